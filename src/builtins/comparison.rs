@@ -1,0 +1,56 @@
+//! Type tests, unification and the standard order.
+
+use super::Builtin;
+use crate::machine::Machine;
+use crate::term::{Cell, Error, Result, View, atom};
+use std::cmp::Ordering;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::pure("var(@var) is semidet", |_, a| Ok(a[0].is_var())),
+    Builtin::pure("nonvar(@nonvar) is semidet", |_, a| Ok(!a[0].is_var())),
+    Builtin::pure("atom(@atom) is semidet", |_, a| Ok(a[0].as_atom().is_some())),
+    Builtin::pure("number(@number) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some())),
+    Builtin::pure("integer(@int) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| x.is_integer()))),
+    Builtin::pure("float(@float) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| !x.is_integer()))),
+    Builtin::pure("string(@string) is semidet", |m, a| Ok(matches!(m.heap.view(a[0]), View::String(_)))),
+    Builtin::pure("atomic(@atomic) is semidet", |_, a| Ok(!a[0].is_var() && !a[0].is_compound())),
+    Builtin::pure("compound(@nonvar) is semidet", |_, a| Ok(a[0].is_compound())),
+    Builtin::pure("callable(@nonvar) is semidet", |m, a| Ok(m.heap.functor(a[0]).is_some())),
+    Builtin::pure("is_list(@list) is semidet", |m, a| Ok(m.heap.skip_list(a[0]).1 == Cell::NIL)),
+    Builtin::pure("ground(@ground) is semidet", |m, a| Ok(m.heap.is_ground(a[0]))),
+    Builtin::pure("=(?any, ?any) is semidet", |m, a| Ok(m.unify(a[0], a[1]))),
+    Builtin::pure("\\=(@any, @any) is semidet", not_unifiable),
+    Builtin::pure("==(@any, @any) is semidet", |m, a| Ok(m.heap.identical(a[0], a[1]))),
+    Builtin::pure("\\==(@any, @any) is semidet", |m, a| Ok(!m.heap.identical(a[0], a[1]))),
+    Builtin::pure("@<(@any, @any) is semidet", |m, a| Ok(order(m, a).is_lt())),
+    Builtin::pure("@=<(@any, @any) is semidet", |m, a| Ok(order(m, a).is_le())),
+    Builtin::pure("@>(@any, @any) is semidet", |m, a| Ok(order(m, a).is_gt())),
+    Builtin::pure("@>=(@any, @any) is semidet", |m, a| Ok(order(m, a).is_ge())),
+    Builtin::pure("compare(?atom, @any, @any) is det", compare),
+];
+
+fn order(machine: &Machine, pair: &[Cell]) -> Ordering {
+    machine.heap.compare(&machine.program.atoms, pair[0], pair[1])
+}
+
+fn not_unifiable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (unifies, wakes_goals) = machine.trial(|machine| machine.unify(arguments[0], arguments[1]));
+    if unifies && wakes_goals {
+        // Only the woken goals can tell.
+        let unification = machine.heap.compound(atom::EQUALS, arguments);
+        let negation = machine.heap.compound(atom::NOT, &[unification]);
+        machine.schedule(negation);
+    }
+    Ok(!unifies || wakes_goals)
+}
+
+fn compare(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let symbols = [atom::LESS, atom::EQUALS, atom::GREATER].map(Cell::atom);
+    match arguments[0] {
+        given if given.is_var() || symbols.contains(&given) => {}
+        given if given.as_atom().is_some() => return Err(Error::domain("order", given)),
+        given => return Err(Error::expected("atom", given)),
+    }
+    let symbol = symbols[(order(machine, &arguments[1..]) as i8 + 1) as usize];
+    Ok(machine.unify(arguments[0], symbol))
+}

@@ -1,0 +1,64 @@
+//! Calling goals, exceptions and halting.
+
+use super::{Builtin, arguments};
+use crate::machine::{Address, Machine};
+use crate::program::dcg;
+use crate::term::{Cell, Error, ErrorKind, Result, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::pure("true is det", |_, _| Ok(true)),
+    Builtin::pure("! is det", |_, _| Ok(true)),
+    Builtin::pure("fail is failure", |_, _| Ok(false)),
+    Builtin::pure("false is failure", |_, _| Ok(false)),
+    Builtin::pure("repeat is multi", repeat).called(),
+    Builtin::control("call(:any) is nondet", call),
+    Builtin::control("call(:any, ?any) is nondet", call),
+    Builtin::control("call(:any, ?any, ?any) is nondet", call),
+    Builtin::control("call(:any, ?any, ?any, ?any) is nondet", call),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any) is nondet", call),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
+    Builtin::control(":(+atom, :any) is nondet", |machine, arguments| {
+        let goal = machine.heap.compound(atom::COLON, arguments);
+        machine.call(machine.context, goal, &[])
+    }),
+    Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])),
+    Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup),
+    Builtin::control("phrase(:any, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL])),
+    Builtin::control("phrase(:any, ?any, ?any) is nondet", phrase),
+    Builtin::pure("throw(+any) is failure", |_, a| {
+        Err(if a[0].is_var() { Error::instantiation() } else { ErrorKind::Ball(a[0]).into() })
+    }),
+    Builtin::effect("halt is failure", |_, _| Err(ErrorKind::Halt(0).into())),
+    Builtin::effect("halt(+int) is failure", |m, a| Err(ErrorKind::Halt(arguments::integer(m, a[0])? as i32).into())),
+];
+
+fn repeat(machine: &mut Machine, _: &[Cell]) -> Result<bool> {
+    machine.push_redo(repeat, &[]);
+    Ok(true)
+}
+
+fn call(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    machine.call(machine.context, arguments[0], &arguments[1..])
+}
+
+fn call_with_cleanup(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    let (_, bare) = machine.program.strip_module(&machine.heap, machine.context, arguments[1])?;
+    machine.heap.functor(bare).ok_or_else(|| Error::expected("callable", bare))?;
+    let cleanup = machine.compound("ignore", &arguments[1..]);
+    machine.call_with_cleanup(arguments[0], cleanup)
+}
+
+fn phrase(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    let (module, body) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    if body.is_var() {
+        return Err(Error::instantiation());
+    }
+    let is_list = |cell: &&Cell| cell.is_var() || **cell == Cell::NIL || cell.tag() == crate::term::Tag::List;
+    if let Some(&odd) = arguments[1..].iter().find(|cell| !is_list(cell)) {
+        return Err(Error::expected("list", odd));
+    }
+    let goal = dcg::translate_body(&mut machine.heap, body, arguments[1], arguments[2])?;
+    machine.call(module, goal, &[])
+}

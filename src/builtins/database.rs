@@ -1,0 +1,90 @@
+//! Adding, reading and removing clauses, and declarations about predicates.
+
+use super::Builtin;
+use crate::machine::{Address, Machine, Purpose};
+use crate::program::{Declaration, Definition, PredicateId};
+use crate::term::{Attributes, Cell, Error, Result, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("assert(@nonvar) is det", |m, a| assert(m, a[0], false)),
+    Builtin::effect("assertz(@nonvar) is det", |m, a| assert(m, a[0], false)),
+    Builtin::effect("asserta(@nonvar) is det", |m, a| assert(m, a[0], true)),
+    Builtin::control("clause(+nonvar, ?any) is nondet", clause),
+    Builtin::control("retract(+nonvar) is nondet", retract),
+    Builtin::effect("dynamic(@any) is det", |m, a| declare(m, Declaration::Dynamic, a[0])),
+    Builtin::effect("discontiguous(@any) is det", |m, a| declare(m, Declaration::Discontiguous, a[0])),
+    Builtin::effect("multifile(@any) is det", |m, a| declare(m, Declaration::Multifile, a[0])),
+    Builtin::effect("meta_predicate(@any) is det", |m, a| declare(m, Declaration::MetaPredicate, a[0])),
+    Builtin::effect("table(@any) is det", |m, a| declare(m, Declaration::Table, a[0])),
+    Builtin::effect("abolish_all_tables is det", |machine, _| {
+        machine.abolish_all_tables();
+        Ok(true)
+    }),
+    Builtin::effect("op(+int, +atom, ++any) is det", |m, a| {
+        m.program.declare_operators(&m.heap, [a[0], a[1], a[2]]).map(|()| true)
+    }),
+];
+
+fn declare(machine: &mut Machine, declaration: Declaration, items: Cell) -> Result<bool> {
+    let outcome = machine.program.declare(&mut machine.heap, machine.context, declaration, items);
+    machine.synchronize();
+    outcome.map(|()| true)
+}
+
+fn assert(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<bool> {
+    if machine.heap.is_cyclic(clause) {
+        return Err(Error::representation("acyclic_term"));
+    }
+    let mut term = machine.heap.detach(clause, Attributes::Drop);
+    machine.reserve(term.store.len())?;
+    let made = machine.program.make_clause(&mut term, machine.context);
+    let (predicate, clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
+    if !machine.program[predicate].is_dynamic {
+        if machine.program[predicate].source.is_some() {
+            return Err(refusal(machine, predicate, Purpose::Retract));
+        }
+        machine.program.make_dynamic(predicate);
+    }
+    machine.add_clause(predicate, clause, at_front);
+    Ok(true)
+}
+
+fn refusal(machine: &mut Machine, predicate: PredicateId, purpose: Purpose) -> Error {
+    let indicator = machine.program.indicator(predicate, &mut machine.heap);
+    match purpose {
+        Purpose::Retract => Error::permission("modify", "static_procedure", indicator),
+        _ => Error::permission("access", "private_procedure", indicator),
+    }
+}
+
+fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    if !arguments[0].is_var() && !arguments[1].is_var() && machine.heap.functor(arguments[1]).is_none() {
+        return Err(Error::expected("callable", arguments[1]));
+    }
+    search(machine, arguments[0], arguments[1], Purpose::Read)
+}
+
+fn retract(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    let clause;
+    (machine.context, clause) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    let [head, body] = machine.heap.matching(clause, atom::NECK).unwrap_or([clause, Cell::TRUE]);
+    search(machine, head, body, Purpose::Retract)
+}
+
+fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -> Result<Address> {
+    let (module, head) = machine.program.strip_module(&machine.heap, machine.context, head)?;
+    let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
+    let id = machine.program.resolve(module, functor);
+    machine.synchronize();
+    let predicate = &machine.program[id];
+    if predicate.definition == Definition::Undefined && !machine.program.is_standard(functor) {
+        return Ok(Machine::failure());
+    }
+    let is_readable = !machine.program.read_options.iso
+        && predicate.definition == Definition::Clauses
+        && predicate.module != crate::program::ModuleId::SYSTEM;
+    if !(predicate.is_dynamic || purpose == Purpose::Read && is_readable) {
+        return Err(refusal(machine, id, purpose));
+    }
+    machine.search_clauses(id, head, body, purpose)
+}

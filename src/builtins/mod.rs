@@ -1,0 +1,88 @@
+//! Predicates written in Rust, by topic.
+//!
+//! A built-in is one row: its signature, its purity and its function. The row is all that the analyses know of it, so
+//! none can be without a description. See [`Summary`] for the notation.
+
+mod arguments;
+mod arithmetic;
+mod comparison;
+mod control;
+mod database;
+pub mod host;
+pub mod io;
+pub mod loading;
+pub mod messages;
+mod terms;
+
+use crate::library;
+use crate::machine::{Control, Deterministic, Machine, Native};
+use crate::program::{ModuleId, Program, Purity, Summary};
+
+const TOPICS: &[&[Builtin]] = &[
+    arithmetic::BUILTINS,
+    comparison::BUILTINS,
+    control::BUILTINS,
+    database::BUILTINS,
+    io::BUILTINS,
+    loading::BUILTINS,
+    terms::BUILTINS,
+];
+
+#[derive(Clone, Copy)]
+pub struct Builtin {
+    summary: Summary,
+    native: Native,
+}
+
+impl Builtin {
+    /// Does nothing but bind its arguments.
+    const fn pure(signature: &'static str, run: Deterministic) -> Self {
+        Self { summary: Summary { signature, purity: Purity::Pure }, native: Native::Inline(run) }
+    }
+
+    /// Reads or changes something besides its arguments.
+    const fn effect(signature: &'static str, run: Deterministic) -> Self {
+        Self::pure(signature, run).with(Purity::Effect)
+    }
+
+    /// Decides where the machine goes next.
+    const fn control(signature: &'static str, run: Control) -> Self {
+        Self { summary: Summary { signature, purity: Purity::Effect }, native: Native::Control(run) }
+    }
+
+    const fn with(mut self, purity: Purity) -> Self {
+        self.summary.purity = purity;
+        self
+    }
+
+    /// Lets it leave a choice point, or run a query.
+    const fn called(mut self) -> Self {
+        if let Native::Inline(run) = self.native {
+            self.native = Native::Called(run);
+        }
+        self
+    }
+
+    fn name_and_arity(&self) -> (&'static str, usize) {
+        let head = self.summary.signature.rsplit_once(" is ").map_or(self.summary.signature, |(head, _)| head);
+        let Some((name, arguments)) = head.split_once('(') else { return (head, 0) };
+        let mut depth = 0;
+        let separators = arguments.bytes().filter(|&byte| {
+            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+            byte == b',' && depth == 0
+        });
+        (name, separators.count() + 1)
+    }
+}
+
+/// A machine with all built-ins and no program.
+pub fn new_machine() -> Box<Machine> {
+    let mut machine = Machine::new(Program::new(library::MODULES));
+    for builtin in TOPICS.iter().copied().flatten() {
+        let (name, arity) = builtin.name_and_arity();
+        machine.define_native(name, arity, builtin.summary, builtin.native);
+    }
+    library::SYSTEM.iter().for_each(|text| machine.program.load_embedded(ModuleId::SYSTEM, text.text));
+    machine.synchronize();
+    machine
+}

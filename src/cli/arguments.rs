@@ -1,0 +1,121 @@
+//! The command line.
+
+use clap::{Args, Parser, ValueEnum};
+use oldt::{Options, TableMode};
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// A tabled Prolog that runs programs (?-) and infers what they do (??-).
+///
+/// Without -g or -e, it loads the files and starts the REPL.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 true, 1 false, 2 error.")]
+pub struct Arguments {
+    /// Prolog files to load
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Run GOAL once, print only what it prints, and halt
+    #[arg(short = 'g', long = "goal", value_name = "GOAL", allow_hyphen_values = true)]
+    pub goals: Vec<String>,
+
+    /// Print every answer to a ?- or ??- query, and halt; may be repeated
+    #[arg(short = 'e', long = "query", value_name = "QUERY", allow_hyphen_values = true)]
+    pub queries: Vec<String>,
+
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+/// The flags that every command takes.
+#[derive(Args)]
+pub struct Shared {
+    /// How to print results
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+
+    /// Which predicates to table
+    #[arg(long, value_enum, default_value = "auto")]
+    pub table: Table,
+
+    /// Use strict ISO syntax, arithmetic and errors
+    #[arg(long)]
+    pub iso: bool,
+
+    /// Limit memory, as in 512M or 4G
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
+    pub max_memory: usize,
+
+    /// Limit the inferences of each query
+    #[arg(long, value_name = "N")]
+    pub max_inferences: Option<u64>,
+
+    /// Limit the time of each query
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+
+    /// When to use colour; auto honours NO_COLOR
+    #[arg(long, value_enum, value_name = "WHEN", default_value = "auto")]
+    pub color: Color,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    /// One object per line
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Table {
+    /// Those declared, and pure ones whose left recursion would never end
+    Auto,
+    /// Those under `:- table`
+    Declared,
+    /// Those declared, and every pure one
+    All,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Color {
+    Auto,
+    Always,
+    Never,
+}
+
+impl Shared {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.table_mode = match self.table {
+            Table::Auto => TableMode::Auto,
+            Table::Declared => TableMode::Declared,
+            Table::All => TableMode::All,
+        };
+        options.iso = self.iso;
+        options.max_memory = self.max_memory;
+        options.max_inferences = self.max_inferences;
+        options.timeout = self.timeout;
+        options.system_access = true;
+        options
+    }
+}
+
+fn parse_size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().trim_end_matches('B').trim_end_matches('I') {
+        "" => 0,
+        "K" => 10,
+        "M" => 20,
+        "G" => 30,
+        _ => return Err(format!("`{unit}` is not a unit; use K, M or G")),
+    };
+    let number: f64 = number.trim().parse().map_err(|_| "expected a size such as 512M or 4G")?;
+    Some((number * f64::from(1 << shift)) as usize)
+        .filter(|&bytes| bytes >= 1 << 20)
+        .ok_or_else(|| "the least is 1M".to_owned())
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "expected a number of seconds, such as 10 or 0.5".to_owned())
+}

@@ -1,0 +1,124 @@
+//! How results and errors look.
+
+use crate::arguments::Color;
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use colored::Colorize;
+use oldt::{Answer, Diagnostic, Error, Location, Severity};
+use serde_json::{Map, Value, json};
+use std::fmt::Display;
+use std::io::{IsTerminal, Write};
+
+/// A longer source line is not shown.
+const MAX_SOURCE_LINE: usize = 2000;
+
+/// Standard output's counterpart of a signal that ends the process when its reader has gone.
+const BROKEN_PIPE_STATUS: i32 = 141;
+
+/// Standard output. If nobody reads it any more, the process ends quietly.
+pub struct Stdout;
+
+impl Stdout {
+    fn checked<T>(outcome: std::io::Result<T>) -> std::io::Result<T> {
+        match outcome {
+            Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(BROKEN_PIPE_STATUS),
+            outcome => outcome,
+        }
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        Self::checked(std::io::stdout().write(bytes))
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Self::checked(std::io::stdout().flush())
+    }
+}
+
+pub fn print(text: impl Display) {
+    if let Err(error) = Stdout.write_all(text.to_string().as_bytes()).and_then(|()| Stdout.flush()) {
+        let _ = writeln!(std::io::stderr(), "error: cannot write the result: {error}");
+        std::process::exit(2);
+    }
+}
+
+/// Standard error, and whether it takes colour.
+#[derive(Clone, Copy)]
+pub struct Messages {
+    is_colored: bool,
+}
+
+impl Messages {
+    /// Also decides on colour for standard output.
+    pub fn new(color: Color) -> Self {
+        let is_allowed =
+            std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && std::io::stdin().is_terminal();
+        let is_colored =
+            |is_terminal: bool| color == Color::Always || color == Color::Auto && is_allowed && is_terminal;
+        colored::control::set_override(is_colored(std::io::stdout().is_terminal()));
+        Self { is_colored: is_colored(std::io::stderr().is_terminal()) }
+    }
+
+    pub fn diagnostic(self, diagnostic: &Diagnostic) {
+        let level = if diagnostic.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+        self.show(level, &diagnostic.message, diagnostic.location.as_ref());
+    }
+
+    pub fn error(self, error: &Error) {
+        match error {
+            Error::Query(diagnostic) => self.diagnostic(diagnostic),
+            other => self.complain(&other.to_string()),
+        }
+    }
+
+    pub fn complain(self, message: &str) {
+        self.show(Level::ERROR, message, None);
+    }
+
+    pub fn warn(self, message: &str) {
+        self.show(Level::WARNING, message, None);
+    }
+
+    pub fn note(self, message: &str) {
+        self.show(Level::NOTE, message, None);
+    }
+
+    fn show(self, level: Level<'_>, message: &str, location: Option<&Location>) {
+        let mut group = annotate_snippets::Group::with_title(level.primary_title(message));
+        if let Some(Location { file, line, column, width, source_line, .. }) = location {
+            let offset =
+                |characters: usize| source_line.char_indices().nth(characters).map_or(source_line.len(), |(at, _)| at);
+            let marked = AnnotationKind::Primary.span(offset(column - 1)..offset(column - 1 + width));
+            group = match source_line.len() <= MAX_SOURCE_LINE {
+                true => group.element(Snippet::source(source_line).path(file).line_start(*line).annotation(marked)),
+                false => group.element(annotate_snippets::Origin::path(file).line(*line).char_column(*column)),
+            };
+        }
+        let renderer = if self.is_colored { Renderer::styled() } else { Renderer::plain() };
+        let _ = writeln!(std::io::stderr(), "{}", renderer.render(&[group]));
+    }
+}
+
+/// Lines of the form `Name = Term`, with the names in bold.
+pub fn bindings_text(lines: impl Display) -> String {
+    let text = lines.to_string();
+    let lines = text.split('\n').map(|line| match line.split_once(" = ") {
+        _ if line.starts_with('%') => line.dimmed().to_string(),
+        Some((name, value)) if name.chars().all(|letter| letter.is_alphanumeric() || letter == '_') => {
+            format!("{} = {value}", name.bold())
+        }
+        None if line.starts_with("true") => line.green().to_string(),
+        None if line.starts_with("false") => line.red().to_string(),
+        _ => line.to_owned(),
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+pub fn object<'a>(pairs: impl Iterator<Item = (&'a str, impl Display)>) -> Value {
+    Value::Object(pairs.map(|(name, value)| (name.to_owned(), Value::String(value.to_string()))).collect::<Map<_, _>>())
+}
+
+pub fn answer_json(answer: &Answer) -> Value {
+    json!({ "bindings": object(answer.bindings()) })
+}

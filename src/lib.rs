@@ -1,0 +1,34 @@
+//! An embeddable Prolog that both runs programs and tells you what they do.
+//!
+//! [`Engine::query`] executes a goal with tabling, so left recursion ends. [`Engine::infer`] runs the same algorithm
+//! over abstract values, and describes every answer that the goal could ever give.
+//!
+//! ```
+//! let mut engine = oldt::Engine::new();
+//! engine.load_text("graph", "
+//!     reach(X, Y) :- reach(X, Z), edge(Z, Y).
+//!     reach(X, X).
+//!     edge(a, b).  edge(b, a).
+//! ")?;
+//! let mut reached = Vec::new();
+//! for answer in engine.query("reach(a, Y)")? {
+//!     reached.extend(answer?.get("Y").map(ToString::to_string));
+//! }
+//! assert_eq!(reached, ["a", "b"]);
+//! # Ok::<(), oldt::Error>(())
+//! ```
+
+mod builtins;
+mod engine;
+mod library;
+mod machine;
+mod program;
+mod resolution;
+mod syntax;
+mod term;
+
+pub use builtins::host::{Diagnostic, Severity};
+pub use engine::*;
+pub use program::TableMode;
+pub use syntax::Location;
+pub use term::Limit;

@@ -1,0 +1,44 @@
+% Control constructs that are only known when they run. In a clause they are compiled instead.
+
+:- meta_predicate \+(0), not(0), once(0), ignore(0), forall(0, 0), findall(?, 0, -), setup_call_cleanup(0, 0, 0).
+
+\+ Goal :- \+ Goal.
+not(Goal) :- \+ Goal.
+once(Goal) :- Goal, !.
+ignore(Goal) :- ( Goal -> true ; true ).
+forall(Condition, Action) :- \+ ( Condition, \+ Action ).
+findall(Template, Goal, List) :- findall(Template, Goal, List).
+
+setup_call_cleanup(Setup, Goal, Cleanup) :-
+    once(Setup),
+    '$call_with_cleanup'(Goal, Cleanup).
+
+% '$body'(+Body, +Module, +Level): Level is what the cuts of Body go back to.
+'$body'(Goal, Module, _) :- var(Goal), !, call(Module:Goal).
+'$body'((First, Second), Module, Level) :- !, '$body'(First, Module, Level), '$body'(Second, Module, Level).
+'$body'(!, _, Level) :- !, '$cut'(Level).
+'$body'((Either ; Or), Module, Level) :- !, '$either'(Either, Or, Module, Level).
+'$body'('|'(Either, Or), Module, Level) :- !, '$either'(Either, Or, Module, Level).
+'$body'((If -> Then), Module, Level) :- !, '$either'((If -> Then), fail, Module, Level).
+'$body'((If *-> Then), Module, Level) :- !, call(Module:If), '$body'(Then, Module, Level).
+'$body'(Inner:Goal, _, Level) :- atom(Inner), !, '$body'(Goal, Inner, Level).
+'$body'(Goal, Module, _) :- call(Module:Goal).
+
+'$either'(Either, Or, Module, Level) :-
+    nonvar(Either), Either = (If -> Then), !,
+    ( call(Module:If) -> '$body'(Then, Module, Level) ; '$body'(Or, Module, Level) ).
+'$either'(Either, Or, Module, Level) :-
+    nonvar(Either), Either = (If *-> Then), !,
+    ( call(Module:If) *-> '$body'(Then, Module, Level) ; '$body'(Or, Module, Level) ).
+'$either'(Either, Or, Module, Level) :-
+    ( '$body'(Either, Module, Level) ; '$body'(Or, Module, Level) ).
+
+% The machine calls this with the goals that are pending.
+'$wake'([]).
+'$wake'([Goal|Goals]) :- call(Goal), '$wake'(Goals).
+
+% An attributed variable has been bound to Value.
+'$bound'([], _).
+'$bound'(att(Module, Attribute, Rest), Value) :-
+    call(Module:attr_unify_hook, Attribute, Value),
+    '$bound'(Rest, Value).

@@ -1,0 +1,185 @@
+//! The evaluable functions.
+
+use super::floats::{checked, float, logarithm, on_float, on_floats, to_integer};
+use super::integers::{self, big, divide_with, on_integers};
+use crate::machine::Machine;
+use crate::term::{Error, Number, Result};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::Signed;
+use std::cmp::Ordering;
+use std::f64::consts;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+type Constant = fn(&mut Machine) -> Number;
+type Unary = fn(&mut Machine, Number) -> Result<Number>;
+type Binary = fn(&mut Machine, Number, Number) -> Result<Number>;
+
+/// The machine's source of random numbers.
+#[derive(Default)]
+pub struct Random(pub fastrand::Rng);
+
+pub const CONSTANTS: &[(&str, Constant)] = &[
+    ("pi", |_| Number::Float(consts::PI)),
+    ("e", |_| Number::Float(consts::E)),
+    ("inf", |_| Number::Float(f64::INFINITY)),
+    ("nan", |_| Number::Float(f64::NAN)),
+    ("epsilon", |_| Number::Float(f64::EPSILON)),
+    ("max_integer", |_| Number::Int(i64::MAX)),
+    ("min_integer", |_| Number::Int(i64::MIN)),
+    ("random_float", |machine| Number::Float(machine.state::<Random>().0.f64().max(f64::MIN_POSITIVE))),
+    ("cputime", |machine| Number::Float(machine.uptime().as_secs_f64())),
+    ("realtime", |_| {
+        Number::Int(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs() as i64))
+    }),
+];
+
+pub const UNARY: &[(&str, Unary)] = &[
+    ("-", |_, x| Ok(x.negated())),
+    ("+", |_, x| Ok(x)),
+    ("abs", |_, x| Ok(if x.to_float().is_sign_negative() { x.negated() } else { x })),
+    ("sign", |_, x| {
+        Ok(match x {
+            Number::Float(value) => Number::Float(if value == 0.0 { value } else { value.signum() }),
+            integer => Number::Int(integer.compare(&Number::Int(0)).map_or(0, |order| order as i64)),
+        })
+    }),
+    ("\\", |machine, x| on_integers(machine, x, Number::Int(-1), |a, b| Some(a ^ b), |a, b| a ^ b)),
+    ("succ", |machine, x| on_integers(machine, x, Number::Int(1), i64::checked_add, |a, b| a + b)),
+    ("msb", |machine, x| integers::positive(machine, x).map(|x| Number::Int(x.bits() as i64 - 1))),
+    ("lsb", |machine, x| integers::positive(machine, x).map(|x| Number::Int(x.trailing_zeros().unwrap_or(0) as i64))),
+    ("popcount", |machine, x| big(machine, x).map(|x| Number::Int(x.magnitude().count_ones() as i64))),
+    ("random", integers::random_below),
+    ("float", |_, x| float(&x).map(Number::Float)),
+    ("integer", |_, x| to_integer(x, f64::round)),
+    ("round", |machine, x| to_integer(float_if_strict(machine, x)?, f64::round)),
+    ("truncate", |machine, x| to_integer(float_if_strict(machine, x)?, f64::trunc)),
+    ("floor", |machine, x| to_integer(float_if_strict(machine, x)?, f64::floor)),
+    ("ceiling", |machine, x| to_integer(float_if_strict(machine, x)?, f64::ceil)),
+    ("float_integer_part", |machine, x| {
+        float_if_strict(machine, x).and_then(|x| if x.is_integer() { Ok(x) } else { on_float(&x, f64::trunc) })
+    }),
+    ("float_fractional_part", |machine, x| {
+        float_if_strict(machine, x)
+            .and_then(|x| if x.is_integer() { Ok(Number::Int(0)) } else { on_float(&x, f64::fract) })
+    }),
+    ("sqrt", |_, x| on_float(&x, f64::sqrt)),
+    ("exp", |_, x| on_float(&x, f64::exp)),
+    ("log", |_, x| logarithm(&x, f64::ln)),
+    ("log2", |_, x| logarithm(&x, f64::log2)),
+    ("log10", |_, x| logarithm(&x, f64::log10)),
+    ("sin", |_, x| on_float(&x, f64::sin)),
+    ("cos", |_, x| on_float(&x, f64::cos)),
+    ("tan", |_, x| on_float(&x, f64::tan)),
+    ("cot", |_, x| on_float(&x, |x| if x == 0.0 { f64::NAN } else { x.tan().recip() })),
+    ("asin", |_, x| on_float(&x, f64::asin)),
+    ("acos", |_, x| on_float(&x, f64::acos)),
+    ("atan", |_, x| on_float(&x, f64::atan)),
+    ("acot", |_, x| on_float(&x, |x| x.recip().atan())),
+    ("sinh", |_, x| on_float(&x, f64::sinh)),
+    ("cosh", |_, x| on_float(&x, f64::cosh)),
+    ("tanh", |_, x| on_float(&x, f64::tanh)),
+    ("asinh", |_, x| on_float(&x, f64::asinh)),
+    ("acosh", |_, x| on_float(&x, f64::acosh)),
+    ("atanh", |_, x| on_float(&x, f64::atanh)),
+];
+
+/// The rows up to `<<` are in the order that `BinaryId::on_small` expects.
+pub const BINARY: &[(&str, Binary)] = &[
+    ("+", |machine, x, y| mixed(machine, x, y, i64::checked_add, |a, b| a + b, |a, b| a + b)),
+    ("-", |machine, x, y| mixed(machine, x, y, i64::checked_sub, |a, b| a - b, |a, b| a - b)),
+    ("*", |machine, x, y| {
+        integers::afford(machine, integers::bits(&x) + integers::bits(&y))?;
+        mixed(machine, x, y, i64::checked_mul, |a, b| a * b, |a, b| a * b)
+    }),
+    ("//", |machine, x, y| divide_with(machine, x, y, i64::checked_div, |a, b| a / b)),
+    ("mod", |machine, x, y| {
+        divide_with(machine, x, y, |a, b| a.checked_rem(b).map(|_| a.mod_floor(&b)), |a, b| a.mod_floor(&b))
+    }),
+    ("min", |_, x, y| Ok(if x.compare(&y) == Some(Ordering::Greater) || y.to_float().is_nan() { y } else { x })),
+    ("max", |_, x, y| Ok(if x.compare(&y) == Some(Ordering::Less) || y.to_float().is_nan() { y } else { x })),
+    ("/\\", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a & b), |a, b| a & b)),
+    ("\\/", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a | b), |a, b| a | b)),
+    ("xor", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a ^ b), |a, b| a ^ b)),
+    (">>", |machine, x, y| big(machine, y).and_then(|by| integers::shift_left(machine, x, &-by))),
+    ("<<", |machine, x, y| big(machine, y).and_then(|by| integers::shift_left(machine, x, &by))),
+    ("rem", |machine, x, y| divide_with(machine, x, y, i64::checked_rem, |a, b| a % b)),
+    ("div", |machine, x, y| {
+        divide_with(machine, x, y, |a, b| a.checked_div(b).map(|_| Integer::div_floor(&a, &b)), |a, b| a.div_floor(&b))
+    }),
+    ("gcd", |machine, x, y| {
+        on_integers(machine, x, y, |a, b| (a.min(b) > i64::MIN).then(|| a.gcd(&b)), |a, b| a.gcd(&b))
+    }),
+    ("lcm", |machine, x, y| on_integers(machine, x, y, |_, _| None, |a, b| a.lcm(&b).abs())),
+    ("/", divide),
+    ("**", |machine, x, y| {
+        let is_exact = x.is_integer() && y.is_integer() && !machine.program.read_options.iso;
+        if is_exact && (y.to_float() >= 0.0 || x.to_float().abs() == 1.0) {
+            integers::power(machine, x, y)
+        } else {
+            float_power(&x, &y)
+        }
+    }),
+    (
+        "^",
+        |machine, x, y| {
+            if x.is_integer() && y.is_integer() { integers::power(machine, x, y) } else { float_power(&x, &y) }
+        },
+    ),
+    ("atan2", arc_tangent),
+    ("atan", arc_tangent),
+    ("copysign", |_, x, y| on_floats(&x, &y, f64::copysign)),
+    ("log", |machine, base, x| divide(machine, logarithm(&x, f64::ln)?, logarithm(&base, f64::ln)?)),
+];
+
+fn mixed(
+    machine: &mut Machine,
+    x: Number,
+    y: Number,
+    small: fn(i64, i64) -> Option<i64>,
+    large: fn(BigInt, BigInt) -> BigInt,
+    real: fn(f64, f64) -> f64,
+) -> Result<Number> {
+    if x.is_integer() && y.is_integer() { on_integers(machine, x, y, small, large) } else { on_floats(&x, &y, real) }
+}
+
+fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
+    if y.to_float() == 0.0 {
+        let is_undefined = x.to_float() == 0.0 && !(x.is_integer() && y.is_integer());
+        return Err(Error::evaluation(if is_undefined { "undefined" } else { "zero_divisor" }));
+    }
+    if x.is_integer() && y.is_integer() {
+        let remainder = divide_with(machine, x.clone(), y.clone(), i64::checked_rem, |a, b| a % b)?;
+        if remainder == Number::Int(0) && !machine.program.read_options.iso {
+            return divide_with(machine, x, y, i64::checked_div, |a, b| a / b);
+        }
+        // The quotient may be a float though neither integer is.
+        if let Some(excess) = integers::bits(&x).max(integers::bits(&y)).checked_sub(1000) {
+            let mut scaled = |number| big(machine, number).map(|value| Number::from(value >> excess).to_float());
+            return checked(scaled(x)? / scaled(y)?, &[]);
+        }
+    }
+    on_floats(&x, &y, |a, b| a / b)
+}
+
+fn float_power(x: &Number, y: &Number) -> Result<Number> {
+    if x.to_float() == 0.0 && y.to_float() < 0.0 {
+        Err(Error::evaluation("zero_divisor"))
+    } else {
+        on_floats(x, y, f64::powf)
+    }
+}
+
+fn arc_tangent(machine: &mut Machine, y: Number, x: Number) -> Result<Number> {
+    let is_undefined = machine.program.read_options.iso && x.to_float() == 0.0 && y.to_float() == 0.0;
+    if is_undefined { Err(Error::evaluation("undefined")) } else { on_floats(&y, &x, f64::atan2) }
+}
+
+/// ISO's rounding functions take floats only.
+fn float_if_strict(machine: &mut Machine, x: Number) -> Result<Number> {
+    if machine.program.read_options.iso && x.is_integer() {
+        Err(Error::expected("float", machine.heap.number(&x)))
+    } else {
+        Ok(x)
+    }
+}

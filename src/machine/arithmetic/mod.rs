@@ -1,0 +1,188 @@
+//! Evaluation of arithmetic expressions. Small integers never leave their cells.
+
+mod floats;
+mod functions;
+mod integers;
+
+use super::Machine;
+use super::instruction::Relation;
+use crate::term::{Atoms, Cell, Error, ErrorKind, Functor, Number, Result, View};
+use functions::{BINARY, CONSTANTS, UNARY};
+use rustc_hash::FxHashMap;
+use std::cmp::Ordering;
+
+/// A position in the table of functions of one argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnaryId(u8);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BinaryId(u8);
+
+#[derive(Clone, Copy, Debug)]
+pub enum Function {
+    Constant(u8),
+    Unary(UnaryId),
+    Binary(BinaryId),
+}
+
+pub struct Functions(FxHashMap<Cell, Function>);
+
+impl Functions {
+    pub(super) fn new(atoms: &mut Atoms) -> Self {
+        let constants = CONSTANTS.iter().zip(0..).map(|(row, id)| (row.0, 0, Function::Constant(id)));
+        let unary = UNARY.iter().zip(0..).map(|(row, id)| (row.0, 1, Function::Unary(UnaryId(id))));
+        let binary = BINARY.iter().zip(0..).map(|(row, id)| (row.0, 2, Function::Binary(BinaryId(id))));
+        let all = constants.chain(unary).chain(binary);
+        Self(
+            all.map(|(name, arity, function)| (Cell::functor(Functor::new(atoms.intern(name), arity)), function))
+                .collect(),
+        )
+    }
+
+    pub fn get(&self, functor: Functor) -> Option<Function> {
+        self.0.get(&Cell::functor(functor)).copied()
+    }
+}
+
+impl BinaryId {
+    pub const ADD: Self = Self(0);
+    pub const SUBTRACT: Self = Self(1);
+
+    /// The first rows of the table, where arguments and result are all small integers.
+    #[inline(always)]
+    fn on_small(self, left: i64, right: i64) -> Option<Cell> {
+        Cell::try_int(match self.0 {
+            0 => left + right,
+            1 => left - right,
+            2 => left.checked_mul(right)?,
+            3 => left.checked_div(right)?,
+            4 if right > 0 => left.rem_euclid(right),
+            5 => left.min(right),
+            6 => left.max(right),
+            7 => left & right,
+            8 => left | right,
+            9 => left ^ right,
+            10 if (0..64).contains(&right) => left >> right,
+            11 if (0..62).contains(&right) => left.checked_mul(1 << right)?,
+            _ => return None,
+        })
+    }
+}
+
+#[inline(always)]
+pub(super) fn holds(relation: Relation, order: Ordering) -> bool {
+    relation >> (order as i8 + 1) & 1 == 1
+}
+
+enum Step {
+    Evaluate(Cell),
+    Apply(Function),
+}
+
+impl Machine {
+    #[inline(always)]
+    fn small_pair(&self, left: Cell, right: Cell) -> Option<(i64, i64)> {
+        left.as_int().zip(right.as_int()).or_else(|| self.resolve(left).as_int().zip(self.resolve(right).as_int()))
+    }
+
+    #[inline(always)]
+    pub(super) fn binary(&mut self, function: BinaryId, left: Cell, right: Cell) -> Result<Cell> {
+        match self.small_pair(left, right).and_then(|(left, right)| function.on_small(left, right)) {
+            Some(value) => Ok(value),
+            None => self.binary_in_general(function, left, right),
+        }
+    }
+
+    #[inline(never)]
+    fn binary_in_general(&mut self, function: BinaryId, left: Cell, right: Cell) -> Result<Cell> {
+        let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+        let value = BINARY[usize::from(function.0)].1(self, left, right)?;
+        Ok(self.heap.number(&value))
+    }
+
+    #[inline(never)]
+    pub(super) fn unary(&mut self, function: UnaryId, operand: Cell) -> Result<Cell> {
+        let operand = self.evaluate(operand)?;
+        let value = UNARY[usize::from(function.0)].1(self, operand)?;
+        Ok(self.heap.number(&value))
+    }
+
+    /// `relation` has a bit for each of less, equal and greater, from the lowest.
+    #[inline(always)]
+    pub fn compare(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
+        match self.small_pair(left, right) {
+            Some((left, right)) => Ok(holds(relation, left.cmp(&right))),
+            None => self.compare_in_general(relation, left, right),
+        }
+    }
+
+    #[inline(never)]
+    fn compare_in_general(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
+        let order = self.evaluate(left)?.compare(&self.evaluate(right)?);
+        Ok(order.map_or(relation == 0b101, |order| holds(relation, order)))
+    }
+
+    #[inline(never)]
+    pub fn evaluate_to_cell(&mut self, expression: Cell) -> Result<Cell> {
+        let value = self.evaluate(expression)?;
+        Ok(self.heap.number(&value))
+    }
+
+    #[inline]
+    pub fn evaluate(&mut self, expression: Cell) -> Result<Number> {
+        self.heap.as_number(expression).map_or_else(|| self.evaluate_term(expression), Ok)
+    }
+
+    fn evaluate_term(&mut self, expression: Cell) -> Result<Number> {
+        let (mut steps, mut values) = (Vec::with_capacity(16), Vec::with_capacity(4));
+        steps.push(Step::Evaluate(expression));
+        while let Some(step) = steps.pop() {
+            let mut operand = || values.pop().unwrap_or(Number::Int(0));
+            let value = match step {
+                Step::Evaluate(_) if steps.len() > 2 * self.heap.len() => {
+                    return Err(ErrorKind::Type("acyclic_term", expression).into());
+                }
+                Step::Evaluate(cell) => self.expand(self.heap.resolve(cell), &mut steps)?,
+                Step::Apply(Function::Constant(id)) => Some(CONSTANTS[usize::from(id)].1(self)),
+                Step::Apply(Function::Unary(id)) => Some(UNARY[usize::from(id.0)].1(self, operand())?),
+                Step::Apply(Function::Binary(id)) => {
+                    let (right, left) = (operand(), operand());
+                    self.tick()?;
+                    Some(BINARY[usize::from(id.0)].1(self, left, right)?)
+                }
+            };
+            values.extend(value);
+        }
+        Ok(values.swap_remove(0))
+    }
+
+    /// The value of a leaf; for any other term, adds the steps that lead to its value.
+    fn expand(&mut self, cell: Cell, steps: &mut Vec<Step>) -> Result<Option<Number>> {
+        let functor = match self.heap.view(cell) {
+            View::Number(number) => return Ok(Some(number)),
+            View::String(text) if text.chars().count() == 1 => {
+                return Ok(text.chars().next().map(|code| Number::Int(code as i64)));
+            }
+            _ => self.heap.functor(cell).ok_or_else(|| Error::expected("evaluable", cell))?,
+        };
+        match (self.functions.get(functor), self.heap.arguments(cell)) {
+            (Some(function), arguments) => {
+                steps.push(Step::Apply(function));
+                steps.extend(arguments.iter().rev().map(|&argument| Step::Evaluate(argument)));
+            }
+            (None, &[only, tail])
+                if functor == Functor::LIST
+                    && self.heap.resolve(tail) == Cell::NIL
+                    && !self.program.read_options.iso =>
+            {
+                let only = self.heap.resolve(only);
+                let mut letters = only.as_atom().map_or("", |name| self.program.atoms.name(name)).chars();
+                let code =
+                    only.as_int().or(letters.next().filter(|_| letters.next().is_none()).map(|letter| letter as i64));
+                return code.map(|code| Some(Number::Int(code))).ok_or_else(|| Error::expected("character", only));
+            }
+            (None, _) => return Err(ErrorKind::Type("evaluable", self.heap.indicator(functor)).into()),
+        }
+        Ok(None)
+    }
+}

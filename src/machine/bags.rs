@@ -1,0 +1,60 @@
+//! Where `findall/3` keeps its results, out of the reach of backtracking.
+
+use super::Machine;
+use super::instruction::Register;
+use crate::term::{Attributes, Cell, Mark, Result, Store, Tag};
+
+/// A list under construction. Its first cell is the list itself.
+struct Bag {
+    store: Store,
+    tail: usize,
+    /// The height of the choice stack when it was opened.
+    level: usize,
+}
+
+#[derive(Default)]
+pub struct Bags {
+    open: Vec<Bag>,
+    cells: usize,
+}
+
+impl Bags {
+    pub fn bytes(&self) -> usize {
+        self.cells * size_of::<Cell>() + size_of_val(&*self.open)
+    }
+
+    /// Drops the bags that an exception has left behind.
+    pub fn discard_above(&mut self, level: usize) {
+        while let Some(bag) = self.open.pop_if(|bag| bag.level > level) {
+            self.cells -= bag.store.len();
+        }
+    }
+}
+
+impl Machine {
+    pub(super) fn open_bag(&mut self, register: Register) {
+        let mut store = Store::with_capacity(32);
+        store.push(Cell::NIL);
+        self.bags.cells += 1;
+        self.bags.open.push(Bag { store, tail: 0, level: self.choices.len() });
+        self.set_x(register, self.level(Mark::Barrier, 0));
+    }
+
+    pub(super) fn add_to_bag(&mut self, register: Register) -> Result<()> {
+        let item = self.x(register);
+        let Some(bag) = self.bags.open.last_mut() else { return Ok(()) };
+        let pair = bag.store.copy_from(&self.heap, &[item, Cell::NIL], Attributes::Keep);
+        bag.store.set(bag.tail, Cell::pointer(Tag::List, pair));
+        bag.tail = pair + 1;
+        let added = bag.store.len() - pair;
+        self.bags.cells += added;
+        if added > 1 << 10 { self.check_limits() } else { Ok(()) }
+    }
+
+    pub(super) fn close_bag(&mut self, register: Register) {
+        let Some(bag) = self.bags.open.pop() else { return };
+        self.bags.cells -= bag.store.len();
+        let list = self.heap.append(&bag.store);
+        self.set_x(register, self.heap.get(list));
+    }
+}

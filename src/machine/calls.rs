@@ -1,0 +1,120 @@
+//! Calls whose target is a term.
+
+use super::Machine;
+use super::instruction::{Address, stubs};
+use crate::program::{Definition, ModuleId, Predicate, PredicateId, check_body, is_control};
+use crate::term::{Cell, Error, Functor, Mark, Result, Term, atom};
+
+impl Machine {
+    /// Where to go to call `closure` with `extra` more arguments.
+    pub fn call(&mut self, context: ModuleId, closure: Cell, extra: &[Cell]) -> Result<Address> {
+        self.registers[..extra.len()].copy_from_slice(extra);
+        self.enter_closure(context, closure, extra.len())
+    }
+
+    /// Where to go to fail.
+    pub fn failure() -> Address {
+        stubs::FAIL.address()
+    }
+
+    /// The extra arguments are in the first registers.
+    pub(super) fn enter_closure(&mut self, context: ModuleId, closure: Cell, extra: usize) -> Result<Address> {
+        let (context, closure) = self.program.strip_module(&self.heap, context, closure)?;
+        let (name, given) = self.heap.callable(closure).ok_or_else(|| Error::expected("callable", closure))?;
+        let functor = Functor::new(name, given.len() + extra);
+        if functor.arity > Predicate::MAX_ARITY {
+            return Err(Error::representation("max_procedure_arity"));
+        }
+        for position in (0..extra).rev() {
+            self.registers[given.len() + position] = self.registers[position];
+        }
+        self.registers.iter_mut().zip(given).for_each(|(register, &cell)| *register = cell);
+        if is_control(functor) {
+            let body = if extra == 0 { closure } else { self.heap.compound(name, &self.registers[..2]) };
+            return self.enter_body(context, body, self.choices.len());
+        }
+        let predicate = self.program.resolve(context, functor);
+        self.synchronize();
+        self.pass_context(predicate, context);
+        self.enter(predicate)
+    }
+
+    /// Lets the predicate, whose arguments are in the registers, know the module that it is called from.
+    pub(super) fn pass_context(&mut self, predicate: PredicateId, context: ModuleId) {
+        self.context = context;
+        if self.program[predicate].meta_arguments.is_some() && self.program[predicate].definition == Definition::Clauses
+        {
+            let module = self.program[context].name.into();
+            for position in self.program.qualified_arguments(predicate) {
+                self.registers[position] = qualified(&mut self.heap, module, self.registers[position]);
+            }
+        }
+    }
+
+    pub(super) fn qualify_register(&mut self, register: usize, module: ModuleId) {
+        self.registers[register] = self.qualify(module, self.registers[register]);
+    }
+
+    /// `Module:Term`, unless the term names its module already.
+    pub fn qualify(&mut self, module: ModuleId, term: Cell) -> Cell {
+        qualified(&mut self.heap, self.program[module].name.into(), term)
+    }
+
+    /// Interprets a control construct whose cuts go back to `level`.
+    fn enter_body(&mut self, context: ModuleId, body: Cell, level: usize) -> Result<Address> {
+        let body = if check_body(&self.heap, body)? { self.wrap_variable_goals(body)? } else { body };
+        self.registers[..3].copy_from_slice(&[
+            body,
+            self.program[context].name.into(),
+            Cell::mark(Mark::CutLevel, level),
+        ]);
+        let interpreter = self.system_predicate("$body", 3);
+        self.enter(interpreter)
+    }
+
+    /// Puts `call/1` around goals that are unbound now, so that a cut bound to one later stays local to it.
+    fn wrap_variable_goals(&mut self, body: Cell) -> Result<Cell> {
+        let root = self.heap.len();
+        self.heap.push(body);
+        let mut slots = vec![root];
+        while let Some(slot) = slots.pop() {
+            self.reserve(3)?;
+            let goal = self.heap.resolve(self.heap.get(slot));
+            let copy = match self.heap.functor(goal) {
+                None => self.heap.compound(atom::CALL, &[goal]),
+                Some(functor) if is_control(functor) => {
+                    slots.extend([self.heap.len() + 1, self.heap.len() + 2]);
+                    self.heap.compound(functor.name, &[self.load(goal.address() + 1), self.load(goal.address() + 2)])
+                }
+                Some(_) => goal,
+            };
+            self.heap.set(slot, copy);
+        }
+        Ok(self.heap.get(root))
+    }
+
+    /// Runs `clause`, a tuple of a body and the arguments of a head.
+    pub(super) fn interpret(&mut self, context: ModuleId, clause: &Term) -> Result<Address> {
+        self.neck();
+        let clause = self.heap.attach(clause);
+        let body = self.heap.slots(clause).start;
+        for (register, slot) in self.heap.slots(clause).skip(1).enumerate() {
+            if !self.unify(self.registers[register], self.load(slot)) {
+                return Ok(stubs::FAIL.address());
+            }
+        }
+        self.enter_body(context, self.load(body), self.cut_level)
+    }
+
+    /// A predicate of the system's own Prolog text.
+    pub(super) fn system_predicate(&mut self, name: &str, arity: usize) -> PredicateId {
+        let functor = Functor::new(self.program.atoms.intern(name), arity);
+        let predicate = self.program.local(ModuleId::SYSTEM, functor);
+        self.synchronize();
+        predicate
+    }
+}
+
+fn qualified(heap: &mut crate::term::Store, module: Cell, term: Cell) -> Cell {
+    if heap.matching::<2>(term, atom::COLON).is_some() { term } else { heap.compound(atom::COLON, &[module, term]) }
+}

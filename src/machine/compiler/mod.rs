@@ -1,0 +1,57 @@
+//! From the clause IR to bytecode.
+//!
+//! 1. `plan` reduces a rule's goals to primitive steps, and notes where each variable occurs.
+//! 2. `selection` emits the switches and chains that choose among a predicate's clauses.
+//! 3. `clause` emits the steps of each clause that is chosen, with `terms`, `arithmetic` and `branches`;
+//!    `registers` decides where variables live, and `assembler` fuses neighbouring instructions.
+
+mod arithmetic;
+mod assembler;
+mod branches;
+mod clause;
+mod plan;
+mod registers;
+mod selection;
+mod terms;
+
+use super::Native;
+use super::arithmetic::Functions;
+use super::instruction::{Code, Instruction};
+use crate::program::ir::Rule;
+use crate::program::{Clause, ClauseId, PredicateId, Program};
+use crate::term::{Attributes, atom};
+use assembler::Assembler;
+
+/// A clause of more cells is interpreted, so the compiler can never run out of registers or slots.
+const MAX_CLAUSE_CELLS: usize = 12_000;
+
+/// What the code will run on.
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub program: &'a Program,
+    pub natives: &'a [(PredicateId, Native)],
+    pub functions: &'a Functions,
+    /// The predicate that interprets a body.
+    pub interpreter: PredicateId,
+}
+
+/// The code that tries these clauses of a predicate, whose IR is `rules`.
+pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rules: &[Rule]) -> Code {
+    let clauses: Vec<&Clause> = ids.iter().map(|&id| &target.program[predicate].clauses[id]).collect();
+    let mut assembler = Assembler::default();
+    selection::emit(&mut assembler, rules, |assembler, nth, has_alternative| {
+        if rules[nth].terms.len() > MAX_CLAUSE_CELLS {
+            emit_interpreted(assembler, clauses[nth]);
+        } else {
+            clause::emit(assembler, target, &rules[nth], &plan::plan(target, &rules[nth]), has_alternative);
+        }
+    });
+    assembler.code
+}
+
+fn emit_interpreted(assembler: &mut Assembler, clause: &Clause) {
+    let mut store = clause.term.store.clone();
+    let tuple = store.compound(atom::TUPLE, &[&[clause.body()], clause.arguments()].concat());
+    let term = assembler.code.own(store.detach(tuple, Attributes::Drop));
+    assembler.emit(Instruction::Interpret { module: clause.context, clause: term });
+}

@@ -1,0 +1,238 @@
+//! Going through the clauses of a dynamic or large predicate, and changing them meanwhile.
+
+use super::Machine;
+use super::index::{INDEXED_ARGUMENTS, Index, Keys, members};
+use super::instruction::{Address, Service, stubs};
+use crate::program::{Clause, ClauseId, ClauseList, Generation, PredicateId};
+use crate::term::{Cell, Result};
+
+/// What to do with each clause whose head unifies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Call,
+    /// Unify its body with a term, as `clause/2` does.
+    Read,
+    /// The same, and then erase it.
+    Retract,
+}
+
+/// The state of a call between two clauses. Each chain stands at a candidate that the call can see, or at its end.
+#[derive(Clone, Copy)]
+struct Cursor {
+    predicate: PredicateId,
+    purpose: Purpose,
+    index: Option<usize>,
+    generation: Generation,
+    chains: [ClauseId; 2],
+}
+
+impl Cursor {
+    const CELLS: usize = 4;
+
+    fn to_cells(self) -> [Cell; Self::CELLS] {
+        let call =
+            self.predicate.index() | (self.purpose as usize) << 32 | self.index.map_or(0, |index| index + 1) << 34;
+        [call, self.generation as usize, self.chains[0].index(), self.chains[1].index()].map(Cell::size)
+    }
+
+    /// From the end of a choice point's registers.
+    fn from_cells(cells: &[Cell]) -> Self {
+        let [call, generation, keyed, open] =
+            std::array::from_fn(|nth| cells[cells.len() - Self::CELLS + nth].to_size());
+        Self {
+            predicate: PredicateId(call as u32),
+            purpose: [Purpose::Call, Purpose::Read, Purpose::Retract][call >> 32 & 3],
+            index: (call >> 34).checked_sub(1),
+            generation: generation as Generation,
+            chains: [ClauseId(keyed as u32), ClauseId(open as u32)],
+        }
+    }
+}
+
+struct Search<'a> {
+    clauses: &'a ClauseList,
+    index: Option<&'a Index>,
+    call: &'a Keys,
+    generation: Generation,
+    wasted_steps: usize,
+}
+
+impl Search<'_> {
+    #[inline]
+    fn after(&self, id: ClauseId) -> ClauseId {
+        self.index.map_or_else(|| self.clauses.next(id), |index| index.next[id.index()])
+    }
+
+    /// The first candidate from `id` on.
+    #[inline]
+    fn settle(&mut self, mut id: ClauseId) -> ClauseId {
+        while id != ClauseId::NONE {
+            let may_match =
+                |position: usize| self.clauses[id].key(position).is_none_or(|key| key == self.call.keys[position]);
+            if !self.clauses.is_visible(id, self.generation) {
+                self.wasted_steps += 1;
+            } else if members(self.call.bound).all(may_match) {
+                break;
+            }
+            id = self.after(id);
+        }
+        id
+    }
+
+    /// Takes the earlier of the two candidates, and moves its chain on.
+    #[inline]
+    fn take(&mut self, chains: &mut [ClauseId; 2]) -> Option<ClauseId> {
+        let chain = match *chains {
+            [ClauseId::NONE, ClauseId::NONE] => return None,
+            [_, ClauseId::NONE] => 0,
+            [ClauseId::NONE, _] => 1,
+            [keyed, open] => usize::from(self.clauses.rank(open) < self.clauses.rank(keyed)),
+        };
+        let id = chains[chain];
+        chains[chain] = self.settle(self.after(id));
+        Some(id)
+    }
+}
+
+impl Machine {
+    pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) {
+        let id = self.program.add_clause(predicate, clause, at_front);
+        self.procedures.get(predicate).indexes.add(id, &self.program[predicate].clauses[id], at_front);
+        self.synchronize();
+    }
+
+    /// Tells whether the clause was still there. Afterwards, the ids of erased clauses may be reused.
+    pub fn erase_clause(&mut self, predicate: PredicateId, clause: ClauseId) -> bool {
+        let was_alive = self.program.erase_clause(predicate, clause);
+        let (clauses, unswept) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.unswept);
+        if clauses.erased() > 16 + clauses.len() + 2 * unswept + self.choices.len() / 4 {
+            self.sweep(predicate);
+        }
+        self.synchronize();
+        was_alive
+    }
+
+    /// Erases the clauses that `is_doomed` picks.
+    pub fn erase_clauses(&mut self, predicate: PredicateId, is_doomed: impl Fn(&Clause) -> bool) {
+        let clauses = &self.program[predicate].clauses;
+        for id in clauses.ids().filter(|&id| is_doomed(&clauses[id])).collect::<Vec<_>>() {
+            self.erase_clause(predicate, id);
+        }
+    }
+
+    #[cold]
+    fn sweep(&mut self, predicate: PredicateId) {
+        let levels = (0..self.choices.len())
+            .filter(|&level| self.choices[level].alternative.service() == Some(Service::RetryClauses));
+        let cursors = levels.map(|level| Cursor::from_cells(self.saved_at(level)));
+        let running: Vec<Generation> =
+            cursors.filter(|cursor| cursor.predicate == predicate).map(|cursor| cursor.generation).collect();
+        let freed = self.program.sweep(predicate, &running);
+        self.procedures.retire_rules(predicate, &freed);
+        self.procedures.get(predicate).indexes.rebuild(&self.program[predicate].clauses);
+    }
+
+    /// `clause/2` or `retract/1`, for a native of the `Control` kind.
+    pub fn search_clauses(
+        &mut self,
+        predicate: PredicateId,
+        head: Cell,
+        body: Cell,
+        purpose: Purpose,
+    ) -> Result<Address> {
+        let arguments = self.heap.arguments(head);
+        self.registers[..arguments.len()].copy_from_slice(arguments);
+        self.registers[arguments.len()] = body;
+        Ok(self.first_clause(predicate, purpose)?.unwrap_or(stubs::FAIL.address()))
+    }
+
+    pub(super) fn call_clauses(&mut self) -> Result<Option<Address>> {
+        self.first_clause(self.callee, Purpose::Call)
+    }
+
+    #[inline]
+    fn call_keys(&mut self, predicate: PredicateId) -> Keys {
+        let mut call = Keys { bound: 0, keys: [Cell::NIL; INDEXED_ARGUMENTS] };
+        for position in 0..self.program[predicate].functor.arity.min(INDEXED_ARGUMENTS) {
+            let argument = self.resolve(self.registers[position]);
+            self.registers[position] = argument;
+            if !argument.is_var() {
+                call.bound |= 1 << position;
+                call.keys[position] = self.heap.key(argument);
+            }
+        }
+        call
+    }
+
+    fn first_clause(&mut self, predicate: PredicateId, purpose: Purpose) -> Result<Option<Address>> {
+        let (clauses, wasted) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.wasted_steps);
+        if wasted > 64 + 16 * (clauses.len() + clauses.erased()) + self.choices.len() {
+            self.sweep(predicate);
+        }
+        let call = self.call_keys(predicate);
+        let (clauses, indexes) = (&self.program[predicate].clauses, &mut self.procedures.get(predicate).indexes);
+        let index = indexes.choose(call.bound, clauses);
+        let starts = index.map_or([clauses.first(), ClauseId::NONE], |index| indexes.all[index].lookup(&call, clauses));
+        let generation = self.program.generation;
+        let mut search =
+            Search { clauses, index: index.map(|index| &indexes.all[index]), call: &call, generation, wasted_steps: 0 };
+        let mut chains = [search.settle(starts[0]), search.settle(starts[1])];
+        let clause = search.take(&mut chains);
+        indexes.wasted_steps += search.wasted_steps;
+        Ok(clause.and_then(|clause| self.use_clause(clause, Cursor { predicate, purpose, index, generation, chains })))
+    }
+
+    pub(super) fn retry_clauses(&mut self) -> Result<Option<Address>> {
+        let mut cursor = Cursor::from_cells(&self.registers[..self.restored]);
+        self.tick()?;
+        let call = self.call_keys(cursor.predicate);
+        let (clauses, indexes) =
+            (&self.program[cursor.predicate].clauses, &mut self.procedures.get(cursor.predicate).indexes);
+        let index = cursor.index.map(|index| &indexes.all[index]);
+        let mut search = Search { clauses, index, call: &call, generation: cursor.generation, wasted_steps: 0 };
+        let clause = search.take(&mut cursor.chains);
+        indexes.wasted_steps += search.wasted_steps;
+        Ok(clause.and_then(|clause| self.use_clause(clause, cursor)))
+    }
+
+    #[inline]
+    fn use_clause(&mut self, id: ClauseId, rest: Cursor) -> Option<Address> {
+        let (predicate, purpose) = (rest.predicate, rest.purpose);
+        let arity = self.program[predicate].functor.arity;
+        self.cut_level = self.choices.len();
+        if rest.chains != [ClauseId::NONE; 2] {
+            self.push_choice(stubs::RETRY_CLAUSES.address(), &[]);
+            self.save_registers(arity + usize::from(purpose != Purpose::Call));
+            self.saved.extend_from_slice(&rest.to_cells());
+        }
+        if purpose == Purpose::Call && !self.program[predicate].clauses[id].is_fact() {
+            return Some(self.rule_entry(predicate, id));
+        }
+        let succeeds = self.unify_clause(predicate, id, purpose != Purpose::Call)
+            && (purpose != Purpose::Retract || self.erase_clause(predicate, id));
+        succeeds.then(|| self.proceed())
+    }
+
+    /// Unifies the registers with the arguments of the clause's head, and the next one with its body if so asked.
+    #[inline]
+    fn unify_clause(&mut self, predicate: PredicateId, id: ClauseId, with_body: bool) -> bool {
+        let clause = &self.program[predicate].clauses[id];
+        let (slots, body) = (clause.term.store.slots(clause.head), clause.body());
+        let is_flat = clause.is_fact() && clause.arguments().iter().all(|cell| cell.is_immediate());
+        if is_flat && slots.len() <= INDEXED_ARGUMENTS {
+            // The search has compared every argument that was bound.
+            for (register, slot) in slots.clone().enumerate() {
+                let argument = self.registers[register];
+                if argument.is_var()
+                    && !self.unify_constant(argument, self.program[predicate].clauses[id].term.store.get(slot))
+                {
+                    return false;
+                }
+            }
+            return !with_body || self.unify_constant(self.registers[slots.len()], body);
+        }
+        let offset = self.heap.append(&clause.term.store);
+        slots.clone().enumerate().all(|(register, slot)| self.unify(self.registers[register], self.load(offset + slot)))
+            && (!with_body || self.unify(self.registers[slots.len()], body.relocated(offset)))
+    }
+}

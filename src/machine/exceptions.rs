@@ -1,0 +1,122 @@
+//! `catch/3`, `throw/1` and cleanup goals.
+
+use super::Machine;
+use super::instruction::{Address, Service, stubs};
+use crate::program::ModuleId;
+use crate::term::{Attributes, Cell, Error, ErrorKind, Functor, Result, atom};
+
+/// What raised an error, for its context.
+#[derive(Clone, Copy)]
+pub enum Culprit {
+    Unknown,
+    Arithmetic,
+    Native(u16),
+    Service(Service),
+}
+
+impl Machine {
+    /// `catch/3`. The catch is active for as long as its frame is among those that the machine will return to.
+    pub fn catch(&mut self, goal: Cell, catcher: Cell, recovery: Cell) -> Result<Address> {
+        self.push_frame(&[catcher, recovery, self.context.to_cell()], stubs::EXIT_CATCH.address());
+        self.push_choice(stubs::RETRY_CATCH.address(), &[]);
+        self.enter_closure(self.context, goal, 0)
+    }
+
+    /// Calls `goal`, and `cleanup` once that has no more answers to give. Both are called in `system`.
+    pub fn call_with_cleanup(&mut self, goal: Cell, cleanup: Cell) -> Result<Address> {
+        self.push_frame(&[], stubs::EXIT_CLEANUP.address());
+        self.push_choice(stubs::RETRY_CLEANUP.address(), &[cleanup, Cell::size(self.cleanup_level)]);
+        self.cleanup_level = self.choices.len();
+        self.enter_closure(ModuleId::SYSTEM, goal, 0)
+    }
+
+    #[cold]
+    pub(super) fn schedule_cleanups(&mut self, level: usize) {
+        while level < self.cleanup_level {
+            let &[cleanup, older] = self.saved_at(self.cleanup_level - 1) else {
+                unreachable!("see `call_with_cleanup`")
+            };
+            self.cleanup_level = older.to_size();
+            self.schedule(cleanup);
+        }
+    }
+
+    pub(super) fn clean_up_after_failure(&mut self) -> Result<Address> {
+        self.cleanup_level = self.registers[1].to_size();
+        self.continuation = stubs::FAIL.address();
+        self.enter_closure(ModuleId::SYSTEM, self.registers[0], 0)
+    }
+
+    /// Unwinds to the recovery goal of the innermost catch that fits, or else out of the innermost query.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn throw(&mut self, mut error: Error, culprit: Culprit) -> Result<Address> {
+        let mut raised_by = self.culprit(culprit);
+        loop {
+            let (context, recovery) = self.unwind(error, raised_by.take())?;
+            match self.enter_closure(context, recovery, 0) {
+                Ok(address) => return Ok(address),
+                Err(next) => error = next,
+            }
+        }
+    }
+
+    fn culprit(&mut self, culprit: Culprit) -> Option<Functor> {
+        let functor = match culprit {
+            Culprit::Arithmetic => Functor::new(self.program.atoms.intern("is"), 2),
+            Culprit::Native(native) => self.program[self.natives[usize::from(native)].0].functor,
+            Culprit::Service(Service::Native | Service::Redo) => self.program[self.callee].functor,
+            Culprit::Service(_) | Culprit::Unknown => return None,
+        };
+        (!self.program.atoms.name(functor.name).starts_with('$')).then_some(functor)
+    }
+
+    fn unwind(&mut self, error: Error, raised_by: Option<Functor>) -> Result<(ModuleId, Cell)> {
+        let is_catchable = error.is_catchable();
+        let ball = error.to_ball(&mut self.heap, &mut self.program.atoms, raised_by);
+        let ball = self.heap.detach(ball, Attributes::Keep);
+        self.shallow.alternative = None;
+        let mut active = self.frame;
+        loop {
+            let top = *self.top_choice();
+            while active >= top.frame_top as usize {
+                active = self.parent(active).0;
+            }
+            let service = top.alternative.service();
+            self.backtrack();
+            self.bags.discard_above(self.choices.len());
+            match service {
+                Some(Service::Exhausted) if !is_catchable => return Err(error),
+                Some(Service::Exhausted) => return Err(ErrorKind::Ball(self.heap.attach(&ball)).into()),
+                Some(Service::Schedule) => self.abandon_table(),
+                Some(Service::RetryCleanup) => {
+                    self.cleanup_level = self.registers[1].to_size();
+                    // The exception under way outranks whatever the cleanup goal raises, but not the host's limits.
+                    if let Err(stop) = self.solve_once(ModuleId::SYSTEM, self.registers[0], &mut [])
+                        && is_catchable
+                        && !stop.is_catchable()
+                    {
+                        return self.unwind(stop, None);
+                    }
+                }
+                Some(Service::RetryCatch) if is_catchable && active == self.frame => {
+                    let (copy, catcher) = (self.heap.attach(&ball), self.y(0));
+                    if self.trial(|machine| machine.unify(catcher, copy)).0 && self.unify(catcher, copy) {
+                        let recovery = (ModuleId::from_cell(self.y(2)), self.y(1));
+                        self.deallocate();
+                        return Ok(recovery);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The error for a call of a predicate that has no definition.
+    pub(super) fn unknown_procedure(&mut self) -> Error {
+        let indicator = self.program.indicator(self.callee, &mut self.heap);
+        let formal = [self.atom("procedure"), indicator];
+        let formal = self.compound("existence_error", &formal);
+        ErrorKind::Ball(self.heap.compound(atom::ERROR, &[formal, indicator])).into()
+    }
+}

@@ -1,0 +1,110 @@
+//! Calling predicates that are written in Rust.
+
+use super::Machine;
+use super::instruction::{Address, Register, stubs};
+use crate::program::{Definition, ModuleId, PredicateId, Summary};
+use crate::term::{Cell, Functor, Result};
+
+/// Gets its arguments resolved, and tells whether it succeeded.
+pub type Deterministic = fn(&mut Machine, &[Cell]) -> Result<bool>;
+
+/// Tells where to go on: see [`Machine::call`].
+pub type Control = fn(&mut Machine, &[Cell]) -> Result<Address>;
+
+#[derive(Clone, Copy)]
+pub enum Native {
+    /// Runs in the middle of a clause, so it must neither leave a choice point nor run a query.
+    Inline(Deterministic),
+    /// May use [`Machine::push_redo`] and run queries. A query may move the heap, and so spoil the arguments.
+    Called(Deterministic),
+    Control(Control),
+}
+
+/// The most arguments of a native, and the most cells of state that it can be called again with.
+const MAX_CELLS: usize = 12;
+
+impl Machine {
+    /// Defines a predicate of the `system` module.
+    pub fn define_native(&mut self, name: &str, arity: usize, summary: Summary, native: Native) {
+        let functor = Functor::new(self.program.atoms.intern(name), arity);
+        let predicate = self.program.local(ModuleId::SYSTEM, functor);
+        debug_assert!(arity <= MAX_CELLS && !self.program[predicate].is_defined(), "{name}/{arity}");
+        self.program[predicate].definition = Definition::Native(self.natives.len() as u16);
+        self.program[predicate].summary = Some(summary);
+        self.natives.push((predicate, native));
+    }
+
+    /// On backtracking, calls `again` with `state` in place of arguments. It must come before any binding is made.
+    pub fn push_redo(&mut self, again: Deterministic, state: &[Cell]) {
+        let code = Cell::size((again as *const ()).expose_provenance());
+        self.push_choice(stubs::REDO.address(), &[code, self.callee.to_cell(), self.context.to_cell()]);
+        self.saved.extend_from_slice(state);
+    }
+
+    /// Unifies `term` with each of `candidates` in turn. For a native that is `Called`.
+    #[expect(dead_code)]
+    pub fn unify_with_each(&mut self, term: Cell, candidates: impl IntoIterator<Item = Cell>) -> Result<bool> {
+        fn next(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
+            let &[first, rest] = machine.heap.arguments(state[1]) else { return Ok(false) };
+            if rest != Cell::NIL {
+                machine.push_redo(next, &[state[0], rest]);
+            }
+            Ok(machine.unify(state[0], first))
+        }
+        let fitting: Vec<Cell> = candidates
+            .into_iter()
+            .filter(|&candidate| self.trial(|machine| machine.unify(term, candidate)).0)
+            .collect();
+        let candidates = self.heap.list(fitting);
+        next(self, &[term, candidates])
+    }
+
+    #[inline(always)]
+    pub(super) fn call_inline(
+        &mut self,
+        native: u16,
+        context: ModuleId,
+        registers: &[Register; 5],
+        arity: usize,
+    ) -> Result<bool> {
+        let mut arguments = [Cell::NIL; 5];
+        for (argument, &register) in arguments.iter_mut().zip(&registers[..arity]) {
+            *argument = self.resolve(self.x(register));
+        }
+        self.context = context;
+        self.fuel -= 1;
+        match self.natives[usize::from(native)].1 {
+            Native::Inline(run) => run(self, &arguments[..arity]),
+            _ => unreachable!("the compiler inlines no other native"),
+        }
+    }
+
+    fn resolved_registers(&self, registers: std::ops::Range<usize>) -> [Cell; MAX_CELLS] {
+        let mut cells = [Cell::NIL; MAX_CELLS];
+        cells.iter_mut().zip(&self.registers[registers]).for_each(|(cell, &register)| *cell = self.resolve(register));
+        cells
+    }
+
+    pub(super) fn call_native(&mut self) -> Result<Option<Address>> {
+        let predicate = &self.program[self.callee];
+        let (Definition::Native(native), arity) = (predicate.definition, predicate.functor.arity) else {
+            return self.link();
+        };
+        let arguments = self.resolved_registers(0..arity);
+        match self.natives[usize::from(native)].1 {
+            Native::Inline(run) | Native::Called(run) => Ok(run(self, &arguments[..arity])?.then(|| self.proceed())),
+            Native::Control(run) => run(self, &arguments[..arity]).map(Some),
+        }
+    }
+
+    pub(super) fn redo(&mut self) -> Result<Option<Address>> {
+        let code = std::ptr::with_exposed_provenance::<()>(self.registers[0].to_size());
+        // SAFETY: only `push_redo` makes choice points that lead here, and it stored a function of this type.
+        let again = unsafe { std::mem::transmute::<*const (), Deterministic>(code) };
+        (self.callee, self.context) =
+            (PredicateId::from_cell(self.registers[1]), ModuleId::from_cell(self.registers[2]));
+        let state = self.resolved_registers(3..self.restored);
+        self.tick()?;
+        Ok(again(self, &state[..self.restored - 3])?.then(|| self.proceed()))
+    }
+}

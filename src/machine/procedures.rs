@@ -1,0 +1,171 @@
+//! The machine's side of each predicate: its code is made at the first call, and dropped when the program changes.
+
+use super::Machine;
+use super::compiler;
+use super::index::Indexes;
+use super::instruction::{Address, Code, stubs};
+use crate::program::{Change, ClauseId, Definition, Predicate, PredicateId};
+use crate::term::Result;
+use rustc_hash::FxHashMap;
+
+/// A static predicate with more clauses is run like a dynamic one, from hash indexes and without code for its facts.
+const MAX_COMPILED_CLAUSES: usize = 96;
+
+#[derive(Default)]
+pub struct Procedure {
+    /// For all clauses at once.
+    code: Option<Code>,
+    /// For a predicate that is run clause by clause.
+    rules: FxHashMap<ClauseId, Code>,
+    pub indexes: Indexes,
+}
+
+#[derive(Default)]
+pub struct Procedures {
+    all: Vec<Option<Box<Procedure>>>,
+    /// Code that no new call will use, though a running one may.
+    retired: Vec<Code>,
+    /// How much of that was still in use at the last look, plus what that look cost.
+    retired_allowance: usize,
+    /// A call of an undefined predicate fails, instead of raising an error.
+    unknown_fails: bool,
+}
+
+impl Procedures {
+    #[inline]
+    pub fn get(&mut self, predicate: PredicateId) -> &mut Procedure {
+        if predicate.index() >= self.all.len() {
+            self.all.resize_with(predicate.index() + 1, || None);
+        }
+        self.all[predicate.index()].get_or_insert_default()
+    }
+
+    pub fn retire_rules(&mut self, predicate: PredicateId, clauses: &[ClauseId]) {
+        let mut rules = std::mem::take(&mut self.get(predicate).rules);
+        self.retired.extend(clauses.iter().filter_map(|clause| rules.remove(clause)));
+        self.get(predicate).rules = rules;
+    }
+
+    pub fn has_retired_code(&self) -> bool {
+        !self.retired.is_empty()
+    }
+
+    #[inline]
+    pub fn is_reclaiming_due(&self) -> bool {
+        self.retired.len() > self.retired_allowance + 1024
+    }
+}
+
+impl Machine {
+    /// Catches up with changes to the program. It must be called after any, before the machine goes on.
+    #[inline]
+    pub fn synchronize(&mut self) {
+        if !self.program.changes.is_empty() || self.entries.len() < self.program.predicate_ids().len() {
+            self.apply_changes();
+        }
+    }
+
+    fn apply_changes(&mut self) {
+        self.entries.resize(self.program.predicate_ids().len(), stubs::LINK.address());
+        while let Some(change) = self.program.changes.pop() {
+            let Procedures { all, retired, .. } = &mut self.procedures;
+            match change {
+                Change::Redefined(predicate) => {
+                    self.unlink(predicate);
+                    let code = self.procedures.get(predicate).code.take();
+                    self.procedures.retired.extend(code);
+                    if self.program[predicate].is_watched {
+                        self.forget_automatic_tables();
+                    }
+                }
+                Change::Rebound => {
+                    for procedure in all.iter_mut().flatten() {
+                        retired.extend(
+                            procedure.code.take().into_iter().chain(procedure.rules.drain().map(|(_, code)| code)),
+                        );
+                    }
+                    self.entries.fill(stubs::LINK.address());
+                    self.forget_automatic_tables();
+                }
+            }
+        }
+    }
+
+    pub(super) fn unlink(&mut self, predicate: PredicateId) {
+        self.entries[predicate.index()] = stubs::LINK.address();
+    }
+
+    /// Sets what a call of an undefined predicate does.
+    #[expect(dead_code)]
+    pub fn fail_on_unknown(&mut self, fails: bool) {
+        self.procedures.unknown_fails = fails;
+    }
+
+    /// Finds out where calls of the current callee start.
+    pub(super) fn link(&mut self) -> Result<Option<Address>> {
+        let callee = self.callee;
+        let Predicate { module, functor, definition, .. } = self.program[callee];
+        let entry = match definition {
+            Definition::Native(_) => stubs::NATIVE.address(),
+            Definition::Clauses if self.link_tabled(callee) => stubs::TABLED.address(),
+            Definition::Clauses => self.clauses_entry(callee),
+            // The caller was compiled before the name had a meaning.
+            _ => {
+                let target = self.program.resolve(module, functor);
+                self.synchronize();
+                if target == callee {
+                    return if self.procedures.unknown_fails { Ok(None) } else { Err(self.unknown_procedure()) };
+                }
+                self.pass_context(target, module);
+                return self.enter(target).map(Some);
+            }
+        };
+        self.synchronize();
+        self.entries[callee.index()] = entry;
+        Ok(Some(entry))
+    }
+
+    /// Where resolution with the predicate's clauses starts.
+    #[inline]
+    pub(super) fn clauses_entry(&mut self, predicate: PredicateId) -> Address {
+        if let Some(code) = &self.procedures.get(predicate).code {
+            return code.entry();
+        }
+        if self.program[predicate].is_dynamic || self.program[predicate].clauses.len() > MAX_COMPILED_CLAUSES {
+            return stubs::CLAUSES.address();
+        }
+        let clauses: Vec<ClauseId> = self.program[predicate].clauses.ids().collect();
+        let code = self.compile(predicate, &clauses);
+        self.procedures.get(predicate).code.insert(code).entry()
+    }
+
+    pub(super) fn rule_entry(&mut self, predicate: PredicateId, clause: ClauseId) -> Address {
+        if let Some(code) = self.procedures.get(predicate).rules.get(&clause) {
+            return code.entry();
+        }
+        let code = self.compile(predicate, &[clause]);
+        self.procedures.get(predicate).rules.entry(clause).or_insert(code).entry()
+    }
+
+    fn compile(&mut self, predicate: PredicateId, clauses: &[ClauseId]) -> Code {
+        let rules: Vec<_> = clauses.iter().map(|&clause| self.program.lower(predicate, clause)).collect();
+        let interpreter = self.system_predicate("$body", 3);
+        let target = compiler::Target {
+            program: &self.program,
+            natives: &self.natives,
+            functions: &self.functions,
+            interpreter,
+        };
+        compiler::compile(target, predicate, clauses, &rules)
+    }
+
+    /// Frees the retired code that none of `in_use` points into.
+    pub(super) fn reclaim_code(&mut self, mut in_use: Vec<Address>) {
+        // Lookup nodes hold addresses too.
+        if !self.tables.has_lookup_nodes() {
+            in_use.sort_unstable_by_key(|address| address.to_bits());
+            self.procedures.retired.retain(|code| code.contains_any(&in_use));
+        }
+        self.procedures.retired_allowance = 2 * self.procedures.retired.len() + (self.heap.len() + in_use.len()) / 64;
+    }
+}

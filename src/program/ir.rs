@@ -1,0 +1,108 @@
+//! The clause IR: what the compiler and the abstract interpreter both work from.
+//!
+//! Names are resolved and control constructs are explicit. Goals nest only to a fixed depth, so a pass may recurse on
+//! them; terms may be of any depth.
+
+use super::{ModuleId, PredicateId};
+use crate::syntax::Span;
+use crate::term::{Cell, Store};
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// The first `variables` cells are the variables, so a variable's address is its number.
+    pub terms: Store,
+    pub variables: usize,
+    pub head: Vec<Cell>,
+    pub body: Goal,
+}
+
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub kind: GoalKind,
+    /// In the source of the clause, if it has one.
+    #[expect(dead_code)]
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub enum GoalKind {
+    /// With no goals, this is `true`.
+    And(Vec<Goal>),
+    Fail,
+    /// Inside a condition or a `FindAll`, it cuts no further than that.
+    Cut,
+    Unify(Cell, Cell),
+    Call(Call),
+    /// `call/N` of a term that is only known when it runs.
+    Closure {
+        context: ModuleId,
+        closure: Cell,
+        extra: Vec<Cell>,
+    },
+    /// Disjunctions, if-then-else and negation. If no arm applies, it fails.
+    Branch(Vec<Arm>),
+    FindAll {
+        template: Cell,
+        goal: Box<Goal>,
+        result: Cell,
+    },
+    /// A body nested too deeply to lower. It is interpreted, and its cuts are those of the clause.
+    Nested {
+        context: ModuleId,
+        body: Cell,
+    },
+    /// A cut on behalf of an interpreted body, to the level in this variable. Only the system uses it.
+    CutTo(Cell),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub predicate: PredicateId,
+    pub context: ModuleId,
+    pub arguments: Vec<Cell>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Arm {
+    /// If this succeeds, later arms are not tried.
+    pub condition: Option<Goal>,
+    /// The condition keeps its own alternatives, as with `*->`.
+    pub is_soft: bool,
+    pub body: Goal,
+}
+
+impl Goal {
+    /// Calls `visit` on this goal and every goal inside it, from the left.
+    pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        match &self.kind {
+            GoalKind::And(goals) => goals.iter().for_each(|goal| goal.for_each(visit)),
+            GoalKind::Branch(arms) => {
+                arms.iter()
+                    .flat_map(|arm| arm.condition.iter().chain([&arm.body]))
+                    .for_each(|goal| goal.for_each(visit));
+            }
+            GoalKind::FindAll { goal, .. } => goal.for_each(visit),
+            _ => {}
+        }
+    }
+
+    /// The terms of this goal itself, without those of goals inside it.
+    #[expect(dead_code)]
+    pub fn terms(&self) -> Vec<Cell> {
+        match &self.kind {
+            GoalKind::And(_) | GoalKind::Fail | GoalKind::Cut | GoalKind::Branch(_) => Vec::new(),
+            GoalKind::Unify(left, right) | GoalKind::FindAll { template: left, result: right, .. } => {
+                vec![*left, *right]
+            }
+            GoalKind::Call(call) => call.arguments.clone(),
+            GoalKind::Closure { closure, extra, .. } => std::iter::once(closure).chain(extra).copied().collect(),
+            GoalKind::Nested { body: term, .. } | GoalKind::CutTo(term) => vec![*term],
+        }
+    }
+
+    /// The goals of a conjunction, or else this one.
+    pub fn conjuncts(&self) -> &[Self] {
+        if let GoalKind::And(goals) = &self.kind { goals } else { std::slice::from_ref(self) }
+    }
+}

@@ -1,0 +1,125 @@
+//! The predicates that are written in Prolog and embedded in the binary.
+//!
+//! A library holds clauses and declarations only, so it loads without running anything, even in the middle of a call.
+
+use super::{Declaration, ModuleId, PredicateId, Program, dcg};
+use crate::syntax::{Operators, ReadOptions, Reader};
+use crate::term::{Atom, Error, Functor, Result, Term, atom};
+use rustc_hash::FxHashMap;
+
+pub struct Library {
+    /// As in `library(Name)`.
+    pub name: &'static str,
+    /// Starts with a `module/2` directive.
+    pub text: &'static str,
+}
+
+pub(super) struct Libraries {
+    all: &'static [Library],
+    loaded: FxHashMap<&'static str, ModuleId>,
+    /// Read from the headers when a name is first missing.
+    by_export: Option<FxHashMap<Functor, &'static Library>>,
+    loading: usize,
+}
+
+impl Libraries {
+    pub(super) fn new(all: &'static [Library]) -> Self {
+        Self { all, loaded: FxHashMap::default(), by_export: None, loading: 0 }
+    }
+
+    pub(super) fn is_loading(&self) -> bool {
+        self.loading > 0
+    }
+}
+
+impl Program {
+    /// Loads the library of this name, unless it has been loaded or does not exist.
+    pub fn library(&mut self, name: &str) -> Option<ModuleId> {
+        let library = self.libraries.all.iter().find(|library| library.name == name)?;
+        if !self.libraries.loaded.contains_key(name) {
+            // The prefix keeps a program's own module `lists` apart from the library.
+            let name = self.atoms.intern(&format!("library({name})"));
+            let module = self.module(name).ok()?;
+            self[module].is_library = true;
+            self.libraries.loaded.insert(library.name, module);
+            self.load_embedded(module, library.text);
+        }
+        self.libraries.loaded.get(name).copied()
+    }
+
+    /// Every name that some library exports.
+    pub fn library_exports(&mut self) -> &FxHashMap<Functor, &'static Library> {
+        let by_export = self.libraries.by_export.take().unwrap_or_else(|| {
+            let operators = Operators::standard(&mut self.atoms);
+            let mut by_export = FxHashMap::default();
+            for library in self.libraries.all {
+                let header = Reader::new(library.text, 0).read(&mut self.atoms, &operators, ReadOptions::default());
+                let Ok(Some(header)) = header else { continue };
+                let store = &header.term.store;
+                for export in store.elements(store.arguments(store.arguments(header.term.root())[0])[1]) {
+                    if let Ok((_, functor)) = self.parse_indicator(store, ModuleId::SYSTEM, export) {
+                        by_export.entry(functor).or_insert(library);
+                    }
+                }
+            }
+            by_export
+        });
+        self.libraries.by_export.insert(by_export)
+    }
+
+    pub(super) fn autoload(&mut self, functor: Functor) -> Option<PredicateId> {
+        let name = self.library_exports().get(&functor)?.name;
+        let module = self.library(name)?;
+        self.find(module, functor).filter(|&predicate| self[predicate].is_defined()).or(self.system_predicate(functor))
+    }
+
+    /// Loads a text that is part of the system, and so is known to be right: the tests load them all.
+    pub fn load_embedded(&mut self, module: ModuleId, text: &'static str) {
+        let standard = Operators::standard(&mut self.atoms);
+        let own_operators = std::mem::replace(&mut self.operators, standard);
+        self.libraries.loading += 1;
+        let mut reader = Reader::new(text, 0);
+        while let Some(read) = reader.read(&mut self.atoms, &self.operators, ReadOptions::default()).transpose() {
+            let outcome = read.map_err(Error::from).and_then(|read| self.load_embedded_term(module, read.term));
+            debug_assert!(outcome.is_ok(), "{outcome:?} before {:?}", text[reader.position()..].lines().nth(1));
+        }
+        self.libraries.loading -= 1;
+        self.operators = own_operators;
+    }
+
+    fn load_embedded_term(&mut self, module: ModuleId, mut term: Term) -> Result<()> {
+        let root = term.root();
+        if let Some([directive]) = term.store.matching(root, atom::NECK) {
+            let (name, arguments) =
+                term.store.callable(directive).ok_or_else(|| Error::expected("callable", directive))?;
+            let arguments = arguments.to_vec();
+            return self.declare_embedded(module, &mut term, name, &arguments);
+        }
+        if term.store.matching::<2>(root, atom::RULE).is_some() {
+            let clause = dcg::translate_rule(&mut term.store, &mut Vec::new(), root)?;
+            term.store.set(0, clause);
+        }
+        let (predicate, clause) = self.make_clause(&mut term, module)?;
+        self.add_clause(predicate, clause, false);
+        Ok(())
+    }
+
+    fn declare_embedded(
+        &mut self,
+        module: ModuleId,
+        term: &mut Term,
+        name: Atom,
+        arguments: &[crate::term::Cell],
+    ) -> Result<()> {
+        let store = &mut term.store;
+        match (self.atoms.name(name), arguments) {
+            ("module", &[_, exports]) => self.declare_module(store, self[module].name.into(), exports).map(drop),
+            ("op", &[priority, kind, names]) => self.declare_operators(store, [priority, kind, names]),
+            (name, &[items]) => match Declaration::from_name(name) {
+                Some(declaration) => self.declare(store, module, declaration, items),
+                None => Err(Error::domain("declaration", store.get(0))),
+            },
+            _ => Err(Error::domain("declaration", store.get(0))),
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! What has been loaded: modules, predicates, clauses, operators and types. Execution and analysis both read it.
+
+mod body;
+mod clauses;
+pub mod dcg;
+mod declarations;
+pub mod ir;
+mod library;
+mod lower;
+mod modules;
+mod predicate;
+mod tabled;
+mod types;
+
+pub use body::{check_body, is_control};
+pub use clauses::{Clause, ClauseId, ClauseList, Generation};
+pub use declarations::{Declaration, proper_list};
+pub use library::Library;
+pub use modules::{Module, ModuleId};
+pub use predicate::{Definition, Predicate, PredicateId, Purity, Summary};
+pub use tabled::{TableMode, Tabling};
+pub use types::Types;
+
+use crate::syntax::{Operators, ReadOptions, Source, WriteOptions, Writer};
+use crate::term::{Atoms, Cell, Store, atom};
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SourceId(u32);
+
+pub struct Program {
+    pub atoms: Atoms,
+    pub operators: Operators,
+    pub read_options: ReadOptions,
+    pub table_mode: TableMode,
+    pub types: Types,
+    /// Counts changes to clauses. A call sees the clauses of the generation in which it began.
+    pub generation: Generation,
+    /// For whoever has compiled this program to drain.
+    pub changes: Vec<Change>,
+    /// Roughly the memory that clauses take.
+    pub clause_bytes: usize,
+    modules: Vec<Module>,
+    predicates: Vec<Predicate>,
+    sources: Vec<Arc<Source>>,
+    libraries: library::Libraries,
+}
+
+/// A reason to throw away compiled code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// The predicate is now defined or declared in another way.
+    Redefined(PredicateId),
+    /// Some name now means another predicate, or one that is called in another way.
+    Rebound,
+}
+
+impl Program {
+    pub fn new(libraries: &'static [Library]) -> Self {
+        let mut atoms = Atoms::default();
+        Self {
+            operators: Operators::standard(&mut atoms),
+            read_options: ReadOptions::default(),
+            table_mode: TableMode::default(),
+            types: Types::predeclared(&mut atoms),
+            generation: 0,
+            changes: Vec::new(),
+            clause_bytes: 0,
+            modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
+            predicates: Vec::new(),
+            sources: Vec::new(),
+            libraries: library::Libraries::new(libraries),
+            atoms,
+        }
+    }
+
+    pub fn add_source(&mut self, source: Source) -> SourceId {
+        self.sources.push(Arc::new(source));
+        SourceId(self.sources.len() as u32 - 1)
+    }
+
+    pub fn source(&self, source: SourceId) -> &Arc<Source> {
+        &self.sources[source.0 as usize]
+    }
+
+    pub fn sources_named(&self, name: &str) -> Vec<SourceId> {
+        (0..self.sources.len() as u32).map(SourceId).filter(|&source| self.source(source).name == name).collect()
+    }
+
+    pub fn predicate_ids(&self) -> impl ExactSizeIterator<Item = PredicateId> + use<> {
+        (0..self.predicates.len() as u32).map(PredicateId)
+    }
+
+    pub fn write(&self, store: &Store, cell: Cell, options: &WriteOptions) -> String {
+        Writer::new(store, &self.atoms, &self.operators, options).write(cell)
+    }
+
+    /// `Name/Arity`, with the module if it is one of the user's own.
+    pub fn indicator(&self, predicate: PredicateId, store: &mut Store) -> Cell {
+        let Predicate { module, functor, .. } = self[predicate];
+        let indicator = store.indicator(functor);
+        match module == ModuleId::USER || self[module].is_library {
+            true => indicator,
+            false => store.compound(atom::COLON, &[self[module].name.into(), indicator]),
+        }
+    }
+
+    pub fn indicator_text(&self, predicate: PredicateId) -> String {
+        let mut store = Store::default();
+        let indicator = self.indicator(predicate, &mut store);
+        self.write(&store, indicator, &WriteOptions::quoted())
+    }
+}
+
+impl Index<PredicateId> for Program {
+    type Output = Predicate;
+
+    #[inline]
+    fn index(&self, predicate: PredicateId) -> &Predicate {
+        &self.predicates[predicate.index()]
+    }
+}
+
+impl IndexMut<PredicateId> for Program {
+    #[inline]
+    fn index_mut(&mut self, predicate: PredicateId) -> &mut Predicate {
+        &mut self.predicates[predicate.index()]
+    }
+}

@@ -1,0 +1,196 @@
+//! Modules, and which predicate a name means in each.
+//!
+//! A name is looked for in the module itself, then in `user`, then in `system`, then in the libraries. Libraries skip
+//! `user`, so that a program's own `append/3` does not change them.
+
+use super::{Change, Definition, Predicate, PredicateId, Program};
+use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};
+use rustc_hash::FxHashMap;
+use std::ops::{Index, IndexMut};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ModuleId(pub(super) u16);
+
+impl ModuleId {
+    pub const SYSTEM: Self = Self(0);
+    pub const USER: Self = Self(1);
+
+    pub fn to_cell(self) -> Cell {
+        Cell::size(self.0.into())
+    }
+
+    pub fn from_cell(cell: Cell) -> Self {
+        Self(cell.to_size() as u16)
+    }
+}
+
+pub struct Module {
+    pub name: Atom,
+    /// It is part of the system: `system` itself, or an embedded library.
+    pub is_library: bool,
+    pub exports: Vec<Functor>,
+    predicates: FxHashMap<Cell, PredicateId>,
+}
+
+impl Module {
+    pub(super) fn new(name: Atom, is_library: bool) -> Self {
+        Self { name, is_library, exports: Vec::new(), predicates: FxHashMap::default() }
+    }
+}
+
+/// The predicates of ISO Prolog, which no program may redefine.
+const STANDARD: &str = ",/2 ;/2 ->/2 *->/2 !/0 :/2 :-/1 :-/2 \\+/1 true/0 fail/0 false/0 call/1 call/2 call/3 call/4 \
+    call/5 call/6 call/7 call/8 catch/3 throw/1 once/1 repeat/0 halt/0 halt/1 =/2 \\=/2 unify_with_occurs_check/2 \
+    subsumes_term/2 var/1 nonvar/1 atom/1 number/1 integer/1 float/1 atomic/1 compound/1 callable/1 ground/1 \
+    acyclic_term/1 ==/2 \\==/2 @</2 @>/2 @=</2 @>=/2 compare/3 sort/2 keysort/2 functor/3 arg/3 =../2 copy_term/2 \
+    term_variables/2 is/2 =:=/2 =\\=/2 </2 >/2 =</2 >=/2 clause/2 current_predicate/1 asserta/1 assertz/1 retract/1 \
+    retractall/1 abolish/1 findall/3 bagof/3 setof/3 current_input/1 current_output/1 set_input/1 set_output/1 open/3 \
+    open/4 close/1 close/2 flush_output/0 flush_output/1 stream_property/2 at_end_of_stream/0 at_end_of_stream/1 \
+    set_stream_position/2 get_char/1 get_char/2 get_code/1 get_code/2 get_byte/1 get_byte/2 peek_char/1 peek_char/2 \
+    peek_code/1 peek_code/2 peek_byte/1 peek_byte/2 put_char/1 put_char/2 put_code/1 put_code/2 put_byte/1 put_byte/2 \
+    nl/0 nl/1 read_term/2 read_term/3 read/1 read/2 write_term/2 write_term/3 write/1 write/2 writeq/1 writeq/2 \
+    write_canonical/1 write_canonical/2 op/3 current_op/3 char_conversion/2 current_char_conversion/2 atom_length/2 \
+    atom_concat/3 sub_atom/5 atom_chars/2 atom_codes/2 char_code/2 number_chars/2 number_codes/2 set_prolog_flag/2 \
+    current_prolog_flag/2";
+
+impl Program {
+    /// The module of this name, which is made if there is none.
+    pub fn module(&mut self, name: Atom) -> Result<ModuleId> {
+        let position = self.modules.iter().position(|module| module.name == name).unwrap_or(self.modules.len());
+        let id = u16::try_from(position).map_err(|_| Error::resource("modules"))?;
+        if position == self.modules.len() {
+            self.modules.push(Module::new(name, false));
+        }
+        Ok(ModuleId(id))
+    }
+
+    #[expect(dead_code)]
+    pub fn module_ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
+        (0..self.modules.len()).map(|position| ModuleId(position as u16))
+    }
+
+    /// Takes the `Module:` prefixes off a term.
+    #[inline]
+    pub fn strip_module(&mut self, store: &Store, mut context: ModuleId, cell: Cell) -> Result<(ModuleId, Cell)> {
+        let mut cell = store.resolve(cell);
+        // The bound ends the loop on a cyclic term.
+        for _ in 0..store.len() {
+            let Some([module, inner]) = store.matching(cell, atom::COLON) else { break };
+            context = self.module(module.as_atom().ok_or_else(|| Error::expected("module", module))?)?;
+            cell = inner;
+        }
+        Ok((context, cell))
+    }
+
+    /// The module's own entry for a name, if the name has come up there.
+    #[inline]
+    pub fn find(&self, module: ModuleId, functor: Functor) -> Option<PredicateId> {
+        self[module].predicates.get(&Cell::functor(functor)).copied()
+    }
+
+    /// The module's own entry for a name, defined or not.
+    #[inline]
+    pub fn local(&mut self, module: ModuleId, functor: Functor) -> PredicateId {
+        self.find(module, functor).unwrap_or_else(|| {
+            let id = PredicateId(self.predicates.len() as u32);
+            self.predicates.push(Predicate::new(module, functor));
+            self[module].predicates.insert(Cell::functor(functor), id);
+            id
+        })
+    }
+
+    /// The predicate that a call in `module` reaches, loading a library if need be; the local entry if there is none.
+    #[inline]
+    pub fn resolve(&mut self, module: ModuleId, functor: Functor) -> PredicateId {
+        let local = self.local(module, functor);
+        match self[local].definition {
+            Definition::Clauses | Definition::Native(_) => local,
+            Definition::Imported(target) | Definition::Inherited(target) => target,
+            Definition::Undefined => self.inherit(local),
+        }
+    }
+
+    #[cold]
+    fn inherit(&mut self, local: PredicateId) -> PredicateId {
+        let Predicate { module, functor, .. } = self[local];
+        let is_library = self[module].is_library;
+        let target = if is_library || module == ModuleId::USER {
+            let is_visible = is_library || !self.atoms.name(functor.name).starts_with('$');
+            self.system_predicate(functor).filter(|_| is_visible).or_else(|| self.autoload(functor))
+        } else {
+            Some(self.resolve(ModuleId::USER, functor)).filter(|&target| self[target].is_defined())
+        };
+        if let Some(target) = target.filter(|&target| target != local) {
+            self[local].definition = Definition::Inherited(target);
+        }
+        target.unwrap_or(local)
+    }
+
+    pub fn system_predicate(&self, functor: Functor) -> Option<PredicateId> {
+        self.find(ModuleId::SYSTEM, functor).filter(|&predicate| self[predicate].is_defined())
+    }
+
+    pub fn is_standard(&self, functor: Functor) -> bool {
+        let arity = functor.arity.to_string();
+        let wanted = Some((self.atoms.name(functor.name), arity.as_str()));
+        STANDARD.split(' ').any(|indicator| indicator.rsplit_once('/') == wanted)
+    }
+
+    /// The module's own predicate of this name, made ready to take a program's clauses or declarations.
+    pub fn define(&mut self, store: &mut Store, module: ModuleId, functor: Functor) -> Result<PredicateId> {
+        if functor.arity > Predicate::MAX_ARITY {
+            return Err(Error::representation("max_procedure_arity"));
+        }
+        let local = self.local(module, functor);
+        let is_protected = self[module].is_library && !self[local].is_dynamic
+            || !self[local].is_defined() && self.is_standard(functor);
+        if is_protected && !self.libraries.is_loading() {
+            return Err(Error::permission("modify", "static_procedure", store.indicator(functor)));
+        }
+        if !self[local].is_defined() {
+            self.bind(local, Definition::Clauses);
+        }
+        Ok(local)
+    }
+
+    /// Makes `source`'s predicate callable in `module`, unless that has one of its own by the name.
+    #[expect(dead_code)]
+    pub fn import(&mut self, module: ModuleId, source: ModuleId, functor: Functor) {
+        let (local, target) = (self.local(module, functor), self.resolve(source, functor));
+        if local != target && !self[local].is_defined() {
+            self.bind(local, Definition::Imported(target));
+        }
+    }
+
+    /// Gives a name a new meaning in its module.
+    pub fn bind(&mut self, local: PredicateId, definition: Definition) {
+        let old = std::mem::replace(&mut self[local].definition, definition);
+        self.changes.push(Change::Redefined(local));
+        if let Definition::Imported(target) | Definition::Inherited(target) = old
+            && definition != Definition::Imported(target)
+        {
+            for predicate in &mut self.predicates {
+                predicate.calls = None;
+                if matches!(predicate.definition, Definition::Inherited(_)) {
+                    predicate.definition = Definition::Undefined;
+                }
+            }
+            self.changes.push(Change::Rebound);
+        }
+    }
+}
+
+impl Index<ModuleId> for Program {
+    type Output = Module;
+
+    #[inline]
+    fn index(&self, module: ModuleId) -> &Module {
+        &self.modules[usize::from(module.0)]
+    }
+}
+
+impl IndexMut<ModuleId> for Program {
+    fn index_mut(&mut self, module: ModuleId) -> &mut Module {
+        &mut self.modules[usize::from(module.0)]
+    }
+}

@@ -1,0 +1,102 @@
+//! A predicate: how it is defined and what has been declared about it.
+
+use super::tabled::Calls;
+use super::{ClauseList, ModuleId, SourceId};
+use crate::term::{Cell, Functor};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct PredicateId(pub u32);
+
+impl PredicateId {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn to_cell(self) -> Cell {
+        Cell::size(self.index())
+    }
+
+    pub fn from_cell(cell: Cell) -> Self {
+        Self(cell.to_size() as u32)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    Undefined,
+    Clauses,
+    /// A position in the machine's table of predicates written in Rust.
+    Native(u16),
+    Imported(PredicateId),
+    /// Not defined here, and last found in `user`, `system` or a library.
+    Inherited(PredicateId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purity {
+    /// Its answers depend on its arguments alone, and it does nothing but bind them.
+    Pure,
+    /// It reads or changes something besides its arguments.
+    Effect,
+    /// It may overwrite parts of terms, so that what was true of them no longer is.
+    #[expect(dead_code)]
+    Destructive,
+}
+
+/// The one description of a built-in, which tabling and every analysis read.
+///
+/// A signature is `name(Mode Type, ...) is Determinism`. The type holds on success. The mode is `++` (must be ground),
+/// `+` (must be bound), `?` (may get bound), `-` (an output), `@` (never gets bound), or `:` (a goal or closure, which
+/// may be called).
+#[derive(Clone, Copy, Debug)]
+pub struct Summary {
+    pub signature: &'static str,
+    pub purity: Purity,
+}
+
+pub struct Predicate {
+    pub module: ModuleId,
+    pub functor: Functor,
+    pub definition: Definition,
+    pub clauses: ClauseList,
+    pub summary: Option<Summary>,
+    /// The arguments of its `meta_predicate` declaration, all of them atoms or integers.
+    pub meta_arguments: Option<Box<[Cell]>>,
+    pub is_dynamic: bool,
+    pub is_discontiguous: bool,
+    pub is_multifile: bool,
+    pub is_declared_tabled: bool,
+    /// An automatic table rests on it, and goes stale when it changes.
+    pub is_watched: bool,
+    /// The text that last gave it clauses.
+    pub source: Option<SourceId>,
+    pub(super) calls: Option<Box<Calls>>,
+}
+
+impl Predicate {
+    pub const MAX_ARITY: usize = 1024;
+
+    pub(super) fn new(module: ModuleId, functor: Functor) -> Self {
+        Self {
+            module,
+            functor,
+            definition: Definition::Undefined,
+            clauses: ClauseList::default(),
+            summary: None,
+            meta_arguments: None,
+            is_dynamic: false,
+            is_discontiguous: false,
+            is_multifile: false,
+            is_declared_tabled: false,
+            is_watched: false,
+            source: None,
+            calls: None,
+        }
+    }
+
+    /// Whether it has a definition of its own.
+    pub fn is_defined(&self) -> bool {
+        matches!(self.definition, Definition::Clauses | Definition::Native(_))
+    }
+}

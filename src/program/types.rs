@@ -1,0 +1,218 @@
+//! Types declared in `type.` ... `end.` blocks (TR-485 §3.2).
+
+use super::{Program, SourceId};
+use crate::syntax::{Read, Span, WriteOptions};
+use crate::term::{Atom, Atoms, Cell, Functor, Store, atom};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(u32);
+
+/// One clause of a type. A bottom element is a constructor without arguments.
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    /// As `Store::key` gives it: a constant or a functor.
+    pub key: Cell,
+    /// `None` admits any term.
+    pub arguments: Vec<Option<TypeId>>,
+}
+
+#[derive(Clone, Debug)]
+struct Type {
+    name: Atom,
+    constructors: Vec<Constructor>,
+    /// `None` for the predeclared `list`, which gives way to a program's own use of its name or constructors.
+    source: Option<SourceId>,
+}
+
+/// No two types share a constructor, so no term has two types.
+#[derive(Clone, Default)]
+pub struct Types {
+    types: Vec<Type>,
+    by_name: FxHashMap<Atom, TypeId>,
+    by_constructor: FxHashMap<Cell, (TypeId, usize)>,
+}
+
+/// The rule that a type block breaks, and where.
+pub type Fault = (String, Span);
+
+impl Types {
+    pub(super) fn predeclared(atoms: &mut Atoms) -> Self {
+        let mut types = Self::default();
+        let list = types.add(atoms.intern("list"), None);
+        types.add_constructor(list, Constructor { key: Cell::NIL, arguments: Vec::new() });
+        types.add_constructor(
+            list,
+            Constructor { key: Cell::functor(Functor::LIST), arguments: vec![None, Some(list)] },
+        );
+        types
+    }
+
+    pub fn named(&self, name: Atom) -> Option<TypeId> {
+        self.by_name.get(&name).copied()
+    }
+
+    pub fn name(&self, id: TypeId) -> Atom {
+        self.types[id.0 as usize].name
+    }
+
+    pub fn constructors(&self, id: TypeId) -> &[Constructor] {
+        &self.types[id.0 as usize].constructors
+    }
+
+    /// The one type that has this constant or functor.
+    pub fn with_constructor(&self, key: Cell) -> Option<(TypeId, &Constructor)> {
+        self.by_constructor.get(&key).map(|&(id, position)| (id, &self.constructors(id)[position]))
+    }
+
+    pub fn is_predeclared(&self, id: TypeId) -> bool {
+        self.types[id.0 as usize].source.is_none()
+    }
+
+    /// Forgets the types of a text that is about to be loaded again.
+    pub fn forget(&mut self, is_stale: impl Fn(SourceId) -> bool) {
+        let stale: Vec<TypeId> = self
+            .by_name
+            .values()
+            .copied()
+            .filter(|id| self.types[id.0 as usize].source.is_some_and(&is_stale))
+            .collect();
+        stale.into_iter().for_each(|id| self.remove(id));
+    }
+
+    fn add(&mut self, name: Atom, source: Option<SourceId>) -> TypeId {
+        let id = TypeId(self.types.len() as u32);
+        self.types.push(Type { name, constructors: Vec::new(), source });
+        self.by_name.insert(name, id);
+        id
+    }
+
+    fn add_constructor(&mut self, id: TypeId, constructor: Constructor) {
+        self.by_constructor.insert(constructor.key, (id, self.constructors(id).len()));
+        self.types[id.0 as usize].constructors.push(constructor);
+    }
+
+    /// Removes a type, and those built from it, which would otherwise overlap with whatever takes its place.
+    fn remove(&mut self, id: TypeId) {
+        let mut gone = vec![id];
+        while let Some(id) = gone.pop() {
+            self.by_name.retain(|_, other| *other != id);
+            self.by_constructor.retain(|_, (other, _)| *other != id);
+            let uses_it =
+                |other: &TypeId| self.constructors(*other).iter().any(|made| made.arguments.contains(&Some(id)));
+            gone.extend(self.by_name.values().copied().filter(uses_it));
+        }
+    }
+
+    /// The first of `ids` that has no finite term.
+    fn first_empty(&self, ids: &[TypeId]) -> Option<TypeId> {
+        let mut empty = ids.to_vec();
+        let has_term = |id: TypeId, empty: &[TypeId]| {
+            self.constructors(id).iter().any(|made| made.arguments.iter().flatten().all(|part| !empty.contains(part)))
+        };
+        while let Some(position) = empty.iter().position(|&id| has_term(id, &empty)) {
+            empty.remove(position);
+        }
+        empty.first().copied()
+    }
+}
+
+impl Program {
+    /// Declares the types of a block, or none of them.
+    pub fn declare_types(&mut self, clauses: &[Read], source: SourceId) -> Result<(), Fault> {
+        let mut types = self.types.clone();
+        let (mut declared, mut owners) = (Vec::new(), Vec::new());
+        for clause in clauses {
+            let (name, _, _) = split(clause)
+                .ok_or(("the head of a type clause must have exactly one argument".to_owned(), clause.spans[0]))?;
+            let id = match types.named(name) {
+                Some(id) if declared.contains(&id) => id,
+                Some(id) if !types.is_predeclared(id) => {
+                    return Err((
+                        format!("a type is declared in one block, and `{}` already has one", self.atoms.name(name)),
+                        clause.spans[0],
+                    ));
+                }
+                old => {
+                    old.into_iter().for_each(|id| types.remove(id));
+                    declared.push(types.add(name, Some(source)));
+                    declared[declared.len() - 1]
+                }
+            };
+            owners.push(id);
+        }
+        for (clause, &id) in clauses.iter().zip(&owners) {
+            let constructor = self.constructor(&mut types, clause).map_err(|rule| (rule, clause.spans[0]))?;
+            types.add_constructor(id, constructor);
+        }
+        if let Some(id) = types.first_empty(&declared) {
+            let rule = format!(
+                "a type needs a clause that does not lead back to it, and `{}` has none",
+                self.atoms.name(types.name(id))
+            );
+            return Err((rule, clauses[owners.iter().position(|&owner| owner == id).unwrap_or(0)].spans[0]));
+        }
+        self.types = types;
+        Ok(())
+    }
+
+    fn constructor(&self, types: &mut Types, clause: &Read) -> Result<Constructor, String> {
+        let store = &clause.term.store;
+        let names = clause
+            .variables
+            .iter()
+            .map(|variable| (variable.cell, self.atoms.name(variable.name).to_owned()))
+            .collect();
+        let options = WriteOptions { names, ..WriteOptions::quoted() };
+        let show = |cell: Cell| self.write(store, cell, &options);
+        let (_, term, goals) = split(clause).unwrap_or((atom::NIL, Cell::NIL, Vec::new()));
+        let parts: Vec<Cell> = store.arguments(term).iter().map(|&part| store.resolve(part)).collect();
+        if !term.is_immediate() && (parts.is_empty() || store.variables(term) != parts) {
+            return Err(format!(
+                "a type clause must be about an atom, an integer, or a constructor applied to distinct variables, not `{}`",
+                show(term)
+            ));
+        }
+        match types.with_constructor(store.key(term)) {
+            Some((owner, _)) if types.is_predeclared(owner) => types.remove(owner),
+            Some((owner, _)) => {
+                return Err(format!(
+                    "a constant or constructor belongs to one clause of one type, and `{}` already has `{}`",
+                    self.atoms.name(types.name(owner)),
+                    show(term)
+                ));
+            }
+            None => {}
+        }
+        let mut arguments = vec![None; parts.len()];
+        for goal in goals {
+            let Some((Some(id), &[subject])) =
+                store.callable(goal).map(|(name, arguments)| (types.named(name), arguments))
+            else {
+                return Err(format!("the body of a type clause may only name declared types, not `{}`", show(goal)));
+            };
+            let position = parts.iter().position(|&part| part == store.resolve(subject));
+            let position = position.ok_or_else(|| {
+                format!("a goal of a type clause must be about a variable of the head, not `{}`", show(goal))
+            })?;
+            if arguments[position].replace(id).is_some() {
+                return Err(format!("a variable of a type clause has one type, and `{}` gives a second", show(goal)));
+            }
+        }
+        Ok(Constructor { key: store.key(term), arguments })
+    }
+}
+
+/// The type's name, the argument of the head, and the goals.
+fn split(clause: &Read) -> Option<(Atom, Cell, Vec<Cell>)> {
+    let store: &Store = &clause.term.store;
+    let [head, mut body] = store.matching(clause.term.root(), atom::NECK).unwrap_or([clause.term.root(), Cell::TRUE]);
+    let (name, &[term]) = store.callable(head).filter(|(name, _)| *name != atom::NECK)? else { return None };
+    let mut goals = Vec::new();
+    while let Some([first, rest]) = store.matching(body, atom::COMMA) {
+        goals.push(first);
+        body = rest;
+    }
+    goals.extend((body != Cell::TRUE).then_some(body));
+    Some((name, store.resolve(term), goals))
+}

@@ -1,0 +1,61 @@
+//! Prolog text: reading it into terms, and writing terms as text that reads back.
+
+mod builder;
+mod escapes;
+mod lexer;
+mod operators;
+mod reader;
+mod source;
+mod writer;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
+    grammar,
+    "/prolog.rs"
+);
+
+pub use lexer::ends_clause;
+pub use operators::{Fixity, Operator, OperatorKind, Operators};
+pub use reader::{DoubleQuotes, Read, ReadOptions, Reader};
+pub use source::{Location, Source};
+pub use writer::{WriteOptions, Writer, variable_letter};
+
+/// A range of bytes in a text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub fn to(self, other: Self) -> Self {
+        Self { start: self.start, end: other.end }
+    }
+
+    #[expect(dead_code)]
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SyntaxError {
+    pub message: String,
+    pub span: Span,
+}
+
+impl SyntaxError {
+    fn new(message: impl Into<String>, span: Span) -> Self {
+        Self { message: message.into(), span }
+    }
+}
+
+impl From<SyntaxError> for crate::term::Error {
+    fn from(error: SyntaxError) -> Self {
+        crate::term::ErrorKind::Syntax(error.message).into()
+    }
+}

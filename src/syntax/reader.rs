@@ -1,0 +1,267 @@
+//! Reads a text one clause at a time.
+
+use super::builder::Builder;
+use super::escapes::unquote;
+use super::grammar::TermParser;
+use super::lexer::{LexError, Lexeme, Token, is_typographic_quote};
+use super::{Fixity, Operators, Span, SyntaxError};
+use crate::term::{Atom, Atoms, Cell, Store, Term, atom};
+use lalrpop_util::ParseError;
+use logos::{Lexer, Logos};
+use rustc_hash::FxHashMap;
+
+/// What `"..."` stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DoubleQuotes {
+    #[default]
+    String,
+    Codes,
+    #[expect(dead_code)]
+    Chars,
+    #[expect(dead_code)]
+    Atom,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReadOptions {
+    pub double_quotes: DoubleQuotes,
+    pub iso: bool,
+    /// The end of the text may stand for the last full stop.
+    pub lenient_end: bool,
+}
+
+/// A term as it was written.
+#[derive(Debug)]
+pub struct Read {
+    pub term: Term,
+    /// Where the term in each cell was written; the first is the whole term. It may be shorter than the store.
+    pub spans: Vec<Span>,
+    /// In order of first occurrence, without `_`.
+    pub variables: Vec<NamedVariable>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct NamedVariable {
+    pub name: Atom,
+    pub cell: Cell,
+    pub occurrences: usize,
+    pub first: Span,
+}
+
+pub struct Reader<'text> {
+    lexer: Lexer<'text, Lexeme>,
+    tokens: Vec<(usize, Token, usize)>,
+    variable_positions: FxHashMap<Atom, usize>,
+}
+
+/// A clause whose lexemes are being turned into tokens.
+struct Scan<'a> {
+    store: Store,
+    variables: Vec<NamedVariable>,
+    atoms: &'a mut Atoms,
+    operators: &'a Operators,
+    options: ReadOptions,
+}
+
+impl<'text> Reader<'text> {
+    pub fn new(text: &'text str, start: usize) -> Self {
+        let mut lexer = Lexeme::lexer(text);
+        lexer.bump(start);
+        Self { lexer, tokens: Vec::new(), variable_positions: FxHashMap::default() }
+    }
+
+    /// How much of the text has been read.
+    pub fn position(&self) -> usize {
+        self.lexer.span().end
+    }
+
+    /// The next clause; `None` at the end of the text. After an error, reading goes on behind the next full stop.
+    pub fn read(
+        &mut self,
+        atoms: &mut Atoms,
+        operators: &Operators,
+        options: ReadOptions,
+    ) -> Result<Option<Read>, SyntaxError> {
+        let mut scan = Scan { store: Store::with_capacity(16), variables: Vec::new(), atoms, operators, options };
+        scan.store.push(Cell::NIL);
+        if !self.scan_clause(&mut scan)? {
+            return Ok(None);
+        }
+        let mut builder = Builder::new(scan.store, operators, options.iso);
+        let root = TermParser::new()
+            .parse(&mut builder, self.tokens.iter().copied().map(Ok))
+            .map_err(|error| self.explain(error))?;
+        let Builder { mut store, mut spans, .. } = builder;
+        store.set(0, root.cell);
+        spans.resize(spans.len().max(1), root.span);
+        spans[0] = root.span;
+        Ok(Some(Read { term: Term { store }, spans, variables: scan.variables }))
+    }
+
+    /// Collects the tokens up to a full stop, and tells whether there was a clause.
+    fn scan_clause(&mut self, scan: &mut Scan<'_>) -> Result<bool, SyntaxError> {
+        self.lexer.extras = scan.options.iso;
+        self.tokens.clear();
+        self.variable_positions.clear();
+        let mut first_error = None;
+        while let Some(lexeme) = self.lexer.next() {
+            let span = Span::new(self.lexer.span().start, self.position());
+            let outcome = match lexeme {
+                Ok(Lexeme::End) => return first_error.map_or(Ok(true), Err),
+                Ok(lexeme) => self.push_token(lexeme, span, scan),
+                Err(error) => Err(describe(error, self.lexer.slice())),
+            };
+            first_error = first_error.or(outcome.err().map(|message| SyntaxError::new(message, span)));
+        }
+        match (first_error, self.tokens.last()) {
+            (Some(error), _) => Err(error),
+            (None, Some(&(start, _, end))) if !scan.options.lenient_end => Err(SyntaxError::new(
+                "the text ends before the clause does; a full stop is missing",
+                Span::new(start, end),
+            )),
+            (None, last) => Ok(last.is_some()),
+        }
+    }
+
+    fn push_token(&mut self, lexeme: Lexeme, span: Span, scan: &mut Scan<'_>) -> Result<(), String> {
+        let (text, mut start) = (self.lexer.slice(), span.start as usize);
+        let previous = self.tokens.last().copied();
+        let mut merge = |tokens: &mut Vec<(usize, Token, usize)>| start = tokens.pop().map_or(start, |token| token.0);
+        let token = match lexeme {
+            Lexeme::Name | Lexeme::End => Token::Name(scan.atoms.intern(text)),
+            Lexeme::Variable => Token::Value(self.variable(text, span, scan)),
+            Lexeme::Number(number) => {
+                let touches = |end| scan.options.iso || end == span.start as usize;
+                let is_negative = matches!(previous, Some((_, Token::Name(atom::MINUS), end)) if touches(end))
+                    && !self.ends_operand(2, scan.operators);
+                if is_negative {
+                    merge(&mut self.tokens);
+                }
+                Token::Value(scan.store.number(&if is_negative { number.negated() } else { number }))
+            }
+            Lexeme::Quoted => {
+                let content = unquote(text, scan.options.iso)?;
+                let form = if text.starts_with('"') { scan.options.double_quotes } else { DoubleQuotes::Codes };
+                match text.starts_with('\'') {
+                    true => Token::Name(scan.atoms.intern(&content)),
+                    false => Token::Value(text_term(&mut scan.store, scan.atoms, &content, form)),
+                }
+            }
+            Lexeme::Punctuation(mark) => match (mark, previous.map(|token| token.1)) {
+                (b']', Some(Token::OpenList)) | (b'}', Some(Token::OpenCurly)) => {
+                    merge(&mut self.tokens);
+                    Token::Name(if mark == b']' { atom::NIL } else { atom::CURLY })
+                }
+                (b'(', _) => {
+                    self.mark_functor(span, scan.operators);
+                    Token::Open
+                }
+                (b')', _) => Token::Close,
+                (b'[', _) => Token::OpenList,
+                (b']', _) => Token::CloseList,
+                (b'{', _) => Token::OpenCurly,
+                (b'}', _) => Token::CloseCurly,
+                (b',', _) => Token::Comma,
+                _ => Token::Bar,
+            },
+        };
+        self.tokens.push((start, token, span.end as usize));
+        Ok(())
+    }
+
+    /// A name directly before `(` is a functor, unless it is an infix operator, as in `X=(a,b)`.
+    fn mark_functor(&mut self, open: Span, operators: &Operators) {
+        let follows_operand = self.ends_operand(2, operators);
+        if let Some((_, token, end)) = self.tokens.last_mut()
+            && let Token::Name(name) = *token
+            && *end == open.start as usize
+            && !(follows_operand && operators.get(name, Fixity::Infix).is_some())
+        {
+            *token = Token::Functor(name);
+        }
+    }
+
+    /// Whether the token `back` places from the end completes a term.
+    fn ends_operand(&self, back: usize, operators: &Operators) -> bool {
+        let token = |back: usize| self.tokens.len().checked_sub(back).map(|at| self.tokens[at].1);
+        match token(back) {
+            Some(Token::Value(_) | Token::Close | Token::CloseList | Token::CloseCurly) => true,
+            Some(Token::Name(atom::COMMA | atom::BAR)) => true,
+            Some(Token::Name(name)) => {
+                let is = |fixity| operators.get(name, fixity).is_some();
+                let starts_term = matches!(token(back + 1), None | Some(Token::Open | Token::OpenList | Token::Comma));
+                !is(Fixity::Prefix) && (starts_term || !is(Fixity::Infix))
+            }
+            _ => false,
+        }
+    }
+
+    fn variable(&mut self, text: &str, span: Span, scan: &mut Scan<'_>) -> Cell {
+        if text == "_" {
+            return scan.store.new_var();
+        }
+        let name = scan.atoms.intern(text);
+        let position = *self.variable_positions.entry(name).or_insert_with(|| {
+            scan.variables.push(NamedVariable { name, cell: scan.store.new_var(), occurrences: 0, first: span });
+            scan.variables.len() - 1
+        });
+        scan.variables[position].occurrences += 1;
+        scan.variables[position].cell
+    }
+
+    fn explain(&self, error: ParseError<usize, Token, SyntaxError>) -> SyntaxError {
+        match error {
+            ParseError::User { error } => error,
+            ParseError::UnrecognizedToken { token: (start, _, end), .. }
+            | ParseError::ExtraToken { token: (start, _, end) } => {
+                SyntaxError::new(format!("unexpected `{}`", &self.lexer.source()[start..end]), Span::new(start, end))
+            }
+            ParseError::UnrecognizedEof { .. } | ParseError::InvalidToken { .. } => {
+                let mut open = Vec::new();
+                for &(start, token, end) in &self.tokens {
+                    match token {
+                        Token::Open | Token::OpenList | Token::OpenCurly => open.push(Span::new(start, end)),
+                        Token::Close | Token::CloseList | Token::CloseCurly => _ = open.pop(),
+                        _ => {}
+                    }
+                }
+                match open.pop() {
+                    Some(span) => SyntaxError::new("this bracket is not closed before the end of the clause", span),
+                    None => SyntaxError::new(
+                        "a full stop without a clause",
+                        Span::new(self.lexer.span().start, self.position()),
+                    ),
+                }
+            }
+        }
+    }
+}
+
+fn describe(error: LexError, text: &str) -> String {
+    let first = text.chars().next().unwrap_or_default();
+    match error {
+        LexError::BadNumber(message) => message,
+        LexError::UnclosedQuote => "this quote is never closed".to_owned(),
+        LexError::UnclosedComment => "this comment is never closed".to_owned(),
+        LexError::StrayCharacter if is_typographic_quote(first) => {
+            let plain = if matches!(first, '\u{201c}'..='\u{201f}') { '"' } else { '\'' };
+            format!("{first} is a typographic quote; Prolog needs a plain {plain}")
+        }
+        LexError::StrayCharacter if first == '\0' => {
+            "a NUL character; if the file is UTF-16, save it with a byte-order mark or as UTF-8".to_owned()
+        }
+        LexError::StrayCharacter => format!("the character U+{:04X} may only stand in quotes", u32::from(first)),
+    }
+}
+
+/// A text as a string, an atom, or a list of codes or characters.
+pub fn text_term(store: &mut Store, atoms: &mut Atoms, text: &str, form: DoubleQuotes) -> Cell {
+    match form {
+        DoubleQuotes::String => store.string(text),
+        DoubleQuotes::Atom => atoms.intern(text).into(),
+        DoubleQuotes::Codes => store.list(text.chars().map(|character| Cell::size(character as usize))),
+        DoubleQuotes::Chars => {
+            store.list(text.chars().map(|character| atoms.intern(character.encode_utf8(&mut [0; 4])).into()))
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! The 64-bit cell: a three-bit tag under a payload.
+
+use super::{Atom, atom};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(transparent)]
+pub struct Cell(u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tag {
+    /// The address of a variable, which is unbound while it holds this same cell.
+    Var,
+    /// Like `Var`; the attributes are at the next address.
+    AttributedVar,
+    /// The address of a functor, which its arguments follow.
+    Struct,
+    /// The address of a head, which the tail follows.
+    List,
+    Atom,
+    Int,
+    /// The address of a blob: a float, a big integer or a string.
+    Boxed,
+    /// Not a term: a functor, the start of a blob, or a [`Mark`].
+    Header,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Functor {
+    pub name: Atom,
+    pub arity: usize,
+}
+
+impl Functor {
+    pub const LIST: Self = Self::new(atom::DOT, 2);
+    pub const MAX_ARITY: usize = (1 << 27) - 1;
+
+    pub const fn new(name: Atom, arity: usize) -> Self {
+        Self { name, arity }
+    }
+}
+
+/// A number that the machine keeps among cells, and that no program can forge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// The height of the choice stack that a `!` goes back to.
+    CutLevel,
+    /// The same for a construct that must see all answers of its goal: a condition, a negation, an aggregation.
+    Barrier,
+    /// A variable in a table, numbered by first occurrence.
+    Numbered,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Blob {
+    Float,
+    Positive,
+    Negative,
+    String,
+}
+
+const FUNCTOR: u64 = 0b00_111;
+const BLOB: u64 = 0b01_111;
+const MARK: u64 = 0b10_111;
+const DIGEST: u64 = 0b11_111;
+const HEADER_MASK: u64 = 0b11_111;
+
+impl Cell {
+    pub const NIL: Self = Self::atom(atom::NIL);
+    pub const TRUE: Self = Self::atom(atom::TRUE);
+    pub const MAX_INT: i64 = i64::MAX >> 3;
+    pub const MIN_INT: i64 = i64::MIN >> 3;
+
+    #[inline(always)]
+    pub const fn pointer(tag: Tag, address: usize) -> Self {
+        Self((address as u64) << 3 | tag as u64)
+    }
+
+    #[inline(always)]
+    pub const fn var(address: usize) -> Self {
+        Self::pointer(Tag::Var, address)
+    }
+
+    #[inline(always)]
+    pub const fn atom(atom: Atom) -> Self {
+        Self((atom.0 as u64) << 3 | Tag::Atom as u64)
+    }
+
+    /// `value` must lie between `MIN_INT` and `MAX_INT`; `Store::int` takes any.
+    #[inline(always)]
+    pub const fn int(value: i64) -> Self {
+        debug_assert!(Self::MIN_INT <= value && value <= Self::MAX_INT);
+        Self((value << 3) as u64 | Tag::Int as u64)
+    }
+
+    #[inline(always)]
+    pub const fn try_int(value: i64) -> Option<Self> {
+        if (value << 3) >> 3 == value { Some(Self::int(value)) } else { None }
+    }
+
+    /// A count or position, as an integer.
+    #[inline(always)]
+    pub const fn size(value: usize) -> Self {
+        Self::int(value as i64)
+    }
+
+    #[inline(always)]
+    pub const fn functor(functor: Functor) -> Self {
+        Self((functor.name.0 as u64) << 32 | (functor.arity as u64) << 5 | FUNCTOR)
+    }
+
+    #[inline(always)]
+    pub const fn mark(mark: Mark, value: usize) -> Self {
+        Self((value as u64) << 8 | (mark as u64) << 5 | MARK)
+    }
+
+    pub(super) const fn blob(kind: Blob, bytes: usize) -> Self {
+        Self((bytes as u64) << 8 | (kind as u64) << 5 | BLOB)
+    }
+
+    /// A hash that equals no functor and no constant.
+    pub(super) const fn digest(hash: u64) -> Self {
+        Self(hash << 5 | DIGEST)
+    }
+
+    #[inline(always)]
+    pub const fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+
+    #[inline(always)]
+    pub const fn bits(self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub const fn tag(self) -> Tag {
+        match self.0 & 7 {
+            0 => Tag::Var,
+            1 => Tag::AttributedVar,
+            2 => Tag::Struct,
+            3 => Tag::List,
+            4 => Tag::Atom,
+            5 => Tag::Int,
+            6 => Tag::Boxed,
+            _ => Tag::Header,
+        }
+    }
+
+    #[inline(always)]
+    pub const fn is_var(self) -> bool {
+        self.0 & 6 == 0
+    }
+
+    #[inline(always)]
+    pub const fn is_compound(self) -> bool {
+        self.0 & 6 == 2
+    }
+
+    /// An atom or a small integer: equal to another term only if the cells are equal.
+    #[inline(always)]
+    pub const fn is_immediate(self) -> bool {
+        self.0 & 6 == 4
+    }
+
+    #[inline(always)]
+    pub const fn is_pointer(self) -> bool {
+        0b0100_1111 >> (self.0 & 7) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub const fn address(self) -> usize {
+        (self.0 >> 3) as usize
+    }
+
+    #[inline(always)]
+    pub const fn with_address(self, address: usize) -> Self {
+        Self((address as u64) << 3 | self.0 & 7)
+    }
+
+    /// The same term after its store has moved up by `offset` cells.
+    #[inline(always)]
+    pub const fn relocated(self, offset: usize) -> Self {
+        if self.is_pointer() { Self(self.0 + ((offset as u64) << 3)) } else { self }
+    }
+
+    #[inline(always)]
+    pub const fn as_atom(self) -> Option<Atom> {
+        if matches!(self.tag(), Tag::Atom) { Some(Atom((self.0 >> 3) as u32)) } else { None }
+    }
+
+    #[inline(always)]
+    pub const fn as_int(self) -> Option<i64> {
+        if matches!(self.tag(), Tag::Int) { Some(self.0 as i64 >> 3) } else { None }
+    }
+
+    /// The inverse of `Cell::size`.
+    #[inline(always)]
+    pub const fn to_size(self) -> usize {
+        self.address()
+    }
+
+    /// The inverse of `Cell::functor`.
+    #[inline(always)]
+    pub const fn to_functor(self) -> Functor {
+        Functor { name: Atom((self.0 >> 32) as u32), arity: (self.0 as u32 >> 5) as usize }
+    }
+
+    #[inline(always)]
+    pub const fn as_mark(self) -> Option<(Mark, usize)> {
+        if self.0 & HEADER_MASK != MARK {
+            return None;
+        }
+        let mark = match self.0 >> 5 & 3 {
+            0 => Mark::CutLevel,
+            1 => Mark::Barrier,
+            _ => Mark::Numbered,
+        };
+        Some((mark, (self.0 >> 8) as usize))
+    }
+
+    /// How many raw words follow this cell: none, unless it starts a blob.
+    #[inline(always)]
+    pub const fn raw_words(self) -> usize {
+        if self.0 & HEADER_MASK == BLOB { ((self.0 >> 8) as usize).div_ceil(8) } else { 0 }
+    }
+
+    pub(super) const fn to_blob(self) -> (Blob, usize) {
+        let kind = match self.0 >> 5 & 3 {
+            0 => Blob::Float,
+            1 => Blob::Positive,
+            2 => Blob::Negative,
+            _ => Blob::String,
+        };
+        (kind, (self.0 >> 8) as usize)
+    }
+}
+
+impl From<Atom> for Cell {
+    fn from(atom: Atom) -> Self {
+        Self::atom(atom)
+    }
+}

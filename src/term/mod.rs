@@ -1,0 +1,21 @@
+//! Atoms and terms.
+//!
+//! There is one representation: 64-bit tagged [`Cell`]s that address each other inside a [`Store`]. The machine's heap,
+//! a clause and a term just read are all stores. No walk over a term recurses, and every walk ends on cyclic terms.
+
+pub mod atom;
+mod cell;
+mod copy;
+mod error;
+mod number;
+mod order;
+mod store;
+mod walk;
+
+pub use atom::{Atom, Atoms};
+pub use cell::{Cell, Functor, Mark, Tag};
+pub use copy::Attributes;
+pub use error::{Error, ErrorKind, Limit, Result};
+pub use number::Number;
+pub use store::{Store, Term, View};
+pub use walk::CycleGuard;

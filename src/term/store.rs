@@ -1,0 +1,297 @@
+//! A growable block of cells: building terms in it and looking at them.
+#![allow(unsafe_code)]
+
+use super::cell::Blob;
+use super::{Atom, Cell, Functor, Number, Tag};
+use num_bigint::{BigInt, BigUint, Sign};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Store {
+    cells: Vec<Cell>,
+}
+
+/// A term that owns its cells. The first cell is the root.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Term {
+    pub store: Store,
+}
+
+impl Term {
+    pub fn root(&self) -> Cell {
+        self.store.get(0)
+    }
+}
+
+/// The outermost layer of a term.
+#[derive(Clone, Debug, PartialEq)]
+pub enum View<'a> {
+    Var(usize),
+    Atom(Atom),
+    Number(Number),
+    String(&'a str),
+    /// Lists are `'.'/2`. The arguments are not yet resolved.
+    Compound(Atom, &'a [Cell]),
+}
+
+impl Store {
+    pub fn with_capacity(cells: usize) -> Self {
+        Self { cells: Vec::with_capacity(cells) }
+    }
+
+    /// A store whose first cells are the variables `0..count`.
+    pub fn with_variables(count: usize) -> Self {
+        Self { cells: (0..count).map(Cell::var).collect() }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    #[inline(always)]
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    #[inline(always)]
+    pub fn cells_mut(&mut self) -> &mut Vec<Cell> {
+        &mut self.cells
+    }
+
+    #[inline(always)]
+    pub fn get(&self, address: usize) -> Cell {
+        self.cells[address]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, address: usize, cell: Cell) {
+        self.cells[address] = cell;
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, cell: Cell) {
+        self.cells.push(cell);
+    }
+
+    #[inline(always)]
+    pub fn truncate(&mut self, len: usize) {
+        self.cells.truncate(len);
+    }
+
+    /// Follows bound variables.
+    #[inline(always)]
+    pub fn resolve(&self, mut cell: Cell) -> Cell {
+        while cell.is_var() {
+            let next = self.get(cell.address());
+            if next == cell {
+                break;
+            }
+            cell = next;
+        }
+        cell
+    }
+
+    #[inline]
+    pub fn view(&self, cell: Cell) -> View<'_> {
+        let cell = self.resolve(cell);
+        if let Some((name, arguments)) = self.callable(cell) {
+            return if arguments.is_empty() { View::Atom(name) } else { View::Compound(name, arguments) };
+        }
+        match cell.tag() {
+            Tag::Boxed => self.unbox(cell),
+            Tag::Var | Tag::AttributedVar => View::Var(cell.address()),
+            _ => View::Number(Number::Int(cell.bits() as i64 >> 3)),
+        }
+    }
+
+    /// The name and arguments of an atom or a compound term.
+    #[inline]
+    pub fn callable(&self, cell: Cell) -> Option<(Atom, &[Cell])> {
+        let cell = self.resolve(cell);
+        self.functor(cell).map(|functor| (functor.name, &self.cells[self.slots(cell)]))
+    }
+
+    /// The name and arity of an atom or a compound term.
+    #[inline]
+    pub fn functor(&self, cell: Cell) -> Option<Functor> {
+        let cell = self.resolve(cell);
+        match cell.tag() {
+            Tag::Struct => Some(self.get(cell.address()).to_functor()),
+            Tag::List => Some(Functor::LIST),
+            _ => cell.as_atom().map(|name| Functor::new(name, 0)),
+        }
+    }
+
+    /// The addresses of the arguments of a resolved cell.
+    #[inline(always)]
+    pub fn slots(&self, cell: Cell) -> Range<usize> {
+        let address = cell.address();
+        match cell.tag() {
+            Tag::Struct => address + 1..address + 1 + self.get(address).to_functor().arity,
+            Tag::List => address..address + 2,
+            _ => 0..0,
+        }
+    }
+
+    /// The arguments of a term; none unless it is compound.
+    #[inline]
+    pub fn arguments(&self, cell: Cell) -> &[Cell] {
+        &self.cells[self.slots(self.resolve(cell))]
+    }
+
+    /// The resolved arguments of a term that is `name/N`.
+    #[inline]
+    pub fn matching<const N: usize>(&self, cell: Cell, name: Atom) -> Option<[Cell; N]> {
+        let (found, arguments) = self.callable(cell)?;
+        let arguments: [Cell; N] = arguments.try_into().ok().filter(|_| found == name)?;
+        Some(arguments.map(|argument| self.resolve(argument)))
+    }
+
+    pub fn as_atom(&self, cell: Cell) -> Option<Atom> {
+        self.resolve(cell).as_atom()
+    }
+
+    pub fn as_number(&self, cell: Cell) -> Option<Number> {
+        if let View::Number(number) = self.view(cell) { Some(number) } else { None }
+    }
+
+    /// What an index files a resolved, bound cell under. Terms that unify have the same key.
+    #[inline(always)]
+    pub fn key(&self, cell: Cell) -> Cell {
+        match cell.tag() {
+            Tag::Struct => self.get(cell.address()),
+            Tag::List => Cell::functor(Functor::LIST),
+            Tag::Boxed => Cell::digest(FxBuildHasher.hash_one(self.blob(cell))),
+            _ => cell,
+        }
+    }
+
+    /// The header and raw words of a boxed cell. Equal constants have equal blobs.
+    pub fn blob(&self, cell: Cell) -> &[Cell] {
+        let address = cell.address();
+        &self.cells[address..=address + self.get(address).raw_words()]
+    }
+
+    fn unbox(&self, cell: Cell) -> View<'_> {
+        let blob = self.blob(cell);
+        let ((kind, bytes), words) = (blob[0].to_blob(), &blob[1..]);
+        // SAFETY: a cell is a plain `u64`, and `words` holds `bytes` rounded up to whole cells.
+        let raw = unsafe { std::slice::from_raw_parts(words.as_ptr().cast::<u8>(), bytes) };
+        let sign = if kind == Blob::Negative { Sign::Minus } else { Sign::Plus };
+        View::Number(match (kind, words) {
+            (Blob::String, _) => return View::String(std::str::from_utf8(raw).unwrap_or_default()),
+            (Blob::Float, _) => Number::Float(f64::from_bits(words[0].bits())),
+            (Blob::Positive, [word]) if word.bits() >> 63 == 0 => Number::Int(word.bits() as i64),
+            _ => {
+                let halves = words.iter().flat_map(|word| [word.bits() as u32, (word.bits() >> 32) as u32]);
+                Number::from(BigInt::from_biguint(sign, BigUint::new(halves.collect())))
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub fn new_var(&mut self) -> Cell {
+        let cell = Cell::var(self.len());
+        self.push(cell);
+        cell
+    }
+
+    /// Starts a compound term, whose arguments the caller pushes next.
+    #[inline]
+    pub fn open_compound(&mut self, functor: Functor) -> Cell {
+        if functor == Functor::LIST {
+            return Cell::pointer(Tag::List, self.len());
+        }
+        self.push(Cell::functor(functor));
+        Cell::pointer(Tag::Struct, self.len() - 1)
+    }
+
+    /// `name(arguments...)`, or the atom if there are none.
+    #[inline]
+    pub fn compound(&mut self, name: Atom, arguments: &[Cell]) -> Cell {
+        if arguments.is_empty() {
+            return Cell::atom(name);
+        }
+        let cell = self.open_compound(Functor::new(name, arguments.len()));
+        self.cells.extend_from_slice(arguments);
+        cell
+    }
+
+    /// The most general term with this functor.
+    pub fn skeleton(&mut self, functor: Functor) -> Cell {
+        if functor.arity == 0 {
+            return Cell::atom(functor.name);
+        }
+        let cell = self.open_compound(functor);
+        let start = self.len();
+        self.cells.extend((start..start + functor.arity).map(Cell::var));
+        cell
+    }
+
+    pub fn list(&mut self, items: impl IntoIterator<Item = Cell>) -> Cell {
+        self.list_onto(items, Cell::NIL)
+    }
+
+    pub fn list_onto(&mut self, items: impl IntoIterator<Item = Cell>, tail: Cell) -> Cell {
+        let start = self.len();
+        for item in items {
+            self.cells.extend([item, Cell::pointer(Tag::List, self.len() + 2)]);
+        }
+        if self.len() == start {
+            return tail;
+        }
+        self.set(self.len() - 1, tail);
+        Cell::pointer(Tag::List, start)
+    }
+
+    /// `Name/Arity`.
+    pub fn indicator(&mut self, functor: Functor) -> Cell {
+        self.compound(super::atom::SLASH, &[functor.name.into(), Cell::size(functor.arity)])
+    }
+
+    pub fn int(&mut self, value: i64) -> Cell {
+        Cell::try_int(value).unwrap_or_else(|| {
+            self.boxed(if value < 0 { Blob::Negative } else { Blob::Positive }, 8, [value.unsigned_abs()])
+        })
+    }
+
+    pub fn float(&mut self, value: f64) -> Cell {
+        self.boxed(Blob::Float, 8, [value.to_bits()])
+    }
+
+    pub fn number(&mut self, number: &Number) -> Cell {
+        match number {
+            Number::Int(value) => self.int(*value),
+            Number::Float(value) => self.float(*value),
+            Number::Big(value) => {
+                let kind = if value.sign() == Sign::Minus { Blob::Negative } else { Blob::Positive };
+                self.boxed(kind, value.iter_u64_digits().len() * 8, value.iter_u64_digits())
+            }
+        }
+    }
+
+    pub fn string(&mut self, text: &str) -> Cell {
+        let words = text.as_bytes().chunks(8).map(|chunk| {
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            u64::from_ne_bytes(word)
+        });
+        self.boxed(Blob::String, text.len(), words)
+    }
+
+    /// Adds a blob taken from any store.
+    pub fn push_blob(&mut self, blob: &[Cell]) -> Cell {
+        self.cells.extend_from_slice(blob);
+        Cell::pointer(Tag::Boxed, self.len() - blob.len())
+    }
+
+    fn boxed(&mut self, kind: Blob, bytes: usize, words: impl IntoIterator<Item = u64>) -> Cell {
+        let cell = Cell::pointer(Tag::Boxed, self.len());
+        self.push(Cell::blob(kind, bytes));
+        self.cells.extend(words.into_iter().map(Cell::from_bits));
+        cell
+    }
+}

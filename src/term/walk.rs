@@ -1,0 +1,109 @@
+//! Walks over the parts of a term.
+
+use super::{Cell, Store, Tag};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::Hash;
+
+/// Ends a walk over cyclic terms, and keeps one over shared terms linear.
+///
+/// A walk over a tree passes fewer cells than its store holds, so nothing is remembered until it has.
+pub struct CycleGuard<Key> {
+    free_cells: usize,
+    seen: FxHashSet<Key>,
+}
+
+impl<Key: Hash + Eq> CycleGuard<Key> {
+    #[inline]
+    pub fn new(store: &Store) -> Self {
+        Self { free_cells: store.len(), seen: FxHashSet::default() }
+    }
+
+    /// Whether to walk the `cells` arguments of the compound term, or pair of them, that `key` stands for.
+    #[inline]
+    pub fn enter(&mut self, key: Key, cells: usize) -> bool {
+        self.free_cells = self.free_cells.saturating_sub(cells);
+        self.free_cells > 0 || self.seen.insert(key)
+    }
+}
+
+impl Store {
+    /// The resolved subterms, depth first from the left. A subterm that is shared may come only once.
+    pub fn subterms(&self, root: Cell) -> impl Iterator<Item = Cell> + '_ {
+        let mut guard = CycleGuard::new(self);
+        let (mut first, mut rest) = (Some(root), Vec::new());
+        std::iter::from_fn(move || {
+            let cell = self.resolve(first.take().or_else(|| rest.pop())?);
+            let slots = self.slots(cell);
+            if !slots.is_empty() && guard.enter(cell, slots.len()) {
+                rest.extend(self.cells()[slots].iter().rev());
+            }
+            Some(cell)
+        })
+    }
+
+    /// The distinct variables, in order of first occurrence.
+    pub fn variables(&self, root: Cell) -> Vec<Cell> {
+        let mut seen = FxHashSet::default();
+        self.subterms(root).filter(|&cell| cell.is_var() && seen.insert(cell)).collect()
+    }
+
+    pub fn is_ground(&self, root: Cell) -> bool {
+        !self.subterms(root).any(Cell::is_var)
+    }
+
+    pub fn is_cyclic(&self, root: Cell) -> bool {
+        if self.is_tree(root) {
+            return false;
+        }
+        let mut on_path: FxHashMap<Cell, bool> = FxHashMap::default();
+        let mut work = vec![(self.resolve(root), false)];
+        while let Some((cell, leaving)) = work.pop() {
+            match on_path.get(&cell) {
+                _ if leaving => _ = on_path.insert(cell, false),
+                Some(true) => return true,
+                Some(false) => {}
+                None => {
+                    on_path.insert(cell, true);
+                    work.push((cell, true));
+                    let arguments = self.arguments(cell).iter().map(|&argument| self.resolve(argument));
+                    work.extend(arguments.filter(|argument| argument.is_compound()).map(|argument| (argument, false)));
+                }
+            }
+        }
+        false
+    }
+
+    /// Whether the term, written out, is no larger than this store. A cyclic term never is.
+    fn is_tree(&self, root: Cell) -> bool {
+        let mut free_cells = self.len();
+        let (mut first, mut rest) = (Some(root), Vec::new());
+        while let Some(cell) = first.take().or_else(|| rest.pop()) {
+            let arguments = self.arguments(cell);
+            let Some(left) = free_cells.checked_sub(arguments.len()) else { return false };
+            free_cells = left;
+            rest.extend(arguments.iter().filter(|&&argument| self.resolve(argument).is_compound()));
+        }
+        true
+    }
+
+    /// The number of list cells at the start of a term, and what follows them: another list cell if they form a cycle.
+    pub fn skip_list(&self, list: Cell) -> (usize, Cell) {
+        let (mut length, mut rest) = (0, self.resolve(list));
+        while rest.tag() == Tag::List && length <= self.len() {
+            length += 1;
+            rest = self.resolve(self.get(rest.address() + 1));
+        }
+        (length, rest)
+    }
+
+    /// The resolved elements at the start of a list. It ends on a cyclic list too.
+    pub fn elements(&self, list: Cell) -> impl Iterator<Item = Cell> + '_ {
+        let mut rest = self.resolve(list);
+        let next = move || {
+            let pair = (rest.tag() == Tag::List).then(|| rest.address())?;
+            rest = self.resolve(self.get(pair + 1));
+            Some(self.resolve(self.get(pair)))
+        };
+        std::iter::from_fn(next).take(self.len())
+    }
+}
