@@ -7,26 +7,26 @@ mod arguments;
 mod arithmetic;
 mod comparison;
 mod control;
+mod coroutines;
 mod database;
 pub mod host;
 pub mod io;
 pub mod loading;
 pub mod messages;
+pub mod runtime;
+pub mod tabling;
 mod terms;
 
 use crate::library;
 use crate::machine::{Control, Deterministic, Machine, Native};
 use crate::program::{ModuleId, Program, Purity, Summary};
 
-const TOPICS: &[&[Builtin]] = &[
-    arithmetic::BUILTINS,
-    comparison::BUILTINS,
-    control::BUILTINS,
-    database::BUILTINS,
-    io::BUILTINS,
-    loading::BUILTINS,
-    terms::BUILTINS,
-];
+const TOPICS: &[&[Builtin]] =
+    &[arithmetic::BUILTINS, comparison::BUILTINS, control::BUILTINS, database::BUILTINS, terms::BUILTINS];
+
+/// A folder lists its own topics.
+const FOLDERS: &[&[&[Builtin]]] =
+    &[TOPICS, io::TOPICS, loading::TOPICS, coroutines::TOPICS, tabling::TOPICS, runtime::TOPICS];
 
 #[derive(Clone, Copy)]
 pub struct Builtin {
@@ -78,7 +78,7 @@ impl Builtin {
 /// A machine with all built-ins and no program.
 pub fn new_machine() -> Box<Machine> {
     let mut machine = Machine::new(Program::new(library::MODULES));
-    for builtin in TOPICS.iter().copied().flatten() {
+    for builtin in FOLDERS.iter().copied().flatten().copied().flatten() {
         let (name, arity) = builtin.name_and_arity();
         machine.define_native(name, arity, builtin.summary, builtin.native);
     }

@@ -10,14 +10,14 @@ use crate::term::{Cell, Mark, Result, Tag};
 
 impl Machine {
     /// The attributes of a term: `[]`, or `att(Module, Value, Rest)`.
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn attributes(&self, term: Cell) -> Cell {
         let term = self.heap.resolve(term);
         if term.tag() == Tag::AttributedVar { self.heap.resolve(self.heap.get(term.address() + 1)) } else { Cell::NIL }
     }
 
     /// Replaces the attributes of a resolved variable, until backtracking. With `[]` it becomes a plain one again.
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn set_attributes(&mut self, variable: Cell, attributes: Cell) {
         match (variable.tag(), attributes) {
             (Tag::AttributedVar, Cell::NIL) => {

@@ -96,7 +96,7 @@ impl Machine {
     }
 
     /// Sets what a call of an undefined predicate does.
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn fail_on_unknown(&mut self, fails: bool) {
         self.procedures.unknown_fails = fails;
     }

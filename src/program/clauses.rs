@@ -26,7 +26,7 @@ pub struct Clause {
 pub struct Written {
     /// For each cell of the clause's term.
     pub spans: Vec<Span>,
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub names: Vec<(Atom, Cell)>,
 }
 

@@ -20,7 +20,7 @@ pub struct Rule {
 pub struct Goal {
     pub kind: GoalKind,
     /// In the source of the clause, if it has one.
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub span: Option<Span>,
 }
 
@@ -88,7 +88,7 @@ impl Goal {
     }
 
     /// The terms of this goal itself, without those of goals inside it.
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn terms(&self) -> Vec<Cell> {
         match &self.kind {
             GoalKind::And(_) | GoalKind::Fail | GoalKind::Cut | GoalKind::Branch(_) => Vec::new(),

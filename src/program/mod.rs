@@ -19,7 +19,8 @@ pub use library::Library;
 pub use modules::{Module, ModuleId};
 pub use predicate::{Definition, Predicate, PredicateId, Purity, Summary};
 pub use tabled::{TableMode, Tabling};
-pub use types::Types;
+#[allow(unused_imports)]
+pub use types::{Constructor, TypeId, Types};
 
 use crate::syntax::{Operators, ReadOptions, Source, WriteOptions, Writer};
 use crate::term::{Atoms, Cell, Store, atom};

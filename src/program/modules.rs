@@ -64,7 +64,7 @@ impl Program {
         Ok(ModuleId(id))
     }
 
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn module_ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
         (0..self.modules.len()).map(|position| ModuleId(position as u16))
     }
@@ -154,7 +154,7 @@ impl Program {
     }
 
     /// Makes `source`'s predicate callable in `module`, unless that has one of its own by the name.
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn import(&mut self, module: ModuleId, source: ModuleId, functor: Functor) {
         let (local, target) = (self.local(module, functor), self.resolve(source, functor));
         if local != target && !self[local].is_defined() {

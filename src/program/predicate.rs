@@ -40,7 +40,7 @@ pub enum Purity {
     /// It reads or changes something besides its arguments.
     Effect,
     /// It may overwrite parts of terms, so that what was true of them no longer is.
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     Destructive,
 }
 

@@ -48,7 +48,7 @@ impl<W: Word> SolutionList<W> {
     }
 
     /// The current solutions, with their positions.
-    #[cfg_attr(not(test), expect(dead_code))]
+    #[allow(dead_code)]
     pub fn iter(&self) -> impl Iterator<Item = (usize, &[W])> {
         (0..self.len()).filter_map(|position| Some((position, self.get(position)?)))
     }

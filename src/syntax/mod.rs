@@ -14,9 +14,11 @@ lalrpop_util::lalrpop_mod!(
     "/prolog.rs"
 );
 
-pub use lexer::ends_clause;
+#[allow(unused_imports)]
+pub use lexer::{ends_clause, is_alphanumeric, is_symbol_char, parse_number};
 pub use operators::{Fixity, Operator, OperatorKind, Operators};
-pub use reader::{DoubleQuotes, Read, ReadOptions, Reader};
+#[allow(unused_imports)]
+pub use reader::{DoubleQuotes, NamedVariable, Read, ReadOptions, Reader, text_term};
 pub use source::{Location, Source};
 pub use writer::{WriteOptions, Writer, variable_letter};
 
@@ -36,7 +38,7 @@ impl Span {
         Self { start: self.start, end: other.end }
     }
 
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }

@@ -116,7 +116,7 @@ impl Operators {
         self.by_name.contains_key(&name)
     }
 
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     pub fn iter(&self) -> impl Iterator<Item = (Atom, Operator)> + '_ {
         self.by_name.iter().flat_map(|(&name, all)| all.iter().flatten().map(move |&operator| (name, operator)))
     }

@@ -16,9 +16,9 @@ pub enum DoubleQuotes {
     #[default]
     String,
     Codes,
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     Chars,
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     Atom,
 }
 

@@ -11,7 +11,7 @@ pub struct Error(pub Box<ErrorKind>);
 #[derive(Debug)]
 pub enum ErrorKind {
     Instantiation,
-    #[expect(dead_code)]
+    #[allow(dead_code)]
     Uninstantiation(Cell),
     Type(&'static str, Cell),
     Domain(&'static str, Cell),

@@ -6,7 +6,9 @@ use crate::syntax::WriteOptions;
 use crate::term::{Cell, ErrorKind, Result};
 use std::io::{BufWriter, Write};
 
-pub const BUILTINS: &[Builtin] = &[
+pub const TOPICS: &[&[Builtin]] = &[BUILTINS];
+
+const BUILTINS: &[Builtin] = &[
     Builtin::effect("write(@any) is det", |m, a| write_term(m, a[0], &WriteOptions::plain())),
     Builtin::effect("writeq(@any) is det", |m, a| write_term(m, a[0], &WriteOptions::quoted())),
     Builtin::effect("nl is det", |machine, _| put(machine, "\n")),

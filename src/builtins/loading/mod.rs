@@ -13,7 +13,9 @@ use crate::program::{ModuleId, PredicateId, SourceId};
 use crate::syntax::{Location, Read, Reader, Source, Span};
 use crate::term::{Attributes, Cell, Error, Result, Term, atom};
 
-pub const BUILTINS: &[Builtin] = &[
+pub const TOPICS: &[&[Builtin]] = &[BUILTINS];
+
+const BUILTINS: &[Builtin] = &[
     Builtin::effect("consult(++any) is det", files::consult).called(),
     Builtin::effect("include(++any) is det", files::include).called(),
     Builtin::effect("initialization(:any) is det", initialization).called(),

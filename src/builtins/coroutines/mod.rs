@@ -1,0 +1,5 @@
+//! Attributed variables.
+
+use super::Builtin;
+
+pub const TOPICS: &[&[Builtin]] = &[];

@@ -1,0 +1,5 @@
+//! Control and inspection of the machine itself.
+
+use super::Builtin;
+
+pub const TOPICS: &[&[Builtin]] = &[];

@@ -1,0 +1,5 @@
+//! Control and inspection of tables.
+
+use super::Builtin;
+
+pub const TOPICS: &[&[Builtin]] = &[];
