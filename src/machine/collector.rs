@@ -129,14 +129,12 @@ impl Machine {
     }
 
     /// Makes the next call collect garbage.
-    #[allow(dead_code)]
     pub fn request_collection(&mut self) {
         self.collector.threshold = 0;
         self.request_poll();
     }
 
     /// Makes every call collect garbage, which shows up any root that the collector does not know.
-    #[allow(dead_code)]
     pub fn force_collection(&mut self, is_forced: bool) {
         self.collector.is_forced = is_forced;
         self.request_poll();

@@ -129,7 +129,8 @@ impl Machine {
         })
     }
 
-    /// State that a family of built-ins keeps in the machine, made on first use. It must hold no heap cells.
+    /// State that a family of built-ins keeps in the machine, made on first use. It must hold no heap cells,
+    /// and only atoms that are pinned.
     pub fn state<T: Any + Default + Send>(&mut self) -> &mut T {
         let position = self.extensions.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
             self.extensions.push(Box::<T>::default());
@@ -138,8 +139,15 @@ impl Machine {
         self.extensions[position].downcast_mut().expect("the state was found by its type")
     }
 
+    /// An atom that stays for good: for names that are written in Rust.
     pub fn atom(&mut self, name: &str) -> Cell {
         self.program.atoms.intern(name).into()
+    }
+
+    /// An atom that is collected once it is out of use: for text that a program computes.
+    #[allow(dead_code)]
+    pub fn text_atom(&mut self, text: &str) -> Cell {
+        self.program.atoms.intern_collectable(text).into()
     }
 
     /// `name(arguments...)` on the heap.

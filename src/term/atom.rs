@@ -1,5 +1,6 @@
 //! Interned names. Each engine has its own table; the atoms that Rust code names are constants.
 
+use super::Cell;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use std::borrow::Cow;
@@ -26,45 +27,198 @@ known_atoms! {
     TUPLE = "$tuple",
 }
 
+/// Atoms are stamped with the era in which they were made, and a collection spares those of earlier eras.
+pub type Era = u64;
+
+const PINNED: Era = 0;
+const FREE: Era = Era::MAX;
+
+/// What an atom costs besides its text.
+const ENTRY_BYTES: usize = 64;
+
+struct Entry {
+    name: Cow<'static, str>,
+    era: Era,
+}
+
 pub struct Atoms {
-    names: Vec<Cow<'static, str>>,
-    by_name: HashTable<Atom>,
-    text_bytes: usize,
+    entries: Vec<Entry>,
+    /// With the hash, so that neither a miss nor growth touches the names.
+    by_name: HashTable<(u32, Atom)>,
+    free: Vec<Atom>,
+    bytes: usize,
+    /// Of the collectable atoms made since the last collection.
+    fresh_bytes: usize,
+    era: Era,
+    oldest_collectable: Era,
+    intern_pins: bool,
 }
 
 impl Default for Atoms {
     fn default() -> Self {
-        let mut atoms = Self { names: Vec::new(), by_name: HashTable::with_capacity(1024), text_bytes: 0 };
+        let mut atoms = Self {
+            entries: Vec::with_capacity(2048),
+            by_name: HashTable::with_capacity(2048),
+            free: Vec::new(),
+            bytes: 0,
+            fresh_bytes: 0,
+            era: PINNED + 1,
+            oldest_collectable: PINNED + 1,
+            intern_pins: true,
+        };
         for name in KNOWN {
-            atoms.insert(Cow::Borrowed(name));
+            atoms.insert(hash(name), Cow::Borrowed(name), PINNED);
         }
         atoms
     }
 }
 
+#[inline]
+fn hash(name: &str) -> u32 {
+    FxBuildHasher.hash_one(name) as u32
+}
+
+/// The table takes its position from the low bits of a hash, and its tag from the high ones.
+#[inline]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl Atoms {
+    /// An atom that stays for good, so Rust code may keep it anywhere.
     pub fn intern(&mut self, name: &str) -> Atom {
-        self.find(name).unwrap_or_else(|| self.insert(Cow::Owned(name.to_owned())))
+        if !self.intern_pins {
+            return self.intern_collectable(name);
+        }
+        let hash = hash(name);
+        let atom = self.find_hashed(hash, name).unwrap_or_else(|| self.insert(hash, name.to_owned().into(), PINNED));
+        self.pin(atom);
+        atom
     }
 
+    /// An atom that goes once no term or clause has it. Whoever keeps it elsewhere must [`pin`](Self::pin) it.
+    pub fn intern_collectable(&mut self, name: &str) -> Atom {
+        let hash = hash(name);
+        self.find_hashed(hash, name).unwrap_or_else(|| {
+            self.fresh_bytes += name.len() + ENTRY_BYTES;
+            self.insert(hash, name.to_owned().into(), self.era)
+        })
+    }
+
+    /// Runs `make` with [`intern`](Self::intern) making collectable atoms, as for reading data.
+    #[allow(dead_code)]
+    pub fn collectably<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let pinned = std::mem::replace(&mut self.intern_pins, false);
+        let made = make(self);
+        self.intern_pins = pinned;
+        made
+    }
+
+    pub fn pin(&mut self, atom: Atom) {
+        self.entries[atom.0 as usize].era = PINNED;
+    }
+
+    /// Pins every atom of a term that is kept out of the collector's sight.
+    #[allow(dead_code)]
+    pub fn pin_all(&mut self, cells: &[Cell]) {
+        atoms_in(cells).for_each(|atom| self.pin(atom));
+    }
+
+    #[allow(dead_code)]
     pub fn find(&self, name: &str) -> Option<Atom> {
-        self.by_name.find(FxBuildHasher.hash_one(name), |&atom| self.name(atom) == name).copied()
+        self.find_hashed(hash(name), name)
+    }
+
+    #[inline]
+    fn find_hashed(&self, hash: u32, name: &str) -> Option<Atom> {
+        self.by_name.find(widen(hash), |&(known, atom)| known == hash && self.name(atom) == name).map(|found| found.1)
     }
 
     pub fn name(&self, atom: Atom) -> &str {
-        &self.names[atom.0 as usize]
+        debug_assert!(self.entries[atom.0 as usize].era != FREE, "an atom was collected while in use");
+        &self.entries[atom.0 as usize].name
     }
 
     pub fn bytes(&self) -> usize {
-        self.text_bytes + self.names.len() * 48
+        self.bytes
     }
 
-    fn insert(&mut self, name: Cow<'static, str>) -> Atom {
-        let atom = Atom(self.names.len() as u32);
-        self.text_bytes += name.len();
-        self.names.push(name);
-        let hash = |atom: &Atom| FxBuildHasher.hash_one(&*self.names[atom.0 as usize]);
-        self.by_name.insert_unique(hash(&atom), atom, hash);
+    fn insert(&mut self, hash: u32, name: Cow<'static, str>, era: Era) -> Atom {
+        self.bytes += name.len() + ENTRY_BYTES;
+        let atom = self.free.pop().unwrap_or(Atom(self.entries.len() as u32));
+        match self.entries.get_mut(atom.0 as usize) {
+            Some(free) => *free = Entry { name, era },
+            None => self.entries.push(Entry { name, era }),
+        }
+        self.by_name.insert_unique(widen(hash), (hash, atom), |&(hash, _)| widen(hash));
         atom
     }
+}
+
+/// Collection.
+#[allow(dead_code)]
+impl Atoms {
+    pub fn count(&self) -> usize {
+        self.by_name.len()
+    }
+
+    /// The most that a collection could free, of what was made since the last.
+    pub fn fresh_bytes(&self) -> usize {
+        self.fresh_bytes
+    }
+
+    /// Spares all present atoms until the result is given to [`unshelter`](Self::unshelter), so that Rust code may
+    /// hold terms of its own while it runs a query.
+    pub fn shelter(&mut self) -> Era {
+        self.era += 1;
+        std::mem::replace(&mut self.oldest_collectable, self.era)
+    }
+
+    pub fn unshelter(&mut self, oldest_collectable: Era) {
+        self.oldest_collectable = oldest_collectable;
+    }
+
+    pub fn start_marking(&self) -> LiveAtoms {
+        LiveAtoms(vec![false; self.entries.len()])
+    }
+
+    /// Frees the collectable atoms that are not among the `live`.
+    pub fn sweep(&mut self, live: &LiveAtoms) {
+        self.fresh_bytes = 0;
+        self.by_name.retain(|&mut (_, atom)| {
+            let entry = &mut self.entries[atom.0 as usize];
+            let stays = live.0[atom.0 as usize] || entry.era < self.oldest_collectable;
+            if !stays {
+                self.bytes -= entry.name.len() + ENTRY_BYTES;
+                *entry = Entry { name: Cow::Borrowed(""), era: FREE };
+                self.free.push(atom);
+            }
+            stays
+        });
+    }
+}
+
+/// The atoms that a collection has found to be in use.
+pub struct LiveAtoms(Vec<bool>);
+
+#[allow(dead_code)]
+impl LiveAtoms {
+    pub fn add(&mut self, atom: Atom) {
+        self.0[atom.0 as usize] = true;
+    }
+
+    /// The atoms and functor names in a store or a row. Pointers are not followed.
+    pub fn add_cells(&mut self, cells: &[Cell]) {
+        atoms_in(cells).for_each(|atom| self.add(atom));
+    }
+}
+
+/// The atoms and functor names among `cells`, in which any blob is whole.
+pub fn atoms_in(mut cells: &[Cell]) -> impl Iterator<Item = Atom> {
+    let without_raw_words = std::iter::from_fn(move || {
+        let first = *cells.first()?;
+        cells = &cells[1 + first.raw_words()..];
+        Some(first)
+    });
+    without_raw_words.filter_map(Cell::name)
 }

@@ -188,6 +188,12 @@ impl Cell {
         if matches!(self.tag(), Tag::Atom) { Some(Atom((self.0 >> 3) as u32)) } else { None }
     }
 
+    /// The atom that this cell is, or that it names as a functor.
+    #[inline(always)]
+    pub const fn name(self) -> Option<Atom> {
+        if self.0 & HEADER_MASK == FUNCTOR { Some(self.to_functor().name) } else { self.as_atom() }
+    }
+
     #[inline(always)]
     pub const fn as_int(self) -> Option<i64> {
         if matches!(self.tag(), Tag::Int) { Some(self.0 as i64 >> 3) } else { None }

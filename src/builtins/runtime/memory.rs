@@ -1,0 +1,23 @@
+//! The garbage collector, as a program sees it.
+
+use crate::builtins::Builtin;
+use crate::machine::{Address, Machine};
+use crate::program::ModuleId;
+use crate::term::{Cell, Result};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::control("garbage_collect is det", garbage_collect),
+    Builtin::effect("$force_collection(+atom) is det", |machine, arguments| {
+        machine.force_collection(arguments[0] == Cell::TRUE);
+        Ok(true)
+    }),
+    Builtin::effect("$memory_used(-integer) is det", |machine, arguments| {
+        Ok(machine.unify(arguments[0], Cell::size(machine.memory_used())))
+    }),
+];
+
+/// The collector runs only at a call, so this makes one.
+fn garbage_collect(machine: &mut Machine, _: &[Cell]) -> Result<Address> {
+    machine.request_collection();
+    machine.call(ModuleId::SYSTEM, Cell::TRUE, &[])
+}
