@@ -1,19 +1,58 @@
 //! Checks on the arguments of built-ins, with ISO's errors. All take resolved cells.
 
 use crate::machine::Machine;
-use crate::term::{Cell, Error, Number, Result};
+use crate::term::{Atom, Cell, Error, Number, Result};
+
+/// Whether to raise the errors of ISO that SWI-Prolog does not.
+pub fn is_strict(machine: &Machine) -> bool {
+    machine.program.read_options.iso
+}
+
+pub fn atom(cell: Cell) -> Result<Atom> {
+    cell.as_atom().ok_or_else(|| Error::expected("atom", cell))
+}
 
 /// A big integer becomes the nearest `i64`.
+#[inline]
 pub fn integer(machine: &Machine, cell: Cell) -> Result<i64> {
-    match machine.heap.as_number(cell) {
-        Some(Number::Int(value)) => Ok(value),
-        Some(big @ Number::Big(_)) => Ok(big.to_float() as i64),
-        _ => Err(Error::expected("integer", cell)),
+    match cell.as_int() {
+        Some(value) => Ok(value),
+        None => Ok(match whole_number(machine, cell)? {
+            Number::Int(value) => value,
+            big => big.to_float() as i64,
+        }),
     }
+}
+
+pub fn whole_number(machine: &Machine, cell: Cell) -> Result<Number> {
+    machine.heap.as_number(cell).filter(Number::is_integer).ok_or_else(|| Error::expected("integer", cell))
 }
 
 pub fn natural(machine: &Machine, cell: Cell) -> Result<usize> {
     usize::try_from(integer(machine, cell)?).map_err(|_| Error::domain("not_less_than_zero", cell))
+}
+
+/// Applies a check to an argument that may be unbound.
+#[inline]
+pub fn optional<T>(machine: &Machine, cell: Cell, check: impl Fn(&Machine, Cell) -> Result<T>) -> Result<Option<T>> {
+    if cell.is_var() { Ok(None) } else { check(machine, cell).map(Some) }
+}
+
+pub fn bound(cell: Cell) -> Result<Cell> {
+    if cell.is_var() { Err(Error::instantiation()) } else { Ok(cell) }
+}
+
+pub fn compound(cell: Cell) -> Result<Cell> {
+    if cell.is_compound() { Ok(cell) } else { Err(Error::expected("compound", cell)) }
+}
+
+/// The length of a proper list.
+pub fn list(machine: &Machine, cell: Cell) -> Result<usize> {
+    match machine.heap.skip_list(cell) {
+        (length, Cell::NIL) => Ok(length),
+        (_, end) if end.is_var() => Err(Error::instantiation()),
+        _ => Err(Error::expected("list", cell)),
+    }
 }
 
 /// An output argument must be a list, or be able to become one.

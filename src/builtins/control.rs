@@ -1,6 +1,6 @@
-//! Calling goals, exceptions and halting.
+//! Calling goals, and exceptions.
 
-use super::{Builtin, arguments};
+use super::Builtin;
 use crate::machine::{Address, Machine};
 use crate::program::dcg;
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
@@ -30,8 +30,6 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("throw(+any) is failure", |_, a| {
         Err(if a[0].is_var() { Error::instantiation() } else { ErrorKind::Ball(a[0]).into() })
     }),
-    Builtin::effect("halt is failure", |_, _| Err(ErrorKind::Halt(0).into())),
-    Builtin::effect("halt(+int) is failure", |m, a| Err(ErrorKind::Halt(arguments::integer(m, a[0])? as i32).into())),
 ];
 
 fn repeat(machine: &mut Machine, _: &[Cell]) -> Result<bool> {

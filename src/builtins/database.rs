@@ -2,7 +2,7 @@
 
 use super::Builtin;
 use crate::machine::{Address, Machine, Purpose};
-use crate::program::{Declaration, Definition, PredicateId};
+use crate::program::{Declaration, Definition, ModuleId, PredicateId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -11,6 +11,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("asserta(@nonvar) is det", |m, a| assert(m, a[0], true)),
     Builtin::control("clause(+nonvar, ?any) is nondet", clause),
     Builtin::control("retract(+nonvar) is nondet", retract),
+    Builtin::control("retractall(@nonvar) is det", retractall),
     Builtin::effect("dynamic(@any) is det", |m, a| declare(m, Declaration::Dynamic, a[0])),
     Builtin::effect("discontiguous(@any) is det", |m, a| declare(m, Declaration::Discontiguous, a[0])),
     Builtin::effect("multifile(@any) is det", |m, a| declare(m, Declaration::Multifile, a[0])),
@@ -39,14 +40,21 @@ fn assert(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<bool> {
     machine.reserve(term.store.len())?;
     let made = machine.program.make_clause(&mut term, machine.context);
     let (predicate, clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
+    make_dynamic(machine, predicate)?;
+    machine.add_clause(predicate, clause, at_front);
+    Ok(true)
+}
+
+/// A predicate becomes dynamic when it is first changed, unless a text has given it clauses.
+fn make_dynamic(machine: &mut Machine, predicate: PredicateId) -> Result<()> {
     if !machine.program[predicate].is_dynamic {
         if machine.program[predicate].source.is_some() {
+            machine.synchronize();
             return Err(refusal(machine, predicate, Purpose::Retract));
         }
         machine.program.make_dynamic(predicate);
     }
-    machine.add_clause(predicate, clause, at_front);
-    Ok(true)
+    Ok(())
 }
 
 fn refusal(machine: &mut Machine, predicate: PredicateId, purpose: Purpose) -> Error {
@@ -71,6 +79,19 @@ fn retract(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     search(machine, head, body, Purpose::Retract)
 }
 
+fn retractall(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
+    let mut predicate = machine.program.resolve(module, functor);
+    if !machine.program[predicate].is_dynamic {
+        predicate = machine.program.define(&mut machine.heap, module, functor)?;
+        make_dynamic(machine, predicate)?;
+    }
+    machine.synchronize();
+    let (helper, head) = (machine.atom("$retractall"), machine.qualify(module, head));
+    machine.call(ModuleId::SYSTEM, helper, &[head])
+}
+
 fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -> Result<Address> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, head)?;
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
@@ -82,7 +103,7 @@ fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -> Re
     }
     let is_readable = !machine.program.read_options.iso
         && predicate.definition == Definition::Clauses
-        && predicate.module != crate::program::ModuleId::SYSTEM;
+        && predicate.module != ModuleId::SYSTEM;
     if !(predicate.is_dynamic || purpose == Purpose::Read && is_readable) {
         return Err(refusal(machine, id, purpose));
     }

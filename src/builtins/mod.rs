@@ -8,21 +8,42 @@ mod arithmetic;
 mod comparison;
 mod control;
 mod coroutines;
+mod counting;
 mod database;
+pub mod flags;
+mod globals;
 pub mod host;
 pub mod io;
 pub mod loading;
 pub mod messages;
 pub mod runtime;
+mod solutions;
+mod sorting;
+mod system;
 pub mod tabling;
 mod terms;
+mod text;
 
 use crate::library;
 use crate::machine::{Control, Deterministic, Machine, Native};
 use crate::program::{ModuleId, Program, Purity, Summary};
 
-const TOPICS: &[&[Builtin]] =
-    &[arithmetic::BUILTINS, comparison::BUILTINS, control::BUILTINS, database::BUILTINS, terms::BUILTINS];
+const TOPICS: &[&[Builtin]] = &[
+    arithmetic::BUILTINS,
+    comparison::BUILTINS,
+    control::BUILTINS,
+    database::BUILTINS,
+    terms::BUILTINS,
+    counting::BUILTINS,
+    flags::BUILTINS,
+    globals::BUILTINS,
+    solutions::BUILTINS,
+    sorting::BUILTINS,
+    system::BUILTINS,
+    text::conversions::BUILTINS,
+    text::joining::BUILTINS,
+    text::parts::BUILTINS,
+];
 
 /// A folder lists its own topics.
 const FOLDERS: &[&[&[Builtin]]] =

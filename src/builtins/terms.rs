@@ -3,14 +3,19 @@
 use super::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::proper_list;
-use crate::term::{Attributes, Cell, Error, Functor, Result};
+use crate::term::{Cell, Error, Functor, Result};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("functor(?nonvar, ?atomic, ?int) is semidet", functor),
     Builtin::pure("arg(?int, +nonvar, ?any) is nondet", arg).called(),
     Builtin::pure("=..(?nonvar, ?list) is semidet", univ),
-    Builtin::pure("copy_term(@any, ?any) is det", copy_term),
-    Builtin::pure("length(?list, ?int) is nondet", length).called(),
+    Builtin::pure("copy_term(@any, -any) is det", copy_term),
+    Builtin::pure("duplicate_term(@any, -any) is det", copy_term),
+    Builtin::pure("term_variables(@any, -list) is det", |machine, arguments| {
+        arguments::partial_list(machine, arguments[1])?;
+        term_variables(machine, &[arguments[0], arguments[1], Cell::NIL])
+    }),
+    Builtin::pure("term_variables(@any, -any, ?any) is det", term_variables),
 ];
 
 fn functor(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -72,34 +77,13 @@ fn univ(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn copy_term(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let term = machine.heap.detach(arguments[0], Attributes::Keep);
-    machine.reserve(term.store.len())?;
-    let copy = machine.heap.attach(&term);
+    let copy = machine.duplicate(arguments[0])?;
     Ok(machine.unify(arguments[1], copy))
 }
 
-fn length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let ((known, end), length) = (machine.heap.skip_list(arguments[0]), arguments[1]);
-    let wanted = (!length.is_var()).then(|| arguments::natural(machine, length)).transpose()?;
-    match wanted {
-        _ if end == Cell::NIL => Ok(machine.unify(length, Cell::size(known))),
-        _ if !end.is_var() => Err(Error::expected("list", arguments[0])),
-        Some(wanted) if wanted < known => Ok(false),
-        Some(wanted) => bind_to_fresh_list(machine, end, wanted - known),
-        None if end == length => Err(Error::resource("finite_memory")),
-        None => each_length(machine, &[end, length, Cell::size(known), Cell::size(0)]),
-    }
-}
-
-fn each_length(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
-    let (known, more) = (state[2].to_size(), state[3].to_size());
-    machine.push_redo(each_length, &[state[0], state[1], state[2], Cell::size(more + 1)]);
-    Ok(bind_to_fresh_list(machine, state[0], more)? && machine.unify(state[1], Cell::size(known + more)))
-}
-
-fn bind_to_fresh_list(machine: &mut Machine, variable: Cell, length: usize) -> Result<bool> {
-    machine.reserve(length.saturating_mul(2))?;
-    let start = machine.heap.len();
-    let list = machine.heap.list((0..length).map(|nth| Cell::var(start + 2 * nth)));
-    Ok(machine.unify(variable, list))
+fn term_variables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let variables = machine.heap.variables(arguments[0]);
+    machine.reserve(2 * variables.len())?;
+    let list = machine.heap.list_onto(variables, arguments[2]);
+    Ok(machine.unify(arguments[1], list))
 }

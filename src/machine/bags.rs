@@ -32,6 +32,17 @@ impl Bags {
 }
 
 impl Machine {
+    /// A copy of a resolved term, with fresh variables that have the same attributes.
+    #[inline]
+    pub fn duplicate(&mut self, term: Cell) -> Result<Cell> {
+        if term.is_immediate() {
+            return Ok(term);
+        }
+        let copy = self.heap.detach(term, Attributes::Keep);
+        self.reserve(copy.store.len())?;
+        Ok(self.heap.attach(&copy))
+    }
+
     pub(super) fn open_bag(&mut self, register: Register) {
         let mut store = Store::with_capacity(32);
         store.push(Cell::NIL);

@@ -42,7 +42,6 @@ impl Machine {
     }
 
     /// Unifies `term` with each of `candidates` in turn. For a native that is `Called`.
-    #[allow(dead_code)]
     pub fn unify_with_each(&mut self, term: Cell, candidates: impl IntoIterator<Item = Cell>) -> Result<bool> {
         fn next(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
             let &[first, rest] = machine.heap.arguments(state[1]) else { return Ok(false) };

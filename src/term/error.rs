@@ -26,6 +26,8 @@ pub enum ErrorKind {
     System(String),
     /// An error with a remark for its context.
     Explained(Error, String),
+    /// The first argument of an `error/2` term that is none of the above.
+    Formal(Cell),
     /// The argument of `throw/1`.
     Ball(Cell),
     /// Like the next one, this passes every `catch/3`.
@@ -86,19 +88,24 @@ impl Error {
         ErrorKind::Resource(resource).into()
     }
 
+    pub fn formal(term: Cell) -> Self {
+        ErrorKind::Formal(term).into()
+    }
+
     pub fn explained(self, remark: impl Into<String>) -> Self {
         ErrorKind::Explained(self, remark.into()).into()
     }
 
     /// The same error, with its cells copied from one store to another.
     pub fn moved(mut self, from: &Store, to: &mut Store) -> Self {
-        use ErrorKind::{Ball, Domain, Existence, Explained, Permission, Type, Uninstantiation};
+        use ErrorKind::{Ball, Domain, Existence, Explained, Formal, Permission, Type, Uninstantiation};
         match &mut *self.0 {
             Uninstantiation(cell)
             | Type(_, cell)
             | Domain(_, cell)
             | Existence(_, cell)
             | Permission(_, _, cell)
+            | Formal(cell)
             | Ball(cell) => {
                 *cell = to.attach(&from.detach(*cell, super::Attributes::Keep));
             }
@@ -145,7 +152,7 @@ impl Error {
             ErrorKind::Syntax(message) => ("syntax_error", &[message], None),
             ErrorKind::System(message) => ("system_error", &[message], None),
             ErrorKind::Explained(error, _) => return error.to_formal(store, atoms),
-            ErrorKind::Ball(ball) => return *ball,
+            ErrorKind::Formal(term) | ErrorKind::Ball(term) => return *term,
             ErrorKind::Halt(status) => ("halt", &[], Some(Cell::int(i64::from(*status)))),
             ErrorKind::Stopped(_) => ("stopped", &[], None),
         };

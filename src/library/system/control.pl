@@ -1,6 +1,7 @@
 % Control constructs that are only known when they run. In a clause they are compiled instead.
 
-:- meta_predicate \+(0), not(0), once(0), ignore(0), forall(0, 0), findall(?, 0, -), setup_call_cleanup(0, 0, 0).
+:- meta_predicate \+(0), not(0), once(0), ignore(0), forall(0, 0), findall(?, 0, -), setup_call_cleanup(0, 0, 0),
+    call_cleanup(0, 0), findall(?, 0, -, ?), catch_with_backtrace(0, ?, 0).
 
 \+ Goal :- \+ Goal.
 not(Goal) :- \+ Goal.
@@ -12,6 +13,24 @@ findall(Template, Goal, List) :- findall(Template, Goal, List).
 setup_call_cleanup(Setup, Goal, Cleanup) :-
     once(Setup),
     '$call_with_cleanup'(Goal, Cleanup).
+
+call_cleanup(Goal, Cleanup) :- '$call_with_cleanup'(Goal, Cleanup).
+catch_with_backtrace(Goal, Ball, Recovery) :- catch(Goal, Ball, Recovery).
+
+findall(Template, Goal, List, Tail) :- findall(Template, Goal, Found), '$append'(Found, Tail, List).
+
+'$append'([], Tail, Tail).
+'$append'([Item|Items], Tail, [Item|Rest]) :- '$append'(Items, Tail, Rest).
+
+% Witness holds the free variables of Goal.
+'$bagof'(Witness, Template, Goal, Bag) :-
+    (   atom(Witness)
+    ->  findall(Template, Goal, [First|Rest]), Bag = [First|Rest]
+    ;   findall(Witness-Template, Goal, Pairs), '$each_bag'(Pairs, Witness-Bag)
+    ).
+'$setof'(Witness, Template, Goal, Set) :- '$bagof'(Witness, Template, Goal, Bag), sort(Bag, Set).
+
+'$retractall'(Head) :- \+ ( retract((Head :- _)), fail ).
 
 % '$body'(+Body, +Module, +Level): Level is what the cuts of Body go back to.
 '$body'(Goal, Module, _) :- var(Goal), !, call(Module:Goal).

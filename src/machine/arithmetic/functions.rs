@@ -28,7 +28,7 @@ pub const CONSTANTS: &[(&str, Constant)] = &[
     ("max_integer", |_| Number::Int(i64::MAX)),
     ("min_integer", |_| Number::Int(i64::MIN)),
     ("random_float", |machine| Number::Float(machine.state::<Random>().0.f64().max(f64::MIN_POSITIVE))),
-    ("cputime", |machine| Number::Float(machine.uptime().as_secs_f64())),
+    ("cputime", |machine| Number::Float(machine.cpu_time().as_secs_f64())),
     ("realtime", |_| {
         Number::Int(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs() as i64))
     }),

@@ -7,6 +7,7 @@ mod integers;
 use super::Machine;
 use super::instruction::Relation;
 use crate::term::{Atoms, Cell, Error, ErrorKind, Functor, Number, Result, View};
+pub use functions::Random;
 use functions::{BINARY, CONSTANTS, UNARY};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
@@ -80,6 +81,16 @@ enum Step {
 }
 
 impl Machine {
+    /// The processor time that has been used.
+    pub fn cpu_time(&self) -> std::time::Duration {
+        self.uptime()
+    }
+
+    /// Checks that a text is short enough to be read as a number.
+    pub fn afford_digits(&mut self, text: &str) -> Result<()> {
+        integers::afford(self, 3 * text.len() as u64)
+    }
+
     #[inline(always)]
     fn small_pair(&self, left: Cell, right: Cell) -> Option<(i64, i64)> {
         left.as_int().zip(right.as_int()).or_else(|| self.resolve(left).as_int().zip(self.resolve(right).as_int()))

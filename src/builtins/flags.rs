@@ -1,0 +1,157 @@
+//! Prolog flags. A value that nothing else holds is kept in a hidden global variable.
+
+use super::text::Form;
+use super::{Builtin, arguments, globals};
+use crate::machine::Machine;
+use crate::program::{Predicate, proper_list};
+use crate::term::{Cell, Error, Functor, Result, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("current_prolog_flag(?atom, ?any) is nondet", current_prolog_flag).called(),
+    Builtin::effect("set_prolog_flag(+atom, @nonvar) is det", |m, a| set(m, a[0], a[1], !arguments::is_strict(m))),
+    Builtin::effect("create_prolog_flag(+atom, @nonvar, @list) is det", create_prolog_flag),
+];
+
+const PREFIX: &str = "$flag ";
+const BOOLEAN: &[&str] = &["false", "true"];
+const QUOTES: [Form; 4] = [Form::String, Form::Codes, Form::Chars, Form::Atom];
+
+#[derive(Clone, Copy)]
+enum Flag {
+    /// Read only.
+    Integer(i64),
+    /// Read only: its value is the first of those that ISO knows.
+    Fixed(&'static [&'static str]),
+    /// One of these; the first until it is set.
+    Choice(&'static [&'static str]),
+    /// The same, for a setting of the machine.
+    Setting(&'static [&'static str], fn(&Machine) -> usize, fn(&mut Machine, usize)),
+    /// Any term; `[]` until it is set.
+    Term,
+}
+
+const FLAGS: &[(&str, Flag)] = &[
+    ("argv", Flag::Term),
+    ("bounded", Flag::Fixed(BOOLEAN)),
+    ("char_conversion", Flag::Choice(&["off", "on", "false", "true"])),
+    ("debug", Flag::Choice(&["off", "on", "false", "true"])),
+    ("dialect", Flag::Fixed(&["oldt"])),
+    (
+        "double_quotes",
+        Flag::Setting(
+            &["string", "codes", "chars", "atom"],
+            |machine| QUOTES.iter().position(|&form| form == machine.program.read_options.double_quotes).unwrap_or(0),
+            |machine, nth| machine.program.read_options.double_quotes = QUOTES[nth],
+        ),
+    ),
+    ("integer_rounding_function", Flag::Fixed(&["toward_zero", "down"])),
+    (
+        "iso",
+        Flag::Setting(
+            BOOLEAN,
+            |machine| arguments::is_strict(machine).into(),
+            |machine, nth| machine.program.read_options.iso = nth == 1,
+        ),
+    ),
+    ("max_arity", Flag::Integer(Functor::MAX_ARITY as i64)),
+    ("max_char_code", Flag::Integer(char::MAX as i64)),
+    ("max_integer", Flag::Integer(i64::MAX)),
+    ("max_procedure_arity", Flag::Integer(Predicate::MAX_ARITY as i64)),
+    ("max_tagged_integer", Flag::Integer(Cell::MAX_INT)),
+    ("min_integer", Flag::Integer(i64::MIN)),
+    ("min_tagged_integer", Flag::Integer(Cell::MIN_INT)),
+    // Accepting `true` without honouring it would give wrong answers.
+    ("occurs_check", Flag::Choice(&["false"])),
+    ("unknown", Flag::Choice(&["error", "fail", "warning"])),
+];
+
+fn known(name: &str) -> Option<Flag> {
+    FLAGS.iter().find(|row| row.0 == name).map(|row| row.1)
+}
+
+/// The value of a flag, if there is one of this name.
+pub fn value(machine: &mut Machine, name: &str) -> Option<Cell> {
+    let stored = machine.program.atoms.find(&format!("{PREFIX}{name}")).and_then(|key| globals::get(machine, key));
+    stored.or_else(|| {
+        Some(match known(name)? {
+            Flag::Integer(value) => machine.heap.int(value),
+            Flag::Fixed(values) | Flag::Choice(values) => machine.atom(values[0]),
+            Flag::Setting(values, get, _) => machine.atom(values[get(machine)]),
+            Flag::Term => Cell::NIL,
+        })
+    })
+}
+
+fn store(machine: &mut Machine, name: &str, value: Cell) -> Result<()> {
+    let key = machine.program.atoms.intern(&format!("{PREFIX}{name}"));
+    globals::set(machine, key, value)
+}
+
+/// Sets the flag `argv` to a list of atoms.
+#[allow(dead_code)]
+pub fn set_argv(machine: &mut Machine, words: &[impl AsRef<str>]) -> Result<()> {
+    let words: Vec<Cell> = words.iter().map(|word| machine.atom(word.as_ref())).collect();
+    let list = machine.heap.list(words);
+    store(machine, "argv", list)
+}
+
+fn name_of(machine: &Machine, flag: Cell) -> Result<String> {
+    Ok(machine.program.atoms.name(arguments::atom(flag)?).to_owned())
+}
+
+fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let mut names: Vec<String> = Vec::from_iter(arguments::optional(machine, arguments[0], name_of)?);
+    if names.is_empty() {
+        let stored = globals::all(machine).filter_map(|(key, _)| machine.program.atoms.name(key).strip_prefix(PREFIX));
+        names.extend(FLAGS.iter().map(|row| row.0).chain(stored).map(str::to_owned));
+        names.sort();
+        names.dedup();
+    }
+    let mut pairs = Vec::new();
+    for name in names {
+        if let Some(value) = value(machine, &name) {
+            let pair = [machine.atom(&name), machine.duplicate(value)?];
+            pairs.push(machine.heap.compound(atom::MINUS, &pair));
+        } else if arguments::is_strict(machine) {
+            return Err(Error::domain("prolog_flag", arguments[0]));
+        }
+    }
+    let wanted = machine.heap.compound(atom::MINUS, arguments);
+    machine.unify_with_each(wanted, pairs)
+}
+
+fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result<bool> {
+    let name = arguments::bound(new).and_then(|_| name_of(machine, flag))?;
+    let word = new.as_atom().map(|word| machine.program.atoms.name(word));
+    let position = |values: &[&str]| values.iter().position(|&value| Some(value) == word);
+    match known(&name) {
+        Some(Flag::Integer(_)) if arguments::integer(machine, new).is_ok() => {
+            return Err(Error::permission("modify", "flag", flag));
+        }
+        Some(Flag::Fixed(values)) if position(values).is_some() => {
+            return Err(Error::permission("modify", "flag", flag));
+        }
+        Some(Flag::Setting(values, _, apply)) if position(values).is_some() => {
+            apply(machine, position(values).unwrap_or(0));
+        }
+        Some(Flag::Choice(values)) if position(values).is_some() => {
+            if name == "unknown" {
+                machine.fail_on_unknown(word != Some("error"));
+            }
+            store(machine, &name, new)?;
+        }
+        Some(Flag::Term) => store(machine, &name, new)?,
+        Some(_) => return Err(Error::domain("flag_value", machine.heap.compound(atom::PLUS, &[flag, new]))),
+        None if may_create || value(machine, &name).is_some() => store(machine, &name, new)?,
+        None => return Err(Error::domain("prolog_flag", flag)),
+    }
+    Ok(true)
+}
+
+fn create_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (name, keep) = (name_of(machine, arguments[0])?, machine.program.atoms.intern("keep"));
+    arguments::bound(arguments[1])?;
+    let options = proper_list(&machine.heap, arguments[2])?;
+    let keeps = options.iter().any(|&option| machine.heap.matching(option, keep) == Some([Cell::TRUE]));
+    if keeps && value(machine, &name).is_some() { Ok(true) } else { set(machine, arguments[0], arguments[1], true) }
+}

@@ -1,0 +1,90 @@
+//! Global variables, and assignment to the arguments of terms.
+
+use super::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::program::Purity;
+use crate::term::{Atom, Cell, Error, Result, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("b_setval(+atom, @any) is det", |machine, arguments| {
+        let home = home(machine, arguments::atom(arguments[0])?);
+        machine.assign(home, arguments[1]);
+        Ok(true)
+    }),
+    Builtin::effect("nb_setval(+atom, @any) is det", |m, a| set(m, arguments::atom(a[0])?, a[1]).map(|()| true)),
+    Builtin::effect("b_getval(+atom, -any) is det", getval),
+    Builtin::effect("nb_getval(+atom, -any) is det", getval),
+    Builtin::effect("nb_current(?atom, ?any) is nondet", nb_current).called(),
+    Builtin::effect("nb_delete(+atom) is det", |machine, arguments| {
+        machine.globals.remove(&arguments::atom(arguments[0])?);
+        Ok(true)
+    }),
+    Builtin::pure("setarg(+int, +compound, ?any) is semidet", setarg).with(Purity::Destructive),
+    Builtin::pure("nb_setarg(+int, +compound, ?any) is semidet", nb_setarg).with(Purity::Destructive),
+];
+
+/// The address of the cell that holds a global's value, or refers to itself while there is none.
+fn home(machine: &mut Machine, name: Atom) -> usize {
+    if let Some(home) = machine.globals.get(&name) {
+        return home.address();
+    }
+    let home = machine.heap.new_var();
+    machine.freeze_heap();
+    machine.globals.insert(name, home);
+    home.address()
+}
+
+pub fn get(machine: &Machine, name: Atom) -> Option<Cell> {
+    let home = *machine.globals.get(&name)?;
+    let value = machine.heap.get(home.address());
+    (value != home).then(|| machine.heap.resolve(value))
+}
+
+/// `nb_setval/2`.
+pub fn set(machine: &mut Machine, name: Atom, value: Cell) -> Result<()> {
+    let (home, copy) = (home(machine, name), machine.duplicate(value)?);
+    machine.assign_permanently(home, copy);
+    Ok(())
+}
+
+/// The names and values of all globals, in no order.
+pub fn all(machine: &Machine) -> impl Iterator<Item = (Atom, Cell)> {
+    machine.globals.keys().filter_map(|&name| Some((name, get(machine, name)?)))
+}
+
+fn getval(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let value =
+        get(machine, arguments::atom(arguments[0])?).ok_or_else(|| Error::existence("variable", arguments[0]))?;
+    Ok(machine.unify(arguments[1], value))
+}
+
+fn nb_current(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if !arguments[0].is_var() {
+        let value = arguments[0].as_atom().and_then(|name| get(machine, name));
+        return Ok(value.is_some_and(|value| machine.unify(arguments[1], value)));
+    }
+    let mut visible: Vec<_> = all(machine).collect();
+    visible.retain(|&(name, _)| !machine.program.atoms.name(name).starts_with('$'));
+    visible.sort();
+    let pairs: Vec<Cell> =
+        visible.into_iter().map(|(name, value)| machine.heap.compound(atom::MINUS, &[name.into(), value])).collect();
+    let wanted = machine.heap.compound(atom::MINUS, arguments);
+    machine.unify_with_each(wanted, pairs)
+}
+
+fn slot(machine: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> {
+    let (position, mut slots) =
+        (arguments::natural(machine, position)?, machine.heap.slots(arguments::compound(term)?));
+    Ok(position.checked_sub(1).and_then(|index| slots.nth(index)))
+}
+
+fn setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    Ok(slot(machine, arguments[0], arguments[1])?.inspect(|&slot| machine.assign(slot, arguments[2])).is_some())
+}
+
+fn nb_setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let Some(slot) = slot(machine, arguments[0], arguments[1])? else { return Ok(false) };
+    let copy = machine.duplicate(arguments[2])?;
+    machine.assign_permanently(slot, copy);
+    Ok(true)
+}

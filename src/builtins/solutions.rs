@@ -1,0 +1,82 @@
+//! The parts of `bagof/3`, `setof/3` and `aggregate_all/3` that do not call goals.
+
+use super::sorting::{Order, key_of_pair, sorted};
+use super::{Builtin, arguments};
+use crate::machine::{Address, Machine};
+use crate::program::ModuleId;
+use crate::term::{Cell, Error, Result, atom};
+use rustc_hash::FxHashSet;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::control("bagof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$bagof")),
+    Builtin::control("setof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$setof")),
+    Builtin::pure("$each_bag(+list, ?any) is nondet", each_bag).called(),
+    // Nothing else sees an accumulator, so overwriting it makes nothing false that was known.
+    Builtin::effect("$accumulator(@any, -any) is det", |machine, arguments| {
+        let accumulator = machine.heap.compound(atom::TUPLE, &arguments[..1]);
+        Ok(machine.unify(arguments[1], accumulator))
+    }),
+    Builtin::effect("$accumulate(@any, @any) is det", |m, a| accumulate(m, a[0], a[1])),
+    Builtin::effect("$count(@any) is det", |m, a| accumulate(m, a[0], Cell::size(total(m, a[0])?.to_size() + 1))),
+    Builtin::effect("$accumulated(@any, -any) is det", |m, a| total(m, a[0]).map(|value| m.unify(a[1], value))),
+    Builtin::effect("$counted(@any, -int) is det", |m, a| total(m, a[0]).map(|value| m.unify(a[1], value))),
+    Builtin::effect("$total(@any, -number) is det", |m, a| total(m, a[0]).map(|value| m.unify(a[1], value))),
+];
+
+fn all_solutions(machine: &mut Machine, arguments: &[Cell], helper: &str) -> Result<Address> {
+    let [template, mut goal, result] = [arguments[0], arguments[1], arguments[2]];
+    let (mut module, mut hidden) = (machine.context, vec![template]);
+    loop {
+        (module, goal) = machine.program.strip_module(&machine.heap, module, goal)?;
+        let Some([variables, inner]) = machine.heap.matching(goal, atom::CARET) else { break };
+        if hidden.len() > machine.heap.len() {
+            return Err(Error::representation("acyclic_term"));
+        }
+        hidden.push(variables);
+        goal = inner;
+    }
+    machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
+    arguments::partial_list(machine, result)?;
+    let hidden = machine.heap.list(hidden);
+    let hidden: FxHashSet<Cell> = machine.heap.variables(hidden).into_iter().collect();
+    let mut free = machine.heap.variables(goal);
+    free.retain(|variable| !hidden.contains(variable));
+    let (witness, goal) = (machine.heap.compound(atom::TUPLE, &free), machine.qualify(module, goal));
+    let helper = machine.atom(helper);
+    machine.call(ModuleId::SYSTEM, helper, &[witness, template, goal, result])
+}
+
+/// Groups pairs `Witness-Instance` whose witnesses are variants, and gives each group as `Witness-Instances`.
+fn each_bag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    // Once all witnesses take their variables from one row, those that are variants are identical.
+    let mut row = Vec::new();
+    for pair in machine.heap.elements(arguments[0]).collect::<Vec<_>>() {
+        let witness = key_of_pair(machine, pair)?;
+        for (nth, variable) in machine.heap.variables(witness).into_iter().enumerate() {
+            match row.get(nth) {
+                Some(&shared) => _ = machine.unify(variable, shared),
+                None => row.push(variable),
+            }
+        }
+    }
+    let pairs = sorted(machine, arguments[0], Order::BAG, key_of_pair)?;
+    let pairs: Vec<[Cell; 2]> = pairs.filter_map(|pair| machine.heap.matching(pair, atom::MINUS)).collect();
+    let groups: Vec<_> = pairs.chunk_by(|this, next| machine.heap.identical(this[0], next[0])).collect();
+    let bag = |group: &[[Cell; 2]]| {
+        let instances = machine.heap.list(group.iter().map(|pair| pair[1]));
+        machine.heap.compound(atom::MINUS, &[group[0][0], instances])
+    };
+    let bags: Vec<Cell> = groups.into_iter().map(bag).collect();
+    machine.unify_with_each(arguments[1], bags)
+}
+
+fn total(machine: &Machine, accumulator: Cell) -> Result<Cell> {
+    let held = machine.heap.matching(accumulator, atom::TUPLE);
+    held.map(|[value]| value).ok_or_else(|| Error::expected("accumulator", accumulator))
+}
+
+fn accumulate(machine: &mut Machine, accumulator: Cell, value: Cell) -> Result<bool> {
+    let copy = total(machine, accumulator).and_then(|_| machine.duplicate(value))?;
+    machine.assign_permanently(accumulator.address() + 1, copy);
+    Ok(true)
+}

@@ -1,0 +1,183 @@
+//! From one form of text to another, and between text and numbers.
+
+use super::{Form, illegal_number, make, of_any, of_any_or_empty, of_atom, of_atomic, of_list, unify, unify_loosely};
+use crate::builtins::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::syntax::parse_number;
+use crate::term::{Cell, Error, Number, Result, Tag, View};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::pure("atom_codes(?atomic, ?ground) is semidet", |m, a| atom_letters(m, a, Form::Codes)),
+    Builtin::pure("atom_chars(?atomic, ?ground) is semidet", |m, a| atom_letters(m, a, Form::Chars)),
+    Builtin::pure("number_codes(?number, ?ground) is semidet", |m, a| number_letters(m, a, Form::Codes)),
+    Builtin::pure("number_chars(?number, ?ground) is semidet", |m, a| number_letters(m, a, Form::Chars)),
+    Builtin::pure("char_code(?atom, ?int) is semidet", char_code),
+    Builtin::pure("name(?atomic, ?ground) is semidet", name),
+    Builtin::pure("atom_number(?atomic, ?number) is semidet", atom_number),
+    Builtin::pure("number_string(?number, ?ground) is semidet", number_string),
+    Builtin::pure("atom_string(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::Atom, Form::String])),
+    Builtin::pure("string_to_atom(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Atom])),
+    Builtin::pure("string_codes(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Codes])),
+    Builtin::pure("string_chars(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Chars])),
+    Builtin::pure("text_to_string(++ground, -string) is det", text_to_string),
+    Builtin::pure("upcase_atom(++ground, -atomic) is det", |m, a| change_case(m, a, Form::Atom, upper)),
+    Builtin::pure("downcase_atom(++ground, -atomic) is det", |m, a| change_case(m, a, Form::Atom, lower)),
+    Builtin::pure("string_upper(++ground, -atomic) is det", |m, a| change_case(m, a, Form::String, upper)),
+    Builtin::pure("string_lower(++ground, -atomic) is det", |m, a| change_case(m, a, Form::String, lower)),
+];
+
+/// The list argument of `atom_codes/2` and its like. Unless ISO's rules hold, it may be the other list, or a string.
+fn letters(machine: &Machine, list: Cell, form: Form) -> Result<String> {
+    match machine.heap.view(list) {
+        _ if arguments::is_strict(machine) => of_list(machine, list, Some(form)),
+        View::String(text) => Ok(text.to_owned()),
+        _ => of_list(machine, list, None).or_else(|_| of_list(machine, list, Some(form))),
+    }
+}
+
+/// The same argument, when it is an output.
+fn unify_letters(machine: &mut Machine, list: Cell, text: &str, form: Form) -> Result<bool> {
+    if arguments::is_strict(machine) {
+        arguments::partial_list(machine, list)?;
+        let check = if form == Form::Codes { super::code } else { super::character };
+        machine.heap.elements(list).try_for_each(|element| arguments::optional(machine, element, check).map(drop))?;
+    } else if !list.is_var()
+        && let Ok(given) = letters(machine, list, form)
+    {
+        return Ok(given == text);
+    }
+    unify(machine, list, text, form)
+}
+
+fn atom_letters(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result<bool> {
+    if arguments[0].is_var() {
+        let text = letters(machine, arguments[1], form)?;
+        return unify(machine, arguments[0], &text, Form::Atom);
+    }
+    let text = of_atom(machine, arguments[0])?.into_owned();
+    unify_letters(machine, arguments[1], &text, form)
+}
+
+fn read_number(machine: &mut Machine, text: &str) -> Result<Option<Number>> {
+    machine.afford_digits(text)?;
+    Ok(parse_number(text, arguments::is_strict(machine)))
+}
+
+fn unify_number(machine: &mut Machine, cell: Cell, number: Option<Number>) -> bool {
+    number.map(|number| machine.heap.number(&number)).is_some_and(|number| machine.unify(cell, number))
+}
+
+fn number_argument(machine: &Machine, cell: Cell) -> Result<Number> {
+    machine.heap.as_number(cell).ok_or_else(|| Error::expected("number", cell))
+}
+
+fn number_letters(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result<bool> {
+    let given = arguments::optional(machine, arguments[0], number_argument)?;
+    match given {
+        Some(number) if !machine.heap.is_ground(arguments[1]) => {
+            unify_letters(machine, arguments[1], &number.to_string(), form)
+        }
+        _ => {
+            let text = letters(machine, arguments[1], form)?;
+            let number = read_number(machine, &text)?.ok_or_else(illegal_number)?;
+            Ok(unify_number(machine, arguments[0], Some(number)))
+        }
+    }
+}
+
+fn char_code(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let character = arguments::optional(machine, arguments[0], super::character)?;
+    match (character, arguments::optional(machine, arguments[1], super::code)?) {
+        (Some(character), _) => Ok(machine.unify(arguments[1], Cell::size(character as usize))),
+        (None, Some(code)) => super::make_character(machine, code).map(|made| machine.unify(arguments[0], made)),
+        (None, None) => Err(Error::instantiation()),
+    }
+}
+
+/// A number with nothing around it.
+fn read_bare_number(machine: &mut Machine, text: &str) -> Result<Option<Number>> {
+    let may_be_number = text.starts_with(|first: char| first.is_ascii_digit() || matches!(first, '-' | '+'));
+    if may_be_number { read_number(machine, text) } else { Ok(None) }
+}
+
+fn name(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if !arguments[0].is_var() {
+        let text = of_atomic(machine, arguments[0]).ok_or_else(|| Error::expected("atomic", arguments[0]))?;
+        return unify_letters(machine, arguments[1], &String::from(text), Form::Codes);
+    }
+    let text = letters(machine, arguments[1], Form::Codes)?;
+    match read_bare_number(machine, &text)? {
+        None => unify(machine, arguments[0], &text, Form::Atom),
+        number => Ok(unify_number(machine, arguments[0], number)),
+    }
+}
+
+fn atom_number(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let text = match machine.heap.view(arguments[0]) {
+        View::Atom(name) => machine.program.atoms.name(name).to_owned(),
+        View::String(text) => text.to_owned(),
+        View::Var(_) => {
+            let text = number_argument(machine, arguments[1])?.to_string();
+            return unify(machine, arguments[0], &text, Form::Atom);
+        }
+        _ => return Err(Error::expected("atom", arguments[0])),
+    };
+    let number = read_bare_number(machine, &text)?;
+    Ok(unify_number(machine, arguments[1], number))
+}
+
+fn number_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if arguments[1].is_var() {
+        let text = number_argument(machine, arguments[0])?.to_string();
+        return unify(machine, arguments[1], &text, Form::String);
+    }
+    let text = of_any_or_empty(machine, arguments[1])?.trim().to_owned();
+    let number = read_number(machine, &text)?;
+    Ok(unify_number(machine, arguments[0], number))
+}
+
+/// Whichever argument is given, in any form, gives the other in its own form.
+fn convert(machine: &mut Machine, arguments: &[Cell], forms: [Form; 2]) -> Result<bool> {
+    let read = |nth: usize| match forms[nth] {
+        Form::Atom => of_any(machine, arguments[nth]),
+        _ => of_any_or_empty(machine, arguments[nth]),
+    };
+    let from = usize::from(arguments[0].is_var());
+    let (text, target) = (read(from)?.into_owned(), arguments[1 - from]);
+    if !target.is_var()
+        && let Ok(given) = read(1 - from)
+    {
+        return Ok(given == text);
+    }
+    unify(machine, target, &text, forms[1 - from])
+}
+
+fn text_to_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if machine.heap.as_number(arguments[0]).is_some() {
+        return Err(Error::expected("text", arguments[0]));
+    }
+    let text = of_any_or_empty(machine, arguments[0])?.into_owned();
+    let string = make(machine, &text, Form::String)?;
+    Ok(machine.unify(arguments[1], string))
+}
+
+/// Keeps the length: a letter whose other case is several letters stays as it is.
+fn single(character: char, mut changed: impl ExactSizeIterator<Item = char>) -> char {
+    if changed.len() == 1 { changed.next().unwrap_or(character) } else { character }
+}
+
+pub fn upper(character: char) -> char {
+    single(character, character.to_uppercase())
+}
+
+pub fn lower(character: char) -> char {
+    single(character, character.to_lowercase())
+}
+
+fn change_case(machine: &mut Machine, arguments: &[Cell], form: Form, change: fn(char) -> char) -> Result<bool> {
+    if arguments[0].tag() == Tag::Struct {
+        return Err(Error::expected("atom", arguments[0]));
+    }
+    let text: String = of_any(machine, arguments[0])?.chars().map(change).collect();
+    unify_loosely(machine, arguments[1], &text, form)
+}

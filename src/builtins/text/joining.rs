@@ -1,0 +1,133 @@
+//! Joining texts and splitting them.
+
+use super::{Form, make, of_any, of_any_or_empty, of_atom, of_atomic, parts, unify, unify_loosely};
+use crate::builtins::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::term::{Cell, Error, Result, Tag, View};
+use std::borrow::Cow;
+use std::fmt::Write;
+use std::ops::Range;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::pure("atom_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::Atom, of_atom))
+        .called(),
+    Builtin::pure("string_concat(?ground, ?ground, ?ground) is nondet", |m, a| concat(m, a, Form::String, of_any))
+        .called(),
+    Builtin::pure("text_concat(?ground, ?ground, ?ground) is nondet", text_concat).called(),
+    Builtin::pure("atomic_list_concat(++list(atomic), -atomic) is det", |m, a| join(m, a[0], "", a[1], Form::Atom)),
+    Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split),
+    Builtin::pure("atomics_to_string(++list(atomic), -atomic) is det", |m, a| join(m, a[0], "", a[1], Form::String)),
+    Builtin::pure("split_string(++ground, ++ground, ++ground, -list(string)) is det", split_string),
+];
+
+type Reading = fn(&Machine, Cell) -> Result<Cow<'_, str>>;
+
+const FORMS: [Form; 4] = [Form::String, Form::Codes, Form::Chars, Form::Atom];
+
+fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: Reading) -> Result<bool> {
+    if arguments[2].is_var() && (arguments[0].is_var() || arguments[1].is_var()) {
+        return Err(Error::instantiation());
+    }
+    let given = |nth: usize| (!arguments[nth].is_var()).then(|| read(machine, arguments[nth])).transpose();
+    let (target, text) = match (given(0)?, given(1)?, given(2)?) {
+        (Some(left), Some(right), Some(whole)) => return Ok(whole.strip_prefix(&*left) == Some(&right)),
+        (Some(left), Some(right), None) => (2, Some([left, right].concat())),
+        (Some(left), None, Some(whole)) => (1, whole.strip_prefix(&*left).map(str::to_owned)),
+        (None, Some(right), Some(whole)) => (0, whole.strip_suffix(&*right).map(str::to_owned)),
+        (_, _, whole) => {
+            let is_empty = whole.is_some_and(|whole| whole.is_empty());
+            let whole = if is_empty { machine.heap.string("") } else { parts::indexable(machine, arguments[2])? };
+            let form = Cell::size(FORMS.iter().position(|&known| known == form).unwrap_or(0));
+            return each_split(machine, &[arguments[0], arguments[1], whole, form, Cell::size(0)]);
+        }
+    };
+    text.map_or(Ok(false), |text| unify(machine, arguments[target], &text, form))
+}
+
+fn each_split(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
+    let whole = of_any(machine, state[2])?.into_owned();
+    let (form, (left, right)) = (FORMS[state[3].to_size()], whole.split_at(state[4].to_size()));
+    if let Some(next) = right.chars().next() {
+        let offset = Cell::size(left.len() + next.len_utf8());
+        machine.push_redo(each_split, &[state[0], state[1], state[2], state[3], offset]);
+    }
+    Ok(unify(machine, state[0], left, form)? && unify(machine, state[1], right, form)?)
+}
+
+/// The result takes the form of what is given: a string before a list, and a list before an atom.
+fn text_concat(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let has_form = |form: Form, cell: Cell| match machine.heap.view(cell) {
+        View::String(_) => form == Form::String,
+        View::Compound(_, &[first, _]) if machine.heap.as_atom(first).is_some() => form == Form::Chars,
+        View::Compound(..) => form == Form::Codes,
+        _ => false,
+    };
+    let form = FORMS.into_iter().find(|&form| arguments.iter().any(|&cell| has_form(form, cell)));
+    concat(machine, arguments, form.unwrap_or(Form::Atom), of_any_or_empty)
+}
+
+fn join(machine: &mut Machine, list: Cell, separator: &str, target: Cell, form: Form) -> Result<bool> {
+    let length = arguments::list(machine, list)?;
+    let (mut text, mut rest, mut reserved) = (String::with_capacity(64), list, 1 << 16);
+    for nth in 0..length {
+        let [item, tail] = [0, 1].map(|slot| machine.heap.resolve(machine.heap.get(rest.address() + slot)));
+        rest = tail;
+        text.push_str(if nth > 0 { separator } else { "" });
+        match item.as_int() {
+            Some(value) => _ = write!(text, "{value}"),
+            None => text.push_str(&of_atomic(machine, item).ok_or_else(|| Error::expected("atomic", item))?),
+        }
+        if text.len() > reserved || item.tag() == Tag::Boxed && machine.heap.blob(item).len() > 64 {
+            reserved = text.len() + (1 << 20);
+            machine.reserve(text.len() / 4)?;
+            machine.check_limits()?;
+        }
+    }
+    unify_loosely(machine, target, &text, form)
+}
+
+fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let [list, separator, whole] = [arguments[0], arguments[1], arguments[2]];
+    let atomic = |cell: Cell| of_atomic(machine, cell).map(String::from).ok_or_else(|| Error::expected("atomic", cell));
+    let between = atomic(separator)?;
+    if whole.is_var() || !machine.heap.skip_list(list).1.is_var() && !machine.heap.elements(list).any(Cell::is_var) {
+        return join(machine, list, &between, whole, Form::Atom);
+    }
+    if between.is_empty() {
+        return Err(Error::domain("non_empty_atom", separator));
+    }
+    let text = atomic(whole)?;
+    let mut rest = list;
+    for piece in text.split(&between) {
+        machine.tick()?;
+        let [item, tail] = [machine.heap.new_var(), machine.heap.new_var()];
+        if !machine.unify(rest, Cell::pointer(Tag::List, item.address()))
+            || !unify_loosely(machine, machine.heap.resolve(item), piece, Form::Atom)?
+        {
+            return Ok(false);
+        }
+        rest = tail;
+    }
+    Ok(machine.unify(rest, Cell::NIL))
+}
+
+fn split_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let read = |nth: usize| of_any_or_empty(machine, arguments[nth]).map(String::from);
+    let (text, separators, padding) = (read(0)?, read(1)?, read(2)?);
+    let is_padding = |character: char| padding.contains(character);
+    let text = text.trim_matches(is_padding);
+    let (mut strings, mut start) = (Vec::new(), 0);
+    loop {
+        machine.tick()?;
+        // Padding is skipped first, so that separators which are also padding count as one.
+        start = text.len() - text[start..].trim_start_matches(is_padding).len();
+        let separator = text[start..].char_indices().find(|&(_, next)| separators.contains(next));
+        let field: Range<usize> = start..separator.map_or(text.len(), |(offset, _)| start + offset);
+        strings.push(make(machine, text[field.clone()].trim_end_matches(is_padding), Form::String)?);
+        let Some((_, separator)) = separator else { break };
+        start = field.end + separator.len_utf8();
+    }
+    machine.reserve(2 * strings.len())?;
+    let strings = machine.heap.list(strings);
+    Ok(machine.unify(arguments[3], strings))
+}
