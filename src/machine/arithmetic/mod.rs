@@ -81,9 +81,9 @@ enum Step {
 }
 
 impl Machine {
-    /// The processor time that has been used.
+    /// The processor time that the whole process has used: an engine may move between threads.
     pub fn cpu_time(&self) -> std::time::Duration {
-        self.uptime()
+        cpu_time::ProcessTime::try_now().map_or_else(|_| self.uptime(), |now| now.as_duration())
     }
 
     /// Checks that a text is short enough to be read as a number.
