@@ -142,6 +142,7 @@ impl Machine {
 
     /// Only at a call, whose `arity` arguments are in the registers.
     pub(super) fn collect(&mut self, arity: usize) {
+        self.rewrites += 1;
         self.drop_needless_trail();
         let (slots, code) = self.scan_frames();
         let forwarding = Forwarding::new(self.mark(arity, &slots));

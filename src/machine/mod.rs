@@ -57,6 +57,8 @@ pub struct Machine {
     heap_mark: usize,
     /// Backtracking leaves the heap below this address in place.
     frozen: usize,
+    /// Counts collections and overwritten cells: what was known about a heap address may no longer hold.
+    rewrites: u64,
     shallow: stacks::Shallow,
     /// How many registers the last choice point gave back.
     restored: usize,
@@ -107,6 +109,7 @@ impl Machine {
             fuel: 0,
             heap_mark: 1,
             frozen: 1,
+            rewrites: 0,
             shallow: stacks::Shallow::default(),
             restored: 0,
             cleanup_level: 0,
