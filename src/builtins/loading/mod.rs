@@ -2,6 +2,7 @@
 
 mod clauses;
 mod files;
+mod libraries;
 
 pub use files::load_file;
 
@@ -13,7 +14,7 @@ use crate::program::{ModuleId, PredicateId, SourceId};
 use crate::syntax::{Location, Read, Reader, Source, Span};
 use crate::term::{Attributes, Cell, Error, Result, Term, atom};
 
-pub const TOPICS: &[&[Builtin]] = &[BUILTINS];
+pub const TOPICS: &[&[Builtin]] = &[BUILTINS, libraries::BUILTINS];
 
 const BUILTINS: &[Builtin] = &[
     Builtin::effect("consult(++any) is det", files::consult).called(),

@@ -1,10 +1,212 @@
-:- module(lists, [append/3, member/2]).
+:- module(lists, [
+    append/2, append/3, clumped/2, delete/3, flatten/2, intersection/3, is_set/1, last/2, list_to_set/2, max_list/2,
+    max_member/2, max_member/3, member/2, memberchk/2, min_list/2, min_member/2, min_member/3, nextto/3, nth0/3, nth0/4,
+    nth1/3, nth1/4, numlist/3, permutation/2, prefix/2, proper_length/2, reverse/2, same_length/2, select/3, select/4,
+    selectchk/3, selectchk/4, subseq/3, subset/2, subtract/3, sum_list/2, sumlist/2, union/3
+]).
+
+:- meta_predicate max_member(2, -, +), min_member(2, -, +).
 
 append([], List, List).
 append([Head|Tail], List, [Head|Rest]) :- append(Tail, List, Rest).
+
+append(Lists, List) :- must_be(list, Lists), concatenation(Lists, List).
+
+concatenation([], []).
+concatenation([List|Lists], All) :- append(List, Rest, All), concatenation(Lists, Rest).
+
+prefix(Part, Whole) :- append(Part, _, Whole).
 
 % Looking one element ahead leaves no choice point at the last.
 member(Element, [Head|Tail]) :- member_(Tail, Element, Head).
 
 member_(_, Element, Element).
 member_([Head|Tail], Element, _) :- member_(Tail, Element, Head).
+
+memberchk(Element, [Head|Tail]) :- ( Element = Head -> true ; memberchk(Element, Tail) ).
+
+select(Element, [Head|Tail], Rest) :- select_(Tail, Head, Element, Rest).
+
+select_(Tail, Element, Element, Tail).
+select_([Next|Tail], Head, Element, [Head|Rest]) :- select_(Tail, Next, Element, Rest).
+
+selectchk(Element, List, Rest) :- select(Element, List, Others), !, Rest = Others.
+
+select(Old, Olds, New, News) :- replacement(Olds, Old, New, News).
+
+replacement([Old|Tail], Old, New, [New|Tail]).
+replacement([Head|Olds], Old, New, [Head|News]) :- replacement(Olds, Old, New, News).
+
+selectchk(Old, Olds, New, News) :- replacement(Olds, Old, New, News), !.
+
+nextto(Left, Right, [Left, Right|_]).
+nextto(Left, Right, [_|Tail]) :- nextto(Left, Right, Tail).
+
+delete([], _, []).
+delete([Head|Tail], Pattern, Kept) :-
+    ( Head \= Pattern -> Kept = [Head|Rest] ; Kept = Rest ),
+    delete(Tail, Pattern, Rest).
+
+nth0(Index, List, Element) :- nth(Index, 0, List, Element).
+nth1(Index, List, Element) :- nth(Index, 1, List, Element).
+
+nth(Index, Base, List, Element) :-
+    (   var(Index) -> List = [Head|Tail], position(Tail, Head, Element, Base, Index)
+    ;   integer(Index), Index >= 0 -> Index >= Base, Skip is Index - Base, element_after(Skip, List, Element)
+    ;   must_be(nonneg, Index), fail
+    ).
+
+element_after(Skip, [Head|Tail], Element) :-
+    ( Skip =:= 0 -> Element = Head ; Fewer is Skip - 1, element_after(Fewer, Tail, Element) ).
+
+position(_, Element, Element, Index, Index).
+position([Head|Tail], _, Element, Here, Index) :- Next is Here + 1, position(Tail, Head, Element, Next, Index).
+
+nth0(Index, List, Element, Rest) :- nth(Index, 0, List, Element, Rest).
+nth1(Index, List, Element, Rest) :- nth(Index, 1, List, Element, Rest).
+
+nth(Index, Base, List, Element, Rest) :-
+    (   var(Index) -> position_without(List, Element, Rest, Base, Index)
+    ;   integer(Index), Index >= 0 -> Index >= Base, Skip is Index - Base, without_after(Skip, List, Element, Rest)
+    ;   must_be(nonneg, Index), fail
+    ).
+
+without_after(Skip, [Head|Tail], Element, Rest) :-
+    (   Skip =:= 0 -> Element = Head, Rest = Tail
+    ;   Fewer is Skip - 1, Rest = [Head|Others], without_after(Fewer, Tail, Element, Others)
+    ).
+
+position_without([Element|Tail], Element, Tail, Index, Index).
+position_without([Head|Tail], Element, [Head|Rest], Here, Index) :-
+    Next is Here + 1,
+    position_without(Tail, Element, Rest, Next, Index).
+
+last([Head|Tail], Last) :- last_(Tail, Head, Last).
+
+last_([], Last, Last).
+last_([Head|Tail], _, Last) :- last_(Tail, Head, Last).
+
+proper_length(List, Length) :- is_list(List), length(List, Length).
+
+same_length([], []).
+same_length([_|Left], [_|Right]) :- same_length(Left, Right).
+
+% Where only the reversal is known, it is the one to walk, so that the search ends.
+reverse(List, Reversed) :-
+    ( is_list(Reversed), \+ is_list(List) -> same_length(Reversed, List) ; true ),
+    reverse_onto(List, [], Reversed).
+
+reverse_onto([], Reversed, Reversed).
+reverse_onto([Head|Tail], Done, Reversed) :- reverse_onto(Tail, [Head|Done], Reversed).
+
+permutation(List, Permuted) :-
+    (   is_list(Permuted) -> must_be(list_or_partial_list, List), same_length(Permuted, List)
+    ;   must_be(list_or_partial_list, List), must_be(list_or_partial_list, Permuted), same_length(List, Permuted)
+    ),
+    arrangement(List, Permuted).
+
+arrangement([], []).
+arrangement([Head|Tail], [First|Others]) :- select_(Tail, Head, First, Rest), arrangement(Rest, Others).
+
+flatten(Nested, Flat) :- leaves(Nested, Leaves, []), Flat = Leaves.
+
+leaves(Term, Leaves, Rest) :-
+    (   var(Term) -> Leaves = [Term|Rest]
+    ;   Term = [] -> Leaves = Rest
+    ;   Term = [Head|Tail] -> leaves(Head, Leaves, Middle), leaves(Tail, Middle, Rest)
+    ;   Leaves = [Term|Rest]
+    ).
+
+clumped([], []).
+clumped([Item|Items], Runs) :- run(Items, Item, 1, Runs).
+
+run([], Item, Count, [Item-Count]).
+run([Next|Items], Item, Count, Runs) :-
+    (   Next == Item -> More is Count + 1, run(Items, Item, More, Runs)
+    ;   Runs = [Item-Count|Later], run(Items, Next, 1, Later)
+    ).
+
+subseq([], [], []).
+subseq([Head|Tail], Taken, [Head|Left]) :- subseq(Tail, Taken, Left).
+subseq([Head|Tail], [Head|Taken], Left) :- subseq(Tail, Taken, Left).
+
+max_member(Greatest, List) :- max_member(@=<, Greatest, List).
+min_member(Least, List) :- min_member(@=<, Least, List).
+
+max_member(Precedes, Greatest, [Head|Tail]) :- greatest(Tail, Precedes, Head, Greatest).
+min_member(Precedes, Least, [Head|Tail]) :- least(Tail, Precedes, Head, Least).
+
+greatest([], _, Best, Best).
+greatest([Head|Tail], Precedes, SoFar, Best) :-
+    ( call(Precedes, Head, SoFar) -> Better = SoFar ; Better = Head ),
+    greatest(Tail, Precedes, Better, Best).
+
+least([], _, Best, Best).
+least([Head|Tail], Precedes, SoFar, Best) :-
+    ( call(Precedes, SoFar, Head) -> Better = SoFar ; Better = Head ),
+    least(Tail, Precedes, Better, Best).
+
+sum_list(Numbers, Sum) :- sum(Numbers, 0, Sum).
+sumlist(Numbers, Sum) :- sum(Numbers, 0, Sum).
+
+sum([], Sum, Sum).
+sum([Number|Numbers], SoFar, Sum) :- Next is SoFar + Number, sum(Numbers, Next, Sum).
+
+max_list([First|Numbers], Maximum) :- maximum(Numbers, First, Maximum).
+
+maximum([], Maximum, Maximum).
+maximum([Number|Numbers], SoFar, Maximum) :- Next is max(SoFar, Number), maximum(Numbers, Next, Maximum).
+
+min_list([First|Numbers], Minimum) :- minimum(Numbers, First, Minimum).
+
+minimum([], Minimum, Minimum).
+minimum([Number|Numbers], SoFar, Minimum) :- Next is min(SoFar, Number), minimum(Numbers, Next, Minimum).
+
+numlist(Low, High, Numbers) :-
+    (   integer(Low), integer(High) -> Low =< High, range(Low, High, Numbers)
+    ;   must_be(integer, Low), must_be(integer, High), fail
+    ).
+
+range(Low, High, [Low|Rest]) :- ( Low < High -> Next is Low + 1, range(Next, High, Rest) ; Rest = [] ).
+
+is_set(List) :- is_list(List), sort(List, Set), same_length(List, Set).
+
+% The sort is stable, so each run of equal elements starts with the one to keep.
+list_to_set(List, Set) :-
+    must_be(list, List),
+    with_marks(List, Marked),
+    keysort(Marked, Sorted),
+    mark_firsts(Sorted),
+    marked(Marked, Set).
+
+with_marks([], []).
+with_marks([Head|Tail], [Head-_|Marked]) :- with_marks(Tail, Marked).
+
+mark_firsts([]).
+mark_firsts([Element-first|Sorted]) :- mark_others(Sorted, Element).
+
+mark_others([], _).
+mark_others([Element-Mark|Sorted], Previous) :-
+    ( Element == Previous -> Mark = again ; Mark = first ),
+    mark_others(Sorted, Element).
+
+marked([], []).
+marked([Element-Mark|Marked], Set) :- ( Mark == first -> Set = [Element|Rest] ; Set = Rest ), marked(Marked, Rest).
+
+intersection([], _, []).
+intersection([Head|Tail], Other, Common) :-
+    ( memberchk(Head, Other) -> Common = [Head|Rest] ; Common = Rest ),
+    intersection(Tail, Other, Rest).
+
+union([], Other, Other).
+union([Head|Tail], Other, All) :-
+    ( memberchk(Head, Other) -> All = Rest ; All = [Head|Rest] ),
+    union(Tail, Other, Rest).
+
+subtract([], _, []).
+subtract([Head|Tail], Unwanted, Kept) :-
+    ( memberchk(Head, Unwanted) -> Kept = Rest ; Kept = [Head|Rest] ),
+    subtract(Tail, Unwanted, Rest).
+
+subset([], _).
+subset([Head|Tail], Set) :- memberchk(Head, Set), subset(Tail, Set).

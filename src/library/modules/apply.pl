@@ -1,0 +1,105 @@
+:- module(apply, [
+    convlist/3, exclude/3, foldl/4, foldl/5, foldl/6, foldl/7, include/3, maplist/2, maplist/3, maplist/4, maplist/5,
+    maplist/6, maplist/7, partition/4, partition/5, scanl/4, scanl/5
+]).
+
+:- meta_predicate
+    convlist(2, +, -), exclude(1, +, -), include(1, +, -), partition(1, +, -, -), partition(2, +, -, -, -),
+    foldl(3, +, +, -), foldl(4, +, +, +, -), foldl(5, +, +, +, +, -), foldl(6, +, +, +, +, +, -),
+    maplist(1, ?), maplist(2, ?, ?), maplist(3, ?, ?, ?), maplist(4, ?, ?, ?, ?), maplist(5, ?, ?, ?, ?, ?),
+    maplist(6, ?, ?, ?, ?, ?, ?), scanl(3, +, +, -), scanl(4, +, +, +, -).
+
+maplist(Goal, As) :- map(As, Goal).
+maplist(Goal, As, Bs) :- map(As, Bs, Goal).
+maplist(Goal, As, Bs, Cs) :- map(As, Bs, Cs, Goal).
+maplist(Goal, As, Bs, Cs, Ds) :- map(As, Bs, Cs, Ds, Goal).
+maplist(Goal, As, Bs, Cs, Ds, Es) :- map(As, Bs, Cs, Ds, Es, Goal).
+maplist(Goal, As, Bs, Cs, Ds, Es, Fs) :- map(As, Bs, Cs, Ds, Es, Fs, Goal).
+
+map([], _).
+map([A|As], Goal) :- call(Goal, A), map(As, Goal).
+
+map([], [], _).
+map([A|As], [B|Bs], Goal) :- call(Goal, A, B), map(As, Bs, Goal).
+
+map([], [], [], _).
+map([A|As], [B|Bs], [C|Cs], Goal) :- call(Goal, A, B, C), map(As, Bs, Cs, Goal).
+
+map([], [], [], [], _).
+map([A|As], [B|Bs], [C|Cs], [D|Ds], Goal) :- call(Goal, A, B, C, D), map(As, Bs, Cs, Ds, Goal).
+
+map([], [], [], [], [], _).
+map([A|As], [B|Bs], [C|Cs], [D|Ds], [E|Es], Goal) :- call(Goal, A, B, C, D, E), map(As, Bs, Cs, Ds, Es, Goal).
+
+map([], [], [], [], [], [], _).
+map([A|As], [B|Bs], [C|Cs], [D|Ds], [E|Es], [F|Fs], Goal) :-
+    call(Goal, A, B, C, D, E, F),
+    map(As, Bs, Cs, Ds, Es, Fs, Goal).
+
+foldl(Goal, As, First, Last) :- fold(As, Goal, First, Last).
+foldl(Goal, As, Bs, First, Last) :- fold(As, Bs, Goal, First, Last).
+foldl(Goal, As, Bs, Cs, First, Last) :- fold(As, Bs, Cs, Goal, First, Last).
+foldl(Goal, As, Bs, Cs, Ds, First, Last) :- fold(As, Bs, Cs, Ds, Goal, First, Last).
+
+fold([], _, Last, Last).
+fold([A|As], Goal, Now, Last) :- call(Goal, A, Now, Next), fold(As, Goal, Next, Last).
+
+fold([], [], _, Last, Last).
+fold([A|As], [B|Bs], Goal, Now, Last) :- call(Goal, A, B, Now, Next), fold(As, Bs, Goal, Next, Last).
+
+fold([], [], [], _, Last, Last).
+fold([A|As], [B|Bs], [C|Cs], Goal, Now, Last) :- call(Goal, A, B, C, Now, Next), fold(As, Bs, Cs, Goal, Next, Last).
+
+fold([], [], [], [], _, Last, Last).
+fold([A|As], [B|Bs], [C|Cs], [D|Ds], Goal, Now, Last) :-
+    call(Goal, A, B, C, D, Now, Next),
+    fold(As, Bs, Cs, Ds, Goal, Next, Last).
+
+scanl(Goal, As, First, [First|Values]) :- scan(As, Goal, First, Values).
+scanl(Goal, As, Bs, First, [First|Values]) :- scan(As, Bs, Goal, First, Values).
+
+scan([], _, _, []).
+scan([A|As], Goal, Now, [Next|Values]) :- call(Goal, A, Now, Next), scan(As, Goal, Next, Values).
+
+scan([], [], _, _, []).
+scan([A|As], [B|Bs], Goal, Now, [Next|Values]) :- call(Goal, A, B, Now, Next), scan(As, Bs, Goal, Next, Values).
+
+include(Test, List, Included) :- passing(List, Test, Included).
+
+passing([], _, []).
+passing([Head|Tail], Test, Kept) :-
+    ( call(Test, Head) -> Kept = [Head|Rest] ; Kept = Rest ),
+    passing(Tail, Test, Rest).
+
+exclude(Test, List, Kept) :- failing(List, Test, Kept).
+
+failing([], _, []).
+failing([Head|Tail], Test, Kept) :-
+    ( call(Test, Head) -> Kept = Rest ; Kept = [Head|Rest] ),
+    failing(Tail, Test, Rest).
+
+convlist(Goal, List, Converted) :- converted(List, Goal, Converted).
+
+converted([], _, []).
+converted([Head|Tail], Goal, Results) :-
+    ( call(Goal, Head, Result) -> Results = [Result|Rest] ; Results = Rest ),
+    converted(Tail, Goal, Rest).
+
+partition(Test, List, Included, Excluded) :- split(List, Test, Included, Excluded).
+
+split([], _, [], []).
+split([Head|Tail], Test, Included, Excluded) :-
+    (   call(Test, Head) -> Included = [Head|Rest], split(Tail, Test, Rest, Excluded)
+    ;   Excluded = [Head|Rest], split(Tail, Test, Included, Rest)
+    ).
+
+partition(Compare, List, Less, Equal, Greater) :- split(List, Compare, Less, Equal, Greater).
+
+split([], _, [], [], []).
+split([Head|Tail], Compare, Less, Equal, Greater) :-
+    call(Compare, Head, Order),
+    (   Order == (<) -> Less = [Head|Rest], split(Tail, Compare, Rest, Equal, Greater)
+    ;   Order == (=) -> Equal = [Head|Rest], split(Tail, Compare, Less, Rest, Greater)
+    ;   Order == (>) -> Greater = [Head|Rest], split(Tail, Compare, Less, Equal, Rest)
+    ;   must_be(oneof([<, =, >]), Order), fail
+    ).
