@@ -15,9 +15,13 @@
 //!     reached.extend(answer?.get("Y").map(ToString::to_string));
 //! }
 //! assert_eq!(reached, ["a", "b"]);
+//!
+//! let inference = engine.infer("append(A, B :: list, C)")?;
+//! assert_eq!(inference.get("C"), Some("list"));
 //! # Ok::<(), oldt::Error>(())
 //! ```
 
+mod analysis;
 mod builtins;
 mod engine;
 mod library;

@@ -1,6 +1,7 @@
 //! The `oldt` command: the first client of the library.
 
 mod arguments;
+mod inference;
 mod render;
 mod repl;
 mod session;

@@ -12,7 +12,7 @@ use std::io::{BufRead, IsTerminal};
 use std::path::PathBuf;
 
 const RUN: &str = "?-";
-const INFER: &str = "??-";
+pub const INFER: &str = "??-";
 
 pub fn is_interactive() -> bool {
     std::io::stdin().is_terminal()

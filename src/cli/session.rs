@@ -62,8 +62,18 @@ impl Session {
 
     /// Answers a query. After each answer that may have a successor, `wants_more` decides whether to go on.
     pub fn ask(&mut self, query: &str, wants_more: &mut dyn FnMut() -> bool) -> Result<Outcome, Halt> {
-        let outcome = self.print_answers(query, wants_more);
+        let is_inference = query.trim_start().starts_with(crate::repl::INFER);
+        let outcome = if is_inference { self.print_inference(query) } else { self.print_answers(query, wants_more) };
         self.conclude(outcome)
+    }
+
+    fn print_inference(&mut self, query: &str) -> Result<bool, Error> {
+        let inference = self.engine.infer(query)?;
+        match self.format {
+            Format::Json => print(format_args!("{}\n", crate::inference::inference_json(&inference))),
+            Format::Text => print(render::bindings_text(&inference) + "\n"),
+        }
+        Ok(inference.succeeds)
     }
 
     fn print_answers(&mut self, query: &str, wants_more: &mut dyn FnMut() -> bool) -> Result<bool, Error> {

@@ -1,12 +1,12 @@
 //! The answers to a query.
 
 use super::Error;
+use crate::analysis::anonymous_names;
 use crate::builtins::io;
 use crate::machine::{Machine, Query};
 use crate::program::ModuleId;
-use crate::syntax::{Read, WriteOptions, variable_letter};
-use crate::term::{Cell, Store, atom};
-use rustc_hash::FxHashMap;
+use crate::syntax::{Read, WriteOptions};
+use crate::term::{Cell, atom};
 use std::fmt;
 
 /// The answers to a query, found as they are asked for. Dropping it ends the query.
@@ -81,22 +81,6 @@ impl<'engine> Answers<'engine> {
             .map(|(name, _, text)| format!("{name} = {text}"));
         Answer { bindings, lines: lines.collect() }
     }
-}
-
-/// `_` for each variable that occurs once in `term`, and `_A`, `_B` and so on for the others.
-fn anonymous_names(heap: &Store, term: Cell, is_named: impl Fn(Cell) -> bool) -> FxHashMap<Cell, String> {
-    let mut occurrences: FxHashMap<Cell, usize> = FxHashMap::default();
-    heap.subterms(term)
-        .filter(|cell| cell.is_var())
-        .for_each(|variable| *occurrences.entry(variable).or_default() += 1);
-    let mut letters = (0..).map(variable_letter);
-    let mut name =
-        |variable| format!("_{}", if occurrences[&variable] > 1 { letters.next() } else { None }.unwrap_or_default());
-    heap.variables(term)
-        .into_iter()
-        .filter(|&variable| !is_named(variable))
-        .map(|variable| (variable, name(variable)))
-        .collect()
 }
 
 impl Iterator for Answers<'_> {

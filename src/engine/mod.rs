@@ -1,9 +1,11 @@
 //! The embedding API.
 
+mod analyses;
 mod answers;
 mod error;
 mod options;
 
+pub use crate::analysis::public::*;
 pub use answers::{Answer, Answers, Value};
 pub use error::Error;
 pub use options::Options;
@@ -139,7 +141,11 @@ impl Engine {
             }
             (Ok(None), _) => SyntaxError { message: "the query is empty".to_owned(), span: Span::default() },
         };
-        let (message, location) = (format!("syntax error: {message}"), Some(source.locate(span)));
-        Err(Error::Query(Box::new(Diagnostic { severity: Severity::Error, message, location })))
+        Err(query_error(text, format!("syntax error: {message}"), span))
     }
+}
+
+fn query_error(text: &str, message: String, span: Span) -> Error {
+    let location = Some(Source::new("query", text.to_owned()).locate(span));
+    Error::Query(Box::new(Diagnostic { severity: Severity::Error, message, location }))
 }

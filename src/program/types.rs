@@ -65,6 +65,24 @@ impl Types {
         self.by_constructor.get(&key).map(|&(id, position)| (id, &self.constructors(id)[position]))
     }
 
+    /// These types, and those that they are built from, each once.
+    pub fn closure(&self, ids: &[TypeId]) -> Vec<TypeId> {
+        let (mut found, mut rest) = (Vec::new(), ids.iter().rev().copied().collect::<Vec<_>>());
+        while let Some(id) = rest.pop() {
+            if !found.contains(&id) {
+                found.push(id);
+                rest.extend(self.constructors(id).iter().flat_map(|made| made.arguments.iter().flatten()));
+            }
+        }
+        found
+    }
+
+    /// Whether all terms of the type are ground.
+    pub fn is_ground(&self, id: TypeId) -> bool {
+        let mut constructors = self.closure(&[id]).into_iter().flat_map(|id| self.constructors(id));
+        constructors.all(|made| made.arguments.iter().all(Option::is_some))
+    }
+
     pub fn is_predeclared(&self, id: TypeId) -> bool {
         self.types[id.0 as usize].source.is_none()
     }

@@ -1,0 +1,17 @@
+% Models: each is analysed in place of the built-in or library predicate of its name, and has all of its answers.
+% They never run, and may use these:
+%
+%   '$some'(Type, X)    X is unified with some term of Type that shares with nothing
+%   '$part'(X, Whole)   X is unified with some term whose variables all occur in Whole
+%   '$unknown'(X)       the variables of X may be bound to anything
+
+:- meta_predicate '$call_with_cleanup'(0, 0).
+
+'$call_with_cleanup'(Goal, Cleanup) :-
+    ( call(Goal) ; '$unknown'(Goal), call(Cleanup), fail ),
+    ( true ; call(Cleanup) ).
+
+length(List, Length) :- '$list'(List), '$some'(int, Length).
+
+'$list'([]).
+'$list'([_|Tail]) :- '$list'(Tail).

@@ -1,0 +1,120 @@
+//! A clause as a graph of steps. There is a step for each goal of its body, in the order of `Goal::for_each`, one more
+//! behind the goal of each `findall/3`, and one for the call-exit marker. Every edge leads to a later step.
+//!
+//! Cuts are ignored and every arm of a branch is taken, which can only add solutions.
+
+use crate::program::ir::{Call, Goal, GoalKind, Rule};
+use crate::program::{ClauseId, ModuleId, PredicateId, SourceId};
+use crate::syntax::Span;
+use crate::term::Cell;
+
+pub struct Routine {
+    pub rule: Rule,
+    pub steps: Vec<Step>,
+    /// A query or a body that was called as a term has none.
+    #[allow(dead_code)]
+    pub clause: Option<(PredicateId, ClauseId)>,
+    pub origin: Option<(SourceId, Span)>,
+}
+
+pub struct Step {
+    pub action: Action,
+    pub span: Option<Span>,
+    pub next: Vec<usize>,
+    /// The variables, in ascending order, that may have come up before this step and may be needed from it on.
+    pub live: Vec<usize>,
+}
+
+pub enum Action {
+    /// A control construct: all that it does is in `next`.
+    Pass,
+    Unify(Cell, Cell),
+    Call(Call),
+    Closure {
+        context: ModuleId,
+        closure: Cell,
+        extra: Vec<Cell>,
+    },
+    /// The goal of this `findall/3` is the following step, to which no edge leads.
+    FindAll {
+        result: Cell,
+    },
+    /// The goal of a `findall/3` has succeeded.
+    Gather {
+        template: Cell,
+    },
+    Exit,
+}
+
+impl Routine {
+    pub fn new(rule: Rule, clause: Option<(PredicateId, ClauseId)>, origin: Option<(SourceId, Span)>) -> Self {
+        let mut graph = Graph { rule: &rule, steps: Vec::new(), uses: vec![None; rule.variables] };
+        graph.note_uses(&rule.head, 0);
+        let ends = graph.goal(&rule.body, Vec::new());
+        graph.add(Action::Exit, None, &rule.head, ends);
+        let Graph { mut steps, uses, .. } = graph;
+        for (variable, (first, last)) in uses.into_iter().enumerate().filter_map(|(n, range)| Some((n, range?))) {
+            steps[first..last].iter_mut().for_each(|step| step.live.push(variable));
+        }
+        Self { rule, steps, clause, origin }
+    }
+}
+
+struct Graph<'a> {
+    rule: &'a Rule,
+    steps: Vec<Step>,
+    /// When each variable is first and last used: 0 in the head, and otherwise one more than the number of the step.
+    uses: Vec<Option<(usize, usize)>>,
+}
+
+impl Graph<'_> {
+    fn note_uses(&mut self, cells: &[Cell], time: usize) {
+        for variable in cells.iter().flat_map(|&cell| self.rule.terms.subterms(cell)).filter(|cell| cell.is_var()) {
+            self.uses[variable.address()].get_or_insert((time, time)).1 = time;
+        }
+    }
+
+    fn add(&mut self, action: Action, span: Option<Span>, cells: &[Cell], previous: Vec<usize>) -> Vec<usize> {
+        let number = self.steps.len();
+        previous.into_iter().for_each(|step| self.steps[step].next.push(number));
+        self.note_uses(cells, number + 1);
+        self.steps.push(Step { action, span, next: Vec::new(), live: Vec::new() });
+        vec![number]
+    }
+
+    /// Adds the steps of a goal that follows the steps `previous`, and returns those at which it may end.
+    fn goal(&mut self, goal: &Goal, previous: Vec<usize>) -> Vec<usize> {
+        let action = match &goal.kind {
+            GoalKind::Unify(left, right) => Action::Unify(*left, *right),
+            GoalKind::Call(call) => Action::Call(call.clone()),
+            GoalKind::Closure { context, closure, extra } => {
+                Action::Closure { context: *context, closure: *closure, extra: extra.clone() }
+            }
+            GoalKind::Nested { context, body } => {
+                Action::Closure { context: *context, closure: *body, extra: Vec::new() }
+            }
+            GoalKind::FindAll { result, .. } => Action::FindAll { result: *result },
+            _ => Action::Pass,
+        };
+        let own = self.add(action, goal.span, &goal.terms(), previous);
+        match &goal.kind {
+            GoalKind::Fail => Vec::new(),
+            GoalKind::And(goals) => goals.iter().fold(own, |ends, goal| self.goal(goal, ends)),
+            GoalKind::Branch(arms) => {
+                let mut ends = Vec::new();
+                for arm in arms {
+                    ends.extend(
+                        arm.condition.iter().chain([&arm.body]).fold(own.clone(), |ends, goal| self.goal(goal, ends)),
+                    );
+                }
+                ends
+            }
+            GoalKind::FindAll { template, goal: inner, .. } => {
+                let ends = self.goal(inner, Vec::new());
+                self.add(Action::Gather { template: *template }, goal.span, &[*template], ends);
+                own
+            }
+            _ => own,
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! What a query or a built-in's signature says about a term. Each domain keeps what it can express of it.
+
+use crate::program::{Program, TypeId, Types};
+use crate::term::{Cell, Functor, Number, Store, View, atom};
+
+/// Bounds the recursion of everything that reads a description.
+const MAX_DEPTH: usize = 64;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Description {
+    Any,
+    Var,
+    Nonvar,
+    Ground,
+    Int,
+    Float,
+    Atom,
+    String,
+    Compound,
+    /// An atom or a small integer.
+    Constant(Cell),
+    Constructor(Functor, Vec<Description>),
+    List(Box<Description>),
+    Declared(TypeId),
+    /// With no alternatives, this is `none`.
+    Union(Vec<Description>),
+}
+
+impl Description {
+    pub fn number() -> Self {
+        Self::Union(vec![Self::Int, Self::Float])
+    }
+
+    /// The meaning of a name that needs no declaration.
+    pub fn predefined(name: &str) -> Option<Self> {
+        Some(match name {
+            "any" => Self::Any,
+            "none" => Self::Union(Vec::new()),
+            "var" => Self::Var,
+            "nonvar" => Self::Nonvar,
+            "ground" => Self::Ground,
+            "int" => Self::Int,
+            "float" => Self::Float,
+            "number" => Self::number(),
+            "atom" => Self::Atom,
+            "string" => Self::String,
+            "atomic" => Self::Union(vec![Self::Int, Self::Float, Self::Atom, Self::String]),
+            "compound" => Self::Compound,
+            "callable" => Self::Union(vec![Self::Atom, Self::Compound]),
+            "list" => Self::List(Box::new(Self::Any)),
+            _ => return None,
+        })
+    }
+
+    /// Reads the notation for types, in which the names of `types` come first.
+    pub fn read(program: &Program, types: &Types, store: &Store, cell: Cell) -> Result<Self, &'static str> {
+        Self::read_at(program, types, store, cell, 0)
+    }
+
+    fn read_at(
+        program: &Program,
+        types: &Types,
+        store: &Store,
+        cell: Cell,
+        depth: usize,
+    ) -> Result<Self, &'static str> {
+        if depth > MAX_DEPTH {
+            return Err("this type is nested too deeply");
+        }
+        let part = |&part: &Cell| Self::read_at(program, types, store, part, depth + 1);
+        let literal = |cell: Cell| match (store.view(cell), store.functor(cell)) {
+            (View::Var(_), _) => Err("a type cannot hold a variable; write `any`"),
+            (View::Compound(_, parts), Some(functor)) => {
+                Ok(Self::Constructor(functor, parts.iter().map(part).collect::<Result<_, _>>()?))
+            }
+            _ if store.resolve(cell).is_immediate() => Ok(Self::Constant(store.resolve(cell))),
+            _ => Ok(Self::class_of(store, cell)),
+        };
+        match store.view(cell) {
+            View::Atom(name) => {
+                let declared = types.named(name).filter(|&id| !types.is_predeclared(id)).map(Self::Declared);
+                declared.or_else(|| Self::predefined(program.atoms.name(name))).map_or_else(|| literal(cell), Ok)
+            }
+            View::Compound(atom::CARET, &[marked]) => literal(marked),
+            View::Compound(atom::BAR | atom::SEMICOLON, sides @ [_, _]) => {
+                Ok(Self::Union(sides.iter().map(part).collect::<Result<_, _>>()?))
+            }
+            View::Compound(name, [element]) if program.atoms.name(name) == "list" => {
+                Ok(Self::List(Box::new(part(element)?)))
+            }
+            _ => literal(cell),
+        }
+    }
+
+    /// The one of `Var`, `Int`, `Float`, `Atom`, `String` and `Compound` that a term fits.
+    pub fn class_of(store: &Store, cell: Cell) -> Self {
+        match store.view(cell) {
+            View::Var(_) => Self::Var,
+            View::Atom(_) => Self::Atom,
+            View::Number(Number::Float(_)) => Self::Float,
+            View::Number(_) => Self::Int,
+            View::String(_) => Self::String,
+            View::Compound(..) => Self::Compound,
+        }
+    }
+
+    /// Whether every term that fits is ground.
+    pub fn is_ground(&self, types: &Types) -> bool {
+        match self {
+            Self::Any | Self::Var | Self::Nonvar | Self::Compound => false,
+            Self::Ground | Self::Int | Self::Float | Self::Atom | Self::String | Self::Constant(_) => true,
+            Self::Constructor(_, parts) | Self::Union(parts) => parts.iter().all(|part| part.is_ground(types)),
+            Self::List(element) => element.is_ground(types),
+            Self::Declared(id) => types.is_ground(*id),
+        }
+    }
+
+    /// Whether an unbound variable fits.
+    pub fn admits_var(&self) -> bool {
+        match self {
+            Self::Union(alternatives) => alternatives.iter().any(Self::admits_var),
+            _ => matches!(self, Self::Any | Self::Var),
+        }
+    }
+
+    /// For each way in which a bound term may fit, what its arguments must then fit. `key` is as `Store::key` gives it.
+    pub fn ways_to_fit(&self, types: &Types, key: Cell, class: &Self, arity: usize) -> Vec<Vec<Self>> {
+        let all = |description: Self| vec![vec![description; arity]];
+        match self {
+            Self::Any | Self::Nonvar => all(Self::Any),
+            Self::Ground => all(Self::Ground),
+            Self::Constant(constant) if *constant == key => all(Self::Any),
+            Self::Constructor(functor, parts) if Cell::functor(*functor) == key => vec![parts.clone()],
+            Self::List(_) if key == Cell::NIL => all(Self::Any),
+            Self::List(element) if key == Cell::functor(Functor::LIST) => vec![vec![(**element).clone(), self.clone()]],
+            Self::Declared(id) => {
+                let made = types.constructors(*id).iter().filter(|made| made.key == key);
+                made.map(|made| made.arguments.iter().map(|part| part.map_or(Self::Any, Self::Declared)).collect())
+                    .collect()
+            }
+            Self::Union(alternatives) => {
+                alternatives.iter().flat_map(|one| one.ways_to_fit(types, key, class, arity)).collect()
+            }
+            _ if self == class => all(Self::Any),
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! What makes one analysis differ from another.
+
+use super::Description;
+use super::state::Terms;
+use crate::program::Program;
+use crate::term::Cell;
+use std::hash::Hash;
+
+/// A way to describe leaves: the parts of terms whose structure is not known.
+///
+/// Leaves are numbered from 0, in the order in which they are added. Whatever is true of a tuple of terms before an
+/// operation must be described after it. An operation returns `false` only if no tuple can be left.
+pub trait Domain {
+    /// A set of tuples of terms, one term for each leaf. The default has no leaves. What `project`, `join` and `widen`
+    /// return is canonical: equal sets should be equal values, or work is done twice.
+    type Leaves: Clone + Default + Eq + Hash;
+
+    fn policy(&self) -> Policy;
+
+    /// Adds a leaf that shares no variable with the others.
+    fn add(&mut self, leaves: &mut Self::Leaves, description: &Description) -> bool;
+
+    /// Adds a leaf whose variables all occur in the leaves `whole`, and of which nothing else is known.
+    fn add_part(&mut self, leaves: &mut Self::Leaves, whole: &[usize]);
+
+    /// Adds the leaves of `other`, which share no variable with these.
+    fn append(&mut self, leaves: &mut Self::Leaves, other: &Self::Leaves);
+
+    /// Unifies `leaf` with `term`, in which it does not occur. The leaf is never used again. This is the papers'
+    /// inward propagation.
+    fn bind(&mut self, leaves: &mut Self::Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool;
+
+    /// Describes each of `cells` as a leaf of a new tuple. This is the papers' outward propagation.
+    fn project(&mut self, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Self::Leaves;
+
+    /// Keeps the tuples in which `leaf` fits `description`, as a test that binds nothing would.
+    fn assume(&mut self, leaves: &mut Self::Leaves, leaf: usize, description: &Description) -> bool;
+
+    /// Whether `leaf` certainly fits `description`.
+    fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool;
+
+    /// The effect of an unknown call: the variables in `touched` may get bound to anything, each other included.
+    fn disturb(&mut self, leaves: &mut Self::Leaves, touched: &[usize]);
+
+    /// An upper bound of two values with equally many leaves. It is `old` exactly if `old` covers `new`, so this is
+    /// also the order.
+    fn join(&mut self, old: &Self::Leaves, new: &Self::Leaves) -> Self::Leaves;
+
+    /// An upper bound of `joined`, which covers `old`, such that repeated widening comes to an end.
+    fn widen(&mut self, _old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
+        joined
+    }
+
+    /// Describes each of `cells` for a person.
+    fn show(&mut self, program: &mut Program, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Shown;
+
+    /// The type names that `show` has used, each with its definition.
+    fn definitions(&mut self, _program: &mut Program) -> Vec<(String, String)> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Shown {
+    pub descriptions: Vec<String>,
+    /// The pairs of positions that may share a variable, in a domain that knows.
+    pub sharing: Option<Vec<(usize, usize)>>,
+    pub shapes: Option<Vec<String>>,
+}
+
+/// How much a domain keeps apart. It trades precision for time, and has no bearing on soundness.
+#[derive(Clone, Copy, Debug)]
+pub struct Policy {
+    pub call_cut: Cut,
+    pub exit_cut: Cut,
+    /// For the bindings inside a clause.
+    pub state_cut: Cut,
+    /// The keys of a predicate.
+    pub calls: Limit,
+    /// The solution list of a key.
+    pub solutions: Limit,
+    /// The bindings at a goal, for one key.
+    pub states: Limit,
+    /// A query's bare variable is a fresh variable, not any term.
+    pub starts_free: bool,
+}
+
+/// Where structure ends and leaves begin.
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    /// An argument is at depth 0.
+    pub depth: usize,
+    /// Constants stay at that depth, too.
+    pub keeps_constants: bool,
+    /// The most cells of structure.
+    pub size: usize,
+}
+
+impl Cut {
+    pub const LEAVES: Self = Self::at_depth(0);
+    pub const CLAUSE: Self = Self::at_depth(usize::MAX);
+
+    pub const fn at_depth(depth: usize) -> Self {
+        Self { depth, keeps_constants: false, size: 256 }
+    }
+}
+
+/// How many patterns a list may hold. Further ones are joined into its last.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub count: usize,
+    /// A pattern that another covers is left out.
+    pub drops_covered: bool,
+}
+
+impl Limit {
+    pub const ONE: Self = Self::covering(1);
+
+    pub const fn distinct(count: usize) -> Self {
+        Self { count, drops_covered: false }
+    }
+
+    pub const fn covering(count: usize) -> Self {
+        Self { count, drops_covered: true }
+    }
+}

@@ -1,0 +1,104 @@
+//! `declared`: `any`, or one of the disjoint types of the program's type blocks (TR-485 §3 and §5).
+
+use super::per_leaf::Lattice;
+use crate::analysis::state::Terms;
+use crate::analysis::{Cut, Description, Limit, Policy, notation};
+use crate::program::{Program, TypeId, Types};
+use crate::syntax::WriteOptions;
+use crate::term::{Cell, Functor, Store};
+
+/// `None` is `any`.
+type Value = Option<TypeId>;
+
+pub struct Declared {
+    types: Types,
+    shown: Vec<TypeId>,
+}
+
+impl Declared {
+    pub fn new(types: Types) -> Self {
+        Self { types, shown: Vec::new() }
+    }
+
+    fn with_key(&self, key: Cell, arguments: &[Value]) -> Value {
+        let (id, constructor) = self.types.with_constructor(key)?;
+        constructor
+            .arguments
+            .iter()
+            .zip(arguments)
+            .all(|(wanted, found)| wanted.is_none() || wanted == found)
+            .then_some(id)
+    }
+}
+
+impl Lattice for Declared {
+    type Value = Value;
+
+    const ANY: Value = None;
+
+    fn policy(&self) -> Policy {
+        Policy {
+            call_cut: Cut::at_depth(1),
+            exit_cut: Cut::at_depth(1),
+            state_cut: Cut::CLAUSE,
+            calls: Limit::distinct(16),
+            solutions: Limit::distinct(8),
+            states: Limit::distinct(8),
+            starts_free: false,
+        }
+    }
+
+    fn describe(&mut self, description: &Description) -> Option<Value> {
+        Some(match description {
+            Description::Declared(id) => Some(*id),
+            Description::Constant(constant) => self.with_key(*constant, &[]),
+            Description::Constructor(functor, parts) => {
+                let parts: Vec<Value> = parts.iter().map(|part| self.describe(part)).collect::<Option<_>>()?;
+                self.with_key(Cell::functor(*functor), &parts)
+            }
+            Description::List(element) => {
+                let (element, empty) = (self.describe(element).flatten(), self.with_key(Cell::NIL, &[]));
+                self.join(empty, self.with_key(Cell::functor(Functor::LIST), &[element, empty]))
+            }
+            Description::Union(alternatives) => {
+                let values: Vec<Value> = alternatives.iter().filter_map(|one| self.describe(one)).collect();
+                values.into_iter().reduce(|left, right| self.join(left, right))?
+            }
+            _ => None,
+        })
+    }
+
+    fn entails(&mut self, value: Value, description: &Description) -> bool {
+        value.is_some_and(|id| {
+            *description == Description::Declared(id) || *description == Description::Ground && self.types.is_ground(id)
+        })
+    }
+
+    fn meet(&mut self, left: Value, right: Value) -> Option<Value> {
+        (left.is_none() || right.is_none() || left == right).then_some(left.or(right))
+    }
+
+    fn join(&mut self, left: Value, right: Value) -> Value {
+        left.filter(|_| left == right)
+    }
+
+    fn construct(&mut self, terms: &Terms, term: Cell, arguments: &[Value]) -> Value {
+        self.with_key(terms.key(term), arguments)
+    }
+
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: Value) -> Option<Vec<Value>> {
+        let (id, constructor) = self.types.with_constructor(terms.key(term))?;
+        (value == Some(id)).then(|| constructor.arguments.clone())
+    }
+
+    fn show(&mut self, program: &mut Program, value: Value) -> String {
+        let Some(id) = value else { return "any".to_owned() };
+        self.shown.push(id);
+        program.write(&Store::default(), self.types.name(id).into(), &WriteOptions::quoted())
+    }
+
+    fn definitions(&mut self, program: &mut Program) -> Vec<(String, String)> {
+        let used = self.types.closure(&self.shown).into_iter().filter(|&id| !self.types.is_predeclared(id));
+        used.map(|id| notation::declared_definition(program, id)).collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! `depth(K)`: terms cut off at depth K (TR-485 §6). All that it knows is structure, so a leaf is any term.
+//!
+//! Where nothing is ever cut off, this is the papers' standard interpreter.
+
+use crate::analysis::state::Terms;
+use crate::analysis::{Cut, Description, Domain, Limit, Policy, Shown, anonymous_names};
+use crate::program::Program;
+use crate::syntax::WriteOptions;
+use crate::term::{Cell, atom};
+
+/// The most cells of a pattern, and the most patterns in a list.
+const MAX_SIZE: usize = 4096;
+
+pub struct Depth(pub usize);
+
+impl Domain for Depth {
+    type Leaves = ();
+
+    fn policy(&self) -> Policy {
+        let (cut, limit) = (Cut { depth: self.0, keeps_constants: true, size: MAX_SIZE }, Limit::distinct(MAX_SIZE));
+        Policy {
+            call_cut: cut,
+            exit_cut: cut,
+            state_cut: Cut { depth: usize::MAX, ..cut },
+            calls: limit,
+            solutions: limit,
+            states: limit,
+            starts_free: false,
+        }
+    }
+
+    fn add(&mut self, (): &mut (), description: &Description) -> bool {
+        *description != Description::Union(Vec::new())
+    }
+
+    fn add_part(&mut self, (): &mut (), _: &[usize]) {}
+
+    fn append(&mut self, (): &mut (), (): &()) {}
+
+    fn bind(&mut self, (): &mut (), _: usize, _: &Terms, _: Cell) -> bool {
+        true
+    }
+
+    fn project(&mut self, (): &(), _: &Terms, _: &[Cell]) {}
+
+    fn assume(&mut self, (): &mut (), _: usize, _: &Description) -> bool {
+        true
+    }
+
+    fn entails(&mut self, (): &(), _: usize, description: &Description) -> bool {
+        *description == Description::Any
+    }
+
+    fn disturb(&mut self, (): &mut (), _: &[usize]) {}
+
+    fn join(&mut self, (): &(), (): &()) {}
+
+    fn show(&mut self, program: &mut Program, (): &(), terms: &Terms, cells: &[Cell]) -> Shown {
+        let mut terms = terms.clone();
+        let all = terms.compound(atom::TUPLE, cells);
+        let options = WriteOptions { names: anonymous_names(&terms, all, |_| false), ..WriteOptions::quoted() };
+        Shown {
+            descriptions: cells.iter().map(|&cell| program.write(&terms, cell, &options)).collect(),
+            ..Shown::default()
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! `ground`: whether a term is certainly free of variables (TR-485 §7).
+
+use super::per_leaf::Lattice;
+use crate::analysis::state::Terms;
+use crate::analysis::{Cut, Description, Limit, Policy};
+use crate::program::{Program, Types};
+use crate::term::Cell;
+
+pub struct Ground(pub Types);
+
+impl Lattice for Ground {
+    type Value = bool;
+
+    const ANY: bool = false;
+
+    fn policy(&self) -> Policy {
+        Policy {
+            call_cut: Cut::LEAVES,
+            exit_cut: Cut::LEAVES,
+            state_cut: Cut::CLAUSE,
+            calls: Limit::distinct(16),
+            solutions: Limit::covering(4),
+            states: Limit::covering(4),
+            starts_free: false,
+        }
+    }
+
+    fn describe(&mut self, description: &Description) -> Option<bool> {
+        (*description != Description::Union(Vec::new())).then(|| description.is_ground(&self.0))
+    }
+
+    fn entails(&mut self, _: bool, description: &Description) -> bool {
+        *description == Description::Ground
+    }
+
+    fn meet(&mut self, left: bool, right: bool) -> Option<bool> {
+        Some(left || right)
+    }
+
+    fn join(&mut self, left: bool, right: bool) -> bool {
+        left && right
+    }
+
+    fn construct(&mut self, _: &Terms, _: Cell, arguments: &[bool]) -> bool {
+        self.part_of(arguments)
+    }
+
+    fn destruct(&mut self, terms: &Terms, term: Cell, is_ground: bool) -> Option<Vec<bool>> {
+        Some(vec![is_ground; terms.arguments(term).len()])
+    }
+
+    fn part_of(&mut self, whole: &[bool]) -> bool {
+        whole.iter().all(|&is_ground| is_ground)
+    }
+
+    fn show(&mut self, _: &mut Program, is_ground: bool) -> String {
+        if is_ground { "ground" } else { "any" }.to_owned()
+    }
+}

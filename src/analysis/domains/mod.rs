@@ -1,0 +1,62 @@
+//! The domains, and choosing one by name.
+
+mod declared;
+mod depth;
+mod ground;
+mod per_leaf;
+
+use super::Domain;
+use super::solver::Solver;
+use crate::machine::Machine;
+use crate::program::Program;
+use crate::term::{Cell, Result, Store};
+use per_leaf::PerLeaf;
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Choice {
+    #[default]
+    Declared,
+    Ground,
+    Depth(usize),
+}
+
+const NAMED: [(&str, Choice); 2] = [("declared", Choice::Declared), ("ground", Choice::Ground)];
+
+/// Something that can be done in any domain.
+pub trait Job {
+    type Output;
+
+    fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Self::Output>;
+}
+
+impl Choice {
+    pub fn read(program: &Program, store: &Store, cell: Cell) -> std::result::Result<Self, String> {
+        let choice = store.callable(cell).and_then(|(name, arguments)| match (program.atoms.name(name), arguments) {
+            ("depth", &[depth]) => Some(Self::Depth(usize::try_from(store.resolve(depth).as_int()?).ok()?)),
+            (name, []) => NAMED.iter().find(|(known, _)| *known == name).map(|&(_, choice)| choice),
+            _ => None,
+        });
+        choice.ok_or_else(|| {
+            format!("this is not a domain; there are {} and depth(K)", NAMED.map(|(name, _)| name).join(", "))
+        })
+    }
+
+    pub fn run<J: Job>(self, machine: &mut Machine, job: J) -> Result<J::Output> {
+        let types = machine.program.types.clone();
+        match self {
+            Self::Declared => job.run(&mut Solver::new(machine, PerLeaf(declared::Declared::new(types)))?),
+            Self::Ground => job.run(&mut Solver::new(machine, PerLeaf(ground::Ground(types)))?),
+            Self::Depth(depth) => job.run(&mut Solver::new(machine, depth::Depth(depth))?),
+        }
+    }
+}
+
+impl fmt::Display for Choice {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Depth(depth) => write!(out, "depth({depth})"),
+            _ => NAMED.iter().filter(|(_, choice)| choice == self).try_for_each(|(name, _)| out.write_str(name)),
+        }
+    }
+}

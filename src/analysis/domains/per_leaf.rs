@@ -1,0 +1,147 @@
+//! A whole domain from one lattice value for each leaf, by the inward and outward propagation of TR-485 §5.
+
+use crate::analysis::state::Terms;
+use crate::analysis::{Description, Domain, Policy, Shown};
+use crate::program::Program;
+use crate::term::Cell;
+use rustc_hash::FxHashSet;
+use std::hash::Hash;
+
+/// Sets of terms that are closed under instantiation: binding a variable never takes a term out of its set.
+pub trait Lattice {
+    /// The empty set is `None`, wherever it can arise.
+    type Value: Copy + Eq + Hash;
+
+    const ANY: Self::Value;
+
+    fn policy(&self) -> Policy;
+
+    /// A set that has all terms which fit `description`, and their instances.
+    fn describe(&mut self, description: &Description) -> Option<Self::Value>;
+
+    /// Whether all terms of the set fit `description`.
+    fn entails(&mut self, value: Self::Value, description: &Description) -> bool;
+
+    fn meet(&mut self, left: Self::Value, right: Self::Value) -> Option<Self::Value>;
+
+    fn join(&mut self, left: Self::Value, right: Self::Value) -> Self::Value;
+
+    /// As `Domain::widen`.
+    fn widen(&mut self, _old: Self::Value, joined: Self::Value) -> Self::Value {
+        joined
+    }
+
+    /// Outward: the set for a bound `term`, given those for its arguments.
+    fn construct(&mut self, terms: &Terms, term: Cell, arguments: &[Self::Value]) -> Self::Value;
+
+    /// Inward: the sets for the arguments of a bound `term`, given that it is in the set `value`.
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: Self::Value) -> Option<Vec<Self::Value>>;
+
+    /// The set for a term whose variables all occur in terms of the sets `whole`.
+    fn part_of(&mut self, _whole: &[Self::Value]) -> Self::Value {
+        Self::ANY
+    }
+
+    fn show(&mut self, program: &mut Program, value: Self::Value) -> String;
+
+    /// As `Domain::definitions`.
+    fn definitions(&mut self, _program: &mut Program) -> Vec<(String, String)> {
+        Vec::new()
+    }
+}
+
+pub struct PerLeaf<L>(pub L);
+
+impl<L: Lattice> Domain for PerLeaf<L> {
+    type Leaves = Vec<L::Value>;
+
+    fn policy(&self) -> Policy {
+        self.0.policy()
+    }
+
+    fn add(&mut self, leaves: &mut Self::Leaves, description: &Description) -> bool {
+        let value = if description.admits_var() { Some(L::ANY) } else { self.0.describe(description) };
+        leaves.extend(value);
+        value.is_some()
+    }
+
+    fn add_part(&mut self, leaves: &mut Self::Leaves, whole: &[usize]) {
+        let whole: Vec<L::Value> = whole.iter().map(|&leaf| leaves[leaf]).collect();
+        leaves.push(self.0.part_of(&whole));
+    }
+
+    fn append(&mut self, leaves: &mut Self::Leaves, other: &Self::Leaves) {
+        leaves.extend(other);
+    }
+
+    fn bind(&mut self, leaves: &mut Self::Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        let (mut first, mut rest, mut seen) = (Some((term, leaves[leaf])), Vec::new(), FxHashSet::default());
+        while let Some((cell, value)) = first.take().or_else(|| rest.pop()) {
+            let cell = terms.resolve(cell);
+            if value == L::ANY || cell.is_compound() && !seen.insert((cell, value)) {
+                continue;
+            }
+            let outcome = match terms.leaf(cell) {
+                Some(leaf) => self.0.meet(leaves[leaf], value).map(|met| leaves[leaf] = met),
+                None => self
+                    .0
+                    .destruct(terms, cell, value)
+                    .map(|parts| rest.extend(terms.arguments(cell).iter().copied().zip(parts))),
+            };
+            if outcome.is_none() {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn project(&mut self, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Self::Leaves {
+        let mut combine = |cell, arguments: &[L::Value]| match terms.leaf(cell) {
+            Some(leaf) => leaves[leaf],
+            None => self.0.construct(terms, cell, arguments),
+        };
+        cells.iter().map(|&cell| terms.fold(cell, &mut combine)).collect()
+    }
+
+    fn assume(&mut self, leaves: &mut Self::Leaves, leaf: usize, description: &Description) -> bool {
+        if description.admits_var() {
+            // A set that has a variable has all terms.
+            return *description != Description::Var || leaves[leaf] == L::ANY;
+        }
+        let met = self.0.describe(description).and_then(|value| self.0.meet(leaves[leaf], value));
+        met.map(|met| leaves[leaf] = met).is_some()
+    }
+
+    fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool {
+        match description {
+            Description::Any => true,
+            Description::Nonvar => leaves[leaf] != L::ANY,
+            _ => leaves[leaf] != L::ANY && self.0.entails(leaves[leaf], description),
+        }
+    }
+
+    fn disturb(&mut self, _: &mut Self::Leaves, _: &[usize]) {}
+
+    fn join(&mut self, old: &Self::Leaves, new: &Self::Leaves) -> Self::Leaves {
+        old.iter().zip(new).map(|(&old, &new)| if old == new { old } else { self.0.join(old, new) }).collect()
+    }
+
+    fn widen(&mut self, old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
+        old.iter()
+            .zip(joined)
+            .map(|(&old, joined)| if old == joined { old } else { self.0.widen(old, joined) })
+            .collect()
+    }
+
+    fn show(&mut self, program: &mut Program, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Shown {
+        let values = self.project(leaves, terms, cells);
+        Shown {
+            descriptions: values.into_iter().map(|value| self.0.show(program, value)).collect(),
+            ..Shown::default()
+        }
+    }
+
+    fn definitions(&mut self, program: &mut Program) -> Vec<(String, String)> {
+        self.0.definitions(program)
+    }
+}

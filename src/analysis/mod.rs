@@ -1,0 +1,33 @@
+//! Abstract OLDT resolution: what `??-` runs.
+//!
+//! The bindings of a clause are kept as in TR-485: terms, as far as their structure is known, and a [`Domain`]'s
+//! description of the unknown parts, the *leaves*. Structure, definite aliasing, closures and built-ins are dealt with
+//! here, once, so that a domain only says what happens to its leaves.
+//!
+//! - `state`: patterns, and unification over them;
+//! - `code`: clauses as graphs of steps, and what each step does;
+//! - `solver`: steps A, B and C, driven by `resolution`;
+//! - `query` and `report`: from a `??-` goal to its answer.
+
+mod code;
+mod description;
+mod domain;
+mod domains;
+mod failure;
+mod notation;
+mod query;
+mod report;
+mod solver;
+mod state;
+
+pub use notation::anonymous_names;
+pub use query::{Query, operators};
+pub use report::{Inference, infer};
+
+/// What the crate exports of this.
+pub mod public {
+    pub use super::Inference;
+}
+
+use description::Description;
+use domain::{Cut, Domain, Limit, Policy, Shown};

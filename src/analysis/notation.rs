@@ -1,0 +1,47 @@
+//! How variables and types are written in answers.
+
+use super::Description;
+use crate::program::{Program, TypeId};
+use crate::syntax::{WriteOptions, variable_letter};
+use crate::term::{Cell, Functor, Store, atom};
+use rustc_hash::FxHashMap;
+
+/// `_` for each variable that occurs once in `term`, and `_A`, `_B` and so on for the others.
+pub fn anonymous_names(heap: &Store, term: Cell, is_named: impl Fn(Cell) -> bool) -> FxHashMap<Cell, String> {
+    let mut occurrences: FxHashMap<Cell, usize> = FxHashMap::default();
+    heap.subterms(term)
+        .filter(|cell| cell.is_var())
+        .for_each(|variable| *occurrences.entry(variable).or_default() += 1);
+    let mut letters = (0..).map(variable_letter);
+    let mut name =
+        |variable| format!("_{}", if occurrences[&variable] > 1 { letters.next() } else { None }.unwrap_or_default());
+    heap.variables(term)
+        .into_iter()
+        .filter(|&variable| !is_named(variable))
+        .map(|variable| (variable, name(variable)))
+        .collect()
+}
+
+/// A constant or constructor as part of a type: marked, if it is spelled like a type.
+pub fn literal(program: &Program, store: &mut Store, term: Cell) -> Cell {
+    let is_taken = store.functor(term).is_some_and(|Functor { name, arity }| match (program.atoms.name(name), arity) {
+        (text, 0) => program.types.named(name).is_some() || Description::predefined(text).is_some(),
+        (text, _) => matches!((text, arity), ("list" | "^", 1) | ("|" | ";", 2)),
+    });
+    if is_taken { store.compound(atom::CARET, &[term]) } else { term }
+}
+
+/// The name of a declared type, and the union of its constructors.
+pub fn declared_definition(program: &mut Program, id: TypeId) -> (String, String) {
+    let (any, mut store) = (program.atoms.intern("any"), Store::default());
+    let types = &program.types;
+    let mut alternatives = Vec::new();
+    for made in types.constructors(id) {
+        let parts: Vec<Cell> = made.arguments.iter().map(|part| part.map_or(any, |id| types.name(id)).into()).collect();
+        let term = if parts.is_empty() { made.key } else { store.compound(made.key.to_functor().name, &parts) };
+        alternatives.push(literal(program, &mut store, term));
+    }
+    let union = alternatives.into_iter().rev().reduce(|rest, first| store.compound(atom::BAR, &[first, rest]));
+    let write = |cell: Cell| program.write(&store, cell, &WriteOptions::quoted());
+    (write(types.name(id).into()), union.map_or_else(|| "none".to_owned(), write))
+}

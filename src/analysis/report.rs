@@ -1,0 +1,126 @@
+//! The answer to a `??-` query.
+
+use super::domains::{Choice, Job};
+use super::solver::Solver;
+use super::state::PatternId;
+use super::{Domain, Query, Shown, failure};
+use crate::machine::Machine;
+use crate::term::Result;
+use std::fmt;
+
+/// What holds whenever a goal succeeds. It displays as the REPL shows it.
+///
+/// Descriptions are terms, written as `writeq/1` writes them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Inference {
+    /// The domain, as it is written after `using`.
+    pub domain: String,
+    /// If this is false, the goal certainly has no answer. Otherwise it may have.
+    pub succeeds: bool,
+    /// Each variable of the query, with what describes it in all solutions.
+    pub bindings: Vec<(String, String)>,
+    /// The same for each entry of the solution list. Every real answer fits one of them.
+    pub solutions: Vec<Vec<(String, String)>>,
+    /// Each type name in use, with its definition.
+    pub types: Vec<(String, String)>,
+    /// The pairs of variables whose values may share a variable, in a domain that tracks this.
+    pub sharing: Option<Vec<(String, String)>>,
+    /// The known structure of each variable, in a domain that reports it.
+    pub shapes: Option<Vec<(String, String)>>,
+    /// What the domain concludes about the goal as a whole, if it does that.
+    pub verdict: Option<String>,
+    /// Remarks for a person: where a failing goal dies, and what the analysis could not follow.
+    pub notes: Vec<String>,
+}
+
+pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
+    let choice = query.choice.unwrap_or_default();
+    choice.run(machine, Answer { query, choice })
+}
+
+struct Answer<'a> {
+    query: &'a Query,
+    choice: Choice,
+}
+
+impl Job for Answer<'_> {
+    type Output = Inference;
+
+    fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Inference> {
+        let Self { query, choice } = self;
+        let mut inference = Inference { domain: choice.to_string(), ..Inference::default() };
+        let Some(table) = query.solve(solver)? else {
+            inference.notes.push("no term fits what the query says of its inputs".to_owned());
+            return Ok(inference);
+        };
+        let named = |texts: Vec<String>| query.names.iter().cloned().zip(texts).collect::<Vec<_>>();
+        if let Some(success) = solver.success(table) {
+            let Shown { descriptions, sharing, shapes } = solver.show(success, query.names.len());
+            let pair = |(left, right): (usize, usize)| (query.names[left].clone(), query.names[right].clone());
+            inference.succeeds = true;
+            inference.bindings = named(descriptions);
+            inference.sharing = sharing.map(|pairs| pairs.into_iter().map(pair).collect());
+            inference.shapes = shapes.map(named);
+        } else {
+            inference.notes.push(failure::explain(solver, table));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        for solution in solver.solutions(table).to_vec() {
+            let descriptions = solver.show(solution, query.names.len()).descriptions;
+            inference.solutions.extend(seen.insert(descriptions.clone()).then(|| named(descriptions)));
+        }
+        inference.types = solver.domain.definitions(&mut solver.code.machine.program);
+        inference.notes.extend(solver.notes());
+        Ok(inference)
+    }
+}
+
+impl<D: Domain> Solver<'_, D> {
+    /// Describes the first `count` terms of a pattern.
+    pub fn show(&mut self, pattern: PatternId, count: usize) -> Shown {
+        let pattern = &self.patterns[pattern];
+        self.domain.show(&mut self.code.machine.program, &pattern.leaves, &pattern.terms, &pattern.roots()[..count])
+    }
+
+    /// What has made the results less exact than the domain allows.
+    pub fn notes(&self) -> Vec<String> {
+        let (doubts, name) = (&self.code.doubts, |predicate| self.code.program().indicator_text(predicate));
+        let undefined = doubts
+            .undefined
+            .iter()
+            .map(|&predicate| format!("{} is not defined, and is assumed to return anything", name(predicate)));
+        let destructive = doubts
+            .destructive
+            .map(|predicate| format!("{} may overwrite terms, so nothing is assumed of any", name(predicate)));
+        let budget = self
+            .is_over_budget
+            .then(|| "the analysis ran out of its budget and widened: this holds, but more may".to_owned());
+        undefined.chain(destructive).chain(budget).collect()
+    }
+}
+
+impl Inference {
+    /// What describes one variable in all solutions.
+    pub fn get(&self, variable: &str) -> Option<&str> {
+        self.bindings.iter().find(|(name, _)| name == variable).map(|(_, description)| description.as_str())
+    }
+}
+
+impl fmt::Display for Inference {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<String> = self.bindings.iter().map(|(name, text)| format!("{name} = {text}")).collect();
+        match (self.succeeds, lines.is_empty()) {
+            (false, _) => out.write_str("false.")?,
+            (true, true) => out.write_str("true.")?,
+            (true, false) => write!(out, "{}.", lines.join(",\n"))?,
+        }
+        let shapes = self.shapes.iter().flatten().filter(|(_, shape)| shape.ends_with([')', ']', '}']));
+        let remarks = (self.verdict.iter().cloned())
+            .chain(shapes.map(|(name, shape)| format!("{name} has the shape {shape}")))
+            .chain(self.sharing.iter().flatten().map(|(left, right)| format!("{left} and {right} may share")))
+            .chain(self.types.iter().filter(|(name, _)| name != "list").map(|(name, body)| format!("{name} = {body}")))
+            .chain(self.notes.iter().cloned());
+        remarks.into_iter().try_for_each(|remark| write!(out, "\n% {remark}"))
+    }
+}

@@ -1,0 +1,122 @@
+//! Terms whose unbound variables are the numbered leaves of a domain. They are never cyclic.
+
+use crate::term::{Cell, Store};
+use rustc_hash::FxHashMap;
+use std::ops::{Deref, DerefMut};
+
+/// A leaf's number is in the cell behind its variable.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Terms {
+    store: Store,
+    leaves: Vec<Cell>,
+}
+
+impl Terms {
+    pub fn new_leaf(&mut self) -> Cell {
+        let leaf = self.store.new_var();
+        self.store.push(Cell::size(self.leaves.len()));
+        self.leaves.push(leaf);
+        leaf
+    }
+
+    /// The variable of each leaf, bound or not.
+    pub fn leaf_cells(&self) -> &[Cell] {
+        &self.leaves
+    }
+
+    /// The number of the leaf that a term is.
+    pub fn leaf(&self, cell: Cell) -> Option<usize> {
+        let cell = self.resolve(cell);
+        cell.is_var().then(|| self.get(cell.address() + 1).to_size())
+    }
+
+    /// Adds all of `other`, with new leaves, and returns the address at which it starts.
+    pub fn append(&mut self, other: &Self) -> usize {
+        let offset = self.store.append(&other.store);
+        for leaf in other.leaves.iter().map(|leaf| leaf.relocated(offset)) {
+            self.store.set(leaf.address() + 1, Cell::size(self.leaves.len()));
+            self.leaves.push(leaf);
+        }
+        offset
+    }
+
+    /// The leaves in `cells`, in ascending order. One that occurs more than once is there more than once.
+    pub fn occurrences(&self, cells: &[Cell]) -> Vec<usize> {
+        let (mut found, mut rest) = (Vec::new(), cells.to_vec());
+        // Only a walk over shared terms outlasts the store, and two visits tell all that more would.
+        let (mut free_cells, mut visits) = (self.len(), FxHashMap::<Cell, u8>::default());
+        while let Some(cell) = rest.pop() {
+            let cell = self.resolve(cell);
+            found.extend(self.leaf(cell));
+            free_cells = free_cells.saturating_sub(1);
+            if cell.is_compound() && free_cells == 0 {
+                let count = visits.entry(cell).or_default();
+                if *count == 2 {
+                    continue;
+                }
+                *count += 1;
+            }
+            rest.extend(self.arguments(cell));
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// The distinct leaves in `cells`, in ascending order.
+    pub fn leaves_in(&self, cells: &[Cell]) -> Vec<usize> {
+        let mut leaves = self.occurrences(cells);
+        leaves.dedup();
+        leaves
+    }
+
+    /// Computes a value for a term from those of its arguments, once for each shared subterm.
+    pub fn fold<T: Clone>(&self, root: Cell, mut combine: impl FnMut(Cell, &[T]) -> T) -> T {
+        let root = self.resolve(root);
+        if !root.is_compound() {
+            return combine(root, &[]);
+        }
+        let mut known: FxHashMap<Cell, T> = FxHashMap::default();
+        let (mut values, mut work) = (Vec::new(), vec![(root, false)]);
+        while let Some((cell, has_arguments)) = work.pop() {
+            let arguments = self.arguments(cell);
+            if arguments.is_empty() {
+                values.push(combine(cell, &[]));
+            } else if has_arguments {
+                let start = values.len() - arguments.len();
+                let value = combine(cell, &values[start..]);
+                values.truncate(start);
+                known.insert(cell, value.clone());
+                values.push(value);
+            } else if let Some(value) = known.get(&cell) {
+                values.push(value.clone());
+            } else {
+                work.push((cell, true));
+                work.extend(arguments.iter().rev().map(|&argument| (self.resolve(argument), false)));
+            }
+        }
+        values.swap_remove(0)
+    }
+
+    /// Copies the outermost layer of a resolved, bound term. Its arguments are for the caller to set.
+    pub fn copy_layer(&mut self, source: &Store, cell: Cell) -> Cell {
+        match source.functor(cell) {
+            _ if cell.is_immediate() => cell,
+            Some(functor) => self.skeleton(functor),
+            None => self.push_blob(source.blob(cell)),
+        }
+    }
+}
+
+impl Deref for Terms {
+    type Target = Store;
+
+    fn deref(&self) -> &Store {
+        &self.store
+    }
+}
+
+impl DerefMut for Terms {
+    fn deref_mut(&mut self) -> &mut Store {
+        &mut self.store
+    }
+}

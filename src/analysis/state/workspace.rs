@@ -1,0 +1,210 @@
+//! The bindings of one clause while a step changes them.
+
+use super::{Pattern, Terms};
+use crate::analysis::{Cut, Description, Domain};
+use crate::program::Types;
+use crate::term::{Cell, CycleGuard, Store};
+use rustc_hash::FxHashSet;
+
+pub struct Workspace<'a, D: Domain> {
+    pub domain: &'a mut D,
+    pub terms: Terms,
+    pub leaves: D::Leaves,
+    /// The value of each variable of the clause that has come up so far.
+    variables: Vec<Option<Cell>>,
+}
+
+impl<'a, D: Domain> Workspace<'a, D> {
+    /// Starts from `pattern`, whose terms are the values of the clause's variables `live`.
+    pub fn open(domain: &'a mut D, pattern: &Pattern<D::Leaves>, live: &[usize]) -> Self {
+        let mut variables = vec![None; live.last().map_or(0, |last| last + 1)];
+        live.iter().zip(pattern.roots()).for_each(|(&variable, &value)| variables[variable] = Some(value));
+        Self { domain, terms: pattern.terms.clone(), leaves: pattern.leaves.clone(), variables }
+    }
+
+    pub fn empty(domain: &'a mut D) -> Self {
+        Self::open(domain, &Pattern::default(), &[])
+    }
+
+    pub fn pattern(&mut self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> Pattern<D::Leaves> {
+        let (terms, sources) = self.terms.canonical(roots, cut_of);
+        Pattern { terms, width: roots.len(), leaves: self.domain.project(&self.leaves, &self.terms, &sources) }
+    }
+
+    /// The counterpart of `open`.
+    pub fn close(&mut self, live: &[usize], cut: Cut) -> Pattern<D::Leaves> {
+        let roots: Vec<Cell> = live.iter().map(|&variable| self.variable(variable)).collect();
+        self.pattern(&roots, |_| cut)
+    }
+
+    /// A new term that fits `description`, if the domain thinks that there is one.
+    pub fn some(&mut self, description: &Description) -> Option<Cell> {
+        self.domain.add(&mut self.leaves, description).then(|| self.terms.new_leaf())
+    }
+
+    pub fn fresh(&mut self) -> Cell {
+        self.domain.add(&mut self.leaves, &Description::Var);
+        self.terms.new_leaf()
+    }
+
+    /// A new term whose variables all occur in `whole`.
+    pub fn part_of(&mut self, whole: &[Cell]) -> Cell {
+        self.domain.add_part(&mut self.leaves, &self.terms.leaves_in(whole));
+        self.terms.new_leaf()
+    }
+
+    /// Terms of which nothing is known.
+    pub fn unknowns(&mut self, count: usize) -> Vec<Cell> {
+        let cells: Vec<Cell> = (0..count).map(|_| self.fresh()).collect();
+        self.disturb(&cells);
+        cells
+    }
+
+    fn slot(&mut self, variable: usize) -> &mut Option<Cell> {
+        if variable >= self.variables.len() {
+            self.variables.resize(variable + 1, None);
+        }
+        &mut self.variables[variable]
+    }
+
+    pub fn variable(&mut self, variable: usize) -> Cell {
+        let value = self.slot(variable).unwrap_or_else(|| self.fresh());
+        *self.slot(variable).insert(value)
+    }
+
+    /// The value of a term of the clause, whose terms are in `clause`.
+    pub fn import(&mut self, clause: &Store, cell: Cell) -> Cell {
+        let mut work = Vec::new();
+        let root = self.import_layer(clause, cell, &mut work);
+        while let Some((slot, cell)) = work.pop() {
+            let value = self.import_layer(clause, cell, &mut work);
+            self.terms.set(slot, value);
+        }
+        self.terms.resolve(root)
+    }
+
+    pub fn import_all(&mut self, clause: &Store, cells: &[Cell]) -> Vec<Cell> {
+        cells.iter().map(|&cell| self.import(clause, cell)).collect()
+    }
+
+    fn import_layer(&mut self, clause: &Store, cell: Cell, work: &mut Vec<(usize, Cell)>) -> Cell {
+        let cell = clause.resolve(cell);
+        if cell.is_var() {
+            return self.variable(cell.address());
+        }
+        let layer = self.terms.copy_layer(clause, cell);
+        work.extend(self.terms.slots(layer).zip(clause.arguments(cell).iter().copied()));
+        layer
+    }
+
+    /// Unifies a term of the clause with a value. A variable that has not come up yet needs no leaf.
+    pub fn unify_imported(&mut self, clause: &Store, cell: Cell, value: Cell) -> bool {
+        let cell = clause.resolve(cell);
+        if cell.is_var() && self.slot(cell.address()).is_none() {
+            *self.slot(cell.address()) = Some(value);
+            return true;
+        }
+        let imported = self.import(clause, cell);
+        self.unify(imported, value)
+    }
+
+    /// Adds a copy of `pattern`, and returns its terms.
+    pub fn attach(&mut self, pattern: &Pattern<D::Leaves>) -> Vec<Cell> {
+        self.domain.append(&mut self.leaves, &pattern.leaves);
+        let offset = self.terms.append(&pattern.terms);
+        self.terms.cells()[offset..][..pattern.width].to_vec()
+    }
+
+    /// Step B: unifies `cells` with a copy of a solution.
+    pub fn unify_with(&mut self, cells: &[Cell], solution: &Pattern<D::Leaves>) -> bool {
+        self.attach(solution).into_iter().zip(cells).all(|(found, &cell)| self.unify(cell, found))
+    }
+
+    pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        let mut guard = CycleGuard::new(&self.terms);
+        let (mut first, mut rest) = (Some((left, right)), Vec::new());
+        while let Some((left, right)) = first.take().or_else(|| rest.pop()) {
+            let terms = &self.terms;
+            let (left, right) = (terms.resolve(left), terms.resolve(right));
+            let holds = match (terms.leaf(left), terms.leaf(right)) {
+                _ if left == right => true,
+                (Some(older), Some(newer)) if older < newer => self.bind(newer, left),
+                (Some(leaf), _) => self.bind(leaf, right),
+                (_, Some(leaf)) => self.bind(leaf, left),
+                _ if terms.key(left) != terms.key(right) => false,
+                _ if left.is_compound() => {
+                    let pairs = terms.arguments(left).iter().copied().zip(terms.arguments(right).iter().copied());
+                    if guard.enter((left, right), pairs.len()) {
+                        rest.extend(pairs.rev());
+                    }
+                    true
+                }
+                _ => terms.blob(left) == terms.blob(right),
+            };
+            if !holds {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn bind(&mut self, leaf: usize, term: Cell) -> bool {
+        let variable = self.terms.leaf_cells()[leaf];
+        if term.is_compound() && self.terms.subterms(term).any(|part| part == variable) {
+            // There is no occurs check, so this may succeed. The cyclic term stays a leaf.
+            self.disturb(&[term]);
+            return self.domain.assume(&mut self.leaves, leaf, &Description::Compound);
+        }
+        let holds = self.domain.bind(&mut self.leaves, leaf, &self.terms, term);
+        self.terms.set(variable.address(), term);
+        holds
+    }
+
+    /// The effect of an unknown call with these arguments.
+    pub fn disturb(&mut self, cells: &[Cell]) {
+        self.domain.disturb(&mut self.leaves, &self.terms.leaves_in(cells));
+    }
+
+    /// The effect of a test that `cell` fits `description`.
+    pub fn assume(&mut self, types: &Types, cell: Cell, description: &Description) -> bool {
+        self.fits(types, cell, description, true, |this, leaf, wanted| {
+            this.domain.assume(&mut this.leaves, leaf, wanted)
+        })
+    }
+
+    /// Whether `cell` certainly fits `description`.
+    pub fn entails(&mut self, types: &Types, cell: Cell, description: &Description) -> bool {
+        self.fits(types, cell, description, false, |this, leaf, wanted| this.domain.entails(&this.leaves, leaf, wanted))
+    }
+
+    /// Takes a description inwards to the leaves. `in_doubt` is the answer where a term may fit in several ways.
+    fn fits(
+        &mut self,
+        types: &Types,
+        cell: Cell,
+        description: &Description,
+        in_doubt: bool,
+        mut at_leaf: impl FnMut(&mut Self, usize, &Description) -> bool,
+    ) -> bool {
+        let (mut work, mut seen) = (vec![(cell, description.clone())], FxHashSet::default());
+        while let Some((cell, wanted)) = work.pop() {
+            let (cell, terms) = (self.terms.resolve(cell), &self.terms);
+            let holds = match terms.leaf(cell) {
+                _ if wanted == Description::Any || cell.is_compound() && !seen.insert((cell, wanted.clone())) => true,
+                Some(leaf) => at_leaf(self, leaf, &wanted),
+                None => {
+                    let (class, arguments) = (Description::class_of(terms, cell), terms.arguments(cell));
+                    let mut ways = wanted.ways_to_fit(types, terms.key(cell), &class, arguments.len());
+                    if let [only] = ways.as_mut_slice() {
+                        work.extend(arguments.iter().copied().zip(only.drain(..)));
+                    }
+                    ways.len() == 1 || !ways.is_empty() && (in_doubt || arguments.is_empty())
+                }
+            };
+            if !holds {
+                return false;
+            }
+        }
+        true
+    }
+}
