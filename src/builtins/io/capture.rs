@@ -1,0 +1,56 @@
+//! Output that becomes a term.
+
+use super::output::{Output, Sink};
+use super::table::Streams;
+use super::text::make_text;
+use crate::builtins::Builtin;
+use crate::machine::Machine;
+use crate::syntax::DoubleQuotes;
+use crate::term::{Cell, Error, Result};
+
+pub const BUILTINS: &[Builtin] =
+    &[Builtin::effect("with_output_to(+compound, :any) is semidet", with_output_to).called()];
+
+/// The kind of text that `atom(A)`, `string(S)`, `codes(Cs)`, `codes(Cs, Tail)` and the same with `chars` ask for.
+pub fn sink_form(machine: &Machine, sink: Cell) -> Option<DoubleQuotes> {
+    let functor = machine.heap.functor(sink)?;
+    match (machine.program.atoms.name(functor.name), functor.arity) {
+        ("atom", 1) => Some(DoubleQuotes::Atom),
+        ("string", 1) => Some(DoubleQuotes::String),
+        ("codes", 1 | 2) => Some(DoubleQuotes::Codes),
+        ("chars", 1 | 2) => Some(DoubleQuotes::Chars),
+        _ => None,
+    }
+}
+
+pub fn deliver(machine: &mut Machine, sink: Cell, form: DoubleQuotes, text: &str) -> Result<bool> {
+    let mut made = make_text(machine, text, form)?;
+    if let &[_, tail] = machine.heap.arguments(sink) {
+        let elements: Vec<Cell> = machine.heap.elements(made).collect();
+        made = machine.heap.list_onto(elements, tail);
+    }
+    Ok(machine.unify(machine.heap.arguments(sink)[0], made))
+}
+
+/// What `goal` writes to the current output, starting in `column`, if it succeeds. The cells in `roots` are kept right.
+pub fn capture(machine: &mut Machine, goal: Cell, column: usize, roots: &mut [Cell]) -> Result<Option<String>> {
+    let streams = machine.state::<Streams>();
+    let id = streams.add(Output::new(Sink::Memory));
+    streams.open.entry(id).and_modify(|stream| stream.position.column = column);
+    let outer = std::mem::replace(&mut streams.output, id);
+    let outcome = machine.solve_once(machine.context, goal, roots);
+    let streams = machine.state::<Streams>();
+    streams.output = outer;
+    let bytes = streams.open.remove(&id).map(|mut stream| std::mem::take(&mut stream.output.buffer));
+    Ok(outcome?.then(|| String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned()))
+}
+
+fn with_output_to(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let mut sink = [arguments[0]];
+    let form = sink_form(machine, sink[0])
+        .ok_or_else(|| if sink[0].is_var() { Error::instantiation() } else { Error::domain("output_sink", sink[0]) })?;
+    match capture(machine, arguments[1], 0, &mut sink)? {
+        Some(text) => deliver(machine, sink[0], form, &text),
+        None => Ok(false),
+    }
+}

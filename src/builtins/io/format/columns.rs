@@ -1,0 +1,55 @@
+//! Text that is padded out to column stops.
+
+use crate::builtins::io::position::column_after;
+
+pub struct Columns {
+    pub text: String,
+    /// How much of the text `column` accounts for.
+    measured: usize,
+    column: usize,
+    /// The column of the last stop.
+    stop: usize,
+    /// Where padding may go since the last stop, and with what.
+    fills: Vec<(usize, char)>,
+}
+
+impl Columns {
+    pub fn starting_at(column: usize) -> Self {
+        Self { text: String::new(), measured: 0, column, stop: 0, fills: Vec::new() }
+    }
+
+    /// The column that the text has reached.
+    pub fn column(&mut self) -> usize {
+        let fresh = &self.text[self.measured..];
+        if let Some(at) = fresh.rfind('\n') {
+            self.stop = 0;
+            self.fills.retain(|&(place, _)| place > self.measured + at);
+        }
+        self.column = fresh.chars().fold(self.column, column_after);
+        self.measured = self.text.len();
+        self.column
+    }
+
+    pub fn last_stop(&mut self) -> usize {
+        self.column();
+        self.stop
+    }
+
+    pub fn allow_fill(&mut self, with: char) {
+        self.fills.push((self.text.len(), with));
+    }
+
+    /// Shares out the padding that reaches `column`; what does not divide goes to the last places.
+    pub fn stop_at(&mut self, column: usize) {
+        let padding = column.saturating_sub(self.column());
+        if self.fills.is_empty() {
+            self.allow_fill(' ');
+        }
+        let (share, rest) = (padding / self.fills.len(), padding % self.fills.len());
+        for (nth, (place, with)) in self.fills.drain(..).rev().enumerate() {
+            self.text.insert_str(place, &with.encode_utf8(&mut [0; 4]).repeat(share + usize::from(nth < rest)));
+        }
+        self.column += padding;
+        (self.measured, self.stop) = (self.text.len(), self.column);
+    }
+}

@@ -1,0 +1,200 @@
+//! `format/1,2,3`.
+
+mod columns;
+mod numbers;
+
+use super::capture::{capture, deliver, sink_form};
+use super::table::{Streams, text_output};
+use super::text::{character_of_code, require_text, text_of};
+use super::write::{canonical, put};
+use crate::builtins::Builtin;
+use crate::machine::Machine;
+use crate::syntax::WriteOptions;
+use crate::term::{Cell, Error, ErrorKind, Number, Result, atom};
+use columns::Columns;
+use std::str::Chars;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("format(++any) is det", |m, a| format(m, None, a[0], Cell::NIL)).called(),
+    Builtin::effect("format(++any, @any) is det", |m, a| format(m, None, a[0], a[1])).called(),
+    Builtin::effect("format(+nonvar, ++any, @any) is semidet", |m, a| format(m, Some(a[0]), a[1], a[2])).called(),
+];
+
+struct Formatter<'a> {
+    machine: &'a mut Machine,
+    out: Columns,
+    /// The sink, then the arguments that are left, last first. A goal that is called may move them.
+    roots: Vec<Cell>,
+}
+
+fn format(machine: &mut Machine, sink: Option<Cell>, template: Cell, arguments: Cell) -> Result<bool> {
+    let form = sink.and_then(|sink| sink_form(machine, sink));
+    let stream = if form.is_none() { Some(text_output(machine, sink)?) } else { None };
+    let template = require_text(machine, template)?;
+    let mut roots = match machine.heap.skip_list(arguments).1 {
+        Cell::NIL => machine.heap.elements(arguments).collect(),
+        _ => vec![arguments],
+    };
+    roots.push(sink.unwrap_or(Cell::NIL));
+    roots.reverse();
+    let out = Columns::starting_at(stream.map_or(0, |id| machine.state::<Streams>().column(id)));
+    let mut formatter = Formatter { machine, out, roots };
+    let outcome = formatter.run(&template);
+    let Formatter { out, roots, .. } = formatter;
+    if let Some(id) = stream {
+        put(machine, id, &out.text)?;
+    }
+    outcome?;
+    form.map_or(Ok(true), |form| deliver(machine, roots[0], form, &out.text))
+}
+
+impl Formatter<'_> {
+    fn run(&mut self, mut template: &str) -> Result<()> {
+        while let Some((text, directive)) = template.split_once('~') {
+            self.out.text.push_str(text);
+            let mut rest = directive.chars();
+            let count = self.count(&mut rest)?;
+            let is_grouped = rest.as_str().starts_with(':');
+            let letter = rest.nth(is_grouped.into()).ok_or_else(|| self.fault("truncated format specification"))?;
+            self.directive(letter, count, is_grouped)?;
+            template = rest.as_str();
+        }
+        self.out.text.push_str(template);
+        if self.roots.len() > 1 { Err(self.fault("too many arguments")) } else { Ok(()) }
+    }
+
+    /// The number between the tilde and the letter: digits, `*` for an argument, or a backquote and a character.
+    fn count(&mut self, rest: &mut Chars<'_>) -> Result<Option<usize>> {
+        let text = rest.as_str();
+        let count = match text.bytes().next() {
+            Some(b'`') => return Ok(rest.nth(1).map(|character| character as usize)),
+            Some(b'*') => {
+                rest.next();
+                let count = self.argument()?.as_int().and_then(|count| usize::try_from(count).ok());
+                count.ok_or_else(|| self.fault("no or negative integer for `*' argument"))?
+            }
+            Some(b'0'..=b'9') => {
+                let after = text.trim_start_matches(|digit: char| digit.is_ascii_digit());
+                *rest = after.chars();
+                text[..text.len() - after.len()].parse().unwrap_or(usize::MAX)
+            }
+            _ => return Ok(None),
+        };
+        // Most directives write about this many characters.
+        self.machine.reserve(count.saturating_add(self.out.text.len() / 8))?;
+        Ok(Some(count))
+    }
+
+    fn directive(&mut self, letter: char, count: Option<usize>, is_grouped: bool) -> Result<()> {
+        match letter {
+            'w' | 'q' | 'p' | 'k' => self.term(letter)?,
+            'a' | 's' => self.text(letter)?,
+            'd' | 'D' | 'I' | 'r' | 'R' => self.integer(letter, count, is_grouped)?,
+            'e' | 'f' | 'g' => {
+                let expression = self.argument()?;
+                self.out.text += &numbers::float(&self.machine.evaluate(expression)?, letter, count.unwrap_or(6));
+            }
+            'c' => {
+                let code = self.argument()?;
+                let character = character_of_code(code).ok_or_else(|| self.wrong_type(letter, code))?;
+                self.out.text.extend(std::iter::repeat_n(character, count.unwrap_or(1)));
+            }
+            'n' => self.out.text.extend(std::iter::repeat_n('\n', count.unwrap_or(1))),
+            'N' if self.out.column() == 0 => {}
+            'N' => self.out.text.push('\n'),
+            '~' => self.out.text.push('~'),
+            'i' => _ = self.argument()?,
+            '@' => self.goal()?,
+            't' => {
+                let fill = count.map_or(Some(' '), |code| char::from_u32(u32::try_from(code).ok()?));
+                self.out.allow_fill(fill.ok_or_else(|| Error::representation("character_code"))?);
+            }
+            '|' => {
+                let column = count.unwrap_or_else(|| self.out.column());
+                self.out.stop_at(column);
+            }
+            '+' => {
+                let column = self.out.last_stop() + count.unwrap_or(8);
+                self.out.stop_at(column);
+            }
+            _ => return Err(Error::existence("format_character", self.machine.atom(letter.encode_utf8(&mut [0; 4])))),
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, letter: char) -> Result<()> {
+        let term = self.argument()?;
+        let options = match letter {
+            'w' => WriteOptions::plain(),
+            'k' => canonical(self.machine, term),
+            _ => WriteOptions::quoted(),
+        };
+        self.out.text += &self.machine.program.write(&self.machine.heap, term, &options);
+        Ok(())
+    }
+
+    fn text(&mut self, letter: char) -> Result<()> {
+        let text = self.argument()?;
+        match text.as_atom() {
+            Some(name) if letter == 'a' => self.out.text += self.machine.program.atoms.name(name),
+            _ => {
+                let found = text_of(self.machine, text).filter(|_| letter == 's' || !text.is_compound());
+                let found = found.ok_or_else(|| self.wrong_type(letter, text))?;
+                self.out.text += &found;
+            }
+        }
+        Ok(())
+    }
+
+    fn integer(&mut self, letter: char, count: Option<usize>, is_grouped: bool) -> Result<()> {
+        let expression = self.argument()?;
+        let number = Some(self.machine.evaluate(expression)?).filter(Number::is_integer);
+        let number = number.ok_or_else(|| self.wrong_type(letter, expression))?;
+        self.out.text += &match (letter, count.unwrap_or(0)) {
+            ('d', 0) if !is_grouped => number.to_string(),
+            ('d' | 'D', decimals) => {
+                numbers::integer(&number.to_string(), decimals, (is_grouped || letter == 'D').then_some((',', 3)))
+            }
+            ('I', size) => numbers::integer(&number.to_string(), 0, Some(('_', if size == 0 { 3 } else { size }))),
+            ('r', radix @ 2..=36) => numbers::in_radix(number, radix as u32),
+            (_, radix @ 2..=36) => numbers::in_radix(number, radix as u32).to_uppercase(),
+            (_, radix) => return Err(Error::domain("radix", Cell::size(radix))),
+        };
+        Ok(())
+    }
+
+    /// Writes what a goal writes. It binds nothing, and may fail.
+    fn goal(&mut self) -> Result<()> {
+        let goal = self.argument()?;
+        let negation = self.machine.heap.compound(atom::NOT, &[goal]);
+        let either = self.machine.heap.compound(atom::SEMICOLON, &[negation, Cell::TRUE]);
+        let written = capture(self.machine, either, self.out.column(), &mut self.roots)?;
+        self.out.text.extend(written);
+        Ok(())
+    }
+
+    fn argument(&mut self) -> Result<Cell> {
+        match self.roots[..] {
+            [_, .., next] => {
+                self.roots.pop();
+                Ok(self.machine.heap.resolve(next))
+            }
+            _ => Err(self.fault("not enough arguments")),
+        }
+    }
+
+    fn fault(&mut self, message: &str) -> Error {
+        let message = self.machine.atom(message);
+        self.error("format", &[message])
+    }
+
+    fn wrong_type(&mut self, letter: char, culprit: Cell) -> Error {
+        let letter = self.machine.atom(letter.encode_utf8(&mut [0; 4]));
+        if culprit.is_var() { Error::instantiation() } else { self.error("format_argument_type", &[letter, culprit]) }
+    }
+
+    fn error(&mut self, name: &str, arguments: &[Cell]) -> Error {
+        let parts = [self.machine.compound(name, arguments), self.machine.heap.new_var()];
+        ErrorKind::Ball(self.machine.heap.compound(atom::ERROR, &parts)).into()
+    }
+}

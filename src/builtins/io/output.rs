@@ -1,0 +1,70 @@
+//! The writing end of a stream.
+
+use std::io::{self, IsTerminal, Write};
+
+/// How many bytes gather before they are sent on.
+const BUFFER_BYTES: usize = 1 << 14;
+
+pub enum Sink {
+    Host(Box<dyn Write + Send>),
+    /// Everything stays in the buffer.
+    Memory,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Buffering {
+    Full,
+    Line,
+    None,
+}
+
+pub struct Output {
+    pub sink: Sink,
+    pub buffering: Buffering,
+    pub buffer: Vec<u8>,
+}
+
+impl Output {
+    pub fn new(sink: Sink) -> Self {
+        Self { sink, buffering: Buffering::Full, buffer: Vec::new() }
+    }
+
+    pub fn standard_output(sink: Box<dyn Write + Send>) -> Self {
+        let buffering = if io::stdout().is_terminal() { Buffering::Line } else { Buffering::Full };
+        Self { sink: Sink::Host(sink), buffering, buffer: Vec::new() }
+    }
+
+    pub fn standard_error(sink: Box<dyn Write + Send>) -> Self {
+        Self { sink: Sink::Host(sink), buffering: Buffering::None, buffer: Vec::new() }
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.buffer.extend_from_slice(bytes);
+        let is_due = match self.buffering {
+            Buffering::Full => false,
+            Buffering::Line => bytes.contains(&b'\n'),
+            Buffering::None => true,
+        };
+        if is_due || self.buffer.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    /// What cannot be written is dropped, so that a fault is reported once.
+    pub fn flush(&mut self) -> io::Result<()> {
+        let sink: &mut dyn Write = match &mut self.sink {
+            _ if self.buffer.is_empty() => return Ok(()),
+            Sink::Memory => return Ok(()),
+            Sink::Host(sink) => sink,
+        };
+        let outcome = sink.write_all(&self.buffer).and_then(|()| sink.flush());
+        self.buffer.clear();
+        outcome
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        // Nobody is left to tell.
+        let _ = self.flush();
+    }
+}
