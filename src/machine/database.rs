@@ -95,10 +95,11 @@ impl Search<'_> {
 }
 
 impl Machine {
-    pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) {
+    pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         let id = self.program.add_clause(predicate, clause, at_front);
         self.procedures.get(predicate).indexes.add(id, &self.program[predicate].clauses[id], at_front);
         self.synchronize();
+        id
     }
 
     /// Tells whether the clause was still there. Afterwards, the ids of erased clauses may be reused.
