@@ -10,6 +10,10 @@ use std::time::{Duration, Instant};
 /// Calls between two polls.
 const POLL_INTERVAL: u64 = 256;
 
+/// What the cleanup goals of a query that has been stopped may take, all together.
+const GRACE_INFERENCES: u64 = 100_000;
+const GRACE_TIME: Duration = Duration::from_millis(200);
+
 /// Frames are addressed with 32 bits.
 const MAX_FRAME_CELLS: usize = 1 << 31;
 
@@ -39,15 +43,46 @@ impl Default for Birth {
     }
 }
 
+/// Where some work must end.
+#[derive(Clone, Copy, Default)]
+struct Bounds {
+    last_inference: Option<u64>,
+    deadline: Option<Instant>,
+}
+
+impl Bounds {
+    fn after(inferences_made: u64, inferences: u64, time: Duration) -> Self {
+        let last_inference = Some(inferences_made.saturating_add(inferences));
+        Self { last_inference, deadline: Instant::now().checked_add(time) }
+    }
+
+    fn within(self, outer: Self) -> Self {
+        Self {
+            last_inference: self.last_inference.into_iter().chain(outer.last_inference).min(),
+            deadline: self.deadline.into_iter().chain(outer.deadline).min(),
+        }
+    }
+
+    fn exceeded(self, inferences_made: u64) -> Option<Limit> {
+        if self.last_inference.is_some_and(|last| inferences_made > last) {
+            return Some(Limit::Inferences);
+        }
+        self.deadline.is_some_and(|deadline| Instant::now() > deadline).then_some(Limit::Time)
+    }
+}
+
 #[derive(Default)]
 pub struct Budget {
     birth: Birth,
     /// The number of inferences made when the fuel reaches 0.
     inferences_at_empty: u64,
-    last_inference: Option<u64>,
-    /// The clock runs only while the machine does, and not while the host thinks about an answer.
+    task: Bounds,
+    /// The task's clock runs only while the machine does, and not while the host thinks about an answer.
     time_left: Option<Duration>,
-    deadline: Option<Instant>,
+    /// Set by [`Machine::with_budget`].
+    local: Bounds,
+    /// The limit that is ending the work, and how far its cleanup goals may go.
+    stopping: Option<(Limit, Bounds)>,
 }
 
 impl Budget {
@@ -56,16 +91,23 @@ impl Budget {
     }
 
     fn renew(&mut self, limits: &Limits, fuel: i64) {
-        self.last_inference = limits.inferences.map(|allowed| self.inferences(fuel).saturating_add(allowed));
-        self.time_left = limits.time;
+        let last_inference = limits.inferences.map(|allowed| self.inferences(fuel).saturating_add(allowed));
+        (self.task, self.time_left, self.stopping) = (Bounds { last_inference, deadline: None }, limits.time, None);
+        // Loading and analysis take time outside any query too.
+        self.start_clock();
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.stopping.map_or_else(|| self.local.within(self.task), |(_, grace)| grace)
     }
 
     pub fn start_clock(&mut self) {
-        self.deadline = self.time_left.and_then(|left| Instant::now().checked_add(left));
+        let from_now = || Instant::now().checked_add(self.time_left?);
+        self.task.deadline = self.task.deadline.or_else(from_now);
     }
 
     pub fn stop_clock(&mut self) {
-        self.time_left = self.deadline.take().map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        self.time_left = self.task.deadline.take().map(|deadline| deadline.saturating_duration_since(Instant::now()));
     }
 }
 
@@ -113,7 +155,8 @@ impl Machine {
     }
 
     fn refill(&mut self) {
-        let left = self.budget.last_inference.map_or(u64::MAX, |last| last.saturating_sub(self.inferences()));
+        let last = self.budget.bounds().last_inference;
+        let left = last.map_or(u64::MAX, |last| last.saturating_sub(self.inferences()));
         self.refuel(if self.collector.is_forced { 0 } else { left.min(POLL_INTERVAL) });
     }
 
@@ -133,17 +176,40 @@ impl Machine {
 
     #[cold]
     pub fn check_limits(&mut self) -> Result<()> {
-        let exceeded = if self.limits.interrupt.load(Ordering::Relaxed) {
-            self.limits.interrupt.store(false, Ordering::Relaxed);
-            Limit::Interrupt
-        } else if self.budget.last_inference.is_some_and(|last| self.inferences() > last) {
-            Limit::Inferences
-        } else if self.budget.deadline.is_some_and(|deadline| Instant::now() > deadline) {
-            Limit::Time
-        } else {
-            return self.check_memory(0);
+        // Whoever asks is at work, so the clock runs even between two queries.
+        self.budget.start_clock();
+        let exceeded = self.budget.bounds().exceeded(self.inferences());
+        let limit = match self.budget.stopping {
+            Some((limit, _)) => exceeded.and(Some(limit)),
+            None if self.limits.interrupt.load(Ordering::Relaxed) => Some(Limit::Interrupt),
+            None => exceeded,
         };
-        Err(ErrorKind::Stopped(exceeded).into())
+        let Some(limit) = limit else { return self.check_memory(0) };
+        let grace = Bounds::after(self.inferences(), GRACE_INFERENCES, GRACE_TIME);
+        self.budget.stopping.get_or_insert((limit, grace));
+        Err(ErrorKind::Stopped(limit).into())
+    }
+
+    /// Runs `work` under limits of its own, which `catch/3` cannot swallow. `None` means that they ended it.
+    #[allow(dead_code)]
+    pub fn with_budget<T>(
+        &mut self,
+        inferences: u64,
+        time: Duration,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let (outer, stopping) = (self.budget.local, self.budget.stopping);
+        self.budget.local = Bounds::after(self.inferences(), inferences, time).within(outer);
+        self.request_poll();
+        let outcome = work(self);
+        self.budget.local = outer;
+        match outcome {
+            Err(error) if matches!(*error.0, ErrorKind::Stopped(Limit::Inferences | Limit::Time)) => {
+                self.budget.stopping = stopping;
+                self.check_limits().map(|()| None)
+            }
+            outcome => outcome.map(Some),
+        }
     }
 
     /// For a built-in to call before it takes `cells` cells' worth of memory, on the heap or off it.
