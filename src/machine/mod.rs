@@ -10,7 +10,9 @@ mod calls;
 mod collector;
 mod compiler;
 mod database;
+mod embedding;
 mod exceptions;
+mod extensions;
 mod index;
 mod instruction;
 mod limits;
@@ -31,7 +33,6 @@ pub use query::Query;
 use crate::program::{ModuleId, PredicateId, Program};
 use crate::term::{Atom, Cell, Store};
 use rustc_hash::FxHashMap;
-use std::any::Any;
 
 /// The compiler leaves a clause to the interpreter unless it is sure to need fewer.
 const REGISTERS: usize = 1 << 14;
@@ -85,7 +86,7 @@ pub struct Machine {
     /// How many queries are running inside one another.
     nesting: usize,
     unify_stack: Vec<unify::Arguments>,
-    extensions: Vec<Box<dyn Any + Send>>,
+    extensions: extensions::Extensions,
 
     registers: [Cell; REGISTERS],
 }
@@ -127,19 +128,9 @@ impl Machine {
             collector: collector::Collector::default(),
             nesting: 0,
             unify_stack: Vec::new(),
-            extensions: Vec::new(),
+            extensions: extensions::Extensions::default(),
             registers: [Cell::from_bits(0); REGISTERS],
         })
-    }
-
-    /// State that a family of built-ins keeps in the machine, made on first use. It must hold no heap cells,
-    /// and only atoms that are pinned.
-    pub fn state<T: Any + Default + Send>(&mut self) -> &mut T {
-        let position = self.extensions.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
-            self.extensions.push(Box::<T>::default());
-            self.extensions.len() - 1
-        });
-        self.extensions[position].downcast_mut().expect("the state was found by its type")
     }
 
     /// An atom that stays for good: for names that are written in Rust.

@@ -28,7 +28,7 @@ pub struct Procedures {
     /// How much of that was still in use at the last look, plus what that look cost.
     retired_allowance: usize,
     /// A call of an undefined predicate fails, instead of raising an error.
-    unknown_fails: bool,
+    pub unknown_fails: bool,
 }
 
 impl Procedures {

@@ -36,11 +36,13 @@ const FREE: Era = Era::MAX;
 /// What an atom costs besides its text.
 const ENTRY_BYTES: usize = 64;
 
+#[derive(Clone)]
 struct Entry {
     name: Cow<'static, str>,
     era: Era,
 }
 
+#[derive(Clone)]
 pub struct Atoms {
     entries: Vec<Entry>,
     /// With the hash, so that neither a miss nor growth touches the names.

@@ -1,0 +1,42 @@
+//! State that families of built-ins keep in the machine. It must hold no heap cells, and only atoms that are pinned.
+
+use super::Machine;
+use std::any::Any;
+
+type State = Box<dyn Any + Send>;
+type Copier = fn(&State) -> State;
+
+#[derive(Default)]
+pub struct Extensions(Vec<(State, Option<Copier>)>);
+
+impl Extensions {
+    fn entry<T: Any + Default + Send>(&mut self) -> (&mut T, &mut Option<Copier>) {
+        let position = self.0.iter().position(|(state, _)| state.is::<T>()).unwrap_or_else(|| {
+            self.0.push((Box::<T>::default(), None));
+            self.0.len() - 1
+        });
+        let (state, copier) = &mut self.0[position];
+        (state.downcast_mut().expect("the state was found by its type"), copier)
+    }
+
+    /// What a copy of the machine starts with.
+    #[allow(dead_code)]
+    pub fn inheritance(&self) -> Self {
+        Self(self.0.iter().filter_map(|&(ref state, copier)| Some((copier?(state), copier))).collect())
+    }
+}
+
+impl Machine {
+    /// Made on first use.
+    pub fn state<T: Any + Default + Send>(&mut self) -> &mut T {
+        self.extensions.entry().0
+    }
+
+    /// Like [`state`](Self::state), for what a copy of the machine gets a copy of.
+    #[allow(dead_code)]
+    pub fn inherited<T: Any + Default + Clone + Send>(&mut self) -> &mut T {
+        let (state, copier) = self.extensions.entry();
+        *copier = Some(|state| Box::new(state.downcast_ref::<T>().cloned().unwrap_or_default()));
+        state
+    }
+}
