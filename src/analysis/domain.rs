@@ -39,6 +39,11 @@ pub trait Domain {
     /// Whether `leaf` certainly fits `description`.
     fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool;
 
+    /// Whether two leaves may have a variable in common.
+    fn may_share(&mut self, leaves: &Self::Leaves, left: usize, right: usize) -> bool {
+        ![left, right].into_iter().any(|leaf| self.entails(leaves, leaf, &Description::Ground))
+    }
+
     /// The effect of an unknown call: the variables in `touched` may get bound to anything, each other included.
     fn disturb(&mut self, leaves: &mut Self::Leaves, touched: &[usize]);
 
@@ -92,6 +97,8 @@ pub struct Cut {
     pub depth: usize,
     /// Constants stay at that depth, too.
     pub keeps_constants: bool,
+    /// A part that is known to be ground is a leaf, at any depth.
+    pub skips_ground: bool,
     /// The most cells of structure.
     pub size: usize,
 }
@@ -101,7 +108,7 @@ impl Cut {
     pub const CLAUSE: Self = Self::at_depth(usize::MAX);
 
     pub const fn at_depth(depth: usize) -> Self {
-        Self { depth, keeps_constants: false, size: 256 }
+        Self { depth, keeps_constants: false, skips_ground: false, size: 256 }
     }
 }
 

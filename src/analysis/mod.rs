@@ -17,17 +17,23 @@ mod failure;
 mod notation;
 mod query;
 mod report;
+mod signatures;
 mod solver;
 mod state;
 
+#[allow(unused_imports)]
+pub use code::{Mode, Signature};
+pub use description::Description;
+pub use domains::Choice;
 pub use notation::anonymous_names;
 pub use query::{Query, operators};
 pub use report::{Inference, infer};
+pub use signatures::{Signatures, signatures};
 
 /// What the crate exports of this.
 pub mod public {
     pub use super::Inference;
+    pub use super::signatures::{Arguments, CallPattern, PredicatePatterns, Signatures};
 }
 
-use description::Description;
 use domain::{Cut, Domain, Limit, Policy, Shown};

@@ -3,7 +3,7 @@
 use super::code::{Callee, Code};
 use super::domains::Choice;
 use super::solver::Solver;
-use super::state::Workspace;
+use super::state::{PatternId, Workspace};
 use super::{Description, Domain};
 use crate::program::{Clause, ModuleId, Program, check_body};
 use crate::resolution::TableId;
@@ -93,24 +93,24 @@ impl Query {
 
     /// Analyses the goal. `None` if no input fits its descriptions.
     pub(super) fn solve<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Result<Option<TableId>> {
+        let call = self.call(solver);
+        Ok(solver.solve(call.as_slice())?.pop())
+    }
+
+    pub(super) fn call<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Option<(Callee, PatternId)> {
         let bare = if solver.domain.policy().starts_free { Description::Var } else { Description::Any };
         let (types, mut space) = (&solver.code.program().types, Workspace::empty(&mut solver.domain));
         let descriptions: Vec<&Description> =
             self.descriptions.iter().map(|given| given.as_ref().unwrap_or(&bare)).collect();
-        let Some(inputs) =
-            descriptions.iter().map(|description| space.some(description)).collect::<Option<Vec<Cell>>>()
-        else {
-            return Ok(None);
-        };
+        let inputs = descriptions.iter().map(|description| space.some(description)).collect::<Option<Vec<Cell>>>()?;
         // Inputs may share variables, unless they are said to be fresh.
         let open: Vec<_> =
             inputs.iter().zip(&descriptions).filter(|(_, description)| ***description != Description::Var).collect();
         space.disturb(&open.iter().map(|(input, _)| **input).collect::<Vec<_>>());
         if !open.into_iter().all(|(&input, description)| space.assume(types, input, description)) {
-            return Ok(None);
+            return None;
         }
         let key = solver.patterns.intern(space.pattern(&inputs, |_| super::Cut::CLAUSE));
-        let routine = solver.code.add_routine(&self.clause, None);
-        solver.solve(Callee::Body(routine), key).map(Some)
+        Some((Callee::Body(solver.code.add_query(&self.clause)), key))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::domains::{Choice, Job};
 use super::solver::Solver;
-use super::state::PatternId;
+use super::state::{PatternId, Workspace};
 use super::{Domain, Query, Shown, failure};
 use crate::machine::Machine;
 use crate::term::Result;
@@ -80,7 +80,15 @@ impl<D: Domain> Solver<'_, D> {
     /// Describes the first `count` terms of a pattern.
     pub fn show(&mut self, pattern: PatternId, count: usize) -> Shown {
         let pattern = &self.patterns[pattern];
-        self.domain.show(&mut self.code.machine.program, &pattern.leaves, &pattern.terms, &pattern.roots()[..count])
+        let cells = &pattern.roots()[..count];
+        let mut shown = self.domain.show(&mut self.code.machine.program, &pattern.leaves, &pattern.terms, cells);
+        if let Some(sharing) = shown.sharing.as_mut().filter(|_| self.code.doubts.has_hidden_sharing) {
+            let mut space = Workspace::open(&mut self.domain, pattern, &[]);
+            let open: Vec<usize> = (0..count).filter(|&at| space.may_share(cells[at], cells[at])).collect();
+            *sharing = open.iter().flat_map(|&left| open.iter().map(move |&right| (left, right))).collect();
+            sharing.retain(|(left, right)| left < right);
+        }
+        shown
     }
 
     /// What has made the results less exact than the domain allows.
@@ -115,7 +123,7 @@ impl fmt::Display for Inference {
             (true, true) => out.write_str("true.")?,
             (true, false) => write!(out, "{}.", lines.join(",\n"))?,
         }
-        let shapes = self.shapes.iter().flatten().filter(|(_, shape)| shape.ends_with([')', ']', '}']));
+        let shapes = self.shapes.iter().flatten().filter(|(_, shape)| super::signatures::has_structure(shape));
         let remarks = (self.verdict.iter().cloned())
             .chain(shapes.map(|(name, shape)| format!("{name} has the shape {shape}")))
             .chain(self.sharing.iter().flatten().map(|(left, right)| format!("{left} and {right} may share")))

@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 /// After this many steps an analysis keeps nothing apart any more, and so comes to a quick end.
 const BUDGET: usize = 2_000_000;
-const STEPS_PER_POLL: usize = 1024;
+/// Making patterns of this many cells counts as a step.
+const CELLS_PER_STEP: usize = 16;
+const STEPS_PER_POLL: usize = 256;
 /// How much of an argument that may be called is kept in a key.
 const CLOSURE: Cut = Cut { size: 64, ..Cut::CLAUSE };
 /// The most closures for which one callee has keys of their own.
@@ -118,18 +120,23 @@ impl<'m, D: Domain> Solver<'m, D> {
         self.solutions(table).to_vec().into_iter().reduce(|all, one| self.patterns.join(&mut self.domain, all, one))
     }
 
-    /// Completes the table of a call.
-    pub fn solve(&mut self, callee: Callee, key: PatternId) -> Result<TableId> {
-        let table = self.look_up(callee, key, None);
-        self.run()?;
-        if self.is_blind || !self.code.may_overwrite_terms() {
-            return Ok(table);
+    /// Completes the tables of some calls. Tables from before are void if it has to start again with less trust.
+    pub fn solve(&mut self, calls: &[(Callee, PatternId)]) -> Result<Vec<TableId>> {
+        loop {
+            let trust = (self.is_blind, self.code.doubts.has_hidden_sharing);
+            let mut tables = Vec::new();
+            for &(callee, key) in calls {
+                let key = if self.is_blind { self.unknown(self.patterns[key].width) } else { key };
+                tables.push(self.look_up(callee, key, None));
+                self.run()?;
+            }
+            self.is_blind = self.code.may_overwrite_terms();
+            if trust == (self.is_blind, self.code.doubts.has_hidden_sharing) {
+                return Ok(tables);
+            }
+            (self.resolution, self.keys) = Default::default();
+            (self.tables, self.activations, self.visits) = Default::default();
         }
-        self.is_blind = true;
-        (self.resolution, self.keys) = Default::default();
-        (self.tables, self.activations, self.visits) = Default::default();
-        let key = self.unknown(self.patterns[key].width);
-        self.solve(callee, key)
     }
 
     /// The pattern that every tuple fits.
@@ -164,7 +171,7 @@ impl<'m, D: Domain> Solver<'m, D> {
 
     fn count_step(&mut self) -> Result<()> {
         self.steps += 1;
-        if self.steps == BUDGET {
+        if !self.is_over_budget && self.steps + self.patterns.cells() / CELLS_PER_STEP > BUDGET {
             self.is_over_budget = true;
             let (calls, solutions, states) = (Limit::ONE, Limit::ONE, Limit::ONE);
             self.policy =
@@ -228,6 +235,11 @@ impl<'m, D: Domain> Solver<'m, D> {
     fn enter(&mut self, table: TableId, id: RoutineId) {
         let (routine, key) = (self.code.routine(id), &self.patterns[self.table(table).key]);
         let mut space = Workspace::open(&mut self.domain, key, &[]);
+        if !self.is_blind
+            && !self.code.guarded_before(id).all(|earlier| self.code.pass_over(&mut space, earlier, key.roots()))
+        {
+            return;
+        }
         let mut pairs = routine.rule.head.iter().zip(key.roots());
         if pairs.all(|(&head, &argument)| space.unify_imported(&routine.rule.terms, head, argument)) {
             let state = self.patterns.intern(space.close(&routine.steps[0].live, self.policy.state_cut));
@@ -262,11 +274,22 @@ impl<'m, D: Domain> Solver<'m, D> {
         let Activation { table, routine: routine_id, .. } = self.activations[visit.activation];
         let (routine, policy) = (self.code.routine(routine_id), self.policy);
         let (step, terms) = (&routine.steps[visit.step], &routine.rule.terms);
-        if matches!(step.action, Action::Pass) && step.next.iter().all(|&next| routine.steps[next].live == step.live) {
+        if matches!(step.action, Action::Pass)
+            && step.failed.is_empty()
+            && step.next.iter().all(|&next| routine.steps[next].live == step.live)
+        {
             self.visits[id.0 as usize].has_succeeded = !step.next.is_empty();
             return step.next.iter().rev().for_each(|&next| self.arrive(visit.activation, next, visit.state));
         }
         let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
+        for (subject, description) in
+            step.failed.iter().filter_map(|call| self.code.type_test(call)).filter(|_| !self.is_blind)
+        {
+            let value = space.import(terms, subject);
+            if !self.code.test(&mut space, value, &description, false) {
+                return;
+            }
+        }
         let effect = match (&step.action, solution) {
             (Action::Pass, _) => Effect::Proceed,
             (Action::Unify(left, right), _) => {

@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::commands::Command;
 use clap::{Args, Parser, ValueEnum};
 use oldt::{Options, TableMode};
 use std::path::PathBuf;
@@ -9,8 +10,11 @@ use std::time::Duration;
 ///
 /// Without -g or -e, it loads the files and starts the REPL.
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 true, 1 false, 2 error.")]
+#[command(version, disable_help_subcommand = true, after_help = "Exit status: 0 true, 1 false, 2 error.")]
 pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
     /// Prolog files to load
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -31,31 +35,31 @@ pub struct Arguments {
 #[derive(Args)]
 pub struct Shared {
     /// How to print results
-    #[arg(long, value_enum, default_value = "text")]
+    #[arg(global = true, long, value_enum, default_value = "text")]
     pub format: Format,
 
     /// Which predicates to table
-    #[arg(long, value_enum, default_value = "auto")]
+    #[arg(global = true, long, value_enum, default_value = "auto")]
     pub table: Table,
 
     /// Use strict ISO syntax, arithmetic and errors
-    #[arg(long)]
+    #[arg(global = true, long)]
     pub iso: bool,
 
     /// Limit memory, as in 512M or 4G
-    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
+    #[arg(global = true, long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
     pub max_memory: usize,
 
     /// Limit the inferences of each query
-    #[arg(long, value_name = "N")]
+    #[arg(global = true, long, value_name = "N")]
     pub max_inferences: Option<u64>,
 
     /// Limit the time of each query
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    #[arg(global = true, long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
 
     /// When to use colour; auto honours NO_COLOR
-    #[arg(long, value_enum, value_name = "WHEN", default_value = "auto")]
+    #[arg(global = true, long, value_enum, value_name = "WHEN", default_value = "auto")]
     pub color: Color,
 }
 

@@ -1,6 +1,7 @@
 //! The `oldt` command: the first client of the library.
 
 mod arguments;
+mod commands;
 mod inference;
 mod render;
 mod repl;
@@ -21,6 +22,9 @@ fn main() -> ExitCode {
 }
 
 fn run(session: &mut Session, arguments: &Arguments) -> Result<i32, session::Halt> {
+    if let Some(command) = &arguments.command {
+        return command.run(session, arguments.shared.format);
+    }
     session.load(&arguments.files)?;
     if arguments.goals.is_empty() && arguments.queries.is_empty() {
         return repl::run(session).map(|()| 0);

@@ -1,7 +1,7 @@
 //! Asking what a program does, without running it.
 
 use super::{Engine, Error, query_error};
-use crate::analysis::{self, Inference};
+use crate::analysis::{self, Choice, Inference, Signatures};
 
 impl Engine {
     /// Infers what holds whenever a goal succeeds, without running it. The `??-` and the full stop are optional.
@@ -11,6 +11,26 @@ impl Engine {
         let query = self.read_abstract_query(text)?;
         self.machine.begin_task();
         analysis::infer(&mut self.machine, &query).map_err(|error| Error::from_machine(&mut self.machine, &error))
+    }
+
+    /// Infers how each predicate is called and how it succeeds, starting from `entries`, which are written like the
+    /// goals of [`infer`](Self::infer). With none, any exported predicate, or any of `user`, may be called in any way.
+    ///
+    /// `domain` is written as after `using`.
+    pub fn signatures(&mut self, entries: &[&str], domain: Option<&str>) -> Result<Signatures, Error> {
+        let entries = entries.iter().map(|entry| self.read_abstract_query(entry)).collect::<Result<Vec<_>, _>>()?;
+        let choice = self.read_domain(domain, &entries)?;
+        self.machine.begin_task();
+        analysis::signatures(&mut self.machine, &entries, choice)
+            .map_err(|error| Error::from_machine(&mut self.machine, &error))
+    }
+
+    /// The domain that is named, or else the first that an entry asks for.
+    fn read_domain(&mut self, domain: Option<&str>, entries: &[analysis::Query]) -> Result<Choice, Error> {
+        let Some(text) = domain else { return Ok(entries.iter().find_map(|entry| entry.choice).unwrap_or_default()) };
+        let read = self.read_query(text, None)?;
+        Choice::read(&self.machine.program, &read.term.store, read.term.root())
+            .map_err(|message| query_error(text, message, read.spans[0]))
     }
 
     fn read_abstract_query(&mut self, text: &str) -> Result<analysis::Query, Error> {

@@ -20,7 +20,6 @@ pub struct Rule {
 pub struct Goal {
     pub kind: GoalKind,
     /// In the source of the clause, if it has one.
-    #[allow(dead_code)]
     pub span: Option<Span>,
 }
 
@@ -87,8 +86,25 @@ impl Goal {
         }
     }
 
+    /// Like `for_each`. The goals inside one are those that it has after its visit.
+    pub fn for_each_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        self.parts_mut().into_iter().for_each(|goal| goal.for_each_mut(visit));
+    }
+
+    /// The goals directly inside this one.
+    pub fn parts_mut(&mut self) -> Vec<&mut Self> {
+        match &mut self.kind {
+            GoalKind::And(goals) => goals.iter_mut().collect(),
+            GoalKind::Branch(arms) => {
+                arms.iter_mut().flat_map(|arm| arm.condition.iter_mut().chain([&mut arm.body])).collect()
+            }
+            GoalKind::FindAll { goal, .. } => vec![goal],
+            _ => Vec::new(),
+        }
+    }
+
     /// The terms of this goal itself, without those of goals inside it.
-    #[allow(dead_code)]
     pub fn terms(&self) -> Vec<Cell> {
         match &self.kind {
             GoalKind::And(_) | GoalKind::Fail | GoalKind::Cut | GoalKind::Branch(_) => Vec::new(),

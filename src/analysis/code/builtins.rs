@@ -1,7 +1,6 @@
 //! The effect of a built-in: that of its signature, unless a rule here or a model in `models.pl` says more.
 
-use super::signature::{Mode, Signature};
-use super::{Code, Effect};
+use super::{Code, Effect, Mode, Signature};
 use crate::analysis::state::Workspace;
 use crate::analysis::{Cut, Description, Domain};
 use crate::program::{ModuleId, Predicate, PredicateId, Purity, Summary, dcg};
@@ -108,7 +107,46 @@ impl Code<'_> {
                 self.doubts.calls_anything |= !is_fact;
                 return None;
             }
-            ("put_attr" | "put_attrs", _) => return Some(self.call_unknown(space, &arguments)),
+            ("bagof" | "setof", &[_, mut goal, _]) => {
+                while let Some([_, inner]) = [atom::CARET, atom::COLON].into_iter().find_map(|name| {
+                    space
+                        .terms
+                        .matching(goal, name)
+                        .filter(|[first, _]| name == atom::CARET || first.as_atom().is_some())
+                }) {
+                    goal = inner;
+                }
+                space.terms.functor(goal).filter(|functor| functor.name != atom::COLON)?;
+                let body = space.terms.compound(self.machine.program.atoms.intern(name), &arguments);
+                return Some(self.call_body(space, context, body));
+            }
+            ("put_attr" | "put_attrs", _) => {
+                self.doubts.has_hidden_sharing = true;
+                return Some(self.call_unknown(space, &arguments));
+            }
+            ("b_setval" | "nb_setval" | "nb_linkval", &[_, value])
+                if !space.entails(types, value, &Description::Ground) =>
+            {
+                self.doubts.has_hidden_sharing = true;
+                space.disturb(&[value]);
+                return None;
+            }
+            ("format" | "print" | "write_term" | "print_message" | "portray_clause", _) => {
+                let calls = self
+                    .writing_calls
+                    .unwrap_or_else(|| self.mentions(|text| text == "portray" || text.contains("~@")));
+                self.doubts.calls_anything |= *self.writing_calls.insert(calls);
+                return None;
+            }
+            ("consult" | "ensure_loaded" | "use_module" | "load_files" | "make" | "abolish", _) => {
+                self.doubts.calls_anything = true;
+                return None;
+            }
+            ("var" | "nonvar", &[cell]) => self.test(space, cell, &Description::Var, name == "var"),
+            ("term_variables", &[term, list]) => {
+                let part = space.part_of(&[term]);
+                space.assume(types, part, &Description::List(Box::new(Description::Any))) && space.unify(list, part)
+            }
             ("=", &[left, right]) | ("unify_with_occurs_check", &[left, right]) => space.unify(left, right),
             ("==", &[left, right]) => {
                 let differ = |space: &mut Workspace<'_, D>, free, bound| {

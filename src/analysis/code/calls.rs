@@ -28,6 +28,10 @@ impl Code<'_> {
         module == ModuleId::SYSTEM && functor.arity == arity && self.program().atoms.name(functor.name) == name
     }
 
+    pub(super) fn is_bag(&self, predicate: PredicateId) -> bool {
+        self.is_system(predicate, "bagof", 3) || self.is_system(predicate, "setof", 3)
+    }
+
     pub fn call<D: Domain>(
         &mut self,
         space: &mut Workspace<'_, D>,
@@ -96,7 +100,12 @@ impl Code<'_> {
         Effect::Proceed
     }
 
-    fn call_body<D: Domain>(&mut self, space: &mut Workspace<'_, D>, context: ModuleId, body: Cell) -> Effect {
+    pub(super) fn call_body<D: Domain>(
+        &mut self,
+        space: &mut Workspace<'_, D>,
+        context: ModuleId,
+        body: Cell,
+    ) -> Effect {
         let (mut terms, arguments) = space.terms.canonical(&[body], |_| BODY);
         let body = terms.get(0);
         if check_body(&terms, body).is_err() {

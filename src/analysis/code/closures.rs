@@ -1,8 +1,8 @@
 //! Which arguments of a predicate may be called. Keys keep the structure of those, so that the goal stays known.
 
 use super::{Action, Code, Routine};
-use crate::program::PredicateId;
-use crate::term::Cell;
+use crate::program::{PredicateId, is_control};
+use crate::term::{Cell, atom};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
@@ -47,6 +47,13 @@ impl Code<'_> {
     /// Tells whether it found another position.
     fn update(&mut self, predicate: PredicateId, rules: &[Rc<Routine>]) -> bool {
         let mut positions: Vec<usize> = self.program().qualified_arguments(predicate).collect();
+        let meta = self.program()[predicate].meta_arguments.iter().flatten();
+        if !self.is_own(predicate)
+            && meta.clone().any(|&cell| cell == Cell::int(0) || cell.as_atom() == Some(atom::CARET))
+        {
+            // The other arguments are templates, whose variables are those of the goal.
+            positions.extend(0..meta.count());
+        }
         for routine in rules {
             let terms = &routine.rule.terms;
             let mut called: FxHashSet<Cell> = FxHashSet::default();
@@ -63,8 +70,8 @@ impl Code<'_> {
                 };
                 for goal in goals {
                     // The arguments of a goal that is written out are data.
-                    let goal = terms.matching(goal, crate::term::atom::COLON).map_or(goal, |[_, inner]| inner);
-                    let parts = terms.functor(goal).filter(|&functor| crate::program::is_control(functor));
+                    let goal = terms.matching(goal, atom::COLON).map_or(goal, |[_, inner]| inner);
+                    let parts = terms.functor(goal).filter(|&functor| is_control(functor));
                     let parts = parts.map_or(std::slice::from_ref(&goal), |_| terms.arguments(goal));
                     called.extend(parts.iter().map(|&part| terms.resolve(part)).filter(|part| part.is_var()));
                 }

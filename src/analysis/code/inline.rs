@@ -1,9 +1,10 @@
-//! Opens up `call/1` and `catch/3` where their goals are written out, so that those keep their place in the clause.
+//! Opens up `call/1`, `catch/3`, `bagof/3` and `setof/3` where their goals are written out, so that those keep their place in the clause.
 
 use super::Code;
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{Clause, ModuleId, check_body};
-use crate::term::{Cell, Store};
+use crate::syntax::Span;
+use crate::term::{Cell, Store, atom};
 
 /// Deeper ones are left for the moment that they are called.
 const MAX_NESTING: usize = 6;
@@ -19,6 +20,7 @@ impl Code<'_> {
     pub(super) fn lower(&mut self, clause: &Clause) -> Rule {
         let mut rule = self.machine.program.lower_clause(clause);
         Inliner { code: self, clause, terms: &rule.terms, variables: rule.variables }.visit(&mut rule.body, 0);
+        self.confine_mutation(&mut rule);
         rule
     }
 }
@@ -37,24 +39,42 @@ fn called(goal: Goal) -> Goal {
 impl Inliner<'_, '_> {
     fn visit(&mut self, goal: &mut Goal, depth: usize) {
         match &mut goal.kind {
-            GoalKind::And(goals) => goals.iter_mut().for_each(|goal| self.visit(goal, depth)),
-            GoalKind::Branch(arms) => {
-                let goals = arms.iter_mut().flat_map(|arm| arm.condition.iter_mut().chain([&mut arm.body]));
-                goals.for_each(|goal| self.visit(goal, depth));
-            }
-            GoalKind::FindAll { goal, .. } => self.visit(goal, depth),
             GoalKind::Closure { context, closure, extra } if extra.is_empty() => {
                 goal.kind = self.part(*context, *closure, depth).kind;
             }
             GoalKind::Call(Call { predicate, context, arguments }) if self.code.is_system(*predicate, "catch", 3) => {
-                let predicate = self.code.model("$unknown", 1);
-                let ball = GoalKind::Call(Call { predicate, context: *context, arguments: vec![arguments[1]] });
+                let ball = self.code.unknown_call(vec![arguments[1]]);
                 let recovery = GoalKind::And(vec![unplaced(ball), self.part(*context, arguments[2], depth)]);
                 let bodies = [self.part(*context, arguments[0], depth), unplaced(recovery)];
                 goal.kind = GoalKind::Branch(bodies.map(|body| Arm { condition: None, is_soft: false, body }).into());
             }
-            _ => {}
+            GoalKind::Call(call) if self.code.is_bag(call.predicate) => {
+                if let Some(kind) = self.bag(call, goal.span, depth) {
+                    goal.kind = kind;
+                }
+            }
+            _ => goal.parts_mut().into_iter().for_each(|goal| self.visit(goal, depth)),
         }
+    }
+
+    /// Each bag is a list of some solutions, as the abstract `findall/3` makes them, after the free variables are bound.
+    fn bag(&mut self, call: &Call, span: Option<Span>, depth: usize) -> Option<GoalKind> {
+        let (&[template, mut body, result], mut context) = (call.arguments.as_slice().try_into().ok()?, call.context);
+        let mut bound = self.terms.variables(template);
+        loop {
+            (context, body) = self.code.machine.program.strip_module(self.terms, context, body).ok()?;
+            let Some([quantified, inner]) = self.terms.matching(body, atom::CARET) else { break };
+            bound.extend(self.terms.variables(quantified));
+            body = inner;
+        }
+        if body.is_var() {
+            return None;
+        }
+        let mut goals = vec![GoalKind::FindAll { template, goal: Box::new(self.part(context, body, depth)), result }];
+        let free: Vec<Cell> = self.terms.variables(body).into_iter().filter(|cell| !bound.contains(cell)).collect();
+        goals.extend((!free.is_empty()).then(|| self.code.unknown_call([free, vec![result]].concat())));
+        goals.push(self.code.model_call("$nonempty", vec![result]));
+        Some(GoalKind::And(goals.into_iter().map(|kind| Goal { kind, span }).collect()))
     }
 
     /// The call of a term of the clause.

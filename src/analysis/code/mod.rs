@@ -4,6 +4,7 @@ mod arithmetic;
 mod builtins;
 mod calls;
 mod closures;
+mod guards;
 mod inline;
 mod mutation;
 mod routine;
@@ -11,14 +12,18 @@ mod signature;
 
 pub use calls::Effect;
 pub use routine::{Action, Routine};
+pub use signature::{Mode, Signature};
 
 use crate::machine::Machine;
+use crate::program::ir::{Call, GoalKind};
 use crate::program::{Clause, ClauseId, ModuleId, PredicateId, Program};
-use crate::term::{Functor, Result, Term};
+use crate::term::{Cell, Functor, Result, Term};
 use builtins::Builtin;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::rc::Rc;
+
+const MAX_GUARDS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RoutineId(pub u32);
@@ -40,6 +45,8 @@ pub struct Doubts {
     pub calls_anything: bool,
     /// A built-in that overwrites terms.
     pub destructive: Option<PredicateId>,
+    /// Terms are reached through attributes or global variables, so an unbound variable need not be free.
+    pub has_hidden_sharing: bool,
     pub undefined: BTreeSet<PredicateId>,
 }
 
@@ -48,6 +55,9 @@ pub struct Code<'m> {
     pub doubts: Doubts,
     /// The module of `models.pl`.
     models: ModuleId,
+    queries: Vec<Term>,
+    /// Whether writing a term may call a goal of the program.
+    writing_calls: Option<bool>,
     routines: Vec<Rc<Routine>>,
     by_predicate: FxHashMap<PredicateId, Rc<[RoutineId]>>,
     by_body: FxHashMap<(ModuleId, Term), RoutineId>,
@@ -67,6 +77,8 @@ impl<'m> Code<'m> {
             machine,
             doubts: Doubts::default(),
             models,
+            queries: Vec::new(),
+            writing_calls: None,
             routines: Vec::new(),
             by_predicate: FxHashMap::default(),
             by_body: FxHashMap::default(),
@@ -85,8 +97,22 @@ impl<'m> Code<'m> {
 
     pub fn add_routine(&mut self, clause: &Clause, place: Option<(PredicateId, ClauseId)>) -> RoutineId {
         let rule = self.lower(clause);
-        self.routines.push(Rc::new(Routine::new(rule, place, clause.origin)));
+        let guard = self.guard(&rule.body);
+        self.routines.push(Rc::new(Routine { guard, ..Routine::new(rule, place, clause.origin) }));
         RoutineId(self.routines.len() as u32 - 1)
+    }
+
+    pub fn add_query(&mut self, clause: &Clause) -> RoutineId {
+        self.queries.push(clause.term.clone());
+        self.add_routine(clause, None)
+    }
+
+    /// The clauses before this one that may commit after type tests, as far as they are worth looking at.
+    pub fn guarded_before(&self, id: RoutineId) -> impl Iterator<Item = &Routine> {
+        let predicate = self.routines[id.0 as usize].clause.map(|(predicate, _)| predicate);
+        let all = predicate.filter(|&predicate| !self.is_open(predicate)).map_or(&[][..], |id| &self.by_predicate[&id]);
+        let earlier = all.iter().take(MAX_GUARDS).take_while(move |&&other| other != id);
+        earlier.map(|other| &*self.routines[other.0 as usize]).filter(|routine| routine.guard.is_some())
     }
 
     pub fn routines_of(&mut self, predicate: PredicateId) -> Rc<[RoutineId]> {
@@ -117,6 +143,14 @@ impl<'m> Code<'m> {
         let program = &mut self.machine.program;
         let name = program.atoms.intern(name);
         program.local(self.models, Functor::new(name, arity))
+    }
+
+    fn model_call(&mut self, name: &str, arguments: Vec<Cell>) -> GoalKind {
+        GoalKind::Call(Call { predicate: self.model(name, arguments.len()), context: self.models, arguments })
+    }
+
+    fn unknown_call(&mut self, arguments: Vec<Cell>) -> GoalKind {
+        self.model_call("$unknown", arguments)
     }
 }
 

@@ -15,3 +15,23 @@ length(List, Length) :- '$list'(List), '$some'(int, Length).
 
 '$list'([]).
 '$list'([_|Tail]) :- '$list'(Tail).
+
+sort(List, Sorted) :- '$rearranged'(List, Sorted).
+msort(List, Sorted) :- '$rearranged'(List, Sorted).
+keysort(List, Sorted) :- '$rearranged'(List, Sorted).
+sort(Key, Order, List, Sorted) :- ground(Key), atom(Order), '$rearranged'(List, Sorted).
+
+'$rearranged'(List, Result) :-
+    is_list(List),
+    (   List = [], Made = []
+    ;   '$member'(First, List), '$members'(Rest, List), Made = [First|Rest]
+    ),
+    Result = Made.
+
+'$members'([], _).
+'$members'([Item|Items], List) :- '$members'(Items, List), '$member'(Item, List).
+
+'$member'(Item, [Item|_]).
+'$member'(Item, [_|Items]) :- '$member'(Item, Items).
+
+'$nonempty'([_|_]).

@@ -1,26 +1,32 @@
 //! A clause as a graph of steps. There is a step for each goal of its body, in the order of `Goal::for_each`, one more
 //! behind the goal of each `findall/3`, and one for the call-exit marker. Every edge leads to a later step.
 //!
-//! Cuts are ignored and every arm of a branch is taken, which can only add solutions.
+//! Every arm of a branch is taken and cuts do nothing, which can only add solutions. `guards` takes some away again.
 
+use crate::analysis::Description;
 use crate::program::ir::{Call, Goal, GoalKind, Rule};
 use crate::program::{ClauseId, ModuleId, PredicateId, SourceId};
 use crate::syntax::Span;
 use crate::term::Cell;
 
+const MAX_FAILED: usize = 16;
+
 pub struct Routine {
     pub rule: Rule,
     pub steps: Vec<Step>,
     /// A query or a body that was called as a term has none.
-    #[allow(dead_code)]
     pub clause: Option<(PredicateId, ClauseId)>,
     pub origin: Option<(SourceId, Span)>,
+    /// The type tests before its cut, if it starts with nothing else.
+    pub guard: Option<Vec<(Cell, Description)>>,
 }
 
 pub struct Step {
     pub action: Action,
     pub span: Option<Span>,
     pub next: Vec<usize>,
+    /// At the start of an arm: the conditions of earlier arms that are single calls.
+    pub failed: Vec<Call>,
     /// The variables, in ascending order, that may have come up before this step and may be needed from it on.
     pub live: Vec<usize>,
 }
@@ -56,7 +62,7 @@ impl Routine {
         for (variable, (first, last)) in uses.into_iter().enumerate().filter_map(|(n, range)| Some((n, range?))) {
             steps[first..last].iter_mut().for_each(|step| step.live.push(variable));
         }
-        Self { rule, steps, clause, origin }
+        Self { rule, steps, clause, origin, guard: None }
     }
 }
 
@@ -78,7 +84,7 @@ impl Graph<'_> {
         let number = self.steps.len();
         previous.into_iter().for_each(|step| self.steps[step].next.push(number));
         self.note_uses(cells, number + 1);
-        self.steps.push(Step { action, span, next: Vec::new(), live: Vec::new() });
+        self.steps.push(Step { action, span, next: Vec::new(), failed: Vec::new(), live: Vec::new() });
         vec![number]
     }
 
@@ -101,11 +107,19 @@ impl Graph<'_> {
             GoalKind::Fail => Vec::new(),
             GoalKind::And(goals) => goals.iter().fold(own, |ends, goal| self.goal(goal, ends)),
             GoalKind::Branch(arms) => {
-                let mut ends = Vec::new();
+                let (mut ends, mut failed) = (Vec::new(), Vec::<Call>::new());
                 for arm in arms {
-                    ends.extend(
-                        arm.condition.iter().chain([&arm.body]).fold(own.clone(), |ends, goal| self.goal(goal, ends)),
-                    );
+                    let start = self.steps.len();
+                    failed.iter().for_each(|call| self.note_uses(&call.arguments, start + 1));
+                    let goals = arm.condition.iter().chain([&arm.body]);
+                    ends.extend(goals.fold(own.clone(), |ends, goal| self.goal(goal, ends)));
+                    self.steps[start].failed.clone_from(&failed);
+                    if let Some(Goal { kind: GoalKind::Call(call), .. }) = &arm.condition
+                        && call.arguments.len() == 1
+                        && failed.len() < MAX_FAILED
+                    {
+                        failed.push(call.clone());
+                    }
                 }
                 ends
             }

@@ -17,7 +17,10 @@ impl Domain for Depth {
     type Leaves = ();
 
     fn policy(&self) -> Policy {
-        let (cut, limit) = (Cut { depth: self.0, keeps_constants: true, size: MAX_SIZE }, Limit::distinct(MAX_SIZE));
+        let (cut, limit) = (
+            Cut { depth: self.0, keeps_constants: true, skips_ground: false, size: MAX_SIZE },
+            Limit::distinct(MAX_SIZE),
+        );
         Policy {
             call_cut: cut,
             exit_cut: cut,

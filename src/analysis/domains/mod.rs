@@ -3,7 +3,8 @@
 mod declared;
 mod depth;
 mod ground;
-mod per_leaf;
+mod modes;
+pub(super) mod per_leaf;
 
 use super::Domain;
 use super::solver::Solver;
@@ -18,10 +19,17 @@ pub enum Choice {
     #[default]
     Declared,
     Ground,
+    Modes,
+    Descriptive,
     Depth(usize),
 }
 
-const NAMED: [(&str, Choice); 2] = [("declared", Choice::Declared), ("ground", Choice::Ground)];
+const NAMED: &[(&str, Choice)] = &[
+    ("declared", Choice::Declared),
+    ("ground", Choice::Ground),
+    ("modes", Choice::Modes),
+    ("descriptive", Choice::Descriptive),
+];
 
 /// Something that can be done in any domain.
 pub trait Job {
@@ -38,7 +46,10 @@ impl Choice {
             _ => None,
         });
         choice.ok_or_else(|| {
-            format!("this is not a domain; there are {} and depth(K)", NAMED.map(|(name, _)| name).join(", "))
+            format!(
+                "this is not a domain; there are {} and depth(K)",
+                NAMED.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+            )
         })
     }
 
@@ -47,6 +58,8 @@ impl Choice {
         match self {
             Self::Declared => job.run(&mut Solver::new(machine, PerLeaf(declared::Declared::new(types)))?),
             Self::Ground => job.run(&mut Solver::new(machine, PerLeaf(ground::Ground(types)))?),
+            Self::Modes => job.run(&mut Solver::new(machine, modes::Modes::new(types))?),
+            Self::Descriptive => job.run(&mut Solver::new(machine, modes::Modes::descriptive(types))?),
             Self::Depth(depth) => job.run(&mut Solver::new(machine, depth::Depth(depth))?),
         }
     }

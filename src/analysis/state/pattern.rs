@@ -32,6 +32,15 @@ impl Terms {
 
     /// A canonical copy of `roots`, each as far as its cut allows, and the term that each new leaf stands for.
     pub fn canonical(&self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> (Self, Vec<Cell>) {
+        self.canonical_knowing(roots, cut_of, |_| false)
+    }
+
+    pub(super) fn canonical_knowing(
+        &self,
+        roots: &[Cell],
+        cut_of: impl Fn(usize) -> Cut,
+        mut is_ground: impl FnMut(usize) -> bool,
+    ) -> (Self, Vec<Cell>) {
         let (mut copy, mut sources) = (Self::with_roots(roots.len()), Vec::new());
         let mut copies = vec![None; self.leaf_cells().len()];
         let mut work: VecDeque<_> = roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)).collect();
@@ -43,6 +52,9 @@ impl Terms {
                 0 => depth < cut.depth || cut.keeps_constants,
                 arity => depth < cut.depth && size + arity <= cut.size,
             };
+            let mut has_variable =
+                || self.subterms(cell).filter_map(|part| self.leaf(part)).any(|leaf| !is_ground(leaf));
+            let is_kept = is_kept && (!cut.skips_ground || cell.is_var() || has_variable());
             let mut new_leaf = || {
                 sources.push(cell);
                 copy.new_leaf()
@@ -109,16 +121,23 @@ pub struct Patterns<L> {
     patterns: Vec<Pattern<L>>,
     ids: HashTable<(u64, PatternId)>,
     joins: FxHashMap<(PatternId, PatternId, bool), PatternId>,
+    cells: usize,
 }
 
 impl<L> Default for Patterns<L> {
     fn default() -> Self {
-        Self { patterns: Vec::new(), ids: HashTable::new(), joins: FxHashMap::default() }
+        Self { patterns: Vec::new(), ids: HashTable::new(), joins: FxHashMap::default(), cells: 0 }
     }
 }
 
 impl<L: Clone + Eq + Hash> Patterns<L> {
+    /// The size of all patterns that have been made, new or not.
+    pub fn cells(&self) -> usize {
+        self.cells
+    }
+
     pub fn intern(&mut self, pattern: Pattern<L>) -> PatternId {
+        self.cells += pattern.terms.len();
         let hash = FxBuildHasher.hash_one(&pattern);
         if let Some(&(_, id)) = self.ids.find(hash, |&(other, id)| other == hash && self[id] == pattern) {
             return id;

@@ -27,7 +27,9 @@ impl<'a, D: Domain> Workspace<'a, D> {
     }
 
     pub fn pattern(&mut self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> Pattern<D::Leaves> {
-        let (terms, sources) = self.terms.canonical(roots, cut_of);
+        let (terms, sources) = self
+            .terms
+            .canonical_knowing(roots, cut_of, |leaf| self.domain.entails(&self.leaves, leaf, &Description::Ground));
         Pattern { terms, width: roots.len(), leaves: self.domain.project(&self.leaves, &self.terms, &sources) }
     }
 
@@ -163,6 +165,12 @@ impl<'a, D: Domain> Workspace<'a, D> {
     /// The effect of an unknown call with these arguments.
     pub fn disturb(&mut self, cells: &[Cell]) {
         self.domain.disturb(&mut self.leaves, &self.terms.leaves_in(cells));
+    }
+
+    /// Whether two terms may have a variable in common.
+    pub fn may_share(&mut self, left: Cell, right: Cell) -> bool {
+        let (lefts, rights) = (self.terms.leaves_in(&[left]), self.terms.leaves_in(&[right]));
+        lefts.iter().any(|&left| rights.iter().any(|&right| self.domain.may_share(&self.leaves, left, right)))
     }
 
     /// The effect of a test that `cell` fits `description`.

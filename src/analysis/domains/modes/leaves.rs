@@ -1,0 +1,200 @@
+//! Freeness, linearity, pair sharing and groundness dependencies of a tuple of leaves.
+
+use super::bits::Bits;
+use super::supports::{self, Supports};
+use crate::analysis::state::Terms;
+use crate::term::Cell;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    Ground,
+    Var,
+    Nonvar,
+    Any,
+}
+
+impl Mode {
+    pub fn is_bound(self) -> bool {
+        matches!(self, Self::Ground | Self::Nonvar)
+    }
+
+    fn join(self, other: Self) -> Self {
+        match (self, other) {
+            _ if self == other => self,
+            _ if self.is_bound() && other.is_bound() => Self::Nonvar,
+            _ => Self::Any,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Leaf {
+    pub mode: Mode,
+    /// No variable occurs in it twice.
+    is_linear: bool,
+    /// The leaves with which it may share a variable: itself too, unless it is ground.
+    pub sharers: Bits,
+    supports: Supports,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Leaves(pub Vec<Leaf>);
+
+/// What unification needs to know of one side.
+struct Side {
+    /// Its leaves that are not ground.
+    leaves: Bits,
+    sharers: Bits,
+    mode: Mode,
+    is_linear: bool,
+}
+
+impl Leaves {
+    pub fn add(&mut self, mode: Mode) {
+        let (sharers, supports) = match mode {
+            Mode::Ground => (Bits::default(), Supports::ground()),
+            _ => (Bits::of(self.0.len()), Supports::default()),
+        };
+        self.0.push(Leaf { mode, is_linear: matches!(mode, Mode::Ground | Mode::Var), sharers, supports });
+    }
+
+    pub fn add_part(&mut self, whole: &[usize]) {
+        let (new, whole) = (self.0.len(), self.side_of(whole));
+        self.add(if whole.mode == Mode::Ground { Mode::Ground } else { Mode::Any });
+        self.0[new].supports.insert(whole.leaves);
+        self.link(&Bits::of(new), &whole.sharers);
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        let offset = self.0.len();
+        let shifted = |leaf: &Leaf| Leaf {
+            sharers: leaf.sharers.shifted(offset),
+            supports: leaf.supports.shifted(offset),
+            ..*leaf
+        };
+        self.0.extend(other.0.iter().map(shifted));
+    }
+
+    /// A bound term in which the leaves occur so often.
+    fn side_of(&self, occurrences: &[usize]) -> Side {
+        let mut side = Side { leaves: Bits::default(), sharers: Bits::default(), mode: Mode::Ground, is_linear: true };
+        for (number, leaf) in occurrences.iter().map(|&n| (n, &self.0[n])).filter(|(_, leaf)| leaf.mode != Mode::Ground)
+        {
+            side.mode = Mode::Nonvar;
+            side.is_linear &= leaf.is_linear && !side.sharers.contains(number);
+            side.leaves.insert(number);
+            side.sharers.add(&leaf.sharers);
+        }
+        side
+    }
+
+    fn leaf_side(&self, leaf: usize) -> Side {
+        Side { mode: self.0[leaf].mode, ..self.side_of(&[leaf]) }
+    }
+
+    fn side(&self, terms: &Terms, term: Cell) -> Side {
+        terms.leaf(term).map_or_else(|| self.side_of(&terms.occurrences(&[term])), |leaf| self.leaf_side(leaf))
+    }
+
+    /// Each of `left` may now share with each of `right`.
+    fn link(&mut self, left: &Bits, right: &Bits) {
+        left.iter().for_each(|leaf| self.0[leaf].sharers.add(right));
+        right.iter().for_each(|leaf| self.0[leaf].sharers.add(left));
+    }
+
+    /// Their variables may have been bound to something other than a variable.
+    fn lose_freeness(&mut self, leaves: &Bits) {
+        leaves.iter().for_each(|leaf| {
+            self.0[leaf].mode = if self.0[leaf].mode == Mode::Var { Mode::Any } else { self.0[leaf].mode }
+        });
+    }
+
+    fn lose_linearity(&mut self, leaves: impl Iterator<Item = usize>) {
+        leaves.for_each(|leaf| self.0[leaf].is_linear = self.0[leaf].mode == Mode::Var);
+    }
+
+    pub fn bind(&mut self, leaf: usize, terms: &Terms, term: Cell) {
+        let (own, other) = (self.leaf_side(leaf), self.side(terms, term));
+        for (side, opposite) in [(&own, &other), (&other, &own)] {
+            // A free side is simply bound to the opposite one, which stays as it is.
+            if opposite.mode != Mode::Var {
+                self.lose_freeness(&side.sharers);
+            }
+        }
+        if let Some(kept) = terms.leaf(term).filter(|_| own.mode == Mode::Nonvar && other.mode != Mode::Ground) {
+            self.0[kept].mode = Mode::Nonvar;
+        }
+        if own.mode == Mode::Ground || other.mode == Mode::Ground {
+            self.make_ground(own.leaves.union(&other.leaves));
+            return;
+        }
+        let are_independent = !own.sharers.intersects(&other.leaves);
+        self.link(&own.sharers, &other.sharers);
+        self.lose_linearity(own.sharers.iter().filter(|&leaf| other.sharers.contains(leaf)));
+        for (side, opposite) in [(&own, &other), (&other, &own)] {
+            // Variables on one side get aliased only through one that is repeated on the other.
+            if opposite.mode != Mode::Var && !(opposite.is_linear && are_independent) {
+                self.link(&side.sharers, &side.sharers);
+                self.lose_linearity(side.sharers.iter());
+            }
+        }
+        other.leaves.iter().for_each(|part| _ = self.0[part].supports.insert(Bits::of(leaf)));
+        self.0[leaf].supports.insert(other.leaves);
+    }
+
+    /// Also grounds all that depends on `leaves`. Tells whether none of them was thought to be free.
+    pub fn make_ground(&mut self, mut leaves: Bits) -> bool {
+        let mut is_consistent = true;
+        while !leaves.is_empty() {
+            for number in leaves.iter() {
+                is_consistent &= self.0[number].mode != Mode::Var;
+                self.0[number] = Leaf {
+                    mode: Mode::Ground,
+                    is_linear: true,
+                    sharers: Bits::default(),
+                    supports: Supports::ground(),
+                };
+            }
+            self.0.iter_mut().for_each(|leaf| leaf.sharers.subtract(&leaves));
+            let all = &self.0;
+            let with_mode = |wanted| (0..all.len()).filter(move |&number| (all[number].mode == Mode::Ground) == wanted);
+            let ground: Bits = with_mode(true).collect();
+            leaves = with_mode(false)
+                .filter(|&number| self.0[number].supports.iter().any(|support| support.is_subset(&ground)))
+                .collect();
+        }
+        is_consistent
+    }
+
+    pub fn make_free(&mut self, leaf: usize) {
+        (self.0[leaf].mode, self.0[leaf].is_linear) = (Mode::Var, true);
+    }
+
+    pub fn disturb(&mut self, touched: &[usize]) {
+        let sharers = self.side_of(touched).sharers;
+        self.lose_freeness(&sharers);
+        self.lose_linearity(sharers.iter());
+        self.link(&sharers, &sharers);
+    }
+
+    pub fn project(&self, terms: &Terms, cells: &[Cell]) -> Self {
+        let sides: Vec<Side> = cells.iter().map(|&cell| self.side(terms, cell)).collect();
+        let old: Vec<_> = self.0.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)).collect();
+        let parts: Vec<Bits> = sides.iter().map(|side| side.leaves.clone()).collect();
+        let leaf = |(side, supports): (&Side, Supports)| {
+            let sharers = (0..parts.len()).filter(|&other| side.sharers.intersects(&parts[other])).collect();
+            Leaf { mode: side.mode, is_linear: side.is_linear, sharers, supports }
+        };
+        Self(sides.iter().zip(supports::project(&old, &parts)).map(leaf).collect())
+    }
+
+    pub fn join(&self, other: &Self) -> Self {
+        let leaf = |(number, (old, new)): (usize, (&Leaf, &Leaf))| Leaf {
+            mode: old.mode.join(new.mode),
+            is_linear: old.is_linear && new.is_linear,
+            sharers: old.sharers.union(&new.sharers),
+            supports: old.supports.join(&new.supports, number),
+        };
+        Self(self.0.iter().zip(&other.0).enumerate().map(leaf).collect())
+    }
+}

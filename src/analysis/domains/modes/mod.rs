@@ -1,0 +1,150 @@
+//! `modes` (TR-485 §7(5)) and `descriptive` (Ntienjem): how far terms are instantiated.
+//!
+//! Both know the same of a leaf. Sharing is kept by pairs, which stays polynomial; freeness and linearity make up for
+//! most of what sets would add. `descriptive` keeps more structure, and reports it with closed terms identified.
+
+mod bits;
+mod leaves;
+mod supports;
+
+use crate::analysis::state::Terms;
+use crate::analysis::{Cut, Description, Domain, Limit, Policy, Shown, anonymous_names};
+use crate::program::{Program, Types};
+use crate::syntax::WriteOptions;
+use crate::term::{Cell, atom};
+use bits::Bits;
+use leaves::{Leaves, Mode};
+
+pub struct Modes {
+    types: Types,
+    is_descriptive: bool,
+}
+
+impl Modes {
+    pub fn new(types: Types) -> Self {
+        Self { types, is_descriptive: false }
+    }
+
+    pub fn descriptive(types: Types) -> Self {
+        Self { types, is_descriptive: true }
+    }
+
+    fn mode_of(&self, description: &Description) -> Mode {
+        match description {
+            Description::Var => Mode::Var,
+            _ if description.admits_var() => Mode::Any,
+            _ if description.is_ground(&self.types) => Mode::Ground,
+            _ => Mode::Nonvar,
+        }
+    }
+
+    fn name(&self, mode: Mode) -> &'static str {
+        match (mode, self.is_descriptive) {
+            (Mode::Ground, false) => "ground",
+            (Mode::Var, false) => "var",
+            (Mode::Nonvar, false) => "nonvar",
+            (Mode::Any, false) => "any",
+            (Mode::Ground, true) => "closed",
+            (Mode::Nonvar, true) => "partial",
+            (Mode::Var | Mode::Any, true) => "variable",
+        }
+    }
+}
+
+/// The terms, with `closed` for each ground part and `partial` for each bound leaf.
+fn shapes(program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Vec<String> {
+    let [closed, partial] = ["closed", "partial"].map(|name| Cell::from(program.atoms.intern(name)));
+    let mut shapes = terms.clone();
+    let mut shape = |cell, parts: &[Cell]| match (terms.leaf(cell).map(|leaf| leaves.0[leaf].mode), terms.functor(cell))
+    {
+        (Some(Mode::Var | Mode::Any), _) => cell,
+        (Some(Mode::Nonvar), _) => partial,
+        (None, Some(functor)) if parts.iter().any(|&part| part != closed) => shapes.compound(functor.name, parts),
+        _ => closed,
+    };
+    let cells: Vec<Cell> = cells.iter().map(|&cell| terms.fold(cell, &mut shape)).collect();
+    let all = shapes.compound(atom::TUPLE, &cells);
+    let options = WriteOptions { names: anonymous_names(&shapes, all, |_| false), ..WriteOptions::quoted() };
+    cells.iter().map(|&cell| program.write(&shapes, cell, &options)).collect()
+}
+
+impl Domain for Modes {
+    type Leaves = Leaves;
+
+    fn policy(&self) -> Policy {
+        let open_parts = |depth| Cut { skips_ground: true, ..Cut::at_depth(depth) };
+        Policy {
+            call_cut: open_parts(1),
+            exit_cut: if self.is_descriptive { Cut::at_depth(4) } else { open_parts(1) },
+            state_cut: Cut::CLAUSE,
+            calls: Limit::distinct(8),
+            solutions: Limit::ONE,
+            states: Limit::ONE,
+            starts_free: true,
+        }
+    }
+
+    fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
+        leaves.add(self.mode_of(description));
+        *description != Description::Union(Vec::new())
+    }
+
+    fn add_part(&mut self, leaves: &mut Leaves, whole: &[usize]) {
+        leaves.add_part(whole);
+    }
+
+    fn append(&mut self, leaves: &mut Leaves, other: &Leaves) {
+        leaves.append(other);
+    }
+
+    fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        leaves.bind(leaf, terms, term);
+        true
+    }
+
+    fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
+        leaves.project(terms, cells)
+    }
+
+    fn assume(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {
+        match (leaves.0[leaf].mode, self.mode_of(description)) {
+            (Mode::Var, Mode::Ground | Mode::Nonvar) | (Mode::Ground | Mode::Nonvar, Mode::Var) => return false,
+            (Mode::Any | Mode::Nonvar, Mode::Ground) => return leaves.make_ground(Bits::of(leaf)),
+            (Mode::Any, Mode::Var) => leaves.make_free(leaf),
+            (Mode::Any, Mode::Nonvar) => leaves.0[leaf].mode = Mode::Nonvar,
+            _ => {}
+        }
+        true
+    }
+
+    fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
+        match (description, leaves.0[leaf].mode) {
+            (Description::Nonvar, mode) => mode.is_bound(),
+            (Description::Any, _) | (Description::Var, Mode::Var) | (Description::Ground, Mode::Ground) => true,
+            _ => false,
+        }
+    }
+
+    fn may_share(&mut self, leaves: &Leaves, left: usize, right: usize) -> bool {
+        leaves.0[left].sharers.contains(right)
+    }
+
+    fn disturb(&mut self, leaves: &mut Leaves, touched: &[usize]) {
+        leaves.disturb(touched);
+    }
+
+    fn join(&mut self, old: &Leaves, new: &Leaves) -> Leaves {
+        old.join(new)
+    }
+
+    fn show(&mut self, program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Shown {
+        let shown = leaves.project(terms, cells).0;
+        let pairs =
+            shown.iter().enumerate().flat_map(|(left, leaf)| leaf.sharers.iter().map(move |right| (left, right)));
+        Shown {
+            descriptions: shown.iter().map(|leaf| self.name(leaf.mode).to_owned()).collect(),
+            sharing: (!self.is_descriptive).then(|| pairs.filter(|(left, right)| left < right).collect()),
+            shapes: self.is_descriptive.then(|| shapes(program, leaves, terms, cells)),
+        }
+    }
+}
