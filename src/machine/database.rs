@@ -14,6 +14,8 @@ pub enum Purpose {
     Read,
     /// The same, and then erase it.
     Retract,
+    /// Unify its id, as an integer, with a term.
+    Locate,
 }
 
 /// The state of a call between two clauses. Each chain stands at a candidate that the call can see, or at its end.
@@ -41,7 +43,7 @@ impl Cursor {
             std::array::from_fn(|nth| cells[cells.len() - Self::CELLS + nth].to_size());
         Self {
             predicate: PredicateId(call as u32),
-            purpose: [Purpose::Call, Purpose::Read, Purpose::Retract][call >> 32 & 3],
+            purpose: [Purpose::Call, Purpose::Read, Purpose::Retract, Purpose::Locate][call >> 32 & 3],
             index: (call >> 34).checked_sub(1),
             generation: generation as Generation,
             chains: [ClauseId(keyed as u32), ClauseId(open as u32)],
@@ -98,6 +100,9 @@ impl Machine {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         let id = self.program.add_clause(predicate, clause, at_front);
         self.procedures.get(predicate).indexes.add(id, &self.program[predicate].clauses[id], at_front);
+        if self.program[predicate].table_options.is_incremental {
+            self.note_clause_changed(predicate, id);
+        }
         self.synchronize();
         id
     }
@@ -105,6 +110,9 @@ impl Machine {
     /// Tells whether the clause was still there. Afterwards, the ids of erased clauses may be reused.
     pub fn erase_clause(&mut self, predicate: PredicateId, clause: ClauseId) -> bool {
         let was_alive = self.program.erase_clause(predicate, clause);
+        if was_alive && self.program[predicate].table_options.is_incremental {
+            self.note_clause_changed(predicate, clause);
+        }
         let (clauses, unswept) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.unswept);
         if clauses.erased() > 16 + clauses.len() + 2 * unswept + self.choices.len() / 4 {
             self.sweep(predicate);
@@ -170,6 +178,9 @@ impl Machine {
         if wasted > 64 + 16 * (clauses.len() + clauses.erased()) + self.choices.len() {
             self.sweep(predicate);
         }
+        if self.program[predicate].table_options.is_incremental {
+            self.note_clauses_read(predicate);
+        }
         let call = self.call_keys(predicate);
         let (clauses, indexes) = (&self.program[predicate].clauses, &mut self.procedures.get(predicate).indexes);
         let index = indexes.choose(call.bound, clauses);
@@ -209,7 +220,8 @@ impl Machine {
         if purpose == Purpose::Call && !self.program[predicate].clauses[id].is_fact() {
             return Some(self.rule_entry(predicate, id));
         }
-        let succeeds = self.unify_clause(predicate, id, purpose != Purpose::Call)
+        let succeeds = self.unify_clause(predicate, id, matches!(purpose, Purpose::Read | Purpose::Retract))
+            && (purpose != Purpose::Locate || self.unify_constant(self.registers[arity], Cell::size(id.index())))
             && (purpose != Purpose::Retract || self.erase_clause(predicate, id));
         succeeds.then(|| self.proceed())
     }

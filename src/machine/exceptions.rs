@@ -72,6 +72,7 @@ impl Machine {
     }
 
     fn unwind(&mut self, error: Error, raised_by: Option<Functor>) -> Result<(ModuleId, Cell)> {
+        let error = self.note_table_growth(error);
         let is_catchable = error.is_catchable();
         let ball = error.to_ball(&mut self.heap, &mut self.program.atoms, raised_by);
         let ball = self.heap.detach(ball, Attributes::Keep);

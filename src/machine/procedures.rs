@@ -5,7 +5,7 @@ use super::compiler;
 use super::index::Indexes;
 use super::instruction::{Address, Code, stubs};
 use crate::program::{Change, ClauseId, Definition, Predicate, PredicateId};
-use crate::term::Result;
+use crate::term::{Cell, Result};
 use rustc_hash::FxHashMap;
 
 /// A static predicate with more clauses is run like a dynamic one, from hash indexes and without code for its facts.
@@ -29,6 +29,7 @@ pub struct Procedures {
     retired_allowance: usize,
     /// A call of an undefined predicate fails, instead of raising an error.
     pub unknown_fails: bool,
+    observer: Option<PredicateId>,
 }
 
 impl Procedures {
@@ -74,9 +75,7 @@ impl Machine {
                     self.unlink(predicate);
                     let code = self.procedures.get(predicate).code.take();
                     self.procedures.retired.extend(code);
-                    if self.program[predicate].is_watched {
-                        self.forget_automatic_tables();
-                    }
+                    self.note_redefinition(predicate);
                 }
                 Change::Rebound => {
                     for procedure in all.iter_mut().flatten() {
@@ -85,7 +84,7 @@ impl Machine {
                         );
                     }
                     self.entries.fill(stubs::LINK.address());
-                    self.forget_automatic_tables();
+                    self.unlink_all_tabled();
                 }
             }
         }
@@ -93,6 +92,28 @@ impl Machine {
 
     pub(super) fn unlink(&mut self, predicate: PredicateId) {
         self.entries[predicate.index()] = stubs::LINK.address();
+        self.unlink_tabled(predicate);
+    }
+
+    /// Sends every call of the program's own predicates to `Observer(PredicateId, Goal)` instead, until this is called
+    /// with `None`. The observer makes the real call through [`Self::enter_unobserved`].
+    #[allow(dead_code)]
+    pub fn observe(&mut self, observer: Option<PredicateId>) {
+        self.procedures.observer = observer;
+        self.synchronize();
+        self.entries.fill(stubs::LINK.address());
+    }
+
+    /// Where to go for a call that the observer has been given.
+    #[allow(dead_code)]
+    pub fn enter_unobserved(&mut self, predicate: PredicateId, goal: Cell) -> Result<Address> {
+        let is_tabled = self.is_tabled(predicate);
+        let arguments = self.heap.arguments(goal);
+        self.registers[..arguments.len()].copy_from_slice(arguments);
+        (self.callee, self.cut_level) = (predicate, self.choices.len());
+        let entry = if is_tabled { stubs::TABLED.address() } else { self.clauses_entry(predicate) };
+        self.synchronize();
+        Ok(entry)
     }
 
     /// Sets what a call of an undefined predicate does.
@@ -105,6 +126,14 @@ impl Machine {
     pub(super) fn link(&mut self) -> Result<Option<Address>> {
         let callee = self.callee;
         let Predicate { module, functor, definition, .. } = self.program[callee];
+        if let Some(observer) = self.procedures.observer
+            && definition == Definition::Clauses
+            && !self.program[module].is_library
+        {
+            let goal = self.heap.compound(functor.name, &self.registers[..functor.arity]);
+            self.registers[..2].copy_from_slice(&[callee.to_cell(), goal]);
+            return self.enter(observer).map(Some);
+        }
         let entry = match definition {
             Definition::Native(_) => stubs::NATIVE.address(),
             Definition::Clauses if self.link_tabled(callee) => stubs::TABLED.address(),
@@ -161,8 +190,8 @@ impl Machine {
 
     /// Frees the retired code that none of `in_use` points into.
     pub(super) fn reclaim_code(&mut self, mut in_use: Vec<Address>) {
-        // Lookup nodes hold addresses too.
-        if !self.tables.has_lookup_nodes() {
+        if self.procedures.has_retired_code() {
+            in_use.extend(self.tables.code_in_use());
             in_use.sort_unstable_by_key(|address| address.to_bits());
             self.procedures.retired.retain(|code| code.contains_any(&in_use));
         }

@@ -14,6 +14,8 @@ pub struct Query {
     /// The position of its choice point, for as long as it has one.
     level: Option<usize>,
     start: Option<(ModuleId, Cell)>,
+    /// The delayed literals of an answer are those from this moment on.
+    pub(super) since: u64,
     /// The cells given at its start, kept right when the collector moves them.
     pub roots: Vec<Cell>,
 }
@@ -21,9 +23,10 @@ pub struct Query {
 impl Machine {
     /// Any heap cell held across `next` is spoiled, except the query's `roots`.
     pub fn open(&mut self, context: ModuleId, goal: Cell, roots: &[Cell]) -> Query {
+        let since = self.begin_query();
         self.push_choice(stubs::EXHAUSTED.address(), roots);
         (self.frame, self.continuation) = (0, stubs::SUCCEED.address());
-        Query { level: Some(self.choices.len() - 1), start: Some((context, goal)), roots: roots.to_vec() }
+        Query { level: Some(self.choices.len() - 1), start: Some((context, goal)), since, roots: roots.to_vec() }
     }
 
     /// Finds the next answer. The cells of an error are on the heap.
@@ -33,6 +36,8 @@ impl Machine {
         if self.nesting == 0 {
             self.budget.start_clock();
         }
+        // The Rust code that runs a nested query may hold atoms of its own.
+        let era = (self.nesting > 0).then(|| self.program.atoms.shelter());
         self.nesting += 1;
         let start = match query.start.take() {
             _ if self.nesting > MAX_NESTING => Err(Error::resource("nested_queries")),
@@ -41,6 +46,7 @@ impl Machine {
         };
         let outcome = start.or_else(|error| self.throw(error, Culprit::Unknown)).and_then(|start| self.run(start));
         self.nesting -= 1;
+        era.into_iter().for_each(|era| self.program.atoms.unshelter(era));
         if self.nesting == 0 {
             self.budget.stop_clock();
         }
@@ -85,9 +91,11 @@ impl Machine {
 
     /// `once/1`. The cells in `roots` are kept right.
     pub fn solve_once(&mut self, context: ModuleId, goal: Cell, roots: &mut [Cell]) -> Result<bool> {
+        let era = self.program.atoms.shelter();
         let mut query = self.open(context, goal, roots);
         let outcome = self.next(&mut query).and_then(|succeeded| self.commit(&mut query).map(|()| succeeded));
         roots.copy_from_slice(&query.roots);
+        self.program.atoms.unshelter(era);
         outcome
     }
 }

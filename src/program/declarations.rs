@@ -1,5 +1,6 @@
 //! Declarations about predicates, operators and modules.
 
+use super::tabled::options::Qualities;
 use super::{Change, ModuleId, PredicateId, Program};
 use crate::syntax::{Fixity, Operator, OperatorKind};
 use crate::term::{Cell, Error, ErrorKind, Functor, Result, Store, View, atom};
@@ -47,32 +48,42 @@ impl Program {
         if store.is_cyclic(items) {
             return Err(Error::representation("acyclic_term"));
         }
-        let mut rest = vec![(context, items)];
-        while let Some((context, item)) = rest.pop() {
+        let (is_table, qualifier) = (declaration == Declaration::Table, self.atoms.intern("as"));
+        let takes_options = is_table || declaration == Declaration::Dynamic;
+        let mut rest = vec![(context, items, Qualities::default())];
+        while let Some((context, item, qualities)) = rest.pop() {
             let (module, item) = self.strip_module(store, context, item)?;
             if let Some([first, second]) = store.matching(item, atom::COMMA).or(store.matching(item, atom::DOT)) {
-                rest.extend([(module, second), (module, first)]);
+                rest.extend([(module, second, qualities), (module, first, qualities)]);
+            } else if let Some([items, options]) = store.matching(item, qualifier).filter(|_| takes_options) {
+                rest.push((module, items, self.read_qualities(store, options, is_table, qualities)?));
             } else if item != Cell::NIL {
-                self.declare_one(store, module, declaration, item)?;
+                self.declare_one(store, module, declaration, item, qualities)?;
             }
         }
         Ok(())
     }
 
-    fn declare_one(&mut self, store: &mut Store, module: ModuleId, declaration: Declaration, item: Cell) -> Result<()> {
+    fn declare_one(
+        &mut self,
+        store: &mut Store,
+        module: ModuleId,
+        declaration: Declaration,
+        item: Cell,
+        qualities: Qualities,
+    ) -> Result<()> {
         let predicate = match declaration {
             Declaration::MetaPredicate => return self.declare_meta_predicate(store, module, item),
+            Declaration::Table => return self.declare_table(store, module, item, qualities),
             _ => {
                 self.parse_indicator(store, module, item).and_then(|(module, name)| self.define(store, module, name))?
             }
         };
         let declared = &mut self[predicate];
-        match declaration {
-            Declaration::Dynamic => declared.is_dynamic = true,
-            Declaration::Discontiguous => declared.is_discontiguous = true,
-            Declaration::Multifile => declared.is_multifile = true,
-            Declaration::Table | Declaration::MetaPredicate => declared.is_declared_tabled = true,
-        }
+        declared.is_dynamic |= declaration == Declaration::Dynamic;
+        declared.is_discontiguous |= declaration == Declaration::Discontiguous;
+        declared.is_multifile |= declaration == Declaration::Multifile;
+        declared.table_options.is_incremental |= qualities.is_incremental;
         self.changes.push(Change::Redefined(predicate));
         Ok(())
     }

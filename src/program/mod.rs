@@ -9,7 +9,7 @@ mod library;
 mod lower;
 mod modules;
 mod predicate;
-mod tabled;
+pub mod tabled;
 mod types;
 
 pub use body::{check_body, is_control};

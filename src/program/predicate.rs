@@ -1,6 +1,7 @@
 //! A predicate: how it is defined and what has been declared about it.
 
 use super::tabled::Calls;
+use super::tabled::options::TableOptions;
 use super::{ClauseList, ModuleId, SourceId};
 use crate::term::{Cell, Functor};
 
@@ -55,6 +56,7 @@ pub struct Summary {
     pub purity: Purity,
 }
 
+#[derive(Clone)]
 pub struct Predicate {
     pub module: ModuleId,
     pub functor: Functor,
@@ -67,6 +69,7 @@ pub struct Predicate {
     pub is_discontiguous: bool,
     pub is_multifile: bool,
     pub is_declared_tabled: bool,
+    pub table_options: TableOptions,
     /// An automatic table rests on it, and goes stale when it changes.
     pub is_watched: bool,
     /// The text that last gave it clauses.
@@ -89,6 +92,7 @@ impl Predicate {
             is_discontiguous: false,
             is_multifile: false,
             is_declared_tabled: false,
+            table_options: TableOptions::default(),
             is_watched: false,
             source: None,
             calls: None,

@@ -10,17 +10,33 @@
 //! 1. [`Resolution::call`] for each tabled call, and [`Resolution::suspend`] if that makes a lookup node;
 //! 2. [`Resolution::exit`] at each call-exit marker;
 //! 3. once the clauses of a solution node are spent, [`Resolution::next_task`] until it stops asking for a feed.
+//!
+//! The rest is optional, a file each: `negation`, `pausing`, `expiry` and `trace`.
 
+mod dot;
+mod expiry;
+mod model;
+mod negation;
+mod pausing;
 mod rows;
 mod schedule;
+mod solutions;
 mod table;
+mod trace;
 
+pub use expiry::Source;
+pub use negation::Literal;
 pub use rows::Word;
-pub use schedule::{LookupId, Task};
-pub use table::{SolutionList, Status, TableId};
+pub use schedule::{Feeding, LookupId, Task};
+pub use solutions::{SolutionList, Standing};
+pub use table::{Status, TableId};
+pub use trace::EventId;
 
+use rustc_hash::FxHashMap;
 use schedule::Schedule;
+use std::collections::{BTreeSet, VecDeque};
 use table::SolutionTable;
+use trace::{Step, Trace};
 
 /// What a call turns out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,29 +53,51 @@ pub enum Node {
 pub struct Resolution<W, K> {
     tables: SolutionTable<W>,
     schedule: Schedule<K>,
+    paused: pausing::Paused<K>,
+    residual: negation::Residual,
+    /// Which tables go out of date with which source.
+    dependents: BTreeSet<(Source, TableId)>,
+    trace: Option<Box<Trace<W>>>,
 }
 
 impl<W, K> Default for Resolution<W, K> {
     fn default() -> Self {
-        Self { tables: SolutionTable::default(), schedule: Schedule::default() }
+        let (tables, schedule, paused, residual, dependents) = Default::default();
+        Self { tables, schedule, paused, residual, dependents, trace: None }
     }
 }
 
 impl<W: Word, K> Resolution<W, K> {
     /// Looks a call up. If it is new, its solutions will be rows of `width` words.
+    #[inline]
     pub fn call(&mut self, key: &[W], width: usize) -> Node {
         let (table, is_new) = self.tables.find_or_insert(key, width);
         if is_new {
-            self.tables[table].status = self.schedule.open(table);
+            self.open(table);
             return Node::Solution(table);
         }
-        if self.tables[table].status == Status::Complete { Node::Complete(table) } else { Node::Lookup(table) }
+        self.record(Step::Lookup, table, &[]);
+        if self.status(table) == Status::Complete { Node::Complete(table) } else { Node::Lookup(table) }
+    }
+
+    #[inline]
+    fn open(&mut self, table: TableId) {
+        self.record(Step::Solution, table, &[]);
+        self.tables[table].status = self.schedule.open(table);
+        self.tables[table].root = self.schedule.table_at(0).unwrap_or(table);
     }
 
     /// Makes a lookup node on an incomplete table. All tables opened since then now complete together with it.
+    #[allow(dead_code)]
     pub fn suspend(&mut self, table: TableId, continuation: K) {
-        if let Status::Incomplete(position) = self.tables[table].status {
-            self.schedule.suspend(position, continuation, self.tables[table].solutions.len() > 0);
+        self.suspend_as(table, continuation, Feeding::Batches, 0);
+    }
+
+    /// The continuation owns `bytes` of memory.
+    pub fn suspend_as(&mut self, table: TableId, continuation: K, feeding: Feeding, bytes: usize) {
+        if let Status::Incomplete(position) = self.status(table) {
+            self.schedule.suspend(position, continuation, feeding, self.solutions(table).len() > 0);
+            self.schedule.owned_bytes += bytes;
         }
     }
 
@@ -70,52 +108,126 @@ impl<W: Word, K> Resolution<W, K> {
     }
 
     /// Like `exit`, but `solution` also retires the one at `replaced`, of which it is a join with another.
-    /// Answer subsumption and widening both come down to this.
     #[inline]
     pub fn exit_replacing(&mut self, table: TableId, solution: &[W], replaced: Option<usize>) -> bool {
-        let Status::Incomplete(position) = self.tables[table].status else { return false };
-        let is_new = self.tables.add_solution(table, solution, replaced);
+        let Status::Incomplete(open) = self.status(table) else { return false };
+        let is_new = self.tables.change(table, |list| {
+            let (position, is_new) = list.add(solution);
+            match replaced {
+                Some(replaced) if is_new => list.set_standing(replaced, Standing::Retired),
+                _ if !is_new && list.standing(position) == Standing::Conditional => {
+                    list.set_standing(position, Standing::True)
+                }
+                _ => {}
+            }
+            is_new
+        });
         if is_new {
-            self.schedule.wake(position);
+            self.schedule.wake(open);
         }
+        self.record(if is_new { Step::Exit } else { Step::Repeat }, table, solution);
         is_new
     }
 
+    /// Like `exit_replacing`, for a table whose solutions fall into groups by their first `shared` words, and compete
+    /// within those: see [`SolutionList::group`]. A solution may come back after it has been replaced.
+    pub fn exit_superseding(&mut self, table: TableId, solution: &[W], shared: usize, replaced: &[usize]) {
+        let Status::Incomplete(open) = self.status(table) else { return };
+        self.tables.change(table, |list| {
+            replaced.iter().for_each(|&position| list.set_standing(position, Standing::Retired));
+            list.add_to_group(solution, shared);
+        });
+        self.schedule.wake(open);
+        self.record(Step::Exit, table, solution);
+    }
+
     /// What to do now that the clauses of the solution node `table`, and all feeds asked for so far, are spent.
+    #[inline]
     pub fn next_task(&mut self, table: TableId) -> Task {
-        let Status::Incomplete(position) = self.tables[table].status else { return Task::Complete };
+        let Status::Incomplete(position) = self.status(table) else { return Task::Complete };
         let task = self.schedule.next_task(position, |table| self.tables[table].solutions.len());
         if task == Task::Complete {
-            self.schedule.close(position, |table| self.tables.complete(table));
+            self.close(position, Status::Complete);
         }
         task
     }
 
     /// Forgets the solution node `table`, and every incomplete table opened since: their evaluation was cut short.
     pub fn abandon(&mut self, table: TableId) {
-        if let Status::Incomplete(position) = self.tables[table].status {
-            self.schedule.close(position, |table| self.tables.remove(table));
+        if let Status::Incomplete(position) = self.status(table) {
+            self.close(position, Status::Abandoned);
         }
     }
 
-    /// Forgets the key of a complete table, so that the next such call is a solution node. Its solutions stay readable.
-    pub fn abolish(&mut self, table: TableId) {
-        if self.tables[table].status == Status::Complete {
-            self.tables.remove(table);
+    #[inline]
+    fn close(&mut self, position: u32, status: Status) {
+        if !self.schedule.rules.is_empty() {
+            self.settle_conditions(position, status);
         }
+        if self.trace.is_some() {
+            self.record_closing(position, status);
+        }
+        let doomed = if self.schedule.doomed.is_empty() { Vec::new() } else { self.take_doomed(position) };
+        let has_readers = self.schedule.was_paused;
+        self.schedule.close(position, |table| {
+            if status == Status::Abandoned && !has_readers {
+                self.tables.change(table, |list| *list = SolutionList::new(list.width()));
+            }
+            self.tables.close(table, status);
+            if status == Status::Abandoned {
+                self.tables.forget(table);
+            }
+        });
+        doomed.into_iter().for_each(|table| self.abolish(table));
     }
 
     pub fn continuation(&self, lookup: LookupId) -> &K {
         self.schedule.continuation(lookup)
     }
 
-    /// Whether any table is incomplete.
+    /// Whether any table is being worked on.
+    #[inline]
     pub fn is_evaluating(&self) -> bool {
-        self.schedule.is_active()
+        self.schedule.table_at(0).is_some()
     }
 
+    /// The table whose call-exit marker the client's goal ends in.
+    #[inline]
+    pub fn current(&self) -> Option<TableId> {
+        self.schedule.current
+    }
+
+    /// The table that called the newest solution node.
+    pub fn caller(&self) -> Option<TableId> {
+        self.schedule.caller()
+    }
+
+    /// A shortest chain of calls from an incomplete table to the current one, with both ends.
+    pub fn calls_from(&self, table: TableId) -> Vec<TableId> {
+        let calls: BTreeSet<(TableId, TableId)> = self.schedule.calls().collect();
+        let (mut callers, mut rest) = (FxHashMap::default(), VecDeque::from([table]));
+        while let Some(caller) = rest.pop_front() {
+            for &(_, callee) in calls.range((caller, TableId(0))..=(caller, TableId(u32::MAX))) {
+                if callee != table && !callers.contains_key(&callee) {
+                    callers.insert(callee, caller);
+                    rest.push_back(callee);
+                }
+            }
+        }
+        let caller_of = |callee: &TableId| (*callee != table).then(|| callers.get(callee).copied().unwrap_or(table));
+        let mut chain: Vec<TableId> = std::iter::successors(self.current(), caller_of).collect();
+        chain.reverse();
+        chain
+    }
+
+    #[inline]
     pub fn key(&self, table: TableId) -> &[W] {
         self.tables.key(table)
+    }
+
+    #[inline]
+    pub fn status(&self, table: TableId) -> Status {
+        self.tables[table].status
     }
 
     #[inline]
@@ -125,12 +237,48 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// The tables whose keys are known, oldest first.
     pub fn tables(&self) -> impl Iterator<Item = TableId> + '_ {
-        self.tables.ids().filter(|&table| self.tables[table].status != Status::Removed)
+        self.tables_since(0)
     }
 
-    /// Roughly the memory in use, without what continuations own.
+    /// A moment, for `tables_since`. Freeing tables spoils it.
+    pub fn now(&self) -> usize {
+        self.tables.now()
+    }
+
+    pub fn tables_since(&self, moment: usize) -> impl Iterator<Item = TableId> + '_ {
+        let is_wanted = move |&table: &TableId| self.is_known(table) && self.tables.birth(table) >= moment;
+        self.tables.by_age().into_iter().filter(is_wanted)
+    }
+
+    /// The keys and solutions of all tables that have not been freed.
+    pub fn words(&self) -> impl Iterator<Item = &[W]> {
+        self.tables.ids().flat_map(|table| [self.key(table), &self.solutions(table).words])
+    }
+
+    /// Whether calls find the table by its key.
+    pub fn is_known(&self, table: TableId) -> bool {
+        self.tables.get(table).is_some_and(|table| table.is_known)
+    }
+
+    /// How many tables are known, and how many solutions they have found.
+    pub fn counts(&self) -> (usize, usize) {
+        let known = self.tables.ids().filter(|&table| self.is_known(table));
+        known.fold((0, 0), |(tables, solutions), table| (tables + 1, solutions + self.solutions(table).len()))
+    }
+
+    pub fn bytes_of(&self, table: TableId) -> usize {
+        self.tables.bytes_of(table)
+    }
+
+    /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
-        self.tables.bytes() + self.schedule.bytes()
+        let dependencies = self.dependents.len() * 2 * size_of::<(Source, TableId)>();
+        self.tables.bytes()
+            + self.schedule.bytes()
+            + self.paused.bytes
+            + self.residual.bytes
+            + dependencies
+            + self.trace_bytes()
     }
 }
 

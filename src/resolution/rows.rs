@@ -47,6 +47,12 @@ impl RowIndex {
     }
 
     #[inline]
+    pub fn find(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
+        let row = (self.used > 0).then(|| self.slots[self.probe(hash, is_wanted)].row)?;
+        (row != EMPTY.row).then_some(row as usize)
+    }
+
+    #[inline]
     fn probe(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> usize {
         let mask = self.slots.len() - 1;
         let mut at = hash as usize & mask;

@@ -4,8 +4,9 @@
 //! table merges all components above it, which finds exactly the strongly connected ones. Only the top component is
 //! ever worked on, by its oldest table, and it is complete when none of its lookup nodes has an unseen solution.
 
+use super::negation::Rule;
 use super::{Status, TableId};
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,17 +22,30 @@ pub enum Task {
     Depends,
 }
 
+/// How a lookup node is fed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feeding {
+    Batches,
+    Singly,
+    /// Once and with no solutions, when nothing else is left to do. That is how a negation waits.
+    Last,
+}
+
 struct LookupNode<K> {
     continuation: K,
     table: u32,
+    /// The table whose call-exit marker the continuation ends in.
+    owner: Option<TableId>,
     /// How many solutions it has been fed.
-    cursor: usize,
+    cursor: u32,
+    feeding: Feeding,
 }
 
 struct OpenTable {
     id: TableId,
+    caller: Option<TableId>,
     /// Lookup nodes from this one on were made after the table was opened.
-    first_lookup: usize,
+    first_lookup: u32,
     /// Its lookup nodes that have seen every solution.
     idle: Vec<LookupId>,
 }
@@ -46,25 +60,39 @@ pub struct Schedule<K> {
     open: Vec<OpenTable>,
     components: Vec<Component>,
     lookups: Vec<LookupNode<K>>,
+    /// The lookup nodes that are fed last, oldest first.
+    waiting: Vec<LookupId>,
+    /// The table for whose sake the client is working.
+    pub current: Option<TableId>,
+    /// The derivations of conditional solutions. Those of the top component come last.
+    pub rules: Vec<Rule>,
+    /// The positions of tables that are out of date already, and go when they are complete.
+    pub doomed: BTreeSet<u32>,
+    /// What the continuations and the rules own.
+    pub owned_bytes: usize,
+    /// Some of its tables may have readers already.
+    pub was_paused: bool,
 }
 
 impl<K> Default for Schedule<K> {
     fn default() -> Self {
-        Self { open: Vec::new(), components: Vec::new(), lookups: Vec::new() }
+        let (open, components, lookups, waiting, rules, doomed) = Default::default();
+        Self { open, components, lookups, waiting, current: None, rules, doomed, owned_bytes: 0, was_paused: false }
     }
 }
 
 impl<K> Schedule<K> {
+    #[inline]
     pub fn open(&mut self, id: TableId) -> Status {
-        let position = self.open.len() as u32;
-        self.open.push(OpenTable { id, first_lookup: self.lookups.len(), idle: Vec::new() });
+        let (position, first_lookup) = (self.open.len() as u32, self.lookups.len() as u32);
+        self.open.push(OpenTable { id, caller: self.current.replace(id), first_lookup, idle: Vec::new() });
         self.components.push(Component { leader: position, ready: VecDeque::new() });
         Status::Incomplete(position)
     }
 
-    pub fn suspend(&mut self, table: u32, continuation: K, has_solutions: bool) {
+    pub fn suspend(&mut self, table: u32, continuation: K, feeding: Feeding, has_solutions: bool) {
         let lookup = LookupId(self.lookups.len() as u32);
-        self.lookups.push(LookupNode { continuation, table, cursor: 0 });
+        self.lookups.push(LookupNode { continuation, table, owner: self.current, cursor: 0, feeding });
         let mut ready = VecDeque::new();
         while let Some(mut component) = self.components.pop() {
             if component.ready.len() > ready.len() {
@@ -72,10 +100,10 @@ impl<K> Schedule<K> {
             }
             ready.append(&mut component.ready);
             if component.leader <= table {
-                if has_solutions {
-                    ready.push_back(lookup);
-                } else {
-                    self.open[table as usize].idle.push(lookup);
+                match feeding {
+                    Feeding::Last => self.waiting.push(lookup),
+                    _ if has_solutions => ready.push_back(lookup),
+                    _ => self.open[table as usize].idle.push(lookup),
                 }
                 return self.components.push(Component { leader: component.leader, ready });
             }
@@ -93,44 +121,111 @@ impl<K> Schedule<K> {
         }
     }
 
+    #[inline]
     pub fn next_task(&mut self, table: u32, solution_count: impl Fn(TableId) -> usize) -> Task {
+        let OpenTable { caller, first_lookup, .. } = self.open[table as usize];
+        self.current = caller;
         let Some(component) = self.components.last_mut().filter(|component| component.leader == table) else {
             return Task::Depends;
         };
-        let Some(lookup) = component.ready.pop_front() else { return Task::Complete };
+        let next = component.ready.pop_front().or_else(|| self.waiting.pop_if(|lookup| lookup.0 >= first_lookup));
+        let Some(lookup) = next else { return Task::Complete };
         let node = &mut self.lookups[lookup.0 as usize];
         let source = &mut self.open[node.table as usize];
-        source.idle.push(lookup);
-        let solutions = node.cursor..solution_count(source.id);
-        node.cursor = solutions.end;
-        Task::Feed { lookup, table: source.id, solutions }
+        let (start, count) = (node.cursor as usize, solution_count(source.id));
+        let end = match node.feeding {
+            Feeding::Batches => count,
+            Feeding::Singly => start + 1,
+            Feeding::Last => start,
+        };
+        match node.feeding {
+            Feeding::Last => {}
+            _ if end < count => component.ready.push_back(lookup),
+            _ => source.idle.push(lookup),
+        }
+        (node.cursor, self.current) = (end as u32, node.owner);
+        Task::Feed { lookup, table: source.id, solutions: start..end }
     }
 
     /// Takes off the tables from `position` on, with the lookup nodes made for their sake.
+    #[inline]
     pub fn close(&mut self, position: u32, mut closed: impl FnMut(TableId)) {
-        let first_lookup = self.open[position as usize].first_lookup;
+        let OpenTable { caller, first_lookup, .. } = self.open[position as usize];
+        self.current = caller;
         self.open.drain(position as usize..).for_each(|table| closed(table.id));
         while self.components.pop_if(|component| component.leader >= position).is_some() {}
+        if self.lookups.len() > first_lookup as usize {
+            self.drop_lookups(position, first_lookup);
+        }
+        if position == 0 {
+            (self.owned_bytes, self.was_paused) = (0, false);
+        }
+    }
+
+    fn drop_lookups(&mut self, position: u32, first_lookup: u32) {
+        while self.waiting.pop_if(|lookup| lookup.0 >= first_lookup).is_some() {}
         // Only abandoned tables leave lookup nodes on older ones behind.
-        let mut has_strays = false;
-        for node in self.lookups.drain(first_lookup..).filter(|node| node.table < position) {
-            self.open[node.table as usize].idle.retain(|lookup| (lookup.0 as usize) < first_lookup);
-            has_strays = true;
+        let tables = self.lookups.drain(first_lookup as usize..).map(|node| node.table);
+        let strayed_to: BTreeSet<u32> = tables.filter(|&table| table < position).collect();
+        for &table in &strayed_to {
+            self.open[table as usize].idle.retain(|lookup| lookup.0 < first_lookup);
         }
-        if let Some(component) = self.components.last_mut().filter(|_| has_strays) {
-            component.ready.retain(|lookup| (lookup.0 as usize) < first_lookup);
+        if let Some(component) = self.components.last_mut().filter(|_| !strayed_to.is_empty()) {
+            component.ready.retain(|lookup| lookup.0 < first_lookup);
         }
+    }
+
+    /// Puts a paused evaluation on top, as if the current table had called its oldest. Reports each table's new status.
+    pub fn adopt(&mut self, mut paused: Self, mut moved: impl FnMut(TableId, Status)) {
+        let (tables, lookups) = (self.open.len() as u32, self.lookups.len() as u32);
+        paused.open[0].caller = self.current;
+        for (table, position) in paused.open.iter_mut().zip(tables..) {
+            table.first_lookup += lookups;
+            table.idle.iter_mut().for_each(|lookup| lookup.0 += lookups);
+            moved(table.id, Status::Incomplete(position));
+        }
+        for component in &mut paused.components {
+            component.leader += tables;
+            component.ready.iter_mut().for_each(|lookup| lookup.0 += lookups);
+        }
+        paused.lookups.iter_mut().for_each(|node| node.table += tables);
+        self.waiting.extend(paused.waiting.iter().map(|lookup| LookupId(lookup.0 + lookups)));
+        self.open.append(&mut paused.open);
+        self.components.append(&mut paused.components);
+        self.lookups.append(&mut paused.lookups);
+        self.rules.append(&mut paused.rules);
+        self.owned_bytes += paused.owned_bytes;
+        self.was_paused = true;
+    }
+
+    #[inline]
+    pub fn table_at(&self, position: u32) -> Option<TableId> {
+        self.open.get(position as usize).map(|table| table.id)
+    }
+
+    pub fn caller(&self) -> Option<TableId> {
+        self.open.last()?.caller
+    }
+
+    pub fn has_tasks(&self) -> bool {
+        !self.waiting.is_empty() || self.components.iter().any(|component| !component.ready.is_empty())
+    }
+
+    /// Who has called whom.
+    pub fn calls(&self) -> impl Iterator<Item = (TableId, TableId)> + '_ {
+        let lookups = self.lookups.iter().filter_map(|node| Some((node.owner?, self.table_at(node.table)?)));
+        self.open.iter().filter_map(|table| Some((table.caller?, table.id))).chain(lookups)
     }
 
     pub fn continuation(&self, lookup: LookupId) -> &K {
         &self.lookups[lookup.0 as usize].continuation
     }
 
-    pub fn is_active(&self) -> bool {
-        !self.open.is_empty()
+    pub fn continuations(&self) -> impl Iterator<Item = &K> {
+        self.lookups.iter().map(|node| &node.continuation)
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.open) + size_of_val(&*self.components) + size_of_val(&*self.lookups)
+        size_of_val(&*self.open) + size_of_val(&*self.components) + size_of_val(&*self.lookups) + self.owned_bytes
     }
 }

@@ -1,7 +1,7 @@
 //! The solution table: keys, and a solution list for each.
 
 use super::rows::{RowIndex, Word, hash};
-use rustc_hash::FxHashSet;
+use super::solutions::SolutionList;
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -12,163 +12,171 @@ pub enum Status {
     /// With its position among the incomplete tables.
     Incomplete(u32),
     Complete,
-    Removed,
-}
-
-/// Rows of equal width, in the order in which they were found.
-pub struct SolutionList<W> {
-    words: Vec<W>,
-    width: u32,
-    len: u32,
-    /// Most lists are short and never replace a solution, and go without.
-    extra: Option<Box<Extra>>,
-}
-
-#[derive(Default)]
-struct Extra {
-    index: RowIndex,
-    replaced: FxHashSet<u32>,
-}
-
-/// Lists up to this length are searched without an index.
-const SHORT: usize = 8;
-
-impl<W: Word> SolutionList<W> {
-    /// Counts replaced solutions too.
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.len as usize
-    }
-
-    /// `None` if the solution has been replaced.
-    #[inline]
-    pub fn get(&self, position: usize) -> Option<&[W]> {
-        let is_replaced = |extra: &Extra| !extra.replaced.is_empty() && extra.replaced.contains(&(position as u32));
-        (!self.extra.as_deref().is_some_and(is_replaced)).then(|| row(&self.words, self.width, position))
-    }
-
-    /// The current solutions, with their positions.
-    #[allow(dead_code)]
-    pub fn iter(&self) -> impl Iterator<Item = (usize, &[W])> {
-        (0..self.len()).filter_map(|position| Some((position, self.get(position)?)))
-    }
-
-    #[inline]
-    fn add(&mut self, solution: &[W]) -> bool {
-        let (words, width, len) = (&self.words, self.width, self.len());
-        let is_same = |position| row(words, width, position).iter().eq(solution);
-        let is_known = if len <= SHORT {
-            (0..len).any(is_same)
-        } else {
-            self.extra.get_or_insert_default().index.find_or_insert(hash(solution), len, is_same).is_some()
-        };
-        if is_known {
-            return false;
-        }
-        if len == 0 {
-            self.words.reserve_exact(solution.len());
-        }
-        self.words.extend(solution.iter().cloned());
-        self.len += 1;
-        if len == SHORT {
-            let index = &mut self.extra.get_or_insert_default().index;
-            for position in 0..=SHORT {
-                index.find_or_insert(hash(row(&self.words, width, position)), position, |_| false);
-            }
-        }
-        true
-    }
-
-    fn bytes(&self) -> usize {
-        self.words.capacity() * size_of::<W>() + self.extra.as_ref().map_or(0, |extra| extra.index.bytes())
-    }
-}
-
-#[inline]
-fn row<W>(words: &[W], width: u32, position: usize) -> &[W] {
-    &words[position * width as usize..][..width as usize]
+    /// Its evaluation was cut short.
+    Abandoned,
+    /// The id may be used again.
+    Free,
 }
 
 pub struct Table<W> {
+    /// Grows with the time of the call.
     key_start: usize,
+    key_len: u16,
+    /// Calls find it by its key.
+    pub is_known: bool,
     pub status: Status,
+    /// The oldest table of the evaluation that it is part of.
+    pub root: TableId,
     pub solutions: SolutionList<W>,
 }
 
 pub struct SolutionTable<W> {
     tables: Vec<Table<W>>,
+    free: Vec<TableId>,
     /// All keys, end to end.
     keys: Vec<W>,
     by_key: RowIndex,
     solution_bytes: usize,
+    /// What the tables take that have been forgotten and not yet freed.
+    forgotten_bytes: usize,
 }
 
 impl<W> Default for SolutionTable<W> {
     fn default() -> Self {
-        Self { tables: Vec::new(), keys: Vec::new(), by_key: RowIndex::default(), solution_bytes: 0 }
+        let (tables, free, keys, by_key) = Default::default();
+        Self { tables, free, keys, by_key, solution_bytes: 0, forgotten_bytes: 0 }
     }
 }
 
-fn key_of<'a, W>(tables: &[Table<W>], keys: &'a [W], table: usize) -> &'a [W] {
-    &keys[tables[table].key_start..tables.get(table + 1).map_or(keys.len(), |next| next.key_start)]
+impl<W: Word> Table<W> {
+    #[inline]
+    fn key<'a>(&self, keys: &'a [W]) -> &'a [W] {
+        &keys[self.key_start..][..self.key_len.into()]
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + usize::from(self.key_len) * size_of::<W>() + self.solutions.bytes()
+    }
 }
 
 impl<W: Word> SolutionTable<W> {
     /// Also tells whether the table is new.
+    #[inline]
     pub fn find_or_insert(&mut self, key: &[W], width: usize) -> (TableId, bool) {
-        let new = self.tables.len();
-        match self.by_key.find_or_insert(hash(key), new, |table| key_of(&self.tables, &self.keys, table) == key) {
-            Some(&mut known) if self.tables[known as usize].status != Status::Removed => {
-                return (TableId(known), false);
-            }
-            Some(removed) => *removed = new as u32,
+        let new = self.free.last().map_or(self.tables.len(), |free| free.0 as usize);
+        match self.by_key.find_or_insert(hash(key), new, |table| self.tables[table].key(&self.keys).iter().eq(key)) {
+            Some(&mut known) if self.tables[known as usize].is_known => return (TableId(known), false),
+            Some(forgotten) => *forgotten = new as u32,
             None => {}
         }
-        let solutions = SolutionList { words: Vec::new(), width: width as u32, len: 0, extra: None };
-        self.tables.push(Table { key_start: self.keys.len(), status: Status::Removed, solutions });
+        (self.insert(key, width, true), true)
+    }
+
+    pub fn insert(&mut self, key: &[W], width: usize, is_known: bool) -> TableId {
+        let id = self.free.pop().unwrap_or(TableId(self.tables.len() as u32));
+        let (key_start, key_len, solutions) = (self.keys.len(), key.len() as u16, SolutionList::new(width));
+        let table = Table { key_start, key_len, is_known, status: Status::Abandoned, root: id, solutions };
         self.keys.extend_from_slice(key);
-        (TableId(new as u32), true)
+        match self.tables.get_mut(id.0 as usize) {
+            Some(free) => *free = table,
+            None => self.tables.push(table),
+        }
+        id
+    }
+
+    /// Changes a solution list, and keeps count of the memory.
+    #[inline]
+    pub fn change<T>(&mut self, table: TableId, change: impl FnOnce(&mut SolutionList<W>) -> T) -> T {
+        let list = &mut self.tables[table.0 as usize].solutions;
+        let before = list.bytes();
+        let outcome = change(list);
+        self.solution_bytes = self.solution_bytes + list.bytes() - before;
+        outcome
+    }
+
+    pub fn close(&mut self, table: TableId, status: Status) {
+        self[table].status = status;
+        self.change(table, SolutionList::seal);
+    }
+
+    pub fn forget(&mut self, table: TableId) {
+        if std::mem::take(&mut self[table].is_known) {
+            self.forgotten_bytes += self[table].bytes();
+        }
+    }
+
+    /// Frees the tables that `is_kept` does not pick. The others keep their ids.
+    pub fn retain(&mut self, is_kept: impl Fn(TableId, &Table<W>) -> bool) {
+        for id in self.ids() {
+            if !is_kept(id, &self[id]) {
+                self.change(id, |list| *list = SolutionList::new(0));
+                (self[id].status, self[id].key_start, self[id].key_len) = (Status::Free, 0, 0);
+            }
+        }
+        while self.tables.pop_if(|table| table.status == Status::Free).is_some() {}
+        self.tables.shrink_to(2 * self.tables.len());
+        self.free = self.ids().rev().filter(|&id| self[id].status == Status::Free).collect();
+        let mut keys = Vec::new();
+        self.forgotten_bytes = 0;
+        for id in self.by_age() {
+            let start = keys.len();
+            keys.extend_from_slice(self.key(id));
+            self[id].key_start = start;
+            self.forgotten_bytes += usize::from(!self[id].is_known);
+        }
+        self.keys = keys;
+        self.index_keys();
+    }
+
+    /// Gives every word a new name. Only while no table is incomplete, since those index their solutions.
+    pub fn rename_words(&mut self, rename: impl FnMut(&mut W)) {
+        let solutions = self.tables.iter_mut().flat_map(|table| &mut table.solutions.words);
+        self.keys.iter_mut().chain(solutions).for_each(rename);
+        self.index_keys();
+    }
+
+    fn index_keys(&mut self) {
+        self.by_key = RowIndex::default();
+        for (position, table) in self.tables.iter().enumerate().filter(|(_, table)| table.is_known) {
+            self.by_key.find_or_insert(hash(table.key(&self.keys)), position, |_| false);
+        }
     }
 
     #[inline]
-    pub fn add_solution(&mut self, table: TableId, solution: &[W], replaced: Option<usize>) -> bool {
-        let list = &mut self.tables[table.0 as usize].solutions;
-        let before = list.bytes();
-        let is_new = list.add(solution);
-        if let Some(position) = replaced.filter(|_| is_new) {
-            list.extra.get_or_insert_default().replaced.insert(position as u32);
-        }
-        self.solution_bytes += list.bytes() - before;
-        is_new
-    }
-
-    /// Nothing more will be added, so the index and the spare room can go.
-    pub fn complete(&mut self, table: TableId) {
-        let Table { status, solutions, .. } = &mut self.tables[table.0 as usize];
-        *status = Status::Complete;
-        self.solution_bytes -= solutions.bytes();
-        solutions.words.shrink_to_fit();
-        solutions.extra = solutions.extra.take().filter(|extra| !extra.replaced.is_empty());
-        if let Some(extra) = &mut solutions.extra {
-            extra.index = RowIndex::default();
-        }
-        self.solution_bytes += solutions.bytes();
-    }
-
-    pub fn remove(&mut self, table: TableId) {
-        let Table { status, solutions, .. } = &mut self.tables[table.0 as usize];
-        if std::mem::replace(status, Status::Removed) != Status::Complete {
-            self.solution_bytes -= solutions.bytes();
-            *solutions = SolutionList { words: Vec::new(), width: solutions.width, len: 0, extra: None };
-        }
-    }
-
     pub fn key(&self, table: TableId) -> &[W] {
-        key_of(&self.tables, &self.keys, table.0 as usize)
+        self[table].key(&self.keys)
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = TableId> + use<W> {
+    pub fn get(&self, table: TableId) -> Option<&Table<W>> {
+        self.tables.get(table.0 as usize)
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = TableId> + use<W> {
         (0..self.tables.len() as u32).map(TableId)
+    }
+
+    pub fn by_age(&self) -> Vec<TableId> {
+        let mut ids: Vec<TableId> = self.ids().filter(|&id| self[id].status != Status::Free).collect();
+        ids.sort_by_key(|&id| self.birth(id));
+        ids
+    }
+
+    pub fn birth(&self, table: TableId) -> usize {
+        self[table].key_start
+    }
+
+    /// No table that is made from now on has an earlier birth.
+    pub fn now(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub fn bytes_of(&self, table: TableId) -> usize {
+        self[table].bytes()
+    }
+
+    #[inline]
+    pub fn forgotten_bytes(&self) -> usize {
+        self.forgotten_bytes
     }
 
     pub fn bytes(&self) -> usize {

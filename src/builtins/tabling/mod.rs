@@ -1,5 +1,90 @@
-//! Control and inspection of tables.
+//! Control and inspection of tables. `library(tabling)` and `library(why)` build on the internal ones.
+
+mod insight;
+mod proofs;
 
 use super::Builtin;
+use crate::machine::Machine;
+use crate::program::PredicateId;
+use crate::resolution::TableId;
+use crate::term::{Cell, Error, Result, atom};
 
-pub const TOPICS: &[&[Builtin]] = &[];
+pub const TOPICS: &[&[Builtin]] = &[BUILTINS, insight::BUILTINS, proofs::BUILTINS];
+
+const BUILTINS: &[Builtin] = &[
+    Builtin::control("tnot(:callable) is semidet", |m, a| m.call_negated(a[0])),
+    Builtin::pure("undefined is det", |machine, _| {
+        machine.delay_undefined();
+        Ok(true)
+    }),
+    Builtin::effect("abolish_table_subgoals(@callable) is det", abolish_table_subgoals),
+    Builtin::effect("$untable(@any) is det", untable),
+    Builtin::effect("$abolish_module_tables(+atom) is det", abolish_module_tables),
+    Builtin::effect("$tables(@any, -list) is det", tables),
+    Builtin::effect("$delay_mark(-any) is det", |m, a| Ok(m.unify(a[0], m.delay_mark()))),
+    Builtin::effect("$condition_since(@any, -callable) is det", |machine, arguments| {
+        let condition = machine.condition_since(arguments[0]);
+        Ok(machine.unify(arguments[1], condition))
+    }),
+    Builtin::effect("$residual_program_since(@any, -list) is det", |machine, arguments| {
+        let program = machine.residual_program_since(arguments[0]);
+        Ok(machine.unify(arguments[1], program))
+    }),
+    Builtin::effect("$supersede(+int, @compound, +list) is det", |m, a| m.supersede(a[0], a[1], a[2]).map(|()| true)),
+];
+
+/// The tables of the goal's predicate whose keys unify with it.
+fn matching_tables(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, PredicateId)>> {
+    let (module, goal) = machine.program.strip_module(&machine.heap, machine.context, goal)?;
+    let mut tables = machine.known_tables();
+    if goal.is_var() {
+        return Ok(tables);
+    }
+    let functor = machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
+    let wanted = machine.program.resolve(module, functor);
+    machine.synchronize();
+    tables.retain(|&(table, predicate)| {
+        predicate == wanted && {
+            let head = machine.table_head(table);
+            machine.trial(|machine| machine.unify(head, goal)).0
+        }
+    });
+    Ok(tables)
+}
+
+fn abolish_table_subgoals(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if machine.program.strip_module(&machine.heap, machine.context, arguments[0])?.1.is_var() {
+        return Err(Error::instantiation());
+    }
+    matching_tables(machine, arguments[0])?.into_iter().for_each(|(table, _)| machine.abolish_table(table));
+    Ok(true)
+}
+
+fn abolish_module_tables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let name = arguments[0].as_atom().ok_or_else(|| Error::expected("atom", arguments[0]))?;
+    machine.abolish_tables(|program, predicate| program[program[predicate].module].name == name);
+    Ok(true)
+}
+
+fn untable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (module, functor) = machine.program.parse_indicator(&machine.heap, machine.context, arguments[0])?;
+    let untabled = machine.program.resolve(module, functor);
+    if machine.program[untabled].is_declared_tabled && !machine.program[machine.program[untabled].module].is_library {
+        machine.program.untable(untabled);
+        machine.abolish_tables(|_, predicate| predicate == untabled);
+    }
+    machine.synchronize();
+    Ok(true)
+}
+
+/// Gives `Module:Head-Number` for each table that matches.
+fn tables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let mut entries = Vec::new();
+    for (table, predicate) in matching_tables(machine, arguments[0])? {
+        let head = machine.table_head(table);
+        let goal = machine.qualify(machine.program[predicate].module, head);
+        entries.push(machine.heap.compound(atom::MINUS, &[goal, Cell::size(table.0 as usize)]));
+    }
+    let entries = machine.heap.list(entries);
+    Ok(machine.unify(arguments[1], entries))
+}

@@ -4,39 +4,70 @@
 //! *template* lists. A solution node runs its clauses with a call-exit marker as their continuation, above a choice
 //! point that asks for the next task once they are spent.
 
+mod abolishing;
+mod batched;
+mod clock;
 mod continuation;
+mod goals;
+mod incremental;
+mod insight;
+mod interned;
+mod linking;
+mod negation;
+mod placed;
+mod progress;
+mod reading;
 mod rows;
+mod subsumption;
 
 use super::Machine;
 use super::instruction::{Address, Service, stubs};
-use crate::program::{PredicateId, Tabling};
-use crate::resolution::{Node, Resolution, TableId, Task};
-use crate::term::{Cell, Result, atom};
+use crate::program::PredicateId;
+use crate::resolution::{EventId, Feeding, Literal, LookupId, Node, Resolution, TableId, Task};
+use crate::term::atom::LiveAtoms;
+use crate::term::{Cell, Mark, Result, atom};
+use clock::Stamped;
 use continuation::Continuation;
+use linking::{Link, Links};
+use reading::{Reader, Wish};
 use rows::Rows;
-use rustc_hash::FxHashSet;
 use std::ops::Range;
 
 #[derive(Default)]
 pub struct Tables {
     resolution: Resolution<Cell, Continuation>,
     rows: Rows,
-    /// What the continuations of lookup nodes own.
-    continuation_bytes: usize,
-    /// Predicates tabled unasked, and their tables, which go when anything they rest on changes.
-    automatic_predicates: Vec<PredicateId>,
-    automatic_tables: Vec<TableId>,
-    ever_automatic: FxHashSet<PredicateId>,
-    newly_automatic: Vec<PredicateId>,
+    links: Links,
+    /// The last stamp that was given out.
+    clock: u64,
+    /// Whether anything has a stamp, and so may have been undone by backtracking.
+    has_stamps: bool,
+    /// What the current derivation rests on. `None` is where that of a table begins.
+    delays: Stamped<Option<Literal>>,
+    /// The nodes of the search tree that lead to the current goal, while there is a trace.
+    path: Stamped<EventId>,
+    trace_sink: Option<insight::Sink>,
+    shapes: incremental::Shapes,
+    sweeper: abolishing::Sweeper,
+    meter: progress::Meter,
 }
 
 impl Tables {
     pub fn bytes(&self) -> usize {
-        self.resolution.bytes() + self.rows.bytes() + self.continuation_bytes
+        self.resolution.bytes() + self.rows.bytes() + self.delays.bytes()
     }
 
-    pub fn has_lookup_nodes(&self) -> bool {
-        self.resolution.is_evaluating()
+    /// Where lookup nodes go on.
+    pub fn code_in_use(&self) -> impl Iterator<Item = Address> {
+        self.resolution.continuations().flat_map(Continuation::code)
+    }
+
+    #[allow(dead_code)]
+    pub fn report_atoms(&self, live: &mut LiveAtoms) {
+        self.resolution.words().for_each(|words| live.add_cells(words));
+        self.resolution.traced_solutions().for_each(|words| live.add_cells(words));
+        self.resolution.continuations().for_each(|continuation| live.add_cells(continuation.cells()));
+        live.add_cells(self.rows.interned.cells());
     }
 }
 
@@ -49,141 +80,168 @@ fn cell_table(cell: Cell) -> TableId {
 }
 
 impl Machine {
-    /// Tells whether calls of the predicate are tabled.
-    pub(super) fn link_tabled(&mut self, predicate: PredicateId) -> bool {
-        let tabling = self.program.tabling(predicate);
-        if tabling == Some(Tabling::Automatic) {
-            self.tables.automatic_predicates.push(predicate);
-            if self.tables.ever_automatic.insert(predicate) {
-                self.tables.newly_automatic.push(predicate);
-            }
-        }
-        tabling.is_some()
-    }
-
-    /// The predicates that have been tabled unasked since this was last called.
-    pub fn take_newly_tabled(&mut self) -> Vec<PredicateId> {
-        std::mem::take(&mut self.tables.newly_automatic)
-    }
-
-    pub(super) fn forget_automatic_tables(&mut self) {
-        for predicate in std::mem::take(&mut self.tables.automatic_predicates) {
-            self.unlink(predicate);
-        }
-        self.tables.automatic_tables.drain(..).for_each(|table| self.tables.resolution.abolish(table));
-    }
-
-    /// Forgets every complete table. Calls that are reading one go on to its end.
-    pub fn abolish_all_tables(&mut self) {
-        let is_reading = self.choices.iter().any(|choice| choice.alternative.service() == Some(Service::RetryAnswers));
-        let Tables { resolution, rows, automatic_tables, .. } = &mut self.tables;
-        if is_reading || resolution.is_evaluating() {
-            resolution.tables().collect::<Vec<_>>().into_iter().for_each(|table| resolution.abolish(table));
-        } else {
-            (*resolution, *rows, *automatic_tables) = Default::default();
-        }
-    }
-
     pub(super) fn call_tabled(&mut self) -> Result<Option<Address>> {
-        let (predicate, Tables { resolution, rows, .. }) = (self.callee, &mut self.tables);
-        let arguments = &self.registers[..self.program[predicate].functor.arity];
-        rows.encode(&self.heap, Some(predicate.to_cell()), arguments)?;
-        let template = self.heap.compound(atom::TUPLE, &rows.variables);
-        match resolution.call(&rows.row, rows.variables.len()) {
-            Node::Complete(table) => Ok(self.read_table(table, template)),
-            Node::Lookup(table) => self.suspend(table, template),
-            Node::Solution(table) => {
-                if !self.program[predicate].is_declared_tabled {
-                    self.tables.automatic_tables.push(table);
-                }
-                let marker = [table_cell(table), template];
-                self.push_choice(stubs::SCHEDULE.address(), &marker);
-                self.push_frame(&marker, stubs::CALL_EXIT_MARKER.address());
-                self.cut_level = self.choices.len();
-                Ok(Some(self.clauses_entry(predicate)))
+        self.call_table(self.callee, Wish::All)
+    }
+
+    /// The arguments are in the registers.
+    fn call_table(&mut self, predicate: PredicateId, mut wish: Wish) -> Result<Option<Address>> {
+        let link = self.tables.links[predicate];
+        if !self.tables.resolution.is_evaluating() {
+            self.free_tables_if_due();
+            if link.is_batched && wish == Wish::All {
+                wish = Wish::OnDemand(0);
             }
         }
+        self.catch_up();
+        self.count_step();
+        let [produced, template] = match self.encode_call(predicate, link) {
+            Ok(templates) => templates,
+            Err(_) if link.is_automatic && wish != Wish::Negation => match self.encode_plain_copy(predicate, link) {
+                Some(templates) => templates,
+                None => return Ok(Some(self.clauses_entry(predicate))),
+            },
+            Err(error) => return Err(error),
+        };
+        let Tables { resolution, rows, .. } = &mut self.tables;
+        let node = resolution.call(&rows.row, self.heap.slots(produced).len());
+        let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
+        self.trace_node();
+        if link.is_incremental || link.is_automatic {
+            self.note_table_read(node, link);
+        }
+        let reader = Reader { table, template, wish };
+        match node {
+            Node::Complete(_) => Ok(self.read_table(reader)),
+            Node::Lookup(_) => self.look_up(reader),
+            Node::Solution(_) => Ok(Some(self.resolve_with_clauses(predicate, link, reader, produced))),
+        }
+    }
+
+    /// Makes the key. Returns the template that the clauses fill, and the one that the caller reads into.
+    #[inline]
+    fn encode_call(&mut self, predicate: PredicateId, link: Link) -> Result<[Cell; 2]> {
+        if link.is_moded() {
+            return self.encode_moded_call(link);
+        }
+        let arguments = &self.registers[..self.program[predicate].functor.arity];
+        self.tables.rows.encode(&self.heap, Some(link.head), arguments)?;
+        let template = self.heap.compound(atom::TUPLE, &self.tables.rows.variables);
+        self.remember_ground_terms();
+        Ok([template; 2])
+    }
+
+    #[inline]
+    fn resolve_with_clauses(&mut self, predicate: PredicateId, link: Link, reader: Reader, produced: Cell) -> Address {
+        self.push_schedule(reader, reader.table);
+        self.cut_level = self.choices.len();
+        // A call without variables has no template, and needs only one solution.
+        let second = if produced.is_compound() { produced } else { Cell::mark(Mark::CutLevel, self.cut_level) };
+        self.push_frame(&[link.marker(reader.table), second], stubs::CALL_EXIT_MARKER.address());
+        self.begin_derivation();
+        self.clauses_entry(predicate)
+    }
+
+    #[inline]
+    fn push_schedule(&mut self, reader: Reader, leader: TableId) {
+        let Reader { table, template, wish } = reader;
+        self.push_choice(stubs::SCHEDULE.address(), &[table_cell(table), template, wish.to_cell(), table_cell(leader)]);
     }
 
     /// Adds a solution, and backtracks for the next.
     pub(super) fn exit_marker(&mut self) -> Result<Option<Address>> {
-        let (table, template) = (cell_table(self.y(0)), self.y(1));
-        let Tables { resolution, rows, .. } = &mut self.tables;
-        rows.encode(&self.heap, None, self.heap.arguments(template))?;
-        resolution.exit(table, &rows.row);
-        Ok(None)
+        let (marker, template) = (self.y(0), self.y(1));
+        let table = cell_table(marker);
+        self.catch_up();
+        self.count_step();
+        let arguments = if template.is_compound() { self.heap.arguments(template) } else { &[] };
+        self.tables.rows.encode(&self.heap, None, arguments)?;
+        let mut next = None;
+        if self.tables.has_delays() {
+            self.exit_with_delays(marker)?;
+        } else if marker != table_cell(table) {
+            next = self.exit_moded(marker, template)?;
+        } else {
+            self.tables.resolution.exit(table, &self.tables.rows.row);
+            // Backtracking would drop the cleanup goals that a cut makes pending.
+            if let Some((_, level)) = template.as_mark().filter(|&(_, level)| level >= self.cleanup_level) {
+                self.cut(level);
+            }
+        }
+        self.show_trace();
+        Ok(next)
     }
 
-    /// Makes the caller a lookup node, and backtracks.
-    fn suspend(&mut self, table: TableId, template: Cell) -> Result<Option<Address>> {
-        let continuation = self.capture(table, template)?;
-        self.tables.continuation_bytes += continuation.bytes();
-        self.tables.resolution.suspend(table, continuation);
-        Ok(None)
+    /// The table is incomplete.
+    fn look_up(&mut self, reader: Reader) -> Result<Option<Address>> {
+        let solutions = self.tables.resolution.solutions(reader.table);
+        match reader.wish {
+            _ if solutions.is_settled() => Ok(self.read_table(reader)),
+            Wish::Negation if solutions.has_true_solution() => Ok(None),
+            Wish::OnDemand(next) => Ok(self.read_on_demand(reader.table, reader.template, next)),
+            _ if self.tables.resolution.is_paused(reader.table) => Ok(self.resume_evaluation(reader)),
+            _ => self.suspend(reader).map(|()| None),
+        }
+    }
+
+    /// Makes the caller a lookup node.
+    fn suspend(&mut self, reader: Reader) -> Result<()> {
+        let continuation = self.capture(reader.table, reader.template)?;
+        let feeding = match reader.wish {
+            Wish::Negation => Feeding::Last,
+            // A caught exception ends a feed, and must not take other solutions with it.
+            _ if continuation.catches() > 0 => Feeding::Singly,
+            _ => Feeding::Batches,
+        };
+        let bytes = continuation.bytes();
+        self.tables.resolution.suspend_as(reader.table, continuation, feeding, bytes);
+        Ok(())
     }
 
     pub(super) fn schedule_tables(&mut self) -> Result<Option<Address>> {
-        let marker = [self.registers[0], self.registers[1]];
-        let own = cell_table(marker[0]);
-        match self.tables.resolution.next_task(own) {
+        let [table, template, wish, leader] = std::array::from_fn(|register| self.registers[register]);
+        let reader = Reader { table: cell_table(table), template, wish: Wish::from_cell(wish) };
+        let leader = cell_table(leader);
+        self.catch_up();
+        if let Wish::OnDemand(next) = reader.wish
+            && self.has_solution_for(reader.table, next)
+            && self.tables.resolution.pause()
+        {
+            return self.look_up(reader);
+        }
+        match self.tables.resolution.next_task(leader) {
             Task::Feed { lookup, table, solutions } => {
-                self.push_choice(stubs::SCHEDULE.address(), &marker);
+                self.place_key_again(leader);
+                self.push_schedule(reader, leader);
                 self.tick()?;
-                let template = self.reinstate(lookup);
-                Ok(self.next_answer(Service::RetryFeed, table, template, solutions))
+                Ok(self.feed(lookup, table, solutions))
             }
-            Task::Depends => self.suspend(own, marker[1]).inspect_err(|_| self.tables.resolution.abandon(own)),
+            Task::Depends => self.look_up(reader).inspect_err(|_| self.tables.resolution.abandon(leader)),
             Task::Complete => {
-                self.forget_spent_continuations();
-                Ok(self.read_table(own, marker[1]))
+                self.show_trace();
+                Ok(self.read_table(reader))
             }
         }
+    }
+
+    fn feed(&mut self, lookup: LookupId, table: TableId, solutions: Range<usize>) -> Option<Address> {
+        let resolution = &self.tables.resolution;
+        if resolution.current().is_some_and(|owner| resolution.solutions(owner).is_settled()) {
+            return None;
+        }
+        if solutions.is_empty() {
+            return self.resume_negation(lookup, table);
+        }
+        let template = self.reinstate(lookup);
+        self.next_answer(Service::RetryFeed, table, template, solutions)
     }
 
     /// An exception has passed the choice point of a solution node, whose registers are restored.
     pub(super) fn abandon_table(&mut self) {
-        self.tables.resolution.abandon(cell_table(self.registers[0]));
-        self.forget_spent_continuations();
-    }
-
-    fn forget_spent_continuations(&mut self) {
-        if !self.tables.has_lookup_nodes() {
-            self.tables.continuation_bytes = 0;
+        self.tables.resolution.abandon(cell_table(self.registers[3]));
+        self.show_trace();
+        if !self.tables.resolution.is_evaluating() {
+            self.free_tables_if_due();
         }
-    }
-
-    fn read_table(&mut self, table: TableId, template: Cell) -> Option<Address> {
-        self.next_answer(Service::RetryAnswers, table, template, 0..self.tables.resolution.solutions(table).len())
-    }
-
-    pub(super) fn retry_answers(&mut self, retry: Service) -> Result<Option<Address>> {
-        self.tick()?;
-        let [table, template, next, end] = std::array::from_fn(|register| self.registers[register]);
-        Ok(self.next_answer(retry, cell_table(table), template, next.to_size()..end.to_size()))
-    }
-
-    #[inline]
-    fn next_answer(
-        &mut self,
-        retry: Service,
-        table: TableId,
-        template: Cell,
-        mut rest: Range<usize>,
-    ) -> Option<Address> {
-        let position = rest.find(|&position| self.tables.resolution.solutions(table).get(position).is_some())?;
-        let state = [table_cell(table), template, Cell::size(rest.start), Cell::size(rest.end)];
-        if retry == Service::RetryFeed {
-            // Even for the last solution, since a cut in the continuation goes back to just above this choice point.
-            self.push_choice(stubs::RETRY_FEED.address(), &state);
-        } else if !rest.is_empty() {
-            self.push_choice(stubs::RETRY_ANSWERS.address(), &state);
-        }
-        self.tables.rows.variables.clear();
-        for (nth, slot) in self.heap.slots(template).enumerate() {
-            let word = self.tables.resolution.solutions(table).get(position)?[nth];
-            let value = self.tables.rows.decode(word, &mut self.heap);
-            self.bind(self.resolve(self.load(slot)), value);
-        }
-        Some(self.continuation)
     }
 }

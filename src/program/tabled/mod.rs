@@ -1,7 +1,9 @@
 //! Decides which predicates are tabled.
 
-use super::ir::{Goal, GoalKind, Rule};
-use super::{ClauseId, Definition, PredicateId, Program, Purity};
+pub mod options;
+
+use super::ir::{Call, Goal, GoalKind, Rule};
+use super::{ClauseId, Definition, ModuleId, PredicateId, Program, Purity};
 use crate::term::Cell;
 use rustc_hash::FxHashSet;
 
@@ -112,6 +114,11 @@ impl Program {
         let rule = self.lower(predicate, clause);
         add_calls_without_progress(&rule, &rule.body, &mut calls.without_progress);
         rule.body.for_each(&mut |goal| match &goal.kind {
+            GoalKind::Call(call) if self.is_tabled_negation(&rule, call) => {
+                calls
+                    .callees
+                    .extend(rule.terms.functor(call.arguments[0]).map(|goal| self.resolve(call.context, goal)));
+            }
             GoalKind::Call(call) => {
                 calls.callees.insert(call.predicate);
                 calls.has_effects |= self[call.predicate].summary.is_some()
@@ -124,6 +131,14 @@ impl Program {
             GoalKind::Closure { .. } | GoalKind::Nested { .. } => calls.has_effects = true,
             GoalKind::And(_) | GoalKind::Fail | GoalKind::Unify(..) => {}
         });
+    }
+
+    /// `tnot/1` of a known goal is as pure as that goal.
+    fn is_tabled_negation(&self, rule: &Rule, call: &Call) -> bool {
+        let callee = &self[call.predicate];
+        callee.module == ModuleId::SYSTEM
+            && self.atoms.name(callee.functor.name) == "tnot"
+            && matches!(call.arguments[..], [goal] if rule.terms.functor(goal).is_some())
     }
 
     fn is_built_in_test(&self, condition: &Goal) -> bool {

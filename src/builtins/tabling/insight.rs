@@ -1,0 +1,45 @@
+//! Tables and traces as text.
+
+use super::{Builtin, matching_tables};
+use crate::builtins::arguments;
+use crate::machine::Machine;
+use crate::term::{Cell, Error, Result};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("$table_text(@any, +int, -string) is det", table_text),
+    Builtin::effect("$table_sizes(-int, -int, -int) is det", |machine, arguments| {
+        let sizes = machine.table_progress();
+        let sizes = [sizes.tables, sizes.answers, sizes.bytes].map(Cell::size);
+        Ok(arguments.iter().zip(sizes).all(|(&argument, size)| machine.unify(argument, size)))
+    }),
+    Builtin::effect("$start_trace(+atom) is det", start_trace),
+    Builtin::effect("$stop_trace is det", |machine, _| {
+        machine.stop_table_trace();
+        Ok(true)
+    }),
+    Builtin::effect("$traced_table_text(+int, -string) is det", |m, a| {
+        let text = m.traced_table_text(arguments::natural(m, a[0])?);
+        unify_text(m, a[1], &text)
+    }),
+    Builtin::effect("$search_tree(-string) is det", |m, a| unify_text(m, a[0], &m.search_tree())),
+];
+
+fn unify_text(machine: &mut Machine, term: Cell, text: &str) -> Result<bool> {
+    machine.reserve(text.len() / size_of::<Cell>())?;
+    let text = machine.heap.string(text);
+    Ok(machine.unify(term, text))
+}
+
+fn table_text(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let tables = matching_tables(machine, arguments[0])?.into_iter().map(|(table, _)| table);
+    let text = machine.table_text(tables, arguments::natural(machine, arguments[1])?);
+    unify_text(machine, arguments[2], &text)
+}
+
+fn start_trace(machine: &mut Machine, _: &[Cell]) -> Result<bool> {
+    if machine.is_tracing_tables() {
+        return Err(Error::permission("start", "trace", machine.atom("tables")).explained("traces do not nest"));
+    }
+    machine.start_table_trace(None);
+    Ok(true)
+}

@@ -1,0 +1,108 @@
+//! Incremental tables: noting what each has read, so that a change abolishes only those that it can affect.
+//!
+//! A call of a dynamic predicate is filed under its *shape*, which says how much is known of each argument, and a hash
+//! of what is known. A clause that comes or goes is hashed once for each shape in use.
+
+use super::Link;
+use crate::machine::Machine;
+use crate::program::{ClauseId, PredicateId};
+use crate::resolution::{Node, Source};
+use crate::term::{Cell, Store};
+use rustc_hash::{FxHashMap, FxHasher};
+use std::hash::{Hash, Hasher};
+
+/// Two bits for each of the leading arguments: one of the next three.
+type Shape = u32;
+
+const UNBOUND: Shape = 0;
+const FUNCTOR: Shape = 1;
+/// The first `PARTS` subterms are bound.
+const DEEP: Shape = 2;
+
+const ARGUMENTS: usize = 16;
+const PARTS: usize = 32;
+
+/// Those in which each predicate has been called.
+pub type Shapes = FxHashMap<PredicateId, Vec<Shape>>;
+
+fn shape_of(store: &Store, arguments: &[Cell]) -> Shape {
+    let known = |argument: Cell| match store.resolve(argument) {
+        variable if variable.is_var() => UNBOUND,
+        term if term.is_compound() && !leading_parts(store, term).any(Cell::is_var) => DEEP,
+        _ => FUNCTOR,
+    };
+    arguments.iter().take(ARGUMENTS).rev().fold(0, |shape, &argument| shape << 2 | known(argument))
+}
+
+/// Unlike `Store::subterms`, this is the same for equal terms whatever they share.
+fn leading_parts(store: &Store, term: Cell) -> impl Iterator<Item = Cell> + '_ {
+    let mut rest = vec![term];
+    let next = move || {
+        let part = store.resolve(rest.pop()?);
+        rest.extend(store.arguments(part).iter().take(PARTS).rev());
+        Some(part)
+    };
+    std::iter::from_fn(next).take(PARTS)
+}
+
+/// `None` if the arguments have a variable where the shape has none.
+fn hash_as(shape: Shape, store: &Store, arguments: &[Cell]) -> Option<u64> {
+    let mut hasher = FxHasher::default();
+    let mut add = |part: Cell| (!part.is_var()).then(|| store.key(part).hash(&mut hasher));
+    for (position, &argument) in arguments.iter().take(ARGUMENTS).enumerate() {
+        match shape >> (2 * position) & 3 {
+            FUNCTOR => add(store.resolve(argument))?,
+            DEEP => leading_parts(store, argument).try_for_each(&mut add)?,
+            _ => {}
+        }
+    }
+    Some(hasher.finish())
+}
+
+impl Machine {
+    fn is_in_incremental_table(&self) -> bool {
+        let resolution = &self.tables.resolution;
+        let predicate = resolution.current().map(|table| PredicateId::from_cell(resolution.key(table)[0]));
+        predicate.is_some_and(|predicate| self.tables.links[predicate].is_incremental)
+    }
+
+    /// The table is incremental or automatic.
+    pub(super) fn note_table_read(&mut self, node: Node, link: Link) {
+        let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
+        let resolution = &mut self.tables.resolution;
+        let caller = if node == Node::Solution(table) { resolution.caller() } else { resolution.current() };
+        if node == Node::Solution(table) && link.is_automatic {
+            self.tables.links.automatic_tables.push(table);
+        }
+        if let Some(caller) = caller
+            && self.tables.links[PredicateId::from_cell(resolution.key(caller)[0])].is_incremental
+        {
+            resolution.depend(caller, Source::Table(table));
+        }
+    }
+
+    /// The predicate is incremental, and the arguments of the call are in the registers.
+    #[inline(never)]
+    pub(in crate::machine) fn note_clauses_read(&mut self, predicate: PredicateId) {
+        let Some(table) = self.tables.resolution.current().filter(|_| self.is_in_incremental_table()) else { return };
+        let arguments = &self.registers[..self.program[predicate].functor.arity];
+        let shape = shape_of(&self.heap, arguments);
+        let shapes = self.tables.shapes.entry(predicate).or_default();
+        if !shapes.contains(&shape) {
+            shapes.push(shape);
+        }
+        let hash = hash_as(shape, &self.heap, arguments).unwrap_or_default();
+        self.tables.resolution.depend(table, Source::Clauses(predicate.0, shape, hash));
+    }
+
+    /// The clause, of an incremental predicate, has just been added or erased.
+    #[inline(never)]
+    pub(in crate::machine) fn note_clause_changed(&mut self, predicate: PredicateId, clause: ClauseId) {
+        let clause = &self.program[predicate].clauses[clause];
+        for &shape in self.tables.shapes.get(&predicate).into_iter().flatten() {
+            let hash = hash_as(shape, &clause.term.store, clause.arguments());
+            let source = |hash: u64| Source::Clauses(predicate.0, shape, hash);
+            self.tables.resolution.expire(source(hash.unwrap_or(0))..=source(hash.unwrap_or(u64::MAX)));
+        }
+    }
+}

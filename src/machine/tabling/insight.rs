@@ -1,0 +1,122 @@
+//! The solution table as text, and traces of tabled execution.
+
+use super::Tables;
+use super::goals::Goals;
+use crate::machine::Machine;
+use crate::resolution::{EventId, Standing, Status, TableId};
+
+/// Gets whole lines. It must not run a query.
+pub type Sink = Box<dyn FnMut(&mut Machine, &str) + Send>;
+
+/// An entry of the solution table.
+#[allow(dead_code)]
+pub struct TableEntry {
+    pub key: String,
+    /// Each with whether it is true, rather than undefined or still conditional.
+    pub solutions: Vec<(String, bool)>,
+    pub count: usize,
+    /// Without the compound terms, which all tables share.
+    pub bytes: usize,
+    pub is_complete: bool,
+}
+
+impl Machine {
+    /// A line `key : [solution, ...]` for each of `tables`, with at most `limit` solutions and then their number.
+    pub fn table_text(&self, tables: impl IntoIterator<Item = TableId>, limit: usize) -> String {
+        self.tables.resolution.table_text(tables, limit, |key, solution| self.goals().text(key, solution))
+    }
+
+    /// That for all tables, and a line with their total size.
+    #[allow(dead_code)]
+    pub fn solution_table_text(&self, limit: usize) -> String {
+        format!("{}% {}\n", self.table_text(self.tables.resolution.tables(), limit), self.table_progress())
+    }
+
+    /// All tables, oldest first, each with at most `limit` of its solutions.
+    #[allow(dead_code)]
+    pub fn table_entries(&self, limit: usize) -> Vec<TableEntry> {
+        let resolution = &self.tables.resolution;
+        let entry = |table: TableId| {
+            let (key, list) = (resolution.key(table), resolution.solutions(table));
+            let solution =
+                |(position, row)| (self.goals().text(key, Some(row)), list.standing(position) == Standing::True);
+            TableEntry {
+                key: self.goals().text(key, None),
+                solutions: list.iter().take(limit).map(solution).collect(),
+                count: list.iter().count(),
+                bytes: resolution.bytes_of(table),
+                is_complete: resolution.status(table) == Status::Complete,
+            }
+        };
+        resolution.tables().map(entry).collect()
+    }
+
+    /// Records solution nodes, lookup nodes and exits from now on. The sink gets a line for each as it happens.
+    pub fn start_table_trace(&mut self, sink: Option<Sink>) {
+        self.tables.resolution.start_trace();
+        self.tables.trace_sink = sink;
+        self.tables.path.rewind(0);
+    }
+
+    pub fn is_tracing_tables(&self) -> bool {
+        self.tables.resolution.is_tracing()
+    }
+
+    /// The part of the solution table that the trace has touched.
+    pub fn traced_table_text(&self, limit: usize) -> String {
+        self.table_text(self.tables.resolution.traced_tables(), limit)
+    }
+
+    /// The search tree of the trace, as Graphviz DOT.
+    pub fn search_tree(&self) -> String {
+        self.tables.resolution.search_tree(|key, solution| self.goals().text(key, solution))
+    }
+
+    pub fn stop_table_trace(&mut self) {
+        self.tables.resolution.stop_trace();
+        self.tables.trace_sink = None;
+        self.tables.path.rewind(0);
+    }
+
+    /// The derivation goes on from the event that has just been recorded.
+    #[inline]
+    pub(super) fn trace_node(&mut self) {
+        if self.is_tracing_tables() {
+            self.trace_from(self.tables.resolution.last_event());
+            self.show_trace();
+        }
+    }
+
+    #[inline]
+    pub(super) fn trace_use(&mut self, table: TableId, position: usize) {
+        if self.is_tracing_tables() {
+            self.tables.resolution.trace_use(table, position);
+            self.trace_node();
+        }
+    }
+
+    pub(super) fn trace_from(&mut self, node: Option<EventId>) {
+        if let Some(node) = node.filter(|_| self.is_tracing_tables()) {
+            let stamp = self.new_stamp();
+            self.tables.path.push(stamp, node);
+            self.tables.resolution.trace_below(Some(node));
+        }
+    }
+
+    #[inline]
+    pub(super) fn show_trace(&mut self) {
+        if self.tables.trace_sink.is_some() {
+            self.send_trace();
+        }
+    }
+
+    #[cold]
+    fn send_trace(&mut self) {
+        let Some(mut sink) = self.tables.trace_sink.take() else { return };
+        let Tables { resolution, rows, links, .. } = &mut self.tables;
+        let goals = Goals::new(&self.program, rows, links);
+        let text = resolution.take_trace_text(|key, solution| goals.text(key, solution));
+        sink(self, &text);
+        self.tables.trace_sink = Some(sink);
+    }
+}

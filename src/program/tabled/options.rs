@@ -1,0 +1,145 @@
+//! What a `table` or `dynamic` declaration says besides the name: answer modes, and options after `as`.
+
+use crate::program::{Change, ModuleId, PredicateId, Program};
+use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};
+use std::sync::Arc;
+
+/// What a table does with an argument, when two answers agree in all `Index` arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AnswerMode {
+    Index,
+    Min,
+    Max,
+    First,
+    Last,
+    Sum,
+    /// Calls `Name(Old, New, Join)`.
+    Lattice(ModuleId, Atom),
+    /// Calls `Name(Better, Worse)`.
+    Order(ModuleId, Atom),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct TableOptions {
+    /// Its tables follow changes, and so do those of its incremental callers.
+    pub is_incremental: bool,
+    /// An outermost call gets answers before the table is complete.
+    pub is_batched: bool,
+    /// One for each argument, if any is not `Index`. Those arguments are unbound in the call, and unified afterwards.
+    pub modes: Option<Arc<[AnswerMode]>>,
+}
+
+/// The options after `as`.
+#[derive(Clone, Copy, Default)]
+pub(in crate::program) struct Qualities {
+    pub is_incremental: bool,
+    pub is_batched: bool,
+    pub is_dynamic: bool,
+}
+
+impl Program {
+    pub(in crate::program) fn read_qualities(
+        &self,
+        store: &Store,
+        options: Cell,
+        is_table: bool,
+        mut found: Qualities,
+    ) -> Result<Qualities> {
+        let mut rest = vec![options];
+        while let Some(option) = rest.pop().map(|option| store.resolve(option)) {
+            let (name, arguments) = store.callable(option).ok_or_else(|| Error::expected("callable", option))?;
+            match (self.atoms.name(name), arguments) {
+                ("," | ".", [_, _]) => rest.extend(arguments),
+                // Monotonic tables differ from incremental ones only in how they catch up.
+                ("incremental" | "monotonic", []) => found.is_incremental = true,
+                ("batched", []) if is_table => found.is_batched = true,
+                ("dynamic", []) => found.is_dynamic = true,
+                // These choose between implementations that give the same answers.
+                ("[]" | "opaque" | "lazy" | "shared" | "private" | "local" | "volatile", []) => {}
+                ("variant" | "subsumptive", []) if is_table => {}
+                ("abstract", [_]) if !is_table => {}
+                _ if is_table => return Err(Error::domain("table_option", option)),
+                _ => return Err(Error::domain("dynamic_option", option)),
+            }
+        }
+        Ok(found)
+    }
+
+    /// `item` is a predicate indicator, or a head with a mode for each argument.
+    pub(in crate::program) fn declare_table(
+        &mut self,
+        store: &mut Store,
+        module: ModuleId,
+        item: Cell,
+        qualities: Qualities,
+    ) -> Result<()> {
+        let is_indicator =
+            |functor: &Functor| functor.arity == 2 && matches!(functor.name, atom::SLASH | atom::SLASH_SLASH);
+        let (module, functor, modes) = match store.functor(item) {
+            Some(functor) if functor.arity > 0 && !is_indicator(&functor) => {
+                let modes = store.arguments(item).iter().map(|&mode| self.read_mode(store, module, mode));
+                (module, functor, modes.collect::<Result<Vec<_>>>()?)
+            }
+            _ => self.parse_indicator(store, module, item).map(|(module, functor)| (module, functor, Vec::new()))?,
+        };
+        let modes = modes.iter().any(|&mode| mode != AnswerMode::Index).then(|| modes.into());
+        if modes.is_some() && qualities.is_batched {
+            return Err(Error::permission("batch", "moded_table", store.indicator(functor))
+                .explained("the best answer is only known when the table is complete"));
+        }
+        let predicate = self.define(store, module, functor)?;
+        let declared = &mut self[predicate];
+        let is_incremental = qualities.is_incremental || declared.is_dynamic && declared.table_options.is_incremental;
+        declared.table_options = TableOptions { is_incremental, is_batched: qualities.is_batched, modes };
+        declared.is_declared_tabled = true;
+        declared.is_dynamic |= qualities.is_dynamic;
+        self.changes.push(Change::Redefined(predicate));
+        Ok(())
+    }
+
+    fn read_mode(&mut self, store: &Store, module: ModuleId, mode: Cell) -> Result<AnswerMode> {
+        let mode = store.resolve(mode);
+        if mode.is_var() {
+            return Ok(AnswerMode::Index);
+        }
+        match store.callable(mode).map(|(name, arguments)| (self.atoms.name(name), arguments)) {
+            Some(("index" | "+", [])) => Ok(AnswerMode::Index),
+            Some(("min", [])) => Ok(AnswerMode::Min),
+            Some(("max", [])) => Ok(AnswerMode::Max),
+            Some(("first" | "-", [])) => Ok(AnswerMode::First),
+            Some(("last", [])) => Ok(AnswerMode::Last),
+            Some(("sum", [])) => Ok(AnswerMode::Sum),
+            Some(("lattice", &[join])) => {
+                self.read_name(store, module, join, 3).map(|(module, name)| AnswerMode::Lattice(module, name))
+            }
+            Some(("po", &[order])) => {
+                self.read_name(store, module, order, 2).map(|(module, name)| AnswerMode::Order(module, name))
+            }
+            _ => Err(Error::domain("tabled_mode", mode)),
+        }
+    }
+
+    /// Reads `Name`, `Name/Arity` or a head, for a predicate that must have this arity.
+    fn read_name(&mut self, store: &Store, module: ModuleId, given: Cell, arity: usize) -> Result<(ModuleId, Atom)> {
+        let (module, given) = self.strip_module(store, module, given)?;
+        let (module, functor) = match store.functor(given) {
+            Some(Functor { name, arity: 0 }) => (module, Functor::new(name, arity)),
+            Some(head) if head.name != atom::SLASH => (module, head),
+            _ => self.parse_indicator(store, module, given)?,
+        };
+        if functor.arity != arity {
+            return Err(Error::domain(if arity == 3 { "lattice_of_arity_3" } else { "order_of_arity_2" }, given));
+        }
+        self.atoms.pin(functor.name);
+        Ok((module, functor.name))
+    }
+
+    /// Takes back a `table` declaration.
+    pub fn untable(&mut self, predicate: PredicateId) {
+        let declared = &mut self[predicate];
+        let is_incremental = declared.is_dynamic && declared.table_options.is_incremental;
+        declared.table_options = TableOptions { is_incremental, ..TableOptions::default() };
+        declared.is_declared_tabled = false;
+        self.changes.push(Change::Redefined(predicate));
+    }
+}
