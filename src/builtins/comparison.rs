@@ -1,4 +1,4 @@
-//! Type tests, unification and the standard order.
+//! Type tests and the standard order.
 
 use super::Builtin;
 use crate::machine::Machine;
@@ -14,34 +14,27 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("float(@float) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| !x.is_integer()))),
     Builtin::pure("string(@string) is semidet", |m, a| Ok(matches!(m.heap.view(a[0]), View::String(_)))),
     Builtin::pure("atomic(@atomic) is semidet", |_, a| Ok(!a[0].is_var() && !a[0].is_compound())),
-    Builtin::pure("compound(@nonvar) is semidet", |_, a| Ok(a[0].is_compound())),
-    Builtin::pure("callable(@nonvar) is semidet", |m, a| Ok(m.heap.functor(a[0]).is_some())),
+    Builtin::pure("compound(@compound) is semidet", |_, a| Ok(a[0].is_compound())),
+    Builtin::pure("callable(@callable) is semidet", |m, a| Ok(m.heap.functor(a[0]).is_some())),
     Builtin::pure("is_list(@list) is semidet", |m, a| Ok(m.heap.skip_list(a[0]).1 == Cell::NIL)),
     Builtin::pure("ground(@ground) is semidet", |m, a| Ok(m.heap.is_ground(a[0]))),
-    Builtin::pure("=(?any, ?any) is semidet", |m, a| Ok(m.unify(a[0], a[1]))),
-    Builtin::pure("\\=(@any, @any) is semidet", not_unifiable),
+    Builtin::pure("rational(@int) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| x.is_integer()))),
+    Builtin::pure("acyclic_term(@any) is semidet", |m, a| Ok(!m.heap.is_cyclic(a[0]))),
+    Builtin::pure("cyclic_term(@compound) is semidet", |m, a| Ok(m.heap.is_cyclic(a[0]))),
+    Builtin::pure("same_term(@any, @any) is semidet", |m, a| {
+        Ok(a[0] == a[1] || !a[0].is_compound() && m.heap.identical(a[0], a[1]))
+    }),
     Builtin::pure("==(@any, @any) is semidet", |m, a| Ok(m.heap.identical(a[0], a[1]))),
     Builtin::pure("\\==(@any, @any) is semidet", |m, a| Ok(!m.heap.identical(a[0], a[1]))),
     Builtin::pure("@<(@any, @any) is semidet", |m, a| Ok(order(m, a).is_lt())),
     Builtin::pure("@=<(@any, @any) is semidet", |m, a| Ok(order(m, a).is_le())),
     Builtin::pure("@>(@any, @any) is semidet", |m, a| Ok(order(m, a).is_gt())),
     Builtin::pure("@>=(@any, @any) is semidet", |m, a| Ok(order(m, a).is_ge())),
-    Builtin::pure("compare(?atom, @any, @any) is det", compare),
+    Builtin::pure("compare(-atom, @any, @any) is det", compare),
 ];
 
 fn order(machine: &Machine, pair: &[Cell]) -> Ordering {
     machine.heap.compare(&machine.program.atoms, pair[0], pair[1])
-}
-
-fn not_unifiable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (unifies, wakes_goals) = machine.trial(|machine| machine.unify(arguments[0], arguments[1]));
-    if unifies && wakes_goals {
-        // Only the woken goals can tell.
-        let unification = machine.heap.compound(atom::EQUALS, arguments);
-        let negation = machine.heap.compound(atom::NOT, &[unification]);
-        machine.schedule(negation);
-    }
-    Ok(!unifies || wakes_goals)
 }
 
 fn compare(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

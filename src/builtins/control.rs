@@ -2,7 +2,7 @@
 
 use super::Builtin;
 use crate::machine::{Address, Machine};
-use crate::program::dcg;
+use crate::program::{Predicate, dcg, proper_list};
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -19,6 +19,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
     Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
     Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
+    Builtin::control("apply(:any, +list) is nondet", apply),
     Builtin::control(":(+atom, :any) is nondet", |machine, arguments| {
         let goal = machine.heap.compound(atom::COLON, arguments);
         machine.call(machine.context, goal, &[])
@@ -39,6 +40,14 @@ fn repeat(machine: &mut Machine, _: &[Cell]) -> Result<bool> {
 
 fn call(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     machine.call(machine.context, arguments[0], &arguments[1..])
+}
+
+fn apply(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    let extra = proper_list(&machine.heap, arguments[1])?;
+    if extra.len() > Predicate::MAX_ARITY {
+        return Err(Error::representation("max_procedure_arity"));
+    }
+    machine.call(machine.context, arguments[0], &extra)
 }
 
 fn call_with_cleanup(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {

@@ -2,12 +2,13 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::term::{Atom, Cell, Error, ErrorKind, Result, atom};
+use crate::term::{Atom, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("between(+int, +atomic, ?int) is nondet", between).called(),
     Builtin::pure("succ(?int, ?int) is semidet", succ),
-    Builtin::pure("plus(?number, ?number, ?number) is semidet", plus),
+    Builtin::pure("plus(?int, ?int, ?int) is semidet", plus),
+    Builtin::pure("divmod(+int, +int, -int, -int) is det", divmod),
     Builtin::pure("length(?list, ?int) is nondet", length).called(),
 ];
 
@@ -47,12 +48,8 @@ fn count_from(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
 }
 
 fn succ(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let check = |machine: &Machine, cell: Cell| match arguments::integer(machine, cell)? {
-        ..0 => Err(Error::expected("not_less_than_zero", cell)),
-        value => Ok(value),
-    };
-    let before = arguments::optional(machine, arguments[0], check)?;
-    let (known, operator) = match (before, arguments::optional(machine, arguments[1], check)?) {
+    let before = arguments::optional(machine, arguments[0], arguments::natural)?;
+    let (known, operator) = match (before, arguments::optional(machine, arguments[1], arguments::natural)?) {
         (Some(_), _) => (0, atom::PLUS),
         (None, Some(0)) => return Ok(false),
         (None, Some(_)) => (1, atom::MINUS),
@@ -63,8 +60,8 @@ fn succ(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn plus(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    if let Some(&odd) = arguments.iter().find(|&&cell| !cell.is_var() && machine.heap.as_number(cell).is_none()) {
-        return Err(ErrorKind::Type("integer", odd).into());
+    for &cell in arguments {
+        arguments::optional(machine, cell, arguments::integer)?;
     }
     let (target, left, operator, right) = match [arguments[0], arguments[1], arguments[2]] {
         [unknown, known, sum] | [known, unknown, sum] if unknown.is_var() => (unknown, sum, atom::MINUS, known),
@@ -72,6 +69,13 @@ fn plus(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     };
     let value = calculate(machine, left, operator, right)?;
     Ok(machine.unify(target, value))
+}
+
+fn divmod(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    arguments::integer(machine, arguments[0]).and(arguments::integer(machine, arguments[1]))?;
+    let [quotient, remainder] = ["div", "mod"].map(|function| machine.compound(function, &arguments[..2]));
+    let (quotient, remainder) = (machine.evaluate_to_cell(quotient)?, machine.evaluate_to_cell(remainder)?);
+    Ok(machine.unify(arguments[2], quotient) && machine.unify(arguments[3], remainder))
 }
 
 fn length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

@@ -1,17 +1,22 @@
 //! Adding, reading and removing clauses, and declarations about predicates.
 
-use super::Builtin;
+use super::{Builtin, arguments};
 use crate::machine::{Address, Machine, Purpose};
-use crate::program::{Declaration, Definition, ModuleId, PredicateId};
+use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("assert(@nonvar) is det", |m, a| assert(m, a[0], false)),
-    Builtin::effect("assertz(@nonvar) is det", |m, a| assert(m, a[0], false)),
-    Builtin::effect("asserta(@nonvar) is det", |m, a| assert(m, a[0], true)),
+    Builtin::effect("assert(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)),
+    Builtin::effect("assertz(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)),
+    Builtin::effect("asserta(@nonvar) is det", |m, a| add(m, a[0], true).map(|_| true)),
     Builtin::control("clause(+nonvar, ?any) is nondet", clause),
     Builtin::control("retract(+nonvar) is nondet", retract),
     Builtin::control("retractall(@nonvar) is det", retractall),
+    Builtin::effect("abolish(++compound) is det", |m, a| abolish(m, a[0])),
+    Builtin::effect("abolish(++ground, +int) is det", |machine, arguments| {
+        let indicator = machine.heap.compound(atom::SLASH, arguments);
+        abolish(machine, indicator)
+    }),
     Builtin::effect("dynamic(@any) is det", |m, a| declare(m, Declaration::Dynamic, a[0])),
     Builtin::effect("discontiguous(@any) is det", |m, a| declare(m, Declaration::Discontiguous, a[0])),
     Builtin::effect("multifile(@any) is det", |m, a| declare(m, Declaration::Multifile, a[0])),
@@ -32,7 +37,7 @@ fn declare(machine: &mut Machine, declaration: Declaration, items: Cell) -> Resu
     outcome.map(|()| true)
 }
 
-fn assert(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<bool> {
+pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(PredicateId, ClauseId)> {
     if machine.heap.is_cyclic(clause) {
         return Err(Error::representation("acyclic_term"));
     }
@@ -41,8 +46,7 @@ fn assert(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<bool> {
     let made = machine.program.make_clause(&mut term, machine.context);
     let (predicate, clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
     make_dynamic(machine, predicate)?;
-    machine.add_clause(predicate, clause, at_front);
-    Ok(true)
+    Ok((predicate, machine.add_clause(predicate, clause, at_front)))
 }
 
 /// A predicate becomes dynamic when it is first changed, unless a text has given it clauses.
@@ -57,7 +61,7 @@ fn make_dynamic(machine: &mut Machine, predicate: PredicateId) -> Result<()> {
     Ok(())
 }
 
-fn refusal(machine: &mut Machine, predicate: PredicateId, purpose: Purpose) -> Error {
+pub fn refusal(machine: &mut Machine, predicate: PredicateId, purpose: Purpose) -> Error {
     let indicator = machine.program.indicator(predicate, &mut machine.heap);
     match purpose {
         Purpose::Retract => Error::permission("modify", "static_procedure", indicator),
@@ -92,20 +96,46 @@ fn retractall(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     machine.call(ModuleId::SYSTEM, helper, &[head])
 }
 
+fn abolish(machine: &mut Machine, indicator: Cell) -> Result<bool> {
+    let (module, functor) = machine.program.parse_indicator(&machine.heap, machine.context, indicator)?;
+    let id = machine.program.local(module, functor);
+    machine.synchronize();
+    let predicate = &machine.program[id];
+    let is_protected = machine.program[module].is_library || arguments::is_strict(machine) && !predicate.is_dynamic;
+    if machine.program.is_standard(functor) || predicate.is_defined() && is_protected {
+        return Err(refusal(machine, id, Purpose::Retract));
+    }
+    if predicate.is_defined() {
+        machine.erase_clauses(id, |_| true);
+        (machine.program[id].is_dynamic, machine.program[id].source) = (false, None);
+        machine.program.bind(id, Definition::Undefined);
+        machine.synchronize();
+    }
+    Ok(true)
+}
+
 fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -> Result<Address> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, head)?;
+    match readable(machine, module, head, purpose)? {
+        Some(predicate) => machine.search_clauses(predicate, head, body, purpose),
+        None => Ok(Machine::failure()),
+    }
+}
+
+/// The predicate of this head, if it is defined. It is an error if its clauses are not open to this purpose.
+pub fn readable(machine: &mut Machine, module: ModuleId, head: Cell, purpose: Purpose) -> Result<Option<PredicateId>> {
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
     let id = machine.program.resolve(module, functor);
     machine.synchronize();
     let predicate = &machine.program[id];
     if predicate.definition == Definition::Undefined && !machine.program.is_standard(functor) {
-        return Ok(Machine::failure());
+        return Ok(None);
     }
-    let is_readable = !machine.program.read_options.iso
+    let is_readable = !arguments::is_strict(machine)
         && predicate.definition == Definition::Clauses
         && predicate.module != ModuleId::SYSTEM;
     if !(predicate.is_dynamic || purpose == Purpose::Read && is_readable) {
         return Err(refusal(machine, id, purpose));
     }
-    machine.search_clauses(id, head, body, purpose)
+    Ok(Some(id))
 }

@@ -1,7 +1,8 @@
 //! Prolog flags. A value that nothing else holds is kept in a hidden global variable.
 
+use super::host::{self, Severity};
 use super::text::Form;
-use super::{Builtin, arguments, globals};
+use super::{Builtin, arguments, globals, messages};
 use crate::machine::Machine;
 use crate::program::{Predicate, proper_list};
 use crate::term::{Cell, Error, Functor, Result, atom};
@@ -10,6 +11,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("current_prolog_flag(?atom, ?any) is nondet", current_prolog_flag).called(),
     Builtin::effect("set_prolog_flag(+atom, @nonvar) is det", |m, a| set(m, a[0], a[1], !arguments::is_strict(m))),
     Builtin::effect("create_prolog_flag(+atom, @nonvar, @list) is det", create_prolog_flag),
+    Builtin::effect("$unknown(@any) is failure", unknown),
 ];
 
 const PREFIX: &str = "$flag ";
@@ -90,7 +92,7 @@ fn store(machine: &mut Machine, name: &str, value: Cell) -> Result<()> {
 /// Sets the flag `argv` to a list of atoms.
 #[allow(dead_code)]
 pub fn set_argv(machine: &mut Machine, words: &[impl AsRef<str>]) -> Result<()> {
-    let words: Vec<Cell> = words.iter().map(|word| machine.atom(word.as_ref())).collect();
+    let words: Vec<Cell> = words.iter().map(|word| machine.text_atom(word.as_ref())).collect();
     let list = machine.heap.list(words);
     store(machine, "argv", list)
 }
@@ -146,6 +148,15 @@ fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result
         None => return Err(Error::domain("prolog_flag", flag)),
     }
     Ok(true)
+}
+
+/// Stands in for an undefined predicate, unless calling one is an error.
+fn unknown(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if value(machine, "unknown") == Some(machine.atom("warning")) {
+        let message = messages::describe(machine, &Error::existence("procedure", arguments[0]));
+        host::report(machine, Severity::Warning, message, None);
+    }
+    Ok(false)
 }
 
 fn create_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

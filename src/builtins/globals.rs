@@ -20,7 +20,8 @@ pub const BUILTINS: &[Builtin] = &[
         Ok(true)
     }),
     Builtin::pure("setarg(+int, +compound, ?any) is semidet", setarg).with(Purity::Destructive),
-    Builtin::pure("nb_setarg(+int, +compound, ?any) is semidet", nb_setarg).with(Purity::Destructive),
+    Builtin::pure("nb_setarg(+int, +compound, ?any) is semidet", nb_setarg::<true>).with(Purity::Destructive),
+    Builtin::pure("nb_linkarg(+int, +compound, ?any) is semidet", nb_setarg::<false>).with(Purity::Destructive),
 ];
 
 /// The address of the cell that holds a global's value, or refers to itself while there is none.
@@ -82,9 +83,10 @@ fn setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(slot(machine, arguments[0], arguments[1])?.inspect(|&slot| machine.assign(slot, arguments[2])).is_some())
 }
 
-fn nb_setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+fn nb_setarg<const COPIES: bool>(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let Some(slot) = slot(machine, arguments[0], arguments[1])? else { return Ok(false) };
-    let copy = machine.duplicate(arguments[2])?;
-    machine.assign_permanently(slot, copy);
+    // Backtracking could close a ring of references through a variable that was linked.
+    let value = if COPIES || arguments[2].is_var() { machine.duplicate(arguments[2])? } else { arguments[2] };
+    machine.assign_permanently(slot, value);
     Ok(true)
 }

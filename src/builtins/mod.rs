@@ -16,6 +16,8 @@ pub mod host;
 pub mod io;
 pub mod loading;
 pub mod messages;
+mod references;
+mod reflection;
 pub mod runtime;
 mod solutions;
 mod sorting;
@@ -23,6 +25,7 @@ mod system;
 pub mod tabling;
 mod terms;
 mod text;
+mod unification;
 
 use crate::library;
 use crate::machine::{Control, Deterministic, Machine, Native};
@@ -32,17 +35,21 @@ const TOPICS: &[&[Builtin]] = &[
     arithmetic::BUILTINS,
     comparison::BUILTINS,
     control::BUILTINS,
-    database::BUILTINS,
-    terms::BUILTINS,
     counting::BUILTINS,
+    database::BUILTINS,
     flags::BUILTINS,
     globals::BUILTINS,
+    references::BUILTINS,
+    reflection::BUILTINS,
     solutions::BUILTINS,
     sorting::BUILTINS,
     system::BUILTINS,
+    terms::BUILTINS,
+    text::classes::BUILTINS,
     text::conversions::BUILTINS,
     text::joining::BUILTINS,
     text::parts::BUILTINS,
+    unification::BUILTINS,
 ];
 
 /// A folder lists its own topics.

@@ -11,6 +11,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::control("bagof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$bagof")),
     Builtin::control("setof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$setof")),
     Builtin::pure("$each_bag(+list, ?any) is nondet", each_bag).called(),
+    Builtin::pure("$partial_list(@any) is det", |m, a| arguments::partial_list(m, a[0]).map(|()| true)),
     // Nothing else sees an accumulator, so overwriting it makes nothing false that was known.
     Builtin::effect("$accumulator(@any, -any) is det", |machine, arguments| {
         let accumulator = machine.heap.compound(atom::TUPLE, &arguments[..1]);

@@ -191,7 +191,7 @@ fn sort_by_argument(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         position => vec![position],
     };
     let position = |&step: &Cell| match arguments::integer(machine, step)? {
-        ..1 => Err(Error::expected("not_less_than_one", step)),
+        ..1 => Err(Error::domain("not_less_than_one", step)),
         position => Ok((step, position as usize - 1)),
     };
     let path = steps.iter().map(position).collect::<Result<Vec<_>>>()?;

@@ -51,7 +51,7 @@ fn statistics(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         "globalused" => Cell::size(size_of_val(machine.heap.cells())),
         "stack" => Cell::size(used),
         "stack_limit" => Cell::size(limit),
-        _ => return Err(Error::domain("key", arguments[0])),
+        _ => return Err(Error::domain("statistics_key", arguments[0])),
     };
     Ok(machine.unify(arguments[1], value))
 }

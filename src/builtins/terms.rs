@@ -3,19 +3,33 @@
 use super::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::proper_list;
-use crate::term::{Cell, Error, Functor, Result};
+use crate::term::{Attributes, Cell, Error, ErrorKind, Functor, Result, Tag, atom};
+use rustc_hash::FxHasher;
+use std::hash::{Hash, Hasher};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("functor(?nonvar, ?atomic, ?int) is semidet", functor),
-    Builtin::pure("arg(?int, +nonvar, ?any) is nondet", arg).called(),
+    Builtin::pure("arg(?int, +compound, ?any) is nondet", arg).called(),
     Builtin::pure("=..(?nonvar, ?list) is semidet", univ),
     Builtin::pure("copy_term(@any, -any) is det", copy_term),
+    Builtin::pure("copy_term_nat(@any, -any) is det", |machine, arguments| {
+        let term = machine.heap.detach(arguments[0], Attributes::Drop);
+        let copy = machine.reserve(term.store.len()).map(|()| machine.heap.attach(&term))?;
+        Ok(machine.unify(arguments[1], copy))
+    }),
     Builtin::pure("duplicate_term(@any, -any) is det", copy_term),
     Builtin::pure("term_variables(@any, -list) is det", |machine, arguments| {
         arguments::partial_list(machine, arguments[1])?;
         term_variables(machine, &[arguments[0], arguments[1], Cell::NIL])
     }),
     Builtin::pure("term_variables(@any, -any, ?any) is det", term_variables),
+    Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity),
+    Builtin::pure("compound_name_arguments(?compound, ?atom, ?list) is semidet", compound_name_arguments),
+    Builtin::pure("numbervars(?ground) is det", |m, a| numbervars(m, a[0], Cell::int(0)).map(|_| true)),
+    Builtin::pure("numbervars(?ground, +int, -int) is det", |m, a| {
+        numbervars(m, a[0], a[1]).map(|end| m.unify(a[2], end))
+    }),
+    Builtin::pure("term_hash(@any, -any) is det", term_hash),
 ];
 
 fn functor(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -44,7 +58,7 @@ fn arg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if position.is_var() && !machine.program.read_options.iso {
         return each_argument(machine, &[position, term, argument, Cell::int(1)]);
     }
-    let index = usize::try_from(arguments::integer(machine, position)?.saturating_sub(1)).unwrap_or(usize::MAX);
+    let index = arguments::natural(machine, position)?.wrapping_sub(1);
     Ok(machine.heap.arguments(term).get(index).copied().is_some_and(|found| machine.unify(argument, found)))
 }
 
@@ -61,6 +75,7 @@ fn univ(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [term, list] = [arguments[0], arguments[1]];
     if !term.is_var() {
         arguments::partial_list(machine, list)?;
+        machine.reserve(2 * machine.heap.arguments(term).len())?;
         let parts = machine.heap.callable(term).map_or(vec![term], |(name, parts)| [&[name.into()], parts].concat());
         let parts = machine.heap.list(parts);
         return Ok(machine.unify(list, parts));
@@ -69,7 +84,9 @@ fn univ(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         [] => return Err(Error::domain("non_empty_list", list)),
         [name] if name.is_var() || name.is_compound() => return Err(Error::expected("atomic", name)),
         [name] => name,
+        [_, ref parts @ ..] if parts.len() > Functor::MAX_ARITY => return Err(Error::representation("max_arity")),
         [name, ref parts @ ..] => {
+            machine.reserve(parts.len())?;
             machine.heap.compound(name.as_atom().ok_or_else(|| Error::expected("atom", name))?, parts)
         }
     };
@@ -86,4 +103,59 @@ fn term_variables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.reserve(2 * variables.len())?;
     let list = machine.heap.list_onto(variables, arguments[2]);
     Ok(machine.unify(arguments[1], list))
+}
+
+fn compound_name_arity(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if arguments[0].is_var() && arguments[2] == Cell::int(0) {
+        return Err(Error::domain("compound_non_zero_arity", arguments[2]));
+    }
+    arguments::optional(machine, arguments[0], |_, term| arguments::compound(term))?;
+    functor(machine, arguments)
+}
+
+fn compound_name_arguments(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if arguments[0].is_var() && arguments[2] == Cell::NIL {
+        return Err(Error::domain("compound_non_zero_arity", arguments[2]));
+    }
+    arguments::optional(machine, arguments[0], |_, term| arguments::compound(term))?;
+    arguments::partial_list(machine, arguments[2])?;
+    let list = machine.heap.list_onto([arguments[1]], arguments[2]);
+    univ(machine, &[arguments[0], list])
+}
+
+fn numbervars(machine: &mut Machine, term: Cell, start: Cell) -> Result<Cell> {
+    let (start, variables) = (arguments::integer(machine, start)?, machine.heap.variables(term));
+    if variables.iter().any(|variable| variable.tag() == Tag::AttributedVar) {
+        return Err(ErrorKind::Type("free_of_attvar", term).into());
+    }
+    let end = start.checked_add(variables.len() as i64).and_then(Cell::try_int).filter(|_| start >= Cell::MIN_INT);
+    let end = end.ok_or_else(|| Error::representation("tagged_integer"))?;
+    machine.reserve(2 * variables.len())?;
+    for (variable, number) in variables.into_iter().zip(start..) {
+        let name = machine.heap.compound(atom::VAR, &[Cell::int(number)]);
+        machine.unify(variable, name);
+    }
+    Ok(end)
+}
+
+/// Only this many subterms go into a hash, which keeps it the same for equal terms however they share their parts.
+const HASHED_SUBTERMS: usize = 1 << 14;
+
+fn term_hash(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (heap, atoms) = (&machine.heap, &machine.program.atoms);
+    if !heap.is_ground(arguments[0]) {
+        return Ok(true);
+    }
+    let (mut hasher, mut queue, mut next) = (FxHasher::default(), vec![arguments[0]], 0);
+    while let Some(cell) = queue.get(next).map(|&cell| heap.resolve(cell)) {
+        match heap.callable(cell) {
+            Some((name, parts)) => {
+                (atoms.name(name), parts.len()).hash(&mut hasher);
+                queue.extend(parts.iter().take(HASHED_SUBTERMS - queue.len()));
+            }
+            None => heap.key(cell).hash(&mut hasher),
+        }
+        next += 1;
+    }
+    Ok(machine.unify(arguments[1], Cell::size(hasher.finish() as usize & 0xFF_FFFF)))
 }

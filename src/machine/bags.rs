@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::instruction::Register;
+use crate::term::atom::LiveAtoms;
 use crate::term::{Attributes, Cell, Mark, Result, Store, Tag};
 
 /// A list under construction. Its first cell is the list itself.
@@ -21,6 +22,11 @@ pub struct Bags {
 impl Bags {
     pub fn bytes(&self) -> usize {
         self.cells * size_of::<Cell>() + size_of_val(&*self.open)
+    }
+
+    #[allow(dead_code)]
+    pub fn report_atoms(&self, live: &mut LiveAtoms) {
+        self.open.iter().for_each(|bag| live.add_cells(bag.store.cells()));
     }
 
     /// Drops the bags that an exception has left behind.

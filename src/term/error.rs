@@ -11,7 +11,6 @@ pub struct Error(pub Box<ErrorKind>);
 #[derive(Debug)]
 pub enum ErrorKind {
     Instantiation,
-    #[allow(dead_code)]
     Uninstantiation(Cell),
     Type(&'static str, Cell),
     Domain(&'static str, Cell),

@@ -52,9 +52,11 @@ impl Store {
     }
 
     pub fn is_cyclic(&self, root: Cell) -> bool {
-        if self.is_tree(root) {
-            return false;
-        }
+        self.descends_for_ever(root).unwrap_or_else(|| self.has_cycle(root))
+    }
+
+    /// Exact however much the term shares, but remembers every subterm.
+    fn has_cycle(&self, root: Cell) -> bool {
         let mut on_path: FxHashMap<Cell, bool> = FxHashMap::default();
         let mut work = vec![(self.resolve(root), false)];
         while let Some((cell, leaving)) = work.pop() {
@@ -73,17 +75,26 @@ impl Store {
         false
     }
 
-    /// Whether the term, written out, is no larger than this store. A cyclic term never is.
-    fn is_tree(&self, root: Cell) -> bool {
+    /// Looks for a cycle by Brent's method along each path. It gives up on a term that, written out, is larger than this
+    /// store.
+    fn descends_for_ever(&self, root: Cell) -> Option<bool> {
         let mut free_cells = self.len();
-        let (mut first, mut rest) = (Some(root), Vec::new());
-        while let Some(cell) = first.take().or_else(|| rest.pop()) {
-            let arguments = self.arguments(cell);
-            let Some(left) = free_cells.checked_sub(arguments.len()) else { return false };
-            free_cells = left;
-            rest.extend(arguments.iter().filter(|&&argument| self.resolve(argument).is_compound()));
+        let (mut next, mut rest) = (Some((self.resolve(root), 1_usize)), Vec::new());
+        let mut ancestor = (Cell::NIL, 1);
+        while let Some((cell, depth)) = next.take().or_else(|| rest.pop()) {
+            if depth > ancestor.1 && cell == ancestor.0 {
+                return Some(true);
+            }
+            if depth <= ancestor.1 || depth.is_power_of_two() {
+                ancestor = (cell, depth);
+            }
+            let arguments = &self.cells()[self.slots(cell)];
+            free_cells = free_cells.checked_sub(arguments.len())?;
+            for inner in arguments.iter().rev().map(|&inner| self.resolve(inner)).filter(|inner| inner.is_compound()) {
+                rest.extend(next.replace((inner, depth + 1)));
+            }
         }
-        true
+        Some(false)
     }
 
     /// The number of list cells at the start of a term, and what follows them: another list cell if they form a cycle.

@@ -1,10 +1,10 @@
 //! From one form of text to another, and between text and numbers.
 
-use super::{Form, illegal_number, make, of_any, of_any_or_empty, of_atom, of_atomic, of_list, unify, unify_loosely};
+use super::{Form, illegal_number, make, of_any, of_any_or_empty, of_atom, of_constant, of_list, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::syntax::parse_number;
-use crate::term::{Cell, Error, Number, Result, Tag, View};
+use crate::term::{Cell, Error, Number, Result, View};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_codes(?atomic, ?ground) is semidet", |m, a| atom_letters(m, a, Form::Codes)),
@@ -20,10 +20,10 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("string_codes(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Codes])),
     Builtin::pure("string_chars(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Chars])),
     Builtin::pure("text_to_string(++ground, -string) is det", text_to_string),
-    Builtin::pure("upcase_atom(++ground, -atomic) is det", |m, a| change_case(m, a, Form::Atom, upper)),
-    Builtin::pure("downcase_atom(++ground, -atomic) is det", |m, a| change_case(m, a, Form::Atom, lower)),
-    Builtin::pure("string_upper(++ground, -atomic) is det", |m, a| change_case(m, a, Form::String, upper)),
-    Builtin::pure("string_lower(++ground, -atomic) is det", |m, a| change_case(m, a, Form::String, lower)),
+    Builtin::pure("upcase_atom(+atomic, -atom) is det", |m, a| change_case(m, a, Form::Atom, upper)),
+    Builtin::pure("downcase_atom(+atomic, -atom) is det", |m, a| change_case(m, a, Form::Atom, lower)),
+    Builtin::pure("string_upper(+atomic, -string) is det", |m, a| change_case(m, a, Form::String, upper)),
+    Builtin::pure("string_lower(+atomic, -string) is det", |m, a| change_case(m, a, Form::String, lower)),
 ];
 
 /// The list argument of `atom_codes/2` and its like. Unless ISO's rules hold, it may be the other list, or a string.
@@ -102,7 +102,7 @@ fn read_bare_number(machine: &mut Machine, text: &str) -> Result<Option<Number>>
 
 fn name(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if !arguments[0].is_var() {
-        let text = of_atomic(machine, arguments[0]).ok_or_else(|| Error::expected("atomic", arguments[0]))?;
+        let text = of_constant(machine, arguments[0])?;
         return unify_letters(machine, arguments[1], &String::from(text), Form::Codes);
     }
     let text = letters(machine, arguments[1], Form::Codes)?;
@@ -175,9 +175,6 @@ pub fn lower(character: char) -> char {
 }
 
 fn change_case(machine: &mut Machine, arguments: &[Cell], form: Form, change: fn(char) -> char) -> Result<bool> {
-    if arguments[0].tag() == Tag::Struct {
-        return Err(Error::expected("atom", arguments[0]));
-    }
-    let text: String = of_any(machine, arguments[0])?.chars().map(change).collect();
-    unify_loosely(machine, arguments[1], &text, form)
+    let text: String = of_constant(machine, arguments[0])?.chars().map(change).collect();
+    unify(machine, arguments[1], &text, form)
 }

@@ -1,6 +1,6 @@
 //! Joining texts and splitting them.
 
-use super::{Form, make, of_any, of_any_or_empty, of_atom, of_atomic, parts, unify, unify_loosely};
+use super::{Form, make, of_any, of_any_or_empty, of_atom, of_constant, parts, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::term::{Cell, Error, Result, Tag, View};
@@ -11,12 +11,16 @@ use std::ops::Range;
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::Atom, of_atom))
         .called(),
-    Builtin::pure("string_concat(?ground, ?ground, ?ground) is nondet", |m, a| concat(m, a, Form::String, of_any))
+    Builtin::pure("string_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::String, of_constant))
         .called(),
+    Builtin::pure("atomic_concat(+atomic, +atomic, -atom) is det", |machine, arguments| {
+        let both = machine.heap.list([arguments[0], arguments[1]]);
+        join(machine, both, "", arguments[2], Form::Atom)
+    }),
     Builtin::pure("text_concat(?ground, ?ground, ?ground) is nondet", text_concat).called(),
-    Builtin::pure("atomic_list_concat(++list(atomic), -atomic) is det", |m, a| join(m, a[0], "", a[1], Form::Atom)),
+    Builtin::pure("atomic_list_concat(++list(atomic), -atom) is det", |m, a| join(m, a[0], "", a[1], Form::Atom)),
     Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split),
-    Builtin::pure("atomics_to_string(++list(atomic), -atomic) is det", |m, a| join(m, a[0], "", a[1], Form::String)),
+    Builtin::pure("atomics_to_string(++list(atomic), -string) is det", |m, a| join(m, a[0], "", a[1], Form::String)),
     Builtin::pure("split_string(++ground, ++ground, ++ground, -list(string)) is det", split_string),
 ];
 
@@ -75,7 +79,7 @@ fn join(machine: &mut Machine, list: Cell, separator: &str, target: Cell, form: 
         text.push_str(if nth > 0 { separator } else { "" });
         match item.as_int() {
             Some(value) => _ = write!(text, "{value}"),
-            None => text.push_str(&of_atomic(machine, item).ok_or_else(|| Error::expected("atomic", item))?),
+            None => text.push_str(&of_constant(machine, item)?),
         }
         if text.len() > reserved || item.tag() == Tag::Boxed && machine.heap.blob(item).len() > 64 {
             reserved = text.len() + (1 << 20);
@@ -83,12 +87,12 @@ fn join(machine: &mut Machine, list: Cell, separator: &str, target: Cell, form: 
             machine.check_limits()?;
         }
     }
-    unify_loosely(machine, target, &text, form)
+    unify(machine, target, &text, form)
 }
 
 fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [list, separator, whole] = [arguments[0], arguments[1], arguments[2]];
-    let atomic = |cell: Cell| of_atomic(machine, cell).map(String::from).ok_or_else(|| Error::expected("atomic", cell));
+    let atomic = |cell: Cell| of_constant(machine, cell).map(String::from);
     let between = atomic(separator)?;
     if whole.is_var() || !machine.heap.skip_list(list).1.is_var() && !machine.heap.elements(list).any(Cell::is_var) {
         return join(machine, list, &between, whole, Form::Atom);
@@ -101,9 +105,7 @@ fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     for piece in text.split(&between) {
         machine.tick()?;
         let [item, tail] = [machine.heap.new_var(), machine.heap.new_var()];
-        if !machine.unify(rest, Cell::pointer(Tag::List, item.address()))
-            || !unify_loosely(machine, machine.heap.resolve(item), piece, Form::Atom)?
-        {
+        if !machine.unify(rest, Cell::pointer(Tag::List, item.address())) || !unify(machine, item, piece, Form::Atom)? {
             return Ok(false);
         }
         rest = tail;
@@ -119,13 +121,14 @@ fn split_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (mut strings, mut start) = (Vec::new(), 0);
     loop {
         machine.tick()?;
-        // Padding is skipped first, so that separators which are also padding count as one.
-        start = text.len() - text[start..].trim_start_matches(is_padding).len();
         let separator = text[start..].char_indices().find(|&(_, next)| separators.contains(next));
         let field: Range<usize> = start..separator.map_or(text.len(), |(offset, _)| start + offset);
-        strings.push(make(machine, text[field.clone()].trim_end_matches(is_padding), Form::String)?);
+        strings.push(make(machine, text[field.clone()].trim_matches(is_padding), Form::String)?);
         let Some((_, separator)) = separator else { break };
         start = field.end + separator.len_utf8();
+        if is_padding(separator) {
+            start = text.len() - text[start..].trim_start_matches(is_padding).len();
+        }
     }
     machine.reserve(2 * strings.len())?;
     let strings = machine.heap.list(strings);

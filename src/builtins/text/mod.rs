@@ -1,5 +1,6 @@
 //! Text in its four forms: atoms, strings, lists of codes and lists of characters.
 
+pub mod classes;
 pub mod conversions;
 pub mod joining;
 pub mod parts;
@@ -23,6 +24,11 @@ pub fn of_atomic(machine: &Machine, cell: Cell) -> Option<Cow<'_, str>> {
         View::Number(number) => Some(number.to_string().into()),
         _ => None,
     }
+}
+
+/// The same, for an argument that must be atomic.
+pub fn of_constant(machine: &Machine, cell: Cell) -> Result<Cow<'_, str>> {
+    of_atomic(machine, cell).ok_or_else(|| Error::expected("atomic", cell))
 }
 
 /// The text of an argument that ISO wants to be an atom, and SWI-Prolog atomic.
@@ -84,7 +90,10 @@ pub fn make(machine: &mut Machine, text: &str, form: Form) -> Result<Cell> {
     if text.len() > 1 << 13 {
         machine.check_limits()?;
     }
-    Ok(text_term(&mut machine.heap, &mut machine.program.atoms, text, form))
+    if form == Form::Atom {
+        return Ok(machine.text_atom(text));
+    }
+    Ok(machine.program.atoms.collectably(|atoms| text_term(&mut machine.heap, atoms, text, form)))
 }
 
 pub fn make_character(machine: &mut Machine, character: char) -> Result<Cell> {
@@ -94,14 +103,6 @@ pub fn make_character(machine: &mut Machine, character: char) -> Result<Cell> {
 pub fn unify(machine: &mut Machine, cell: Cell, text: &str, form: Form) -> Result<bool> {
     let made = make(machine, text, form)?;
     Ok(machine.unify(cell, made))
-}
-
-/// Like [`unify`], but an argument that is given may have the text in any atomic form.
-fn unify_loosely(machine: &mut Machine, cell: Cell, text: &str, form: Form) -> Result<bool> {
-    match of_atomic(machine, cell) {
-        Some(given) => Ok(given == text),
-        None => unify(machine, cell, text, form),
-    }
 }
 
 fn illegal_number() -> Error {

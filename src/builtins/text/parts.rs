@@ -1,9 +1,10 @@
 //! Lengths of texts, and their parts by position.
 
-use super::{Form, of_any, of_any_or_empty, of_atom, of_atomic, unify};
+use super::conversions::lower;
+use super::{Form, of_any, of_atom, of_atomic, of_constant, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::term::{Cell, Error, Result, Tag, View};
+use crate::term::{Cell, Result, Tag, View};
 use std::borrow::Cow;
 
 pub const BUILTINS: &[Builtin] = &[
@@ -106,11 +107,7 @@ fn first_part<const STRING: bool>(machine: &mut Machine, arguments: &[Cell]) -> 
     let part = if arguments[4].is_var() { arguments[4] } else { indexable(machine, arguments[4])? };
     let mut bounds: Bounds = [None; 3];
     for (bound, &cell) in bounds.iter_mut().zip(&arguments[1..]) {
-        let check = |machine: &Machine, cell| match arguments::natural(machine, cell) {
-            Err(_) if !arguments::is_strict(machine) => arguments::integer(machine, cell).map(|_| usize::MAX),
-            outcome => outcome,
-        };
-        *bound = arguments::optional(machine, cell, check)?;
+        *bound = arguments::optional(machine, cell, arguments::natural)?;
     }
     let text = Indexed::new(machine, whole);
     let total = text.len();
@@ -189,10 +186,7 @@ fn each_occurrence(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
 }
 
 fn sub_atom_icasechk(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let folded = |cell: Cell| -> Result<String> {
-        of_atomic(machine, cell).ok_or_else(|| Error::expected("atom", cell))?;
-        Ok(of_any_or_empty(machine, cell)?.chars().map(super::conversions::lower).collect())
-    };
+    let folded = |cell: Cell| of_constant(machine, cell).map(|text| text.chars().map(lower).collect::<String>());
     let (text, part) = (folded(arguments[0])?, folded(arguments[2])?);
     let whole = Indexed { text: &text, is_ascii: text.is_ascii() };
     Ok(match arguments::optional(machine, arguments[1], arguments::natural)? {

@@ -89,7 +89,7 @@ check_template(Template) :-
 check_operation(Part) :-
     (   var(Part) -> throw(error(instantiation_error, _))
     ;   operation(Part) -> true
-    ;   throw(error(type_error(aggregate_template, Part), _))
+    ;   throw(error(domain_error(aggregate_template, Part), _))
     ).
 
 reduce_values(Template, Pairs, Result) :-

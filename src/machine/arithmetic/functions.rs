@@ -3,10 +3,9 @@
 use super::floats::{checked, float, logarithm, on_float, on_floats, to_integer};
 use super::integers::{self, big, divide_with, on_integers};
 use crate::machine::Machine;
-use crate::term::{Error, Number, Result};
+use crate::term::{Cell, Error, Number, Result};
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::Signed;
 use std::cmp::Ordering;
 use std::f64::consts;
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -27,6 +26,8 @@ pub const CONSTANTS: &[(&str, Constant)] = &[
     ("epsilon", |_| Number::Float(f64::EPSILON)),
     ("max_integer", |_| Number::Int(i64::MAX)),
     ("min_integer", |_| Number::Int(i64::MIN)),
+    ("max_tagged_integer", |_| Number::Int(Cell::MAX_INT)),
+    ("min_tagged_integer", |_| Number::Int(Cell::MIN_INT)),
     ("random_float", |machine| Number::Float(machine.state::<Random>().0.f64().max(f64::MIN_POSITIVE))),
     ("cputime", |machine| Number::Float(machine.cpu_time().as_secs_f64())),
     ("realtime", |_| {
@@ -56,6 +57,9 @@ pub const UNARY: &[(&str, Unary)] = &[
     ("truncate", |machine, x| to_integer(float_if_strict(machine, x)?, f64::trunc)),
     ("floor", |machine, x| to_integer(float_if_strict(machine, x)?, f64::floor)),
     ("ceiling", |machine, x| to_integer(float_if_strict(machine, x)?, f64::ceil)),
+    ("trunc", |_, x| to_integer(x, f64::trunc)),
+    ("ceil", |_, x| to_integer(x, f64::ceil)),
+    ("eval", |_, x| Ok(x)),
     ("float_integer_part", |machine, x| {
         float_if_strict(machine, x).and_then(|x| if x.is_integer() { Ok(x) } else { on_float(&x, f64::trunc) })
     }),
@@ -96,8 +100,8 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("mod", |machine, x, y| {
         divide_with(machine, x, y, |a, b| a.checked_rem(b).map(|_| a.mod_floor(&b)), |a, b| a.mod_floor(&b))
     }),
-    ("min", |_, x, y| Ok(if x.compare(&y) == Some(Ordering::Greater) || y.to_float().is_nan() { y } else { x })),
-    ("max", |_, x, y| Ok(if x.compare(&y) == Some(Ordering::Less) || y.to_float().is_nan() { y } else { x })),
+    ("min", |_, x, y| Ok(extreme(x, y, Ordering::Less))),
+    ("max", |_, x, y| Ok(extreme(x, y, Ordering::Greater))),
     ("/\\", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a & b), |a, b| a & b)),
     ("\\/", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a | b), |a, b| a | b)),
     ("xor", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a ^ b), |a, b| a ^ b)),
@@ -107,10 +111,9 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("div", |machine, x, y| {
         divide_with(machine, x, y, |a, b| a.checked_div(b).map(|_| Integer::div_floor(&a, &b)), |a, b| a.div_floor(&b))
     }),
-    ("gcd", |machine, x, y| {
-        on_integers(machine, x, y, |a, b| (a.min(b) > i64::MIN).then(|| a.gcd(&b)), |a, b| a.gcd(&b))
-    }),
-    ("lcm", |machine, x, y| on_integers(machine, x, y, |_, _| None, |a, b| a.lcm(&b).abs())),
+    ("gcd", integers::gcd),
+    ("lcm", integers::lcm),
+    ("getbit", integers::bit),
     ("/", divide),
     ("**", |machine, x, y| {
         let is_exact = x.is_integer() && y.is_integer() && !machine.program.read_options.iso;
@@ -128,6 +131,17 @@ pub const BINARY: &[(&str, Binary)] = &[
     ),
     ("atan2", arc_tangent),
     ("atan", arc_tangent),
+    ("nexttoward", |_, x, y| {
+        on_floats(&x, &y, |from, to| {
+            if from < to {
+                from.next_up()
+            } else if from > to {
+                from.next_down()
+            } else {
+                to
+            }
+        })
+    }),
     ("copysign", |_, x, y| on_floats(&x, &y, f64::copysign)),
     ("log", |machine, base, x| divide(machine, logarithm(&x, f64::ln)?, logarithm(&base, f64::ln)?)),
 ];
@@ -143,20 +157,27 @@ fn mixed(
     if x.is_integer() && y.is_integer() { on_integers(machine, x, y, small, large) } else { on_floats(&x, &y, real) }
 }
 
+/// Of two equal numbers the float wins, and any number wins over NaN.
+fn extreme(x: Number, y: Number, wanted: Ordering) -> Number {
+    let takes_second = match y.compare(&x) {
+        None => x.to_float().is_nan(),
+        Some(Ordering::Equal) => x.is_integer() || !y.is_integer() && y.to_float().total_cmp(&x.to_float()) == wanted,
+        Some(order) => order == wanted,
+    };
+    if takes_second { y } else { x }
+}
+
 fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
     if y.to_float() == 0.0 {
-        let is_undefined = x.to_float() == 0.0 && !(x.is_integer() && y.is_integer());
-        return Err(Error::evaluation(if is_undefined { "undefined" } else { "zero_divisor" }));
+        return Err(Error::evaluation(if x.to_float() == 0.0 { "undefined" } else { "zero_divisor" }));
     }
     if x.is_integer() && y.is_integer() {
         let remainder = divide_with(machine, x.clone(), y.clone(), i64::checked_rem, |a, b| a % b)?;
         if remainder == Number::Int(0) && !machine.program.read_options.iso {
             return divide_with(machine, x, y, i64::checked_div, |a, b| a / b);
         }
-        // The quotient may be a float though neither integer is.
-        if let Some(excess) = integers::bits(&x).max(integers::bits(&y)).checked_sub(1000) {
-            let mut scaled = |number| big(machine, number).map(|value| Number::from(value >> excess).to_float());
-            return checked(scaled(x)? / scaled(y)?, &[]);
+        if matches!((&x, &y), (Number::Big(_), _) | (_, Number::Big(_))) {
+            return checked(integers::ratio(big(machine, x)?, big(machine, y)?), &[]);
         }
     }
     on_floats(&x, &y, |a, b| a / b)

@@ -19,7 +19,12 @@ pub fn afford(machine: &mut Machine, bits: u64) -> Result<()> {
     if bits > MAX_BITS {
         return Err(Error::resource("integer_size").explained(format!("a product or power may have {MAX_BITS} bits")));
     }
-    if bits > 1 << 14 { machine.check_limits() } else { Ok(()) }
+    pace(machine, bits)
+}
+
+/// Work on integers of this size is slow enough to look at the limits each time.
+fn pace(machine: &mut Machine, bits: u64) -> Result<()> {
+    if bits > 1 << 14 { machine.reserve(bits as usize / 64).and_then(|()| machine.check_limits()) } else { Ok(()) }
 }
 
 pub fn big(machine: &mut Machine, x: Number) -> Result<BigInt> {
@@ -33,7 +38,7 @@ pub fn big(machine: &mut Machine, x: Number) -> Result<BigInt> {
 pub fn positive(machine: &mut Machine, x: Number) -> Result<BigInt> {
     match big(machine, x)? {
         value if value.is_positive() => Ok(value),
-        value => Err(Error::expected("not_less_than_one", machine.heap.number(&value.into()))),
+        value => Err(Error::domain("not_less_than_one", machine.heap.number(&value.into()))),
     }
 }
 
@@ -49,6 +54,7 @@ pub fn on_integers(
     {
         return Ok(Number::Int(value));
     }
+    pace(machine, bits(&x).max(bits(&y)))?;
     Ok(large(big(machine, x)?, big(machine, y)?).into())
 }
 
@@ -97,7 +103,52 @@ pub fn power(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
     }
 }
 
+pub fn gcd(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
+    if let (&Number::Int(x), &Number::Int(y)) = (&x, &y)
+        && x.min(y) > i64::MIN
+    {
+        return Ok(Number::Int(x.gcd(&y)));
+    }
+    // Euclid's steps, between which the limits are heeded.
+    let (mut x, mut y) = (big(machine, x)?, big(machine, y)?);
+    while !y.is_zero() {
+        pace(machine, y.bits())?;
+        (y, x) = (x % &y, y);
+    }
+    Ok(x.abs().into())
+}
+
+pub fn lcm(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
+    afford(machine, bits(&x) + bits(&y))?;
+    let divisor = gcd(machine, x.clone(), y.clone()).and_then(|divisor| big(machine, divisor))?;
+    let (x, y) = (big(machine, x)?, big(machine, y)?);
+    Ok(if divisor.is_zero() { divisor } else { (x / divisor * y).abs() }.into())
+}
+
+pub fn bit(machine: &mut Machine, x: Number, position: Number) -> Result<Number> {
+    let mut natural = |number: Number| match big(machine, number)? {
+        value if value.is_negative() => Err(Error::domain("not_less_than_zero", machine.heap.number(&value.into()))),
+        value => Ok(value),
+    };
+    let (x, position) = (natural(x)?, natural(position)?);
+    Ok(Number::Int(position.to_u64().is_some_and(|position| x.bit(position)).into()))
+}
+
+/// The float nearest to a quotient, which may exist though neither integer has one.
+pub fn ratio(x: BigInt, y: BigInt) -> f64 {
+    let scale = 66 + y.bits() as i64 - x.bits() as i64;
+    let (quotient, remainder) = (x.magnitude() << scale.max(0)).div_rem(&(y.magnitude() << (-scale).max(0)));
+    // The last bit records that something was left, so that rounding goes the right way.
+    let digits = (quotient.to_u128().unwrap_or(0) | u128::from(!remainder.is_zero())) as f64;
+    let exponent = (-scale).clamp(-2000, 2000) as i32;
+    let size = digits * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2);
+    if x.is_negative() == y.is_negative() { size } else { -size }
+}
+
 pub fn random_below(machine: &mut Machine, limit: Number) -> Result<Number> {
+    if let Number::Int(limit @ 1..) = limit {
+        return Ok(Number::Int(machine.state::<Random>().0.i64(0..limit)));
+    }
     let limit = positive(machine, limit)?;
     let random = &mut machine.state::<Random>().0;
     // The surplus digits make the bias of taking a remainder negligible.

@@ -6,7 +6,7 @@ mod integers;
 
 use super::Machine;
 use super::instruction::Relation;
-use crate::term::{Atoms, Cell, Error, ErrorKind, Functor, Number, Result, View};
+use crate::term::{Atoms, Cell, Error, ErrorKind, Functor, Number, Result, Tag, View};
 pub use functions::Random;
 use functions::{BINARY, CONSTANTS, UNARY};
 use rustc_hash::FxHashMap;
@@ -75,6 +75,8 @@ pub(super) fn holds(relation: Relation, order: Ordering) -> bool {
     relation >> (order as i8 + 1) & 1 == 1
 }
 
+const SHALLOW_DEPTH: u8 = 8;
+
 enum Step {
     Evaluate(Cell),
     Apply(Function),
@@ -84,6 +86,13 @@ impl Machine {
     /// The processor time that the whole process has used: an engine may move between threads.
     pub fn cpu_time(&self) -> std::time::Duration {
         cpu_time::ProcessTime::try_now().map_or_else(|_| self.uptime(), |now| now.as_duration())
+    }
+
+    /// The evaluable functions.
+    pub fn evaluables(&self) -> Vec<Functor> {
+        let mut all: Vec<Functor> = self.functions.0.keys().map(|key| key.to_functor()).collect();
+        all.sort();
+        all
     }
 
     /// Checks that a text is short enough to be read as a number.
@@ -141,7 +150,28 @@ impl Machine {
 
     #[inline]
     pub fn evaluate(&mut self, expression: Cell) -> Result<Number> {
-        self.heap.as_number(expression).map_or_else(|| self.evaluate_term(expression), Ok)
+        self.evaluate_within(expression, SHALLOW_DEPTH)
+    }
+
+    /// Recurses for `depth` levels, which needs no memory, and leaves the rest to an explicit stack.
+    fn evaluate_within(&mut self, expression: Cell, depth: u8) -> Result<Number> {
+        let cell = self.resolve(expression);
+        if let Some(value) = cell.as_int() {
+            return Ok(Number::Int(value));
+        }
+        let is_shallow = cell.tag() == Tag::Struct && depth > 0;
+        match is_shallow.then(|| self.functions.0.get(&self.load(cell.address())).copied()).flatten() {
+            Some(Function::Unary(id)) => {
+                let operand = self.evaluate_within(self.load(cell.address() + 1), depth - 1)?;
+                UNARY[usize::from(id.0)].1(self, operand)
+            }
+            Some(Function::Binary(id)) => {
+                let left = self.evaluate_within(self.load(cell.address() + 1), depth - 1)?;
+                let right = self.evaluate_within(self.load(cell.address() + 2), depth - 1)?;
+                BINARY[usize::from(id.0)].1(self, left, right)
+            }
+            _ => self.heap.as_number(cell).map_or_else(|| self.evaluate_term(cell), Ok),
+        }
     }
 
     fn evaluate_term(&mut self, expression: Cell) -> Result<Number> {
@@ -151,7 +181,7 @@ impl Machine {
             let mut operand = || values.pop().unwrap_or(Number::Int(0));
             let value = match step {
                 Step::Evaluate(_) if steps.len() > 2 * self.heap.len() => {
-                    return Err(ErrorKind::Type("acyclic_term", expression).into());
+                    return Err(ErrorKind::Type("expression", expression).into());
                 }
                 Step::Evaluate(cell) => self.expand(self.heap.resolve(cell), &mut steps)?,
                 Step::Apply(Function::Constant(id)) => Some(CONSTANTS[usize::from(id)].1(self)),

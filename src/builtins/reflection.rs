@@ -1,0 +1,222 @@
+//! Asking about the program: its predicates, operators and functions.
+
+use super::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::program::{Definition, ModuleId, PredicateId};
+use crate::syntax::OperatorKind;
+use crate::term::{Atom, Cell, Error, ErrorKind, Functor, Result, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("current_predicate(?compound) is nondet", current_predicate).called(),
+    Builtin::effect("current_predicate(?atom, ?callable) is nondet", current_head).called(),
+    Builtin::effect("predicate_property(?callable, ?nonvar) is nondet", predicate_property).called(),
+    Builtin::effect("current_op(?int, ?atom, ?nonvar) is nondet", current_op).called(),
+    Builtin::pure("current_arithmetic_function(?callable) is nondet", |machine, arguments| {
+        let heads: Vec<Cell> = machine.evaluables().into_iter().map(|functor| machine.heap.skeleton(functor)).collect();
+        machine.unify_with_each(arguments[0], heads)
+    })
+    .called(),
+];
+
+/// The predicates that a question is about. What is `None` may be anything.
+struct Pattern {
+    /// An atom, or a variable.
+    module: Cell,
+    name: Option<Atom>,
+    arity: Option<usize>,
+}
+
+/// Takes the prefixes off a term. The innermost may be unbound.
+fn split_module(machine: &Machine, mut module: Cell, mut term: Cell) -> Result<(Cell, Cell)> {
+    for _ in 0..machine.heap.len() {
+        let Some([prefix, inner]) = machine.heap.matching(term, atom::COLON) else { break };
+        if !prefix.is_var() && prefix.as_atom().is_none() {
+            return Err(Error::expected("module", prefix));
+        }
+        (module, term) = (prefix, inner);
+    }
+    Ok((module, term))
+}
+
+fn context(machine: &Machine) -> Cell {
+    machine.program[machine.context].name.into()
+}
+
+impl Pattern {
+    fn of_head(machine: &Machine, head: Cell) -> Result<(Self, Cell)> {
+        let (module, head) = split_module(machine, context(machine), head)?;
+        let functor = machine.heap.functor(head);
+        if functor.is_none() && !head.is_var() {
+            return Err(Error::expected("callable", head));
+        }
+        let (name, arity) = functor.map(|functor| (functor.name, functor.arity)).unzip();
+        Ok((Self { module, name, arity }, head))
+    }
+
+    /// The module and the functor, if the pattern leaves nothing open.
+    fn exact(&self, machine: &mut Machine) -> Result<Option<(ModuleId, Functor)>> {
+        let (Some(module), Some(name), Some(arity)) = (self.module.as_atom(), self.name, self.arity) else {
+            return Ok(None);
+        };
+        Ok(Some((machine.program.module(module)?, Functor::new(name, arity))))
+    }
+
+    /// The program's own predicates that fit, each as its module's entry for it. A built-in can only be asked for by name.
+    fn matches(&self, machine: &mut Machine) -> Result<Vec<PredicateId>> {
+        let exact = self.exact(machine)?;
+        let program = &machine.program;
+        let is_current = |&id: &PredicateId| {
+            !program[program[id].module].is_library
+                && match program[id].definition {
+                    Definition::Imported(target) => program[target].is_defined(),
+                    definition => definition == Definition::Clauses,
+                }
+        };
+        if let Some((module, functor)) = exact {
+            let mut visible = [module, ModuleId::USER].into_iter().filter_map(|module| program.find(module, functor));
+            let built_in = program.system_predicate(functor).filter(|_| !arguments::is_strict(machine));
+            return Ok(visible.find(is_current).or(built_in).into_iter().collect());
+        }
+        let fits = |&id: &PredicateId| {
+            let Functor { name, arity } = program[id].functor;
+            self.module.as_atom().is_none_or(|module| module == program[program[id].module].name)
+                && self.name.is_none_or(|wanted| wanted == name)
+                && self.arity.is_none_or(|wanted| wanted == arity)
+        };
+        Ok(program.predicate_ids().filter(fits).filter(is_current).collect())
+    }
+
+    /// `parts`, with the predicate's module in front.
+    fn row(&self, machine: &mut Machine, id: PredicateId, parts: &[Cell]) -> Cell {
+        let own = machine.program[machine.program[id].module].name.into();
+        machine.heap.compound(atom::TUPLE, &[&[if self.module.is_var() { own } else { self.module }], parts].concat())
+    }
+
+    fn answer(&self, machine: &mut Machine, parts: &[Cell], rows: Vec<Cell>) -> Result<bool> {
+        let wanted = machine.heap.compound(atom::TUPLE, &[&[self.module], parts].concat());
+        machine.unify_with_each(wanted, rows)
+    }
+}
+
+fn current_predicate(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (module, indicator) = split_module(machine, context(machine), arguments[0])?;
+    if indicator.is_var() {
+        let open = machine.heap.skeleton(Functor::new(atom::SLASH, 2));
+        let qualified = machine.heap.compound(atom::COLON, &[module, open]);
+        return Ok(machine.unify(indicator, open) && current_predicate(machine, &[qualified])?);
+    }
+    let malformed = || Error::from(ErrorKind::Type("predicate_indicator", indicator));
+    let nonterminal = machine.heap.matching(indicator, atom::SLASH_SLASH);
+    let [name, arity] = nonterminal.or(machine.heap.matching(indicator, atom::SLASH)).ok_or_else(malformed)?;
+    let (module, name) = split_module(machine, module, name)?;
+    let hidden = if nonterminal.is_some() { 2 } else { 0 };
+    arguments::optional(machine, arity, arguments::integer).map_err(|_| malformed())?;
+    let given = arguments::optional(machine, arity, arguments::natural)?;
+    let pattern = Pattern {
+        module,
+        name: arguments::optional(machine, name, |_, name| name.as_atom().ok_or_else(malformed))?,
+        arity: given.map(|given| (given + hidden).min(Functor::MAX_ARITY)),
+    };
+    let mut rows = Vec::new();
+    for id in pattern.matches(machine)? {
+        let functor = machine.program[id].functor;
+        if let Some(count) = functor.arity.checked_sub(hidden) {
+            rows.push(pattern.row(machine, id, &[functor.name.into(), Cell::size(count)]));
+        }
+    }
+    pattern.answer(machine, &[name, arity], rows)
+}
+
+fn current_head(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (mut pattern, head) = Pattern::of_head(machine, arguments[1])?;
+    pattern.name = pattern.name.or(arguments[0].as_atom());
+    let mut rows = Vec::new();
+    for id in pattern.matches(machine)? {
+        let functor = machine.program[id].functor;
+        let parts = [functor.name.into(), machine.heap.skeleton(functor)];
+        rows.push(pattern.row(machine, id, &parts));
+    }
+    pattern.answer(machine, &[arguments[0], head], rows)
+}
+
+fn predicate_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (pattern, head) = Pattern::of_head(machine, arguments[0])?;
+    let entries = match pattern.exact(machine)? {
+        Some((module, functor)) => vec![machine.program.local(module, functor)],
+        None => pattern.matches(machine)?,
+    };
+    let mut rows = Vec::new();
+    for id in entries {
+        let skeleton = machine.heap.skeleton(machine.program[id].functor);
+        for property in properties(machine, id) {
+            rows.push(pattern.row(machine, id, &[skeleton, property]));
+        }
+    }
+    machine.synchronize();
+    pattern.answer(machine, &[head, arguments[1]], rows)
+}
+
+/// Of the predicate that a module's entry stands for.
+fn properties(machine: &mut Machine, entry: PredicateId) -> Vec<Cell> {
+    let (asked_in, functor) = (machine.program[entry].module, machine.program[entry].functor);
+    let id = machine.program.resolve(asked_in, functor);
+    let (program, heap) = (&machine.program, &mut machine.heap);
+    let (predicate, is_standard) = (&program[id], program.is_standard(functor));
+    if !predicate.is_defined() && !is_standard {
+        return Vec::new();
+    }
+    let (home, is_built_in) = (&program[predicate.module], is_standard || predicate.module == ModuleId::SYSTEM);
+    let marks = [
+        ("visible", true),
+        ("defined", true),
+        ("built_in", is_built_in),
+        ("system", is_built_in),
+        ("iso", is_standard),
+        ("foreign", matches!(predicate.definition, Definition::Native(_))),
+        ("static", !predicate.is_dynamic),
+        ("dynamic", predicate.is_dynamic),
+        ("multifile", predicate.is_multifile),
+        ("discontiguous", predicate.is_discontiguous),
+        ("tabled", predicate.is_declared_tabled),
+        ("exported", home.exports.contains(&functor)),
+    ];
+    let values = [
+        (
+            "number_of_clauses",
+            (predicate.definition == Definition::Clauses).then(|| Cell::size(predicate.clauses.len())),
+        ),
+        ("meta_predicate", predicate.meta_arguments.as_ref().map(|modes| heap.compound(functor.name, modes))),
+    ];
+    let file = predicate.source.map(|source| program.source(source).name.clone());
+    let home = program.atoms.name(home.name);
+    let home = home.strip_prefix("library(").and_then(|name| name.strip_suffix(')')).unwrap_or(home).to_owned();
+    let home = (predicate.module != asked_in && !is_built_in).then_some(home);
+    let names =
+        [("imported_from", home), ("file", file)].map(|(key, name)| (key, name.map(|name| machine.atom(&name))));
+    let marks = marks.into_iter().filter(|mark| mark.1).map(|(name, _)| (name, None));
+    let values = values.into_iter().chain(names).filter(|value| value.1.is_some());
+    marks.chain(values).map(|(name, value)| machine.compound(name, value.as_slice())).collect()
+}
+
+fn current_op(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let [priority, kind] = [arguments[0], arguments[1]];
+    let name = machine.heap.matching(arguments[2], atom::COLON).map_or(arguments[2], |[_, name]| name);
+    if !priority.is_var() && !priority.as_int().is_some_and(|value| (0..=1200).contains(&value)) {
+        return Err(Error::domain("operator_priority", priority));
+    }
+    let named = kind.as_atom().and_then(|kind| OperatorKind::from_name(machine.program.atoms.name(kind)));
+    if !kind.is_var() && named.is_none() {
+        return Err(Error::domain("operator_specifier", kind));
+    }
+    let wanted = arguments::optional(machine, name, |_, name| arguments::atom(name))?;
+    let mut found: Vec<_> =
+        machine.program.operators.iter().filter(|row| wanted.is_none_or(|name| name == row.0)).collect();
+    found.sort_by_key(|&(name, operator)| (std::cmp::Reverse(operator.priority), name));
+    let mut rows = Vec::new();
+    for (name, operator) in found {
+        let row = [Cell::int(operator.priority.into()), machine.atom(operator.kind.name()), name.into()];
+        rows.push(machine.heap.compound(atom::TUPLE, &row));
+    }
+    let wanted = machine.heap.compound(atom::TUPLE, &[priority, kind, name]);
+    machine.unify_with_each(wanted, rows)
+}

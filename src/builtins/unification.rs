@@ -1,0 +1,96 @@
+//! Relations between terms that rest on unification.
+
+use super::Builtin;
+use crate::machine::Machine;
+use crate::term::{Cell, Result, Store, Tag, atom};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Ordering;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::pure("=(?any, ?any) is semidet", |m, a| Ok(m.unify(a[0], a[1]))),
+    Builtin::pure("\\=(@any, @any) is semidet", not_unifiable),
+    Builtin::pure("unify_with_occurs_check(?any, ?any) is semidet", unify_with_occurs_check),
+    Builtin::pure("subsumes_term(@any, @any) is semidet", subsumes_term),
+    Builtin::pure("=@=(@any, @any) is semidet", |m, a| are_variants(m, a[0], a[1])),
+    Builtin::pure("\\=@=(@any, @any) is semidet", |m, a| Ok(!are_variants(m, a[0], a[1])?)),
+    Builtin::pure("?=(@any, @any) is semidet", |m, a| {
+        Ok(m.heap.identical(a[0], a[1]) || !m.trial(|m| m.unify(a[0], a[1])).0)
+    }),
+];
+
+fn not_unifiable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (unifies, wakes_goals) = machine.trial(|machine| machine.unify(arguments[0], arguments[1]));
+    if unifies && wakes_goals {
+        // Only the woken goals can tell.
+        let unification = machine.heap.compound(atom::EQUALS, arguments);
+        let negation = machine.heap.compound(atom::NOT, &[unification]);
+        machine.schedule(negation);
+    }
+    Ok(!unifies || wakes_goals)
+}
+
+fn unify_with_occurs_check(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let [left, right] = [arguments[0], arguments[1]];
+    if !machine.heap.is_cyclic(left) && !machine.heap.is_cyclic(right) {
+        return Ok(machine.unify(left, right) && !machine.heap.is_cyclic(left));
+    }
+    // Cycles that were there before are allowed.
+    let variables = [machine.heap.variables(left), machine.heap.variables(right)].concat();
+    if !machine.unify(left, right) {
+        return Ok(false);
+    }
+    for variable in variables {
+        machine.check_limits()?;
+        if machine.heap.resolve(variable).is_compound() && leads_to_itself(&machine.heap, variable.address()) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn leads_to_itself(heap: &Store, home: usize) -> bool {
+    let (mut seen, mut rest) = (FxHashSet::default(), vec![home]);
+    while let Some(address) = rest.pop() {
+        let cell = heap.get(address);
+        let next = if cell.is_var() { cell.address()..cell.address() + 1 } else { heap.slots(cell) };
+        if next.contains(&home) {
+            return true;
+        }
+        rest.extend(next.filter(|&slot| seen.insert(slot)));
+    }
+    false
+}
+
+fn subsumes_term(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let variables = machine.heap.variables(arguments[1]);
+    let leaves_them_apart = |machine: &mut Machine| {
+        let mut seen = FxHashSet::default();
+        machine.unify(arguments[0], arguments[1])
+            && variables
+                .iter()
+                .map(|&variable| machine.heap.resolve(variable))
+                .all(|now| now.is_var() && seen.insert(now))
+    };
+    Ok(machine.trial(leaves_them_apart).0)
+}
+
+fn are_variants(machine: &mut Machine, left: Cell, right: Cell) -> Result<bool> {
+    if machine.heap.identical(left, right) {
+        return Ok(true);
+    }
+    // The walk skips the subterms that both sides share, and a copy shares none.
+    let left = machine.duplicate(left)?;
+    let (heap, mut partners) = (&machine.heap, FxHashMap::default());
+    let differ = |left: Cell, right: Cell| {
+        let agree = match left.tag() {
+            tag if tag != right.tag() => false,
+            Tag::Var | Tag::AttributedVar => {
+                *partners.entry(left).or_insert(right) == right && *partners.entry(right).or_insert(left) == left
+            }
+            Tag::Boxed => heap.blob(left) == heap.blob(right),
+            _ => heap.key(left) == heap.key(right),
+        };
+        if agree { Ordering::Equal } else { Ordering::Less }
+    };
+    Ok(heap.compare_by(left, right, differ).is_eq())
+}

@@ -1,0 +1,31 @@
+:- module(statistics, [time/1, statistics/0]).
+
+:- meta_predicate time(0).
+
+% Reports what each answer took, and what the failure or exception took.
+time(Goal) :-
+    readings(Start),
+    '$accumulator'(Start, Last),
+    (   catch(call_cleanup(Goal, IsLast = true), Ball, ( report(Last), throw(Ball) )),
+        report(Last),
+        (   IsLast == true -> ! ; ( true ; readings(Now), '$accumulate'(Last, Now), fail ) )
+    ;   report(Last), fail
+    ).
+
+readings(readings(Inferences, Processor, Wall)) :-
+    statistics(inferences, Inferences), statistics(cputime, Processor), get_time(Wall).
+
+report(Last) :-
+    readings(readings(Inferences1, Processor1, Wall1)),
+    '$accumulated'(Last, readings(Inferences0, Processor0, Wall0)),
+    Inferences is Inferences1 - Inferences0,
+    Processor is Processor1 - Processor0,
+    Wall is Wall1 - Wall0,
+    Speed is round(Inferences / max(Processor, 1.0e-6)),
+    format(user_error, '% ~D inferences, ~3f CPU in ~3f seconds (~D Lips)~n', [Inferences, Processor, Wall, Speed]).
+
+statistics :-
+    readings(readings(Inferences, Processor, _)),
+    statistics(memory, [Used, Free]),
+    format(user_error, '% ~3f seconds of CPU time for ~D inferences~n% ~D bytes in use, ~D free~n',
+        [Processor, Inferences, Used, Free]).
