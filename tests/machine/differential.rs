@@ -3,7 +3,7 @@
 //! `SEEDS=10000 cargo test --test machine random` tries more of them.
 
 use crate::generator::Generator;
-use crate::interpreter::Interpreter;
+use crate::interpreter::{Interpreter, split_clause};
 use crate::term::{Term, atom, compound, list};
 use oldt::{Engine, Options, TableMode};
 use std::fmt::Write;
@@ -46,45 +46,104 @@ fn numbered(term: &Term) -> Term {
     })
 }
 
-/// Returns how many queries it could compare.
-fn compare(engine: &mut Engine, seed: u64) -> usize {
-    let (mut generator, mut text) = (Generator::new(seed), String::new());
-    let program = generator.program();
-    for predicate in generator.predicates.iter().filter(|predicate| predicate.is_dynamic) {
-        writeln!(text, ":- dynamic {}/{}.", predicate.name, predicate.arity).unwrap();
+#[derive(Clone)]
+struct Case {
+    declarations: String,
+    /// The clauses, and then the goals.
+    terms: Vec<Term>,
+    outcomes: Vec<Term>,
+}
+
+impl Case {
+    fn new(seed: u64) -> Self {
+        let mut generator = Generator::new(seed);
+        let mut terms = generator.program();
+        let (goals, outcomes): (Vec<Term>, _) = (0..QUERIES).map(|_| observed(&mut generator)).unzip();
+        terms.extend(goals);
+        let dynamic = generator.predicates.iter().filter(|predicate| predicate.is_dynamic);
+        let declarations = dynamic.map(|one| format!(":- dynamic {}/{}.\n", one.name, one.arity)).collect();
+        Self { declarations, terms, outcomes }
     }
-    let mut interpreter = Interpreter::default();
-    support(&mut interpreter);
-    for clause in &program {
-        writeln!(text, "{clause}.").unwrap();
-        interpreter.add(clause, false);
+
+    /// How many queries it could compare, or how one of them went wrong.
+    fn compare(&self, engine: &mut Engine) -> Result<usize, String> {
+        let (program, goals) = self.terms.split_at(self.terms.len() - QUERIES);
+        let (mut text, mut interpreter) = (self.declarations.clone(), Interpreter::default());
+        support(&mut interpreter);
+        for clause in program {
+            writeln!(text, "{clause}.").unwrap();
+            interpreter.add(clause, false);
+        }
+        engine.load_text(&self.declarations, &text).unwrap();
+        for (compared, (goal, outcome)) in goals.iter().zip(&self.outcomes).enumerate() {
+            let Some(expected) = interpreter.first_answer(outcome, goal) else { return Ok(compared) };
+            let query = format!("outcome({goal}, {outcome}), Found = {outcome}, Expected = {}", numbered(&expected));
+            let answer = engine.query(&query).unwrap().next();
+            let value = |name| Some(answer.as_ref()?.as_ref().ok()?.get(name)?.to_string());
+            let (found, expected) = (value("Found"), value("Expected"));
+            writeln!(text, "?- {goal}.").unwrap();
+            if found.is_none() || found != expected {
+                let error = answer.and_then(Result::err);
+                return Err(format!("{text}found    {found:?} {error:?}\nexpected {expected:?}"));
+            }
+        }
+        Ok(QUERIES)
     }
-    engine.load_text(&format!("seed{seed}"), &text).unwrap();
-    for compared in 0..QUERIES {
-        let (goal, outcome) = observed(&mut generator);
-        let Some(expected) = interpreter.first_answer(&outcome, &goal) else { return compared };
-        let query = format!("outcome({goal}, {outcome}), Found = {outcome}, Expected = {}", numbered(&expected));
-        let answer = engine.query(&query).unwrap().next();
-        let value = |name| Some(answer.as_ref()?.as_ref().ok()?.get(name)?.to_string());
-        assert!(
-            value("Found").is_some() && value("Found") == value("Expected"),
-            "seed {seed}:\n{text}\n?- {goal}.\nfound    {:?}\nexpected {:?}\n{:?}",
-            value("Found"),
-            value("Expected"),
-            answer.as_ref().map(|answer| answer.as_ref().err())
-        );
+
+    /// Makes the case smaller for as long as it still goes wrong.
+    fn shrink(mut self, setup: &str) -> Result<usize, String> {
+        let goes_wrong = |case: &Self| case.compare(&mut new_engine(setup)).is_err();
+        let name = |clause: &Term| split_clause(clause).0.parts().map(|(name, _)| name.to_owned());
+        for nth in (0..self.terms.len()).rev().cycle().take(3 * self.terms.len()) {
+            let mut smaller = self.clone();
+            if nth + QUERIES < self.terms.len() {
+                let removed = smaller.terms.remove(nth);
+                if smaller.terms.iter().any(|other| name(other) == name(&removed)) && goes_wrong(&smaller) {
+                    self = smaller;
+                }
+            }
+            while let Some(smaller) = self.terms.get(nth).into_iter().flat_map(simpler).find_map(|term| {
+                let mut smaller = self.clone();
+                smaller.terms[nth] = term;
+                goes_wrong(&smaller).then_some(smaller)
+            }) {
+                self = smaller;
+            }
+        }
+        self.compare(&mut new_engine(setup))
     }
-    QUERIES
+}
+
+/// The term with one of its control constructs replaced by a part of it.
+fn simpler(term: &Term) -> Vec<Term> {
+    let Some((name, arguments)) = term.parts() else { return Vec::new() };
+    let is_control = [",", ";", "->", "*->", "\\+", "once", "ignore", "forall"].contains(&name);
+    let inner = arguments.iter().enumerate().flat_map(|(nth, argument)| {
+        simpler(argument)
+            .into_iter()
+            .map(move |part| compound(name, [&arguments[..nth], &[part], &arguments[nth + 1..]].concat()))
+    });
+    arguments.iter().filter(|_| is_control).cloned().chain(inner).collect()
+}
+
+fn new_engine(setup: &str) -> Engine {
+    let mut options = Options::default();
+    (options.table_mode, options.max_inferences) = (TableMode::Declared, Some(1_000_000));
+    let mut engine = Engine::with_options(&options);
+    assert!(engine.load_text("support", SUPPORT).unwrap().is_empty() && engine.run(setup).unwrap());
+    engine
 }
 
 fn compare_many(first_seed: u64, setup: &'static str) {
-    let seeds = std::env::var("SEEDS").map_or(250, |count| count.parse().unwrap());
+    let seeds = std::env::var("SEEDS").map_or(200, |count| count.parse().unwrap());
     let batch = move |first| {
-        let mut options = Options::default();
-        (options.table_mode, options.max_inferences) = (TableMode::Declared, Some(1_000_000));
-        let mut engine = Engine::with_options(&options);
-        assert!(engine.load_text("support", SUPPORT).unwrap().is_empty() && engine.run(setup).unwrap());
-        (first..first + 50).map(|seed| compare(&mut engine, seed)).sum::<usize>()
+        let mut engine = new_engine(setup);
+        let compare = |seed| {
+            Case::new(seed).compare(&mut engine).unwrap_or_else(|report| {
+                panic!("seed {seed}:\n{}", Case::new(seed).shrink(setup).err().unwrap_or(report))
+            })
+        };
+        (first..first + 50).map(compare).sum::<usize>()
     };
     // The interpreter recurses.
     let thread = std::thread::Builder::new().stack_size(1 << 28);

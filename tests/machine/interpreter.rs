@@ -38,7 +38,7 @@ fn error() -> Signal {
     Signal::Throw(compound("error", [atom("some"), atom("some")]))
 }
 
-fn split_clause(clause: &Term) -> (Term, Term) {
+pub fn split_clause(clause: &Term) -> (Term, Term) {
     match clause.parts() {
         Some((":-", [head, body])) => (head.clone(), body.clone()),
         _ => (clause.clone(), atom("true")),

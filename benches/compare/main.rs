@@ -1,0 +1,75 @@
+//! Times whole runs of `oldt`, and of `swipl` and `gplc` where they are installed, and prints Markdown tables.
+//!
+//! `cargo bench -- [--no-peers] [--once] [--cpu] [WORD...]` runs the workloads with any WORD in `suite/name`. `--cpu`
+//! gives processor time instead of elapsed time, which is steadier on a busy machine.
+
+mod report;
+mod systems;
+mod workloads;
+
+use report::Row;
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+use systems::{Measurement, System};
+use workloads::Workload;
+
+/// A workload is run again, up to its number of runs, until it has taken this long on one system.
+const PATIENCE: Duration = Duration::from_millis(1500);
+
+struct Settings {
+    systems: Vec<System>,
+    runs_once: bool,
+    uses_cpu_time: bool,
+}
+
+fn main() -> ExitCode {
+    let (flags, words): (Vec<String>, Vec<String>) = std::env::args().skip(1).partition(|word| word.starts_with("--"));
+    if let Some(odd) = flags.iter().find(|flag| !["--bench", "--no-peers", "--once", "--cpu"].contains(&flag.as_str()))
+    {
+        eprintln!("unknown flag {odd}; there are --no-peers, --once and --cpu");
+        return ExitCode::FAILURE;
+    }
+    let has = |flag: &str| flags.iter().any(|given| given == flag);
+    let peers = [System::Swipl, System::Gplc].into_iter().filter(|peer| !has("--no-peers") && peer.is_installed());
+    let systems = std::iter::once(System::Oldt).chain(peers).collect();
+    let settings = Settings { systems, runs_once: has("--once"), uses_cpu_time: has("--cpu") };
+
+    let mut workloads = workloads::all();
+    workloads.retain(|one| words.is_empty() || words.iter().any(|word| one.full_name().contains(word)));
+    let mut all_agree = true;
+    for suite in workloads.chunk_by(|one, next| one.suite == next.suite) {
+        report::print_heading(suite[0].suite);
+        let rows: Vec<Row> = suite.iter().map(|workload| compare(workload, &settings)).inspect(Row::print).collect();
+        report::print_means(&rows);
+        all_agree &= rows.iter().all(|row| row.oldt.is_ok());
+    }
+    if all_agree { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Without a known answer, that of SWI-Prolog is taken to be right.
+fn compare(workload: &Workload, settings: &Settings) -> Row {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench").join(workload.suite);
+    let file = workload.write_to(&folder).expect("the program is written under `target`");
+    let mut expected = workload.expected.clone();
+    let mut run = |system: System| {
+        let is_wanted = settings.systems.contains(&system) && workload.systems.contains(&system);
+        is_wanted.then(|| {
+            let best = best_run(system, workload, &file, settings)?;
+            let agrees = *expected.get_or_insert_with(|| best.output.clone()) == best.output;
+            if agrees { Ok(best) } else { Err("another answer".to_owned()) }
+        })
+    };
+    let (swipl, oldt, gplc) = (run(System::Swipl), run(System::Oldt), run(System::Gplc));
+    Row { name: workload.name.clone(), oldt: oldt.expect("every workload is for oldt"), swipl, gplc }
+}
+
+fn best_run(system: System, workload: &Workload, file: &Path, settings: &Settings) -> Result<Measurement, String> {
+    let mut command = system.prepare(workload, file)?;
+    let mut measure = || systems::measure(&mut command, settings.uses_cpu_time);
+    let (start, mut best) = (Instant::now(), measure()?);
+    for _ in (1..workload.runs).take_while(|_| !settings.runs_once && start.elapsed() < PATIENCE) {
+        best = std::cmp::min_by_key(best, measure()?, |run| run.time);
+    }
+    Ok(best)
+}

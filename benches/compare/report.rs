@@ -1,0 +1,59 @@
+//! The results, as Markdown tables.
+
+use crate::systems::Measurement;
+
+/// A run, or why it does not count.
+pub type Outcome = Result<Measurement, String>;
+
+pub struct Row {
+    pub name: String,
+    pub oldt: Outcome,
+    pub swipl: Option<Outcome>,
+    pub gplc: Option<Outcome>,
+}
+
+pub fn print_heading(suite: &str) {
+    println!("\n| {suite} | oldt ms | swipl ms | gplc ms | oldt ÷ swipl | oldt ÷ gplc | oldt MB | swipl MB |");
+    println!("|---|--:|--:|--:|--:|--:|--:|--:|");
+}
+
+pub fn print_means(rows: &[Row]) {
+    let mean = |peer: usize| {
+        let logarithms: Vec<f64> = rows.iter().filter_map(|row| row.ratios()[peer]).map(f64::ln).collect();
+        ratio_text((!logarithms.is_empty()).then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()))
+    };
+    if rows.len() > 1 {
+        println!("| geometric mean | | | | {} | {} | | |", mean(0), mean(1));
+    }
+}
+
+fn ratio_text(ratio: Option<f64>) -> String {
+    ratio.map_or_else(String::new, |ratio| format!("{ratio:.2}"))
+}
+
+fn time_text(outcome: Option<&Outcome>) -> String {
+    match outcome.map(|outcome| outcome.as_ref().map(|run| run.time.as_secs_f64() * 1e3)) {
+        Some(Ok(milliseconds)) => format!("{milliseconds:.*}", usize::from(milliseconds < 100.0)),
+        Some(Err(fault)) => format!("**{fault}**"),
+        None => String::new(),
+    }
+}
+
+fn memory_text(outcome: Option<&Outcome>) -> String {
+    let run = outcome.and_then(|outcome| outcome.as_ref().ok());
+    run.map_or_else(String::new, |run| format!("{:.0}", run.peak_bytes as f64 / 1e6))
+}
+
+impl Row {
+    fn ratios(&self) -> [Option<f64>; 2] {
+        [&self.swipl, &self.gplc]
+            .map(|peer| Some(self.oldt.as_ref().ok()?.time.div_duration_f64(peer.as_ref()?.as_ref().ok()?.time)))
+    }
+
+    pub fn print(&self) {
+        let (oldt, swipl) = (Some(&self.oldt), self.swipl.as_ref());
+        let times = [oldt, swipl, self.gplc.as_ref()].map(time_text).join(" | ");
+        let (ratios, memory) = (self.ratios().map(ratio_text).join(" | "), [oldt, swipl].map(memory_text).join(" | "));
+        println!("| {} | {times} | {ratios} | {memory} |", self.name);
+    }
+}

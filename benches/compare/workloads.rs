@@ -1,0 +1,135 @@
+//! The programs that are timed.
+
+use crate::systems::System;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// Where Debian's `gprolog-doc` puts the classic programs. The variable `CLASSIC_PROGRAMS` names another folder.
+const CLASSIC_FOLDER: &str = "/usr/share/doc/gprolog-doc/examples/ExamplesPl";
+
+/// With the iterations that take SWI-Prolog about a second.
+const CLASSIC: &[(&str, usize)] = &[
+    ("boyer", 20),
+    ("browse", 16),
+    ("cal", 40),
+    ("chat_parser", 60),
+    ("crypt", 1000),
+    ("ham", 20),
+    ("meta_qsort", 2000),
+    ("nand", 500),
+    ("nrev", 20),
+    ("poly_10", 200),
+    ("qsort", 15000),
+    ("queens", 10),
+    ("queensn", 4),
+    ("query", 2000),
+    ("reducer", 250),
+    ("sdda", 5000),
+    ("sendmore", 100),
+    ("tak", 60),
+    ("zebra", 200),
+];
+
+const FACTS: u64 = 1_000_000;
+
+#[derive(Clone, Copy)]
+pub enum Task {
+    /// Start, and run `true`.
+    Start,
+    /// Load the program, and run `main/0`.
+    Main,
+}
+
+enum Text {
+    None,
+    File(PathBuf),
+    Classic { file: PathBuf, iterations: usize },
+    Facts,
+}
+
+pub struct Workload {
+    pub suite: &'static str,
+    pub name: String,
+    pub task: Task,
+    pub systems: &'static [System],
+    pub is_iso: bool,
+    pub expected: Option<String>,
+    /// The best of at most so many runs counts.
+    pub runs: usize,
+    text: Text,
+}
+
+/// Suite by suite.
+pub fn all() -> Vec<Workload> {
+    let facts = Workload { expected: Some(FACTS.to_string()), ..Workload::new("loading", "facts", Text::Facts) };
+    let start = Workload { task: Task::Start, runs: 50, ..Workload::new("starting", "true", Text::None) };
+    own("tabling").chain(classic()).chain(own("general")).chain([facts, start]).collect()
+}
+
+fn programs() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs")
+}
+
+/// Each says in a comment what it prints.
+fn own(suite: &'static str) -> impl Iterator<Item = Workload> {
+    let mut files: Vec<_> = programs().join(suite).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    files.into_iter().map(move |file| {
+        let text = fs::read_to_string(&file).unwrap();
+        let expected = text.lines().find_map(|line| line.strip_prefix("% Prints: ")).map(str::to_owned);
+        let name = file.file_stem().unwrap().display().to_string();
+        Workload { expected, ..Workload::new(suite, &name, Text::File(file)) }
+    })
+}
+
+fn classic() -> impl Iterator<Item = Workload> {
+    let folder = std::env::var_os("CLASSIC_PROGRAMS").map_or(CLASSIC_FOLDER.into(), PathBuf::from);
+    if !folder.is_dir() {
+        eprintln!("The classic programs are left out: install gprolog-doc, or set CLASSIC_PROGRAMS.");
+    }
+    CLASSIC.iter().filter_map(move |&(name, iterations)| {
+        let file = Some(folder.join(name).with_extension("pl")).filter(|file| file.is_file())?;
+        Some(Workload {
+            systems: &[System::Oldt, System::Swipl, System::Gplc],
+            is_iso: matches!(name, "reducer" | "sdda"),
+            ..Workload::new("classic", name, Text::Classic { file, iterations })
+        })
+    })
+}
+
+impl Workload {
+    fn new(suite: &'static str, name: &str, text: Text) -> Self {
+        let (name, systems) = (name.to_owned(), &[System::Oldt, System::Swipl]);
+        Self { suite, name, task: Task::Main, systems, is_iso: false, expected: None, runs: 3, text }
+    }
+
+    pub fn full_name(&self) -> String {
+        format!("{}/{}", self.suite, self.name)
+    }
+
+    /// Returns the file to load. It is left there, for profiling.
+    pub fn write_to(&self, folder: &Path) -> io::Result<PathBuf> {
+        fs::create_dir_all(folder)?;
+        let copy = folder.join(&self.name).with_extension("pl");
+        let mut out = BufWriter::new(File::create(&copy)?);
+        match &self.text {
+            Text::None => {}
+            Text::File(file) => out.write_all(&fs::read(file)?)?,
+            Text::Classic { file, iterations } => {
+                fs::copy(programs().join("classic_driver.pl"), folder.join("common.pl"))?;
+                out.write_all(&fs::read(file)?)?;
+                writeln!(out, "\niterations({iterations}).")?;
+            }
+            Text::Facts => write_facts(&mut out)?,
+        }
+        out.flush().map(|()| copy)
+    }
+}
+
+fn write_facts(out: &mut impl Write) -> io::Result<()> {
+    for id in 1..=FACTS {
+        writeln!(out, "sale({id}, customer{}, 'Item {}', {}).", id * 7919 % 50_021, id % 997, id * id % 10_007)?;
+    }
+    writeln!(out, "main :- sale(Id, _, _, _), Id =:= {FACTS}, write(Id), nl.")
+}
