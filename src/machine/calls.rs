@@ -73,7 +73,7 @@ impl Machine {
     }
 
     /// Puts `call/1` around goals that are unbound now, so that a cut bound to one later stays local to it.
-    fn wrap_variable_goals(&mut self, body: Cell) -> Result<Cell> {
+    pub fn wrap_variable_goals(&mut self, body: Cell) -> Result<Cell> {
         let root = self.heap.len();
         self.heap.push(body);
         let mut slots = vec![root];

@@ -221,8 +221,10 @@ impl Machine {
             return Some(self.rule_entry(predicate, id));
         }
         let succeeds = self.unify_clause(predicate, id, matches!(purpose, Purpose::Read | Purpose::Retract))
-            && (purpose != Purpose::Locate || self.unify_constant(self.registers[arity], Cell::size(id.index())))
-            && (purpose != Purpose::Retract || self.erase_clause(predicate, id));
+            && (purpose != Purpose::Locate || self.unify_constant(self.registers[arity], Cell::size(id.index())));
+        if succeeds && purpose == Purpose::Retract {
+            self.erase_clause(predicate, id);
+        }
         succeeds.then(|| self.proceed())
     }
 

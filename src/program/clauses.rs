@@ -115,6 +115,12 @@ impl ClauseList {
         self.slots.len() - self.free.len() - self.alive
     }
 
+    /// The clause, if `id` is that of one that has not been erased.
+    #[allow(dead_code)]
+    pub fn get(&self, id: ClauseId) -> Option<&Clause> {
+        self.slots.get(id.index()).filter(|slot| slot.died == ALIVE).map(|slot| &slot.clause)
+    }
+
     /// The current clauses, in order.
     pub fn ids(&self) -> impl Iterator<Item = ClauseId> + '_ {
         let present = |id: ClauseId| (id != ClauseId::NONE).then_some(id);

@@ -40,6 +40,7 @@ const ENTRY_BYTES: usize = 64;
 struct Entry {
     name: Cow<'static, str>,
     era: Era,
+    is_ascii: bool,
 }
 
 #[derive(Clone)]
@@ -141,6 +142,12 @@ impl Atoms {
         &self.entries[atom.0 as usize].name
     }
 
+    /// Whether its characters are a byte each.
+    #[allow(dead_code)]
+    pub fn is_ascii(&self, atom: Atom) -> bool {
+        self.entries[atom.0 as usize].is_ascii
+    }
+
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -148,9 +155,10 @@ impl Atoms {
     fn insert(&mut self, hash: u32, name: Cow<'static, str>, era: Era) -> Atom {
         self.bytes += name.len() + ENTRY_BYTES;
         let atom = self.free.pop().unwrap_or(Atom(self.entries.len() as u32));
+        let entry = Entry { is_ascii: name.is_ascii(), name, era };
         match self.entries.get_mut(atom.0 as usize) {
-            Some(free) => *free = Entry { name, era },
-            None => self.entries.push(Entry { name, era }),
+            Some(free) => *free = entry,
+            None => self.entries.push(entry),
         }
         self.by_name.insert_unique(widen(hash), (hash, atom), |&(hash, _)| widen(hash));
         atom
@@ -192,7 +200,7 @@ impl Atoms {
             let stays = live.0[atom.0 as usize] || entry.era < self.oldest_collectable;
             if !stays {
                 self.bytes -= entry.name.len() + ENTRY_BYTES;
-                *entry = Entry { name: Cow::Borrowed(""), era: FREE };
+                (entry.name, entry.era) = (Cow::Borrowed(""), FREE);
                 self.free.push(atom);
             }
             stays

@@ -56,6 +56,8 @@ pub(super) enum Blob {
     Positive,
     Negative,
     String,
+    /// A string whose characters are a byte each.
+    Ascii,
 }
 
 const FUNCTOR: u64 = 0b00_111;
@@ -231,11 +233,12 @@ impl Cell {
     }
 
     pub(super) const fn to_blob(self) -> (Blob, usize) {
-        let kind = match self.0 >> 5 & 3 {
+        let kind = match self.0 >> 5 & 7 {
             0 => Blob::Float,
             1 => Blob::Positive,
             2 => Blob::Negative,
-            _ => Blob::String,
+            3 => Blob::String,
+            _ => Blob::Ascii,
         };
         (kind, (self.0 >> 8) as usize)
     }

@@ -175,6 +175,12 @@ impl Store {
         &self.cells[address..=address + self.get(address).raw_words()]
     }
 
+    /// Whether a resolved cell is a string whose characters are a byte each.
+    #[allow(dead_code)]
+    pub fn is_ascii(&self, cell: Cell) -> bool {
+        cell.tag() == Tag::Boxed && self.get(cell.address()).to_blob().0 == Blob::Ascii
+    }
+
     fn unbox(&self, cell: Cell) -> View<'_> {
         let blob = self.blob(cell);
         let ((kind, bytes), words) = (blob[0].to_blob(), &blob[1..]);
@@ -182,7 +188,8 @@ impl Store {
         let raw = unsafe { std::slice::from_raw_parts(words.as_ptr().cast::<u8>(), bytes) };
         let sign = if kind == Blob::Negative { Sign::Minus } else { Sign::Plus };
         View::Number(match (kind, words) {
-            (Blob::String, _) => return View::String(std::str::from_utf8(raw).unwrap_or_default()),
+            // SAFETY: only `string` makes these blobs, from a `str`, and they are only ever copied whole.
+            (Blob::String | Blob::Ascii, _) => return View::String(unsafe { std::str::from_utf8_unchecked(raw) }),
             (Blob::Float, _) => Number::Float(f64::from_bits(words[0].bits())),
             (Blob::Positive, [word]) if word.bits() >> 63 == 0 => Number::Int(word.bits() as i64),
             _ => {
@@ -279,7 +286,7 @@ impl Store {
             word[..chunk.len()].copy_from_slice(chunk);
             u64::from_ne_bytes(word)
         });
-        self.boxed(Blob::String, text.len(), words)
+        self.boxed(if text.is_ascii() { Blob::Ascii } else { Blob::String }, text.len(), words)
     }
 
     /// Adds a blob taken from any store.

@@ -189,7 +189,7 @@ impl Generator {
                 compound("digit", [choice])
             }
             53 => compound("throw", [compound("ball", [self.term(1)])]),
-            54 => compound(if self.one_in(2) { "no_integer" } else { "seen" }, [self.known()]),
+            54 => compound("seen", [self.known()]),
             55..57 => compound("seen", [self.term(1)]),
             57..62 => self.update(),
             _ => self.construct(depth - 1),

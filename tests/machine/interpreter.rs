@@ -219,8 +219,11 @@ impl Interpreter {
             ("retract", [clause]) => {
                 let (head, body) = split_clause(clause);
                 self.each_clause(&head, &mut |this, position, own_body| {
-                    let is_retracted = this.unify(&body, own_body)? && this.clauses[position].take().is_some();
-                    Ok(if is_retracted { next(this) } else { Signal::Fail })
+                    if !this.unify(&body, own_body)? {
+                        return Ok(Signal::Fail);
+                    }
+                    this.clauses[position] = None;
+                    Ok(next(this))
                 })
             }
             (name, arguments) => match self.built_in(name, arguments)? {
