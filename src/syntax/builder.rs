@@ -150,7 +150,7 @@ impl<'a> Builder<'a> {
             };
             let Some(mut operator) = self.operators.get(name, Fixity::Prefix).filter(|_| self.starts_term(*next))
             else {
-                if self.iso && self.pieces.len() > start + 1 {
+                if self.iso && self.pieces.len() > start + 1 && !self.operators.is_extension(name) {
                     return Err(SyntaxError::new("an operator needs brackets to be an operand", span));
                 }
                 return Ok((Node { cell: name.into(), span }, 0));

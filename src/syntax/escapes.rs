@@ -1,5 +1,6 @@
 //! Quoted text, in both directions.
 
+use super::lexer::is_layout;
 use std::borrow::Cow;
 use std::fmt::Write;
 
@@ -21,7 +22,8 @@ pub fn read_escape(text: &str, iso: bool) -> Result<(Option<char>, usize), Strin
     };
     match first {
         '\\' | '\'' | '"' | '`' => Ok((Some(first), 1)),
-        '\n' => Ok((None, 1)),
+        '\r' if text.starts_with("\r\n") => Ok((None, 2)),
+        '\n' | '\r' => Ok((None, 1)),
         '0'..='7' => numeric(0, 8, None),
         'x' => numeric(1, 16, None),
         'u' if !iso => numeric(1, 16, Some(4)),
@@ -36,12 +38,13 @@ pub fn read_escape(text: &str, iso: bool) -> Result<(Option<char>, usize), Strin
     }
 }
 
-/// The length of quoted text after its opening quote, with the closing one.
-pub fn quoted_length(text: &str, quote: u8) -> Option<usize> {
+/// The length of quoted text after its opening quote, with the closing one. In ISO it cannot go past its line.
+pub fn quoted_length(text: &str, quote: u8, iso: bool) -> Option<usize> {
     let (bytes, mut at) = (text.as_bytes(), 0);
     loop {
         match *bytes.get(at)? {
             b'\\' => at += 1 + read_escape(&text[at + 1..], false).map_or(0, |(_, used)| used),
+            b'\n' if iso => return Some(at + 1),
             byte if byte != quote => at += 1,
             _ if bytes.get(at + 1) == Some(&quote) => at += 2,
             _ => return Some(at + 1),
@@ -51,15 +54,19 @@ pub fn quoted_length(text: &str, quote: u8) -> Option<usize> {
 
 /// The text that a quoted token stands for.
 pub fn unquote(token: &str, iso: bool) -> Result<Cow<'_, str>, String> {
+    if token.ends_with('\n') {
+        return Err("a line ends inside quotes".to_owned());
+    }
     let (quote, mut rest) = (char::from(token.as_bytes()[0]), &token[1..token.len() - 1]);
-    if !rest.contains(['\\', '\n', quote]) {
+    if !rest.contains(|character: char| character == '\\' || character == quote || character.is_control()) {
         return Ok(Cow::Borrowed(rest));
     }
     let mut text = String::new();
     while let Some(character) = rest.chars().next() {
         let (meant, more) = match character {
             '\\' => read_escape(&rest[1..], iso)?,
-            '\n' if iso => return Err("a line ends inside quotes".to_owned()),
+            '\r' if rest.starts_with("\r\n") && !iso => (None, 0),
+            _ if iso && character.is_control() => return Err("a control character must be escaped".to_owned()),
             _ => (Some(character), usize::from(character == quote)),
         };
         text.extend(meant);
@@ -68,14 +75,16 @@ pub fn unquote(token: &str, iso: bool) -> Result<Cow<'_, str>, String> {
     Ok(Cow::Owned(text))
 }
 
-pub fn quote(text: &str, quote: char) -> String {
+pub fn quote(text: &str, quote: char, iso: bool) -> String {
     let mut out = String::from(quote);
     for character in text.chars() {
         if let Some(&(letter, _)) = CONTROLS.iter().find(|(_, control)| *control == character) {
             out.extend(['\\', letter]);
+        } else if character == quote && iso {
+            out.extend([quote, quote]);
         } else if character == quote || character == '\\' {
             out.extend(['\\', character]);
-        } else if character.is_control() {
+        } else if character.is_control() || character != ' ' && is_layout(character) {
             let _ = write!(out, "\\{:o}\\", u32::from(character));
         } else {
             out.push(character);

@@ -35,7 +35,7 @@ pub enum LexError {
 #[derive(Logos, Clone, Debug, PartialEq)]
 #[logos(error = LexError, extras = bool)]
 #[logos(skip r"[ \t\n\r\x0B\x0C]+")]
-#[logos(skip(r"%[^\n]*", allow_greedy = true))]
+#[logos(skip(r"%[^\n\r]*", allow_greedy = true))]
 pub enum Lexeme {
     #[regex(r"[a-z][a-zA-Z0-9_]*", |lexer| word(lexer, Lexeme::Name))]
     #[regex(r"[A-Z_][a-zA-Z0-9_]*", |lexer| word(lexer, Lexeme::Variable))]
@@ -64,13 +64,13 @@ pub fn starts_atom(character: char) -> bool {
 
 pub fn is_symbol_char(character: char) -> bool {
     if character.is_ascii() {
-        return r"-+*/\^<>=~:.?@#&$".contains(character);
+        return matches!(character, '#' | '$' | '&' | '*' | '+' | '-'..='/' | ':' | '<'..='@' | '\\' | '^' | '~');
     }
     !(is_alphanumeric(character) || is_layout(character) || character.is_control() || is_typographic_quote(character))
         && character != char::REPLACEMENT_CHARACTER
 }
 
-fn is_layout(character: char) -> bool {
+pub fn is_layout(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}')
 }
 
@@ -113,7 +113,8 @@ fn beyond_ascii(lexer: &mut Lexer<'_, Lexeme>) -> FilterResult<Lexeme, LexError>
 }
 
 fn quoted(lexer: &mut Lexer<'_, Lexeme>) -> Result<(), LexError> {
-    let length = quoted_length(lexer.remainder(), lexer.slice().as_bytes()[0]).ok_or(LexError::UnclosedQuote)?;
+    let length =
+        quoted_length(lexer.remainder(), lexer.slice().as_bytes()[0], lexer.extras).ok_or(LexError::UnclosedQuote)?;
     lexer.bump(length);
     Ok(())
 }
@@ -132,7 +133,7 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
         let code = match literal.chars().next() {
             Some('\\') => read_escape(&literal[1..], iso).map(|(character, used)| (character, used + 1)),
             Some('\'') if literal.starts_with("''") => Ok((Some('\''), 2)),
-            Some('\'' | '\n') if iso => Ok((None, 0)),
+            Some(character) if iso && (character == '\'' || character.is_control()) => Ok((None, 0)),
             character => Ok((character, character.map_or(0, char::len_utf8))),
         };
         return match code {
@@ -152,6 +153,9 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
         let (value, digits) = read_digits(&rest[1..], radix, iso);
         return (Ok(value), length + 1 + digits);
     }
+    if !iso && rest.strip_prefix('r').is_some_and(|rest| rest.starts_with(|digit: char| digit.is_ascii_digit())) {
+        return (Err("rational numbers are not supported".to_owned()), length + 2);
+    }
     read_float(text, length, iso).unwrap_or((Ok(whole), length))
 }
 
@@ -167,8 +171,17 @@ fn read_digits(text: &str, radix: u32, iso: bool) -> (Number, usize) {
         }
         length += 1;
     }
-    let big = || Number::from(BigInt::parse_bytes(&bytes[..length], radix).unwrap_or_default());
+    let big = || Number::from(big_value(text[..length].replace('_', "").as_bytes(), radix));
     (small.map_or_else(big, Number::Int), length)
+}
+
+/// Works in halves, since taking one digit after another is quadratic.
+fn big_value(digits: &[u8], radix: u32) -> BigInt {
+    if digits.len() < 4000 || radix.is_power_of_two() {
+        return BigInt::parse_bytes(digits, radix).unwrap_or_default();
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    big_value(high, radix) * BigInt::from(radix).pow(low.len() as u32) + big_value(low, radix)
 }
 
 fn read_float(text: &str, whole: usize, iso: bool) -> Option<(Result<Number, String>, usize)> {
@@ -185,7 +198,7 @@ fn read_float(text: &str, whole: usize, iso: bool) -> Option<(Result<Number, Str
     }
     let before_exponent = fraction.or((!iso).then_some(whole))?;
     let end = digits_after(before_exponent, &["e+", "e-", "E+", "E-", "e", "E"]).or(fraction)?;
-    let value = text[..end].parse::<f64>().ok().filter(|value| value.is_finite());
+    let value = text[..end].replace('_', "").parse::<f64>().ok().filter(|value| value.is_finite());
     Some((value.map(Number::Float).ok_or_else(|| "the float is out of range".to_owned()), end))
 }
 
@@ -203,17 +216,5 @@ pub fn parse_number(text: &str, iso: bool) -> Option<Number> {
             Some(if sign == "-" { number.negated() } else { number })
         }
         _ => None,
-    }
-}
-
-/// The length of the first clause of `text`, if its full stop has arrived. For input that comes line by line.
-pub fn ends_clause(text: &str) -> Option<usize> {
-    let mut lexer = Lexeme::lexer(text);
-    loop {
-        match lexer.next()? {
-            Ok(Lexeme::End) => return Some(lexer.span().end),
-            Err(LexError::UnclosedQuote) => return None,
-            _ => {}
-        }
     }
 }

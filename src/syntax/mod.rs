@@ -2,10 +2,13 @@
 
 mod builder;
 mod escapes;
+mod extent;
+mod layout;
 mod lexer;
 mod operators;
 mod reader;
 mod source;
+mod variables;
 mod writer;
 
 lalrpop_util::lalrpop_mod!(
@@ -14,13 +17,16 @@ lalrpop_util::lalrpop_mod!(
     "/prolog.rs"
 );
 
+pub use extent::{Extent, convert_unquoted, ends_clause};
+pub use layout::{Layout, Part};
 #[allow(unused_imports)]
-pub use lexer::{ends_clause, is_alphanumeric, is_symbol_char, parse_number};
+pub use lexer::{is_alphanumeric, is_symbol_char, parse_number};
 pub use operators::{Fixity, Operator, OperatorKind, Operators};
 #[allow(unused_imports)]
 pub use reader::{DoubleQuotes, NamedVariable, Read, ReadOptions, Reader, text_term};
 pub use source::{Location, Source};
-pub use writer::{WriteOptions, Writer, variable_letter};
+pub use variables::{letter_names, variable_letter};
+pub use writer::{Progress, WriteOptions, Writer};
 
 /// A range of bytes in a text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

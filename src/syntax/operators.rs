@@ -61,7 +61,12 @@ impl Operator {
 #[derive(Clone, Default)]
 pub struct Operators {
     by_name: FxHashMap<Atom, [Option<Operator>; 3]>,
+    /// Predefined, but not by ISO, whose programs may use them as plain atoms.
+    extensions: Vec<Atom>,
 }
+
+const EXTENSIONS: &str = "=> dynamic discontiguous initialization meta_predicate module_transparent multifile public \
+    volatile thread_local thread_initialization table *-> := =@= \\=@= as >:< :< : rdiv xor $";
 
 const STANDARD: &[(u16, OperatorKind, &str)] = {
     use OperatorKind::{Fx, Fy, Xfx, Xfy, Yfx};
@@ -96,11 +101,13 @@ impl Operators {
                 operators.define(atoms.intern(name), Operator { priority, kind });
             }
         }
+        operators.extensions = EXTENSIONS.split(' ').map(|name| atoms.intern(name)).collect();
         operators
     }
 
     /// Priority 0 removes the operator.
     pub fn define(&mut self, name: Atom, operator: Operator) {
+        self.extensions.retain(|&extension| extension != name);
         let definitions = self.by_name.entry(name).or_default();
         definitions[operator.kind.fixity() as usize] = (operator.priority > 0).then_some(operator);
         if *definitions == [None; 3] {
@@ -116,7 +123,10 @@ impl Operators {
         self.by_name.contains_key(&name)
     }
 
-    #[allow(dead_code)]
+    pub fn is_extension(&self, name: Atom) -> bool {
+        self.extensions.contains(&name)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Atom, Operator)> + '_ {
         self.by_name.iter().flat_map(|(&name, all)| all.iter().flatten().map(move |&operator| (name, operator)))
     }

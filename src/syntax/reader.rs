@@ -16,15 +16,15 @@ pub enum DoubleQuotes {
     #[default]
     String,
     Codes,
-    #[allow(dead_code)]
     Chars,
-    #[allow(dead_code)]
     Atom,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ReadOptions {
     pub double_quotes: DoubleQuotes,
+    /// Codes, unless this says otherwise.
+    pub back_quotes: Option<DoubleQuotes>,
     pub iso: bool,
     /// The end of the text may stand for the last full stop.
     pub lenient_end: bool,
@@ -61,6 +61,31 @@ struct Scan<'a> {
     atoms: &'a mut Atoms,
     operators: &'a Operators,
     options: ReadOptions,
+    /// What was due before the last token, and what is due after it.
+    due: [Due; 2],
+}
+
+/// What may come next. It tells `- 1` and `=(` as operators from the same as the start of a term.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Due {
+    Operand,
+    /// The operand of a prefix operator, which may yet turn out to be an atom.
+    PrefixOperand,
+    Operator,
+}
+
+impl Due {
+    fn after(self, token: Token, operators: &Operators) -> Self {
+        match token {
+            Token::Name(atom::COMMA | atom::BAR) => Self::Operator,
+            Token::Name(name) if self != Self::Operator && operators.get(name, Fixity::Prefix).is_some() => {
+                Self::PrefixOperand
+            }
+            Token::Name(name) if self != Self::Operand && operators.get(name, Fixity::Infix).is_some() => Self::Operand,
+            Token::Name(_) | Token::Value(_) | Token::Close | Token::CloseList | Token::CloseCurly => Self::Operator,
+            _ => Self::Operand,
+        }
+    }
 }
 
 impl<'text> Reader<'text> {
@@ -82,7 +107,8 @@ impl<'text> Reader<'text> {
         operators: &Operators,
         options: ReadOptions,
     ) -> Result<Option<Read>, SyntaxError> {
-        let mut scan = Scan { store: Store::with_capacity(16), variables: Vec::new(), atoms, operators, options };
+        let (store, due) = (Store::with_capacity(16), [Due::Operand; 2]);
+        let mut scan = Scan { store, variables: Vec::new(), atoms, operators, options, due };
         scan.store.push(Cell::NIL);
         if !self.scan_clause(&mut scan)? {
             return Ok(None);
@@ -131,9 +157,9 @@ impl<'text> Reader<'text> {
             Lexeme::Name | Lexeme::End => Token::Name(scan.atoms.intern(text)),
             Lexeme::Variable => Token::Value(self.variable(text, span, scan)),
             Lexeme::Number(number) => {
-                let touches = |end| scan.options.iso || end == span.start as usize;
-                let is_negative = matches!(previous, Some((_, Token::Name(atom::MINUS), end)) if touches(end))
-                    && !self.ends_operand(2, scan.operators);
+                let touches = |sign| scan.options.iso || sign + 1 == span.start as usize;
+                let is_negative = matches!(previous, Some((sign, Token::Name(atom::MINUS), _)) if touches(sign))
+                    && scan.due[0] != Due::Operator;
                 if is_negative {
                     merge(&mut self.tokens);
                 }
@@ -141,10 +167,15 @@ impl<'text> Reader<'text> {
             }
             Lexeme::Quoted => {
                 let content = unquote(text, scan.options.iso)?;
-                let form = if text.starts_with('"') { scan.options.double_quotes } else { DoubleQuotes::Codes };
-                match text.starts_with('\'') {
-                    true => Token::Name(scan.atoms.intern(&content)),
-                    false => Token::Value(text_term(&mut scan.store, scan.atoms, &content, form)),
+                let form = match text.as_bytes()[0] {
+                    b'\'' => None,
+                    b'"' => Some(scan.options.double_quotes),
+                    _ if scan.options.iso => return Err("ISO has no term in back quotes".to_owned()),
+                    _ => scan.options.back_quotes.or(Some(DoubleQuotes::Codes)),
+                };
+                match form {
+                    None => Token::Name(scan.atoms.intern(&content)),
+                    Some(form) => Token::Value(text_term(&mut scan.store, scan.atoms, &content, form)),
                 }
             }
             Lexeme::Punctuation(mark) => match (mark, previous.map(|token| token.1)) {
@@ -153,7 +184,7 @@ impl<'text> Reader<'text> {
                     Token::Name(if mark == b']' { atom::NIL } else { atom::CURLY })
                 }
                 (b'(', _) => {
-                    self.mark_functor(span, scan.operators);
+                    self.mark_functor(span, scan);
                     Token::Open
                 }
                 (b')', _) => Token::Close,
@@ -165,34 +196,19 @@ impl<'text> Reader<'text> {
                 _ => Token::Bar,
             },
         };
+        scan.due = [scan.due[1], scan.due[1].after(token, scan.operators)];
         self.tokens.push((start, token, span.end as usize));
         Ok(())
     }
 
     /// A name directly before `(` is a functor, unless it is an infix operator, as in `X=(a,b)`.
-    fn mark_functor(&mut self, open: Span, operators: &Operators) {
-        let follows_operand = self.ends_operand(2, operators);
+    fn mark_functor(&mut self, open: Span, scan: &Scan<'_>) {
         if let Some((_, token, end)) = self.tokens.last_mut()
             && let Token::Name(name) = *token
             && *end == open.start as usize
-            && !(follows_operand && operators.get(name, Fixity::Infix).is_some())
+            && !(scan.due[0] == Due::Operator && scan.operators.get(name, Fixity::Infix).is_some())
         {
             *token = Token::Functor(name);
-        }
-    }
-
-    /// Whether the token `back` places from the end completes a term.
-    fn ends_operand(&self, back: usize, operators: &Operators) -> bool {
-        let token = |back: usize| self.tokens.len().checked_sub(back).map(|at| self.tokens[at].1);
-        match token(back) {
-            Some(Token::Value(_) | Token::Close | Token::CloseList | Token::CloseCurly) => true,
-            Some(Token::Name(atom::COMMA | atom::BAR)) => true,
-            Some(Token::Name(name)) => {
-                let is = |fixity| operators.get(name, fixity).is_some();
-                let starts_term = matches!(token(back + 1), None | Some(Token::Open | Token::OpenList | Token::Comma));
-                !is(Fixity::Prefix) && (starts_term || !is(Fixity::Infix))
-            }
-            _ => false,
         }
     }
 
@@ -209,12 +225,33 @@ impl<'text> Reader<'text> {
         scan.variables[position].cell
     }
 
+    /// The error to give if what went wrong at `span` is syntax that only SWI-Prolog has.
+    fn unsupported(&self, span: Span) -> Option<SyntaxError> {
+        let at = self.tokens.iter().position(|token| token.0 == span.start as usize)?;
+        let ((start, token, end), (_, before, touches)) = (self.tokens[at], self.tokens[at.checked_sub(1)?]);
+        let source = self.lexer.source();
+        let message = match (before, token) {
+            (Token::Open, Token::Close) if matches!(self.tokens[at.checked_sub(2)?].1, Token::Functor(_)) => {
+                "a compound term needs at least one argument"
+            }
+            _ if touches != start => return None,
+            (Token::Name(_) | Token::Value(_), Token::OpenCurly | Token::Name(atom::CURLY)) => {
+                "an operator is missing before this, or it is a dict, and dicts are not supported"
+            }
+            _ if &source[start..end] == "." => "a full stop needs a space after it, and dicts are not supported",
+            (Token::Value(_), Token::Open) => "only an atom can be the name of a compound term",
+            _ => return None,
+        };
+        Some(SyntaxError::new(message, span))
+    }
+
     fn explain(&self, error: ParseError<usize, Token, SyntaxError>) -> SyntaxError {
         match error {
-            ParseError::User { error } => error,
+            ParseError::User { error } => self.unsupported(error.span).unwrap_or(error),
             ParseError::UnrecognizedToken { token: (start, _, end), .. }
             | ParseError::ExtraToken { token: (start, _, end) } => {
-                SyntaxError::new(format!("unexpected `{}`", &self.lexer.source()[start..end]), Span::new(start, end))
+                let (text, span) = (&self.lexer.source()[start..end], Span::new(start, end));
+                self.unsupported(span).unwrap_or_else(|| SyntaxError::new(format!("unexpected `{text}`"), span))
             }
             ParseError::UnrecognizedEof { .. } | ParseError::InvalidToken { .. } => {
                 let mut open = Vec::new();

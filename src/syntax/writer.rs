@@ -2,8 +2,9 @@
 
 use super::escapes::quote;
 use super::lexer::{is_alphanumeric, is_symbol_char, starts_atom};
+use super::variables::{cycle_closures, variable_letter};
 use super::{Fixity, Operator, Operators};
-use crate::term::{Atom, Atoms, Cell, Store, Tag, View, atom};
+use crate::term::{Atom, Atoms, Cell, Number, Store, Tag, View, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 
@@ -13,8 +14,14 @@ pub struct WriteOptions {
     pub ignore_ops: bool,
     /// Write `'$VAR'(N)` as a variable name.
     pub number_vars: bool,
-    /// Put a space after commas between arguments, and around the neck and arrows.
+    /// Put a space after commas.
     pub spaced: bool,
+    /// Write lists as `'.'(Head,Tail)`.
+    pub dotted_lists: bool,
+    /// Write a quote inside quotes twice.
+    pub iso: bool,
+    /// Write a cyclic term as `@(Template,Equations)`.
+    pub label_cycles: bool,
     /// Write deeper parts and later elements as `...`.
     pub max_depth: usize,
     /// Write the rest as `...` once the text has this many bytes.
@@ -32,6 +39,9 @@ impl WriteOptions {
             ignore_ops: false,
             number_vars: true,
             spaced: false,
+            dotted_lists: false,
+            iso: false,
+            label_cycles: false,
             max_depth: usize::MAX,
             max_length: usize::MAX,
             priority: 1200,
@@ -43,12 +53,6 @@ impl WriteOptions {
     pub fn quoted() -> Self {
         Self { quoted: true, ..Self::plain() }
     }
-}
-
-/// `A` to `Z`, then `A1` and so on.
-pub fn variable_letter(number: usize) -> String {
-    let letter = char::from(b'A' + (number % 26) as u8);
-    if number < 26 { letter.to_string() } else { format!("{letter}{}", number / 26) }
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +76,24 @@ enum Step {
     Name(Atom),
     Text(&'static str),
     Leave(Cell),
+    /// A label, and the term that it stands for.
+    Equation(Cell),
+}
+
+/// How far the writing of a term has got. It can be set aside while the term stays in place.
+#[derive(Default)]
+pub struct Progress {
+    /// What has been written, less what the caller has taken.
+    pub text: String,
+    last: Option<char>,
+    steps: Vec<Step>,
+    /// The compound terms being written, if the term is cyclic and has no labels.
+    ancestors: Option<FxHashSet<Cell>>,
+    labels: FxHashMap<Cell, usize>,
+    /// The last token was this prefix operator, whose meaning a bracket or, for a sign, a digit would change.
+    after_operator: Option<Atom>,
+    /// The step that follows the operand of the last prefix operator.
+    operand_end: usize,
 }
 
 pub struct Writer<'a> {
@@ -79,36 +101,28 @@ pub struct Writer<'a> {
     atoms: &'a Atoms,
     operators: &'a Operators,
     options: &'a WriteOptions,
-    out: String,
-    steps: Vec<Step>,
-    /// The compound terms being written, if the term is cyclic.
-    ancestors: Option<FxHashSet<Cell>>,
-    /// The last thing written was an operator that a bracket or, for a sign, a digit would change the meaning of.
-    after_operator: Option<Atom>,
+    at: Progress,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(store: &'a Store, atoms: &'a Atoms, operators: &'a Operators, options: &'a WriteOptions) -> Self {
-        Self {
-            store,
-            atoms,
-            operators,
-            options,
-            out: String::new(),
-            steps: Vec::new(),
-            ancestors: None,
-            after_operator: None,
-        }
+        Self { store, atoms, operators, options, at: Progress::default() }
     }
 
-    pub fn write(mut self, cell: Cell) -> String {
-        self.ancestors = self.store.is_cyclic(cell).then(FxHashSet::default);
-        let limit = self.options.priority;
-        self.term(cell, limit, 1, limit < 999);
-        while let Some(step) = self.steps.pop() {
-            if self.out.len() > self.options.max_length {
-                return self.out + "...";
-            }
+    pub fn write(self, cell: Cell) -> String {
+        let (mut progress, limit) = (Progress::default(), self.options.max_length);
+        if self.advance(&mut progress, Some(cell), limit) { progress.text } else { progress.text + "..." }
+    }
+
+    /// Starts a term, or goes on with the last, until the text is longer than `bytes`. Tells whether the term is done.
+    pub fn advance(mut self, progress: &mut Progress, start: Option<Cell>, bytes: usize) -> bool {
+        std::mem::swap(&mut self.at, progress);
+        if let Some(cell) = start {
+            self.start(self.store.resolve(cell));
+        }
+        while self.at.text.len() <= bytes
+            && let Some(step) = self.at.steps.pop()
+        {
             match step {
                 Step::Term { cell, limit, depth } => self.term(cell, limit, depth, false),
                 Step::Operand { cell, limit, depth } => self.term(cell, limit, depth, true),
@@ -116,34 +130,76 @@ impl<'a> Writer<'a> {
                 Step::Infix(name) => self.infix(name),
                 Step::Name(name) => self.name(name),
                 Step::Text(text) => self.token(text),
-                Step::Leave(cell) => _ = self.ancestors.as_mut().map(|ancestors| ancestors.remove(&cell)),
+                Step::Leave(cell) => _ = self.at.ancestors.as_mut().map(|ancestors| ancestors.remove(&cell)),
+                Step::Equation(cell) => self.equation(cell),
             }
         }
-        self.out
+        *progress = self.at;
+        progress.steps.is_empty()
+    }
+
+    fn start(&mut self, cell: Cell) {
+        self.at.steps.clear();
+        self.at.labels.clear();
+        (self.at.last, self.at.after_operator, self.at.ancestors) = (None, None, None);
+        let is_cyclic = cell.is_compound() && self.store.is_cyclic(cell);
+        if is_cyclic && self.options.label_cycles {
+            let closures = cycle_closures(self.store, cell);
+            let mut separator = "])";
+            for &closure in closures.iter().rev() {
+                self.at.steps.extend([Step::Text(separator), Step::Equation(closure)]);
+                separator = ",";
+            }
+            self.at.steps.extend([Step::Text(",["), Step::Term { cell, limit: 999, depth: 1 }, Step::Text("@(")]);
+            self.at.labels.extend(closures.into_iter().zip(1..));
+        } else {
+            self.at.ancestors = is_cyclic.then(FxHashSet::default);
+            self.term(cell, self.options.priority, 1, self.options.priority < 999);
+        }
+    }
+
+    fn equation(&mut self, cell: Cell) {
+        self.closes_cycle(cell, "");
+        self.token("=");
+        if let Some((name, arguments)) = self.store.callable(cell) {
+            self.compound(name, arguments, 699, 1);
+        }
     }
 
     /// Adds a token, with a space before it if it would otherwise merge with the last.
     fn token(&mut self, text: &str) {
-        let operator = self.after_operator.take();
-        if let (Some(last), Some(first)) = (self.out.chars().next_back(), text.chars().next()) {
-            let merges = is_alphanumeric(last) && is_alphanumeric(first)
-                || is_symbol_char(last) && is_symbol_char(first)
-                || first == '\'' && (last == '\'' || last.is_ascii_digit())
-                || operator.is_some() && matches!(first, '(' | '{')
-                || matches!(operator, Some(atom::MINUS | atom::PLUS)) && first.is_ascii_digit();
+        let Some(first) = text.chars().next() else { return };
+        let operator = self.at.after_operator.take();
+        if operator == Some(atom::MINUS) && first.is_ascii_digit() {
+            // With a space alone, it would still be a negative number in ISO.
+            self.at.steps[self.at.operand_end] = Step::Text(")");
+            self.raw(" (");
+        } else if let Some(last) = self.at.last {
+            let merges = match first {
+                '(' => operator.is_some(),
+                '\'' => last == '\'' || last.is_ascii_digit(),
+                _ if first == '{' || is_alphanumeric(first) => is_alphanumeric(last),
+                _ => is_symbol_char(first) && is_symbol_char(last),
+            };
             if merges {
-                self.out.push(' ');
+                self.at.text.push(' ');
             }
         }
-        self.out.push_str(text);
+        self.raw(text);
+    }
+
+    fn raw(&mut self, text: &str) {
+        self.at.text.push_str(text);
+        self.at.last = text.chars().next_back().or(self.at.last);
     }
 
     fn spelling(&self, name: Atom) -> Cow<'a, str> {
         let text = self.atoms.name(name);
-        let is_bare = matches!(text, "[]" | "{}" | "!" | ";")
+        let is_bare = !self.options.quoted
             || text.starts_with(starts_atom) && text.chars().all(is_alphanumeric)
+            || matches!(text, "[]" | "{}" | "!" | ";")
             || !matches!(text, "" | ".") && !text.starts_with("/*") && text.chars().all(is_symbol_char);
-        if is_bare || !self.options.quoted { Cow::Borrowed(text) } else { Cow::Owned(quote(text, '\'')) }
+        if is_bare { Cow::Borrowed(text) } else { Cow::Owned(quote(text, '\'', self.options.iso)) }
     }
 
     fn name(&mut self, name: Atom) {
@@ -155,14 +211,13 @@ impl<'a> Writer<'a> {
     }
 
     fn infix(&mut self, name: Atom) {
-        let is_wide = self.options.spaced && matches!(name, atom::NECK | atom::RULE);
         match name {
             atom::COMMA => self.token(self.comma()),
             atom::BAR => self.token("|"),
-            _ if is_wide || self.spelling(name).starts_with(|first| is_alphanumeric(first) || first == '\'') => {
-                self.out.push(' ');
+            _ if self.spelling(name).starts_with(|first| is_alphanumeric(first) || first == '\'') => {
+                self.raw(" ");
                 self.name(name);
-                self.out.push(' ');
+                self.raw(" ");
             }
             _ => self.name(name),
         }
@@ -170,14 +225,32 @@ impl<'a> Writer<'a> {
 
     /// Writes a name in place of a term that contains itself, and tells whether it did.
     fn closes_cycle(&mut self, cell: Cell, before: &'static str) -> bool {
-        let Some(ancestors) = &mut self.ancestors else { return false };
-        if ancestors.insert(cell) {
-            self.steps.push(Step::Leave(cell));
-            return false;
-        }
-        self.out.push_str(before);
-        self.token(self.options.names.get(&cell).map_or("...", String::as_str));
+        let name = match &mut self.at.ancestors {
+            Some(ancestors) => {
+                if ancestors.insert(cell) {
+                    self.at.steps.push(Step::Leave(cell));
+                    return false;
+                }
+                self.options.names.get(&cell).map_or("...", String::as_str).to_owned()
+            }
+            None => match self.at.labels.get(&cell) {
+                Some(label) => format!("S_{label}"),
+                None => return false,
+            },
+        };
+        self.token(before);
+        self.token(&name);
         true
+    }
+
+    fn integer(&mut self, prefix: &str, value: u64) {
+        let (mut text, mut start, mut rest) = ([0; 24], 24, value);
+        while start == text.len() || rest > 0 {
+            start -= 1;
+            (text[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+        }
+        text[start - prefix.len()..start].copy_from_slice(prefix.as_bytes());
+        self.token(std::str::from_utf8(&text[start - prefix.len()..]).unwrap_or_default());
     }
 
     fn term(&mut self, cell: Cell, limit: u16, depth: usize, is_operand: bool) {
@@ -188,10 +261,11 @@ impl<'a> Writer<'a> {
         match self.store.view(cell) {
             View::Var(address) => match self.options.names.get(&cell) {
                 Some(name) => self.token(name),
-                None => self.token(&format!("_G{address}")),
+                None => self.integer("_", address as u64),
             },
+            View::Number(Number::Int(value)) => self.integer(if value < 0 { "-" } else { "" }, value.unsigned_abs()),
             View::Number(number) => self.token(&number.to_string()),
-            View::String(text) if self.options.quoted => self.token(&quote(text, '"')),
+            View::String(text) if self.options.quoted => self.token(&quote(text, '"', self.options.iso)),
             View::String(text) => self.token(text),
             View::Atom(name) => {
                 self.bracket_if(is_operand && self.operators.contains(name));
@@ -205,7 +279,7 @@ impl<'a> Writer<'a> {
     fn bracket_if(&mut self, needed: bool) {
         if needed {
             self.token("(");
-            self.steps.push(Step::Text(")"));
+            self.at.steps.push(Step::Text(")"));
         }
     }
 
@@ -213,23 +287,23 @@ impl<'a> Writer<'a> {
         let argument = |cell| Step::Term { cell, limit: 999, depth: depth + 1 };
         let variable_number = self.store.resolve(arguments[0]).as_int().and_then(|number| usize::try_from(number).ok());
         match (name, arguments, variable_number) {
-            (atom::DOT, &[head, cell], _) => {
+            (atom::DOT, &[head, cell], _) if !self.options.dotted_lists => {
                 self.token("[");
-                self.steps.extend([Step::Text("]"), Step::Tail { cell, depth: depth + 1 }, argument(head)]);
+                self.at.steps.extend([Step::Text("]"), Step::Tail { cell, depth: depth + 1 }, argument(head)]);
             }
             (atom::VAR, [_], Some(number)) if self.options.number_vars => self.token(&variable_letter(number)),
             (atom::CURLY, &[cell], _) if !self.options.ignore_ops => {
                 self.token("{");
-                self.steps.extend([Step::Text("}"), Step::Term { cell, limit: 1200, depth: depth + 1 }]);
+                self.at.steps.extend([Step::Text("}"), Step::Term { cell, limit: 1200, depth: depth + 1 }]);
             }
             _ => match self.operator(name, arguments.len()) {
                 Some(operator) => self.operation(name, operator, arguments, limit, depth + 1),
                 None => {
                     self.name(name);
-                    self.out.push('(');
+                    self.raw("(");
                     let mut separator = ")";
                     for &cell in arguments.iter().rev() {
-                        self.steps.extend([Step::Text(separator), argument(cell)]);
+                        self.at.steps.extend([Step::Text(separator), argument(cell)]);
                         separator = self.comma();
                     }
                 }
@@ -240,7 +314,7 @@ impl<'a> Writer<'a> {
     fn operator(&self, name: Atom, arity: usize) -> Option<Operator> {
         match arity {
             _ if self.options.ignore_ops => None,
-            1 => self.operators.get(name, Fixity::Prefix).or_else(|| self.operators.get(name, Fixity::Postfix)),
+            1 => self.operators.get(name, Fixity::Postfix).or_else(|| self.operators.get(name, Fixity::Prefix)),
             2 => self.operators.get(name, Fixity::Infix),
             _ => None,
         }
@@ -258,12 +332,12 @@ impl<'a> Writer<'a> {
             depth,
         };
         match operator.kind.fixity() {
-            Fixity::Infix => self.steps.extend([right, Step::Infix(name), left]),
-            Fixity::Postfix => self.steps.extend([Step::Name(name), left]),
+            Fixity::Infix => self.at.steps.extend([right, Step::Infix(name), left]),
+            Fixity::Postfix => self.at.steps.extend([Step::Name(name), left]),
             Fixity::Prefix => {
                 self.name(name);
-                self.after_operator = Some(name);
-                self.steps.push(right);
+                (self.at.after_operator, self.at.operand_end) = (Some(name), self.at.steps.len());
+                self.at.steps.extend([Step::Text(""), right]);
             }
         }
     }
@@ -272,15 +346,15 @@ impl<'a> Writer<'a> {
         let cell = self.store.resolve(cell);
         if cell.tag() != Tag::List {
             if cell != Cell::NIL {
-                self.steps.extend([Step::Term { cell, limit: 999, depth }, Step::Text("|")]);
+                self.at.steps.extend([Step::Term { cell, limit: 999, depth }, Step::Text("|")]);
             }
         } else if depth >= self.options.max_depth {
-            self.out.push_str("|...");
+            self.raw("|...");
         } else if !self.closes_cycle(cell, "|") {
             let (head, tail) = (self.store.get(cell.address()), self.store.get(cell.address() + 1));
             self.token(self.comma());
-            self.steps.push(Step::Tail { cell: tail, depth: depth + 1 });
-            self.steps.push(Step::Term { cell: head, limit: 999, depth: depth + 1 });
+            self.at.steps.push(Step::Tail { cell: tail, depth: depth + 1 });
+            self.at.steps.push(Step::Term { cell: head, limit: 999, depth: depth + 1 });
         }
     }
 }

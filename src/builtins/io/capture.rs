@@ -1,9 +1,9 @@
 //! Output that becomes a term.
 
 use super::output::{Output, Sink};
-use super::table::Streams;
-use super::text::make_text;
-use crate::builtins::Builtin;
+use super::stream::{End, Stream};
+use super::table::{Role, Streams};
+use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
 use crate::syntax::DoubleQuotes;
 use crate::term::{Cell, Error, Result};
@@ -24,7 +24,7 @@ pub fn sink_form(machine: &Machine, sink: Cell) -> Option<DoubleQuotes> {
 }
 
 pub fn deliver(machine: &mut Machine, sink: Cell, form: DoubleQuotes, text: &str) -> Result<bool> {
-    let mut made = make_text(machine, text, form)?;
+    let mut made = text::make(machine, text, form)?;
     if let &[_, tail] = machine.heap.arguments(sink) {
         let elements: Vec<Cell> = machine.heap.elements(made).collect();
         made = machine.heap.list_onto(elements, tail);
@@ -35,14 +35,18 @@ pub fn deliver(machine: &mut Machine, sink: Cell, form: DoubleQuotes, text: &str
 /// What `goal` writes to the current output, starting in `column`, if it succeeds. The cells in `roots` are kept right.
 pub fn capture(machine: &mut Machine, goal: Cell, column: usize, roots: &mut [Cell]) -> Result<Option<String>> {
     let streams = machine.state::<Streams>();
-    let id = streams.add(Output::new(Sink::Memory));
-    streams.open.entry(id).and_modify(|stream| stream.position.column = column);
-    let outer = std::mem::replace(&mut streams.output, id);
+    let mut stream = Stream::writing(Output::new(Sink::Memory));
+    stream.position.column = column;
+    let id = streams.add(stream);
+    let outer = std::mem::replace(&mut streams[Role::CurrentOutput], id);
     let outcome = machine.solve_once(machine.context, goal, roots);
     let streams = machine.state::<Streams>();
-    streams.output = outer;
-    let bytes = streams.open.remove(&id).map(|mut stream| std::mem::take(&mut stream.output.buffer));
-    Ok(outcome?.then(|| String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned()))
+    streams[Role::CurrentOutput] = outer;
+    let text = match streams.remove(id).map(|stream| stream.end) {
+        Some(End::Output(output)) => String::from_utf8_lossy(&output.buffer).into_owned(),
+        _ => String::new(),
+    };
+    Ok(outcome?.then_some(text))
 }
 
 fn with_output_to(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

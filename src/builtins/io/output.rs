@@ -1,5 +1,6 @@
 //! The writing end of a stream.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 
 /// How many bytes gather before they are sent on.
@@ -7,6 +8,7 @@ const BUFFER_BYTES: usize = 1 << 14;
 
 pub enum Sink {
     Host(Box<dyn Write + Send>),
+    File(File),
     /// Everything stays in the buffer.
     Memory,
 }
@@ -17,6 +19,9 @@ pub enum Buffering {
     Line,
     None,
 }
+
+pub const BUFFERINGS: &[(&str, Buffering)] =
+    &[("full", Buffering::Full), ("line", Buffering::Line), ("false", Buffering::None)];
 
 pub struct Output {
     pub sink: Sink,
@@ -55,6 +60,7 @@ impl Output {
             _ if self.buffer.is_empty() => return Ok(()),
             Sink::Memory => return Ok(()),
             Sink::Host(sink) => sink,
+            Sink::File(file) => file,
         };
         let outcome = sink.write_all(&self.buffer).and_then(|()| sink.flush());
         self.buffer.clear();

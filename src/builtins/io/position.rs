@@ -1,5 +1,13 @@
 //! How far a stream has got.
 
+use crate::machine::Machine;
+use crate::term::{Cell, Error, Result};
+
+const NAME: &str = "$stream_position";
+
+/// Leaves room to go on counting in a small integer.
+pub const MAX_COUNT: i64 = Cell::MAX_INT / 2;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Position {
     pub characters: usize,
@@ -17,13 +25,35 @@ impl Default for Position {
 }
 
 impl Position {
-    /// Passes a character that took `bytes` bytes.
+    /// Counts a character, but not its bytes.
     #[inline]
-    pub fn pass(&mut self, character: char, bytes: usize) {
+    pub fn pass(&mut self, character: char) {
         self.characters += 1;
-        self.bytes += bytes;
         self.line += usize::from(character == '\n');
         self.column = column_after(self.column, character);
+    }
+
+    /// Where a stream in UTF-8 is once it has passed `text`.
+    pub fn after(mut self, text: &str) -> Self {
+        text.chars().for_each(|character| self.pass(character));
+        Self { bytes: self.bytes + text.len(), ..self }
+    }
+
+    pub fn to_term(self, machine: &mut Machine) -> Cell {
+        machine.compound(NAME, &[self.characters, self.line, self.column, self.bytes].map(Cell::size))
+    }
+
+    pub fn from_term(machine: &Machine, term: Cell) -> Result<Self> {
+        let parts = machine.program.atoms.find(NAME).and_then(|name| machine.heap.matching(term, name));
+        match parts.map(|parts| {
+            parts.map(|part| part.as_int().filter(|count| (0..MAX_COUNT).contains(count)).map(|count| count as usize))
+        }) {
+            Some([Some(characters), Some(line), Some(column), Some(bytes)]) => {
+                Ok(Self { characters, line, column, bytes })
+            }
+            _ if term.is_var() => Err(Error::instantiation()),
+            _ => Err(Error::domain("stream_position", term)),
+        }
     }
 }
 

@@ -1,75 +1,210 @@
-//! Writing terms and characters.
+//! Writing terms.
 
-use super::table::{StreamId, Streams, text_output};
-use super::text::character_of;
-use crate::builtins::{Builtin, arguments};
+use super::options::settings;
+use super::table::{Content, StreamId, Streams, output};
+use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
-use crate::syntax::{WriteOptions, variable_letter};
-use crate::term::{Cell, Error, ErrorKind, Result};
-use rustc_hash::FxHashMap;
+use crate::program::ModuleId;
+use crate::syntax::{Progress, WriteOptions, Writer, is_symbol_char, letter_names};
+use crate::term::{Cell, Error, Functor, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("write(@any) is det", |m, a| write(m, None, a[0], &WriteOptions::plain(), "")),
-    Builtin::effect("write(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], &WriteOptions::plain(), "")),
-    Builtin::effect("writeln(@any) is det", |m, a| write(m, None, a[0], &WriteOptions::plain(), "\n")),
-    Builtin::effect("writeln(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], &WriteOptions::plain(), "\n")),
-    Builtin::effect("writeq(@any) is det", |m, a| write(m, None, a[0], &WriteOptions::quoted(), "")),
-    Builtin::effect("writeq(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], &WriteOptions::quoted(), "")),
-    Builtin::effect("print(@any) is det", |m, a| write(m, None, a[0], &WriteOptions::quoted(), "")),
-    Builtin::effect("write_canonical(@any) is det", |m, a| write(m, None, a[0], &canonical(m, a[0]), "")),
-    Builtin::effect("nl is det", |m, _| repeat(m, None, '\n', 1)),
-    Builtin::effect("nl(++any) is det", |m, a| repeat(m, Some(a[0]), '\n', 1)),
-    Builtin::effect("put_char(+atom) is det", |m, a| put_char(m, None, a[0])),
-    Builtin::effect("put_char(++any, +atom) is det", |m, a| put_char(m, Some(a[0]), a[1])),
-    Builtin::effect("tab(++any) is det", |m, a| tab(m, None, a[0])),
-    Builtin::effect("tab(++any, ++any) is det", |m, a| tab(m, Some(a[0]), a[1])),
-    Builtin::effect("flush_output is det", |m, _| {
-        super::flush(m);
-        Ok(true)
+    Builtin::effect("write(@any) is det", |m, a| write(m, None, a[0], Style::plain(m))),
+    Builtin::effect("write(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::plain(m))),
+    Builtin::effect("writeln(@any) is det", |m, a| write(m, None, a[0], Style::line(m))),
+    Builtin::effect("writeln(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::line(m))),
+    Builtin::effect("writeq(@any) is det", |m, a| write(m, None, a[0], Style::quoted(m))),
+    Builtin::effect("writeq(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::quoted(m))),
+    Builtin::effect("write_canonical(@any) is det", |m, a| write(m, None, a[0], Style::canonical(m, a[0]))),
+    Builtin::effect("write_canonical(++any, @any) is det", |m, a| {
+        write(m, Some(a[0]), a[1], Style::canonical(m, a[1]))
     }),
-    Builtin::effect("current_output(?nonvar) is det", |m, a| {
-        let stream = text_output(m, None)?.to_term(m);
-        Ok(m.unify(a[0], stream))
-    }),
+    Builtin::effect("print(@any) is det", |m, a| write(m, None, a[0], Style::print(m))).called(),
+    Builtin::effect("print(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::print(m))).called(),
+    Builtin::effect("write_term(@any, @list) is det", |m, a| write(m, None, a[0], Style::from_options(m, a[1])?))
+        .called(),
+    Builtin::effect("write_term(++any, @any, @list) is det", |m, a| {
+        write(m, Some(a[0]), a[1], Style::from_options(m, a[2])?)
+    })
+    .called(),
 ];
 
+/// A long term is written in pieces of this size, between which the host's limits are checked.
+const PIECE_BYTES: usize = 1 << 16;
+
+pub struct Style {
+    pub options: WriteOptions,
+    /// Let `portray/1` write the subterms that it wants to.
+    portray: bool,
+    full_stop: bool,
+    new_line: bool,
+}
+
+impl Style {
+    pub fn plain(machine: &Machine) -> Self {
+        let options =
+            WriteOptions { iso: machine.program.read_options.iso, label_cycles: true, ..WriteOptions::plain() };
+        Self { options, portray: false, full_stop: false, new_line: false }
+    }
+
+    fn line(machine: &Machine) -> Self {
+        Self { new_line: true, ..Self::plain(machine) }
+    }
+
+    pub fn quoted(machine: &Machine) -> Self {
+        let mut style = Self::plain(machine);
+        style.options.quoted = true;
+        style
+    }
+
+    pub fn print(machine: &Machine) -> Self {
+        Self { portray: true, ..Self::quoted(machine) }
+    }
+
+    pub fn canonical(machine: &Machine, term: Cell) -> Self {
+        let mut style = Self::quoted(machine);
+        let options = &mut style.options;
+        (options.ignore_ops, options.dotted_lists, options.number_vars) = (true, options.iso, false);
+        if !options.iso {
+            options.names = letter_names(&machine.heap, term, Default::default());
+        }
+        style
+    }
+
+    pub fn from_options(machine: &Machine, list: Cell) -> Result<Self> {
+        let mut style = Self::plain(machine);
+        style.options.number_vars = false;
+        style.with(machine, list)
+    }
+
+    pub fn with(mut self, machine: &Machine, list: Cell) -> Result<Self> {
+        let options = &mut self.options;
+        for setting in settings(machine, list, "write_option")? {
+            match &*setting.name {
+                "quoted" => options.quoted = setting.flag(machine)?,
+                "ignore_ops" => {
+                    options.ignore_ops = setting.flag(machine)?;
+                    options.dotted_lists |= options.ignore_ops && options.iso;
+                }
+                "numbervars" => options.number_vars = setting.flag(machine)?,
+                "variable_names" => options.names = setting.variable_names(machine)?,
+                "max_depth" => {
+                    options.max_depth = Some(setting.up_to(i64::MAX)?).filter(|&depth| depth > 0).unwrap_or(usize::MAX)
+                }
+                "priority" => options.priority = setting.up_to(1200)? as u16,
+                "spacing" => {
+                    options.spaced = setting.choice(machine, &[("standard", false), ("next_argument", true)])?
+                }
+                "dotlists" | "no_lists" => options.dotted_lists = setting.flag(machine)?,
+                "portray" | "portrayed" => self.portray = setting.flag(machine)?,
+                "fullstop" => self.full_stop = setting.flag(machine)?,
+                "nl" => self.new_line = setting.flag(machine)?,
+                "cycles" | "partial" | "brace_terms" | "character_escapes" | "quote_non_ascii" => {
+                    _ = setting.flag(machine)?
+                }
+                "module" | "attributes" | "blobs" => {}
+                _ => return Err(setting.unknown()),
+            }
+        }
+        Ok(self)
+    }
+}
+
+#[inline]
 pub fn put(machine: &mut Machine, id: StreamId, text: &str) -> Result<bool> {
     let streams = machine.state::<Streams>();
+    if id.is_standard() && streams.muted.is_some() {
+        return Ok(true);
+    }
     if id == StreamId::ERROR {
-        streams.flush_all();
+        streams.show_output();
     }
-    if let Some(stream) = streams.open.get_mut(&id) {
-        text.chars().for_each(|character| stream.position.pass(character, character.len_utf8()));
-        stream.output.write(text.as_bytes()).map_err(|error| ErrorKind::System(error.to_string()))?;
-    }
-    Ok(true)
-}
-
-fn write(machine: &mut Machine, stream: Option<Cell>, term: Cell, options: &WriteOptions, end: &str) -> Result<bool> {
-    let id = text_output(machine, stream)?;
-    let text = machine.program.write(&machine.heap, term, options) + end;
-    put(machine, id, &text)
-}
-
-pub fn canonical(machine: &Machine, term: Cell) -> WriteOptions {
-    let names: FxHashMap<_, _> = machine.heap.variables(term).into_iter().zip((0..).map(variable_letter)).collect();
-    WriteOptions { ignore_ops: true, number_vars: false, names, ..WriteOptions::quoted() }
-}
-
-fn repeat(machine: &mut Machine, stream: Option<Cell>, character: char, count: i64) -> Result<bool> {
-    let id = text_output(machine, stream)?;
-    for _ in 0..count {
-        put(machine, id, character.encode_utf8(&mut [0; 4]))?;
-        machine.tick()?;
+    let Some(stream) = streams.open.get_mut(&id) else { return Err(Error::existence("stream", id.to_term(machine))) };
+    stream.put(text)?;
+    let held = stream.position.bytes;
+    if stream.is_capture() && held / PIECE_BYTES > held.saturating_sub(text.len()) / PIECE_BYTES {
+        machine.reserve(held / 4)?;
     }
     Ok(true)
 }
 
-fn put_char(machine: &mut Machine, stream: Option<Cell>, character: Cell) -> Result<bool> {
-    repeat(machine, stream, character_of(machine, character).ok_or_else(|| Error::expected("character", character))?, 1)
+/// The writer's buffers, kept from one term to the next.
+#[derive(Default)]
+struct Spare(Option<Box<Progress>>);
+
+/// Hands the text of a term to `take`, piece by piece.
+fn render(
+    machine: &mut Machine,
+    term: Cell,
+    style: &Style,
+    mut take: impl FnMut(&mut Machine, &str) -> Result<()>,
+) -> Result<()> {
+    let mut progress = machine.state::<Spare>().0.take().unwrap_or_default();
+    let mut start = Some(term);
+    loop {
+        let writer = Writer::new(&machine.heap, &machine.program.atoms, &machine.program.operators, &style.options);
+        let is_done = writer.advance(&mut progress, start.take(), PIECE_BYTES);
+        if is_done && style.full_stop {
+            progress.text += if progress.text.ends_with(is_symbol_char) { " ." } else { "." };
+            progress.text += if style.new_line { "" } else { " " };
+        }
+        if is_done && style.new_line {
+            progress.text.push('\n');
+        }
+        take(machine, &progress.text)?;
+        if is_done && progress.text.capacity() < PIECE_BYTES {
+            progress.text.clear();
+            machine.state::<Spare>().0 = Some(progress);
+            return Ok(());
+        }
+        machine.check_limits()?;
+        if is_done {
+            return Ok(());
+        }
+        progress.text.clear();
+    }
 }
 
-fn tab(machine: &mut Machine, stream: Option<Cell>, count: Cell) -> Result<bool> {
-    let count = machine.evaluate_to_cell(count)?;
-    repeat(machine, stream, ' ', arguments::integer(machine, count)?)
+fn write(machine: &mut Machine, stream: Option<Cell>, term: Cell, mut style: Style) -> Result<bool> {
+    let id = output(machine, stream, Content::Text)?;
+    let term = portrayed(machine, term, &mut style, &mut [])?;
+    render(machine, term, &style, |machine, text| put(machine, id, text).map(drop)).map(|()| true)
+}
+
+/// Adds the text of a term to `out`. The cells in `roots` are kept right.
+pub fn append(machine: &mut Machine, out: &mut String, term: Cell, mut style: Style, roots: &mut [Cell]) -> Result<()> {
+    let term = portrayed(machine, term, &mut style, roots)?;
+    append_plainly(machine, out, term, &style)
+}
+
+/// Like [`append`], but calls no goal.
+pub fn append_plainly(machine: &mut Machine, out: &mut String, term: Cell, style: &Style) -> Result<()> {
+    render(machine, term, style, |machine, text| {
+        out.push_str(text);
+        machine.reserve(out.len() / 4)
+    })
+}
+
+/// The term with a variable for each subterm that `portray/1` writes, whose name in `style` is what it wrote.
+#[inline]
+fn portrayed(machine: &mut Machine, term: Cell, style: &mut Style, roots: &mut [Cell]) -> Result<Cell> {
+    let program = &machine.program;
+    let hook = || program.find(ModuleId::USER, Functor::new(program.atoms.find("portray")?, 1));
+    if !style.portray || hook().is_none_or(|hook| !program[hook].is_defined()) || machine.heap.is_cyclic(term) {
+        return Ok(term);
+    }
+    let Some(library) = machine.program.library("portray") else { return Ok(term) };
+    let (variables, names): (Vec<Cell>, Vec<String>) = style.options.names.drain().unzip();
+    let [masked, texts] = [machine.heap.new_var(), machine.heap.new_var()];
+    let goal = machine.compound("portrayed", &[term, masked, texts, Cell::NIL]);
+    let mut held = [&[masked, texts], &*variables, roots].concat();
+    let outcome = machine.solve_once(library, goal, &mut held);
+    roots.copy_from_slice(&held[2 + variables.len()..]);
+    outcome?;
+    let heap = &machine.heap;
+    style.options.names.extend(held[2..].iter().map(|&variable| heap.resolve(variable)).zip(names));
+    for [variable, written] in heap.elements(held[1]).filter_map(|pair| heap.matching(pair, atom::MINUS)) {
+        style.options.names.insert(variable, text::of_any(machine, written)?.into_owned());
+    }
+    Ok(held[0])
 }

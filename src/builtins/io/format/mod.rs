@@ -4,12 +4,10 @@ mod columns;
 mod numbers;
 
 use super::capture::{capture, deliver, sink_form};
-use super::table::{Streams, text_output};
-use super::text::{character_of_code, require_text, text_of};
-use super::write::{canonical, put};
-use crate::builtins::Builtin;
+use super::table::{Content, Streams, output};
+use super::write::{Style, append, put};
+use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
-use crate::syntax::WriteOptions;
 use crate::term::{Cell, Error, ErrorKind, Number, Result, atom};
 use columns::Columns;
 use std::str::Chars;
@@ -29,8 +27,8 @@ struct Formatter<'a> {
 
 fn format(machine: &mut Machine, sink: Option<Cell>, template: Cell, arguments: Cell) -> Result<bool> {
     let form = sink.and_then(|sink| sink_form(machine, sink));
-    let stream = if form.is_none() { Some(text_output(machine, sink)?) } else { None };
-    let template = require_text(machine, template)?;
+    let stream = if form.is_none() { Some(output(machine, sink, Content::Text)?) } else { None };
+    let template = text::of_any_or_empty(machine, template)?.into_owned();
     let mut roots = match machine.heap.skip_list(arguments).1 {
         Cell::NIL => machine.heap.elements(arguments).collect(),
         _ => vec![arguments],
@@ -87,7 +85,7 @@ impl Formatter<'_> {
 
     fn directive(&mut self, letter: char, count: Option<usize>, is_grouped: bool) -> Result<()> {
         match letter {
-            'w' | 'q' | 'p' | 'k' => self.term(letter)?,
+            'w' | 'q' | 'p' | 'k' | 'W' => self.term(letter)?,
             'a' | 's' => self.text(letter)?,
             'd' | 'D' | 'I' | 'r' | 'R' => self.integer(letter, count, is_grouped)?,
             'e' | 'f' | 'g' => {
@@ -96,7 +94,7 @@ impl Formatter<'_> {
             }
             'c' => {
                 let code = self.argument()?;
-                let character = character_of_code(code).ok_or_else(|| self.wrong_type(letter, code))?;
+                let character = text::code(self.machine, code).map_err(|_| self.wrong_type(letter, code))?;
                 self.out.text.extend(std::iter::repeat_n(character, count.unwrap_or(1)));
             }
             'n' => self.out.text.extend(std::iter::repeat_n('\n', count.unwrap_or(1))),
@@ -124,26 +122,25 @@ impl Formatter<'_> {
 
     fn term(&mut self, letter: char) -> Result<()> {
         let term = self.argument()?;
-        let options = match letter {
-            'w' => WriteOptions::plain(),
-            'k' => canonical(self.machine, term),
-            _ => WriteOptions::quoted(),
+        let style = match letter {
+            'w' => Style::plain(self.machine),
+            'q' => Style::quoted(self.machine),
+            'p' => Style::print(self.machine),
+            'k' => Style::canonical(self.machine, term),
+            _ => self.argument().and_then(|options| Style::from_options(self.machine, options))?,
         };
-        self.out.text += &self.machine.program.write(&self.machine.heap, term, &options);
-        Ok(())
+        append(self.machine, &mut self.out.text, term, style, &mut self.roots)
     }
 
     fn text(&mut self, letter: char) -> Result<()> {
-        let text = self.argument()?;
-        match text.as_atom() {
-            Some(name) if letter == 'a' => self.out.text += self.machine.program.atoms.name(name),
-            _ => {
-                let found = text_of(self.machine, text).filter(|_| letter == 's' || !text.is_compound());
-                let found = found.ok_or_else(|| self.wrong_type(letter, text))?;
-                self.out.text += &found;
-            }
-        }
-        Ok(())
+        let given = self.argument()?;
+        let found = match letter {
+            'a' => text::of_atomic(self.machine, given),
+            _ => text::of_any_or_empty(self.machine, given).ok(),
+        };
+        let Some(found) = found else { return Err(self.wrong_type(letter, given)) };
+        self.out.text += &found;
+        self.machine.reserve(self.out.text.len() / 8)
     }
 
     fn integer(&mut self, letter: char, count: Option<usize>, is_grouped: bool) -> Result<()> {

@@ -1,0 +1,151 @@
+//! Writing clauses as a person would.
+
+use super::options::settings;
+use super::table::{Content, StreamId, output};
+use super::write::{Style, append_plainly, put};
+use crate::builtins::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::program::{Definition, ModuleId, PredicateId, proper_list};
+use crate::syntax::{Layout, Part, is_symbol_char, letter_names};
+use crate::term::{Cell, Error, Result, atom};
+use rustc_hash::FxHashMap;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("portray_clause(@any) is det", |m, a| portray_clause(m, None, a[0], Cell::NIL)),
+    Builtin::effect("portray_clause(++any, @any) is det", |m, a| portray_clause(m, Some(a[0]), a[1], Cell::NIL)),
+    Builtin::effect("portray_clause(++any, @any, @list) is det", |m, a| portray_clause(m, Some(a[0]), a[1], a[2])),
+    Builtin::effect("listing is det", |machine, _| {
+        let all = matching(machine, machine.context, None, None);
+        list_all(machine, &all)
+    }),
+    Builtin::effect("listing(@nonvar) is det", listing),
+];
+
+type Names = FxHashMap<Cell, String>;
+
+fn portray_clause(machine: &mut Machine, sink: Option<Cell>, clause: Cell, options: Cell) -> Result<bool> {
+    let (id, mut names) = (output(machine, sink, Content::Text)?, Names::default());
+    for setting in settings(machine, options, "portray_clause_option")? {
+        match &*setting.name {
+            "variable_names" => names = setting.variable_names(machine)?,
+            "module" => {}
+            _ => return Err(setting.unknown()),
+        }
+    }
+    // Beside real variables, the letters of `'$VAR'(N)` could clash.
+    write_clause(machine, id, clause, names, machine.heap.is_ground(clause))
+}
+
+fn write_clause(machine: &mut Machine, id: StreamId, clause: Cell, names: Names, number_vars: bool) -> Result<bool> {
+    let mut style = Style::quoted(machine);
+    style.options.names = letter_names(&machine.heap, clause, names);
+    (style.options.spaced, style.options.number_vars) = (true, number_vars);
+    let (mut layout, mut text) = (Layout::new(&machine.heap, &machine.program.atoms, clause), String::new());
+    while let Some(part) = layout.next(&machine.heap) {
+        match part {
+            Part::Text(piece) => text += piece,
+            Part::Line(indent) => {
+                text.push('\n');
+                put(machine, id, &text)?;
+                text = " ".repeat(indent);
+                machine.tick()?;
+            }
+            Part::Term(term, priority) => {
+                style.options.priority = priority;
+                append_plainly(machine, &mut text, term, &style)?;
+            }
+        }
+    }
+    text += if text.ends_with(is_symbol_char) { " .\n" } else { ".\n" };
+    put(machine, id, &text)
+}
+
+/// The module's own predicates with this name and arity, in standard order.
+fn matching(machine: &Machine, module: ModuleId, name: Option<Cell>, arity: Option<usize>) -> Vec<PredicateId> {
+    let program = &machine.program;
+    let text = |id: PredicateId| program.atoms.name(program[id].functor.name);
+    let is_wanted = |&id: &PredicateId| {
+        let (predicate, functor) = (&program[id], program[id].functor);
+        (predicate.module, predicate.definition) == (module, Definition::Clauses)
+            && name.map_or(!text(id).starts_with('$'), |name| name == functor.name.into())
+            && arity.is_none_or(|arity| arity == functor.arity)
+    };
+    let mut found: Vec<_> = program.predicate_ids().filter(is_wanted).collect();
+    found.sort_by_key(|&id| (text(id), program[id].functor.arity));
+    found
+}
+
+fn listing(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (module, given) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    let is_list = machine.heap.matching::<2>(given, atom::DOT).is_some() || given == Cell::NIL;
+    for item in if is_list { proper_list(&machine.heap, given)? } else { vec![given] } {
+        let found = find_predicates(machine, module, item)?;
+        list_all(machine, &found)?;
+    }
+    Ok(true)
+}
+
+/// Those that `Name`, `Name/Arity` or `Name//Arity` stand for, where the module sees them.
+fn find_predicates(machine: &mut Machine, module: ModuleId, item: Cell) -> Result<Vec<PredicateId>> {
+    let (module, item) = machine.program.strip_module(&machine.heap, module, item)?;
+    let nonterminal = machine.heap.matching(item, atom::SLASH_SLASH);
+    let (name, arity) = match nonterminal.or(machine.heap.matching(item, atom::SLASH)) {
+        Some([name, arity]) => (name, arguments::optional(machine, arity, arguments::natural)?),
+        None if item.as_atom().is_some() => (item, None),
+        None => return Err(Error::expected("predicate_indicator", item)),
+    };
+    let (module, name) = machine.program.strip_module(&machine.heap, module, name)?;
+    let arity = arity.map(|arity| arity.saturating_add(if nonterminal.is_some() { 2 } else { 0 }));
+    let name = arguments::optional(machine, name, |_, name| arguments::atom(name))?;
+    let mut found = matching(machine, module, name.map(Cell::from), arity);
+    if let Some(name) = name.filter(|_| found.is_empty()) {
+        let program = &mut machine.program;
+        let mut functors: Vec<_> = program.predicate_ids().map(|id| program[id].functor).collect();
+        functors.extend(program.library_exports().keys());
+        functors.retain(|functor| functor.name == name && arity.is_none_or(|arity| arity == functor.arity));
+        functors.sort();
+        functors.dedup();
+        found = functors.into_iter().map(|functor| program.resolve(module, functor)).collect();
+        found.retain(|&id| program[id].is_defined());
+        machine.synchronize();
+    }
+    if found.is_empty() && name.is_some() { Err(Error::existence("procedure", item)) } else { Ok(found) }
+}
+
+fn list_all(machine: &mut Machine, predicates: &[PredicateId]) -> Result<bool> {
+    let id = output(machine, None, Content::Text)?;
+    predicates.iter().try_for_each(|&predicate| list(machine, id, predicate)).map(|()| true)
+}
+
+fn list(machine: &mut Machine, id: StreamId, predicate: PredicateId) -> Result<()> {
+    let (listed, indicator) = (&machine.program[predicate], machine.program.indicator_text(predicate));
+    if listed.module == ModuleId::SYSTEM {
+        return put(machine, id, &format!("% {indicator} is built in.\n\n")).map(drop);
+    }
+    let declarations =
+        [("dynamic", listed.is_dynamic), ("multifile", listed.is_multifile), ("table", listed.is_declared_tabled)];
+    let declared = declarations.into_iter().filter(|declaration| declaration.1);
+    let header: String = declared.map(|(declaration, _)| format!(":- {declaration} {indicator}.\n")).collect();
+    let (clauses, home): (Vec<_>, _) = (listed.clauses.ids().collect(), listed.module);
+    if !header.is_empty() {
+        put(machine, id, &(header + "\n"))?;
+    }
+    for clause in clauses {
+        let (program, heap) = (&machine.program, &mut machine.heap);
+        let clause = &program[predicate].clauses[clause];
+        let base = heap.append(&clause.term.store);
+        let names = clause.written.iter().flat_map(|written| &written.names);
+        let names =
+            names.map(|&(name, cell)| (heap.resolve(cell.relocated(base)), program.atoms.name(name).to_owned()));
+        let names = names.collect();
+        let mut parts = [clause.head, clause.body()].map(|cell| cell.relocated(base));
+        if clause.context != home && !clause.is_fact() {
+            parts[1] = heap.compound(atom::COLON, &[program[clause.context].name.into(), parts[1]]);
+        }
+        let term = heap.compound(atom::NECK, &parts);
+        write_clause(machine, id, term, names, false)?;
+        machine.heap.truncate(base);
+        machine.tick()?;
+    }
+    put(machine, id, "\n").map(drop)
+}

@@ -1,0 +1,183 @@
+//! Opening and closing streams, and choosing the current ones.
+
+use super::encoding::{self, BYTE_ORDER_MARKS, Encoding};
+use super::files::{file_error, file_name};
+use super::input::{EOF_ACTIONS, EofAction, Input, Supply};
+use super::options::settings;
+use super::output::{BUFFERINGS, Buffering, Output, Sink};
+use super::stream::{End, Stream, system_error};
+use super::table::{Content, Role, StreamId, Streams, aliased, directed, find, stream};
+use crate::builtins::{Builtin, arguments, text};
+use crate::machine::Machine;
+use crate::term::{Atom, Cell, Error, ErrorKind, Result};
+use std::fs::{File, OpenOptions};
+use std::io;
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("open(++any, +atom, -ground) is det", |m, a| open(m, &[a[0], a[1], a[2], Cell::NIL])),
+    Builtin::effect("open(++any, +atom, -ground, @list) is det", open),
+    Builtin::effect("open_string(++any, -ground) is det", open_string),
+    Builtin::effect("open_null_stream(-ground) is det", |machine, arguments| {
+        add(machine, Stream::writing(Output::new(Sink::Host(Box::new(io::sink())))), arguments[0])
+    }),
+    Builtin::effect("close(++any) is det", |m, a| close(m, a[0], Cell::NIL)),
+    Builtin::effect("close(++any, @list) is det", |m, a| close(m, a[0], a[1])),
+    Builtin::effect("current_input(-ground) is det", |m, a| current(m, Role::CurrentInput, a[0])),
+    Builtin::effect("current_output(-ground) is det", |m, a| current(m, Role::CurrentOutput, a[0])),
+    Builtin::effect("set_input(++any) is det", |m, a| set_role(m, Role::CurrentInput, a[0])),
+    Builtin::effect("set_output(++any) is det", |m, a| set_role(m, Role::CurrentOutput, a[0])),
+];
+
+pub const TYPES: &[(&str, bool)] = &[("text", false), ("binary", true)];
+
+#[derive(Default)]
+pub struct Opening {
+    aliases: Vec<Atom>,
+    is_binary: bool,
+    encoding: Option<Encoding>,
+    byte_order_mark: Option<bool>,
+    reposition: Option<bool>,
+    eof_action: Option<EofAction>,
+    buffering: Option<Buffering>,
+}
+
+impl Opening {
+    fn from_options(machine: &mut Machine, list: Cell) -> Result<Self> {
+        let mut opening = Self::default();
+        for setting in settings(machine, list, "stream_option")? {
+            match &*setting.name {
+                "type" => opening.is_binary = setting.choice(machine, TYPES)?,
+                "alias" => opening.aliases.push(setting.value.as_atom().ok_or_else(|| setting.bad_value())?),
+                "reposition" => opening.reposition = Some(setting.flag(machine)?),
+                "eof_action" => opening.eof_action = Some(setting.choice(machine, EOF_ACTIONS)?),
+                "encoding" => opening.encoding = Some(setting.choice(machine, encoding::NAMES)?),
+                "bom" => opening.byte_order_mark = Some(setting.flag(machine)?),
+                "buffer" => opening.buffering = Some(setting.choice(machine, BUFFERINGS)?),
+                "close_on_abort" | "create" | "locale" => {}
+                _ => return Err(setting.unknown()),
+            }
+        }
+        match opening.aliases.iter().find(|&&alias| aliased(machine, alias).is_some()) {
+            Some(&taken) => Err(Error::permission("open", "source_sink", machine.compound("alias", &[taken.into()]))),
+            None => Ok(opening),
+        }
+    }
+
+    /// Nothing is done to the file unless the stream can be made.
+    pub fn open(&self, machine: &mut Machine, file: Cell, mode: &'static str) -> Result<StreamId> {
+        let name = file_name(machine, file, "open", "source_sink")?;
+        let is_seekable = mode != "append" && std::fs::metadata(&name).map_or(true, |about| about.is_file());
+        if self.reposition == Some(true) && !is_seekable {
+            return Err(Error::permission("open", "source_sink", machine.compound("reposition", &[Cell::TRUE])));
+        }
+        let mut how = OpenOptions::new();
+        how.read(mode == "read").write(mode != "read").create(mode != "read").append(mode == "append");
+        let opened = how.truncate(mode == "write").open(&name).and_then(|file| self.stream(file, mode));
+        let mut stream = opened.map_err(|error| file_error(&error, "open", "source_sink", file))?;
+        (stream.file_name, stream.can_reposition) = (Some(name), is_seekable && self.reposition != Some(false));
+        if let End::Input(input) = &mut stream.end {
+            let usual = if arguments::is_strict(machine) { EofAction::Error } else { EofAction::EofCode };
+            input.eof_action = self.eof_action.unwrap_or(usual);
+        }
+        let id = machine.state::<Streams>().add(stream);
+        self.aliases.iter().for_each(|&alias| add_alias(machine, alias, id));
+        Ok(id)
+    }
+
+    fn stream(&self, file: File, mode: &'static str) -> io::Result<Stream> {
+        let about = file.metadata()?;
+        if about.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        let mut stream = match mode {
+            "read" => Stream::reading(Input::new(Supply::File(file))),
+            _ => Stream::writing(Output::new(Sink::File(file))),
+        };
+        (stream.mode, stream.is_binary) = (mode, self.is_binary);
+        stream.encoding = if self.is_binary { Encoding::Octet } else { self.encoding.unwrap_or(Encoding::Utf8) };
+        let mut marks = BYTE_ORDER_MARKS.into_iter().filter(|_| !self.is_binary);
+        let mark = match &mut stream.end {
+            End::Input(input) if self.byte_order_mark.unwrap_or(about.is_file()) => {
+                input.fill()?;
+                let is_allowed =
+                    |found| self.byte_order_mark.is_some() || self.encoding.is_none_or(|asked| asked == found);
+                let mark = marks.find(|&(found, mark)| input.unread().starts_with(mark) && is_allowed(found));
+                mark.inspect(|(_, mark)| input.consume(mark.len()))
+            }
+            End::Input(_) => None,
+            End::Output(output) => {
+                output.buffering = self.buffering.unwrap_or(Buffering::Full);
+                let is_wanted = self.byte_order_mark == Some(true) && about.len() == 0;
+                let mark = marks.find(|&(encoding, _)| is_wanted && encoding == stream.encoding);
+                mark.inspect(|(_, mark)| output.buffer.extend_from_slice(mark))
+            }
+        };
+        if let Some((encoding, mark)) = mark {
+            (stream.encoding, stream.has_byte_order_mark, stream.position.bytes) = (encoding, true, mark.len());
+        }
+        Ok(stream)
+    }
+}
+
+pub fn add_alias(machine: &mut Machine, alias: Atom, id: StreamId) {
+    machine.program.atoms.pin(alias);
+    machine.state::<Streams>().aliases.insert(alias, id);
+}
+
+fn open(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let [file, mode, result, options] = [arguments::bound(arguments[0])?, arguments[1], arguments[2], arguments[3]];
+    let name = arguments::atom(mode)?;
+    let known =
+        ["read", "write", "append", "update"].into_iter().find(|&known| known == machine.program.atoms.name(name));
+    let opening = Opening::from_options(machine, options)?;
+    if !result.is_var() {
+        return Err(ErrorKind::Uninstantiation(result).into());
+    }
+    let id = opening.open(machine, file, known.ok_or_else(|| Error::domain("io_mode", mode))?)?.to_term(machine);
+    Ok(machine.unify(result, id))
+}
+
+fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Result<bool> {
+    if !result.is_var() {
+        return Err(ErrorKind::Uninstantiation(result).into());
+    }
+    let id = machine.state::<Streams>().add(stream).to_term(machine);
+    Ok(machine.unify(result, id))
+}
+
+fn open_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let text = text::of_any_or_empty(machine, arguments[0])?.into_owned();
+    add(machine, Stream { can_reposition: true, ..Stream::reading(Input::of_text(text)) }, arguments[1])
+}
+
+fn close(machine: &mut Machine, term: Cell, options: Cell) -> Result<bool> {
+    let mut is_forced = false;
+    for setting in arguments::bound(term).and_then(|_| settings(machine, options, "close_option"))? {
+        is_forced = if setting.name == "force" { setting.flag(machine)? } else { return Err(setting.unknown()) };
+    }
+    let id = find(machine, term)?;
+    close_stream(machine, id).or_else(|error| if is_forced { Ok(true) } else { Err(error) })
+}
+
+/// The standard streams stay open, and so does that of `with_output_to/2`.
+pub fn close_stream(machine: &mut Machine, id: StreamId) -> Result<bool> {
+    let stream = stream(machine, id)?;
+    let outcome = stream.settle().map(|()| true).map_err(system_error);
+    if !id.is_standard() && !stream.is_capture() {
+        machine.state::<Streams>().remove(id);
+    }
+    outcome
+}
+
+fn current(machine: &mut Machine, role: Role, term: Cell) -> Result<bool> {
+    if !term.is_var() && StreamId::from_term(machine, term).is_none() {
+        return Err(Error::domain("stream", term));
+    }
+    let id = machine.state::<Streams>()[role].to_term(machine);
+    Ok(machine.unify(term, id))
+}
+
+pub fn set_role(machine: &mut Machine, role: Role, term: Cell) -> Result<bool> {
+    machine.state::<Streams>()[role] = directed(machine, Some(term), role, Content::Either)?;
+    Ok(true)
+}

@@ -1,0 +1,191 @@
+//! Asking about a stream, and changing it.
+
+use super::encoding::{self, Encoding};
+use super::input::EOF_ACTIONS;
+use super::open::{TYPES, add_alias, set_role};
+use super::options::{BOOLEANS, Setting, name_of};
+use super::output::{BUFFERINGS, Output, Sink};
+use super::position::{MAX_COUNT, Position};
+use super::stream::{End, Stream, system_error};
+use super::table::{ROLES, Role, StreamId, Streams, find, stream};
+use crate::builtins::{Builtin, arguments, text};
+use crate::machine::Machine;
+use crate::term::{Cell, Error, Result, atom};
+use std::io::{IsTerminal, Seek, SeekFrom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("stream_property(?ground, ?ground) is nondet", stream_property).called(),
+    Builtin::effect("is_stream(@ground) is semidet", |m, a| Ok(find(m, a[0]).is_ok())),
+    Builtin::effect("set_stream(++any, ++compound) is det", set_stream),
+    Builtin::effect("set_stream_position(++any, ++compound) is det", set_stream_position),
+    Builtin::effect("stream_position_data(?atom, ++compound, ?int) is nondet", stream_position_data).called(),
+    Builtin::effect("character_count(++any, -int) is det", |m, a| count(m, a, |at| at.characters)),
+    Builtin::effect("byte_count(++any, -int) is det", |m, a| count(m, a, |at| at.bytes)),
+    Builtin::effect("line_count(++any, -int) is det", |m, a| count(m, a, |at| at.line)),
+    Builtin::effect("line_position(++any, -int) is det", |m, a| count(m, a, |at| at.column)),
+];
+
+const PROPERTIES: [&str; 14] = [
+    "file_name",
+    "mode",
+    "input",
+    "output",
+    "alias",
+    "position",
+    "end_of_stream",
+    "eof_action",
+    "reposition",
+    "type",
+    "encoding",
+    "bom",
+    "buffer",
+    "tty",
+];
+
+fn arity(property: &str) -> usize {
+    usize::from(!matches!(property, "input" | "output"))
+}
+
+fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let [term, property] = [arguments[0], arguments[1]];
+    let ids = match term.is_var() {
+        true => machine.state::<Streams>().open.keys().copied().collect(),
+        false if StreamId::from_term(machine, term).is_some() => vec![find(machine, term)?],
+        false => vec![find(machine, term).map_err(|_| Error::domain("stream", term))?],
+    };
+    let asked = machine.heap.functor(property).map(|functor| (machine.program.atoms.name(functor.name), functor.arity));
+    let names: Vec<&str> =
+        PROPERTIES.into_iter().filter(|&name| property.is_var() || asked == Some((name, arity(name)))).collect();
+    if names.is_empty() {
+        return Err(Error::domain("stream_property", property));
+    }
+    let mut pairs = Vec::new();
+    for id in ids {
+        let handle = if term.is_var() { id.to_term(machine) } else { term };
+        for &name in &names {
+            for value in values(machine, id, name)? {
+                let found = machine.compound(name, &[value][..arity(name)]);
+                pairs.push(machine.heap.compound(atom::MINUS, &[handle, found]));
+            }
+        }
+    }
+    let wanted = machine.heap.compound(atom::MINUS, arguments);
+    machine.unify_with_each(wanted, pairs)
+}
+
+fn values(machine: &mut Machine, id: StreamId, property: &str) -> Result<Vec<Cell>> {
+    match property {
+        "position" => Ok(vec![stream(machine, id)?.position.to_term(machine)]),
+        "alias" => {
+            let streams = machine.state::<Streams>();
+            let roles: Vec<_> =
+                ROLES[..Role::CurrentInput as usize].iter().filter(|role| streams[role.1] == id).collect();
+            let own: Vec<Cell> =
+                streams.aliases.iter().filter(|pair| *pair.1 == id).map(|pair| (*pair.0).into()).collect();
+            Ok(roles.into_iter().map(|role| machine.atom(role.0)).chain(own).collect())
+        }
+        _ => {
+            let word = word(stream(machine, id)?, id, property)?.map(str::to_owned);
+            word.into_iter().map(|word| text::make(machine, &word, text::Form::Atom)).collect()
+        }
+    }
+}
+
+fn word<'a>(stream: &'a mut Stream, id: StreamId, property: &str) -> Result<Option<&'a str>> {
+    let is_terminal = || match id {
+        StreamId::INPUT => std::io::stdin().is_terminal(),
+        StreamId::OUTPUT => std::io::stdout().is_terminal(),
+        _ => id == StreamId::ERROR && std::io::stderr().is_terminal(),
+    };
+    Ok(Some(match (property, &mut stream.end) {
+        ("file_name", _) => return Ok(stream.file_name.as_deref()),
+        ("mode", _) => stream.mode,
+        ("input", End::Input(_)) | ("output", End::Output(_)) => "",
+        ("end_of_stream", End::Input(input)) if input.is_past_end => "past",
+        ("end_of_stream", End::Input(input)) => {
+            if input.may_wait() || input.peek_byte().map_err(system_error)?.is_some() { "not" } else { "at" }
+        }
+        ("eof_action", End::Input(input)) => name_of(EOF_ACTIONS, input.eof_action),
+        ("eof_action", End::Output(_)) if id.is_standard() => "reset",
+        ("reposition", _) => name_of(BOOLEANS, stream.can_reposition),
+        ("type", _) => name_of(TYPES, stream.is_binary),
+        ("encoding", _) => name_of(encoding::NAMES, stream.encoding),
+        ("bom", _) if stream.has_byte_order_mark => "true",
+        ("buffer", End::Output(output)) => name_of(BUFFERINGS, output.buffering),
+        ("tty", _) if is_terminal() => "true",
+        _ => return Ok(None),
+    }))
+}
+
+fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (id, setting) = (find(machine, arguments[0])?, Setting::new(machine, arguments[1], "stream_property")?);
+    match &*setting.name {
+        "alias" => {
+            let alias = setting.value.as_atom().ok_or_else(|| setting.bad_value())?;
+            match Role::named(machine, alias) {
+                Some(role) => return set_role(machine, role, arguments[0]),
+                None => add_alias(machine, alias, id),
+            }
+        }
+        "type" | "encoding" if stream(machine, id)?.is_capture() => {
+            return Err(Error::permission("encoding", "stream", arguments[0]));
+        }
+        "type" => {
+            let (is_binary, stream) = (setting.choice(machine, TYPES)?, stream(machine, id)?);
+            if std::mem::replace(&mut stream.is_binary, is_binary) != is_binary {
+                stream.encoding = if is_binary { Encoding::Octet } else { Encoding::Utf8 };
+            }
+        }
+        "encoding" => stream(machine, id)?.encoding = setting.choice(machine, encoding::NAMES)?,
+        "line_position" => stream(machine, id)?.position.column = setting.up_to(MAX_COUNT)?,
+        "eof_action" => {
+            if let (action, End::Input(input)) = (setting.choice(machine, EOF_ACTIONS)?, &mut stream(machine, id)?.end)
+            {
+                input.eof_action = action;
+            }
+        }
+        "buffer" => {
+            if let (how, End::Output(output)) = (setting.choice(machine, BUFFERINGS)?, &mut stream(machine, id)?.end) {
+                output.buffering = how;
+            }
+        }
+        "tty" | "record_position" | "close_on_abort" => _ = setting.flag(machine)?,
+        _ => return Err(setting.unknown()),
+    }
+    Ok(true)
+}
+
+fn set_stream_position(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let id = arguments::bound(arguments[1]).and_then(|_| find(machine, arguments[0]))?;
+    let (position, stream) = (Position::from_term(machine, arguments[1])?, stream(machine, id)?);
+    if !stream.can_reposition {
+        return Err(Error::permission("reposition", "stream", arguments[0]));
+    }
+    let moved = stream.settle().and_then(|()| match &mut stream.end {
+        End::Input(input) => input.seek(position.bytes),
+        End::Output(Output { sink: Sink::File(file), .. }) => {
+            file.seek(SeekFrom::Start(position.bytes as u64)).map(drop)
+        }
+        End::Output(_) => Ok(()),
+    });
+    moved.map_err(system_error)?;
+    stream.position = position;
+    Ok(true)
+}
+
+fn stream_position_data(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let Position { characters, line, column, bytes } = Position::from_term(machine, arguments[1])?;
+    let fields = [("char_count", characters), ("line_count", line), ("line_position", column), ("byte_count", bytes)];
+    let pairs = fields.map(|(name, value)| {
+        let pair = [machine.atom(name), Cell::size(value)];
+        machine.heap.compound(atom::MINUS, &pair)
+    });
+    let wanted = machine.heap.compound(atom::MINUS, &[arguments[0], arguments[2]]);
+    machine.unify_with_each(wanted, pairs)
+}
+
+fn count(machine: &mut Machine, arguments: &[Cell], field: fn(Position) -> usize) -> Result<bool> {
+    let id = find(machine, arguments[0])?;
+    let count = field(stream(machine, id)?.position);
+    Ok(machine.unify(arguments[1], Cell::size(count)))
+}

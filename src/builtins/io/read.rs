@@ -1,0 +1,207 @@
+//! Reading terms, from streams and from texts.
+
+use super::conversions::converted;
+use super::options::{Setting, settings};
+use super::position::Position;
+use super::table::{Content, input, stream, take_while};
+use super::write::{Style, append, append_plainly};
+use crate::builtins::host::{Severity, report};
+use crate::builtins::text::{self, Form};
+use crate::builtins::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::syntax::{Extent, NamedVariable, ReadOptions, Reader, SyntaxError};
+use crate::term::{Cell, Error, Result, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("read(-any) is det", |m, a| read_term(m, None, a[0], Cell::NIL)),
+    Builtin::effect("read(++any, -any) is det", |m, a| read_term(m, Some(a[0]), a[1], Cell::NIL)),
+    Builtin::effect("read_term(?any, +list) is semidet", |m, a| read_term(m, None, a[0], a[1])),
+    Builtin::effect("read_term(++any, ?any, +list) is semidet", |m, a| read_term(m, Some(a[0]), a[1], a[2])),
+    Builtin::effect("read_term_from_atom(++any, ?any, +list) is semidet", |m, a| parse(m, a[0], a[1], a[2])),
+    Builtin::effect("atom_to_term(++any, ?any, ?list) is semidet", |machine, arguments| {
+        let names = machine.compound("variable_names", &arguments[2..]);
+        let options = machine.heap.list([names]);
+        parse(machine, arguments[0], arguments[1], options)
+    }),
+    Builtin::effect("term_to_atom(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::Atom)),
+    Builtin::effect("term_string(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::String)),
+    Builtin::effect("term_string(?any, ?ground, +list) is semidet", term_string).called(),
+];
+
+const FORMS: &[(&str, Form)] =
+    &[("string", Form::String), ("codes", Form::Codes), ("chars", Form::Chars), ("atom", Form::Atom)];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum OnError {
+    Raise,
+    WarnAndFail,
+    Fail,
+    WarnAndGoOn,
+}
+
+const ON_ERROR: &[(&str, OnError)] = &[
+    ("error", OnError::Raise),
+    ("fail", OnError::WarnAndFail),
+    ("quiet", OnError::Fail),
+    ("dec10", OnError::WarnAndGoOn),
+];
+
+struct Reading {
+    options: ReadOptions,
+    on_error: OnError,
+    /// Turn `@(Template, Equations)` into the cyclic term that it stands for.
+    ties_cycles: bool,
+    /// The options that ask for something.
+    questions: Vec<Setting>,
+}
+
+impl Reading {
+    fn from_options(machine: &Machine, list: Cell) -> Result<Self> {
+        let options = machine.program.read_options;
+        let mut reading = Self { options, on_error: OnError::Raise, ties_cycles: false, questions: Vec::new() };
+        for setting in settings(machine, list, "read_option")? {
+            match &*setting.name {
+                "variables" | "variable_names" | "singletons" | "term_position" => reading.questions.push(setting),
+                "double_quotes" => reading.options.double_quotes = setting.choice(machine, FORMS)?,
+                "back_quotes" => reading.options.back_quotes = Some(setting.choice(machine, FORMS)?),
+                "syntax_errors" => reading.on_error = setting.choice(machine, ON_ERROR)?,
+                "cycles" => reading.ties_cycles = setting.flag(machine)?,
+                "module" | "dotlists" => {}
+                _ => return Err(setting.unknown()),
+            }
+        }
+        Ok(reading)
+    }
+
+    /// Reads the first clause of `text`, which starts at `start` of its stream, and unifies `wanted` with it.
+    fn read(&self, machine: &mut Machine, text: &str, start: Position, wanted: Cell) -> Result<Outcome> {
+        // The reader's own lists take more than the term does.
+        machine.reserve(text.len())?;
+        let text = converted(machine, text);
+        let position = |offset: u32| start.after(&text[..offset as usize]);
+        let program = &mut machine.program;
+        let read =
+            program.atoms.collectably(|atoms| Reader::new(&text, 0).read(atoms, &program.operators, self.options));
+        let (mut term, mut variables, offset) = match read {
+            Err(error) => return Ok(Outcome::Faulty(position(error.span.start), error)),
+            Ok(None) => (atom::END_OF_FILE.into(), Vec::new(), text.len() as u32),
+            Ok(Some(mut read)) => {
+                machine.reserve(read.term.store.len())?;
+                let base = machine.heap.append(&read.term.store);
+                read.variables.iter_mut().for_each(|variable| variable.cell = variable.cell.relocated(base));
+                (machine.heap.get(base), read.variables, read.spans[0].start)
+            }
+        };
+        if self.ties_cycles {
+            term = tie_cycles(machine, term);
+            variables.retain(|variable| machine.heap.resolve(variable.cell).is_var());
+        }
+        let mut answers = vec![(wanted, term)];
+        for question in &self.questions {
+            let answer = match &*question.name {
+                "variables" => machine.heap.list(machine.heap.variables(term)),
+                "term_position" => position(offset).to_term(machine),
+                "singletons" => bindings(machine, variables.iter().filter(|variable| variable.occurrences == 1)),
+                _ => bindings(machine, variables.iter()),
+            };
+            answers.push((question.value, answer));
+        }
+        let is_unified = answers.into_iter().all(|(given, found)| machine.unify(given, found));
+        Ok(Outcome::Read { is_unified, is_end: offset as usize == text.len() })
+    }
+
+    /// Tells whether to read on.
+    fn complain(&self, machine: &mut Machine, error: SyntaxError, place: String) -> Result<bool> {
+        match self.on_error {
+            OnError::Raise => return Err(Error::from(error).explained(place)),
+            OnError::Fail => {}
+            _ => report(machine, Severity::Warning, format!("syntax error: {} ({place})", error.message), None),
+        }
+        Ok(self.on_error == OnError::WarnAndGoOn)
+    }
+}
+
+enum Outcome {
+    Read { is_unified: bool, is_end: bool },
+    Faulty(Position, SyntaxError),
+}
+
+fn bindings<'a>(machine: &mut Machine, variables: impl Iterator<Item = &'a NamedVariable>) -> Cell {
+    let pair = |variable: &NamedVariable| machine.heap.compound(atom::EQUALS, &[variable.name.into(), variable.cell]);
+    let pairs: Vec<Cell> = variables.map(pair).collect();
+    machine.heap.list(pairs)
+}
+
+fn tie_cycles(machine: &mut Machine, term: Cell) -> Cell {
+    let Some([template, list]) = machine.heap.matching(term, machine.program.atoms.intern("@")) else { return term };
+    let equation = |element| machine.heap.matching(element, atom::EQUALS).filter(|[left, _]| left.is_var());
+    let Some(equations) = machine.heap.elements(list).map(equation).collect::<Option<Vec<_>>>() else { return term };
+    let is_tied = machine.heap.skip_list(list).1 == Cell::NIL
+        && equations.into_iter().all(|[variable, value]| machine.unify(variable, value));
+    if is_tied { template } else { term }
+}
+
+fn read_term(machine: &mut Machine, source: Option<Cell>, wanted: Cell, options: Cell) -> Result<bool> {
+    source.map(arguments::bound).transpose()?;
+    let reading = Reading::from_options(machine, options)?;
+    let id = input(machine, source, Content::Terms)?;
+    loop {
+        let (start, mut extent) = (stream(machine, id)?.position, Extent::new(reading.options.iso));
+        take_while(machine, id, |next| !extent.ends_before(next))?;
+        match reading.read(machine, &extent.text, start, wanted)? {
+            Outcome::Read { is_unified, is_end } => {
+                if is_end {
+                    stream(machine, id)?.next_character(true)?;
+                }
+                return Ok(is_unified);
+            }
+            Outcome::Faulty(Position { line, column, .. }, error) => {
+                let place = match &stream(machine, id)?.file_name {
+                    Some(file) => format!("{file}:{line}:{}", column + 1),
+                    None => format!("line {line}, column {}", column + 1),
+                };
+                if !reading.complain(machine, error, place)? {
+                    return Ok(false);
+                }
+            }
+        }
+        machine.tick()?;
+    }
+}
+
+/// Reads a text, which needs no full stop.
+fn parse(machine: &mut Machine, text: Cell, wanted: Cell, options: Cell) -> Result<bool> {
+    let text = text::of_any(machine, text)?.into_owned();
+    let mut reading = Reading::from_options(machine, options)?;
+    reading.options.lenient_end = true;
+    match reading.read(machine, &text, Position::default(), wanted)? {
+        Outcome::Read { is_unified, .. } => Ok(is_unified),
+        Outcome::Faulty(position, error) => {
+            reading.complain(machine, error, format!("at character {}", position.characters + 1)).map(|_| false)
+        }
+    }
+}
+
+fn reversible(machine: &Machine) -> Style {
+    let mut style = Style::quoted(machine);
+    style.options.number_vars = false;
+    style
+}
+
+fn convert(machine: &mut Machine, term: Cell, text: Cell, form: Form) -> Result<bool> {
+    if !text.is_var() {
+        return parse(machine, text, term, Cell::NIL);
+    }
+    let mut written = String::new();
+    append_plainly(machine, &mut written, term, &reversible(machine))?;
+    text::unify(machine, text, &written, form)
+}
+
+fn term_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if !arguments[1].is_var() {
+        return parse(machine, arguments[1], arguments[0], arguments[2]);
+    }
+    let (mut written, mut string) = (String::new(), [arguments[1]]);
+    append(machine, &mut written, arguments[0], reversible(machine).with(machine, arguments[2])?, &mut string)?;
+    text::unify(machine, string[0], &written, Form::String)
+}

@@ -1,0 +1,133 @@
+//! One open stream.
+
+use super::encoding::Encoding;
+use super::input::Input;
+use super::output::{Output, Sink};
+use super::position::Position;
+use crate::term::{Error, ErrorKind, Result};
+use std::io;
+
+pub enum End {
+    Input(Input),
+    Output(Output),
+}
+
+pub struct Stream {
+    pub end: End,
+    /// As given to `open/4`.
+    pub mode: &'static str,
+    pub is_binary: bool,
+    pub encoding: Encoding,
+    pub has_byte_order_mark: bool,
+    pub can_reposition: bool,
+    pub file_name: Option<String>,
+    pub position: Position,
+    /// The program has been warned of bytes that are not valid.
+    pub has_warned: bool,
+}
+
+pub fn system_error(error: io::Error) -> Error {
+    ErrorKind::System(error.to_string()).into()
+}
+
+impl Stream {
+    pub fn reading(input: Input) -> Self {
+        Self::new(End::Input(input), "read")
+    }
+
+    pub fn writing(output: Output) -> Self {
+        Self::new(End::Output(output), "append")
+    }
+
+    fn new(end: End, mode: &'static str) -> Self {
+        Self {
+            end,
+            mode,
+            is_binary: false,
+            encoding: Encoding::Utf8,
+            has_byte_order_mark: false,
+            can_reposition: false,
+            file_name: None,
+            position: Position::default(),
+            has_warned: false,
+        }
+    }
+
+    pub fn is_input(&self) -> bool {
+        matches!(self.end, End::Input(_))
+    }
+
+    /// Whether what is written to it is to become a term.
+    pub fn is_capture(&self) -> bool {
+        matches!(self.end, End::Output(Output { sink: Sink::Memory, .. }))
+    }
+
+    /// Writes out what has been written, or gives back what has not been read.
+    pub fn settle(&mut self) -> io::Result<()> {
+        match &mut self.end {
+            End::Input(input) => input.give_back(),
+            End::Output(output) => output.flush()?,
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn put(&mut self, text: &str) -> Result<()> {
+        text.chars().for_each(|character| self.position.pass(character));
+        match self.encoding {
+            Encoding::Utf8 => self.put_bytes(text.as_bytes()),
+            other => self.put_bytes(&other.encode(text).ok_or_else(|| Error::representation("character"))?),
+        }
+    }
+
+    #[inline]
+    pub fn put_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.position.bytes += bytes.len();
+        if let End::Output(output) = &mut self.end { output.write(bytes).map_err(system_error) } else { Ok(()) }
+    }
+
+    /// Reads characters for as long as `wanted` takes them. Returns the one that it refused, which stays unread.
+    #[inline]
+    pub fn take_while(&mut self, mut wanted: impl FnMut(char) -> bool) -> Result<Option<char>> {
+        let End::Input(input) = &mut self.end else { return Ok(None) };
+        while let Some((character, length)) = input.peek(self.encoding, 0).map_err(system_error)? {
+            if !wanted(character) {
+                return Ok(Some(character));
+            }
+            input.consume(length);
+            self.position.pass(character);
+            self.position.bytes += length;
+        }
+        Ok(None)
+    }
+
+    /// The next character, which stays unread unless `consume` is set. Reading the end moves past it.
+    #[inline]
+    pub fn next_character(&mut self, consume: bool) -> Result<Option<char>> {
+        let End::Input(input) = &mut self.end else { return Ok(None) };
+        let next = input.peek(self.encoding, 0).map_err(system_error)?;
+        match next {
+            Some((character, length)) if consume => {
+                input.consume(length);
+                self.position.pass(character);
+                self.position.bytes += length;
+            }
+            None if consume => input.is_past_end = true,
+            _ => {}
+        }
+        Ok(next.map(|(character, _)| character))
+    }
+
+    pub fn next_byte(&mut self, consume: bool) -> Result<Option<u8>> {
+        let End::Input(input) = &mut self.end else { return Ok(None) };
+        let next = input.peek_byte().map_err(system_error)?;
+        if consume {
+            let count = usize::from(next.is_some());
+            input.consume(count);
+            input.is_past_end = next.is_none();
+            self.position.bytes += count;
+            self.position.characters += count;
+        }
+        Ok(next)
+    }
+}
