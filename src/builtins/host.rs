@@ -1,8 +1,9 @@
 //! What the host program lets a Prolog program do, and what it wants to be told.
 
 use crate::machine::Machine;
+use crate::program::ModuleId;
 use crate::syntax::Location;
-use crate::term::{Cell, Error, Result};
+use crate::term::{Cell, Error, Functor, Result, Term};
 use std::fmt;
 
 /// How serious a diagnostic is.
@@ -21,6 +22,8 @@ pub enum Severity {
 pub struct Diagnostic {
     /// How serious it is.
     pub severity: Severity,
+    /// Names the kind of fault, such as `syntax` or `singleton`. Unlike the message, it does not change between versions.
+    pub code: &'static str,
     /// One sentence, without the place.
     pub message: String,
     /// The place that it is about, if there is one.
@@ -40,19 +43,72 @@ impl fmt::Display for Diagnostic {
 pub struct Host {
     /// The program may use files, the environment and standard input.
     pub has_system_access: bool,
+    /// While this is set, texts are loaded to be analysed and not to be run.
+    pub inspection: Option<Inspection>,
     pub handler: Option<Box<dyn FnMut(Diagnostic) + Send>>,
     /// Those that had no handler to go to.
     pub diagnostics: Vec<Diagnostic>,
+    /// Those about the clauses of the texts that are now loaded, whether or not there was a handler.
+    pub load_log: Vec<Diagnostic>,
 }
 
+/// What loading left undone because the texts are not trusted.
+///
+/// Initialization goals do not run. Directives and expansions run within a budget, cannot halt or print, and reach
+/// nothing outside the engine but the source files that they load.
+#[derive(Default)]
+pub struct Inspection {
+    pub unresolved: Vec<UnresolvedImport>,
+    pub initializations: Vec<Initialization>,
+    /// The directives and expansions that were cut short, and so may have left something undefined.
+    pub unfinished: Vec<Location>,
+    /// How often access to the system has been refused.
+    pub(super) refusals: usize,
+}
+
+#[allow(dead_code)]
+pub struct UnresolvedImport {
+    /// The one that imports.
+    pub module: ModuleId,
+    /// As it was written, such as `library(clpfd)`.
+    pub file: String,
+    /// `None` if the import does not say which.
+    pub predicates: Option<Vec<Functor>>,
+    pub location: Option<Location>,
+}
+
+pub struct Initialization {
+    pub module: ModuleId,
+    pub goal: Term,
+    pub location: Location,
+}
+
+/// Reports something that happened while a goal ran.
 pub fn report(machine: &mut Machine, severity: Severity, message: String, location: Option<Location>) {
+    report_as(machine, severity, "runtime", message, location);
+}
+
+pub fn report_as(
+    machine: &mut Machine,
+    severity: Severity,
+    code: &'static str,
+    message: String,
+    location: Option<Location>,
+) {
     // Whatever the program wrote before should appear before.
     super::io::flush(machine);
-    let (host, diagnostic) = (machine.state::<Host>(), Diagnostic { severity, message, location });
+    let (host, diagnostic) = (machine.state::<Host>(), Diagnostic { severity, code, message, location });
+    if matches!(code, "singleton" | "discontiguous" | "syntax" | "clause") {
+        host.load_log.push(diagnostic.clone());
+    }
     match &mut host.handler {
         Some(handler) => handler(diagnostic),
         None => host.diagnostics.push(diagnostic),
     }
+}
+
+pub fn inspection(machine: &mut Machine) -> Option<&mut Inspection> {
+    machine.state::<Host>().inspection.as_mut()
 }
 
 /// Every built-in that reaches outside the engine asks this first.
@@ -62,8 +118,19 @@ pub fn require_system_access(
     kind: &'static str,
     object: Cell,
 ) -> Result<()> {
+    let host = machine.state::<Host>();
+    match &mut host.inspection {
+        None if host.has_system_access => return Ok(()),
+        None => {}
+        Some(inspection) => inspection.refusals += 1,
+    }
+    Err(Error::permission(action, kind, object).explained("this engine has no access to the system"))
+}
+
+/// The same for reading a source file, which an inspection allows.
+pub fn require_source_access(machine: &mut Machine, file: Cell) -> Result<()> {
     match machine.state::<Host>().has_system_access {
         true => Ok(()),
-        false => Err(Error::permission(action, kind, object).explained("this engine has no access to the system")),
+        false => require_system_access(machine, "open", "source_sink", file),
     }
 }

@@ -5,6 +5,43 @@ use crate::program::ModuleId;
 use crate::syntax::{WriteOptions, variable_letter};
 use crate::term::{Cell, Error, Functor, atom};
 
+/// The names in error terms that do not read as they stand.
+const EXPECTED: &[(&str, &str)] = &[
+    ("bool", "true or false"),
+    ("boolean", "true or false"),
+    ("in byte", "a byte or -1"),
+    ("in character", "a character or end_of_file"),
+    ("io mode", "read, write or append"),
+    ("non empty list", "a list that is not empty"),
+    ("nonneg", "an integer that is not negative"),
+    ("not less than zero", "an integer that is not negative"),
+    ("operator priority", "an operator priority from 0 to 1200"),
+    ("operator specifier", "fx, fy, xf, yf, xfx, xfy or yfx"),
+    ("order", "<, = or >"),
+    ("pair", "Key-Value"),
+    ("predicate indicator", "Name/Arity"),
+    ("source sink", "a file name"),
+];
+
+const LIMITS: &[(&str, &str)] = &[
+    ("acyclic term", "a cyclic term here"),
+    ("character", "this as a character"),
+    ("character code", "this number as a character"),
+    ("in character code", "this number as a character"),
+    ("max arity", "a term with so many arguments"),
+    ("max integer", "so large an integer"),
+    ("max procedure arity", "a predicate with so many arguments"),
+    ("min integer", "so small an integer"),
+];
+
+const FAULTS: &[(&str, &str)] = &[
+    ("float overflow", "the result is too large for a float"),
+    ("int overflow", "the result is too large for an integer"),
+    ("undefined", "the result is undefined"),
+    ("underflow", "the result is too small for a float"),
+    ("zero divisor", "division by zero"),
+];
+
 /// One sentence about an error whose cells are on the heap.
 pub fn describe(machine: &mut Machine, error: &Error) -> String {
     let ball = error.to_ball(&mut machine.heap, &mut machine.program.atoms, None);
@@ -18,28 +55,60 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
     let show = |cell: Cell| program.write(heap, cell, &options);
     let words =
         |cell: Cell| heap.as_atom(cell).map_or_else(|| show(cell), |name| program.atoms.name(name).replace('_', " "));
+    let phrase_in = |table: &[(&str, &str)], cell: Cell| {
+        let words = words(cell);
+        table.iter().find(|row| row.0 == words).map_or(words, |row| row.1.to_owned())
+    };
+    let phrase = |cell: Cell| phrase_in(EXPECTED, cell);
+    let is_library =
+        |file: Cell| heap.functor(file).is_some_and(|f| f.arity == 1 && program.atoms.name(f.name) == "library");
     let Some([formal, context]) = heap.matching(ball, atom::ERROR) else {
         return format!("uncaught exception: {}", show(ball));
     };
     let mut message = match heap.callable(formal).map(|(name, arguments)| (program.atoms.name(name), arguments)) {
         Some(("instantiation_error", [])) => "an argument is not sufficiently instantiated".to_owned(),
         Some(("uninstantiation_error", &[culprit])) => format!("expected an unbound variable, found {}", show(culprit)),
+        Some(("type_error", &[kind, culprit])) if words(kind) == "evaluable" => {
+            format!("type error: {} is not an arithmetic function", show(culprit))
+        }
         Some(("type_error", &[kind, culprit])) => {
-            format!("type error: expected {}, found {}", words(kind), show(culprit))
+            format!("type error: expected {}, found {}", phrase(kind), show(culprit))
         }
         Some(("domain_error", &[kind, culprit])) => {
-            format!("domain error: expected {}, found {}", words(kind), show(culprit))
+            format!("domain error: expected {}, found {}", phrase(kind), show(culprit))
         }
         Some(("existence_error", &[kind, culprit])) if words(kind) == "procedure" => {
             let message = format!("unknown procedure {}", show(culprit));
             return message + &suggestions(machine, culprit);
         }
-        Some(("existence_error", &[kind, culprit])) => format!("{} {} does not exist", words(kind), show(culprit)),
-        Some(("permission_error", &[action, kind, culprit])) => {
-            format!("no permission to {} {} {}", words(action), words(kind), show(culprit))
+        Some(("existence_error", &[kind, culprit])) => match words(kind).as_str() {
+            "source sink" if is_library(culprit) => format!("{} is not available in oldt", show(culprit)),
+            "source sink" => format!("the file {} does not exist", show(culprit)),
+            "matching rule" => format!("no rule matches {}", show(culprit)),
+            kind => format!("{kind} {} does not exist", show(culprit)),
+        },
+        Some(("existence_error", &[kind, culprit, set])) => {
+            format!("{} {} does not exist in {}", words(kind), show(culprit), show(set))
         }
-        Some(("representation_error", &[limit])) => format!("cannot represent this: {}", words(limit)),
-        Some(("evaluation_error", &[fault])) => format!("arithmetic error: {}", words(fault)),
+        Some(("permission_error", &[action, kind, culprit])) => match (words(action).as_str(), words(kind).as_str()) {
+            (_, "past end of stream") => format!("cannot read past the end of stream {}", show(culprit)),
+            (action @ ("input" | "output"), kind) => {
+                let unit = match kind {
+                    "binary stream" => "text ",
+                    "text stream" => "bytes ",
+                    _ => "",
+                };
+                let (verb, preposition) = if action == "input" { ("read", "from") } else { ("write", "to") };
+                format!("no permission to {verb} {unit}{preposition} {kind} {}", show(culprit))
+            }
+            (action, "source sink") => format!("no permission to {action} file {}", show(culprit)),
+            (action, kind) => format!("no permission to {action} {kind} {}", show(culprit)),
+        },
+        Some(("representation_error", &[limit])) => format!("cannot represent {}", phrase_in(LIMITS, limit)),
+        Some(("evaluation_error", &[fault])) => format!("arithmetic error: {}", phrase_in(FAULTS, fault)),
+        Some(("assertion_failed", &[goal])) => format!("assertion failed: {}", show(goal)),
+        Some(("format", &[fault])) => format!("format error: {}", program.write(heap, fault, &WriteOptions::plain())),
+        Some(("system_error", [])) => "system error".to_owned(),
         Some(("resource_error", &[resource])) => format!("out of resources: {}", words(resource)),
         Some(("syntax_error", &[fault])) => format!("syntax error: {}", words(fault)),
         Some(("system_error", &[fault])) => format!("system error: {}", words(fault)),

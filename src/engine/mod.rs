@@ -147,5 +147,5 @@ impl Engine {
 
 fn query_error(text: &str, message: String, span: Span) -> Error {
     let location = Some(Source::new("query", text.to_owned()).locate(span));
-    Error::Query(Box::new(Diagnostic { severity: Severity::Error, message, location }))
+    Error::Query(Box::new(Diagnostic { severity: Severity::Error, code: "syntax", message, location }))
 }

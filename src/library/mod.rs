@@ -33,7 +33,6 @@ mod tests {
             }
         }
         missing.retain(|&predicate| !program[predicate].is_defined() && program[program[predicate].module].is_library);
-        missing.retain(|&predicate| !program.is_standard(program[predicate].functor));
         assert_eq!(missing.into_iter().map(|predicate| program.indicator_text(predicate)).collect::<Vec<_>>(), [""; 0]);
     }
 }

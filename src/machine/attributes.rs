@@ -4,20 +4,18 @@
 
 use super::Machine;
 use super::instruction::{Address, stubs};
-use super::stacks::FRAME_HEADER;
+use super::stacks::{FRAME_HEADER, Undo};
 use crate::program::{ModuleId, PredicateId};
 use crate::term::{Cell, Mark, Result, Tag};
 
 impl Machine {
     /// The attributes of a term: `[]`, or `att(Module, Value, Rest)`.
-    #[allow(dead_code)]
     pub fn attributes(&self, term: Cell) -> Cell {
         let term = self.heap.resolve(term);
         if term.tag() == Tag::AttributedVar { self.heap.resolve(self.heap.get(term.address() + 1)) } else { Cell::NIL }
     }
 
     /// Replaces the attributes of a resolved variable, until backtracking. With `[]` it becomes a plain one again.
-    #[allow(dead_code)]
     pub fn set_attributes(&mut self, variable: Cell, attributes: Cell) {
         match (variable.tag(), attributes) {
             (Tag::AttributedVar, Cell::NIL) => {
@@ -32,6 +30,18 @@ impl Machine {
                 self.assign(variable.address(), attributed);
             }
         }
+    }
+
+    /// The variables that unifying two terms would bind, each with its value, the last first. It binds and wakes nothing.
+    pub fn unifier(&mut self, left: Cell, right: Cell) -> Option<Vec<[Cell; 2]>> {
+        let start = self.trail.len();
+        let bindings = |machine: &mut Self| {
+            let binding = |machine: &Self, undo: &Undo| [undo.old, machine.heap.get(undo.address)];
+            machine
+                .unify(left, right)
+                .then(|| machine.trail[start..].iter().rev().map(|undo| binding(machine, undo)).collect())
+        };
+        self.trial(bindings).0
     }
 
     /// Has a goal, called in `system`, run as soon as the current built-in has succeeded.

@@ -14,6 +14,7 @@ pub struct Library {
     pub text: &'static str,
 }
 
+#[derive(Clone)]
 pub(super) struct Libraries {
     all: &'static [Library],
     loaded: FxHashMap<&'static str, ModuleId>,
@@ -45,6 +46,13 @@ impl Program {
             self.load_embedded(module, library.text);
         }
         self.libraries.loaded.get(name).copied()
+    }
+
+    /// The library that a module stands for, if it has that library's name and no file.
+    pub(super) fn namesake(&mut self, module: ModuleId) -> Option<ModuleId> {
+        let name = self.atoms.name(self[module].name);
+        let library = self.libraries.all.iter().find(|library| library.name.replace('/', "_") == name)?;
+        self[module].source.is_none().then(|| self.library(library.name))?
     }
 
     /// Every name that some library exports.

@@ -177,11 +177,18 @@ impl Lowering<'_> {
                 negation(unplaced(GoalKind::And(vec![generator, unplaced(negation(self.goal_argument(place, 1)))])))
             }
             ("findall", &[template, _, result]) => {
-                GoalKind::FindAll { template, goal: Box::new(self.goal_argument(place, 1)), result }
+                let find = GoalKind::FindAll { template, goal: Box::new(self.goal_argument(place, 1)), result };
+                if self.program.read_options.iso { self.with_list_check(result, find) } else { find }
             }
             ("$cut", &[level]) if context == ModuleId::SYSTEM && level.is_var() => GoalKind::CutTo(level),
             _ => GoalKind::Call(Call { predicate, context, arguments }),
         }
+    }
+
+    fn with_list_check(&mut self, list: Cell, goal: GoalKind) -> GoalKind {
+        let (check, context) = (Functor::new(self.program.atoms.intern("$partial_list"), 1), ModuleId::SYSTEM);
+        let check = Call { predicate: self.program.resolve(context, check), context, arguments: vec![list] };
+        GoalKind::And(vec![unplaced(GoalKind::Call(check)), unplaced(goal)])
     }
 
     /// `call(p(X), Y)` is `p(X, Y)`, where that is one of the program's own predicates.

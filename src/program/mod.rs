@@ -7,6 +7,7 @@ mod declarations;
 pub mod ir;
 mod library;
 mod lower;
+pub mod matching;
 mod modules;
 mod predicate;
 pub mod tabled;
@@ -22,8 +23,9 @@ pub use tabled::{TableMode, Tabling};
 #[allow(unused_imports)]
 pub use types::{Constructor, TypeId, Types};
 
-use crate::syntax::{Operators, ReadOptions, Source, WriteOptions, Writer};
-use crate::term::{Atoms, Cell, Store, atom};
+use crate::syntax::{Operators, ReadOptions, Source, Span, WriteOptions, Writer};
+use crate::term::{Atom, Atoms, Cell, Store, Term, atom};
+use rustc_hash::FxHashMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -42,10 +44,22 @@ pub struct Program {
     pub changes: Vec<Change>,
     /// Roughly the memory that clauses take.
     pub clause_bytes: usize,
+    pub modes: Vec<ModeDeclaration>,
     modules: Vec<Module>,
+    modules_by_name: FxHashMap<Atom, ModuleId>,
     predicates: Vec<Predicate>,
     sources: Vec<Arc<Source>>,
     libraries: library::Libraries,
+}
+
+/// One head of a `mode/1` directive. Execution takes no notice of it.
+#[allow(dead_code)]
+#[derive(Clone)]
+pub struct ModeDeclaration {
+    pub predicate: PredicateId,
+    /// As it was written, such as `append(+, +, -)`.
+    pub head: Term,
+    pub origin: Option<(SourceId, Span)>,
 }
 
 /// A reason to throw away compiled code.
@@ -69,6 +83,8 @@ impl Program {
             changes: Vec::new(),
             clause_bytes: 0,
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
+            modules_by_name: FxHashMap::from_iter([(atom::SYSTEM, ModuleId::SYSTEM), (atom::USER, ModuleId::USER)]),
+            modes: Vec::new(),
             predicates: Vec::new(),
             sources: Vec::new(),
             libraries: library::Libraries::new(libraries),
@@ -83,10 +99,6 @@ impl Program {
 
     pub fn source(&self, source: SourceId) -> &Arc<Source> {
         &self.sources[source.0 as usize]
-    }
-
-    pub fn sources_named(&self, name: &str) -> Vec<SourceId> {
-        (0..self.sources.len() as u32).map(SourceId).filter(|&source| self.source(source).name == name).collect()
     }
 
     pub fn predicate_ids(&self) -> impl ExactSizeIterator<Item = PredicateId> + use<> {

@@ -1,9 +1,10 @@
 //! Modules, and which predicate a name means in each.
 //!
 //! A name is looked for in the module itself, then in `user`, then in `system`, then in the libraries. Libraries skip
-//! `user`, so that a program's own `append/3` does not change them.
+//! `user`, so that a program's own `append/3` does not change them. A module that has a library's name and no file of
+//! its own looks in that library first, which is how `lists:append/3` finds it.
 
-use super::{Change, Definition, Predicate, PredicateId, Program};
+use super::{Change, Definition, Predicate, PredicateId, Program, SourceId};
 use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};
 use rustc_hash::FxHashMap;
 use std::ops::{Index, IndexMut};
@@ -24,17 +25,29 @@ impl ModuleId {
     }
 }
 
+#[derive(Clone)]
 pub struct Module {
     pub name: Atom,
     /// It is part of the system: `system` itself, or an embedded library.
     pub is_library: bool,
+    /// The text that declares it.
+    pub source: Option<SourceId>,
     pub exports: Vec<Functor>,
+    /// The priority, kind and name of each operator that it exports.
+    pub operators: Vec<[Cell; 3]>,
     predicates: FxHashMap<Cell, PredicateId>,
 }
 
 impl Module {
     pub(super) fn new(name: Atom, is_library: bool) -> Self {
-        Self { name, is_library, exports: Vec::new(), predicates: FxHashMap::default() }
+        Self {
+            name,
+            is_library,
+            source: None,
+            exports: Vec::new(),
+            operators: Vec::new(),
+            predicates: FxHashMap::default(),
+        }
     }
 }
 
@@ -53,18 +66,41 @@ const STANDARD: &str = ",/2 ;/2 ->/2 *->/2 !/0 :/2 :-/1 :-/2 \\+/1 true/0 fail/0
     atom_concat/3 sub_atom/5 atom_chars/2 atom_codes/2 char_code/2 number_chars/2 number_codes/2 set_prolog_flag/2 \
     current_prolog_flag/2";
 
+/// Predicates that the system calls, and to which any file may add clauses.
+const HOOKS: &[(&str, &str, &[usize])] = &[
+    ("user", "term_expansion", &[2, 4]),
+    ("user", "goal_expansion", &[2, 4]),
+    ("user", "message_hook", &[3]),
+    ("user", "portray", &[1]),
+    ("user", "file_search_path", &[2]),
+    ("user", "library_directory", &[1]),
+    ("prolog", "message", &[3]),
+    ("prolog", "error_message", &[3]),
+    ("error", "has_type", &[2]),
+];
+
 impl Program {
     /// The module of this name, which is made if there is none.
+    #[inline]
     pub fn module(&mut self, name: Atom) -> Result<ModuleId> {
-        let position = self.modules.iter().position(|module| module.name == name).unwrap_or(self.modules.len());
-        let id = u16::try_from(position).map_err(|_| Error::resource("modules"))?;
-        if position == self.modules.len() {
-            self.modules.push(Module::new(name, false));
+        if name == atom::USER {
+            return Ok(ModuleId::USER);
         }
-        Ok(ModuleId(id))
+        self.find_module(name).map_or_else(|| self.add_module(name), Ok)
     }
 
-    #[allow(dead_code)]
+    pub fn find_module(&self, name: Atom) -> Option<ModuleId> {
+        self.modules_by_name.get(&name).copied()
+    }
+
+    #[cold]
+    fn add_module(&mut self, name: Atom) -> Result<ModuleId> {
+        let id = ModuleId(u16::try_from(self.modules.len()).map_err(|_| Error::resource("modules"))?);
+        self.modules.push(Module::new(name, false));
+        self.modules_by_name.insert(name, id);
+        Ok(id)
+    }
+
     pub fn module_ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
         (0..self.modules.len()).map(|position| ModuleId(position as u16))
     }
@@ -105,9 +141,19 @@ impl Program {
         let local = self.local(module, functor);
         match self[local].definition {
             Definition::Clauses | Definition::Native(_) => local,
-            Definition::Imported(target) | Definition::Inherited(target) => target,
+            Definition::Inherited(target) => target,
+            Definition::Imported(target) => self.origin(target),
             Definition::Undefined => self.inherit(local),
         }
+    }
+
+    /// The end of a chain of imports. There are chains because a name may be imported before it has a meaning.
+    #[inline]
+    pub fn origin(&self, mut predicate: PredicateId) -> PredicateId {
+        while let Definition::Imported(target) = self[predicate].definition {
+            predicate = target;
+        }
+        if let Definition::Inherited(target) = self[predicate].definition { target } else { predicate }
     }
 
     #[cold]
@@ -118,7 +164,9 @@ impl Program {
             let is_visible = is_library || !self.atoms.name(functor.name).starts_with('$');
             self.system_predicate(functor).filter(|_| is_visible).or_else(|| self.autoload(functor))
         } else {
-            Some(self.resolve(ModuleId::USER, functor)).filter(|&target| self[target].is_defined())
+            let namesake = self.namesake(module).and_then(|library| self.find(library, functor));
+            let found = namesake.filter(|&target| self[target].is_defined());
+            found.or_else(|| Some(self.resolve(ModuleId::USER, functor)).filter(|&target| self[target].is_defined()))
         };
         if let Some(target) = target.filter(|&target| target != local) {
             self[local].definition = Definition::Inherited(target);
@@ -141,25 +189,57 @@ impl Program {
         if functor.arity > Predicate::MAX_ARITY {
             return Err(Error::representation("max_procedure_arity"));
         }
+        // Files extend `system`'s expansions to reach every module, which `user`'s do too.
+        let is_hook = module == ModuleId::SYSTEM && self.is_hook(ModuleId::USER, functor);
+        let module = if is_hook { ModuleId::USER } else { module };
         let local = self.local(module, functor);
         let is_protected = self[module].is_library && !self[local].is_dynamic
+            || matches!(self[local].definition, Definition::Native(_))
             || !self[local].is_defined() && self.is_standard(functor);
         if is_protected && !self.libraries.is_loading() {
             return Err(Error::permission("modify", "static_procedure", store.indicator(functor)));
         }
         if !self[local].is_defined() {
             self.bind(local, Definition::Clauses);
+            if self.is_hook(module, functor) {
+                (self[local].is_multifile, self[local].is_dynamic) = (true, true);
+            }
         }
         Ok(local)
     }
 
-    /// Makes `source`'s predicate callable in `module`, unless that has one of its own by the name.
-    #[allow(dead_code)]
-    pub fn import(&mut self, module: ModuleId, source: ModuleId, functor: Functor) {
-        let (local, target) = (self.local(module, functor), self.resolve(source, functor));
-        if local != target && !self[local].is_defined() {
-            self.bind(local, Definition::Imported(target));
+    fn is_hook(&self, module: ModuleId, functor: Functor) -> bool {
+        let wanted = (self.atoms.name(self[module].name), self.atoms.name(functor.name));
+        HOOKS.iter().any(|&(module, name, arities)| (module, name) == wanted && arities.contains(&functor.arity))
+    }
+
+    /// Makes `exported`, which need not be defined yet, callable in `module` as `name`. If the name has another
+    /// meaning there that must stay, that is the error. What came from a library gives way.
+    pub fn import(
+        &mut self,
+        module: ModuleId,
+        name: Atom,
+        exported: PredicateId,
+    ) -> std::result::Result<(), PredicateId> {
+        let local = self.local(module, Functor::new(name, self[exported].functor.arity));
+        let step = |&id: &PredicateId| match self[id].definition {
+            Definition::Imported(target) => Some(target),
+            _ => None,
+        };
+        if std::iter::successors(Some(exported), step).any(|id| id == local) {
+            return Ok(());
         }
+        let (old, new) = (self.origin(local), self.origin(exported));
+        let is_from_library = |id: PredicateId| self[self[id].module].is_library;
+        match self[local].definition {
+            Definition::Undefined | Definition::Inherited(_) => {}
+            Definition::Imported(_) if old == new => return Ok(()),
+            Definition::Imported(_) if is_from_library(old) || !self[old].is_defined() => {}
+            _ if is_from_library(new) => return Ok(()),
+            _ => return Err(old),
+        }
+        self.bind(local, Definition::Imported(exported));
+        Ok(())
     }
 
     /// Gives a name a new meaning in its module.

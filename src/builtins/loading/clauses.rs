@@ -1,109 +1,209 @@
-//! Adds the clauses and type blocks of a text to the program.
+//! Adds the clauses and type blocks of a text to the program, and takes them back.
 
-use super::{current, report_at};
-use crate::builtins::host::Severity;
+use super::{current, expansion, report_at, report_here};
+use crate::builtins::host::{Host, Severity};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
-use crate::program::{PredicateId, SourceId, dcg};
-use crate::syntax::{Read, Span};
-use crate::term::{Result, atom};
+use crate::program::{Definition, PredicateId, SourceId, dcg, matching};
+use crate::syntax::{Fixity, Read, Span};
+use crate::term::{Error, Result, Store, atom};
 
-/// Takes back what earlier texts of this name defined.
-pub fn unload(machine: &mut Machine, name: &str) {
-    let stale = machine.program.sources_named(name);
-    if stale.is_empty() {
-        return;
+/// Takes back what these texts defined.
+pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
+    machine.abolish_all_tables();
+    for &source in stale {
+        let name = machine.program.source(source).name.clone();
+        machine.state::<Host>().load_log.retain(|logged| logged.location.as_ref().is_none_or(|at| at.file != name));
     }
     machine.program.types.forget(|source| stale.contains(&source));
-    for predicate in machine.program.predicate_ids() {
-        let owned = machine.program[predicate].source.is_some_and(|source| stale.contains(&source));
-        let is_shared = machine.program[predicate].is_multifile;
-        machine.erase_clauses(predicate, |clause| {
-            clause.origin.is_some_and(|(source, _)| stale.contains(&source) || owned && !is_shared)
-        });
+    machine.program.modes.retain(|mode| mode.origin.is_none_or(|(source, _)| !stale.contains(&source)));
+    for id in machine.program.predicate_ids() {
+        let predicate = &machine.program[id];
+        let was_theirs = !predicate.is_multifile && predicate.source.is_some_and(|source| stale.contains(&source));
+        let is_all_stale = was_theirs && !predicate.is_dynamic;
+        machine
+            .erase_clauses(id, |clause| is_all_stale || clause.origin.is_some_and(|(from, _)| stale.contains(&from)));
+        let predicate = &mut machine.program[id];
+        if was_theirs && predicate.clauses.len() == 0 && predicate.definition == Definition::Clauses {
+            (predicate.source, predicate.meta_arguments) = (None, None);
+            (predicate.is_dynamic, predicate.is_discontiguous) = (false, false);
+            machine.program.untable(id);
+            machine.program.bind(id, Definition::Undefined);
+        }
     }
-    machine.abolish_all_tables();
+    machine.synchronize();
 }
 
-pub fn load_clause(machine: &mut Machine, read: Read) {
+pub fn load_clause(machine: &mut Machine, read: Read) -> Result<()> {
     let word = read.term.root().as_atom().map(|word| machine.program.atoms.name(word));
     let (opens, closes) = (word == Some("type"), word == Some("end"));
     let load = current(machine);
     match &mut load.type_block {
         None if opens => load.type_block = Some((read.spans[0], Vec::new())),
-        None => add_or_report(machine, read),
-        Some(_) if closes => close_type_block(machine),
+        None => return add(machine, read),
+        Some(_) if closes => return close_type_block(machine),
         Some((_, clauses)) => clauses.push(read),
     }
+    Ok(())
 }
 
-fn close_type_block(machine: &mut Machine) {
+fn close_type_block(machine: &mut Machine) -> Result<()> {
     let load = current(machine);
-    let (source, clauses) = (load.source, load.type_block.take().unwrap_or_default().1);
+    let (source, clauses) = (load.sources[0], load.type_block.take().unwrap_or_default().1);
     if let Err((rule, span)) = machine.program.declare_types(&clauses, source) {
-        report_at(machine, Severity::Error, format!("malformed type block: {rule}"), span);
+        report_at(machine, Severity::Error, "type-block", format!("malformed type block: {rule}"), span);
     }
     for clause in clauses {
         let (store, root) = (&clause.term.store, clause.term.root());
         let head = store.matching(root, atom::NECK).map_or(root, |[head, _]| head);
         if store.functor(head).is_some_and(|functor| machine.program.system_predicate(functor).is_none()) {
-            add_or_report(machine, clause);
+            current(machine).span = clause.spans[0];
+            add(machine, clause)?;
         }
     }
+    Ok(())
 }
 
-fn add_or_report(machine: &mut Machine, mut read: Read) {
-    let span = read.spans[0];
-    warn_of_singletons(machine, &read);
-    if let Err(error) = add(machine, &mut read) {
-        let error = error.moved(&read.term.store, &mut machine.heap);
-        let message = describe(machine, &error);
-        report_at(machine, Severity::Error, message, span);
-    }
-}
-
-fn warn_of_singletons(machine: &mut Machine, read: &Read) {
+pub fn warn_of_singletons(machine: &mut Machine, read: &Read) {
     let names = read.variables.iter().filter(|variable| variable.occurrences == 1);
     let names = names.map(|variable| (machine.program.atoms.name(variable.name), variable.first));
     let (names, spans): (Vec<&str>, Vec<Span>) = names.filter(|(name, _)| !name.starts_with('_')).unzip();
-    if let Some(&first) = spans.first() {
-        let message = format!("singleton variable{} {}", if names.len() > 1 { "s" } else { "" }, names.join(", "));
-        report_at(machine, Severity::Warning, message, first);
+    let Some(&first) = spans.first() else { return };
+    let message = format!("singleton variable{} {}", if names.len() > 1 { "s" } else { "" }, names.join(", "));
+    if current(machine).checks_singletons {
+        report_at(machine, Severity::Warning, "singleton", message, first);
     }
 }
 
-fn add(machine: &mut Machine, read: &mut Read) -> Result<()> {
-    let root = read.term.root();
-    if read.term.store.matching::<2>(root, atom::RULE).is_some() {
-        let clause = dcg::translate_rule(&mut read.term.store, &mut read.spans, root)?;
-        read.term.store.set(0, clause);
+fn add(machine: &mut Machine, mut read: Read) -> Result<()> {
+    let added = match translate(machine, &mut read) {
+        Ok(is_matching) => {
+            if let Some(expanded) = expansion::expand_goals(machine, &read.term)? {
+                read = expansion::as_read(machine, expanded);
+            }
+            store(machine, &mut read, is_matching)
+        }
+        Err(error) => Err(error),
+    };
+    if let Err(error) = added {
+        report_refusal(machine, error, &read.term.store);
     }
+    Ok(())
+}
+
+fn report_refusal(machine: &mut Machine, error: Error, store: &Store) {
+    let error = error.moved(store, &mut machine.heap);
+    let message = describe(machine, &error);
+    report_here(machine, Severity::Error, "clause", message);
+}
+
+/// Turns a grammar rule or a `=>` rule into a clause, and tells whether it was the latter.
+fn translate(machine: &mut Machine, read: &mut Read) -> Result<bool> {
+    let (program, root, store) = (&mut machine.program, read.term.root(), &mut read.term.store);
+    let Some(name) = store.functor(root).filter(|functor| functor.arity == 2).map(|functor| functor.name) else {
+        return Ok(false);
+    };
+    // A program that gives `=>` another priority has its own use for it.
+    let is_matching = program.atoms.name(name) == "=>"
+        && program.operators.get(name, Fixity::Infix).is_some_and(|operator| operator.priority == 1200);
+    let clause = match name {
+        atom::RULE => dcg::translate_rule(store, &mut read.spans, root)?,
+        _ if is_matching => matching::translate_rule(store, &mut program.atoms, &mut read.spans, root)?,
+        _ => root,
+    };
+    store.set(0, clause);
+    Ok(is_matching)
+}
+
+fn store(machine: &mut Machine, read: &mut Read, is_matching: bool) -> Result<()> {
     let load = current(machine);
-    let (module, source, reading) = (load.module, load.source, load.reading);
+    let (module, reading, span) = (load.module, load.reading(), load.span);
+    let overridden = overridden_import(machine, read);
     let (predicate, clause) = machine.program.make_clause(&mut read.term, module)?;
-    if current(machine).last_predicate.replace(predicate) != Some(predicate) {
-        begin_predicate(machine, predicate, source, read.spans[0]);
+    if current(machine).last_predicate != Some(predicate) {
+        close_rules(machine);
+        begin_predicate(machine, predicate, overridden);
+    }
+    if !open_rules(machine, predicate, is_matching) {
+        let message = format!("{} cannot have both `=>` rules and clauses", machine.program.indicator_text(predicate));
+        report_here(machine, Severity::Error, "clause", message);
+        return Ok(());
+    }
+    if is_matching {
+        current(machine).unclosed = Some((reading, Span { end: span.start, ..span }));
     }
     let names = read.variables.iter().map(|variable| (variable.name, variable.cell)).collect();
     machine.add_clause(predicate, clause.with_text(reading, std::mem::take(&mut read.spans), names), false);
     Ok(())
 }
 
-/// The clause at `span` is not of the same predicate as the one before it.
-fn begin_predicate(machine: &mut Machine, id: PredicateId, source: SourceId, span: Span) {
+/// The predicate of another of the program's modules that the clause's name means so far.
+fn overridden_import(machine: &mut Machine, read: &Read) -> Option<PredicateId> {
+    let (module, store, root) = (current(machine).module, &read.term.store, read.term.root());
+    let program = &machine.program;
+    let local =
+        program.find(module, store.functor(store.matching(root, atom::NECK).map_or(root, |[head, _]| head))?)?;
+    let is_imported = matches!(program[local].definition, Definition::Imported(_));
+    Some(program.origin(local)).filter(|&origin| is_imported && !program[program[origin].module].is_library)
+}
+
+/// Makes room for one more clause, and tells whether it is of the same kind as those before it.
+fn open_rules(machine: &mut Machine, predicate: PredicateId, is_matching: bool) -> bool {
+    let is_first = machine.program[predicate].clauses.len() == 0;
+    let may_mix = machine.program[predicate].is_multifile;
+    let load = current(machine);
+    if !is_matching {
+        return !load.matching.contains(&predicate);
+    }
+    if !(is_first || may_mix || load.matching.contains(&predicate)) {
+        return false;
+    }
+    load.matching.insert(predicate);
+    if load.unclosed.is_none() {
+        // Only a closing clause takes up no text.
+        machine.erase_clauses(predicate, |clause| clause.origin.is_some_and(|(_, span)| span.start == span.end));
+    }
+    true
+}
+
+/// If the last clause was a `=>` rule, adds the clause that is reached when no rule matches.
+pub fn close_rules(machine: &mut Machine) {
+    let load = current(machine);
+    let (Some((source, span)), Some(id)) = (load.unclosed.take(), load.last_predicate) else { return };
+    let (module, functor) = (machine.program[id].module, machine.program[id].functor);
+    let mut term = matching::last_clause(&mut machine.program.atoms, functor);
+    match machine.program.make_clause(&mut term, module) {
+        Ok((_, clause)) => _ = machine.add_clause(id, clause.with_text(source, vec![span], Vec::new()), false),
+        Err(error) => report_refusal(machine, error, &term.store),
+    }
+}
+
+/// The current clause is not of the same predicate as the one before it.
+fn begin_predicate(machine: &mut Machine, id: PredicateId, overridden: Option<PredicateId>) {
+    let load = current(machine);
+    load.last_predicate = Some(id);
+    let (source, checks_discontiguous) = (load.sources[0], load.checks_discontiguous);
+    if load.is_extension {
+        machine.program[id].source.get_or_insert(source);
+        return;
+    }
+    if let Some(imported) = overridden.filter(|&imported| imported != id) {
+        let message = format!("this definition hides the imported {}", machine.program.indicator_text(imported));
+        report_here(machine, Severity::Warning, "redefined", message);
+    }
     let predicate = &mut machine.program[id];
     let earlier = predicate.source.replace(source);
-    let Some(earlier) = earlier.filter(|_| predicate.clauses.len() > 0 && !predicate.is_multifile) else { return };
-    let may_scatter = predicate.is_discontiguous || predicate.is_dynamic;
-    let name = machine.program.indicator_text(id);
+    let is_open = predicate.is_multifile || predicate.is_dynamic;
+    let Some(earlier) = earlier.filter(|_| predicate.clauses.len() > 0 && !is_open) else { return };
     if earlier != source {
-        let message = format!("{name} replaces the definition in {}", machine.program.source(earlier).name);
-        report_at(machine, Severity::Warning, message, span);
+        let (name, file) = (machine.program.indicator_text(id), &machine.program.source(earlier).name);
+        report_here(machine, Severity::Warning, "redefined", format!("{name} replaces the definition in {file}"));
         machine.erase_clauses(id, |clause| clause.origin.is_some());
         machine.abolish_all_tables();
-    } else if !may_scatter {
+    } else if checks_discontiguous && !predicate.is_discontiguous {
+        let name = machine.program.indicator_text(id);
         let message =
             format!("the clauses of {name} are not together; if that is meant, add `:- discontiguous {name}.`");
-        report_at(machine, Severity::Warning, message, span);
+        report_here(machine, Severity::Warning, "discontiguous", message);
     }
 }

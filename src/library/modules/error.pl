@@ -22,7 +22,6 @@ is_of_type(acyclic, Term) :- !, acyclic_term(Term).
 is_of_type(atom, Term) :- !, atom(Term).
 is_of_type(atomic, Term) :- !, atomic(Term).
 is_of_type(between(Low, High), Term) :- !, in_range(Low, High, Term).
-is_of_type(bool, Term) :- !, is_of_type(boolean, Term).
 is_of_type(boolean, Term) :- !, atom(Term), ( Term = true -> true ; Term = false ).
 is_of_type(callable, Term) :- !, callable(Term).
 is_of_type(char, Term) :- !, atom(Term), atom_length(Term, 1).
@@ -71,19 +70,13 @@ complaint(cyclic, Term, domain_error(cyclic_term, Term)) :- !.
 complaint(_, Term, instantiation_error) :- var(Term), !.
 complaint(ground, _, instantiation_error) :- !.
 complaint(acyclic, Term, domain_error(acyclic_term, Term)) :- !.
-complaint(oneof(Choices), Term, domain_error(oneof(Choices), Term)) :- !.
-complaint(between(Low, High), Term, Error) :- !,
-    ( integer(Low), \+ float(High) -> Type = integer ; Type = number ),
-    ( is_of_type(Type, Term) -> Error = domain_error(between(Low, High), Term) ; Error = type_error(Type, Term) ).
 complaint(Type, Term, Error) :- element_type(Type, Element), !,
     '$list_end'(Term, End),
     (   var(End) -> Error = instantiation_error
-    ;   End \== [] -> ( Type == proper_list -> Error = type_error(list, Term) ; Error = type_error(Type, Term) )
+    ;   End \== [] -> Error = type_error(Type, Term)
     ;   member(Odd, Term), \+ is_of_type(Element, Odd) -> complaint(Element, Odd, Error)
     ).
 complaint(list_or_partial_list, Term, type_error(list, Term)) :- !.
-complaint(Type, Term, type_error(integer, Term)) :- is_integer_type(Type), \+ integer(Term), !.
-complaint(boolean, Term, type_error(bool, Term)) :- !.
 complaint(Type, Term, type_error(Type, Term)).
 
 element_type(list, any).
@@ -91,7 +84,3 @@ element_type(proper_list, any).
 element_type(list(Type), Type).
 element_type(chars, char).
 element_type(codes, code).
-
-is_integer_type(nonneg).
-is_integer_type(positive_integer).
-is_integer_type(negative_integer).

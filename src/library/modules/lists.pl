@@ -52,8 +52,8 @@ nth1(Index, List, Element) :- nth(Index, 1, List, Element).
 
 nth(Index, Base, List, Element) :-
     (   var(Index) -> List = [Head|Tail], position(Tail, Head, Element, Base, Index)
-    ;   integer(Index), Index >= 0 -> Index >= Base, Skip is Index - Base, element_after(Skip, List, Element)
-    ;   must_be(nonneg, Index), fail
+    ;   integer(Index) -> Index >= Base, Skip is Index - Base, element_after(Skip, List, Element)
+    ;   type_error(integer, Index)
     ).
 
 element_after(Skip, [Head|Tail], Element) :-
@@ -67,8 +67,8 @@ nth1(Index, List, Element, Rest) :- nth(Index, 1, List, Element, Rest).
 
 nth(Index, Base, List, Element, Rest) :-
     (   var(Index) -> position_without(List, Element, Rest, Base, Index)
-    ;   integer(Index), Index >= 0 -> Index >= Base, Skip is Index - Base, without_after(Skip, List, Element, Rest)
-    ;   must_be(nonneg, Index), fail
+    ;   integer(Index) -> Index >= Base, Skip is Index - Base, without_after(Skip, List, Element, Rest)
+    ;   type_error(integer, Index)
     ).
 
 without_after(Skip, [Head|Tail], Element, Rest) :-

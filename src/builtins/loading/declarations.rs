@@ -1,0 +1,96 @@
+//! The declarations that change no predicate's clauses.
+
+use super::{imports, innermost};
+use crate::builtins::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::program::{Declaration, ModeDeclaration, ModuleId};
+use crate::term::{Attributes, Cell, Error, Result, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("mode(@nonvar) is det", |m, a| for_each(m, a[0], mode)),
+    Builtin::effect("export(@nonvar) is det", |m, a| for_each(m, a[0], imports::export)),
+    Builtin::effect("import(@nonvar) is det", import),
+    Builtin::effect("style_check(@nonvar) is det", |m, a| for_each(m, a[0], style_check)),
+    Builtin::effect("encoding(+atom) is det", encoding),
+    Builtin::effect("thread_local(@nonvar) is det", |machine, arguments| {
+        let outcome = machine.program.declare(&mut machine.heap, machine.context, Declaration::Dynamic, arguments[0]);
+        machine.synchronize();
+        outcome.map(|()| true)
+    }),
+    // These four matter to tools and to saved states, and say nothing about a call that works.
+    Builtin::effect("public(@nonvar) is det", check_indicators),
+    Builtin::effect("volatile(@nonvar) is det", check_indicators),
+    Builtin::effect("det(@nonvar) is det", check_indicators),
+    Builtin::effect("noprofile(@nonvar) is det", check_indicators),
+];
+
+/// Applies `declare` to each item of a list or a conjunction.
+fn for_each(
+    machine: &mut Machine,
+    items: Cell,
+    declare: fn(&mut Machine, ModuleId, Cell) -> Result<()>,
+) -> Result<bool> {
+    if machine.heap.is_cyclic(items) {
+        return Err(Error::representation("acyclic_term"));
+    }
+    let mut rest = vec![(machine.context, items)];
+    while let Some((context, item)) = rest.pop() {
+        machine.tick()?;
+        let (module, item) = machine.program.strip_module(&machine.heap, context, item)?;
+        match machine.heap.matching(item, atom::COMMA).or(machine.heap.matching(item, atom::DOT)) {
+            Some([first, second]) => rest.extend([(module, second), (module, first)]),
+            None if item == Cell::NIL => {}
+            None => declare(machine, module, item)?,
+        }
+    }
+    Ok(true)
+}
+
+fn check_indicators(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    for_each(machine, arguments[0], |m, module, item| m.program.parse_indicator(&m.heap, module, item).map(drop))
+}
+
+fn mode(machine: &mut Machine, module: ModuleId, head: Cell) -> Result<()> {
+    let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
+    let (head, origin) =
+        (machine.heap.detach(head, Attributes::Drop), innermost(machine).map(|l| (l.reading(), l.span)));
+    machine.program.atoms.pin_all(head.store.cells());
+    let predicate = machine.program.local(module, functor);
+    machine.program.modes.push(ModeDeclaration { predicate, head, origin });
+    machine.synchronize();
+    Ok(())
+}
+
+fn import(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (from, functor) = machine.program.parse_indicator(&machine.heap, machine.context, arguments[0])?;
+    if machine.program[machine.context].is_library {
+        return Err(Error::permission("import_into", "module", machine.program[machine.context].name.into()));
+    }
+    imports::import_one(machine, machine.context, from, functor, functor.name);
+    Ok(true)
+}
+
+/// It holds until the end of the file.
+fn style_check(machine: &mut Machine, _: ModuleId, item: Cell) -> Result<()> {
+    let is_on = machine.heap.matching::<1>(item, atom::PLUS).is_some();
+    let signed = machine.heap.matching(item, if is_on { atom::PLUS } else { atom::MINUS });
+    let [style] = signed.ok_or_else(|| Error::expected("style_check_specifier", item))?;
+    let name = machine.program.atoms.name(arguments::atom(style)?).to_owned();
+    match (name.as_str(), innermost(machine)) {
+        ("singleton", Some(load)) => load.checks_singletons = is_on,
+        ("discontiguous", Some(load)) => load.checks_discontiguous = is_on,
+        ("singleton" | "discontiguous" | "no_effect" | "var_branches" | "charset" | "atom" | "string", _) => {}
+        _ => return Err(Error::domain("style_name", style)),
+    }
+    Ok(())
+}
+
+/// The text has been decoded by now, with this directive in view.
+fn encoding(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    match machine.program.atoms.name(arguments::atom(arguments[0])?) {
+        "utf8" | "UTF-8" | "ascii" | "text" | "iso_latin_1" | "utf16be" | "utf16le" | "unicode_be" | "unicode_le" => {
+            Ok(true)
+        }
+        _ => Err(Error::domain("encoding", arguments[0])),
+    }
+}

@@ -1,0 +1,110 @@
+//! Applies a program's `term_expansion` and `goal_expansion`, by way of `library(expand)`.
+//!
+//! A term that no hook changes is loaded as it was read, and so keeps the spans of its goals.
+
+use super::directives::{self, Outcome};
+use super::{current, innermost, load_expanded, report_here};
+use crate::builtins::host::Severity;
+use crate::builtins::{Builtin, arguments};
+use crate::machine::Machine;
+use crate::program::{Definition, ModuleId, Program, dcg};
+use crate::syntax::Read;
+use crate::term::{Attributes, Cell, Error, Functor, Result, Store, Term, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::pure("dcg_translate_rule(@any, -any) is semidet", |machine, arguments| {
+        if machine.heap.matching::<2>(arguments[0], atom::RULE).is_none() {
+            return Ok(false);
+        }
+        let clause = dcg::translate_rule(&mut machine.heap, &mut Vec::new(), arguments[0])?;
+        Ok(machine.unify(arguments[1], clause))
+    }),
+    Builtin::effect("compile_aux_clauses(@list) is det", compile_aux_clauses).called(),
+    Builtin::effect("$has_hook(+atom, +atom, +int) is semidet", |machine, arguments| {
+        let hook = Functor::new(arguments::atom(arguments[1])?, arguments::natural(machine, arguments[2])?.min(4));
+        let module = machine.program.find_module(arguments::atom(arguments[0])?);
+        Ok(module.is_some_and(|module| defines(&machine.program, module, hook)))
+    }),
+];
+
+/// Whether the module has clauses for a hook, of its own or imported.
+fn defines(program: &Program, module: ModuleId, hook: Functor) -> bool {
+    let local = program.find(module, hook).filter(|&id| !matches!(program[id].definition, Definition::Inherited(_)));
+    local.is_some_and(|local| program[program.origin(local)].clauses.len() > 0)
+}
+
+fn has_hook(machine: &mut Machine, name: &str) -> bool {
+    let (module, program) = (current(machine).module, &machine.program);
+    let Some(name) = program.atoms.find(name) else { return false };
+    let mut places = [module, ModuleId::USER].into_iter().flat_map(|module| [(module, 2), (module, 4)]);
+    places.any(|(module, arity)| defines(program, module, Functor::new(name, arity)))
+}
+
+/// Calls `name(Module, Term, Result)` of the library.
+fn call_library(machine: &mut Machine, name: &str, term: &Term) -> Result<(Outcome, Cell)> {
+    let library = machine.program.library("expand").ok_or_else(|| Error::resource("modules"))?;
+    let module = current(machine).module;
+    let arguments = [machine.program[module].name.into(), machine.heap.attach(term), machine.heap.new_var()];
+    let (goal, mut result) = (machine.compound(name, &arguments), [arguments[2]]);
+    let outcome = directives::solve(machine, library, goal, &mut result, None)?;
+    Ok((outcome, result[0]))
+}
+
+/// A computed term, as if it had been read in the place of the current clause.
+pub fn as_read(machine: &mut Machine, term: Term) -> Read {
+    machine.program.atoms.pin_all(term.store.cells());
+    Read { spans: vec![current(machine).span; term.store.len()], term, variables: Vec::new() }
+}
+
+fn detached(machine: &mut Machine, cell: Cell) -> Option<Term> {
+    if machine.heap.is_cyclic(cell) {
+        report_here(machine, Severity::Error, "clause", "an expansion made a cyclic term".to_owned());
+        return None;
+    }
+    Some(machine.heap.detach(cell, Attributes::Drop))
+}
+
+fn as_reads(machine: &mut Machine, list: Cell) -> Vec<Read> {
+    let items: Vec<Cell> = machine.heap.elements(list).collect();
+    items.into_iter().filter_map(|item| detached(machine, item).map(|term| as_read(machine, term))).collect()
+}
+
+/// The terms to load in the place of `term`, unless it stays as it is.
+pub fn expand_term(machine: &mut Machine, term: &Term) -> Result<Option<Vec<Read>>> {
+    if !has_hook(machine, "term_expansion") {
+        return Ok(None);
+    }
+    let (outcome, terms) = call_library(machine, "changed_terms", term)?;
+    Ok((outcome == Outcome::Succeeded).then(|| as_reads(machine, terms)))
+}
+
+/// A clause or directive with its goals expanded, unless none changes.
+pub fn expand_goals(machine: &mut Machine, term: &Term) -> Result<Option<Term>> {
+    let has_goals = term.store.matching::<2>(term.root(), atom::NECK).is_some() || directives::goal_of(term).is_some();
+    if !has_goals || !has_hook(machine, "goal_expansion") {
+        return Ok(None);
+    }
+    let (outcome, clause) = call_library(machine, "changed_goals", term)?;
+    Ok((outcome == Outcome::Succeeded).then(|| detached(machine, clause)).flatten())
+}
+
+/// Lets `term_expansion` add to the end of a text.
+pub fn expand_end(machine: &mut Machine) -> Result<()> {
+    let mut store = Store::default();
+    store.push(atom::END_OF_FILE.into());
+    let terms = expand_term(machine, &Term { store })?.into_iter().flatten();
+    terms.filter(|read| read.term.root() != atom::END_OF_FILE.into()).try_for_each(|read| load_expanded(machine, read))
+}
+
+/// Adds clauses to the text being loaded, without coming between those of its current predicate.
+fn compile_aux_clauses(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    arguments::list(machine, arguments[0])?;
+    if innermost(machine).is_none() {
+        return Err(Error::permission("compile", "clauses", arguments[0]).explained("no file is being loaded"));
+    }
+    let interrupted = current(machine).last_predicate;
+    as_reads(machine, arguments[0]).into_iter().try_for_each(|read| load_expanded(machine, read))?;
+    super::clauses::close_rules(machine);
+    current(machine).last_predicate = interrupted;
+    Ok(true)
+}

@@ -1,0 +1,133 @@
+//! Finds the file or the library that a term such as `lib/util` or `library(lists)` names.
+
+use super::{directives, innermost};
+use crate::builtins::host::{inspection, require_source_access};
+use crate::builtins::text;
+use crate::machine::Machine;
+use crate::program::ModuleId;
+use crate::term::{Atom, Attributes, Cell, Error, Functor, Result, Term, atom};
+use std::path::{Path, PathBuf};
+
+/// Libraries whose predicates are built in, or that only make a program faster.
+const BUILT_IN: &str = "apply_macros arithmetic backcomp dialect format listing prolog_stack read_util readutil \
+    statistics strings system tables tabling";
+
+/// How deeply one alias may be defined by another.
+const MAX_ALIASES: usize = 8;
+
+pub enum Found {
+    File(PathBuf),
+    Library(ModuleId),
+    BuiltIn,
+}
+
+/// `path`, or `alias(path)`.
+struct Name {
+    alias: Option<Atom>,
+    path: String,
+}
+
+/// It may run a query, which is why it takes a term that is off the heap.
+pub fn find(machine: &mut Machine, file: &Term) -> Result<Option<Found>> {
+    let cell = machine.heap.attach(file);
+    let name = parse(machine, cell)?;
+    let is_library = name.alias.is_some_and(|alias| machine.program.atoms.name(alias) == "library");
+    if is_library {
+        let library = machine.program.library(name.path.strip_suffix(".pl").unwrap_or(&name.path));
+        machine.synchronize();
+        if let Some(library) = library {
+            return Ok(Some(Found::Library(library)));
+        }
+        if BUILT_IN.split(' ').any(|known| known == name.path) {
+            return Ok(Some(Found::BuiltIn));
+        }
+    }
+    let places = places(machine, name, MAX_ALIASES)?;
+    if !places.is_empty() {
+        let cell = machine.heap.attach(file);
+        require_source_access(machine, cell)?;
+    }
+    Ok(places.iter().find_map(|place| existing(place)).map(Found::File))
+}
+
+/// The file at this path, with or without an extension added. Devices and pipes do not count.
+pub fn existing(path: &Path) -> Option<PathBuf> {
+    let extensions = if path.extension().is_some() { ["", ".pl", ".prolog"] } else { [".pl", ".prolog", ""] };
+    let extended = extensions.into_iter().map(|extension| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(extension);
+        PathBuf::from(name)
+    });
+    extended.into_iter().find(|path| path.is_file())
+}
+
+fn parse(machine: &Machine, name: Cell) -> Result<Name> {
+    let (alias, mut rest) = match machine.heap.callable(name) {
+        Some((alias, &[path])) => (Some(alias), machine.heap.resolve(path)),
+        _ => (None, machine.heap.resolve(name)),
+    };
+    let segment = |cell: Cell| match text::of_atomic(machine, cell) {
+        Some(text) => Ok(text.into_owned()),
+        None if cell.is_var() => Err(Error::instantiation()),
+        None => Err(Error::domain("source_sink", machine.heap.resolve(name))),
+    };
+    let mut segments = Vec::new();
+    while let Some([folder, last]) = machine.heap.matching(rest, atom::SLASH)
+        && segments.len() < machine.heap.len()
+    {
+        segments.push(segment(last)?);
+        rest = folder;
+    }
+    segments.push(segment(rest)?);
+    segments.reverse();
+    Ok(Name { alias, path: segments.join("/") })
+}
+
+/// A path is relative to the file being loaded, or failing that to the working directory.
+fn places(machine: &mut Machine, Name { alias, path }: Name, depth: usize) -> Result<Vec<PathBuf>> {
+    let Some(alias) = alias else {
+        let reading = innermost(machine).map(|load| load.reading());
+        let folder = reading.and_then(|source| Path::new(&machine.program.source(source).name).parent());
+        return Ok(folder.map(|folder| folder.join(&path)).into_iter().chain([PathBuf::from(path)]).collect());
+    };
+    let mut folders = solutions(machine, "file_search_path", &[alias.into()])?;
+    if machine.program.atoms.name(alias) == "library" {
+        folders.extend(solutions(machine, "library_directory", &[])?);
+    }
+    let mut found = Vec::new();
+    for folder in folders.into_iter().filter(|_| depth > 0) {
+        found.extend(places(machine, folder, depth - 1)?.into_iter().map(|folder| folder.join(&path)));
+    }
+    Ok(found)
+}
+
+/// The last arguments of a hook in `user`.
+fn solutions(machine: &mut Machine, hook: &str, given: &[Cell]) -> Result<Vec<Name>> {
+    let functor = Functor::new(machine.program.atoms.intern(hook), given.len() + 1);
+    if machine.program.find(ModuleId::USER, functor).is_none_or(|hook| !machine.program[hook].is_defined()) {
+        return Ok(Vec::new());
+    }
+    let (folder, mut folders) = (machine.heap.new_var(), [machine.heap.new_var()]);
+    let call = machine.heap.compound(functor.name, &[given, &[folder]].concat());
+    let goal = machine.compound("findall", &[folder, call, folders[0]]);
+    let found = match inspection(machine) {
+        Some(_) => directives::solve_confined(machine, ModuleId::USER, goal, &mut folders)? == Some(true),
+        None => machine.solve_once(ModuleId::USER, goal, &mut folders)?,
+    };
+    let folders = if found { folders[0] } else { Cell::NIL };
+    machine.heap.elements(folders).map(|folder| parse(machine, folder)).collect()
+}
+
+/// The files of an argument that is one, or a list of them, each with the module to load it into.
+pub fn each(machine: &mut Machine, files: Cell) -> Result<Vec<(ModuleId, Term)>> {
+    let (context, files) = machine.program.strip_module(&machine.heap, machine.context, files)?;
+    let is_list = files == Cell::NIL || machine.heap.functor(files) == Some(Functor::LIST);
+    let files = if is_list { crate::program::proper_list(&machine.heap, files)? } else { vec![files] };
+    let detached = files.into_iter().map(|file| {
+        let (module, file) = machine.program.strip_module(&machine.heap, context, file)?;
+        let file = machine.heap.detach(file, Attributes::Drop);
+        machine.program.atoms.pin_all(file.store.cells());
+        Ok((module, file))
+    });
+    detached.collect()
+}

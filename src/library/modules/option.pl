@@ -1,0 +1,34 @@
+% Lists of options, each Name(Value) or Name = Value.
+
+:- module(option, [merge_options/3, option/2, option/3, select_option/3, select_option/4]).
+
+option(Option, Options) :- take(Option, Options, Found, _), Option = Found.
+
+option(Option, Options, Default) :- select_option(Option, Options, _, Default).
+
+select_option(Option, Options, Rest) :- take(Option, Options, Found, Rest), Option = Found.
+
+select_option(Option, Options, Rest, Default) :-
+    ( take(Option, Options, Found, Others) -> Option = Found, Rest = Others ; arg(1, Option, Default), Rest = Options ).
+
+% Found is the first of Options with the name and arity of Option.
+take(Option, Options, Found, Rest) :-
+    functor(Option, Name, Arity),
+    functor(Found, Name, Arity),
+    must_be(list_or_partial_list, Options),
+    select(Written, Options, Rest),
+    canonical(Written, Found),
+    !.
+
+canonical(Written, Option) :-
+    ( nonvar(Written), Written = (Name = Value) -> Option =.. [Name, Value] ; Option = Written ).
+
+merge_options([], Old, Merged) :- !, maplist(canonical, Old, Merged).
+merge_options(New, [], Merged) :- !, maplist(canonical, New, Merged).
+merge_options(New, Old, Merged) :-
+    append(New, Old, All),
+    maplist(keyed, All, Keyed),
+    sort(1, @<, Keyed, Unique),
+    pairs_values(Unique, Merged).
+
+keyed(Written, Arity/Name-Option) :- canonical(Written, Option), functor(Option, Name, Arity).

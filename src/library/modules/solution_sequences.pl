@@ -1,0 +1,99 @@
+:- module(solution_sequences, [
+    call_nth/2, distinct/1, distinct/2, findnsols/4, findnsols/5, group_by/4, limit/2, offset/2, order_by/2
+]).
+
+:- meta_predicate
+    call_nth(0, ?), distinct(0), distinct(?, 0), findnsols(+, ?, 0, -), findnsols(+, ?, 0, -, ?), group_by(?, ?, 0, -),
+    limit(+, 0), offset(+, 0), order_by(+, 0).
+
+call_nth(Goal, Nth) :-
+    (   var(Nth) -> numbered(Goal, Nth)
+    ;   must_be(integer, Nth), Nth < 1 -> domain_error(not_less_than_one, Nth)
+    ;   numbered(Goal, Number), Number =:= Nth, !
+    ).
+
+numbered(Goal, Number) :-
+    Counter = count(0),
+    call(Goal),
+    arg(1, Counter, Before),
+    Now is Before + 1,
+    nb_setarg(1, Counter, Now),
+    Number = Now.
+
+limit(Count, Goal) :-
+    (   ( Count == infinite ; Count == inf ) -> call(Goal)
+    ;   Count > 0, numbered(Goal, Number), ( Number >= Count -> ! ; true )
+    ).
+
+offset(Count, Goal) :- must_be(nonneg, Count), numbered(Goal, Number), Number > Count.
+
+distinct(Goal) :- distinct(Goal, Goal).
+
+distinct(Witness, Goal) :-
+    empty_nb_set(Seen),
+    call(Goal),
+    add_nb_set(Witness, Seen, true).
+
+order_by(Orders, Goal) :-
+    must_be(list, Orders),
+    ( Orders == [] -> domain_error(non_empty_list, Orders) ; true ),
+    maplist(order_key, Orders, Directions, Keys),
+    term_variables(Goal, Variables),
+    Row =.. [row, Variables|Keys],
+    findall(Row, Goal, Rows),
+    sorted_rows(Directions, 2, Rows, Sorted),
+    member(Row, Sorted).
+
+order_key(Order, Direction, Key) :-
+    (   var(Order) -> instantiation_error(Order)
+    ;   Order = asc(Key) -> Direction = (@=<)
+    ;   Order = desc(Key) -> Direction = (@>=)
+    ;   domain_error(order_specifier, Order)
+    ).
+
+% The sorts are stable, so the first key is sorted on last.
+sorted_rows([], _, Rows, Rows).
+sorted_rows([Direction|Directions], Column, Rows, Sorted) :-
+    Next is Column + 1,
+    sorted_rows(Directions, Next, Rows, Partly),
+    sort(Column, Direction, Partly, Sorted).
+
+group_by(By, Template, Goal, Bag) :-
+    term_variables(By, Keys),
+    term_variables(Keys-Goal, All),
+    append(Keys, Others, All),
+    bagof(Template, Others^Goal, Bag).
+
+findnsols(Count, Template, Goal, Chunk) :- findnsols(Count, Template, Goal, Chunk, []).
+
+findnsols(Count, Template, Goal, Chunk, Tail) :-
+    must_be(nonneg, Count),
+    (   Count =:= 0 -> Chunk = Tail
+    ;   copy_term(Template-Goal, Answer-Copy),
+        chunk(Count, Answer, Copy, Answers),
+        append(Answers, Tail, Chunk)
+    ).
+
+% The state holds how many answers are waiting, and the first and last links of their chain.
+chunk(Count, Answer, Goal, Answers) :-
+    duplicate_term(chunk(0, link([], []), []), State),
+    (   call_cleanup(Goal, IsLast = true),
+        add_answer(State, Answer, Waiting),
+        ( IsLast == true -> ! ; Waiting =:= Count )
+    ;   true
+    ),
+    State = chunk(Size, First, _),
+    ( Size =:= 0 -> Answers = [] ; chain(First, Answers) ),
+    nb_setarg(1, State, 0).
+
+add_answer(State, Answer, Waiting) :-
+    State = chunk(Size, _, Last),
+    (   Size =:= 0 -> nb_setarg(2, State, link(Answer, [])), arg(2, State, Link)
+    ;   nb_setarg(2, Last, link(Answer, [])), arg(2, Last, Link)
+    ),
+    nb_linkarg(3, State, Link),
+    Waiting is Size + 1,
+    nb_setarg(1, State, Waiting).
+
+chain([], []).
+chain(link(Answer, Next), [Answer|Answers]) :- chain(Next, Answers).
