@@ -31,7 +31,8 @@ enum Negation {
 }
 
 fn text((predicate, arguments): &Atom) -> String {
-    let argument = |&argument: &usize| if argument < CONSTANTS { argument.to_string() } else { format!("_V{argument}") };
+    let argument =
+        |&argument: &usize| if argument < CONSTANTS { argument.to_string() } else { format!("_V{argument}") };
     let arguments: Vec<String> = arguments.iter().map(argument).collect();
     if arguments.is_empty() { format!("p{predicate}") } else { format!("p{predicate}({})", arguments.join(",")) }
 }
@@ -88,7 +89,8 @@ fn least_model(rules: &[Rule], facts: &Model, assumed: &Model) -> Model {
     let mut model = facts.clone();
     loop {
         let size = model.len();
-        for (rule, choice) in rules.iter().flat_map(|rule| (0..CONSTANTS.pow(VARIABLES as u32)).map(move |n| (rule, n))) {
+        for (rule, choice) in rules.iter().flat_map(|rule| (0..CONSTANTS.pow(VARIABLES as u32)).map(move |n| (rule, n)))
+        {
             let value = |&term: &usize| match term.checked_sub(CONSTANTS) {
                 Some(variable) => choice / CONSTANTS.pow(variable as u32) % CONSTANTS,
                 None => term,
@@ -164,7 +166,8 @@ impl Setting {
             random.shuffle(&mut rules);
             let mut log = self.program(&rules);
             log.extend(facts.iter().map(|fact| text(fact) + ".\n"));
-            let mut engine = crate::engine(if self.options.is_some() { TableMode::Declared } else { TableMode::All }, &log);
+            let mut engine =
+                crate::engine(if self.options.is_some() { TableMode::Declared } else { TableMode::All }, &log);
             for _update in 0..4 {
                 let (certain, possible) = well_founded_model(&rules, &facts);
                 for _query in 0..5 {
@@ -173,7 +176,8 @@ impl Setting {
                         random_atom(random, predicate, 0..CONSTANTS + 2)
                     });
                     let truth = |atom: &Atom| format!("{}-{}", text(atom), certain.contains(atom));
-                    let mut expected = Vec::from_iter(possible.iter().filter(|atom| is_instance(atom, &goal)).map(truth));
+                    let mut expected =
+                        Vec::from_iter(possible.iter().filter(|atom| is_instance(atom, &goal)).map(truth));
                     let mut found = ask(&mut engine, random, &goal, &other, &mut log);
                     expected.sort();
                     found.sort();
@@ -206,35 +210,34 @@ fn ask(engine: &mut Engine, random: &mut Rng, goal: &Atom, other: &Atom, log: &m
     values(engine, &query, "R")
 }
 
-fn check_all(options: Option<&'static str>, negations: &[Negation]) {
+fn check_all(options: Option<&'static str>) {
+    let negations = [Negation::None, Negation::Stratified, Negation::WellFounded, Negation::WellFounded];
     for (seed, &negation) in (0..crate::seeds(90)).zip(negations.iter().cycle()) {
         Setting { options, negation }.check(seed);
     }
 }
 
-const ALL: &[Negation] = &[Negation::None, Negation::Stratified, Negation::WellFounded, Negation::WellFounded];
-
 #[test]
 fn declared_tables() {
-    check_all(Some("variant"), ALL);
+    check_all(Some("variant"));
 }
 
 #[test]
 fn batched_tables() {
-    check_all(Some("batched"), ALL);
+    check_all(Some("batched"));
 }
 
 #[test]
 fn incremental_tables() {
-    check_all(Some("incremental"), ALL);
+    check_all(Some("incremental"));
 }
 
 #[test]
 fn batched_incremental_tables() {
-    check_all(Some("batched, incremental"), ALL);
+    check_all(Some("batched, incremental"));
 }
 
 #[test]
 fn automatic_tables() {
-    check_all(None, &[Negation::None]);
+    check_all(None);
 }

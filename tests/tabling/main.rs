@@ -3,7 +3,7 @@
 mod datalog;
 mod routes;
 
-use oldt::Engine;
+use oldt::{Engine, Options, Severity, TableMode};
 
 /// The value of `variable` in each answer.
 fn values(engine: &mut Engine, query: &str, variable: &str) -> Vec<String> {
@@ -14,4 +14,18 @@ fn values(engine: &mut Engine, query: &str, variable: &str) -> Vec<String> {
 
 fn run(engine: &mut Engine, goal: &str) {
     values(engine, goal, "");
+}
+
+fn engine(table_mode: TableMode, program: &str) -> Engine {
+    let mut options = Options::default();
+    (options.table_mode, options.max_inferences) = (table_mode, Some(10_000_000));
+    let mut engine = Engine::with_options(&options);
+    let diagnostics = engine.load_text("random", program).unwrap();
+    assert!(diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error), "{diagnostics:?}");
+    engine
+}
+
+/// How many programs to try. `TABLING_SEEDS` asks for a longer run.
+fn seeds(usual: u64) -> u64 {
+    std::env::var("TABLING_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }

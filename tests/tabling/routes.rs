@@ -10,14 +10,16 @@ const VERTICES: usize = 7;
 type Costs = BTreeMap<(usize, usize), u32>;
 
 /// Each keeps the least cost in its own way: the mode, and the term that holds the cost `#`.
-const MODES: [(&str, &str); 5] =
-    [("min", "#"), ("min", "cost(#, [a])"), ("lattice(least/3)", "#"), ("po((<)/2)", "#"), ("lattice(least/3)", "f(#)")];
-
-const RECURSIONS: [&str; 3] = [
-    "route(X, Z, <A>), road(Z, Y, B)",
-    "road(X, Z, A), route(Z, Y, <B>)",
-    "route(X, Z, <A>), route(Z, Y, <B>)",
+const MODES: [(&str, &str); 5] = [
+    ("min", "#"),
+    ("min", "cost(#, [a])"),
+    ("lattice(least/3)", "#"),
+    ("po((<)/2)", "#"),
+    ("lattice(least/3)", "f(#)"),
 ];
+
+const RECURSIONS: [&str; 3] =
+    ["route(X, Z, <A>), road(Z, Y, B)", "road(X, Z, A), route(Z, Y, <B>)", "route(X, Z, <A>), route(Z, Y, <B>)"];
 
 fn cheapest(roads: &[(usize, usize, u32)]) -> Costs {
     fn offer(costs: &mut Costs, ends: (usize, usize), cost: u32) {
@@ -39,7 +41,8 @@ fn cheapest(roads: &[(usize, usize, u32)]) -> Costs {
 fn every_mode_finds_the_cheapest_routes() {
     for seed in 0..seeds(60) {
         let random = &mut Rng::with_seed(seed);
-        let ((mode, shape), recursion) = (MODES[seed as usize % MODES.len()], RECURSIONS[seed as usize % RECURSIONS.len()]);
+        let ((mode, shape), recursion) =
+            (MODES[seed as usize % MODES.len()], RECURSIONS[seed as usize % RECURSIONS.len()]);
         let held = |cost: &str| shape.replace('#', cost);
         let recursion = recursion.replace("<A>", &held("A")).replace("<B>", &held("B"));
         let mut clauses = [

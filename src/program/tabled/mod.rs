@@ -5,7 +5,7 @@ pub mod options;
 use super::ir::{Call, Goal, GoalKind, Rule};
 use super::{ClauseId, Definition, ModuleId, PredicateId, Program, Purity};
 use crate::term::Cell;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Which predicates are tabled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,8 +32,9 @@ pub(super) struct Calls {
     callees: FxHashSet<PredicateId>,
     /// Those called first, with nothing but unchanged head arguments and fresh variables.
     without_progress: FxHashSet<PredicateId>,
-    /// It cuts, or needs all answers of a goal, neither of which a table that is still growing can serve.
-    prunes: bool,
+    /// Those called in a condition, a negation or an aggregation.
+    awaited: FxHashSet<PredicateId>,
+    cuts: bool,
     has_effects: bool,
 }
 
@@ -53,18 +54,28 @@ impl Program {
         }
         let mut support = self.reachable(predicate, |calls| &calls.callees);
         support.insert(predicate);
-        if !support.iter().all(|&member| self.is_harmless_to(member, predicate)) {
+        if !self.is_harmless(&support, predicate) {
             return None;
         }
         support.into_iter().for_each(|member| self[member].is_watched = true);
         Some(Tabling::Automatic)
     }
 
-    /// Whether `tabled` may be tabled though it calls `member`.
-    fn is_harmless_to(&mut self, member: PredicateId, tabled: PredicateId) -> bool {
-        let Calls { has_effects, prunes, .. } = *self.calls(member);
-        !has_effects
-            && !(prunes && (member == tabled || self.reachable(member, |calls| &calls.callees).contains(&tabled)))
+    /// Whether `tabled` may be tabled, given all that it calls. A table that is still growing can serve neither a cut nor
+    /// a goal that needs all answers.
+    fn is_harmless(&mut self, support: &FxHashSet<PredicateId>, tabled: PredicateId) -> bool {
+        let mut callers: FxHashMap<PredicateId, Vec<PredicateId>> = FxHashMap::default();
+        for &member in support {
+            self.calls(member).callees.iter().for_each(|&callee| callers.entry(callee).or_default().push(member));
+        }
+        let (mut cycle, mut rest) = (FxHashSet::from_iter([tabled]), vec![tabled]);
+        while let Some(callee) = rest.pop() {
+            rest.extend(callers.remove(&callee).into_iter().flatten().filter(|&caller| cycle.insert(caller)));
+        }
+        support.iter().all(|member| {
+            let calls = self.calls(*member);
+            !(calls.has_effects || calls.cuts && cycle.contains(member)) && calls.awaited.is_disjoint(&cycle)
+        })
     }
 
     fn reachable(&mut self, from: PredicateId, edges: fn(&Calls) -> &FxHashSet<PredicateId>) -> FxHashSet<PredicateId> {
@@ -113,20 +124,17 @@ impl Program {
     fn add_calls(&mut self, calls: &mut Calls, predicate: PredicateId, clause: ClauseId) {
         let rule = self.lower(predicate, clause);
         add_calls_without_progress(&rule, &rule.body, &mut calls.without_progress);
+        self.add_callees(&rule, &rule.body, &mut calls.callees);
         rule.body.for_each(&mut |goal| match &goal.kind {
-            GoalKind::Call(call) if self.is_tabled_negation(&rule, call) => {
-                calls
-                    .callees
-                    .extend(rule.terms.functor(call.arguments[0]).map(|goal| self.resolve(call.context, goal)));
-            }
             GoalKind::Call(call) => {
-                calls.callees.insert(call.predicate);
                 calls.has_effects |= self[call.predicate].summary.is_some()
                     && call.arguments.iter().any(|&argument| self.has_impure_function(&rule, argument));
             }
-            GoalKind::Cut | GoalKind::CutTo(_) | GoalKind::FindAll { .. } => calls.prunes = true,
+            GoalKind::Cut | GoalKind::CutTo(_) => calls.cuts = true,
+            GoalKind::FindAll { goal, .. } => self.add_callees(&rule, goal, &mut calls.awaited),
             GoalKind::Branch(arms) => {
-                calls.prunes |= arms.iter().flat_map(|arm| &arm.condition).any(|test| !self.is_built_in_test(test));
+                let conditions = arms.iter().flat_map(|arm| &arm.condition);
+                conditions.for_each(|condition| self.add_callees(&rule, condition, &mut calls.awaited));
             }
             GoalKind::Closure { .. } | GoalKind::Nested { .. } => calls.has_effects = true,
             GoalKind::And(_) | GoalKind::Fail | GoalKind::Unify(..) => {}
@@ -141,12 +149,15 @@ impl Program {
             && matches!(call.arguments[..], [goal] if rule.terms.functor(goal).is_some())
     }
 
-    fn is_built_in_test(&self, condition: &Goal) -> bool {
-        let mut is_test = true;
-        condition.for_each(&mut |goal| {
-            is_test &= !matches!(&goal.kind, GoalKind::Call(call) if !self[self[call.predicate].module].is_library);
+    /// Adds the predicates that `goal` calls.
+    fn add_callees(&mut self, rule: &Rule, goal: &Goal, callees: &mut FxHashSet<PredicateId>) {
+        goal.for_each(&mut |goal| match &goal.kind {
+            GoalKind::Call(call) if self.is_tabled_negation(rule, call) => {
+                callees.extend(rule.terms.functor(call.arguments[0]).map(|goal| self.resolve(call.context, goal)));
+            }
+            GoalKind::Call(call) => _ = callees.insert(call.predicate),
+            _ => {}
         });
-        is_test
     }
 
     fn has_impure_function(&self, rule: &Rule, term: Cell) -> bool {
