@@ -143,7 +143,7 @@ impl Machine {
                 let target = self.program.resolve(module, functor);
                 self.synchronize();
                 if target == callee {
-                    return if self.procedures.unknown_fails { Ok(None) } else { Err(self.unknown_procedure()) };
+                    return self.call_unknown().map(Some);
                 }
                 self.pass_context(target, module);
                 return self.enter(target).map(Some);
@@ -152,6 +152,15 @@ impl Machine {
         self.synchronize();
         self.entries[callee.index()] = entry;
         Ok(Some(entry))
+    }
+
+    fn call_unknown(&mut self) -> Result<Address> {
+        if !self.procedures.unknown_fails {
+            return Err(self.unknown_procedure());
+        }
+        // It warns if the flag says so, and fails.
+        let (handler, indicator) = (self.atom("$unknown"), self.program.indicator(self.callee, &mut self.heap));
+        self.call(crate::program::ModuleId::SYSTEM, handler, &[indicator])
     }
 
     /// Where resolution with the predicate's clauses starts.

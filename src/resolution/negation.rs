@@ -17,15 +17,12 @@ pub enum Literal {
     Positive(TableId, u32),
     /// That the table has no solution.
     Negative(TableId),
-    Undefined,
 }
 
 impl Literal {
-    pub fn table(self) -> Option<TableId> {
-        match self {
-            Self::Positive(table, _) | Self::Negative(table) => Some(table),
-            Self::Undefined => None,
-        }
+    pub fn table(self) -> TableId {
+        let (Self::Positive(table, _) | Self::Negative(table)) = self;
+        table
     }
 }
 
@@ -119,10 +116,11 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// The atom of a literal, and whether the literal is positive.
     fn atom(&self, numbering: &mut Numbering, literal: Literal) -> (u32, bool) {
-        // What was delayed of a table that is complete was known to be undefined.
-        let Some(table) = literal.table().filter(|&table| self.status(table) != Status::Complete) else {
+        let table = literal.table();
+        if self.status(table) == Status::Complete {
+            // It was only delayed because it is undefined.
             return (Program::UNDEFINED, true);
-        };
+        }
         let Numbering { program, first_atoms } = numbering;
         let first = *first_atoms.entry(table).or_insert_with(|| {
             let list = self.solutions(table);
@@ -145,7 +143,7 @@ impl<W: Word, K> Resolution<W, K> {
         let mut rest: Vec<Literal> = literals.iter().rev().copied().collect();
         let next = move || {
             let literal = rest.pop()?;
-            let rules = literal.table().and_then(|table| self.residual.rules.get(&table));
+            let rules = self.residual.rules.get(&literal.table());
             let rules = rules.filter(|_| seen.insert(literal)).map_or(&[][..], |rules| rules);
             let Literal::Positive(_, position) = literal else {
                 rest.extend(rules.iter().rev().map(|rule| Literal::Positive(rule.table, rule.position)));
@@ -166,7 +164,7 @@ impl<W: Word, K> Resolution<W, K> {
         while let Some(table) = needed.pop() {
             if reached.insert(table) {
                 let rules = self.residual.rules.get(&table).into_iter().flatten();
-                needed.extend(rules.flat_map(|rule| &rule.body).filter_map(|literal| literal.table()));
+                needed.extend(rules.flat_map(|rule| &rule.body).map(|literal| literal.table()));
             }
         }
         self.residual.rules.retain(|table, _| reached.contains(table));

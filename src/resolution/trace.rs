@@ -114,6 +114,7 @@ impl<W: Word, K> Resolution<W, K> {
             let (label, has_solution, remark) = match event.step {
                 Step::Solution => ("solution node", false, ""),
                 Step::Lookup => ("lookup node", false, ""),
+                Step::Use if event.depth == 0 => ("answer", true, ""),
                 Step::Use => ("use", true, ""),
                 Step::Exit => ("exit", true, ""),
                 Step::ConditionalExit => ("exit", true, " (conditional)"),

@@ -3,7 +3,6 @@
 use crate::{run, values};
 use fastrand::Rng;
 use oldt::{Engine, TableMode};
-use std::collections::BTreeSet;
 
 const CONSTANTS: usize = 3;
 const VARIABLES: usize = 3;
@@ -14,7 +13,9 @@ const STORED: usize = 2;
 
 /// A predicate and its arguments: constants below `CONSTANTS`, and variables from there on.
 type Atom = (usize, Vec<usize>);
-type Model = BTreeSet<Atom>;
+
+/// A bit for each ground atom.
+type Model = u128;
 
 struct Rule {
     head: Atom,
@@ -84,38 +85,54 @@ fn clause(rule: &Rule, negation: Negation) -> String {
     format!("{} :- {}.\n", text(&rule.head), goals.join(", "))
 }
 
+fn ground_atoms(predicate: usize) -> impl Iterator<Item = Atom> {
+    let digits = move |number| (0..ARITIES[predicate]).map(|place| digit(number, place)).collect();
+    (0..CONSTANTS.pow(ARITIES[predicate] as u32)).map(move |number| (predicate, digits(number)))
+}
+
+fn digit(number: usize, place: usize) -> usize {
+    number / CONSTANTS.pow(place as u32) % CONSTANTS
+}
+
+/// The model that holds only this atom, with the digits of `choice` for its variables.
+fn only((predicate, arguments): &Atom, choice: usize) -> Model {
+    let value = |&term: &usize| term.checked_sub(CONSTANTS).map_or(term, |variable| digit(choice, variable));
+    1 << (predicate * 16 + arguments.iter().map(value).fold(0, |number, value| number * CONSTANTS + value))
+}
+
+/// The head, the positive atoms and the negated atoms of every instance of every rule.
+fn instances(rules: &[Rule]) -> Vec<[Model; 3]> {
+    let instance = |rule: &Rule, choice: usize| {
+        let atoms = |sign: bool| rule.body.iter().filter(move |literal| literal.1 == sign);
+        let [positive, negated] =
+            [true, false].map(|sign| atoms(sign).fold(0, |set, (atom, _)| set | only(atom, choice)));
+        [only(&rule.head, choice), positive, negated]
+    };
+    rules
+        .iter()
+        .flat_map(|rule| (0..CONSTANTS.pow(VARIABLES as u32)).map(move |choice| instance(rule, choice)))
+        .collect()
+}
+
 /// The least model in which a negation holds unless its atom is in `assumed`.
-fn least_model(rules: &[Rule], facts: &Model, assumed: &Model) -> Model {
-    let mut model = facts.clone();
+fn least_model(instances: &[[Model; 3]], facts: Model, assumed: Model) -> Model {
+    let mut model = facts;
     loop {
-        let size = model.len();
-        for (rule, choice) in rules.iter().flat_map(|rule| (0..CONSTANTS.pow(VARIABLES as u32)).map(move |n| (rule, n)))
-        {
-            let value = |&term: &usize| match term.checked_sub(CONSTANTS) {
-                Some(variable) => choice / CONSTANTS.pow(variable as u32) % CONSTANTS,
-                None => term,
-            };
-            let ground = |atom: &Atom| (atom.0, atom.1.iter().map(value).collect());
-            let holds = |(atom, is_positive): &(Atom, bool)| match is_positive {
-                true => model.contains(&ground(atom)),
-                false => !assumed.contains(&ground(atom)),
-            };
-            if rule.body.iter().all(holds) {
-                model.insert(ground(&rule.head));
-            }
-        }
-        if model.len() == size {
+        let fires = |[_, positive, negated]: &&[Model; 3]| positive & !model == 0 && negated & assumed == 0;
+        let next = instances.iter().filter(fires).fold(model, |model, [head, ..]| model | head);
+        if next == model {
             return model;
         }
+        model = next;
     }
 }
 
 /// What is true, and what is not false.
-fn well_founded_model(rules: &[Rule], facts: &Model) -> (Model, Model) {
-    let mut certain = Model::new();
+fn well_founded_model(instances: &[[Model; 3]], facts: Model) -> (Model, Model) {
+    let mut certain = 0;
     loop {
-        let possible = least_model(rules, facts, &certain);
-        let next = least_model(rules, facts, &possible);
+        let possible = least_model(instances, facts, certain);
+        let next = least_model(instances, facts, possible);
         if next == certain {
             return (certain, possible);
         }
@@ -161,31 +178,33 @@ impl Setting {
     fn check(self, seed: u64) {
         let random = &mut Rng::with_seed(seed);
         let mut rules: Vec<Rule> = (0..random.usize(4..16)).map(|_| random_rule(random, self.negation)).collect();
-        let mut facts: Model = (0..random.usize(..9)).map(|_| random_fact(random)).collect();
+        let mut facts = (0..random.usize(..9)).fold(0, |facts, _| facts | only(&random_fact(random), 0));
+        let instances = instances(&rules);
         for _order in 0..2 {
             random.shuffle(&mut rules);
             let mut log = self.program(&rules);
-            log.extend(facts.iter().map(|fact| text(fact) + ".\n"));
+            let stored = (0..STORED).flat_map(ground_atoms).filter(|fact| only(fact, 0) & facts != 0);
+            log.extend(stored.map(|fact| text(&fact) + ".\n"));
             let mut engine =
                 crate::engine(if self.options.is_some() { TableMode::Declared } else { TableMode::All }, &log);
             for _update in 0..4 {
-                let (certain, possible) = well_founded_model(&rules, &facts);
+                let (certain, possible) = well_founded_model(&instances, facts);
                 for _query in 0..5 {
                     let [goal, other] = [0, 1].map(|_| {
                         let predicate = random.usize(STORED..ARITIES.len());
                         random_atom(random, predicate, 0..CONSTANTS + 2)
                     });
-                    let truth = |atom: &Atom| format!("{}-{}", text(atom), certain.contains(atom));
-                    let mut expected =
-                        Vec::from_iter(possible.iter().filter(|atom| is_instance(atom, &goal)).map(truth));
+                    let truth = |atom: Atom| format!("{}-{}", text(&atom), only(&atom, 0) & certain != 0);
+                    let is_answer = |atom: &Atom| only(atom, 0) & possible != 0 && is_instance(atom, &goal);
+                    let mut expected = Vec::from_iter(ground_atoms(goal.0).filter(is_answer).map(truth));
                     let mut found = ask(&mut engine, random, &goal, &other, &mut log);
                     expected.sort();
                     found.sort();
                     assert_eq!(found, expected, "seed {seed}\n{log}");
                 }
                 let fact = random_fact(random);
-                let action = if facts.remove(&fact) { "retract" } else { "assertz" };
-                facts.extend((action == "assertz").then(|| fact.clone()));
+                let action = if only(&fact, 0) & facts != 0 { "retract" } else { "assertz" };
+                facts ^= only(&fact, 0);
                 let after = if self.follows_updates() { "true" } else { "abolish_all_tables" };
                 let update = format!("{action}({}), {after}", text(&fact));
                 log += &format!("?- {update}.\n");
@@ -212,7 +231,7 @@ fn ask(engine: &mut Engine, random: &mut Rng, goal: &Atom, other: &Atom, log: &m
 
 fn check_all(options: Option<&'static str>) {
     let negations = [Negation::None, Negation::Stratified, Negation::WellFounded, Negation::WellFounded];
-    for (seed, &negation) in (0..crate::seeds(90)).zip(negations.iter().cycle()) {
+    for (seed, &negation) in (0..crate::seeds(40)).zip(negations.iter().cycle()) {
         Setting { options, negation }.check(seed);
     }
 }

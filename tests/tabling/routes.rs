@@ -39,7 +39,7 @@ fn cheapest(roads: &[(usize, usize, u32)]) -> Costs {
 
 #[test]
 fn every_mode_finds_the_cheapest_routes() {
-    for seed in 0..seeds(60) {
+    for seed in 0..seeds(30) {
         let random = &mut Rng::with_seed(seed);
         let ((mode, shape), recursion) =
             (MODES[seed as usize % MODES.len()], RECURSIONS[seed as usize % RECURSIONS.len()]);

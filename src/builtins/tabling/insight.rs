@@ -36,10 +36,15 @@ fn table_text(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     unify_text(machine, arguments[2], &text)
 }
 
-fn start_trace(machine: &mut Machine, _: &[Cell]) -> Result<bool> {
+/// With `true`, the trace is printed as it grows.
+fn start_trace(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let prints =
+        arguments[0].as_atom().ok_or_else(|| Error::expected("atom", arguments[0]))? == crate::term::atom::TRUE;
     if machine.is_tracing_tables() {
         return Err(Error::permission("start", "trace", machine.atom("tables")).explained("traces do not nest"));
     }
-    machine.start_table_trace(None);
+    // An output that is broken will say so when the solution table is printed.
+    let print = |machine: &mut Machine, text: &str| _ = crate::builtins::io::write_text(machine, text);
+    machine.start_table_trace(prints.then(|| Box::new(print) as _));
     Ok(true)
 }

@@ -13,10 +13,6 @@ pub const TOPICS: &[&[Builtin]] = &[BUILTINS, insight::BUILTINS, proofs::BUILTIN
 
 const BUILTINS: &[Builtin] = &[
     Builtin::control("tnot(:callable) is semidet", |m, a| m.call_negated(a[0])),
-    Builtin::pure("undefined is det", |machine, _| {
-        machine.delay_undefined();
-        Ok(true)
-    }),
     Builtin::effect("abolish_table_subgoals(@callable) is det", abolish_table_subgoals),
     Builtin::effect("$untable(@any) is det", untable),
     Builtin::effect("$abolish_module_tables(+atom) is det", abolish_module_tables),

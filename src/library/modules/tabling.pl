@@ -1,11 +1,17 @@
 :- module(tabling, [
-    call_delays/2, call_residual_program/2, not_exists/1, current_table/2, abolish_module_tables/1, untable/1,
-    print_tables/0, print_tables/1, search_tree/2
+    undefined/0, call_delays/2, call_residual_program/2, not_exists/1,
+    current_table/2, abolish_module_tables/1, untable/1,
+    print_tables/0, print_tables/1, trace_tables/1, search_tree/2
 ]).
 
 :- meta_predicate
     call_delays(0, -), call_residual_program(0, -), not_exists(0), current_table(:, -), untable(:),
-    print_tables(:), search_tree(0, -).
+    print_tables(:), trace_tables(0), search_tree(0, -).
+
+:- table undefined/0.
+
+undefined :-
+    tnot(undefined).
 
 call_delays(Goal, Condition) :-
     '$delay_mark'(Mark),
@@ -59,6 +65,12 @@ print_tables(Goal) :-
     write(Text).
 
 solutions_shown(50).
+
+trace_tables(Goal) :-
+    solutions_shown(Limit),
+    traced(true, Goal, '$traced_table_text'(Limit, Text)),
+    nl,
+    write(Text).
 
 search_tree(Goal, Dot) :-
     traced(false, Goal, '$search_tree'(Dot)).

@@ -65,6 +65,8 @@ run([Qualified|Goals], Run, Steps, Exit) :-
     ).
 
 step(true, _, _, Goals, Goals, Steps, Steps) :- !.
+step(A = B, _, _, Goals, Goals, Steps, Steps) :- !,
+    A = B.
 step((A, B), M, _, Goals, [M:A, M:B|Goals], Steps, Steps) :- !.
 step((Either ; Or), M, Run, Goals, [M:Branch|Goals], Steps, Later) :- !,
     branch(Either, Or, M, Run, Branch, Steps, Later).
@@ -186,12 +188,27 @@ proof(aggregate(Run, M:Goal), Proofs, Tail, Shown0, Shown) :-
         Shown = Shown0
     ;   put_assoc(Key, Shown0, open, Shown1),
         '$callee'(M:Goal, Predicate, Head, moded(Open)),
-        findall(Step, ( resolve(Run, Predicate, Open, Step), \+ is_circular(Step, Shown1) ), Steps),
-        (   member(Step, Steps), arg(1, Step, Derived), Derived =@= Head
-        ->  Derived = Head
-        ;   Step = by(Goal, joined, Steps)
+        findall(Step, resolve(Run, Predicate, Open, Step), Steps),
+        (   member(Step, Steps), arg(1, Step, Derived), Derived =@= Head, \+ is_circular(Step, Shown1)
+        ->  Candidate = Step
+        ;   true
         ),
-        proof_once(Key, Step, Proofs, Tail, Shown0, Shown)
+        aggregate_proof(Key, Head, Candidate, Steps, Proofs, Tail, Shown0, Shown)
+    ).
+
+% An aggregate has one derivation for its proof if that stands without a cycle, and otherwise all that it is the join
+% of. While Shown has `trying`, the first kind is being tried for an aggregate further up.
+aggregate_proof(Key, Head, Candidate, Steps, Proofs, Tail, Shown0, Shown) :-
+    ( get_assoc(trying, Shown0, Outer) -> true ; Outer = false ),
+    (   nonvar(Candidate),
+        arg(1, Candidate, Head),
+        put_assoc(trying, Shown0, true, Shown1),
+        proof_once(Key, Candidate, Proofs, Tail, Shown1, Shown2)
+    ->  put_assoc(trying, Shown2, Outer, Shown)
+    ;   \+ ( Outer == true, ( nonvar(Candidate) ; is_circular(all(Steps), Shown0) ) ),
+        put_assoc(trying, Shown0, false, Shown1),
+        once(proof_once(Key, by(Head, joined, Steps), Proofs, Tail, Shown1, Shown2)),
+        put_assoc(trying, Shown2, Outer, Shown)
     ).
 
 proof_once(Key, Step, Proofs, Tail, Shown0, Shown) :-

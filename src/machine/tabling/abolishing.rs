@@ -5,7 +5,7 @@ use super::{Tables, cell_table};
 use crate::machine::Machine;
 use crate::machine::instruction::Service;
 use crate::program::{PredicateId, Program};
-use crate::resolution::TableId;
+use crate::resolution::{Literal, TableId};
 use rustc_hash::FxHashMap;
 
 /// Less is not worth a look at all tables.
@@ -65,7 +65,7 @@ impl Machine {
         let levels = (0..self.choices.len()).filter(is_reader);
         let mut readers: Vec<TableId> = levels.map(|level| cell_table(self.saved_at(level)[0])).collect();
         let Tables { resolution, rows, links, delays, .. } = &mut self.tables;
-        readers.extend(delays.since(0).filter_map(|literal| literal?.table()));
+        readers.extend(delays.since(0).flatten().map(Literal::table));
         resolution.free_tables(readers);
         links.automatic_tables.retain(|&table| resolution.is_known(table));
         if !resolution.has_paused_tables() && !rows.interned.cells().is_empty() {

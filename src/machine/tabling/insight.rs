@@ -58,6 +58,12 @@ impl Machine {
         self.tables.path.rewind(0);
     }
 
+    /// Whether any table is being worked on.
+    #[allow(dead_code)]
+    pub fn is_evaluating_tables(&self) -> bool {
+        self.tables.resolution.is_evaluating()
+    }
+
     pub fn is_tracing_tables(&self) -> bool {
         self.tables.resolution.is_tracing()
     }

@@ -82,11 +82,6 @@ impl Machine {
         Some(self.continuation)
     }
 
-    /// `undefined/0`.
-    pub fn delay_undefined(&mut self) {
-        self.delay(Literal::Undefined);
-    }
-
     pub(super) fn delay(&mut self, literal: Literal) {
         let stamp = self.new_stamp();
         self.tables.delays.push(stamp, Some(literal));
@@ -186,7 +181,6 @@ impl Machine {
                 let goal = self.table_goal(table, None);
                 self.compound("tnot", &[goal])
             }
-            Literal::Undefined => self.atom("undefined"),
         }
     }
 }
