@@ -2,15 +2,15 @@
 
 use super::{Builtin, arguments};
 use crate::machine::{Address, Machine, Purpose};
-use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId};
+use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId, check_body};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("assert(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)),
     Builtin::effect("assertz(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)),
     Builtin::effect("asserta(@nonvar) is det", |m, a| add(m, a[0], true).map(|_| true)),
-    Builtin::control("clause(+nonvar, ?any) is nondet", clause),
-    Builtin::control("retract(+nonvar) is nondet", retract),
+    Builtin::control("clause(+callable, ?any) is nondet", clause),
+    Builtin::control("retract(+callable) is nondet", retract),
     Builtin::control("retractall(@nonvar) is det", retractall),
     Builtin::effect("abolish(++compound) is det", |m, a| abolish(m, a[0])),
     Builtin::effect("abolish(++ground, +int) is det", |machine, arguments| {
@@ -41,12 +41,26 @@ pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(Predi
     if machine.heap.is_cyclic(clause) {
         return Err(Error::representation("acyclic_term"));
     }
+    let clause = with_variable_goals_called(machine, clause)?;
     let mut term = machine.heap.detach(clause, Attributes::Drop);
     machine.reserve(term.store.len())?;
     let made = machine.program.make_clause(&mut term, machine.context);
     let (predicate, clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
     make_dynamic(machine, predicate)?;
     Ok((predicate, machine.add_clause(predicate, clause, at_front)))
+}
+
+/// ISO has `clause/2` show a goal that was a variable as `call(Variable)`.
+fn with_variable_goals_called(machine: &mut Machine, clause: Cell) -> Result<Cell> {
+    let (module, bare) = machine.program.strip_module(&machine.heap, machine.context, clause)?;
+    match machine.heap.matching(bare, atom::NECK) {
+        Some([head, body]) if check_body(&machine.heap, body).unwrap_or(false) => {
+            let parts = [head, machine.wrap_variable_goals(body)?];
+            let rule = machine.heap.compound(atom::NECK, &parts);
+            Ok(machine.qualify(module, rule))
+        }
+        _ => Ok(clause),
+    }
 }
 
 /// A predicate becomes dynamic when it is first changed, unless a text has given it clauses.
@@ -114,7 +128,7 @@ fn abolish(machine: &mut Machine, indicator: Cell) -> Result<bool> {
     Ok(true)
 }
 
-fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -> Result<Address> {
+pub fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -> Result<Address> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, head)?;
     match readable(machine, module, head, purpose)? {
         Some(predicate) => machine.search_clauses(predicate, head, body, purpose),
@@ -134,7 +148,7 @@ pub fn readable(machine: &mut Machine, module: ModuleId, head: Cell, purpose: Pu
     let is_readable = !arguments::is_strict(machine)
         && predicate.definition == Definition::Clauses
         && predicate.module != ModuleId::SYSTEM;
-    if !(predicate.is_dynamic || purpose == Purpose::Read && is_readable) {
+    if !(predicate.is_dynamic || purpose != Purpose::Retract && is_readable) {
         return Err(refusal(machine, id, purpose));
     }
     Ok(Some(id))

@@ -1,7 +1,7 @@
 //! Prolog flags. A value that nothing else holds is kept in a hidden global variable.
 
 use super::host::{self, Severity};
-use super::text::Form;
+use super::text::{FORMS, Form, position_of};
 use super::{Builtin, arguments, globals, messages};
 use crate::machine::Machine;
 use crate::program::{Predicate, proper_list};
@@ -16,7 +16,8 @@ pub const BUILTINS: &[Builtin] = &[
 
 const PREFIX: &str = "$flag ";
 const BOOLEAN: &[&str] = &["false", "true"];
-const QUOTES: [Form; 4] = [Form::String, Form::Codes, Form::Chars, Form::Atom];
+/// In the order of `FORMS`.
+const QUOTE_NAMES: &[&str] = &["string", "codes", "chars", "atom"];
 
 #[derive(Clone, Copy)]
 enum Flag {
@@ -34,6 +35,14 @@ enum Flag {
 
 const FLAGS: &[(&str, Flag)] = &[
     ("argv", Flag::Term),
+    (
+        "back_quotes",
+        Flag::Setting(
+            QUOTE_NAMES,
+            |machine| position_of(machine.program.read_options.back_quotes.unwrap_or(Form::Codes)),
+            |machine, nth| machine.program.read_options.back_quotes = Some(FORMS[nth]),
+        ),
+    ),
     ("bounded", Flag::Fixed(BOOLEAN)),
     ("char_conversion", Flag::Choice(&["off", "on", "false", "true"])),
     ("debug", Flag::Choice(&["off", "on", "false", "true"])),
@@ -41,9 +50,9 @@ const FLAGS: &[(&str, Flag)] = &[
     (
         "double_quotes",
         Flag::Setting(
-            &["string", "codes", "chars", "atom"],
-            |machine| QUOTES.iter().position(|&form| form == machine.program.read_options.double_quotes).unwrap_or(0),
-            |machine, nth| machine.program.read_options.double_quotes = QUOTES[nth],
+            QUOTE_NAMES,
+            |machine| position_of(machine.program.read_options.double_quotes),
+            |machine, nth| machine.program.read_options.double_quotes = FORMS[nth],
         ),
     ),
     ("integer_rounding_function", Flag::Fixed(&["toward_zero", "down"])),

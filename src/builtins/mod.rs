@@ -7,7 +7,7 @@ mod arguments;
 mod arithmetic;
 mod comparison;
 mod control;
-mod coroutines;
+pub mod coroutines;
 mod counting;
 mod database;
 pub mod flags;

@@ -1,16 +1,18 @@
 //! References to clauses: `'$clause'(Predicate, Place, Rank)`. The rank tells apart the clauses that have had a place.
 
-use super::database::{add, readable, refusal};
+use super::database::{add, readable, refusal, search};
 use super::{Builtin, arguments};
-use crate::machine::{Machine, Purpose};
-use crate::program::{ClauseId, PredicateId};
+use crate::machine::{Address, Machine, Purpose};
+use crate::program::{ClauseId, ModuleId, PredicateId};
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("assert(@nonvar, -ground) is det", |m, a| assert(m, a, false)),
     Builtin::effect("assertz(@nonvar, -ground) is det", |m, a| assert(m, a, false)),
     Builtin::effect("asserta(@nonvar, -ground) is det", |m, a| assert(m, a, true)),
-    Builtin::effect("clause(?callable, ?any, ?ground) is nondet", clause).called(),
+    Builtin::control("clause(?callable, ?any, ?ground) is nondet", clause),
+    Builtin::control("$locate(+callable, ?int) is nondet", |m, a| search(m, a[0], a[1], Purpose::Locate)),
+    Builtin::effect("$reference(+callable, +int, -ground) is semidet", reference_at),
     Builtin::effect("$erase(++ground) is det", erase),
 ];
 
@@ -28,9 +30,7 @@ fn find(machine: &mut Machine, reference: Cell) -> Result<Option<(PredicateId, C
     let (predicate, id) = (PredicateId(predicate as u32), ClauseId(id as u32));
     let clauses =
         (predicate.index() < machine.program.predicate_ids().len()).then(|| &machine.program[predicate].clauses);
-    Ok(clauses
-        .filter(|clauses| clauses.ids().any(|alive| alive == id) && clauses.rank(id) == rank)
-        .map(|_| (predicate, id)))
+    Ok(clauses.filter(|clauses| clauses.get(id).is_some() && clauses.rank(id) == rank).map(|_| (predicate, id)))
 }
 
 fn assert(machine: &mut Machine, arguments: &[Cell], at_front: bool) -> Result<bool> {
@@ -50,34 +50,30 @@ fn erase(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(machine.erase_clause(predicate, id))
 }
 
-fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
-    let (predicate, ids) = if arguments[2].is_var() {
-        let Some(predicate) = readable(machine, module, arguments::bound(head)?, Purpose::Read)? else {
-            return Ok(false);
-        };
-        let (heap, clauses) = (&machine.heap, &machine.program[predicate].clauses);
-        let given = heap.arguments(head).iter().map(|&cell| heap.resolve(cell)).enumerate();
-        let keys: Vec<_> = given.filter(|(_, cell)| !cell.is_var()).map(|(nth, cell)| (nth, heap.key(cell))).collect();
-        let may_match =
-            |&id: &ClauseId| keys.iter().all(|&(nth, key)| clauses[id].key(nth).is_none_or(|own| own == key));
-        (predicate, clauses.ids().filter(may_match).collect())
-    } else {
-        let Some((predicate, id)) = find(machine, arguments[2])? else { return Ok(false) };
-        let (owner, skeleton) =
-            (machine.program[predicate].module, machine.heap.skeleton(machine.program[predicate].functor));
-        readable(machine, owner, skeleton, Purpose::Read)?;
-        (predicate, vec![id])
-    };
-    let mut rows = Vec::new();
-    for id in ids {
-        machine.reserve(machine.program[predicate].clauses[id].term.store.len())?;
-        let reference = reference(machine, predicate, id);
-        let clause = &machine.program[predicate].clauses[id];
-        let offset = machine.heap.append(&clause.term.store);
-        let row = [clause.head.relocated(offset), clause.body().relocated(offset), reference];
-        rows.push(machine.heap.compound(atom::TUPLE, &row));
+    if arguments[2].is_var() {
+        let (helper, head) = (machine.atom("$each_clause"), machine.qualify(module, head));
+        return machine.call(ModuleId::SYSTEM, helper, &[head, arguments[1], arguments[2]]);
     }
-    let wanted = machine.heap.compound(atom::TUPLE, &[head, arguments[1], arguments[2]]);
-    machine.unify_with_each(wanted, rows)
+    let Some((predicate, id)) = find(machine, arguments[2])? else { return Ok(Machine::failure()) };
+    let (owner, skeleton) =
+        (machine.program[predicate].module, machine.heap.skeleton(machine.program[predicate].functor));
+    readable(machine, owner, skeleton, Purpose::Read)?;
+    machine.reserve(machine.program[predicate].clauses[id].term.store.len())?;
+    let clause = &machine.program[predicate].clauses[id];
+    let offset = machine.heap.append(&clause.term.store);
+    let parts = [[head, arguments[1]], [clause.head, clause.body()].map(|part| part.relocated(offset))];
+    let sides = parts.map(|parts| machine.heap.compound(atom::NECK, &parts));
+    machine.call(ModuleId::SYSTEM, atom::EQUALS.into(), &sides)
+}
+
+/// From a head, and the place that `$locate/2` has found for it.
+fn reference_at(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    let id = ClauseId(arguments::integer(machine, arguments[1])? as u32);
+    let owner = readable(machine, module, head, Purpose::Read)?;
+    let Some(owner) = owner.filter(|&owner| machine.program[owner].clauses.get(id).is_some()) else { return Ok(false) };
+    let reference = reference(machine, owner, id);
+    Ok(machine.unify(arguments[2], reference))
 }

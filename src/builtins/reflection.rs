@@ -160,6 +160,7 @@ fn predicate_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool>
 fn properties(machine: &mut Machine, entry: PredicateId) -> Vec<Cell> {
     let (asked_in, functor) = (machine.program[entry].module, machine.program[entry].functor);
     let id = machine.program.resolve(asked_in, functor);
+    let is_tabled = machine.is_tabled(id);
     let (program, heap) = (&machine.program, &mut machine.heap);
     let (predicate, is_standard) = (&program[id], program.is_standard(functor));
     if !predicate.is_defined() && !is_standard {
@@ -177,7 +178,7 @@ fn properties(machine: &mut Machine, entry: PredicateId) -> Vec<Cell> {
         ("dynamic", predicate.is_dynamic),
         ("multifile", predicate.is_multifile),
         ("discontiguous", predicate.is_discontiguous),
-        ("tabled", predicate.is_declared_tabled),
+        ("tabled", is_tabled),
         ("exported", home.exports.contains(&functor)),
     ];
     let values = [

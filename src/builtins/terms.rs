@@ -18,11 +18,11 @@ pub const BUILTINS: &[Builtin] = &[
         Ok(machine.unify(arguments[1], copy))
     }),
     Builtin::pure("duplicate_term(@any, -any) is det", copy_term),
-    Builtin::pure("term_variables(@any, -list) is det", |machine, arguments| {
+    Builtin::pure("term_variables(?any, -list) is det", |machine, arguments| {
         arguments::partial_list(machine, arguments[1])?;
         term_variables(machine, &[arguments[0], arguments[1], Cell::NIL])
     }),
-    Builtin::pure("term_variables(@any, -any, ?any) is det", term_variables),
+    Builtin::pure("term_variables(?any, -any, ?any) is det", term_variables),
     Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity),
     Builtin::pure("compound_name_arguments(?compound, ?atom, ?list) is semidet", compound_name_arguments),
     Builtin::pure("numbervars(?ground) is det", |m, a| numbervars(m, a[0], Cell::int(0)).map(|_| true)),

@@ -102,8 +102,13 @@ impl Machine {
         let again = unsafe { std::mem::transmute::<*const (), Deterministic>(code) };
         (self.callee, self.context) =
             (PredicateId::from_cell(self.registers[1]), ModuleId::from_cell(self.registers[2]));
-        let state = self.resolved_registers(3..self.restored);
+        let restored = self.restored;
+        // A loop that is driven by failure may make no call, and yet leave atoms and assigned terms behind.
+        if self.fuel <= 0 && self.is_collection_due() {
+            self.collect(restored);
+        }
+        let state = self.resolved_registers(3..restored);
         self.tick()?;
-        Ok(again(self, &state[..self.restored - 3])?.then(|| self.proceed()))
+        Ok(again(self, &state[..restored - 3])?.then(|| self.proceed()))
     }
 }

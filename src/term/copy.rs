@@ -1,7 +1,7 @@
 //! Copying terms between stores.
 
+use super::walk::CellMap;
 use super::{Cell, Store, Tag, Term};
-use rustc_hash::FxHashMap;
 
 /// What a copy does with the attributes of variables.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +50,7 @@ impl Store {
     }
 
     fn copy_breadth_first<const SHARE: bool>(&mut self, source: &Store, roots: &[Cell], keep: Attributes) -> bool {
-        let mut copies: FxHashMap<Cell, Cell> = FxHashMap::default();
+        let mut copies = CellMap::new();
         let mut next = self.len();
         let limit = next + roots.len() + source.len();
         self.cells_mut().extend_from_slice(roots);
@@ -72,7 +72,7 @@ impl Store {
             };
             let copied = match cell.is_pointer() {
                 false => cell,
-                true if SHARE || cell.is_var() => *copies.entry(cell).or_insert_with(copy),
+                true if SHARE || cell.is_var() => copies.get_or_insert(cell, copy),
                 true => copy(),
             };
             self.set(next, copied);

@@ -3,6 +3,7 @@
 use super::{Cell, Store, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
+use std::ops::Range;
 
 /// Ends a walk over cyclic terms, and keeps one over shared terms linear.
 ///
@@ -26,16 +27,44 @@ impl<Key: Hash + Eq> CycleGuard<Key> {
     }
 }
 
+/// A map that allocates nothing for the few variables that most terms have.
+pub(super) struct CellMap {
+    few: [(Cell, Cell); 8],
+    count: usize,
+    many: FxHashMap<Cell, Cell>,
+}
+
+impl CellMap {
+    #[inline]
+    pub(super) fn new() -> Self {
+        Self { few: [(Cell::from_bits(0), Cell::from_bits(0)); 8], count: 0, many: FxHashMap::default() }
+    }
+
+    #[inline]
+    pub(super) fn get_or_insert(&mut self, key: Cell, make: impl FnOnce() -> Cell) -> Cell {
+        if let Some(&(_, value)) = self.few[..self.count].iter().find(|pair| pair.0 == key) {
+            return value;
+        }
+        let Some(free) = self.few.get_mut(self.count) else { return *self.many.entry(key).or_insert_with(make) };
+        *free = (key, make());
+        self.count += 1;
+        free.1
+    }
+}
+
 impl Store {
     /// The resolved subterms, depth first from the left. A subterm that is shared may come only once.
     pub fn subterms(&self, root: Cell) -> impl Iterator<Item = Cell> + '_ {
         let mut guard = CycleGuard::new(self);
-        let (mut first, mut rest) = (Some(root), Vec::new());
+        let (mut first, mut siblings, mut outer) = (Some(root), 0..0, Vec::new());
         std::iter::from_fn(move || {
-            let cell = self.resolve(first.take().or_else(|| rest.pop())?);
+            if first.is_none() && Range::is_empty(&siblings) {
+                siblings = outer.pop()?;
+            }
+            let cell = self.resolve(first.take().or_else(|| siblings.next().map(|slot| self.get(slot)))?);
             let slots = self.slots(cell);
             if !slots.is_empty() && guard.enter(cell, slots.len()) {
-                rest.extend(self.cells()[slots].iter().rev());
+                outer.extend(Some(std::mem::replace(&mut siblings, slots)).filter(|rest| !rest.is_empty()));
             }
             Some(cell)
         })
@@ -43,8 +72,14 @@ impl Store {
 
     /// The distinct variables, in order of first occurrence.
     pub fn variables(&self, root: Cell) -> Vec<Cell> {
-        let mut seen = FxHashSet::default();
-        self.subterms(root).filter(|&cell| cell.is_var() && seen.insert(cell)).collect()
+        let (mut seen, mut variables) = (CellMap::new(), Vec::new());
+        for variable in self.subterms(root).filter(|cell| cell.is_var()) {
+            seen.get_or_insert(variable, || {
+                variables.push(variable);
+                variable
+            });
+        }
+        variables
     }
 
     pub fn is_ground(&self, root: Cell) -> bool {

@@ -7,13 +7,21 @@ use crate::syntax::parse_number;
 use crate::term::{Cell, Error, Number, Result, View};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("atom_codes(?atomic, ?ground) is semidet", |m, a| atom_letters(m, a, Form::Codes)),
-    Builtin::pure("atom_chars(?atomic, ?ground) is semidet", |m, a| atom_letters(m, a, Form::Chars)),
-    Builtin::pure("number_codes(?number, ?ground) is semidet", |m, a| number_letters(m, a, Form::Codes)),
-    Builtin::pure("number_chars(?number, ?ground) is semidet", |m, a| number_letters(m, a, Form::Chars)),
+    Builtin::pure("atom_codes(?atomic, ?list(int)|list(atom)|string) is semidet", |m, a| {
+        atom_letters(m, a, Form::Codes)
+    }),
+    Builtin::pure("atom_chars(?atomic, ?list(atom)|list(int)|string) is semidet", |m, a| {
+        atom_letters(m, a, Form::Chars)
+    }),
+    Builtin::pure("number_codes(?number, ?list(int)|list(atom)|string) is semidet", |m, a| {
+        number_letters(m, a, Form::Codes)
+    }),
+    Builtin::pure("number_chars(?number, ?list(atom)|list(int)|string) is semidet", |m, a| {
+        number_letters(m, a, Form::Chars)
+    }),
     Builtin::pure("char_code(?atom, ?int) is semidet", char_code),
-    Builtin::pure("name(?atomic, ?ground) is semidet", name),
-    Builtin::pure("atom_number(?atomic, ?number) is semidet", atom_number),
+    Builtin::pure("name(?atomic, ?list(int)|list(atom)|string) is semidet", name),
+    Builtin::pure("atom_number(?atom|string, ?number) is semidet", atom_number),
     Builtin::pure("number_string(?number, ?ground) is semidet", number_string),
     Builtin::pure("atom_string(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::Atom, Form::String])),
     Builtin::pure("string_to_atom(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Atom])),

@@ -1,6 +1,6 @@
 //! Joining texts and splitting them.
 
-use super::{Form, make, of_any, of_any_or_empty, of_atom, of_constant, parts, unify};
+use super::{FORMS, Form, make, of_any, of_any_or_empty, of_atom, of_constant, parts, position_of, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::term::{Cell, Error, Result, Tag, View};
@@ -26,8 +26,6 @@ pub const BUILTINS: &[Builtin] = &[
 
 type Reading = fn(&Machine, Cell) -> Result<Cow<'_, str>>;
 
-const FORMS: [Form; 4] = [Form::String, Form::Codes, Form::Chars, Form::Atom];
-
 fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: Reading) -> Result<bool> {
     if arguments[2].is_var() && (arguments[0].is_var() || arguments[1].is_var()) {
         return Err(Error::instantiation());
@@ -41,7 +39,7 @@ fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: Reading) 
         (_, _, whole) => {
             let is_empty = whole.is_some_and(|whole| whole.is_empty());
             let whole = if is_empty { machine.heap.string("") } else { parts::indexable(machine, arguments[2])? };
-            let form = Cell::size(FORMS.iter().position(|&known| known == form).unwrap_or(0));
+            let form = Cell::size(position_of(form));
             return each_split(machine, &[arguments[0], arguments[1], whole, form, Cell::size(0)]);
         }
     };

@@ -13,6 +13,12 @@ use std::borrow::Cow;
 
 pub use crate::syntax::DoubleQuotes as Form;
 
+pub const FORMS: [Form; 4] = [Form::String, Form::Codes, Form::Chars, Form::Atom];
+
+pub fn position_of(form: Form) -> usize {
+    FORMS.iter().position(|&known| known == form).unwrap_or(0)
+}
+
 /// The text of an atom, a string or a number.
 #[inline]
 pub fn of_atomic(machine: &Machine, cell: Cell) -> Option<Cow<'_, str>> {

@@ -30,7 +30,9 @@ impl<'a> Indexed<'a> {
             Some(Cow::Borrowed(text)) => text,
             _ => "",
         };
-        Self { text, is_ascii: text.is_ascii() }
+        let is_ascii =
+            cell.as_atom().map_or_else(|| machine.heap.is_ascii(cell), |name| machine.program.atoms.is_ascii(name));
+        Self { text, is_ascii }
     }
 
     fn count(self, bytes: std::ops::Range<usize>) -> usize {

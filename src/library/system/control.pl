@@ -32,6 +32,9 @@ findall(Template, Goal, List, Tail) :- findall(Template, Goal, Found), '$append'
 
 '$retractall'(Head) :- \+ ( retract((Head :- _)), fail ).
 
+'$each_clause'(Head, Body, Reference) :-
+    '$locate'(Head, Place), '$reference'(Head, Place, Reference), clause(Head, Body, Reference).
+
 % '$body'(+Body, +Module, +Level): Level is what the cuts of Body go back to.
 '$body'(Goal, Module, _) :- var(Goal), !, call(Module:Goal).
 '$body'((First, Second), Module, Level) :- !, '$body'(First, Module, Level), '$body'(Second, Module, Level).

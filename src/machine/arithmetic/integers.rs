@@ -8,7 +8,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 /// One operation cannot be interrupted, and on larger integers than this it would take seconds.
-const MAX_BITS: u64 = 1 << 23;
+const MAX_BITS: u64 = 1 << 22;
 
 pub fn bits(x: &Number) -> u64 {
     if let Number::Big(value) = x { value.bits() } else { 64 }
