@@ -24,6 +24,8 @@ mod sorting;
 mod system;
 pub mod tabling;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod text;
 mod unification;
 
