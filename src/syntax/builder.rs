@@ -148,7 +148,9 @@ impl<'a> Builder<'a> {
                 Piece::Separator(_) => return Err(SyntaxError::new("a term is missing before this", span)),
                 Piece::Name(name) => name,
             };
-            let Some(mut operator) = self.operators.get(name, Fixity::Prefix).filter(|_| self.starts_term(*next))
+            let is_atom = self.iso && self.operators.is_foreign_prefix(name) && self.is_infix(*next);
+            let Some(mut operator) =
+                self.operators.get(name, Fixity::Prefix).filter(|_| !is_atom && self.starts_term(*next))
             else {
                 if self.iso && self.pieces.len() > start + 1 && !self.operators.is_extension(name) {
                     return Err(SyntaxError::new("an operator needs brackets to be an operand", span));
@@ -164,6 +166,10 @@ impl<'a> Builder<'a> {
             }
             self.pending.push(Pending { name, operator, left: None, span });
         }
+    }
+
+    fn is_infix(&self, position: usize) -> bool {
+        matches!(self.pieces.get(position), Some(&(Piece::Name(name), _)) if self.operators.get(name, Fixity::Infix).is_some())
     }
 
     /// Whether the piece at `position` is better read as the start of a term than as an infix operator.

@@ -66,6 +66,7 @@ pub fn unquote(token: &str, iso: bool) -> Result<Cow<'_, str>, String> {
         let (meant, more) = match character {
             '\\' => read_escape(&rest[1..], iso)?,
             '\r' if rest.starts_with("\r\n") && !iso => (None, 0),
+            '\r' if !iso => (Some('\n'), 0),
             _ if iso && character.is_control() => return Err("a control character must be escaped".to_owned()),
             _ => (Some(character), usize::from(character == quote)),
         };

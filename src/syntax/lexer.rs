@@ -34,7 +34,7 @@ pub enum LexError {
 
 #[derive(Logos, Clone, Debug, PartialEq)]
 #[logos(error = LexError, extras = bool)]
-#[logos(skip r"[ \t\n\r\x0B\x0C]+")]
+#[logos(skip r"[ \t\n\r\x0B\x0C\x1A]+")]
 #[logos(skip(r"%[^\n\r]*", allow_greedy = true))]
 pub enum Lexeme {
     #[regex(r"[a-z][a-zA-Z0-9_]*", |lexer| word(lexer, Lexeme::Name))]
@@ -71,7 +71,7 @@ pub fn is_symbol_char(character: char) -> bool {
 }
 
 pub fn is_layout(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}')
+    character.is_whitespace() || matches!(character, '\x1a' | '\u{200b}' | '\u{feff}')
 }
 
 pub fn is_typographic_quote(character: char) -> bool {

@@ -123,6 +123,11 @@ impl Operators {
         self.by_name.contains_key(&name)
     }
 
+    /// Whether it is a prefix operator that ISO does not know, such as `table`.
+    pub fn is_foreign_prefix(&self, name: Atom) -> bool {
+        self.is_extension(name) && self.get(name, Fixity::Prefix).is_some()
+    }
+
     pub fn is_extension(&self, name: Atom) -> bool {
         self.extensions.contains(&name)
     }

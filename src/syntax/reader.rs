@@ -75,9 +75,10 @@ enum Due {
 }
 
 impl Due {
-    fn after(self, token: Token, operators: &Operators) -> Self {
+    fn after(self, token: Token, operators: &Operators, iso: bool) -> Self {
         match token {
             Token::Name(atom::COMMA | atom::BAR) => Self::Operator,
+            Token::Name(name) if iso && operators.is_foreign_prefix(name) => Self::Operator,
             Token::Name(name) if self != Self::Operator && operators.get(name, Fixity::Prefix).is_some() => {
                 Self::PrefixOperand
             }
@@ -196,7 +197,7 @@ impl<'text> Reader<'text> {
                 _ => Token::Bar,
             },
         };
-        scan.due = [scan.due[1], scan.due[1].after(token, scan.operators)];
+        scan.due = [scan.due[1], scan.due[1].after(token, scan.operators, scan.options.iso)];
         self.tokens.push((start, token, span.end as usize));
         Ok(())
     }
@@ -233,6 +234,9 @@ impl<'text> Reader<'text> {
         let message = match (before, token) {
             (Token::Open, Token::Close) if matches!(self.tokens[at.checked_sub(2)?].1, Token::Functor(_)) => {
                 "a compound term needs at least one argument"
+            }
+            (Token::Name(_), Token::Open) if touches != start => {
+                "an operator is missing before this bracket; if it holds arguments, remove the space before it"
             }
             _ if touches != start => return None,
             (Token::Name(_) | Token::Value(_), Token::OpenCurly | Token::Name(atom::CURLY)) => {

@@ -18,7 +18,7 @@ pub struct WriteOptions {
     pub spaced: bool,
     /// Write lists as `'.'(Head,Tail)`.
     pub dotted_lists: bool,
-    /// Write a quote inside quotes twice.
+    /// Write a quote inside quotes twice, and use no prefix operator that ISO lacks.
     pub iso: bool,
     /// Write a cyclic term as `@(Template,Equations)`.
     pub label_cycles: bool,
@@ -268,7 +268,7 @@ impl<'a> Writer<'a> {
             View::String(text) if self.options.quoted => self.token(&quote(text, '"', self.options.iso)),
             View::String(text) => self.token(text),
             View::Atom(name) => {
-                self.bracket_if(is_operand && self.operators.contains(name));
+                self.bracket_if(is_operand && self.operators.contains(name) && !self.is_foreign(name));
                 self.name(name);
             }
             View::Compound(..) if self.closes_cycle(cell, "") => {}
@@ -311,9 +311,13 @@ impl<'a> Writer<'a> {
         }
     }
 
+    fn is_foreign(&self, name: Atom) -> bool {
+        self.options.iso && self.operators.is_foreign_prefix(name)
+    }
+
     fn operator(&self, name: Atom, arity: usize) -> Option<Operator> {
         match arity {
-            _ if self.options.ignore_ops => None,
+            _ if self.options.ignore_ops || self.is_foreign(name) => None,
             1 => self.operators.get(name, Fixity::Postfix).or_else(|| self.operators.get(name, Fixity::Prefix)),
             2 => self.operators.get(name, Fixity::Infix),
             _ => None,

@@ -51,8 +51,7 @@ pub fn capture(machine: &mut Machine, goal: Cell, column: usize, roots: &mut [Ce
 
 fn with_output_to(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let mut sink = [arguments[0]];
-    let form = sink_form(machine, sink[0])
-        .ok_or_else(|| if sink[0].is_var() { Error::instantiation() } else { Error::domain("output_sink", sink[0]) })?;
+    let form = sink_form(machine, sink[0]).ok_or_else(|| Error::expected("output", sink[0]))?;
     match capture(machine, arguments[1], 0, &mut sink)? {
         Some(text) => deliver(machine, sink[0], form, &text),
         None => Ok(false),

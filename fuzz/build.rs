@@ -1,0 +1,8 @@
+//! Generates the parser from the main crate's grammar.
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    lalrpop::Configuration::new()
+        .set_out_dir(std::env::var("OUT_DIR")?)
+        .emit_rerun_directives(true)
+        .process_dir("../grammar")
+}
