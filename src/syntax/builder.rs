@@ -45,8 +45,8 @@ impl<'a> Builder<'a> {
     }
 
     pub fn push_name(&mut self, name: Atom, span: Span) -> usize {
-        // Quoted, these two are ordinary atoms.
-        let is_plain = name == atom::COMMA || name == atom::BAR || !self.operators.contains(name);
+        // Quoted, a bar is an ordinary atom, and in ISO so is a comma.
+        let is_plain = name == atom::COMMA && self.iso || name == atom::BAR || !self.operators.contains(name);
         self.push(if is_plain { Piece::Operand(name.into()) } else { Piece::Name(name) }, span)
     }
 
@@ -148,7 +148,7 @@ impl<'a> Builder<'a> {
                 Piece::Separator(_) => return Err(SyntaxError::new("a term is missing before this", span)),
                 Piece::Name(name) => name,
             };
-            let is_atom = self.iso && self.operators.is_foreign_prefix(name) && self.is_infix(*next);
+            let is_atom = self.iso && self.operators.is_foreign_prefix(name) && self.can_follow_operand(*next);
             let Some(mut operator) =
                 self.operators.get(name, Fixity::Prefix).filter(|_| !is_atom && self.starts_term(*next))
             else {
@@ -168,8 +168,9 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn is_infix(&self, position: usize) -> bool {
-        matches!(self.pieces.get(position), Some(&(Piece::Name(name), _)) if self.operators.get(name, Fixity::Infix).is_some())
+    fn can_follow_operand(&self, position: usize) -> bool {
+        let Some(&(Piece::Name(name), _)) = self.pieces.get(position) else { return false };
+        [Fixity::Infix, Fixity::Postfix].into_iter().any(|fixity| self.operators.get(name, fixity).is_some())
     }
 
     /// Whether the piece at `position` is better read as the start of a term than as an infix operator.

@@ -77,7 +77,7 @@ enum Due {
 impl Due {
     fn after(self, token: Token, operators: &Operators, iso: bool) -> Self {
         match token {
-            Token::Name(atom::COMMA | atom::BAR) => Self::Operator,
+            Token::Name(atom::BAR) => Self::Operator,
             Token::Name(name) if iso && operators.is_foreign_prefix(name) => Self::Operator,
             Token::Name(name) if self != Self::Operator && operators.get(name, Fixity::Prefix).is_some() => {
                 Self::PrefixOperand

@@ -316,10 +316,12 @@ impl<'a> Writer<'a> {
     }
 
     fn operator(&self, name: Atom, arity: usize) -> Option<Operator> {
+        let get = |fixity| self.operators.get(name, fixity);
         match arity {
             _ if self.options.ignore_ops || self.is_foreign(name) => None,
-            1 => self.operators.get(name, Fixity::Postfix).or_else(|| self.operators.get(name, Fixity::Prefix)),
-            2 => self.operators.get(name, Fixity::Infix),
+            // A postfix operator that is infix too could take what follows it.
+            1 => get(Fixity::Postfix).filter(|_| get(Fixity::Infix).is_none()).or_else(|| get(Fixity::Prefix)),
+            2 => get(Fixity::Infix),
             _ => None,
         }
     }

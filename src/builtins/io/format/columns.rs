@@ -8,7 +8,7 @@ pub struct Columns {
     measured: usize,
     column: usize,
     /// The column of the last stop.
-    stop: usize,
+    pub stop: usize,
     /// Where padding may go since the last stop, and with what.
     fills: Vec<(usize, char)>,
 }
@@ -22,17 +22,11 @@ impl Columns {
     pub fn column(&mut self) -> usize {
         let fresh = &self.text[self.measured..];
         if let Some(at) = fresh.rfind('\n') {
-            self.stop = 0;
             self.fills.retain(|&(place, _)| place > self.measured + at);
         }
         self.column = fresh.chars().fold(self.column, column_after);
         self.measured = self.text.len();
         self.column
-    }
-
-    pub fn last_stop(&mut self) -> usize {
-        self.column();
-        self.stop
     }
 
     pub fn allow_fill(&mut self, with: char) {

@@ -111,10 +111,7 @@ impl Formatter<'_> {
                 let column = count.unwrap_or_else(|| self.out.column());
                 self.out.stop_at(column);
             }
-            '+' => {
-                let column = self.out.last_stop() + count.unwrap_or(8);
-                self.out.stop_at(column);
-            }
+            '+' => self.out.stop_at(self.out.stop.saturating_add(count.unwrap_or(8))),
             _ => return Err(Error::existence("format_character", self.machine.atom(letter.encode_utf8(&mut [0; 4])))),
         }
         Ok(())
