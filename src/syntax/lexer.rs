@@ -162,16 +162,18 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
 fn read_digits(text: &str, radix: u32, iso: bool) -> (Number, usize) {
     let bytes = text.as_bytes();
     let digit = |at: usize| bytes.get(at).and_then(|&byte| char::from(byte).to_digit(radix));
+    let is_group = |start: usize| (start..).take_while(|&at| digit(at).is_some()).take(4).count() == 3;
     let (mut length, mut small) = (0, Some(0_i64));
     loop {
         match digit(length) {
             Some(digit) => small = small.and_then(|value| value.checked_mul(radix.into())?.checked_add(digit.into())),
             None if !iso && bytes.get(length) == Some(&b'_') && digit(length + 1).is_some() => {}
+            None if !iso && radix == 10 && bytes.get(length) == Some(&b' ') && is_group(length + 1) => {}
             None => break,
         }
         length += 1;
     }
-    let big = || Number::from(big_value(text[..length].replace('_', "").as_bytes(), radix));
+    let big = || Number::from(big_value(text[..length].replace(['_', ' '], "").as_bytes(), radix));
     (small.map_or_else(big, Number::Int), length)
 }
 
@@ -198,7 +200,7 @@ fn read_float(text: &str, whole: usize, iso: bool) -> Option<(Result<Number, Str
     }
     let before_exponent = fraction.or((!iso).then_some(whole))?;
     let end = digits_after(before_exponent, &["e+", "e-", "E+", "E-", "e", "E"]).or(fraction)?;
-    let value = text[..end].replace('_', "").parse::<f64>().ok().filter(|value| value.is_finite());
+    let value = text[..end].replace(['_', ' '], "").parse::<f64>().ok().filter(|value| value.is_finite());
     Some((value.map(Number::Float).ok_or_else(|| "the float is out of range".to_owned()), end))
 }
 

@@ -63,6 +63,7 @@ fn endless_output_meets_the_limits() {
         "with_output_to(atom(_), tab(10000000000000))",
         "format(atom(_), '~t~*|', [10000000000000])",
         "format(atom(_), '~99999999999999999999999f', [1.0])",
+        "repeat, open_string(\"never closed\", _), fail",
     ] {
         assert_eq!(x(&mut engine, &format!("catch(\\+ ({goal}), error(X, _), true)")), "resource_error(memory)");
     }

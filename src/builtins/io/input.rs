@@ -62,6 +62,10 @@ impl Input {
         Self { buffer: text.into_bytes(), ..Self::new(Supply::Memory) }
     }
 
+    pub fn bytes(&self) -> usize {
+        if matches!(self.supply, Supply::Memory) { 2 * size_of::<Self>() + self.buffer.len() } else { CHUNK_BYTES }
+    }
+
     /// The bytes that can be had without waiting.
     #[inline]
     pub fn unread(&self) -> &[u8] {

@@ -141,6 +141,8 @@ fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Result<bool> {
     if !result.is_var() {
         return Err(ErrorKind::Uninstantiation(result).into());
     }
+    let bytes = machine.state::<Streams>().bytes + stream.bytes();
+    machine.reserve(bytes / size_of::<Cell>())?;
     let id = machine.state::<Streams>().add(stream).to_term(machine);
     Ok(machine.unify(result, id))
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 
 /// How many bytes gather before they are sent on.
-const BUFFER_BYTES: usize = 1 << 14;
+pub const BUFFER_BYTES: usize = 1 << 14;
 
 pub enum Sink {
     Host(Box<dyn Write + Send>),

@@ -2,7 +2,7 @@
 
 use super::encoding::Encoding;
 use super::input::Input;
-use super::output::{Output, Sink};
+use super::output::{BUFFER_BYTES, Output, Sink};
 use super::position::Position;
 use crate::term::{Error, ErrorKind, Result};
 use std::io;
@@ -55,6 +55,14 @@ impl Stream {
 
     pub fn is_input(&self) -> bool {
         matches!(self.end, End::Input(_))
+    }
+
+    /// Roughly the memory that it takes. It does not change while the stream is open.
+    pub fn bytes(&self) -> usize {
+        match &self.end {
+            End::Input(input) => input.bytes(),
+            End::Output(_) => BUFFER_BYTES,
+        }
     }
 
     /// Whether what is written to it is to become a term.

@@ -76,6 +76,8 @@ pub struct Streams {
     pub muted: Option<Roles>,
     /// Shown when a terminal is read at the start of a line.
     pub prompt: String,
+    /// The memory that the streams which the program has opened take.
+    pub bytes: usize,
     next: usize,
 }
 
@@ -87,7 +89,7 @@ impl Default for Streams {
             (StreamId::ERROR, Stream::writing(Output::standard_error(Box::new(std::io::stderr())))),
         ]);
         let prompt = "|: ".to_owned();
-        Self { next: open.len(), open, roles: FIRST_ROLES, aliases: BTreeMap::new(), muted: None, prompt }
+        Self { next: open.len(), open, roles: FIRST_ROLES, aliases: BTreeMap::new(), muted: None, prompt, bytes: 0 }
     }
 }
 
@@ -109,12 +111,14 @@ impl Streams {
     pub fn add(&mut self, stream: Stream) -> StreamId {
         let id = StreamId(self.next);
         self.next += 1;
+        self.bytes += stream.bytes();
         self.open.insert(id, stream);
         id
     }
 
     pub fn remove(&mut self, id: StreamId) -> Option<Stream> {
         let stream = self.open.remove(&id);
+        self.bytes -= stream.as_ref().map_or(0, Stream::bytes);
         self.aliases.retain(|_, named| *named != id);
         self.restore(self.roles);
         stream
