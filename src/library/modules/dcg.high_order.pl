@@ -13,8 +13,8 @@ sequence(Element, Separator, List) --> separated(List, Element, Separator).
 
 sequence(Start, Element, Separator, End, List) --> Start, separated(List, Element, Separator), End, !.
 
-separated([Head|Tail], Element, Separator) --> call(Element, Head), after_first(Tail, Element, Separator), !.
-separated([], _, _) --> [].
+separated(List, Element, Separator) -->
+    ( { List = [Head|Tail] }, call(Element, Head) *-> after_first(Tail, Element, Separator) ; { List = [] } ).
 
 after_first([Head|Tail], Element, Separator) -->
     Separator, !, call(Element, Head), after_first(Tail, Element, Separator).

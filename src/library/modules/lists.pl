@@ -67,8 +67,9 @@ nth1(Index, List, Element, Rest) :- nth(Index, 1, List, Element, Rest).
 
 nth(Index, Base, List, Element, Rest) :-
     (   var(Index) -> position_without(List, Element, Rest, Base, Index)
-    ;   integer(Index) -> Index >= Base, Skip is Index - Base, without_after(Skip, List, Element, Rest)
-    ;   type_error(integer, Index)
+    ;   integer(Index), Index >= Base -> Skip is Index - Base, without_after(Skip, List, Element, Rest)
+    ;   Base =:= 0 -> type_error(nonneg, Index)
+    ;   type_error(positive_integer, Index)
     ).
 
 without_after(Skip, [Head|Tail], Element, Rest) :-
