@@ -5,6 +5,7 @@ use crate::program::ModuleId;
 use crate::syntax::Location;
 use crate::term::{Cell, Error, Functor, Result, Term};
 use std::fmt;
+use std::time::Duration;
 
 /// How serious a diagnostic is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +65,8 @@ pub struct Inspection {
     pub unfinished: Vec<Location>,
     /// How often access to the system has been refused.
     pub(super) refusals: usize,
+    /// The time that the texts' goals have taken.
+    pub(super) spent: Duration,
 }
 
 #[allow(dead_code)]

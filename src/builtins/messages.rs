@@ -107,7 +107,10 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
         Some(("representation_error", &[limit])) => format!("cannot represent {}", phrase_in(LIMITS, limit)),
         Some(("evaluation_error", &[fault])) => format!("arithmetic error: {}", phrase_in(FAULTS, fault)),
         Some(("assertion_failed", &[goal])) => format!("assertion failed: {}", show(goal)),
-        Some(("format", &[fault])) => format!("format error: {}", program.write(heap, fault, &WriteOptions::plain())),
+        Some(("format", &[fault])) => format!("format: {}", program.write(heap, fault, &WriteOptions::plain())),
+        Some(("format_argument_type", &[letter, culprit])) => {
+            format!("format: ~{} cannot write {}", words(letter), show(culprit))
+        }
         Some(("system_error", [])) => "system error".to_owned(),
         Some(("resource_error", &[resource])) => format!("out of resources: {}", words(resource)),
         Some(("syntax_error", &[fault])) => format!("syntax error: {}", words(fault)),

@@ -14,6 +14,18 @@ mod tests {
     use crate::program::ir::GoalKind;
 
     #[test]
+    fn each_export_is_found_in_its_own_library() {
+        let mut program = crate::builtins::new_machine().program;
+        for library in MODULES {
+            let module = program.library(library.name).unwrap();
+            for export in program[module].exports.clone() {
+                let (name, found) = (export.name, program.library_exports().get(&export).map(|found| found.name));
+                assert_eq!(found, Some(library.name), "{}", program.atoms.name(name));
+            }
+        }
+    }
+
+    #[test]
     fn every_export_and_every_callee_is_defined() {
         let mut machine = crate::builtins::new_machine();
         let program = &mut machine.program;

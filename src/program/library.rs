@@ -18,14 +18,20 @@ pub struct Library {
 pub(super) struct Libraries {
     all: &'static [Library],
     loaded: FxHashMap<&'static str, ModuleId>,
-    /// Read from the headers when a name is first missing.
-    by_export: Option<FxHashMap<Functor, &'static Library>>,
+    by_export: FxHashMap<Functor, &'static Library>,
+    /// The `module/2` directives that have not been entered there. Reading them all would double the time to start.
+    unread: Vec<(&'static Library, &'static str)>,
     loading: usize,
 }
 
 impl Libraries {
     pub(super) fn new(all: &'static [Library]) -> Self {
-        Self { all, loaded: FxHashMap::default(), by_export: None, loading: 0 }
+        let header = |library: &'static Library| {
+            let text = &library.text[library.text.find(":- module(")?..];
+            Some((library, text.split_inclusive("]).").next()?))
+        };
+        let unread = all.iter().filter_map(header).collect();
+        Self { all, loaded: FxHashMap::default(), by_export: FxHashMap::default(), unread, loading: 0 }
     }
 
     pub(super) fn is_loading(&self) -> bool {
@@ -57,26 +63,33 @@ impl Program {
 
     /// Every name that some library exports.
     pub fn library_exports(&mut self) -> &FxHashMap<Functor, &'static Library> {
-        let by_export = self.libraries.by_export.take().unwrap_or_else(|| {
-            let operators = Operators::standard(&mut self.atoms);
-            let mut by_export = FxHashMap::default();
-            for library in self.libraries.all {
-                let header = Reader::new(library.text, 0).read(&mut self.atoms, &operators, ReadOptions::default());
-                let Ok(Some(header)) = header else { continue };
-                let store = &header.term.store;
-                for export in store.elements(store.arguments(store.arguments(header.term.root())[0])[1]) {
-                    if let Ok((_, functor)) = self.parse_indicator(store, ModuleId::SYSTEM, export) {
-                        by_export.entry(functor).or_insert(library);
-                    }
+        self.read_headers("");
+        &self.libraries.by_export
+    }
+
+    /// Enters the exports of each library whose header has this text in it.
+    fn read_headers(&mut self, name: &str) {
+        let wanted: Vec<_> = self.libraries.unread.extract_if(.., |(_, header)| header.contains(name)).collect();
+        let mut operators = None;
+        for (library, header) in wanted {
+            let operators = operators.get_or_insert_with(|| Operators::standard(&mut self.atoms));
+            let header = Reader::new(header, 0).read(&mut self.atoms, operators, ReadOptions::default());
+            let Ok(Some(header)) = header else { continue };
+            let store = &header.term.store;
+            for export in store.elements(store.arguments(store.arguments(header.term.root())[0])[1]) {
+                if let Ok((_, functor)) = self.parse_indicator(store, ModuleId::SYSTEM, export) {
+                    self.libraries.by_export.insert(functor, library);
                 }
             }
-            by_export
-        });
-        self.libraries.by_export.insert(by_export)
+        }
     }
 
     pub(super) fn autoload(&mut self, functor: Functor) -> Option<PredicateId> {
-        let name = self.library_exports().get(&functor)?.name;
+        if !self.libraries.by_export.contains_key(&functor) {
+            let name = self.atoms.name(functor.name).to_owned();
+            self.read_headers(&name);
+        }
+        let name = self.libraries.by_export.get(&functor)?.name;
         let module = self.library(name)?;
         self.find(module, functor).filter(|&predicate| self[predicate].is_defined()).or(self.system_predicate(functor))
     }

@@ -8,7 +8,7 @@ use crate::machine::Machine;
 use crate::program::{Definition, ModuleId};
 use crate::syntax::Location;
 use crate::term::{Attributes, Cell, Error, ErrorKind, Functor, Result, Term, atom};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("initialization(:any) is semidet", |m, a| initialization(m, a[0], "after_load")).called(),
@@ -26,6 +26,9 @@ pub const BUILTINS: &[Builtin] = &[
 /// What each goal of an inspected text may use. The time is for the built-ins that can spend it in one inference.
 const INSPECTION_INFERENCES: u64 = 1_000_000;
 const INSPECTION_TIME: Duration = Duration::from_secs(5);
+
+/// For all of them together.
+const INSPECTION_TOTAL_TIME: Duration = Duration::from_secs(30);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -100,11 +103,13 @@ fn only_loads(machine: &mut Machine, module: ModuleId, goal: Cell) -> bool {
 
 /// `None` if the goal was cut short, or went wrong in a way that the inspection may be to blame for.
 pub fn solve_confined(machine: &mut Machine, module: ModuleId, goal: Cell, roots: &mut [Cell]) -> Result<Option<bool>> {
-    let refusals = inspection(machine).map(|inspection| inspection.refusals);
-    let solved = machine.with_budget(INSPECTION_INFERENCES, INSPECTION_TIME, |m| m.solve_once(module, goal, roots));
+    let (refusals, spent) = inspection(machine).map(|so_far| (so_far.refusals, so_far.spent)).unwrap_or_default();
+    let (start, time) = (Instant::now(), INSPECTION_TIME.min(INSPECTION_TOTAL_TIME.saturating_sub(spent)));
+    let solved = machine.with_budget(INSPECTION_INFERENCES, time, |m| m.solve_once(module, goal, roots));
     let place = location(machine);
     let Some(inspection) = inspection(machine) else { return solved };
-    let was_refused = Some(inspection.refusals) != refusals;
+    inspection.spent = spent + start.elapsed();
+    let was_refused = inspection.refusals != refusals;
     let is_excused = was_refused || !inspection.unresolved.is_empty() || !inspection.unfinished.is_empty();
     let solved = match solved {
         Ok(Some(false)) if was_refused => Ok(None),

@@ -16,6 +16,9 @@ const MAX_BYTES: u64 = 1 << 30;
 /// Each level takes Rust stack.
 const MAX_INCLUDE_DEPTH: usize = 16;
 
+/// For one file. A few files that each include the next many times would otherwise never end.
+const MAX_INCLUDES: usize = 4096;
+
 #[derive(Clone)]
 pub struct LoadedFile {
     /// Its own text, and then those that it has included.
@@ -128,10 +131,10 @@ pub fn include(machine: &mut Machine, name: Cell) -> Result<()> {
         return imports::not_found(machine, module, &name, None);
     };
     let (file, open, wanted) = (current(machine).file, current(machine).sources.clone(), canonical(&path));
-    let is_open =
-        loader(machine).files[file].texts.iter().any(|text| text.path == wanted && open.contains(&text.source));
-    if is_open || open.len() > MAX_INCLUDE_DEPTH {
-        let reason = if is_open { "it includes itself" } else { "includes are nested too deeply" };
+    let texts = &loader(machine).files[file].texts;
+    let is_open = texts.iter().any(|text| text.path == wanted && open.contains(&text.source));
+    if is_open || open.len() > MAX_INCLUDE_DEPTH || texts.len() > MAX_INCLUDES {
+        let reason = if is_open { "it includes itself" } else { "there are too many includes" };
         return Err(Error::permission("include", "file", machine.heap.attach(&name)).explained(reason));
     }
     let text = read(machine, &path)?;

@@ -133,10 +133,12 @@ impl Request {
     }
 
     fn load(&self, machine: &mut Machine, files: Cell) -> Result<bool> {
+        // Files that each consult the next twice would keep an inspection busy for ever.
+        let reload = if inspection(machine).is_some() { Reload::Never } else { self.reload };
         for (module, name) in paths::each(machine, files)? {
             match paths::find(machine, &name)? {
                 Some(Found::File(path)) => {
-                    let file = files::load_path(machine, module, &path, self.reload)?;
+                    let file = files::load_path(machine, module, &path, reload)?;
                     self.import_file(machine, module, file)?;
                 }
                 Some(Found::Library(library)) => self.import(machine, module, library)?,

@@ -11,6 +11,8 @@ mod imports;
 mod libraries;
 mod paths;
 mod scope;
+#[cfg(test)]
+mod tests;
 
 #[allow(unused_imports)]
 pub use files::{extend, load_file, load_source, loaded_files, reload_changed};

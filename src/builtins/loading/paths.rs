@@ -9,8 +9,7 @@ use crate::term::{Atom, Attributes, Cell, Error, Functor, Result, Term, atom};
 use std::path::{Path, PathBuf};
 
 /// Libraries whose predicates are built in, or that only make a program faster.
-const BUILT_IN: &str = "apply_macros arithmetic backcomp dialect format listing prolog_stack read_util readutil \
-    statistics strings system tables tabling";
+const BUILT_IN: &str = "apply_macros arithmetic increval listing system tables time wfs";
 
 /// How deeply one alias may be defined by another.
 const MAX_ALIASES: usize = 8;
