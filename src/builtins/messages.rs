@@ -1,7 +1,7 @@
 //! Errors in words.
 
 use crate::machine::Machine;
-use crate::program::ModuleId;
+use crate::program::{ModuleId, Program};
 use crate::syntax::{WriteOptions, variable_letter};
 use crate::term::{Cell, Error, Functor, atom};
 
@@ -79,7 +79,9 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
         }
         Some(("existence_error", &[kind, culprit])) if words(kind) == "procedure" => {
             let message = format!("unknown procedure {}", show(culprit));
-            return message + &suggestions(machine, culprit);
+            let program = &mut machine.program;
+            let wanted = program.parse_indicator(&machine.heap, ModuleId::USER, culprit);
+            return message + &wanted.map(|(module, wanted)| suggestions(program, module, wanted)).unwrap_or_default();
         }
         Some(("existence_error", &[kind, culprit])) => match words(kind).as_str() {
             "source sink" if is_library(culprit) => format!("{} is not available in oldt", show(culprit)),
@@ -119,7 +121,13 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
     };
     if let Some([place, remark]) = heap.matching(context, atom::CONTEXT) {
         if !place.is_var() {
-            message = format!("{}: {message}", show(place));
+            // An operator's name reads better without the brackets that it would need as a term.
+            let place = match heap.matching(place, atom::SLASH).and_then(|[name, arity]| Some((name.as_atom()?, arity)))
+            {
+                Some((name, arity)) => format!("{}/{}", show(name.into()), show(arity)),
+                None => show(place),
+            };
+            message = format!("{place}: {message}");
         }
         if !remark.is_var() {
             message +=
@@ -130,11 +138,7 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
 }
 
 /// Predicates with nearly this name, or with this name and another arity.
-fn suggestions(machine: &mut Machine, indicator: Cell) -> String {
-    let program = &mut machine.program;
-    let Ok((module, wanted)) = program.parse_indicator(&machine.heap, ModuleId::USER, indicator) else {
-        return String::new();
-    };
+pub fn suggestions(program: &mut Program, module: ModuleId, wanted: Functor) -> String {
     let mut known: Vec<Functor> = program.library_exports().keys().copied().collect();
     let visible = program.predicate_ids().map(|id| &program[id]).filter(|predicate| {
         predicate.is_defined() && [module, ModuleId::USER, ModuleId::SYSTEM].contains(&predicate.module)
@@ -147,7 +151,8 @@ fn suggestions(machine: &mut Machine, indicator: Cell) -> String {
             let text = program.atoms.name(other.name);
             let distance = strsim::osa_distance(name, text);
             let is_near = distance == 0 || other.arity == wanted.arity && distance <= (name.chars().count() / 4).min(2);
-            (is_near && !text.starts_with('$')).then(|| (distance, format!("{text}/{}", other.arity)))
+            (is_near && other != wanted && !text.starts_with('$'))
+                .then(|| (distance, format!("{text}/{}", other.arity)))
         })
         .collect();
     near.sort();

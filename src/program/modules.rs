@@ -229,7 +229,10 @@ impl Program {
         if std::iter::successors(Some(exported), step).any(|id| id == local) {
             return Ok(());
         }
-        let (old, new) = (self.origin(local), self.origin(exported));
+        let (old, new, functor) = (self.origin(local), self.origin(exported), self[local].functor);
+        if let Some(standard) = self.system_predicate(functor).filter(|_| self.is_standard(functor)) {
+            return if standard == new { Ok(()) } else { Err(standard) };
+        }
         let is_from_library = |id: PredicateId| self[self[id].module].is_library;
         match self[local].definition {
             Definition::Undefined | Definition::Inherited(_) => {}

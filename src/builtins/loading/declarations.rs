@@ -63,9 +63,7 @@ fn mode(machine: &mut Machine, module: ModuleId, head: Cell) -> Result<()> {
 
 fn import(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (from, functor) = machine.program.parse_indicator(&machine.heap, machine.context, arguments[0])?;
-    if machine.program[machine.context].is_library {
-        return Err(Error::permission("import_into", "module", machine.program[machine.context].name.into()));
-    }
+    imports::require_own(machine, machine.context)?;
     imports::import_one(machine, machine.context, from, functor, functor.name);
     Ok(true)
 }

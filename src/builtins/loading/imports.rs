@@ -198,8 +198,9 @@ pub fn import_one(machine: &mut Machine, module: ModuleId, from: ModuleId, funct
     let program = &mut machine.program;
     let is_library = program[from].is_library;
     // Libraries do not all divide their predicates as other systems' do, so any of them will serve.
-    let exported = if is_library { program.resolve(from, functor) } else { program.local(from, functor) };
-    let is_known = program[exported].is_defined() || program[from].exports.contains(&functor);
+    let may_be_loading = program[from].source.is_some();
+    let exported = if may_be_loading { program.local(from, functor) } else { program.resolve(from, functor) };
+    let is_known = program[program.origin(exported)].is_defined() || program[from].exports.contains(&functor);
     let outcome = if is_known { program.import(module, name, exported) } else { Ok(()) };
     machine.synchronize();
     if is_known && outcome.is_ok() {
@@ -279,7 +280,14 @@ pub fn begin_module(machine: &mut Machine, name: Cell, exports: Cell) -> Result<
     Ok(())
 }
 
+/// A program may not change what names mean in the system's modules.
+pub fn require_own(machine: &Machine, module: ModuleId) -> Result<()> {
+    let module = &machine.program[module];
+    if module.is_library { Err(Error::permission("modify", "module", module.name.into())) } else { Ok(()) }
+}
+
 pub fn export(machine: &mut Machine, module: ModuleId, item: Cell) -> Result<()> {
+    require_own(machine, module)?;
     let (program, heap) = (&mut machine.program, &machine.heap);
     if let Some([priority, kind, names]) = heap.matching(item, program.atoms.intern("op")) {
         program.declare_operators(heap, [priority, kind, names])?;

@@ -124,6 +124,7 @@ pub fn each(machine: &mut Machine, files: Cell) -> Result<Vec<(ModuleId, Term)>>
     let files = if is_list { crate::program::proper_list(&machine.heap, files)? } else { vec![files] };
     let detached = files.into_iter().map(|file| {
         let (module, file) = machine.program.strip_module(&machine.heap, context, file)?;
+        super::imports::require_own(machine, module)?;
         let file = machine.heap.detach(file, Attributes::Drop);
         machine.program.atoms.pin_all(file.store.cells());
         Ok((module, file))
