@@ -1,9 +1,9 @@
 //! What makes one analysis differ from another.
 
 use super::Description;
-use super::state::Terms;
+use super::state::{Pattern, Terms};
 use crate::program::Program;
-use crate::term::Cell;
+use crate::term::{Cell, Functor};
 use std::hash::Hash;
 
 /// A way to describe leaves: the parts of terms whose structure is not known.
@@ -14,6 +14,8 @@ pub trait Domain {
     /// A set of tuples of terms, one term for each leaf. The default has no leaves. What `project`, `join` and `widen`
     /// return is canonical: equal sets should be equal values, or work is done twice.
     type Leaves: Clone + Default + Eq + Hash;
+
+    const STRATEGY: Strategy = Strategy::PerPredicate;
 
     fn policy(&self) -> Policy;
 
@@ -56,6 +58,14 @@ pub trait Domain {
         joined
     }
 
+    /// A smaller value that covers this one, if this one is too large to keep.
+    fn coarsen(&mut self, _leaves: &Self::Leaves) -> Option<Self::Leaves> {
+        None
+    }
+
+    /// Tells of a complete table of one of the program's own predicates, after which `show` may name things.
+    fn note_origin(&mut self, _predicate: Functor, _key: &Pattern<Self::Leaves>, _solution: &Pattern<Self::Leaves>) {}
+
     /// Describes each of `cells` for a person.
     fn show(&mut self, program: &mut Program, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Shown;
 
@@ -73,6 +83,21 @@ pub struct Shown {
     pub shapes: Option<Vec<String>>,
 }
 
+/// How the solver chooses keys and keeps solutions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// All calls of a predicate share one list of keys.
+    PerPredicate,
+    /// Each goal has keys of its own, and a recursive call is widened against the call that it comes from.
+    #[allow(dead_code)]
+    PerGoal,
+    /// Like `PerGoal`, and pure goals are reviewed at the end of their clause. The domain's descriptions must be closed
+    /// under instantiation.
+    Reviewing,
+    /// A key is a closed atom, without descriptions, and it has one solution for each clause.
+    PerClause,
+}
+
 /// How much a domain keeps apart. It trades precision for time, and has no bearing on soundness.
 #[derive(Clone, Copy, Debug)]
 pub struct Policy {
@@ -80,7 +105,7 @@ pub struct Policy {
     pub exit_cut: Cut,
     /// For the bindings inside a clause.
     pub state_cut: Cut,
-    /// The keys of a predicate.
+    /// The keys of a predicate, or of a goal.
     pub calls: Limit,
     /// The solution list of a key.
     pub solutions: Limit,

@@ -31,8 +31,20 @@ pub fn literal(program: &Program, store: &mut Store, term: Cell) -> Cell {
     if is_taken { store.compound(atom::CARET, &[term]) } else { term }
 }
 
-/// The name of a declared type, and the union of its constructors.
-pub fn declared_definition(program: &mut Program, id: TypeId) -> (String, String) {
+/// `A|B|...`, or `none`.
+pub fn union(program: &mut Program, store: &mut Store, alternatives: Vec<Cell>) -> Cell {
+    let union = alternatives.into_iter().rev().reduce(|rest, first| store.compound(atom::BAR, &[first, rest]));
+    union.unwrap_or_else(|| program.atoms.intern("none").into())
+}
+
+/// The names of these declared types and of those that they are built from, each with the union of its constructors.
+pub fn declared_definitions(program: &mut Program, used: &[TypeId]) -> Vec<(String, String)> {
+    let mut ids = program.types.closure(used);
+    ids.retain(|&id| !program.types.is_predeclared(id));
+    ids.into_iter().map(|id| declared_definition(program, id)).collect()
+}
+
+fn declared_definition(program: &mut Program, id: TypeId) -> (String, String) {
     let (any, mut store) = (program.atoms.intern("any"), Store::default());
     let types = &program.types;
     let mut alternatives = Vec::new();
@@ -41,7 +53,7 @@ pub fn declared_definition(program: &mut Program, id: TypeId) -> (String, String
         let term = if parts.is_empty() { made.key } else { store.compound(made.key.to_functor().name, &parts) };
         alternatives.push(literal(program, &mut store, term));
     }
-    let union = alternatives.into_iter().rev().reduce(|rest, first| store.compound(atom::BAR, &[first, rest]));
+    let union = union(program, &mut store, alternatives);
     let write = |cell: Cell| program.write(&store, cell, &WriteOptions::quoted());
-    (write(types.name(id).into()), union.map_or_else(|| "none".to_owned(), write))
+    (write(program.types.name(id).into()), write(union))
 }

@@ -47,6 +47,8 @@ struct Answer<'a> {
 impl Job for Answer<'_> {
     type Output = Inference;
 
+    const NEEDS_ONLY_SOLUTIONS: bool = true;
+
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Inference> {
         let Self { query, choice } = self;
         let mut inference = Inference { domain: choice.to_string(), ..Inference::default() };

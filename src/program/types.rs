@@ -48,6 +48,11 @@ impl Types {
         types
     }
 
+    /// The types that are in force, oldest first.
+    pub fn ids(&self) -> impl Iterator<Item = TypeId> + '_ {
+        (0..self.types.len() as u32).map(TypeId).filter(|&id| self.named(self.name(id)) == Some(id))
+    }
+
     pub fn named(&self, name: Atom) -> Option<TypeId> {
         self.by_name.get(&name).copied()
     }

@@ -93,12 +93,11 @@ impl Lattice for Declared {
 
     fn show(&mut self, program: &mut Program, value: Value) -> String {
         let Some(id) = value else { return "any".to_owned() };
-        self.shown.push(id);
+        self.shown.extend((!self.shown.contains(&id)).then_some(id));
         program.write(&Store::default(), self.types.name(id).into(), &WriteOptions::quoted())
     }
 
     fn definitions(&mut self, program: &mut Program) -> Vec<(String, String)> {
-        let used = self.types.closure(&self.shown).into_iter().filter(|&id| !self.types.is_predeclared(id));
-        used.map(|id| notation::declared_definition(program, id)).collect()
+        notation::declared_definitions(program, &self.shown)
     }
 }

@@ -1,10 +1,12 @@
 //! The domains, and choosing one by name.
 
+mod clauses;
 mod declared;
 mod depth;
 mod ground;
-mod modes;
+pub(super) mod modes;
 pub(super) mod per_leaf;
+pub(super) mod types;
 
 use super::Domain;
 use super::solver::Solver;
@@ -17,23 +19,34 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Choice {
     #[default]
+    Types,
     Declared,
+    Clauses,
     Ground,
     Modes,
     Descriptive,
+    Det,
+    Termination,
     Depth(usize),
 }
 
 const NAMED: &[(&str, Choice)] = &[
+    ("types", Choice::Types),
     ("declared", Choice::Declared),
+    ("clauses", Choice::Clauses),
     ("ground", Choice::Ground),
     ("modes", Choice::Modes),
     ("descriptive", Choice::Descriptive),
+    ("det", Choice::Det),
+    ("termination", Choice::Termination),
 ];
 
 /// Something that can be done in any domain.
 pub trait Job {
     type Output;
+
+    /// Whether it can do without the activations of tables, so that results from earlier queries may stand in for them.
+    const NEEDS_ONLY_SOLUTIONS: bool = false;
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Self::Output>;
 }
@@ -56,9 +69,13 @@ impl Choice {
     pub fn run<J: Job>(self, machine: &mut Machine, job: J) -> Result<J::Output> {
         let types = machine.program.types.clone();
         match self {
+            Self::Types => job.run(&mut Solver::new(machine, PerLeaf(types::Inferred::new(&types)))?),
+            Self::Clauses => clauses::run(machine, job),
             Self::Declared => job.run(&mut Solver::new(machine, PerLeaf(declared::Declared::new(types)))?),
             Self::Ground => job.run(&mut Solver::new(machine, PerLeaf(ground::Ground(types)))?),
-            Self::Modes => job.run(&mut Solver::new(machine, modes::Modes::new(types))?),
+            Self::Modes | Self::Det | Self::Termination => {
+                job.run(&mut Solver::new(machine, modes::Modes::new(types))?)
+            }
             Self::Descriptive => job.run(&mut Solver::new(machine, modes::Modes::descriptive(types))?),
             Self::Depth(depth) => job.run(&mut Solver::new(machine, depth::Depth(depth))?),
         }

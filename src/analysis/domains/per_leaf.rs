@@ -1,9 +1,10 @@
 //! A whole domain from one lattice value for each leaf, by the inward and outward propagation of TR-485 §5.
 
-use crate::analysis::state::Terms;
+use crate::analysis::domain::Strategy;
+use crate::analysis::state::{Pattern, Terms};
 use crate::analysis::{Description, Domain, Policy, Shown};
 use crate::program::Program;
-use crate::term::Cell;
+use crate::term::{Cell, Functor};
 use rustc_hash::FxHashSet;
 use std::hash::Hash;
 
@@ -13,6 +14,8 @@ pub trait Lattice {
     type Value: Copy + Eq + Hash;
 
     const ANY: Self::Value;
+
+    const STRATEGY: Strategy = Strategy::PerPredicate;
 
     fn policy(&self) -> Policy;
 
@@ -31,6 +34,11 @@ pub trait Lattice {
         joined
     }
 
+    /// As `Domain::coarsen`.
+    fn coarsen(&mut self, value: Self::Value) -> Self::Value {
+        value
+    }
+
     /// Outward: the set for a bound `term`, given those for its arguments.
     fn construct(&mut self, terms: &Terms, term: Cell, arguments: &[Self::Value]) -> Self::Value;
 
@@ -41,6 +49,9 @@ pub trait Lattice {
     fn part_of(&mut self, _whole: &[Self::Value]) -> Self::Value {
         Self::ANY
     }
+
+    /// A predicate has returned this set in an argument. It may lend the set its name.
+    fn note_origin(&mut self, _value: Self::Value, _predicate: Functor, _position: usize) {}
 
     fn show(&mut self, program: &mut Program, value: Self::Value) -> String;
 
@@ -54,6 +65,8 @@ pub struct PerLeaf<L>(pub L);
 
 impl<L: Lattice> Domain for PerLeaf<L> {
     type Leaves = Vec<L::Value>;
+
+    const STRATEGY: Strategy = L::STRATEGY;
 
     fn policy(&self) -> Policy {
         self.0.policy()
@@ -131,6 +144,18 @@ impl<L: Lattice> Domain for PerLeaf<L> {
             .zip(joined)
             .map(|(&old, joined)| if old == joined { old } else { self.0.widen(old, joined) })
             .collect()
+    }
+
+    fn coarsen(&mut self, leaves: &Self::Leaves) -> Option<Self::Leaves> {
+        let is_small = leaves.iter().all(|&value| self.0.coarsen(value) == value);
+        (!is_small).then(|| leaves.iter().map(|&value| self.0.coarsen(value)).collect())
+    }
+
+    fn note_origin(&mut self, predicate: Functor, key: &Pattern<Self::Leaves>, solution: &Pattern<Self::Leaves>) {
+        let [given, found] = [key, solution].map(|one| self.project(&one.leaves, &one.terms, one.roots()));
+        for (position, value) in found.into_iter().enumerate().filter(|(_, value)| !given.contains(value)) {
+            self.0.note_origin(value, predicate, position);
+        }
     }
 
     fn show(&mut self, program: &mut Program, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Shown {

@@ -32,19 +32,21 @@ impl Terms {
 
     /// A canonical copy of `roots`, each as far as its cut allows, and the term that each new leaf stands for.
     pub fn canonical(&self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> (Self, Vec<Cell>) {
-        self.canonical_knowing(roots, cut_of, |_| false)
+        self.canonical_knowing(roots, cut_of, false, |_| false)
     }
 
+    /// If `shares_parts`, a compound term that is cut off in several places is one leaf.
     pub(super) fn canonical_knowing(
         &self,
         roots: &[Cell],
         cut_of: impl Fn(usize) -> Cut,
+        shares_parts: bool,
         mut is_ground: impl FnMut(usize) -> bool,
     ) -> (Self, Vec<Cell>) {
         let (mut copy, mut sources) = (Self::with_roots(roots.len()), Vec::new());
         let mut copies = vec![None; self.leaf_cells().len()];
         let mut work: VecDeque<_> = roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)).collect();
-        let mut size = 0;
+        let (mut size, mut parts) = (0, FxHashMap::default());
         while let Some((slot, cell, root, depth)) = work.pop_front() {
             let (cell, cut) = (self.resolve(cell), cut_of(root));
             let arguments = self.arguments(cell);
@@ -61,6 +63,7 @@ impl Terms {
             };
             let copied = match self.leaf(cell) {
                 Some(leaf) => *copies[leaf].get_or_insert_with(new_leaf),
+                None if !is_kept && shares_parts && cell.is_compound() => *parts.entry(cell).or_insert_with(new_leaf),
                 None if !is_kept => new_leaf(),
                 None => {
                     let layer = copy.copy_layer(self, cell);
@@ -146,6 +149,11 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         self.patterns.push(pattern);
         self.ids.insert_unique(hash, (hash, id), |&(hash, _)| hash);
         id
+    }
+
+    pub fn coarsen<D: Domain<Leaves = L>>(&mut self, domain: &mut D, id: PatternId) -> PatternId {
+        let Some(leaves) = domain.coarsen(&self[id].leaves) else { return id };
+        self.intern(Pattern { leaves, ..self[id].clone() })
     }
 
     pub fn join<D: Domain<Leaves = L>>(&mut self, domain: &mut D, old: PatternId, new: PatternId) -> PatternId {

@@ -1,6 +1,7 @@
 //! The bindings of one clause while a step changes them.
 
 use super::{Pattern, Terms};
+use crate::analysis::domain::Strategy;
 use crate::analysis::{Cut, Description, Domain};
 use crate::program::Types;
 use crate::term::{Cell, CycleGuard, Store};
@@ -27,9 +28,9 @@ impl<'a, D: Domain> Workspace<'a, D> {
     }
 
     pub fn pattern(&mut self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> Pattern<D::Leaves> {
-        let (terms, sources) = self
-            .terms
-            .canonical_knowing(roots, cut_of, |leaf| self.domain.entails(&self.leaves, leaf, &Description::Ground));
+        let is_ground = |leaf| self.domain.entails(&self.leaves, leaf, &Description::Ground);
+        let (terms, sources) =
+            self.terms.canonical_knowing(roots, cut_of, D::STRATEGY == Strategy::Reviewing, is_ground);
         Pattern { terms, width: roots.len(), leaves: self.domain.project(&self.leaves, &self.terms, &sources) }
     }
 

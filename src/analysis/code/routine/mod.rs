@@ -1,7 +1,10 @@
 //! A clause as a graph of steps. There is a step for each goal of its body, in the order of `Goal::for_each`, one more
-//! behind the goal of each `findall/3`, and one for the call-exit marker. Every edge leads to a later step.
+//! behind the goal of each `findall/3`, one for each review, and one for the call-exit marker. Every edge leads to a
+//! later step.
 //!
 //! Every arm of a branch is taken and cuts do nothing, which can only add solutions. `guards` takes some away again.
+
+mod reviews;
 
 use crate::analysis::Description;
 use crate::program::ir::{Call, Goal, GoalKind, Rule};
@@ -49,20 +52,39 @@ pub enum Action {
     Gather {
         template: Cell,
     },
+    /// Calls earlier goals again, with what is known by now: one goal, or two as one conjunction. It is no real call.
+    Review {
+        calls: Vec<Call>,
+        /// The step of the one goal.
+        original: Option<usize>,
+    },
     Exit,
 }
 
 impl Routine {
     pub fn new(rule: Rule, clause: Option<(PredicateId, ClauseId)>, origin: Option<(SourceId, Span)>) -> Self {
+        Self { clause, origin, ..Self::with_ending(rule, Vec::new(), false) }
+    }
+
+    /// With `reviews` before the call-exit marker. If `keeps_variables`, each variable is live up to there.
+    fn with_ending(rule: Rule, reviews: Vec<(Action, Option<Span>)>, keeps_variables: bool) -> Self {
         let mut graph = Graph { rule: &rule, steps: Vec::new(), uses: vec![None; rule.variables] };
         graph.note_uses(&rule.head, 0);
-        let ends = graph.goal(&rule.body, Vec::new());
+        let mut ends = graph.goal(&rule.body, Vec::new());
+        for (review, span) in reviews {
+            let calls = if let Action::Review { calls, .. } = &review { calls.as_slice() } else { &[] };
+            let arguments: Vec<Cell> = calls.iter().flat_map(|call| &call.arguments).copied().collect();
+            ends = graph.add(review, span, &arguments, ends);
+        }
         graph.add(Action::Exit, None, &rule.head, ends);
+        if keeps_variables {
+            graph.uses.iter_mut().flatten().for_each(|(_, last)| *last = graph.steps.len());
+        }
         let Graph { mut steps, uses, .. } = graph;
         for (variable, (first, last)) in uses.into_iter().enumerate().filter_map(|(n, range)| Some((n, range?))) {
             steps[first..last].iter_mut().for_each(|step| step.live.push(variable));
         }
-        Self { rule, steps, clause, origin, guard: None }
+        Self { rule, steps, clause: None, origin: None, guard: None }
     }
 }
 

@@ -1,11 +1,19 @@
 //! The abstract interpreter: steps A, B and C of TR-485, as a client of `resolution`.
 
-use super::code::{Action, Callee, Code, Effect, RoutineId};
-use super::state::{Admission, PatternId, Patterns, Terms, Workspace};
+mod facts;
+mod keys;
+mod purity;
+mod reviews;
+mod steps;
+
+use super::code::{Callee, Code, RoutineId};
+use super::domain::Strategy;
+use super::state::{Admission, PatternId, Patterns, Workspace};
 use super::{Cut, Domain, Limit, Policy};
 use crate::machine::Machine;
+use crate::program::PredicateId;
 use crate::resolution::{Node, Resolution, TableId, Task};
-use crate::term::{Cell, Functor, Result};
+use crate::term::{Cell, Result};
 use rustc_hash::FxHashMap;
 
 /// After this many steps an analysis keeps nothing apart any more, and so comes to a quick end.
@@ -13,12 +21,6 @@ const BUDGET: usize = 2_000_000;
 /// Making patterns of this many cells counts as a step.
 const CELLS_PER_STEP: usize = 16;
 const STEPS_PER_POLL: usize = 256;
-/// How much of an argument that may be called is kept in a key.
-const CLOSURE: Cut = Cut { size: 64, ..Cut::CLAUSE };
-/// The most closures for which one callee has keys of their own.
-const MAX_CLOSURES: usize = 256;
-/// Code that all of a program shares has this many times as many keys.
-const SHARED_CODE_FACTOR: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VisitId(u32);
@@ -30,8 +32,20 @@ pub struct Table {
     /// The current solutions, each with its position in the solution list of `resolution`.
     solutions: Vec<PatternId>,
     positions: Vec<usize>,
-    /// One for each clause whose head fits the key.
+    /// With `Strategy::PerClause`, the clause that each solution is from.
+    sources: Vec<Option<RoutineId>>,
+    /// One for each clause whose head fits the key, unless it is summarized.
     pub activations: Vec<usize>,
+    /// Its solutions come from a large table of facts, or from an earlier query.
+    pub is_summarized: bool,
+    /// It was first called for the sake of a review.
+    is_for_review: bool,
+}
+
+impl Table {
+    pub fn solutions(&self) -> &[PatternId] {
+        &self.solutions
+    }
 }
 
 /// A clause, resolved with one key.
@@ -40,6 +54,13 @@ pub struct Activation {
     pub routine: RoutineId,
     /// The current visits of each step. Together they cover all bindings with which it is reached.
     pub visits: Vec<Vec<VisitId>>,
+}
+
+impl Activation {
+    /// Whether its call-exit marker has been reached.
+    pub fn has_succeeded(&self) -> bool {
+        self.visits.last().is_some_and(|visits| !visits.is_empty())
+    }
 }
 
 /// A step, reached with certain bindings. If it makes a call, it is what a lookup node continues with.
@@ -75,11 +96,17 @@ pub struct Solver<'m, D: Domain> {
     pub is_over_budget: bool,
     /// Nothing is assumed of any term, since terms may be overwritten.
     pub is_blind: bool,
+    /// Every variable of a clause stays in its bindings to the end.
+    pub keeps_variables: bool,
+    /// Solution lists that an earlier query has found.
+    pub remembered: FxHashMap<(PredicateId, PatternId), Vec<PatternId>>,
     policy: Policy,
     visits: Vec<Visit>,
     resolution: Resolution<u32, VisitId>,
-    /// For each callee, its number and the keys that it has for each tuple of closures.
-    keys: FxHashMap<Callee, (u32, FxHashMap<Terms, Vec<PatternId>>)>,
+    keys: keys::Keys,
+    /// `None` for a predicate that is no large table of facts.
+    facts: FxHashMap<PredicateId, Option<facts::Facts>>,
+    reviews: reviews::Reviews,
     work: Vec<Work>,
     steps: usize,
 }
@@ -95,9 +122,13 @@ impl<'m, D: Domain> Solver<'m, D> {
             activations: Vec::new(),
             is_over_budget: false,
             is_blind: false,
+            keeps_variables: false,
+            remembered: FxHashMap::default(),
             visits: Vec::new(),
             resolution: Resolution::default(),
-            keys: FxHashMap::default(),
+            keys: keys::Keys::default(),
+            facts: FxHashMap::default(),
+            reviews: reviews::Reviews::default(),
             work: Vec::new(),
             steps: 0,
         })
@@ -127,7 +158,7 @@ impl<'m, D: Domain> Solver<'m, D> {
             let mut tables = Vec::new();
             for &(callee, key) in calls {
                 let key = if self.is_blind { self.unknown(self.patterns[key].width) } else { key };
-                tables.push(self.look_up(callee, key, None));
+                tables.push(self.call(callee, key, None, false));
                 self.run()?;
             }
             self.is_blind = self.code.may_overwrite_terms();
@@ -161,7 +192,10 @@ impl<'m, D: Domain> Solver<'m, D> {
                         let rows = solutions.rev().filter_map(|position| list.get(position));
                         self.work.extend(rows.map(|row| Work::Resume(visit, PatternId(row[0]))));
                     }
-                    Task::Complete => caller.into_iter().for_each(|visit| self.read(table, visit)),
+                    Task::Complete => {
+                        self.close(table);
+                        caller.into_iter().for_each(|visit| self.read(table, visit));
+                    }
                     Task::Depends => caller.into_iter().for_each(|visit| self.resolution.suspend(table, visit)),
                 },
             }
@@ -186,15 +220,23 @@ impl<'m, D: Domain> Solver<'m, D> {
     }
 
     /// Makes the call a solution node or a lookup node.
-    fn look_up(&mut self, callee: Callee, key: PatternId, caller: Option<VisitId>) -> TableId {
-        let count = self.keys.len() as u32;
-        let number = self.keys.entry(callee).or_insert_with(|| (count, FxHashMap::default())).0;
-        let node = self.resolution.call(&[number, key.0], 1);
+    fn look_up(&mut self, callee: Callee, key: PatternId, caller: Option<VisitId>, is_for_review: bool) -> TableId {
+        let node = self.resolution.call(&[self.keys.number(callee, key)], 1);
         let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
         match (node, caller) {
             (Node::Solution(_), _) => {
-                let (solutions, positions, activations) = Default::default();
-                self.tables.push(Table { callee, key, solutions, positions, activations });
+                let (solutions, positions, sources, activations, is_summarized) = Default::default();
+                self.tables.push(Table {
+                    callee,
+                    key,
+                    solutions,
+                    positions,
+                    sources,
+                    activations,
+                    is_summarized,
+                    is_for_review,
+                });
+                self.keys.open.push(table);
                 self.work.push(Work::Finish(table, caller));
                 self.resolve(table, callee, key);
             }
@@ -205,20 +247,42 @@ impl<'m, D: Domain> Solver<'m, D> {
         table
     }
 
+    /// A component is complete.
+    fn close(&mut self, leader: TableId) {
+        let start = self.keys.open.partition_point(|&table| table < leader);
+        for table in self.keys.open.drain(start..).map(|table| &self.tables[table.0 as usize]) {
+            if let (Callee::Predicate(predicate), &[solution]) = (table.callee, table.solutions.as_slice())
+                && matches!(D::STRATEGY, Strategy::PerGoal | Strategy::Reviewing)
+                && self.code.is_own(predicate)
+            {
+                let functor = self.code.program()[predicate].functor;
+                self.domain.note_origin(functor, &self.patterns[table.key], &self.patterns[solution]);
+            }
+        }
+    }
+
     fn resolve(&mut self, table: TableId, callee: Callee, key: PatternId) {
         match callee {
             Callee::Predicate(predicate) => {
                 if self.code.is_open(predicate) {
                     let anything = self.unknown(self.patterns[key].width);
-                    self.exit(table, anything);
+                    self.exit(table, anything, None);
+                }
+                let remembered = self.remembered.get(&(predicate, key)).filter(|_| !self.is_blind).cloned();
+                if let Some(solutions) = remembered.or_else(|| self.look_up_facts(predicate, key)) {
+                    self.tables[table.0 as usize].is_summarized = true;
+                    return solutions.into_iter().for_each(|solution| self.exit(table, solution, None));
                 }
                 self.work.extend(self.code.routines_of(predicate).iter().rev().map(|&id| Work::Enter(table, id)));
             }
-            Callee::Body(routine) => self.work.push(Work::Enter(table, routine)),
+            Callee::Body(routine) => match self.reviews.alternatives.get(&routine) {
+                Some(all) => self.work.extend(all.iter().rev().map(|&id| Work::Enter(table, id))),
+                None => self.work.push(Work::Enter(table, routine)),
+            },
             Callee::FindAll(routine, step) => {
                 let empty = Workspace::empty(&mut self.domain).pattern(&[Cell::NIL], |_| self.policy.exit_cut);
                 let empty = self.patterns.intern(empty);
-                self.exit(table, empty);
+                self.exit(table, empty, None);
                 let activation = self.activate(table, routine);
                 self.arrive(activation, step + 1, key);
             }
@@ -233,6 +297,7 @@ impl<'m, D: Domain> Solver<'m, D> {
     }
 
     fn enter(&mut self, table: TableId, id: RoutineId) {
+        self.plan_reviews(id);
         let (routine, key) = (self.code.routine(id), &self.patterns[self.table(table).key]);
         let mut space = Workspace::open(&mut self.domain, key, &[]);
         if !self.is_blind
@@ -248,8 +313,16 @@ impl<'m, D: Domain> Solver<'m, D> {
         }
     }
 
+    /// What is kept of a pattern that has just been made.
+    fn trusted(&mut self, pattern: PatternId) -> PatternId {
+        match self.is_blind {
+            true => self.unknown(self.patterns[pattern].width),
+            false => self.patterns.coarsen(&mut self.domain, pattern),
+        }
+    }
+
     fn arrive(&mut self, activation: usize, step: usize, state: PatternId) {
-        let state = if self.is_blind { self.unknown(self.patterns[state].width) } else { state };
+        let state = self.trusted(state);
         let present = &mut self.activations[activation].visits[step];
         let states: Vec<PatternId> = present.iter().map(|visit| self.visits[visit.0 as usize].state).collect();
         let id = VisitId(self.visits.len() as u32);
@@ -268,130 +341,25 @@ impl<'m, D: Domain> Solver<'m, D> {
         self.work.push(Work::Perform(id));
     }
 
-    /// Takes a step. If that is a call, it is taken again with each `solution`.
-    fn perform(&mut self, id: VisitId, solution: Option<PatternId>) {
-        let visit = self.visit(id);
-        let Activation { table, routine: routine_id, .. } = self.activations[visit.activation];
-        let (routine, policy) = (self.code.routine(routine_id), self.policy);
-        let (step, terms) = (&routine.steps[visit.step], &routine.rule.terms);
-        if matches!(step.action, Action::Pass)
-            && step.failed.is_empty()
-            && step.next.iter().all(|&next| routine.steps[next].live == step.live)
-        {
-            self.visits[id.0 as usize].has_succeeded = !step.next.is_empty();
-            return step.next.iter().rev().for_each(|&next| self.arrive(visit.activation, next, visit.state));
-        }
-        let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
-        for (subject, description) in
-            step.failed.iter().filter_map(|call| self.code.type_test(call)).filter(|_| !self.is_blind)
-        {
-            let value = space.import(terms, subject);
-            if !self.code.test(&mut space, value, &description, false) {
-                return;
-            }
-        }
-        let effect = match (&step.action, solution) {
-            (Action::Pass, _) => Effect::Proceed,
-            (Action::Unify(left, right), _) => {
-                let (first, second) = if terms.resolve(*right).is_var() { (left, right) } else { (right, left) };
-                let value = space.import(terms, *first);
-                space.unify_imported(terms, *second, value).into()
-            }
-            (Action::Call(call), _) => {
-                let arguments = space.import_all(terms, &call.arguments);
-                self.code.call(&mut space, call.predicate, call.context, arguments)
-            }
-            (Action::Closure { context, closure, extra }, _) => {
-                let (closure, extra) = (space.import(terms, *closure), space.import_all(terms, extra));
-                self.code.call_closure(&mut space, *context, closure, extra)
-            }
-            (Action::FindAll { .. }, None) => {
-                let live = &routine.steps[visit.step + 1].live;
-                Effect::Call(Callee::FindAll(routine_id, visit.step), live.iter().map(|&n| space.variable(n)).collect())
-            }
-            (Action::FindAll { result }, Some(list)) => {
-                let list = space.attach(&self.patterns[list])[0];
-                space.unify_imported(terms, *result, list).into()
-            }
-            (Action::Gather { .. }, None) => return self.resolution.suspend(table, id),
-            (Action::Gather { template }, Some(rest)) => {
-                let pair = [space.import(terms, *template), space.attach(&self.patterns[rest])[0]];
-                let list = space.terms.compound(Functor::LIST.name, &pair);
-                let longer = self.patterns.intern(space.pattern(&[list], |_| policy.exit_cut));
-                return self.exit(table, longer);
-            }
-            (Action::Exit, _) => {
-                let head = space.import_all(terms, &routine.rule.head);
-                let solution = self.patterns.intern(space.pattern(&head, |_| policy.exit_cut));
-                return self.exit(table, solution);
-            }
-        };
-        match (effect, solution) {
-            (Effect::Fail, _) => return,
-            (Effect::Proceed, _) => {}
-            (Effect::Call(_, arguments), Some(solution)) => {
-                if !space.unify_with(&arguments, &self.patterns[solution]) {
-                    return;
-                }
-            }
-            (Effect::Call(callee, arguments), None) => {
-                let (called, cut) = match callee {
-                    Callee::Predicate(predicate) => (self.code.closure_arguments(predicate), policy.call_cut),
-                    _ => (Default::default(), policy.state_cut),
-                };
-                let cut_of =
-                    |position| if called.contains(&position) && cut.size <= Cut::CLAUSE.size { CLOSURE } else { cut };
-                let key = self.patterns.intern(space.pattern(&arguments, cut_of));
-                let key = self.widen_call(callee, key, &called);
-                self.visits[id.0 as usize].callee = Some(self.look_up(callee, key, Some(id)));
-                return;
-            }
-        }
-        self.visits[id.0 as usize].has_succeeded = !step.next.is_empty();
-        let mut close =
-            |&next: &usize| (next, self.patterns.intern(space.close(&routine.steps[next].live, policy.state_cut)));
-        let states: Vec<_> = step.next.iter().rev().map(&mut close).collect();
-        states.into_iter().for_each(|(next, state)| self.arrive(visit.activation, next, state));
-    }
-
-    /// The key under which a call is tabled: its own pattern, unless the callee has too many already.
-    fn widen_call(&mut self, callee: Callee, key: PatternId, called: &[usize]) -> PatternId {
-        let pattern = &self.patterns[key];
-        let closures: Vec<Cell> = called.iter().map(|&position| pattern.roots()[position]).collect();
-        let mut closures = pattern.terms.canonical(&closures, |_| CLOSURE).0;
-        let count = self.keys.len() as u32;
-        let by_closures = &mut self.keys.entry(callee).or_insert_with(|| (count, FxHashMap::default())).1;
-        if by_closures.len() >= MAX_CLOSURES && !by_closures.contains_key(&closures) {
-            closures = Terms::default();
-        }
-        let is_shared = matches!(callee, Callee::Predicate(predicate) if !self.code.is_own(predicate));
-        let factor = if is_shared && !self.is_over_budget { SHARED_CODE_FACTOR } else { 1 };
-        let limit = Limit { count: self.policy.calls.count.saturating_mul(factor), ..self.policy.calls };
-        let keys = by_closures.entry(closures).or_default();
-        match self.patterns.admit(&mut self.domain, keys, key, limit) {
-            Admission::Covered(position) => keys[position],
-            Admission::Add => {
-                keys.push(key);
-                key
-            }
-            Admission::Replace(position, wider) => {
-                keys[position] = wider;
-                wider
-            }
-        }
-    }
-
     /// Step C.
-    fn exit(&mut self, table: TableId, solution: PatternId) {
-        let solution = if self.is_blind { self.unknown(self.patterns[solution].width) } else { solution };
-        let Table { solutions, positions, .. } = &mut self.tables[table.0 as usize];
+    fn exit(&mut self, table: TableId, solution: PatternId, source: Option<RoutineId>) {
+        let solution = self.trusted(solution);
+        let Table { solutions, positions, sources, .. } = &mut self.tables[table.0 as usize];
         let end = self.resolution.solutions(table).len();
-        match self.patterns.admit(&mut self.domain, solutions, solution, self.policy.solutions) {
+        let mut admission = self.patterns.admit(&mut self.domain, solutions, solution, self.policy.solutions);
+        if D::STRATEGY == Strategy::PerClause
+            && admission == Admission::Add
+            && let Some(at) = sources.iter().position(|&other| other == source && source.is_some())
+        {
+            admission = Admission::Replace(at, self.patterns.widen(&mut self.domain, solutions[at], solution));
+        }
+        match admission {
             Admission::Covered(_) => {}
             Admission::Add => {
                 self.resolution.exit(table, &[solution.0]);
                 solutions.push(solution);
                 positions.push(end);
+                sources.push(source);
             }
             Admission::Replace(at, wider) => {
                 if self.resolution.exit_replacing(table, &[wider.0], Some(positions[at])) {

@@ -1,0 +1,165 @@
+//! From any deterministic graph to its interned, minimal form.
+
+use super::graph::{Graph, Node, Type};
+use rustc_hash::FxHashMap;
+use std::hash::Hash;
+
+/// An argument in a graph that is being made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Part<State = usize> {
+    Known(Type),
+    Open(State),
+}
+
+impl Graph {
+    /// The type of the state `root`, where `expand` gives the node of each state.
+    pub fn unfold<State: Copy + Eq + Hash>(
+        &mut self,
+        root: State,
+        mut expand: impl FnMut(&mut Self, State) -> Node<Part<State>>,
+    ) -> Type {
+        let (mut states, mut numbers, mut nodes) = (vec![root], FxHashMap::from_iter([(root, 0)]), Vec::new());
+        while let Some(&state) = states.get(nodes.len()) {
+            nodes.push(expand(self, state).map(|&part| match part {
+                Part::Known(known) => Part::Known(known),
+                Part::Open(state) => Part::Open(*numbers.entry(state).or_insert_with(|| {
+                    states.push(state);
+                    states.len() - 1
+                })),
+            }));
+        }
+        self.finish(nodes)
+    }
+
+    /// The type of the first node.
+    pub fn finish(&mut self, mut nodes: Vec<Node<Part>>) -> Type {
+        drop_empty_cases(&mut nodes);
+        let mut places: Vec<Part> = (0..nodes.len()).map(Part::Open).collect();
+        let mut root = Type::NONE;
+        for component in components(&nodes) {
+            component.iter().enumerate().for_each(|(local, &node)| places[node] = Part::Open(local));
+            let place = |&part: &Part| if let Part::Open(node) = part { places[node] } else { part };
+            let types = self.intern_component(component.iter().map(|&node| nodes[node].map(place)).collect());
+            component.iter().zip(&types).for_each(|(&node, &known)| places[node] = Part::Known(known));
+            root = types[0];
+        }
+        root
+    }
+
+    fn intern_component(&mut self, nodes: Vec<Node<Part>>) -> Vec<Type> {
+        let first = self.next();
+        let numbered = |&part: &Part| match part {
+            Part::Known(known) => known,
+            Part::Open(local) => Type(first + local as u32),
+        };
+        if nodes[0].parts.iter().all(|part| matches!(part, Part::Known(_))) {
+            return vec![self.intern(nodes[0].map(numbered))];
+        }
+        // It may be an unrolling of a cycle that it refers to, which can only be the newest.
+        let parts = nodes.iter().flat_map(|node| &node.parts);
+        let newest = parts.filter_map(|&part| if let Part::Known(known) = part { Some(known) } else { None }).max();
+        let mut candidates = newest.into_iter().flat_map(|newest| self.cycle(newest));
+        if let Some(types) = candidates.find_map(|candidate| self.match_onto(&nodes, candidate)) {
+            return types;
+        }
+        let (minimal, positions) = minimize(&nodes);
+        let start = self.cycles.get(&minimal).copied().unwrap_or_else(|| {
+            let start = self.add(minimal.iter().map(|node| node.map(numbered)).collect(), true);
+            self.cycles.insert(minimal, start);
+            start
+        });
+        positions.into_iter().map(|position| Type(start.0 + position as u32)).collect()
+    }
+
+    /// The type of each node, if the first is `candidate`.
+    fn match_onto(&self, nodes: &[Node<Part>], candidate: Type) -> Option<Vec<Type>> {
+        let (mut types, mut work) = (vec![Type::NONE; nodes.len()], vec![(Part::Open(0), candidate)]);
+        while let Some((part, wanted)) = work.pop() {
+            match part {
+                Part::Known(known) if known == wanted => {}
+                Part::Open(node) if types[node] == wanted => {}
+                Part::Open(node) if types[node] == Type::NONE && nodes[node].looks_like(&self[wanted]) => {
+                    types[node] = wanted;
+                    work.extend(nodes[node].parts.iter().copied().zip(self[wanted].parts.iter().copied()));
+                }
+                _ => return None,
+            }
+        }
+        Some(types)
+    }
+}
+
+/// Removes the cases that have no finite term.
+fn drop_empty_cases(nodes: &mut [Node<Part>]) {
+    let mut has_term = vec![false; nodes.len()];
+    let is_possible = |parts: &[Part], has_term: &[bool]| {
+        parts.iter().all(|&part| match part {
+            Part::Known(known) => known != Type::NONE,
+            Part::Open(node) => has_term[node],
+        })
+    };
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for (number, node) in nodes.iter().enumerate().rev() {
+            if !has_term[number] && (node.classes != 0 || node.cases().any(|(_, parts)| is_possible(parts, &has_term)))
+            {
+                (has_term[number], has_changed) = (true, true);
+            }
+        }
+    }
+    for node in nodes.iter_mut().filter(|node| !is_possible(&node.parts, &has_term)) {
+        let mut kept = Node::of_classes(node.classes);
+        let possible = node.cases().filter(|(_, parts)| is_possible(parts, &has_term));
+        possible.for_each(|(key, parts)| kept.push(key, parts.iter().copied()));
+        *node = kept;
+    }
+}
+
+/// The strongly connected components that the first node reaches, each after those it refers to. The first node is the
+/// first of the last.
+fn components(nodes: &[Node<Part>]) -> Vec<Vec<usize>> {
+    const DONE: usize = usize::MAX;
+    let (mut found, mut open, mut starts) = (Vec::new(), vec![0], vec![0]);
+    let (mut positions, mut path) = (vec![None; nodes.len()], vec![(0, nodes[0].parts.iter())]);
+    positions[0] = Some(0);
+    while let Some((node, parts)) = path.last_mut() {
+        match parts.next() {
+            Some(Part::Known(_)) => {}
+            Some(&Part::Open(next)) => match positions[next] {
+                Some(position) => while starts.pop_if(|start| *start > position).is_some() {},
+                None => {
+                    positions[next] = Some(open.len());
+                    starts.push(open.len());
+                    open.push(next);
+                    path.push((next, nodes[next].parts.iter()));
+                }
+            },
+            None => {
+                if let Some(start) = starts.pop_if(|start| Some(*start) == positions[*node]) {
+                    open[start..].iter().for_each(|&member| positions[member] = Some(DONE));
+                    found.push(open.split_off(start));
+                }
+                path.pop();
+            }
+        }
+    }
+    found
+}
+
+/// Merges equal nodes by partition refinement, and tells where each has gone. Blocks are numbered by sorting what tells
+/// them apart, so the order of the result does not depend on that of `nodes`.
+fn minimize(nodes: &[Node<Part>]) -> (Vec<Node<Part>>, Vec<usize>) {
+    let (mut blocks, mut count) = (vec![0; nodes.len()], 1);
+    loop {
+        let block = |&part: &Part| if let Part::Open(node) = part { Part::Open(blocks[node]) } else { part };
+        let signatures: Vec<_> = nodes.iter().zip(&blocks).map(|(node, &own)| (own, node.map(block))).collect();
+        let mut distinct: Vec<_> = signatures.iter().collect();
+        distinct.sort_unstable();
+        distinct.dedup();
+        if distinct.len() == count {
+            return (distinct.into_iter().map(|(_, node)| node.clone()).collect(), blocks);
+        }
+        count = distinct.len();
+        blocks = signatures.iter().map(|signature| distinct.partition_point(|&other| other < signature)).collect();
+    }
+}

@@ -1,0 +1,233 @@
+//! Type graphs: deterministic, minimal and interned, so that equal types have equal numbers.
+//!
+//! A type is the least set of terms that its node describes. So a cyclic term, like a variable, is only ever in a class.
+
+use crate::analysis::Description;
+use crate::term::{Cell, Functor};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Index;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Type(pub(super) u32);
+
+impl Type {
+    pub const NONE: Self = Self(0);
+    pub const ANY: Self = Self(1);
+    pub const GROUND: Self = Self(2);
+}
+
+pub const CONS: Cell = Cell::functor(Functor::LIST);
+
+/// Sets of terms that no list of cases could describe, as bits.
+pub mod class {
+    pub const INT: u8 = 1;
+    pub const FLOAT: u8 = 2;
+    pub const ATOM: u8 = 4;
+    pub const STRING: u8 = 8;
+    pub const GROUND_COMPOUND: u8 = 16;
+    pub const COMPOUND: u8 = 32 | GROUND_COMPOUND;
+    pub const NUMBER: u8 = INT | FLOAT;
+    pub const ATOMIC: u8 = NUMBER | ATOM | STRING;
+    pub const GROUND: u8 = ATOMIC | GROUND_COMPOUND;
+    pub const NONVAR: u8 = ATOMIC | COMPOUND;
+    pub const ANY: u8 = 64 | NONVAR;
+}
+
+/// The class that a description names, if it names one.
+pub fn class_named(description: &Description) -> Option<u8> {
+    Some(match description {
+        Description::Any | Description::Var => class::ANY,
+        Description::Nonvar => class::NONVAR,
+        Description::Ground => class::GROUND,
+        Description::Int => class::INT,
+        Description::Float => class::FLOAT,
+        Description::Atom => class::ATOM,
+        Description::String => class::STRING,
+        Description::Compound => class::COMPOUND,
+        _ => return None,
+    })
+}
+
+/// A key is an atom, a small integer or a functor.
+pub fn arity(key: Cell) -> usize {
+    if key.is_immediate() { 0 } else { key.to_functor().arity }
+}
+
+/// The class that makes a case for this key needless.
+pub fn class_of(key: Cell) -> u8 {
+    match key.as_int() {
+        Some(_) => class::INT,
+        None if key.is_immediate() => class::ATOM,
+        None => class::GROUND_COMPOUND,
+    }
+}
+
+/// A union of classes and cases. No case overlaps a class or another case.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Node<Part = Type> {
+    pub classes: u8,
+    /// In ascending order.
+    pub keys: Vec<Cell>,
+    /// The arguments of all cases, end to end.
+    pub parts: Vec<Part>,
+}
+
+impl<Part> Node<Part> {
+    pub fn of_classes(classes: u8) -> Self {
+        Self { classes, keys: Vec::new(), parts: Vec::new() }
+    }
+
+    pub fn push(&mut self, key: Cell, parts: impl IntoIterator<Item = Part>) {
+        self.keys.push(key);
+        self.parts.extend(parts);
+    }
+
+    pub fn cases(&self) -> impl Iterator<Item = (Cell, &[Part])> {
+        let mut rest = self.parts.as_slice();
+        self.keys.iter().map(move |&key| (key, rest.split_off(..arity(key)).unwrap_or_default()))
+    }
+
+    pub fn case(&self, key: Cell) -> Option<&[Part]> {
+        let position = self.keys.binary_search(&key).ok()?;
+        let start: usize = self.keys[..position].iter().map(|&key| arity(key)).sum();
+        Some(&self.parts[start..start + arity(key)])
+    }
+
+    pub fn map<Other>(&self, convert: impl FnMut(&Part) -> Other) -> Node<Other> {
+        Node { classes: self.classes, keys: self.keys.clone(), parts: self.parts.iter().map(convert).collect() }
+    }
+
+    /// Whether the two differ in their arguments at most.
+    pub fn looks_like<Other>(&self, other: &Node<Other>) -> bool {
+        self.classes == other.classes && self.keys == other.keys
+    }
+}
+
+impl Node {
+    /// The types of the arguments of those of its terms that have this key, if it has any.
+    pub fn arguments(&self, key: Cell) -> Option<impl Iterator<Item = Type>> {
+        let listed = if self.classes & class_of(key) == 0 { self.case(key)? } else { &[] };
+        let unlisted = if self.classes & class::COMPOUND == class::COMPOUND { Type::ANY } else { Type::GROUND };
+        Some((0..arity(key)).map(move |position| listed.get(position).copied().unwrap_or(unlisted)))
+    }
+}
+
+struct Entry {
+    node: Rc<Node>,
+    is_ground: bool,
+    /// The longest path from here, on which a cycle counts as one node.
+    height: u32,
+    /// The numbers of the types that it is mutually recursive with, itself included; none if it is not recursive.
+    cycle: std::ops::Range<u32>,
+}
+
+pub struct Graph {
+    entries: Vec<Entry>,
+    by_node: FxHashMap<Rc<Node>, Type>,
+    all_keys: FxHashSet<Cell>,
+    pub(super) inclusions: FxHashMap<(Type, Type), bool>,
+    pub(super) meets: FxHashMap<(Type, Type), Type>,
+    pub(super) joins: FxHashMap<(Type, Type), Type>,
+    pub(super) widenings: FxHashMap<(Type, Type), Type>,
+    pub(super) coarsenings: FxHashMap<Type, Type>,
+    /// The first type of each cycle, by the canonical form of its nodes.
+    pub(super) cycles: FxHashMap<Vec<Node<super::draft::Part>>, Type>,
+    /// The types that the program declares, and their keys. They are never too large.
+    pub(super) declared: FxHashSet<Type>,
+    pub(super) declared_keys: FxHashSet<Cell>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        let mut graph = Self {
+            entries: Vec::new(),
+            by_node: FxHashMap::default(),
+            all_keys: FxHashSet::default(),
+            inclusions: FxHashMap::default(),
+            meets: FxHashMap::default(),
+            joins: FxHashMap::default(),
+            widenings: FxHashMap::default(),
+            coarsenings: FxHashMap::default(),
+            cycles: FxHashMap::default(),
+            declared: FxHashSet::default(),
+            declared_keys: FxHashSet::default(),
+        };
+        for classes in [0, class::ANY, class::GROUND] {
+            graph.of_classes(classes);
+        }
+        graph
+    }
+}
+
+impl Graph {
+    pub fn of_classes(&mut self, classes: u8) -> Type {
+        self.intern(Node::of_classes(classes))
+    }
+
+    /// The type with one case.
+    pub fn constructor(&mut self, key: Cell, parts: &[Type]) -> Type {
+        if parts.contains(&Type::NONE) {
+            return Type::NONE;
+        }
+        self.intern(Node { classes: 0, keys: vec![key], parts: parts.to_vec() })
+    }
+
+    /// The type of the elements, if this is the type of all lists of those.
+    pub fn element(&self, list: Type) -> Option<Type> {
+        let node = &self[list];
+        let parts = node.case(CONS).filter(|parts| parts[1] == list && node.classes == 0)?;
+        (node.keys == [Cell::NIL, CONS]).then_some(parts[0])
+    }
+
+    /// None of the node's parts may be empty.
+    pub(super) fn intern(&mut self, node: Node) -> Type {
+        self.by_node.get(&node).copied().unwrap_or_else(|| self.add(vec![node], false))
+    }
+
+    /// The number that the next new type gets.
+    pub(super) fn next(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    /// Adds nodes that equal no known ones, and returns the type of the first.
+    pub(super) fn add(&mut self, nodes: Vec<Node>, is_cycle: bool) -> Type {
+        let first = self.next();
+        let below = || nodes.iter().flat_map(|node| &node.parts).filter_map(|part| self.entries.get(part.0 as usize));
+        let is_ground =
+            nodes.iter().all(|node| node.classes & !class::GROUND == 0) && below().all(|entry| entry.is_ground);
+        let height = below().map(|entry| entry.height + 1).max().unwrap_or(0);
+        let cycle = if is_cycle { first..first + nodes.len() as u32 } else { 0..0 };
+        for node in nodes.into_iter().map(Rc::new) {
+            self.all_keys.extend(&node.keys);
+            self.by_node.insert(node.clone(), Type(self.next()));
+            self.entries.push(Entry { node, is_ground, height, cycle: cycle.clone() });
+        }
+        Type(first)
+    }
+
+    pub fn is_ground(&self, of: Type) -> bool {
+        self.entries[of.0 as usize].is_ground
+    }
+
+    pub fn height(&self, of: Type) -> u32 {
+        self.entries[of.0 as usize].height
+    }
+
+    pub fn cycle(&self, of: Type) -> impl ExactSizeIterator<Item = Type> + use<> {
+        self.entries[of.0 as usize].cycle.clone().map(Type)
+    }
+
+    /// Whether any type so far has a case for this key.
+    pub fn has_key(&self, key: Cell) -> bool {
+        self.all_keys.contains(&key)
+    }
+}
+
+impl Index<Type> for Graph {
+    type Output = Rc<Node>;
+
+    fn index(&self, of: Type) -> &Rc<Node> {
+        &self.entries[of.0 as usize].node
+    }
+}

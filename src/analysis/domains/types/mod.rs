@@ -1,0 +1,192 @@
+//! `types`: Bansal and Sterling's type expressions, found without declarations.
+//!
+//! - `graph` and `draft`: types as interned, minimal graphs;
+//! - `operations` and `widening`: the lattice;
+//! - `names`: how a type is written.
+
+mod draft;
+pub mod graph;
+mod names;
+mod operations;
+#[cfg(test)]
+mod tests;
+mod widening;
+
+use super::per_leaf::Lattice;
+use crate::analysis::domain::Strategy;
+use crate::analysis::state::Terms;
+use crate::analysis::{Cut, Description, Limit, Policy};
+use crate::program::{Program, TypeId, Types};
+use crate::term::{Cell, Functor};
+use draft::Part;
+use graph::{CONS, Graph, Node, Type, class, class_named};
+use names::Names;
+use rustc_hash::FxHashMap;
+
+pub struct Inferred {
+    pub graph: Graph,
+    declared: FxHashMap<TypeId, Type>,
+    descriptions: FxHashMap<Description, Type>,
+    names: Names,
+}
+
+fn inhabited(found: Type) -> Option<Type> {
+    (found != Type::NONE).then_some(found)
+}
+
+/// Whether `describe` gives no more than the terms that fit.
+fn is_exact(description: &Description) -> bool {
+    match description {
+        Description::Var => false,
+        Description::Constructor(_, parts) => parts.iter().all(is_exact),
+        Description::List(element) => is_exact(element),
+        Description::Union(alternatives) => {
+            alternatives.iter().all(is_exact) && alternatives.iter().filter(|one| admits_compound(one)).count() <= 1
+        }
+        _ => true,
+    }
+}
+
+fn admits_compound(description: &Description) -> bool {
+    match description {
+        Description::Constant(_) => false,
+        Description::Union(alternatives) => alternatives.iter().any(admits_compound),
+        _ => class_named(description).is_none_or(|classes| classes & !class::ATOMIC != 0),
+    }
+}
+
+impl Inferred {
+    pub fn new(types: &Types) -> Self {
+        let (mut graph, mut declared, mut names) = (Graph::default(), FxHashMap::default(), Names::default());
+        for id in types.ids() {
+            let whole = graph.unfold(id, |_, id| {
+                let mut constructors: Vec<_> = types.constructors(id).iter().collect();
+                constructors.sort_by_key(|made| made.key);
+                let mut node = Node::of_classes(0);
+                for made in constructors {
+                    node.push(
+                        made.key,
+                        made.arguments.iter().map(|part| part.map_or(Part::Known(Type::ANY), Part::Open)),
+                    );
+                }
+                node
+            });
+            declared.insert(id, whole);
+            if !types.is_predeclared(id) {
+                graph.declared.insert(whole);
+                graph.declared_keys.extend(types.constructors(id).iter().map(|made| made.key));
+                names.declare(whole, id);
+            }
+        }
+        Self { graph, declared, descriptions: FxHashMap::default(), names }
+    }
+
+    fn type_of(&mut self, description: &Description) -> Type {
+        if let Some(&known) = self.descriptions.get(description) {
+            return known;
+        }
+        let found = match description {
+            Description::Constant(constant) => self.graph.constructor(*constant, &[]),
+            Description::Constructor(functor, parts) => {
+                let parts: Vec<Type> = parts.iter().map(|part| self.type_of(part)).collect();
+                self.graph.constructor(Cell::functor(*functor), &parts)
+            }
+            Description::List(element) => {
+                let parts = vec![Part::Known(self.type_of(element)), Part::Open(0)];
+                self.graph.finish(vec![Node { classes: 0, keys: vec![Cell::NIL, CONS], parts }])
+            }
+            Description::Declared(id) => self.declared.get(id).copied().unwrap_or(Type::ANY),
+            Description::Union(alternatives) => alternatives.iter().fold(Type::NONE, |all, one| {
+                let one = self.type_of(one);
+                self.graph.join(all, one)
+            }),
+            _ => self.graph.of_classes(class_named(description).unwrap_or(class::ANY)),
+        };
+        self.descriptions.insert(description.clone(), found);
+        found
+    }
+}
+
+/// The class of a float, a big integer or a string, which no case can hold.
+fn boxed_class(terms: &Terms, term: Cell) -> Option<u8> {
+    let is_boxed = !term.is_immediate() && !term.is_compound();
+    is_boxed.then(|| class_named(&Description::class_of(terms, term))).flatten()
+}
+
+impl Lattice for Inferred {
+    type Value = Type;
+
+    const ANY: Type = Type::ANY;
+
+    const STRATEGY: Strategy = Strategy::Reviewing;
+
+    fn policy(&self) -> Policy {
+        let cut = Cut { size: 32, ..Cut::at_depth(2) };
+        Policy {
+            call_cut: Cut { depth: 1, ..cut },
+            exit_cut: cut,
+            state_cut: Cut { size: 64, ..Cut::CLAUSE },
+            calls: Limit::distinct(16),
+            solutions: Limit::ONE,
+            states: Limit::ONE,
+            starts_free: false,
+        }
+    }
+
+    fn describe(&mut self, description: &Description) -> Option<Type> {
+        inhabited(self.type_of(description))
+    }
+
+    fn entails(&mut self, value: Type, description: &Description) -> bool {
+        let wanted = self.type_of(description);
+        self.graph.includes(wanted, value) && is_exact(description)
+    }
+
+    fn meet(&mut self, left: Type, right: Type) -> Option<Type> {
+        inhabited(self.graph.meet(left, right))
+    }
+
+    fn join(&mut self, left: Type, right: Type) -> Type {
+        self.graph.join(left, right)
+    }
+
+    fn widen(&mut self, old: Type, joined: Type) -> Type {
+        self.graph.widen(old, joined)
+    }
+
+    fn coarsen(&mut self, value: Type) -> Type {
+        self.graph.coarsen(value)
+    }
+
+    fn construct(&mut self, terms: &Terms, term: Cell, arguments: &[Type]) -> Type {
+        match boxed_class(terms, term) {
+            Some(class) => self.graph.of_classes(class),
+            None => self.graph.constructor(terms.key(term), arguments),
+        }
+    }
+
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: Type) -> Option<Vec<Type>> {
+        let node = &self.graph[value];
+        match boxed_class(terms, term) {
+            Some(class) => (node.classes & class != 0).then(Vec::new),
+            None => node.arguments(terms.key(term)).map(Iterator::collect),
+        }
+    }
+
+    fn part_of(&mut self, whole: &[Type]) -> Type {
+        if whole.iter().all(|&one| self.graph.is_ground(one)) { Type::GROUND } else { Type::ANY }
+    }
+
+    fn note_origin(&mut self, value: Type, predicate: Functor, position: usize) {
+        self.names.note_origin(value, predicate, position);
+    }
+
+    fn show(&mut self, program: &mut Program, value: Type) -> String {
+        let value = self.graph.coarsen(value);
+        self.names.write(&self.graph, program, value)
+    }
+
+    fn definitions(&mut self, program: &mut Program) -> Vec<(String, String)> {
+        self.names.definitions(program)
+    }
+}

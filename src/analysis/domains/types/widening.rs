@@ -1,0 +1,168 @@
+//! Finding recursion in a type that grows, and keeping types small.
+//!
+//! `fold` guesses, and is nearly always exact. `coarsen` bounds the number of nodes, which ends every ascending chain.
+
+use super::draft::Part;
+use super::graph::{CONS, Graph, Node, Type, arity, class, class_of};
+use crate::term::Cell;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The most nodes that have arguments.
+const MAX_NODES: usize = 32;
+/// This is also the longest list that is kept element by element.
+const MAX_HEIGHT: u32 = 10;
+/// A node with more cases than this from a class has the whole class instead.
+const MAX_CASES: [(u8, usize); 3] = [(class::INT, 4), (class::ATOM, 8), (class::GROUND_COMPOUND, 48)];
+/// Lists that are nested more deeply share their type with their elements.
+const MAX_LIST_NESTING: u8 = 3;
+
+/// Where in a term a node stands. Coarsening makes one node of all that have the same role.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Role {
+    /// The nearest functor above, other than that of lists, and the argument of it.
+    argument: Option<(Cell, usize)>,
+    /// How many lists lie between that and the node.
+    nesting: u8,
+    is_tail: bool,
+}
+
+impl Role {
+    fn of_argument(self, key: Cell, position: usize, tells_functors_apart: bool) -> Self {
+        match (key, position) {
+            (CONS, 0) => Self { nesting: MAX_LIST_NESTING.min(self.nesting + 1), is_tail: false, ..self },
+            (CONS, _) => Self { is_tail: true, ..self },
+            _ if tells_functors_apart => Self { argument: Some((key, position)), ..Self::default() },
+            _ => Self { argument: Some((Cell::NIL, 0)), ..Self::default() },
+        }
+    }
+}
+
+impl Graph {
+    /// An upper bound of `joined`, which includes `old`.
+    pub fn widen(&mut self, old: Type, joined: Type) -> Type {
+        if let Some(&known) = self.widenings.get(&(old, joined)) {
+            return known;
+        }
+        let folded = self.fold(old, joined);
+        let widened = self.coarsen(folded);
+        self.widenings.insert((old, joined), widened);
+        widened
+    }
+
+    /// Walks both types in step. A node that has grown becomes a reference to the nearest node above it that has the
+    /// same cases and includes it. So a list stays apart from its elements, and a period is kept.
+    fn fold(&mut self, old: Type, new: Type) -> Type {
+        let mut parents: FxHashMap<(Type, Type), Option<(Type, Type)>> = FxHashMap::from_iter([((old, new), None)]);
+        self.unfold((old, new), |graph, pair @ (old, new)| {
+            let (before, after) = (graph[old].clone(), graph[new].clone());
+            let mut node = Node::of_classes(after.classes);
+            for (key, parts) in after.cases() {
+                let olds = before.case(key);
+                let parts = parts.iter().enumerate().map(|(position, &new)| {
+                    let old = olds.map_or(Type::NONE, |olds| olds[position]);
+                    if old == new || graph[new].parts.is_empty() {
+                        return Part::Known(new);
+                    }
+                    let mut above = std::iter::successors(Some(pair), |pair| parents[pair]);
+                    let repeated =
+                        above.find(|&(_, wide)| graph[wide].looks_like(&graph[new]) && graph.includes(wide, new));
+                    Part::Open(repeated.unwrap_or_else(|| {
+                        parents.entry((old, new)).or_insert(Some(pair));
+                        (old, new)
+                    }))
+                });
+                node.push(key, parts);
+            }
+            node
+        })
+    }
+
+    /// The type itself if it is small, and otherwise a small one that includes it.
+    pub fn coarsen(&mut self, original: Type) -> Type {
+        if self[original].keys.is_empty() {
+            return original;
+        }
+        if let Some(&known) = self.coarsenings.get(&original) {
+            return known;
+        }
+        let mut coarse = original;
+        if self.has_more_nodes(coarse, if self.height(coarse) > MAX_HEIGHT { MAX_HEIGHT as usize } else { MAX_NODES }) {
+            coarse = self.merge_roles(coarse, true);
+            if self.has_more_nodes(coarse, MAX_NODES) {
+                coarse = self.merge_roles(coarse, false);
+            }
+        } else if self.nodes(coarse).any(|one| self.crowded_classes(&self[one].keys) != 0) {
+            coarse = self.unfold(coarse, |graph, one| {
+                let (classes, keys) = graph.thinned_outline(&[one]);
+                let mut node = Node::of_classes(classes);
+                let kept = graph[one].cases().filter(|(key, _)| keys.contains(key));
+                kept.for_each(|(key, parts)| node.push(key, parts.iter().map(|&part| Part::Open(part))));
+                node
+            });
+        }
+        self.coarsenings.extend([(original, coarse), (coarse, coarse)]);
+        coarse
+    }
+
+    /// The nodes of a type, short of declared types.
+    fn nodes(&self, root: Type) -> impl Iterator<Item = Type> {
+        let (mut seen, mut work) = (FxHashSet::from_iter([root]), vec![root]);
+        std::iter::from_fn(move || {
+            let one = std::iter::from_fn(|| work.pop()).find(|one| !self.declared.contains(one))?;
+            work.extend(self[one].parts.iter().filter(|&&part| seen.insert(part)));
+            Some(one)
+        })
+    }
+
+    fn has_more_nodes(&self, root: Type, limit: usize) -> bool {
+        self.nodes(root).filter(|&one| !self[one].parts.is_empty()).nth(limit).is_some()
+    }
+
+    fn crowded_classes(&self, keys: &[Cell]) -> u8 {
+        let counted = || keys.iter().filter(|&&key| key != Cell::NIL && !self.declared_keys.contains(&key));
+        let is_crowded = |&(class, most): &(u8, usize)| {
+            keys.len() > most && counted().filter(|&&key| class_of(key) == class).count() > most
+        };
+        MAX_CASES.into_iter().filter(is_crowded).fold(0, |classes, (class, _)| classes | class)
+    }
+
+    /// Like `outline`, with classes in place of crowds of cases.
+    fn thinned_outline(&self, types: &[Type]) -> (u8, Vec<Cell>) {
+        let (mut classes, mut keys) = self.outline(types);
+        classes |= self.crowded_classes(&keys);
+        if classes & class::GROUND_COMPOUND != 0 && !types.iter().all(|&one| self.is_ground(one)) {
+            classes |= class::COMPOUND;
+        }
+        keys.retain(|&key| classes & class_of(key) == 0);
+        (classes, keys)
+    }
+
+    fn merge_roles(&mut self, root: Type, tells_functors_apart: bool) -> Type {
+        let mut members: FxHashMap<Role, Vec<Type>> = FxHashMap::default();
+        let (mut seen, mut work) = (FxHashSet::default(), vec![(Role::default(), root)]);
+        while let Some((role, one)) = work.pop() {
+            if seen.insert((role, one)) {
+                members.entry(role).or_default().push(one);
+                for (key, parts) in self[one].cases() {
+                    let roles = (0..).map(|position| role.of_argument(key, position, tells_functors_apart));
+                    work.extend(roles.zip(parts.iter().copied()));
+                }
+            }
+        }
+        self.unfold(Role::default(), |graph, role| {
+            let mut outline = graph.thinned_outline(&members[&role]);
+            let is_list = |(classes, keys): &(u8, Vec<Cell>)| *classes == 0 && *keys == [Cell::NIL, CONS];
+            if outline == (0, vec![CONS]) {
+                // That a long list is not empty is not worth a longer name.
+                let tail = graph.thinned_outline(&members[&Role { is_tail: true, ..role }]);
+                outline = if is_list(&tail) { tail } else { outline };
+            }
+            let mut node = Node::of_classes(outline.0);
+            for key in outline.1 {
+                let roles = (0..arity(key)).map(|position| role.of_argument(key, position, tells_functors_apart));
+                node.push(key, roles.map(Part::Open));
+            }
+            node
+        })
+    }
+}
