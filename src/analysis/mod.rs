@@ -9,18 +9,24 @@
 //! - `solver`: steps A, B and C, driven by `resolution`;
 //! - `query` and `report`: from a `??-` goal to its answer.
 
+mod audit;
 mod code;
 mod description;
 mod domain;
 mod domains;
 mod failure;
+#[cfg(test)]
+mod laws;
 mod notation;
 mod query;
 mod report;
 mod signatures;
 mod solver;
 mod state;
+#[cfg(test)]
+mod testing;
 
+pub use audit::{Audit, audit};
 #[allow(unused_imports)]
 pub use code::{Mode, Signature};
 pub use description::Description;
@@ -33,6 +39,7 @@ pub use signatures::{Signatures, signatures};
 /// What the crate exports of this.
 pub mod public {
     pub use super::Inference;
+    pub use super::audit::{Audit, Violation};
     pub use super::signatures::{Arguments, CallPattern, PredicatePatterns, Signatures};
 }
 

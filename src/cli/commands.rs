@@ -1,7 +1,7 @@
 //! The subcommands, which analyse whole programs.
 
 use crate::arguments::Format;
-use crate::inference::signatures_json;
+use crate::inference::{audit_json, signatures_json};
 use crate::render::{bindings_text, print};
 use crate::session::{Halt, Outcome, Session};
 use clap::{Args, Subcommand};
@@ -12,6 +12,9 @@ use std::path::PathBuf;
 pub enum Command {
     /// Print the call and exit patterns of every predicate that may be reached
     Infer(Infer),
+    /// Run a goal, and test every real call and exit against the inferred patterns
+    #[command(after_help = "Exit status: 0 all fit, 1 violation, 2 error.")]
+    Audit(Audit),
 }
 
 #[derive(Args)]
@@ -33,6 +36,21 @@ pub struct Infer {
     sites: bool,
 }
 
+#[derive(Args)]
+pub struct Audit {
+    /// Prolog files to load
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    /// The goal to run once
+    #[arg(short = 'g', long, value_name = "GOAL", allow_hyphen_values = true)]
+    goal: String,
+
+    /// The analysis, as after `using`
+    #[arg(long, value_name = "D")]
+    domain: Option<String>,
+}
+
 impl Command {
     /// Returns the exit status.
     pub fn run(&self, session: &mut Session, format: Format) -> Result<i32, Halt> {
@@ -40,6 +58,10 @@ impl Command {
             Self::Infer(infer) => {
                 session.load(&infer.files)?;
                 infer.run(session, format)
+            }
+            Self::Audit(audit) => {
+                session.load(&audit.files)?;
+                audit.run(session, format)
             }
         };
         let outcome = outcome.unwrap_or_else(|error| {
@@ -59,6 +81,23 @@ impl Infer {
             Format::Json => print(format_args!("{}\n", signatures_json(&signatures, has_sites))),
             Format::Text if has_sites => print(bindings_text(format_args!("{signatures:#}"))),
             Format::Text => print(bindings_text(signatures)),
+        }
+        Ok(Outcome::True)
+    }
+}
+
+impl Audit {
+    fn run(&self, session: &mut Session, format: Format) -> Result<Outcome, Error> {
+        let (audit, outcome) = session.engine.audit(&self.goal, self.domain.as_deref())?;
+        match format {
+            Format::Json => print(format_args!("{}\n", audit_json(&audit))),
+            Format::Text => print(format_args!("{audit}\n")),
+        }
+        match outcome {
+            _ if !audit.violations.is_empty() => return Ok(Outcome::False),
+            Ok(false) => session.messages.warn(&format!("the goal failed: {}", self.goal)),
+            Ok(true) | Err(Error::Halt(_)) => {}
+            Err(error) => return Err(error),
         }
         Ok(Outcome::True)
     }

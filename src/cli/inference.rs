@@ -1,7 +1,7 @@
 //! How the results of the analyses look as JSON.
 
 use crate::render::object;
-use oldt::{Arguments, CallPattern, Inference, Location, PredicatePatterns, Signatures};
+use oldt::{Arguments, Audit, CallPattern, Inference, Location, PredicatePatterns, Signatures, Violation};
 use serde_json::{Value, json};
 
 fn named(pairs: &[(String, String)]) -> Value {
@@ -54,4 +54,13 @@ pub fn signatures_json(Signatures { domain, predicates, types, notes, .. }: &Sig
     };
     let result = json!({ "domain": domain, "types": named(types), "predicates": predicates.iter().map(predicate).collect::<Value>() });
     extended(result, [("notes", (!notes.is_empty()).then(|| json!(notes)))])
+}
+
+pub fn audit_json(Audit { domain, calls, exits, violations, always_ground, proved_ground, .. }: &Audit) -> Value {
+    let violation = |Violation { predicate, port, goal, patterns, .. }: &Violation| json!({ "predicate": predicate, "port": port, "goal": goal, "patterns": patterns });
+    let violations: Value = violations.iter().map(violation).collect();
+    json!({
+        "domain": domain, "calls": calls, "exits": exits, "violations": violations,
+        "always_ground": always_ground, "proved_ground": proved_ground,
+    })
 }

@@ -1,7 +1,8 @@
 //! Asking what a program does, without running it.
 
 use super::{Engine, Error, query_error};
-use crate::analysis::{self, Choice, Inference, Signatures};
+use crate::analysis::{self, Audit, Choice, Inference, Signatures};
+use crate::builtins::io;
 
 impl Engine {
     /// Infers what holds whenever a goal succeeds, without running it. The `??-` and the full stop are optional.
@@ -23,6 +24,20 @@ impl Engine {
         self.machine.begin_task();
         analysis::signatures(&mut self.machine, &entries, choice)
             .map_err(|error| Error::from_machine(&mut self.machine, &error))
+    }
+
+    /// Runs a goal once, and tests each call and exit of the program's predicates against what is inferred for that
+    /// goal. Returns what it saw, and how the goal ended. Of a large argument, only the first 256 subterms are tested.
+    pub fn audit(&mut self, goal: &str, domain: Option<&str>) -> Result<(Audit, Result<bool, Error>), Error> {
+        let signatures = self.signatures(&[goal], domain)?;
+        let query = self.read_abstract_query(goal)?;
+        self.machine.begin_task();
+        let audited = analysis::audit(&mut self.machine, &query, signatures);
+        io::finish_line(&mut self.machine);
+        io::flush(&mut self.machine);
+        let mut convert = |error| Error::from_machine(&mut self.machine, &error);
+        let (audit, outcome) = audited.map_err(&mut convert)?;
+        Ok((audit, outcome.map_err(convert)))
     }
 
     /// The domain that is named, or else the first that an entry asks for.

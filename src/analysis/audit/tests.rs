@@ -1,0 +1,84 @@
+use crate::analysis::domains::per_leaf::{Lattice, PerLeaf};
+use crate::analysis::domains::{Choice, Job};
+use crate::analysis::signatures::Summarize;
+use crate::analysis::solver::Solver;
+use crate::analysis::state::Terms;
+use crate::analysis::{Cut, Description, Limit, Policy, testing};
+use crate::program::Program;
+use crate::term::Cell;
+
+/// Like `ground`, but takes every bound term for a ground one.
+struct Careless;
+
+impl Lattice for Careless {
+    type Value = bool;
+
+    const ANY: bool = false;
+
+    fn policy(&self) -> Policy {
+        let (calls, solutions, states) = (Limit::ONE, Limit::ONE, Limit::ONE);
+        Policy {
+            call_cut: Cut::LEAVES,
+            exit_cut: Cut::LEAVES,
+            state_cut: Cut::CLAUSE,
+            calls,
+            solutions,
+            states,
+            starts_free: false,
+        }
+    }
+
+    fn describe(&mut self, description: &Description) -> Option<bool> {
+        Some(!description.admits_var())
+    }
+
+    fn entails(&mut self, _: bool, _: &Description) -> bool {
+        false
+    }
+
+    fn meet(&mut self, left: bool, right: bool) -> Option<bool> {
+        Some(left || right)
+    }
+
+    fn join(&mut self, left: bool, right: bool) -> bool {
+        left && right
+    }
+
+    fn construct(&mut self, _: &Terms, _: Cell, _: &[bool]) -> bool {
+        true
+    }
+
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: bool) -> Option<Vec<bool>> {
+        Some(vec![value; terms.arguments(term).len()])
+    }
+
+    fn show(&mut self, _: &mut Program, value: bool) -> String {
+        if value { "ground" } else { "any" }.to_owned()
+    }
+}
+
+#[test]
+fn a_wrong_domain_is_caught() {
+    let (mut machine, query) = testing::load("wrap(X, f(X)).", "wrap(_, W)");
+    let job = Summarize { entries: std::slice::from_ref(&query), choice: Choice::Ground };
+    let signatures = job.run(&mut Solver::new(&mut machine, PerLeaf(Careless)).unwrap()).unwrap();
+    let (audit, outcome) = super::audit(&mut machine, &query, signatures).unwrap();
+    assert!(outcome.unwrap());
+    let [violation] = audit.violations.as_slice() else { panic!("{audit}") };
+    assert_eq!((violation.predicate.as_str(), violation.port), ("wrap/2", "exit"));
+    assert!(violation.goal.starts_with("wrap(_"), "{}", violation.goal);
+    assert_eq!(violation.patterns, ["wrap(any, any) => (any, ground)"]);
+}
+
+#[test]
+fn a_wrong_count_of_answers_is_caught() {
+    for (program, port) in [("p(1). p(2).", "exit"), ("p(X) :- atom(X). p(X) :- X is 1, X > 2.", "fail")] {
+        let (mut machine, query) = testing::load(program, "p(_), fail");
+        let mut signatures =
+            crate::analysis::signatures(&mut machine, std::slice::from_ref(&query), Choice::Ground).unwrap();
+        signatures.domain = "det".to_owned();
+        signatures.predicates[0].patterns[0].verdict = Some("det".to_owned());
+        let (audit, _) = super::audit(&mut machine, &query, signatures).unwrap();
+        assert_eq!(audit.violations.iter().map(|violation| violation.port).collect::<Vec<_>>(), [port]);
+    }
+}

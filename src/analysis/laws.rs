@@ -1,0 +1,76 @@
+//! The laws of a lattice, tested once for every domain, on patterns made by random operations.
+
+use super::domains::{Choice, Job};
+use super::solver::Solver;
+use super::state::{PatternId, Workspace};
+use super::{Cut, Description, Domain, testing};
+use crate::term::{Cell, Result, atom};
+use fastrand::Rng;
+
+const WIDTH: usize = 3;
+
+struct Laws;
+
+fn term<D: Domain>(space: &mut Workspace<'_, D>, random: &mut Rng, leaves: &[Cell], depth: usize) -> Cell {
+    match random.usize(..if depth == 0 { 4 } else { 7 }) {
+        0 => Cell::NIL,
+        1 => Cell::int(random.i64(0..2)),
+        2 | 3 => leaves[random.usize(..leaves.len())],
+        shape => {
+            let parts = [(); 2].map(|()| term(space, random, leaves, depth - 1));
+            space.terms.compound(if shape == 4 { atom::MINUS } else { atom::DOT }, &parts)
+        }
+    }
+}
+
+fn pattern<D: Domain>(solver: &mut Solver<'_, D>, random: &mut Rng) -> PatternId {
+    loop {
+        let mut space = Workspace::empty(&mut solver.domain);
+        let mut leaf = |_| {
+            let name = random.choice(["var", "var", "any", "ground", "nonvar", "list", "int", "atom"])?;
+            space.some(&Description::predefined(name)?)
+        };
+        let leaves: Vec<Cell> = (0..4).filter_map(&mut leaf).collect();
+        let [left, right, roots @ ..] = [(); WIDTH + 2].map(|()| term(&mut space, random, &leaves, 2));
+        space.disturb(&leaves[..random.usize(..3)]);
+        if random.bool() || space.unify(left, right) {
+            let cut = Cut::at_depth(random.usize(..3));
+            return solver.patterns.intern(space.pattern(&roots, |_| cut));
+        }
+    }
+}
+
+impl Job for Laws {
+    type Output = ();
+
+    fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<()> {
+        let (mut random, top) = (Rng::with_seed(485), solver.unknown(WIDTH));
+        let (mut widened, mut changes) = (pattern(solver, &mut random), 0);
+        for round in 0..300 {
+            let [a, b, c] = [(); 3].map(|()| pattern(solver, &mut random));
+            let Solver { patterns, domain, .. } = solver;
+            let (ab, ba, bc) = (patterns.join(domain, a, b), patterns.join(domain, b, a), patterns.join(domain, b, c));
+            let (ab_c, a_bc, wide) =
+                (patterns.join(domain, ab, c), patterns.join(domain, a, bc), patterns.widen(domain, a, b));
+            let mut covers = |wide, narrow| patterns.covers(domain, wide, narrow);
+            assert!(covers(top, a), "a top, round {round}");
+            assert!(covers(ab, a) && covers(ab, b), "an upper bound, round {round}");
+            assert!(covers(ab, ba) && covers(ba, ab), "commutative, round {round}");
+            assert!(covers(ab_c, a_bc) && covers(a_bc, ab_c), "associative, round {round}");
+            assert!(covers(ab_c, a), "transitive, round {round}");
+            assert!(covers(wide, ab), "widening covers the join, round {round}");
+            let wider = patterns.widen(domain, widened, a);
+            changes += usize::from(std::mem::replace(&mut widened, wider) != wider);
+        }
+        assert!(changes < 30, "widening settles, but changed {changes} times");
+        Ok(())
+    }
+}
+
+#[test]
+fn every_domain_is_a_lattice() {
+    for choice in Choice::all().chain([Choice::Depth(2)]) {
+        println!("{choice}");
+        choice.run(&mut testing::load("", "true").0, Laws).unwrap();
+    }
+}
