@@ -9,6 +9,7 @@ mod inline;
 mod mutation;
 mod routine;
 mod signature;
+mod subsumption;
 
 pub use calls::Effect;
 pub use routine::{Action, Routine};
@@ -122,7 +123,10 @@ impl<'m> Code<'m> {
         let ids: Vec<ClauseId> = self.program()[predicate].clauses.ids().collect();
         let routines: Rc<[RoutineId]> = ids
             .into_iter()
-            .map(|id| self.add_routine(&self.program()[predicate].clauses[id].clone(), Some((predicate, id))))
+            .map(|id| {
+                let clause = self.behind_table(predicate, self.program()[predicate].clauses[id].clone());
+                self.add_routine(&clause, Some((predicate, id)))
+            })
             .collect();
         self.by_predicate.insert(predicate, routines.clone());
         routines

@@ -5,7 +5,15 @@
 %   '$part'(X, Whole)   X is unified with some term whose variables all occur in Whole
 %   '$unknown'(X)       the variables of X may be bound to anything
 
-:- meta_predicate '$call_with_cleanup'(0, 0).
+:- meta_predicate '$call_with_cleanup'(0, 0), tnot(0), with_output_to(?, 0).
+
+tnot(Goal) :- ( call(Goal), fail ; true ).
+
+with_output_to(Sink, Goal) :-
+    call(Goal),
+    (   functor(Sink, _, 1), '$some'(ground, Text), arg(1, Sink, Text)
+    ;   functor(Sink, _, 2), '$unknown'(Sink)
+    ).
 
 '$call_with_cleanup'(Goal, Cleanup) :-
     ( call(Goal) ; '$unknown'(Goal), call(Cleanup), fail ),

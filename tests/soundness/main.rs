@@ -1,0 +1,60 @@
+//! The analyses against the machine, on seeded random programs.
+
+mod programs;
+
+use oldt::{Engine, Options, TableMode};
+use programs::Generator;
+use std::collections::BTreeSet;
+
+const DOMAINS: &[&str] = &["declared", "ground", "modes", "descriptive", "depth(2)"];
+
+/// Set `OLDT_SEEDS` to `START..END` for a longer search.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    let given = std::env::var("OLDT_SEEDS").ok();
+    let given = given.as_ref().and_then(|text| text.split_once(".."));
+    given.map_or(0..count, |(start, end)| start.parse().unwrap()..end.parse().unwrap())
+}
+
+fn engine(program: &str, table_mode: TableMode, max_inferences: u64) -> Engine {
+    let mut options = Options::default();
+    (options.table_mode, options.max_inferences) = (table_mode, Some(max_inferences));
+    let mut engine = Engine::with_options(&options);
+    engine.set_output(std::io::sink());
+    engine.load_text("random", program).unwrap();
+    engine
+}
+
+#[test]
+fn no_audit_finds_a_violation() {
+    let mut exits = 0;
+    for seed in seeds(250) {
+        let mut generator = Generator::new(seed);
+        let program = generator.program(false);
+        let goal = format!("catch({}, _, true), fail", generator.entry());
+        for domain in DOMAINS {
+            let (audit, _) = engine(&program, TableMode::Declared, 1500).audit(&goal, Some(domain)).unwrap();
+            assert!(audit.violations.is_empty(), "seed {seed}\n{program}\n?- {goal}.\n{audit}");
+            exits += audit.exits;
+        }
+    }
+    assert!(exits > 5000, "the programs hardly run: {exits} exits");
+}
+
+/// Where it cuts nothing off, `depth(K)` is a second interpreter, which shares only `resolution` with the machine.
+#[test]
+fn depth_without_a_cut_off_gives_the_answers_of_the_machine() {
+    let mut compared = 0;
+    for seed in seeds(300) {
+        let mut generator = Generator::new(seed);
+        let (program, goal) = (generator.program(true), generator.entry());
+        let mut engine = engine(&program, TableMode::All, 100_000);
+        let answers = engine.query(goal.as_str()).unwrap().map(|answer| {
+            answer.unwrap().bindings().map(|(name, value)| (name.to_owned(), value.to_string())).collect::<Vec<_>>()
+        });
+        let answers: BTreeSet<_> = answers.collect();
+        let solutions = engine.infer(&format!("{goal} using depth(50)")).unwrap().solutions;
+        assert_eq!(solutions.into_iter().collect::<BTreeSet<_>>(), answers, "seed {seed}\n{program}\n?- {goal}.");
+        compared += answers.len();
+    }
+    assert!(compared > 300, "the programs have only {compared} answers");
+}
