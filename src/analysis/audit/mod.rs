@@ -178,7 +178,7 @@ fn exit(machine: &mut Machine, cells: &[Cell]) -> Result<bool> {
 fn fail(machine: &mut Machine, cells: &[Cell]) -> Result<bool> {
     at_port(machine, "fail", cells, |Auditor { watched, has_answered, .. }, machine, predicate| {
         // A call that waits for an incomplete table gets its answers later.
-        let has_failed = !has_answered.as_ref()?[cells[3].to_size()] && machine.table_progress().tables == 0;
+        let has_failed = !has_answered.as_ref()?[cells[3].to_size()] && !machine.is_evaluating_tables();
         let patterns = &watched[&predicate].source.patterns;
         let must_succeed = |at: usize| matches!(patterns[at].verdict.as_deref(), Some("det" | "multi"));
         cells[2]

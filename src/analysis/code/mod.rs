@@ -154,7 +154,7 @@ impl<'m> Code<'m> {
     }
 
     fn unknown_call(&mut self, arguments: Vec<Cell>) -> GoalKind {
-        self.model_call("$unknown", arguments)
+        self.model_call("$disturb", arguments)
     }
 }
 

@@ -3,7 +3,7 @@
 %
 %   '$some'(Type, X)    X is unified with some term of Type that shares with nothing
 %   '$part'(X, Whole)   X is unified with some term whose variables all occur in Whole
-%   '$unknown'(X)       the variables of X may be bound to anything
+%   '$disturb'(X)       the variables of X may be bound to anything
 
 :- meta_predicate '$call_with_cleanup'(0, 0), tnot(0), with_output_to(?, 0).
 
@@ -12,11 +12,12 @@ tnot(Goal) :- ( call(Goal), fail ; true ).
 with_output_to(Sink, Goal) :-
     call(Goal),
     (   functor(Sink, _, 1), '$some'(ground, Text), arg(1, Sink, Text)
-    ;   functor(Sink, _, 2), '$unknown'(Sink)
+    ;   functor(Sink, _, 2), '$disturb'(Sink)
     ).
 
+% The cleanup may run long after the goal has exited, when more is bound.
 '$call_with_cleanup'(Goal, Cleanup) :-
-    ( call(Goal) ; '$unknown'(Goal), call(Cleanup), fail ),
+    ( call(Goal) ; '$disturb'(Goal-Cleanup), call(Cleanup), fail ),
     ( true ; call(Cleanup) ).
 
 length(List, Length) :- '$list'(List), '$some'(int, Length).

@@ -23,8 +23,8 @@ impl Code<'_> {
             }
             goals.push(match mode {
                 // With several, each may come from another answer.
-                AnswerMode::Sum | AnswerMode::Lattice(..) => self.primitive(store, "$unknown", &arguments),
-                _ if !is_alone => self.primitive(store, "$unknown", &arguments),
+                AnswerMode::Sum | AnswerMode::Lattice(..) => self.primitive(store, "$disturb", &arguments),
+                _ if !is_alone => self.primitive(store, "$disturb", &arguments),
                 _ => store.compound(atom::EQUALS, &[result, found]),
             });
         }
@@ -43,7 +43,7 @@ impl Code<'_> {
     /// A goal that calls `name` with any terms, and succeeds either way.
     fn side_call(&mut self, store: &mut Store, module: ModuleId, name: Atom, arity: usize) -> Cell {
         let arguments: Vec<Cell> = (0..arity).map(|_| store.new_var()).collect();
-        let (unknown, goal) = (self.primitive(store, "$unknown", &arguments), store.compound(name, &arguments));
+        let (unknown, goal) = (self.primitive(store, "$disturb", &arguments), store.compound(name, &arguments));
         let goal = store.compound(atom::COLON, &[self.program()[module].name.into(), goal]);
         let both = store.compound(atom::COMMA, &[unknown, goal]);
         store.compound(atom::SEMICOLON, &[both, Cell::TRUE])
