@@ -53,11 +53,19 @@ pub struct Host {
     pub load_log: Vec<Diagnostic>,
 }
 
+/// A copy of an engine has the same permissions and knows the same of its texts, but needs a handler of its own.
+impl Clone for Host {
+    fn clone(&self) -> Self {
+        let (inspection, load_log) = (self.inspection.clone(), self.load_log.clone());
+        Self { has_system_access: self.has_system_access, inspection, load_log, ..Self::default() }
+    }
+}
+
 /// What loading left undone because the texts are not trusted.
 ///
 /// Initialization goals do not run. Directives and expansions run within a budget, cannot halt or print, and reach
 /// nothing outside the engine but the source files that they load.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Inspection {
     pub unresolved: Vec<UnresolvedImport>,
     pub initializations: Vec<Initialization>,
@@ -70,6 +78,7 @@ pub struct Inspection {
 }
 
 #[allow(dead_code)]
+#[derive(Clone)]
 pub struct UnresolvedImport {
     /// The one that imports.
     pub module: ModuleId,
@@ -80,6 +89,7 @@ pub struct UnresolvedImport {
     pub location: Option<Location>,
 }
 
+#[derive(Clone)]
 pub struct Initialization {
     pub module: ModuleId,
     pub goal: Term,

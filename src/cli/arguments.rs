@@ -29,6 +29,14 @@ pub struct Arguments {
 
     #[command(flatten)]
     pub shared: Shared,
+
+    /// Print a script that makes SHELL complete the arguments of oldt
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    pub completions: Option<clap_complete::Shell>,
+
+    /// The value of the flag argv
+    #[arg(last = true, value_name = "ARGUMENT")]
+    pub argv: Vec<String>,
 }
 
 /// The flags that every command takes.
@@ -87,19 +95,21 @@ pub enum Color {
     Never,
 }
 
-impl Shared {
+impl Arguments {
     pub fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.table_mode = match self.table {
+        let (mut options, shared) = (Options::default(), &self.shared);
+        options.table_mode = match shared.table {
             Table::Auto => TableMode::Auto,
             Table::Declared => TableMode::Declared,
             Table::All => TableMode::All,
         };
-        options.iso = self.iso;
-        options.max_memory = self.max_memory;
-        options.max_inferences = self.max_inferences;
-        options.timeout = self.timeout;
+        options.iso = shared.iso;
+        options.max_memory = shared.max_memory;
+        options.max_inferences = shared.max_inferences;
+        options.timeout = shared.timeout;
+        options.argv.clone_from(&self.argv);
         options.system_access = true;
+        options.inspect = self.command.as_ref().is_some_and(Command::inspects);
         options
     }
 }

@@ -52,6 +52,11 @@ pub struct Audit {
 }
 
 impl Command {
+    /// Whether its files are only to be analysed, so that loading them must have no effects.
+    pub fn inspects(&self) -> bool {
+        matches!(self, Self::Infer(_))
+    }
+
     /// Returns the exit status.
     pub fn run(&self, session: &mut Session, format: Format) -> Result<i32, Halt> {
         let outcome = match self {

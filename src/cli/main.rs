@@ -8,13 +8,19 @@ mod repl;
 mod session;
 
 use arguments::Arguments;
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use session::{Outcome, Session};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let mut session = Session::new(&arguments.shared);
+    if let Some(shell) = arguments.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "oldt", &mut script);
+        render::print(String::from_utf8_lossy(&script));
+        return ExitCode::SUCCESS;
+    }
+    let mut session = Session::new(&arguments);
     let status = run(&mut session, &arguments).unwrap_or_else(|halt| halt.0);
     // The system takes the memory back faster than the engine can.
     std::mem::forget(session);
@@ -38,7 +44,7 @@ fn run(session: &mut Session, arguments: &Arguments) -> Result<i32, session::Hal
     }
     if worst == Outcome::True {
         for query in &arguments.queries {
-            worst = worst.max(session.ask(query, &mut || true)?);
+            worst = worst.max(session.ask(query)?);
         }
     }
     Ok(if session.has_load_errors() { Outcome::Error } else { worst } as i32)

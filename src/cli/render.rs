@@ -3,10 +3,11 @@
 use crate::arguments::Color;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use colored::Colorize;
-use oldt::{Answer, Diagnostic, Error, Location, Severity};
+use oldt::{Answer, Diagnostic, Error, Frame, Location, Notation, Severity};
 use serde_json::{Map, Value, json};
 use std::fmt::Display;
 use std::io::{IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A longer source line is not shown.
 const MAX_SOURCE_LINE: usize = 2000;
@@ -28,6 +29,7 @@ impl Stdout {
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        clear_progress();
         Self::checked(std::io::stdout().write(bytes))
     }
 
@@ -40,6 +42,21 @@ pub fn print(text: impl Display) {
     if let Err(error) = Stdout.write_all(text.to_string().as_bytes()).and_then(|()| Stdout.flush()) {
         let _ = writeln!(std::io::stderr(), "error: cannot write the result: {error}");
         std::process::exit(2);
+    }
+}
+
+/// A line of progress is on the terminal, to be overwritten by whatever comes next.
+static HAS_PROGRESS: AtomicBool = AtomicBool::new(false);
+
+pub fn show_progress(progress: impl Display) {
+    clear_progress();
+    let _ = write!(std::io::stderr(), "% {progress}");
+    HAS_PROGRESS.store(true, Ordering::Relaxed);
+}
+
+pub fn clear_progress() {
+    if HAS_PROGRESS.swap(false, Ordering::Relaxed) {
+        let _ = console::Term::stderr().clear_line();
     }
 }
 
@@ -68,8 +85,23 @@ impl Messages {
     pub fn error(self, error: &Error) {
         match error {
             Error::Query(diagnostic) => self.diagnostic(diagnostic),
+            // Its diagnostics were shown as they arose.
+            Error::Load(_) => {}
+            Error::Exception { message, backtrace, .. } => self.exception(message, backtrace),
             other => self.complain(&other.to_string()),
         }
+    }
+
+    /// Shows the innermost goal that has a source, and lists the calls that led there.
+    fn exception(self, message: &str, backtrace: &[Frame]) {
+        let runs = backtrace.chunk_by(|inner, outer| inner == outer).enumerate();
+        let calls = runs.map(|(position, run)| {
+            let place = run[0].location.as_ref().map(|at| format!(" at {}:{}", at.file, at.line)).unwrap_or_default();
+            let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
+            format!("{} {}{place}{times}", if position == 0 { "in" } else { "called from" }, run[0].predicate)
+        });
+        let location = backtrace.iter().find_map(|frame| frame.location.as_ref());
+        self.show_with(Level::ERROR, message, location, calls.collect());
     }
 
     pub fn complain(self, message: &str) {
@@ -85,6 +117,10 @@ impl Messages {
     }
 
     fn show(self, level: Level<'_>, message: &str, location: Option<&Location>) {
+        self.show_with(level, message, location, Vec::new());
+    }
+
+    fn show_with(self, level: Level<'_>, message: &str, location: Option<&Location>, remarks: Vec<String>) {
         let mut group = annotate_snippets::Group::with_title(level.primary_title(message));
         if let Some(Location { file, line, column, width, source_line, .. }) = location {
             let offset =
@@ -95,6 +131,8 @@ impl Messages {
                 false => group.element(annotate_snippets::Origin::path(file).line(*line).char_column(*column)),
             };
         }
+        let group = group.elements(remarks.into_iter().map(|remark| Level::NOTE.no_name().message(remark)));
+        clear_progress();
         let renderer = if self.is_colored { Renderer::styled() } else { Renderer::plain() };
         let _ = writeln!(std::io::stderr(), "{}", renderer.render(&[group]));
     }
@@ -110,15 +148,32 @@ pub fn bindings_text(lines: impl Display) -> String {
         }
         None if line.starts_with("true") => line.green().to_string(),
         None if line.starts_with("false") => line.red().to_string(),
+        None if line.starts_with("undefined") => line.yellow().to_string(),
         _ => line.to_owned(),
     });
     lines.collect::<Vec<_>>().join("\n")
+}
+
+/// Comment lines that say what an undefined answer rests on.
+pub fn undefined_text(answer: &Answer) -> String {
+    let Some(undefined) = answer.undefined() else { return String::new() };
+    let clauses = undefined.clauses.iter().map(|clause| format!("\n%   {clause}.")).collect::<String>();
+    let (link, rest) =
+        (if clauses.is_empty() { "" } else { ", where" }, if undefined.is_cut_short { "\n%   ..." } else { "" });
+    bindings_text(format_args!("% rests on {}{link}{clauses}{rest}", undefined.condition)) + "\n"
 }
 
 pub fn object<'a>(pairs: impl Iterator<Item = (&'a str, impl Display)>) -> Value {
     Value::Object(pairs.map(|(name, value)| (name.to_owned(), Value::String(value.to_string()))).collect::<Map<_, _>>())
 }
 
-pub fn answer_json(answer: &Answer) -> Value {
-    json!({ "bindings": object(answer.bindings()) })
+pub fn answer_json(answer: &Answer, notation: Notation<'_>) -> Value {
+    let mut json = json!({ "bindings": object(answer.bindings().map(|(name, value)| (name, notation.term(value)))) });
+    if !answer.pending_goals().is_empty() {
+        json["pending"] = answer.pending_goals().iter().map(|goal| notation.term(goal)).collect();
+    }
+    if let Some(undefined) = answer.undefined() {
+        (json["truth"], json["condition"]) = ("undefined".into(), undefined.condition.as_str().into());
+    }
+    json
 }

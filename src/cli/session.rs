@@ -1,11 +1,16 @@
 //! An engine, and the printing of what it answers. The REPL and the flags `-g` and `-e` share it.
 
-use crate::arguments::{Format, Shared};
+use crate::arguments::{Arguments, Format};
 use crate::render::{self, Messages, print};
-use oldt::{Engine, Error, Severity};
+use colored::Colorize;
+use oldt::{Answer, Engine, Error, Severity};
+use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+/// At a terminal, a longer value is abbreviated.
+const MAX_VALUE_LENGTH: usize = 600;
 
 /// In the order of their exit statuses.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,21 +26,44 @@ pub struct Halt(pub i32);
 pub struct Session {
     pub engine: Engine,
     pub messages: Messages,
-    format: Format,
+    pub format: Format,
     has_load_errors: Arc<AtomicBool>,
+    /// A person reads each answer, and says whether to go on.
+    pub is_attended: bool,
+    last_answer: Option<Answer>,
+}
+
+/// What a person wants after an answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wish {
+    Next,
+    All,
+    InFull,
+    Stop,
 }
 
 impl Session {
-    pub fn new(flags: &Shared) -> Self {
-        let (mut engine, messages) = (Engine::with_options(&flags.options()), Messages::new(flags.color));
+    pub fn new(arguments: &Arguments) -> Self {
+        let (mut engine, messages) =
+            (Engine::with_options(&arguments.options()), Messages::new(arguments.shared.color));
         let has_load_errors = Arc::new(AtomicBool::new(false));
         let seen = has_load_errors.clone();
         engine.set_output(render::Stdout);
+        if std::io::stderr().is_terminal() {
+            engine.on_progress(|progress| render::show_progress(progress));
+        }
         engine.on_diagnostic(move |diagnostic| {
             seen.fetch_or(diagnostic.severity == Severity::Error, Ordering::Relaxed);
-            messages.diagnostic(&diagnostic);
+            messages.diagnostic(diagnostic);
         });
-        Self { engine, messages, format: flags.format, has_load_errors }
+        Self {
+            engine,
+            messages,
+            format: arguments.shared.format,
+            has_load_errors,
+            is_attended: false,
+            last_answer: None,
+        }
     }
 
     pub fn has_load_errors(&self) -> bool {
@@ -53,17 +81,17 @@ impl Session {
     }
 
     pub fn run_goal(&mut self, goal: &str) -> Result<Outcome, Halt> {
-        let outcome = self.engine.run(goal);
+        let outcome = self.engine.query(goal).and_then(|mut answers| answers.advance());
         if outcome == Ok(false) {
             self.messages.warn(&format!("the goal failed: {goal}"));
         }
         self.conclude(outcome)
     }
 
-    /// Answers a query. After each answer that may have a successor, `wants_more` decides whether to go on.
-    pub fn ask(&mut self, query: &str, wants_more: &mut dyn FnMut() -> bool) -> Result<Outcome, Halt> {
+    /// Answers a `?-` or `??-` query.
+    pub fn ask(&mut self, query: &str) -> Result<Outcome, Halt> {
         let is_inference = query.trim_start().starts_with(crate::repl::INFER);
-        let outcome = if is_inference { self.print_inference(query) } else { self.print_answers(query, wants_more) };
+        let outcome = if is_inference { self.print_inference(query) } else { self.print_answers(query) };
         self.conclude(outcome)
     }
 
@@ -76,24 +104,40 @@ impl Session {
         Ok(inference.succeeds)
     }
 
-    fn print_answers(&mut self, query: &str, wants_more: &mut dyn FnMut() -> bool) -> Result<bool, Error> {
+    fn print_answers(&mut self, query: &str) -> Result<bool, Error> {
         let mut answers = self.engine.query(query)?;
-        let mut has_answered = false;
+        let max_length = if self.is_attended { MAX_VALUE_LENGTH } else { usize::MAX };
+        let (mut has_answered, mut wish) = (false, if self.is_attended { Wish::Next } else { Wish::All });
         loop {
             let answer = answers.next();
             answers.finish_line();
             let Some(answer) = answer.transpose()? else { break };
+            let (answer, notation) = (&*self.last_answer.insert(answer), answers.notation());
             has_answered = true;
             if self.format == Format::Json {
-                print(format_args!("{}\n", render::answer_json(&answer)));
+                print(format_args!("{}\n", render::answer_json(answer, notation)));
                 continue;
             }
-            print(render::bindings_text(&answer));
-            if !(answers.may_have_more() && wants_more()) {
-                print(".\n");
-                return Ok(true);
+            let text = notation.max_length(max_length).answer(answer);
+            let mut is_abbreviated = self.is_attended && text != notation.max_length(8 * max_length).answer(answer);
+            let mut unprinted = render::bindings_text(&text);
+            while answers.may_have_more() && wish != Wish::All {
+                print(std::mem::take(&mut unprinted));
+                wish = read_wish();
+                if wish != Wish::InFull {
+                    break;
+                }
+                (unprinted, is_abbreviated) = (format!("\n{}", render::bindings_text(notation.answer(answer))), false);
             }
-            print(" ;\n");
+            if answers.may_have_more() && wish != Wish::Stop {
+                print(unprinted + " ;\n" + &render::undefined_text(answer));
+                continue;
+            }
+            print(unprinted + ".\n" + &render::undefined_text(answer));
+            if is_abbreviated {
+                print(format_args!("{}\n", "% `:all` shows this in full".dimmed()));
+            }
+            return Ok(true);
         }
         if self.format == Format::Text {
             print(render::bindings_text("false.") + "\n");
@@ -101,18 +145,40 @@ impl Session {
         Ok(has_answered)
     }
 
-    fn conclude(&self, outcome: Result<bool, Error>) -> Result<Outcome, Halt> {
+    pub fn print_last_answer(&self) {
+        match &self.last_answer {
+            Some(answer) => print(render::bindings_text(self.engine.notation().answer(answer)) + ".\n"),
+            None => self.messages.complain("there has been no answer yet"),
+        }
+    }
+
+    /// Reports an error, unless it is a request to halt.
+    pub fn conclude(&self, outcome: Result<bool, Error>) -> Result<Outcome, Halt> {
+        render::clear_progress();
         match outcome {
             Ok(true) => Ok(Outcome::True),
             Ok(false) => Ok(Outcome::False),
-            Err(Error::Halt(0)) if self.has_load_errors() && !crate::repl::is_interactive() => {
-                Err(Halt(Outcome::Error as i32))
-            }
+            Err(Error::Halt(0)) if self.has_load_errors() && !self.is_attended => Err(Halt(Outcome::Error as i32)),
             Err(Error::Halt(status)) => Err(Halt(status)),
             Err(error) => {
                 self.messages.error(&error);
                 Ok(Outcome::Error)
             }
+        }
+    }
+}
+
+/// Waits for one key.
+fn read_wish() -> Wish {
+    use console::Key;
+    loop {
+        match console::Term::stdout().read_key_raw() {
+            Ok(Key::Char(';' | ' ' | 'n') | Key::Tab) => return Wish::Next,
+            Ok(Key::Char('w')) => return Wish::InFull,
+            Ok(Key::Char('.' | 'q' | '\u{4}') | Key::Enter | Key::Escape | Key::CtrlC) | Err(_) => return Wish::Stop,
+            // The key is unknown if standard output is not the terminal, and then there is nobody to ask.
+            Ok(Key::Char('a') | Key::Unknown) => return Wish::All,
+            Ok(_) => print(format_args!("\n{} ", "% `;` next, `a` all, `w` write in full, Enter stop:".dimmed())),
         }
     }
 }

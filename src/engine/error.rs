@@ -1,45 +1,98 @@
 //! What can go wrong, as the host sees it.
 
-use crate::builtins::host::Diagnostic;
+use super::Term;
+use super::term::Export;
+use crate::builtins::host::{Diagnostic, Severity, report};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
-use crate::syntax::WriteOptions;
+use crate::syntax::Location;
 use crate::term::{self, ErrorKind, Limit};
 use std::fmt;
 
-/// Why a query or a load ended early. The engine stays usable after any of these.
+/// Any error of the host's own, as a closure returns it. The `?` operator converts to it.
+pub type HostError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why something could not be done. The engine stays usable after any of these.
+///
+/// ```
+/// use oldt::{Engine, Error};
+///
+/// let Err(Error::Exception { term, .. }) = Engine::new().run("X is 1 / 0") else { panic!() };
+/// assert_eq!(term.arguments()[0].to_string(), "evaluation_error(zero_divisor)");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// The text of the query is wrong.
+    /// The text of a query or a term is wrong.
     Query(Box<Diagnostic>),
-    /// An exception was not caught.
+    /// A program has errors, which are among these diagnostics. The rest of it has been loaded.
+    Load(Vec<Diagnostic>),
+    /// An exception was not caught. Running out of memory is one: `resource_error(memory)`.
     #[non_exhaustive]
     Exception {
-        /// The exception as `writeq/1` writes it, cut short if it is very long.
-        term: String,
+        /// What was thrown.
+        term: Term,
         /// The same in words.
         message: String,
+        /// The calls that led there, innermost first. A last call leaves no trace of its caller.
+        backtrace: Vec<Frame>,
     },
-    /// The query was stopped from outside.
+    /// The query was stopped from outside, which no `catch/3` can prevent. If tables had grown large, a
+    /// [diagnostic](super::Engine::take_diagnostics) names their predicates.
     Stopped(Limit),
     /// The program called `halt/1` with this status. It is for the host to decide whether to exit.
     Halt(i32),
+    /// A term cannot be converted to the Rust type that was asked for.
+    #[non_exhaustive]
+    Type {
+        /// What it should have been.
+        expected: String,
+        /// What it is.
+        found: Term,
+    },
+    /// The host gave something that cannot be used, such as too few parameters.
+    Invalid(String),
+}
+
+/// A clause that was running when an exception was raised.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Its predicate, as `name/arity`.
+    pub predicate: String,
+    /// The goal that it had come to, if it was read from a text.
+    pub location: Option<Location>,
 }
 
 impl Error {
+    /// For a closure to return, in order to throw `term`.
+    pub fn throw(term: impl Into<Term>) -> Self {
+        let term = term.into();
+        Self::Exception { message: format!("uncaught exception: {}", term.brief()), term, backtrace: Vec::new() }
+    }
+
+    /// An [`Error::Type`]. From a closure it becomes a type error, or an instantiation error if `found` is a variable.
+    pub fn expected(expected: impl Into<String>, found: &Term) -> Self {
+        Self::Type { expected: expected.into(), found: found.clone() }
+    }
+
+    pub(super) fn from_host(error: HostError) -> Self {
+        error.downcast().map_or_else(|other| Self::Invalid(other.to_string()), |own| *own)
+    }
+
     pub(super) fn from_machine(machine: &mut Machine, error: &term::Error) -> Self {
         match *error.0 {
             ErrorKind::Halt(status) => Self::Halt(status),
-            ErrorKind::Stopped(limit) => Self::Stopped(limit),
+            ErrorKind::Stopped(limit) => {
+                if let Some(growth) = machine.take_table_growth() {
+                    report(machine, Severity::Warning, growth, None);
+                }
+                Self::Stopped(limit)
+            }
             _ => {
                 let ball = error.to_ball(&mut machine.heap, &mut machine.program.atoms, None);
-                let term = machine.program.write(
-                    &machine.heap,
-                    ball,
-                    &WriteOptions { max_length: 1 << 16, ..WriteOptions::quoted() },
-                );
-                Self::Exception { term, message: describe(machine, error) }
+                let term = Export::new(&machine.heap, &machine.program.atoms, &[ball]).term(ball);
+                Self::Exception { term, message: describe(machine, error), backtrace: Vec::new() }
             }
         }
     }
@@ -49,11 +102,16 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Query(diagnostic) => out.write_str(&diagnostic.message),
-            Self::Exception { message, .. } => out.write_str(message),
+            Self::Load(diagnostics) => {
+                let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+                out.write_str(&errors.map(ToString::to_string).collect::<Vec<_>>().join("\n"))
+            }
+            Self::Exception { message, .. } | Self::Invalid(message) => out.write_str(message),
             Self::Stopped(Limit::Inferences) => out.write_str("the inference limit was reached"),
             Self::Stopped(Limit::Time) => out.write_str("the time limit was reached"),
             Self::Stopped(Limit::Interrupt) => out.write_str("interrupted"),
             Self::Halt(status) => write!(out, "the program halted with status {status}"),
+            Self::Type { expected, found } => write!(out, "expected {expected}, found {}", found.brief()),
         }
     }
 }

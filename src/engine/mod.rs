@@ -2,44 +2,81 @@
 
 mod analyses;
 mod answers;
+mod catalog;
+mod channels;
+mod closures;
 mod error;
+mod failure;
+mod loading;
+mod notation;
 mod options;
+mod query;
+mod reading;
+mod term;
+mod trace;
 
 pub use crate::analysis::public::*;
-pub use answers::{Answer, Answers, Value};
-pub use error::Error;
+pub use answers::{Answer, Answers, Undefined};
+pub use catalog::PredicateInfo;
+pub use channels::CapturedOutput;
+pub use error::{Error, Frame, HostError};
+pub use notation::Notation;
 pub use options::Options;
+pub use query::{Prepared, Query};
+pub use term::{FromRow, FromTerm, IntoRow, Term, TermView};
+pub use trace::{Progress, Trace};
 
-use crate::builtins::host::{Diagnostic, Host, Severity};
-use crate::builtins::{self, io, loading};
+use crate::builtins;
 use crate::machine::Machine;
-use crate::program::ModuleId;
-use crate::syntax::{Operators, Read, ReadOptions, Reader, Source, Span, SyntaxError};
-use crate::term::atom;
-use std::io::Write;
-use std::path::Path;
+use channels::Channels;
+use reading::query_error;
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// A Prolog system: a program, its tables, and the machine that runs it. It owns all of its state.
+/// A Prolog system: a program, its tables, and the machine that runs it. It owns all of its state, and is `Send`.
+///
+/// A clone has the same program, closures, flags, global variables and options, and writes to the same places. From then
+/// on the two are independent. Tables and open files are not cloned.
+///
+/// ```
+/// let mut engine = oldt::Engine::new();
+/// engine.load_text("squares", "square(N, S) :- S is N * N.")?;
+/// let square = engine.prepare("square(N, S)", &["N"])?;
+///
+/// let workers = [2, 3].map(|n| {
+///     let (mut engine, query) = (engine.clone(), square.with([n]));
+///     std::thread::spawn(move || engine.query(query)?.next().unwrap()?.value::<i32>("S"))
+/// });
+/// assert_eq!(workers.map(|worker| worker.join().unwrap()), [Ok(4), Ok(9)]);
+/// # Ok::<(), oldt::Error>(())
+/// ```
 pub struct Engine {
     machine: Box<Machine>,
+    channels: Channels,
+    options: Options,
 }
 
-/// Stops an engine's running query from another thread.
+/// Stops an engine's query from another thread.
+///
+/// ```
+/// use oldt::{Engine, Error, Limit};
+///
+/// let mut engine = Engine::new();
+/// let interrupter = engine.interrupter();
+/// let mut answers = engine.query("repeat, fail")?;
+/// std::thread::spawn(move || interrupter.interrupt());
+/// assert_eq!(answers.next().unwrap().unwrap_err(), Error::Stopped(Limit::Interrupt));
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Interrupter(Arc<AtomicBool>);
 
 impl Interrupter {
-    /// Makes the running query end with [`Limit::Interrupt`](crate::Limit::Interrupt). Between queries it does nothing.
+    /// Makes the query, load or analysis that has begun end with [`Limit::Interrupt`](crate::Limit::Interrupt). If there
+    /// is none, it does nothing.
     pub fn interrupt(&self) {
         self.0.store(true, Ordering::Relaxed);
-    }
-}
-
-impl Default for Engine {
-    fn default() -> Self {
-        Self::new()
     }
 }
 
@@ -53,99 +90,44 @@ impl Engine {
     pub fn with_options(options: &Options) -> Self {
         let mut machine = builtins::new_machine();
         options.apply(&mut machine);
-        Self { machine }
+        Self::around(machine, &Channels::default(), options)
     }
 
-    /// Loads a file, in place of what it defined if it has been loaded before.
-    ///
-    /// A faulty clause or directive does not end loading. It becomes a diagnostic, which is returned unless there is a
-    /// [handler](Self::on_diagnostic).
-    pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
-        self.load(|machine| loading::load_file(machine, path.as_ref()))
+    fn around(mut machine: Box<Machine>, channels: &Channels, options: &Options) -> Self {
+        Self { channels: channels.copy_to(&mut machine), machine, options: options.clone() }
     }
 
-    /// Like [`load_file`](Self::load_file), for a text. Diagnostics give `name` as its file.
-    pub fn load_text(&mut self, name: &str, text: &str) -> Result<Vec<Diagnostic>, Error> {
-        self.load(|machine| loading::load_source(machine, ModuleId::USER, Source::new(name, text.to_owned())))
-    }
-
-    fn load(&mut self, load: impl FnOnce(&mut Machine) -> crate::term::Result<()>) -> Result<Vec<Diagnostic>, Error> {
-        self.machine.begin_task();
-        let outcome = load(&mut self.machine);
-        io::flush(&mut self.machine);
-        outcome.map_err(|error| Error::from_machine(&mut self.machine, &error))?;
-        Ok(self.take_diagnostics())
-    }
-
-    /// Starts a query. Its answers are computed as they are asked for. The `?-` and the full stop are optional.
-    pub fn query(&mut self, text: &str) -> Result<Answers<'_>, Error> {
-        let mut read = self.read_query(text, None)?;
-        if let Some([goal]) = read.term.store.matching(read.term.root(), atom::QUERY) {
-            read.term.store.set(0, goal);
-        }
-        self.machine.begin_task();
-        Ok(Answers::new(&mut self.machine, &read))
-    }
-
-    /// Runs a goal once for its effects, and tells whether it succeeded.
-    pub fn run(&mut self, goal: &str) -> Result<bool, Error> {
-        self.query(goal)?.advance()
-    }
-
-    /// Sends diagnostics to `handler` as they arise, instead of keeping them.
-    pub fn on_diagnostic(&mut self, handler: impl FnMut(Diagnostic) + Send + 'static) {
-        self.machine.state::<Host>().handler = Some(Box::new(handler));
-    }
-
-    /// The diagnostics that have not been returned yet, such as those of a file that a query loaded.
-    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.machine.state::<Host>().diagnostics)
-    }
-
-    /// The predicates, as `name/arity`, that have been tabled without a declaration since this was last called.
-    pub fn take_newly_tabled(&mut self) -> Vec<String> {
-        self.machine
-            .take_newly_tabled()
-            .into_iter()
-            .map(|predicate| self.machine.program.indicator_text(predicate))
-            .collect()
-    }
-
-    /// Sends what the program writes to `output` instead of standard output.
-    pub fn set_output(&mut self, output: impl Write + Send + 'static) {
-        io::set_user_output(&mut self.machine, Box::new(output));
-    }
-
-    /// A handle that stops this engine's running query.
+    /// A handle that stops this engine's query. A clone of the engine has its own.
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.machine.limits.interrupt.clone())
     }
 
-    /// The length of the first query or clause in `text`, once its full stop is there. For reading input by lines.
-    pub fn query_length(text: &str) -> Option<usize> {
-        crate::syntax::ends_clause(text)
+    /// Writes terms and answers with this engine's operators.
+    pub fn notation(&self) -> Notation<'_> {
+        Notation::of(&self.machine)
     }
 
-    /// Reads a text that must be one term, with the program's operators unless others are given.
-    fn read_query(&mut self, text: &str, operators: Option<&Operators>) -> Result<Read, Error> {
-        let source = Source::new("query", text.to_owned());
-        let program = &mut self.machine.program;
-        let options = ReadOptions { lenient_end: true, ..program.read_options };
-        let mut reader = Reader::new(&source.text, 0);
-        let mut read = || reader.read(&mut program.atoms, operators.unwrap_or(&program.operators), options);
-        let SyntaxError { message, span } = match (read(), read()) {
-            (Ok(Some(read)), Ok(None)) => return Ok(read),
-            (Err(error), _) | (_, Err(error)) => error,
-            (_, Ok(Some(second))) => {
-                SyntaxError { message: "this follows the end of the query".to_owned(), span: second.spans[0] }
-            }
-            (Ok(None), _) => SyntaxError { message: "the query is empty".to_owned(), span: Span::default() },
-        };
-        Err(query_error(text, format!("syntax error: {message}"), span))
+    /// The predicates, as `name/arity`, that have been tabled without a declaration since this was last called.
+    pub fn take_newly_tabled(&mut self) -> Vec<String> {
+        let tabled = self.machine.take_newly_tabled().into_iter();
+        tabled.map(|predicate| self.machine.program.indicator_text(predicate)).collect()
     }
 }
 
-fn query_error(text: &str, message: String, span: Span) -> Error {
-    let location = Some(Source::new("query", text.to_owned()).locate(span));
-    Error::Query(Box::new(Diagnostic { severity: Severity::Error, code: "syntax", message, location }))
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Clone for Engine {
+    fn clone(&self) -> Self {
+        Self::around(self.machine.fork(), &self.channels, &self.options)
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Engine").field("options", &self.options).finish_non_exhaustive()
+    }
 }

@@ -1,12 +1,21 @@
 //! How an engine is set up.
 
-use crate::builtins::host::Host;
+use crate::builtins::flags;
+use crate::builtins::host::{Host, Inspection};
 use crate::machine::{Limits, Machine};
 use crate::program::TableMode;
 use crate::syntax::DoubleQuotes;
 use std::time::Duration;
 
 /// The settings of an [`Engine`](super::Engine). Start from the default, and change what you need.
+///
+/// ```
+/// let mut options = oldt::Options::default();
+/// options.max_memory = 16 << 20;
+/// let mut engine = oldt::Engine::with_options(&options);
+/// assert!(engine.run("catch(length(_, 100000000), error(resource_error(memory), _), true)")?);
+/// # Ok::<(), oldt::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -20,8 +29,14 @@ pub struct Options {
     pub max_inferences: Option<u64>,
     /// For each query, and each text that is loaded. It does not run between two answers.
     pub timeout: Option<Duration>,
-    /// Lets the program use files, the environment and standard input. It is off by default.
+    /// Lets the program use files, the environment, standard input and `halt/1`. It is off by default.
     pub system_access: bool,
+    /// Loads texts in order to analyse them, and not to run them. Their initialization goals are left out. Their
+    /// directives and expansions run within a budget, print nothing, and reach nothing outside the engine but the source
+    /// files that they load, which needs `system_access`. An import that is not found is no error.
+    pub inspect: bool,
+    /// The value of the flag `argv`.
+    pub argv: Vec<String>,
 }
 
 impl Default for Options {
@@ -33,6 +48,8 @@ impl Default for Options {
             max_inferences: None,
             timeout: None,
             system_access: false,
+            inspect: false,
+            argv: Vec::new(),
         }
     }
 }
@@ -44,12 +61,16 @@ impl Options {
             machine.program.read_options.iso = true;
             machine.program.read_options.double_quotes = DoubleQuotes::Codes;
         }
+        // The memory limit comes afterwards, so this cannot fail.
+        let _ = flags::set_argv(machine, &self.argv);
         machine.limits = Limits {
             memory: self.max_memory,
             inferences: self.max_inferences,
             time: self.timeout,
             ..Limits::default()
         };
-        machine.state::<Host>().has_system_access = self.system_access;
+        let host = machine.inherited::<Host>();
+        host.has_system_access = self.system_access;
+        host.inspection = self.inspect.then(Inspection::default);
     }
 }

@@ -1,10 +1,26 @@
-//! What a host needs in order to define predicates of its own.
-#![allow(dead_code)]
+//! What a host needs in order to define predicates of its own, and to copy a machine.
 
-use super::Machine;
-use crate::program::PredicateId;
+use super::{Limits, Machine, Native};
+use crate::program::{Definition, PredicateId, Summary};
+use crate::term::{Attributes, Cell, Error, Result};
 
 impl Machine {
+    /// Gives a predicate of any module a definition in Rust, in place of the one it has.
+    pub fn bind_native(&mut self, predicate: PredicateId, summary: Summary, native: Native) -> Result<()> {
+        let position = match self.program[predicate].definition {
+            Definition::Native(position) => position,
+            _ => u16::try_from(self.natives.len()).map_err(|_| Error::resource("native_predicates"))?,
+        };
+        match self.natives.get_mut(usize::from(position)) {
+            Some(earlier) => *earlier = (predicate, native),
+            None => self.natives.push((predicate, native)),
+        }
+        self.program[predicate].summary = Some(summary);
+        self.program.bind(predicate, Definition::Native(position));
+        self.synchronize();
+        Ok(())
+    }
+
     /// The predicate of the running `Called` native, also when it is redone.
     pub fn callee(&self) -> PredicateId {
         self.callee
@@ -12,5 +28,23 @@ impl Machine {
 
     pub fn choice_count(&self) -> usize {
         self.choices.len()
+    }
+
+    /// A machine with the same program, globals and limits. It makes its own code, indexes and tables.
+    pub fn fork(&self) -> Box<Self> {
+        let mut copy = Self::new(self.program.clone());
+        copy.natives.clone_from(&self.natives);
+        copy.limits = Limits { interrupt: Default::default(), ..self.limits.clone() };
+        copy.procedures.unknown_fails = self.procedures.unknown_fails;
+        copy.extensions = self.extensions.inheritance();
+        for (&name, &home) in self.globals.iter().filter(|&(_, &home)| self.heap.get(home.address()) != home) {
+            let address = copy.heap.copy_from(&self.heap, &[home], Attributes::Keep);
+            let value = copy.heap.get(address);
+            copy.globals.insert(name, Cell::var(copy.heap.len()));
+            copy.heap.push(value);
+        }
+        copy.freeze_heap();
+        copy.synchronize();
+        copy
     }
 }

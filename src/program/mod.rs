@@ -32,6 +32,7 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SourceId(u32);
 
+#[derive(Clone)]
 pub struct Program {
     pub atoms: Atoms,
     pub operators: Operators,

@@ -3,7 +3,8 @@
 //! A line is `Goal  ==>  Outcome`, perhaps with `  % remark` after it. The lines of a file run in order in one engine,
 //! in which `Folder` is an empty directory. An outcome is `false`, or these joined by ` ; `:
 //!
-//! - an answer: `true`, or the bindings as `writeq/1` writes them, without the variables that stay free;
+//! - an answer: `true`, or the bindings as `writeq/1` writes them, without the variables that stay free, and any
+//!   pending goals;
 //! - `! Formal` for the exception `error(Formal, _)`, or `! throw(Ball)` for another;
 //! - `...` if there are more than twelve answers.
 //!
@@ -12,7 +13,7 @@
 //! The outcomes are those of SWI-Prolog 9.0.4 and, in `iso/`, GNU Prolog 1.4.5 as well. Where the two differ, the
 //! remark is `swi` or `gnu` for the one that is followed. Any other remark says why neither is.
 
-use oldt::{Answer, Engine, Options};
+use oldt::{Answer, Engine, Notation, Options};
 use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
@@ -47,20 +48,23 @@ impl Write for Printed {
     }
 }
 
-fn show(answer: &Answer) -> String {
-    let bound = answer.bindings().map(|(name, value)| (name, value.to_string())).filter(|(_, value)| value != "_");
+fn show(answer: &Answer, notation: Notation<'_>) -> String {
+    let bound = answer.bindings().map(|(name, value)| (name, notation.term(value))).filter(|(_, value)| value != "_");
     let shown: Vec<String> = bound
         .filter(|(name, _)| *name != "Folder")
         .map(|(name, value)| if name == "Thrown" { format!("! {value}") } else { format!("{name} = {value}") })
+        .chain(answer.pending_goals().iter().map(|goal| notation.term(goal)))
         .collect();
     if shown.is_empty() { "true".to_owned() } else { shown.join(", ") }
 }
 
 fn outcome(engine: &mut Engine, printed: &Printed, query: &str) -> String {
     let mut answers: Vec<String> = match engine.query(query) {
-        Ok(answers) => answers
-            .take(MAX_ANSWERS + 1)
-            .map(|answer| answer.map_or_else(|error| error.to_string(), |answer| show(&answer)))
+        Ok(mut answers) => (0..=MAX_ANSWERS)
+            .map_while(|_| {
+                let answer = answers.next()?;
+                Some(answer.map_or_else(|error| error.to_string(), |answer| show(&answer, answers.notation())))
+            })
             .collect(),
         Err(error) => vec![error.to_string()],
     };

@@ -1,7 +1,7 @@
 //! Files as people save them, loaded as programs and read as data.
 
 use super::{engine, x};
-use oldt::Severity;
+use oldt::{Error, Severity};
 
 const TEXT: &str = "% Cities. Two of them.\ncity('Zürich').\ncity(\n  café). % The last.\nlong('a\\\nb', \"c\nd\").\n";
 
@@ -80,7 +80,9 @@ fn errors_name_their_cause_and_spare_the_next_clause() {
         ("a(don't).", 6, "never closed"),
     ] {
         let mut engine = engine(false);
-        let found = engine.load_text("faulty", &format!("{text}\nnext(1).")).unwrap();
+        let Err(Error::Load(found)) = engine.load_text("faulty", &format!("{text}\nnext(1).")) else {
+            panic!("{text}")
+        };
         assert!(found.len() == 1 && found[0].message.contains(cause), "{text}: {found:?}");
         assert_eq!(found[0].location.as_ref().unwrap().column, column, "{text}");
         assert_eq!(x(&mut engine, "next(X)"), "1", "{text}");

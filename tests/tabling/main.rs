@@ -3,7 +3,7 @@
 mod datalog;
 mod routes;
 
-use oldt::{Engine, Options, Severity, TableMode};
+use oldt::{Engine, Options, TableMode};
 
 /// The value of `variable` in each answer.
 fn values(engine: &mut Engine, query: &str, variable: &str) -> Vec<String> {
@@ -20,8 +20,7 @@ fn engine(table_mode: TableMode, program: &str) -> Engine {
     let mut options = Options::default();
     (options.table_mode, options.max_inferences) = (table_mode, Some(10_000_000));
     let mut engine = Engine::with_options(&options);
-    let diagnostics = engine.load_text("random", program).unwrap();
-    assert!(diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error), "{diagnostics:?}");
+    engine.load_text("random", program).unwrap();
     engine
 }
 

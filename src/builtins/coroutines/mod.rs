@@ -34,7 +34,6 @@ const BUILTINS: &[Builtin] = &[
 ///
 /// If there are any it runs a query, which spoils every other heap cell that the caller holds. If not, the copy is
 /// `term` itself.
-#[allow(dead_code)]
 pub fn pending_goals(machine: &mut Machine, term: Cell) -> Result<(Cell, Vec<Cell>)> {
     if !machine.heap.subterms(term).any(|cell| cell.tag() == Tag::AttributedVar) {
         return Ok((term, Vec::new()));

@@ -1,0 +1,111 @@
+//! Splits what is typed into queries and commands.
+
+use super::commands::{self, Takes};
+use super::highlight::{Kind, tokens};
+use super::{INFER, RUN};
+use oldt::Engine;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input<'a> {
+    /// A prompt alone on a line, which switches to it.
+    Prompt(&'static str),
+    /// A colon and a word, which no goal starts with.
+    Command {
+        name: &'a str,
+        argument: &'a str,
+    },
+    Query(&'a str),
+}
+
+/// The text without the layout and comments at its start.
+pub fn skip_comments(text: &str) -> &str {
+    let is_skipped = |kind: Kind, token: &str| {
+        kind == Kind::Layout || kind == Kind::Comment && (token.starts_with('%') || token[2..].ends_with("*/"))
+    };
+    tokens(text).find(|&(kind, _, token)| !is_skipped(kind, token)).map_or("", |(_, start, _)| &text[start..])
+}
+
+/// The name of the command that a text starts with, and all that follows the name.
+pub fn command(text: &str) -> Option<(&str, &str)> {
+    // A line that is pasted from the manual has a prompt.
+    let text = text.strip_prefix(INFER).or(text.strip_prefix(RUN)).unwrap_or(text).trim_start_matches(' ');
+    let text = text.strip_prefix(':')?;
+    let length = text.find(|letter: char| !letter.is_ascii_alphabetic()).unwrap_or(text.len());
+    (length > 0).then(|| text.split_at(length))
+}
+
+/// The first input that is complete, and the text after it.
+pub fn first(text: &str) -> Option<(Input<'_>, &str)> {
+    let text = skip_comments(text);
+    let (line, after_line) = text.split_once('\n')?;
+    if let Some(prompt) =
+        [RUN, INFER].into_iter().find(|&prompt| line.trim_end().trim_end_matches('.').trim_end() == prompt)
+    {
+        return Some((Input::Prompt(prompt), after_line));
+    }
+    if let Some((name, rest)) = command(text) {
+        let takes_prolog = commands::find(name).is_some_and(|command| command.takes == Takes::Prolog);
+        let mut ends = rest.match_indices('\n').map(|(end, _)| end);
+        let (argument, after) = rest.split_at(ends.find(|&end| !takes_prolog || !goes_on(&rest[..end]))?);
+        return Some((Input::Command { name, argument: argument.trim() }, after));
+    }
+    let (query, after) = text.split_at(Engine::query_length(text)?);
+    // `why` is no operator, so a goal cannot start like this.
+    let goal = query.strip_prefix("why ").map(str::trim).filter(|goal| goal.starts_with(char::is_lowercase));
+    let goal = goal.filter(|_| query.parse::<oldt::Term>().is_err());
+    Some((goal.map_or(Input::Query(query), |argument| Input::Command { name: "why", argument }), after))
+}
+
+/// What is left when the input ends.
+pub fn last(text: &str) -> Option<Input<'_>> {
+    let text = skip_comments(text).trim_end();
+    let command = command(text).map(|(name, argument)| Input::Command { name, argument: argument.trim() });
+    command.or((!text.is_empty()).then_some(Input::Query(text)))
+}
+
+/// Whether nothing is left once all complete inputs are taken.
+pub fn is_complete(text: &str) -> bool {
+    let text = format!("{text}\n");
+    let mut rest = text.as_str();
+    while let Some((_, after)) = first(rest) {
+        rest = after;
+    }
+    skip_comments(rest).is_empty()
+}
+
+/// A goal without its prompt, its full stop and any comment after that.
+pub fn bare_goal(text: &str) -> &str {
+    let text = text.strip_prefix(INFER).or(text.strip_prefix(RUN)).unwrap_or(text);
+    last_token(text).map_or("", |(start, token)| &text[..if token == "." { start } else { start + token.len() }]).trim()
+}
+
+pub fn has_full_stop(text: &str) -> bool {
+    last_token(text).is_some_and(|(_, token)| token == ".")
+}
+
+fn last_token(text: &str) -> Option<(usize, &str)> {
+    let words = tokens(text).filter(|(kind, ..)| !matches!(kind, Kind::Layout | Kind::Comment));
+    words.last().map(|(_, start, token)| (start, token))
+}
+
+/// A command's goal needs no full stop, so it ends with its line unless it is plainly unfinished.
+fn goes_on(text: &str) -> bool {
+    let depth: i32 =
+        tokens(text).map(|(kind, ..)| i32::from(kind == Kind::Open) - i32::from(kind == Kind::Close)).sum();
+    let last = last_token(text).map_or("", |(_, token)| token);
+    last != "." && (depth > 0 || matches!(last, "," | ";" | ":-" | "-->" | "->" | "=>"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_command_ends_with_its_line_unless_its_clause_goes_on() {
+        let add = |argument| Input::Command { name: "add", argument };
+        assert_eq!(first("% note\n:add p(1)\nq.\n"), Some((add("p(1)"), "\nq.\n")));
+        assert_eq!(first(":add p :-\n q,\n"), None);
+        assert_eq!(first("?- :add p :-\n q.\n"), Some((add("p :-\n q."), "\n")));
+        assert_eq!(first(":- p.\n"), Some((Input::Query(":- p."), "\n")));
+    }
+}

@@ -1,0 +1,139 @@
+//! The read-eval-print loop, at a terminal or on piped input.
+
+mod commands;
+mod editor;
+mod help;
+mod highlight;
+mod input;
+mod insight;
+
+use crate::arguments::Format;
+use crate::render::{bindings_text, print};
+use crate::session::{Halt, Outcome, Session};
+use colored::Colorize;
+use editor::Editor;
+use input::Input;
+use rustyline::error::ReadlineError;
+use std::io::{BufRead, IsTerminal};
+
+const RUN: &str = "?-";
+pub const INFER: &str = "??-";
+
+/// A moment for each of thousands of piped queries would add up.
+const MAX_PIPED_EXPLANATIONS: usize = 20;
+
+pub fn run(session: &mut Session) -> Result<(), Halt> {
+    let mut repl =
+        Repl { session, prompt: RUN, unfinished: String::new(), last_inference: None, last_trace: None, failures: 0 };
+    match std::io::stdin().is_terminal().then(Editor::new) {
+        Some(Ok(editor)) => repl.read_terminal(editor),
+        _ => repl.read_pipe(),
+    }
+}
+
+struct Repl<'a> {
+    session: &'a mut Session,
+    prompt: &'static str,
+    /// Input that is not complete yet.
+    unfinished: String,
+    /// The last query, if it was a `??-` one.
+    last_inference: Option<String>,
+    last_trace: Option<oldt::Trace>,
+    /// How many `?-` queries have failed.
+    failures: usize,
+}
+
+impl Repl<'_> {
+    fn read_pipe(&mut self) -> Result<(), Halt> {
+        let mut line = Vec::new();
+        // The lock is let go after each line, since a query may read standard input too.
+        while std::io::stdin().lock().read_until(b'\n', &mut line).is_ok_and(|length| length > 0) {
+            self.take(&String::from_utf8_lossy(&line))?;
+            line.clear();
+        }
+        self.take("\n")?;
+        let rest = std::mem::take(&mut self.unfinished);
+        input::last(&rest).map_or(Ok(()), |input| self.obey(input))
+    }
+
+    fn read_terminal(&mut self, mut editor: Editor) -> Result<(), Halt> {
+        self.session.is_attended = true;
+        let interrupter = self.session.engine.interrupter();
+        let _ = ctrlc::set_handler(move || interrupter.interrupt());
+        let version = env!("CARGO_PKG_VERSION");
+        let banner = format!("oldt {version}: `Goal.` runs it, `??- Goal.` infers what it does, `:help` tells more.");
+        print(format_args!("{}\n", banner.dimmed()));
+        loop {
+            let prompt = format!("{} ", self.prompt);
+            let colored = if self.prompt == RUN { prompt.green() } else { prompt.magenta() }.bold().to_string();
+            match editor.read(&prompt, &colored, self.session.engine.predicate_names()) {
+                Ok(text) if text.trim().is_empty() => {}
+                Ok(text) => {
+                    self.take(&(text + "\n"))?;
+                    self.unfinished.clear();
+                    print("\n");
+                }
+                Err(ReadlineError::Interrupted) => {}
+                Err(ReadlineError::Eof) => return Ok(()),
+                Err(error) => {
+                    self.session.messages.complain(&format!("cannot read from the terminal: {error}"));
+                    return Err(Halt(2));
+                }
+            }
+        }
+    }
+
+    /// Obeys every input that `text` completes.
+    fn take(&mut self, text: &str) -> Result<(), Halt> {
+        let all = std::mem::take(&mut self.unfinished) + text;
+        let mut rest = all.as_str();
+        while let Some((input, after)) = input::first(rest) {
+            self.obey(input)?;
+            rest = after;
+        }
+        self.unfinished = rest.to_owned();
+        Ok(())
+    }
+
+    fn obey(&mut self, input: Input<'_>) -> Result<(), Halt> {
+        match input {
+            Input::Prompt(prompt) => self.prompt = prompt,
+            Input::Command { name, argument } => commands::run(self, name, argument)?,
+            Input::Query(query) => self.answer(query)?,
+        }
+        let tabled = self.session.engine.take_newly_tabled();
+        if !tabled.is_empty() {
+            self.session.messages.note(&format!("tabled {} without a declaration (see --table)", tabled.join(", ")));
+        }
+        Ok(())
+    }
+
+    /// A query with the `??-` that the prompt gives it.
+    fn prefixed(&self, query: &str) -> String {
+        let is_plain = self.prompt == RUN || query.starts_with(RUN) || query.starts_with(INFER) || query == "halt.";
+        if is_plain { query.to_owned() } else { format!("{INFER} {query}") }
+    }
+
+    fn answer(&mut self, query: &str) -> Result<(), Halt> {
+        let query = self.prefixed(query);
+        let outcome = self.session.ask(&query)?;
+        if outcome == Outcome::Error && commands::find(query.trim_end_matches('.')).is_some() {
+            self.session.messages.note(&format!("the command is `:{}`", query.trim_end_matches('.')));
+        }
+        if outcome == Outcome::False && !query.starts_with(INFER) {
+            self.explain_failure(&query);
+        }
+        self.last_inference = query.starts_with(INFER).then_some(query);
+        Ok(())
+    }
+
+    fn explain_failure(&mut self, query: &str) {
+        self.failures += 1;
+        if self.session.format == Format::Text
+            && (self.session.is_attended || self.failures <= MAX_PIPED_EXPLANATIONS)
+            && let Some(reason) = self.session.engine.explain_failure(query)
+        {
+            print(bindings_text(format_args!("% {reason}\n")));
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Calls a closure, and backtracks into its iterator.
+
+use super::interface::{Interface, is_input, is_output};
+use super::{Closure, Closures, Rows};
+use crate::analysis::Mode;
+use crate::engine::channels::shielded;
+use crate::engine::term::{Export, Import};
+use crate::engine::{self, HostError, Term, TermView};
+use crate::machine::Machine;
+use crate::term::{Cell, Error, ErrorKind, Result, atom};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+/// The iterators of calls that have left a choice point, oldest first.
+///
+/// Nothing tells when a cut takes a choice point away. Its iterator goes once the choice stack is seen to be no higher.
+#[derive(Default)]
+struct Suspended(Vec<Call>);
+
+struct Call {
+    /// The height of the choice stack under its choice point.
+    level: usize,
+    closure: Arc<Closure>,
+    rows: Rows,
+}
+
+/// Once no query is running.
+pub fn drop_iterators(machine: &mut Machine) {
+    drop_from(machine, 0);
+}
+
+fn drop_from(machine: &mut Machine, level: usize) {
+    let calls = &mut machine.state::<Suspended>().0;
+    while let Some(call) = calls.pop_if(|call| call.level >= level) {
+        shielded(|| drop(call));
+    }
+}
+
+pub fn call(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (callee, level) = (machine.callee(), machine.choice_count());
+    let closure = machine.inherited::<Closures>().0[&callee].clone();
+    let interface = &closure.interface;
+    if !interface.is_instantiated(&machine.heap, arguments) {
+        return Err(Error::instantiation());
+    }
+    let mut export = Export::lettered(&machine.heap, &machine.program.atoms);
+    let inputs: Vec<Term> = interface.positions(is_input).map(|position| export.term(arguments[position])).collect();
+    if export.is_cyclic {
+        return Err(Error::representation("acyclic_term"));
+    }
+    let variables = export.variables;
+    let variables = returnable(machine, interface, arguments, variables);
+    drop_from(machine, level);
+    let rows = guarded(machine, || (closure.function)(&inputs))?;
+    let must_succeed = interface.must_succeed;
+    answer(machine, Call { level, closure, rows }, arguments, variables, must_succeed)
+}
+
+/// The list of what the variables of the inputs stand for when they come back in an output.
+fn returnable(machine: &mut Machine, interface: &Interface, arguments: &[Cell], mut variables: Vec<Cell>) -> Cell {
+    if !interface.signature.is_empty() && !variables.is_empty() {
+        // The signature promises that an `@` argument never gets bound, so an output gets a copy of it.
+        let open = interface.positions(|mode| is_input(mode) && mode != Mode::Untouched);
+        let open: rustc_hash::FxHashSet<Cell> = open.flat_map(|nth| machine.heap.variables(arguments[nth])).collect();
+        variables.iter_mut().filter(|cell| !open.contains(cell)).for_each(|cell| *cell = machine.heap.new_var());
+    }
+    machine.heap.list(variables)
+}
+
+fn redo(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
+    drop_from(machine, state[0].to_size() + 1);
+    let Some(call) = machine.state::<Suspended>().0.pop() else { return Ok(false) };
+    let arguments = machine.heap.arguments(state[1]).to_vec();
+    answer(machine, call, &arguments, state[2], false)
+}
+
+fn answer(machine: &mut Machine, mut call: Call, arguments: &[Cell], variables: Cell, is_owed: bool) -> Result<bool> {
+    let closure = call.closure.clone();
+    let interface = &closure.interface;
+    let level = call.level;
+    let (row, unfinished) = guarded(machine, move || {
+        let row = call.rows.next().transpose()?;
+        let may_have_more = row.is_some() && call.rows.size_hint().1 != Some(0);
+        Ok((row, may_have_more.then_some(call)))
+    })?;
+    let Some(row) = row else {
+        return if is_owed { Err(breach(machine, interface, "there is no answer")) } else { Ok(false) };
+    };
+    if row.len() != interface.positions(is_output).count() {
+        return Err(breach(machine, interface, &format!("the number of outputs is {}", row.len())));
+    }
+    if let Some(call) = unfinished {
+        machine.state::<Suspended>().0.push(call);
+        let arguments = machine.heap.compound(atom::TUPLE, arguments);
+        machine.push_redo(redo, &[Cell::size(level), arguments, variables]);
+    }
+    let known: Vec<(String, Cell)> = (0..).map(Export::letter).zip(machine.heap.elements(variables)).collect();
+    let mut import = Import::default();
+    known.iter().for_each(|(name, variable)| import.bind(name, *variable));
+    for (position, output) in interface.positions(is_output).zip(&row) {
+        let output = import.add(output, &mut machine.heap, &mut machine.program.atoms)?;
+        if !machine.unify(arguments[position], output) {
+            return Ok(false);
+        }
+    }
+    match interface.misfit(&machine.heap, arguments) {
+        Some(position) => Err(breach(machine, interface, &format!("argument {} is of another type", position + 1))),
+        None => machine.reserve(0).map(|()| true),
+    }
+}
+
+/// Runs the host's code, and makes an exception of its error or panic.
+fn guarded<T>(machine: &mut Machine, work: impl FnOnce() -> std::result::Result<T, HostError>) -> Result<T> {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(Ok(made)) => Ok(made),
+        Ok(Err(error)) => Err(exception(machine, engine::Error::from_host(error))),
+        Err(panic) => {
+            let message = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+            Err(system_error(machine, &format!("panic: {}", message.unwrap_or("no message"))))
+        }
+    }
+}
+
+fn exception(machine: &mut Machine, error: engine::Error) -> Error {
+    let mut import = |term: &Term| Import::default().add(term, &mut machine.heap, &mut machine.program.atoms);
+    let made = match error {
+        engine::Error::Exception { term: found, .. } | engine::Error::Type { found, .. }
+            if matches!(found.view(), TermView::Variable(_)) =>
+        {
+            Ok(Error::instantiation())
+        }
+        engine::Error::Exception { term, .. } => import(&term).map(|ball| ErrorKind::Ball(ball).into()),
+        engine::Error::Type { expected, found } => {
+            import(&Term::compound("type_error", [expected.into(), found])).map(Error::formal)
+        }
+        other => Ok(system_error(machine, &other.to_string())),
+    };
+    made.unwrap_or_else(|error| error)
+}
+
+fn breach(machine: &mut Machine, interface: &Interface, fault: &str) -> Error {
+    system_error(machine, &format!("{fault}, against the signature {}", interface.signature))
+}
+
+fn system_error(machine: &mut Machine, message: &str) -> Error {
+    let message = machine.heap.string(message);
+    Error::formal(machine.compound("system_error", &[message]))
+}

@@ -1,0 +1,59 @@
+//! Why a query that has failed had to.
+
+use super::{Engine, Term, TermView};
+use crate::analysis;
+use crate::program::ModuleId;
+use crate::term::Functor;
+use std::time::Duration;
+
+/// Less than a person notices.
+const PATIENCE: Duration = Duration::from_millis(40);
+
+impl Engine {
+    /// One line that says where a goal dies, if inference shows within a moment that it can never succeed.
+    ///
+    /// There is none for a goal that speaks for itself: one that ends in `fail`, or calls only built-ins.
+    ///
+    /// ```
+    /// let mut engine = oldt::Engine::new();
+    /// engine.load_text("paint", "colour(red).\npaint(C) :- colour(C), integer(C).")?;
+    /// assert!(!engine.run("paint(_)")?);
+    /// assert!(engine.explain_failure("paint(_)").unwrap().ends_with("at paint:2"));
+    /// assert_eq!(engine.explain_failure("colour(_)"), None);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn explain_failure(&mut self, goal: &str) -> Option<String> {
+        let goal = goal.trim_start().trim_start_matches("?-");
+        let term = self.read_goal(goal).ok()?;
+        // An analysis would take `::` for a description, and not for part of a term.
+        if goal.contains("::") || term.name() == Some("using") || self.speaks_for_itself(&term) {
+            return None;
+        }
+        let read = self.read_query(goal, None).ok()?;
+        let query = analysis::Query::new(&mut self.machine.program, read).ok()?;
+        self.machine.begin_task();
+        let inference = self.machine.with_budget(u64::MAX, PATIENCE, |machine| analysis::infer(machine, &query));
+        inference.ok()?.filter(|inference| !inference.succeeds)?.notes.into_iter().next()
+    }
+
+    fn speaks_for_itself(&self, goal: &Term) -> bool {
+        let program = &self.machine.program;
+        let is_built_in = |goal: &Term| {
+            let name = goal.name().and_then(|name| program.atoms.find(name));
+            name.map(|name| Functor::new(name, goal.arguments().len())).is_some_and(|functor| {
+                let is_defined_in = |module| program.find(module, functor).is_some_and(|id| program[id].is_defined());
+                is_defined_in(ModuleId::SYSTEM) && !is_defined_in(ModuleId::USER)
+            })
+        };
+        let (mut work, mut has_only_built_ins) = (vec![goal], true);
+        while let Some(goal) = work.pop() {
+            match goal.view() {
+                TermView::Atom("fail" | "false") => return true,
+                TermView::Compound("," | ";" | "->" | "*->", parts @ [_, _]) => work.extend(parts),
+                TermView::Compound(":" | "once", [.., inner]) => work.push(inner),
+                _ => has_only_built_ins &= is_built_in(goal),
+            }
+        }
+        has_only_built_ins
+    }
+}

@@ -1,0 +1,124 @@
+//! Giving an engine its program.
+
+use super::term::Import;
+use super::{Engine, Error, IntoRow, Term, closures};
+use crate::builtins::host::Diagnostic;
+use crate::builtins::{io, loading};
+use crate::machine::Machine;
+use crate::program::{Definition, ModuleId, PredicateId};
+use crate::syntax::Source;
+use crate::term::{self, Functor, Store};
+use std::path::Path;
+
+impl Engine {
+    /// Loads a file, in place of what it defined if it has been loaded before. This needs no system access.
+    ///
+    /// It returns the warnings. A faulty clause or directive does not end loading, but makes it an [`Error::Load`].
+    pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
+        self.load(|machine| loading::load_file(machine, path.as_ref()))
+    }
+
+    /// Like [`load_file`](Self::load_file), for a text. `name` stands for its file.
+    ///
+    /// ```
+    /// let mut engine = oldt::Engine::new();
+    /// let warnings = engine.load_text("rules", "first(X, [X|Rest]).")?;
+    /// assert_eq!(warnings[0].to_string(), "rules:1:13: warning: singleton variable Rest");
+    ///
+    /// let Err(oldt::Error::Load(diagnostics)) = engine.load_text("rules", "ok.\nbroken(.") else { panic!() };
+    /// assert_eq!(diagnostics[0].location.as_ref().unwrap().line, 2);
+    /// assert!(engine.run("ok")?);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn load_text(&mut self, name: &str, text: &str) -> Result<Vec<Diagnostic>, Error> {
+        self.load(|machine| loading::load_source(machine, ModuleId::USER, Source::new(name, text.to_owned())))
+    }
+
+    /// Like [`load_text`](Self::load_text), but the clauses go after those that their predicates have, and replace none.
+    pub fn add_clauses(&mut self, name: &str, text: &str) -> Result<Vec<Diagnostic>, Error> {
+        self.load(|machine| loading::extend(machine, Source::new(name, text.to_owned())))
+    }
+
+    /// Loads again each file that has changed, and returns their names. Any warnings are left for
+    /// [`take_diagnostics`](Self::take_diagnostics).
+    pub fn reload(&mut self) -> Result<Vec<String>, Error> {
+        self.change_program(loading::reload_changed)
+    }
+
+    fn load(&mut self, load: impl FnOnce(&mut Machine) -> term::Result<()>) -> Result<Vec<Diagnostic>, Error> {
+        self.change_program(load).map(|()| self.take_diagnostics())
+    }
+
+    fn change_program<T>(&mut self, change: impl FnOnce(&mut Machine) -> term::Result<T>) -> Result<T, Error> {
+        self.channels.forget_diagnostics();
+        self.machine.begin_task();
+        let outcome = change(&mut self.machine);
+        closures::drop_iterators(&mut self.machine);
+        io::flush(&mut self.machine);
+        let made = outcome.map_err(|error| Error::from_machine(&mut self.machine, &error))?;
+        if self.channels.has_errors() { Err(Error::Load(self.take_diagnostics())) } else { Ok(made) }
+    }
+
+    /// Adds a fact `name(...)` for each row, as `assertz/1` would, without parsing. On an error it adds none.
+    ///
+    /// The predicate becomes dynamic, even if there are no rows, unless the rows are `Vec`s, whose type tells no arity.
+    ///
+    /// ```
+    /// let mut engine = oldt::Engine::new();
+    /// engine.add_facts("square", (1..=1000).map(|n| (n, n * n)))?;
+    /// assert_eq!(engine.query("square(N, 144)")?.next().unwrap()?.value::<i32>("N")?, 12);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn add_facts<R: IntoRow>(&mut self, name: &str, rows: impl IntoIterator<Item = R>) -> Result<(), Error> {
+        let machine = &mut *self.machine;
+        let (mut arity, mut facts, mut cells) = (R::LENGTH, Vec::new(), 0);
+        for row in rows {
+            let row = row.into_row().map_err(Error::from_host)?;
+            let (first, own) = (*arity.get_or_insert(row.len()), row.len());
+            if own != first {
+                return Err(Error::Invalid(format!("row {} of {name}/{first} has length {own}", facts.len() + 1)));
+            }
+            let mut store = Store::with_capacity(own + 2);
+            let imported = Import::default().add(&Term::compound(name, row), &mut store, &mut machine.program.atoms);
+            cells += store.len() + CELLS_PER_CLAUSE;
+            imported.and_then(|_| machine.reserve(cells)).map_err(|error| Error::from_machine(machine, &error))?;
+            facts.push(term::Term { store });
+        }
+        let Some(arity) = arity else { return Ok(()) };
+        let functor = Functor::new(machine.program.atoms.intern(name), arity);
+        let outcome = add_all(machine, functor, facts);
+        machine.synchronize();
+        outcome.map_err(|error| Error::from_machine(machine, &error))
+    }
+}
+
+/// Roughly what a clause takes besides its term.
+const CELLS_PER_CLAUSE: usize = 12;
+
+fn add_all(machine: &mut Machine, functor: Functor, facts: Vec<term::Term>) -> term::Result<()> {
+    let predicate = dynamic_predicate(machine, functor)?;
+    for mut fact in facts {
+        let made = machine.program.make_clause(&mut fact, ModuleId::USER);
+        let (_, clause) = made.map_err(|error| error.moved(&fact.store, &mut machine.heap))?;
+        machine.add_clause(predicate, clause, false);
+    }
+    Ok(())
+}
+
+fn dynamic_predicate(machine: &mut Machine, functor: Functor) -> term::Result<PredicateId> {
+    let program = &mut machine.program;
+    if let Some(Definition::Imported(target)) = program.find(ModuleId::USER, functor).map(|own| program[own].definition)
+        && program[target].is_dynamic
+    {
+        return Ok(target);
+    }
+    let predicate = program.define(&mut machine.heap, ModuleId::USER, functor)?;
+    if !program[predicate].is_dynamic {
+        if program[predicate].source.is_some() || program[predicate].definition != Definition::Clauses {
+            return Err(term::Error::permission("modify", "static_procedure", machine.heap.indicator(functor)));
+        }
+        program.make_dynamic(predicate);
+    }
+    machine.synchronize();
+    Ok(predicate)
+}

@@ -1,0 +1,208 @@
+//! What to ask an engine.
+
+use super::term::Import;
+use super::{Answers, Engine, Error, IntoRow, Term};
+use crate::machine::Machine;
+use crate::term::{self, Cell, Store};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// A goal to run, and any limits of its own. It is made from text, from a [`Term`], or by [`Prepared::with`].
+///
+/// ```
+/// use oldt::{Engine, Error, Limit, Query};
+///
+/// let outcome = Engine::new().run(Query::from("repeat, fail").max_inferences(1000));
+/// assert_eq!(outcome, Err(Error::Stopped(Limit::Inferences)));
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Query {
+    goal: Goal,
+    limits: OwnLimits,
+}
+
+#[derive(Clone, Debug)]
+enum Goal {
+    Text(String),
+    Term(Term),
+    Prepared(Prepared, Result<Vec<Term>, Error>),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct OwnLimits {
+    memory: Option<usize>,
+    inferences: Option<u64>,
+    time: Option<Duration>,
+}
+
+/// A goal that has been read once, and takes values for its parameters: see [`Engine::prepare`].
+///
+/// It belongs to no engine, so threads can share it.
+#[derive(Clone, Debug)]
+pub struct Prepared {
+    goal: Term,
+    parameters: Arc<[String]>,
+}
+
+impl Query {
+    fn new(goal: Goal) -> Self {
+        Self { goal, limits: OwnLimits::default() }
+    }
+
+    /// In place of [`Options::max_memory`](super::Options::max_memory). The loaded program counts too.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.limits.memory = Some(bytes);
+        self
+    }
+
+    /// In place of [`Options::max_inferences`](super::Options::max_inferences).
+    pub fn max_inferences(mut self, inferences: u64) -> Self {
+        self.limits.inferences = Some(inferences);
+        self
+    }
+
+    /// In place of [`Options::timeout`](super::Options::timeout).
+    pub fn timeout(mut self, time: Duration) -> Self {
+        self.limits.time = Some(time);
+        self
+    }
+}
+
+impl From<String> for Query {
+    fn from(text: String) -> Self {
+        Self::new(Goal::Text(text))
+    }
+}
+
+impl From<&String> for Query {
+    fn from(text: &String) -> Self {
+        text.clone().into()
+    }
+}
+
+impl From<&str> for Query {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<Term> for Query {
+    fn from(goal: Term) -> Self {
+        Self::new(Goal::Term(goal))
+    }
+}
+
+impl From<&Term> for Query {
+    fn from(goal: &Term) -> Self {
+        goal.clone().into()
+    }
+}
+
+impl Prepared {
+    /// The query in which the parameters have these values. A wrong number of them is an error when it is run.
+    pub fn with(&self, values: impl IntoRow) -> Query {
+        Query::new(Goal::Prepared(self.clone(), values.into_row().map_err(Error::from_host)))
+    }
+}
+
+impl OwnLimits {
+    /// Begins a task under these limits, and returns the memory limit to go back to. The others are only read here.
+    pub(super) fn begin_task(self, machine: &mut Machine) -> Option<usize> {
+        let limits = &mut machine.limits;
+        let usual = (limits.inferences, limits.time);
+        (limits.inferences, limits.time) = (self.inferences.or(usual.0), self.time.or(usual.1));
+        machine.begin_task();
+        (machine.limits.inferences, machine.limits.time) = usual;
+        self.memory.map(|bytes| std::mem::replace(&mut machine.limits.memory, bytes))
+    }
+}
+
+impl Engine {
+    /// Starts a query. Its answers are computed as they are asked for. In text, the `?-` and the full stop are optional.
+    ///
+    /// ```
+    /// use oldt::{Engine, Term};
+    ///
+    /// let mut engine = Engine::new();
+    /// let first = engine.query("between(1, inf, N), N * N > 50")?.next().unwrap()?;
+    /// assert_eq!(first.value::<u32>("N")?, 8);
+    ///
+    /// let goal = Term::compound("member", [Term::variable("X"), Term::list(["a", "b"])]);
+    /// assert_eq!(engine.query(goal)?.count(), 2);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn query(&mut self, query: impl Into<Query>) -> Result<Answers<'_>, Error> {
+        let Query { goal, limits } = query.into();
+        let (goal, parameters, values) = match goal {
+            Goal::Text(text) => (self.read_goal(&text)?, Arc::default(), Vec::new()),
+            Goal::Term(goal) => (goal, Arc::default(), Vec::new()),
+            Goal::Prepared(Prepared { goal, parameters }, values) => (goal, parameters, values?),
+        };
+        if values.len() != parameters.len() {
+            let (names, given) = (parameters.join(", "), values.len());
+            return Err(Error::Invalid(format!("the parameters are [{names}], but the number of values is {given}")));
+        }
+        self.channels.forget_diagnostics();
+        let machine = &mut *self.machine;
+        match instantiate(machine, &goal, &parameters, &values) {
+            Ok((goal, variables)) => Ok(Answers::new(machine, goal, variables, limits)),
+            Err(error) => Err(Error::from_machine(machine, &error)),
+        }
+    }
+
+    /// Runs a goal until its first true answer, and tells whether there was one. An undefined answer does not count.
+    pub fn run(&mut self, goal: impl Into<Query>) -> Result<bool, Error> {
+        let mut answers = self.query(goal)?;
+        while answers.advance()? {
+            if answers.undefined().is_none() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Reads a goal in which the variables named in `parameters` will be given values.
+    ///
+    /// A value is data whatever its text is, so it cannot change the goal, unless the goal itself calls it.
+    ///
+    /// ```
+    /// let mut engine = oldt::Engine::new();
+    /// let length = engine.prepare("atom_length(Text, N)", &["Text"])?;
+    /// let answer = engine.query(length.with(["x), halt, (x"]))?.next().unwrap()?;
+    /// assert_eq!(answer.to_string(), "N = 12");
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn prepare(&mut self, text: &str, parameters: &[&str]) -> Result<Prepared, Error> {
+        let (goal, mut import) = (self.read_goal(text)?, Import::default());
+        let imported = import.add(&goal, &mut Store::default(), &mut self.machine.program.atoms);
+        imported.map_err(|error| Error::from_machine(&mut self.machine, &error))?;
+        for (position, &name) in parameters.iter().enumerate() {
+            if name == super::term::ANONYMOUS || import.variables.iter().all(|&(own, _)| own != name) {
+                return Err(Error::Invalid(format!("the query has no variable `{name}`")));
+            }
+            if parameters[..position].contains(&name) {
+                return Err(Error::Invalid(format!("the parameter `{name}` is listed twice")));
+            }
+        }
+        Ok(Prepared { parameters: parameters.iter().map(|&name| name.to_owned()).collect(), goal })
+    }
+}
+
+/// Puts a goal on the heap, and returns it with the variables that its answers show.
+fn instantiate(
+    machine: &mut Machine,
+    goal: &Term,
+    parameters: &[String],
+    values: &[Term],
+) -> term::Result<(Cell, Vec<(String, Cell)>)> {
+    let (heap, atoms) = (&mut machine.heap, &mut machine.program.atoms);
+    // The variables of a value are apart from those of the goal.
+    let (mut of_goal, mut of_values) = (Import::default(), Import::default());
+    for (name, value) in parameters.iter().zip(values) {
+        of_goal.bind(name, of_values.add(value, heap, atoms)?);
+    }
+    let goal = of_goal.add(goal, heap, atoms)?;
+    let shown = of_goal.variables.into_iter().filter(|(name, _)| !name.starts_with('_'));
+    Ok((goal, shown.map(|(name, variable)| (name.to_owned(), variable)).collect()))
+}

@@ -1,0 +1,155 @@
+//! Watching a query: the ports of its calls, and what it does with tables.
+
+use super::Engine;
+use super::channels::shielded;
+use crate::builtins::io;
+use crate::machine::{Machine, Native};
+use crate::program::{ModuleId, PredicateId, Purity, Summary};
+use crate::syntax::{WriteOptions, variable_letter};
+use crate::term::{Cell, Functor, Result};
+use std::fmt;
+
+/// The most solutions that a trace's table shows for a key.
+const MAX_SOLUTIONS: usize = 50;
+
+/// Deeper calls are told by a number.
+const MAX_INDENT: usize = 20;
+
+/// What a trace has seen of tables. The layout of these texts is for people, and may change.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// A line `key : [solution, ...]` for each table that was used.
+    pub solution_table: String,
+    /// The tree of solution nodes, lookup nodes and exits, in Graphviz's DOT language.
+    pub search_tree: String,
+}
+
+/// The size of all tables. It displays as one line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// How many tables there are.
+    pub tables: usize,
+    /// How many answers they hold.
+    pub answers: usize,
+    /// The memory that they take.
+    pub bytes: usize,
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "tables: {}, answers: {}, memory: {} MiB", self.tables, self.answers, self.bytes >> 20)
+    }
+}
+
+type Sink = Box<dyn FnMut(&str) + Send>;
+
+#[derive(Default)]
+struct Tracer {
+    sink: Option<Sink>,
+    depth: usize,
+}
+
+impl Engine {
+    /// Gives `sink` a line for each step of the following queries, until [`stop_trace`](Self::stop_trace).
+    ///
+    /// A call of one of the program's own predicates has the ports Call, Exit, Redo, Fail and Exception. Within a tabled
+    /// call the steps are solution nodes, lookup nodes and exits. Tables are abolished first, so that these can be seen.
+    ///
+    /// ```
+    /// let mut engine = oldt::Engine::new();
+    /// engine.load_text("colours", "colour(red). colour(green).")?;
+    /// let (sender, lines) = std::sync::mpsc::channel();
+    /// engine.start_trace(move |line| drop(sender.send(line.to_owned())));
+    /// engine.run("colour(green)")?;
+    /// engine.stop_trace();
+    /// assert_eq!(Vec::from_iter(lines), ["Call: colour(green)", "Exit: colour(green)"]);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn start_trace(&mut self, sink: impl FnMut(&str) + Send + 'static) {
+        self.machine.abolish_all_tables();
+        self.machine.state::<Tracer>().sink = Some(Box::new(sink));
+        self.machine.start_table_trace(Some(Box::new(emit)));
+        resume(&mut self.machine);
+    }
+
+    /// Ends the trace.
+    pub fn stop_trace(&mut self) -> Trace {
+        let machine = &mut *self.machine;
+        if machine.state::<Tracer>().sink.take().is_none() {
+            return Trace::default();
+        }
+        let trace =
+            Trace { solution_table: machine.traced_table_text(MAX_SOLUTIONS), search_tree: machine.search_tree() };
+        machine.stop_table_trace();
+        machine.observe(None);
+        trace
+    }
+
+    /// A line `key : [solution, ...]` for each table, with at most so many solutions, and a line with their size. The
+    /// layout is for people, and may change.
+    pub fn solution_table(&self, max_solutions: usize) -> String {
+        self.machine.solution_table_text(max_solutions)
+    }
+
+    /// Calls `handler` twice a second, once a query has been filling tables for two seconds.
+    pub fn on_progress(&mut self, mut handler: impl FnMut(&Progress) + Send + 'static) {
+        self.machine.on_table_progress(Some(Box::new(move |now| {
+            shielded(|| handler(&Progress { tables: now.tables, answers: now.answers, bytes: now.bytes }));
+        })));
+    }
+}
+
+/// A query that was stopped has left its calls by no port.
+pub fn resume(machine: &mut Machine) {
+    if machine.state::<Tracer>().sink.is_some() {
+        machine.state::<Tracer>().depth = 0;
+        let observer = observer(machine);
+        machine.observe(Some(observer));
+    }
+}
+
+/// It is defined at the first trace, so that other engines do not pay for it.
+fn observer(machine: &mut Machine) -> PredicateId {
+    let functor = Functor::new(machine.program.atoms.intern("$traced"), 2);
+    if machine.program.system_predicate(functor).is_none() {
+        let choices = Native::Called(|m, a| Ok(m.unify(a[0], Cell::size(m.choice_count()))));
+        let call = Native::Control(|m, a| m.enter_unobserved(PredicateId::from_cell(a[0]), a[1]));
+        for (name, arity, native) in
+            [("$port", 3, Native::Called(port)), ("$choices", 1, choices), ("$traced_call", 2, call)]
+        {
+            machine.define_native(name, arity, Summary { signature: "", purity: Purity::Effect }, native);
+        }
+        machine.program.load_embedded(ModuleId::SYSTEM, include_str!("trace.pl"));
+    }
+    machine.program.local(ModuleId::SYSTEM, functor)
+}
+
+fn port(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (program, heap, goal) = (&machine.program, &machine.heap, arguments[2]);
+    let name = arguments[0].as_atom().map_or("", |name| program.atoms.name(name));
+    let is_entering = matches!(name, "Call" | "Redo");
+    let names =
+        heap.variables(goal).into_iter().zip(0..).map(|(cell, nth)| (cell, format!("_{}", variable_letter(nth))));
+    let options = WriteOptions { max_depth: 12, max_length: 400, names: names.collect(), ..WriteOptions::quoted() };
+    let line = format!("{name}: {}", program.write(heap, goal, &options));
+    machine.state::<Tracer>().depth -= usize::from(!is_entering && machine.state::<Tracer>().depth > 0);
+    emit(machine, &line);
+    machine.state::<Tracer>().depth += usize::from(is_entering);
+    // A lookup node is resumed many times and never redone, so boxes make no sense within a table.
+    if machine.is_tabled(PredicateId::from_cell(arguments[1])) {
+        let observer = (!is_entering).then(|| observer(machine));
+        machine.observe(observer);
+    }
+    Ok(true)
+}
+
+fn emit(machine: &mut Machine, lines: &str) {
+    // Whatever the program wrote before should appear before.
+    io::flush(machine);
+    let Tracer { sink: Some(sink), depth } = machine.state() else { return };
+    let number = if *depth > MAX_INDENT { format!("[{depth}] ") } else { String::new() };
+    let indent = "  ".repeat(MAX_INDENT.min(*depth));
+    shielded(|| lines.lines().for_each(|line| sink(&format!("{indent}{number}{line}"))));
+}
