@@ -36,3 +36,7 @@ pub use engine::*;
 pub use program::TableMode;
 pub use syntax::Location;
 pub use term::Limit;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;

@@ -12,6 +12,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// At a terminal, a longer value is abbreviated.
 const MAX_VALUE_LENGTH: usize = 600;
 
+/// The code of a diagnostic that belongs under the error that it explains.
+const TABLE_GROWTH: &str = "table-growth";
+
+const ANSWER_KEYS: &str = "   % `;` next, `a` all, `w` in full, Enter stop";
+
 /// In the order of their exit statuses.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
@@ -30,6 +35,7 @@ pub struct Session {
     has_load_errors: Arc<AtomicBool>,
     /// A person reads each answer, and says whether to go on.
     pub is_attended: bool,
+    has_shown_keys: bool,
     last_answer: Option<Answer>,
 }
 
@@ -54,7 +60,9 @@ impl Session {
         }
         engine.on_diagnostic(move |diagnostic| {
             seen.fetch_or(diagnostic.severity == Severity::Error, Ordering::Relaxed);
-            messages.diagnostic(diagnostic);
+            if diagnostic.code != TABLE_GROWTH {
+                messages.diagnostic(diagnostic);
+            }
         });
         Self {
             engine,
@@ -62,6 +70,7 @@ impl Session {
             format: arguments.shared.format,
             has_load_errors,
             is_attended: false,
+            has_shown_keys: false,
             last_answer: None,
         }
     }
@@ -123,7 +132,7 @@ impl Session {
             let mut unprinted = render::bindings_text(&text);
             while answers.may_have_more() && wish != Wish::All {
                 print(std::mem::take(&mut unprinted));
-                wish = read_wish();
+                wish = read_wish(!std::mem::replace(&mut self.has_shown_keys, true));
                 if wish != Wish::InFull {
                     break;
                 }
@@ -153,7 +162,7 @@ impl Session {
     }
 
     /// Reports an error, unless it is a request to halt.
-    pub fn conclude(&self, outcome: Result<bool, Error>) -> Result<Outcome, Halt> {
+    pub fn conclude(&mut self, outcome: Result<bool, Error>) -> Result<Outcome, Halt> {
         render::clear_progress();
         match outcome {
             Ok(true) => Ok(Outcome::True),
@@ -162,23 +171,35 @@ impl Session {
             Err(Error::Halt(status)) => Err(Halt(status)),
             Err(error) => {
                 self.messages.error(&error);
+                let growth = self.engine.take_diagnostics().into_iter().filter(|found| found.code == TABLE_GROWTH);
+                growth.for_each(|found| self.messages.note(&found.message));
                 Ok(Outcome::Error)
             }
         }
     }
 }
 
-/// Waits for one key.
-fn read_wish() -> Wish {
+/// Waits for one key. The keys are named for as long as it waits, if `shows_keys` or after a wrong one.
+fn read_wish(mut shows_keys: bool) -> Wish {
     use console::Key;
+    let terminal = console::Term::stdout();
+    if !terminal.is_term() {
+        return Wish::All;
+    }
     loop {
-        match console::Term::stdout().read_key_raw() {
+        if shows_keys {
+            print(ANSWER_KEYS.dimmed());
+        }
+        let key = terminal.read_key_raw();
+        if shows_keys {
+            let _ = terminal.clear_chars(ANSWER_KEYS.len());
+        }
+        match key {
             Ok(Key::Char(';' | ' ' | 'n') | Key::Tab) => return Wish::Next,
+            Ok(Key::Char('a')) => return Wish::All,
             Ok(Key::Char('w')) => return Wish::InFull,
             Ok(Key::Char('.' | 'q' | '\u{4}') | Key::Enter | Key::Escape | Key::CtrlC) | Err(_) => return Wish::Stop,
-            // The key is unknown if standard output is not the terminal, and then there is nobody to ask.
-            Ok(Key::Char('a') | Key::Unknown) => return Wish::All,
-            Ok(_) => print(format_args!("\n{} ", "% `;` next, `a` all, `w` write in full, Enter stop:".dimmed())),
+            Ok(_) => shows_keys = true,
         }
     }
 }

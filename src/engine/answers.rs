@@ -7,6 +7,7 @@ use crate::builtins::{coroutines, io};
 use crate::machine::{Machine, Query};
 use crate::program::ModuleId;
 use crate::term::{self, Cell, atom};
+use rustc_hash::FxHashSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -103,11 +104,10 @@ impl<'engine> Answers<'engine> {
     /// Of the last answer.
     pub(super) fn undefined(&mut self) -> Option<Box<Undefined>> {
         let found = self.machine.undefined_answer(&self.query, MAX_RESIDUAL_CLAUSES)?;
-        Some(Box::new(Undefined {
-            condition: found.condition,
-            clauses: found.program,
-            is_cut_short: found.is_cut_short,
-        }))
+        // Two tables may hold the same answer for the same reason.
+        let (mut clauses, mut seen) = (found.program, FxHashSet::default());
+        clauses.retain(|clause| seen.insert(clause.clone()));
+        Some(Box::new(Undefined { condition: found.condition, clauses, is_cut_short: found.is_cut_short }))
     }
 
     fn answer(&mut self) -> term::Result<Answer> {

@@ -2,7 +2,7 @@
 
 use super::Term;
 use super::term::Export;
-use crate::builtins::host::{Diagnostic, Severity, report};
+use crate::builtins::host::{Diagnostic, Severity, report_as};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
 use crate::syntax::Location;
@@ -38,7 +38,7 @@ pub enum Error {
         backtrace: Vec<Frame>,
     },
     /// The query was stopped from outside, which no `catch/3` can prevent. If tables had grown large, a
-    /// [diagnostic](super::Engine::take_diagnostics) names their predicates.
+    /// [diagnostic](super::Engine::take_diagnostics) with the code `table-growth` names their predicates.
     Stopped(Limit),
     /// The program called `halt/1` with this status. It is for the host to decide whether to exit.
     Halt(i32),
@@ -85,7 +85,7 @@ impl Error {
             ErrorKind::Halt(status) => Self::Halt(status),
             ErrorKind::Stopped(limit) => {
                 if let Some(growth) = machine.take_table_growth() {
-                    report(machine, Severity::Warning, growth, None);
+                    report_as(machine, Severity::Warning, "table-growth", growth, None);
                 }
                 Self::Stopped(limit)
             }

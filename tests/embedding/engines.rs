@@ -95,6 +95,45 @@ fn a_clone_starts_alike_and_goes_its_own_way() {
 }
 
 #[test]
+fn a_panic_in_the_hosts_stream_or_handler_leaves_the_engine_working() {
+    struct Broken;
+    impl std::io::Write for Broken {
+        fn write(&mut self, _: &[u8]) -> std::io::Result<usize> {
+            panic!("in a sink")
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let mut engine = Engine::new();
+    engine.set_output(Broken);
+    engine.on_diagnostic(|_| panic!("in a handler"));
+    assert!(matches!(engine.run("write(a), flush_output"), Err(Error::Exception { .. })));
+    assert_eq!(engine.load_text("singleton", "p(X).").unwrap().len(), 1);
+    assert_eq!(engine.run("p(1)"), Ok(true));
+}
+
+#[test]
+fn what_threads_share_is_send_and_sync() {
+    fn is_shared<T: Send + Sync>(_: &T) {}
+    let mut engine = Engine::new();
+    let prepared = engine.prepare("X = Given", &["Given"]).unwrap();
+    let answer = engine.query(prepared.with([1])).unwrap().next().unwrap();
+    is_shared(&(prepared, &answer, engine.interrupter()));
+    assert_eq!(answer.unwrap().value("X"), Ok(1));
+}
+
+#[test]
+fn an_inspecting_engine_and_its_clones_run_no_initialization_goal() {
+    let mut options = Options::default();
+    options.inspect = true;
+    let mut engine = Engine::with_options(&options).clone();
+    engine.load_text("lazy", ":- dynamic ran/0.  :- initialization(assertz(ran)).").unwrap();
+    assert_eq!(engine.run("ran"), Ok(false));
+}
+
+#[test]
 fn captured_output_is_bounded() {
     let mut options = Options::default();
     options.max_memory = 2 << 20;

@@ -116,6 +116,22 @@ fn tab_completes_predicates_commands_and_files() {
 }
 
 #[test]
+fn control_d_ends_typed_clauses_and_not_the_session() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::start(folder.path(), "never");
+    terminal.check("[user].\r", "Ctrl-D");
+    terminal.check("colour(black).\r", "|: ");
+    terminal.check("\x04", "");
+    terminal.check("aggregate_all(count, colour(_), N).\r", "N = 4.");
+}
+
+#[test]
+fn shells_get_completions() {
+    let output = std::process::Command::new(env!("CARGO_BIN_EXE_oldt")).args(["--completions", "bash"]).output();
+    assert!(String::from_utf8(output.unwrap().stdout).unwrap().contains("--max-memory"));
+}
+
+#[test]
 fn history_outlives_a_run() {
     let folder = tempfile::tempdir().unwrap();
     Terminal::start(folder.path(), "never").check("X is 6 * 7.\r", "X = 42.");

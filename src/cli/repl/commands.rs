@@ -109,6 +109,15 @@ pub const COMMANDS: &[Command] = &[
     },
 ];
 
+impl Command {
+    pub fn usage(&self) -> String {
+        match self.argument {
+            "" => format!("the command is `:{}`", self.name),
+            argument => format!("the command is `:{} {argument}`, as in `{}`", self.name, self.example),
+        }
+    }
+}
+
 pub fn find(name: &str) -> Option<&'static Command> {
     COMMANDS.iter().find(|command| command.name == name)
 }
@@ -126,8 +135,7 @@ pub fn run(repl: &mut Repl<'_>, name: &str, argument: &str) -> Result<(), Halt> 
     if command.argument.starts_with('[') || argument.is_empty() == command.argument.is_empty() {
         return (command.run)(repl, argument);
     }
-    let usage = format!(":{name} {}", command.argument);
-    repl.session.messages.complain(&format!("the command is `{}`, as in `{}`", usage.trim_end(), command.example));
+    repl.session.messages.complain(&command.usage());
     Ok(())
 }
 
@@ -140,7 +148,7 @@ fn reload(repl: &mut Repl<'_>, _: &str) -> Result<(), Halt> {
     Ok(())
 }
 
-fn add(repl: &mut Repl<'_>, clauses: &str) -> Result<(), Halt> {
+pub fn add(repl: &mut Repl<'_>, clauses: &str) -> Result<(), Halt> {
     let text = if input::has_full_stop(clauses) { clauses.to_owned() } else { format!("{clauses}\n.") };
     let added = repl.session.engine.add_clauses("prompt", &text);
     repl.session.conclude(added.map(|_| true)).map(drop)

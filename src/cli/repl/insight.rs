@@ -60,7 +60,7 @@ pub fn why(repl: &mut Repl<'_>, goal: &str) -> Result<(), Halt> {
     let goal = input::bare_goal(goal);
     // Reading it alone first keeps the wrapper out of a syntax error.
     match repl.session.engine.prepare(goal, &[]) {
-        Ok(_) => repl.session.ask(&format!("system:why(({goal}))")).map(drop),
+        Ok(_) => repl.session.ask(&format!("system:why(user:({goal}))")).map(drop),
         Err(error) => repl.session.conclude(Err(error)).map(drop),
     }
 }

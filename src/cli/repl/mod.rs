@@ -17,14 +17,22 @@ use rustyline::error::ReadlineError;
 use std::io::{BufRead, IsTerminal};
 
 const RUN: &str = "?-";
+const CLAUSE: &str = "|:";
 pub const INFER: &str = "??-";
 
 /// A moment for each of thousands of piped queries would add up.
 const MAX_PIPED_EXPLANATIONS: usize = 20;
 
 pub fn run(session: &mut Session) -> Result<(), Halt> {
-    let mut repl =
-        Repl { session, prompt: RUN, unfinished: String::new(), last_inference: None, last_trace: None, failures: 0 };
+    let mut repl = Repl {
+        session,
+        prompt: RUN,
+        unfinished: String::new(),
+        last_inference: None,
+        last_trace: None,
+        typed_clauses: None,
+        failures: 0,
+    };
     match std::io::stdin().is_terminal().then(Editor::new) {
         Some(Ok(editor)) => repl.read_terminal(editor),
         _ => repl.read_pipe(),
@@ -39,6 +47,8 @@ struct Repl<'a> {
     /// The last query, if it was a `??-` one.
     last_inference: Option<String>,
     last_trace: Option<oldt::Trace>,
+    /// The clauses since `[user].`, until they end.
+    typed_clauses: Option<String>,
     /// How many `?-` queries have failed.
     failures: usize,
 }
@@ -53,7 +63,8 @@ impl Repl<'_> {
         }
         self.take("\n")?;
         let rest = std::mem::take(&mut self.unfinished);
-        input::last(&rest).map_or(Ok(()), |input| self.obey(input))
+        input::last(&rest).map_or(Ok(()), |input| self.obey(input))?;
+        self.end_clauses()
     }
 
     fn read_terminal(&mut self, mut editor: Editor) -> Result<(), Halt> {
@@ -64,16 +75,17 @@ impl Repl<'_> {
         let banner = format!("oldt {version}: `Goal.` runs it, `??- Goal.` infers what it does, `:help` tells more.");
         print(format_args!("{}\n", banner.dimmed()));
         loop {
-            let prompt = format!("{} ", self.prompt);
+            let prompt = format!("{} ", if self.typed_clauses.is_some() { CLAUSE } else { self.prompt });
             let colored = if self.prompt == RUN { prompt.green() } else { prompt.magenta() }.bold().to_string();
             match editor.read(&prompt, &colored, self.session.engine.predicate_names()) {
                 Ok(text) if text.trim().is_empty() => {}
                 Ok(text) => {
                     self.take(&(text + "\n"))?;
                     self.unfinished.clear();
-                    print("\n");
+                    print(if self.typed_clauses.is_some() { "" } else { "\n" });
                 }
                 Err(ReadlineError::Interrupted) => {}
+                Err(ReadlineError::Eof) if self.typed_clauses.is_some() => self.end_clauses()?,
                 Err(ReadlineError::Eof) => return Ok(()),
                 Err(error) => {
                     self.session.messages.complain(&format!("cannot read from the terminal: {error}"));
@@ -99,13 +111,29 @@ impl Repl<'_> {
         match input {
             Input::Prompt(prompt) => self.prompt = prompt,
             Input::Command { name, argument } => commands::run(self, name, argument)?,
-            Input::Query(query) => self.answer(query)?,
+            Input::Query(text) => match (&mut self.typed_clauses, input::bare_goal(text)) {
+                (Some(_), "end_of_file") => self.end_clauses()?,
+                (Some(clauses), _) => clauses.extend([text, "\n"]),
+                (None, "[user]" | "consult(user)") => self.begin_clauses(),
+                (None, _) => self.answer(text)?,
+            },
         }
         let tabled = self.session.engine.take_newly_tabled();
         if !tabled.is_empty() {
             self.session.messages.note(&format!("tabled {} without a declaration (see --table)", tabled.join(", ")));
         }
         Ok(())
+    }
+
+    fn begin_clauses(&mut self) {
+        self.typed_clauses = Some(String::new());
+        if self.session.is_attended {
+            print(bindings_text("% type clauses, and then Ctrl-D\n"));
+        }
+    }
+
+    fn end_clauses(&mut self) -> Result<(), Halt> {
+        self.typed_clauses.take().filter(|text| !text.is_empty()).map_or(Ok(()), |text| commands::add(self, &text))
     }
 
     /// A query with the `??-` that the prompt gives it.
@@ -117,14 +145,23 @@ impl Repl<'_> {
     fn answer(&mut self, query: &str) -> Result<(), Halt> {
         let query = self.prefixed(query);
         let outcome = self.session.ask(&query)?;
-        if outcome == Outcome::Error && commands::find(query.trim_end_matches('.')).is_some() {
-            self.session.messages.note(&format!("the command is `:{}`", query.trim_end_matches('.')));
+        if outcome == Outcome::Error {
+            self.suggest_command(&query);
         }
         if outcome == Outcome::False && !query.starts_with(INFER) {
             self.explain_failure(&query);
         }
         self.last_inference = query.starts_with(INFER).then_some(query);
         Ok(())
+    }
+
+    /// For those who type `help.` or `trace, Goal.`, as other systems have it.
+    fn suggest_command(&mut self, query: &str) {
+        let word = input::bare_goal(query).split(|letter| !highlight::is_word(letter)).next().unwrap_or_default();
+        let command = commands::find(if word == "exit" { "quit" } else { word });
+        if let Some(command) = command.filter(|_| self.session.engine.predicates_named(word).is_empty()) {
+            self.session.messages.note(&command.usage());
+        }
     }
 
     fn explain_failure(&mut self, query: &str) {
