@@ -9,10 +9,14 @@ use std::time::Duration;
 /// Less than a person notices.
 const PATIENCE: Duration = Duration::from_millis(40);
 
+/// An analysis reads a predicate's clauses in one go, and does not look at the time meanwhile.
+const MAX_PROGRAM_BYTES: usize = 1 << 20;
+
 impl Engine {
     /// One line that says where a goal dies, if inference shows within a moment that it can never succeed.
     ///
-    /// There is none for a goal that speaks for itself: one that ends in `fail`, or calls only built-ins.
+    /// There is none for a goal that speaks for itself: one that ends in `fail`, or calls only built-ins. Nor is there one
+    /// if the program's clauses take more than 1 MiB.
     ///
     /// ```
     /// let mut engine = oldt::Engine::new();
@@ -23,6 +27,9 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn explain_failure(&mut self, goal: &str) -> Option<String> {
+        if self.machine.program.clause_bytes > MAX_PROGRAM_BYTES {
+            return None;
+        }
         let goal = goal.trim_start().trim_start_matches("?-");
         let term = self.read_goal(goal).ok()?;
         // An analysis would take `::` for a description, and not for part of a term.

@@ -56,7 +56,7 @@ impl<'engine> Notation<'engine> {
         Self { program: Some(&machine.program), max_length: MAX_LENGTH.min(machine.limits.memory / 4) }
     }
 
-    /// Abbreviates, with `...`, each term that would take more bytes than this. The most is 256 MiB.
+    /// Abbreviates, with `...`, each term that would take more bytes than this, to about as many. The most is 256 MiB.
     #[must_use]
     pub fn max_length(self, bytes: usize) -> Self {
         Self { max_length: self.max_length.min(bytes), ..self }
@@ -105,10 +105,10 @@ impl<'engine> Notation<'engine> {
             };
             let mut text = write(&options);
             if text.len() > self.max_length {
-                options.max_depth = (self.max_length / 20).clamp(10, 50);
+                (options.max_depth, options.max_length) = ((self.max_length / 20).clamp(10, 50), 2 * self.max_length);
                 text = write(&options);
             }
-            if text.len() > self.max_length.saturating_mul(2) {
+            if text.len() > 2 * self.max_length {
                 let end = (0..=self.max_length).rfind(|&end| text.is_char_boundary(end));
                 text.replace_range(end.unwrap_or(0).., "...");
             }
