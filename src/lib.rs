@@ -23,6 +23,7 @@
 
 mod analysis;
 mod builtins;
+mod check;
 mod engine;
 mod library;
 mod machine;

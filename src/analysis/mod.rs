@@ -7,13 +7,15 @@
 //! - `state`: patterns, and unification over them;
 //! - `code`: clauses as graphs of steps, and what each step does;
 //! - `solver`: steps A, B and C, driven by `resolution`;
-//! - `query` and `report`: from a `??-` goal to its answer.
+//! - `query` and `report`: from a `??-` goal to its answer;
+//! - `det`: how many answers a call has, counted on finished tables.
 
 mod audit;
-mod code;
+pub mod code;
 mod description;
+pub mod det;
 mod domain;
-mod domains;
+pub mod domains;
 mod failure;
 #[cfg(test)]
 mod laws;
@@ -21,15 +23,15 @@ mod notation;
 mod query;
 mod report;
 mod signatures;
-mod solver;
-mod state;
+pub mod solver;
+pub mod state;
 #[cfg(test)]
 mod testing;
 
 pub use audit::{Audit, audit};
-#[allow(unused_imports)]
 pub use code::{Mode, Signature};
 pub use description::Description;
+pub use domain::{Cut, Domain};
 pub use domains::Choice;
 pub use notation::anonymous_names;
 pub use query::{Query, operators};
@@ -43,4 +45,4 @@ pub mod public {
     pub use super::signatures::{Arguments, CallPattern, PredicatePatterns, Signatures};
 }
 
-use domain::{Cut, Domain, Limit, Policy, Shown};
+use domain::{Limit, Policy, Shown};

@@ -97,7 +97,7 @@ impl Query {
         Ok(solver.solve(call.as_slice())?.pop())
     }
 
-    pub(super) fn call<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Option<(Callee, PatternId)> {
+    pub fn call<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Option<(Callee, PatternId)> {
         let bare = if solver.domain.policy().starts_free { Description::Var } else { Description::Any };
         let (types, mut space) = (&solver.code.program().types, Workspace::empty(&mut solver.domain));
         let descriptions: Vec<&Description> =

@@ -5,6 +5,7 @@ use super::solver::Solver;
 use super::state::{PatternId, Workspace};
 use super::{Domain, Query, Shown, failure};
 use crate::machine::Machine;
+use crate::resolution::TableId;
 use crate::term::Result;
 use std::fmt;
 
@@ -36,7 +37,10 @@ pub struct Inference {
 
 pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
     let choice = query.choice.unwrap_or_default();
-    choice.run(machine, Answer { query, choice })
+    match choice {
+        Choice::Det => super::det::infer(machine, query),
+        _ => choice.run(machine, Answer { query, choice }),
+    }
 }
 
 struct Answer<'a> {
@@ -50,35 +54,40 @@ impl Job for Answer<'_> {
     const NEEDS_ONLY_SOLUTIONS: bool = true;
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Inference> {
-        let Self { query, choice } = self;
+        let table = self.query.solve(solver)?;
+        Ok(solver.inference(self.query, self.choice, table))
+    }
+}
+
+impl<D: Domain> Solver<'_, D> {
+    /// The answer to a query, from the table that `Query::solve` has given.
+    pub fn inference(&mut self, query: &Query, choice: Choice, table: Option<TableId>) -> Inference {
         let mut inference = Inference { domain: choice.to_string(), ..Inference::default() };
-        let Some(table) = query.solve(solver)? else {
+        let Some(table) = table else {
             inference.notes.push("no term fits what the query says of its inputs".to_owned());
-            return Ok(inference);
+            return inference;
         };
         let named = |texts: Vec<String>| query.names.iter().cloned().zip(texts).collect::<Vec<_>>();
-        if let Some(success) = solver.success(table) {
-            let Shown { descriptions, sharing, shapes } = solver.show(success, query.names.len());
+        if let Some(success) = self.success(table) {
+            let Shown { descriptions, sharing, shapes } = self.show(success, query.names.len());
             let pair = |(left, right): (usize, usize)| (query.names[left].clone(), query.names[right].clone());
             inference.succeeds = true;
             inference.bindings = named(descriptions);
             inference.sharing = sharing.map(|pairs| pairs.into_iter().map(pair).collect());
             inference.shapes = shapes.map(named);
         } else {
-            inference.notes.push(failure::explain(solver, table));
+            inference.notes.push(failure::explain(self, table));
         }
         let mut seen = rustc_hash::FxHashSet::default();
-        for solution in solver.solutions(table).to_vec() {
-            let descriptions = solver.show(solution, query.names.len()).descriptions;
+        for solution in self.solutions(table).to_vec() {
+            let descriptions = self.show(solution, query.names.len()).descriptions;
             inference.solutions.extend(seen.insert(descriptions.clone()).then(|| named(descriptions)));
         }
-        inference.types = solver.domain.definitions(&mut solver.code.machine.program);
-        inference.notes.extend(solver.notes());
-        Ok(inference)
+        inference.types = self.domain.definitions(&mut self.code.machine.program);
+        inference.notes.extend(self.notes());
+        inference
     }
-}
 
-impl<D: Domain> Solver<'_, D> {
     /// Describes the first `count` terms of a pattern.
     pub fn show(&mut self, pattern: PatternId, count: usize) -> Shown {
         let pattern = &self.patterns[pattern];

@@ -71,7 +71,10 @@ impl From<Shown> for Arguments {
 
 /// Without `entries`, the entries are the exports of the program's modules and the predicates of `user`.
 pub fn signatures(machine: &mut Machine, entries: &[Query], choice: Choice) -> Result<Signatures> {
-    choice.run(machine, Summarize { entries, choice })
+    match choice {
+        Choice::Det => super::det::signatures(machine, entries),
+        _ => choice.run(machine, Summarize { entries, choice }),
+    }
 }
 
 pub(super) struct Summarize<'a> {

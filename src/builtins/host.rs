@@ -77,7 +77,6 @@ pub struct Inspection {
     pub(super) spent: Duration,
 }
 
-#[allow(dead_code)]
 #[derive(Clone)]
 pub struct UnresolvedImport {
     /// The one that imports.
@@ -115,6 +114,8 @@ pub fn report_as(
         host.load_log.push(diagnostic.clone());
     }
     match &mut host.handler {
+        // A check reports these from the log.
+        _ if host.inspection.is_some() && matches!(code, "singleton" | "discontiguous") => {}
         Some(handler) => handler(diagnostic),
         None => host.diagnostics.push(diagnostic),
     }

@@ -1,6 +1,7 @@
 //! The subcommands, which analyse whole programs.
 
 use crate::arguments::Format;
+use crate::check::Check;
 use crate::inference::{audit_json, signatures_json};
 use crate::render::{bindings_text, print};
 use crate::session::{Halt, Outcome, Session};
@@ -15,6 +16,9 @@ pub enum Command {
     /// Run a goal, and test every real call and exit against the inferred patterns
     #[command(after_help = "Exit status: 0 all fit, 1 violation, 2 error.")]
     Audit(Audit),
+    /// Report the defects of a program that are certain, without running it
+    #[command(after_help = "Exit status: 0 clean, 1 findings, 2 error.")]
+    Check(Check),
 }
 
 #[derive(Args)]
@@ -54,7 +58,7 @@ pub struct Audit {
 impl Command {
     /// Whether its files are only to be analysed, so that loading them must have no effects.
     pub fn inspects(&self) -> bool {
-        matches!(self, Self::Infer(_))
+        matches!(self, Self::Infer(_) | Self::Check(_))
     }
 
     /// Returns the exit status.
@@ -67,6 +71,10 @@ impl Command {
             Self::Audit(audit) => {
                 session.load(&audit.files)?;
                 audit.run(session, format)
+            }
+            Self::Check(check) => {
+                session.load(&check.files)?;
+                check.run(session, format)
             }
         };
         let outcome = outcome.unwrap_or_else(|error| {

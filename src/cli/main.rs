@@ -1,6 +1,7 @@
 //! The `oldt` command: the first client of the library.
 
 mod arguments;
+mod check;
 mod commands;
 mod inference;
 mod render;

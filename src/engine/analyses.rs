@@ -48,7 +48,7 @@ impl Engine {
             .map_err(|message| query_error(text, message, read.spans[0]))
     }
 
-    fn read_abstract_query(&mut self, text: &str) -> Result<analysis::Query, Error> {
+    pub(super) fn read_abstract_query(&mut self, text: &str) -> Result<analysis::Query, Error> {
         let operators = analysis::operators(&mut self.machine.program);
         let read = self.read_query(text, Some(&operators))?;
         analysis::Query::new(&mut self.machine.program, read)

@@ -4,6 +4,7 @@ mod analyses;
 mod answers;
 mod catalog;
 mod channels;
+mod check;
 mod closures;
 mod error;
 mod failure;
@@ -16,6 +17,7 @@ mod term;
 mod trace;
 
 pub use crate::analysis::public::*;
+pub use crate::check::{Finding, Report};
 pub use answers::{Answer, Answers, Undefined};
 pub use catalog::PredicateInfo;
 pub use channels::CapturedOutput;

@@ -33,7 +33,8 @@ pub struct Options {
     pub system_access: bool,
     /// Loads texts in order to analyse them, and not to run them. Their initialization goals are left out. Their
     /// directives and expansions run within a budget, print nothing, and reach nothing outside the engine but the source
-    /// files that they load, which needs `system_access`. An import that is not found is no error.
+    /// files that they load, which needs `system_access`. An import that is not found is no error. Singleton
+    /// variables and scattered clauses are left for [`Engine::check`](super::Engine::check) to report.
     pub inspect: bool,
     /// The value of the flag `argv`.
     pub argv: Vec<String>,

@@ -4,7 +4,8 @@
 //!
 //! - `goal`, run with `-g`;
 //! - `query`, run with `-e` as JSON, with `answers` in any order or, for `??-`, what [`inference`] compares;
-//! - `stdin`, piped to the REPL.
+//! - `stdin`, piped to the REPL;
+//! - `findings`, all that `oldt check` reports, each as its line and its code.
 //!
 //! It may also have `command` (a subcommand), `flags`, `files` (more files by name), `status`, `stdout`, `stdout_has`,
 //! `stderr_has` and `stderr`. `cargo test --test cases -- WORD` runs the cases with WORD in their name or file name.
@@ -80,6 +81,9 @@ fn run(case: &Value, program: &str) -> Run {
         std::fs::write(file, text(contents)).unwrap();
     }
     let mut command = Command::new(env!("CARGO_BIN_EXE_oldt"));
+    if case["findings"].is_array() {
+        command.args(["check", "--format", "json"]);
+    }
     command.args(case["command"].as_str()).arg("case.pl");
     if let Some(goal) = case["goal"].as_str() {
         command.args(["-g", goal]);
@@ -102,8 +106,9 @@ fn run(case: &Value, program: &str) -> Run {
 }
 
 fn check(case: &Value, run: &Run) {
-    let has_no_answer = case["succeeds"] == false || case["answers"] == json!([]);
-    let status = case["status"].as_i64().unwrap_or(has_no_answer.into());
+    let has_no_answer =
+        case["succeeds"] == false || case["answers"] == json!([]) || case["verdict"] == json!(["fails"]);
+    let status = case["status"].as_i64().unwrap_or((has_no_answer || !items(&case["findings"]).is_empty()).into());
     assert_eq!(run.status.map(i64::from), Some(status), "exit status\n{}{}", run.stdout, run.stderr);
     for (stream, printed) in [("stdout", &run.stdout), ("stderr", &run.stderr)] {
         if let Some(expected) = case[stream].as_str() {
@@ -113,8 +118,12 @@ fn check(case: &Value, run: &Run) {
             assert!(printed.contains(piece), "{stream} lacks {piece:?}:\n{printed}");
         }
     }
-    if case["query"].is_string() && status < 2 {
-        let objects: Vec<Value> = run.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let objects = run.stdout.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    if let Some(expected) = case["findings"].as_array() {
+        let found: Vec<String> = objects.map(|found| format!("{} {}", found["line"], text(&found["code"]))).collect();
+        assert_eq!(found, expected.iter().map(text).collect::<Vec<_>>(), "{}", run.stdout);
+    } else if case["query"].is_string() && status < 2 {
+        let objects: Vec<Value> = objects.collect();
         match case["answers"].as_array() {
             Some(answers) => assert_eq!(unordered(objects.iter().map(|found| &found["bindings"])), unordered(answers)),
             None => inference::check(case, &objects[0]),

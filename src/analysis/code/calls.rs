@@ -23,7 +23,12 @@ impl From<bool> for Effect {
 }
 
 impl Code<'_> {
-    pub(super) fn is_system(&self, predicate: PredicateId, name: &str, arity: usize) -> bool {
+    /// Whether it is part of `models.pl`.
+    pub fn is_model(&self, predicate: PredicateId) -> bool {
+        self.program()[predicate].module == self.models
+    }
+
+    pub fn is_system(&self, predicate: PredicateId, name: &str, arity: usize) -> bool {
         let Predicate { module, functor, .. } = self.program()[predicate];
         module == ModuleId::SYSTEM && functor.arity == arity && self.program().atoms.name(functor.name) == name
     }

@@ -20,7 +20,7 @@ use crate::program::ir::{Call, GoalKind};
 use crate::program::{Clause, ClauseId, ModuleId, PredicateId, Program};
 use crate::term::{Cell, Functor, Result, Term};
 use builtins::Builtin;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -54,6 +54,8 @@ pub struct Doubts {
 pub struct Code<'m> {
     pub machine: &'m mut Machine,
     pub doubts: Doubts,
+    /// The predicates that may lack a clause, since their text could not all be loaded.
+    pub incomplete: FxHashSet<PredicateId>,
     /// The module of `models.pl`.
     models: ModuleId,
     queries: Vec<Term>,
@@ -77,6 +79,7 @@ impl<'m> Code<'m> {
         Ok(Self {
             machine,
             doubts: Doubts::default(),
+            incomplete: FxHashSet::default(),
             models,
             queries: Vec::new(),
             writing_calls: None,
@@ -139,8 +142,8 @@ impl<'m> Code<'m> {
 
     /// Whether it may have answers that its clauses do not give.
     pub fn is_open(&self, predicate: PredicateId) -> bool {
-        let predicate = &self.program()[predicate];
-        predicate.is_dynamic || predicate.is_multifile
+        let declared = &self.program()[predicate];
+        declared.is_dynamic || declared.is_multifile || self.incomplete.contains(&predicate)
     }
 
     fn model(&mut self, name: &str, arity: usize) -> PredicateId {

@@ -23,7 +23,7 @@ impl Code<'_> {
     }
 
     /// Whether the program's own clauses, or a query, have such a name or string.
-    pub(super) fn mentions(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
+    pub fn mentions(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
         let program = self.program();
         let own = program.predicate_ids().filter(|&id| self.is_own(id)).map(|id| &program[id].clauses);
         let mut terms = own.flat_map(|clauses| clauses.ids().map(|id| &clauses[id].term)).chain(&self.queries);

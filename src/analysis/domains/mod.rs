@@ -6,7 +6,7 @@ mod depth;
 mod ground;
 pub(super) mod modes;
 pub(super) mod per_leaf;
-pub(super) mod types;
+pub mod types;
 
 use super::Domain;
 use super::solver::Solver;

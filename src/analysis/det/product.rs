@@ -1,0 +1,122 @@
+//! Modes and types of the same leaves, each sharpened by the other.
+
+use crate::analysis::domain::Strategy;
+use crate::analysis::domains::modes::Modes;
+use crate::analysis::domains::per_leaf::PerLeaf;
+use crate::analysis::domains::types::Inferred;
+use crate::analysis::domains::types::graph::{Graph, Type};
+use crate::analysis::state::Terms;
+use crate::analysis::{Description, Domain, Limit, Policy, Shown};
+use crate::program::{Program, Types};
+use crate::term::Cell;
+
+pub struct Product {
+    modes: Modes,
+    types: PerLeaf<Inferred>,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Leaves {
+    modes: <Modes as Domain>::Leaves,
+    pub types: Vec<Type>,
+}
+
+impl Product {
+    pub fn new(types: &Types) -> Self {
+        Self { modes: Modes::new(types.clone()), types: PerLeaf(Inferred::new(types)) }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.types.0.graph
+    }
+
+    /// Tells the modes what the type of a leaf implies.
+    fn reduce(&mut self, leaves: &mut Leaves, leaf: usize) -> bool {
+        match leaves.types[leaf] {
+            Type::ANY => true,
+            known if self.graph().is_ground(known) => self.modes.assume(&mut leaves.modes, leaf, &Description::Ground),
+            _ => self.modes.assume(&mut leaves.modes, leaf, &Description::Nonvar),
+        }
+    }
+}
+
+impl Domain for Product {
+    type Leaves = Leaves;
+
+    const STRATEGY: Strategy = Strategy::PerGoal;
+
+    fn policy(&self) -> Policy {
+        Policy { calls: Limit::distinct(8), starts_free: true, ..self.types.policy() }
+    }
+
+    fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
+        self.types.add(&mut leaves.types, description) && self.modes.add(&mut leaves.modes, description)
+    }
+
+    fn add_part(&mut self, leaves: &mut Leaves, whole: &[usize]) {
+        self.modes.add_part(&mut leaves.modes, whole);
+        self.types.add_part(&mut leaves.types, whole);
+    }
+
+    fn append(&mut self, leaves: &mut Leaves, other: &Leaves) {
+        self.modes.append(&mut leaves.modes, &other.modes);
+        self.types.append(&mut leaves.types, &other.types);
+    }
+
+    fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        let says_something = leaves.types[leaf] != Type::ANY;
+        self.types.bind(&mut leaves.types, leaf, terms, term)
+            && self.modes.bind(&mut leaves.modes, leaf, terms, term)
+            && (!says_something || terms.leaves_in(&[term]).into_iter().all(|part| self.reduce(leaves, part)))
+    }
+
+    fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
+        Leaves {
+            modes: self.modes.project(&leaves.modes, terms, cells),
+            types: self.types.project(&leaves.types, terms, cells),
+        }
+    }
+
+    fn assume(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {
+        self.types.assume(&mut leaves.types, leaf, description)
+            && self.modes.assume(&mut leaves.modes, leaf, description)
+            && self.reduce(leaves, leaf)
+    }
+
+    fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
+        self.modes.entails(&leaves.modes, leaf, description) || self.types.entails(&leaves.types, leaf, description)
+    }
+
+    fn may_share(&mut self, leaves: &Leaves, left: usize, right: usize) -> bool {
+        self.modes.may_share(&leaves.modes, left, right)
+    }
+
+    fn disturb(&mut self, leaves: &mut Leaves, touched: &[usize]) {
+        self.modes.disturb(&mut leaves.modes, touched);
+    }
+
+    fn join(&mut self, old: &Leaves, new: &Leaves) -> Leaves {
+        Leaves { modes: self.modes.join(&old.modes, &new.modes), types: self.types.join(&old.types, &new.types) }
+    }
+
+    fn widen(&mut self, old: &Leaves, joined: Leaves) -> Leaves {
+        Leaves { modes: joined.modes, types: self.types.widen(&old.types, joined.types) }
+    }
+
+    fn coarsen(&mut self, leaves: &Leaves) -> Option<Leaves> {
+        self.types.coarsen(&leaves.types).map(|types| Leaves { modes: leaves.modes.clone(), types })
+    }
+
+    /// The type of each term, or its mode where that says more.
+    fn show(&mut self, program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Shown {
+        let modes = self.modes.show(program, &leaves.modes, terms, cells).descriptions;
+        let types = self.types.show(program, &leaves.types, terms, cells).descriptions;
+        let better =
+            |(mode, of): (String, String)| if of == "any" || of == "nonvar" && mode == "ground" { mode } else { of };
+        Shown { descriptions: modes.into_iter().zip(types).map(better).collect(), ..Shown::default() }
+    }
+
+    fn definitions(&mut self, program: &mut Program) -> Vec<(String, String)> {
+        self.types.definitions(program)
+    }
+}

@@ -1,0 +1,29 @@
+//! Looking for defects in a program, without running it.
+
+use super::{Engine, Error};
+use crate::check::{self, Report};
+use crate::syntax::{Source, Span};
+
+impl Engine {
+    /// Finds the defects of the loaded program that are certain, without running it.
+    ///
+    /// `entries` are written like the goals of [`infer`](Self::infer), with a bare variable for a fresh one. They are
+    /// checked as calls, and only the predicates that they may reach are checked. With none, all are.
+    ///
+    /// ```
+    /// let mut engine = oldt::Engine::new();
+    /// engine.load_text("sum", "total([], 0).\ntotal([X|Xs], S) :- S is T + X, total(Xs, T).")?;
+    /// let findings = engine.check(&[])?.findings;
+    /// assert_eq!(findings[0].to_string(), "sum:2:21: instantiation: T is unbound when it is evaluated");
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn check(&mut self, entries: &[&str]) -> Result<Report, Error> {
+        let read = |text: &&str| {
+            let source = Source::new("entry", (*text).to_owned());
+            Ok((self.read_abstract_query(text)?, source.locate(Span::new(0, source.text.len()))))
+        };
+        let entries = entries.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
+        self.machine.begin_task();
+        check::check(&mut self.machine, &entries).map_err(|error| Error::from_machine(&mut self.machine, &error))
+    }
+}
