@@ -1,7 +1,7 @@
 //! Going through the clauses of a dynamic or large predicate, and changing them meanwhile.
 
 use super::Machine;
-use super::index::{INDEXED_ARGUMENTS, Index, Keys, members};
+use super::index::{Index, Keys, members};
 use super::instruction::{Address, Service, stubs};
 use crate::program::{Clause, ClauseId, ClauseList, Generation, PredicateId};
 use crate::term::{Cell, Result};
@@ -69,8 +69,9 @@ impl Search<'_> {
     #[inline]
     fn settle(&mut self, mut id: ClauseId) -> ClauseId {
         while id != ClauseId::NONE {
+            let keys = self.clauses.keys(id);
             let may_match =
-                |position: usize| self.clauses[id].key(position).is_none_or(|key| key == self.call.keys[position]);
+                |position: usize| keys[position] == self.call.keys[position] || keys[position] == ClauseList::ANY_KEY;
             if !self.clauses.is_visible(id, self.generation) {
                 self.wasted_steps += 1;
             } else if members(self.call.bound).all(may_match) {
@@ -99,7 +100,7 @@ impl Search<'_> {
 impl Machine {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         let id = self.program.add_clause(predicate, clause, at_front);
-        self.procedures.get(predicate).indexes.add(id, &self.program[predicate].clauses[id], at_front);
+        self.procedures.get(predicate).indexes.add(id, self.program[predicate].clauses.keys(id), at_front);
         if self.program[predicate].table_options.is_incremental {
             self.note_clause_changed(predicate, id);
         }
@@ -114,7 +115,7 @@ impl Machine {
             self.note_clause_changed(predicate, clause);
         }
         let (clauses, unswept) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.unswept);
-        if clauses.erased() > 16 + clauses.len() + 2 * unswept + self.choices.len() / 4 {
+        if clauses.erased() > 16 + clauses.len().max(clauses.room() / 8) + 2 * unswept + self.choices.len() / 4 {
             self.sweep(predicate);
         }
         self.synchronize();
@@ -124,7 +125,7 @@ impl Machine {
     /// Erases the clauses that `is_doomed` picks.
     pub fn erase_clauses(&mut self, predicate: PredicateId, is_doomed: impl Fn(&Clause) -> bool) {
         let clauses = &self.program[predicate].clauses;
-        for id in clauses.ids().filter(|&id| is_doomed(&clauses[id])).collect::<Vec<_>>() {
+        for id in clauses.ids().filter(|&id| is_doomed(&clauses.peek(id))).collect::<Vec<_>>() {
             self.erase_clause(predicate, id);
         }
     }
@@ -161,8 +162,8 @@ impl Machine {
 
     #[inline]
     fn call_keys(&mut self, predicate: PredicateId) -> Keys {
-        let mut call = Keys { bound: 0, keys: [Cell::NIL; INDEXED_ARGUMENTS] };
-        for position in 0..self.program[predicate].functor.arity.min(INDEXED_ARGUMENTS) {
+        let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
+        for position in 0..self.program[predicate].functor.arity.min(ClauseList::KEYED_ARGUMENTS) {
             let argument = self.resolve(self.registers[position]);
             self.registers[position] = argument;
             if !argument.is_var() {
@@ -175,7 +176,7 @@ impl Machine {
 
     fn first_clause(&mut self, predicate: PredicateId, purpose: Purpose) -> Result<Option<Address>> {
         let (clauses, wasted) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.wasted_steps);
-        if wasted > 64 + 16 * (clauses.len() + clauses.erased()) + self.choices.len() {
+        if wasted > 64 + 16 * clauses.room() + self.choices.len() {
             self.sweep(predicate);
         }
         if self.program[predicate].table_options.is_incremental {
@@ -217,7 +218,7 @@ impl Machine {
             self.save_registers(arity + usize::from(purpose != Purpose::Call));
             self.saved.extend_from_slice(&rest.to_cells());
         }
-        if purpose == Purpose::Call && !self.program[predicate].clauses[id].is_fact() {
+        if purpose == Purpose::Call && !self.program[predicate].clauses.is_fact(id) {
             return Some(self.rule_entry(predicate, id));
         }
         let succeeds = self.unify_clause(predicate, id, matches!(purpose, Purpose::Read | Purpose::Retract))
@@ -231,21 +232,21 @@ impl Machine {
     /// Unifies the registers with the arguments of the clause's head, and the next one with its body if so asked.
     #[inline]
     fn unify_clause(&mut self, predicate: PredicateId, id: ClauseId, with_body: bool) -> bool {
-        let clause = &self.program[predicate].clauses[id];
-        let (slots, body) = (clause.term.store.slots(clause.head), clause.body());
-        let is_flat = clause.is_fact() && clause.arguments().iter().all(|cell| cell.is_immediate());
-        if is_flat && slots.len() <= INDEXED_ARGUMENTS {
+        if self.program[predicate].clauses.is_packed(id) {
+            let arity = self.program[predicate].functor.arity;
             // The search has compared every argument that was bound.
-            for (register, slot) in slots.clone().enumerate() {
+            for register in 0..arity {
                 let argument = self.registers[register];
                 if argument.is_var()
-                    && !self.unify_constant(argument, self.program[predicate].clauses[id].term.store.get(slot))
+                    && !self.unify_constant(argument, self.program[predicate].clauses.keys(id)[register])
                 {
                     return false;
                 }
             }
-            return !with_body || self.unify_constant(self.registers[slots.len()], body);
+            return !with_body || self.unify_constant(self.registers[arity], Cell::TRUE);
         }
+        let clause = &self.program[predicate].clauses[id];
+        let (slots, body) = (clause.term.store.slots(clause.head), clause.body());
         let offset = self.heap.append(&clause.term.store);
         slots.clone().enumerate().all(|(register, slot)| self.unify(self.registers[register], self.load(offset + slot)))
             && (!with_body || self.unify(self.registers[slots.len()], body.relocated(offset)))

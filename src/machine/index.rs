@@ -1,11 +1,8 @@
 //! Hash indexes on the arguments of a predicate, built when a call first needs one.
 
-use crate::program::{Clause, ClauseId, ClauseList};
+use crate::program::{ClauseId, ClauseList};
 use crate::term::Cell;
 use rustc_hash::FxHashMap;
-
-/// Only this many leading arguments are indexed.
-pub const INDEXED_ARGUMENTS: usize = 16;
 
 /// So few candidates are not worth a better index.
 const FEW: usize = 8;
@@ -16,7 +13,7 @@ pub type Positions = u16;
 /// The keys of a call's arguments.
 pub struct Keys {
     pub bound: Positions,
-    pub keys: [Cell; INDEXED_ARGUMENTS],
+    pub keys: [Cell; ClauseList::KEYED_ARGUMENTS],
 }
 
 #[inline]
@@ -55,12 +52,12 @@ fn combine(positions: Positions, key: impl Fn(usize) -> Option<Cell>) -> Option<
 impl Index {
     fn build(positions: Positions, clauses: &ClauseList) -> Self {
         let mut index = Self { positions, keyed: FxHashMap::default(), open: EMPTY, open_count: 0, next: Vec::new() };
-        clauses.retained().into_iter().for_each(|id| index.add(id, &clauses[id], false));
+        clauses.retained().into_iter().for_each(|id| index.add(id, clauses.keys(id), false));
         index
     }
 
-    fn add(&mut self, id: ClauseId, clause: &Clause, at_front: bool) {
-        let key = combine(self.positions, |position| clause.key(position));
+    fn add(&mut self, id: ClauseId, keys: &[Cell], at_front: bool) {
+        let key = combine(self.positions, |position| Some(keys[position]).filter(|&key| key != ClauseList::ANY_KEY));
         self.open_count += usize::from(key.is_none());
         let chain = key.map_or(&mut self.open, |key| self.keyed.entry(key).or_insert(EMPTY));
         self.next.resize(self.next.len().max(id.index() + 1), ClauseId::NONE);
@@ -108,8 +105,8 @@ pub struct Indexes {
 }
 
 impl Indexes {
-    pub fn add(&mut self, id: ClauseId, clause: &Clause, at_front: bool) {
-        self.all.iter_mut().for_each(|index| index.add(id, clause, at_front));
+    pub fn add(&mut self, id: ClauseId, keys: &[Cell], at_front: bool) {
+        self.all.iter_mut().for_each(|index| index.add(id, keys, at_front));
     }
 
     pub fn rebuild(&mut self, clauses: &ClauseList) {

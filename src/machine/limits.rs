@@ -146,7 +146,7 @@ impl Machine {
         if !self.pending.is_empty() {
             return Ok(self.wake_before_call(arity));
         }
-        if self.is_collection_due() {
+        if self.is_collection_due() || self.memory_used() > self.limits.memory {
             self.collect(arity);
         }
         self.check_limits()?;
@@ -222,10 +222,12 @@ impl Machine {
         self.check_memory(cells.saturating_mul(size_of::<Cell>()))
     }
 
-    fn check_memory(&self, wanted: usize) -> Result<()> {
+    fn check_memory(&mut self, wanted: usize) -> Result<()> {
         if self.memory_used().saturating_add(wanted) <= self.limits.memory && self.frame_top() < MAX_FRAME_CELLS {
             return Ok(());
         }
+        // What the error leaves behind must not count against whatever runs next.
+        self.request_collection();
         Err(Error::resource("memory").explained(format!("the limit is {} MiB", self.limits.memory >> 20)))
     }
 

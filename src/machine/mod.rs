@@ -5,8 +5,10 @@
 
 pub mod arithmetic;
 mod attributes;
+mod backtrace;
 mod bags;
 mod calls;
+mod code;
 mod collector;
 mod compiler;
 mod database;
@@ -52,12 +54,18 @@ pub struct Machine {
     /// The height of the choice stack when the current predicate was called.
     cut_level: usize,
     callee: PredicateId,
+    /// The last call of a closure, or of a predicate that has no clauses.
+    call_site: Address,
+    /// Where the last exception was raised, and the continuations of that moment.
+    backtrace: Vec<Address>,
     /// Counts calls down to the next poll, where limits, the collector and woken goals get their turn.
     fuel: i64,
     /// Bindings below this address are trailed.
     heap_mark: usize,
     /// Backtracking leaves the heap below this address in place.
     frozen: usize,
+    /// The heap below this address is frozen, or has survived a collection.
+    old_top: usize,
     /// Counts collections and overwritten cells: what was known about a heap address may no longer hold.
     rewrites: u64,
     shallow: stacks::Shallow,
@@ -107,9 +115,12 @@ impl Machine {
             continuation: instruction::stubs::SUCCEED.address(),
             cut_level: 1,
             callee: PredicateId(0),
+            call_site: instruction::stubs::FAIL.address(),
+            backtrace: Vec::new(),
             fuel: 0,
             heap_mark: 1,
             frozen: 1,
+            old_top: 1,
             rewrites: 0,
             shallow: stacks::Shallow::default(),
             restored: 0,

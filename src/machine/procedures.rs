@@ -1,10 +1,12 @@
 //! The machine's side of each predicate: its code is made at the first call, and dropped when the program changes.
 
 use super::Machine;
+use super::code::Origin;
 use super::compiler;
 use super::index::Indexes;
 use super::instruction::{Address, Code, stubs};
 use crate::program::{Change, ClauseId, Definition, Predicate, PredicateId};
+use crate::term::atom::LiveAtoms;
 use crate::term::{Cell, Result};
 use rustc_hash::FxHashMap;
 
@@ -45,6 +47,16 @@ impl Procedures {
         let mut rules = std::mem::take(&mut self.get(predicate).rules);
         self.retired.extend(clauses.iter().filter_map(|clause| rules.remove(clause)));
         self.get(predicate).rules = rules;
+    }
+
+    /// Code that is not retired has its atoms kept by its clauses.
+    pub fn report_atoms(&self, live: &mut LiveAtoms) {
+        self.retired.iter().flat_map(|code| &code.atoms).for_each(|&atom| live.add(atom));
+    }
+
+    pub fn origin(&self, address: Address) -> Option<Origin> {
+        let current = self.all.iter().flatten().flat_map(|one| one.code.iter().chain(one.rules.values()));
+        current.chain(&self.retired).find_map(|code| code.origin(address))
     }
 
     pub fn has_retired_code(&self) -> bool {
@@ -204,6 +216,7 @@ impl Machine {
             in_use.sort_unstable_by_key(|address| address.to_bits());
             self.procedures.retired.retain(|code| code.contains_any(&in_use));
         }
-        self.procedures.retired_allowance = 2 * self.procedures.retired.len() + (self.heap.len() + in_use.len()) / 64;
+        self.procedures.retired_allowance =
+            2 * self.procedures.retired.len() + (self.stack_bytes() / 8 + in_use.len()) / 64;
     }
 }

@@ -3,7 +3,9 @@
 use super::Machine;
 use super::arithmetic::{BinaryId, holds};
 use super::exceptions::Culprit;
-use super::instruction::{Address, Copies, Instruction, Offset, Register, Service, TYPE_BIG, TYPE_FLOAT, TYPE_STRING};
+use super::instruction::{
+    Address, Copies, Instruction, Offset, Operand, Register, Service, TYPE_BIG, TYPE_FLOAT, TYPE_STRING,
+};
 use crate::program::PredicateId;
 use crate::term::{Cell, Mark, Number, Result, Tag, View};
 
@@ -37,7 +39,7 @@ impl Machine {
                         match $outcome {
                             Ok(value) => value,
                             Err(error) => {
-                                next = self.throw(error, $culprit)?;
+                                next = self.raise(error, $culprit, here)?;
                                 continue;
                             }
                         }
@@ -173,10 +175,11 @@ impl Machine {
                         next = attempt!(self.enter(predicate), Culprit::Unknown);
                     }
                     Instruction::CallClosure { extra, module, .. } => {
-                        self.continuation = next;
+                        (self.continuation, self.call_site) = (next, here);
                         next = attempt!(self.enter_closure(module, self.x(extra), extra.into()), Culprit::Unknown);
                     }
                     Instruction::ExecuteClosure { extra, module } => {
+                        self.call_site = here;
                         next = attempt!(self.enter_closure(module, self.x(extra), extra.into()), Culprit::Unknown);
                     }
                     Instruction::Proceed => next = self.proceed(),
@@ -190,7 +193,7 @@ impl Machine {
                             Culprit::Native(native)
                         ));
                     }
-                    Instruction::SetContext { module } => self.context = module,
+                    Instruction::SetContext { module } => (self.context, self.call_site) = (module, here),
                     Instruction::Interpret { module, clause } => {
                         next = attempt!(self.interpret(module, &clause), Culprit::Unknown)
                     }
@@ -204,6 +207,13 @@ impl Machine {
                     }
                     Instruction::SwitchList { register, list, nil, other } => {
                         next = here.plus(self.switch_list(register, list, nil, other))
+                    }
+                    Instruction::SwitchOrder { table } => {
+                        if let Some(left) = self.small_operand(table.operands[0])
+                            && let Some(right) = self.small_operand(table.operands[1])
+                        {
+                            next = here.plus(table.offsets[(left.cmp(&right) as i8 + 1) as usize]);
+                        }
                     }
                     Instruction::Try { arity, clause } => {
                         self.try_clause(next, arity.into());
@@ -326,6 +336,18 @@ impl Machine {
             Cell::NIL => nil,
             cell if cell.is_var() => 1,
             _ => other,
+        }
+    }
+
+    #[inline(always)]
+    fn small_operand(&mut self, operand: Operand) -> Option<i64> {
+        match operand {
+            Operand::Argument(register) => self.resolve_register(register).as_int(),
+            Operand::First(register) => {
+                let list = Some(self.resolve(self.x(register))).filter(|list| list.tag() == Tag::List)?;
+                self.resolve(self.load(list.address())).as_int()
+            }
+            Operand::Constant(constant) => constant.as_int(),
         }
     }
 

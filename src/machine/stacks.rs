@@ -136,6 +136,18 @@ impl Machine {
         self.frames.resize(needed + (1 << 12), Cell::from_bits(0));
     }
 
+    /// Gives back the room that a deep recursion has left.
+    pub(super) fn shrink_stacks(&mut self) {
+        fn shrink<T>(stack: &mut Vec<T>) {
+            stack.shrink_to(4 * stack.len() + (1 << 14));
+        }
+        self.frames.truncate(4 * self.frame_top() + (1 << 14));
+        shrink(&mut self.frames);
+        shrink(&mut self.choices);
+        shrink(&mut self.saved);
+        shrink(&mut self.trail);
+    }
+
     /// Makes a frame of `cells`, and goes on at `continuation` when the next call succeeds.
     pub(super) fn push_frame(&mut self, cells: &[Cell], continuation: Address) {
         self.allocate(cells.len());
@@ -160,7 +172,7 @@ impl Machine {
         let (frame, frame_top) = (self.frame as u32, self.frame_top() as u32);
         let (continuation, saved) = (self.continuation, self.saved.len());
         self.choices.push(Choice { alternative, continuation, frame, frame_top, heap, trail, saved });
-        self.heap_mark = heap.max(self.frozen);
+        self.heap_mark = heap.max(self.old_top);
     }
 
     #[inline(always)]
@@ -220,9 +232,13 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn undo(&mut self, trail: usize, heap: usize) {
+    fn undo(&mut self, trail: usize, mut heap: usize) {
         self.undo_bindings(trail);
-        self.heap.truncate(heap.max(self.frozen));
+        if heap < self.old_top {
+            heap = heap.max(self.frozen);
+            self.old_top = heap;
+        }
+        self.heap.truncate(heap);
         self.reset_heap_mark();
     }
 
@@ -237,7 +253,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn reset_heap_mark(&mut self) {
-        self.heap_mark = self.top_choice().heap.max(self.frozen);
+        self.heap_mark = self.top_choice().heap.max(self.old_top);
     }
 
     /// Removes the choice points from `level` up. Their cleanup goals become pending.

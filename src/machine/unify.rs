@@ -72,7 +72,7 @@ impl Machine {
     /// Makes all that is now on the heap survive backtracking.
     pub fn freeze_heap(&mut self) {
         self.frozen = self.heap.len();
-        self.heap_mark = self.frozen;
+        (self.old_top, self.heap_mark) = (self.frozen, self.frozen);
     }
 
     /// Runs `attempt` and takes back its bindings. Also tells whether they would have woken goals.

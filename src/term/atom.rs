@@ -166,10 +166,9 @@ impl Atoms {
 }
 
 /// Collection.
-#[allow(dead_code)]
 impl Atoms {
-    pub fn count(&self) -> usize {
-        self.by_name.len()
+    pub fn is_pinned(&self, atom: Atom) -> bool {
+        self.entries[atom.0 as usize].era == PINNED
     }
 
     /// The most that a collection could free, of what was made since the last.
@@ -211,7 +210,6 @@ impl Atoms {
 /// The atoms that a collection has found to be in use.
 pub struct LiveAtoms(Vec<bool>);
 
-#[allow(dead_code)]
 impl LiveAtoms {
     pub fn add(&mut self, atom: Atom) {
         self.0[atom.0 as usize] = true;

@@ -12,7 +12,7 @@ const SUPPORT: &str = "
     :- dynamic noted/1.
     digit(0). digit(1). digit(2).
     seen(Term) :- assertz(noted(Term)).
-    no_integer(Term) :- \\+ integer(Term).
+    no_integer(Term) :- freeze(Term, \\+ integer(Term)).
     number_variables([], _).
     number_variables([v(N)|Variables], N) :- M is N + 1, number_variables(Variables, M).
     outcome(Goal, Outcome) :- once(Goal), term_variables(Outcome, Variables), number_variables(Variables, 0).

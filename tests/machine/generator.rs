@@ -131,7 +131,25 @@ impl Generator {
         let arguments =
             self.several(self.predicates[nth].arity, |this| if this.one_in(3) { this.fresh() } else { this.term(2) });
         let head = compound(&self.predicates[nth].name, arguments);
-        if is_fact { head } else { compound(":-", [head, self.body(depth)]) }
+        if is_fact {
+            return head;
+        }
+        let guard = self.one_in(3).then(|| self.guard(&head));
+        compound(":-", [head, guard.into_iter().fold(self.body(depth), |body, guard| compound(",", [guard, body]))])
+    }
+
+    /// A test that clause selection can use.
+    fn guard(&mut self, head: &Term) -> Term {
+        let mut operands = head.parts().unwrap().1.iter().map(|argument| match argument.parts() {
+            Some((".", [first, _])) => first.clone(),
+            _ => argument.clone(),
+        });
+        let mut pair = [(); 2].map(|()| operands.next().unwrap_or(Term::Int(1)));
+        self.random.shuffle(&mut pair);
+        match self.pick(&["<", "=<", ">", ">=", "=:=", "=\\=", "var", "integer", "atom", "compound"]) {
+            name if name.starts_with(char::is_alphabetic) => compound(name, [pair[0].clone()]),
+            name => compound(name, pair),
+        }
     }
 
     fn body(&mut self, depth: usize) -> Term {
@@ -189,7 +207,7 @@ impl Generator {
                 compound("digit", [choice])
             }
             53 => compound("throw", [compound("ball", [self.term(1)])]),
-            54 => compound("seen", [self.known()]),
+            54 => compound("no_integer", [self.known()]),
             55..57 => compound("seen", [self.term(1)]),
             57..62 => self.update(),
             _ => self.construct(depth - 1),

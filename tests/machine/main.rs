@@ -3,4 +3,6 @@
 mod differential;
 mod generator;
 mod interpreter;
+mod limits;
+mod memory;
 mod term;

@@ -1,6 +1,8 @@
 //! Collects instructions, fuses neighbours, and fills in jumps.
 
+use crate::machine::code::Origin;
 use crate::machine::instruction::{Code, Copies, Instruction, Offset};
+use crate::syntax::Span;
 
 #[derive(Default)]
 pub struct Assembler {
@@ -25,6 +27,15 @@ impl Assembler {
     pub fn label(&mut self) -> usize {
         self.last_label = self.code.instructions.len();
         self.last_label
+    }
+
+    /// What follows is a goal of the current clause.
+    pub fn note_goal(&mut self, span: Option<Span>, has_frame: bool) {
+        let Some(&last) = self.code.origins.last() else { return };
+        let text = last.text.map(|(source, earlier)| (source, span.unwrap_or(earlier)));
+        if (text, has_frame) != (last.text, last.has_frame) {
+            self.code.origins.push(Origin { start: self.code.instructions.len() as u32, has_frame, text, ..last });
+        }
     }
 
     /// Makes the jump at `from` lead to `to`.

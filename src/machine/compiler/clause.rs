@@ -84,6 +84,7 @@ impl Emitter<'_> {
             }
             Step::Branch(arms) => self.branch(node, arms, is_last),
             step => {
+                self.assembler.note_goal(node.span, self.state.has_frame);
                 self.begin_step(node.positions.start);
                 self.step(step, is_last);
             }
@@ -206,9 +207,10 @@ impl Emitter<'_> {
     fn call(&mut self, predicate: PredicateId, module: ModuleId, arguments: &[Cell], is_last: bool) {
         self.pass_arguments(arguments, is_last);
         let program = self.target.program;
-        if matches!(program[predicate].definition, Definition::Native(_)) {
+        if program[predicate].definition != Definition::Clauses {
             self.emit(Instruction::SetContext { module });
-        } else {
+        }
+        if !matches!(program[predicate].definition, Definition::Native(_)) {
             for position in program.qualified_arguments(predicate) {
                 self.emit(Instruction::Qualify { register: position as Register, module });
             }

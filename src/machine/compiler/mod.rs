@@ -1,7 +1,7 @@
 //! From the clause IR to bytecode.
 //!
 //! 1. `plan` reduces a rule's goals to primitive steps, and notes where each variable occurs.
-//! 2. `selection` emits the switches and chains that choose among a predicate's clauses.
+//! 2. `selection` emits the switches and chains that choose among a predicate's clauses, by their heads and `guards`.
 //! 3. `clause` emits the steps of each clause that is chosen, with `terms`, `arithmetic` and `branches`;
 //!    `registers` decides where variables live, and `assembler` fuses neighbouring instructions.
 
@@ -9,6 +9,7 @@ mod arithmetic;
 mod assembler;
 mod branches;
 mod clause;
+mod guards;
 mod plan;
 mod registers;
 mod selection;
@@ -16,6 +17,7 @@ mod terms;
 
 use super::Native;
 use super::arithmetic::Functions;
+use super::code::Origin;
 use super::instruction::{Code, Instruction};
 use crate::program::ir::Rule;
 use crate::program::{Clause, ClauseId, PredicateId, Program};
@@ -39,13 +41,18 @@ pub struct Target<'a> {
 pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rules: &[Rule]) -> Code {
     let clauses: Vec<&Clause> = ids.iter().map(|&id| &target.program[predicate].clauses[id]).collect();
     let mut assembler = Assembler::default();
-    selection::emit(&mut assembler, rules, |assembler, nth, has_alternative| {
+    let guards: Vec<_> = rules.iter().map(|rule| guards::guard(target, rule)).collect();
+    selection::emit(&mut assembler, rules, &guards, |assembler, nth, has_alternative| {
+        let origin = Origin { start: assembler.label() as u32, has_frame: false, predicate, text: clauses[nth].origin };
+        assembler.code.origins.push(origin);
         if rules[nth].terms.len() > MAX_CLAUSE_CELLS {
             emit_interpreted(assembler, clauses[nth]);
         } else {
             clause::emit(assembler, target, &rules[nth], &plan::plan(target, &rules[nth]), has_alternative);
         }
     });
+    let atoms = rules.iter().flat_map(|rule| atom::atoms_in(rule.terms.cells()));
+    assembler.code.atoms = atoms.filter(|&atom| !target.program.atoms.is_pinned(atom)).collect();
     assembler.code
 }
 

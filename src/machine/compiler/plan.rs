@@ -5,6 +5,7 @@ use crate::machine::Native;
 use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_STRING};
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{Definition, ModuleId, PredicateId};
+use crate::syntax::Span;
 use crate::term::{Cell, Mark, Tag};
 use std::ops::Range;
 
@@ -16,6 +17,7 @@ pub struct Node {
     pub positions: Range<usize>,
     /// Registers do not survive it: it has a call or a choice point.
     pub is_disruptive: bool,
+    pub span: Option<Span>,
 }
 
 pub enum Step {
@@ -102,7 +104,7 @@ struct Planner<'a> {
 pub fn plan(target: Target<'_>, rule: &Rule) -> Plan {
     let entry_level = rule.variables;
     let plan = Plan {
-        body: Node { step: Step::Fail, positions: 0..0, is_disruptive: false },
+        body: Node { step: Step::Fail, positions: 0..0, is_disruptive: false, span: None },
         variables_at: Vec::new(),
         occurrences: vec![Vec::new(); entry_level + 1],
         passed_in: vec![Vec::new(); entry_level + 1],
@@ -162,19 +164,24 @@ impl Planner<'_> {
             self.plan.widest = self.plan.widest.max(arguments.len());
             (is_disruptive, self.is_disrupted) = (true, true);
         }
-        Node { step, positions: position..position + 1, is_disruptive }
+        Node { step, positions: position..position + 1, is_disruptive, span: None }
     }
 
     fn sequence(&self, nodes: Vec<Node>) -> Node {
         let end = self.plan.variables_at.len();
         let positions = nodes.first().map_or(end, |first| first.positions.start)..end;
-        Node { is_disruptive: nodes.iter().any(|node| node.is_disruptive), step: Step::Sequence(nodes), positions }
+        Node {
+            is_disruptive: nodes.iter().any(|node| node.is_disruptive),
+            step: Step::Sequence(nodes),
+            positions,
+            span: None,
+        }
     }
 
     fn branch(&self, start: usize, arms: Vec<(Option<Node>, Node)>) -> Node {
         let has_choice = arms[..arms.len() - 1].iter().any(|(test, _)| test.is_none());
         let is_disruptive = has_choice || arms.iter().any(|(_, body)| body.is_disruptive);
-        Node { step: Step::Branch(arms), positions: start..self.plan.variables_at.len(), is_disruptive }
+        Node { step: Step::Branch(arms), positions: start..self.plan.variables_at.len(), is_disruptive, span: None }
     }
 
     fn goal(&mut self, goal: &Goal) -> Node {
@@ -203,7 +210,7 @@ impl Planner<'_> {
                 Step::Call { predicate: self.target.interpreter, context, arguments }
             }
         };
-        self.leaf(step)
+        Node { span: goal.span, ..self.leaf(step) }
     }
 
     /// A goal whose cuts are local to it.
@@ -216,7 +223,7 @@ impl Planner<'_> {
     }
 
     fn arm(&mut self, arm: &Arm, is_last: bool) -> (Option<Node>, Node) {
-        let is_test = |goal: &Goal| matches!(&goal.kind, GoalKind::Call(call) if self.test(call).is_some());
+        let is_test = |goal: &Goal| matches!(&goal.kind, GoalKind::Call(call) if test(self.target, call).is_some());
         let condition = match &arm.condition {
             Some(condition) if condition.conjuncts().iter().all(is_test) => {
                 return (Some(self.goal(condition)), self.goal(&arm.body));
@@ -250,10 +257,10 @@ impl Planner<'_> {
 
     fn call(&self, call: &Call) -> Step {
         let Call { predicate, context, arguments } = call.clone();
-        if let Some(test) = self.test(call) {
+        if let Some(test) = test(self.target, call) {
             return Step::Test(test, arguments);
         }
-        match (self.target.program[predicate].definition, self.native_name(call), arguments.as_slice()) {
+        match (self.target.program[predicate].definition, native_name(self.target, call), arguments.as_slice()) {
             (_, Some("is"), &[result, expression]) => Step::Evaluate { result, expression },
             (Definition::Native(native), ..)
                 if arguments.len() <= 5 && matches!(self.target.natives[usize::from(native)].1, Native::Inline(_)) =>
@@ -263,40 +270,39 @@ impl Planner<'_> {
             _ => Step::Call { predicate, context, arguments },
         }
     }
+}
 
-    fn native_name(&self, call: &Call) -> Option<&str> {
-        let predicate = &self.target.program[call.predicate];
-        matches!(predicate.definition, Definition::Native(_))
-            .then(|| self.target.program.atoms.name(predicate.functor.name))
-    }
+fn native_name<'a>(target: Target<'a>, call: &Call) -> Option<&'a str> {
+    let predicate = &target.program[call.predicate];
+    matches!(predicate.definition, Definition::Native(_)).then(|| target.program.atoms.name(predicate.functor.name))
+}
 
-    fn test(&self, call: &Call) -> Option<Test> {
-        let tags = |tags: &[Tag]| tags.iter().map(|&tag| 1 << tag as u16).sum::<u16>();
-        let (unbound, integer) = (tags(&[Tag::Var, Tag::AttributedVar]), tags(&[Tag::Int]) | TYPE_BIG);
-        Some(match (self.native_name(call)?, call.arguments.len()) {
-            ("<", 2) => Test::Compare(0b001),
-            ("=:=", 2) => Test::Compare(0b010),
-            ("=<", 2) => Test::Compare(0b011),
-            (">", 2) => Test::Compare(0b100),
-            ("=\\=", 2) => Test::Compare(0b101),
-            (">=", 2) => Test::Compare(0b110),
-            ("@<", 2) => Test::Order(0b001),
-            ("@=<", 2) => Test::Order(0b011),
-            ("@>", 2) => Test::Order(0b100),
-            ("@>=", 2) => Test::Order(0b110),
-            ("==", 2) => Test::Identical(true),
-            ("\\==", 2) => Test::Identical(false),
-            ("var", 1) => Test::HasType(unbound),
-            ("nonvar", 1) => Test::HasType(!unbound),
-            ("atom", 1) => Test::HasType(tags(&[Tag::Atom])),
-            ("integer", 1) => Test::HasType(integer),
-            ("float", 1) => Test::HasType(TYPE_FLOAT),
-            ("number", 1) => Test::HasType(integer | TYPE_FLOAT),
-            ("string", 1) => Test::HasType(TYPE_STRING),
-            ("atomic", 1) => Test::HasType(integer | TYPE_FLOAT | TYPE_STRING | tags(&[Tag::Atom])),
-            ("compound", 1) => Test::HasType(tags(&[Tag::Struct, Tag::List])),
-            ("callable", 1) => Test::HasType(tags(&[Tag::Struct, Tag::List, Tag::Atom])),
-            _ => return None,
-        })
-    }
+pub fn test(target: Target<'_>, call: &Call) -> Option<Test> {
+    let tags = |tags: &[Tag]| tags.iter().map(|&tag| 1 << tag as u16).sum::<u16>();
+    let (unbound, integer) = (tags(&[Tag::Var, Tag::AttributedVar]), tags(&[Tag::Int]) | TYPE_BIG);
+    Some(match (native_name(target, call)?, call.arguments.len()) {
+        ("<", 2) => Test::Compare(0b001),
+        ("=:=", 2) => Test::Compare(0b010),
+        ("=<", 2) => Test::Compare(0b011),
+        (">", 2) => Test::Compare(0b100),
+        ("=\\=", 2) => Test::Compare(0b101),
+        (">=", 2) => Test::Compare(0b110),
+        ("@<", 2) => Test::Order(0b001),
+        ("@=<", 2) => Test::Order(0b011),
+        ("@>", 2) => Test::Order(0b100),
+        ("@>=", 2) => Test::Order(0b110),
+        ("==", 2) => Test::Identical(true),
+        ("\\==", 2) => Test::Identical(false),
+        ("var", 1) => Test::HasType(unbound),
+        ("nonvar", 1) => Test::HasType(!unbound),
+        ("atom", 1) => Test::HasType(tags(&[Tag::Atom])),
+        ("integer", 1) => Test::HasType(integer),
+        ("float", 1) => Test::HasType(TYPE_FLOAT),
+        ("number", 1) => Test::HasType(integer | TYPE_FLOAT),
+        ("string", 1) => Test::HasType(TYPE_STRING),
+        ("atomic", 1) => Test::HasType(integer | TYPE_FLOAT | TYPE_STRING | tags(&[Tag::Atom])),
+        ("compound", 1) => Test::HasType(tags(&[Tag::Struct, Tag::List])),
+        ("callable", 1) => Test::HasType(tags(&[Tag::Struct, Tag::List, Tag::Atom])),
+        _ => return None,
+    })
 }

@@ -4,7 +4,8 @@
 //! neck, and once for where it is the last candidate.
 
 use super::assembler::Assembler;
-use crate::machine::instruction::{Instruction, Offset, Register, SwitchTable};
+use super::guards::Guard;
+use crate::machine::instruction::{Instruction, Offset, Operand, OrderTable, Register, SwitchTable};
 use crate::program::ir::Rule;
 use crate::term::{Cell, Functor};
 use rustc_hash::FxHashMap;
@@ -32,16 +33,30 @@ struct PendingSwitch {
 struct Selection<'a> {
     assembler: &'a mut Assembler,
     rules: &'a [Rule],
+    guards: &'a [Option<Guard>],
+    orders: Vec<(usize, [Operand; 2], [Destination; 3])>,
     jumps: Vec<(usize, Destination)>,
     switches: Vec<PendingSwitch>,
     chains: FxHashMap<Vec<usize>, Destination>,
 }
 
-pub fn emit(assembler: &mut Assembler, rules: &[Rule], mut emit_clause: impl FnMut(&mut Assembler, usize, bool)) {
-    let mut selection =
-        Selection { assembler, rules, jumps: Vec::new(), switches: Vec::new(), chains: FxHashMap::default() };
+pub fn emit(
+    assembler: &mut Assembler,
+    rules: &[Rule],
+    guards: &[Option<Guard>],
+    mut emit_clause: impl FnMut(&mut Assembler, usize, bool),
+) {
+    let mut selection = Selection {
+        assembler,
+        rules,
+        guards,
+        orders: Vec::new(),
+        jumps: Vec::new(),
+        switches: Vec::new(),
+        chains: FxHashMap::default(),
+    };
     let entry = selection.choose(&Vec::from_iter(0..rules.len()), 0, MAX_SWITCHES);
-    let Selection { jumps, switches, .. } = selection;
+    let Selection { jumps, switches, orders, .. } = selection;
     let mut emitted = FxHashMap::default();
     let mut position = |assembler: &mut Assembler, destination| {
         *emitted.entry(destination).or_insert_with(|| {
@@ -58,6 +73,11 @@ pub fn emit(assembler: &mut Assembler, rules: &[Rule], mut emit_clause: impl FnM
     for (from, destination) in jumps {
         let to = position(assembler, destination);
         assembler.patch(from, to);
+    }
+    for (from, operands, destinations) in orders {
+        let offsets = destinations.map(|destination| position(assembler, destination) as Offset - from as Offset);
+        let table = assembler.code.own(OrderTable { operands, offsets });
+        assembler.code.instructions[from] = Instruction::SwitchOrder { table };
     }
     for PendingSwitch { position: from, register, cases, otherwise } in switches {
         let mut offset = |destination| position(assembler, destination) as Offset - from as Offset;
@@ -84,11 +104,52 @@ impl Selection<'_> {
         match *clauses {
             [] => Destination::Fail,
             [only] => Destination::Clause(only, false),
-            _ => match self.telling_argument(clauses, first).filter(|_| switches > 0) {
-                Some(argument) => self.switch(clauses, argument, switches),
-                None => self.chains.get(clauses).copied().unwrap_or_else(|| self.chain(clauses)),
+            _ if switches == 0 => self.shared_chain(clauses),
+            _ => match (self.telling_comparison(clauses), self.telling_argument(clauses, first)) {
+                (Some(operands), _) => self.switch_on_order(clauses, operands, first, switches),
+                (None, Some(argument)) => self.switch(clauses, argument, switches),
+                (None, None) => self.shared_chain(clauses),
             },
         }
+    }
+
+    fn shared_chain(&mut self, clauses: &[usize]) -> Destination {
+        self.chains.get(clauses).copied().unwrap_or_else(|| self.chain(clauses))
+    }
+
+    /// What a switch that cannot decide runs into.
+    fn fall_through(&mut self, clauses: &[usize], first: usize, switches: usize) {
+        match self.telling_argument(clauses, first).filter(|_| switches > 0) {
+            Some(argument) => self.switch(clauses, argument, switches),
+            None => self.chain(clauses),
+        };
+    }
+
+    /// The clauses that remain if the operands are less, equal and greater.
+    fn by_order(&self, clauses: &[usize], operands: [Operand; 2]) -> [Vec<usize>; 3] {
+        let allowed = |clause: usize| self.guards[clause].map_or(0b111, |guard| guard.allows(operands));
+        [0b001, 0b010, 0b100]
+            .map(|order| clauses.iter().copied().filter(|&clause| allowed(clause) & order != 0).collect())
+    }
+
+    /// Operands whose order rules out some clause, whatever it is.
+    fn telling_comparison(&self, clauses: &[usize]) -> Option<[Operand; 2]> {
+        let Guard::Compare(_, operands) = self.guards[clauses[0]]? else { return None };
+        self.by_order(clauses, operands).iter().all(|rest| rest.len() < clauses.len()).then_some(operands)
+    }
+
+    fn switch_on_order(
+        &mut self,
+        clauses: &[usize],
+        operands: [Operand; 2],
+        first: usize,
+        switches: usize,
+    ) -> Destination {
+        let position = self.assembler.emit(Instruction::Fail);
+        self.fall_through(clauses, first, switches - 1);
+        let destinations = self.by_order(clauses, operands).map(|rest| self.choose(&rest, first, switches - 1));
+        self.orders.push((position, operands, destinations));
+        Destination::At(position)
     }
 
     fn telling_argument(&self, clauses: &[usize], first: usize) -> Option<usize> {
@@ -102,15 +163,15 @@ impl Selection<'_> {
 
     fn switch(&mut self, clauses: &[usize], argument: usize, switches: usize) -> Destination {
         let position = self.assembler.emit(Instruction::Fail);
-        match self.telling_argument(clauses, argument + 1).filter(|_| switches > 1) {
-            Some(next) => self.switch(clauses, next, switches - 1),
-            None => self.chain(clauses),
-        };
+        self.fall_through(clauses, argument + 1, switches - 1);
         let mut keys: Vec<Cell> = clauses.iter().filter_map(|&clause| self.key(clause, argument)).collect();
         keys.sort_unstable();
         keys.dedup();
         let mut case = |key: Option<Cell>| {
-            let fits = |&clause: &usize| self.key(clause, argument).is_none_or(|own| Some(own) == key);
+            let fits = |&clause: &usize| {
+                self.key(clause, argument).is_none_or(|own| Some(own) == key)
+                    && self.guards[clause].is_none_or(|guard| guard.may_hold(argument as Register, key))
+            };
             let candidates: Vec<usize> = clauses.iter().copied().filter(fits).collect();
             self.choose(&candidates, argument + 1, switches - 1)
         };

@@ -1,0 +1,130 @@
+//! Mark, then slide. Sliding keeps cells in order of age, which backtracking depends on.
+
+use crate::term::{Cell, Store, Tag};
+
+pub struct Bits(Vec<u64>);
+
+impl Bits {
+    pub fn new(len: usize) -> Self {
+        Self(vec![0; len / 64 + 1])
+    }
+
+    #[inline]
+    pub fn contains(&self, position: usize) -> bool {
+        self.0[position / 64] >> (position % 64) & 1 == 1
+    }
+
+    /// Tells whether it is new.
+    #[inline]
+    pub fn insert(&mut self, position: usize) -> bool {
+        let is_new = !self.contains(position);
+        self.0[position / 64] |= 1 << (position % 64);
+        is_new
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
+        self.0.iter().enumerate().flat_map(|(nth, &word)| {
+            let rest = std::iter::successors(Some(word), |&rest| Some(rest & rest.wrapping_sub(1)));
+            rest.take_while(|&rest| rest != 0).map(move |rest| nth * 64 + rest.trailing_zeros() as usize)
+        })
+    }
+}
+
+/// Finds the live cells from `base` up. Those below it count as live, and are not looked at.
+pub struct Marker<'a> {
+    heap: &'a Store,
+    base: usize,
+    live: Bits,
+    work: Vec<Cell>,
+}
+
+impl<'a> Marker<'a> {
+    pub fn new(heap: &'a Store, base: usize) -> Self {
+        Self { heap, base, live: Bits::new(heap.len() - base), work: Vec::new() }
+    }
+
+    #[inline]
+    pub fn mark(&mut self, root: Cell) {
+        if root.is_pointer() && root.address() >= self.base {
+            self.trace(root);
+        }
+    }
+
+    fn trace(&mut self, root: Cell) {
+        let (base, mut next) = (self.base, Some(root));
+        while let Some(cell) = next.take().or_else(|| self.work.pop()) {
+            let address = cell.address();
+            let traced = match cell.tag() {
+                Tag::Var => address..address + 1,
+                Tag::AttributedVar | Tag::List => address..address + 2,
+                Tag::Struct if self.live.insert(address - base) => self.heap.slots(cell),
+                Tag::Boxed if self.live.insert(address - base) => {
+                    (0..self.heap.blob(cell).len()).for_each(|word| _ = self.live.insert(address - base + word));
+                    continue;
+                }
+                _ => continue,
+            };
+            // The last argument waits longest, so that a list takes no room in `work`.
+            for slot in traced.rev() {
+                let content = self.heap.get(slot);
+                if self.live.insert(slot - base) && content.is_pointer() && content.address() >= base {
+                    self.work.extend(next.replace(content));
+                }
+            }
+        }
+    }
+
+    pub fn finish(self) -> Forwarding {
+        let Self { base, live, .. } = self;
+        let count = |total: &mut usize, word: &u64| Some(std::mem::replace(total, *total + word.count_ones() as usize));
+        let unmoved = base + 64 * live.0.iter().take_while(|&&word| word == u64::MAX).count();
+        Forwarding { base, unmoved, before_word: live.0.iter().scan(base, count).collect(), live }
+    }
+}
+
+/// Where each live cell goes: to the count of live cells before it.
+pub struct Forwarding {
+    base: usize,
+    /// All cells below this address are live.
+    unmoved: usize,
+    live: Bits,
+    before_word: Vec<usize>,
+}
+
+impl Forwarding {
+    pub fn is_live(&self, address: usize) -> bool {
+        address < self.unmoved || self.live.contains(address - self.base)
+    }
+
+    #[inline]
+    pub fn address(&self, old: usize) -> usize {
+        if old < self.unmoved {
+            return old;
+        }
+        let (word, bit) = ((old - self.base) / 64, (old - self.base) % 64);
+        self.before_word[word] + (self.live.0[word] & ((1 << bit) - 1)).count_ones() as usize
+    }
+
+    #[inline]
+    pub fn update(&self, cell: &mut Cell) {
+        if cell.is_pointer() {
+            *cell = cell.with_address(self.address(cell.address()));
+        }
+    }
+
+    pub fn slide(&self, heap: &mut Store) {
+        let (cells, mut kept, mut raw) = (heap.cells_mut(), self.base, 0);
+        self.live.iter().for_each(|position| {
+            let mut cell = cells[self.base + position];
+            if raw > 0 {
+                raw -= 1;
+            } else {
+                raw = cell.raw_words();
+                self.update(&mut cell);
+            }
+            cells[kept] = cell;
+            kept += 1;
+        });
+        cells.truncate(kept);
+    }
+}

@@ -1,0 +1,178 @@
+//! The garbage collector.
+//!
+//! What has survived a collection is old, and most collections leave it alone. Every change to an old cell is trailed,
+//! so the trail tells which of them point to young ones.
+
+mod atoms;
+mod compaction;
+
+use super::Machine;
+use super::instruction::Address;
+use super::stacks::{Choice, Undo};
+use crate::term::Cell;
+use compaction::{Bits, Marker};
+use rustc_hash::FxHashSet;
+
+/// The heap may grow by this many cells between collections, however little is live. It fits the processor's cache.
+const MIN_GROWTH: usize = 1 << 16;
+
+/// Fewer bytes of new atoms are not worth a collection.
+const MIN_ATOM_BYTES: usize = 1 << 20;
+
+pub struct Collector {
+    /// The cells of heap and trail at which the next collection is due.
+    threshold: usize,
+    /// The number of old cells at which it takes in the whole heap.
+    full_threshold: usize,
+    /// The bytes of new atoms at which those are collected too.
+    atom_threshold: usize,
+    /// Collect at every call.
+    pub is_forced: bool,
+}
+
+impl Default for Collector {
+    fn default() -> Self {
+        Self { threshold: MIN_GROWTH, full_threshold: MIN_GROWTH, atom_threshold: MIN_ATOM_BYTES, is_forced: false }
+    }
+}
+
+impl Machine {
+    #[inline]
+    fn collectable_cells(&self) -> usize {
+        self.heap.len() + 2 * self.trail.len()
+    }
+
+    #[inline]
+    fn are_atoms_due(&self) -> bool {
+        self.program.atoms.fresh_bytes() > self.collector.atom_threshold
+    }
+
+    #[inline]
+    pub(super) fn is_collection_due(&self) -> bool {
+        self.collectable_cells() > self.collector.threshold
+            || self.collector.is_forced
+            || self.procedures.is_reclaiming_due()
+            || self.are_atoms_due()
+    }
+
+    /// Makes the next call collect all garbage.
+    pub fn request_collection(&mut self) {
+        self.collector = Collector { threshold: 0, full_threshold: 0, atom_threshold: 0, ..self.collector };
+        self.request_poll();
+    }
+
+    /// Makes every call collect garbage, which shows up any root that the collector does not know.
+    pub fn force_collection(&mut self, is_forced: bool) {
+        self.collector.is_forced = is_forced;
+        self.request_collection();
+    }
+
+    /// Only at a call, whose `arity` arguments are in the registers.
+    pub(super) fn collect(&mut self, arity: usize) {
+        self.rewrites += 1;
+        let is_full = self.old_top >= self.collector.full_threshold
+            || self.are_atoms_due()
+            || self.memory_used() > self.limits.memory;
+        let (slots, code) = self.scan_frames();
+        // The first cell never moves.
+        self.compact(if is_full { 1 } else { self.old_top }, arity, &slots);
+        self.reclaim_code(code);
+        if self.are_atoms_due() {
+            self.collect_atoms(arity, &slots);
+        }
+        self.plan_next_collection(is_full);
+    }
+
+    fn compact(&mut self, base: usize, arity: usize, slots: &Bits) {
+        let changed = self.trail.iter().filter(|undo| undo.address < base);
+        let mut changed: Vec<(usize, Cell)> = changed
+            .map(|undo| (undo.address, self.heap.get(undo.address)))
+            .filter(|(_, cell)| cell.is_pointer() && cell.address() >= base)
+            .collect();
+        self.drop_needless_trail();
+
+        let mut marker = Marker::new(&self.heap, base);
+        let roots = self.registers[..arity].iter().chain(&self.saved).chain(self.globals.values());
+        roots.chain(changed.iter().map(|(_, cell)| cell)).for_each(|&cell| marker.mark(cell));
+        slots.iter().for_each(|slot| marker.mark(self.frames[slot]));
+        self.trail.iter().filter(|undo| undo.old != Cell::var(undo.address)).for_each(|undo| marker.mark(undo.old));
+        let forwarding = marker.finish();
+
+        self.retain_trail(|_, undo| forwarding.is_live(undo.address));
+        for undo in &mut self.trail {
+            undo.address = forwarding.address(undo.address);
+            forwarding.update(&mut undo.old);
+        }
+        let roots = self.registers[..arity].iter_mut().chain(&mut self.saved).chain(self.globals.values_mut());
+        roots.chain(changed.iter_mut().map(|(_, cell)| cell)).for_each(|cell| forwarding.update(cell));
+        changed.into_iter().for_each(|(address, cell)| self.heap.set(address, cell));
+        slots.iter().for_each(|slot| forwarding.update(&mut self.frames[slot]));
+        self.choices.iter_mut().for_each(|choice| choice.heap = forwarding.address(choice.heap));
+        self.frozen = forwarding.address(self.frozen);
+        forwarding.slide(&mut self.heap);
+        self.old_top = self.heap.len();
+        self.reset_heap_mark();
+    }
+
+    /// Each kind of collection waits for about as much new memory as it has to look through, which bounds its cost.
+    fn plan_next_collection(&mut self, was_full: bool) {
+        let stacks = self.stack_bytes() / size_of::<Cell>() + 2 * self.globals.len();
+        let room = self.limits.memory.saturating_sub(self.memory_used()) / size_of::<Cell>();
+        // Near the limit, collecting ever more often would only put off the error.
+        let within_limit = |growth: usize| growth.max(MIN_GROWTH).min(room / 2).max(growth / 4);
+        self.collector.threshold = self.collectable_cells() + within_limit(stacks);
+        if was_full {
+            let growth = if self.collector.is_forced { 64 } else { within_limit(self.heap.len() + stacks) };
+            self.collector.full_threshold = self.heap.len() + growth;
+            self.heap.cells_mut().shrink_to(2 * self.collector.full_threshold + 4 * MIN_GROWTH);
+            self.shrink_stacks();
+        }
+        let atom_bytes = within_limit(self.memory_used().max(2 * MIN_ATOM_BYTES) / 16) * size_of::<Cell>();
+        self.collector.atom_threshold = if self.collector.is_forced { 0 } else { atom_bytes };
+    }
+
+    /// The live slots of all frames, and the code addresses in use if any code is waiting to be freed.
+    fn scan_frames(&self) -> (Bits, Vec<Address>) {
+        let (mut slots, mut visited) = (Bits::new(self.frame_top()), Bits::new(self.frame_top()));
+        let wants_code = self.procedures.has_retired_code();
+        let mut code = Vec::from_iter(self.choices.iter().filter(|_| wants_code).map(|choice| choice.alternative));
+        let chains = self.choices.iter().map(|choice| (choice.frame as usize, choice.continuation));
+        for (mut frame, mut continuation) in chains.chain([(self.frame, self.continuation)]) {
+            while frame != 0 {
+                code.extend(wants_code.then_some(continuation));
+                self.live_slots(frame, continuation).for_each(|slot| _ = slots.insert(slot));
+                if !visited.insert(frame) {
+                    break;
+                }
+                (frame, continuation) = self.parent(frame);
+            }
+        }
+        (slots, code)
+    }
+
+    /// Cuts leave entries for cells that backtracking will discard anyway, and loops assign one cell again and again.
+    fn drop_needless_trail(&mut self) {
+        let frozen = self.frozen;
+        let mut assigned = FxHashSet::default();
+        self.retain_trail(|choice, undo| {
+            undo.address < choice.heap.max(frozen)
+                && (undo.old == Cell::var(undo.address) || assigned.insert((choice.trail, undo.address)))
+        });
+    }
+
+    /// `keep` sees each entry with the choice point that would undo it first.
+    fn retain_trail(&mut self, mut keep: impl FnMut(&Choice, &Undo) -> bool) {
+        let mut kept = 0;
+        for level in 0..self.choices.len() {
+            let choice = self.choices[level];
+            self.choices[level].trail = kept;
+            for position in choice.trail..self.choices.get(level + 1).map_or(self.trail.len(), |next| next.trail) {
+                if keep(&choice, &self.trail[position]) {
+                    self.trail[kept] = self.trail[position];
+                    kept += 1;
+                }
+            }
+        }
+        self.trail.truncate(kept);
+    }
+}

@@ -1,0 +1,140 @@
+//! Clauses, and adding and erasing them.
+
+mod list;
+
+pub use list::{ClauseId, ClauseList};
+
+use super::{Change, ModuleId, PredicateId, Program, SourceId, check_body};
+use crate::syntax::Span;
+use crate::term::{Atom, Cell, Error, Functor, Result, Store, Term, atom};
+
+pub type Generation = u64;
+
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// The clause as it was given, with any module prefixes.
+    pub term: Term,
+    /// Without module prefixes.
+    pub head: Cell,
+    /// The address of the cell that holds the body; 0 in a fact.
+    pub body_slot: u32,
+    /// The module in which the body runs.
+    pub context: ModuleId,
+    pub origin: Option<(SourceId, Span)>,
+    /// For a rule that was read from a text.
+    pub written: Option<Box<Written>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Written {
+    /// For each cell of the clause's term.
+    pub spans: Vec<Span>,
+    #[allow(dead_code)]
+    pub names: Vec<(Atom, Cell)>,
+}
+
+impl Clause {
+    #[inline]
+    pub fn is_fact(&self) -> bool {
+        self.body_slot == 0
+    }
+
+    pub fn body(&self) -> Cell {
+        if self.is_fact() { Cell::TRUE } else { self.term.store.get(self.body_slot as usize) }
+    }
+
+    #[inline]
+    pub fn arguments(&self) -> &[Cell] {
+        self.term.store.arguments(self.head)
+    }
+
+    /// What an index files this argument under; `None` for a variable.
+    #[inline]
+    pub fn key(&self, argument: usize) -> Option<Cell> {
+        let cell = self.term.store.resolve(self.arguments()[argument]);
+        (!cell.is_var()).then(|| self.term.store.key(cell))
+    }
+
+    pub fn with_text(mut self, source: SourceId, spans: Vec<Span>, names: Vec<(Atom, Cell)>) -> Self {
+        self.origin = spans.first().map(|&span| (source, span));
+        self.written = (!self.is_fact()).then(|| Box::new(Written { spans, names }));
+        self
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(self.term.store.cells()) * (1 + usize::from(self.written.is_some())) + 32
+    }
+}
+
+impl Program {
+    /// Takes a term apart into a clause, and the module and name of its predicate. On an error the term is left as it
+    /// was, since the error refers to its cells.
+    pub fn make_clause(&mut self, term: &mut Term, context: ModuleId) -> Result<(PredicateId, Clause)> {
+        let store = &mut term.store;
+        let (context, whole) = self.strip_module(store, context, store.get(0))?;
+        let (head, body_slot) = match store.matching(whole, atom::NECK) {
+            Some([head, Cell::TRUE]) => (head, 0),
+            Some([head, _]) => (head, whole.address() + 2),
+            None => (whole, 0),
+        };
+        let (module, head) = self.strip_module(store, context, head)?;
+        let functor = store.functor(head).ok_or_else(|| Error::expected("callable", head))?;
+        if body_slot != 0 {
+            check_body(store, store.get(body_slot))?;
+        }
+        let predicate = self.owner(store, module, functor)?;
+        let term = Term { store: std::mem::take(store) };
+        Ok((predicate, Clause { term, head, body_slot: body_slot as u32, context, origin: None, written: None }))
+    }
+
+    /// The predicate that a clause for this name belongs to: an imported dynamic one, or else the module's own.
+    fn owner(&mut self, store: &mut Store, module: ModuleId, functor: Functor) -> Result<PredicateId> {
+        match self.find(module, functor).map(|local| self[local].definition) {
+            Some(super::Definition::Imported(target)) if self[target].is_dynamic => Ok(target),
+            _ => self.define(store, module, functor),
+        }
+    }
+
+    pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
+        self.generation += 1;
+        let is_fact = clause.is_fact();
+        let id = self.predicates[predicate.index()].clauses.insert(clause, self.generation, at_front);
+        self.clause_bytes += self[predicate].clauses.bytes(id);
+        if !is_fact {
+            self.note_new_rule(predicate, id);
+        }
+        self.note_change(predicate, is_fact);
+        id
+    }
+
+    /// Tells whether the clause was still there.
+    pub fn erase_clause(&mut self, predicate: PredicateId, id: ClauseId) -> bool {
+        let clauses = &mut self.predicates[predicate.index()].clauses;
+        if !clauses.is_alive(id) {
+            return false;
+        }
+        self.generation += 1;
+        clauses.erase(id, self.generation);
+        let is_fact = clauses.is_fact(id);
+        if !is_fact {
+            self.note_erased_rule(predicate);
+        }
+        self.note_change(predicate, is_fact);
+        true
+    }
+
+    fn note_change(&mut self, predicate: PredicateId, is_fact: bool) {
+        let change = Change::Redefined(predicate);
+        let matters = !self[predicate].is_dynamic || !is_fact || self[predicate].is_watched;
+        if matters && self.changes.last() != Some(&change) {
+            self.changes.push(change);
+        }
+    }
+
+    /// Frees the erased clauses that no call begun in one of the sorted generations `running` can see.
+    pub fn sweep(&mut self, predicate: PredicateId, running: &[Generation]) -> Vec<ClauseId> {
+        let (freed, bytes) = self.predicates[predicate.index()].clauses.sweep(running);
+        self.clause_bytes -= bytes;
+        freed
+    }
+}
