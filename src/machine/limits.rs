@@ -83,6 +83,9 @@ pub struct Budget {
     local: Bounds,
     /// The limit that is ending the work, and how far its cleanup goals may go.
     stopping: Option<(Limit, Bounds)>,
+    /// Bytes allowed beyond the limit from a memory error until memory is freed. Without them, a program whose clauses
+    /// fill the memory could neither handle the error nor retract them.
+    overdraft: usize,
 }
 
 impl Budget {
@@ -146,8 +149,11 @@ impl Machine {
         if !self.pending.is_empty() {
             return Ok(self.wake_before_call(arity));
         }
-        if self.is_collection_due() || self.memory_used() > self.limits.memory {
+        if self.is_collection_due() || self.memory_used() > self.memory_allowed() {
             self.collect(arity);
+        }
+        if self.budget.overdraft > 0 && self.memory_used() + self.budget.overdraft < self.limits.memory {
+            self.budget.overdraft = 0;
         }
         self.check_limits()?;
         self.refill();
@@ -215,19 +221,25 @@ impl Machine {
     /// For a built-in to call before it takes `cells` cells' worth of memory, on the heap or off it.
     #[inline]
     pub fn reserve(&mut self, cells: usize) -> Result<()> {
-        if cells < 1 << 10 && !self.is_collection_due() {
+        if cells < 1 << 10 && self.budget.overdraft == 0 && !self.is_collection_due() {
             return Ok(());
         }
         self.request_poll();
-        self.check_memory(cells.saturating_mul(size_of::<Cell>()))
+        // Built-ins get half the overdraft, so that plain calls can always go on.
+        self.check_memory(cells.saturating_mul(size_of::<Cell>()).saturating_add(self.budget.overdraft / 2))
+    }
+
+    pub(super) fn memory_allowed(&self) -> usize {
+        self.limits.memory.saturating_add(self.budget.overdraft)
     }
 
     fn check_memory(&mut self, wanted: usize) -> Result<()> {
-        if self.memory_used().saturating_add(wanted) <= self.limits.memory && self.frame_top() < MAX_FRAME_CELLS {
+        if self.memory_used().saturating_add(wanted) <= self.memory_allowed() && self.frame_top() < MAX_FRAME_CELLS {
             return Ok(());
         }
         // What the error leaves behind must not count against whatever runs next.
         self.request_collection();
+        self.budget.overdraft = self.limits.memory / 8;
         Err(Error::resource("memory").explained(format!("the limit is {} MiB", self.limits.memory >> 20)))
     }
 

@@ -31,14 +31,14 @@ fn engine(set: impl FnOnce(&mut Options)) -> Engine {
     let mut options = Options::default();
     set(&mut options);
     let mut engine = Engine::with_options(&options);
-    assert_eq!(engine.load_text("program", PROGRAM).unwrap(), []);
+    engine.load_text("program", PROGRAM).unwrap();
     engine
 }
 
 #[test]
 fn the_inference_limit_passes_every_catch_but_lets_cleanups_run() {
     let mut engine = engine(|options| options.max_inferences = Some(20_000));
-    for goal in ENDLESS.iter().chain(&["setup_call_cleanup(true, spin(0), (true(x), assertz(cleaned)))"]) {
+    for &goal in ENDLESS.iter().chain(&["setup_call_cleanup(true, spin(0), (true(x), assertz(cleaned)))"]) {
         assert_eq!(engine.run(goal), Err(Error::Stopped(Limit::Inferences)), "{goal}");
     }
     assert_eq!(engine.run("cleaned"), Ok(true));
@@ -56,7 +56,7 @@ fn the_time_limit_passes_every_catch() {
 fn an_interrupt_ends_one_query_only() {
     let mut engine = engine(|_| {});
     let interrupter = engine.interrupter();
-    for goal in ENDLESS {
+    for &goal in ENDLESS {
         let mut answers = engine.query(goal).unwrap();
         interrupter.interrupt();
         assert_eq!(answers.next().unwrap().err(), Some(Error::Stopped(Limit::Interrupt)), "{goal}");

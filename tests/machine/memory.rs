@@ -24,7 +24,7 @@ fn engine(max_memory: usize) -> Engine {
     let mut options = Options::default();
     options.max_memory = max_memory;
     let mut engine = Engine::with_options(&options);
-    assert_eq!(engine.load_text("program", PROGRAM).unwrap(), []);
+    engine.load_text("program", PROGRAM).unwrap();
     engine
 }
 

@@ -72,7 +72,7 @@ impl Machine {
         self.rewrites += 1;
         let is_full = self.old_top >= self.collector.full_threshold
             || self.are_atoms_due()
-            || self.memory_used() > self.limits.memory;
+            || self.memory_used() > self.memory_allowed();
         let (slots, code) = self.scan_frames();
         // The first cell never moves.
         self.compact(if is_full { 1 } else { self.old_top }, arity, &slots);
@@ -117,7 +117,7 @@ impl Machine {
     /// Each kind of collection waits for about as much new memory as it has to look through, which bounds its cost.
     fn plan_next_collection(&mut self, was_full: bool) {
         let stacks = self.stack_bytes() / size_of::<Cell>() + 2 * self.globals.len();
-        let room = self.limits.memory.saturating_sub(self.memory_used()) / size_of::<Cell>();
+        let room = self.memory_allowed().saturating_sub(self.memory_used()) / size_of::<Cell>();
         // Near the limit, collecting ever more often would only put off the error.
         let within_limit = |growth: usize| growth.max(MIN_GROWTH).min(room / 2).max(growth / 4);
         self.collector.threshold = self.collectable_cells() + within_limit(stacks);
