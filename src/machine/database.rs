@@ -115,7 +115,9 @@ impl Machine {
             self.note_clause_changed(predicate, clause);
         }
         let (clauses, unswept) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.unswept);
-        if clauses.erased() > 16 + clauses.len().max(clauses.room() / 8) + 2 * unswept + self.choices.len() / 4 {
+        // A sweep looks through all the room, but of an empty predicate it leaves none.
+        let effort = if clauses.len() == 0 { 0 } else { clauses.len().max(clauses.room() / 8) };
+        if clauses.erased() > 16 + effort + 2 * unswept + self.choices.len() / 4 {
             self.sweep(predicate);
         }
         self.synchronize();
@@ -135,9 +137,11 @@ impl Machine {
         let levels = (0..self.choices.len())
             .filter(|&level| self.choices[level].alternative.service() == Some(Service::RetryClauses));
         let cursors = levels.map(|level| Cursor::from_cells(self.saved_at(level)));
-        let running: Vec<Generation> =
-            cursors.filter(|cursor| cursor.predicate == predicate).map(|cursor| cursor.generation).collect();
-        let freed = self.program.sweep(predicate, &running);
+        let cursors: Vec<Cursor> = cursors.filter(|cursor| cursor.predicate == predicate).collect();
+        let running: Vec<Generation> = cursors.iter().map(|cursor| cursor.generation).collect();
+        let ahead = cursors.iter().flat_map(|cursor| cursor.chains).filter(|&id| id != ClauseId::NONE);
+        let first_rank = ahead.map(|id| self.program[predicate].clauses.rank(id)).min().unwrap_or(i64::MAX);
+        let freed = self.program.sweep(predicate, &running, first_rank);
         self.procedures.retire_rules(predicate, &freed);
         self.procedures.get(predicate).indexes.rebuild(&self.program[predicate].clauses);
     }

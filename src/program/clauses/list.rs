@@ -235,13 +235,13 @@ impl ClauseList {
         }
     }
 
-    /// Frees the erased clauses that no call begun in one of the sorted generations `running` can see. Returns them,
-    /// and their bytes.
-    pub(super) fn sweep(&mut self, running: &[Generation]) -> (Vec<ClauseId>, usize) {
+    /// See `Program::sweep`. Returns the freed clauses, and their bytes.
+    pub(super) fn sweep(&mut self, running: &[Generation], first_rank: i64) -> (Vec<ClauseId>, usize) {
         let (staying, freed): (Vec<ClauseId>, Vec<ClauseId>) = self.retained().into_iter().partition(|id| {
             let slot = &self.storage.slots[id.index()];
             let first_to_see = running.get(running.partition_point(|&generation| generation < slot.born));
-            slot.died == ALIVE || first_to_see.is_some_and(|&generation| generation < slot.died)
+            let is_seen = first_to_see.is_some_and(|&generation| generation < slot.died);
+            slot.died == ALIVE || is_seen && self.rank(*id) >= first_rank
         });
         let bytes = freed.iter().map(|&id| self.bytes(id)).sum();
         let storage = Arc::make_mut(&mut self.storage);

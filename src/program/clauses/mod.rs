@@ -131,9 +131,10 @@ impl Program {
         }
     }
 
-    /// Frees the erased clauses that no call begun in one of the sorted generations `running` can see.
-    pub fn sweep(&mut self, predicate: PredicateId, running: &[Generation]) -> Vec<ClauseId> {
-        let (freed, bytes) = self.predicates[predicate.index()].clauses.sweep(running);
+    /// Frees the erased clauses that no call begun in one of the sorted generations `running` can still come to.
+    /// They have all passed the clauses before `first_rank`.
+    pub fn sweep(&mut self, predicate: PredicateId, running: &[Generation], first_rank: i64) -> Vec<ClauseId> {
+        let (freed, bytes) = self.predicates[predicate.index()].clauses.sweep(running, first_rank);
         self.clause_bytes -= bytes;
         freed
     }
