@@ -11,8 +11,9 @@
 //! 2. [`Resolution::exit`] at each call-exit marker;
 //! 3. once the clauses of a solution node are spent, [`Resolution::next_task`] until it stops asking for a feed.
 //!
-//! The rest is optional, a file each: `negation`, `pausing`, `expiry` and `trace`.
+//! The rest is optional, a file each: `arrivals`, `negation`, `pausing`, `expiry` and `trace`.
 
+mod arrivals;
 mod dot;
 mod expiry;
 mod model;
@@ -26,12 +27,13 @@ mod trace;
 
 pub use expiry::Source;
 pub use negation::Literal;
-pub use rows::Word;
+pub use rows::{RowIndex, Word, hash, starts_with};
 pub use schedule::{Feeding, LookupId, Task};
 pub use solutions::{SolutionList, Standing};
 pub use table::{Status, TableId};
 pub use trace::EventId;
 
+use rows::Spot;
 use rustc_hash::FxHashMap;
 use schedule::Schedule;
 use std::collections::{BTreeSet, VecDeque};
@@ -53,6 +55,7 @@ pub enum Node {
 pub struct Resolution<W, K> {
     tables: SolutionTable<W>,
     schedule: Schedule<K>,
+    arrivals: arrivals::Arrivals<W>,
     paused: pausing::Paused<K>,
     residual: negation::Residual,
     /// Which tables go out of date with which source.
@@ -62,14 +65,14 @@ pub struct Resolution<W, K> {
 
 impl<W, K> Default for Resolution<W, K> {
     fn default() -> Self {
-        let (tables, schedule, paused, residual, dependents) = Default::default();
-        Self { tables, schedule, paused, residual, dependents, trace: None }
+        let (tables, schedule, arrivals, paused, residual, dependents) = Default::default();
+        Self { tables, schedule, arrivals, paused, residual, dependents, trace: None }
     }
 }
 
 impl<W: Word, K> Resolution<W, K> {
     /// Looks a call up. If it is new, its solutions will be rows of `width` words.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, key: &[W], width: usize) -> Node {
         let (table, is_new) = self.tables.find_or_insert(key, width);
         if is_new {
@@ -88,7 +91,6 @@ impl<W: Word, K> Resolution<W, K> {
     }
 
     /// Makes a lookup node on an incomplete table. All tables opened since then now complete together with it.
-    #[allow(dead_code)]
     pub fn suspend(&mut self, table: TableId, continuation: K) {
         self.suspend_as(table, continuation, Feeding::Batches, 0);
     }
@@ -102,48 +104,64 @@ impl<W: Word, K> Resolution<W, K> {
     }
 
     /// Reports a solution at the call-exit marker of `table`, and tells whether it is new.
-    #[inline]
+    #[inline(always)]
     pub fn exit(&mut self, table: TableId, solution: &[W]) -> bool {
-        self.exit_replacing(table, solution, None)
+        self.exit_at(table, solution, self.solutions(table).search(solution))
+    }
+
+    /// The search for the solution has ended at `spot`.
+    #[inline(always)]
+    fn exit_at(&mut self, table: TableId, solution: &[W], spot: Spot) -> bool {
+        let Some(position) = spot.row() else { return self.add(table, solution, spot, solution.len(), Step::Exit) };
+        if self.solutions(table).standing(position) == Standing::Conditional {
+            self.set_standing(table, position, Standing::True);
+        }
+        self.record(Step::Repeat, table, solution);
+        false
+    }
+
+    /// Tells whether the table could still take the solution.
+    fn add(&mut self, table: TableId, solution: &[W], spot: Spot, shared: usize, step: Step) -> bool {
+        let Status::Incomplete(open) = self.status(table) else { return false };
+        self.tables.change(table, |list| list.add(spot, solution, shared));
+        self.schedule.wake(open);
+        self.record(step, table, solution);
+        true
+    }
+
+    fn set_standing(&mut self, table: TableId, position: usize, standing: Standing) {
+        if matches!(self.status(table), Status::Incomplete(_)) {
+            self.tables.change(table, |list| list.set_standing(position, standing));
+        }
     }
 
     /// Like `exit`, but `solution` also retires the one at `replaced`, of which it is a join with another.
-    #[inline]
     pub fn exit_replacing(&mut self, table: TableId, solution: &[W], replaced: Option<usize>) -> bool {
-        let Status::Incomplete(open) = self.status(table) else { return false };
-        let is_new = self.tables.change(table, |list| {
-            let (position, is_new) = list.add(solution);
-            match replaced {
-                Some(replaced) if is_new => list.set_standing(replaced, Standing::Retired),
-                _ if !is_new && list.standing(position) == Standing::Conditional => {
-                    list.set_standing(position, Standing::True)
-                }
-                _ => {}
-            }
-            is_new
-        });
-        if is_new {
-            self.schedule.wake(open);
+        let is_new = self.exit(table, solution);
+        if let Some(replaced) = replaced.filter(|_| is_new) {
+            self.set_standing(table, replaced, Standing::Retired);
         }
-        self.record(if is_new { Step::Exit } else { Step::Repeat }, table, solution);
         is_new
     }
 
     /// Like `exit_replacing`, for a table whose solutions fall into groups by their first `shared` words, and compete
     /// within those: see [`SolutionList::group`]. A solution may come back after it has been replaced.
+    #[inline]
     pub fn exit_superseding(&mut self, table: TableId, solution: &[W], shared: usize, replaced: &[usize]) {
-        let Status::Incomplete(open) = self.status(table) else { return };
-        self.tables.change(table, |list| {
-            replaced.iter().for_each(|&position| list.set_standing(position, Standing::Retired));
-            list.add_to_group(solution, shared);
-        });
-        self.schedule.wake(open);
-        self.record(Step::Exit, table, solution);
+        if let (Status::Incomplete(open), &[position]) = (self.status(table), replaced)
+            && !self.schedule.has_fed(open, position)
+        {
+            self.tables[table].solutions.overwrite(position, solution);
+            return self.record(Step::Exit, table, solution);
+        }
+        replaced.iter().for_each(|&position| self.set_standing(table, position, Standing::Retired));
+        self.add(table, solution, self.solutions(table).search(&solution[..shared]), shared, Step::Exit);
     }
 
     /// What to do now that the clauses of the solution node `table`, and all feeds asked for so far, are spent.
     #[inline]
     pub fn next_task(&mut self, table: TableId) -> Task {
+        self.admit_arrivals();
         let Status::Incomplete(position) = self.status(table) else { return Task::Complete };
         let task = self.schedule.next_task(position, |table| self.tables[table].solutions.len());
         if task == Task::Complete {
@@ -154,6 +172,7 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// Forgets the solution node `table`, and every incomplete table opened since: their evaluation was cut short.
     pub fn abandon(&mut self, table: TableId) {
+        self.admit_arrivals();
         if let Status::Incomplete(position) = self.status(table) {
             self.close(position, Status::Abandoned);
         }
@@ -181,6 +200,7 @@ impl<W: Word, K> Resolution<W, K> {
         doomed.into_iter().for_each(|table| self.abolish(table));
     }
 
+    #[inline]
     pub fn continuation(&self, lookup: LookupId) -> &K {
         self.schedule.continuation(lookup)
     }
@@ -230,7 +250,7 @@ impl<W: Word, K> Resolution<W, K> {
         self.tables[table].status
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn solutions(&self, table: TableId) -> &SolutionList<W> {
         &self.tables[table].solutions
     }
@@ -250,9 +270,26 @@ impl<W: Word, K> Resolution<W, K> {
         self.tables.by_age().into_iter().filter(is_wanted)
     }
 
+    /// A moment, for `tables_made_since`. Freeing tables spoils it.
+    pub fn bookmark(&self) -> (TableId, usize) {
+        (self.tables.next_id(), self.now())
+    }
+
+    /// Like `tables_since`, without a look at all tables.
+    pub fn tables_made_since(&self, (first, moment): (TableId, usize)) -> impl Iterator<Item = TableId> + '_ {
+        let ids = (first.0..self.tables.next_id().0).map(TableId);
+        ids.filter(move |&table| self.is_known(table) && self.birth(table) >= moment)
+    }
+
+    /// Less for an older table.
+    pub fn birth(&self, table: TableId) -> usize {
+        self.tables.birth(table)
+    }
+
     /// The keys and solutions of all tables that have not been freed.
     pub fn words(&self) -> impl Iterator<Item = &[W]> {
-        self.tables.ids().flat_map(|table| [self.key(table), &self.solutions(table).words])
+        let stored = self.tables.ids().flat_map(|table| [self.key(table), &self.solutions(table).words]);
+        stored.chain([self.arrivals.words()])
     }
 
     /// Whether calls find the table by its key.

@@ -59,13 +59,17 @@ struct Numbering {
 impl<W: Word, K> Resolution<W, K> {
     /// Like `exit`, for a solution that holds if all of `body` does.
     pub fn exit_conditionally(&mut self, table: TableId, solution: &[W], body: Box<[Literal]>) {
-        let Status::Incomplete(open) = self.status(table) else { return };
-        let (position, is_new) = self.tables.change(table, |list| list.add(solution));
-        if is_new {
-            self.tables.change(table, |list| list.set_standing(position, Standing::Conditional));
-            self.schedule.wake(open);
+        if !matches!(self.status(table), Status::Incomplete(_)) {
+            return;
         }
-        self.record(if is_new { Step::ConditionalExit } else { Step::Repeat }, table, solution);
+        let spot = self.solutions(table).search(solution);
+        let position = spot.row().unwrap_or(self.solutions(table).len());
+        if spot.row().is_some() {
+            self.record(Step::Repeat, table, solution);
+        } else {
+            self.add(table, solution, spot, solution.len(), Step::ConditionalExit);
+            self.set_standing(table, position, Standing::Conditional);
+        }
         if self.solutions(table).standing(position) == Standing::Conditional {
             let rule = Rule { table, position: position as u32, body };
             self.schedule.owned_bytes += rule.bytes();

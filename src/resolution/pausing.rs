@@ -31,6 +31,7 @@ impl<K> Paused<K> {
 impl<W: Word, K> Resolution<W, K> {
     /// In place of asking for the next task of the outermost solution node. It does nothing if there is no such task.
     pub fn pause(&mut self) -> bool {
+        self.admit_arrivals();
         let Some(root) = self.schedule.table_at(0).filter(|_| self.schedule.has_tasks()) else { return false };
         let doomed = self.take_doomed(0);
         let mut evaluation = std::mem::take(&mut self.schedule);

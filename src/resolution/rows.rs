@@ -8,11 +8,24 @@ pub trait Word: Clone + Eq + Hash {}
 
 impl<T: Clone + Eq + Hash> Word for T {}
 
-#[inline]
+#[inline(always)]
 pub fn hash<W: Word>(row: &[W]) -> u32 {
     let mut hasher = FxHasher::default();
-    row.iter().for_each(|word| word.hash(&mut hasher));
+    for word in row {
+        word.hash(&mut hasher);
+    }
     (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+}
+
+/// Rows are too short for the call of `memcmp` that comparing slices may become.
+#[inline(always)]
+pub fn starts_with<W: Word>(words: &[W], prefix: &[W]) -> bool {
+    let Some(words) = words.get(..prefix.len()) else { return false };
+    let mut nth = 0;
+    while nth < prefix.len() && words[nth] == prefix[nth] {
+        nth += 1;
+    }
+    nth == prefix.len()
 }
 
 /// Open addressing. Each slot keeps its hash, so neither a miss nor growth touches the rows.
@@ -30,52 +43,74 @@ struct Slot {
 
 const EMPTY: Slot = Slot { hash: 0, row: u32::MAX };
 
+/// Where a search has ended: at a row, or where one would go.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    at: usize,
+    slot: Slot,
+}
+
+impl Spot {
+    /// For rows that are searched without an index.
+    #[inline(always)]
+    pub(super) fn unindexed(row: Option<usize>) -> Self {
+        Self { at: 0, slot: row.map_or(EMPTY, |row| Slot { hash: 0, row: row as u32 }) }
+    }
+
+    #[inline(always)]
+    pub fn row(self) -> Option<usize> {
+        (self.slot.row != EMPTY.row).then_some(self.slot.row as usize)
+    }
+}
+
 impl RowIndex {
-    /// The row with this hash that `is_wanted` accepts. If there is none, `new_row` is entered in its place.
-    #[inline]
-    pub fn find_or_insert(&mut self, hash: u32, new_row: usize, is_wanted: impl Fn(usize) -> bool) -> Option<&mut u32> {
-        if self.used * 4 >= self.slots.len() * 3 {
-            self.grow();
-        }
-        let at = self.probe(hash, is_wanted);
-        if self.slots[at].row != EMPTY.row {
-            return Some(&mut self.slots[at].row);
-        }
-        self.slots[at] = Slot { hash, row: new_row as u32 };
-        self.used += 1;
-        None
-    }
-
-    #[inline]
-    pub fn find(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
-        let row = (self.used > 0).then(|| self.slots[self.probe(hash, is_wanted)].row)?;
-        (row != EMPTY.row).then_some(row as usize)
-    }
-
-    #[inline]
-    fn probe(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> usize {
-        let mask = self.slots.len() - 1;
+    /// Looks for a row with this hash that `is_wanted` accepts.
+    #[inline(always)]
+    pub fn search(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Spot {
+        let mask = self.slots.len().wrapping_sub(1);
         let mut at = hash as usize & mask;
-        loop {
-            let slot = self.slots[at];
-            if slot.row == EMPTY.row || slot.hash == hash && is_wanted(slot.row as usize) {
-                return at;
+        while let Some(&slot) = self.slots.get(at)
+            && slot.row != EMPTY.row
+        {
+            if slot.hash == hash && is_wanted(slot.row as usize) {
+                return Spot { at, slot };
             }
             at = (at + 1) & mask;
         }
+        Spot { at, slot: Slot { hash, ..EMPTY } }
+    }
+
+    /// Enters `row` where the last search has ended, in place of the row that it found.
+    #[inline(always)]
+    pub fn put(&mut self, mut spot: Spot, row: usize) {
+        if spot.row().is_none() {
+            if self.used * 4 >= self.slots.len() * 3 {
+                self.grow();
+                spot = self.search(spot.slot.hash, |_| false);
+            }
+            self.used += 1;
+        }
+        self.slots[spot.at] = Slot { row: row as u32, ..spot.slot };
+    }
+
+    /// The row in the slot at which a search for this hash starts, or a number that is no row.
+    #[inline(always)]
+    pub(super) fn first_candidate(&self, hash: u32) -> u32 {
+        self.slots.get(hash as usize & self.slots.len().wrapping_sub(1)).unwrap_or(&EMPTY).row
     }
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![EMPTY; (self.slots.len() * 2).max(16)].into();
-        for slot in std::mem::replace(&mut self.slots, larger) {
+        let larger = vec![EMPTY; (self.slots.len() * 2).max(32)].into();
+        for &slot in &std::mem::replace(&mut self.slots, larger) {
             if slot.row != EMPTY.row {
-                let at = self.probe(slot.hash, |_| false);
+                let at = self.search(slot.hash, |_| false).at;
                 self.slots[at] = slot;
             }
         }
     }
 
+    #[inline]
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.slots)
     }

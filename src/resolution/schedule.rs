@@ -6,6 +6,7 @@
 
 use super::negation::Rule;
 use super::{Status, TableId};
+use smallvec::SmallVec;
 use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 
@@ -46,8 +47,10 @@ struct OpenTable {
     caller: Option<TableId>,
     /// Lookup nodes from this one on were made after the table was opened.
     first_lookup: u32,
+    /// No lookup node has been given a solution from this position on.
+    fed: u32,
     /// Its lookup nodes that have seen every solution.
-    idle: Vec<LookupId>,
+    idle: SmallVec<[LookupId; 4]>,
 }
 
 struct Component {
@@ -85,7 +88,7 @@ impl<K> Schedule<K> {
     #[inline]
     pub fn open(&mut self, id: TableId) -> Status {
         let (position, first_lookup) = (self.open.len() as u32, self.lookups.len() as u32);
-        self.open.push(OpenTable { id, caller: self.current.replace(id), first_lookup, idle: Vec::new() });
+        self.open.push(OpenTable { id, caller: self.current.replace(id), first_lookup, fed: 0, idle: SmallVec::new() });
         self.components.push(Component { leader: position, ready: VecDeque::new() });
         Status::Incomplete(position)
     }
@@ -93,31 +96,39 @@ impl<K> Schedule<K> {
     pub fn suspend(&mut self, table: u32, continuation: K, feeding: Feeding, has_solutions: bool) {
         let lookup = LookupId(self.lookups.len() as u32);
         self.lookups.push(LookupNode { continuation, table, owner: self.current, cursor: 0, feeding });
-        let mut ready = VecDeque::new();
-        while let Some(mut component) = self.components.pop() {
-            if component.ready.len() > ready.len() {
-                std::mem::swap(&mut component.ready, &mut ready);
+        while let Some(mut upper) = self.components.pop_if(|component| component.leader > table)
+            && let Some(Component { ready, .. }) = self.components.last_mut()
+        {
+            if upper.ready.len() >= ready.len() {
+                std::mem::swap(&mut upper.ready, ready);
             }
-            ready.append(&mut component.ready);
-            if component.leader <= table {
-                match feeding {
-                    Feeding::Last => self.waiting.push(lookup),
-                    _ if has_solutions => ready.push_back(lookup),
-                    _ => self.open[table as usize].idle.push(lookup),
-                }
-                return self.components.push(Component { leader: component.leader, ready });
-            }
+            ready.append(&mut upper.ready);
+        }
+        match (feeding, self.components.last_mut()) {
+            (Feeding::Last, _) => self.waiting.push(lookup),
+            (_, Some(component)) if has_solutions => component.ready.push_back(lookup),
+            _ => self.open[table as usize].idle.push(lookup),
         }
     }
 
-    /// The table has a new solution.
     #[inline]
+    pub fn has_fed(&self, table: u32, position: usize) -> bool {
+        position < self.open[table as usize].fed as usize
+    }
+
+    /// The table has a new solution.
+    #[inline(always)]
     pub fn wake(&mut self, table: u32) {
-        let idle = &mut self.open[table as usize].idle;
-        if !idle.is_empty()
-            && let Some(component) = self.components.iter_mut().rfind(|component| component.leader <= table)
-        {
-            component.ready.extend(idle.drain(..));
+        if !self.open[table as usize].idle.is_empty() {
+            self.wake_idle(table);
+        }
+    }
+
+    fn wake_idle(&mut self, table: u32) {
+        if let Some(component) = self.components.iter_mut().rfind(|component| component.leader <= table) {
+            let idle = &mut self.open[table as usize].idle;
+            component.ready.extend(idle.as_slice());
+            idle.clear();
         }
     }
 
@@ -143,7 +154,7 @@ impl<K> Schedule<K> {
             _ if end < count => component.ready.push_back(lookup),
             _ => source.idle.push(lookup),
         }
-        (node.cursor, self.current) = (end as u32, node.owner);
+        (node.cursor, source.fed, self.current) = (end as u32, source.fed.max(end as u32), node.owner);
         Task::Feed { lookup, table: source.id, solutions: start..end }
     }
 

@@ -1,6 +1,8 @@
 //! A solution list.
 
-use super::rows::{RowIndex, Word, hash};
+use super::rows::{RowIndex, Spot, Word, hash, starts_with};
+use smallvec::SmallVec;
+use std::hint::black_box;
 
 /// What a solution counts for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +16,8 @@ pub enum Standing {
 
 /// Rows of equal width, in the order in which they were found.
 pub struct SolutionList<W> {
-    pub(super) words: Vec<W>,
+    /// A memoised function has a table for each call, whose one solution lies in here.
+    pub(super) words: SmallVec<[W; 2]>,
     width: u32,
     len: u32,
     /// Most lists are short and hold only true solutions, and go without.
@@ -27,8 +30,22 @@ struct Extra {
     index: RowIndex,
     /// Solutions beyond its end are true.
     standings: Vec<Standing>,
-    /// For each solution of a list that has groups, the one before it in its group.
+    /// For each solution of a long list that has groups, the one before it in its group.
     earlier: Vec<u32>,
+}
+
+impl Extra {
+    #[inline(always)]
+    fn enter(&mut self, spot: Spot, position: usize, has_groups: bool) {
+        self.index.put(spot, position);
+        if has_groups {
+            let mut before = spot.row().map_or(NO_SOLUTION, |newest| newest as u32);
+            while self.standings.get(before as usize) == Some(&Standing::Retired) {
+                before = self.earlier[before as usize];
+            }
+            self.earlier.push(before);
+        }
+    }
 }
 
 /// Lists up to this length are searched without an index.
@@ -36,14 +53,14 @@ const SHORT: usize = 8;
 
 const NO_SOLUTION: u32 = u32::MAX;
 
-#[inline]
+#[inline(always)]
 fn row<W>(words: &[W], width: u32, position: usize) -> &[W] {
     &words[position * width as usize..][..width as usize]
 }
 
 impl<W: Word> SolutionList<W> {
     pub(super) fn new(width: usize) -> Self {
-        Self { words: Vec::new(), width: width as u32, len: 0, extra: None }
+        Self { words: SmallVec::new(), width: width as u32, len: 0, extra: None }
     }
 
     /// Counts retired solutions too.
@@ -57,13 +74,14 @@ impl<W: Word> SolutionList<W> {
         self.width as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn standing(&self, position: usize) -> Standing {
-        self.extra.as_ref().and_then(|extra| extra.standings.get(position).copied()).unwrap_or(Standing::True)
+        let Some(extra) = &self.extra else { return Standing::True };
+        *extra.standings.get(position).unwrap_or(&Standing::True)
     }
 
     /// Whatever its standing.
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, position: usize) -> &[W] {
         row(&self.words, self.width, position)
     }
@@ -93,37 +111,79 @@ impl<W: Word> SolutionList<W> {
         self.width == 0 && self.len > 0 && self.standing(0) == Standing::True
     }
 
-    /// The position of the solution, and whether it is new.
-    #[inline]
-    pub(super) fn add(&mut self, solution: &[W]) -> (usize, bool) {
-        let (words, width, len) = (&self.words, self.width, self.len());
-        let is_same = |position| row(words, width, position).iter().eq(solution);
-        let known = if len <= SHORT {
-            (0..len).find(|&position| is_same(position))
-        } else {
-            let index = &mut self.extra.get_or_insert_default().index;
-            index.find_or_insert(hash(solution), len, is_same).map(|position| *position as usize)
-        };
-        if let Some(position) = known {
-            return (position, false);
+    /// Looks for the newest solution that starts with `prefix`: a whole solution, or what those of a group share.
+    #[inline(always)]
+    pub(super) fn search(&self, prefix: &[W]) -> Spot {
+        if self.len() > SHORT {
+            return self.search_hashed(prefix, hash(prefix));
         }
-        self.push(solution);
-        if len == SHORT {
-            let index = &mut self.extra.get_or_insert_default().index;
-            for position in 0..=SHORT {
-                index.find_or_insert(hash(row(&self.words, width, position)), position, |_| false);
-            }
-        }
-        (len, true)
+        Spot::unindexed(self.scan(prefix, self.len()))
     }
 
-    #[inline]
-    fn push(&mut self, solution: &[W]) {
-        if self.len == 0 {
-            self.words.reserve_exact(solution.len());
+    /// The same, in a list that is not short.
+    #[inline(always)]
+    pub(super) fn search_hashed(&self, prefix: &[W], hash: u32) -> Spot {
+        let (words, width, Some(extra)) = (&*self.words, self.width(), &self.extra) else {
+            return Spot::unindexed(None);
+        };
+        extra.index.search(hash, |position| starts_with(&words[position * width..], prefix))
+    }
+
+    #[inline(always)]
+    fn scan(&self, prefix: &[W], mut end: usize) -> Option<usize> {
+        let words = &*self.words;
+        loop {
+            end = end.checked_sub(1)?;
+            if starts_with(&words[end * self.width()..], prefix) {
+                return Some(end);
+            }
         }
-        self.words.extend(solution.iter().cloned());
+    }
+
+    /// Reads what searches for these hashes will read. No read here waits for another, so their cache misses overlap.
+    pub(super) fn fetch(&self, hashes: &[u32]) {
+        let (words, Some(extra)) = (&*self.words, &self.extra) else { return };
+        for &hash in hashes {
+            black_box(extra.index.first_candidate(hash));
+        }
+        for &hash in hashes {
+            if let Some(position) = extra.index.search(hash, |_| true).row() {
+                black_box(words.get(position * self.width()).cloned());
+            }
+        }
+    }
+
+    /// Adds a solution, for whose first `shared` words the last search has ended at `spot`.
+    #[inline(always)]
+    pub(super) fn add(&mut self, spot: Spot, solution: &[W], shared: usize) {
+        for word in solution {
+            self.words.push(word.clone());
+        }
         self.len += 1;
+        match &mut self.extra {
+            _ if self.len as usize <= SHORT => {}
+            Some(extra) if self.len as usize > SHORT + 1 => {
+                extra.enter(spot, self.len as usize - 1, shared < solution.len())
+            }
+            _ => self.make_index(shared),
+        }
+    }
+
+    #[cold]
+    fn make_index(&mut self, shared: usize) {
+        let extra = self.extra.get_or_insert_default();
+        for position in 0..self.len as usize {
+            let prefix = &row(&self.words, self.width, position)[..shared];
+            let spot =
+                extra.index.search(hash(prefix), |other| starts_with(row(&self.words, self.width, other), prefix));
+            extra.enter(spot, position, shared < self.width as usize);
+        }
+    }
+
+    /// With another of its group.
+    #[inline]
+    pub(super) fn overwrite(&mut self, position: usize, solution: &[W]) {
+        self.words[position * solution.len()..][..solution.len()].clone_from_slice(solution);
     }
 
     pub(super) fn set_standing(&mut self, position: usize, standing: Standing) {
@@ -134,28 +194,22 @@ impl<W: Word> SolutionList<W> {
         }
     }
 
-    /// The current solutions that start with `prefix`, newest first, in a list that was filled by `add_to_group`.
-    pub fn group(&self, prefix: &[W]) -> impl Iterator<Item = usize> + use<'_, W> {
-        let is_member = |position| self.row(position).iter().zip(prefix).all(|(word, wanted)| word == wanted);
-        let newest = self.extra.as_ref().and_then(|extra| extra.index.find(hash(prefix), is_member));
-        let before = |&position: &usize| {
-            Some(self.extra.as_ref()?.earlier[position]).filter(|&at| at != NO_SOLUTION).map(|at| at as usize)
+    /// The current solutions that start with `prefix`, newest first, in a list that is filled by `exit_superseding`.
+    pub fn group<'a>(&'a self, prefix: &'a [W]) -> impl Iterator<Item = usize> + 'a {
+        let before = |&position: &usize| match &self.extra {
+            Some(extra) if self.len() > SHORT => {
+                Some(extra.earlier[position]).filter(|&at| at != NO_SOLUTION).map(|at| at as usize)
+            }
+            _ => self.scan(prefix, position),
         };
-        std::iter::successors(newest, before).filter(|&position| self.standing(position) != Standing::Retired)
+        let members = std::iter::successors(self.newest_of_group(prefix), before);
+        members.filter(|&position| self.standing(position) != Standing::Retired)
     }
 
-    /// Adds a solution to the group of those that share its first `shared` words.
-    pub(super) fn add_to_group(&mut self, solution: &[W], shared: usize) {
-        let (words, width, new) = (&self.words, self.width, self.len);
-        let Extra { index, standings, earlier } = &mut **self.extra.get_or_insert_default();
-        let is_member = |position| row(words, width, position)[..shared] == solution[..shared];
-        let newest = index.find_or_insert(hash(&solution[..shared]), new as usize, is_member);
-        let mut before = newest.map_or(NO_SOLUTION, |newest| std::mem::replace(newest, new));
-        while standings.get(before as usize) == Some(&Standing::Retired) {
-            before = earlier[before as usize];
-        }
-        earlier.push(before);
-        self.push(solution);
+    /// The first of `group`.
+    #[inline]
+    pub fn newest_of_group(&self, prefix: &[W]) -> Option<usize> {
+        self.search(prefix).row()
     }
 
     /// Nothing more will be added, so the index and the spare room can go.
@@ -174,11 +228,12 @@ impl<W: Word> SolutionList<W> {
         self.words.shrink_to_fit();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&self) -> usize {
         let extra_bytes = |extra: &Extra| {
             size_of::<Extra>() + extra.index.bytes() + extra.standings.len() + size_of_val(&*extra.earlier)
         };
-        self.words.capacity() * size_of::<W>() + self.extra.as_deref().map_or(0, extra_bytes)
+        let outside = if self.words.spilled() { self.words.capacity() } else { 0 };
+        outside * size_of::<W>() + self.extra.as_deref().map_or(0, extra_bytes)
     }
 }

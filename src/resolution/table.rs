@@ -1,6 +1,6 @@
 //! The solution table: keys, and a solution list for each.
 
-use super::rows::{RowIndex, Word, hash};
+use super::rows::{RowIndex, Word, hash, starts_with};
 use super::solutions::SolutionList;
 use std::ops::{Index, IndexMut};
 
@@ -61,17 +61,27 @@ impl<W: Word> Table<W> {
 
 impl<W: Word> SolutionTable<W> {
     /// Also tells whether the table is new.
-    #[inline]
+    #[inline(always)]
     pub fn find_or_insert(&mut self, key: &[W], width: usize) -> (TableId, bool) {
-        let new = self.free.last().map_or(self.tables.len(), |free| free.0 as usize);
-        match self.by_key.find_or_insert(hash(key), new, |table| self.tables[table].key(&self.keys).iter().eq(key)) {
-            Some(&mut known) if self.tables[known as usize].is_known => return (TableId(known), false),
-            Some(forgotten) => *forgotten = new as u32,
-            None => {}
+        let is_same = |table: usize| {
+            let known = self.tables[table].key(&self.keys);
+            known.len() == key.len() && starts_with(known, key)
+        };
+        let spot = self.by_key.search(hash(key), is_same);
+        if let Some(known) = spot.row().filter(|&table| self.tables[table].is_known) {
+            return (TableId(known as u32), false);
         }
-        (self.insert(key, width, true), true)
+        let table = self.insert(key, width, true);
+        self.by_key.put(spot, table.0 as usize);
+        (table, true)
     }
 
+    /// It only grows, until tables are freed.
+    pub fn next_id(&self) -> TableId {
+        self.free.last().copied().unwrap_or(TableId(self.tables.len() as u32))
+    }
+
+    #[inline]
     pub fn insert(&mut self, key: &[W], width: usize, is_known: bool) -> TableId {
         let id = self.free.pop().unwrap_or(TableId(self.tables.len() as u32));
         let (key_start, key_len, solutions) = (self.keys.len(), key.len() as u16, SolutionList::new(width));
@@ -85,7 +95,7 @@ impl<W: Word> SolutionTable<W> {
     }
 
     /// Changes a solution list, and keeps count of the memory.
-    #[inline]
+    #[inline(always)]
     pub fn change<T>(&mut self, table: TableId, change: impl FnOnce(&mut SolutionList<W>) -> T) -> T {
         let list = &mut self.tables[table.0 as usize].solutions;
         let before = list.bytes();
@@ -138,7 +148,7 @@ impl<W: Word> SolutionTable<W> {
     fn index_keys(&mut self) {
         self.by_key = RowIndex::default();
         for (position, table) in self.tables.iter().enumerate().filter(|(_, table)| table.is_known) {
-            self.by_key.find_or_insert(hash(table.key(&self.keys)), position, |_| false);
+            self.by_key.put(self.by_key.search(hash(table.key(&self.keys)), |_| false), position);
         }
     }
 

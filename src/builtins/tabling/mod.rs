@@ -32,20 +32,18 @@ const BUILTINS: &[Builtin] = &[
 /// The tables of the goal's predicate whose keys unify with it.
 fn matching_tables(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, PredicateId)>> {
     let (module, goal) = machine.program.strip_module(&machine.heap, machine.context, goal)?;
-    let mut tables = machine.known_tables();
     if goal.is_var() {
-        return Ok(tables);
+        return Ok(machine.known_tables());
     }
     let functor = machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
-    let wanted = machine.program.resolve(module, functor);
+    let predicate = machine.program.resolve(module, functor);
     machine.synchronize();
-    tables.retain(|&(table, predicate)| {
-        predicate == wanted && {
-            let head = machine.table_head(table);
-            machine.trial(|machine| machine.unify(head, goal)).0
-        }
+    let mut tables = machine.candidate_tables(predicate, goal);
+    tables.retain(|&table| {
+        let head = machine.table_head(table);
+        machine.trial(|machine| machine.unify(head, goal)).0
     });
-    Ok(tables)
+    Ok(tables.into_iter().map(|table| (table, predicate)).collect())
 }
 
 fn abolish_table_subgoals(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

@@ -76,5 +76,6 @@ impl Machine {
         }
         self.tables.sweeper.bytes_left = self.tables.bytes();
         self.tables.meter.forget_start();
+        self.tables.directory = Default::default();
     }
 }

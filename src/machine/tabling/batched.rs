@@ -6,7 +6,7 @@ use crate::machine::Machine;
 use crate::machine::instruction::{Address, stubs};
 use crate::program::PredicateId;
 use crate::resolution::{Standing, Status, TableId};
-use crate::term::{Cell, atom};
+use crate::term::{Cell, Result};
 
 impl Machine {
     /// A conditional solution may yet turn out false, so a reader waits at it.
@@ -16,17 +16,17 @@ impl Machine {
     }
 
     /// No table is being worked on.
-    pub(super) fn read_on_demand(&mut self, table: TableId, template: Cell, next: usize) -> Option<Address> {
+    pub(super) fn read_on_demand(&mut self, table: TableId, template: Cell, next: usize) -> Result<Option<Address>> {
         let reader = Reader { table, template, wish: Wish::OnDemand(next) };
         match self.tables.resolution.status(table) {
             Status::Complete => self.read_table(reader),
             Status::Incomplete(_) if self.has_solution_for(table, next) => {
                 let state = [table_cell(table), template, Cell::size(next + 1), Cell::NIL];
                 self.push_choice(stubs::RETRY_ANSWERS.address(), &state);
-                self.use_solution(table, next, template)
+                Ok(self.use_solution(table, next, template))
             }
-            Status::Incomplete(_) => self.resume_evaluation(reader),
-            Status::Abandoned | Status::Free => Some(self.evaluate_again(reader, next)),
+            Status::Incomplete(_) => Ok(self.resume_evaluation(reader)),
+            Status::Abandoned | Status::Free => Ok(Some(self.evaluate_again(reader, next))),
         }
     }
 
@@ -47,7 +47,7 @@ impl Machine {
         for (register, &word) in key[1..].iter().enumerate() {
             self.registers[register] = self.decode(word);
         }
-        let produced = self.heap.compound(atom::TUPLE, &self.tables.rows.variables);
+        let produced = self.tables.rows.template(&mut self.heap, &[]);
         let link = super::Link { head: key[0], ..self.tables.links[predicate] };
         self.resolve_with_clauses(predicate, link, Reader { table, ..reader }, produced)
     }

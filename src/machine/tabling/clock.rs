@@ -44,14 +44,15 @@ impl<T: Copy> Stamped<T> {
 
 impl Machine {
     /// Drops what backtracking has undone. It must come before any use of what is stamped.
-    #[inline]
+    #[inline(always)]
     pub(super) fn catch_up(&mut self) {
-        if self.tables.has_stamps {
+        if self.tables.has_stamps && self.tables.caught_up_at != Some((self.load(0), self.rewrites)) {
             self.rewind(self.load(0).as_int().unwrap_or(0) as u64);
         }
     }
 
     fn rewind(&mut self, now: u64) {
+        self.tables.caught_up_at = Some((self.load(0), self.rewrites));
         let tables = &mut self.tables;
         tables.delays.rewind(now);
         tables.path.rewind(now);
@@ -68,6 +69,7 @@ impl Machine {
         self.tables.has_stamps = true;
         self.trail.push(Undo { address: 0, old: self.load(0) });
         self.store(0, Cell::int(self.tables.clock as i64));
+        self.tables.caught_up_at = Some((self.load(0), self.rewrites));
         self.tables.clock
     }
 

@@ -1,43 +1,62 @@
 //! The rest of a lookup node's goal: the live part of its frames, up to the nearest call-exit marker.
 
+use super::relay::Relay;
 use crate::machine::Machine;
 use crate::machine::instruction::{Address, Service, stubs};
 use crate::machine::stacks::FRAME_HEADER;
 use crate::resolution::{EventId, Literal, LookupId, TableId};
 use crate::term::{Attributes, Cell, Error, Mark, Result, Store};
+use smallvec::SmallVec;
 
 /// A longer cycle is named by its ends.
 const CYCLE_SHOWN: usize = 8;
 
-pub struct Continuation {
-    /// Outermost first: where each frame goes on, and how many slots it has.
-    frames: Box<[(Address, usize)]>,
-    /// Starts with the template, and then the live slots of the frames in their order.
-    values: Store,
+/// Up to this many cells, a continuation is made in a buffer that serves again.
+const SMALL: usize = 1 << 10;
+
+pub enum Continuation {
+    Frames(Frames),
+    Relay(Relay),
+}
+
+pub struct Frames {
+    /// The number of frames; for each, outermost first, where it goes on and how many slots it has; the template; the
+    /// live slots of the frames in their order; and the terms that those refer to.
+    cells: Store,
     extra: Option<Box<Extra>>,
 }
 
 /// What most continuations go without.
 #[derive(Clone, Default, PartialEq)]
 struct Extra {
-    /// The positions in `values` of large terms that are interned, with their words.
+    /// The positions, from the template on, of large terms that are interned, with their words.
     words: Vec<(usize, Cell)>,
     delays: Box<[Literal]>,
     node: Option<EventId>,
 }
 
+fn cell_address(cell: Cell) -> Address {
+    Address::from_bits(cell.to_size() as u64)
+}
+
 impl Continuation {
+    /// Beyond its own size.
     pub fn bytes(&self) -> usize {
+        let Self::Frames(frames) = self else { return 0 };
         let extra = |extra: &Extra| size_of::<Extra>() + size_of_val(&*extra.words) + size_of_val(&*extra.delays);
-        size_of_val(&*self.frames) + size_of_val(self.cells()) + self.extra.as_deref().map_or(0, extra)
+        size_of_val(self.cells()) + frames.extra.as_deref().map_or(0, extra)
     }
 
     pub fn cells(&self) -> &[Cell] {
-        self.values.cells()
+        match self {
+            Self::Frames(frames) => frames.cells.cells(),
+            Self::Relay(relay) => &relay.columns,
+        }
     }
 
     pub fn code(&self) -> impl Iterator<Item = Address> {
-        self.frames.iter().map(|frame| frame.0)
+        let count = if let Self::Frames(frames) = self { frames.cells.get(0).to_size() } else { 0 };
+        (0..count).map(|nth| cell_address(self.cells()[1 + 2 * nth]))
     }
 
     pub fn catches(&self) -> usize {
@@ -47,28 +66,40 @@ impl Continuation {
 
 impl Machine {
     pub(super) fn capture(&mut self, table: TableId, template: Cell) -> Result<Continuation> {
-        let mut chain = vec![(self.frame, self.continuation)];
-        while let Some(&(frame, continuation)) = chain.last() {
+        let mut chain = SmallVec::<[(usize, Address); 4]>::new();
+        let (mut frame, mut continuation) = (self.frame, self.continuation);
+        loop {
+            chain.push((frame, continuation));
             match continuation.service() {
                 Some(Service::CallExitMarker) => break,
                 Some(Service::Succeed | Service::ExitCleanup | Service::Fail) => {
                     return Err(self.needs_all_answers(table));
                 }
-                _ => chain.push(self.parent(frame)),
+                _ => (frame, continuation) = self.parent(frame),
             }
         }
-        chain.reverse();
-        let slots = chain.iter().flat_map(|&(frame, continuation)| self.live_slots(frame, continuation));
-        let mut roots: Vec<Cell> =
-            std::iter::once(template).chain(slots.map(|slot| self.resolve(self.frames[slot]))).collect();
-        if roots.iter().any(|cell| matches!(cell.as_mark(), Some((Mark::Barrier, _)))) {
-            return Err(self.needs_all_answers(table));
+        let (mut cells, mut roots) = (std::mem::take(&mut self.tables.captured), SmallVec::<[Cell; 16]>::new());
+        cells.truncate(0);
+        cells.push(Cell::size(chain.len()));
+        roots.push(template);
+        for &(frame, continuation) in chain.iter().rev() {
+            cells.push(Cell::size(continuation.to_bits() as usize));
+            cells.push(Cell::size(self.frame_size(frame) - FRAME_HEADER));
+            for slot in self.live_slots(frame, continuation) {
+                let value = self.resolve(self.frames[slot]);
+                if matches!(value.as_mark(), Some((Mark::Barrier, _))) {
+                    return Err(self.needs_all_answers(table));
+                }
+                roots.push(value);
+            }
         }
         let extra = if self.tables.has_stamps { self.capture_extra(&mut roots) } else { None };
-        let mut values = Store::with_capacity(roots.len() + 4);
-        values.copy_from(&self.heap, &roots, Attributes::Keep);
-        let frames = chain.iter().map(|&(frame, continuation)| (continuation, self.frame_size(frame) - FRAME_HEADER));
-        Ok(Continuation { frames: frames.collect(), values, extra })
+        cells.copy_from(&self.heap, &roots, Attributes::Keep);
+        if cells.len() <= SMALL {
+            let without_spare_room = cells.clone();
+            self.tables.captured = std::mem::replace(&mut cells, without_spare_room);
+        }
+        Ok(Continuation::Frames(Frames { cells, extra }))
     }
 
     fn capture_extra(&self, roots: &mut [Cell]) -> Option<Box<Extra>> {
@@ -87,16 +118,19 @@ impl Machine {
     pub(super) fn reinstate(&mut self, lookup: LookupId) -> Cell {
         self.begin_derivation();
         let continuation = self.tables.resolution.continuation(lookup);
-        let start = self.heap.append(&continuation.values);
+        let Continuation::Frames(frames) = continuation else { unreachable!("a relay is fed without frames") };
+        let header = self.heap.append(&frames.cells);
         // The choice points that a cut was meant for are gone. It can only commit to what happens after the answer.
         let cut_level = Cell::mark(Mark::CutLevel, self.choices.len() + continuation.catches() + 1);
-        let count = continuation.frames.len();
-        if let Some(extra) = continuation.extra.as_deref().cloned() {
+        let count = self.load(header).to_size();
+        let start = header + 1 + 2 * count;
+        if let Some(extra) = frames.extra.as_deref().cloned() {
             self.reinstate_extra(&extra, start);
         }
         let mut next = start + 1;
         for nth in 0..count {
-            let (continuation, slots) = self.tables.resolution.continuation(lookup).frames[nth];
+            let (continuation, slots) =
+                (cell_address(self.load(header + 1 + 2 * nth)), self.load(header + 2 + 2 * nth).to_size());
             self.allocate(slots);
             self.continuation = continuation;
             for slot in self.live_slots(self.frame, continuation) {

@@ -3,22 +3,10 @@
 use super::Tables;
 use super::goals::Goals;
 use crate::machine::Machine;
-use crate::resolution::{EventId, Standing, Status, TableId};
+use crate::resolution::{EventId, TableId};
 
 /// Gets whole lines. It must not run a query.
 pub type Sink = Box<dyn FnMut(&mut Machine, &str) + Send>;
-
-/// An entry of the solution table.
-#[allow(dead_code)]
-pub struct TableEntry {
-    pub key: String,
-    /// Each with whether it is true, rather than undefined or still conditional.
-    pub solutions: Vec<(String, bool)>,
-    pub count: usize,
-    /// Without the compound terms, which all tables share.
-    pub bytes: usize,
-    pub is_complete: bool,
-}
 
 impl Machine {
     /// A line `key : [solution, ...]` for each of `tables`, with at most `limit` solutions and then their number.
@@ -27,28 +15,8 @@ impl Machine {
     }
 
     /// That for all tables, and a line with their total size.
-    #[allow(dead_code)]
     pub fn solution_table_text(&self, limit: usize) -> String {
         format!("{}% {}\n", self.table_text(self.tables.resolution.tables(), limit), self.table_progress())
-    }
-
-    /// All tables, oldest first, each with at most `limit` of its solutions.
-    #[allow(dead_code)]
-    pub fn table_entries(&self, limit: usize) -> Vec<TableEntry> {
-        let resolution = &self.tables.resolution;
-        let entry = |table: TableId| {
-            let (key, list) = (resolution.key(table), resolution.solutions(table));
-            let solution =
-                |(position, row)| (self.goals().text(key, Some(row)), list.standing(position) == Standing::True);
-            TableEntry {
-                key: self.goals().text(key, None),
-                solutions: list.iter().take(limit).map(solution).collect(),
-                count: list.iter().count(),
-                bytes: resolution.bytes_of(table),
-                is_complete: resolution.status(table) == Status::Complete,
-            }
-        };
-        resolution.tables().map(entry).collect()
     }
 
     /// Records solution nodes, lookup nodes and exits from now on. The sink gets a line for each as it happens.
@@ -59,11 +27,11 @@ impl Machine {
     }
 
     /// Whether any table is being worked on.
-    #[allow(dead_code)]
     pub fn is_evaluating_tables(&self) -> bool {
         self.tables.resolution.is_evaluating()
     }
 
+    #[inline(always)]
     pub fn is_tracing_tables(&self) -> bool {
         self.tables.resolution.is_tracing()
     }

@@ -1,15 +1,15 @@
 //! The compound and boxed terms of all tables. Each is stored once, so equal terms are equal words.
 
 use super::placed::{Pair, Placed};
+use crate::resolution::{RowIndex, hash, starts_with};
 use crate::term::{Cell, Store, Tag};
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Interned {
     store: Store,
-    by_content: HashTable<Cell>,
+    /// Addresses in `store`. The first cell of a term tells its kind and its length.
+    by_content: RowIndex,
     /// A bit for the address of each term that has a variable.
     with_variables: Vec<u64>,
 }
@@ -22,35 +22,44 @@ fn content(store: &Store, cell: Cell) -> &[Cell] {
 
 impl Interned {
     pub fn bytes(&self) -> usize {
-        (self.store.len() + self.by_content.capacity()) * size_of::<Cell>()
+        size_of_val(self.cells()) + self.by_content.bytes()
     }
 
     pub fn cells(&self) -> &[Cell] {
         self.store.cells()
     }
 
-    #[inline]
+    /// Words are terms of this store, but for their variables.
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    #[inline(always)]
     pub fn is_ground(&self, word: Cell) -> bool {
-        let has_bit = |bits: &u64| bits >> (word.address() % 64) & 1 == 1;
-        word.as_mark().is_none()
-            && !(word.is_compound() && self.with_variables.get(word.address() / 64).is_some_and(has_bit))
+        if !word.is_compound() {
+            return word.as_mark().is_none();
+        }
+        self.with_variables.get(word.address() / 64).unwrap_or(&0) >> (word.address() % 64) & 1 == 0
     }
 
     /// The word for a blob, or for a compound term whose arguments are words.
     #[inline]
     pub fn intern(&mut self, tag: Tag, cells: &[Cell]) -> Cell {
-        let hash = FxBuildHasher.hash_one(cells);
-        let is_same = |&known: &Cell| known.tag() == tag && content(&self.store, known).iter().eq(cells);
-        if let Some(&known) = self.by_content.find(hash, is_same) {
-            return known;
+        let spot = self.by_content.search(hash(cells), |address| starts_with(&self.store.cells()[address..], cells));
+        let word = Cell::pointer(tag, spot.row().unwrap_or(self.store.len()));
+        if spot.row().is_some() {
+            return word;
         }
-        let word = Cell::pointer(tag, self.store.len());
-        if tag != Tag::Boxed && !cells.iter().all(|&cell| self.is_ground(cell)) {
+        let mut is_ground = true;
+        for &cell in cells {
+            is_ground &= tag == Tag::Boxed || self.is_ground(cell);
+            self.store.push(cell);
+        }
+        if !is_ground {
             self.with_variables.resize(word.address() / 64 + 1, 0);
             self.with_variables[word.address() / 64] |= 1 << (word.address() % 64);
         }
-        self.store.cells_mut().extend_from_slice(cells);
-        self.by_content.insert_unique(hash, word, |&known| FxBuildHasher.hash_one(content(&self.store, known)));
+        self.by_content.put(spot, word.address());
         word
     }
 
@@ -80,8 +89,10 @@ impl Interned {
                 let is_large = heap.len() - root > self.store.len();
                 let mut copy = || {
                     let copy = word.with_address(heap.len());
-                    heap.cells_mut().extend_from_slice(content(&self.store, word));
-                    built.extend((word.is_compound() && self.is_ground(word)).then_some([copy, word]));
+                    content(&self.store, word).iter().for_each(|&cell| heap.push(cell));
+                    if word.is_compound() && self.is_ground(word) {
+                        built.push([copy, word]);
+                    }
                     copy
                 };
                 let copy = match placed.term_of(word) {

@@ -40,6 +40,8 @@ pub struct Links {
     by_predicate: Vec<Link>,
     /// A table keeps the modes that it was made with, whatever is declared later.
     modes: Vec<Arc<[AnswerMode]>>,
+    /// The same without the index arguments.
+    value_modes: Vec<Box<[AnswerMode]>>,
     /// Predicates tabled unasked, and their tables, which go when anything they rest on changes.
     automatic_predicates: Vec<PredicateId>,
     pub automatic_tables: Vec<TableId>,
@@ -54,9 +56,16 @@ impl Links {
         self.modes.get((word.to_size() >> 32).checked_sub(1)?)
     }
 
+    /// Those of `modes` that are not `Index`.
+    #[inline]
+    pub fn value_modes(&self, word: Cell) -> &[AnswerMode] {
+        self.value_modes.get((word.to_size() >> 32).wrapping_sub(1)).map_or(&[], |modes| modes)
+    }
+
     fn number(&mut self, modes: &Arc<[AnswerMode]>) -> usize {
         1 + self.modes.iter().position(|known| known == modes).unwrap_or_else(|| {
             self.modes.push(modes.clone());
+            self.value_modes.push(modes.iter().copied().filter(|&mode| mode != AnswerMode::Index).collect());
             self.modes.len() - 1
         })
     }

@@ -8,6 +8,7 @@ mod abolishing;
 mod batched;
 mod clock;
 mod continuation;
+mod directory;
 mod goals;
 mod incremental;
 mod insight;
@@ -17,6 +18,7 @@ mod negation;
 mod placed;
 mod progress;
 mod reading;
+mod relay;
 mod rows;
 mod subsumption;
 
@@ -25,7 +27,7 @@ use super::instruction::{Address, Service, stubs};
 use crate::program::PredicateId;
 use crate::resolution::{EventId, Feeding, Literal, LookupId, Node, Resolution, TableId, Task};
 use crate::term::atom::LiveAtoms;
-use crate::term::{Cell, Mark, Result, atom};
+use crate::term::{Cell, Mark, Result, Store};
 use clock::Stamped;
 use continuation::Continuation;
 use linking::{Link, Links};
@@ -42,11 +44,16 @@ pub struct Tables {
     clock: u64,
     /// Whether anything has a stamp, and so may have been undone by backtracking.
     has_stamps: bool,
+    /// The first cell of the heap and the count of rewrites, when what is stamped was last brought up to date.
+    caught_up_at: Option<(Cell, u64)>,
     /// What the current derivation rests on. `None` is where that of a table begins.
     delays: Stamped<Option<Literal>>,
     /// The nodes of the search tree that lead to the current goal, while there is a trace.
     path: Stamped<EventId>,
     trace_sink: Option<insight::Sink>,
+    /// The buffer in which continuations are made.
+    captured: Store,
+    directory: directory::Directory,
     shapes: incremental::Shapes,
     sweeper: abolishing::Sweeper,
     meter: progress::Meter,
@@ -54,7 +61,7 @@ pub struct Tables {
 
 impl Tables {
     pub fn bytes(&self) -> usize {
-        self.resolution.bytes() + self.rows.bytes() + self.delays.bytes()
+        self.resolution.bytes() + self.rows.bytes() + self.delays.bytes() + self.directory.bytes()
     }
 
     /// Where lookup nodes go on.
@@ -112,21 +119,21 @@ impl Machine {
         }
         let reader = Reader { table, template, wish };
         match node {
-            Node::Complete(_) => Ok(self.read_table(reader)),
+            Node::Complete(_) => self.read_table(reader),
             Node::Lookup(_) => self.look_up(reader),
             Node::Solution(_) => Ok(Some(self.resolve_with_clauses(predicate, link, reader, produced))),
         }
     }
 
     /// Makes the key. Returns the template that the clauses fill, and the one that the caller reads into.
-    #[inline]
+    #[inline(always)]
     fn encode_call(&mut self, predicate: PredicateId, link: Link) -> Result<[Cell; 2]> {
         if link.is_moded() {
             return self.encode_moded_call(link);
         }
         let arguments = &self.registers[..self.program[predicate].functor.arity];
         self.tables.rows.encode(&self.heap, Some(link.head), arguments)?;
-        let template = self.heap.compound(atom::TUPLE, &self.tables.rows.variables);
+        let template = self.tables.rows.template(&mut self.heap, &[]);
         self.remember_ground_terms();
         Ok([template; 2])
     }
@@ -154,15 +161,14 @@ impl Machine {
         let table = cell_table(marker);
         self.catch_up();
         self.count_step();
-        let arguments = if template.is_compound() { self.heap.arguments(template) } else { &[] };
-        self.tables.rows.encode(&self.heap, None, arguments)?;
         let mut next = None;
         if self.tables.has_delays() {
-            self.exit_with_delays(marker)?;
+            self.exit_with_delays(marker, template)?;
         } else if marker != table_cell(table) {
             next = self.exit_moded(marker, template)?;
         } else {
-            self.tables.resolution.exit(table, &self.tables.rows.row);
+            self.encode_solution(template)?;
+            self.tables.resolution.exit_eventually(table, &self.tables.rows.row);
             // Backtracking would drop the cleanup goals that a cut makes pending.
             if let Some((_, level)) = template.as_mark().filter(|&(_, level)| level >= self.cleanup_level) {
                 self.cut(level);
@@ -172,13 +178,18 @@ impl Machine {
         Ok(next)
     }
 
+    #[inline(always)]
+    fn encode_solution(&mut self, template: Cell) -> Result<()> {
+        self.tables.rows.encode(&self.heap, None, &self.heap.cells()[self.heap.slots(template)])
+    }
+
     /// The table is incomplete.
     fn look_up(&mut self, reader: Reader) -> Result<Option<Address>> {
         let solutions = self.tables.resolution.solutions(reader.table);
         match reader.wish {
-            _ if solutions.is_settled() => Ok(self.read_table(reader)),
+            _ if solutions.is_settled() => self.read_table(reader),
             Wish::Negation if solutions.has_true_solution() => Ok(None),
-            Wish::OnDemand(next) => Ok(self.read_on_demand(reader.table, reader.template, next)),
+            Wish::OnDemand(next) => self.read_on_demand(reader.table, reader.template, next),
             _ if self.tables.resolution.is_paused(reader.table) => Ok(self.resume_evaluation(reader)),
             _ => self.suspend(reader).map(|()| None),
         }
@@ -186,7 +197,10 @@ impl Machine {
 
     /// Makes the caller a lookup node.
     fn suspend(&mut self, reader: Reader) -> Result<()> {
-        let continuation = self.capture(reader.table, reader.template)?;
+        let continuation = match self.relay_for(reader) {
+            Some(relay) => Continuation::Relay(relay),
+            None => self.capture(reader.table, reader.template)?,
+        };
         let feeding = match reader.wish {
             Wish::Negation => Feeding::Last,
             // A caught exception ends a feed, and must not take other solutions with it.
@@ -199,27 +213,35 @@ impl Machine {
     }
 
     pub(super) fn schedule_tables(&mut self) -> Result<Option<Address>> {
-        let [table, template, wish, leader] = std::array::from_fn(|register| self.registers[register]);
+        let [table, template, wish, leader] = [0, 1, 2, 3].map(|register| self.x(register));
         let reader = Reader { table: cell_table(table), template, wish: Wish::from_cell(wish) };
         let leader = cell_table(leader);
         self.catch_up();
-        if let Wish::OnDemand(next) = reader.wish
-            && self.has_solution_for(reader.table, next)
-            && self.tables.resolution.pause()
-        {
-            return self.look_up(reader);
-        }
-        match self.tables.resolution.next_task(leader) {
-            Task::Feed { lookup, table, solutions } => {
-                self.place_key_again(leader);
-                self.push_schedule(reader, leader);
-                self.tick()?;
-                Ok(self.feed(lookup, table, solutions))
+        loop {
+            self.tables.resolution.admit_arrivals();
+            if let Wish::OnDemand(next) = reader.wish
+                && self.has_solution_for(reader.table, next)
+                && self.tables.resolution.pause()
+            {
+                return self.look_up(reader);
             }
-            Task::Depends => self.look_up(reader).inspect_err(|_| self.tables.resolution.abandon(leader)),
-            Task::Complete => {
-                self.show_trace();
-                Ok(self.read_table(reader))
+            match self.tables.resolution.next_task(leader) {
+                Task::Feed { lookup, table, solutions } => {
+                    if let Continuation::Relay(relay) = *self.tables.resolution.continuation(lookup) {
+                        // An error abandons the tables when it passes the choice point.
+                        self.relay(relay, table, solutions).inspect_err(|_| self.push_schedule(reader, leader))?;
+                        continue;
+                    }
+                    self.place_key_again(leader);
+                    self.push_schedule(reader, leader);
+                    self.tick()?;
+                    return Ok(self.feed(lookup, table, solutions));
+                }
+                Task::Depends => return self.look_up(reader).inspect_err(|_| self.tables.resolution.abandon(leader)),
+                Task::Complete => {
+                    self.show_trace();
+                    return self.read_table(reader);
+                }
             }
         }
     }

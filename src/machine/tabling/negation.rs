@@ -11,7 +11,6 @@ use crate::term::{Cell, Error, Mark, Result, atom};
 use rustc_hash::FxHashSet;
 
 /// Why an answer is neither true nor false.
-#[allow(dead_code)]
 pub struct Undefined {
     /// The undefined goals that it rests on, as a conjunction.
     pub condition: String,
@@ -22,7 +21,7 @@ pub struct Undefined {
 }
 
 impl Tables {
-    #[inline]
+    #[inline(always)]
     pub(super) fn has_delays(&self) -> bool {
         matches!(self.delays.last(), Some(Some(_)))
     }
@@ -96,13 +95,13 @@ impl Machine {
         }
     }
 
-    /// The solution has been encoded.
-    pub(super) fn exit_with_delays(&mut self, marker: Cell) -> Result<()> {
+    pub(super) fn exit_with_delays(&mut self, marker: Cell, template: Cell) -> Result<()> {
         let table = cell_table(marker);
         if marker != table_cell(table) {
             return Err(Error::permission("aggregate", "conditional_answer", self.table_goal(table, None))
                 .explained("a table with modes cannot take an answer that rests on a delayed or undefined goal"));
         }
+        self.encode_solution(template)?;
         let body = self.tables.current_delays();
         self.tables.resolution.exit_conditionally(table, &self.tables.rows.row, body);
         Ok(())
@@ -141,7 +140,6 @@ impl Machine {
     }
 
     /// `None` if the query's last answer is true. It gives at most `limit` clauses.
-    #[allow(dead_code)]
     pub fn undefined_answer(&mut self, query: &Query, limit: usize) -> Option<Undefined> {
         let literals = Some(self.delays_since(query.since)).filter(|literals| !literals.is_empty())?;
         let (condition, clauses) =

@@ -67,7 +67,6 @@ impl Machine {
     }
 
     /// The handler is called twice a second once a query has been filling tables for two.
-    #[allow(dead_code)]
     pub fn on_table_progress(&mut self, handler: Option<Box<dyn FnMut(Progress) + Send>>) {
         self.tables.meter.handler = handler;
     }
@@ -96,7 +95,6 @@ impl Machine {
 
     /// A sentence that names the predicates whose tables grew most in the query that has just been stopped, if tables
     /// had a part in that. An error of memory says so itself.
-    #[allow(dead_code)]
     pub fn take_table_growth(&mut self) -> Option<String> {
         self.tables.meter.growth.take()
     }

@@ -46,28 +46,33 @@ impl Wish {
 
 impl Machine {
     /// No more solutions will come.
-    #[inline]
-    pub(super) fn read_table(&mut self, reader: Reader) -> Option<Address> {
+    #[inline(always)]
+    pub(super) fn read_table(&mut self, reader: Reader) -> Result<Option<Address>> {
         let first = match reader.wish {
             Wish::All => 0,
             Wish::OnDemand(next) => next,
-            Wish::Negation => return self.negate_table(reader.table),
+            Wish::Negation => return Ok(self.negate_table(reader.table)),
         };
         let end = self.tables.resolution.solutions(reader.table).len();
-        self.next_answer(Service::RetryAnswers, reader.table, reader.template, first..end)
+        if end > first
+            && let Some(relay) = self.relay_for(reader)
+        {
+            return self.relay(relay, reader.table, first..end).map(|()| None);
+        }
+        Ok(self.next_answer(Service::RetryAnswers, reader.table, reader.template, first..end))
     }
 
     pub(in crate::machine) fn retry_answers(&mut self, retry: Service) -> Result<Option<Address>> {
         self.tick()?;
         self.catch_up();
-        let [table, template, next, end] = std::array::from_fn(|register| self.registers[register]);
-        Ok(match end {
+        let [table, template, next, end] = [0, 1, 2, 3].map(|register| self.x(register));
+        match end {
             Cell::NIL => self.read_on_demand(cell_table(table), template, next.to_size()),
-            _ => self.next_answer(retry, cell_table(table), template, next.to_size()..end.to_size()),
-        })
+            _ => Ok(self.next_answer(retry, cell_table(table), template, next.to_size()..end.to_size())),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_answer(
         &mut self,
         retry: Service,
@@ -76,38 +81,52 @@ impl Machine {
         mut rest: Range<usize>,
     ) -> Option<Address> {
         let solutions = self.tables.resolution.solutions(table);
-        let position = rest.find(|&position| solutions.standing(position) != Standing::Retired)?;
-        let is_conditional = solutions.standing(position) == Standing::Conditional;
+        let (position, standing) = loop {
+            let position = rest.next()?;
+            if let standing @ (Standing::True | Standing::Conditional) = solutions.standing(position) {
+                break (position, standing);
+            }
+        };
         let state = [table_cell(table), template, Cell::size(rest.start), Cell::size(rest.end)];
         if retry == Service::RetryFeed {
             // Even for the last solution, since a cut in the continuation goes back to just above this choice point.
             self.push_choice(stubs::RETRY_FEED.address(), &state);
-        } else if !rest.is_empty() {
+        } else if rest.start < rest.end {
             self.push_choice(stubs::RETRY_ANSWERS.address(), &state);
         }
-        if is_conditional {
+        if standing == Standing::Conditional {
             self.delay(Literal::Positive(table, position as u32));
         }
         self.use_solution(table, position, template)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn use_solution(&mut self, table: TableId, position: usize, template: Cell) -> Option<Address> {
-        self.tables.rows.variables.clear();
-        for (nth, slot) in self.heap.slots(template).enumerate() {
-            let word = self.tables.resolution.solutions(table).row(position)[nth];
-            let unifies = match word.is_immediate() {
-                true => self.unify_constant(self.load(slot), word),
-                false => {
-                    let value = self.decode(word);
-                    self.unify(self.load(slot), value)
-                }
-            };
-            if !unifies {
-                return None;
+        let first = template.address() + 1;
+        let unifies = match *self.tables.resolution.solutions(table).row(position) {
+            [] => true,
+            [word] if word.is_immediate() => self.unify_constant(self.load(first), word),
+            [left, right] if left.is_immediate() && right.is_immediate() => {
+                self.unify_constant(self.load(first), left) && self.unify_constant(self.load(first + 1), right)
             }
+            _ => self.unify_solution(table, position, template),
+        };
+        if !unifies {
+            return None;
         }
         self.trace_use(table, position);
         Some(self.proceed())
+    }
+
+    fn unify_solution(&mut self, table: TableId, position: usize, template: Cell) -> bool {
+        self.tables.rows.variables.clear();
+        for (nth, slot) in self.heap.slots(template).enumerate() {
+            let word = self.tables.resolution.solutions(table).row(position)[nth];
+            let value = if word.is_immediate() { word } else { self.decode(word) };
+            if !self.unify_inline(self.load(slot), value) {
+                return false;
+            }
+        }
+        true
     }
 }

@@ -2,8 +2,9 @@
 
 use super::interned::Interned;
 use super::placed::{Pair, Placed};
-use crate::term::{Cell, Error, ErrorKind, Mark, Result, Store, Tag};
+use crate::term::{Cell, Error, ErrorKind, Functor, Mark, Result, Store, Tag, atom};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 /// Up to this many variables are found by searching.
 const FEW_VARIABLES: usize = 16;
@@ -19,8 +20,17 @@ pub struct Rows {
     pub interned: Interned,
     pub placed: Placed,
     numbers: FxHashMap<Cell, usize>,
-    /// The compound terms being encoded, each with the address of its next argument and where it starts in `row`.
-    open: Vec<(Cell, usize, usize)>,
+    /// The compound terms around the one that is being encoded.
+    open: Vec<Open>,
+}
+
+/// A compound term that is being encoded.
+struct Open {
+    term: Cell,
+    /// The addresses of the arguments to come.
+    rest: Range<usize>,
+    /// Where its cells start in the row.
+    start: usize,
 }
 
 impl Rows {
@@ -29,79 +39,131 @@ impl Rows {
     }
 
     /// Makes `row` the given first word and one word for each term.
-    #[inline]
+    #[inline(always)]
     pub fn encode(&mut self, heap: &Store, first: Option<Cell>, terms: &[Cell]) -> Result<()> {
         self.row.clear();
         self.variables.clear();
         self.ground.clear();
-        self.row.extend(first);
+        if let Some(first) = first {
+            self.row.push(first);
+        }
+        self.encode_more(heap, terms)
+    }
+
+    /// Adds a word for each term to `row`.
+    #[inline(always)]
+    pub fn encode_more(&mut self, heap: &Store, terms: &[Cell]) -> Result<()> {
         for &term in terms {
             let word = match heap.resolve(term) {
                 constant if constant.is_immediate() => constant,
                 variable if variable.tag() == Tag::Var => self.number(variable),
-                other => self.placed.word_of(other).map_or_else(|| self.encode_term(heap, other), Ok)?,
+                other => self.encode_term(heap, other)?,
             };
             self.row.push(word);
         }
         Ok(())
     }
 
+    /// The word for a resolved part of `root`, unless that takes a walk through its arguments.
+    #[inline(always)]
+    fn word_at_once(&mut self, heap: &Store, part: Cell, root: Cell) -> Result<Option<Cell>> {
+        Ok(match part.tag() {
+            Tag::Struct | Tag::List => self.placed.word_of(part),
+            Tag::Var => Some(self.number(part)),
+            Tag::Boxed => Some(self.interned.intern(Tag::Boxed, heap.blob(part))),
+            Tag::AttributedVar => {
+                let error = Error::from(ErrorKind::Type("free_of_attvar", root));
+                return Err(error.explained("a table cannot hold a constraint"));
+            }
+            _ => Some(part),
+        })
+    }
+
+    #[inline(always)]
+    fn open(&mut self, heap: &Store, term: Cell) -> Open {
+        let start = self.row.len();
+        if term.tag() == Tag::Struct {
+            self.row.push(heap.get(term.address()));
+        }
+        Open { term, rest: heap.slots(term), start }
+    }
+
+    #[inline(never)]
     fn encode_term(&mut self, heap: &Store, root: Cell) -> Result<Cell> {
+        if let Some(word) = self.word_at_once(heap, root, root)? {
+            return Ok(word);
+        }
         // Only a cyclic or much shared term has more parts than the heap has cells.
         let (mut steps, mut shared) = (0, FxHashMap::default());
-        let mut cell = root;
+        let mut current = self.open(heap, root);
         self.open.clear();
         loop {
-            steps += 1;
-            if steps == heap.len() && heap.is_cyclic(root) {
-                return Err(ErrorKind::Type("acyclic_term", root).into());
+            while let Some(slot) = current.rest.next() {
+                steps += 1;
+                if steps == heap.len() && heap.is_cyclic(root) {
+                    return Err(ErrorKind::Type("acyclic_term", root).into());
+                }
+                let part = heap.resolve(heap.get(slot));
+                if let Some(word) = self.word_at_once(heap, part, root)? {
+                    self.row.push(word);
+                } else if steps >= heap.len()
+                    && let Some(&word) = shared.get(&part)
+                {
+                    self.row.push(word);
+                } else {
+                    let inner = self.open(heap, part);
+                    self.open.push(std::mem::replace(&mut current, inner));
+                }
             }
-            let word = match cell.tag() {
-                Tag::Var => Some(self.number(cell)),
-                Tag::AttributedVar => {
-                    return Err(Error::from(ErrorKind::Type("free_of_attvar", root))
-                        .explained("a table cannot hold a constraint"));
-                }
-                Tag::Boxed => Some(self.interned.intern(Tag::Boxed, heap.blob(cell))),
-                Tag::Struct | Tag::List => self.placed.word_of(cell).or_else(|| shared.get(&cell).copied()),
-                _ => Some(cell),
-            };
-            if word.is_none() {
-                self.open.push((cell, heap.slots(cell).start, self.row.len()));
+            let word = self.interned.intern(current.term.tag(), &self.row[current.start..]);
+            self.row.truncate(current.start);
+            if steps >= heap.len() {
+                shared.insert(current.term, word);
             }
-            self.row.extend(word.or((cell.tag() == Tag::Struct).then(|| heap.key(cell))));
-            cell = loop {
-                let Some((compound, next, start)) = self.open.last_mut() else {
-                    return Ok(self.row.pop().expect("the root has left its word"));
-                };
-                if *next < heap.slots(*compound).end {
-                    *next += 1;
-                    break heap.resolve(heap.get(*next - 1));
-                }
-                let word = self.interned.intern(compound.tag(), &self.row[*start..]);
-                if steps >= heap.len() {
-                    shared.insert(*compound, word);
-                }
-                self.ground.extend(self.interned.is_ground(word).then_some([*compound, word]));
-                self.row.truncate(*start);
-                self.row.push(word);
-                self.open.pop();
-            };
+            if self.interned.is_ground(word) {
+                self.ground.push([current.term, word]);
+            }
+            let Some(outer) = self.open.pop() else { return Ok(word) };
+            self.row.push(word);
+            current = outer;
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, variable: Cell) -> Cell {
         let count = self.variables.len();
-        if count == FEW_VARIABLES {
-            self.numbers = self.variables.iter().copied().zip(0..).collect();
-        }
         let number = match count < FEW_VARIABLES {
             true => self.variables.iter().position(|&known| known == variable).unwrap_or(count),
-            false => *self.numbers.entry(variable).or_insert(count),
+            false => self.number_among_many(variable),
         };
-        self.variables.extend((number == count).then_some(variable));
+        if number == count {
+            self.variables.push(variable);
+        }
         Cell::mark(Mark::Numbered, number)
+    }
+
+    #[cold]
+    fn number_among_many(&mut self, variable: Cell) -> usize {
+        if self.variables.len() == FEW_VARIABLES {
+            self.numbers = self.variables.iter().copied().zip(0..).collect();
+        }
+        *self.numbers.entry(variable).or_insert(self.variables.len())
+    }
+
+    /// The variables of the last row and then `more`, as a term on the heap.
+    #[inline(always)]
+    pub fn template(&self, heap: &mut Store, more: &[Cell]) -> Cell {
+        let arity = self.variables.len() + more.len();
+        if arity == 0 {
+            return atom::TUPLE.into();
+        }
+        let template = heap.open_compound(Functor::new(atom::TUPLE, arity));
+        for cells in [&self.variables[..], more] {
+            for &cell in cells {
+                heap.push(cell);
+            }
+        }
+        template
     }
 
     /// Builds the term for a word on the machine's heap.

@@ -8,66 +8,105 @@ use crate::machine::Machine;
 use crate::machine::instruction::Address;
 use crate::program::tabled::options::AnswerMode;
 use crate::program::{ModuleId, proper_list};
-use crate::term::{Atom, Cell, Result, atom};
+use crate::resolution::starts_with;
+use crate::term::{Atom, Cell, Number, Result, Store, atom};
+use smallvec::SmallVec;
+use std::cmp::Ordering;
 
-fn moded(modes: &[AnswerMode]) -> impl Iterator<Item = AnswerMode> + '_ {
-    modes.iter().copied().filter(|&mode| mode != AnswerMode::Index)
+type Cells = SmallVec<[Cell; 8]>;
+
+/// The order of a term and a word, if the numbers that they start with decide it, as the costs of two `Cost-Path` do.
+#[inline(always)]
+fn order_by_leading_numbers(heap: &Store, mut term: Cell, interned: &Store, mut word: Cell) -> Option<Ordering> {
+    loop {
+        term = heap.resolve(term);
+        if let (Some(new), Some(old)) = (term.as_int(), word.as_int()) {
+            return Some(new.cmp(&old)).filter(|order| order.is_ne());
+        }
+        if !(term.is_compound() && word.is_compound() && heap.key(term) == interned.key(word)) {
+            break;
+        }
+        (term, word) = (*heap.arguments(term).first()?, *interned.arguments(word).first()?);
+    }
+    match (term.is_pointer() && word.is_pointer()).then(|| (heap.as_number(term), interned.as_number(word)))? {
+        (Some(Number::Float(new)), Some(Number::Float(old))) => new.partial_cmp(&old).filter(|order| order.is_ne()),
+        _ => None,
+    }
 }
 
-/// The join of two words, if it takes no look at the terms.
-#[inline]
-fn join_words(mode: AnswerMode, old: Cell, new: Cell) -> Option<Cell> {
-    let integers = old.as_int().zip(new.as_int());
+/// The order of a new value and the old one for which a `min` or `max` table takes the new.
+#[inline(always)]
+fn wanted_order(mode: AnswerMode) -> Option<Ordering> {
     match mode {
-        AnswerMode::First => Some(old),
-        AnswerMode::Last => Some(new),
-        AnswerMode::Min | AnswerMode::Max if old == new => Some(old),
-        AnswerMode::Min => integers.map(|(old, new)| Cell::int(old.min(new))),
-        AnswerMode::Max => integers.map(|(old, new)| Cell::int(old.max(new))),
-        AnswerMode::Sum => integers.and_then(|(old, new)| Cell::try_int(old + new)),
-        AnswerMode::Index | AnswerMode::Lattice(..) | AnswerMode::Order(..) => None,
+        AnswerMode::Min => Some(Ordering::Less),
+        AnswerMode::Max => Some(Ordering::Greater),
+        _ => None,
     }
 }
 
 impl Machine {
     /// Like `encode_call`. The clauses get fresh variables for the moded arguments.
     pub(super) fn encode_moded_call(&mut self, link: Link) -> Result<[Cell; 2]> {
-        let modes = self.tables.links.modes(link.head).map_or(&[][..], |modes| modes);
-        let (mut key, mut given, mut fresh) = (Vec::with_capacity(modes.len()), Vec::new(), Vec::new());
-        for (argument, &mode) in self.registers.iter_mut().zip(modes) {
-            key.push(if mode == AnswerMode::Index { *argument } else { Cell::NIL });
-            if mode != AnswerMode::Index {
+        let Tables { rows, links, .. } = &mut self.tables;
+        let (mut given, mut fresh) = (Cells::new(), Cells::new());
+        rows.encode(&self.heap, Some(link.head), &[])?;
+        for (argument, &mode) in self.registers.iter_mut().zip(links.modes(link.head).map_or(&[][..], |modes| modes)) {
+            if mode == AnswerMode::Index {
+                rows.encode_more(&self.heap, &[*argument])?;
+            } else {
+                rows.row.push(Cell::NIL);
                 given.push(std::mem::replace(argument, self.heap.new_var()));
                 fresh.push(*argument);
             }
         }
-        self.tables.rows.encode(&self.heap, Some(link.head), &key)?;
+        let templates = [rows.template(&mut self.heap, &fresh), rows.template(&mut self.heap, &given)];
         self.remember_ground_terms();
-        let variables = &self.tables.rows.variables;
-        Ok([fresh, given].map(|values| self.heap.compound(atom::TUPLE, &[&variables[..], &values].concat())))
+        Ok(templates)
     }
 
-    /// The solution has been encoded.
+    /// Most solutions lose, so their values are interned only when nothing cheaper shows that.
     pub(super) fn exit_moded(&mut self, marker: Cell, template: Cell) -> Result<Option<Address>> {
         let (table, Tables { resolution, rows, links, .. }) = (cell_table(marker), &mut self.tables);
-        let modes = links.modes(marker).map_or(&[][..], |modes| modes);
-        let shared = rows.row.len() - moded(modes).count();
-        let Some(position) = resolution.solutions(table).group(&rows.row[..shared]).next() else {
+        let (modes, solution) = (links.value_modes(marker), self.heap.arguments(template));
+        let shared = solution.len() - modes.len();
+        rows.encode(&self.heap, None, &solution[..shared])?;
+        let Some(position) = resolution.solutions(table).newest_of_group(&rows.row) else {
+            rows.encode_more(&self.heap, &solution[shared..])?;
             resolution.exit_superseding(table, &rows.row, shared, &[]);
             return Ok(None);
         };
         let old = resolution.solutions(table).row(position);
-        // Variables are numbered along the row, so the words of two rows cannot be mixed.
-        let is_mixable = |word: Cell| shared + 1 == old.len() || rows.interned.is_ground(word);
-        let joined = (shared..).zip(moded(modes)).try_for_each(|(column, mode)| {
-            let (old, new) = (old[column], rows.row[column]);
-            rows.row[column] = join_words(mode, old, new).filter(|_| is_mixable(old) && is_mixable(new))?;
-            Some(())
-        });
-        if joined.is_none() {
-            return self.join_terms(marker, template, shared);
+        let mut loses = true;
+        for (column, &mode) in (shared..).zip(modes) {
+            if matches!(mode, AnswerMode::Lattice(..) | AnswerMode::Order(..)) {
+                return self.join_terms(marker, template, shared);
+            }
+            let order = || order_by_leading_numbers(&self.heap, solution[column], rows.interned.store(), old[column]);
+            loses &= wanted_order(mode).map_or(mode == AnswerMode::First, |wanted| order() == Some(wanted.reverse()));
         }
-        if old[shared..].iter().ne(&rows.row[shared..]) {
+        if loses {
+            return Ok(None);
+        }
+        rows.encode_more(&self.heap, &solution[shared..])?;
+        for (column, &mode) in (shared..).zip(modes) {
+            let (old, new, interned) = (old[column], rows.row[column], &rows.interned);
+            // Variables are numbered along the row, so the words of two rows cannot be mixed.
+            let is_ground = interned.is_ground(old) && interned.is_ground(new);
+            let join = match mode {
+                AnswerMode::Sum => old.as_int().zip(new.as_int()).and_then(|(old, new)| Cell::try_int(old + new)),
+                AnswerMode::First if is_ground || modes.len() == 1 => Some(old),
+                AnswerMode::Last if is_ground || modes.len() == 1 => Some(new),
+                AnswerMode::Min | AnswerMode::Max if is_ground => {
+                    let order = interned.store().compare(&self.program.atoms, new, old);
+                    Some(if Some(order) == wanted_order(mode) { new } else { old })
+                }
+                _ if old == new && modes.len() == 1 => Some(old),
+                _ => None,
+            };
+            let Some(join) = join else { return self.join_terms(marker, template, shared) };
+            rows.row[column] = join;
+        }
+        if !starts_with(old, &rows.row) {
             resolution.exit_superseding(table, &rows.row, shared, &[position]);
         }
         Ok(None)
@@ -75,21 +114,21 @@ impl Machine {
 
     fn join_terms(&mut self, marker: Cell, template: Cell, shared: usize) -> Result<Option<Address>> {
         let table = cell_table(marker);
-        let modes: Vec<AnswerMode> = self.tables.links.modes(marker).into_iter().flat_map(|all| moded(all)).collect();
-        let group: Vec<usize> =
+        let modes = SmallVec::<[AnswerMode; 2]>::from_slice(self.tables.links.value_modes(marker));
+        let group: SmallVec<[usize; 2]> =
             self.tables.resolution.solutions(table).group(&self.tables.rows.row[..shared]).collect();
-        let mut solution = self.heap.arguments(template).to_vec();
-        let mut rivals = Vec::new();
+        let mut solution = Cells::from_slice(self.heap.arguments(template));
+        let mut rivals = SmallVec::<[Cells; 1]>::new();
         for &position in &group {
             self.tables.rows.variables.clear();
-            let words = self.tables.resolution.solutions(table).row(position).to_vec();
-            let terms: Vec<Cell> = words.into_iter().map(|word| self.decode(word)).collect();
+            let mut terms = Cells::from_slice(self.tables.resolution.solutions(table).row(position));
+            terms.iter_mut().for_each(|word| *word = self.decode(*word));
             // They are variants, and this makes the values of both speak of the same variables.
             (0..shared).for_each(|column| _ = self.unify(terms[column], solution[column]));
-            rivals.push(terms[shared..].to_vec());
+            rivals.push(Cells::from_slice(&terms[shared..]));
         }
         if let [AnswerMode::Order(module, name)] = modes[..] {
-            let rival = |(&position, values): (&usize, &Vec<Cell>)| {
+            let rival = |(&position, values): (&usize, &Cells)| {
                 self.heap.compound(atom::MINUS, &[Cell::size(position), values[0]])
             };
             let rivals: Vec<Cell> = group.iter().zip(&rivals).map(rival).collect();
@@ -137,7 +176,7 @@ impl Machine {
     /// Puts the arguments of `solution` in place of the solutions at the positions in the list `replaced`.
     pub fn supersede(&mut self, marker: Cell, solution: Cell, replaced: Cell) -> Result<()> {
         let replaced: Vec<usize> = proper_list(&self.heap, replaced)?.into_iter().map(Cell::to_size).collect();
-        let solution = self.heap.arguments(solution).to_vec();
+        let solution = Cells::from_slice(self.heap.arguments(solution));
         self.catch_up();
         self.supersede_with(marker, &solution, &replaced)
     }
@@ -145,7 +184,7 @@ impl Machine {
     fn supersede_with(&mut self, marker: Cell, solution: &[Cell], replaced: &[usize]) -> Result<()> {
         let (table, Tables { resolution, rows, links, .. }) = (cell_table(marker), &mut self.tables);
         rows.encode(&self.heap, None, solution)?;
-        let shared = solution.len() - links.modes(marker).map_or(0, |modes| moded(modes).count());
+        let shared = solution.len() - links.value_modes(marker).len();
         let solutions = resolution.solutions(table);
         if !solutions.group(&rows.row[..shared]).any(|position| solutions.row(position) == rows.row) {
             resolution.exit_superseding(table, &rows.row, shared, replaced);
