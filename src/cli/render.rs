@@ -97,7 +97,12 @@ impl Messages {
         let runs = backtrace.chunk_by(|inner, outer| inner == outer).enumerate();
         let calls = runs.map(|(position, run)| {
             let place = run[0].location.as_ref().map(|at| format!(" at {}:{}", at.file, at.line)).unwrap_or_default();
-            let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
+            // A backtrace has only the nearest calls, so a long run may be a part of a longer one.
+            let times = match run.len() {
+                1 => String::new(),
+                count @ ..10 => format!(", {count} times"),
+                _ => ", many times".to_owned(),
+            };
             format!("{} {}{place}{times}", if position == 0 { "in" } else { "called from" }, run[0].predicate)
         });
         let location = backtrace.iter().find_map(|frame| frame.location.as_ref());

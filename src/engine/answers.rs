@@ -75,6 +75,8 @@ impl<'engine> Answers<'engine> {
         let (names, variables): (Vec<String>, Vec<Cell>) = shown.into_iter().unzip();
         let usual_memory = limits.begin_task(machine);
         trace::resume(machine);
+        // That of an exception that an earlier query caught.
+        machine.take_backtrace();
         let query = machine.open(ModuleId::USER, goal, &variables);
         Self { machine, query, names: names.into(), usual_memory }
     }
@@ -98,7 +100,7 @@ impl<'engine> Answers<'engine> {
     pub fn advance(&mut self) -> Result<bool, Error> {
         let outcome = self.machine.next(&mut self.query);
         io::flush(self.machine);
-        outcome.map_err(|error| Error::from_machine(self.machine, &error))
+        outcome.map_err(|error| Error::from_query(self.machine, &error))
     }
 
     /// Of the last answer.

@@ -34,7 +34,7 @@ pub enum Error {
         term: Term,
         /// The same in words.
         message: String,
-        /// The calls that led there, innermost first. A last call leaves no trace of its caller.
+        /// The nearest of the program's own calls that led there, innermost first. A last call leaves no trace.
         backtrace: Vec<Frame>,
     },
     /// The query was stopped from outside, which no `catch/3` can prevent. If tables had grown large, a
@@ -78,6 +78,20 @@ impl Error {
 
     pub(super) fn from_host(error: HostError) -> Self {
         error.downcast().map_or_else(|other| Self::Invalid(other.to_string()), |own| *own)
+    }
+
+    /// For the error that has just ended a query.
+    pub(super) fn from_query(machine: &mut Machine, error: &term::Error) -> Self {
+        let mut error = Self::from_machine(machine, error);
+        if let Self::Exception { backtrace, .. } = &mut error {
+            let (goals, program) = (machine.take_backtrace().into_iter(), &machine.program);
+            let own = goals.filter(|&(predicate, _)| !program[program[predicate].module].is_library);
+            backtrace.extend(own.map(|(predicate, text)| Frame {
+                predicate: program.indicator_text(predicate),
+                location: text.map(|(source, span)| program.source(source).locate(span)),
+            }));
+        }
+        error
     }
 
     pub(super) fn from_machine(machine: &mut Machine, error: &term::Error) -> Self {

@@ -28,7 +28,6 @@ impl Machine {
 
     /// For the last exception: the goal that raised it, and then those still waiting for it, each with the predicate
     /// in whose clause it stands. A clause whose last goal was running has left no trace.
-    #[allow(dead_code)]
     pub fn take_backtrace(&mut self) -> Vec<(PredicateId, Option<(SourceId, Span)>)> {
         let addresses = std::mem::take(&mut self.backtrace);
         let mut origins: Vec<_> = addresses.iter().map(|&address| self.procedures.origin(address)).collect();

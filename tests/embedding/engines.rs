@@ -51,6 +51,21 @@ fn any_text_leaves_the_engine_working() {
 }
 
 #[test]
+fn an_exception_has_its_own_calls_and_no_earlier_ones() {
+    let mut engine = loaded("outer :- maplist(inner, [a]), nl.\ninner(X) :- _ is X, nl.");
+    let mut calls = |goal: &str| match engine.run(goal) {
+        Err(Error::Exception { backtrace, .. }) => {
+            backtrace.into_iter().map(|frame| (frame.predicate, frame.location.unwrap().line)).collect()
+        }
+        _ => Vec::new(),
+    };
+    assert_eq!(calls("outer"), [("inner/1".to_owned(), 2), ("outer/0".to_owned(), 1)]);
+    for goal in ["catch(outer, _, true)", "_", "catch(outer, _, true), missing", "atom_length(_, _)"] {
+        assert_eq!(calls(goal), [], "{goal}");
+    }
+}
+
+#[test]
 fn parameters_are_checked_and_kept_apart() {
     let mut engine = Engine::new();
     let pair = engine.prepare("X = 1, Y = Given", &["Given"]).unwrap();

@@ -16,9 +16,9 @@ fn queries_leave_memory_flat() {
     let prepared = engine.prepare("twice(Name, X), assertz(note(X)), retract(note(X))", &["Name"]).unwrap();
     let mut ask = |numbers: std::ops::Range<usize>| {
         for n in numbers {
-            let name = format!("a_name_{:0100}", n % 1000);
+            let name = format!("a_name_that_is_never_used_again_{n:0100}");
             let outcome = match n % 4 {
-                0 => engine.run(format!("same({name}, Variable)")),
+                0 => engine.run(format!("same({name}, Variable{n})")),
                 1 => engine.run(prepared.with([name])),
                 2 => engine.run(format!("throw({name})")),
                 _ => engine.run(format!("{name}(")),
