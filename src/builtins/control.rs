@@ -4,6 +4,7 @@ use super::Builtin;
 use crate::machine::{Address, Machine};
 use crate::program::{Predicate, dcg, proper_list};
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
+use std::time::Duration;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("true is det", |_, _| Ok(true)),
@@ -26,6 +27,7 @@ pub const BUILTINS: &[Builtin] = &[
     }),
     Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])),
     Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup),
+    Builtin::effect("call_with_time_limit(+number, :any) is semidet", call_with_time_limit).called(),
     Builtin::control("phrase(:any, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL])),
     Builtin::control("phrase(:any, ?any, ?any) is nondet", phrase),
     Builtin::pure("throw(+any) is failure", |_, a| {
@@ -55,6 +57,13 @@ fn call_with_cleanup(machine: &mut Machine, arguments: &[Cell]) -> Result<Addres
     machine.heap.functor(bare).ok_or_else(|| Error::expected("callable", bare))?;
     let cleanup = machine.compound("ignore", &arguments[1..]);
     machine.call_with_cleanup(arguments[0], cleanup)
+}
+
+fn call_with_time_limit(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let seconds = machine.heap.as_number(arguments[0]).ok_or_else(|| Error::expected("number", arguments[0]))?;
+    let time = Duration::try_from_secs_f64(seconds.to_float().max(0.0)).unwrap_or(Duration::MAX);
+    let outcome = machine.with_budget(u64::MAX, time, |m| m.solve_once(m.context, arguments[1], &mut []))?;
+    outcome.ok_or_else(|| ErrorKind::Ball(machine.atom("time_limit_exceeded")).into())
 }
 
 fn phrase(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {

@@ -99,7 +99,6 @@ fn store(machine: &mut Machine, name: &str, value: Cell) -> Result<()> {
 }
 
 /// Sets the flag `argv` to a list of atoms.
-#[allow(dead_code)]
 pub fn set_argv(machine: &mut Machine, words: &[impl AsRef<str>]) -> Result<()> {
     let words: Vec<Cell> = words.iter().map(|word| machine.text_atom(word.as_ref())).collect();
     let list = machine.heap.list(words);
@@ -152,7 +151,11 @@ fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result
             store(machine, &name, new)?;
         }
         Some(Flag::Term) => store(machine, &name, new)?,
-        Some(_) => return Err(Error::domain("flag_value", machine.heap.compound(atom::PLUS, &[flag, new]))),
+        Some(_) => {
+            let error = Error::domain("flag_value", machine.heap.compound(atom::PLUS, &[flag, new]));
+            let remedy = "oldt cannot turn it on; use unify_with_occurs_check/2";
+            return Err(if name == "occurs_check" { error.explained(remedy) } else { error });
+        }
         None if may_create || value(machine, &name).is_some() => store(machine, &name, new)?,
         None => return Err(Error::domain("prolog_flag", flag)),
     }

@@ -1,9 +1,9 @@
 //! Errors in words.
 
 use crate::machine::Machine;
-use crate::program::{ModuleId, Program};
+use crate::program::{ModuleId, Program, is_control};
 use crate::syntax::{WriteOptions, variable_letter};
-use crate::term::{Cell, Error, Functor, atom};
+use crate::term::{Cell, Error, Functor, Store, atom};
 
 /// The names in error terms that do not read as they stand.
 const EXPECTED: &[(&str, &str)] = &[
@@ -42,6 +42,18 @@ const FAULTS: &[(&str, &str)] = &[
     ("zero divisor", "division by zero"),
 ];
 
+/// What SWI-Prolog has and oldt lacks, each with the names of its predicates. `*` stands for any ending.
+const MISSING: &[(&str, &str)] = &[
+    ("threads", "thread_* mutex_* message_queue_* with_mutex first_solution"),
+    ("engines", "engine_*"),
+    ("delimited continuations", "reset shift"),
+    ("dicts", "get_dict put_dict dict_pairs dict_create"),
+    ("library(clpfd)", "#* ins label labeling all_different all_distinct transpose"),
+    ("dates", "format_time stamp_date_time date_time_stamp"),
+    ("way to start other programs", "shell process_create"),
+    ("transparent predicates; use meta_predicate/1", "module_transparent"),
+];
+
 /// One sentence about an error whose cells are on the heap.
 pub fn describe(machine: &mut Machine, error: &Error) -> String {
     let ball = error.to_ball(&mut machine.heap, &mut machine.program.atoms, None);
@@ -63,13 +75,19 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
     let is_library =
         |file: Cell| heap.functor(file).is_some_and(|f| f.arity == 1 && program.atoms.name(f.name) == "library");
     let Some([formal, context]) = heap.matching(ball, atom::ERROR) else {
-        return format!("uncaught exception: {}", show(ball));
+        return match heap.as_atom(ball).map(|name| program.atoms.name(name)) {
+            Some("$aborted") => "the program called abort/0".to_owned(),
+            _ => format!("uncaught exception: {}", show(ball)),
+        };
     };
     let mut message = match heap.callable(formal).map(|(name, arguments)| (program.atoms.name(name), arguments)) {
         Some(("instantiation_error", [])) => "an argument is not sufficiently instantiated".to_owned(),
         Some(("uninstantiation_error", &[culprit])) => format!("expected an unbound variable, found {}", show(culprit)),
         Some(("type_error", &[kind, culprit])) if words(kind) == "evaluable" => {
-            format!("type error: {} is not an arithmetic function", show(culprit))
+            match heap.matching(culprit, atom::SLASH) {
+                Some([name, _]) if name == atom::DOT.into() => "type error: expected a number, found a list".to_owned(),
+                _ => format!("type error: {} is not an arithmetic function", show(culprit)),
+            }
         }
         Some(("type_error", &[kind, culprit])) => {
             format!("type error: expected {}, found {}", phrase(kind), show(culprit))
@@ -81,7 +99,7 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
             let message = format!("unknown procedure {}", show(culprit));
             let program = &mut machine.program;
             let wanted = program.parse_indicator(&machine.heap, ModuleId::USER, culprit);
-            return message + &wanted.map(|(module, wanted)| suggestions(program, module, wanted)).unwrap_or_default();
+            return message + &wanted.map(|(module, wanted)| advice(program, module, wanted)).unwrap_or_default();
         }
         Some(("existence_error", &[kind, culprit])) => match words(kind).as_str() {
             "source sink" if is_library(culprit) => format!("{} is not available in oldt", show(culprit)),
@@ -102,6 +120,13 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
                 };
                 let (verb, preposition) = if action == "input" { ("read", "from") } else { ("write", "to") };
                 format!("no permission to {verb} {unit}{preposition} {kind} {}", show(culprit))
+            }
+            ("modify", "static procedure") => {
+                format!(
+                    "no permission to modify static procedure {}{}",
+                    show(culprit),
+                    why_static(program, heap, culprit)
+                )
             }
             (action, "source sink") => format!("no permission to {action} file {}", show(culprit)),
             (action, kind) => format!("no permission to {action} {kind} {}", show(culprit)),
@@ -135,6 +160,29 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
         }
     }
     message
+}
+
+fn why_static(program: &Program, heap: &Store, indicator: Cell) -> &'static str {
+    let functor = heap
+        .matching(indicator, atom::SLASH)
+        .and_then(|[name, arity]| Some(Functor::new(name.as_atom()?, usize::try_from(arity.as_int()?).ok()?)));
+    match functor {
+        Some(functor) if is_control(functor) => "; the clause before may end in a full stop instead of a comma",
+        Some(functor) if program.is_standard(functor) => "; it is built in",
+        Some(functor)
+            if program.predicate_ids().any(|id| program[id].functor == functor && program[id].source.is_some()) =>
+        {
+            "; declare it `dynamic` to change it"
+        }
+        _ => "",
+    }
+}
+
+fn advice(program: &mut Program, module: ModuleId, wanted: Functor) -> String {
+    let (near, name) = (suggestions(program, module, wanted), program.atoms.name(wanted.name));
+    let fits = |pattern: &str| pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start));
+    let missing = MISSING.iter().find(|(_, names)| names.split(' ').any(fits));
+    near + &missing.map(|(feature, _)| format!(" (oldt has no {feature})")).unwrap_or_default()
 }
 
 /// Predicates with nearly this name, or with this name and another arity.

@@ -2,7 +2,7 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::program::{Definition, ModuleId, PredicateId};
+use crate::program::{Definition, ModuleId, PredicateId, Program};
 use crate::syntax::OperatorKind;
 use crate::term::{Atom, Cell, Error, ErrorKind, Functor, Result, atom};
 
@@ -156,6 +156,17 @@ fn predicate_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool>
     pattern.answer(machine, &[head, arguments[1]], rows)
 }
 
+/// Libraries only because they load late: an interpreter that is written in Prolog must call them, and not look inside.
+const SYSTEM_LIBRARIES: [&str; 5] =
+    ["library(attributes)", "library(expand)", "library(freeze)", "library(messages)", "library(records)"];
+
+fn is_system(program: &Program, id: PredicateId) -> bool {
+    let (predicate, home) = (&program[id], &program[program[id].module]);
+    predicate.module == ModuleId::SYSTEM
+        || SYSTEM_LIBRARIES.contains(&program.atoms.name(home.name))
+        || home.is_library && program.atoms.name(predicate.functor.name) == "memberchk"
+}
+
 /// Of the predicate that a module's entry stands for.
 fn properties(machine: &mut Machine, entry: PredicateId) -> Vec<Cell> {
     let (asked_in, functor) = (machine.program[entry].module, machine.program[entry].functor);
@@ -166,7 +177,7 @@ fn properties(machine: &mut Machine, entry: PredicateId) -> Vec<Cell> {
     if !predicate.is_defined() && !is_standard {
         return Vec::new();
     }
-    let (home, is_built_in) = (&program[predicate.module], is_standard || predicate.module == ModuleId::SYSTEM);
+    let (home, is_built_in) = (&program[predicate.module], is_standard || is_system(program, id));
     let marks = [
         ("visible", true),
         ("defined", true),
@@ -174,6 +185,7 @@ fn properties(machine: &mut Machine, entry: PredicateId) -> Vec<Cell> {
         ("system", is_built_in),
         ("iso", is_standard),
         ("foreign", matches!(predicate.definition, Definition::Native(_))),
+        ("interpreted", predicate.definition == Definition::Clauses),
         ("static", !predicate.is_dynamic),
         ("dynamic", predicate.is_dynamic),
         ("multifile", predicate.is_multifile),

@@ -3,6 +3,7 @@
 use super::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::proper_list;
+use crate::syntax::repeated;
 use crate::term::{Attributes, Cell, Error, ErrorKind, Functor, Result, Tag, atom};
 use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
@@ -23,6 +24,7 @@ pub const BUILTINS: &[Builtin] = &[
         term_variables(machine, &[arguments[0], arguments[1], Cell::NIL])
     }),
     Builtin::pure("term_variables(?any, -any, ?any) is det", term_variables),
+    Builtin::pure("term_singletons(?any, -list) is det", term_singletons),
     Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity),
     Builtin::pure("compound_name_arguments(?compound, ?atom, ?list) is semidet", compound_name_arguments),
     Builtin::pure("numbervars(?ground) is det", |m, a| numbervars(m, a[0], Cell::int(0)).map(|_| true)),
@@ -102,6 +104,14 @@ fn term_variables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let variables = machine.heap.variables(arguments[0]);
     machine.reserve(2 * variables.len())?;
     let list = machine.heap.list_onto(variables, arguments[2]);
+    Ok(machine.unify(arguments[1], list))
+}
+
+fn term_singletons(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let (mut variables, repeated) = (machine.heap.variables(arguments[0]), repeated(&machine.heap, arguments[0]));
+    variables.retain(|variable| !repeated.contains(variable));
+    machine.reserve(2 * variables.len())?;
+    let list = machine.heap.list(variables);
     Ok(machine.unify(arguments[1], list))
 }
 

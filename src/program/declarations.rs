@@ -3,7 +3,7 @@
 use super::tabled::options::Qualities;
 use super::{Change, ModuleId, PredicateId, Program};
 use crate::syntax::{Fixity, Operator, OperatorKind};
-use crate::term::{Cell, Error, ErrorKind, Functor, Result, Store, View, atom};
+use crate::term::{Cell, CycleGuard, Error, ErrorKind, Functor, Result, Store, View, atom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Declaration {
@@ -51,8 +51,13 @@ impl Program {
         let (is_table, qualifier) = (declaration == Declaration::Table, self.atoms.intern("as"));
         let takes_options = is_table || declaration == Declaration::Dynamic;
         let mut rest = vec![(context, items, Qualities::default())];
+        let mut guard = CycleGuard::new(store);
         while let Some((context, item, qualities)) = rest.pop() {
             let (module, item) = self.strip_module(store, context, item)?;
+            // A term that shares its parts may stand for more items than there is time for.
+            if !guard.enter((module, item), 1) {
+                continue;
+            }
             if let Some([first, second]) = store.matching(item, atom::COMMA).or(store.matching(item, atom::DOT)) {
                 rest.extend([(module, second, qualities), (module, first, qualities)]);
             } else if let Some([items, options]) = store.matching(item, qualifier).filter(|_| takes_options) {

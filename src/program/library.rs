@@ -134,7 +134,11 @@ impl Program {
     ) -> Result<()> {
         let store = &mut term.store;
         match (self.atoms.name(name), arguments) {
-            ("module", &[_, exports]) => self.declare_module(store, self[module].name.into(), exports).map(drop),
+            ("module", &[_, exports]) => {
+                let op = self.atoms.intern("op");
+                self[module].operators = store.elements(exports).filter_map(|item| store.matching(item, op)).collect();
+                self.declare_module(store, self[module].name.into(), exports).map(drop)
+            }
             ("op", &[priority, kind, names]) => self.declare_operators(store, [priority, kind, names]),
             (name, &[items]) => match Declaration::from_name(name) {
                 Some(declaration) => self.declare(store, module, declaration, items),

@@ -20,8 +20,7 @@ pub use library::Library;
 pub use modules::{Module, ModuleId};
 pub use predicate::{Definition, Predicate, PredicateId, Purity, Summary};
 pub use tabled::{TableMode, Tabling};
-#[allow(unused_imports)]
-pub use types::{Constructor, TypeId, Types};
+pub use types::{TypeId, Types};
 
 use crate::syntax::{Operators, ReadOptions, Source, Span, WriteOptions, Writer};
 use crate::term::{Atom, Atoms, Cell, Store, Term, atom};

@@ -41,7 +41,6 @@ pub enum Purity {
     /// It reads or changes something besides its arguments.
     Effect,
     /// It may overwrite parts of terms, so that what was true of them no longer is.
-    #[allow(dead_code)]
     Destructive,
 }
 

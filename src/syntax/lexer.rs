@@ -205,7 +205,6 @@ fn read_float(text: &str, whole: usize, iso: bool) -> Option<(Result<Number, Str
 }
 
 /// A text that is one number, perhaps with layout and a sign before it.
-#[allow(dead_code)]
 pub fn parse_number(text: &str, iso: bool) -> Option<Number> {
     let mut lexer = Lexeme::lexer_with_extras(text, iso);
     let mut first = lexer.next()?.ok()?;

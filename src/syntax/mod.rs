@@ -1,5 +1,6 @@
 //! Prolog text: reading it into terms, and writing terms as text that reads back.
 
+mod advice;
 mod builder;
 mod escapes;
 mod extent;
@@ -19,13 +20,11 @@ lalrpop_util::lalrpop_mod!(
 
 pub use extent::{Extent, convert_unquoted, ends_clause};
 pub use layout::{Layout, Part};
-#[allow(unused_imports)]
 pub use lexer::{is_alphanumeric, is_symbol_char, parse_number};
 pub use operators::{Fixity, Operator, OperatorKind, Operators};
-#[allow(unused_imports)]
 pub use reader::{DoubleQuotes, NamedVariable, Read, ReadOptions, Reader, text_term};
 pub use source::{Location, Source};
-pub use variables::{letter_names, variable_letter};
+pub use variables::{letter_names, repeated, variable_letter};
 pub use writer::{Progress, WriteOptions, Writer};
 
 /// A range of bytes in a text.
@@ -44,7 +43,6 @@ impl Span {
         Self { start: self.start, end: other.end }
     }
 
-    #[allow(dead_code)]
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }

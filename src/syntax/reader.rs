@@ -1,9 +1,10 @@
 //! Reads a text one clause at a time.
 
+use super::advice::{Faulty, describe, runs_away};
 use super::builder::Builder;
 use super::escapes::unquote;
 use super::grammar::TermParser;
-use super::lexer::{LexError, Lexeme, Token, is_typographic_quote};
+use super::lexer::{Lexeme, Token};
 use super::{Fixity, Operators, Span, SyntaxError};
 use crate::term::{Atom, Atoms, Cell, Store, Term, atom};
 use lalrpop_util::ParseError;
@@ -52,6 +53,8 @@ pub struct Reader<'text> {
     lexer: Lexer<'text, Lexeme>,
     tokens: Vec<(usize, Token, usize)>,
     variable_positions: FxHashMap<Atom, usize>,
+    /// Where the clause's first quoted text starts that may lack its closing quote.
+    suspect_quote: Option<usize>,
 }
 
 /// A clause whose lexemes are being turned into tokens.
@@ -93,7 +96,7 @@ impl<'text> Reader<'text> {
     pub fn new(text: &'text str, start: usize) -> Self {
         let mut lexer = Lexeme::lexer(text);
         lexer.bump(start);
-        Self { lexer, tokens: Vec::new(), variable_positions: FxHashMap::default() }
+        Self { lexer, tokens: Vec::new(), variable_positions: FxHashMap::default(), suspect_quote: None }
     }
 
     /// How much of the text has been read.
@@ -103,6 +106,20 @@ impl<'text> Reader<'text> {
 
     /// The next clause; `None` at the end of the text. After an error, reading goes on behind the next full stop.
     pub fn read(
+        &mut self,
+        atoms: &mut Atoms,
+        operators: &Operators,
+        options: ReadOptions,
+    ) -> Result<Option<Read>, SyntaxError> {
+        let outcome = self.read_clause(atoms, operators, options);
+        let suspect = self.suspect_quote.take();
+        outcome.map_err(|error| match suspect.filter(|&quote| quote <= error.span.end as usize) {
+            Some(quote) => self.blame_quote(quote),
+            None => error,
+        })
+    }
+
+    fn read_clause(
         &mut self,
         atoms: &mut Atoms,
         operators: &Operators,
@@ -167,6 +184,9 @@ impl<'text> Reader<'text> {
                 Token::Value(scan.store.number(&if is_negative { number.negated() } else { number }))
             }
             Lexeme::Quoted => {
+                if self.suspect_quote.is_none() && runs_away(text) {
+                    self.suspect_quote = Some(start);
+                }
                 let content = unquote(text, scan.options.iso)?;
                 let form = match text.as_bytes()[0] {
                     b'\'' => None,
@@ -226,72 +246,34 @@ impl<'text> Reader<'text> {
         scan.variables[position].cell
     }
 
-    /// The error to give if what went wrong at `span` is syntax that only SWI-Prolog has.
-    fn unsupported(&self, span: Span) -> Option<SyntaxError> {
-        let at = self.tokens.iter().position(|token| token.0 == span.start as usize)?;
-        let ((start, token, end), (_, before, touches)) = (self.tokens[at], self.tokens[at.checked_sub(1)?]);
-        let source = self.lexer.source();
-        let message = match (before, token) {
-            (Token::Open, Token::Close) if matches!(self.tokens[at.checked_sub(2)?].1, Token::Functor(_)) => {
-                "a compound term needs at least one argument"
-            }
-            (Token::Name(_), Token::Open) if touches != start => {
-                "an operator is missing before this bracket; if it holds arguments, remove the space before it"
-            }
-            _ if touches != start => return None,
-            (Token::Name(_) | Token::Value(_), Token::OpenCurly | Token::Name(atom::CURLY)) => {
-                "an operator is missing before this, or it is a dict, and dicts are not supported"
-            }
-            _ if &source[start..end] == "." => "a full stop needs a space after it, and dicts are not supported",
-            (Token::Value(_), Token::Open) => "only an atom can be the name of a compound term",
-            _ => return None,
-        };
-        Some(SyntaxError::new(message, span))
-    }
-
     fn explain(&self, error: ParseError<usize, Token, SyntaxError>) -> SyntaxError {
+        let faulty = Faulty { source: self.lexer.source(), tokens: &self.tokens };
         match error {
-            ParseError::User { error } => self.unsupported(error.span).unwrap_or(error),
+            ParseError::User { error } => faulty.advise(error),
             ParseError::UnrecognizedToken { token: (start, _, end), .. }
             | ParseError::ExtraToken { token: (start, _, end) } => {
-                let (text, span) = (&self.lexer.source()[start..end], Span::new(start, end));
-                self.unsupported(span).unwrap_or_else(|| SyntaxError::new(format!("unexpected `{text}`"), span))
+                let message = format!("unexpected `{}`", &faulty.source[start..end]);
+                faulty.advise(SyntaxError::new(message, Span::new(start, end)))
             }
-            ParseError::UnrecognizedEof { .. } | ParseError::InvalidToken { .. } => {
-                let mut open = Vec::new();
-                for &(start, token, end) in &self.tokens {
-                    match token {
-                        Token::Open | Token::OpenList | Token::OpenCurly => open.push(Span::new(start, end)),
-                        Token::Close | Token::CloseList | Token::CloseCurly => _ = open.pop(),
-                        _ => {}
-                    }
-                }
-                match open.pop() {
-                    Some(span) => SyntaxError::new("this bracket is not closed before the end of the clause", span),
-                    None => SyntaxError::new(
-                        "a full stop without a clause",
-                        Span::new(self.lexer.span().start, self.position()),
-                    ),
-                }
-            }
+            ParseError::UnrecognizedEof { .. } | ParseError::InvalidToken { .. } => match faulty.open_bracket() {
+                Some(span) => SyntaxError::new("this bracket is not closed before the end of the clause", span),
+                None => SyntaxError::new(
+                    "a full stop without a clause",
+                    Span::new(self.lexer.span().start, self.position()),
+                ),
+            },
         }
     }
-}
 
-fn describe(error: LexError, text: &str) -> String {
-    let first = text.chars().next().unwrap_or_default();
-    match error {
-        LexError::BadNumber(message) => message,
-        LexError::UnclosedQuote => "this quote is never closed".to_owned(),
-        LexError::UnclosedComment => "this comment is never closed".to_owned(),
-        LexError::StrayCharacter if is_typographic_quote(first) => {
-            let plain = if matches!(first, '\u{201c}'..='\u{201f}') { '"' } else { '\'' };
-            format!("{first} is a typographic quote; Prolog needs a plain {plain}")
+    /// A quote that lacks its partner has taken in the clauses behind it, so reading goes back for them.
+    fn blame_quote(&mut self, quote: usize) -> SyntaxError {
+        self.lexer = Lexeme::lexer(self.lexer.source());
+        let line = self.lexer.source()[quote..].lines().next().unwrap_or_default();
+        self.lexer.bump(quote + line.len());
+        if !line.trim_end().ends_with('.') {
+            self.lexer.find(|lexeme| *lexeme == Ok(Lexeme::End));
         }
-        LexError::StrayCharacter if first == '\0' => {
-            "a NUL character; if the file is UTF-16, save it with a byte-order mark or as UTF-8".to_owned()
-        }
-        LexError::StrayCharacter => format!("the character U+{:04X} may only stand in quotes", u32::from(first)),
+        SyntaxError::new("this quote is not closed on its line", Span::new(quote, quote + 1))
     }
 }
 

@@ -39,20 +39,28 @@ impl Source {
         Self { name: name.into(), text, line_starts: OnceLock::new() }
     }
 
-    /// Also returns a warning if the encoding had to be guessed, or is broken.
-    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> (Self, Option<String>) {
-        let (text, warning) = match Encoding::for_bom(&bytes) {
-            Some((encoding, _)) => {
-                let (text, broken) = encoding.decode_with_bom_removal(&bytes);
-                let warning = format!("some bytes are not valid {}, and were read as U+FFFD", encoding.name());
-                (text.into_owned(), broken.then_some(warning))
-            }
-            None => String::from_utf8(bytes).map(|text| (text, None)).unwrap_or_else(|error| {
-                let text = WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned();
-                (text, Some("the file is not UTF-8, and was read as Windows-1252".to_owned()))
-            }),
+    /// Also returns a warning, and the first place that it is about, if the encoding had to be guessed or is broken.
+    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> (Self, Option<(String, Span)>) {
+        let at = |offset: usize| Span::new(offset, offset + 1);
+        if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
+            let (text, is_broken) = encoding.decode_with_bom_removal(&bytes);
+            let source = Self::new(name, text.into_owned());
+            let warning = format!("some bytes are not valid {}, and were read as U+FFFD", encoding.name());
+            let first = is_broken.then(|| at(source.text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0)));
+            return (source, first.map(|first| (warning, first)));
+        }
+        let mixed = match String::from_utf8(bytes) {
+            Ok(text) => return (Self::new(name, text), None),
+            Err(mixed) => mixed,
         };
-        (Self::new(name, text), warning)
+        // One stray byte should not spoil the UTF-8 around it.
+        let mut text = String::new();
+        for chunk in mixed.as_bytes().utf8_chunks() {
+            text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+        }
+        let valid = &text[..mixed.utf8_error().valid_up_to()];
+        let first = at(valid.len() - valid.matches("\r\n").count());
+        (Self::new(name, text), Some(("some bytes are not UTF-8, and were read as Windows-1252".to_owned(), first)))
     }
 
     /// Where the Prolog text starts: after a `#!` line.

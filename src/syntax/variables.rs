@@ -15,6 +15,18 @@ pub fn letter_names(store: &Store, term: Cell, mut names: FxHashMap<Cell, String
     if variables.is_empty() {
         return names;
     }
+    let repeated = repeated(store, term);
+    let taken: FxHashSet<String> = names.values().cloned().collect();
+    let mut letters = (0..).map(variable_letter).filter(|letter| !taken.contains(letter));
+    for variable in variables {
+        let letter = || if repeated.contains(&variable) { letters.next().unwrap_or_default() } else { "_".to_owned() };
+        names.entry(variable).or_insert_with(letter);
+    }
+    names
+}
+
+/// The variables that occur more than once in a term.
+pub fn repeated(store: &Store, term: Cell) -> FxHashSet<Cell> {
     // Two visits to a shared subterm are enough to tell one occurrence from more.
     let mut visits: FxHashMap<Cell, u8> = FxHashMap::default();
     let mut rest = vec![term];
@@ -25,13 +37,7 @@ pub fn letter_names(store: &Store, term: Cell, mut names: FxHashMap<Cell, String
             rest.extend(store.arguments(cell).iter().filter(|argument| !argument.is_immediate()));
         }
     }
-    let taken: FxHashSet<String> = names.values().cloned().collect();
-    let mut letters = (0..).map(variable_letter).filter(|letter| !taken.contains(letter));
-    for variable in variables {
-        let letter = || if visits[&variable] > 1 { letters.next().unwrap_or_default() } else { "_".to_owned() };
-        names.entry(variable).or_insert_with(letter);
-    }
-    names
+    visits.into_iter().filter(|&(cell, count)| cell.is_var() && count > 1).map(|(cell, _)| cell).collect()
 }
 
 /// Compound subterms, of which every cycle passes at least one.

@@ -292,6 +292,9 @@ impl<'a> Writer<'a> {
                 self.at.steps.extend([Step::Text("]"), Step::Tail { cell, depth: depth + 1 }, argument(head)]);
             }
             (atom::VAR, [_], Some(number)) if self.options.number_vars => self.token(&variable_letter(number)),
+            (atom::VAR, &[cell], _) if self.variable_name(cell).is_some() => {
+                self.token(self.variable_name(cell).unwrap_or_default());
+            }
             (atom::CURLY, &[cell], _) if !self.options.ignore_ops => {
                 self.token("{");
                 self.at.steps.extend([Step::Text("}"), Step::Term { cell, limit: 1200, depth: depth + 1 }]);
@@ -309,6 +312,14 @@ impl<'a> Writer<'a> {
                 }
             },
         }
+    }
+
+    /// Outside ISO, `'$VAR'('Name')` stands for the variable of that name.
+    fn variable_name(&self, argument: Cell) -> Option<&'a str> {
+        let name = self.atoms.name(self.store.as_atom(argument)?);
+        let is_variable = name.starts_with(|first: char| first == '_' || first.is_uppercase());
+        (self.options.number_vars && !self.options.iso && is_variable && name.chars().all(is_alphanumeric))
+            .then_some(name)
     }
 
     fn is_foreign(&self, name: Atom) -> bool {

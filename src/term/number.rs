@@ -74,7 +74,7 @@ impl fmt::Display for Number {
                 let text = format!("{value:e}");
                 let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
                 let point = if digits.contains('.') { "" } else { ".0" };
-                write!(out, "{digits}{point}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
+                write!(out, "{digits}{point}e{:+}", exponent.parse::<i32>().unwrap_or(0))
             }
         }
     }

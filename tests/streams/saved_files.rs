@@ -78,6 +78,14 @@ fn errors_name_their_cause_and_spare_the_next_clause() {
         ("a(b.", 2, "not closed"),
         ("a('\\q').", 3, "unknown escape"),
         ("a(don't).", 6, "never closed"),
+        ("a(b)\nc(d).", 1, "may lack its full stop"),
+        ("a :- b,\nc :- d.", 3, "a comma instead of a full stop"),
+        ("a(X) :- X <= 1.", 11, "Prolog writes `=<`"),
+        ("a(X) :- X => 1.", 11, "written `>=`"),
+        ("a(X) :- X != 1.", 11, "Prolog writes `\\=`"),
+        ("a(X) :- not X.", 13, "`not` is no operator"),
+        ("// note\na.", 4, "a comment starts with `%`"),
+        ("Likes(a).", 6, "a capital letter starts a variable"),
     ] {
         let mut engine = engine(false);
         let Err(Error::Load(found)) = engine.load_text("faulty", &format!("{text}\nnext(1).")) else {
@@ -87,4 +95,26 @@ fn errors_name_their_cause_and_spare_the_next_clause() {
         assert_eq!(found[0].location.as_ref().unwrap().column, column, "{text}");
         assert_eq!(x(&mut engine, "next(X)"), "1", "{text}");
     }
+}
+
+#[test]
+fn a_quote_that_is_not_closed_costs_only_its_clause() {
+    for faulty in ["a :- write('b), nl.", "a :- write('b),\n  nl."] {
+        let mut engine = engine(false);
+        let found = engine.load_text("faulty", &format!("{faulty}\nnext(1).\nnext('two').\nnext('three')."));
+        let Err(Error::Load(found)) = found else { panic!("{faulty} was loaded") };
+        assert!(found.len() == 1 && found[0].to_string().starts_with("faulty:1:12"), "{found:?}");
+        assert_eq!(x(&mut engine, "findall(N, next(N), X)"), "[1,two,three]");
+    }
+}
+
+#[test]
+fn a_stray_byte_leaves_the_rest_as_utf_8() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("mixed.pl");
+    std::fs::write(&file, ["city(café).\r\ncity(".as_bytes(), b"z\xfcrich)."].concat()).unwrap();
+    let mut engine = engine(false);
+    let found = engine.load_file(&file).unwrap();
+    assert_eq!(found[0].location.as_ref().map(|place| (place.line, place.column)), Some((2, 7)));
+    assert_eq!(x(&mut engine, "findall(C, city(C), X)"), "[café,zürich]");
 }

@@ -43,6 +43,7 @@ pub const BUILTINS: &[Builtin] = &[
         Ok(machine.unify(arguments[1], time))
     }),
     Builtin::effect("directory_files(+atomic, -list(atom)) is det", directory_files),
+    Builtin::effect("working_directory(-atom, ?atomic) is det", working_directory),
     Builtin::effect("tmp_file(++any, -atom) is det", tmp_file),
 ];
 
@@ -106,6 +107,15 @@ fn directory_files(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         names.iter().map(|name| text::make(machine, &name.to_string_lossy(), Form::Atom)).collect();
     let names = machine.heap.list(names?);
     Ok(machine.unify(arguments[1], names))
+}
+
+fn working_directory(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    require_system_access(machine, "access", "directory", arguments[1])?;
+    let old = std::env::current_dir().map_err(system_error)?.join("");
+    Ok(text::unify(machine, arguments[0], &old.to_string_lossy(), Form::Atom)?
+        && on_file(machine, machine.heap.resolve(arguments[1]), "access", "directory", |new| {
+            std::env::set_current_dir(new).map(|()| true)
+        })?)
 }
 
 fn tmp_file(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

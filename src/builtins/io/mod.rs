@@ -29,6 +29,7 @@ use input::{Input, Supply};
 use output::Output;
 use std::io::{Read, Write};
 use stream::Stream;
+pub use strings::read_typed_text;
 use table::{StreamId, Streams};
 
 pub const TOPICS: &[&[Builtin]] = &[
@@ -48,7 +49,6 @@ pub const TOPICS: &[&[Builtin]] = &[
 ];
 
 /// Takes standard input from somewhere else. Reading it then needs no access to the system.
-#[allow(dead_code)]
 pub fn set_user_input(machine: &mut Machine, source: Box<dyn Read + Send>) {
     machine.state::<Streams>().open.insert(StreamId::INPUT, Stream::reading(Input::standard(Supply::Host(source))));
 }
@@ -59,13 +59,11 @@ pub fn set_user_output(machine: &mut Machine, sink: Box<dyn Write + Send>) {
 }
 
 /// Sends standard error somewhere else.
-#[allow(dead_code)]
 pub fn set_user_error(machine: &mut Machine, sink: Box<dyn Write + Send>) {
     machine.state::<Streams>().open.insert(StreamId::ERROR, Stream::writing(Output::standard_error(sink)));
 }
 
 /// While muted, standard output and standard error drop what they get. Unmuting restores the current streams.
-#[allow(dead_code)]
 pub fn mute(machine: &mut Machine, is_muted: bool) {
     let streams = machine.state::<Streams>();
     if is_muted {
@@ -86,7 +84,6 @@ pub fn flush(machine: &mut Machine) {
 }
 
 /// Writes to the current output.
-#[allow(dead_code)]
 pub fn write_text(machine: &mut Machine, text: &str) -> Result<()> {
     let id = table::output(machine, None, table::Content::Text)?;
     write::put(machine, id, text).map(drop)

@@ -76,3 +76,18 @@ fn read_line(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result<bo
         (line, _) => text::unify(machine, arguments[1], line.strip_suffix('\r').unwrap_or(&line), form),
     }
 }
+
+/// The lines of standard input, up to its end or to `end_of_file.`
+pub fn read_typed_text(machine: &mut Machine) -> Result<String> {
+    let (source, mut text) = (machine.atom("user_input"), String::new());
+    loop {
+        let id = input(machine, Some(source), Content::Text)?;
+        let (line, end) = read_up_to(machine, id, |next| next == '\n')?;
+        text.extend([&line, "\n"]);
+        if end.is_none() || line.trim() == "end_of_file." {
+            return Ok(text);
+        }
+        machine.reserve(text.len() / size_of::<Cell>())?;
+        machine.tick()?;
+    }
+}

@@ -5,7 +5,7 @@ use super::{Load, clauses, current, directives, imports, loader, read_all, run_l
 use crate::builtins::host::{Severity, report_as};
 use crate::machine::Machine;
 use crate::program::{ModuleId, SourceId};
-use crate::syntax::{Source, Span};
+use crate::syntax::Source;
 use crate::term::{Attributes, Cell, Error, Result};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -66,7 +66,6 @@ pub fn load_source(machine: &mut Machine, module: ModuleId, source: Source) -> R
 }
 
 /// Loads a text into `user` that adds to the predicates that are there, and replaces nothing.
-#[allow(dead_code)]
 pub fn extend(machine: &mut Machine, source: Source) -> Result<()> {
     let text = Text { path: PathBuf::from(&source.name), stamp: None, source: machine.program.add_source(source) };
     let (source, file) = (text.source, register(machine, ModuleId::USER, &text.path));
@@ -77,6 +76,14 @@ pub fn extend(machine: &mut Machine, source: Source) -> Result<()> {
             run_load(machine, Load { is_extension: true, ..Load::new(file, source, ModuleId::USER) })?;
         initializations.into_iter().try_for_each(|goal| directives::initialize(machine, goal).map(drop))
     })
+}
+
+/// Loads what is typed at standard input, as a text of its own.
+pub fn load_typed(machine: &mut Machine, context: ModuleId) -> Result<usize> {
+    let name = format!("user://{}", loader(machine).files.len() + 1);
+    let source = Source::new(&name, crate::builtins::io::read_typed_text(machine)?);
+    let text = Text { path: name.into(), stamp: None, source: machine.program.add_source(source) };
+    load_text(machine, context, text)
 }
 
 /// Returns the position of the file among the loader's.
@@ -148,13 +155,6 @@ pub fn include(machine: &mut Machine, name: Cell) -> Result<()> {
     outcome
 }
 
-/// The names of the files and texts that have been loaded, without those that were only included.
-#[allow(dead_code)]
-pub fn loaded_files(machine: &mut Machine) -> Vec<String> {
-    let sources: Vec<SourceId> = loader(machine).files.iter().map(|file| file.texts[0].source).collect();
-    sources.into_iter().map(|source| machine.program.source(source).name.clone()).collect()
-}
-
 /// Loads again each file that has changed, or whose included files have, and returns their names.
 pub fn reload_changed(machine: &mut Machine) -> Result<Vec<String>> {
     let mut names = Vec::new();
@@ -202,9 +202,8 @@ fn read(machine: &mut Machine, path: &Path) -> Result<Text> {
         true => (Source::new(name, bytes.into_iter().map(char::from).collect()), None),
         false => Source::decode(name, bytes),
     };
-    if let Some(warning) = warning {
-        let first = source.text.find(|character: char| !character.is_ascii()).unwrap_or(0);
-        report_as(machine, Severity::Warning, "encoding", warning, Some(source.locate(Span::new(first, first + 1))));
+    if let Some((warning, first)) = warning {
+        report_as(machine, Severity::Warning, "encoding", warning, Some(source.locate(first)));
     }
     Ok(Text { source: machine.program.add_source(source), path: canonical(path), stamp })
 }

@@ -136,6 +136,11 @@ impl Request {
         // Files that each consult the next twice would keep an inspection busy for ever.
         let reload = if inspection(machine).is_some() { Reload::Never } else { self.reload };
         for (module, name) in paths::each(machine, files)? {
+            if name.root() == atom::USER.into() {
+                let file = files::load_typed(machine, module)?;
+                self.import_file(machine, module, file)?;
+                continue;
+            }
             match paths::find(machine, &name)? {
                 Some(Found::File(path)) => {
                     let file = files::load_path(machine, module, &path, reload)?;

@@ -8,7 +8,8 @@ use crate::term::{Cell, ErrorKind, Result};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("$list_end(@any, -any) is det", |m, a| Ok(m.unify(a[1], m.heap.skip_list(a[0]).1))),
-    Builtin::effect("$is_defined(@any) is semidet", is_defined),
+    Builtin::effect("$is_defined(@any) is semidet", |m, a| Ok(home(m, a[0])?.is_some())),
+    Builtin::effect("$home(@any, -atom) is semidet", |m, a| Ok(home(m, a[0])?.is_some_and(|name| m.unify(a[1], name)))),
     Builtin::effect("$describe(@any, -string) is det", |machine, arguments| {
         let message = describe(machine, &ErrorKind::Ball(arguments[0]).into());
         let message = machine.heap.string(&message);
@@ -17,12 +18,13 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("$report(@any, ++ground) is semidet", report_message),
 ];
 
-/// Whether a call of this head would find a predicate.
-fn is_defined(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+/// The name of the module in which a call of this head would find a predicate.
+fn home(machine: &mut Machine, head: Cell) -> Result<Option<Cell>> {
+    let (module, head) = machine.program.strip_module(&machine.heap, machine.context, head)?;
     let predicate = machine.heap.functor(head).map(|functor| machine.program.resolve(module, functor));
     machine.synchronize();
-    Ok(predicate.is_some_and(|predicate| machine.program[predicate].is_defined()))
+    let found = predicate.map(|predicate| &machine.program[predicate]).filter(|predicate| predicate.is_defined());
+    Ok(found.map(|predicate| machine.program[predicate.module].name.into()))
 }
 
 /// An error or a warning that is printed during loading is a diagnostic of the current clause. Other messages fail.

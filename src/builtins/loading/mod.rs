@@ -14,8 +14,7 @@ mod scope;
 #[cfg(test)]
 mod tests;
 
-#[allow(unused_imports)]
-pub use files::{extend, load_file, load_source, loaded_files, reload_changed};
+pub use files::{extend, load_file, load_source, reload_changed};
 
 use super::Builtin;
 use super::host::{Initialization, Severity, report_as};

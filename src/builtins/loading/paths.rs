@@ -8,8 +8,9 @@ use crate::program::ModuleId;
 use crate::term::{Atom, Attributes, Cell, Error, Functor, Result, Term, atom};
 use std::path::{Path, PathBuf};
 
-/// Libraries whose predicates are built in, or that only make a program faster.
-const BUILT_IN: &str = "apply_macros arithmetic increval listing system tables time wfs";
+/// Libraries whose predicates are built in or in another library, or that change no result.
+const BUILT_IN: &str =
+    "apply_macros arithmetic charsio dialect increval listing prolog_stack pure_input system tables time wfs";
 
 /// How deeply one alias may be defined by another.
 const MAX_ALIASES: usize = 8;

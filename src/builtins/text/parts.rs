@@ -8,7 +8,7 @@ use crate::term::{Cell, Result, Tag, View};
 use std::borrow::Cow;
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("atom_length(+atomic, -int) is det", atom_length),
+    Builtin::pure("atom_length(++ground, -int) is det", atom_length),
     Builtin::pure("string_length(++ground, -int) is det", string_length),
     Builtin::pure("string_code(+int, ++ground, -int) is semidet", string_code),
     Builtin::pure("sub_atom(+atomic, ?int, ?int, ?int, ?atomic) is nondet", sub_atom).called(),
@@ -69,7 +69,9 @@ fn unify_length(machine: &mut Machine, text: Cell, length: Cell) -> Result<bool>
 }
 
 fn atom_length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    of_atom(machine, arguments[0])?;
+    if arguments[0].tag() != Tag::List || arguments::is_strict(machine) {
+        of_atom(machine, arguments[0])?;
+    }
     arguments::optional(machine, arguments[1], arguments::natural)?;
     unify_length(machine, arguments[0], arguments[1])
 }

@@ -1,4 +1,6 @@
-:- module(messages, [print_message/2, print_message_lines/3]).
+:- module(messages, [message_to_string/2, print_message/2, print_message_lines/3]).
+
+message_to_string(Message, String) :- lines(Message, Lines), text(Lines, '', String).
 
 print_message(Kind, Message) :-
     must_be(nonvar, Kind),

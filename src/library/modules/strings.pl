@@ -1,4 +1,4 @@
-:- module(strings, [normalize_space/2]).
+:- module(strings, [normalize_space/2, string_lines/2]).
 
 normalize_space(Output, Input) :-
     (   Input == [] -> Text = '' ; Text = Input ),
@@ -7,3 +7,9 @@ normalize_space(Output, Input) :-
     split_string(String, Blanks, Blanks, Words),
     atomic_list_concat(Words, ' ', Normal),
     format(Output, '~a', [Normal]).
+
+string_lines(String, Lines) :-
+    (   var(String)
+    ->  must_be(list, Lines), with_output_to(string(String), maplist(writeln, Lines))
+    ;   split_string(String, "\n", "", Parts), ( append(Ended, [""], Parts) -> Lines = Ended ; Lines = Parts )
+    ).

@@ -1,10 +1,41 @@
-:- module(terms, [foldsubterms/4, mapargs/3, mapsubterms/3, same_functor/2, subsumes_chk/2, variant/2]).
+:- module(terms, [
+    copy_term/4, foldsubterms/4, mapargs/3, mapsubterms/3, nonground/2, same_functor/2, subsumes/2, subsumes_chk/2,
+    term_subsumer/3, variant/2
+]).
 
 :- meta_predicate foldsubterms(3, +, +, -), mapargs(2, ?, ?), mapsubterms(2, ?, ?).
 
 variant(Left, Right) :- Left =@= Right.
 
 subsumes_chk(General, Specific) :- subsumes_term(General, Specific).
+
+subsumes(General, Specific) :- subsumes_term(General, Specific), General = Specific.
+
+nonground(Term, Variable) :- term_variables(Term, [First|_]), Variable = First.
+
+% Renames only the variables of Variables.
+copy_term(Variables, Term, NewVariables, Copy) :-
+    term_variables(Variables, Renamed),
+    term_variables(Renamed-Term, All),
+    append(Renamed, Kept, All),
+    copy_term(Kept-Variables-Term, Kept-NewVariables-Copy).
+
+% The most specific term of which both are instances.
+term_subsumer(Left, Right, General) :-
+    must_be(acyclic, Left-Right),
+    empty_assoc(None),
+    generalise(Left, Right, Found, None, _),
+    General = Found.
+
+generalise(Left, Right, General, Known, More) :-
+    (   compound(Left), compound(Right), same_functor(Left, Right)
+    ->  Left =.. [Name|Lefts], Right =.. [_|Rights],
+        foldl(generalise, Lefts, Rights, Generals, Known, More),
+        General =.. [Name|Generals]
+    ;   Left == Right -> General = Left, More = Known
+    ;   get_assoc(Left-Right, Known, General) -> More = Known
+    ;   put_assoc(Left-Right, Known, General, More)
+    ).
 
 same_functor(Left, Right) :-
     (   nonvar(Left) -> functor(Left, Name, Arity), functor(Right, Name, Arity)

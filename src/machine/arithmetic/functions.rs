@@ -115,20 +115,8 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("lcm", integers::lcm),
     ("getbit", integers::bit),
     ("/", divide),
-    ("**", |machine, x, y| {
-        let is_exact = x.is_integer() && y.is_integer() && !machine.program.read_options.iso;
-        if is_exact && (y.to_float() >= 0.0 || x.to_float().abs() == 1.0) {
-            integers::power(machine, x, y)
-        } else {
-            float_power(&x, &y)
-        }
-    }),
-    (
-        "^",
-        |machine, x, y| {
-            if x.is_integer() && y.is_integer() { integers::power(machine, x, y) } else { float_power(&x, &y) }
-        },
-    ),
+    ("**", |machine, x, y| if machine.program.read_options.iso { float_power(&x, &y) } else { power(machine, x, y) }),
+    ("^", power),
     ("atan2", arc_tangent),
     ("atan", arc_tangent),
     ("nexttoward", |_, x, y| {
@@ -181,6 +169,16 @@ fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
         }
     }
     on_floats(&x, &y, |a, b| a / b)
+}
+
+/// Of two integers, ISO allows only a power that is an integer too.
+fn power(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
+    let is_whole = y.to_float() >= 0.0 || x.to_float().abs() == 1.0;
+    if x.is_integer() && y.is_integer() && (is_whole || machine.program.read_options.iso) {
+        integers::power(machine, x, y)
+    } else {
+        float_power(&x, &y)
+    }
 }
 
 fn float_power(x: &Number, y: &Number) -> Result<Number> {

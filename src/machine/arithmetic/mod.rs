@@ -211,11 +211,7 @@ impl Machine {
                 steps.push(Step::Apply(function));
                 steps.extend(arguments.iter().rev().map(|&argument| Step::Evaluate(argument)));
             }
-            (None, &[only, tail])
-                if functor == Functor::LIST
-                    && self.heap.resolve(tail) == Cell::NIL
-                    && !self.program.read_options.iso =>
-            {
+            (None, &[only, tail]) if functor == Functor::LIST && self.heap.resolve(tail) == Cell::NIL => {
                 let only = self.heap.resolve(only);
                 let mut letters = only.as_atom().map_or("", |name| self.program.atoms.name(name)).chars();
                 let code =

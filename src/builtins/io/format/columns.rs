@@ -43,7 +43,7 @@ impl Columns {
         for (nth, (place, with)) in self.fills.drain(..).rev().enumerate() {
             self.text.insert_str(place, &with.encode_utf8(&mut [0; 4]).repeat(share + usize::from(nth < rest)));
         }
-        self.column += padding;
-        (self.measured, self.stop) = (self.text.len(), self.column);
+        // As in SWI-Prolog, a cell that overflows moves the later ones, and takes nothing from their width.
+        (self.measured, self.column, self.stop) = (self.text.len(), column, column);
     }
 }
