@@ -44,7 +44,7 @@ const FAULTS: &[(&str, &str)] = &[
 
 /// What SWI-Prolog has and oldt lacks, each with the names of its predicates. `*` stands for any ending.
 const MISSING: &[(&str, &str)] = &[
-    ("threads", "thread_* mutex_* message_queue_* with_mutex first_solution"),
+    ("threads", "thread_* mutex_* message_queue_* first_solution"),
     ("engines", "engine_*"),
     ("delimited continuations", "reset shift"),
     ("dicts", "get_dict put_dict dict_pairs dict_create"),

@@ -8,9 +8,9 @@ use crate::builtins::host::{Severity, UnresolvedImport, inspection, require_syst
 use crate::builtins::messages::describe;
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::program::{ModuleId, PredicateId, proper_list};
+use crate::program::{Definition, ModuleId, PredicateId, proper_list};
 use crate::syntax::WriteOptions;
-use crate::term::{Atom, Cell, Error, Functor, Result, Store, Term, atom};
+use crate::term::{Atom, Attributes, Cell, Error, Functor, Result, Store, Term, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("consult(@ground) is det", |m, a| Request::all(Reload::Always).load(m, a[0])).called(),
@@ -28,6 +28,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("reexport(@ground, @nonvar) is det", reexport).called(),
     Builtin::effect("load_files(@ground) is det", |m, a| load_files(m, &[a[0], Cell::NIL])).called(),
     Builtin::effect("load_files(@ground, @list) is det", load_files).called(),
+    Builtin::effect("use_foreign_library(@any) is det", use_foreign_library),
     Builtin::effect("make is det", |machine, _| {
         require_system_access(machine, "reload", "source_files", Cell::NIL)?;
         files::reload_changed(machine).map(|_| true)
@@ -102,6 +103,13 @@ fn use_module(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn reexport(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Request::of(machine, arguments.get(1), true)?.load(machine, arguments[0])
+}
+
+/// None can be loaded. An inspection learns that predicates may be missing for that reason.
+fn use_foreign_library(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let name = machine.heap.detach(arguments[0], Attributes::Drop);
+    let outcome = not_found(machine, machine.context, &name, None);
+    outcome.map(|()| true).map_err(|error| error.explained("oldt loads no foreign code"))
 }
 
 fn load_files(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -239,7 +247,11 @@ fn record_unresolved(machine: &mut Machine, module: ModuleId, file: &str, predic
 }
 
 pub fn not_found(machine: &mut Machine, module: ModuleId, name: &Term, predicates: Option<Vec<Functor>>) -> Result<()> {
-    let file = machine.program.write(&name.store, name.root(), &WriteOptions::quoted());
+    let file = machine.program.write(
+        &name.store,
+        name.root(),
+        &WriteOptions { max_length: 1 << 12, ..WriteOptions::quoted() },
+    );
     if let Some(load) = innermost(machine) {
         load.missing.get_or_insert_with(|| (file.clone(), Vec::new()));
     }
@@ -312,9 +324,25 @@ pub fn export(machine: &mut Machine, module: ModuleId, item: Cell) -> Result<()>
     Ok(())
 }
 
+/// A module may export a built-in or a library's predicate. Left to inherit it, the module would look in `user`, and
+/// find its own export there.
+fn adopt_library_exports(machine: &mut Machine, module: ModuleId) {
+    let program = &mut machine.program;
+    for functor in program[module].exports.clone() {
+        let (local, found) = (program.local(module, functor), program.resolve(module, functor));
+        if matches!(program[local].definition, Definition::Inherited(_)) && program[program[found].module].is_library {
+            program.bind(local, Definition::Imported(found));
+        }
+    }
+    machine.synchronize();
+}
+
 /// At the end of a text.
 pub fn check_exports(machine: &mut Machine) {
     let (module, is_module) = (current(machine).module, current(machine).outer.is_some());
+    if is_module {
+        adopt_library_exports(machine, module);
+    }
     let has_gaps =
         inspection(machine).is_some_and(|found| !found.unresolved.is_empty() || !found.unfinished.is_empty());
     if !is_module || has_gaps || current(machine).missing.is_some() {

@@ -9,8 +9,8 @@ use crate::term::{Atom, Attributes, Cell, Error, Functor, Result, Term, atom};
 use std::path::{Path, PathBuf};
 
 /// Libraries whose predicates are built in or in another library, or that change no result.
-const BUILT_IN: &str =
-    "apply_macros arithmetic charsio dialect increval listing prolog_stack pure_input system tables time wfs";
+const BUILT_IN: &str = "apply_macros arithmetic charsio dialect increval listing predicate_options prolog_stack pure_input system \
+    tables time wfs";
 
 /// How deeply one alias may be defined by another.
 const MAX_ALIASES: usize = 8;

@@ -28,10 +28,10 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("string_codes(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Codes])),
     Builtin::pure("string_chars(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Chars])),
     Builtin::pure("text_to_string(++ground, -string) is det", text_to_string),
-    Builtin::pure("upcase_atom(+atomic, -atom) is det", |m, a| change_case(m, a, Form::Atom, upper)),
-    Builtin::pure("downcase_atom(+atomic, -atom) is det", |m, a| change_case(m, a, Form::Atom, lower)),
-    Builtin::pure("string_upper(+atomic, -string) is det", |m, a| change_case(m, a, Form::String, upper)),
-    Builtin::pure("string_lower(+atomic, -string) is det", |m, a| change_case(m, a, Form::String, lower)),
+    Builtin::pure("upcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, upper)),
+    Builtin::pure("downcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, lower)),
+    Builtin::pure("string_upper(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, upper)),
+    Builtin::pure("string_lower(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, lower)),
 ];
 
 /// The list argument of `atom_codes/2` and its like. Unless ISO's rules hold, it may be the other list, or a string.
@@ -184,5 +184,9 @@ pub fn lower(character: char) -> char {
 
 fn change_case(machine: &mut Machine, arguments: &[Cell], form: Form, change: fn(char) -> char) -> Result<bool> {
     let text: String = of_constant(machine, arguments[0])?.chars().map(change).collect();
-    unify(machine, arguments[1], &text, form)
+    match machine.heap.view(arguments[1]) {
+        View::Atom(given) => Ok(machine.program.atoms.name(given) == text),
+        View::String(given) => Ok(given == text),
+        _ => unify(machine, arguments[1], &text, form),
+    }
 }

@@ -2,7 +2,7 @@
 
 :- module(hints, [
     compile_predicates/1, expects_dialect/1, garbage_collect_atoms/0, garbage_collect_clauses/0, license/1,
-    set_prolog_stack/2, trim_stacks/0
+    predicate_options/3, set_prolog_stack/2, trim_stacks/0
 ]).
 
 expects_dialect(Dialect) :- must_be(atom, Dialect), ( Dialect == swi -> true ; existence_error(dialect, Dialect) ).
@@ -12,5 +12,6 @@ garbage_collect_atoms :- garbage_collect.
 compile_predicates(_).
 garbage_collect_clauses.
 license(_).
+predicate_options(_, _, _).
 set_prolog_stack(_, _).
 trim_stacks.
