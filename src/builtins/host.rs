@@ -78,7 +78,6 @@ pub struct Inspection {
 }
 
 #[derive(Clone)]
-#[allow(dead_code)]
 pub struct UnresolvedImport {
     /// The one that imports.
     pub module: ModuleId,

@@ -53,7 +53,6 @@ pub struct Program {
 }
 
 /// One head of a `mode/1` directive. Execution takes no notice of it.
-#[allow(dead_code)]
 #[derive(Clone)]
 pub struct ModeDeclaration {
     pub predicate: PredicateId,
