@@ -9,7 +9,18 @@ fn main() -> Result<(), Box<dyn Error>> {
     for folder in ["system", "modules"] {
         std::fs::write(generated.join(format!("{folder}.rs")), embed(folder)?)?;
     }
+    detect_tail_calls()?;
     lalrpop::Configuration::new().set_out_dir(generated).emit_rerun_directives(true).process_dir("grammar")
+}
+
+/// The machine jumps from one instruction to the next only where a call in last position is sure to become a jump.
+fn detect_tail_calls() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rustc-check-cfg=cfg(tail_calls)");
+    let (level, architecture) = (std::env::var("OPT_LEVEL")?, std::env::var("CARGO_CFG_TARGET_ARCH")?);
+    if matches!((level.as_str(), architecture.as_str()), ("2" | "3", "x86_64" | "aarch64")) {
+        println!("cargo::rustc-cfg=tail_calls");
+    }
+    Ok(())
 }
 
 /// A Rust expression that lists a folder's files. `dcg.basics.pl` is `library(dcg/basics)`.

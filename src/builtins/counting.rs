@@ -42,7 +42,7 @@ fn count_from(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
     let [current, high, variable] = [state[0], state[1], state[2]];
     if current != high && (current.is_immediate() || !machine.heap.identical(current, high)) {
         let next = calculate(machine, current, atom::PLUS, Cell::int(1))?;
-        machine.push_redo(count_from, &[next, high, variable]);
+        machine.push_counter(count_from, [next, high, variable]);
     }
     Ok(machine.unify(variable, current))
 }

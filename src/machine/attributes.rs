@@ -62,6 +62,7 @@ impl Machine {
     }
 
     #[cold]
+    #[inline(never)]
     pub(super) fn enter_pending(&mut self) -> Address {
         let goal = self.take_pending();
         self.registers[0] = self.heap.arguments(goal)[0];
@@ -88,6 +89,7 @@ impl Machine {
 
     /// Runs the pending goals, and then the instruction at `here` again.
     #[cold]
+    #[inline(never)]
     pub(super) fn wake_in_clause(&mut self, here: Address) -> Address {
         let site = here.plus(1).site().expect("only instructions with a site wake goals");
         self.neck();

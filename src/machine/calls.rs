@@ -51,10 +51,6 @@ impl Machine {
         }
     }
 
-    pub(super) fn qualify_register(&mut self, register: usize, module: ModuleId) {
-        self.registers[register] = self.qualify(module, self.registers[register]);
-    }
-
     /// `Module:Term`, unless the term names its module already.
     pub fn qualify(&mut self, module: ModuleId, term: Cell) -> Cell {
         qualified(&mut self.heap, self.program[module].name.into(), term)

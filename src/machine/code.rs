@@ -1,11 +1,13 @@
 //! Compiled code, and addresses in it.
 
+use super::handlers::{self, Handler};
 use super::instruction::{Instruction, Offset, Service, Site};
 use crate::program::{PredicateId, SourceId};
 use crate::syntax::Span;
 use crate::term::Atom;
 use std::any::Any;
 use std::ops::Deref;
+use std::ptr::NonNull;
 use std::sync::Arc;
 
 /// The goal that the instructions from `start` on were made from.
@@ -17,10 +19,17 @@ pub struct Origin {
     pub text: Option<(SourceId, Span)>,
 }
 
+/// An instruction, and the function that runs it.
+#[derive(Clone, Copy, Debug)]
+pub struct Operation {
+    handler: Handler,
+    instruction: Instruction,
+}
+
 /// Compiled instructions, and all that they point to. It must outlive every [`Address`] in it that the machine holds.
 #[derive(Default)]
 pub struct Code {
-    pub instructions: Vec<Instruction>,
+    operations: Box<[Operation]>,
     pub origins: Vec<Origin>,
     /// Those that could be collected. Code may run on after its clauses are gone.
     pub atoms: Vec<Atom>,
@@ -31,30 +40,38 @@ impl Code {
     pub fn own<T: Any + Send + Sync>(&mut self, value: T) -> Shared<T> {
         let value = Arc::new(value);
         self.owned.push(value.clone());
-        Shared(Arc::as_ptr(&value))
+        Shared(NonNull::from(&*value))
+    }
+
+    pub fn with_instructions(self, instructions: &[Instruction]) -> Self {
+        let operation = |(position, &instruction)| Operation {
+            handler: handlers::handler_for(instructions, position),
+            instruction,
+        };
+        Self { operations: instructions.iter().enumerate().map(operation).collect(), ..self }
     }
 
     pub fn entry(&self) -> Address {
-        Address(Shared(self.instructions.as_ptr()))
+        Address::first_of(&self.operations)
     }
 
     pub fn origin(&self, address: Address) -> Option<Origin> {
-        let range = Some(self.instructions.as_ptr_range()).filter(|range| range.contains(&address.0.0))?;
-        let position = (address.0.0.addr() - range.start.addr()) / size_of::<Instruction>();
+        let range = Some(self.operations.as_ptr_range()).filter(|range| range.contains(&address.pointer()))?;
+        let position = (address.pointer().addr() - range.start.addr()) / size_of::<Operation>();
         self.origins.iter().rfind(|origin| origin.start as usize <= position).copied()
     }
 
     /// Whether any of the sorted `addresses` lies in this code.
     pub fn contains_any(&self, addresses: &[Address]) -> bool {
-        let range = self.instructions.as_ptr_range();
-        let first = addresses.partition_point(|address| address.0.0 < range.start);
-        addresses.get(first).is_some_and(|address| address.0.0 <= range.end)
+        let range = self.operations.as_ptr_range();
+        let first = addresses.partition_point(|address| address.pointer() < range.start);
+        addresses.get(first).is_some_and(|address| address.pointer() <= range.end)
     }
 }
 
 /// A pointer to something immutable that a [`Code`] or a static owns.
 #[derive(Debug)]
-pub struct Shared<T>(*const T);
+pub struct Shared<T>(NonNull<T>);
 
 // SAFETY: the target is never changed, and is itself `Sync`.
 unsafe impl<T> Send for Shared<T> {}
@@ -75,33 +92,63 @@ impl<T> Deref for Shared<T> {
     #[inline(always)]
     fn deref(&self) -> &T {
         // SAFETY: code is freed only by the collector, once no frame or choice point holds an address in it.
-        unsafe { &*self.0 }
+        unsafe { self.0.as_ref() }
     }
 }
 
 /// The address of an instruction.
 #[derive(Clone, Copy, Debug)]
-pub struct Address(Shared<Instruction>);
+pub struct Address(Shared<Operation>);
+
+impl PartialEq for Address {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.pointer() == other.pointer()
+    }
+}
 
 impl Address {
     #[inline(always)]
+    fn first_of(operations: &[Operation]) -> Self {
+        Self(Shared(NonNull::from(operations).cast()))
+    }
+
+    #[inline(always)]
+    fn pointer(self) -> *const Operation {
+        self.0.0.as_ptr()
+    }
+
+    #[inline(always)]
+    fn from_pointer(pointer: *const Operation) -> Self {
+        debug_assert!(!pointer.is_null());
+        // SAFETY: it is derived from another address, and lies in the same code or next to it.
+        Self(Shared(unsafe { NonNull::new_unchecked(pointer.cast_mut()) }))
+    }
+
+    #[inline(always)]
     pub(super) fn instruction(&self) -> &Instruction {
-        &self.0
+        &self.0.instruction
+    }
+
+    #[inline(always)]
+    pub(super) fn handler(self) -> Handler {
+        self.0.handler
     }
 
     #[inline(always)]
     pub(super) fn plus(self, offset: Offset) -> Self {
-        Self(Shared(self.0.0.wrapping_offset(offset as isize)))
+        Self::from_pointer(self.pointer().wrapping_offset(offset as isize))
     }
 
     #[inline(always)]
     pub(super) fn to_bits(self) -> u64 {
-        self.0.0.expose_provenance() as u64
+        self.pointer().expose_provenance() as u64
     }
 
+    /// The inverse of `to_bits`.
     #[inline(always)]
     pub(super) fn from_bits(bits: u64) -> Self {
-        Self(Shared(std::ptr::with_exposed_provenance(bits as usize)))
+        Self::from_pointer(std::ptr::with_exposed_provenance(bits as usize))
     }
 
     #[inline(always)]
@@ -126,28 +173,40 @@ impl Address {
 
 /// The fixed addresses of the machine's own steps.
 pub mod stubs {
-    use super::{Address, Instruction, Service, Shared};
+    use super::{Address, Handler, Instruction, Operation, Service, handlers};
 
-    pub struct Stub([Instruction; 2]);
+    pub struct Stub([Operation; 2]);
 
     impl Stub {
+        const fn new(service: Service, on_backtracking: Handler, handler: Handler) -> Self {
+            Self([
+                Operation { handler: on_backtracking, instruction: Instruction::Service(Service::WholeFrame) },
+                Operation { handler, instruction: Instruction::Service(service) },
+            ])
+        }
+
         #[inline(always)]
         pub fn address(&'static self) -> Address {
-            Address(Shared(self.0.as_ptr())).plus(1)
+            Address::first_of(&self.0).plus(1)
         }
     }
 
     macro_rules! stubs {
         ($($name:ident = $service:ident,)*) => {
-            $(pub static $name: Stub = Stub([Instruction::Service(Service::WholeFrame), Instruction::Service(Service::$service)]);)*
+            $(pub static $name: Stub =
+                Stub::new(Service::$service, handlers::reenter, |machine, at| handlers::serve(machine, at, Service::$service));)*
         };
     }
+
+    pub static FAIL: Stub = Stub::new(Service::Fail, handlers::reenter, handlers::fail);
+    pub static COUNT: Stub = Stub::new(Service::Redo, handlers::count_on, |_, _| REDO.address());
+    /// Never runs: it ends the loop in `Machine::run`.
+    pub static STOP: Stub = Stub::new(Service::Fail, handlers::reenter, handlers::fail);
 
     stubs! {
         LINK = Link, NATIVE = Native, REDO = Redo, CLAUSES = Clauses, RETRY_CLAUSES = RetryClauses, SUCCEED = Succeed,
         EXHAUSTED = Exhausted, EXIT_CATCH = ExitCatch, RETRY_CATCH = RetryCatch, EXIT_CLEANUP = ExitCleanup,
         RETRY_CLEANUP = RetryCleanup, RESUME_CALL = ResumeCall, RESUME_CLAUSE = ResumeClause, TABLED = Tabled,
         CALL_EXIT_MARKER = CallExitMarker, SCHEDULE = Schedule, RETRY_ANSWERS = RetryAnswers, RETRY_FEED = RetryFeed,
-        FAIL = Fail,
     }
 }

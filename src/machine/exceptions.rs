@@ -84,7 +84,8 @@ impl Machine {
                 active = self.parent(active).0;
             }
             let service = top.alternative.service();
-            self.backtrack();
+            self.pending.clear();
+            self.pop_choice();
             self.bags.discard_above(self.choices.len());
             match service {
                 Some(Service::Exhausted) if !is_catchable => return Err(error),

@@ -15,7 +15,8 @@ pub type Offset = i32;
 /// Three copies from the second of a pair to the first, in order. With fewer to do, the last is repeated.
 pub type Copies = [(u16, u16); 3];
 
-/// The orderings for which a comparison holds: bit 0 for less, 1 for equal, 2 for greater.
+/// The orderings for which a comparison holds: bit 0 for less, 1 for equal, 2 for greater. A NaN passes
+/// `=\=`, and any relation that has bit 3.
 pub type Relation = u8;
 
 // A type test takes a set of bits: one for each tag, and these for what may be boxed.
@@ -74,6 +75,10 @@ pub enum Instruction {
         register: Register,
         constant: Cell,
     },
+    PutFloat {
+        register: Register,
+        value: f64,
+    },
     PutStruct {
         register: Register,
         functor: Cell,
@@ -106,6 +111,13 @@ pub enum Instruction {
     Qualify {
         register: Register,
         module: ModuleId,
+    },
+
+    /// `arg/3`. Unless the position is that of an argument or beyond, it leaves the call pending.
+    Argument {
+        register: Register,
+        position: Register,
+        term: Register,
     },
 
     // Arithmetic. An operand may be any expression.
@@ -251,13 +263,18 @@ pub enum Instruction {
     SwitchOrder {
         table: Shared<OrderTable>,
     },
-    /// Enters a clause with the next instruction as its alternative, but makes no choice point yet.
+    /// Enters a clause, but makes no choice point yet. The alternative is the `Try` or `Jump` behind the next `Retry`.
     Try {
-        arity: u16,
         clause: Offset,
     },
+    /// Runs only on backtracking to a choice point whose alternative is the next instruction.
+    Retry {
+        arity: u16,
+    },
     /// The guard has held, and there was no cut: now the choice point is needed.
-    Neck,
+    Neck {
+        arity: u16,
+    },
     /// A cut before the first call.
     Commit {
         site: Shared<Site>,
@@ -271,7 +288,7 @@ pub enum Instruction {
     Choice {
         alternative: Offset,
     },
-    /// Never runs. It stands before the alternative of a `Choice`, to say what is live there.
+    /// Runs only on backtracking. It stands before the alternative of a `Choice`, and says what is live there.
     Label {
         site: Shared<Site>,
     },
@@ -307,7 +324,7 @@ pub enum Instruction {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Service {
-    /// Never runs. It stands before a continuation whose frame is live in every slot.
+    /// Runs only on backtracking. It stands before a continuation whose frame is live in every slot.
     WholeFrame,
     Link,
     Native,
@@ -375,15 +392,22 @@ impl SwitchTable {
     fn position(&self, key: Cell) -> usize {
         let mask = self.entries.len() - 1;
         let mut at = (key.bits() >> 3 ^ key.bits() >> 32) as usize & mask;
-        while self.entries[at].0 != key && self.entries[at].1 != 0 {
+        while self.entry(at).0 != key && self.entry(at).1 != 0 {
             at = (at + 1) & mask;
         }
         at
     }
 
     #[inline(always)]
+    fn entry(&self, position: usize) -> (Cell, Offset) {
+        debug_assert!(position < self.entries.len());
+        // SAFETY: every position is masked by the length, which is a power of two.
+        unsafe { *self.entries.get_unchecked(position) }
+    }
+
+    #[inline(always)]
     pub fn offset(&self, key: Cell) -> Offset {
-        match self.entries[self.position(key)].1 {
+        match self.entry(self.position(key)).1 {
             0 => self.otherwise,
             offset => offset,
         }

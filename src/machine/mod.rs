@@ -15,6 +15,7 @@ mod database;
 mod embedding;
 mod exceptions;
 mod extensions;
+mod handlers;
 mod index;
 mod instruction;
 mod limits;
@@ -33,7 +34,7 @@ pub use natives::{Control, Deterministic, Native};
 pub use query::Query;
 
 use crate::program::{ModuleId, PredicateId, Program};
-use crate::term::{Atom, Cell, Store};
+use crate::term::{Atom, Cell, Result, Store};
 use rustc_hash::FxHashMap;
 
 /// The compiler leaves a clause to the interpreter unless it is sure to need fewer.
@@ -69,6 +70,9 @@ pub struct Machine {
     /// Counts collections and overwritten cells: what was known about a heap address may no longer hold.
     rewrites: u64,
     shallow: stacks::Shallow,
+    /// What a handler that returns to the outer loop leaves for the next one, and for the end of the run.
+    argument: usize,
+    outcome: Result<bool>,
     /// How many registers the last choice point gave back.
     restored: usize,
     /// One more than the position of the newest choice point that has a cleanup goal.
@@ -123,6 +127,8 @@ impl Machine {
             old_top: 1,
             rewrites: 0,
             shallow: stacks::Shallow::default(),
+            argument: 0,
+            outcome: Ok(false),
             restored: 0,
             cleanup_level: 0,
             frames: stacks::root_frame(),

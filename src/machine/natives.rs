@@ -1,9 +1,9 @@
 //! Calling predicates that are written in Rust.
 
 use super::Machine;
-use super::instruction::{Address, Register, stubs};
+use super::instruction::{Address, stubs};
 use crate::program::{Definition, ModuleId, PredicateId, Summary};
-use crate::term::{Cell, Functor, Result};
+use crate::term::{Cell, Functor, Result, Tag};
 
 /// Gets its arguments resolved, and tells whether it succeeded.
 pub type Deterministic = fn(&mut Machine, &[Cell]) -> Result<bool>;
@@ -35,10 +35,38 @@ impl Machine {
     }
 
     /// On backtracking, calls `again` with `state` in place of arguments. It must come before any binding is made.
+    #[inline]
     pub fn push_redo(&mut self, again: Deterministic, state: &[Cell]) {
+        self.push_native_choice(stubs::REDO.address(), again, state);
+    }
+
+    /// Like `push_redo`, where `again` unifies `variable` with each integer from `next` up to `last`, which may be an
+    /// atom for no end. The machine takes the simple steps without it.
+    #[inline]
+    pub fn push_counter(&mut self, again: Deterministic, [next, last, variable]: [Cell; 3]) {
+        self.push_native_choice(stubs::COUNT.address(), again, &[next, last, variable]);
+    }
+
+    #[inline(always)]
+    fn push_native_choice(&mut self, alternative: Address, again: Deterministic, state: &[Cell]) {
         let code = Cell::size((again as *const ()).expose_provenance());
-        self.push_choice(stubs::REDO.address(), &[code, self.callee.to_cell(), self.context.to_cell()]);
+        self.push_choice(alternative, &[code, self.callee.to_cell(), self.context.to_cell()]);
         self.saved.extend_from_slice(state);
+    }
+
+    /// Backtracks to a counter and binds its variable, unless that is the last step or needs a call.
+    #[inline(always)]
+    pub(super) fn count_in_place(&mut self) -> bool {
+        let Some([next, last, variable]) = self.saved.last_chunk_mut() else { return false };
+        let (value, variable) = (*next, *variable);
+        let is_simple = value.is_int() && value != *last && variable.tag() == Tag::Var && self.fuel > 0;
+        let Some(after) = value.plus(Cell::int(1)).filter(|_| is_simple) else { return false };
+        *next = after;
+        self.fuel -= 1;
+        self.return_to_choice(0);
+        self.heap_mark = self.heap.len();
+        self.bind(variable, value);
+        true
     }
 
     /// Unifies `term` with each of `candidates` in turn. For a native that is `Called`.
@@ -59,21 +87,11 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn call_inline(
-        &mut self,
-        native: u16,
-        context: ModuleId,
-        registers: &[Register; 5],
-        arity: usize,
-    ) -> Result<bool> {
-        let mut arguments = [Cell::NIL; 5];
-        for (argument, &register) in arguments.iter_mut().zip(&registers[..arity]) {
-            *argument = self.resolve(self.x(register));
-        }
+    pub(super) fn call_inline(&mut self, native: u16, context: ModuleId, arguments: &[Cell]) -> Result<bool> {
         self.context = context;
         self.fuel -= 1;
         match self.natives[usize::from(native)].1 {
-            Native::Inline(run) => run(self, &arguments[..arity]),
+            Native::Inline(run) => run(self, arguments),
             _ => unreachable!("the compiler inlines no other native"),
         }
     }

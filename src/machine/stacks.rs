@@ -1,7 +1,8 @@
 //! Registers, frames, choice points and the trail.
 
-use super::instruction::{Address, Register, Service, Slot, stubs};
+use super::instruction::{Address, Instruction, Register, Service, Slot, stubs};
 use super::{Machine, REGISTERS};
+use crate::program::Predicate;
 use crate::term::{Cell, Mark};
 
 /// A frame starts with its parent and size in one word, and its parent's continuation in the next.
@@ -32,7 +33,6 @@ impl Choice {
 #[derive(Clone, Copy, Default)]
 pub struct Shallow {
     pub alternative: Option<Address>,
-    pub arity: usize,
     pub heap: usize,
     pub trail: usize,
 }
@@ -41,6 +41,42 @@ pub struct Shallow {
 pub struct Undo {
     pub address: usize,
     pub old: Cell,
+}
+
+/// Unlike `Vec::extend`, it calls nothing.
+#[inline(always)]
+pub fn push_if_room<T: Copy, const COUNT: usize>(stack: &mut Vec<T>, items: [T; COUNT]) -> bool {
+    let len = stack.len();
+    if len + COUNT > stack.capacity() {
+        return false;
+    }
+    // SAFETY: there is room for the items, and the length takes them in once they are written.
+    unsafe {
+        items.into_iter().enumerate().for_each(|(nth, item)| stack.as_mut_ptr().add(len + nth).write(item));
+        stack.set_len(len + COUNT);
+    }
+    true
+}
+
+/// A plain loop for a few cells. `memcpy` costs more, and a wide load of cells just stored one by one would stall.
+///
+/// # Safety
+///
+/// Both pointers must be valid for `count` cells.
+#[inline(always)]
+unsafe fn copy_cells(from: *const Cell, to: *mut Cell, count: usize) {
+    for nth in 0..count {
+        // SAFETY: the caller's promise. Volatile keeps the loop as it is written.
+        unsafe { to.add(nth).write(from.add(nth).read_volatile()) };
+    }
+}
+
+/// `Vec::truncate`, to a length that is known not to be greater.
+#[inline(always)]
+fn shorten<T: Copy>(stack: &mut Vec<T>, len: usize) {
+    debug_assert!(len <= stack.len());
+    // SAFETY: choice points record lengths that the stacks had, and the stacks keep those until they are gone.
+    unsafe { stack.set_len(len) }
 }
 
 pub fn root_frame() -> Vec<Cell> {
@@ -80,7 +116,12 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn y(&self, slot: Slot) -> Cell {
-        self.frame_word(self.frame + FRAME_HEADER + usize::from(slot))
+        self.slot(self.frame, slot)
+    }
+
+    #[inline(always)]
+    pub(super) fn slot(&self, frame: usize, slot: Slot) -> Cell {
+        self.frame_word(frame + FRAME_HEADER + usize::from(slot))
     }
 
     #[inline(always)]
@@ -121,19 +162,34 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn allocate(&mut self, slots: usize) {
+        while !self.allocate_if_room(slots) {
+            self.grow_frames(slots);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn allocate_if_room(&mut self, slots: usize) -> bool {
         let (frame, size) = (self.frame_top(), FRAME_HEADER + slots);
         if frame + size > self.frames.len() {
-            self.grow_frames(frame + size);
+            return false;
         }
         self.set_frame_word(frame, Cell::from_bits(self.frame as u64 | (size as u64) << 32));
         self.set_frame_word(frame + 1, Cell::from_bits(self.continuation.to_bits()));
         self.frame = frame;
+        true
     }
 
     #[cold]
-    fn grow_frames(&mut self, needed: usize) {
+    pub(super) fn grow_frames(&mut self, slots: usize) {
         // In small steps: the vector still doubles its room, but only what is filled is ever touched.
-        self.frames.resize(needed + (1 << 12), Cell::from_bits(0));
+        self.frames.resize(self.frame_top() + slots + (1 << 12), Cell::from_bits(0));
+    }
+
+    /// For whatever one instruction pushes.
+    pub(super) fn make_room(&mut self) {
+        self.heap.cells_mut().reserve(8);
+        self.choices.reserve(1);
+        self.saved.reserve(Predicate::MAX_ARITY);
     }
 
     /// Gives back the room that a deep recursion has left.
@@ -163,28 +219,46 @@ impl Machine {
     /// Backtracking to it removes it, puts `cells` into the first registers, and goes to `alternative`.
     #[inline(always)]
     pub(super) fn push_choice(&mut self, alternative: Address, cells: &[Cell]) {
-        self.push_choice_at(alternative, self.heap.len(), self.trail.len());
+        while !self.push_choice_if_room(alternative) {
+            self.make_room();
+        }
         self.saved.extend_from_slice(cells);
     }
 
     #[inline(always)]
-    pub(super) fn push_choice_at(&mut self, alternative: Address, heap: usize, trail: usize) {
+    pub(super) fn push_choice_if_room(&mut self, alternative: Address) -> bool {
+        let is_pushed = self.push_choice_at(alternative, self.heap.len(), self.trail.len());
+        if is_pushed {
+            self.heap_mark = self.heap.len();
+        }
+        is_pushed
+    }
+
+    #[inline(always)]
+    fn push_choice_at(&mut self, alternative: Address, heap: usize, trail: usize) -> bool {
         let (frame, frame_top) = (self.frame as u32, self.frame_top() as u32);
         let (continuation, saved) = (self.continuation, self.saved.len());
-        self.choices.push(Choice { alternative, continuation, frame, frame_top, heap, trail, saved });
-        self.heap_mark = heap.max(self.old_top);
+        push_if_room(&mut self.choices, [Choice { alternative, continuation, frame, frame_top, heap, trail, saved }])
     }
 
     #[inline(always)]
     pub(super) fn save_registers(&mut self, count: usize) {
-        // A call of `memcpy` costs more than the few cells that are usual, so a block of fixed size is copied.
-        const BLOCK: usize = 8;
-        if count <= BLOCK {
-            let end = self.saved.len() + count;
-            self.saved.extend_from_slice(&self.registers[..BLOCK]);
-            self.saved.truncate(end);
-        } else {
-            self.saved.extend_from_slice(&self.registers[..count]);
+        self.saved.reserve(count);
+        // SAFETY: the room has just been made.
+        unsafe { self.save_registers_in_room(count) }
+    }
+
+    /// # Safety
+    ///
+    /// `saved` must have room for them.
+    #[inline(always)]
+    unsafe fn save_registers_in_room(&mut self, count: usize) {
+        let len = self.saved.len();
+        debug_assert!(count <= REGISTERS && len + count <= self.saved.capacity());
+        // SAFETY: the caller's promise; and no predicate has as many arguments as there are registers.
+        unsafe {
+            copy_cells(self.registers.as_ptr(), self.saved.as_mut_ptr().add(len), count);
+            self.saved.set_len(len + count);
         }
     }
 
@@ -194,41 +268,79 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn try_clause(&mut self, alternative: Address, arity: usize) {
-        self.shallow =
-            Shallow { alternative: Some(alternative), arity, heap: self.heap.len(), trail: self.trail.len() };
+    pub(super) fn try_clause(&mut self, alternative: Address) {
+        self.shallow = Shallow { alternative: Some(alternative), heap: self.heap.len(), trail: self.trail.len() };
         self.heap_mark = self.heap.len();
     }
 
-    #[inline(always)]
+    /// Makes the choice point that has been put off, if there is one.
     pub(super) fn neck(&mut self) {
-        if let Some(alternative) = self.shallow.alternative.take() {
-            self.push_choice_at(alternative, self.shallow.heap, self.shallow.trail);
-            self.save_registers(self.shallow.arity);
+        let before = self.shallow.alternative.map(|alternative| *alternative.plus(-1).instruction());
+        if let Some(Instruction::Retry { arity }) = before {
+            while !self.neck_if_room(arity.into()) {
+                self.make_room();
+            }
         }
     }
 
-    /// Goes back to the newest alternative, and returns its address.
     #[inline(always)]
-    pub(super) fn backtrack(&mut self) -> Address {
-        self.pending.clear();
-        if let Some(alternative) = self.shallow.alternative.take() {
-            self.undo(self.shallow.trail, self.shallow.heap);
-            return alternative;
+    pub(super) fn neck_if_room(&mut self, arity: usize) -> bool {
+        let Shallow { alternative: Some(alternative), heap, trail } = self.shallow else { return true };
+        if self.saved.len() + arity > self.saved.capacity() || !self.push_choice_at(alternative, heap, trail) {
+            return false;
         }
-        let choice = *self.top_choice();
-        debug_assert!(self.choices.len() > 1);
-        self.choices.pop();
-        (self.frame, self.continuation) = (choice.frame as usize, choice.continuation);
-        self.cut_level = self.choices.len();
-        self.restored = self.saved.len() - choice.saved;
-        for (register, &cell) in self.registers.iter_mut().zip(&self.saved[choice.saved..]) {
-            // SAFETY: `register` is a valid reference. Volatile keeps this short loop from becoming a `memcpy` call.
-            unsafe { std::ptr::write_volatile(register, cell) };
-        }
-        self.saved.truncate(choice.saved);
-        self.undo(choice.trail, choice.heap);
-        choice.alternative
+        self.shallow.alternative = None;
+        // SAFETY: the room has just been checked.
+        unsafe { self.save_registers_in_room(arity) };
+        true
+    }
+
+    /// Undoes the guard of a clause whose choice point was put off, and returns the alternative.
+    #[inline(always)]
+    pub(super) fn backtrack_shallowly(&mut self) -> Option<Address> {
+        let alternative = self.shallow.alternative?;
+        self.shallow.alternative = None;
+        self.undo(self.shallow.trail, self.shallow.heap);
+        self.reset_heap_mark();
+        Some(alternative)
+    }
+
+    /// Goes back to the newest choice point, and removes it.
+    #[inline(always)]
+    pub(super) fn pop_choice(&mut self) {
+        self.restored = self.saved.len() - self.top_choice().saved;
+        self.pop_choice_of(self.restored);
+    }
+
+    /// The same, given how many registers it holds.
+    #[inline(always)]
+    pub(super) fn pop_choice_of(&mut self, registers: usize) {
+        self.return_to_choice(registers);
+        let saved = self.top_choice().saved;
+        shorten(&mut self.saved, saved);
+        shorten(&mut self.choices, self.cut_level);
+        self.reset_heap_mark();
+    }
+
+    /// Goes back to the newest choice point, and keeps it for another alternative.
+    #[inline(always)]
+    pub(super) fn reuse_choice(&mut self, registers: usize, alternative: Address) {
+        self.return_to_choice(registers);
+        // SAFETY: as in `top_choice`.
+        unsafe { self.choices.last_mut().unwrap_unchecked() }.alternative = alternative;
+        self.heap_mark = self.heap.len();
+    }
+
+    /// Gives the first `registers` of the newest choice point back, and undoes all since it was made.
+    #[inline(always)]
+    pub(super) fn return_to_choice(&mut self, registers: usize) {
+        let Choice { frame, continuation, saved, trail, heap, .. } = *self.top_choice();
+        debug_assert!(self.choices.len() > 1 && saved + registers <= self.saved.len());
+        (self.frame, self.continuation) = (frame as usize, continuation);
+        self.cut_level = self.choices.len() - 1;
+        // SAFETY: the choice point holds that many, and they came from the registers or from a native's short state.
+        unsafe { copy_cells(self.saved.as_ptr().add(saved), self.registers.as_mut_ptr(), registers) };
+        self.undo(trail, heap);
     }
 
     #[inline(always)]
@@ -239,16 +351,18 @@ impl Machine {
             self.old_top = heap;
         }
         self.heap.truncate(heap);
-        self.reset_heap_mark();
     }
 
     #[inline(always)]
     pub(super) fn undo_bindings(&mut self, trail: usize) {
-        while self.trail.len() > trail
-            && let Some(Undo { address, old }) = self.trail.pop()
-        {
+        let mut len = self.trail.len();
+        while len > trail {
+            len -= 1;
+            // SAFETY: it counts down from the length.
+            let Undo { address, old } = unsafe { *self.trail.get_unchecked(len) };
             self.store(address, old);
         }
+        shorten(&mut self.trail, len);
     }
 
     #[inline(always)]
@@ -259,12 +373,18 @@ impl Machine {
     /// Removes the choice points from `level` up. Their cleanup goals become pending.
     #[inline(always)]
     pub(super) fn cut(&mut self, level: usize) {
-        if level < self.choices.len() {
-            if level < self.cleanup_level {
-                self.schedule_cleanups(level);
-            }
-            self.saved.truncate(self.choices[level].saved);
-            self.choices.truncate(level);
+        if level < self.cleanup_level {
+            self.schedule_cleanups(level);
+        }
+        self.drop_choices(level);
+    }
+
+    /// A cut that passes no cleanup goal.
+    #[inline(always)]
+    pub(super) fn drop_choices(&mut self, level: usize) {
+        if let Some(&Choice { saved, .. }) = self.choices.get(level) {
+            shorten(&mut self.saved, saved);
+            shorten(&mut self.choices, level);
         }
         self.reset_heap_mark();
     }
@@ -274,6 +394,7 @@ impl Machine {
         self.x(register).as_mark().map_or(usize::MAX, |(_, level)| level)
     }
 
+    #[inline(always)]
     pub(super) fn level(&self, mark: Mark, below: usize) -> Cell {
         Cell::mark(mark, self.choices.len() - below)
     }

@@ -1,13 +1,24 @@
 //! Binding and unification.
 
 use super::Machine;
-use super::stacks::Undo;
-use crate::term::{Cell, CycleGuard, Tag};
-use std::iter::Zip;
-use std::ops::Range;
+use super::stacks::{Undo, push_if_room};
+use crate::term::{Cell, Tag};
+use rustc_hash::FxHashSet;
 
-/// The addresses of argument pairs that are still to unify.
-pub type Arguments = Zip<Range<usize>, Range<usize>>;
+/// Pairs of arguments that are still to unify: the addresses of the first, and how many there are.
+pub type Arguments = (usize, usize, usize);
+
+/// The variable to bind and its value, if either of two resolved cells is a variable. A plain variable is bound before
+/// an attributed one, and a younger before an older.
+#[inline(always)]
+pub fn binding(left: Cell, right: Cell) -> Option<(Cell, Cell)> {
+    match (left.is_var(), right.is_var()) {
+        (false, false) => None,
+        (true, true) if (right.tag() as u8, left) < (left.tag() as u8, right) => Some((right, left)),
+        (true, _) => Some((left, right)),
+        (false, true) => Some((right, left)),
+    }
+}
 
 impl Machine {
     #[inline(always)]
@@ -48,6 +59,18 @@ impl Machine {
         if variable.tag() == Tag::AttributedVar {
             self.schedule(variable);
         }
+    }
+
+    /// Binds a resolved variable, unless it is attributed or the trail is full.
+    #[inline(always)]
+    pub(super) fn bind_if_simple(&mut self, variable: Cell, value: Cell) -> bool {
+        let address = variable.address();
+        let is_simple = variable.tag() == Tag::Var
+            && (address >= self.heap_mark || push_if_room(&mut self.trail, [Undo { address, old: variable }]));
+        if is_simple {
+            self.store(address, value);
+        }
+        is_simple
     }
 
     /// Overwrites a heap cell until backtracking.
@@ -112,41 +135,71 @@ impl Machine {
         if left == right {
             return Some(true);
         }
-        if left.is_var() | right.is_var() {
-            // A plain variable is bound before an attributed one, and a younger before an older.
-            let binds_left = !right.is_var() || left.is_var() && (left.tag() as u8, right) < (right.tag() as u8, left);
-            let (variable, value) = if binds_left { (left, right) } else { (right, left) };
+        if let Some((variable, value)) = binding(left, right) {
             self.bind(variable, value);
             return Some(true);
         }
         (left.is_immediate() || left.tag() != right.tag()).then_some(false)
     }
 
+    /// Unifies two resolved pointers with the same tag.
     #[inline(never)]
-    fn unify_deep(&mut self, mut left: Cell, mut right: Cell) -> bool {
-        let mut guard = CycleGuard::new(&self.heap);
-        let mut arguments = (0..0).zip(0..0);
+    pub(super) fn unify_deep(&mut self, left: Cell, right: Cell) -> bool {
+        // Two trees have fewer parts than the heap has cells. Only beyond that is it worth looking out for cycles.
+        let mut parts_left = self.heap.len();
+        let is_tree = |_, _, count| {
+            parts_left = parts_left.checked_sub(count)?;
+            Some(true)
+        };
+        self.unify_parts(left, right, is_tree).unwrap_or_else(|| self.unify_cyclic(left, right))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn unify_cyclic(&mut self, left: Cell, right: Cell) -> bool {
+        let mut seen = FxHashSet::default();
+        self.unify_parts(left, right, |left, right, _| Some(seen.insert((left, right)))) == Some(true)
+    }
+
+    /// `enter` tells whether to go into a pair of compound terms with so many arguments, or with `None` to give up.
+    #[inline(always)]
+    fn unify_parts(
+        &mut self,
+        mut left: Cell,
+        mut right: Cell,
+        mut enter: impl FnMut(Cell, Cell, usize) -> Option<bool>,
+    ) -> Option<bool> {
+        let mut rest: Arguments = (0, 0, 0);
         self.unify_stack.clear();
         loop {
-            match (self.unify_shallow(left, right), left.tag()) {
-                (Some(true), _) => {}
-                (None, Tag::Boxed) if self.heap.blob(left) == self.heap.blob(right) => {}
-                (None, Tag::List | Tag::Struct) if self.heap.key(left) == self.heap.key(right) => {
-                    let slots = self.heap.slots(left);
-                    if guard.enter((left, right), slots.len()) {
-                        let rest = std::mem::replace(&mut arguments, slots.zip(self.heap.slots(right)));
-                        if rest.len() > 0 {
-                            self.unify_stack.push(rest);
-                        }
-                    }
+            let (these, those) = (left.address(), right.address());
+            let inner = match left.tag() {
+                Tag::List => (these, those, 2),
+                Tag::Struct if self.load(these) == self.load(those) => {
+                    (these + 1, those + 1, self.load(these).to_functor().arity)
                 }
-                _ => return false,
+                Tag::Boxed if self.heap.blob(left) == self.heap.blob(right) => (0, 0, 0),
+                _ => return Some(false),
+            };
+            if inner.2 > 0 && enter(left, right, inner.2)? {
+                if rest.2 > 0 {
+                    self.unify_stack.push(rest);
+                }
+                rest = inner;
             }
-            if arguments.len() == 0 {
-                arguments = self.unify_stack.pop().unwrap_or(arguments);
+            loop {
+                if rest.2 == 0 {
+                    let Some(outer) = self.unify_stack.pop() else { return Some(true) };
+                    rest = outer;
+                }
+                (left, right) = (self.resolve(self.load(rest.0)), self.resolve(self.load(rest.1)));
+                rest = (rest.0 + 1, rest.1 + 1, rest.2 - 1);
+                match self.unify_shallow(left, right) {
+                    Some(true) => {}
+                    Some(false) => return Some(false),
+                    None => break,
+                }
             }
-            let Some((next_left, next_right)) = arguments.next() else { return true };
-            (left, right) = (self.resolve(self.load(next_left)), self.resolve(self.load(next_right)));
         }
     }
 }

@@ -115,6 +115,7 @@ impl Cell {
         Self((value as u64) << 8 | (mark as u64) << 5 | MARK)
     }
 
+    #[inline(always)]
     pub(super) const fn blob(kind: Blob, bytes: usize) -> Self {
         Self((bytes as u64) << 8 | (kind as u64) << 5 | BLOB)
     }
@@ -201,6 +202,33 @@ impl Cell {
         if matches!(self.tag(), Tag::Int) { Some(self.0 as i64 >> 3) } else { None }
     }
 
+    #[inline(always)]
+    pub const fn is_int(self) -> bool {
+        matches!(self.tag(), Tag::Int)
+    }
+
+    /// The inverse of `Cell::int`.
+    #[inline(always)]
+    pub const fn to_int(self) -> i64 {
+        self.0 as i64 >> 3
+    }
+
+    /// The sum of two small integers, if that is small too. Like the next two, it works on the tagged words.
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Option<Self> {
+        (self.0 as i64).checked_add((other.0 - Tag::Int as u64) as i64).map(|sum| Self(sum as u64))
+    }
+
+    #[inline(always)]
+    pub fn minus(self, other: Self) -> Option<Self> {
+        (self.0 as i64).checked_sub((other.0 - Tag::Int as u64) as i64).map(|difference| Self(difference as u64))
+    }
+
+    #[inline(always)]
+    pub fn compare_small(self, other: Self) -> std::cmp::Ordering {
+        (self.0 as i64).cmp(&(other.0 as i64))
+    }
+
     /// The inverse of `Cell::size`.
     #[inline(always)]
     pub const fn to_size(self) -> usize {
@@ -232,6 +260,23 @@ impl Cell {
         if self.0 & HEADER_MASK == BLOB { ((self.0 >> 8) as usize).div_ceil(8) } else { 0 }
     }
 
+    #[inline(always)]
+    pub const fn float_blob(value: f64) -> [Self; 2] {
+        [Self::blob(Blob::Float, 8), Self(value.to_bits())]
+    }
+
+    /// For the first cell of a blob, as is the next.
+    #[inline(always)]
+    pub const fn starts_float(self) -> bool {
+        self.0 == Self::blob(Blob::Float, 8).0
+    }
+
+    #[inline(always)]
+    pub const fn starts_string(self) -> bool {
+        matches!(self.to_blob().0, Blob::String | Blob::Ascii)
+    }
+
+    #[inline(always)]
     pub(super) const fn to_blob(self) -> (Blob, usize) {
         let kind = match self.0 >> 5 & 7 {
             0 => Blob::Float,

@@ -145,9 +145,14 @@ impl Store {
     /// The resolved arguments of a term that is `name/N`.
     #[inline]
     pub fn matching<const N: usize>(&self, cell: Cell, name: Atom) -> Option<[Cell; N]> {
-        let (found, arguments) = self.callable(cell)?;
-        let arguments: [Cell; N] = arguments.try_into().ok().filter(|_| found == name)?;
-        Some(arguments.map(|argument| self.resolve(argument)))
+        let (cell, functor) = (self.resolve(cell), Functor::new(name, N));
+        let first = match cell.tag() {
+            Tag::Struct if self.get(cell.address()) == Cell::functor(functor) => cell.address() + 1,
+            Tag::List if functor == Functor::LIST => cell.address(),
+            Tag::Atom if N == 0 && cell == Cell::atom(name) => 0,
+            _ => return None,
+        };
+        Some(std::array::from_fn(|nth| self.resolve(self.get(first + nth))))
     }
 
     pub fn as_atom(&self, cell: Cell) -> Option<Atom> {
@@ -259,14 +264,16 @@ impl Store {
         self.compound(super::atom::SLASH, &[functor.name.into(), Cell::size(functor.arity)])
     }
 
+    #[inline]
     pub fn int(&mut self, value: i64) -> Cell {
         Cell::try_int(value).unwrap_or_else(|| {
             self.boxed(if value < 0 { Blob::Negative } else { Blob::Positive }, 8, [value.unsigned_abs()])
         })
     }
 
+    #[inline]
     pub fn float(&mut self, value: f64) -> Cell {
-        self.boxed(Blob::Float, 8, [value.to_bits()])
+        self.push_blob(&Cell::float_blob(value))
     }
 
     pub fn number(&mut self, number: &Number) -> Cell {
@@ -290,6 +297,7 @@ impl Store {
     }
 
     /// Adds a blob taken from any store.
+    #[inline]
     pub fn push_blob(&mut self, blob: &[Cell]) -> Cell {
         self.cells.extend_from_slice(blob);
         Cell::pointer(Tag::Boxed, self.len() - blob.len())

@@ -88,7 +88,7 @@ pub const UNARY: &[(&str, Unary)] = &[
     ("atanh", |_, x| on_float(&x, f64::atanh)),
 ];
 
-/// The rows up to `<<` are in the order that `BinaryId::on_small` expects.
+/// The rows up to `/` are in the order that `BinaryId` expects.
 pub const BINARY: &[(&str, Binary)] = &[
     ("+", |machine, x, y| mixed(machine, x, y, i64::checked_add, |a, b| a + b, |a, b| a + b)),
     ("-", |machine, x, y| mixed(machine, x, y, i64::checked_sub, |a, b| a - b, |a, b| a - b)),
@@ -114,7 +114,6 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("gcd", integers::gcd),
     ("lcm", integers::lcm),
     ("getbit", integers::bit),
-    ("/", divide),
     ("**", |machine, x, y| if machine.program.read_options.iso { float_power(&x, &y) } else { power(machine, x, y) }),
     ("^", power),
     ("atan2", arc_tangent),

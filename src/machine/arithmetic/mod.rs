@@ -17,7 +17,7 @@ use std::cmp::Ordering;
 pub struct UnaryId(u8);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct BinaryId(u8);
+pub struct BinaryId(pub(super) u8);
 
 #[derive(Clone, Copy, Debug)]
 pub enum Function {
@@ -48,15 +48,19 @@ impl Functions {
 impl BinaryId {
     pub const ADD: Self = Self(0);
     pub const SUBTRACT: Self = Self(1);
+    pub const MULTIPLY: Self = Self(2);
+    pub const INTEGER_DIVIDE: Self = Self(3);
+    pub const MODULO: Self = Self(4);
+    const DIVIDE: Self = Self(14);
 
     /// The first rows of the table, where arguments and result are all small integers.
     #[inline(always)]
-    fn on_small(self, left: i64, right: i64) -> Option<Cell> {
+    pub(super) fn on_small(self, left: i64, right: i64) -> Option<Cell> {
         Cell::try_int(match self.0 {
             0 => left + right,
             1 => left - right,
             2 => left.checked_mul(right)?,
-            3 => left.checked_div(right)?,
+            3 if right > 0 => left / right,
             4 if right > 0 => left.rem_euclid(right),
             5 => left.min(right),
             6 => left.max(right),
@@ -65,8 +69,23 @@ impl BinaryId {
             9 => left ^ right,
             10 if (0..64).contains(&right) => left >> right,
             11 if (0..62).contains(&right) => left.checked_mul(1 << right)?,
+            12 if right > 0 => left % right,
+            13 if right > 0 => left.div_euclid(right),
             _ => return None,
         })
+    }
+
+    /// The same, where an argument is a float and nothing is special about the result.
+    #[inline(always)]
+    fn on_floats(self, left: f64, right: f64) -> Option<f64> {
+        let value = match self {
+            Self::ADD => left + right,
+            Self::SUBTRACT => left - right,
+            Self::MULTIPLY => left * right,
+            Self::DIVIDE => left / right,
+            _ => return None,
+        };
+        value.is_finite().then_some(value)
     }
 }
 
@@ -100,15 +119,33 @@ impl Machine {
         integers::afford(self, 3 * text.len() as u64)
     }
 
+    /// The small integer that a cell is or refers to.
     #[inline(always)]
-    fn small_pair(&self, left: Cell, right: Cell) -> Option<(i64, i64)> {
-        left.as_int().zip(right.as_int()).or_else(|| self.resolve(left).as_int().zip(self.resolve(right).as_int()))
+    pub(super) fn small(&self, cell: Cell) -> Option<Cell> {
+        if cell.is_int() { Some(cell) } else { Some(self.resolve(cell)).filter(|cell| cell.is_int()) }
+    }
+
+    #[inline(always)]
+    pub(super) fn small_pair(&self, left: Cell, right: Cell) -> Option<(Cell, Cell)> {
+        Some((self.small(left)?, self.small(right)?))
+    }
+
+    /// Two floats, or a float and an integer that a float holds exactly.
+    #[inline(always)]
+    fn float_pair(&self, left: Cell, right: Cell) -> Option<(f64, f64)> {
+        let value = |cell: Cell| match cell.as_int() {
+            Some(value) => (value.unsigned_abs() < 1 << f64::MANTISSA_DIGITS).then_some(value as f64),
+            None => (cell.tag() == Tag::Boxed && self.load(cell.address()).starts_float())
+                .then(|| f64::from_bits(self.load(cell.address() + 1).bits())),
+        };
+        let (left, right) = (self.resolve(left), self.resolve(right));
+        if left.is_int() && right.is_int() { None } else { Some((value(left)?, value(right)?)) }
     }
 
     #[inline(always)]
     pub(super) fn binary(&mut self, function: BinaryId, left: Cell, right: Cell) -> Result<Cell> {
-        match self.small_pair(left, right).and_then(|(left, right)| function.on_small(left, right)) {
-            Some(value) => Ok(value),
+        match self.float_pair(left, right).and_then(|(left, right)| function.on_floats(left, right)) {
+            Some(value) => Ok(self.heap.float(value)),
             None => self.binary_in_general(function, left, right),
         }
     }
@@ -131,15 +168,18 @@ impl Machine {
     #[inline(always)]
     pub fn compare(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
         match self.small_pair(left, right) {
-            Some((left, right)) => Ok(holds(relation, left.cmp(&right))),
+            Some((left, right)) => Ok(holds(relation, left.compare_small(right))),
             None => self.compare_in_general(relation, left, right),
         }
     }
 
     #[inline(never)]
     fn compare_in_general(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
-        let order = self.evaluate(left)?.compare(&self.evaluate(right)?);
-        Ok(order.map_or(relation == 0b101, |order| holds(relation, order)))
+        let order = match self.float_pair(left, right) {
+            Some((left, right)) => left.partial_cmp(&right),
+            None => self.evaluate(left)?.compare(&self.evaluate(right)?),
+        };
+        Ok(order.map_or(relation == 0b101 || relation & 0b1000 != 0, |order| holds(relation, order)))
     }
 
     #[inline(never)]
@@ -168,6 +208,14 @@ impl Machine {
             Some(Function::Binary(id)) => {
                 let left = self.evaluate_within(self.load(cell.address() + 1), depth - 1)?;
                 let right = self.evaluate_within(self.load(cell.address() + 2), depth - 1)?;
+                if let (
+                    &Number::Int(left @ Cell::MIN_INT..=Cell::MAX_INT),
+                    &Number::Int(right @ Cell::MIN_INT..=Cell::MAX_INT),
+                ) = (&left, &right)
+                    && let Some(value) = id.on_small(left, right)
+                {
+                    return Ok(Number::Int(value.to_int()));
+                }
                 BINARY[usize::from(id.0)].1(self, left, right)
             }
             _ => self.heap.as_number(cell).map_or_else(|| self.evaluate_term(cell), Ok),

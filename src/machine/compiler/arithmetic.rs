@@ -69,7 +69,7 @@ impl Emitter<'_> {
     }
 
     /// The result may take the register of an operand.
-    fn compute(&mut self, operands: &[Held], place: Place, instruction: impl FnOnce(u16) -> Instruction) -> Held {
+    pub fn compute(&mut self, operands: &[Held], place: Place, instruction: impl FnOnce(u16) -> Instruction) -> Held {
         operands.iter().for_each(|&operand| self.release(operand));
         let held = self.place(place);
         self.emit(instruction(held.register));

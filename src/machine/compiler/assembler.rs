@@ -7,6 +7,7 @@ use crate::syntax::Span;
 #[derive(Default)]
 pub struct Assembler {
     pub code: Code,
+    pub instructions: Vec<Instruction>,
     /// Something jumps to this position, so what comes before it must stay apart.
     last_label: usize,
 }
@@ -14,7 +15,7 @@ pub struct Assembler {
 impl Assembler {
     /// Returns the position of the instruction, or of the one that it became part of.
     pub fn emit(&mut self, mut instruction: Instruction) -> usize {
-        let instructions = &mut self.code.instructions;
+        let instructions = &mut self.instructions;
         while let Some((fused, replaced)) = fuse(&instructions[self.last_label..], instruction) {
             instructions.truncate(instructions.len() - replaced);
             instruction = fused;
@@ -25,7 +26,7 @@ impl Assembler {
 
     /// The position of the next instruction, as a place to jump to.
     pub fn label(&mut self) -> usize {
-        self.last_label = self.code.instructions.len();
+        self.last_label = self.instructions.len();
         self.last_label
     }
 
@@ -34,14 +35,14 @@ impl Assembler {
         let Some(&last) = self.code.origins.last() else { return };
         let text = last.text.map(|(source, earlier)| (source, span.unwrap_or(earlier)));
         if (text, has_frame) != (last.text, last.has_frame) {
-            self.code.origins.push(Origin { start: self.code.instructions.len() as u32, has_frame, text, ..last });
+            self.code.origins.push(Origin { start: self.instructions.len() as u32, has_frame, text, ..last });
         }
     }
 
     /// Makes the jump at `from` lead to `to`.
     pub fn patch(&mut self, from: usize, to: usize) {
         use Instruction::*;
-        match &mut self.code.instructions[from] {
+        match &mut self.instructions[from] {
             Jump { offset }
             | Choice { alternative: offset }
             | Try { clause: offset, .. }

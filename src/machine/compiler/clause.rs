@@ -44,7 +44,7 @@ pub fn emit(assembler: &mut Assembler, target: Target<'_>, rule: &Rule, plan: &P
     emitter.before(plan.body.positions.clone(), |emitter| emitter.head(&rule.head));
     emitter.node(&plan.body, true);
     let count = emitter.slots.len() as Slot;
-    for instruction in &mut assembler.code.instructions[start..] {
+    for instruction in &mut assembler.instructions[start..] {
         if let Instruction::Allocate { slots } | Instruction::AllocateSave { slots, .. } = instruction {
             *slots = count;
         }
@@ -105,8 +105,8 @@ impl Emitter<'_> {
 
     /// Ends the guard: from here on, failure needs a real choice point.
     pub fn neck(&mut self) {
-        if self.state.pinned.take().is_some() {
-            self.emit(Instruction::Neck);
+        if let Some(arity) = self.state.pinned.take() {
+            self.emit(Instruction::Neck { arity });
         }
     }
 
@@ -128,6 +128,7 @@ impl Emitter<'_> {
             }
             Step::Unify(left, right) => self.unify(left, right),
             Step::Evaluate { result, expression } => self.evaluate(result, expression),
+            Step::Argument { position, term, result } => self.argument(position, term, result),
             Step::Test(test, ref arguments) => self.test(test, arguments),
             Step::Inline { native, context, ref arguments } => self.inline(native, context, arguments),
             Step::Call { predicate, context, ref arguments } => self.call(predicate, context, arguments, is_last),
@@ -193,6 +194,17 @@ impl Emitter<'_> {
             self.emit(instruction(held.register));
             self.release(held);
         }
+    }
+
+    fn argument(&mut self, position: Cell, term: Cell, result: Cell) {
+        self.wake();
+        self.produce(result, |emitter, place| {
+            let operands = [position, term].map(|operand| emitter.build(operand, Place::Anywhere));
+            let [position, term] = operands.map(|held| held.register);
+            emitter.compute(&operands, place, |register| Instruction::Argument { register, position, term })
+        });
+        self.state.may_wake = true;
+        self.wake();
     }
 
     fn inline(&mut self, native: u16, module: ModuleId, terms: &[Cell]) {

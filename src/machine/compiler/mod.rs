@@ -53,7 +53,7 @@ pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rul
     });
     let atoms = rules.iter().flat_map(|rule| atom::atoms_in(rule.terms.cells()));
     assembler.code.atoms = atoms.filter(|&atom| !target.program.atoms.is_pinned(atom)).collect();
-    assembler.code
+    assembler.code.with_instructions(&assembler.instructions)
 }
 
 fn emit_interpreted(assembler: &mut Assembler, clause: &Clause) {

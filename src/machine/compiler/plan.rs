@@ -30,6 +30,11 @@ pub enum Step {
         result: Cell,
         expression: Cell,
     },
+    Argument {
+        position: Cell,
+        term: Cell,
+        result: Cell,
+    },
     Test(Test, Vec<Cell>),
     Inline {
         native: u16,
@@ -67,6 +72,18 @@ pub enum Test {
     Order(Relation),
     Identical(bool),
     HasType(u16),
+}
+
+impl Test {
+    fn negated(self) -> Self {
+        match self {
+            Self::Compare(relation @ (0b010 | 0b101)) => Self::Compare(relation ^ 0b111),
+            Self::Compare(relation) => Self::Compare(relation ^ 0b1111),
+            Self::Order(relation) => Self::Order(relation ^ 0b111),
+            Self::Identical(expected) => Self::Identical(!expected),
+            Self::HasType(types) => Self::HasType(!types),
+        }
+    }
 }
 
 pub struct Plan {
@@ -142,6 +159,7 @@ impl Planner<'_> {
             &(Step::Unify(left, right) | Step::Evaluate { result: left, expression: right }) => {
                 self.note(&[left, right])
             }
+            &Step::Argument { position, term, result } => self.note(&[position, term, result]),
             Step::Test(_, arguments)
             | Step::Inline { arguments, .. }
             | Step::Call { arguments, .. }
@@ -185,6 +203,9 @@ impl Planner<'_> {
     }
 
     fn goal(&mut self, goal: &Goal) -> Node {
+        if let Some((test, call)) = self.as_test(goal) {
+            return Node { span: goal.span, ..self.leaf(Step::Test(test, call.arguments.clone())) };
+        }
         let step = match goal.kind {
             GoalKind::And(ref goals) => {
                 let nodes = goals.iter().map(|goal| self.goal(goal)).collect();
@@ -213,6 +234,23 @@ impl Planner<'_> {
         Node { span: goal.span, ..self.leaf(step) }
     }
 
+    /// A test, or the negation of one.
+    fn as_test<'goal>(&self, goal: &'goal Goal) -> Option<(Test, &'goal Call)> {
+        let is_true = |goal: &Goal| matches!(&goal.kind, GoalKind::And(goals) if goals.is_empty());
+        match &goal.kind {
+            GoalKind::Call(call) => Some((test(self.target, call)?, call)),
+            GoalKind::Branch(arms) => match arms.as_slice() {
+                [Arm { condition: Some(negated), body, .. }, Arm { condition: None, body: otherwise, .. }]
+                    if matches!(body.kind, GoalKind::Fail) && is_true(otherwise) =>
+                {
+                    self.as_test(negated).map(|(test, call)| (test.negated(), call))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     /// A goal whose cuts are local to it.
     fn opaque(&mut self, goal: &Goal) -> [Node; 2] {
         let variable = self.new_variable();
@@ -223,9 +261,8 @@ impl Planner<'_> {
     }
 
     fn arm(&mut self, arm: &Arm, is_last: bool) -> (Option<Node>, Node) {
-        let is_test = |goal: &Goal| matches!(&goal.kind, GoalKind::Call(call) if test(self.target, call).is_some());
         let condition = match &arm.condition {
-            Some(condition) if condition.conjuncts().iter().all(is_test) => {
+            Some(condition) if condition.conjuncts().iter().all(|goal| self.as_test(goal).is_some()) => {
                 return (Some(self.goal(condition)), self.goal(&arm.body));
             }
             condition => condition,
@@ -257,11 +294,12 @@ impl Planner<'_> {
 
     fn call(&self, call: &Call) -> Step {
         let Call { predicate, context, arguments } = call.clone();
-        if let Some(test) = test(self.target, call) {
-            return Step::Test(test, arguments);
-        }
+        let is_new = |cell: Cell| cell.is_var() && self.plan.occurrences[cell.address()].is_empty();
         match (self.target.program[predicate].definition, native_name(self.target, call), arguments.as_slice()) {
             (_, Some("is"), &[result, expression]) => Step::Evaluate { result, expression },
+            (_, Some("arg"), &[position, term, result]) if !is_new(position) => {
+                Step::Argument { position, term, result }
+            }
             (Definition::Native(native), ..)
                 if arguments.len() <= 5 && matches!(self.target.natives[usize::from(native)].1, Native::Inline(_)) =>
             {

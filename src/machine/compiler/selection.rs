@@ -77,7 +77,7 @@ pub fn emit(
     for (from, operands, destinations) in orders {
         let offsets = destinations.map(|destination| position(assembler, destination) as Offset - from as Offset);
         let table = assembler.code.own(OrderTable { operands, offsets });
-        assembler.code.instructions[from] = Instruction::SwitchOrder { table };
+        assembler.instructions[from] = Instruction::SwitchOrder { table };
     }
     for PendingSwitch { position: from, register, cases, otherwise } in switches {
         let mut offset = |destination| position(assembler, destination) as Offset - from as Offset;
@@ -85,7 +85,7 @@ pub fn emit(
         let cases: Vec<(Cell, Offset)> =
             cases.into_iter().map(|(key, destination)| (key, offset(destination))).collect();
         let (table, list) = (SwitchTable::new(&cases, other), Cell::functor(Functor::LIST));
-        assembler.code.instructions[from] = if cases.iter().all(|case| case.0 == list || case.0 == Cell::NIL) {
+        assembler.instructions[from] = if cases.iter().all(|case| case.0 == list || case.0 == Cell::NIL) {
             Instruction::SwitchList { register, list: table.offset(list), nil: table.offset(Cell::NIL), other }
         } else {
             Instruction::Switch { register, table: assembler.code.own(table) }
@@ -185,8 +185,10 @@ impl Selection<'_> {
         let arity = self.rules[0].head.len() as u16;
         for (nth, &clause) in clauses.iter().enumerate() {
             let has_alternative = nth + 1 < clauses.len();
-            let jump =
-                if has_alternative { Instruction::Try { arity, clause: 0 } } else { Instruction::Jump { offset: 0 } };
+            if nth > 0 {
+                self.assembler.emit(Instruction::Retry { arity });
+            }
+            let jump = if has_alternative { Instruction::Try { clause: 0 } } else { Instruction::Jump { offset: 0 } };
             self.jumps.push((self.assembler.emit(jump), Destination::Clause(clause, has_alternative)));
         }
         self.chains.insert(clauses.to_vec(), start);

@@ -4,7 +4,7 @@ use super::clause::Emitter;
 use super::plan::as_variable;
 use super::registers::{Held, Place, SCRATCH};
 use crate::machine::instruction::Instruction;
-use crate::term::{Attributes, Cell, Tag};
+use crate::term::{Attributes, Cell, Number, Tag};
 
 /// A ground term with more parts than this is copied as a block.
 const SMALL_TERM: usize = 12;
@@ -119,9 +119,10 @@ impl Emitter<'_> {
             return self.build_structure(term, place);
         }
         let held = self.place(place);
-        let instruction = match term.is_immediate() {
-            true => Instruction::PutConstant { register: held.register, constant: term },
-            false => Instruction::PutTerm {
+        let instruction = match self.terms.as_number(term) {
+            _ if term.is_immediate() => Instruction::PutConstant { register: held.register, constant: term },
+            Some(Number::Float(value)) => Instruction::PutFloat { register: held.register, value },
+            _ => Instruction::PutTerm {
                 register: held.register,
                 term: self.assembler.code.own(self.terms.detach(term, Attributes::Drop)),
             },

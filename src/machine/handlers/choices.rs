@@ -1,0 +1,200 @@
+//! Choosing a clause, backtracking and cutting.
+//!
+//! The instruction before an alternative never runs in its turn. Its handler is the one that backtracks to there, and so
+//! can know how many registers the choice point holds, and whether the choice point will be needed again.
+
+use super::calls::proceed;
+use super::{At, Dispatch, Step, make_room};
+use crate::machine::Machine;
+use crate::machine::instruction::{Address, Instruction, Operand, Register};
+use crate::term::{Cell, Functor, Mark, Tag};
+
+/// For `ARITY`, where a handler is not made for one.
+pub const ANY_ARITY: usize = usize::MAX;
+
+#[inline(always)]
+fn known<const ARITY: usize>(arity: u16) -> usize {
+    if ARITY == ANY_ARITY { arity.into() } else { ARITY }
+}
+
+#[inline(always)]
+fn resolve_register(machine: &mut Machine, register: Register) -> Cell {
+    let cell = machine.resolve(machine.x(register));
+    machine.set_x(register, cell);
+    cell
+}
+
+pub fn switch(machine: &mut Machine, at: At) -> Address {
+    operands!(at, Switch { register, table });
+    let cell = resolve_register(machine, register);
+    let key = if cell.tag() == Tag::Struct {
+        machine.load(cell.address())
+    } else if cell.is_immediate() {
+        cell
+    } else if cell.is_var() {
+        return Dispatch::run(machine, at.next());
+    } else if cell.is_compound() {
+        Cell::functor(Functor::LIST)
+    } else {
+        return switch_on_blob(machine, at, cell);
+    };
+    Dispatch::run(machine, at.plus(table.offset(key)))
+}
+
+#[inline(never)]
+fn switch_on_blob(machine: &mut Machine, at: At, cell: Cell) -> Address {
+    operands!(at, Switch { table, .. });
+    at.here.plus(table.offset(machine.heap.key(cell)))
+}
+
+/// `Then` is what the case of a list starts with.
+#[inline(always)]
+pub fn switch_list<Then: Step>(machine: &mut Machine, at: At) -> Address {
+    operands!(at, SwitchList { register, list, nil, other });
+    if machine.x(register).tag() != Tag::List {
+        match resolve_register(machine, register) {
+            cell if cell.tag() == Tag::List => {}
+            Cell::NIL => return Dispatch::run(machine, at.plus(nil)),
+            cell if cell.is_var() => return Dispatch::run(machine, at.next()),
+            _ => return Dispatch::run(machine, at.plus(other)),
+        }
+    }
+    Then::run(machine, at.plus(list))
+}
+
+pub fn switch_order(machine: &mut Machine, at: At) -> Address {
+    #[inline(always)]
+    fn value(machine: &mut Machine, operand: Operand) -> Option<Cell> {
+        match operand {
+            Operand::Argument(register) => Some(resolve_register(machine, register)).filter(|cell| cell.is_int()),
+            Operand::First(register) => {
+                let list = Some(machine.resolve(machine.x(register))).filter(|list| list.tag() == Tag::List)?;
+                machine.small(machine.load(list.address()))
+            }
+            Operand::Constant(constant) => Some(constant),
+        }
+    }
+    operands!(at, SwitchOrder { table });
+    if let Some(left) = value(machine, table.operands[0])
+        && let Some(right) = value(machine, table.operands[1])
+    {
+        return Dispatch::run(machine, at.plus(table.offsets[(left.compare_small(right) as i8 + 1) as usize]));
+    }
+    Dispatch::run(machine, at.next())
+}
+
+pub fn try_clause(machine: &mut Machine, at: At) -> Address {
+    operands!(at, Try { clause });
+    machine.try_clause(at.here.plus(2));
+    Dispatch::run(machine, at.plus(clause))
+}
+
+#[inline(always)]
+pub fn neck<const ARITY: usize, Then: Step>(machine: &mut Machine, at: At) -> Address {
+    operands!(at, Neck { arity });
+    if !machine.neck_if_room(known::<ARITY>(arity)) {
+        return make_room(machine, at);
+    }
+    Then::run(machine, at.next())
+}
+
+#[inline(always)]
+pub fn choice<Then: Step>(machine: &mut Machine, at: At) -> Address {
+    operands!(at, Choice { alternative });
+    machine.continuation = at.here.plus(alternative);
+    if !machine.push_choice_if_room(machine.continuation) {
+        return make_room(machine, at);
+    }
+    Then::run(machine, at.next())
+}
+
+#[inline(never)]
+pub fn fail(machine: &mut Machine, at: At) -> Address {
+    machine.pending.clear();
+    match machine.backtrack_shallowly() {
+        Some(alternative) => Dispatch::run(machine, at.to(alternative)),
+        None => Dispatch::run(machine, at.to(machine.top_choice().alternative.plus(-1))),
+    }
+}
+
+/// Backtracks to any alternative.
+pub fn reenter(machine: &mut Machine, at: At) -> Address {
+    machine.pop_choice();
+    Dispatch::run(machine, at.next())
+}
+
+/// Backtracks to the next arm of a branch.
+pub fn next_arm(machine: &mut Machine, at: At) -> Address {
+    machine.pop_choice_of(0);
+    Dispatch::run(machine, at.next())
+}
+
+/// Backtracks to the next clause of a chain.
+pub fn retry<const ARITY: usize>(machine: &mut Machine, at: At) -> Address {
+    operands!(at, Retry { arity });
+    let next = at.next();
+    if let Instruction::Try { clause } = *next.here.instruction() {
+        machine.reuse_choice(known::<ARITY>(arity), next.here.plus(2));
+        return Dispatch::run(machine, next.plus(clause));
+    }
+    operands!(next, Jump { offset });
+    machine.pop_choice_of(known::<ARITY>(arity));
+    Dispatch::run(machine, next.plus(offset))
+}
+
+/// Backtracks to the choice point of a counter, and takes the next number without calling its native if that is simple.
+pub fn count_on(machine: &mut Machine, at: At) -> Address {
+    if machine.count_in_place() { proceed::<Dispatch>(machine, at) } else { reenter(machine, at) }
+}
+
+#[inline(always)]
+fn cut_to<Then: Step>(machine: &mut Machine, at: At, level: usize) -> Address {
+    if !machine.pending.is_empty() || level < machine.cleanup_level {
+        return cut_slowly(machine, at, level);
+    }
+    machine.shallow.alternative = None;
+    machine.drop_choices(level);
+    Then::run(machine, at.next())
+}
+
+/// Woken goals run before the cut, and cleanup goals after it; each time the instruction is then run again.
+#[cold]
+#[inline(never)]
+fn cut_slowly(machine: &mut Machine, at: At, level: usize) -> Address {
+    if machine.pending.is_empty() {
+        machine.shallow.alternative = None;
+        machine.cut(level);
+    }
+    if machine.pending.is_empty() { at.next().here } else { machine.wake_in_clause(at.here) }
+}
+
+#[inline(always)]
+pub fn commit<Then: Step>(machine: &mut Machine, at: At) -> Address {
+    cut_to::<Then>(machine, at, machine.cut_level)
+}
+
+#[inline(always)]
+pub fn cut<Then: Step>(machine: &mut Machine, at: At) -> Address {
+    operands!(at, Cut { register, .. });
+    cut_to::<Then>(machine, at, machine.level_in(register))
+}
+
+pub fn soft_cut(machine: &mut Machine, at: At) -> Address {
+    operands!(at, SoftCut { register });
+    machine.soft_cut(machine.level_in(register));
+    at.next().here
+}
+
+#[inline(always)]
+pub fn entry_level<Then: Step>(machine: &mut Machine, at: At) -> Address {
+    operands!(at, EntryLevel { register });
+    machine.set_x(register, Cell::mark(Mark::CutLevel, machine.cut_level));
+    Then::run(machine, at.next())
+}
+
+#[inline(always)]
+pub fn level<Then: Step>(machine: &mut Machine, at: At) -> Address {
+    operands!(at, Level { mark, register, below });
+    machine.set_x(register, machine.level(mark, below.into()));
+    Then::run(machine, at.next())
+}
