@@ -6,7 +6,7 @@ use super::Machine;
 use super::instruction::{Address, stubs};
 use super::stacks::{FRAME_HEADER, Undo};
 use crate::program::{ModuleId, PredicateId};
-use crate::term::{Cell, Mark, Result, Tag};
+use crate::term::{Cell, Mark, Result, Tag, atom};
 
 impl Machine {
     /// The attributes of a term: `[]`, or `att(Module, Value, Rest)`.
@@ -55,10 +55,12 @@ impl Machine {
     pub(super) fn take_pending(&mut self) -> Cell {
         let mut goals = std::mem::take(&mut self.pending);
         for goal in goals.iter_mut().filter(|goal| goal.tag() == Tag::AttributedVar) {
-            *goal = self.compound("$bound", &[self.heap.get(goal.address() + 1), self.heap.get(goal.address())]);
+            *goal =
+                self.heap.compound(atom::BOUND, &[self.heap.get(goal.address() + 1), self.heap.get(goal.address())]);
         }
-        let goals = self.heap.list(goals);
-        self.compound("$wake", &[goals])
+        let list = self.heap.list(goals.drain(..));
+        self.pending = goals;
+        self.heap.compound(atom::WAKE, &[list])
     }
 
     #[cold]
@@ -66,7 +68,7 @@ impl Machine {
     pub(super) fn enter_pending(&mut self) -> Address {
         let goal = self.take_pending();
         self.registers[0] = self.heap.arguments(goal)[0];
-        self.callee = self.system_predicate("$wake", 1);
+        self.callee = self.system_helper(atom::WAKE, 1);
         self.cut_level = self.choices.len();
         self.entries[self.callee.index()]
     }

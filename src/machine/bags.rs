@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::instruction::Register;
+use super::limits::LARGE_CELLS;
 use crate::term::atom::LiveAtoms;
 use crate::term::{Attributes, Cell, Mark, Result, Store, Tag};
 
@@ -65,7 +66,7 @@ impl Machine {
         bag.tail = pair + 1;
         let added = bag.store.len() - pair;
         self.bags.cells += added;
-        if added > 1 << 10 { self.check_limits() } else { Ok(()) }
+        if added > LARGE_CELLS { self.check_limits() } else { Ok(()) }
     }
 
     pub(super) fn close_bag(&mut self, register: Register) {

@@ -3,7 +3,9 @@
 use super::Machine;
 use super::instruction::{Address, stubs};
 use crate::program::{Definition, ModuleId, Predicate, PredicateId, check_body, is_control};
-use crate::term::{Cell, Error, Functor, Mark, Result, Term, atom};
+use crate::term::{Atom, Cell, Error, Functor, Mark, Result, Term, atom};
+
+const MAX_CALL_ARITY: usize = 8;
 
 impl Machine {
     /// Where to go to call `closure` with `extra` more arguments.
@@ -20,15 +22,21 @@ impl Machine {
     /// The extra arguments are in the first registers.
     pub(super) fn enter_closure(&mut self, context: ModuleId, closure: Cell, extra: usize) -> Result<Address> {
         let (context, closure) = self.program.strip_module(&self.heap, context, closure)?;
-        let (name, given) = self.heap.callable(closure).ok_or_else(|| Error::expected("callable", closure))?;
+        let name = self.heap.functor(closure).ok_or_else(|| Error::expected("callable", closure))?.name;
+        let given = self.heap.slots(closure);
         let functor = Functor::new(name, given.len() + extra);
         if functor.arity > Predicate::MAX_ARITY {
             return Err(Error::representation("max_procedure_arity"));
         }
-        for position in (0..extra).rev() {
-            self.registers[given.len() + position] = self.registers[position];
+        // As in `catch(call(Goal, X), ...)`: going by way of `call/N` would double the cost.
+        if name == atom::CALL && extra == 0 && (1..=MAX_CALL_ARITY).contains(&given.len()) {
+            let inner = self.load(given.start);
+            if self.heap.functor(inner).is_some_and(|inner| inner.name != atom::CALL && inner.name != atom::COLON) {
+                self.prepend_registers(given.start + 1..given.end, 0);
+                return self.enter_closure(context, inner, given.len() - 1);
+            }
         }
-        self.registers.iter_mut().zip(given).for_each(|(register, &cell)| *register = cell);
+        self.prepend_registers(given, extra);
         if is_control(functor) {
             let body = if extra == 0 { closure } else { self.heap.compound(name, &self.registers[..2]) };
             return self.enter_body(context, body, self.choices.len());
@@ -40,6 +48,7 @@ impl Machine {
     }
 
     /// Lets the predicate, whose arguments are in the registers, know the module that it is called from.
+    #[inline]
     pub(super) fn pass_context(&mut self, predicate: PredicateId, context: ModuleId) {
         self.context = context;
         if self.program[predicate].meta_arguments.is_some() && self.program[predicate].definition == Definition::Clauses
@@ -64,7 +73,7 @@ impl Machine {
             self.program[context].name.into(),
             Cell::mark(Mark::CutLevel, level),
         ]);
-        let interpreter = self.system_predicate("$body", 3);
+        let interpreter = self.system_helper(atom::BODY, 3);
         self.enter(interpreter)
     }
 
@@ -92,6 +101,7 @@ impl Machine {
     /// Runs `clause`, a tuple of a body and the arguments of a head.
     pub(super) fn interpret(&mut self, context: ModuleId, clause: &Term) -> Result<Address> {
         self.neck();
+        self.reserve(clause.store.len())?;
         let clause = self.heap.attach(clause);
         let body = self.heap.slots(clause).start;
         for (register, slot) in self.heap.slots(clause).skip(1).enumerate() {
@@ -103,9 +113,8 @@ impl Machine {
     }
 
     /// A predicate of the system's own Prolog text.
-    pub(super) fn system_predicate(&mut self, name: &str, arity: usize) -> PredicateId {
-        let functor = Functor::new(self.program.atoms.intern(name), arity);
-        let predicate = self.program.local(ModuleId::SYSTEM, functor);
+    pub(super) fn system_helper(&mut self, name: Atom, arity: usize) -> PredicateId {
+        let predicate = self.program.local(ModuleId::SYSTEM, Functor::new(name, arity));
         self.synchronize();
         predicate
     }

@@ -200,11 +200,14 @@ pub mod stubs {
 
     pub static FAIL: Stub = Stub::new(Service::Fail, handlers::reenter, handlers::fail);
     pub static COUNT: Stub = Stub::new(Service::Redo, handlers::count_on, |_, _| REDO.address());
+    pub static RETRY_CLAUSES: Stub = Stub::new(Service::RetryClauses, handlers::reenter_and_keep, |machine, at| {
+        handlers::serve(machine, at, Service::RetryClauses)
+    });
     /// Never runs: it ends the loop in `Machine::run`.
     pub static STOP: Stub = Stub::new(Service::Fail, handlers::reenter, handlers::fail);
 
     stubs! {
-        LINK = Link, NATIVE = Native, REDO = Redo, CLAUSES = Clauses, RETRY_CLAUSES = RetryClauses, SUCCEED = Succeed,
+        LINK = Link, NATIVE = Native, REDO = Redo, CLAUSES = Clauses, SUCCEED = Succeed,
         EXHAUSTED = Exhausted, EXIT_CATCH = ExitCatch, RETRY_CATCH = RetryCatch, EXIT_CLEANUP = ExitCleanup,
         RETRY_CLEANUP = RetryCleanup, RESUME_CALL = ResumeCall, RESUME_CLAUSE = ResumeClause, TABLED = Tabled,
         CALL_EXIT_MARKER = CallExitMarker, SCHEDULE = Schedule, RETRY_ANSWERS = RetryAnswers, RETRY_FEED = RetryFeed,

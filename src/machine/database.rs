@@ -1,8 +1,10 @@
 //! Going through the clauses of a dynamic or large predicate, and changing them meanwhile.
 
 use super::Machine;
-use super::index::{Index, Keys, members};
+use super::index::Index;
 use super::instruction::{Address, Service, stubs};
+use super::keys::{Keys, members};
+use super::limits::LARGE_CELLS;
 use crate::program::{Clause, ClauseId, ClauseList, Generation, PredicateId};
 use crate::term::{Cell, Result};
 
@@ -31,13 +33,16 @@ struct Cursor {
 impl Cursor {
     const CELLS: usize = 4;
 
+    #[inline]
     fn to_cells(self) -> [Cell; Self::CELLS] {
         let call =
             self.predicate.index() | (self.purpose as usize) << 32 | self.index.map_or(0, |index| index + 1) << 34;
-        [call, self.generation as usize, self.chains[0].index(), self.chains[1].index()].map(Cell::size)
+        let [keyed, open] = self.chains;
+        [Cell::size(call), Cell::size(self.generation as usize), Cell::size(keyed.index()), Cell::size(open.index())]
     }
 
     /// From the end of a choice point's registers.
+    #[inline]
     fn from_cells(cells: &[Cell]) -> Self {
         let [call, generation, keyed, open] =
             std::array::from_fn(|nth| cells[cells.len() - Self::CELLS + nth].to_size());
@@ -66,7 +71,7 @@ impl Search<'_> {
     }
 
     /// The first candidate from `id` on.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, mut id: ClauseId) -> ClauseId {
         while id != ClauseId::NONE {
             let keys = self.clauses.keys(id);
@@ -83,7 +88,7 @@ impl Search<'_> {
     }
 
     /// Takes the earlier of the two candidates, and moves its chain on.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, chains: &mut [ClauseId; 2]) -> Option<ClauseId> {
         let chain = match *chains {
             [ClauseId::NONE, ClauseId::NONE] => return None,
@@ -100,7 +105,7 @@ impl Search<'_> {
 impl Machine {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         let id = self.program.add_clause(predicate, clause, at_front);
-        self.procedures.get(predicate).indexes.add(id, self.program[predicate].clauses.keys(id), at_front);
+        self.procedures.get(predicate).indexes.add(id, &self.program[predicate].clauses, at_front);
         if self.program[predicate].table_options.is_incremental {
             self.note_clause_changed(predicate, id);
         }
@@ -129,6 +134,16 @@ impl Machine {
         let clauses = &self.program[predicate].clauses;
         for id in clauses.ids().filter(|&id| is_doomed(&clauses.peek(id))).collect::<Vec<_>>() {
             self.erase_clause(predicate, id);
+        }
+    }
+
+    /// Frees what calls that have since ended kept from being freed.
+    pub(super) fn sweep_all(&mut self) {
+        for predicate in self.program.predicate_ids() {
+            let clauses = &self.program[predicate].clauses;
+            if clauses.erased() > 64 + clauses.len() / 4 + self.choices.len() / 4 {
+                self.sweep(predicate);
+            }
         }
     }
 
@@ -164,7 +179,7 @@ impl Machine {
         self.first_clause(self.callee, Purpose::Call)
     }
 
-    #[inline]
+    #[inline(always)]
     fn call_keys(&mut self, predicate: PredicateId) -> Keys {
         let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
         for position in 0..self.program[predicate].functor.arity.min(ClauseList::KEYED_ARGUMENTS) {
@@ -188,19 +203,34 @@ impl Machine {
         }
         let call = self.call_keys(predicate);
         let (clauses, indexes) = (&self.program[predicate].clauses, &mut self.procedures.get(predicate).indexes);
-        let index = indexes.choose(call.bound, clauses);
-        let starts = index.map_or([clauses.first(), ClauseId::NONE], |index| indexes.all[index].lookup(&call, clauses));
+        let mut selection = indexes.choose(call.bound, clauses);
+        if selection.is_poor {
+            selection = indexes.choose(call.bound | call.bound_parts(&self.heap, &self.registers), clauses);
+        }
+        let index = selection.index;
+        let starts = index.map_or([clauses.first(), ClauseId::NONE], |index| {
+            let hash = call.hash(indexes.all[index].features, &self.heap, &self.registers);
+            indexes.all[index].lookup(hash.expect("the index was chosen by the call's features"), clauses)
+        });
         let generation = self.program.generation;
         let mut search =
             Search { clauses, index: index.map(|index| &indexes.all[index]), call: &call, generation, wasted_steps: 0 };
         let mut chains = [search.settle(starts[0]), search.settle(starts[1])];
         let clause = search.take(&mut chains);
         indexes.wasted_steps += search.wasted_steps;
-        Ok(clause.and_then(|clause| self.use_clause(clause, Cursor { predicate, purpose, index, generation, chains })))
+        let Some(clause) = clause else { return Ok(None) };
+        self.cut_level = self.choices.len();
+        if chains != [ClauseId::NONE; 2] {
+            self.push_choice(stubs::RETRY_CLAUSES.address(), &[]);
+            self.save_registers(self.program[predicate].functor.arity + usize::from(purpose != Purpose::Call));
+            self.saved.extend_from_slice(&Cursor { predicate, purpose, index, generation, chains }.to_cells());
+        }
+        Ok(self.use_clause(predicate, clause, purpose))
     }
 
+    /// The choice point is still there.
     pub(super) fn retry_clauses(&mut self) -> Result<Option<Address>> {
-        let mut cursor = Cursor::from_cells(&self.registers[..self.restored]);
+        let mut cursor = Cursor::from_cells(&self.saved);
         self.tick()?;
         let call = self.call_keys(cursor.predicate);
         let (clauses, indexes) =
@@ -209,19 +239,18 @@ impl Machine {
         let mut search = Search { clauses, index, call: &call, generation: cursor.generation, wasted_steps: 0 };
         let clause = search.take(&mut cursor.chains);
         indexes.wasted_steps += search.wasted_steps;
-        Ok(clause.and_then(|clause| self.use_clause(clause, cursor)))
+        match (cursor.chains, self.saved.last_chunk_mut()) {
+            ([ClauseId::NONE, ClauseId::NONE], _) | (_, None) => self.drop_choices(self.cut_level),
+            (chains, Some([keyed, open])) => {
+                (*keyed, *open) = (Cell::size(chains[0].index()), Cell::size(chains[1].index()))
+            }
+        }
+        Ok(clause.and_then(|clause| self.use_clause(cursor.predicate, clause, cursor.purpose)))
     }
 
-    #[inline]
-    fn use_clause(&mut self, id: ClauseId, rest: Cursor) -> Option<Address> {
-        let (predicate, purpose) = (rest.predicate, rest.purpose);
+    #[inline(always)]
+    fn use_clause(&mut self, predicate: PredicateId, id: ClauseId, purpose: Purpose) -> Option<Address> {
         let arity = self.program[predicate].functor.arity;
-        self.cut_level = self.choices.len();
-        if rest.chains != [ClauseId::NONE; 2] {
-            self.push_choice(stubs::RETRY_CLAUSES.address(), &[]);
-            self.save_registers(arity + usize::from(purpose != Purpose::Call));
-            self.saved.extend_from_slice(&rest.to_cells());
-        }
         if purpose == Purpose::Call && !self.program[predicate].clauses.is_fact(id) {
             return Some(self.rule_entry(predicate, id));
         }
@@ -252,6 +281,9 @@ impl Machine {
         let clause = &self.program[predicate].clauses[id];
         let (slots, body) = (clause.term.store.slots(clause.head), clause.body());
         let offset = self.heap.append(&clause.term.store);
+        if self.heap.len() - offset > LARGE_CELLS {
+            self.request_poll();
+        }
         slots.clone().enumerate().all(|(register, slot)| self.unify(self.registers[register], self.load(offset + slot)))
             && (!with_body || self.unify(self.registers[slots.len()], body.relocated(offset)))
     }

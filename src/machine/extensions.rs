@@ -1,28 +1,28 @@
 //! State that families of built-ins keep in the machine. It must hold no heap cells, and only atoms that are pinned.
 
 use super::Machine;
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 type State = Box<dyn Any + Send>;
 type Copier = fn(&State) -> State;
 
 #[derive(Default)]
-pub struct Extensions(Vec<(State, Option<Copier>)>);
+pub struct Extensions(Vec<(TypeId, State, Option<Copier>)>);
 
 impl Extensions {
     fn entry<T: Any + Default + Send>(&mut self) -> (&mut T, &mut Option<Copier>) {
-        let position = self.0.iter().position(|(state, _)| state.is::<T>()).unwrap_or_else(|| {
-            self.0.push((Box::<T>::default(), None));
+        let position = self.0.iter().position(|entry| entry.0 == TypeId::of::<T>()).unwrap_or_else(|| {
+            self.0.push((TypeId::of::<T>(), Box::<T>::default(), None));
             self.0.len() - 1
         });
-        let (state, copier) = &mut self.0[position];
+        let (_, state, copier) = &mut self.0[position];
         (state.downcast_mut().expect("the state was found by its type"), copier)
     }
 
     /// What a copy of the machine starts with.
     #[allow(dead_code)]
     pub fn inheritance(&self) -> Self {
-        Self(self.0.iter().filter_map(|&(ref state, copier)| Some((copier?(state), copier))).collect())
+        Self(self.0.iter().filter_map(|&(id, ref state, copier)| Some((id, copier?(state), copier))).collect())
     }
 }
 

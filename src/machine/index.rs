@@ -1,29 +1,11 @@
-//! Hash indexes on the arguments of a predicate, built when a call first needs one.
+//! Hash indexes on the arguments of a predicate and on their parts, built when a call first needs one.
 
+use super::keys::{Features, hash_clause, members};
 use crate::program::{ClauseId, ClauseList};
-use crate::term::Cell;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
 
 /// So few candidates are not worth a better index.
 const FEW: usize = 8;
-
-/// A set of argument positions.
-pub type Positions = u16;
-
-/// The keys of a call's arguments.
-pub struct Keys {
-    pub bound: Positions,
-    pub keys: [Cell; ClauseList::KEYED_ARGUMENTS],
-}
-
-#[inline]
-pub fn members(mut positions: Positions) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let first = (positions != 0).then(|| positions.trailing_zeros() as usize);
-        positions &= positions.wrapping_sub(1);
-        first
-    })
-}
 
 #[derive(Clone, Copy)]
 struct Chain {
@@ -35,31 +17,46 @@ const EMPTY: Chain = Chain { first: ClauseId::NONE, last: ClauseId::NONE };
 
 /// Each clause is on one chain, in order: that of its key, or the open one if it has a variable there.
 pub struct Index {
-    positions: Positions,
-    keyed: FxHashMap<u64, Chain>,
+    pub features: Features,
+    keyed: HashTable<(u32, Chain)>,
     open: Chain,
     open_count: usize,
     pub next: Vec<ClauseId>,
 }
 
-/// Keys that collide only yield more candidates.
-#[inline]
-fn combine(positions: Positions, key: impl Fn(usize) -> Option<Cell>) -> Option<u64> {
-    members(positions)
-        .try_fold(0_u64, |hash, position| Some(hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ key(position)?.bits()))
+/// The table takes its position from the low bits of a hash, and its tag from the high ones.
+#[inline(always)]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Index {
-    fn build(positions: Positions, clauses: &ClauseList) -> Self {
-        let mut index = Self { positions, keyed: FxHashMap::default(), open: EMPTY, open_count: 0, next: Vec::new() };
-        clauses.retained().into_iter().for_each(|id| index.add(id, clauses.keys(id), false));
+    fn build(features: Features, clauses: &ClauseList) -> Self {
+        let mut index = Self { features, keyed: HashTable::new(), open: EMPTY, open_count: 0, next: Vec::new() };
+        index.rebuild(&clauses.retained(), clauses);
         index
     }
 
-    fn add(&mut self, id: ClauseId, keys: &[Cell], at_front: bool) {
-        let key = combine(self.positions, |position| Some(keys[position]).filter(|&key| key != ClauseList::ANY_KEY));
-        self.open_count += usize::from(key.is_none());
-        let chain = key.map_or(&mut self.open, |key| self.keyed.entry(key).or_insert(EMPTY));
+    fn rebuild(&mut self, ids: &[ClauseId], clauses: &ClauseList) {
+        (self.open, self.open_count) = (EMPTY, 0);
+        self.keyed.clear();
+        self.keyed.shrink_to(ids.len(), |entry| widen(entry.0));
+        self.next.truncate(clauses.room());
+        self.next.shrink_to(2 * clauses.room());
+        ids.iter().for_each(|&id| self.add(id, clauses, false));
+    }
+
+    fn add(&mut self, id: ClauseId, clauses: &ClauseList, at_front: bool) {
+        let chain = match hash_clause(self.features, clauses, id) {
+            Some(hash) => {
+                let entry = self.keyed.entry(widen(hash), |entry| entry.0 == hash, |entry| widen(entry.0));
+                &mut entry.or_insert((hash, EMPTY)).into_mut().1
+            }
+            None => {
+                self.open_count += 1;
+                &mut self.open
+            }
+        };
         self.next.resize(self.next.len().max(id.index() + 1), ClauseId::NONE);
         self.next[id.index()] = if at_front { chain.first } else { ClauseId::NONE };
         if chain.first == ClauseId::NONE {
@@ -73,17 +70,16 @@ impl Index {
 
     /// The starts of the two chains that hold the candidates for a new call.
     #[inline]
-    pub fn lookup(&mut self, call: &Keys, clauses: &ClauseList) -> [ClauseId; 2] {
-        let keyed =
-            combine(self.positions, |position| Some(call.keys[position])).and_then(|key| self.keyed.get_mut(&key));
-        [keyed, Some(&mut self.open)].map(|chain| {
-            let Some(chain) = chain else { return ClauseId::NONE };
+    pub fn lookup(&mut self, hash: u32, clauses: &ClauseList) -> [ClauseId; 2] {
+        let start = |chain: &mut Chain| {
             // No later call can see an erased clause either.
             while chain.first != ClauseId::NONE && !clauses.is_alive(chain.first) {
                 chain.first = self.next[chain.first.index()];
             }
             chain.first
-        })
+        };
+        let keyed = self.keyed.find_mut(widen(hash), |entry| entry.0 == hash);
+        [keyed.map_or(ClauseId::NONE, |entry| start(&mut entry.1)), start(&mut self.open)]
     }
 
     /// How many candidates a call can expect.
@@ -92,12 +88,20 @@ impl Index {
     }
 }
 
+/// What to use for calls that have certain features.
+#[derive(Clone, Copy)]
+pub struct Selection {
+    pub index: Option<usize>,
+    /// It leaves many candidates.
+    pub is_poor: bool,
+}
+
 #[derive(Default)]
 pub struct Indexes {
     /// Running calls refer to an index by its position, so none is ever removed.
     pub all: Vec<Index>,
-    /// For each set of bound arguments: the index to use, and the number of clauses up to which that choice stands.
-    chosen: Vec<(Positions, Option<usize>, usize)>,
+    /// With the number of clauses up to which each stands.
+    chosen: Vec<(Features, Selection, usize)>,
     /// Erased clauses that calls have had to step over since the last sweep.
     pub wasted_steps: usize,
     /// Erased clauses that the last sweep had to leave.
@@ -105,33 +109,34 @@ pub struct Indexes {
 }
 
 impl Indexes {
-    pub fn add(&mut self, id: ClauseId, keys: &[Cell], at_front: bool) {
-        self.all.iter_mut().for_each(|index| index.add(id, keys, at_front));
+    pub fn add(&mut self, id: ClauseId, clauses: &ClauseList, at_front: bool) {
+        self.all.iter_mut().for_each(|index| index.add(id, clauses, at_front));
     }
 
     pub fn rebuild(&mut self, clauses: &ClauseList) {
-        self.all.iter_mut().for_each(|index| *index = Index::build(index.positions, clauses));
+        let ids = if self.all.is_empty() { Vec::new() } else { clauses.retained() };
+        self.all.iter_mut().for_each(|index| index.rebuild(&ids, clauses));
         (self.wasted_steps, self.unswept) = (0, clauses.erased());
     }
 
-    /// The best index for a call with these arguments bound, if any helps.
+    /// The best index for a call with these features, if any helps.
     #[inline]
-    pub fn choose(&mut self, bound: Positions, clauses: &ClauseList) -> Option<usize> {
+    pub fn choose(&mut self, bound: Features, clauses: &ClauseList) -> Selection {
         if bound == 0 || clauses.len() <= FEW {
-            return None;
+            return Selection { index: None, is_poor: false };
         }
         match self.chosen.iter().find(|choice| choice.0 == bound) {
-            Some(&(_, index, valid_up_to)) if clauses.len() <= valid_up_to => index,
+            Some(&(_, selection, valid_up_to)) if clauses.len() <= valid_up_to => selection,
             _ => self.choose_anew(bound, clauses),
         }
     }
 
     #[cold]
-    fn choose_anew(&mut self, bound: Positions, clauses: &ClauseList) -> Option<usize> {
+    fn choose_anew(&mut self, bound: Features, clauses: &ClauseList) -> Selection {
         let established = self.all.len();
-        let mut costs: Vec<(usize, Positions)> = Vec::new();
-        for position in members(bound) {
-            costs.push((self.cost(1 << position, clauses), 1 << position));
+        let mut costs: Vec<(usize, Features)> = Vec::new();
+        for feature in members(bound) {
+            costs.push((self.cost(1 << feature, clauses), 1 << feature));
             costs.sort_unstable();
             if costs[0].0 <= FEW {
                 break;
@@ -142,18 +147,19 @@ impl Indexes {
         {
             costs.push((self.cost(best | second, clauses) * 2, best | second));
         }
-        let best = costs.into_iter().min().filter(|&(cost, _)| cost < clauses.len()).map(|(_, positions)| positions);
+        let is_poor = costs.iter().all(|&(cost, _)| cost > FEW);
+        let best = costs.into_iter().min().filter(|&(cost, _)| cost < clauses.len()).map(|(_, features)| features);
         let trials = self.all.split_off(established);
-        self.all.extend(trials.into_iter().filter(|index| Some(index.positions) == best));
-        let index = self.all.iter().position(|index| Some(index.positions) == best);
+        self.all.extend(trials.into_iter().filter(|index| Some(index.features) == best));
+        let index = self.all.iter().position(|index| Some(index.features) == best);
         self.chosen.retain(|choice| choice.0 != bound);
-        self.chosen.push((bound, index, clauses.len() * 4));
-        index
+        self.chosen.push((bound, Selection { index, is_poor }, clauses.len() * 4));
+        Selection { index, is_poor }
     }
 
-    fn cost(&mut self, positions: Positions, clauses: &ClauseList) -> usize {
-        let found = self.all.iter().position(|index| index.positions == positions).unwrap_or_else(|| {
-            self.all.push(Index::build(positions, clauses));
+    fn cost(&mut self, features: Features, clauses: &ClauseList) -> usize {
+        let found = self.all.iter().position(|index| index.features == features).unwrap_or_else(|| {
+            self.all.push(Index::build(features, clauses));
             self.all.len() - 1
         });
         self.all[found].cost(clauses)

@@ -8,7 +8,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Calls between two polls.
-const POLL_INTERVAL: u64 = 256;
+const POLL_INTERVAL: u64 = 512;
+
+/// A step that takes more cells than this cannot wait for the next poll.
+pub(super) const LARGE_CELLS: usize = 1 << 10;
+
+/// The cells that walks over terms may pass between two looks at the clock: some tenths of a second.
+const WALKED_CELLS: usize = 1 << 26;
 
 /// What the cleanup goals of a query that has been stopped may take, all together.
 const GRACE_INFERENCES: u64 = 100_000;
@@ -86,6 +92,8 @@ pub struct Budget {
     /// Bytes allowed beyond the limit from a memory error until memory is freed. Without them, a program whose clauses
     /// fill the memory could neither handle the error nor retract them.
     overdraft: usize,
+    /// The most cells that walks can have passed since the last look.
+    walked: usize,
 }
 
 impl Budget {
@@ -105,7 +113,7 @@ impl Budget {
     }
 
     pub fn start_clock(&mut self) {
-        let from_now = || Instant::now().checked_add(self.time_left?);
+        let from_now = || self.time_left.and_then(|left| Instant::now().checked_add(left));
         self.task.deadline = self.task.deadline.or_else(from_now);
     }
 
@@ -180,6 +188,33 @@ impl Machine {
         Ok(())
     }
 
+    /// For a step that counts as one inference, but may walk over the whole heap.
+    #[inline(always)]
+    pub(super) fn allow_for_walk(&mut self) {
+        self.budget.walked += self.heap.len();
+        if self.budget.walked > WALKED_CELLS {
+            self.poll_if_stop_is_due();
+        }
+    }
+
+    #[cold]
+    fn poll_if_stop_is_due(&mut self) {
+        self.budget.walked = 0;
+        if self.is_interrupted() || self.budget.bounds().exceeded(self.inferences()).is_some() {
+            self.request_poll();
+        }
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.limits.interrupt.load(Ordering::Relaxed)
+    }
+
+    /// Whether the host's limits are about to end the query, so that long work for it may be given up.
+    pub(super) fn is_stop_due(&self) -> bool {
+        self.budget.stopping.is_none()
+            && (self.is_interrupted() || self.budget.task.exceeded(self.inferences()).is_some())
+    }
+
     #[cold]
     pub fn check_limits(&mut self) -> Result<()> {
         // Whoever asks is at work, so the clock runs even between two queries.
@@ -187,7 +222,7 @@ impl Machine {
         let exceeded = self.budget.bounds().exceeded(self.inferences());
         let limit = match self.budget.stopping {
             Some((limit, _)) => exceeded.and(Some(limit)),
-            None if self.limits.interrupt.load(Ordering::Relaxed) => Some(Limit::Interrupt),
+            None if self.is_interrupted() => Some(Limit::Interrupt),
             None => exceeded,
         };
         let Some(limit) = limit else { return self.check_memory(0) };
@@ -221,7 +256,7 @@ impl Machine {
     /// For a built-in to call before it takes `cells` cells' worth of memory, on the heap or off it.
     #[inline]
     pub fn reserve(&mut self, cells: usize) -> Result<()> {
-        if cells < 1 << 10 && self.budget.overdraft == 0 && !self.is_collection_due() {
+        if cells < LARGE_CELLS && self.budget.overdraft == 0 && !self.is_collection_due() {
             return Ok(());
         }
         self.request_poll();

@@ -18,6 +18,7 @@ mod extensions;
 mod handlers;
 mod index;
 mod instruction;
+mod keys;
 mod limits;
 mod natives;
 mod procedures;

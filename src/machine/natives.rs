@@ -90,15 +90,19 @@ impl Machine {
     pub(super) fn call_inline(&mut self, native: u16, context: ModuleId, arguments: &[Cell]) -> Result<bool> {
         self.context = context;
         self.fuel -= 1;
+        self.allow_for_walk();
         match self.natives[usize::from(native)].1 {
             Native::Inline(run) => run(self, arguments),
             _ => unreachable!("the compiler inlines no other native"),
         }
     }
 
+    #[inline(always)]
     fn resolved_registers(&self, registers: std::ops::Range<usize>) -> [Cell; MAX_CELLS] {
         let mut cells = [Cell::NIL; MAX_CELLS];
-        cells.iter_mut().zip(&self.registers[registers]).for_each(|(cell, &register)| *cell = self.resolve(register));
+        for (nth, &register) in self.registers[registers].iter().enumerate() {
+            cells[nth] = self.resolve(register);
+        }
         cells
     }
 
@@ -108,6 +112,7 @@ impl Machine {
             return self.link();
         };
         let arguments = self.resolved_registers(0..arity);
+        self.allow_for_walk();
         match self.natives[usize::from(native)].1 {
             Native::Inline(run) | Native::Called(run) => Ok(run(self, &arguments[..arity])?.then(|| self.proceed())),
             Native::Control(run) => run(self, &arguments[..arity]).map(Some),
@@ -126,6 +131,7 @@ impl Machine {
             self.collect(restored);
         }
         let state = self.resolved_registers(3..restored);
+        self.allow_for_walk();
         self.tick()?;
         Ok(again(self, &state[..restored - 3])?.then(|| self.proceed()))
     }

@@ -7,7 +7,7 @@ use super::index::Indexes;
 use super::instruction::{Address, Code, stubs};
 use crate::program::{Change, ClauseId, Definition, Predicate, PredicateId};
 use crate::term::atom::LiveAtoms;
-use crate::term::{Cell, Result};
+use crate::term::{Cell, Result, atom};
 use rustc_hash::FxHashMap;
 
 /// A static predicate with more clauses is run like a dynamic one, from hash indexes and without code for its facts.
@@ -199,7 +199,7 @@ impl Machine {
 
     fn compile(&mut self, predicate: PredicateId, clauses: &[ClauseId]) -> Code {
         let rules: Vec<_> = clauses.iter().map(|&clause| self.program.lower(predicate, clause)).collect();
-        let interpreter = self.system_predicate("$body", 3);
+        let interpreter = self.system_helper(atom::BODY, 3);
         let target = compiler::Target {
             program: &self.program,
             natives: &self.natives,

@@ -4,6 +4,7 @@ use super::instruction::{Address, Instruction, Register, Service, Slot, stubs};
 use super::{Machine, REGISTERS};
 use crate::program::Predicate;
 use crate::term::{Cell, Mark};
+use std::ops::Range;
 
 /// A frame starts with its parent and size in one word, and its parent's continuation in the next.
 pub const FRAME_HEADER: usize = 2;
@@ -205,6 +206,7 @@ impl Machine {
     }
 
     /// Makes a frame of `cells`, and goes on at `continuation` when the next call succeeds.
+    #[inline]
     pub(super) fn push_frame(&mut self, cells: &[Cell], continuation: Address) {
         self.allocate(cells.len());
         self.frames[self.frame + FRAME_HEADER..][..cells.len()].copy_from_slice(cells);
@@ -260,6 +262,18 @@ impl Machine {
             copy_cells(self.registers.as_ptr(), self.saved.as_mut_ptr().add(len), count);
             self.saved.set_len(len + count);
         }
+    }
+
+    /// Puts the heap cells at `slots` before the first `count` registers.
+    #[inline(always)]
+    pub(super) fn prepend_registers(&mut self, slots: Range<usize>, count: usize) {
+        let (cells, registers) = (&self.heap.cells()[slots.clone()], &mut self.registers[..slots.len() + count]);
+        for position in (0..count).rev() {
+            // SAFETY: it is a reference. Volatile keeps this short loop from becoming a call.
+            registers[cells.len() + position] = unsafe { std::ptr::read_volatile(&registers[position]) };
+        }
+        // SAFETY: both slices have just been cut to at least this length.
+        unsafe { copy_cells(cells.as_ptr(), registers.as_mut_ptr(), cells.len()) };
     }
 
     /// The registers that the choice point at `level` holds.

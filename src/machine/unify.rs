@@ -145,6 +145,7 @@ impl Machine {
     /// Unifies two resolved pointers with the same tag.
     #[inline(never)]
     pub(super) fn unify_deep(&mut self, left: Cell, right: Cell) -> bool {
+        self.allow_for_walk();
         // Two trees have fewer parts than the heap has cells. Only beyond that is it worth looking out for cycles.
         let mut parts_left = self.heap.len();
         let is_tree = |_, _, count| {

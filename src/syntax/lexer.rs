@@ -129,6 +129,9 @@ fn number(lexer: &mut Lexer<'_, Lexeme>) -> Result<Number, LexError> {
 fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
     let (whole, length) = read_digits(text, 10, iso);
     let rest = &text[length..];
+    if rest.starts_with([',', ')', ']']) {
+        return (Ok(whole), length);
+    }
     if let (1, Number::Int(0), Some(literal)) = (length, &whole, rest.strip_prefix('\'')) {
         let code = match literal.chars().next() {
             Some('\\') => read_escape(&literal[1..], iso).map(|(character, used)| (character, used + 1)),

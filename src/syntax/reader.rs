@@ -6,7 +6,7 @@ use super::escapes::unquote;
 use super::grammar::TermParser;
 use super::lexer::{Lexeme, Token};
 use super::{Fixity, Operators, Span, SyntaxError};
-use crate::term::{Atom, Atoms, Cell, Store, Term, atom};
+use crate::term::{Atom, Atoms, Cell, Functor, Store, Term, atom};
 use lalrpop_util::ParseError;
 use logos::{Lexer, Logos};
 use rustc_hash::FxHashMap;
@@ -131,6 +131,9 @@ impl<'text> Reader<'text> {
         if !self.scan_clause(&mut scan)? {
             return Ok(None);
         }
+        if let Some(spans) = self.build_flat(&mut scan.store) {
+            return Ok(Some(Read { term: Term { store: scan.store }, spans, variables: scan.variables }));
+        }
         let mut builder = Builder::new(scan.store, operators, options.iso);
         let root = TermParser::new()
             .parse(&mut builder, self.tokens.iter().copied().map(Ok))
@@ -140,6 +143,37 @@ impl<'text> Reader<'text> {
         spans.resize(spans.len().max(1), root.span);
         spans[0] = root.span;
         Ok(Some(Read { term: Term { store }, spans, variables: scan.variables }))
+    }
+
+    /// Builds a compound term whose arguments are one token each, as the grammar would, and returns its spans. Large
+    /// files are mostly of these.
+    fn build_flat(&self, store: &mut Store) -> Option<Vec<Span>> {
+        let &[(start, Token::Functor(name), _), (_, Token::Open, _), ref inside @ .., (_, Token::Close, end)] =
+            self.tokens.as_slice()
+        else {
+            return None;
+        };
+        let argument = |token: Token| match token {
+            Token::Name(name) => Some(name.into()),
+            Token::Value(cell) => Some(cell),
+            _ => None,
+        };
+        let fits = |(nth, &(_, token, _)): (usize, &(usize, Token, usize))| {
+            if nth % 2 == 0 { argument(token).is_some() } else { token == Token::Comma }
+        };
+        if inside.len() % 2 == 0 || !inside.iter().enumerate().all(fits) {
+            return None;
+        }
+        let arity = inside.len().div_ceil(2);
+        let root = store.open_compound(Functor::new(name, arity));
+        store.set(0, root);
+        let mut spans = Vec::with_capacity(store.len() + arity);
+        spans.resize(store.len(), Span::new(start, end));
+        for &(start, token, end) in inside.iter().step_by(2) {
+            store.push(argument(token)?);
+            spans.push(Span::new(start, end));
+        }
+        Some(spans)
     }
 
     /// Collects the tokens up to a full stop, and tells whether there was a clause.

@@ -24,7 +24,7 @@ known_atoms! {
     CALL = "call", EQUALS = "=", MINUS = "-", PLUS = "+", SLASH = "/",
     SLASH_SLASH = "//", CARET = "^", LESS = "<", GREATER = ">", ERROR = "error", CONTEXT = "context",
     USER = "user", SYSTEM = "system", VAR = "$VAR", PHRASE = "phrase", END_OF_FILE = "end_of_file",
-    TUPLE = "$tuple",
+    TUPLE = "$tuple", BODY = "$body", WAKE = "$wake", BOUND = "$bound", ARG = "arg",
 }
 
 /// Atoms are stamped with the era in which they were made, and a collection spares those of earlier eras.

@@ -7,8 +7,9 @@ impl Store {
     #[inline]
     pub fn compare(&self, atoms: &Atoms, left: Cell, right: Cell) -> Ordering {
         let (left, right) = (self.resolve(left), self.resolve(right));
-        match (left.as_int(), right.as_int()) {
-            (Some(left), Some(right)) => left.cmp(&right),
+        match (left.as_atom(), right.as_atom()) {
+            _ if left.is_int() && right.is_int() => left.compare_small(right),
+            (Some(left), Some(right)) => atoms.name(left).cmp(atoms.name(right)),
             _ => self.compare_by(left, right, |left, right| self.compare_outermost(atoms, left, right)),
         }
     }

@@ -197,6 +197,11 @@ impl Store {
             (Blob::String | Blob::Ascii, _) => return View::String(unsafe { std::str::from_utf8_unchecked(raw) }),
             (Blob::Float, _) => Number::Float(f64::from_bits(words[0].bits())),
             (Blob::Positive, [word]) if word.bits() >> 63 == 0 => Number::Int(word.bits() as i64),
+            _ if cfg!(target_endian = "little") => {
+                // SAFETY: a cell is a plain `u64`, and so two `u32`.
+                let halves = unsafe { std::slice::from_raw_parts(words.as_ptr().cast::<u32>(), 2 * words.len()) };
+                Number::from(BigInt::from_slice(sign, halves))
+            }
             _ => {
                 let halves = words.iter().flat_map(|word| [word.bits() as u32, (word.bits() >> 32) as u32]);
                 Number::from(BigInt::from_biguint(sign, BigUint::new(halves.collect())))
@@ -271,11 +276,42 @@ impl Store {
         })
     }
 
+    /// An integer whose size fits 127 bits.
+    #[inline]
+    pub fn as_wide(&self, cell: Cell) -> Option<i128> {
+        let cell = self.resolve(cell);
+        if cell.tag() != Tag::Boxed {
+            return cell.as_int().map(i128::from);
+        }
+        let (header, size) = match *self.blob(cell) {
+            [header, low] => (header, i128::from(low.bits())),
+            [header, low, high] => {
+                (header, i128::try_from(u128::from(high.bits()) << 64 | u128::from(low.bits())).ok()?)
+            }
+            _ => return None,
+        };
+        match header.to_blob().0 {
+            Blob::Positive => Some(size),
+            Blob::Negative => Some(-size),
+            _ => None,
+        }
+    }
+
+    pub fn wide(&mut self, value: i128) -> Cell {
+        let (kind, size) = (if value < 0 { Blob::Negative } else { Blob::Positive }, value.unsigned_abs());
+        match (i64::try_from(value), size >> 64) {
+            (Ok(value), _) => self.int(value),
+            (_, 0) => self.boxed(kind, 8, [size as u64]),
+            (_, high) => self.boxed(kind, 16, [size as u64, high as u64]),
+        }
+    }
+
     #[inline]
     pub fn float(&mut self, value: f64) -> Cell {
         self.push_blob(&Cell::float_blob(value))
     }
 
+    #[inline]
     pub fn number(&mut self, number: &Number) -> Cell {
         match number {
             Number::Int(value) => self.int(*value),

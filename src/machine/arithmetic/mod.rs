@@ -75,6 +75,23 @@ impl BinaryId {
         })
     }
 
+    /// The same for integers of up to 128 bits, which hashes and random number generators make all the time.
+    fn on_wide(self, left: i128, right: i128) -> Option<i128> {
+        Some(match self.0 {
+            0 => left.checked_add(right)?,
+            1 => left.checked_sub(right)?,
+            2 => left.checked_mul(right)?,
+            3 if right > 0 => left / right,
+            4 if right > 0 => left.rem_euclid(right),
+            7 => left & right,
+            8 => left | right,
+            9 => left ^ right,
+            10 if (0..128).contains(&right) => left >> right,
+            11 if (0..127).contains(&right) => left.checked_mul(1 << right)?,
+            _ => return None,
+        })
+    }
+
     /// The same, where an argument is a float and nothing is special about the result.
     #[inline(always)]
     fn on_floats(self, left: f64, right: f64) -> Option<f64> {
@@ -130,13 +147,18 @@ impl Machine {
         Some((self.small(left)?, self.small(right)?))
     }
 
+    #[inline(always)]
+    fn as_float(&self, cell: Cell) -> Option<f64> {
+        (cell.tag() == Tag::Boxed && self.load(cell.address()).starts_float())
+            .then(|| f64::from_bits(self.load(cell.address() + 1).bits()))
+    }
+
     /// Two floats, or a float and an integer that a float holds exactly.
     #[inline(always)]
     fn float_pair(&self, left: Cell, right: Cell) -> Option<(f64, f64)> {
         let value = |cell: Cell| match cell.as_int() {
             Some(value) => (value.unsigned_abs() < 1 << f64::MANTISSA_DIGITS).then_some(value as f64),
-            None => (cell.tag() == Tag::Boxed && self.load(cell.address()).starts_float())
-                .then(|| f64::from_bits(self.load(cell.address() + 1).bits())),
+            None => self.as_float(cell),
         };
         let (left, right) = (self.resolve(left), self.resolve(right));
         if left.is_int() && right.is_int() { None } else { Some((value(left)?, value(right)?)) }
@@ -152,6 +174,10 @@ impl Machine {
 
     #[inline(never)]
     fn binary_in_general(&mut self, function: BinaryId, left: Cell, right: Cell) -> Result<Cell> {
+        let wide = self.heap.as_wide(left).and_then(|left| function.on_wide(left, self.heap.as_wide(right)?));
+        if let Some(value) = wide {
+            return Ok(self.heap.wide(value));
+        }
         let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
         let value = BINARY[usize::from(function.0)].1(self, left, right)?;
         Ok(self.heap.number(&value))
@@ -190,7 +216,13 @@ impl Machine {
 
     #[inline]
     pub fn evaluate(&mut self, expression: Cell) -> Result<Number> {
-        self.evaluate_within(expression, SHALLOW_DEPTH)
+        match self.resolve(expression) {
+            cell if cell.is_int() => Ok(Number::Int(cell.to_int())),
+            cell => match self.as_float(cell) {
+                Some(value) => Ok(Number::Float(value)),
+                None => self.evaluate_within(cell, SHALLOW_DEPTH),
+            },
+        }
     }
 
     /// Recurses for `depth` levels, which needs no memory, and leaves the rest to an explicit stack.

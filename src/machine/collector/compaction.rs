@@ -1,6 +1,10 @@
 //! Mark, then slide. Sliding keeps cells in order of age, which backtracking depends on.
 
+use crate::machine::keys::members;
 use crate::term::{Cell, Store, Tag};
+
+/// Terms that are marked between two questions whether to go on.
+const STRIDE: usize = 1 << 20;
 
 pub struct Bits(Vec<u64>);
 
@@ -23,10 +27,7 @@ impl Bits {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
-        self.0.iter().enumerate().flat_map(|(nth, &word)| {
-            let rest = std::iter::successors(Some(word), |&rest| Some(rest & rest.wrapping_sub(1)));
-            rest.take_while(|&rest| rest != 0).map(move |rest| nth * 64 + rest.trailing_zeros() as usize)
-        })
+        self.0.iter().enumerate().flat_map(|(nth, &word)| members(word).map(move |bit| nth * 64 + bit))
     }
 }
 
@@ -36,16 +37,19 @@ pub struct Marker<'a> {
     base: usize,
     live: Bits,
     work: Vec<Cell>,
+    gives_up: &'a dyn Fn() -> bool,
+    /// Until the next question; 0 once it has given up.
+    steps_left: usize,
 }
 
 impl<'a> Marker<'a> {
-    pub fn new(heap: &'a Store, base: usize) -> Self {
-        Self { heap, base, live: Bits::new(heap.len() - base), work: Vec::new() }
+    pub fn new(heap: &'a Store, base: usize, gives_up: &'a dyn Fn() -> bool) -> Self {
+        Self { heap, base, live: Bits::new(heap.len() - base), work: Vec::new(), gives_up, steps_left: STRIDE }
     }
 
     #[inline]
     pub fn mark(&mut self, root: Cell) {
-        if root.is_pointer() && root.address() >= self.base {
+        if root.is_pointer() && root.address() >= self.base && self.steps_left > 0 {
             self.trace(root);
         }
     }
@@ -53,6 +57,13 @@ impl<'a> Marker<'a> {
     fn trace(&mut self, root: Cell) {
         let (base, mut next) = (self.base, Some(root));
         while let Some(cell) = next.take().or_else(|| self.work.pop()) {
+            self.steps_left -= 1;
+            if self.steps_left == 0 {
+                if (self.gives_up)() {
+                    return;
+                }
+                self.steps_left = STRIDE;
+            }
             let address = cell.address();
             let traced = match cell.tag() {
                 Tag::Var => address..address + 1,
@@ -67,18 +78,22 @@ impl<'a> Marker<'a> {
             // The last argument waits longest, so that a list takes no room in `work`.
             for slot in traced.rev() {
                 let content = self.heap.get(slot);
-                if self.live.insert(slot - base) && content.is_pointer() && content.address() >= base {
-                    self.work.extend(next.replace(content));
+                if self.live.insert(slot - base)
+                    && content.is_pointer()
+                    && content.address() >= base
+                    && let Some(later) = next.replace(content)
+                {
+                    self.work.push(later);
                 }
             }
         }
     }
 
-    pub fn finish(self) -> Forwarding {
-        let Self { base, live, .. } = self;
+    pub fn finish(self) -> Option<Forwarding> {
+        let Self { base, live, steps_left: 1.., .. } = self else { return None };
         let count = |total: &mut usize, word: &u64| Some(std::mem::replace(total, *total + word.count_ones() as usize));
         let unmoved = base + 64 * live.0.iter().take_while(|&&word| word == u64::MAX).count();
-        Forwarding { base, unmoved, before_word: live.0.iter().scan(base, count).collect(), live }
+        Some(Forwarding { base, unmoved, before_word: live.0.iter().scan(base, count).collect(), live })
     }
 }
 
@@ -113,18 +128,21 @@ impl Forwarding {
     }
 
     pub fn slide(&self, heap: &mut Store) {
-        let (cells, mut kept, mut raw) = (heap.cells_mut(), self.base, 0);
-        self.live.iter().for_each(|position| {
-            let mut cell = cells[self.base + position];
-            if raw > 0 {
-                raw -= 1;
-            } else {
-                raw = cell.raw_words();
-                self.update(&mut cell);
+        let (cells, mut kept, mut raw) = (heap.cells_mut().as_mut_slice(), self.base, 0);
+        for (nth, &word) in self.live.0.iter().enumerate() {
+            for bit in members(word) {
+                let mut cell = cells[self.base + nth * 64 + bit];
+                if raw > 0 {
+                    raw -= 1;
+                } else if cell.is_pointer() {
+                    self.update(&mut cell);
+                } else {
+                    raw = cell.raw_words();
+                }
+                cells[kept] = cell;
+                kept += 1;
             }
-            cells[kept] = cell;
-            kept += 1;
-        });
-        cells.truncate(kept);
+        }
+        heap.truncate(kept);
     }
 }

@@ -70,12 +70,22 @@ impl Machine {
     /// Only at a call, whose `arity` arguments are in the registers.
     pub(super) fn collect(&mut self, arity: usize) {
         self.rewrites += 1;
+        // A few old cells cost little to look through, and those of them that are dead could keep much alive.
         let is_full = self.old_top >= self.collector.full_threshold
+            || self.old_top < MIN_GROWTH / 8 && !self.collector.is_forced
             || self.are_atoms_due()
             || self.memory_used() > self.memory_allowed();
+        // The atoms' turn comes seldom enough to look at all clauses too, and so does a request.
+        if self.are_atoms_due() || self.collector.threshold == 0 {
+            self.sweep_all();
+        }
         let (slots, code) = self.scan_frames();
         // The first cell never moves.
-        self.compact(if is_full { 1 } else { self.old_top }, arity, &slots);
+        if self.compact(if is_full { 1 } else { self.old_top }, arity, &slots).is_none() {
+            // The trail no longer tells which old cells have changed.
+            self.collector.full_threshold = 0;
+            return;
+        }
         self.reclaim_code(code);
         if self.are_atoms_due() {
             self.collect_atoms(arity, &slots);
@@ -83,7 +93,8 @@ impl Machine {
         self.plan_next_collection(is_full);
     }
 
-    fn compact(&mut self, base: usize, arity: usize, slots: &Bits) {
+    /// Gives up, with nothing moved, if the query is to be stopped anyway.
+    fn compact(&mut self, base: usize, arity: usize, slots: &Bits) -> Option<()> {
         let changed = self.trail.iter().filter(|undo| undo.address < base);
         let mut changed: Vec<(usize, Cell)> = changed
             .map(|undo| (undo.address, self.heap.get(undo.address)))
@@ -91,12 +102,13 @@ impl Machine {
             .collect();
         self.drop_needless_trail();
 
-        let mut marker = Marker::new(&self.heap, base);
+        let gives_up = || self.is_stop_due();
+        let mut marker = Marker::new(&self.heap, base, &gives_up);
         let roots = self.registers[..arity].iter().chain(&self.saved).chain(self.globals.values());
         roots.chain(changed.iter().map(|(_, cell)| cell)).for_each(|&cell| marker.mark(cell));
         slots.iter().for_each(|slot| marker.mark(self.frames[slot]));
         self.trail.iter().filter(|undo| undo.old != Cell::var(undo.address)).for_each(|undo| marker.mark(undo.old));
-        let forwarding = marker.finish();
+        let forwarding = marker.finish()?;
 
         self.retain_trail(|_, undo| forwarding.is_live(undo.address));
         for undo in &mut self.trail {
@@ -112,6 +124,7 @@ impl Machine {
         forwarding.slide(&mut self.heap);
         self.old_top = self.heap.len();
         self.reset_heap_mark();
+        Some(())
     }
 
     /// Each kind of collection waits for about as much new memory as it has to look through, which bounds its cost.
@@ -120,7 +133,7 @@ impl Machine {
         let room = self.memory_allowed().saturating_sub(self.memory_used()) / size_of::<Cell>();
         // Near the limit, collecting ever more often would only put off the error.
         let within_limit = |growth: usize| growth.max(MIN_GROWTH).min(room / 2).max(growth / 4);
-        self.collector.threshold = self.collectable_cells() + within_limit(stacks);
+        self.collector.threshold = self.collectable_cells() + within_limit(stacks + self.heap.len() / 8);
         if was_full {
             let growth = if self.collector.is_forced { 64 } else { within_limit(self.heap.len() + stacks) };
             self.collector.full_threshold = self.heap.len() + growth;

@@ -160,6 +160,7 @@ pub fn has_type<Then: Step>(machine: &mut Machine, at: At) -> Address {
 #[inline(never)]
 fn test_slowly(machine: &mut Machine, at: At) -> Address {
     use Instruction::{Compare, CompareConstant, Identical, Order};
+    machine.allow_for_walk();
     let (outcome, otherwise): (Result<bool>, _) = match *at.here.instruction() {
         Compare { relation, left, right, otherwise } => {
             (machine.compare(relation, machine.x(left), machine.x(right)), otherwise)

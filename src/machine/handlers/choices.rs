@@ -47,19 +47,29 @@ fn switch_on_blob(machine: &mut Machine, at: At, cell: Cell) -> Address {
     at.here.plus(table.offset(machine.heap.key(cell)))
 }
 
-/// `Then` is what the case of a list starts with.
-#[inline(always)]
-pub fn switch_list<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn switch_list(machine: &mut Machine, at: At) -> Address {
     operands!(at, SwitchList { register, list, nil, other });
-    if machine.x(register).tag() != Tag::List {
-        match resolve_register(machine, register) {
-            cell if cell.tag() == Tag::List => {}
-            Cell::NIL => return Dispatch::run(machine, at.plus(nil)),
-            cell if cell.is_var() => return Dispatch::run(machine, at.next()),
-            _ => return Dispatch::run(machine, at.plus(other)),
-        }
+    let offset = match resolve_register(machine, register) {
+        cell if cell.tag() == Tag::List => list,
+        Cell::NIL => nil,
+        cell if cell.is_var() => 1,
+        _ => other,
+    };
+    Dispatch::run(machine, at.plus(offset))
+}
+
+/// A `SwitchList` whose case for a list starts by taking that list apart.
+pub fn switch_and_split_list(machine: &mut Machine, at: At) -> Address {
+    operands!(at, SwitchList { register, list, .. });
+    let cell = machine.resolve(machine.x(register));
+    if cell.tag() != Tag::List {
+        return switch_list(machine, at);
     }
-    Then::run(machine, at.plus(list))
+    let case = at.plus(list);
+    operands!(case, GetListVariables { head, tail, .. });
+    machine.set_x(head, machine.load(cell.address()));
+    machine.set_x(tail, machine.load(cell.address() + 1));
+    Dispatch::run(machine, case.next())
 }
 
 pub fn switch_order(machine: &mut Machine, at: At) -> Address {
@@ -120,6 +130,12 @@ pub fn fail(machine: &mut Machine, at: At) -> Address {
 /// Backtracks to any alternative.
 pub fn reenter(machine: &mut Machine, at: At) -> Address {
     machine.pop_choice();
+    Dispatch::run(machine, at.next())
+}
+
+/// The same, but the alternative gets the choice point too, at `cut_level`, and must drop it when it has no more to give.
+pub fn reenter_and_keep(machine: &mut Machine, at: At) -> Address {
+    machine.reuse_choice(machine.saved.len() - machine.top_choice().saved, at.next().here);
     Dispatch::run(machine, at.next())
 }
 

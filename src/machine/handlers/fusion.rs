@@ -147,9 +147,6 @@ groups! {
         Proceed => proceed,
         DeallocateProceed => deallocate_proceed,
     }
-    ListSwitches {
-        SwitchList { .. } => switch_list,
-    }
     Others {
         Neck { arity: 1 } => neck<1>,
         Neck { arity: 2 } => neck<2>,
@@ -218,14 +215,14 @@ fn patterns(first: &Instruction) -> &'static [Matcher] {
 
 /// The handler for the instruction at `position` of a whole piece of code.
 pub fn handler_for(code: &[Instruction], position: usize) -> Handler {
-    match code[position] {
-        switch @ SwitchList { list, .. } => {
-            let case = code[position.wrapping_add_signed(list as isize)];
-            fused::<Matches<ListSwitches>>(&[switch, case]).or_else(|| fused::<ListSwitches>(&[switch]))
-        }
-        first => patterns(&first).iter().find_map(|matcher| matcher(&code[position..])),
+    let first = code[position];
+    if let SwitchList { register: switched, list, .. } = first
+        && let GetListVariables { register, .. } = code[position.wrapping_add_signed(list as isize)]
+        && register == switched
+    {
+        return switch_and_split_list;
     }
-    .unwrap_or_else(|| alone(code[position]))
+    patterns(&first).iter().find_map(|matcher| matcher(&code[position..])).unwrap_or_else(|| alone(first))
 }
 
 /// For an instruction that is in no group.
@@ -241,6 +238,7 @@ fn alone(instruction: Instruction) -> Handler {
         }
         Interpret { .. } => interpret,
         Switch { .. } => switch,
+        SwitchList { .. } => switch_list,
         SwitchOrder { .. } => switch_order,
         Try { .. } => try_clause,
         Retry { arity: 1 } => retry::<1>,

@@ -44,7 +44,7 @@ mod terms;
 mod transfers;
 
 pub use calls::serve;
-pub use choices::{count_on, fail, reenter};
+pub use choices::{count_on, fail, reenter, reenter_and_keep};
 pub use fusion::handler_for;
 
 use super::Machine;

@@ -4,7 +4,7 @@ use super::{At, Step, WRITING};
 use crate::machine::Machine;
 use crate::machine::instruction::{Address, stubs};
 use crate::machine::unify::binding;
-use crate::term::{Cell, Tag};
+use crate::term::{Cell, Tag, atom};
 
 /// Binds a resolved variable, as the last act of an instruction, and gives `next`.
 macro_rules! bind {
@@ -262,7 +262,7 @@ fn leave_argument_to_builtin(machine: &mut Machine, at: At, position: Cell, term
         (Some(nth @ 1..=2), Tag::List) => machine.load(term.address() + nth as usize - 1),
         _ => {
             let result = machine.heap.new_var();
-            let goal = machine.compound("arg", &[position, term, result]);
+            let goal = machine.heap.compound(atom::ARG, &[position, term, result]);
             machine.schedule(goal);
             result
         }

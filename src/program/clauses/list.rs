@@ -25,29 +25,55 @@ impl ClauseId {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Slot {
-    born: Generation,
-    /// `ALIVE` until it is erased, and `FREE` once the slot may be reused.
-    died: Generation,
+    /// The generation that added it, above the flags.
+    birth: u64,
     next: ClauseId,
-    is_prepended: bool,
-    is_packed: bool,
-    has_origin: bool,
-    /// A packed fact has it only once it has been asked for.
-    clause: OnceLock<Box<Clause>>,
+    /// Its position among the `deaths` once it is erased; `ALIVE` before, and `FREE` when the slot may be reused.
+    grave: u32,
 }
 
-const ALIVE: Generation = Generation::MAX;
-const FREE: Generation = 0;
+const ALIVE: u32 = u32::MAX;
+const FREE: u32 = u32::MAX - 1;
+
+const PREPENDED: u64 = 1;
+const PACKED: u64 = 2;
+const FACT: u64 = 4;
+const HAS_ORIGIN: u64 = 8;
+const FLAG_BITS: u32 = 4;
+
+impl Slot {
+    #[inline(always)]
+    fn born(self) -> Generation {
+        self.birth >> FLAG_BITS
+    }
+
+    #[inline(always)]
+    fn is(self, flag: u64) -> bool {
+        self.birth & flag != 0
+    }
+}
+
+type Whole = OnceLock<Box<Clause>>;
 
 #[derive(Clone, Default)]
 struct Storage {
     slots: Vec<Slot>,
     keys: Vec<Cell>,
+    deaths: Vec<Generation>,
+    /// One for each slot, from when the first is needed. A packed fact has its own only once it has been asked for.
+    wholes: OnceLock<Vec<Whole>>,
     /// For packed facts that were read from a text.
     origins: Vec<(SourceId, Span)>,
     free: Vec<ClauseId>,
+}
+
+impl Storage {
+    #[inline]
+    fn whole(&self, id: ClauseId) -> &Whole {
+        &self.wholes.get_or_init(|| vec![Whole::new(); self.slots.len()])[id.index()]
+    }
 }
 
 /// A copy shares its storage until either is changed.
@@ -93,9 +119,8 @@ impl ClauseList {
     }
 
     /// The clause, if `id` is that of one that has not been erased.
-    #[allow(dead_code)]
     pub fn get(&self, id: ClauseId) -> Option<&Clause> {
-        self.storage.slots.get(id.index()).filter(|slot| slot.died == ALIVE).map(|_| &self[id])
+        self.storage.slots.get(id.index()).filter(|slot| slot.grave == ALIVE).map(|_| &self[id])
     }
 
     /// The current clauses, in order.
@@ -124,19 +149,19 @@ impl ClauseList {
     /// Grows along the list.
     #[inline]
     pub fn rank(&self, id: ClauseId) -> i64 {
-        let slot = &self.storage.slots[id.index()];
-        if slot.is_prepended { -(slot.born as i64) } else { slot.born as i64 }
+        let slot = self.storage.slots[id.index()];
+        if slot.is(PREPENDED) { -(slot.born() as i64) } else { slot.born() as i64 }
     }
 
     #[inline]
     pub fn is_alive(&self, id: ClauseId) -> bool {
-        self.storage.slots[id.index()].died == ALIVE
+        self.storage.slots[id.index()].grave == ALIVE
     }
 
     #[inline]
     pub fn is_visible(&self, id: ClauseId, generation: Generation) -> bool {
-        let slot = &self.storage.slots[id.index()];
-        slot.born <= generation && generation < slot.died
+        let slot = self.storage.slots[id.index()];
+        slot.born() <= generation && (slot.grave == ALIVE || generation < self.storage.deaths[slot.grave as usize])
     }
 
     /// What an index files each of the leading arguments under.
@@ -148,20 +173,17 @@ impl ClauseList {
     /// Whether it is a fact whose arguments are its keys.
     #[inline]
     pub fn is_packed(&self, id: ClauseId) -> bool {
-        self.storage.slots[id.index()].is_packed
+        self.storage.slots[id.index()].is(PACKED)
     }
 
     #[inline]
     pub fn is_fact(&self, id: ClauseId) -> bool {
-        self.is_packed(id) || self[id].is_fact()
+        self.storage.slots[id.index()].is(FACT)
     }
 
     /// Like indexing, but a packed fact takes no more room afterwards.
     pub fn peek(&self, id: ClauseId) -> Cow<'_, Clause> {
-        self.storage.slots[id.index()]
-            .clause
-            .get()
-            .map_or_else(|| Cow::Owned(self.unpack(id)), |whole| Cow::Borrowed(&**whole))
+        if self.is_packed(id) { Cow::Owned(self.unpack(id)) } else { Cow::Borrowed(&self[id]) }
     }
 
     pub fn report_atoms(&self, live: &mut LiveAtoms) {
@@ -171,7 +193,7 @@ impl ClauseList {
     }
 
     fn kept(&self) -> impl Iterator<Item = ClauseId> + '_ {
-        (0..self.storage.slots.len() as u32).map(ClauseId).filter(|id| self.storage.slots[id.index()].died != FREE)
+        (0..self.storage.slots.len() as u32).map(ClauseId).filter(|id| self.storage.slots[id.index()].grave != FREE)
     }
 
     fn unpack(&self, id: ClauseId) -> Clause {
@@ -180,14 +202,14 @@ impl ClauseList {
         store.push(Cell::NIL);
         let head = store.compound(functor.name, self.keys(id));
         store.set(0, head);
-        let origin = self.storage.slots[id.index()].has_origin.then(|| self.storage.origins[id.index()]);
+        let origin = self.storage.slots[id.index()].is(HAS_ORIGIN).then(|| self.storage.origins[id.index()]);
         Clause { term: Term { store }, head, body_slot: 0, context, origin, written: None }
     }
 
     /// Roughly, with its share of an index.
     #[inline]
     pub(super) fn bytes(&self, id: ClauseId) -> usize {
-        let whole = if self.is_packed(id) { 0 } else { self[id].bytes() };
+        let whole = if self.is_packed(id) { 0 } else { self[id].bytes() + size_of::<Whole>() };
         size_of::<Slot>() + self.width * size_of::<Cell>() + 24 + whole
     }
 
@@ -198,28 +220,37 @@ impl ClauseList {
         let is_packed = has_usual_shape
             && shape.0.arity == self.width
             && clause.arguments().iter().all(|argument| argument.is_immediate());
-        let Storage { slots, keys, origins, free } = Arc::make_mut(&mut self.storage);
+        let Storage { slots, keys, wholes, origins, free, .. } = Arc::make_mut(&mut self.storage);
         let id = free.pop().unwrap_or(ClauseId(slots.len() as u32));
         let start = id.index() * self.width;
         keys.resize(keys.len().max(start + self.width), Self::ANY_KEY);
-        for (position, key) in keys[start..start + self.width].iter_mut().enumerate() {
-            *key = clause.key(position).unwrap_or(Self::ANY_KEY);
+        for (key, &argument) in keys[start..start + self.width].iter_mut().zip(clause.arguments()) {
+            let argument = clause.term.store.resolve(argument);
+            *key = if argument.is_var() { Self::ANY_KEY } else { clause.term.store.key(argument) };
         }
         if let (true, Some(origin)) = (is_packed, clause.origin) {
             origins.resize(origins.len().max(id.index() + 1), origin);
             origins[id.index()] = origin;
         }
-        let has_origin = clause.origin.is_some();
-        let clause = if is_packed {
-            OnceLock::new()
-        } else {
-            clause.term.store.cells_mut().shrink_to_fit();
-            OnceLock::from(Box::new(clause))
-        };
-        let slot = Slot { born, died: ALIVE, next: ClauseId::NONE, is_prepended, is_packed, has_origin, clause };
+        let flag = |is_set: bool, flag: u64| u64::from(is_set) * flag;
+        let flags = flag(is_prepended, PREPENDED)
+            | flag(is_packed, PACKED)
+            | flag(clause.is_fact(), FACT)
+            | flag(clause.origin.is_some(), HAS_ORIGIN);
+        let slot = Slot { birth: born << FLAG_BITS | flags, next: ClauseId::NONE, grave: ALIVE };
         match slots.get_mut(id.index()) {
             Some(free) => *free = slot,
             None => slots.push(slot),
+        }
+        if !is_packed {
+            wholes.get_or_init(Vec::new);
+        }
+        if let Some(wholes) = wholes.get_mut() {
+            wholes.resize_with(slots.len(), Whole::new);
+            if !is_packed {
+                clause.term.store.cells_mut().shrink_to_fit();
+                wholes[id.index()] = Box::new(clause).into();
+            }
         }
         link(slots, [&mut self.first, &mut self.last], id, is_prepended);
         self.alive += 1;
@@ -227,7 +258,9 @@ impl ClauseList {
     }
 
     pub(super) fn erase(&mut self, id: ClauseId, died: Generation) {
-        Arc::make_mut(&mut self.storage).slots[id.index()].died = died;
+        let storage = Arc::make_mut(&mut self.storage);
+        storage.slots[id.index()].grave = storage.deaths.len() as u32;
+        storage.deaths.push(died);
         self.alive -= 1;
         // Keeps a predicate that is used as a queue or a stack from walking its own past.
         while self.first != ClauseId::NONE && !self.is_alive(self.first) {
@@ -237,29 +270,41 @@ impl ClauseList {
 
     /// See `Program::sweep`. Returns the freed clauses, and their bytes.
     pub(super) fn sweep(&mut self, running: &[Generation], first_rank: i64) -> (Vec<ClauseId>, usize) {
-        let (staying, freed): (Vec<ClauseId>, Vec<ClauseId>) = self.retained().into_iter().partition(|id| {
-            let slot = &self.storage.slots[id.index()];
-            let first_to_see = running.get(running.partition_point(|&generation| generation < slot.born));
-            let is_seen = first_to_see.is_some_and(|&generation| generation < slot.died);
-            slot.died == ALIVE || is_seen && self.rank(*id) >= first_rank
+        let (staying, freed): (Vec<ClauseId>, Vec<ClauseId>) = self.retained().into_iter().partition(|&id| {
+            let born = self.storage.slots[id.index()].born();
+            let first_to_see = running.get(running.partition_point(|&generation| generation < born));
+            self.is_alive(id)
+                || first_to_see
+                    .is_some_and(|&generation| self.is_visible(id, generation) && self.rank(id) >= first_rank)
         });
         let bytes = freed.iter().map(|&id| self.bytes(id)).sum();
         let storage = Arc::make_mut(&mut self.storage);
-        for id in freed.iter().rev() {
-            (storage.slots[id.index()].died, storage.slots[id.index()].clause) = (FREE, OnceLock::new());
+        freed.iter().for_each(|id| storage.slots[id.index()].grave = FREE);
+        let deaths = std::mem::take(&mut storage.deaths);
+        for slot in storage.slots.iter_mut().filter(|slot| slot.grave < FREE) {
+            storage.deaths.push(deaths[slot.grave as usize]);
+            slot.grave = storage.deaths.len() as u32 - 1;
         }
         // Otherwise a list that was once long would take long to sweep for ever after.
         let end = staying.iter().map(|id| id.index() + 1).max().unwrap_or(0);
-        storage.slots.truncate(end);
-        storage.keys.truncate(end * self.width);
-        storage.slots.shrink_to(2 * end + 64);
-        storage.keys.shrink_to((2 * end + 64) * self.width);
+        shorten(&mut storage.slots, end);
+        shorten(&mut storage.keys, end * self.width);
+        shorten(&mut storage.origins, end);
+        if let Some(wholes) = storage.wholes.get_mut() {
+            freed.iter().for_each(|id| wholes[id.index()] = Whole::new());
+            shorten(wholes, end);
+        }
         storage.free =
-            (0..end as u32).rev().map(ClauseId).filter(|id| storage.slots[id.index()].died == FREE).collect();
+            (0..end as u32).rev().map(ClauseId).filter(|id| storage.slots[id.index()].grave == FREE).collect();
         self.first = ClauseId::NONE;
         staying.into_iter().for_each(|id| link(&mut storage.slots, [&mut self.first, &mut self.last], id, false));
         (freed, bytes)
     }
+}
+
+fn shorten<T>(items: &mut Vec<T>, len: usize) {
+    items.truncate(len);
+    items.shrink_to(2 * len + 256);
 }
 
 fn link(slots: &mut [Slot], [first, last]: [&mut ClauseId; 2], id: ClauseId, at_front: bool) {
@@ -278,6 +323,6 @@ impl Index<ClauseId> for ClauseList {
 
     #[inline]
     fn index(&self, id: ClauseId) -> &Clause {
-        self.storage.slots[id.index()].clause.get_or_init(|| Box::new(self.unpack(id)))
+        self.storage.whole(id).get_or_init(|| Box::new(self.unpack(id)))
     }
 }

@@ -98,7 +98,7 @@ impl Program {
                 calls.callees.extend((target != predicate).then_some(target));
             }
             let clauses = &self[predicate].clauses;
-            for rule in clauses.ids().filter(|&id| !clauses[id].is_fact()).collect::<Vec<_>>() {
+            for rule in clauses.ids().filter(|&id| !clauses.is_fact(id)).collect::<Vec<_>>() {
                 self.add_calls(&mut calls, predicate, rule);
             }
             calls
