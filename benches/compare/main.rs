@@ -1,18 +1,20 @@
 //! Times whole runs of `oldt`, and of `swipl` and `gplc` where they are installed, and prints Markdown tables.
 //!
 //! `cargo bench -- [--no-peers] [--once] [--cpu] [WORD...]` runs the workloads with any WORD in `suite/name`. `--cpu`
-//! gives processor time instead of elapsed time, which is steadier on a busy machine.
+//! gives processor time instead of elapsed time, which is steadier on a busy machine. The suites are `tabling`,
+//! `classic`, `general`, `loading`, `starting`, `scaling` and `embedding`.
 
+mod embedding;
 mod report;
 mod systems;
 mod workloads;
 
 use report::Row;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 use systems::{Measurement, System};
-use workloads::Workload;
+use workloads::{Scaled, Workload};
 
 /// A workload is run again, up to its number of runs, until it has taken this long on one system.
 const PATIENCE: Duration = Duration::from_millis(1500);
@@ -35,8 +37,9 @@ fn main() -> ExitCode {
     let systems = std::iter::once(System::Oldt).chain(peers).collect();
     let settings = Settings { systems, runs_once: has("--once"), uses_cpu_time: has("--cpu") };
 
+    let is_wanted = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
     let mut workloads = workloads::all();
-    workloads.retain(|one| words.is_empty() || words.iter().any(|word| one.full_name().contains(word)));
+    workloads.retain(|one| is_wanted(&one.full_name()));
     let mut all_agree = true;
     for suite in workloads.chunk_by(|one, next| one.suite == next.suite) {
         report::print_heading(suite[0].suite);
@@ -44,13 +47,30 @@ fn main() -> ExitCode {
         report::print_means(&rows);
         all_agree &= rows.iter().all(|row| row.oldt.is_ok());
     }
+    let mut scaled = workloads::scaled();
+    scaled.retain(|one| is_wanted(&format!("scaling/{}", one.sizes[0].name)));
+    if !scaled.is_empty() {
+        report::print_scaling_heading();
+    }
+    for Scaled { sizes, factor } in scaled {
+        let runs = sizes.each_ref().map(|size| best_run(System::Oldt, size, &write(size), &settings));
+        report::print_scaling(&sizes[0].name, factor, &runs);
+        all_agree &= runs.iter().all(Result::is_ok);
+    }
+    if is_wanted("embedding") {
+        embedding::print_costs().expect("the queries run");
+    }
     if all_agree { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn write(workload: &Workload) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench").join(workload.suite);
+    workload.write_to(&folder).expect("the program is written under `target`")
 }
 
 /// Without a known answer, that of SWI-Prolog is taken to be right.
 fn compare(workload: &Workload, settings: &Settings) -> Row {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench").join(workload.suite);
-    let file = workload.write_to(&folder).expect("the program is written under `target`");
+    let file = write(workload);
     let mut expected = workload.expected.clone();
     let mut run = |system: System| {
         let is_wanted = settings.systems.contains(&system) && workload.systems.contains(&system);

@@ -27,6 +27,19 @@ pub fn print_means(rows: &[Row]) {
     }
 }
 
+pub fn print_scaling_heading() {
+    println!("\n| scaling | work × | ms | larger ms | time × | MB | larger MB |\n|---|--:|--:|--:|--:|--:|--:|");
+}
+
+pub fn print_scaling(name: &str, factor: u32, runs: &[Outcome; 2]) {
+    let growth = match runs {
+        [Ok(small), Ok(large)] => format!("{:.1}", large.time.div_duration_f64(small.time)),
+        _ => String::new(),
+    };
+    let [times, memory] = [time_text, memory_text].map(|text| runs.each_ref().map(|run| text(Some(run))).join(" | "));
+    println!("| {name} | {factor} | {times} | {growth} | {memory} |");
+}
+
 fn ratio_text(ratio: Option<f64>) -> String {
     ratio.map_or_else(String::new, |ratio| format!("{ratio:.2}"))
 }

@@ -31,6 +31,11 @@ const CLASSIC: &[(&str, usize)] = &[
     ("zebra", 200),
 ];
 
+/// Edits that give every system the same work: SWI-Prolog compiles `string/1` as its own type test whatever the program
+/// defines, and `query` does nothing unless it is called with `fail`.
+const CLASSIC_EDITS: &[(&str, &str, &str)] =
+    &[("chat_parser", "string(", "test_string("), ("query", "query(fail)", "query(false)")];
+
 const FACTS: u64 = 1_000_000;
 
 #[derive(Clone, Copy)]
@@ -43,9 +48,9 @@ pub enum Task {
 
 enum Text {
     None,
-    File(PathBuf),
+    Own(String),
     Classic { file: PathBuf, iterations: usize },
-    Facts,
+    Facts(u64),
 }
 
 pub struct Workload {
@@ -62,9 +67,32 @@ pub struct Workload {
 
 /// Suite by suite.
 pub fn all() -> Vec<Workload> {
-    let facts = Workload { expected: Some(FACTS.to_string()), ..Workload::new("loading", "facts", Text::Facts) };
     let start = Workload { task: Task::Start, runs: 50, ..Workload::new("starting", "true", Text::None) };
-    own("tabling").chain(classic()).chain(own("general")).chain([facts, start]).collect()
+    own("tabling").chain(classic()).chain(own("general")).chain([facts(FACTS), start]).collect()
+}
+
+fn facts(count: u64) -> Workload {
+    Workload { expected: Some(count.to_string()), ..Workload::new("loading", "facts", Text::Facts(count)) }
+}
+
+/// A workload, and the same with so many times the work.
+pub struct Scaled {
+    pub sizes: [Workload; 2],
+    pub factor: u32,
+}
+
+/// A program says how it is made larger in a comment: `% Work times 10: OLD => NEW; OLD => NEW`.
+pub fn scaled() -> Vec<Scaled> {
+    let enlarge = |small: Workload| {
+        let Text::Own(text) = &small.text else { return None };
+        let (factor, edits) = text.lines().find_map(|line| line.strip_prefix("% Work times "))?.split_once(": ")?;
+        let edits = edits.split("; ").filter_map(|edit| edit.split_once(" => "));
+        let text = edits.fold(text.clone(), |text, (old, new)| text.replace(old, new));
+        let large = Workload::new("scaling", &small.name, Text::Own(text));
+        Some(Scaled { factor: factor.parse().ok()?, sizes: [small, large] })
+    };
+    let loading = Scaled { sizes: [Workload { suite: "scaling", ..facts(FACTS / 10) }, facts(FACTS)], factor: 10 };
+    own("tabling").chain(own("general")).filter_map(enlarge).chain([loading]).collect()
 }
 
 fn programs() -> PathBuf {
@@ -79,7 +107,7 @@ fn own(suite: &'static str) -> impl Iterator<Item = Workload> {
         let text = fs::read_to_string(&file).unwrap();
         let expected = text.lines().find_map(|line| line.strip_prefix("% Prints: ")).map(str::to_owned);
         let name = file.file_stem().unwrap().display().to_string();
-        Workload { expected, ..Workload::new(suite, &name, Text::File(file)) }
+        Workload { expected, ..Workload::new(suite, &name, Text::Own(text)) }
     })
 }
 
@@ -115,21 +143,22 @@ impl Workload {
         let mut out = BufWriter::new(File::create(&copy)?);
         match &self.text {
             Text::None => {}
-            Text::File(file) => out.write_all(&fs::read(file)?)?,
+            Text::Own(text) => out.write_all(text.as_bytes())?,
             Text::Classic { file, iterations } => {
                 fs::copy(programs().join("classic_driver.pl"), folder.join("common.pl"))?;
-                out.write_all(&fs::read(file)?)?;
-                writeln!(out, "\niterations({iterations}).")?;
+                let edits = CLASSIC_EDITS.iter().filter(|edit| edit.0 == self.name);
+                let text = edits.fold(fs::read_to_string(file)?, |text, (_, old, new)| text.replace(old, new));
+                writeln!(out, "{text}\niterations({iterations}).")?;
             }
-            Text::Facts => write_facts(&mut out)?,
+            Text::Facts(count) => write_facts(&mut out, *count)?,
         }
         out.flush().map(|()| copy)
     }
 }
 
-fn write_facts(out: &mut impl Write) -> io::Result<()> {
-    for id in 1..=FACTS {
+fn write_facts(out: &mut impl Write, count: u64) -> io::Result<()> {
+    for id in 1..=count {
         writeln!(out, "sale({id}, customer{}, 'Item {}', {}).", id * 7919 % 50_021, id % 997, id * id % 10_007)?;
     }
-    writeln!(out, "main :- sale(Id, _, _, _), Id =:= {FACTS}, write(Id), nl.")
+    writeln!(out, "main :- sale(Id, _, _, _), Id =:= {count}, write(Id), nl.")
 }

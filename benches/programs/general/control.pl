@@ -12,3 +12,4 @@ loop(I, Sum0, Sum) :-
 main :- loop(3000000, 0, Sum), write(Sum), nl.
 
 % Prints: 1800000600000
+% Work times 10: 3000000 => 30000000

@@ -11,3 +11,4 @@ spin(N, Xs, Zs) :- flip(Xs, Ys), M is N - 1, spin(M, Ys, Zs).
 main :- findall(I, between(1, 300, I), Xs), spin(1001, Xs, [First|_]), write(First), nl.
 
 % Prints: 300
+% Work times 10: 1001 => 10010

@@ -21,3 +21,4 @@ main :-
     get(Env, h, H), write(H), nl.
 
 % Prints: 616442
+% Work times 10: 600000 => 6000000

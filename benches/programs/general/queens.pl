@@ -12,3 +12,4 @@ clear([P|Ps], Q, D) :- P + D =\= Q, P - D =\= Q, E is D + 1, clear(Ps, Q, E).
 main :- findall(B, place([1,2,3,4,5,6,7,8,9,10,11,12], [], B), Bs), length(Bs, N), write(N), nl.
 
 % Prints: 14200
+% Work times 6: 11,12] => 11,12,13]

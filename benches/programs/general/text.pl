@@ -14,3 +14,4 @@ size(I, N) :-
 main :- aggregate_all(sum(N), (between(1, 150000, I), size(I, N)), Total), write(Total), nl.
 
 % Prints: 1538895
+% Work times 10: 150000 => 1500000
