@@ -5,4 +5,5 @@ mod generator;
 mod interpreter;
 mod limits;
 mod memory;
+mod shortcuts;
 mod term;
