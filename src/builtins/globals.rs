@@ -80,6 +80,7 @@ fn slot(machine: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> 
 }
 
 fn setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    machine.note_overwritten_term();
     Ok(slot(machine, arguments[0], arguments[1])?.inspect(|&slot| machine.assign(slot, arguments[2])).is_some())
 }
 
@@ -87,6 +88,7 @@ fn nb_setarg<const COPIES: bool>(machine: &mut Machine, arguments: &[Cell]) -> R
     let Some(slot) = slot(machine, arguments[0], arguments[1])? else { return Ok(false) };
     // Backtracking could close a ring of references through a variable that was linked.
     let value = if COPIES || arguments[2].is_var() { machine.duplicate(arguments[2])? } else { arguments[2] };
+    machine.note_overwritten_term();
     machine.assign_permanently(slot, value);
     Ok(true)
 }

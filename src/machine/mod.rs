@@ -68,8 +68,6 @@ pub struct Machine {
     frozen: usize,
     /// The heap below this address is frozen, or has survived a collection.
     old_top: usize,
-    /// Counts collections and overwritten cells: what was known about a heap address may no longer hold.
-    rewrites: u64,
     shallow: stacks::Shallow,
     /// What a handler that returns to the outer loop leaves for the next one, and for the end of the run.
     argument: usize,
@@ -126,7 +124,6 @@ impl Machine {
             heap_mark: 1,
             frozen: 1,
             old_top: 1,
-            rewrites: 0,
             shallow: stacks::Shallow::default(),
             argument: 0,
             outcome: Ok(false),

@@ -78,14 +78,12 @@ impl Machine {
         if address < self.heap_mark {
             self.trail.push(Undo { address, old: self.heap.get(address) });
         }
-        self.rewrites += 1;
         self.heap.set(address, value);
     }
 
     /// Overwrites a heap cell for good. `value` must be newly copied, so that backtracking has nothing to undo in it.
     #[allow(dead_code)]
     pub fn assign_permanently(&mut self, address: usize, value: Cell) {
-        self.rewrites += 1;
         self.heap.set(address, value);
         if value.is_pointer() {
             self.freeze_heap();

@@ -1,21 +1,13 @@
-//! Tables that go out of date: what they depend on, forgetting them, and freeing them once nobody reads them.
+//! Tables that go out of date: forgetting them, and freeing them once nobody reads them.
 
+use super::dependents::{Access, Source};
 use super::{Resolution, Status, TableId, Word};
 use rustc_hash::FxHashSet;
-use std::ops::RangeInclusive;
-
-/// Something that a table was computed from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
-    Table(TableId),
-    /// A part of the program, named as the client likes.
-    Clauses(u32, u32, u64),
-}
 
 impl<W: Word, K> Resolution<W, K> {
     /// The table goes out of date when `source` does.
     pub fn depend(&mut self, table: TableId, source: Source) {
-        self.dependents.insert((source, table));
+        self.dependents.add(table, source);
     }
 
     /// Forgets the key of a table, and of all that depend on it, so that the next such call is a solution node. Their
@@ -27,16 +19,16 @@ impl<W: Word, K> Resolution<W, K> {
         }
     }
 
-    /// Abolishes the tables that depend on any of these sources.
-    pub fn expire(&mut self, sources: RangeInclusive<Source>) {
-        let tables = self.take_dependents(sources);
+    /// Abolishes the tables that depend on what an access finds for this key, or for any.
+    pub fn expire(&mut self, access: Access, key: Option<u64>) {
+        let tables = self.dependents.take_of_clauses(access, key);
         self.abolish_with_dependents(tables);
     }
 
     fn abolish_with_dependents(&mut self, mut tables: Vec<TableId>) {
         while let Some(table) = tables.pop() {
             self.forget(table);
-            tables.extend(self.take_dependents(Source::Table(table)..=Source::Table(table)));
+            self.dependents.take_of_table(table, &mut tables);
         }
     }
 
@@ -45,12 +37,6 @@ impl<W: Word, K> Resolution<W, K> {
             Status::Incomplete(position) if !self.is_paused(table) => _ = self.schedule.doomed.insert(position),
             _ => self.tables.forget(table),
         }
-    }
-
-    fn take_dependents(&mut self, sources: RangeInclusive<Source>) -> Vec<TableId> {
-        let range = (*sources.start(), TableId(0))..=(*sources.end(), TableId(u32::MAX));
-        let found: Vec<(Source, TableId)> = self.dependents.range(range).copied().collect();
-        found.into_iter().filter(|pair| self.dependents.remove(pair)).map(|(_, table)| table).collect()
     }
 
     pub(super) fn take_doomed(&mut self, position: u32) -> Vec<TableId> {
@@ -82,7 +68,7 @@ impl<W: Word, K> Resolution<W, K> {
         let mut needed = readers;
         needed.extend(self.tables.ids().filter(|&table| is_delayed_on(table)));
         let needed = self.retain_residual(needed);
-        self.dependents.retain(|&(_, table)| self.tables[table].is_known);
+        self.dependents.retain(|table| self.tables[table].is_known);
         self.tables.retain(|id, table| {
             table.is_known || needed.contains(&id) || matches!(table.status, Status::Incomplete(_))
         });

@@ -14,6 +14,7 @@
 //! The rest is optional, a file each: `arrivals`, `negation`, `pausing`, `expiry` and `trace`.
 
 mod arrivals;
+mod dependents;
 mod dot;
 mod expiry;
 mod model;
@@ -25,7 +26,7 @@ mod solutions;
 mod table;
 mod trace;
 
-pub use expiry::Source;
+pub use dependents::Source;
 pub use negation::Literal;
 pub use rows::{RowIndex, Word, hash, starts_with};
 pub use schedule::{Feeding, LookupId, Task};
@@ -58,8 +59,7 @@ pub struct Resolution<W, K> {
     arrivals: arrivals::Arrivals<W>,
     paused: pausing::Paused<K>,
     residual: negation::Residual,
-    /// Which tables go out of date with which source.
-    dependents: BTreeSet<(Source, TableId)>,
+    dependents: dependents::Dependents,
     trace: Option<Box<Trace<W>>>,
 }
 
@@ -309,12 +309,11 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
-        let dependencies = self.dependents.len() * 2 * size_of::<(Source, TableId)>();
         self.tables.bytes()
             + self.schedule.bytes()
             + self.paused.bytes
             + self.residual.bytes
-            + dependencies
+            + self.dependents.bytes
             + self.trace_bytes()
     }
 }

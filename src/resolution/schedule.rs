@@ -36,7 +36,7 @@ struct LookupNode<K> {
     continuation: K,
     table: u32,
     /// The table whose call-exit marker the continuation ends in.
-    owner: Option<TableId>,
+    owner: TableId,
     /// How many solutions it has been fed.
     cursor: u32,
     feeding: Feeding,
@@ -95,7 +95,8 @@ impl<K> Schedule<K> {
 
     pub fn suspend(&mut self, table: u32, continuation: K, feeding: Feeding, has_solutions: bool) {
         let lookup = LookupId(self.lookups.len() as u32);
-        self.lookups.push(LookupNode { continuation, table, owner: self.current, cursor: 0, feeding });
+        let owner = self.current.unwrap_or(self.open[table as usize].id);
+        self.lookups.push(LookupNode { continuation, table, owner, cursor: 0, feeding });
         while let Some(mut upper) = self.components.pop_if(|component| component.leader > table)
             && let Some(Component { ready, .. }) = self.components.last_mut()
         {
@@ -154,7 +155,7 @@ impl<K> Schedule<K> {
             _ if end < count => component.ready.push_back(lookup),
             _ => source.idle.push(lookup),
         }
-        (node.cursor, source.fed, self.current) = (end as u32, source.fed.max(end as u32), node.owner);
+        (node.cursor, source.fed, self.current) = (end as u32, source.fed.max(end as u32), Some(node.owner));
         Task::Feed { lookup, table: source.id, solutions: start..end }
     }
 
@@ -224,7 +225,7 @@ impl<K> Schedule<K> {
 
     /// Who has called whom.
     pub fn calls(&self) -> impl Iterator<Item = (TableId, TableId)> + '_ {
-        let lookups = self.lookups.iter().filter_map(|node| Some((node.owner?, self.table_at(node.table)?)));
+        let lookups = self.lookups.iter().filter_map(|node| Some((node.owner, self.table_at(node.table)?)));
         self.open.iter().filter_map(|table| Some((table.caller?, table.id))).chain(lookups)
     }
 

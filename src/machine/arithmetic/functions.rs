@@ -111,6 +111,7 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("div", |machine, x, y| {
         divide_with(machine, x, y, |a, b| a.checked_div(b).map(|_| Integer::div_floor(&a, &b)), |a, b| a.div_floor(&b))
     }),
+    ("/", divide),
     ("gcd", integers::gcd),
     ("lcm", integers::lcm),
     ("getbit", integers::bit),

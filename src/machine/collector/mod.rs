@@ -69,7 +69,6 @@ impl Machine {
 
     /// Only at a call, whose `arity` arguments are in the registers.
     pub(super) fn collect(&mut self, arity: usize) {
-        self.rewrites += 1;
         // A few old cells cost little to look through, and those of them that are dead could keep much alive.
         let is_full = self.old_top >= self.collector.full_threshold
             || self.old_top < MIN_GROWTH / 8 && !self.collector.is_forced
@@ -121,6 +120,7 @@ impl Machine {
         slots.iter().for_each(|slot| forwarding.update(&mut self.frames[slot]));
         self.choices.iter_mut().for_each(|choice| choice.heap = forwarding.address(choice.heap));
         self.frozen = forwarding.address(self.frozen);
+        self.follow_placed_terms(base == 1, |address| forwarding.is_live(address).then(|| forwarding.address(address)));
         forwarding.slide(&mut self.heap);
         self.old_top = self.heap.len();
         self.reset_heap_mark();

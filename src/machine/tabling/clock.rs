@@ -46,20 +46,20 @@ impl Machine {
     /// Drops what backtracking has undone. It must come before any use of what is stamped.
     #[inline(always)]
     pub(super) fn catch_up(&mut self) {
-        if self.tables.has_stamps && self.tables.caught_up_at != Some((self.load(0), self.rewrites)) {
+        if self.tables.has_stamps && self.tables.caught_up_at != Some(self.load(0)) {
             self.rewind(self.load(0).as_int().unwrap_or(0) as u64);
         }
     }
 
     fn rewind(&mut self, now: u64) {
-        self.tables.caught_up_at = Some((self.load(0), self.rewrites));
+        self.tables.caught_up_at = Some(self.load(0));
         let tables = &mut self.tables;
         tables.delays.rewind(now);
         tables.path.rewind(now);
-        tables.rows.placed.rewind(now, self.rewrites);
+        tables.rows.passed.rewind(now);
         tables.resolution.trace_below(tables.path.last());
         tables.has_stamps =
-            tables.delays.last().is_some() || tables.path.last().is_some() || !tables.rows.placed.is_empty();
+            tables.delays.last().is_some() || tables.path.last().is_some() || !tables.rows.passed.is_empty();
     }
 
     /// For an item that is to last until the machine backtracks past this moment.
@@ -69,7 +69,7 @@ impl Machine {
         self.tables.has_stamps = true;
         self.trail.push(Undo { address: 0, old: self.load(0) });
         self.store(0, Cell::int(self.tables.clock as i64));
-        self.tables.caught_up_at = Some((self.load(0), self.rewrites));
+        self.tables.caught_up_at = Some(self.load(0));
         self.tables.clock
     }
 

@@ -20,9 +20,10 @@ pub enum Continuation {
 }
 
 pub struct Frames {
-    /// The number of frames; for each, outermost first, where it goes on and how many slots it has; the template; the
-    /// live slots of the frames in their order; and the terms that those refer to.
+    /// For each frame above that of the call-exit marker, outermost first, where it goes on and how many slots it has;
+    /// the template; the live slots of all frames in their order; and the terms that those refer to.
     cells: Store,
+    count: u32,
     extra: Option<Box<Extra>>,
 }
 
@@ -55,8 +56,8 @@ impl Continuation {
     }
 
     pub fn code(&self) -> impl Iterator<Item = Address> {
-        let count = if let Self::Frames(frames) = self { frames.cells.get(0).to_size() } else { 0 };
-        (0..count).map(|nth| cell_address(self.cells()[1 + 2 * nth]))
+        let count = if let Self::Frames(frames) = self { frames.count as usize } else { 0 };
+        (0..count).map(|nth| cell_address(self.cells()[2 * nth]))
     }
 
     pub fn catches(&self) -> usize {
@@ -69,19 +70,18 @@ impl Machine {
         let mut chain = SmallVec::<[(usize, Address); 4]>::new();
         let (mut frame, mut continuation) = (self.frame, self.continuation);
         loop {
-            chain.push((frame, continuation));
             match continuation.service() {
                 Some(Service::CallExitMarker) => break,
                 Some(Service::Succeed | Service::ExitCleanup | Service::Fail) => {
                     return Err(self.needs_all_answers(table));
                 }
-                _ => (frame, continuation) = self.parent(frame),
+                _ => chain.push((frame, continuation)),
             }
+            (frame, continuation) = self.parent(frame);
         }
         let (mut cells, mut roots) = (std::mem::take(&mut self.tables.captured), SmallVec::<[Cell; 16]>::new());
         cells.truncate(0);
-        cells.push(Cell::size(chain.len()));
-        roots.push(template);
+        roots.extend_from_slice(&[template, self.frames[frame + FRAME_HEADER], self.frames[frame + FRAME_HEADER + 1]]);
         for &(frame, continuation) in chain.iter().rev() {
             cells.push(Cell::size(continuation.to_bits() as usize));
             cells.push(Cell::size(self.frame_size(frame) - FRAME_HEADER));
@@ -93,20 +93,21 @@ impl Machine {
                 roots.push(value);
             }
         }
-        let extra = if self.tables.has_stamps { self.capture_extra(&mut roots) } else { None };
+        let may_have_extra = self.tables.has_stamps || !self.tables.rows.resident.is_empty();
+        let extra = if may_have_extra { self.capture_extra(&mut roots) } else { None };
         cells.copy_from(&self.heap, &roots, Attributes::Keep);
         if cells.len() <= SMALL {
             let without_spare_room = cells.clone();
             self.tables.captured = std::mem::replace(&mut cells, without_spare_room);
         }
-        Ok(Continuation::Frames(Frames { cells, extra }))
+        Ok(Continuation::Frames(Frames { cells, count: chain.len() as u32, extra }))
     }
 
     fn capture_extra(&self, roots: &mut [Cell]) -> Option<Box<Extra>> {
         let mut extra =
             Extra { words: Vec::new(), delays: self.tables.current_delays(), node: self.tables.path.last() };
         for (position, root) in roots.iter_mut().enumerate() {
-            if let Some(word) = self.tables.rows.placed.word_of(*root) {
+            if let Some(word) = self.tables.rows.word_of(*root) {
                 extra.words.push((position, word));
                 *root = Cell::NIL;
             }
@@ -122,20 +123,22 @@ impl Machine {
         let header = self.heap.append(&frames.cells);
         // The choice points that a cut was meant for are gone. It can only commit to what happens after the answer.
         let cut_level = Cell::mark(Mark::CutLevel, self.choices.len() + continuation.catches() + 1);
-        let count = self.load(header).to_size();
-        let start = header + 1 + 2 * count;
+        let count = frames.count as usize;
+        let start = header + 2 * count;
         if let Some(extra) = frames.extra.as_deref().cloned() {
             self.reinstate_extra(&extra, start);
         }
-        let mut next = start + 1;
+        let or_cut_level = |value: Cell| if value.as_mark().is_some() { cut_level } else { value };
+        let marker = [self.load(start + 1), or_cut_level(self.load(start + 2))];
+        self.push_frame(&marker, stubs::CALL_EXIT_MARKER.address());
+        let mut next = start + 3;
         for nth in 0..count {
             let (continuation, slots) =
-                (cell_address(self.load(header + 1 + 2 * nth)), self.load(header + 2 + 2 * nth).to_size());
+                (cell_address(self.load(header + 2 * nth)), self.load(header + 2 * nth + 1).to_size());
             self.allocate(slots);
             self.continuation = continuation;
             for slot in self.live_slots(self.frame, continuation) {
-                let value = self.load(next);
-                self.frames[slot] = if value.as_mark().is_some() { cut_level } else { value };
+                self.frames[slot] = or_cut_level(self.load(next));
                 next += 1;
             }
             if continuation.service() == Some(Service::ExitCatch) {

@@ -92,17 +92,17 @@ impl Machine {
             shapes.push(shape);
         }
         let hash = hash_as(shape, &self.heap, arguments).unwrap_or_default();
-        self.tables.resolution.depend(table, Source::Clauses(predicate.0, shape, hash));
+        self.tables.resolution.depend(table, Source::Clauses((predicate.0, shape), hash));
     }
 
     /// The clause, of an incremental predicate, has just been added or erased.
     #[inline(never)]
     pub(in crate::machine) fn note_clause_changed(&mut self, predicate: PredicateId, clause: ClauseId) {
-        let clause = &self.program[predicate].clauses[clause];
-        for &shape in self.tables.shapes.get(&predicate).into_iter().flatten() {
+        let Some(shapes) = self.tables.shapes.get(&predicate) else { return };
+        let clause = self.program[predicate].clauses.peek(clause);
+        for &shape in shapes {
             let hash = hash_as(shape, &clause.term.store, clause.arguments());
-            let source = |hash: u64| Source::Clauses(predicate.0, shape, hash);
-            self.tables.resolution.expire(source(hash.unwrap_or(0))..=source(hash.unwrap_or(u64::MAX)));
+            self.tables.resolution.expire((predicate.0, shape), hash);
         }
     }
 }

@@ -44,8 +44,8 @@ pub struct Tables {
     clock: u64,
     /// Whether anything has a stamp, and so may have been undone by backtracking.
     has_stamps: bool,
-    /// The first cell of the heap and the count of rewrites, when what is stamped was last brought up to date.
-    caught_up_at: Option<(Cell, u64)>,
+    /// The first cell of the heap when what is stamped was last brought up to date.
+    caught_up_at: Option<Cell>,
     /// What the current derivation rests on. `None` is where that of a table begins.
     delays: Stamped<Option<Literal>>,
     /// The nodes of the search tree that lead to the current goal, while there is a trace.
@@ -232,7 +232,6 @@ impl Machine {
                         self.relay(relay, table, solutions).inspect_err(|_| self.push_schedule(reader, leader))?;
                         continue;
                     }
-                    self.place_key_again(leader);
                     self.push_schedule(reader, leader);
                     self.tick()?;
                     return Ok(self.feed(lookup, table, solutions));

@@ -1,76 +1,79 @@
 //! Which large ground terms are on the heap, and as which words they are interned.
 //!
-//! With this, a grammar passes its input from call to answer to call in constant time. It is only a cache: entries go
-//! with backtracking, all go when the collector runs or a term is overwritten, and some are never found. A part that
-//! is missed costs one step, since its own parts are known too.
+//! With this, a grammar passes its input and its trees from call to answer to call in constant time. There are two such
+//! caches. The terms that calls have *passed* go with backtracking, which may undo a binding inside them. The terms
+//! that were built for answers are *resident*: they have no variables, and the heap is frozen above them.
+//!
+//! Neither keeps a term alive, both are emptied when a term is overwritten, and some entries are never found. A part
+//! that is missed costs one step, since its own parts are known too.
 
-use super::clock::Stamped;
 use crate::machine::Machine;
-use crate::resolution::TableId;
-use crate::term::Cell;
+use crate::term::{Cell, Tag};
 
 /// A term with fewer compound parts is cheaper to walk again.
-const LARGE: usize = 8;
+const LARGE_CALL: usize = 8;
+const LARGE_ANSWER: usize = 16;
 
 /// A term on the heap, and its word.
 pub type Pair = [Cell; 2];
 
 #[derive(Default)]
 pub struct Placed {
-    pairs: Vec<Pair>,
-    /// How many pairs there were at each stamp.
-    counts: Stamped<usize>,
+    /// In the order of their stamps.
+    pairs: Vec<(Pair, u64)>,
     /// Positions in `pairs` by the hash of each half. One that leads to another pair or to none is empty.
     slots: [Vec<u32>; 2],
-    /// The machine's count of them when the pairs were made.
-    rewrites: u64,
-    /// Pairs have been dropped that backtracking had not undone.
-    has_lost_pairs: bool,
+    /// So many pairs have been through a collection, and only a full one moves their terms again.
+    old: usize,
 }
 
 impl Placed {
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.pairs.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn word_of(&self, term: Cell) -> Option<Cell> {
-        self.find(0, term).map(|pair| pair[1])
+        Some(self.find(0, term)?[1])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn term_of(&self, word: Cell) -> Option<Cell> {
-        self.find(1, word).map(|pair| pair[0])
+        Some(self.find(1, word)?[0])
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot(&self, cell: Cell) -> usize {
         (cell.bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & (self.slots[0].len() - 1)
     }
 
-    #[inline]
-    fn find(&self, half: usize, cell: Cell) -> Option<&Pair> {
+    #[inline(always)]
+    fn find(&self, half: usize, cell: Cell) -> Option<Pair> {
         if self.is_empty() {
             return None;
         }
-        self.pairs.get(self.slots[half][self.slot(cell)] as usize).filter(|pair| pair[half] == cell)
+        let (pair, _) = *self.pairs.get(self.slots[half][self.slot(cell)] as usize)?;
+        (pair[half] == cell).then_some(pair)
     }
 
     fn add(&mut self, stamp: u64, pairs: &[Pair]) {
-        let mut first = self.pairs.len();
-        self.pairs.extend_from_slice(pairs);
-        self.counts.push(stamp, self.pairs.len());
+        let first = self.pairs.len();
+        self.pairs.extend(pairs.iter().map(|&pair| (pair, stamp)));
+        self.index_from(first);
+    }
+
+    fn index_from(&mut self, mut first: usize) {
         if self.pairs.len() * 2 > self.slots[0].len() {
             self.slots = [0, 1].map(|_| vec![u32::MAX; (self.pairs.len() * 2).next_power_of_two().max(1 << 12)]);
             first = 0;
         }
         for position in first..self.pairs.len() {
             for half in 0..2 {
-                let slot = self.slot(self.pairs[position][half]);
+                let slot = self.slot(self.pairs[position].0[half]);
                 // The older pair will last longer.
                 let older = self.pairs[..position].get(self.slots[half][slot] as usize);
-                if older.is_none_or(|older| self.slot(older[half]) != slot) {
+                if older.is_none_or(|(older, _)| self.slot(older[half]) != slot) {
                     self.slots[half][slot] = position as u32;
                 }
             }
@@ -78,47 +81,73 @@ impl Placed {
     }
 
     #[inline]
-    pub fn rewind(&mut self, now: u64, rewrites: u64) {
-        self.counts.rewind(now);
-        if self.rewrites != rewrites {
-            self.has_lost_pairs |= self.counts.last().is_some();
-            self.counts.rewind(0);
+    pub fn rewind(&mut self, now: u64) {
+        while self.pairs.pop_if(|&mut (_, stamp)| stamp > now).is_some() {}
+        self.old = self.old.min(self.pairs.len());
+    }
+
+    fn clear(&mut self) {
+        self.pairs.clear();
+        self.old = 0;
+    }
+
+    fn follow(&mut self, is_full: bool, moved: &impl Fn(usize) -> Option<usize>) {
+        let first = if is_full { 0 } else { self.old };
+        let mut kept = first;
+        for position in first..self.pairs.len() {
+            let ([term, word], stamp) = self.pairs[position];
+            // The head of a list may live on as a variable, without its tail.
+            let is_whole = term.tag() != Tag::List || moved(term.address() + 1).is_some();
+            if let Some(address) = moved(term.address()).filter(|_| is_whole) {
+                self.pairs[kept] = ([term.with_address(address), word], stamp);
+                kept += 1;
+            }
         }
-        self.pairs.truncate(self.counts.last().unwrap_or(0));
+        self.pairs.truncate(kept);
+        self.old = kept;
+        self.index_from(first);
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.pairs) * 2
+        size_of_val(&*self.pairs) * 3 / 2
     }
 }
 
 impl Machine {
-    /// Enters the ground terms that were last encoded or decoded.
-    #[inline]
+    /// Enters the ground terms of the call that was last encoded.
+    #[inline(always)]
     pub(super) fn remember_ground_terms(&mut self) {
-        if self.tables.rows.ground.len() >= LARGE {
+        if self.tables.rows.ground.len() >= LARGE_CALL {
             let stamp = self.new_stamp();
             let rows = &mut self.tables.rows;
-            rows.placed.rewrites = self.rewrites;
-            rows.placed.add(stamp, &rows.ground);
+            rows.passed.add(stamp, &rows.ground);
         }
     }
 
     /// Builds the term for a word. Clear the variables of `rows` before the first word of a row.
     pub(super) fn decode(&mut self, word: Cell) -> Cell {
-        let term = self.tables.rows.decode(word, &mut self.heap);
-        self.remember_ground_terms();
+        // A loop that makes no calls never collects, and must not pile up terms.
+        let has_room = !self.is_collection_due();
+        let rows = &mut self.tables.rows;
+        let term = rows.decode(word, &mut self.heap);
+        if rows.ground.len() >= LARGE_ANSWER && has_room {
+            rows.resident.add(0, &rows.ground);
+            self.freeze_heap();
+        }
         term
     }
 
-    /// Solutions mostly repeat parts of the call. If those are no longer known, this makes them so for all feeds to come.
+    /// An argument of some term is about to be replaced.
     #[inline]
-    pub(super) fn place_key_again(&mut self, leader: TableId) {
-        if std::mem::take(&mut self.tables.rows.placed.has_lost_pairs) {
-            self.tables.rows.variables.clear();
-            for nth in 1..self.tables.resolution.key(leader).len() {
-                self.decode(self.tables.resolution.key(leader)[nth]);
-            }
-        }
+    pub fn note_overwritten_term(&mut self) {
+        self.tables.rows.passed.clear();
+        self.tables.rows.resident.clear();
+    }
+
+    /// `moved` tells where the collector will put each cell that it keeps.
+    pub(in crate::machine) fn follow_placed_terms(&mut self, is_full: bool, moved: impl Fn(usize) -> Option<usize>) {
+        self.catch_up();
+        self.tables.rows.passed.follow(is_full, &moved);
+        self.tables.rows.resident.follow(is_full, &moved);
     }
 }

@@ -18,7 +18,8 @@ pub struct Rows {
     /// The ground compound terms that had to be walked for the last row encoded or word decoded.
     pub ground: Vec<Pair>,
     pub interned: Interned,
-    pub placed: Placed,
+    pub passed: Placed,
+    pub resident: Placed,
     numbers: FxHashMap<Cell, usize>,
     /// The compound terms around the one that is being encoded.
     open: Vec<Open>,
@@ -35,7 +36,13 @@ struct Open {
 
 impl Rows {
     pub fn bytes(&self) -> usize {
-        self.interned.bytes() + self.placed.bytes()
+        self.interned.bytes() + self.passed.bytes() + self.resident.bytes()
+    }
+
+    /// The word for a compound term, if that is known without a walk.
+    #[inline(always)]
+    pub fn word_of(&self, term: Cell) -> Option<Cell> {
+        self.passed.word_of(term).or_else(|| self.resident.word_of(term))
     }
 
     /// Makes `row` the given first word and one word for each term.
@@ -68,7 +75,7 @@ impl Rows {
     #[inline(always)]
     fn word_at_once(&mut self, heap: &Store, part: Cell, root: Cell) -> Result<Option<Cell>> {
         Ok(match part.tag() {
-            Tag::Struct | Tag::List => self.placed.word_of(part),
+            Tag::Struct | Tag::List => self.word_of(part),
             Tag::Var => Some(self.number(part)),
             Tag::Boxed => Some(self.interned.intern(Tag::Boxed, heap.blob(part))),
             Tag::AttributedVar => {
@@ -170,7 +177,11 @@ impl Rows {
     #[inline]
     pub fn decode(&mut self, word: Cell, heap: &mut Store) -> Cell {
         self.ground.clear();
-        let known = if word.is_immediate() { Some(word) } else { self.placed.term_of(word) };
-        known.unwrap_or_else(|| self.interned.build(word, heap, &mut self.variables, &self.placed, &mut self.ground))
+        let known = if word.is_immediate() {
+            Some(word)
+        } else {
+            self.passed.term_of(word).or_else(|| self.resident.term_of(word))
+        };
+        known.unwrap_or_else(|| self.interned.build(word, heap, &mut self.variables, &self.resident, &mut self.ground))
     }
 }
