@@ -69,9 +69,15 @@ impl Job for Laws {
 
 #[test]
 fn every_domain_is_a_lattice() {
-    for choice in
-        [Choice::default(), Choice::Declared, Choice::Ground, Choice::Modes, Choice::Descriptive, Choice::Depth(2)]
-    {
+    for choice in [
+        Choice::Types,
+        Choice::Clauses,
+        Choice::Declared,
+        Choice::Ground,
+        Choice::Modes,
+        Choice::Descriptive,
+        Choice::Depth(2),
+    ] {
         println!("{choice}");
         choice.run(&mut testing::load("", "true").0, Laws).unwrap();
     }

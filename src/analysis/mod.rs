@@ -8,6 +8,7 @@
 //! - `code`: clauses as graphs of steps, and what each step does;
 //! - `solver`: steps A, B and C, driven by `resolution`;
 //! - `query` and `report`: from a `??-` goal to its answer;
+//! - `explain`, `failure` and `wording`: how an answer came about;
 //! - `det`: how many answers a call has, counted on finished tables.
 
 mod audit;
@@ -16,6 +17,7 @@ mod description;
 pub mod det;
 mod domain;
 pub mod domains;
+mod explain;
 mod failure;
 #[cfg(test)]
 mod laws;
@@ -27,12 +29,14 @@ pub mod solver;
 pub mod state;
 #[cfg(test)]
 mod testing;
+mod wording;
 
 pub use audit::{Audit, audit};
 pub use code::{Mode, Signature};
 pub use description::Description;
 pub use domain::{Cut, Domain};
 pub use domains::Choice;
+pub use explain::explain;
 pub use notation::anonymous_names;
 pub use query::{Query, operators};
 pub use report::{Inference, infer};
@@ -42,6 +46,7 @@ pub use signatures::{Signatures, signatures};
 pub mod public {
     pub use super::Inference;
     pub use super::audit::{Audit, Violation};
+    pub use super::explain::Topic;
     pub use super::signatures::{Arguments, CallPattern, PredicatePatterns, Signatures};
 }
 

@@ -5,7 +5,7 @@ use super::domains::Choice;
 use super::solver::Solver;
 use super::state::{PatternId, Workspace};
 use super::{Description, Domain};
-use crate::program::{Clause, ModuleId, Program, check_body};
+use crate::program::{Clause, ModuleId, Program, Written, check_body};
 use crate::resolution::TableId;
 use crate::syntax::{Operator, OperatorKind, Operators, Read, Span};
 use crate::term::{Cell, Result, atom};
@@ -88,7 +88,9 @@ impl Query {
         let head = store.compound(atom::TUPLE, &arguments);
         let whole = store.compound(atom::NECK, &[head, goal]);
         store.set(0, whole);
-        Ok(Self { clause: Code::clause_of(term, ModuleId::USER), names, choice, descriptions })
+        let written = variables.iter().map(|variable| (variable.name, variable.cell)).collect();
+        let written = Some(Box::new(Written { spans: Vec::new(), names: written }));
+        Ok(Self { clause: Clause { written, ..Code::clause_of(term, ModuleId::USER) }, names, choice, descriptions })
     }
 
     /// Analyses the goal. `None` if no input fits its descriptions.

@@ -55,7 +55,11 @@ impl Job for Answer<'_> {
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Inference> {
         let table = self.query.solve(solver)?;
-        Ok(solver.inference(self.query, self.choice, table))
+        let mut inference = solver.inference(self.query, self.choice, table);
+        if inference.succeeds {
+            inference.notes.extend(failure::dead_clauses(solver)?);
+        }
+        Ok(inference)
     }
 }
 
@@ -108,6 +112,7 @@ impl<D: Domain> Solver<'_, D> {
         let undefined = doubts
             .undefined
             .iter()
+            .filter(|&&predicate| !self.code.is_hook(predicate))
             .map(|&predicate| format!("{} is not defined, and is assumed to return anything", name(predicate)));
         let destructive = doubts
             .destructive

@@ -89,7 +89,8 @@ impl Job for Summarize<'_> {
         let reached = solver.solve_program(self.entries)?;
         let predicates = solver.signatures(&reached, |_| None);
         let types = solver.domain.definitions(&mut solver.code.machine.program);
-        Ok(Signatures { domain: self.choice.to_string(), predicates, types, notes: solver.notes() })
+        let notes = [solver.notes(), super::failure::dead_clauses(solver)?].concat();
+        Ok(Signatures { domain: self.choice.to_string(), predicates, types, notes })
     }
 }
 

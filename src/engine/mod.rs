@@ -7,6 +7,7 @@ mod channels;
 mod check;
 mod closures;
 mod error;
+mod explanations;
 mod failure;
 mod loading;
 mod notation;

@@ -14,7 +14,7 @@ pub mod tabled;
 mod types;
 
 pub use body::{check_body, is_control};
-pub use clauses::{Clause, ClauseId, ClauseList, Generation};
+pub use clauses::{Clause, ClauseId, ClauseList, Generation, Written};
 pub use declarations::{Declaration, proper_list};
 pub use library::Library;
 pub use modules::{Module, ModuleId};

@@ -18,7 +18,7 @@ pub use signature::{Mode, Signature};
 use crate::machine::Machine;
 use crate::program::ir::{Call, GoalKind};
 use crate::program::{Clause, ClauseId, ModuleId, PredicateId, Program};
-use crate::term::{Cell, Functor, Result, Term};
+use crate::term::{Atom, Cell, Functor, Result, Term};
 use builtins::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -58,7 +58,7 @@ pub struct Code<'m> {
     pub incomplete: FxHashSet<PredicateId>,
     /// The module of `models.pl`.
     models: ModuleId,
-    queries: Vec<Term>,
+    queries: FxHashMap<RoutineId, Clause>,
     /// Whether writing a term may call a goal of the program.
     writing_calls: Option<bool>,
     routines: Vec<Rc<Routine>>,
@@ -81,7 +81,7 @@ impl<'m> Code<'m> {
             doubts: Doubts::default(),
             incomplete: FxHashSet::default(),
             models,
-            queries: Vec::new(),
+            queries: FxHashMap::default(),
             writing_calls: None,
             routines: Vec::new(),
             by_predicate: FxHashMap::default(),
@@ -107,8 +107,27 @@ impl<'m> Code<'m> {
     }
 
     pub fn add_query(&mut self, clause: &Clause) -> RoutineId {
-        self.queries.push(clause.term.clone());
-        self.add_routine(clause, None)
+        let id = self.add_routine(clause, None);
+        self.queries.insert(id, clause.clone());
+        id
+    }
+
+    pub fn is_query(&self, id: RoutineId) -> bool {
+        self.queries.contains_key(&id)
+    }
+
+    /// Those that were kept when its clause was read.
+    pub fn variable_names(&self, id: RoutineId) -> Option<Vec<(Atom, Cell)>> {
+        let own = self.routines[id.0 as usize].clause.map(|(predicate, id)| &self.program()[predicate].clauses[id]);
+        Some(own.or(self.queries.get(&id))?.written.as_ref()?.names.clone())
+    }
+
+    /// Whether a library calls it by name, as it does those that a program may define but need not.
+    pub fn is_hook(&self, predicate: PredicateId) -> bool {
+        let of_libraries =
+            self.routines.iter().filter(|routine| routine.clause.is_some_and(|(id, _)| !self.is_own(id)));
+        let mut actions = of_libraries.flat_map(|routine| &routine.steps).map(|step| &step.action);
+        actions.any(|action| matches!(action, Action::Call(call) if call.predicate == predicate))
     }
 
     /// The clauses before this one that may commit after type tests, as far as they are worth looking at.

@@ -26,7 +26,9 @@ impl Code<'_> {
     pub fn mentions(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
         let program = self.program();
         let own = program.predicate_ids().filter(|&id| self.is_own(id)).map(|id| &program[id].clauses);
-        let mut terms = own.flat_map(|clauses| clauses.ids().map(|id| &clauses[id].term)).chain(&self.queries);
+        let mut terms = own
+            .flat_map(|clauses| clauses.ids().map(|id| &clauses[id].term))
+            .chain(self.queries.values().map(|query| &query.term));
         terms.any(|term| {
             term.store.subterms(term.root()).any(|part| match term.store.view(part) {
                 View::Atom(name) | View::Compound(name, _) => is_wanted(program.atoms.name(name)),

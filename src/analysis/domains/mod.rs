@@ -1,6 +1,6 @@
 //! The domains, and choosing one by name.
 
-mod clauses;
+pub(super) mod clauses;
 mod declared;
 mod depth;
 mod ground;

@@ -1,10 +1,13 @@
 //! The abstract interpreter: steps A, B and C of TR-485, as a client of `resolution`.
 
 mod facts;
+mod insight;
 mod keys;
 mod purity;
 mod reviews;
 mod steps;
+
+pub use insight::Port;
 
 use super::code::{Callee, Code, RoutineId};
 use super::domain::Strategy;
@@ -102,6 +105,8 @@ pub struct Solver<'m, D: Domain> {
     pub remembered: FxHashMap<(PredicateId, PatternId), Vec<PatternId>>,
     policy: Policy,
     visits: Vec<Visit>,
+    /// With `keeps_variables`: the values of all variables, each time that a visit has come to a port.
+    ports: FxHashMap<(VisitId, Port), Vec<PatternId>>,
     resolution: Resolution<u32, VisitId>,
     keys: keys::Keys,
     /// `None` for a predicate that is no large table of facts.
@@ -125,6 +130,7 @@ impl<'m, D: Domain> Solver<'m, D> {
             keeps_variables: false,
             remembered: FxHashMap::default(),
             visits: Vec::new(),
+            ports: FxHashMap::default(),
             resolution: Resolution::default(),
             keys: keys::Keys::default(),
             facts: FxHashMap::default(),
@@ -165,8 +171,10 @@ impl<'m, D: Domain> Solver<'m, D> {
             if trust == (self.is_blind, self.code.doubts.has_hidden_sharing) {
                 return Ok(tables);
             }
-            (self.resolution, self.keys) = Default::default();
-            (self.tables, self.activations, self.visits) = Default::default();
+            if std::mem::take(&mut self.resolution).is_tracing() {
+                self.start_trace();
+            }
+            (self.keys, self.tables, self.activations, self.visits, self.ports) = Default::default();
         }
     }
 

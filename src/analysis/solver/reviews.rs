@@ -33,6 +33,13 @@ pub struct Reviews {
     purity: Purity,
 }
 
+impl Reviews {
+    /// The predicates of the conjunction that a routine stands for, if it does.
+    pub fn conjuncts(&self, routine: RoutineId) -> Option<[PredicateId; 2]> {
+        self.conjunctions.iter().find(|&(_, &name)| name == routine).map(|(&pair, _)| pair)
+    }
+}
+
 /// A goal that may be reviewed.
 struct Candidate<'a> {
     call: &'a Call,

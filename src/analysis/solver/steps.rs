@@ -2,10 +2,10 @@
 
 use super::keys::cut_of;
 use super::reviews::SKIP;
-use super::{Activation, Solver, VisitId};
-use crate::analysis::Domain;
+use super::{Activation, Port, Solver, VisitId};
 use crate::analysis::code::{Action, Callee, Effect};
 use crate::analysis::state::{PatternId, Workspace};
+use crate::analysis::{Cut, Domain};
 use crate::term::Functor;
 
 impl<D: Domain> Solver<'_, D> {
@@ -17,6 +17,7 @@ impl<D: Domain> Solver<'_, D> {
         let (step, terms) = (&routine.steps[visit.step], &routine.rule.terms);
         if matches!(step.action, Action::Pass)
             && step.failed.is_empty()
+            && !self.keeps_variables
             && step.next.iter().all(|&next| routine.steps[next].live == step.live)
         {
             self.visits[id.0 as usize].has_succeeded = !step.next.is_empty();
@@ -33,6 +34,10 @@ impl<D: Domain> Solver<'_, D> {
             if !self.code.test(&mut space, value, &description, false) {
                 return;
             }
+        }
+        let kept: Option<Vec<usize>> = self.keeps_variables.then(|| (0..routine.rule.variables).collect());
+        if let Some(all) = kept.as_ref().filter(|_| solution.is_none()) {
+            self.ports.insert((id, Port::Call), vec![self.patterns.intern(space.close(all, Cut::CLAUSE))]);
         }
         let effect = match (&step.action, solution) {
             (Action::Pass, _) => Effect::Proceed,
@@ -97,6 +102,9 @@ impl<D: Domain> Solver<'_, D> {
             }
         }
         self.visits[id.0 as usize].has_succeeded = !step.next.is_empty();
+        if let Some(all) = &kept {
+            self.ports.entry((id, Port::Exit)).or_default().push(self.patterns.intern(space.close(all, Cut::CLAUSE)));
+        }
         let mut close =
             |&next: &usize| (next, self.patterns.intern(space.close(&routine.steps[next].live, policy.state_cut)));
         let states: Vec<_> = step.next.iter().rev().map(&mut close).collect();

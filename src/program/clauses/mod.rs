@@ -29,7 +29,6 @@ pub struct Clause {
 pub struct Written {
     /// For each cell of the clause's term.
     pub spans: Vec<Span>,
-    #[allow(dead_code)]
     pub names: Vec<(Atom, Cell)>,
 }
 

@@ -61,6 +61,20 @@ pub enum Action {
     Exit,
 }
 
+impl Action {
+    /// The terms of the clause that it works on.
+    pub fn terms(&self) -> Vec<Cell> {
+        match self {
+            Self::Pass | Self::Exit => Vec::new(),
+            Self::Unify(left, right) => vec![*left, *right],
+            Self::Call(call) => call.arguments.clone(),
+            Self::Closure { closure, extra, .. } => std::iter::once(closure).chain(extra).copied().collect(),
+            Self::FindAll { result: term } | Self::Gather { template: term } => vec![*term],
+            Self::Review { calls, .. } => calls.iter().flat_map(|call| &call.arguments).copied().collect(),
+        }
+    }
+}
+
 impl Routine {
     pub fn new(rule: Rule, clause: Option<(PredicateId, ClauseId)>, origin: Option<(SourceId, Span)>) -> Self {
         Self { clause, origin, ..Self::with_ending(rule, Vec::new(), false) }
@@ -72,8 +86,7 @@ impl Routine {
         graph.note_uses(&rule.head, 0);
         let mut ends = graph.goal(&rule.body, Vec::new());
         for (review, span) in reviews {
-            let calls = if let Action::Review { calls, .. } = &review { calls.as_slice() } else { &[] };
-            let arguments: Vec<Cell> = calls.iter().flat_map(|call| &call.arguments).copied().collect();
+            let arguments = review.terms();
             ends = graph.add(review, span, &arguments, ends);
         }
         graph.add(Action::Exit, None, &rule.head, ends);

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use std::hash::{Hash, Hasher};
 
 type Atom = Pattern<Vec<TypeSet>>;
-type ClauseSolver<'m> = Solver<'m, PerLeaf<TypeSets>>;
+pub(super) type ClauseSolver<'m> = Solver<'m, PerLeaf<TypeSets>>;
 
 #[derive(Default)]
 struct Memory {
@@ -41,11 +41,23 @@ fn version(program: &Program, id: PredicateId) -> u64 {
 }
 
 pub fn run<J: Job>(machine: &mut Machine, job: J) -> Result<J::Output> {
-    let domain = PerLeaf(TypeSets::new(machine.program.types.clone()));
-    let mut solver = Solver::new(machine, domain)?;
-    if !J::NEEDS_ONLY_SOLUTIONS {
-        return job.run(&mut solver);
+    if J::NEEDS_ONLY_SOLUTIONS {
+        with_memory(machine, |solver| job.run(solver))
+    } else {
+        job.run(&mut solver(machine)?)
     }
+}
+
+fn solver(machine: &mut Machine) -> Result<ClauseSolver<'_>> {
+    let domain = PerLeaf(TypeSets::new(machine.program.types.clone()));
+    Solver::new(machine, domain)
+}
+
+pub(super) fn with_memory<T>(
+    machine: &mut Machine,
+    work: impl FnOnce(&mut ClauseSolver<'_>) -> Result<T>,
+) -> Result<T> {
+    let mut solver = solver(machine)?;
     let mut memory = std::mem::take(solver.code.machine.state::<Memory>());
     memory.refresh(&mut solver.code.machine.program);
     for (&predicate, results) in &memory.predicates {
@@ -55,7 +67,7 @@ pub fn run<J: Job>(machine: &mut Machine, job: J) -> Result<J::Output> {
             solver.remembered.insert((predicate, key), solutions);
         }
     }
-    let output = job.run(&mut solver);
+    let output = work(&mut solver);
     if output.is_ok() {
         memory.learn(&solver);
     }

@@ -1,7 +1,9 @@
 //! `clauses`: TR-095's unions of declared types. The solver keeps one substitution of them for each clause head.
 
+mod antecedents;
 mod memory;
 
+pub use antecedents::antecedents;
 pub use memory::run;
 
 use super::per_leaf::Lattice;

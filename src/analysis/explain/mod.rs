@@ -1,0 +1,108 @@
+//! Explanations of a `??-` query, as text for people.
+
+mod listing;
+mod places;
+mod width;
+
+use super::domains::{Job, clauses};
+use super::solver::Solver;
+use super::{Domain, Query, failure};
+use crate::machine::Machine;
+use crate::term::Result;
+
+/// What [`Engine::explain`](crate::Engine::explain) is to tell about a `??-` query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Topic<'a> {
+    /// A line `key : [solution, ...]` for each entry of the abstract solution table.
+    SolutionTable {
+        /// How many solutions of a key are shown.
+        max_solutions: usize,
+    },
+    /// A line for each solution node, lookup node and exit.
+    Trace,
+    /// The same as a tree, in Graphviz's DOT language.
+    SearchTree,
+    /// The clauses of a predicate, given as `name` or `name/arity`, for each way in which it is called: what each goal
+    /// consumes and produces, and what describes each variable after it.
+    Listing(&'a str),
+    /// The clauses and goals that make a variable of the query as wide as it is. If the query cannot succeed, this is
+    /// like `Failure`.
+    Variable(&'a str),
+    /// The path that gets furthest in a query that cannot succeed, and where it dies.
+    Failure,
+    /// What the domain `clauses` finds, as a goal over declared types that every answer satisfies.
+    Antecedents,
+}
+
+/// A text, or what is wrong with the question.
+pub type Explanation = std::result::Result<String, String>;
+
+const NO_INPUT: &str = "% no term fits what the query says of its inputs\n";
+
+/// Without a query, predicates are called with any terms.
+pub fn explain(machine: &mut Machine, query: Option<&Query>, topic: Topic<'_>) -> Result<Explanation> {
+    match (query, topic) {
+        (Some(query), Topic::Antecedents) => clauses::antecedents(machine, query).map(Ok),
+        _ => query.and_then(|query| query.choice).unwrap_or_default().run(machine, Explain { query, topic }),
+    }
+}
+
+struct Explain<'a> {
+    query: Option<&'a Query>,
+    topic: Topic<'a>,
+}
+
+impl Job for Explain<'_> {
+    type Output = Explanation;
+
+    fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Explanation> {
+        let Self { query, topic } = self;
+        solver.keeps_variables = matches!(topic, Topic::Listing(_) | Topic::Variable(_));
+        if matches!(topic, Topic::Trace | Topic::SearchTree) {
+            solver.start_trace();
+        }
+        let entries = query.map_or(&[][..], std::slice::from_ref);
+        let explanation = match (topic, query) {
+            (Topic::SolutionTable { max_solutions }, _) => {
+                solver.solve_program(entries)?;
+                Ok(solver.table_text(max_solutions))
+            }
+            (Topic::Trace, _) => solver.solve_program(entries).map(|_| Ok(solver.trace_text()))?,
+            (Topic::SearchTree, _) => return solver.solve_program(entries).map(|_| Ok(solver.search_tree())),
+            (Topic::Listing(name), _) => listing::list(solver, query, name)?,
+            (Topic::Variable(name), Some(query)) => match query.names.iter().position(|known| known == name) {
+                Some(position) => outcome(solver, query, Some(position))?,
+                None => Err(format!("the query has no variable {name}")),
+            },
+            (Topic::Failure, Some(query)) => outcome(solver, query, None)?,
+            _ => Err("there is no query to explain".to_owned()),
+        };
+        Ok(explanation.map(|text| with_footnotes(solver, text)))
+    }
+}
+
+fn outcome<D: Domain>(solver: &mut Solver<'_, D>, query: &Query, variable: Option<usize>) -> Result<Explanation> {
+    let Some(table) = query.solve(solver)? else { return Ok(Ok(NO_INPUT.to_owned())) };
+    Ok(match variable {
+        _ if solver.solutions(table).is_empty() => Ok(failure::trail(solver, table)),
+        Some(position) => Ok(width::explain(solver, table, position, &query.names[position])?),
+        None => Err("the query may succeed; ask about one of its variables".to_owned()),
+    })
+}
+
+/// Adds the definitions of the type names in a text, and what the analysis could not follow.
+fn with_footnotes<D: Domain>(solver: &mut Solver<'_, D>, mut text: String) -> String {
+    let mut unused = solver.domain.definitions(&mut solver.code.machine.program);
+    let mut read = 0;
+    while read < text.len() {
+        let new = text[read..].split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+        let words: rustc_hash::FxHashSet<&str> = new.collect();
+        let used = unused.extract_if(.., |(name, _)| words.contains(name.as_str()));
+        let lines: Vec<String> = used.map(|(name, body)| format!("% {name} = {body}\n")).collect();
+        read = text.len();
+        text.extend(lines);
+    }
+    text.extend(solver.notes().into_iter().map(|note| format!("% {note}\n")));
+    text
+}

@@ -1,0 +1,101 @@
+//! What the solver can tell of its work, beyond its results.
+
+use super::{Solver, VisitId};
+use crate::analysis::Domain;
+use crate::analysis::code::Callee;
+use crate::analysis::domain::Strategy;
+use crate::analysis::state::PatternId;
+use crate::program::PredicateId;
+use crate::resolution::{Resolution, TableId};
+use crate::syntax::WriteOptions;
+use crate::term::Store;
+
+/// A moment of a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Port {
+    Call,
+    Exit,
+}
+
+type Show<'a> = &'a mut dyn FnMut(&[u32], Option<&[u32]>) -> String;
+
+impl<D: Domain> Solver<'_, D> {
+    /// The values of all variables of a clause at a port, if it gets there. It needs `keeps_variables`.
+    pub fn bindings(&mut self, activation: usize, step: usize, port: Port) -> Option<PatternId> {
+        let visits = self.activations[activation].visits[step].iter();
+        let seen = visits.filter_map(|&visit| self.ports.get(&(visit, port))).flatten().copied();
+        seen.reduce(|all, one| self.patterns.join(&mut self.domain, all, one))
+    }
+
+    pub fn start_trace(&mut self) {
+        self.resolution.start_trace();
+    }
+
+    pub fn trace_text(&mut self) -> String {
+        self.write(|resolution, show| resolution.take_trace_text(show))
+    }
+
+    pub fn search_tree(&mut self) -> String {
+        self.write(|resolution, show| resolution.search_tree(show))
+    }
+
+    pub fn table_text(&mut self, max_solutions: usize) -> String {
+        let tables = (0..self.tables.len() as u32).map(TableId);
+        self.write(|resolution, show| resolution.table_text(tables, max_solutions, show))
+    }
+
+    fn write(&mut self, text: impl FnOnce(&mut Resolution<u32, VisitId>, Show<'_>) -> String) -> String {
+        let mut resolution = std::mem::take(&mut self.resolution);
+        // Keys are numbered as their tables are.
+        let text = text(&mut resolution, &mut |key, solution| match (TableId(key[0]), solution) {
+            (table, Some(solution)) => self.goal_text(self.table(table).callee, PatternId(solution[0])),
+            (table, None) if self.table(table).is_for_review => format!("review of {}", self.key_text(table)),
+            (table, None) => self.key_text(table),
+        });
+        self.resolution = resolution;
+        text
+    }
+
+    pub fn key_text(&mut self, table: TableId) -> String {
+        self.goal_text(self.table(table).callee, self.table(table).key)
+    }
+
+    /// Keys may differ in their structure alone, which only `types` has words for.
+    fn arguments_text(&mut self, id: PatternId) -> Vec<String> {
+        let (pattern, program) = (&self.patterns[id], &mut self.code.machine.program);
+        if D::STRATEGY == Strategy::Reviewing {
+            return self.show(id, pattern.width).descriptions;
+        }
+        let leaves = pattern.terms.leaf_cells();
+        let texts = self.domain.show(program, &pattern.leaves, &pattern.terms, leaves).descriptions;
+        let bracketed = |text: String| if text.contains('|') { format!("({text})") } else { text };
+        let names = leaves.iter().copied().zip(texts.into_iter().map(bracketed)).collect();
+        let options = WriteOptions { names, priority: 999, ..WriteOptions::quoted() };
+        pattern.roots().iter().map(|&root| program.write(&pattern.terms, root, &options)).collect()
+    }
+
+    /// A key or a solution, with a description for each argument.
+    pub fn goal_text(&mut self, callee: Callee, pattern: PatternId) -> String {
+        let arguments = self.arguments_text(pattern);
+        let program = self.code.program();
+        let goal = |name: &str, arguments: &[String]| match arguments {
+            [] => name.to_owned(),
+            _ => format!("{name}({})", arguments.join(", ")),
+        };
+        let call = |predicate: PredicateId, arguments: &[String]| {
+            let name = program[predicate].functor.name.into();
+            goal(&program.write(&Store::default(), name, &WriteOptions::quoted()), arguments)
+        };
+        match callee {
+            Callee::Predicate(predicate) => call(predicate, &arguments),
+            Callee::FindAll(..) => goal("findall", &arguments),
+            Callee::Body(routine) => match self.reviews.conjuncts(routine) {
+                Some([first, second]) => {
+                    let (firsts, seconds) = arguments.split_at(program[first].functor.arity);
+                    format!("({}, {})", call(first, firsts), call(second, seconds))
+                }
+                None => goal(if self.code.is_query(routine) { "query" } else { "call" }, &arguments),
+            },
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! A clause in the words of its author, for explanations.
+
+use super::code::{Action, Code, Routine, RoutineId};
+use crate::program::ir::Call;
+use crate::program::{PredicateId, Program};
+use crate::syntax::{Location, Reader, Span, WriteOptions};
+use crate::term::{Atom, Cell, Store, atom};
+use std::rc::Rc;
+
+const MAX_TERM_LENGTH: usize = 100;
+
+pub struct Wording {
+    pub routine: Rc<Routine>,
+    /// It is the query, or a clause of the program's own.
+    pub is_own: bool,
+    options: WriteOptions,
+}
+
+impl Wording {
+    pub fn new(code: &mut Code<'_>, id: RoutineId) -> Self {
+        let routine = code.routine(id);
+        let (rule, is_query) = (&routine.rule, code.is_query(id));
+        let written = code.variable_names(id).unwrap_or_else(|| reread(&mut code.machine.program, &routine));
+        let name = |(name, cell): (Atom, Cell)| {
+            (rule.terms.resolve(cell.relocated(rule.variables)), code.program().atoms.name(name).to_owned())
+        };
+        let mut names: rustc_hash::FxHashMap<Cell, String> = written.into_iter().map(name).collect();
+        let whole = rule.terms.get(rule.variables);
+        let whole = if is_query { rule.terms.arguments(whole)[1] } else { whole };
+        names.extend(super::anonymous_names(&rule.terms, whole, |cell| names.contains_key(&cell)));
+        (0..rule.variables).for_each(|number| _ = names.entry(Cell::var(number)).or_insert_with(|| "_".to_owned()));
+        let options = WriteOptions { names, spaced: true, max_length: MAX_TERM_LENGTH, ..WriteOptions::quoted() };
+        let is_own = is_query || routine.clause.is_some_and(|(predicate, _)| code.is_own(predicate));
+        Self { routine, is_own, options }
+    }
+
+    pub fn variable(&self, number: usize) -> &str {
+        &self.options.names[&Cell::var(number)]
+    }
+
+    /// The variables in some terms of the clause that have a name, from the left.
+    pub fn variables_in(&self, cells: &[Cell]) -> Vec<usize> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let all = cells.iter().flat_map(|&cell| self.routine.rule.terms.variables(cell)).map(Cell::address);
+        all.filter(|&number| self.variable(number) != "_" && seen.insert(number)).collect()
+    }
+
+    pub fn head(&self, program: &Program) -> String {
+        match self.routine.clause {
+            Some((predicate, _)) => self.atom(program, predicate, &self.routine.rule.head),
+            None => "the goal".to_owned(),
+        }
+    }
+
+    pub fn call(&self, program: &Program, call: &Call) -> String {
+        self.atom(program, call.predicate, &call.arguments)
+    }
+
+    fn atom(&self, program: &Program, predicate: PredicateId, arguments: &[Cell]) -> String {
+        self.write(program, |terms| terms.compound(program[predicate].functor.name, arguments))
+    }
+
+    /// `None` for a control construct, and for a step that the analysis has put in.
+    pub fn goal(&self, code: &Code<'_>, step: usize) -> Option<String> {
+        let program = code.program();
+        Some(match &self.routine.steps[step].action {
+            Action::Call(call) if !code.is_model(call.predicate) => self.call(program, call),
+            &Action::Unify(left, right) => {
+                let [left, right] = [left, right].map(|side| self.write(program, |_| side));
+                format!("{left} = {right}")
+            }
+            Action::Closure { closure, extra, .. } => {
+                self.write(program, |terms| terms.compound(atom::CALL, &[&[*closure], &extra[..]].concat()))
+            }
+            &Action::FindAll { result } => format!("findall(..., {})", self.write(program, |_| result)),
+            _ => return None,
+        })
+    }
+
+    /// Words for any step.
+    pub fn quoted_goal(&self, code: &Code<'_>, step: usize) -> String {
+        let written = || {
+            let ((source, _), span) = self.routine.origin.zip(self.routine.steps[step].span)?;
+            let text = code.program().source(source).text.get(span.range())?;
+            Some(text.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|text| text.len() <= MAX_TERM_LENGTH)
+        };
+        self.goal(code, step).or_else(written).map_or("the goal".to_owned(), |text| format!("`{text}`"))
+    }
+
+    pub fn clause(&self, program: &Program) -> String {
+        let rule = &self.routine.rule;
+        let options = WriteOptions { max_length: usize::MAX, ..self.options.clone() };
+        program.write(&rule.terms, rule.terms.get(rule.variables), &options) + "."
+    }
+
+    fn write(&self, program: &Program, build: impl FnOnce(&mut Store) -> Cell) -> String {
+        let mut terms = self.routine.rule.terms.clone();
+        let term = build(&mut terms);
+        program.write(&terms, term, &self.options)
+    }
+
+    /// Where a step is written, or else the clause.
+    pub fn locate(&self, program: &Program, step: Option<usize>) -> Option<Location> {
+        let (source, clause) = self.routine.origin?;
+        let span: Span = step.and_then(|step| self.routine.steps[step].span).unwrap_or(clause);
+        Some(program.source(source).locate(span))
+    }
+}
+
+/// The names of a fact's variables, which a program does not keep.
+fn reread(program: &mut Program, routine: &Routine) -> Vec<(Atom, Cell)> {
+    let Some(((predicate, clause), (source, span))) = routine.clause.zip(routine.origin) else { return Vec::new() };
+    let source = program.source(source).clone();
+    let read = Reader::new(&source.text, span.start as usize).read(
+        &mut program.atoms,
+        &program.operators,
+        program.read_options,
+    );
+    let read = read.ok().flatten().filter(|read| read.term == program[predicate].clauses[clause].term);
+    read.into_iter().flat_map(|read| read.variables).map(|variable| (variable.name, variable.cell)).collect()
+}
+
+/// Remarks on a way through a program, each under the source line that it is about.
+#[derive(Default)]
+pub struct Trail {
+    pub remarks: Vec<(String, String)>,
+}
+
+impl Trail {
+    /// Remarks on the system's own clauses are left out.
+    pub fn add(&mut self, program: &Program, clause: &Wording, step: Option<usize>, remark: String) {
+        let heading = match (clause.locate(program, step), clause.routine.clause) {
+            _ if !clause.is_own => return,
+            (Some(Location { file, line, source_line, .. }), _) => format!("{file}:{line}: {}", source_line.trim()),
+            (None, Some(_)) => clause.clause(program),
+            (None, None) => "the query:".to_owned(),
+        };
+        self.remarks.push((heading, remark));
+    }
+}
+
+impl std::fmt::Display for Trail {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.remarks.chunk_by(|(one, _), (next, _)| one == next).try_for_each(|group| {
+            writeln!(out, "{}", group[0].0)?;
+            group.iter().try_for_each(|(_, remark)| writeln!(out, "    % {remark}"))
+        })
+    }
+}

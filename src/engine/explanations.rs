@@ -1,0 +1,29 @@
+//! Looking inside an inference.
+
+use super::{Engine, Error, Topic};
+use crate::analysis;
+
+impl Engine {
+    /// Analyses a query, written as for [`infer`](Self::infer), and tells more than its answer. The layout of the text is
+    /// for people, and may change.
+    ///
+    /// If `query` is empty, predicates are called with any terms. A topic that names an unknown variable or predicate, or
+    /// that needs a query and has none, is an [`Error::Invalid`].
+    ///
+    /// ```
+    /// use oldt::{Engine, Topic};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.load_text("last", "final([X], X).\nfinal([_|T], X) :- final(T, X).")?;
+    /// assert!(engine.explain("final(L, X)", Topic::Variable("X"))?.contains("takes X from a part of argument 1"));
+    /// assert!(engine.explain("final(L :: list(int), X)", Topic::Listing("final/2"))?.contains("produces X: int"));
+    /// assert_eq!(engine.explain("final(L, X)", Topic::Antecedents)?, "list(L).\n");
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn explain(&mut self, query: &str, topic: Topic<'_>) -> Result<String, Error> {
+        let query = (!query.trim().is_empty()).then(|| self.read_abstract_query(query)).transpose()?;
+        self.machine.begin_task();
+        let explanation = analysis::explain(&mut self.machine, query.as_ref(), topic);
+        explanation.map_err(|error| Error::from_machine(&mut self.machine, &error))?.map_err(Error::Invalid)
+    }
+}

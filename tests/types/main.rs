@@ -1,0 +1,12 @@
+//! The type domains and the explanations of an inference, through the library.
+
+mod explanations;
+mod invariance;
+
+use oldt::Engine;
+
+fn engine(program: &str) -> Engine {
+    let mut engine = Engine::new();
+    engine.load_text("f.pl", program).unwrap();
+    engine
+}
