@@ -60,18 +60,15 @@ fn behaviour(file: &Path) -> (Option<i32>, Vec<u8>) {
     (run.status.code(), run.stdout)
 }
 
-/// The loader's warnings do not count, for either system.
 fn findings(file: &Path) -> usize {
-    let report = String::from_utf8(oldt(&["check"], file, &["--format", "json"]).stdout).unwrap();
-    let findings = report.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
-    findings.filter(|finding| finding["code"] != "singleton" && finding["code"] != "discontiguous").count()
+    String::from_utf8_lossy(&oldt(&["check"], file, &["--format", "json"]).stdout).lines().count()
 }
 
+/// Those of loading count too, since `oldt check` reports scattered clauses as well.
 fn swipl_warnings(file: &Path) -> Option<usize> {
-    let goal = format!("consult('{}'), format(user_error, 'loaded~n', []), check", file.display());
-    let run = Command::new("swipl").args(["-q", "-g", &goal, "-t", "halt"]).stdin(Stdio::null()).output().ok()?;
-    let messages = String::from_utf8_lossy(&run.stderr).into_owned();
-    Some(messages.split_once("loaded\n")?.1.lines().filter(|line| line.starts_with("Warning")).count())
+    let mut command = Command::new("swipl");
+    let run = command.args(["-q", "-g", "check", "-t", "halt"]).arg(file).stdin(Stdio::null()).output().ok()?;
+    Some(String::from_utf8_lossy(&run.stderr).lines().filter(|line| line.starts_with("Warning")).count())
 }
 
 fn print_row(name: &str, tally: Tally, has_peer: bool) {
@@ -126,7 +123,7 @@ fn main() -> ExitCode {
             }
         }
     }
-    println!("| | Mutants | Change behaviour | `oldt check` | `check/0` |\n|---|---|---|---|---|");
+    println!("| | Mutants | Change behaviour | `oldt check` | Loading and `check/0` |\n|---|---|---|---|---|");
     tallies.iter().for_each(|((_, name), tally)| print_row(name, *tally, has_peer));
     ExitCode::SUCCESS
 }

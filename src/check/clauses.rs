@@ -38,7 +38,7 @@ fn cut_position(routine: &Routine) -> Option<usize> {
 impl Checker<'_> {
     pub(super) fn report_hidden_clauses(&mut self) -> Result<()> {
         for (predicate, table) in self.general.clone() {
-            if self.solver.code.has_only_facts(predicate) {
+            if self.solver.code.has_only_facts(predicate) || self.overwriting.tables.contains(&table) {
                 continue;
             }
             let Some((clauses, _)) = self.determinism.clauses(&mut self.solver, table)? else { continue };

@@ -1,18 +1,21 @@
 //! Calls whose arguments make a goal further down raise an error.
 //!
 //! A key may be wider than any real call, so a clause that fits it need not ever be chosen. An error is therefore only
-//! passed up through a *plain* goal: one that every call reaches, but for the length of a list or the size of a number.
+//! passed up through a *plain* goal: one that every call reaches, but for the size of a list, a tree or a number.
 
 use super::Checker;
 use super::finding::{Fault, Trail};
 use crate::analysis::Description;
 use crate::analysis::code::{Action, Callee};
+use crate::analysis::det::cases::{Case, Fact, Shape};
 use crate::analysis::det::guard::comparison;
-use crate::analysis::det::{Count, Target};
+use crate::analysis::det::symbols::{Binding, Test};
+use crate::analysis::det::{Choice, Count, Target};
+use crate::analysis::domains::types::graph::{CONS, class};
 use crate::analysis::solver::Visit;
 use crate::analysis::state::Workspace;
 use crate::resolution::TableId;
-use crate::term::{Cell, Functor, Result};
+use crate::term::{Cell, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
@@ -26,6 +29,29 @@ pub struct Raise {
 }
 
 pub type Raises = FxHashMap<TableId, Raise>;
+
+/// Whether a fact tells only of the size of a term or a number, or could not be otherwise.
+fn is_of_size(clauses: &Choice, fact: &Fact, is_recursive: bool) -> bool {
+    match *fact {
+        Fact::Shape(_, Shape::Key(key)) if key.cell == Cell::NIL || key.cell == CONS || key.class == class::INT => true,
+        Fact::Shape(subject, Shape::Key(key)) => {
+            let shapes = clauses.cases.iter().flat_map(|case| &case.facts).filter_map(|fact| match fact {
+                Fact::Shape(other, shape) if *other == subject => Some(shape),
+                _ => None,
+            });
+            let mut rivals = shapes.filter(|shape| !matches!(shape, Shape::Key(same) if *same == key));
+            // A recursion over a type with one constructor, besides its constants, is like one over a list.
+            let descends = is_recursive && key.arity() > 0;
+            rivals.all(|shape| descends && !matches!(shape, Shape::Key(other) if other.arity() > 0))
+        }
+        Fact::Shape(subject, Shape::Other(classes, ref asked)) => {
+            let is_counter = !asked.is_empty() && asked.iter().all(|key| key.class == class::INT);
+            let known = &clauses.symbols[subject];
+            classes == class::INT && (is_counter || known.is_int) || known.binding == Binding::Free
+        }
+        Fact::Holds(ref test) => matches!(test, Test::Compare { pair, .. } if pair.is_arithmetic),
+    }
+}
 
 impl Checker<'_> {
     pub(super) fn report_raising_calls(&mut self) -> Result<Raises> {
@@ -97,28 +123,33 @@ impl Checker<'_> {
             return Ok(false);
         }
         for before in earlier {
-            if !self.is_harmless(before)? {
+            // A branch that has ended keeps no call out, but the condition that the goal is part of may.
+            let other = self.around(self.place(before));
+            let is_past = other.is_optional || other.is_test && !around.is_test;
+            if !is_past && !self.is_harmless(before)? {
                 return Ok(false);
             }
         }
         if matches!(self.solver.table(table).callee, Callee::FindAll(..)) {
             return Ok(true);
         }
-        let rule = &self.solver.code.routine(place.routine).rule;
-        let is_of_lists =
-            |part: Cell| part.is_var() || part == Cell::NIL || rule.terms.functor(part) == Some(Functor::LIST);
-        let takes_any_list = rule.head.iter().flat_map(|&argument| rule.terms.subterms(argument)).all(is_of_lists);
+        let routine = self.solver.code.routine(place.routine);
+        let is_own_call = |action: &Action| matches!(action, Action::Call(call) if Some(call.predicate) == self.solver.predicate_of(table));
+        let is_recursive = routine.steps.iter().any(|step| is_own_call(&step.action));
         let Some((clauses, counts)) = self.determinism.clauses(&mut self.solver, table)? else { return Ok(false) };
-        // For each case in which the clause is reached, whether an answer may come first.
-        let reached = clauses.cases.iter().map(|case| {
+        // If the clause is reached in a case, whether an answer may come first.
+        let reached = |case: &Case| {
             let position =
                 case.members.iter().position(|&(one, _)| clauses.alternatives[one].place.routine == place.routine)?;
             let mut earlier = case.members[..position].iter().map(|&(one, _)| counts[one]);
             (!earlier.clone().any(Count::may_cut)).then(|| earlier.any(Count::may_succeed))
-        });
-        let reached: Vec<Option<bool>> = reached.collect();
-        raise.is_on_retry |= !reached.contains(&Some(false));
-        Ok(reached.iter().any(Option::is_some) && (takes_any_list || reached.iter().all(Option::is_some)))
+        };
+        let is_always = clauses.cases.iter().all(|case| reached(case).is_some());
+        let is_usual =
+            |case: &&Case| is_always || case.facts.iter().all(|fact| is_of_size(clauses, fact, is_recursive));
+        let retries: Vec<bool> = clauses.cases.iter().filter(is_usual).filter_map(reached).collect();
+        raise.is_on_retry |= !retries.contains(&false);
+        Ok(!retries.is_empty())
     }
 
     /// Whether a goal is not there to keep some calls from what follows: it computes something, or compares numbers.
@@ -127,7 +158,6 @@ impl Checker<'_> {
         let routine = self.solver.code.routine(place.routine);
         let step = &routine.steps[visit.step];
         match step.action {
-            _ if around.is_test || around.is_optional => return Ok(true),
             Action::Unify(left, right) => {
                 let mut space =
                     Workspace::open(&mut self.solver.domain, &self.solver.patterns[visit.state], &step.live);

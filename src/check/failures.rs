@@ -4,6 +4,7 @@ use super::Checker;
 use super::finding::{Fault, code};
 use super::wording::describe;
 use crate::analysis::code::{Action, Callee};
+use crate::analysis::det::guard::tested_classes;
 use crate::analysis::det::{Place, Target};
 use crate::analysis::solver::Visit;
 use crate::analysis::state::Workspace;
@@ -30,7 +31,7 @@ impl Checker<'_> {
         let mut suspects = Vec::new();
         for visit in self.sites.clone() {
             let place = self.place(visit);
-            if !self.is_dead_end(visit) || !self.is_written(place) || self.gives_up(visit) {
+            if !self.is_dead_end(visit) || !self.is_written(place) || self.gives_up(visit) || self.is_idiom(visit) {
                 continue;
             }
             let death = self.death(visit.callee, Some(place));
@@ -59,6 +60,28 @@ impl Checker<'_> {
             _ => true,
         };
         is_goal && !visit.has_succeeded && !self.around(place).is_test
+    }
+
+    /// Whether a goal that has no answer may be meant so, or has none because an earlier one is.
+    fn is_idiom(&mut self, visit: Visit) -> bool {
+        let (place, around) = (self.place(visit), self.around(self.place(visit)));
+        let (routine, program) = (self.solver.code.routine(place.routine), self.solver.code.program());
+        let earlier = self.solver.activations[visit.activation].visits[..visit.step].iter().flatten();
+        let mut bags = earlier
+            .filter_map(|&id| self.solver.visit(id).callee)
+            .filter(|&table| matches!(self.solver.table(table).callee, Callee::FindAll(..)));
+        let gathers = |one: Visit| matches!(routine.steps[one.step].action, Action::Gather { .. });
+        if bags.any(|table| !self.solver.visits_of(table).any(gathers)) {
+            return true;
+        }
+        let Action::Call(call) = &routine.steps[visit.step].action else { return false };
+        let callee = &program[call.predicate];
+        // One fact, such as `verbose(off)`, is a setting, which a guard may ask for.
+        let is_setting =
+            callee.clauses.len() == 1 && call.arguments.len() == 1 && self.solver.code.has_only_facts(call.predicate);
+        let is_type_test =
+            callee.summary.is_some() && tested_classes(program.atoms.name(callee.functor.name)).is_some();
+        is_setting && around.is_pruned || is_type_test && around.follows_cut
     }
 
     /// Whether a goal is `fail`, `throw/1` or the like.

@@ -20,6 +20,9 @@ const UNDERSPECIFIED: &str = "functor:--? functor:-?- =..:-- atom_codes:-- atom_
     number_chars:-- atom_number:-- atom_string:-- name:-- string_chars:-- string_codes:-- succ:-- plus:--? plus:-?- \
     plus:?-- atom_concat:-?- atom_concat:?-- string_concat:-?- string_concat:?--";
 
+/// A longer description is left out of a message.
+const MAX_SUBJECT: usize = 30;
+
 pub type Space<'a> = Workspace<'a, Product>;
 
 pub struct Flaw {
@@ -151,9 +154,15 @@ impl Examination<'_, '_, '_> {
         .find(|(_, is_evaluable)| !is_evaluable)?
         .0;
         let found = describe(self.code, self.space, &[culprit]);
-        Some(
-            Fault::new(code::TYPE, format!("{found} is no number, and cannot be evaluated")).comparing("number", found),
-        )
+        let message =
+            match self.space.terms.functor(culprit).filter(|&functor| functor.arity > 0 && functor != Functor::LIST) {
+                Some(Functor { name, arity }) => {
+                    format!("{}/{arity} is not an arithmetic function", self.code.program().atoms.name(name))
+                }
+                None if found.len() <= MAX_SUBJECT => format!("{found} is no number, and cannot be evaluated"),
+                None => "an operand is no number, and cannot be evaluated".to_owned(),
+            };
+        Some(Fault::new(code::TYPE, message).comparing("number", found))
     }
 
     /// A list of one character is evaluable too.

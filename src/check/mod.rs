@@ -8,7 +8,8 @@
 //! - `faults` and `errors`: built-ins that raise, and the calls that lead to them;
 //! - `failures`: goals that never succeed;
 //! - `clauses`: clauses that are never tried;
-//! - `contracts`: declarations and comments that the code contradicts.
+//! - `contracts`: declarations and comments that the code contradicts;
+//! - `overwriting`: the code that is left out of all but `names`.
 
 mod clauses;
 mod contracts;
@@ -18,6 +19,7 @@ mod failures;
 mod faults;
 mod finding;
 mod names;
+mod overwriting;
 mod surroundings;
 mod wording;
 
@@ -36,15 +38,22 @@ use crate::syntax::Location;
 use crate::term::{Cell, Functor, Result, Term, atom};
 use excuses::Excuses;
 use finding::{Fault, Trail};
+use overwriting::Overwriting;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use surroundings::Surroundings;
 
+/// The steps for which the analysis of one call keeps its full precision, and that of the whole program. So one costly
+/// predicate takes neither much time, nor the findings of the others.
+const BUDGET_PER_CALL: usize = 30_000;
+const BUDGET: usize = 400_000;
+
 struct Checker<'m> {
     solver: Solver<'m, Product>,
     determinism: Determinism,
     excuses: Excuses,
+    overwriting: Overwriting,
     evaluables: FxHashSet<Functor>,
     /// The table of the most general call of each predicate that is checked.
     general: BTreeMap<PredicateId, TableId>,
@@ -62,12 +71,18 @@ struct Checker<'m> {
 pub fn check(machine: &mut Machine, entries: &[(Query, Location)]) -> Result<Report> {
     let host = machine.state::<Host>();
     let mut findings: Vec<Finding> = host.load_log.iter().filter_map(Finding::from_diagnostic).collect();
+    // A directive that was cut short may have been the declaration.
+    let unfinished = || host.inspection.iter().flat_map(|inspection| &inspection.unfinished);
+    findings.retain(|Finding { code, location, .. }| {
+        *code != "discontiguous" || !unfinished().any(|goal| goal.file == location.file && goal.line < location.line)
+    });
     let initializations = host.inspection.iter().flat_map(|inspection| &inspection.initializations);
     let initializations: Vec<_> =
         initializations.map(|one| (query_of(&one.goal, one.module), one.location.clone())).collect();
     let (mut excuses, evaluables) = (Excuses::new(machine), machine.evaluables().into_iter().collect());
 
     let mut solver = det::solver(machine)?;
+    solver.trusts_terms = true;
     solver.code.incomplete = excuses.incomplete(solver.code.program());
     let mut starts: Vec<_> =
         entries.iter().filter_map(|(query, place)| Some((query.call(&mut solver)?, place.clone()))).collect();
@@ -87,19 +102,25 @@ pub fn check(machine: &mut Machine, entries: &[(Query, Location)]) -> Result<Rep
     calls.extend(starts.iter().map(|(call, _)| call));
     let roots = calls.len();
     calls.extend(contracts.iter().map(|contract| contract.call(&mut solver)));
-    let tables = solver.solve(&calls)?;
+    let tables = solve(&mut solver, &calls, &mut excuses)?;
+    let overwriting = Overwriting::new(&mut solver);
+    if let Some(builtin) = solver.code.doubts.destructive {
+        let name = solver.code.program().indicator_text(builtin);
+        excuses.note(format!("the clauses that may lead to {name} or the like are only checked for undefined names"));
+    }
 
     let place_of =
         |((callee, _), location)| if let Callee::Body(routine) = callee { Some((routine, location)) } else { None };
     let mut checker = Checker {
         determinism: Determinism::new(&mut solver),
-        sites: sites(&solver, &tables[..roots]),
+        sites: sites(&solver, &overwriting, &tables[..roots]),
         general: predicates.into_iter().zip(tables.iter().copied()).collect(),
         entries: starts.into_iter().filter_map(place_of).collect(),
         surroundings: FxHashMap::default(),
         blamed: FxHashSet::default(),
         solver,
         excuses,
+        overwriting,
         evaluables,
         findings,
     };
@@ -110,6 +131,25 @@ pub fn check(machine: &mut Machine, entries: &[(Query, Location)]) -> Result<Rep
     checker.report_hidden_clauses()?;
     checker.report_broken_promises(&contracts, &tables[roots..], &raises)?;
     Ok(checker.into_report())
+}
+
+fn solve(
+    solver: &mut Solver<'_, Product>,
+    calls: &[(Callee, PatternId)],
+    excuses: &mut Excuses,
+) -> Result<Vec<TableId>> {
+    let end = solver.spent() + BUDGET;
+    for &call in calls {
+        solver.renew_budget(BUDGET_PER_CALL.min(end.saturating_sub(solver.spent())));
+        solver.solve(&[call])?;
+        if solver.is_over_budget {
+            excuses
+                .note("parts of the program were too costly to analyse in full, so findings may be missing".to_owned());
+        }
+    }
+    // This only looks them up, unless the solver has had to start again.
+    solver.renew_budget(BUDGET);
+    solver.solve(calls)
 }
 
 fn query_of(goal: &Term, module: ModuleId) -> Clause {
@@ -125,6 +165,7 @@ fn predicates(
     entries: &[((Callee, PatternId), Location)],
     wants_all: bool,
 ) -> Result<Vec<PredicateId>> {
+    solver.renew_budget(BUDGET_PER_CALL);
     solver.solve(&entries.iter().map(|(call, _)| *call).collect::<Vec<_>>())?;
     let reached: FxHashSet<Callee> = solver.tables.iter().map(|table| table.callee).collect();
     let (code, program) = (&solver.code, solver.code.program());
@@ -140,10 +181,10 @@ fn predicates(
 }
 
 /// The goals of some tables, with those inside their `findall/3` goals.
-fn sites(solver: &Solver<'_, Product>, roots: &[TableId]) -> Vec<Visit> {
+fn sites(solver: &Solver<'_, Product>, overwriting: &Overwriting, roots: &[TableId]) -> Vec<Visit> {
     let (mut sites, mut tables) = (Vec::new(), roots.to_vec());
     while let Some(table) = tables.pop() {
-        for visit in solver.visits_of(table) {
+        for visit in solver.visits_of(table).filter(|visit| !overwriting.activations.contains(&visit.activation)) {
             tables.extend(visit.callee.filter(|&inner| matches!(solver.table(inner).callee, Callee::FindAll(..))));
             sites.push(visit);
         }
@@ -195,7 +236,6 @@ impl Checker<'_> {
             |Finding { location, code, .. }: &Finding| (location.file.clone(), location.line, location.column, *code);
         self.findings.sort_by_key(order);
         self.findings.dedup_by(|one, other| order(one) == order(other) && one.message == other.message);
-        self.solver.code.doubts.undefined.clear();
-        Report { findings: self.findings, notes: [self.excuses.notes, self.solver.notes()].concat() }
+        Report { findings: self.findings, notes: self.excuses.notes }
     }
 }

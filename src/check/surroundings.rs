@@ -17,6 +17,8 @@ pub struct Surroundings {
     /// It is reached only if a branch goes one way.
     pub is_optional: bool,
     pub is_negation: bool,
+    /// It stands right behind a cut, where a test that fails rejects the call.
+    pub follows_cut: bool,
 }
 
 /// Adds an entry for each step of a goal.
@@ -27,12 +29,9 @@ fn survey(solver: &Solver<'_, Product>, goal: &Goal, around: Surroundings, all: 
         GoalKind::And(goals) => {
             let last_cut = goals.iter().rposition(|goal| matches!(goal.kind, GoalKind::Cut)).unwrap_or(0);
             for (position, goal) in goals.iter().enumerate() {
-                survey(
-                    solver,
-                    goal,
-                    Surroundings { is_pruned: around.is_pruned || position < last_cut, ..around },
-                    all,
-                );
+                let is_pruned = around.is_pruned || position < last_cut;
+                let follows_cut = goals[..position].last().is_some_and(|before| matches!(before.kind, GoalKind::Cut));
+                survey(solver, goal, Surroundings { is_pruned, follows_cut, ..around }, all);
             }
         }
         GoalKind::Branch(arms) => {

@@ -56,7 +56,8 @@ pub fn comparison(name: &str) -> Option<(bool, u8)> {
     Some((!name.starts_with('@') && !name.ends_with("=="), orders))
 }
 
-fn tested_classes(name: &str) -> Option<u8> {
+/// The classes of the terms that a type test succeeds on.
+pub fn tested_classes(name: &str) -> Option<u8> {
     Some(match name {
         "var" => VAR,
         "nonvar" => class::NONVAR,

@@ -10,6 +10,9 @@ use crate::analysis::{Description, Domain, Limit, Policy, Shown};
 use crate::program::{Program, Types};
 use crate::term::Cell;
 
+/// Sharing and groundness dependencies take time with the square of the leaves, and change as often.
+const MAX_OPEN_LEAVES: usize = 20;
+
 pub struct Product {
     modes: Modes,
     types: PerLeaf<Inferred>,
@@ -28,6 +31,27 @@ impl Product {
 
     pub fn graph(&self) -> &Graph {
         &self.types.0.graph
+    }
+
+    /// If many leaves are not ground: modes that only know which are ground, bound, or fresh.
+    fn without_relations(&mut self, leaves: &Leaves) -> Option<<Modes as Domain>::Leaves> {
+        let (modes, old, count) = (&mut self.modes, &leaves.modes, leaves.types.len());
+        let open: Vec<usize> = (0..count).filter(|&leaf| !modes.entails(old, leaf, &Description::Ground)).collect();
+        if open.len() <= MAX_OPEN_LEAVES {
+            return None;
+        }
+        let (mut new, mut entangled) = (Default::default(), Vec::new());
+        for leaf in 0..count {
+            let known = [Description::Ground, Description::Nonvar, Description::Var];
+            let known = known.into_iter().find(|fits| modes.entails(old, leaf, fits)).unwrap_or(Description::Any);
+            modes.add(&mut new, &known);
+            if known != Description::Var || open.iter().any(|&other| other != leaf && modes.may_share(old, leaf, other))
+            {
+                entangled.push(leaf);
+            }
+        }
+        modes.disturb(&mut new, &entangled);
+        Some(new)
     }
 
     /// Tells the modes what the type of a leaf implies.
@@ -104,7 +128,13 @@ impl Domain for Product {
     }
 
     fn coarsen(&mut self, leaves: &Leaves) -> Option<Leaves> {
-        self.types.coarsen(&leaves.types).map(|types| Leaves { modes: leaves.modes.clone(), types })
+        match (self.without_relations(leaves), self.types.coarsen(&leaves.types)) {
+            (None, None) => None,
+            (modes, types) => Some(Leaves {
+                modes: modes.unwrap_or_else(|| leaves.modes.clone()),
+                types: types.unwrap_or_else(|| leaves.types.clone()),
+            }),
+        }
     }
 
     /// The type of each term, or its mode where that says more.

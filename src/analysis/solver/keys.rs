@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 const CLOSURE: Cut = Cut { size: 64, ..Cut::CLAUSE };
 /// The most closures for which one callee has keys of their own.
 const MAX_CLOSURES: usize = 256;
+const MAX_CLOSURES_OVER_BUDGET: usize = 8;
 /// Code that all of a program shares has this many times as many keys.
 const SHARED_CODE_FACTOR: usize = 16;
 /// The keys of a recursion: that of its first call, and one that is widened to cover the others.
@@ -103,8 +104,9 @@ impl<D: Domain> Solver<'_, D> {
         let pattern = &self.patterns[key];
         let closures: Vec<Cell> = called.iter().map(|&position| pattern.roots()[position]).collect();
         let mut closures = pattern.terms.canonical(&closures, |_| CLOSURE).0;
+        let most = if self.is_over_budget { MAX_CLOSURES_OVER_BUDGET } else { MAX_CLOSURES };
         let by_closures = self.keys.by_closures.entry((callee, is_for_review)).or_default();
-        if by_closures.len() >= MAX_CLOSURES && !by_closures.contains_key(&closures) {
+        if by_closures.len() >= most && !by_closures.contains_key(&closures) {
             closures = Terms::default();
         }
         *by_closures.entry(closures).or_insert_with(|| {

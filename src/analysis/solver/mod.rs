@@ -99,6 +99,8 @@ pub struct Solver<'m, D: Domain> {
     pub is_over_budget: bool,
     /// Nothing is assumed of any term, since terms may be overwritten.
     pub is_blind: bool,
+    /// It never turns blind. The results then hold only for the tables that lead to no overwriting.
+    pub trusts_terms: bool,
     /// Every variable of a clause stays in its bindings to the end.
     pub keeps_variables: bool,
     /// Solution lists that an earlier query has found.
@@ -114,6 +116,7 @@ pub struct Solver<'m, D: Domain> {
     reviews: reviews::Reviews,
     work: Vec<Work>,
     steps: usize,
+    budget: usize,
 }
 
 impl<'m, D: Domain> Solver<'m, D> {
@@ -127,6 +130,7 @@ impl<'m, D: Domain> Solver<'m, D> {
             activations: Vec::new(),
             is_over_budget: false,
             is_blind: false,
+            trusts_terms: false,
             keeps_variables: false,
             remembered: FxHashMap::default(),
             visits: Vec::new(),
@@ -137,6 +141,7 @@ impl<'m, D: Domain> Solver<'m, D> {
             reviews: reviews::Reviews::default(),
             work: Vec::new(),
             steps: 0,
+            budget: BUDGET,
         })
     }
 
@@ -167,7 +172,7 @@ impl<'m, D: Domain> Solver<'m, D> {
                 tables.push(self.call(callee, key, None, false));
                 self.run()?;
             }
-            self.is_blind = self.code.may_overwrite_terms();
+            self.is_blind = !self.trusts_terms && self.code.may_overwrite_terms();
             if trust == (self.is_blind, self.code.doubts.has_hidden_sharing) {
                 return Ok(tables);
             }
@@ -211,9 +216,19 @@ impl<'m, D: Domain> Solver<'m, D> {
         Ok(())
     }
 
+    /// The work so far, in steps.
+    pub fn spent(&self) -> usize {
+        self.steps + self.patterns.cells() / CELLS_PER_STEP
+    }
+
+    /// Gives the calls that are solved next so many steps at the domain's full precision.
+    pub fn renew_budget(&mut self, steps: usize) {
+        (self.budget, self.is_over_budget, self.policy) = (self.spent() + steps, false, self.domain.policy());
+    }
+
     fn count_step(&mut self) -> Result<()> {
         self.steps += 1;
-        if !self.is_over_budget && self.steps + self.patterns.cells() / CELLS_PER_STEP > BUDGET {
+        if !self.is_over_budget && self.spent() > self.budget {
             self.is_over_budget = true;
             let (calls, solutions, states) = (Limit::ONE, Limit::ONE, Limit::ONE);
             self.policy =

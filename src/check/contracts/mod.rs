@@ -1,5 +1,6 @@
 //! What `:- mode` declarations and PlDoc comments say, held against the callers and the clauses of their predicates.
 
+mod counts;
 mod reading;
 
 pub use reading::read;
@@ -9,11 +10,9 @@ use super::errors::Raises;
 use super::faults::{Space, may_come_to_fit, unbound_part};
 use super::finding::{Fault, Trail, code};
 use super::wording::{describe, notation, ordinal};
-use crate::analysis::code::{Callee, Code};
-use crate::analysis::det::cases::{Fact, Shape};
-use crate::analysis::det::symbols::Test;
+use crate::analysis::code::{Action, Callee, Code};
 use crate::analysis::det::{Place, Product, Target, Verdict};
-use crate::analysis::solver::Solver;
+use crate::analysis::solver::{Solver, Visit};
 use crate::analysis::state::{PatternId, Workspace};
 use crate::analysis::{Cut, Description};
 use crate::program::PredicateId;
@@ -28,6 +27,8 @@ const DECLARED: &str = "declared here";
 enum Direction {
     Ground,
     Bound,
+    /// A comment's `+` without a type. Many are meant to admit a variable that stands for "unknown".
+    Input,
     Either,
     /// A caller may bind it, to compare it with the result.
     Output,
@@ -50,13 +51,21 @@ pub struct Contract {
 
 impl Argument {
     fn is_input(&self) -> bool {
-        matches!(self.direction, Direction::Ground | Direction::Bound)
+        matches!(self.direction, Direction::Ground | Direction::Bound | Direction::Input)
     }
 
-    /// What it wants of a term that certainly is not so.
-    fn refusal(&self, code: &Code<'_>, space: &mut Space<'_>, term: Cell, minds_type: bool) -> Option<String> {
-        let types = &code.program().types;
+    /// What it wants of a term that certainly is not so. `is_result`: the caller expects to get the term bound.
+    fn refusal(
+        &self,
+        code: &Code<'_>,
+        space: &mut Space<'_>,
+        term: Cell,
+        is_result: bool,
+        is_test: bool,
+    ) -> Option<String> {
+        let (types, minds_type) = (&code.program().types, self.is_input() && !is_test);
         Some(match self.direction {
+            Direction::Input if is_result => "bound".to_owned(),
             Direction::Ground if unbound_part(types, space, term).is_some() => "ground".to_owned(),
             Direction::Bound if space.entails(types, term, &Description::Var) => "bound".to_owned(),
             Direction::Fresh if space.entails(types, term, &Description::Nonvar) => "unbound".to_owned(),
@@ -95,12 +104,15 @@ impl Checker<'_> {
             let (place, Some(own)) = (self.place(visit), callee.and_then(|callee| by_predicate.get(&callee))) else {
                 continue;
             };
-            let around = self.around(place);
+            let (around, results) = (self.around(place), self.results(visit));
             let fault = self.solver.with_goal(visit, |code, space, target| {
                 let Target::Predicate(predicate, terms) = target else { return None };
                 let mut refusal = |contract: &&Contract| {
                     contract.arguments.iter().zip(&terms).enumerate().find_map(|(position, (argument, &term))| {
-                        Some((position, argument.refusal(code, space, term, argument.is_input() && !around.is_test)?))
+                        Some((
+                            position,
+                            argument.refusal(code, space, term, results.contains(&position), around.is_test)?,
+                        ))
                     })
                 };
                 let (position, wanted) = own.iter().map(&mut refusal).collect::<Option<Vec<_>>>()?.swap_remove(0);
@@ -121,6 +133,18 @@ impl Checker<'_> {
         }
     }
 
+    /// The positions at which a call has a new variable that the rest of its clause uses.
+    fn results(&self, visit: Visit) -> Vec<usize> {
+        let routine = self.solver.code.routine(self.place(visit).routine);
+        let (step, next) = (&routine.steps[visit.step], &routine.steps[visit.step + 1]);
+        let Action::Call(call) = &step.action else { return Vec::new() };
+        let is_result = |&position: &usize| {
+            let term = routine.rule.terms.resolve(call.arguments[position]);
+            term.is_var() && !step.live.contains(&term.address()) && next.live.contains(&term.address())
+        };
+        (0..call.arguments.len()).filter(is_result).collect()
+    }
+
     /// Reports the contracts that their own clauses break. `tables` has the call of each.
     pub(super) fn report_broken_promises(
         &mut self,
@@ -129,7 +153,8 @@ impl Checker<'_> {
         raises: &Raises,
     ) -> Result<()> {
         for (contract, &table) in contracts.iter().zip(tables) {
-            if !self.dead_ends_below(vec![table]).is_disjoint(&self.blamed) {
+            if self.overwriting.tables.contains(&table) || !self.dead_ends_below(vec![table]).is_disjoint(&self.blamed)
+            {
                 continue;
             }
             self.report_wrong_results(contract, table);
@@ -176,51 +201,25 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether a goal is `var/1`, `get_attr/3` or the like. A comment may well call a variable an input.
+    fn wants_variable(&mut self, visit: Visit) -> bool {
+        self.solver.with_goal(visit, |code, _, target| {
+            let Target::Predicate(predicate, _) = target else { return false };
+            code.builtin(predicate)
+                .is_some_and(|builtin| builtin.signature.arguments.iter().any(|(_, fits)| *fits == Description::Var))
+        })
+    }
+
     fn without_answer(&mut self, contract: &Contract, table: TableId) -> Option<(Fault, Trail)> {
         let death = self.death(Some(table), None);
+        if death.way.iter().flatten().last().is_some_and(|&end| self.wants_variable(end)) {
+            return None;
+        }
         let expected = self
             .answers(self.general[&contract.predicate])
             .filter(|_| !death.is_meant && contract.verdict != Some(Verdict::Fails))?;
         let fault =
             Fault { expected: Some(expected), ..Fault::new(code::CONTRACT, "no call in this mode can succeed") };
         Some((fault, self.trail(death.way.as_deref().unwrap_or_default(), "cannot succeed then")))
-    }
-
-    /// Looks for a case that certainly exists, and certainly has too few answers or too many.
-    fn miscounted(&mut self, contract: &Contract, table: TableId) -> Result<Option<(Fault, Trail)>> {
-        let (Some(verdict), Some((clauses, counts))) =
-            (contract.verdict, self.determinism.clauses(&mut self.solver, table)?)
-        else {
-            return Ok(None);
-        };
-        let is_tabled = self.solver.code.machine.program.tabling(contract.predicate).is_some();
-        let broken = clauses.cases.iter().enumerate().find_map(|(number, case)| {
-            // Tests on different pairs may rule each other out, and a type that is not declared may have any bounds.
-            let mut pairs = case.facts.iter().filter_map(|fact| if let Fact::Holds(test) = fact { Some(test) } else { None });
-            let first = pairs.next();
-            let is_real = first.is_none_or(|first| matches!(first, Test::Compare { pair, .. } if pairs.all(|other| matches!(other, Test::Compare { pair: same, .. } if same == pair))));
-            let is_declared = case.facts.iter().all(|fact| matches!(fact, Fact::Shape(symbol, Shape::Key(_)) if clauses.symbols[*symbol].is_enumerated));
-            if case.members.is_empty() && is_declared && matches!(verdict, Verdict::Det | Verdict::Multi) {
-                return Some((number, Vec::new()));
-            }
-            let tried = case.members.iter().take_while(|&&(one, _)| !counts[one].may_cut());
-            let sure = tried.filter(|&&(one, is_sure)| is_sure && counts[one].verdict() == Verdict::Det);
-            let both: Vec<Place> = sure.map(|&(one, _)| clauses.alternatives[one].place).take(2).collect();
-            let is_bound = case.facts.iter().all(|fact| !matches!(fact, Fact::Shape(_, Shape::Other(classes, _)) if classes & crate::analysis::det::symbols::VAR != 0));
-            (both.len() == 2 && is_real && is_bound && !is_tabled && matches!(verdict, Verdict::Det | Verdict::Semidet)).then_some((number, both))
-        });
-        let Some((case, both)) = broken else { return Ok(None) };
-        let witness = self.determinism.witness(&self.solver, table, case).unwrap_or_default();
-        let message = if both.is_empty() {
-            format!("no clause covers {witness}")
-        } else {
-            format!("two clauses succeed for {witness}")
-        };
-        let fault = Fault::new(code::CONTRACT, message)
-            .comparing(verdict.to_string(), if both.is_empty() { "no answer" } else { "several answers" });
-        Ok(Some((
-            fault,
-            both.into_iter().filter_map(|place| Some((self.locate(place)?, "succeeds".to_owned()))).collect(),
-        )))
     }
 }

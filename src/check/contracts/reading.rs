@@ -109,17 +109,17 @@ fn comment(
     let predicate =
         *defined.get(&(source, Functor::new(program.atoms.find(name.trim_matches('\''))?, arguments.len())))?;
     let verdict = ["det", "semidet", "multi", "nondet", "failure"].contains(&verdict).then(|| Verdict::named(verdict));
+    program.qualified_arguments(predicate).for_each(|position| arguments[position].fits = Description::Any);
     Some(Contract { predicate, location: program.source(source).locate(span), arguments, verdict })
 }
 
 fn argument(program: &mut Program, text: &str) -> Argument {
     let (sign, rest) = text.split_at(text.len() - text.trim_start_matches(['+', '-']).len());
-    let fits =
-        rest.trim_start_matches(['?', '@', ':', '!']).split_once(':').filter(|(_, of)| of.len() < MAX_TYPE_LENGTH);
-    Argument {
-        direction: direction(sign),
-        fits: fits.map_or(Description::Any, |(_, of)| description(program, of.trim())),
-    }
+    // The type of a `:` argument is that of the term under its module.
+    let written = rest.split_once(':').filter(|(name, of)| !name.is_empty() && of.len() < MAX_TYPE_LENGTH);
+    let fits = written.map_or(Description::Any, |(_, of)| description(program, of.trim()));
+    let direction = if sign == "+" && fits == Description::Any { Direction::Input } else { direction(sign) };
+    Argument { direction, fits }
 }
 
 /// A type that is not known here admits any term.
