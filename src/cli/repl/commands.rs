@@ -1,8 +1,9 @@
 //! The REPL's commands. Help and completion are derived from the one table here.
 
 use super::{Repl, help, input, insight};
+use crate::arguments::Format;
 use crate::render::{bindings_text, print};
-use crate::session::Halt;
+use crate::session::{Halt, Outcome};
 use std::path::{Path, PathBuf};
 
 pub struct Command {
@@ -79,7 +80,7 @@ pub const COMMANDS: &[Command] = &[
         name: "dot",
         argument: "[FILE]",
         takes: Takes::Files,
-        purpose: "draw the last trace's search tree",
+        purpose: "draw the last trace or ??- query",
         example: ":dot tree.dot",
         run: insight::dot,
     },
@@ -93,11 +94,35 @@ pub const COMMANDS: &[Command] = &[
     },
     Command {
         name: "why",
-        argument: "GOAL",
+        argument: "[GOAL|VAR]",
         takes: Takes::Prolog,
-        purpose: "show a proof of each answer",
-        example: ":why reach(a, c)",
+        purpose: "explain an answer, a type or `false`",
+        example: ":why reach(a, c)   :why M   :why",
         run: insight::why,
+    },
+    Command {
+        name: "listing",
+        argument: "NAME",
+        takes: Takes::Words,
+        purpose: "list clauses, with inferred types",
+        example: ":listing revbad/2",
+        run: insight::listing,
+    },
+    Command {
+        name: "antecedents",
+        argument: "[GOAL]",
+        takes: Takes::Prolog,
+        purpose: "infer types per clause, as a goal",
+        example: ":antecedents reverse(L, M)",
+        run: insight::antecedents,
+    },
+    Command {
+        name: "check",
+        argument: "[GOAL]",
+        takes: Takes::Prolog,
+        purpose: "look for bugs, from GOAL if given",
+        example: ":check",
+        run: check,
     },
     Command {
         name: "quit",
@@ -143,6 +168,16 @@ fn reload(repl: &mut Repl<'_>, _: &str) -> Result<(), Halt> {
     match repl.session.engine.reload() {
         Ok(names) if names.is_empty() => print(bindings_text("% no file has changed\n")),
         Ok(names) => print(bindings_text(format_args!("% reloaded {}\n", names.join(", ")))),
+        Err(error) => _ = repl.session.conclude(Err(error))?,
+    }
+    Ok(())
+}
+
+fn check(repl: &mut Repl<'_>, goal: &str) -> Result<(), Halt> {
+    let (entries, format) = (if goal.is_empty() { &[][..] } else { &[goal] }, repl.session.format);
+    match crate::check::print_findings(repl.session, entries, format) {
+        Ok(Outcome::True) if format == Format::Text => print(bindings_text("% no bug was found\n")),
+        Ok(_) => {}
         Err(error) => _ = repl.session.conclude(Err(error))?,
     }
     Ok(())

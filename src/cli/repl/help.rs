@@ -61,7 +61,7 @@ pub fn nearest<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Vec<&'
 }
 
 fn print_row([usage, purpose, example]: [&str; 3]) {
-    print(format_args!("{} {purpose:<37} {}\n", format!("{usage:<16}").bold(), example.dimmed()));
+    print(format_args!("{} {purpose:<37} {}\n", format!("{usage:<19}").bold(), example.dimmed()));
 }
 
 fn print_command(command: &Command) {

@@ -25,11 +25,14 @@ pub fn skip_comments(text: &str) -> &str {
     tokens(text).find(|&(kind, _, token)| !is_skipped(kind, token)).map_or("", |(_, start, _)| &text[start..])
 }
 
+fn without_prompt(text: &str) -> &str {
+    text.strip_prefix(INFER).or(text.strip_prefix(RUN)).unwrap_or(text).trim_start_matches(' ')
+}
+
 /// The name of the command that a text starts with, and all that follows the name.
 pub fn command(text: &str) -> Option<(&str, &str)> {
     // A line that is pasted from the manual has a prompt.
-    let text = text.strip_prefix(INFER).or(text.strip_prefix(RUN)).unwrap_or(text).trim_start_matches(' ');
-    let text = text.strip_prefix(':')?;
+    let text = without_prompt(text).strip_prefix(':')?;
     let length = text.find(|letter: char| !letter.is_ascii_alphabetic()).unwrap_or(text.len());
     (length > 0).then(|| text.split_at(length))
 }
@@ -51,8 +54,8 @@ pub fn first(text: &str) -> Option<(Input<'_>, &str)> {
     }
     let (query, after) = text.split_at(Engine::query_length(text)?);
     // `why` is no operator, so a goal cannot start like this.
-    let goal = query.strip_prefix("why ").map(str::trim).filter(|goal| goal.starts_with(char::is_lowercase));
-    let goal = goal.filter(|_| query.parse::<oldt::Term>().is_err());
+    let goal = without_prompt(query).strip_prefix("why ").map(str::trim);
+    let goal = goal.filter(|_| without_prompt(query).parse::<oldt::Term>().is_err());
     Some((goal.map_or(Input::Query(query), |argument| Input::Command { name: "why", argument }), after))
 }
 
@@ -75,7 +78,7 @@ pub fn is_complete(text: &str) -> bool {
 
 /// A goal without its prompt, its full stop and any comment after that.
 pub fn bare_goal(text: &str) -> &str {
-    let text = text.strip_prefix(INFER).or(text.strip_prefix(RUN)).unwrap_or(text);
+    let text = without_prompt(text);
     last_token(text).map_or("", |(start, token)| &text[..if token == "." { start } else { start + token.len() }]).trim()
 }
 

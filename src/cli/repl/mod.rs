@@ -28,8 +28,9 @@ pub fn run(session: &mut Session) -> Result<(), Halt> {
         session,
         prompt: RUN,
         unfinished: String::new(),
-        last_inference: None,
-        last_trace: None,
+        last_query: String::new(),
+        last_inference: String::new(),
+        search_tree: None,
         typed_clauses: None,
         failures: 0,
     };
@@ -44,9 +45,11 @@ struct Repl<'a> {
     prompt: &'static str,
     /// Input that is not complete yet.
     unfinished: String,
-    /// The last query, if it was a `??-` one.
-    last_inference: Option<String>,
-    last_trace: Option<oldt::Trace>,
+    /// The last query, and the last with `??-`. Both are empty at first.
+    last_query: String,
+    last_inference: String,
+    /// Of the last trace of a `?-` query, if that used tables.
+    search_tree: Option<String>,
     /// The clauses since `[user].`, until they end.
     typed_clauses: Option<String>,
     /// How many `?-` queries have failed.
@@ -144,14 +147,14 @@ impl Repl<'_> {
 
     fn answer(&mut self, query: &str) -> Result<(), Halt> {
         let query = self.prefixed(query);
-        let outcome = self.session.ask(&query)?;
-        if outcome == Outcome::Error {
-            self.suggest_command(&query);
+        match self.session.ask(&query)? {
+            Outcome::Error if query.starts_with(INFER) => return Ok(()),
+            _ if query.starts_with(INFER) => self.last_inference.clone_from(&query),
+            Outcome::Error => self.suggest_command(&query),
+            Outcome::False => self.explain_failure(&query),
+            Outcome::True => {}
         }
-        if outcome == Outcome::False && !query.starts_with(INFER) {
-            self.explain_failure(&query);
-        }
-        self.last_inference = query.starts_with(INFER).then_some(query);
+        self.last_query = query;
         Ok(())
     }
 
