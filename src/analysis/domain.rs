@@ -1,6 +1,7 @@
 //! What makes one analysis differ from another.
 
 use super::Description;
+use super::linear::Linear;
 use super::state::{Pattern, Terms};
 use crate::program::Program;
 use crate::term::{Cell, Functor};
@@ -16,6 +17,9 @@ pub trait Domain {
     type Leaves: Clone + Default + Eq + Hash;
 
     const STRATEGY: Strategy = Strategy::PerPredicate;
+
+    /// Whether it relates the values of integers, so that `constrain` and `proves` are worth calling.
+    const IS_NUMERIC: bool = false;
 
     fn policy(&self) -> Policy;
 
@@ -49,6 +53,16 @@ pub trait Domain {
     /// The effect of an unknown call: the variables in `touched` may get bound to anything, each other included.
     fn disturb(&mut self, leaves: &mut Self::Leaves, touched: &[usize]);
 
+    /// Keeps the tuples in which a form over leaves that are integers is at least 0.
+    fn constrain(&mut self, _leaves: &mut Self::Leaves, _form: Linear) -> bool {
+        true
+    }
+
+    /// Whether such a form is certainly at least 0.
+    fn proves(&mut self, _leaves: &Self::Leaves, _form: Linear) -> bool {
+        false
+    }
+
     /// An upper bound of two values with equally many leaves. It is `old` exactly if `old` covers `new`, so this is
     /// also the order.
     fn join(&mut self, old: &Self::Leaves, new: &Self::Leaves) -> Self::Leaves;
@@ -60,6 +74,11 @@ pub trait Domain {
 
     /// A smaller value that covers this one, if this one is too large to keep.
     fn coarsen(&mut self, _leaves: &Self::Leaves) -> Option<Self::Leaves> {
+        None
+    }
+
+    /// A value that covers this one, if a key should say less than a goal knows.
+    fn as_key(&mut self, _leaves: &Self::Leaves) -> Option<Self::Leaves> {
         None
     }
 
@@ -143,16 +162,22 @@ pub struct Limit {
     pub count: usize,
     /// A pattern that another covers is left out.
     pub drops_covered: bool,
+    /// The bindings at a goal can do without, since they stop changing once the solutions that they rest on do.
+    pub widens: bool,
 }
 
 impl Limit {
     pub const ONE: Self = Self::covering(1);
 
     pub const fn distinct(count: usize) -> Self {
-        Self { count, drops_covered: false }
+        Self { count, drops_covered: false, widens: true }
     }
 
     pub const fn covering(count: usize) -> Self {
-        Self { count, drops_covered: true }
+        Self { count, drops_covered: true, widens: true }
+    }
+
+    pub const fn joining(count: usize) -> Self {
+        Self { count, drops_covered: true, widens: false }
     }
 }

@@ -77,6 +77,7 @@ fn every_domain_is_a_lattice() {
         Choice::Modes,
         Choice::Descriptive,
         Choice::Depth(2),
+        Choice::Termination,
     ] {
         println!("{choice}");
         choice.run(&mut testing::load("", "true").0, Laws).unwrap();

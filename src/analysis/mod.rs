@@ -21,12 +21,14 @@ mod explain;
 mod failure;
 #[cfg(test)]
 mod laws;
+mod linear;
 mod notation;
 mod query;
 mod report;
 mod signatures;
 pub mod solver;
 pub mod state;
+pub mod termination;
 #[cfg(test)]
 mod testing;
 mod wording;

@@ -20,7 +20,7 @@ pub struct Query {
     pub names: Vec<String>,
     pub choice: Option<Choice>,
     /// For each argument of the head; `None` for a bare variable.
-    descriptions: Vec<Option<Description>>,
+    pub(super) descriptions: Vec<Option<Description>>,
 }
 
 /// The program's operators, and those that only a `??-` query has.

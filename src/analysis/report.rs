@@ -31,6 +31,8 @@ pub struct Inference {
     pub shapes: Option<Vec<(String, String)>>,
     /// What the domain concludes about the goal as a whole, if it does that.
     pub verdict: Option<String>,
+    /// With the verdict `loops`: a goal that fits the query and never ends.
+    pub witness: Option<String>,
     /// Remarks for a person: where a failing goal dies, and what the analysis could not follow.
     pub notes: Vec<String>,
 }
@@ -39,6 +41,7 @@ pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
     let choice = query.choice.unwrap_or_default();
     match choice {
         Choice::Det => super::det::infer(machine, query),
+        Choice::Termination => super::termination::infer(machine, query),
         _ => choice.run(machine, Answer { query, choice }),
     }
 }
@@ -112,7 +115,7 @@ impl<D: Domain> Solver<'_, D> {
         let undefined = doubts
             .undefined
             .iter()
-            .filter(|&&predicate| !self.code.is_hook(predicate))
+            .filter(|&&predicate| self.code.is_own(predicate) && !self.code.is_hook(predicate))
             .map(|&predicate| format!("{} is not defined, and is assumed to return anything", name(predicate)));
         let destructive = doubts
             .destructive

@@ -73,6 +73,7 @@ impl From<Shown> for Arguments {
 pub fn signatures(machine: &mut Machine, entries: &[Query], choice: Choice) -> Result<Signatures> {
     match choice {
         Choice::Det => super::det::signatures(machine, entries),
+        Choice::Termination => super::termination::signatures(machine, entries),
         _ => choice.run(machine, Summarize { entries, choice }),
     }
 }

@@ -18,6 +18,7 @@ pub fn inference_json(inference: &Inference) -> Value {
         ("sharing", sharing.as_ref().map(|pairs| json!(pairs))),
         ("shapes", shapes.as_deref().map(named)),
         ("verdict", verdict.as_ref().map(|verdict| json!(verdict))),
+        ("witness", inference.witness.as_ref().map(|goal| json!(goal))),
         ("notes", (!notes.is_empty()).then(|| json!(notes))),
     ];
     extended(result, optional)

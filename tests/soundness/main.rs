@@ -6,7 +6,7 @@ use oldt::{Engine, Options, TableMode};
 use programs::Generator;
 use std::collections::BTreeSet;
 
-const DOMAINS: &[&str] = &["types", "clauses", "declared", "ground", "modes", "descriptive", "depth(2)"];
+const DOMAINS: &[&str] = &["types", "clauses", "declared", "ground", "modes", "descriptive", "depth(2)", "termination"];
 
 /// Set `OLDT_SEEDS` to `START..END` for a longer search.
 fn seeds(count: u64) -> std::ops::Range<u64> {

@@ -53,8 +53,30 @@ impl Code<'_> {
             return self.call(space, model, context, arguments);
         }
         let is_foreign = self.is_own(predicate);
+        if D::IS_NUMERIC && self.may_be_endless(space, builtin, is_foreign, &arguments) {
+            self.doubts.endless = Some(predicate);
+        }
         let special = if is_foreign { None } else { self.special(space, &builtin.name, context, &arguments) };
-        special.unwrap_or_else(|| self.summarize(space, &builtin.signature, &arguments).into())
+        match special.unwrap_or_else(|| self.summarize(space, &builtin.signature, &arguments).into()) {
+            Effect::Proceed if D::IS_NUMERIC && !is_foreign => self.relate(space, &builtin.name, &arguments).into(),
+            effect => effect,
+        }
+    }
+
+    fn may_be_endless<D: Domain>(
+        &self,
+        space: &mut Workspace<'_, D>,
+        builtin: &Builtin,
+        is_foreign: bool,
+        arguments: &[Cell],
+    ) -> bool {
+        let mut is = |cell, description| space.entails(&self.program().types, cell, &description);
+        match (builtin.name.as_str(), arguments) {
+            _ if is_foreign => matches!(builtin.signature.determinism, "multi" | "nondet"),
+            ("repeat", []) => true,
+            ("between", &[_, high, value]) => !is(high, Description::Int) && !is(value, Description::Nonvar),
+            _ => false,
+        }
     }
 
     fn summarize<D: Domain>(

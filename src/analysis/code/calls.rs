@@ -7,7 +7,7 @@ use crate::program::{Clause, Definition, ModuleId, Predicate, PredicateId, check
 use crate::term::{Attributes, Cell, Functor, atom};
 
 /// How much of a body that is called as a term is looked at.
-const BODY: Cut = Cut { size: 4096, ..Cut::CLAUSE };
+pub(super) const BODY: Cut = Cut { size: 4096, ..Cut::CLAUSE };
 
 /// What is left to do for a goal, once its immediate effect is in the workspace.
 pub enum Effect {
@@ -46,6 +46,9 @@ impl Code<'_> {
     ) -> Effect {
         if let Some(builtin) = self.builtin(predicate) {
             return self.call_builtin(space, predicate, &builtin, context, arguments);
+        }
+        if let Some(effect) = self.call_lambda(space, predicate, context, &arguments) {
+            return effect;
         }
         let program = self.program();
         if program[predicate].definition != Definition::Clauses {

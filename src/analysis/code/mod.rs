@@ -6,6 +6,8 @@ mod calls;
 mod closures;
 mod guards;
 mod inline;
+mod integers;
+mod lambdas;
 mod mutation;
 mod routine;
 mod signature;
@@ -49,6 +51,8 @@ pub struct Doubts {
     /// Terms are reached through attributes or global variables, so an unbound variable need not be free.
     pub has_hidden_sharing: bool,
     pub undefined: BTreeSet<PredicateId>,
+    /// In a numeric domain: a built-in that may have infinitely many answers.
+    pub endless: Option<PredicateId>,
 }
 
 pub struct Code<'m> {
@@ -130,7 +134,7 @@ impl<'m> Code<'m> {
         actions.any(|action| matches!(action, Action::Call(call) if call.predicate == predicate))
     }
 
-    /// The clauses before this one that may commit after type tests, as far as they are worth looking at.
+    /// The clauses before this one that may commit after tests, as far as they are worth looking at.
     pub fn guarded_before(&self, id: RoutineId) -> impl Iterator<Item = &Routine> {
         let predicate = self.routines[id.0 as usize].clause.map(|(predicate, _)| predicate);
         let all = predicate.filter(|&predicate| !self.is_open(predicate)).map_or(&[][..], |id| &self.by_predicate[&id]);

@@ -20,7 +20,7 @@ with_output_to(Sink, Goal) :-
     ( call(Goal) ; '$disturb'(Goal-Cleanup), call(Cleanup), fail ),
     ( true ; call(Cleanup) ).
 
-length(List, Length) :- '$list'(List), '$some'(int, Length).
+length(List, Length) :- '$list'(List), '$some'(int, Length), Length >= 0.
 
 '$list'([]).
 '$list'([_|Tail]) :- '$list'(Tail).

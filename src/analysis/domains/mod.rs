@@ -7,6 +7,7 @@ mod ground;
 pub(super) mod modes;
 pub(super) mod per_leaf;
 pub mod types;
+pub(super) mod sizes;
 
 use super::Domain;
 use super::solver::Solver;
@@ -73,9 +74,8 @@ impl Choice {
             Self::Clauses => clauses::run(machine, job),
             Self::Declared => job.run(&mut Solver::new(machine, PerLeaf(declared::Declared::new(types)))?),
             Self::Ground => job.run(&mut Solver::new(machine, PerLeaf(ground::Ground(types)))?),
-            Self::Modes | Self::Det | Self::Termination => {
-                job.run(&mut Solver::new(machine, modes::Modes::new(types))?)
-            }
+            Self::Modes | Self::Det => job.run(&mut Solver::new(machine, modes::Modes::new(types))?),
+            Self::Termination => job.run(&mut Solver::new(machine, sizes::Sizes::quick(types))?),
             Self::Descriptive => job.run(&mut Solver::new(machine, modes::Modes::descriptive(types))?),
             Self::Depth(depth) => job.run(&mut Solver::new(machine, depth::Depth(depth))?),
         }

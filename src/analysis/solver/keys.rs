@@ -62,6 +62,8 @@ impl<D: Domain> Solver<'_, D> {
     ) -> TableId {
         let is_atom = D::STRATEGY == Strategy::PerClause && matches!(callee, Callee::Predicate(_));
         let key = if is_atom { self.undescribed(key) } else { self.patterns.coarsen(&mut self.domain, key) };
+        let key =
+            if matches!(callee, Callee::Predicate(_)) { self.patterns.as_key(&mut self.domain, key) } else { key };
         let is_local = D::STRATEGY != Strategy::PerPredicate && !self.is_over_budget;
         if is_local && self.keys.numbers.contains_key(&(callee, key)) {
             return self.look_up(callee, key, caller, is_for_review);

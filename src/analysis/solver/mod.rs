@@ -23,6 +23,7 @@ use rustc_hash::FxHashMap;
 const BUDGET: usize = 2_000_000;
 /// Making patterns of this many cells counts as a step.
 const CELLS_PER_STEP: usize = 16;
+const NUMERIC_STEP_COST: usize = 16;
 const STEPS_PER_POLL: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,6 +75,8 @@ pub struct Visit {
     /// The values of the step's live variables.
     pub state: PatternId,
     pub callee: Option<TableId>,
+    /// In a numeric domain: the arguments of the head, and then those of the call.
+    pub transition: Option<PatternId>,
     /// Some way leads from it to the next step.
     pub has_succeeded: bool,
     /// A visit with wider bindings has taken over.
@@ -218,7 +221,8 @@ impl<'m, D: Domain> Solver<'m, D> {
 
     /// The work so far, in steps.
     pub fn spent(&self) -> usize {
-        self.steps + self.patterns.cells() / CELLS_PER_STEP
+        let cost = if D::IS_NUMERIC { NUMERIC_STEP_COST } else { 1 };
+        (self.steps + self.patterns.cells() / CELLS_PER_STEP) * cost
     }
 
     /// Gives the calls that are solved next so many steps at the domain's full precision.
@@ -360,7 +364,8 @@ impl<'m, D: Domain> Solver<'m, D> {
                 wider
             }
         };
-        self.visits.push(Visit { activation, step, state, callee: None, has_succeeded: false, is_replaced: false });
+        let (callee, transition, has_succeeded, is_replaced) = Default::default();
+        self.visits.push(Visit { activation, step, state, callee, transition, has_succeeded, is_replaced });
         self.work.push(Work::Perform(id));
     }
 

@@ -27,13 +27,8 @@ impl<D: Domain> Solver<'_, D> {
             if let Action::Review { calls, .. } = &step.action { self.callee_of_review(calls) } else { None };
         let is_skipped = solution == Some(SKIP);
         let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
-        for (subject, description) in
-            step.failed.iter().filter_map(|call| self.code.type_test(call)).filter(|_| !self.is_blind)
-        {
-            let value = space.import(terms, subject);
-            if !self.code.test(&mut space, value, &description, false) {
-                return;
-            }
+        if !self.is_blind && !step.failed.iter().all(|call| self.code.assume_failed(&mut space, terms, call)) {
+            return;
         }
         let kept: Option<Vec<usize>> = self.keeps_variables.then(|| (0..routine.rule.variables).collect());
         if let Some(all) = kept.as_ref().filter(|_| solution.is_none()) {
@@ -95,6 +90,11 @@ impl<D: Domain> Solver<'_, D> {
                 let key = self.patterns.intern(space.pattern(&arguments, |position| cut_of(position, &called, cut)));
                 if let Action::Review { original, .. } = step.action {
                     return self.review(id, callee, key, original);
+                }
+                if D::IS_NUMERIC {
+                    let both = [space.import_all(terms, &routine.rule.head), arguments].concat();
+                    self.visits[id.0 as usize].transition =
+                        Some(self.patterns.intern(space.pattern(&both, |_| policy.state_cut)));
                 }
                 let is_for_review = self.table(table).is_for_review;
                 self.visits[id.0 as usize].callee = Some(self.call(callee, key, Some(id), is_for_review));

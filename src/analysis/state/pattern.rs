@@ -156,6 +156,11 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         self.intern(Pattern { leaves, ..self[id].clone() })
     }
 
+    pub fn as_key<D: Domain<Leaves = L>>(&mut self, domain: &mut D, id: PatternId) -> PatternId {
+        let Some(leaves) = domain.as_key(&self[id].leaves) else { return id };
+        self.intern(Pattern { leaves, ..self[id].clone() })
+    }
+
     pub fn join<D: Domain<Leaves = L>>(&mut self, domain: &mut D, old: PatternId, new: PatternId) -> PatternId {
         self.combine(domain, old, new, false)
     }
@@ -216,7 +221,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         let Some(position) = covered.or((list.len() >= limit.count).then(|| list.len() - 1)) else {
             return Admission::Add;
         };
-        match self.widen(domain, list[position], new) {
+        match self.combine(domain, list[position], new, limit.widens) {
             widened if widened == list[position] => Admission::Covered(position),
             widened => Admission::Replace(position, widened),
         }

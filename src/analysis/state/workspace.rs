@@ -86,6 +86,14 @@ impl<'a, D: Domain> Workspace<'a, D> {
         self.terms.resolve(root)
     }
 
+    /// The value of a term of another clause, whose variables have `values`.
+    pub fn import_with(&mut self, clause: &Store, cell: Cell, values: Vec<Option<Cell>>) -> Cell {
+        let own = std::mem::replace(&mut self.variables, values);
+        let value = self.import(clause, cell);
+        self.variables = own;
+        value
+    }
+
     pub fn import_all(&mut self, clause: &Store, cells: &[Cell]) -> Vec<Cell> {
         cells.iter().map(|&cell| self.import(clause, cell)).collect()
     }

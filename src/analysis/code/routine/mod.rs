@@ -6,7 +6,7 @@
 
 mod reviews;
 
-use crate::analysis::Description;
+use super::guards::Test;
 use crate::program::ir::{Call, Goal, GoalKind, Rule};
 use crate::program::{ClauseId, ModuleId, PredicateId, SourceId};
 use crate::syntax::Span;
@@ -20,8 +20,8 @@ pub struct Routine {
     /// A query or a body that was called as a term has none.
     pub clause: Option<(PredicateId, ClauseId)>,
     pub origin: Option<(SourceId, Span)>,
-    /// The type tests before its cut, if it starts with nothing else.
-    pub guard: Option<Vec<(Cell, Description)>>,
+    /// The tests before its cut, if it starts with nothing else.
+    pub guard: Option<Vec<Test>>,
 }
 
 pub struct Step {
@@ -150,7 +150,7 @@ impl Graph<'_> {
                     ends.extend(goals.fold(own.clone(), |ends, goal| self.goal(goal, ends)));
                     self.steps[start].failed.clone_from(&failed);
                     if let Some(Goal { kind: GoalKind::Call(call), .. }) = &arm.condition
-                        && call.arguments.len() == 1
+                        && call.arguments.len() <= 2
                         && failed.len() < MAX_FAILED
                     {
                         failed.push(call.clone());

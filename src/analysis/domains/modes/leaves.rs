@@ -50,6 +50,10 @@ struct Side {
 }
 
 impl Leaves {
+    pub fn is_ground(&self, leaf: usize) -> bool {
+        self.0[leaf].mode == Mode::Ground
+    }
+
     pub fn add(&mut self, mode: Mode) {
         let (sharers, supports) = match mode {
             Mode::Ground => (Bits::default(), Supports::ground()),

@@ -1,0 +1,315 @@
+//! What `termination` rests on: modes, and linear relations between the sizes of leaves.
+//!
+//! Only rigid leaves are related. Those are finite, so a program that makes a cyclic term breaks no relation.
+
+mod cone;
+mod norms;
+mod polyhedron;
+
+pub use cone::{Cone, product};
+pub use norms::Norm;
+
+use super::modes::Modes;
+use crate::analysis::linear::Linear;
+use crate::analysis::state::Terms;
+use crate::analysis::{Cut, Description, Domain, Limit, Policy, Shown};
+use crate::program::{Program, Types};
+use crate::term::Cell;
+use num_integer::Integer;
+use polyhedron::{Axes, Polyhedron, orderings};
+
+/// What a leaf is known to be, besides its mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Class {
+    Int,
+    ListOfInts,
+    /// It is rigid in length.
+    Spine,
+    Open,
+}
+
+impl Class {
+    fn of(description: &Description) -> Self {
+        match description {
+            Description::Int => Self::Int,
+            Description::Constant(cell) if cell.as_int().is_some() => Self::Int,
+            Description::List(element) if Self::of(element) == Self::Int => Self::ListOfInts,
+            Description::List(_) => Self::Spine,
+            Description::Union(alternatives) => {
+                alternatives.iter().map(Self::of).reduce(Self::join).unwrap_or(Self::Open)
+            }
+            _ => Self::Open,
+        }
+    }
+
+    fn join(self, other: Self) -> Self {
+        match (self, other) {
+            _ if self == other => self,
+            (Self::Open, _) | (_, Self::Open) => Self::Open,
+            _ => Self::Spine,
+        }
+    }
+
+    fn meet(self, other: Self) -> Option<Self> {
+        [(self, other), (other, self)].into_iter().find(|&(low, high)| low.join(high) == high).map(|(low, _)| low)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Leaves {
+    /// A leaf that is ground here is also finite.
+    modes: <Modes as Domain>::Leaves,
+    pub classes: Vec<Class>,
+    /// For each norm.
+    relations: [Polyhedron; Norm::ALL.len()],
+}
+
+impl Leaves {
+    pub fn is_rigid(&self, leaf: usize, norm: Norm) -> bool {
+        match norm {
+            Norm::Value => self.classes[leaf] == Class::Int,
+            Norm::Length => self.classes[leaf] != Class::Open || self.modes.is_ground(leaf),
+            Norm::Size | Norm::LeftWeight => self.modes.is_ground(leaf),
+        }
+    }
+
+    /// The generators of the values that some forms take together.
+    pub fn image(&self, norm: Norm, forms: &[Linear]) -> Option<Cone> {
+        self.relations[norm as usize].image(forms, norm.is_natural())
+    }
+
+    /// The leaves that have a coordinate in a norm. An integer has none but its value.
+    pub fn measured(&self, norm: Norm) -> Vec<usize> {
+        let has_coordinate = |&leaf: &usize| (self.classes[leaf] == Class::Int) != norm.is_natural();
+        (0..self.classes.len()).filter(|&leaf| self.is_rigid(leaf, norm)).filter(has_coordinate).collect()
+    }
+
+    fn class_of(&self, terms: &Terms, cell: Cell) -> Class {
+        let simple = |cell: Cell| match terms.leaf(cell) {
+            Some(leaf) if self.classes[leaf] == Class::Open && self.modes.is_ground(leaf) => Class::Spine,
+            Some(leaf) => self.classes[leaf],
+            None if terms.resolve(cell) == Cell::NIL => Class::ListOfInts,
+            None if Description::class_of(terms, cell) == Description::Int => Class::Int,
+            None => Class::Spine,
+        };
+        let (length, end) = terms.skip_list(cell);
+        match simple(end) {
+            class if length == 0 || class == Class::Open => class,
+            Class::ListOfInts if terms.elements(cell).all(|element| simple(element) == Class::Int) => Class::ListOfInts,
+            _ => Class::Spine,
+        }
+    }
+
+    /// Takes in that a term is of a class. Tells whether it can be.
+    fn classify(&mut self, terms: &Terms, cell: Cell, class: Class) -> bool {
+        let (length, end) = terms.skip_list(cell);
+        let elements_fit = match class {
+            Class::Int => length == 0,
+            Class::ListOfInts => terms.elements(cell).all(|element| self.classify(terms, element, Class::Int)),
+            Class::Spine | Class::Open => true,
+        };
+        let met = terms.leaf(end).map_or_else(|| self.class_of(terms, end), |leaf| self.classes[leaf]).meet(class);
+        match (terms.leaf(end), met) {
+            (Some(leaf), Some(met)) => self.classes[leaf] = met,
+            (None, Some(met)) if met == self.class_of(terms, end) => {}
+            _ => return false,
+        }
+        elements_fit
+    }
+}
+
+pub struct Sizes {
+    modes: Modes,
+    /// With these, the analysis keeps more apart, and a key may say that an integer is at most one of them.
+    limits: Option<Vec<i64>>,
+}
+
+impl Sizes {
+    pub fn quick(types: Types) -> Self {
+        Self { modes: Modes::new(types), limits: None }
+    }
+
+    pub fn thorough(types: Types, limits: Vec<i64>) -> Self {
+        Self { modes: Modes::new(types), limits: Some(limits) }
+    }
+
+    pub fn norms(&self) -> &'static [Norm] {
+        &Norm::ALL[..Norm::ALL.len() - usize::from(self.limits.is_none())]
+    }
+
+    /// Computes the relations of `leaves` anew, norm by norm.
+    fn relate(&self, mut leaves: Leaves, relation: impl Fn(Norm, Axes<'_>) -> Polyhedron) -> Leaves {
+        for &norm in self.norms() {
+            let measured = leaves.measured(norm);
+            let axes = Axes { leaves: &measured, are_natural: norm.is_natural() };
+            leaves.relations[norm as usize] =
+                if measured.is_empty() { Polyhedron::default() } else { relation(norm, axes) };
+        }
+        leaves
+    }
+
+    /// The set of values that the terms `cells[leaf]` take in a norm.
+    fn image(leaves: &Leaves, terms: &Terms, cells: &[Cell], norm: Norm, axes: Axes<'_>) -> Polyhedron {
+        let known = axes.leaves.iter().filter_map(|&leaf| Some((leaf, norm.of(leaves, terms, cells[leaf])?)));
+        let (known, forms): (Vec<usize>, Vec<Linear>) = known.unzip();
+        Polyhedron::enclosing(leaves.image(norm, &forms), Axes { leaves: &known, ..axes })
+    }
+}
+
+/// Whether no cyclic term passes a test for it, as one does pass `ground/1`.
+fn is_finite(description: &Description) -> bool {
+    match description {
+        Description::Ground | Description::Declared(_) => false,
+        Description::List(element) => is_finite(element),
+        Description::Union(parts) | Description::Constructor(_, parts) => parts.iter().all(is_finite),
+        _ => true,
+    }
+}
+
+impl Domain for Sizes {
+    type Leaves = Leaves;
+
+    const IS_NUMERIC: bool = true;
+
+    fn policy(&self) -> Policy {
+        let (calls, modes) = (Limit::distinct(24), self.modes.policy());
+        let quick = Policy { calls, states: Limit::joining(1), starts_free: false, ..modes };
+        let (call_cut, exit_cut) = (Cut::at_depth(2), Cut::at_depth(1));
+        let thorough = Policy { call_cut, exit_cut, solutions: Limit::covering(3), states: Limit::joining(4), ..quick };
+        if self.limits.is_some() { thorough } else { quick }
+    }
+
+    fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
+        leaves.classes.push(Class::of(description));
+        self.modes.add(&mut leaves.modes, description)
+    }
+
+    fn add_part(&mut self, leaves: &mut Leaves, whole: &[usize]) {
+        leaves.classes.push(Class::Open);
+        self.modes.add_part(&mut leaves.modes, whole);
+    }
+
+    fn append(&mut self, leaves: &mut Leaves, other: &Leaves) {
+        let offset = leaves.classes.len();
+        leaves.relations.iter_mut().zip(&other.relations).for_each(|(own, other)| own.append(other, offset));
+        leaves.classes.extend(&other.classes);
+        self.modes.append(&mut leaves.modes, &other.modes);
+    }
+
+    fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        // A leaf that was not rigid is in no relation that the term would have to take over.
+        let own = Norm::ALL.map(|norm| norm.of(leaves, terms, terms.leaf_cells()[leaf]));
+        let class = leaves.classes[leaf];
+        self.modes.bind(&mut leaves.modes, leaf, terms, term)
+            && leaves.classify(terms, term, class)
+            && self.norms().iter().all(|&norm| {
+                let difference = own[norm as usize].as_ref().and_then(|own| own.minus(&norm.of(leaves, terms, term)?));
+                let Some(difference) = difference.filter(|form| *form != Linear::default()) else { return true };
+                let relation = &mut leaves.relations[norm as usize];
+                relation.equalities.push(difference);
+                !relation.is_empty(norm.is_natural())
+            })
+    }
+
+    fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
+        let modes = self.modes.project(&leaves.modes, terms, cells);
+        let classes = cells.iter().map(|&cell| leaves.class_of(terms, cell)).collect();
+        self.relate(Leaves { modes, classes, ..Leaves::default() }, |norm, axes| {
+            Self::image(leaves, terms, cells, norm, axes)
+        })
+    }
+
+    fn assume(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {
+        let weaker = if description.admits_var() { &Description::Any } else { &Description::Nonvar };
+        let (mode, class) = match (is_finite(description), Class::of(description)) {
+            (true, class) => (description, class),
+            (false, class) => (weaker, class.join(Class::Spine)),
+        };
+        let Some(met) = leaves.classes[leaf].meet(class) else { return false };
+        leaves.classes[leaf] = met;
+        self.modes.assume(&mut leaves.modes, leaf, mode)
+    }
+
+    fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
+        match (description, leaves.classes[leaf]) {
+            (Description::Int, Class::Int) => true,
+            (Description::List(element), Class::ListOfInts) => matches!(**element, Description::Any | Description::Int),
+            (Description::Union(alternatives), _) => alternatives.iter().any(|one| self.entails(leaves, leaf, one)),
+            _ => self.modes.entails(&leaves.modes, leaf, description),
+        }
+    }
+
+    fn may_share(&mut self, leaves: &Leaves, left: usize, right: usize) -> bool {
+        self.modes.may_share(&leaves.modes, left, right)
+    }
+
+    fn disturb(&mut self, leaves: &mut Leaves, touched: &[usize]) {
+        self.modes.disturb(&mut leaves.modes, touched);
+    }
+
+    fn constrain(&mut self, leaves: &mut Leaves, mut form: Linear) -> bool {
+        // Leaves are integers, so `2x - 1 >= 0` is `x - 1 >= 0`.
+        let divisor = form.terms.iter().fold(0_u64, |divisor, (_, factor)| divisor.gcd(&factor.unsigned_abs()));
+        if let Ok(divisor @ 2..) = i64::try_from(divisor) {
+            form.terms.iter_mut().for_each(|(_, factor)| *factor /= divisor);
+            form.constant = form.constant.div_euclid(divisor);
+        }
+        let relation = &mut leaves.relations[Norm::Value as usize];
+        relation.inequalities.push(form);
+        !relation.is_empty(false)
+    }
+
+    fn proves(&mut self, leaves: &Leaves, form: Linear) -> bool {
+        leaves.image(Norm::Value, &[form]).is_some_and(|values| values.satisfies(&[0, 1]))
+    }
+
+    fn join(&mut self, old: &Leaves, new: &Leaves) -> Leaves {
+        let modes = self.modes.join(&old.modes, &new.modes);
+        let classes = old.classes.iter().zip(&new.classes).map(|(old, &new)| old.join(new)).collect();
+        self.relate(Leaves { modes, classes, ..Leaves::default() }, |norm, axes| {
+            let [old, new] = [old, new].map(|side| {
+                let mut relation = side.relations[norm as usize].clone();
+                let ints = axes.leaves.iter().filter(|&&leaf| norm.is_natural() && side.classes[leaf] == Class::Int);
+                relation.equalities.extend(ints.map(|&leaf| Linear::leaf(leaf)));
+                relation
+            });
+            old.hull(&new, axes)
+        })
+    }
+
+    fn widen(&mut self, old: &Leaves, joined: Leaves) -> Leaves {
+        if (&old.modes, &old.classes) != (&joined.modes, &joined.classes) {
+            return joined;
+        }
+        let relations = joined.relations.clone();
+        self.relate(joined, |norm, axes| old.relations[norm as usize].widened(relations[norm as usize].clone(), axes))
+    }
+
+    /// Forgets all sizes, and keeps of integers only what can be said in finitely many ways.
+    fn as_key(&mut self, leaves: &Leaves) -> Option<Leaves> {
+        Some(self.relate(leaves.clone(), |norm, axes| {
+            if norm.is_natural() {
+                return Polyhedron::default();
+            }
+            let bounds = self.limits.iter().flat_map(|limits| {
+                axes.leaves.iter().flat_map(move |&leaf| {
+                    let upper = limits.iter().map(move |&limit| Linear::constant(limit).minus(&Linear::leaf(leaf)));
+                    upper.chain([Linear::leaf(leaf).offset(-1)]).flatten()
+                })
+            });
+            leaves.relations[norm as usize].rounded(orderings(axes.leaves).chain(bounds), axes)
+        }))
+    }
+
+    fn show(&mut self, program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Shown {
+        let mut descriptions = self.modes.show(program, &leaves.modes, terms, cells).descriptions;
+        for (text, &cell) in descriptions.iter_mut().zip(cells) {
+            match leaves.class_of(terms, cell) {
+                Class::Int => *text = "int".to_owned(),
+                Class::ListOfInts => *text = "list(int)".to_owned(),
+                Class::Spine | Class::Open => {}
+            }
+        }
+        Shown { descriptions, ..Shown::default() }
+    }
+}

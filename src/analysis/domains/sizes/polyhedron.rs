@@ -1,0 +1,147 @@
+//! Convex sets of tuples of numbers. Whatever gets too large to compute with becomes the set of all tuples.
+
+use super::cone::{Cone, Vector, combination};
+use crate::analysis::linear::Linear;
+
+/// The tuples that satisfy some constraints. Those that `enclosing` makes are canonical.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Polyhedron {
+    /// Each is 0.
+    pub equalities: Vec<Linear>,
+    /// Each is at least 0.
+    pub inequalities: Vec<Linear>,
+}
+
+/// The coordinates of the vectors of a cone, after the denominator.
+#[derive(Clone, Copy)]
+pub struct Axes<'a> {
+    /// In ascending order.
+    pub leaves: &'a [usize],
+    /// No coordinate is negative, which no constraint needs to say.
+    pub are_natural: bool,
+}
+
+impl Axes<'_> {
+    pub fn vector(self, form: &Linear) -> Vector {
+        let mut vector = vec![0; self.leaves.len() + 1];
+        vector[0] = form.constant;
+        for (leaf, coefficient) in &form.terms {
+            vector[1 + self.leaves.partition_point(|other| other < leaf)] = *coefficient;
+        }
+        vector
+    }
+
+    fn form(self, vector: &[i64]) -> Linear {
+        let terms = self.leaves.iter().copied().zip(vector[1..].iter().copied()).filter(|&(_, factor)| factor != 0);
+        Linear { terms: terms.collect(), constant: vector[0] }
+    }
+
+    fn goes_without_saying(self, form: &Linear) -> bool {
+        form.constant >= 0 && form.terms.iter().all(|&(_, factor)| self.are_natural && factor > 0)
+    }
+}
+
+impl Polyhedron {
+    pub fn append(&mut self, other: &Self, offset: usize) {
+        self.equalities.extend(other.equalities.iter().map(|form| form.shifted(offset)));
+        self.inequalities.extend(other.inequalities.iter().map(|form| form.shifted(offset)));
+    }
+
+    /// The generators of the set of values that `forms` take together.
+    pub fn image(&self, forms: &[Linear], are_natural: bool) -> Option<Cone> {
+        let all = self.equalities.iter().chain(&self.inequalities).chain(forms);
+        let mut leaves: Vec<usize> = all.flat_map(|form| &form.terms).map(|&(leaf, _)| leaf).collect();
+        leaves.sort_unstable();
+        leaves.dedup();
+        let axes = Axes { leaves: &leaves, are_natural };
+        let vectors = |forms: &[Linear]| forms.iter().map(|form| axes.vector(form)).collect::<Vec<_>>();
+        let mut constraints = Cone { lines: vectors(&self.equalities), rays: vectors(&self.inequalities) };
+        constraints.rays.push(axes.vector(&Linear::constant(1)));
+        constraints.rays.extend(leaves.iter().filter(|_| are_natural).map(|&leaf| axes.vector(&Linear::leaf(leaf))));
+        let generators = constraints.dual(leaves.len() + 1)?;
+        if !generators.has_vertex() {
+            return Some(Cone::default());
+        }
+        let rows = vectors(forms);
+        let mapped = |vectors: &[Vector]| {
+            let map = |vector: &Vector| {
+                let values = rows.iter().map(|row| super::cone::product(row, vector));
+                std::iter::once(Some(vector[0])).chain(values).collect::<Option<Vector>>()
+            };
+            let mut images: Vec<Vector> = vectors.iter().map(map).collect::<Option<_>>()?;
+            images.retain(|image| image.iter().any(|&coordinate| coordinate != 0));
+            Some(images)
+        };
+        Some(Cone { lines: mapped(&generators.lines)?, rays: mapped(&generators.rays)? })
+    }
+
+    /// The generators of its shadow on some axes.
+    pub fn shadow(&self, axes: Axes<'_>) -> Option<Cone> {
+        self.image(&axes.leaves.iter().map(|&leaf| Linear::leaf(leaf)).collect::<Vec<_>>(), axes.are_natural)
+    }
+
+    pub fn is_empty(&self, are_natural: bool) -> bool {
+        self.image(&[], are_natural).is_some_and(|cone| !cone.has_vertex())
+    }
+
+    /// The set that has these generators.
+    pub fn enclosing(generators: Option<Cone>, axes: Axes<'_>) -> Self {
+        let constraints = generators.and_then(|cone| reduced(cone.dual(axes.leaves.len() + 1)?)).unwrap_or_default();
+        let forms = |vectors: &[Vector]| vectors.iter().map(|vector| axes.form(vector)).collect::<Vec<_>>();
+        let (mut equalities, mut inequalities) = (forms(&constraints.lines), forms(&constraints.rays));
+        inequalities.retain(|form| !axes.goes_without_saying(form));
+        equalities.sort_unstable();
+        inequalities.sort_unstable();
+        Self { equalities, inequalities }
+    }
+
+    pub fn hull(&self, other: &Self, axes: Axes<'_>) -> Self {
+        let both = self.shadow(axes).zip(other.shadow(axes)).map(|(one, other)| Cone {
+            lines: [one.lines, other.lines].concat(),
+            rays: [one.rays, other.rays].concat(),
+        });
+        Self::enclosing(both, axes)
+    }
+
+    /// The set that is bounded by those of the `candidates` that hold all over this one.
+    pub fn rounded(&self, candidates: impl Iterator<Item = Linear>, axes: Axes<'_>) -> Self {
+        let Some(generators) = self.shadow(axes) else { return Self::default() };
+        let inequalities = candidates.filter(|form| generators.satisfies(&axes.vector(form))).collect();
+        Self::enclosing(Self { equalities: Vec::new(), inequalities }.shadow(axes), axes)
+    }
+
+    /// Keeps the constraints that `joined` still satisfies, and adds those of a fixed, finite set that it does.
+    pub fn widened(&self, joined: Self, axes: Axes<'_>) -> Self {
+        // The dimension can only grow so often.
+        if joined.equalities.len() < self.equalities.len() || joined == *self {
+            return joined;
+        }
+        let reversed = self.equalities.iter().filter_map(|form| form.times(-1));
+        let own = self.inequalities.iter().chain(&self.equalities).cloned().chain(reversed);
+        let near = orderings(axes.leaves).flat_map(|form| [-1, 0, 1].map(|amount| form.offset(amount))).flatten();
+        joined.rounded(own.chain(near), axes)
+    }
+}
+
+/// That each leaf is at least 0, and at least each other leaf.
+pub fn orderings(leaves: &[usize]) -> impl Iterator<Item = Linear> {
+    leaves.iter().flat_map(move |&high| {
+        let lows = leaves.iter().filter(move |&&low| low != high);
+        lows.filter_map(move |&low| Linear::leaf(high).minus(&Linear::leaf(low))).chain([Linear::leaf(high)])
+    })
+}
+
+/// The same constraints, in which the last coordinate of each equality occurs in no other constraint.
+fn reduced(Cone { lines: mut pending, mut rays }: Cone) -> Option<Cone> {
+    let mut lines: Vec<Vector> = Vec::new();
+    for axis in (0..pending.first().map_or(0, Vec::len)).rev() {
+        let Some(at) = pending.iter().position(|line| line[axis] != 0) else { continue };
+        let line = pending.swap_remove(at);
+        let pivot = combination(line[axis].signum(), &line, 0, &line)?;
+        for vector in pending.iter_mut().chain(&mut lines).chain(&mut rays).filter(|vector| vector[axis] != 0) {
+            *vector = combination(pivot[axis], vector, vector[axis], &pivot)?;
+        }
+        lines.push(pivot);
+    }
+    Some(Cone { lines, rays })
+}
