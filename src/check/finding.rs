@@ -41,6 +41,7 @@ pub mod code {
     pub const CLOSURE_ARITY: &str = "closure-arity";
     pub const INSTANTIATION: &str = "instantiation";
     pub const TYPE: &str = "type";
+    pub const LOOP: &str = "loop";
     pub const NEVER_SUCCEEDS: &str = "never-succeeds";
     pub const NO_BASE_CASE: &str = "no-base-case";
     pub const UNREACHABLE: &str = "unreachable";
@@ -69,7 +70,7 @@ impl Fault {
     }
 
     pub fn is_error(&self) -> bool {
-        [code::UNDEFINED, code::CLOSURE_ARITY, code::INSTANTIATION, code::TYPE].contains(&self.code)
+        [code::UNDEFINED, code::CLOSURE_ARITY, code::INSTANTIATION, code::TYPE, code::LOOP].contains(&self.code)
     }
 
     pub fn at(self, location: Location, trail: Trail) -> Finding {

@@ -6,6 +6,7 @@
 //!
 //! - `names`: undefined predicates, from the text alone, and `excuses` for them;
 //! - `faults` and `errors`: built-ins that raise, and the calls that lead to them;
+//! - `loops`: recursive calls that make no progress;
 //! - `failures`: goals that never succeed;
 //! - `clauses`: clauses that are never tried;
 //! - `contracts`: declarations and comments that the code contradicts;
@@ -18,6 +19,7 @@ mod excuses;
 mod failures;
 mod faults;
 mod finding;
+mod loops;
 mod names;
 mod overwriting;
 mod surroundings;
@@ -127,6 +129,7 @@ pub fn check(machine: &mut Machine, entries: &[(Query, Location)]) -> Result<Rep
     checker.report_faults();
     let raises = checker.report_raising_calls()?;
     checker.report_broken_modes(&contracts);
+    checker.report_loops()?;
     checker.report_failures();
     checker.report_hidden_clauses()?;
     checker.report_broken_promises(&contracts, &tables[roots..], &raises)?;

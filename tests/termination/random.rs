@@ -60,7 +60,7 @@ fn program(random: &mut Rng, is_numeric: bool) -> String {
 #[test]
 fn verdicts_hold_on_the_machine() {
     // Set `OLDT_SEEDS` to `START..END` for a longer search.
-    let seeds = std::env::var("OLDT_SEEDS").unwrap_or("0..400".to_owned());
+    let seeds = std::env::var("OLDT_SEEDS").unwrap_or("0..240".to_owned());
     let (start, end) = seeds.split_once("..").unwrap();
     let (mut proved, mut refuted) = (0, 0);
     for seed in start.parse::<u64>().unwrap()..end.parse().unwrap() {

@@ -6,8 +6,8 @@ mod depth;
 mod ground;
 pub(super) mod modes;
 pub(super) mod per_leaf;
-pub mod types;
 pub(super) mod sizes;
+pub mod types;
 
 use super::Domain;
 use super::solver::Solver;

@@ -3,15 +3,13 @@
 use super::witness::{search, some_clause_cuts};
 use crate::machine::Machine;
 use crate::program::ir::{GoalKind, Rule};
-use crate::program::{ClauseId, Definition, PredicateId, SourceId};
+use crate::program::{ClauseId, ModuleId, PredicateId};
 use crate::syntax::Span;
 use crate::term::{Cell, Result, atom};
 use rustc_hash::FxHashSet;
 
 /// A recursive call that, for some goal, repeats for ever without an answer or an effect.
 pub struct Loop {
-    pub predicate: PredicateId,
-    pub source: SourceId,
     pub span: Span,
     /// Such a goal.
     pub witness: String,
@@ -19,30 +17,12 @@ pub struct Loop {
     pub table_helps: bool,
 }
 
-pub fn certain_loops(machine: &mut Machine) -> Result<Vec<Loop>> {
-    let mut loops = Vec::new();
-    for predicate in machine.program.predicate_ids() {
-        let (program, declared) = (&machine.program, &machine.program[predicate]);
-        if declared.definition != Definition::Clauses
-            || program[declared.module].is_library
-            || declared.is_dynamic
-            || declared.is_multifile
-        {
-            continue;
-        }
-        let rules = declared.clauses.ids().filter(|&id| !declared.clauses[id].is_fact());
-        for (clause, (source, _)) in rules.filter_map(|id| Some((id, declared.clauses[id].origin?))).collect::<Vec<_>>()
-        {
-            let Some((span, has_fresh)) = idle_call(&machine.program.lower(predicate, clause), predicate) else {
-                continue;
-            };
-            if let Some(witness) = witness(machine, predicate, clause)? {
-                let table_helps = has_fresh && !some_clause_cuts(&mut machine.program, predicate);
-                loops.push(Loop { predicate, source, span, witness, table_helps });
-            }
-        }
-    }
-    Ok(loops)
+pub fn certain_loop(machine: &mut Machine, predicate: PredicateId, clause: ClauseId) -> Result<Option<Loop>> {
+    let Some((span, has_fresh)) = idle_call(&machine.program.lower(predicate, clause), predicate) else {
+        return Ok(None);
+    };
+    let Some(witness) = witness(machine, predicate, clause)? else { return Ok(None) };
+    Ok(Some(Loop { span, witness, table_helps: has_fresh && !some_clause_cuts(&mut machine.program, predicate) }))
 }
 
 /// The first recursive call, if it passes only unchanged arguments and fresh variables, and whether any is fresh.
@@ -67,7 +47,7 @@ fn witness(machine: &mut Machine, predicate: PredicateId, clause: ClauseId) -> R
     let any = machine.atom("any");
     let inputs: Vec<Cell> = arguments.iter().map(|&input| machine.heap.compound(atom::MINUS, &[input, any])).collect();
     let (goal, inputs) = (machine.heap.compound(functor.name, &arguments), machine.heap.list(inputs));
-    let goal = if module == crate::program::ModuleId::USER { goal } else { machine.qualify(module, goal) };
+    let goal = if module == ModuleId::USER { goal } else { machine.qualify(module, goal) };
     let wanted = machine.compound("at", &[predicate.to_cell(), Cell::size(clause.0 as usize)]);
     search(machine, [goal, inputs, wanted], &[])
 }

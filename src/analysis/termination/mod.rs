@@ -11,7 +11,7 @@ mod measures;
 mod proof;
 mod witness;
 
-pub use loops::{Loop, certain_loops};
+pub use loops::{Loop, certain_loop};
 
 use super::domains::sizes::Sizes;
 use super::solver::Solver;
