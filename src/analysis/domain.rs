@@ -108,7 +108,6 @@ pub enum Strategy {
     /// All calls of a predicate share one list of keys.
     PerPredicate,
     /// Each goal has keys of its own, and a recursive call is widened against the call that it comes from.
-    #[allow(dead_code)]
     PerGoal,
     /// Like `PerGoal`, and pure goals are reviewed at the end of their clause. The domain's descriptions must be closed
     /// under instantiation.

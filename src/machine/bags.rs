@@ -25,7 +25,6 @@ impl Bags {
         self.cells * size_of::<Cell>() + size_of_val(&*self.open)
     }
 
-    #[allow(dead_code)]
     pub fn report_atoms(&self, live: &mut LiveAtoms) {
         self.open.iter().for_each(|bag| live.add_cells(bag.store.cells()));
     }

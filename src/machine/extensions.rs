@@ -20,7 +20,6 @@ impl Extensions {
     }
 
     /// What a copy of the machine starts with.
-    #[allow(dead_code)]
     pub fn inheritance(&self) -> Self {
         Self(self.0.iter().filter_map(|&(id, ref state, copier)| Some((id, copier?(state), copier))).collect())
     }
@@ -33,7 +32,6 @@ impl Machine {
     }
 
     /// Like [`state`](Self::state), for what a copy of the machine gets a copy of.
-    #[allow(dead_code)]
     pub fn inherited<T: Any + Default + Clone + Send>(&mut self) -> &mut T {
         let (state, copier) = self.extensions.entry();
         *copier = Some(|state| Box::new(state.downcast_ref::<T>().cloned().unwrap_or_default()));

@@ -232,7 +232,6 @@ impl Machine {
     }
 
     /// Runs `work` under limits of its own, which `catch/3` cannot swallow. `None` means that they ended it.
-    #[allow(dead_code)]
     pub fn with_budget<T>(
         &mut self,
         inferences: u64,

@@ -154,7 +154,6 @@ impl Machine {
     }
 
     /// An atom that is collected once it is out of use: for text that a program computes.
-    #[allow(dead_code)]
     pub fn text_atom(&mut self, text: &str) -> Cell {
         self.program.atoms.intern_collectable(text).into()
     }

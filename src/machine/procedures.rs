@@ -109,7 +109,6 @@ impl Machine {
 
     /// Sends every call of the program's own predicates to `Observer(PredicateId, Goal)` instead, until this is called
     /// with `None`. The observer makes the real call through [`Self::enter_unobserved`].
-    #[allow(dead_code)]
     pub fn observe(&mut self, observer: Option<PredicateId>) {
         self.procedures.observer = observer;
         self.synchronize();
@@ -117,7 +116,6 @@ impl Machine {
     }
 
     /// Where to go for a call that the observer has been given.
-    #[allow(dead_code)]
     pub fn enter_unobserved(&mut self, predicate: PredicateId, goal: Cell) -> Result<Address> {
         let is_tabled = self.is_tabled(predicate);
         let arguments = self.heap.arguments(goal);
@@ -129,7 +127,6 @@ impl Machine {
     }
 
     /// Sets what a call of an undefined predicate does.
-    #[allow(dead_code)]
     pub fn fail_on_unknown(&mut self, fails: bool) {
         self.procedures.unknown_fails = fails;
     }

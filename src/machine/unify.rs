@@ -82,7 +82,6 @@ impl Machine {
     }
 
     /// Overwrites a heap cell for good. `value` must be newly copied, so that backtracking has nothing to undo in it.
-    #[allow(dead_code)]
     pub fn assign_permanently(&mut self, address: usize, value: Cell) {
         self.heap.set(address, value);
         if value.is_pointer() {

@@ -109,7 +109,6 @@ impl Atoms {
     }
 
     /// Runs `make` with [`intern`](Self::intern) making collectable atoms, as for reading data.
-    #[allow(dead_code)]
     pub fn collectably<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
         let pinned = std::mem::replace(&mut self.intern_pins, false);
         let made = make(self);
@@ -122,12 +121,10 @@ impl Atoms {
     }
 
     /// Pins every atom of a term that is kept out of the collector's sight.
-    #[allow(dead_code)]
     pub fn pin_all(&mut self, cells: &[Cell]) {
         atoms_in(cells).for_each(|atom| self.pin(atom));
     }
 
-    #[allow(dead_code)]
     pub fn find(&self, name: &str) -> Option<Atom> {
         self.find_hashed(hash(name), name)
     }
@@ -143,7 +140,6 @@ impl Atoms {
     }
 
     /// Whether its characters are a byte each.
-    #[allow(dead_code)]
     pub fn is_ascii(&self, atom: Atom) -> bool {
         self.entries[atom.0 as usize].is_ascii
     }

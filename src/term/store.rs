@@ -181,7 +181,6 @@ impl Store {
     }
 
     /// Whether a resolved cell is a string whose characters are a byte each.
-    #[allow(dead_code)]
     pub fn is_ascii(&self, cell: Cell) -> bool {
         cell.tag() == Tag::Boxed && self.get(cell.address()).to_blob().0 == Blob::Ascii
     }

@@ -79,9 +79,10 @@ fn no_goal_or_clause_that_is_reported_ever_succeeds() {
             count(&mut runner, &format!("{goal}, fail"));
         }
         let lines: Vec<&str> = program.lines().collect();
-        // A call that leads to an error may have an answer first, or one for an empty list.
+        // A call that loops, or leads to an error, may have an answer first, or one for an empty list.
         let findings = engine(&program, None).check(&[]).unwrap().findings.into_iter();
-        for finding in findings.filter(|one| one.code != "singleton" && !one.message.contains("leads to an error")) {
+        let findings = findings.filter(|one| !["singleton", "loop"].contains(&one.code));
+        for finding in findings.filter(|one| !one.message.contains("leads to an error")) {
             let start = finding.location.line;
             let line = match lines[start - 1].starts_with('(') {
                 true => start,

@@ -4,7 +4,7 @@ use oldt::Engine;
 
 const PROGRAM: &str = "
     :- dynamic compiled/2, fact/2.
-    outcomes(Goal, Shown, Outcomes) :- findall(Shown, catch(Goal, error(Error, _), Shown = Error), Outcomes).
+    outcomes(Goal, Shown, Outcomes) :- findall(One, catch((Goal, One = Shown), error(One, _), true), Outcomes).
 
     % Body is compiled before Inputs get their Values.
     agrees(Inputs, Body, Shown, Rows) :-

@@ -69,7 +69,6 @@ impl Tables {
         self.resolution.continuations().flat_map(Continuation::code)
     }
 
-    #[allow(dead_code)]
     pub fn report_atoms(&self, live: &mut LiveAtoms) {
         self.resolution.words().for_each(|words| live.add_cells(words));
         self.resolution.traced_solutions().for_each(|words| live.add_cells(words));
@@ -213,6 +212,7 @@ impl Machine {
     }
 
     pub(super) fn schedule_tables(&mut self) -> Result<Option<Address>> {
+        self.make_room_for_answers();
         let [table, template, wish, leader] = [0, 1, 2, 3].map(|register| self.x(register));
         let reader = Reader { table: cell_table(table), template, wish: Wish::from_cell(wish) };
         let leader = cell_table(leader);

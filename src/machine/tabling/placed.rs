@@ -126,15 +126,21 @@ impl Machine {
 
     /// Builds the term for a word. Clear the variables of `rows` before the first word of a row.
     pub(super) fn decode(&mut self, word: Cell) -> Cell {
-        // A loop that makes no calls never collects, and must not pile up terms.
-        let has_room = !self.is_collection_due();
         let rows = &mut self.tables.rows;
         let term = rows.decode(word, &mut self.heap);
-        if rows.ground.len() >= LARGE_ANSWER && has_room {
+        if rows.ground.len() >= LARGE_ANSWER {
             rows.resident.add(0, &rows.ground);
             self.freeze_heap();
         }
         term
+    }
+
+    /// A loop over answers may make no call, and must not pile up resident terms. Its state is in four registers.
+    #[inline(always)]
+    pub(super) fn make_room_for_answers(&mut self) {
+        if !self.tables.rows.resident.is_empty() && self.is_collection_due() {
+            self.collect(4);
+        }
     }
 
     /// An argument of some term is about to be replaced.

@@ -64,6 +64,7 @@ impl Machine {
 
     pub(in crate::machine) fn retry_answers(&mut self, retry: Service) -> Result<Option<Address>> {
         self.tick()?;
+        self.make_room_for_answers();
         self.catch_up();
         let [table, template, next, end] = [0, 1, 2, 3].map(|register| self.x(register));
         match end {
