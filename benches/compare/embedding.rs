@@ -32,8 +32,8 @@ pub fn print_costs() -> Result<(), Error> {
         assert!(engine.run(format!("may({user}, read)").as_str())?);
         Ok(())
     })?;
-    print_cost("a copy of the engine", |_| Ok(black_box(engine.clone())).map(drop))?;
-    print_cost("a new engine", |_| Ok(black_box(Engine::new())).map(drop))
+    print_cost("a copy of the engine", |_| Ok(drop(black_box(engine.clone()))))?;
+    print_cost("a new engine", |_| Ok(drop(black_box(Engine::new()))))
 }
 
 /// The mean time of `work` in the best of several batches. It is given one user after another.

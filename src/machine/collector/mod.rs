@@ -106,6 +106,7 @@ impl Machine {
         let roots = self.registers[..arity].iter().chain(&self.saved).chain(self.globals.values());
         roots.chain(changed.iter().map(|(_, cell)| cell)).for_each(|&cell| marker.mark(cell));
         slots.iter().for_each(|slot| marker.mark(self.frames[slot]));
+        self.new_resident_terms().for_each(|term| marker.mark(term));
         self.trail.iter().filter(|undo| undo.old != Cell::var(undo.address)).for_each(|undo| marker.mark(undo.old));
         let forwarding = marker.finish()?;
 

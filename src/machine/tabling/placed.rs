@@ -4,7 +4,8 @@
 //! caches. The terms that calls have *passed* go with backtracking, which may undo a binding inside them. The terms
 //! that were built for answers are *resident*: they have no variables, and the heap is frozen above them.
 //!
-//! Neither keeps a term alive, both are emptied when a term is overwritten, and some entries are never found. A part
+//! A resident term outlives one collection, or a growing answer would be built anew after each. Apart from that,
+//! neither keeps a term alive. Both are emptied when a term is overwritten, and some entries are never found. A part
 //! that is missed costs one step, since its own parts are known too.
 
 use crate::machine::Machine;
@@ -148,6 +149,11 @@ impl Machine {
     pub fn note_overwritten_term(&mut self) {
         self.tables.rows.passed.clear();
         self.tables.rows.resident.clear();
+    }
+
+    pub(in crate::machine) fn new_resident_terms(&self) -> impl Iterator<Item = Cell> + '_ {
+        let resident = &self.tables.rows.resident;
+        resident.pairs[resident.old..].iter().map(|&([term, _], _)| term)
     }
 
     /// `moved` tells where the collector will put each cell that it keeps.
