@@ -32,17 +32,17 @@ pub fn print_costs() -> Result<(), Error> {
         assert!(engine.run(format!("may({user}, read)").as_str())?);
         Ok(())
     })?;
-    print_cost("a copy of the engine", |_| Ok(drop(black_box(engine.clone()))))?;
-    print_cost("a new engine", |_| Ok(drop(black_box(Engine::new()))))
+    print_cost("a copy of the engine", |_| Ok(engine.clone()))?;
+    print_cost("a new engine", |_| Ok(Engine::new()))
 }
 
 /// The mean time of `work` in the best of several batches. It is given one user after another.
-fn print_cost(name: &str, mut work: impl FnMut(i64) -> Result<(), Error>) -> Result<(), Error> {
+fn print_cost<T>(name: &str, mut work: impl FnMut(i64) -> Result<T, Error>) -> Result<(), Error> {
     let mut best = f64::INFINITY;
     for _ in 0..BATCHES {
         let (start, mut count) = (Instant::now(), 0);
         while start.elapsed() < BATCH_TIME {
-            (count..count + 50).try_for_each(|nth| work(nth % USERS))?;
+            (count..count + 50).try_for_each(|nth| black_box(work(nth % USERS)).map(drop))?;
             count += 50;
         }
         best = best.min(start.elapsed().as_secs_f64() * 1e6 / count as f64);

@@ -2,8 +2,9 @@
 //!
 //! `cargo bench -- [--no-peers] [--once] [--cpu] [WORD...]` runs the workloads with any WORD in `suite/name`. `--cpu`
 //! gives processor time instead of elapsed time, which is steadier on a busy machine. The suites are `tabling`,
-//! `classic`, `general`, `loading`, `starting`, `scaling` and `embedding`.
+//! `classic`, `general`, `loading`, `starting`, `scaling`, `analyses` and `embedding`.
 
+mod analyses;
 mod embedding;
 mod report;
 mod systems;
@@ -56,6 +57,15 @@ fn main() -> ExitCode {
         let runs = sizes.each_ref().map(|size| best_run(System::Oldt, size, &write(size), &settings));
         report::print_scaling(&sizes[0].name, factor, &runs);
         all_agree &= runs.iter().all(Result::is_ok);
+    }
+    if is_wanted("analyses/programs") {
+        analyses::print_classic(&Vec::from_iter(workloads::classic()), &settings);
+    }
+    if is_wanted("analyses/generated") {
+        analyses::print_generated(&settings);
+    }
+    if is_wanted("analyses/termination") {
+        analyses::print_termination(&settings);
     }
     if is_wanted("embedding") {
         embedding::print_costs().expect("the queries run");

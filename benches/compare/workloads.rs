@@ -111,7 +111,7 @@ fn own(suite: &'static str) -> impl Iterator<Item = Workload> {
     })
 }
 
-fn classic() -> impl Iterator<Item = Workload> {
+pub fn classic() -> impl Iterator<Item = Workload> {
     let folder = std::env::var_os("CLASSIC_PROGRAMS").map_or(CLASSIC_FOLDER.into(), PathBuf::from);
     if !folder.is_dir() {
         eprintln!("The classic programs are left out: install gprolog-doc, or set CLASSIC_PROGRAMS.");

@@ -23,6 +23,14 @@ pub trait Domain {
 
     fn policy(&self) -> Policy;
 
+    /// What its operations have cost beyond the size of their patterns, in steps of the solver.
+    fn effort(&self) -> usize {
+        0
+    }
+
+    /// Gives up what is costly. No value from before is used afterwards.
+    fn economize(&mut self) {}
+
     /// Adds a leaf that shares no variable with the others.
     fn add(&mut self, leaves: &mut Self::Leaves, description: &Description) -> bool;
 

@@ -9,6 +9,8 @@ use crate::resolution::TableId;
 use crate::term::Result;
 use std::fmt;
 
+const SOLUTIONS_SHOWN: usize = 10;
+
 /// What holds whenever a goal succeeds. It displays as the REPL shows it.
 ///
 /// Descriptions are terms, written as `writeq/1` writes them.
@@ -132,6 +134,17 @@ impl Inference {
     pub fn get(&self, variable: &str) -> Option<&str> {
         self.bindings.iter().find(|(name, _)| name == variable).map(|(_, description)| description.as_str())
     }
+
+    /// Terms have no unions, so their join says much less than their list.
+    fn solution_lines(&self) -> Vec<String> {
+        let count = if self.domain.starts_with("depth") && self.solutions.len() > 1 { self.solutions.len() } else { 0 };
+        let line = |solution: &Vec<(String, String)>| {
+            let bindings: Vec<String> = solution.iter().map(|(name, text)| format!("{name} = {text}")).collect();
+            format!("solution: {}", bindings.join(", "))
+        };
+        let rest = (count > SOLUTIONS_SHOWN).then(|| format!("and {} more solutions", count - SOLUTIONS_SHOWN));
+        self.solutions.iter().take(count.min(SOLUTIONS_SHOWN)).map(line).chain(rest).collect()
+    }
 }
 
 impl fmt::Display for Inference {
@@ -143,10 +156,18 @@ impl fmt::Display for Inference {
             (true, false) => write!(out, "{}.", lines.join(",\n"))?,
         }
         let shapes = self.shapes.iter().flatten().filter(|(_, shape)| super::signatures::has_structure(shape));
+        let is_noted = |(name, _): &(String, String)| self.notes.iter().any(|note| note.contains(name));
+        let has_names = self.succeeds || self.types.iter().any(is_noted);
         let remarks = (self.verdict.iter().cloned())
+            .chain(self.solution_lines())
             .chain(shapes.map(|(name, shape)| format!("{name} has the shape {shape}")))
             .chain(self.sharing.iter().flatten().map(|(left, right)| format!("{left} and {right} may share")))
-            .chain(self.types.iter().filter(|(name, _)| name != "list").map(|(name, body)| format!("{name} = {body}")))
+            .chain(
+                self.types
+                    .iter()
+                    .filter(|(name, _)| name != "list" && has_names)
+                    .map(|(name, body)| format!("{name} = {body}")),
+            )
             .chain(self.notes.iter().cloned());
         remarks.into_iter().try_for_each(|remark| write!(out, "\n% {remark}"))
     }

@@ -1,6 +1,7 @@
 //! The call and exit patterns of a whole program.
 
 use super::code::{Action, Callee};
+use super::domain::Strategy;
 use super::domains::{Choice, Job};
 use super::solver::Solver;
 use super::state::PatternId;
@@ -10,8 +11,12 @@ use crate::program::{ModuleId, PredicateId};
 use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::Result;
-use std::collections::BTreeMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+
+/// How many of the keys of a goal are tried as a wider one.
+const MAX_RIVALS: usize = 64;
 
 /// How each predicate of a program is called, and how it then succeeds. It displays as a signature to a line.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -118,7 +123,8 @@ impl<D: Domain> Solver<'_, D> {
             calls.extend(self.unknown_calls(&all));
             roots = self.solve(&calls)?;
         }
-        Ok(self.reachable(roots))
+        let reached = self.reachable(roots.clone());
+        Ok(if D::STRATEGY == Strategy::PerPredicate { reached } else { self.widest(reached, &roots) })
     }
 
     fn unknown_calls(&mut self, predicates: &[PredicateId]) -> Vec<(Callee, PatternId)> {
@@ -133,12 +139,34 @@ impl<D: Domain> Solver<'_, D> {
         let mut is_reached = vec![false; self.tables.len()];
         while let Some(table) = rest.pop() {
             if !std::mem::replace(&mut is_reached[table.0 as usize], true) {
-                let visits =
-                    self.table(table).activations.iter().flat_map(|&one| self.activations[one].visits.iter().flatten());
-                rest.extend(visits.filter_map(|&visit| self.visit(visit).callee));
+                rest.extend(self.visits_of(table).filter_map(|visit| visit.callee));
             }
         }
         (0..self.tables.len() as u32).map(TableId).filter(|table| is_reached[table.0 as usize]).collect()
+    }
+
+    /// Leaves out a table if all the goals that call it also call one with a wider key, as the stages of a loop do.
+    fn widest(&mut self, mut reached: Vec<TableId>, roots: &[TableId]) -> Vec<TableId> {
+        let mut by_goal: FxHashMap<_, BTreeSet<TableId>> = FxHashMap::default();
+        let mut goals: FxHashMap<TableId, FxHashSet<_>> = FxHashMap::default();
+        for visit in reached.iter().flat_map(|&table| self.visits_of(table)) {
+            if let Some(table) = visit.callee.filter(|&table| self.own_callee(table).is_some()) {
+                let goal = (self.activations[visit.activation].routine, visit.step, self.table(table).callee);
+                by_goal.entry(goal).or_default().insert(table);
+                goals.entry(table).or_default().insert(goal);
+            }
+        }
+        let roots: FxHashSet<&TableId> = roots.iter().collect();
+        let mut covers = |wide: TableId, narrow: TableId| {
+            let [wide, narrow] = [wide, narrow].map(|table| self.table(table).key);
+            self.patterns.covers(&mut self.domain, wide, narrow)
+        };
+        reached.retain(|table| {
+            let Some(callers) = goals.get(table).filter(|_| !roots.contains(table)) else { return true };
+            let mut rivals = callers.iter().next().into_iter().flat_map(|goal| &by_goal[goal]).rev().take(MAX_RIVALS);
+            !rivals.any(|rival| callers.is_subset(&goals[rival]) && covers(*rival, *table) && !covers(*table, *rival))
+        });
+        reached
     }
 
     /// `verdict` says what holds for all calls of some tables.

@@ -18,7 +18,7 @@ const DET: &str = "is:-? length:l- functor:+-- functor:-++ =..:+- =..:-l compare
 const SEMIDET: &str = "length:l? length:?+ arg:+?? between:??+ atom_concat:++? atom_concat:+?+ atom_concat:?++ \
     string_concat:gg? string_concat:g?g string_concat:?gg sub_atom:?++?? sub_atom:?+?+? sub_atom:??++? sub_atom:?+??+ \
     sub_atom:???++ sub_string:?++?? sub_string:?+?+? sub_string:??++? sub_string:?+??g sub_string:???+g \
-    current_prolog_flag:+?";
+    string_code:+?? source_file:+? current_prolog_flag:+?";
 
 /// A fresh argument is an unbound variable that occurs in no other.
 fn fits(types: &Types, space: &mut Workspace<'_, Product>, arguments: &[Cell], letters: &[u8]) -> bool {

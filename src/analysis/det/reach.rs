@@ -19,13 +19,6 @@ pub struct Reach {
 }
 
 impl Solver<'_, Product> {
-    /// The current visits of a table's clauses.
-    pub fn visits_of(&self, table: TableId) -> impl Iterator<Item = Visit> {
-        let visits =
-            self.table(table).activations.iter().flat_map(|&one| self.activations[one].visits.iter().flatten());
-        visits.map(|&visit| self.visit(visit))
-    }
-
     pub fn predicate_of(&self, table: TableId) -> Option<PredicateId> {
         if let Callee::Predicate(predicate) = self.table(table).callee { Some(predicate) } else { None }
     }

@@ -23,7 +23,8 @@ use rustc_hash::FxHashMap;
 const BUDGET: usize = 2_000_000;
 /// Making patterns of this many cells counts as a step.
 const CELLS_PER_STEP: usize = 16;
-const NUMERIC_STEP_COST: usize = 16;
+/// If it has not ended after so many more, what it has kept apart is in the way, and it starts again without.
+const GRACE: usize = BUDGET / 8;
 const STEPS_PER_POLL: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -156,6 +157,13 @@ impl<'m, D: Domain> Solver<'m, D> {
         self.visits[visit.0 as usize]
     }
 
+    /// The current visits of a table's clauses.
+    pub fn visits_of(&self, table: TableId) -> impl Iterator<Item = Visit> {
+        let visits =
+            self.table(table).activations.iter().flat_map(|&one| self.activations[one].visits.iter().flatten());
+        visits.map(|&visit| self.visit(visit))
+    }
+
     pub fn solutions(&self, table: TableId) -> &[PatternId] {
         &self.table(table).solutions
     }
@@ -165,7 +173,7 @@ impl<'m, D: Domain> Solver<'m, D> {
         self.solutions(table).to_vec().into_iter().reduce(|all, one| self.patterns.join(&mut self.domain, all, one))
     }
 
-    /// Completes the tables of some calls. Tables from before are void if it has to start again with less trust.
+    /// Completes the tables of some calls. Tables from before are void if it has to start again.
     pub fn solve(&mut self, calls: &[(Callee, PatternId)]) -> Result<Vec<TableId>> {
         loop {
             let trust = (self.is_blind, self.code.doubts.has_hidden_sharing);
@@ -174,9 +182,16 @@ impl<'m, D: Domain> Solver<'m, D> {
                 let key = if self.is_blind { self.unknown(self.patterns[key].width) } else { key };
                 tables.push(self.call(callee, key, None, false));
                 self.run()?;
+                if self.is_past_grace() {
+                    break;
+                }
             }
             self.is_blind = !self.trusts_terms && self.code.may_overwrite_terms();
-            if trust == (self.is_blind, self.code.doubts.has_hidden_sharing) {
+            if self.is_past_grace() {
+                self.budget = usize::MAX;
+                self.domain.economize();
+                self.work.clear();
+            } else if trust == (self.is_blind, self.code.doubts.has_hidden_sharing) {
                 return Ok(tables);
             }
             if std::mem::take(&mut self.resolution).is_tracing() {
@@ -194,7 +209,9 @@ impl<'m, D: Domain> Solver<'m, D> {
     }
 
     fn run(&mut self) -> Result<()> {
-        while let Some(work) = self.work.pop() {
+        while !self.is_past_grace()
+            && let Some(work) = self.work.pop()
+        {
             self.count_step()?;
             match work {
                 Work::Enter(table, routine) => self.enter(table, routine),
@@ -221,8 +238,11 @@ impl<'m, D: Domain> Solver<'m, D> {
 
     /// The work so far, in steps.
     pub fn spent(&self) -> usize {
-        let cost = if D::IS_NUMERIC { NUMERIC_STEP_COST } else { 1 };
-        (self.steps + self.patterns.cells() / CELLS_PER_STEP) * cost
+        self.steps + self.patterns.cells() / CELLS_PER_STEP + self.domain.effort()
+    }
+
+    fn is_past_grace(&self) -> bool {
+        self.is_over_budget && self.spent().saturating_sub(self.budget) > GRACE
     }
 
     /// Gives the calls that are solved next so many steps at the domain's full precision.

@@ -134,7 +134,7 @@ impl<L> Default for Patterns<L> {
 }
 
 impl<L: Clone + Eq + Hash> Patterns<L> {
-    /// The size of all patterns that have been made, new or not.
+    /// The size of all patterns that have been made, new or not, and a share for those that have been compared.
     pub fn cells(&self) -> usize {
         self.cells
     }
@@ -209,6 +209,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         new: PatternId,
         limit: Limit,
     ) -> Admission {
+        self.cells += if limit.drops_covered { list.len() } else { list.len() / 16 };
         if let Some(position) = list.iter().position(|&old| old == new) {
             return Admission::Covered(position);
         }

@@ -4,7 +4,7 @@ use super::paths;
 use super::{innermost, loader, location};
 use crate::builtins::Builtin;
 use crate::machine::Machine;
-use crate::program::{ModuleId, SourceId};
+use crate::program::{ModuleId, PredicateId, SourceId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 use std::path::{Path, PathBuf};
 
@@ -20,7 +20,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("prolog_load_context(?atom, ?atom) is nondet", prolog_load_context).called(),
     Builtin::effect("source_location(-atom, -int) is semidet", source_location),
     Builtin::effect("source_file(?atom) is nondet", source_file).called(),
-    Builtin::effect("source_file(+callable, -atom) is semidet", file_of_predicate),
+    Builtin::effect("source_file(?callable, ?atom) is nondet", file_of_predicate).called(),
     Builtin::effect("exists_source(@ground) is semidet", |machine, arguments| {
         let name = machine.heap.detach(arguments[0], Attributes::Drop);
         Ok(paths::find(machine, &name)?.is_some())
@@ -109,8 +109,23 @@ fn source_file(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.unify_with_each(arguments[0], files)
 }
 
+/// The most general head of each predicate of a module that is from a file, and that file.
+fn loaded_heads(machine: &mut Machine, module: ModuleId) -> Vec<[Cell; 2]> {
+    let own: Vec<_> = machine.program.predicate_ids().filter(|&id| machine.program[id].module == module).collect();
+    let pair = |id: PredicateId| {
+        let (functor, file) = (machine.program[id].functor, file_atom(machine, machine.program[id].source)?);
+        let arguments: Vec<Cell> = (0..functor.arity).map(|_| machine.heap.new_var()).collect();
+        Some([machine.heap.compound(functor.name, &arguments), file])
+    };
+    own.into_iter().filter_map(pair).collect()
+}
+
 fn file_of_predicate(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    if head.is_var() {
+        let pairs = loaded_heads(machine, module);
+        return unify_with_pairs(machine, &[head, arguments[1]], pairs);
+    }
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
     let predicate = machine.program.resolve(module, functor);
     machine.synchronize();

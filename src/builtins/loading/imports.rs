@@ -29,6 +29,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("load_files(@ground) is det", |m, a| load_files(m, &[a[0], Cell::NIL])).called(),
     Builtin::effect("load_files(@ground, @list) is det", load_files).called(),
     Builtin::effect("use_foreign_library(@any) is det", use_foreign_library),
+    Builtin::effect("load_foreign_library(@any) is det", use_foreign_library),
     Builtin::effect("make is det", |machine, _| {
         require_system_access(machine, "reload", "source_files", Cell::NIL)?;
         files::reload_changed(machine).map(|_| true)

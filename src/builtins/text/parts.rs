@@ -4,13 +4,13 @@ use super::conversions::lower;
 use super::{Form, of_any, of_atom, of_atomic, of_constant, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::term::{Cell, Result, Tag, View};
+use crate::term::{Cell, Result, Tag, View, atom};
 use std::borrow::Cow;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_length(++ground, -int) is det", atom_length),
     Builtin::pure("string_length(++ground, -int) is det", string_length),
-    Builtin::pure("string_code(+int, ++ground, -int) is semidet", string_code),
+    Builtin::pure("string_code(?int, ++ground, ?int) is nondet", string_code).called(),
     Builtin::pure("sub_atom(+atomic, ?int, ?int, ?int, ?atomic) is nondet", sub_atom).called(),
     Builtin::pure("sub_string(++ground, ?int, ?int, ?int, ?ground) is nondet", sub_string).called(),
     Builtin::pure("sub_atom_icasechk(+atomic, ?int, +atomic) is semidet", sub_atom_icasechk),
@@ -82,6 +82,13 @@ fn string_length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn string_code(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if arguments[0].is_var() {
+        let text = if arguments[1] == Cell::NIL { String::new() } else { of_any(machine, arguments[1])?.into_owned() };
+        let pair = |(code, at)| machine.heap.compound(atom::MINUS, &[Cell::size(at), Cell::size(code as usize)]);
+        let pairs: Vec<Cell> = text.chars().zip(1..).map(pair).collect();
+        let wanted = machine.heap.compound(atom::MINUS, &[arguments[0], arguments[2]]);
+        return machine.unify_with_each(wanted, pairs);
+    }
     let Some(before) = arguments::natural(machine, arguments[0])?.checked_sub(1) else {
         return of_any(machine, arguments[1]).map(|_| false);
     };

@@ -122,19 +122,27 @@ pub struct Sizes {
     modes: Modes,
     /// With these, the analysis keeps more apart, and a key may say that an integer is at most one of them.
     limits: Option<Vec<i64>>,
+    norms: &'static [Norm],
+    effort: usize,
 }
 
 impl Sizes {
     pub fn quick(types: Types) -> Self {
-        Self { modes: Modes::new(types), limits: None }
+        Self { modes: Modes::new(types), limits: None, norms: &Norm::ALL[..Norm::LeftWeight as usize], effort: 0 }
     }
 
     pub fn thorough(types: Types, limits: Vec<i64>) -> Self {
-        Self { modes: Modes::new(types), limits: Some(limits) }
+        Self { modes: Modes::new(types), limits: Some(limits), norms: &Norm::ALL, effort: 0 }
     }
 
     pub fn norms(&self) -> &'static [Norm] {
-        &Norm::ALL[..Norm::ALL.len() - usize::from(self.limits.is_none())]
+        self.norms
+    }
+
+    /// Accounts for one computation on the relations of `leaves`.
+    fn charge(&mut self, leaves: &Leaves) {
+        let constraints: usize = leaves.relations.iter().map(|one| one.equalities.len() + one.inequalities.len()).sum();
+        self.effort += self.norms.len() + leaves.classes.len() * (leaves.classes.len() + constraints) / 8;
     }
 
     /// Computes the relations of `leaves` anew, norm by norm.
@@ -179,6 +187,14 @@ impl Domain for Sizes {
         if self.limits.is_some() { thorough } else { quick }
     }
 
+    fn effort(&self) -> usize {
+        self.effort
+    }
+
+    fn economize(&mut self) {
+        self.norms = &[];
+    }
+
     fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
         leaves.classes.push(Class::of(description));
         self.modes.add(&mut leaves.modes, description)
@@ -197,6 +213,7 @@ impl Domain for Sizes {
     }
 
     fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        self.charge(leaves);
         // A leaf that was not rigid is in no relation that the term would have to take over.
         let own = Norm::ALL.map(|norm| norm.of(leaves, terms, terms.leaf_cells()[leaf]));
         let class = leaves.classes[leaf];
@@ -212,6 +229,7 @@ impl Domain for Sizes {
     }
 
     fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
+        self.charge(leaves);
         let modes = self.modes.project(&leaves.modes, terms, cells);
         let classes = cells.iter().map(|&cell| leaves.class_of(terms, cell)).collect();
         self.relate(Leaves { modes, classes, ..Leaves::default() }, |norm, axes| {
@@ -264,6 +282,7 @@ impl Domain for Sizes {
     }
 
     fn join(&mut self, old: &Leaves, new: &Leaves) -> Leaves {
+        [old, new].into_iter().for_each(|side| self.charge(side));
         let modes = self.modes.join(&old.modes, &new.modes);
         let classes = old.classes.iter().zip(&new.classes).map(|(old, &new)| old.join(new)).collect();
         self.relate(Leaves { modes, classes, ..Leaves::default() }, |norm, axes| {
