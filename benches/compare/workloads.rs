@@ -32,9 +32,12 @@ const CLASSIC: &[(&str, usize)] = &[
 ];
 
 /// Edits that give every system the same work: SWI-Prolog compiles `string/1` as its own type test whatever the program
-/// defines, and `query` does nothing unless it is called with `fail`.
-const CLASSIC_EDITS: &[(&str, &str, &str)] =
-    &[("chat_parser", "string(", "test_string("), ("query", "query(fail)", "query(false)")];
+/// defines, `query` does nothing unless it is called with `fail`, and `sdda` nothing unless it prints.
+const CLASSIC_EDITS: &[(&str, &str, &str)] = &[
+    ("chat_parser", "string(", "test_string("),
+    ("query", "query(fail)", "query(false)"),
+    ("sdda", "true).\n\n%%%", "entry_exit_modes_list(Procs, ExitModes, Entries)).\n\n%%%"),
+];
 
 const FACTS: u64 = 1_000_000;
 

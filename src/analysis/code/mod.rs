@@ -99,6 +99,10 @@ impl<'m> Code<'m> {
         &self.machine.program
     }
 
+    pub fn routine_count(&self) -> usize {
+        self.routines.len()
+    }
+
     pub fn routine(&self, id: RoutineId) -> Rc<Routine> {
         self.routines[id.0 as usize].clone()
     }

@@ -16,6 +16,9 @@ const MAX_CLOSURES: usize = 256;
 const MAX_CLOSURES_OVER_BUDGET: usize = 8;
 /// Code that all of a program shares has this many times as many keys.
 const SHARED_CODE_FACTOR: usize = 16;
+/// An analysis that takes unusually long gives each goal only so many keys, and then lets all goals share so many.
+const STRAINED_GOAL_KEYS: usize = 2;
+const STRAINED_PREDICATE_KEYS: usize = 8;
 /// The keys of a recursion: that of its first call, and one that is widened to cover the others.
 const RECURSION: Limit = Limit::distinct(2);
 
@@ -73,7 +76,12 @@ impl<D: Domain> Solver<'_, D> {
             caller.map(|id| self.visit(id)).map(|visit| (self.activations[visit.activation].routine, visit.step));
         let is_shared = matches!(callee, Callee::Predicate(predicate) if !self.code.is_own(predicate));
         let factor = if is_shared && !self.is_over_budget { SHARED_CODE_FACTOR } else { 1 };
-        let limit = Limit { count: self.policy.calls.count.saturating_mul(factor), ..self.policy.calls };
+        let (is_local, count) = match self.strain() {
+            1 if is_local => (true, STRAINED_GOAL_KEYS),
+            2.. if is_local => (false, STRAINED_PREDICATE_KEYS),
+            _ => (is_local, self.policy.calls.count),
+        };
+        let limit = Limit { count: count.saturating_mul(factor), ..self.policy.calls };
 
         let group = &mut self.keys.groups[number];
         let is_recursive = group.first_call.is_some_and(|table| self.keys.open.binary_search(&table).is_ok());

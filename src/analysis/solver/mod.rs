@@ -21,6 +21,9 @@ use rustc_hash::FxHashMap;
 
 /// After this many steps an analysis keeps nothing apart any more, and so comes to a quick end.
 const BUDGET: usize = 2_000_000;
+/// Past so many steps, and so many more for each clause, it goes without the refinements that cost most and seldom gain.
+const USUAL_STEPS: usize = 100_000;
+const USUAL_STEPS_PER_CLAUSE: usize = 50;
 /// Making patterns of this many cells counts as a step.
 const CELLS_PER_STEP: usize = 16;
 /// If it has not ended after so many more, what it has kept apart is in the way, and it starts again without.
@@ -239,6 +242,11 @@ impl<'m, D: Domain> Solver<'m, D> {
     /// The work so far, in steps.
     pub fn spent(&self) -> usize {
         self.steps + self.patterns.cells() / CELLS_PER_STEP + self.domain.effort()
+    }
+
+    /// How many times over it has spent the usual steps.
+    fn strain(&self) -> usize {
+        self.spent() / (USUAL_STEPS + USUAL_STEPS_PER_CLAUSE * self.code.routine_count())
     }
 
     fn is_past_grace(&self) -> bool {

@@ -146,12 +146,15 @@ impl<D: Domain> Solver<'_, D> {
 
     /// Makes the call of a review, unless nothing has been learned since the goal at the step `original` succeeded.
     pub(super) fn review(&mut self, id: VisitId, callee: Callee, key: PatternId, original: Option<usize>) {
+        if self.is_over_budget || self.is_blind || self.strain() > 0 {
+            return self.work.push(Work::Resume(id, SKIP));
+        }
         let visits = original.map_or(&[][..], |step| &self.activations[self.visit(id).activation].visits[step]);
         let tables = visits.iter().filter_map(|&visit| self.visit(visit).callee);
         let known: Vec<PatternId> = tables.flat_map(|table| self.solutions(table)).copied().collect();
         let is_needless =
             !known.is_empty() && known.iter().all(|&one| self.patterns.covers(&mut self.domain, key, one));
-        if is_needless || self.is_over_budget || self.is_blind {
+        if is_needless {
             self.work.push(Work::Resume(id, SKIP));
         } else {
             self.call(callee, key, Some(id), true);

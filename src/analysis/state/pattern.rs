@@ -1,6 +1,7 @@
 //! Patterns: canonical descriptions of tuples of terms. Keys, solutions and the bindings at a goal are all patterns.
 
 use super::Terms;
+use super::terms::Few;
 use crate::analysis::{Cut, Domain, Limit};
 use crate::term::Cell;
 use hashbrown::HashTable;
@@ -25,7 +26,7 @@ impl<L> Pattern<L> {
 
 impl Terms {
     fn with_roots(width: usize) -> Self {
-        let mut terms = Self::default();
+        let mut terms = Self::with_capacity(3 * width + 3, width);
         terms.cells_mut().resize(width, Cell::NIL);
         terms
     }
@@ -43,8 +44,8 @@ impl Terms {
         shares_parts: bool,
         mut is_ground: impl FnMut(usize) -> bool,
     ) -> (Self, Vec<Cell>) {
-        let (mut copy, mut sources) = (Self::with_roots(roots.len()), Vec::new());
-        let mut copies = vec![None; self.leaf_cells().len()];
+        let (mut copy, mut sources) = (Self::with_roots(roots.len()), Vec::with_capacity(2 * roots.len()));
+        let mut copies = Few::from_elem(None, self.leaf_cells().len());
         let mut work: VecDeque<_> = roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)).collect();
         let (mut size, mut parts) = (0, FxHashMap::default());
         while let Some((slot, cell, root, depth)) = work.pop_front() {

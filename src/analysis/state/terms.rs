@@ -2,7 +2,11 @@
 
 use crate::term::{Cell, Store};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use std::ops::{Deref, DerefMut};
+
+/// A list for the length of one operation, which seldom needs to allocate.
+pub(super) type Few<T> = SmallVec<[T; 16]>;
 
 /// A leaf's number is in the cell behind its variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -12,6 +16,20 @@ pub struct Terms {
 }
 
 impl Terms {
+    pub(super) fn with_capacity(cells: usize, leaves: usize) -> Self {
+        let mut terms = Self { store: Store::default(), leaves: Vec::with_capacity(leaves) };
+        terms.cells_mut().reserve_exact(cells);
+        terms
+    }
+
+    /// A copy that has room for what a step usually adds.
+    pub(super) fn working_copy(&self) -> Self {
+        let mut copy = Self::with_capacity(self.len() + 64, self.leaves.len() + 16);
+        copy.cells_mut().extend_from_slice(self.cells());
+        copy.leaves.extend_from_slice(&self.leaves);
+        copy
+    }
+
     pub fn new_leaf(&mut self) -> Cell {
         let leaf = self.store.new_var();
         self.store.push(Cell::size(self.leaves.len()));
@@ -42,7 +60,7 @@ impl Terms {
 
     /// The leaves in `cells`, in ascending order. One that occurs more than once is there more than once.
     pub fn occurrences(&self, cells: &[Cell]) -> Vec<usize> {
-        let (mut found, mut rest) = (Vec::new(), cells.to_vec());
+        let (mut found, mut rest) = (Vec::new(), Few::from_slice(cells));
         // Only a walk over shared terms outlasts the store, and two visits tell all that more would.
         let (mut free_cells, mut visits) = (self.len(), FxHashMap::<Cell, u8>::default());
         while let Some(cell) = rest.pop() {
@@ -56,7 +74,7 @@ impl Terms {
                 }
                 *count += 1;
             }
-            rest.extend(self.arguments(cell));
+            rest.extend_from_slice(self.arguments(cell));
         }
         found.sort_unstable();
         found
@@ -69,15 +87,18 @@ impl Terms {
         leaves
     }
 
-    /// Computes a value for a term from those of its arguments, once for each shared subterm.
+    /// Computes a value for a term from those of its arguments, in linear time however much is shared.
     pub fn fold<T: Clone>(&self, root: Cell, mut combine: impl FnMut(Cell, &[T]) -> T) -> T {
         let root = self.resolve(root);
         if !root.is_compound() {
             return combine(root, &[]);
         }
         let mut known: FxHashMap<Cell, T> = FxHashMap::default();
-        let (mut values, mut work) = (Vec::new(), vec![(root, false)]);
+        let (mut values, mut work): (Few<T>, Few<_>) = (Few::new(), smallvec![(root, false)]);
+        // Only a walk over shared terms outlasts the store.
+        let mut free_steps = 2 * self.len();
         while let Some((cell, has_arguments)) = work.pop() {
+            free_steps = free_steps.saturating_sub(1);
             let arguments = self.arguments(cell);
             if arguments.is_empty() {
                 values.push(combine(cell, &[]));
@@ -85,7 +106,7 @@ impl Terms {
                 let start = values.len() - arguments.len();
                 let value = combine(cell, &values[start..]);
                 values.truncate(start);
-                known.insert(cell, value.clone());
+                known.extend((free_steps == 0).then(|| (cell, value.clone())));
                 values.push(value);
             } else if let Some(value) = known.get(&cell) {
                 values.push(value.clone());

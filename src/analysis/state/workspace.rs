@@ -1,5 +1,6 @@
 //! The bindings of one clause while a step changes them.
 
+use super::terms::Few;
 use super::{Pattern, Terms};
 use crate::analysis::domain::Strategy;
 use crate::analysis::{Cut, Description, Domain};
@@ -20,7 +21,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
     pub fn open(domain: &'a mut D, pattern: &Pattern<D::Leaves>, live: &[usize]) -> Self {
         let mut variables = vec![None; live.last().map_or(0, |last| last + 1)];
         live.iter().zip(pattern.roots()).for_each(|(&variable, &value)| variables[variable] = Some(value));
-        Self { domain, terms: pattern.terms.clone(), leaves: pattern.leaves.clone(), variables }
+        Self { domain, terms: pattern.terms.working_copy(), leaves: pattern.leaves.clone(), variables }
     }
 
     pub fn empty(domain: &'a mut D) -> Self {
@@ -36,7 +37,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// The counterpart of `open`.
     pub fn close(&mut self, live: &[usize], cut: Cut) -> Pattern<D::Leaves> {
-        let roots: Vec<Cell> = live.iter().map(|&variable| self.variable(variable)).collect();
+        let roots: Few<Cell> = live.iter().map(|&variable| self.variable(variable)).collect();
         self.pattern(&roots, |_| cut)
     }
 
@@ -77,7 +78,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// The value of a term of the clause, whose terms are in `clause`.
     pub fn import(&mut self, clause: &Store, cell: Cell) -> Cell {
-        let mut work = Vec::new();
+        let mut work = Few::new();
         let root = self.import_layer(clause, cell, &mut work);
         while let Some((slot, cell)) = work.pop() {
             let value = self.import_layer(clause, cell, &mut work);
@@ -98,7 +99,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
         cells.iter().map(|&cell| self.import(clause, cell)).collect()
     }
 
-    fn import_layer(&mut self, clause: &Store, cell: Cell, work: &mut Vec<(usize, Cell)>) -> Cell {
+    fn import_layer(&mut self, clause: &Store, cell: Cell, work: &mut Few<(usize, Cell)>) -> Cell {
         let cell = clause.resolve(cell);
         if cell.is_var() {
             return self.variable(cell.address());
@@ -133,7 +134,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
         let mut guard = CycleGuard::new(&self.terms);
-        let (mut first, mut rest) = (Some((left, right)), Vec::new());
+        let (mut first, mut rest) = (Some((left, right)), Few::new());
         while let Some((left, right)) = first.take().or_else(|| rest.pop()) {
             let terms = &self.terms;
             let (left, right) = (terms.resolve(left), terms.resolve(right));
