@@ -10,8 +10,6 @@ use std::process::Command;
 
 const ENTRY: &str = "benchmark(true)";
 const DOMAINS: [&str; 4] = ["types", "modes", "det", "termination"];
-/// An audit of a longer run sees no more.
-const AUDITED_INFERENCES: &str = "5000000";
 const GENERATED_LINES: [usize; 3] = [5_000, 20_000, 80_000];
 
 fn oldt(arguments: &[&str], file: &Path) -> Command {
@@ -22,7 +20,7 @@ fn oldt(arguments: &[&str], file: &Path) -> Command {
 
 fn best(mut command: Command, settings: &Settings) -> Measurement {
     let runs = if settings.runs_once { 1 } else { 3 };
-    let runs = (0..runs).map(|_| systems::measure(&mut command, settings.uses_cpu_time).expect("the analysis ends"));
+    let runs = (0..runs).map(|_| systems::measure(&mut command, 1, settings.uses_cpu_time).expect("the analysis ends"));
     runs.min_by_key(|run| run.time).expect("there is a run")
 }
 
@@ -66,7 +64,7 @@ pub fn print_classic(programs: &[Workload], settings: &Settings) {
             command
         };
         let runs = DOMAINS.map(|domain| best(command(&["infer", "--entry", ENTRY, "--domain", domain]), settings));
-        let mut audit = command(&["audit", "-g", ENTRY, "--domain", "modes", "--max-inferences", AUDITED_INFERENCES]);
+        let mut audit = command(&["audit", "-g", ENTRY, "--domain", "modes"]);
         let audit = result(&String::from_utf8_lossy(&audit.output().expect("the audit runs").stdout));
         assert!(items(&audit["violations"]).is_empty(), "{}: {audit}", program.name);
         let ground = ["proved_ground", "always_ground"].map(|key| audit[key].as_u64().expect("it is a count"));

@@ -96,7 +96,7 @@ fn compare(workload: &Workload, settings: &Settings) -> Row {
 
 fn best_run(system: System, workload: &Workload, file: &Path, settings: &Settings) -> Result<Measurement, String> {
     let mut command = system.prepare(workload, file)?;
-    let mut measure = || systems::measure(&mut command, settings.uses_cpu_time);
+    let mut measure = || systems::measure(&mut command, 0, settings.uses_cpu_time);
     let (start, mut best) = (Instant::now(), measure()?);
     for _ in (1..workload.runs).take_while(|_| !settings.runs_once && start.elapsed() < PATIENCE) {
         best = std::cmp::min_by_key(best, measure()?, |run| run.time);

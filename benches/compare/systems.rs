@@ -60,7 +60,8 @@ fn compile_natively(mut compiler: Command, file: &Path) -> Result<Command, Strin
     if is_compiled { Ok(Command::new(executable)) } else { Err("not compiled".to_owned()) }
 }
 
-pub fn measure(command: &mut Command, uses_cpu_time: bool) -> Result<Measurement, String> {
+/// `worst_status` is the highest exit status of a run that counts.
+pub fn measure(command: &mut Command, worst_status: i32, uses_cpu_time: bool) -> Result<Measurement, String> {
     let mut run = || -> std::io::Result<_> {
         let (start, mut output) = (Instant::now(), String::new());
         let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
@@ -68,7 +69,7 @@ pub fn measure(command: &mut Command, uses_cpu_time: bool) -> Result<Measurement
         Ok((child.wait4()?, start.elapsed(), output))
     };
     let (used, elapsed, output) = run().map_err(|error| error.to_string())?;
-    if !used.status.success() {
+    if used.status.code().is_none_or(|status| status > worst_status) {
         return Err(used.status.to_string());
     }
     let time = if uses_cpu_time { used.rusage.utime + used.rusage.stime } else { elapsed };

@@ -56,6 +56,15 @@ impl Cursor {
     }
 }
 
+#[inline(always)]
+fn prefetch(_address: *const i8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it is a hint, which is valid for any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address);
+    }
+}
+
 struct Search<'a> {
     clauses: &'a ClauseList,
     index: Option<&'a Index>,
@@ -98,6 +107,12 @@ impl Search<'_> {
         };
         let id = chains[chain];
         chains[chain] = self.settle(self.after(id));
+        // The clauses of a chain lie far apart, and the next retry would wait for memory.
+        if let Some(&later) = self.index.and_then(|index| index.next.get(chains[chain].index()))
+            && later != ClauseId::NONE
+        {
+            self.clauses.addresses(later).into_iter().for_each(prefetch);
+        }
         Some(id)
     }
 }
@@ -121,7 +136,7 @@ impl Machine {
         }
         let (clauses, unswept) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.unswept);
         // A sweep looks through all the room, but of an empty predicate it leaves none.
-        let effort = if clauses.len() == 0 { 0 } else { clauses.len().max(clauses.room() / 8) };
+        let effort = if clauses.len() == 0 { 0 } else { (clauses.len() / 2).max(clauses.room() / 8) };
         if clauses.erased() > 16 + effort + 2 * unswept + self.choices.len() / 4 {
             self.sweep(predicate);
         }

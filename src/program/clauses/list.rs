@@ -170,6 +170,13 @@ impl ClauseList {
         &self.storage.keys[id.index() * self.width..][..self.width]
     }
 
+    /// Where a search reads of a clause. `id` need not be that of one.
+    #[inline]
+    pub fn addresses(&self, id: ClauseId) -> [*const i8; 2] {
+        let Storage { slots, keys, .. } = &*self.storage;
+        [slots.as_ptr().wrapping_add(id.index()).cast(), keys.as_ptr().wrapping_add(id.index() * self.width).cast()]
+    }
+
     /// Whether it is a fact whose arguments are its keys.
     #[inline]
     pub fn is_packed(&self, id: ClauseId) -> bool {
