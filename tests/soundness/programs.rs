@@ -19,7 +19,8 @@ const GOALS: &[&str] = &[
     "retract(stored(V))", "dif(V, T)", "freeze(V, G)", "(b_setval(key, T), b_getval(key, V))", "best(T, V)",
     "(S = f(a), setarg(1, S, T), arg(1, S, V))", "aggregate_all(count, G, V)", "aggregate_all(bag(T), G, V)",
     "phrase(([a], P), V, V)", "atom_length(abc, V)", "atom_chars(ab, V)", "setup_call_cleanup(G, G, G)",
-    "call([V, T]>>G, T, V)", "maplist(V/[V]>>G, [T, V])",
+    "call([V, T]>>G, T, V)", "maplist(V/[V]>>G, [T, V])", "when(nonvar(V), G)",
+    "freeze(V, V = T)", "(attvar(V) -> V = T ; true)", "(frozen(V, W), W = V)", "(get_attr(V, freeze, W) -> W = V ; true)",
 ];
 
 /// These make an analysis give up, so most programs go without.

@@ -146,6 +146,18 @@ impl Code<'_> {
                 self.doubts.has_hidden_sharing = true;
                 return Some(self.call_unknown(space, &arguments));
             }
+            ("$constrain", &[term]) => {
+                self.doubts.has_hidden_sharing = true;
+                space.disturb(&[term]);
+                true
+            }
+            // These only succeed on a variable that is not free.
+            ("attvar" | "get_attr" | "get_attrs", [variable, ..]) => {
+                let is_bound = space.entails(types, *variable, &Description::Nonvar);
+                self.doubts.has_hidden_sharing = true;
+                space.disturb(&arguments);
+                !is_bound
+            }
             ("b_setval" | "nb_setval" | "nb_linkval", &[_, value])
                 if !space.entails(types, value, &Description::Ground) =>
             {

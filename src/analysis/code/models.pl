@@ -4,10 +4,13 @@
 %   '$some'(Type, X)    X is unified with some term of Type that shares with nothing
 %   '$part'(X, Whole)   X is unified with some term whose variables all occur in Whole
 %   '$disturb'(X)       the variables of X may be bound to anything
+%   '$constrain'(X)     the same, and binding them later may fail
 
 :- meta_predicate '$call_with_cleanup'(0, 0), tnot(0), with_output_to(?, 0).
 
 tnot(Goal) :- ( call(Goal), fail ; true ).
+
+dif(Left, Right) :- Left \== Right, '$constrain'(Left-Right).
 
 with_output_to(Sink, Goal) :-
     call(Goal),

@@ -60,11 +60,13 @@ impl<D: Domain> Solver<'_, D> {
     fn summary(&mut self, predicate: PredicateId) -> Option<PatternId> {
         let mut summary = self.facts[&predicate].as_ref()?.summary;
         if summary.is_none() {
+            let before = self.spent();
             for id in self.code.program()[predicate].clauses.ids().collect::<Vec<_>>() {
                 let fact = self.fact(predicate, id);
                 summary = Some(summary.map_or(fact, |all| self.patterns.widen(&mut self.domain, all, fact)));
             }
             self.facts.get_mut(&predicate)?.as_mut()?.summary = summary;
+            self.free_steps += self.spent() - before;
         }
         summary
     }

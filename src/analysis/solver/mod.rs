@@ -123,6 +123,8 @@ pub struct Solver<'m, D: Domain> {
     reviews: reviews::Reviews,
     work: Vec<Work>,
     steps: usize,
+    /// What went into summaries of facts, which is linear in the program, and which no budget could lessen.
+    free_steps: usize,
     budget: usize,
 }
 
@@ -148,6 +150,7 @@ impl<'m, D: Domain> Solver<'m, D> {
             reviews: reviews::Reviews::default(),
             work: Vec::new(),
             steps: 0,
+            free_steps: 0,
             budget: BUDGET,
         })
     }
@@ -241,7 +244,7 @@ impl<'m, D: Domain> Solver<'m, D> {
 
     /// The work so far, in steps.
     pub fn spent(&self) -> usize {
-        self.steps + self.patterns.cells() / CELLS_PER_STEP + self.domain.effort()
+        self.steps + self.patterns.cells() / CELLS_PER_STEP + self.domain.effort() - self.free_steps
     }
 
     /// How many times over it has spent the usual steps.

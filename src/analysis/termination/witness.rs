@@ -149,7 +149,10 @@ impl Solver<'_, Sizes> {
     /// Whether nothing that has been reached can raise an error, or change anything but the output.
     pub(super) fn is_quiet(&mut self, graph: &CallGraph) -> bool {
         let all: Vec<Visit> = graph.tables().flat_map(|table| visits(self, table)).collect();
-        !self.is_blind && self.code.doubts.undefined.is_empty() && all.into_iter().all(|visit| self.is_quiet_at(visit))
+        !self.is_blind
+            && !self.code.doubts.has_hidden_sharing
+            && self.code.doubts.undefined.is_empty()
+            && all.into_iter().all(|visit| self.is_quiet_at(visit))
     }
 
     fn is_quiet_at(&mut self, visit: Visit) -> bool {

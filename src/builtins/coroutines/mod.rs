@@ -2,7 +2,6 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::program::Purity;
 use crate::term::{Atom, Cell, Error, ErrorKind, Result, Tag, atom};
 use rustc_hash::FxHashSet;
 
@@ -10,19 +9,17 @@ pub const TOPICS: &[&[Builtin]] = &[BUILTINS];
 
 const BUILTINS: &[Builtin] = &[
     Builtin::effect("attvar(@var) is semidet", |_, a| Ok(a[0].tag() == Tag::AttributedVar)),
-    Builtin::effect("put_attr(@var, +atom, @any) is det", put_attr).with(Purity::Destructive),
+    Builtin::effect("put_attr(@var, +atom, @any) is det", put_attr),
     Builtin::effect("get_attr(@var, +atom, ?any) is semidet", get_attr),
-    Builtin::effect("del_attr(@any, +atom) is det", |m, a| Ok(replace(m, a[0], arguments::atom(a[1])?, None)))
-        .with(Purity::Destructive),
-    Builtin::effect("put_attrs(@var, @nonvar) is det", put_attrs).with(Purity::Destructive),
+    Builtin::effect("del_attr(@any, +atom) is det", |m, a| Ok(replace(m, a[0], arguments::atom(a[1])?, None))),
+    Builtin::effect("put_attrs(@var, @nonvar) is det", put_attrs),
     Builtin::effect("get_attrs(@var, ?compound) is semidet", |machine, arguments| {
         Ok(arguments[0].tag() == Tag::AttributedVar && machine.unify(arguments[1], machine.attributes(arguments[0])))
     }),
     Builtin::effect("del_attrs(@any) is det", |machine, arguments| {
         machine.set_attributes(arguments[0], Cell::NIL);
         Ok(true)
-    })
-    .with(Purity::Destructive),
+    }),
     Builtin::effect("term_attvars(@any, -list) is det", |machine, arguments| {
         let variables = machine.heap.list(attributed_variables(machine, arguments[0]));
         Ok(machine.unify(arguments[1], variables))
