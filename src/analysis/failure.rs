@@ -60,7 +60,7 @@ pub fn dead_clauses<D: Domain>(solver: &mut Solver<'_, D>) -> Result<Vec<String>
             if let Some(&end) = path.last().filter(|&&end| !is_meant(solver, end)) {
                 let (clause, reason) = (wording(solver, path[0]), last_words(solver, &path).unwrap_or_default());
                 let program = solver.code.program();
-                let line = clause.locate(program, None).filter(|_| end.activation != number);
+                let line = clause.routine.locate(program, None).filter(|_| end.activation != number);
                 let line = line.map(|place| format!(" at {}:{}", place.file, place.line)).unwrap_or_default();
                 lines.push(format!("the clause `{}`{line} never succeeds: {reason}", clause.head(program)));
             }
@@ -108,7 +108,7 @@ fn last_words<D: Domain>(solver: &mut Solver<'_, D>, path: &[Visit]) -> Option<S
     let mut stages = path.iter().enumerate().rev().map(|(position, &visit)| (position, visit, wording(solver, visit)));
     let (position, mut visit, clause) = stages.find(|(_, _, clause)| clause.is_own)?;
     visit.callee.take_if(|_| position + 1 < path.len());
-    let place = clause.locate(solver.code.program(), Some(visit.step));
+    let place = clause.routine.locate(solver.code.program(), Some(visit.step));
     let place = place.map(|place| format!(", at {}:{}", place.file, place.line)).unwrap_or_default();
     Some(reason(solver, &clause, visit) + &place)
 }

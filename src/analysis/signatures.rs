@@ -220,19 +220,15 @@ impl<D: Domain> Solver<'_, D> {
     /// For each predicate, the goals that call it, in the order of the source, with the tables that they call.
     fn sites(&self, reached: &[TableId]) -> BTreeMap<PredicateId, Sites> {
         let mut sites: BTreeMap<PredicateId, Sites> = BTreeMap::new();
-        for activation in
-            reached.iter().flat_map(|&table| &self.table(table).activations).map(|&one| &self.activations[one])
-        {
-            let routine = self.code.routine(activation.routine);
-            for visit in activation.visits.iter().flatten().map(|&visit| self.visit(visit)) {
-                let step = &routine.steps[visit.step];
-                if let (Some(table), Some(span), Some((source, _))) = (visit.callee, step.span, routine.origin)
-                    && let Some(predicate) = self.own_callee(table).filter(|_| matches!(step.action, Action::Call(_)))
-                {
-                    let source = self.code.program().source(source);
-                    let site = sites.entry(predicate).or_default().entry((source.name.clone(), span.start));
-                    site.or_insert_with(|| (source.locate(span), Vec::new())).1.push(table);
-                }
+        for visit in reached.iter().flat_map(|&table| self.visits_of(table)) {
+            let routine = self.code.routine(self.activations[visit.activation].routine);
+            let step = &routine.steps[visit.step];
+            if let (Some(table), Some(span), Some((source, _))) = (visit.callee, step.span, routine.origin)
+                && let Some(predicate) = self.own_callee(table).filter(|_| matches!(step.action, Action::Call(_)))
+            {
+                let source = self.code.program().source(source);
+                let site = sites.entry(predicate).or_default().entry((source.name.clone(), span.start));
+                site.or_insert_with(|| (source.locate(span), Vec::new())).1.push(table);
             }
         }
         sites

@@ -3,7 +3,7 @@
 use super::code::{Action, Code, Routine, RoutineId};
 use crate::program::ir::Call;
 use crate::program::{PredicateId, Program};
-use crate::syntax::{Location, Reader, Span, WriteOptions};
+use crate::syntax::{Location, Reader, WriteOptions};
 use crate::term::{Atom, Cell, Store, atom};
 use std::rc::Rc;
 
@@ -98,13 +98,6 @@ impl Wording {
         let term = build(&mut terms);
         program.write(&terms, term, &self.options)
     }
-
-    /// Where a step is written, or else the clause.
-    pub fn locate(&self, program: &Program, step: Option<usize>) -> Option<Location> {
-        let (source, clause) = self.routine.origin?;
-        let span: Span = step.and_then(|step| self.routine.steps[step].span).unwrap_or(clause);
-        Some(program.source(source).locate(span))
-    }
 }
 
 /// The names of a fact's variables, which a program does not keep.
@@ -129,7 +122,7 @@ pub struct Trail {
 impl Trail {
     /// Remarks on the system's own clauses are left out.
     pub fn add(&mut self, program: &Program, clause: &Wording, step: Option<usize>, remark: String) {
-        let heading = match (clause.locate(program, step), clause.routine.clause) {
+        let heading = match (clause.routine.locate(program, step), clause.routine.clause) {
             _ if !clause.is_own => return,
             (Some(Location { file, line, source_line, .. }), _) => format!("{file}:{line}: {}", source_line.trim()),
             (None, Some(_)) => clause.clause(program),

@@ -120,14 +120,12 @@ fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
     let mut pairs = Vec::new();
     for name in names {
         if let Some(value) = value(machine, &name) {
-            let pair = [machine.atom(&name), machine.duplicate(value)?];
-            pairs.push(machine.heap.compound(atom::MINUS, &pair));
+            pairs.push([machine.atom(&name), machine.duplicate(value)?]);
         } else if arguments::is_strict(machine) {
             return Err(Error::domain("prolog_flag", arguments[0]));
         }
     }
-    let wanted = machine.heap.compound(atom::MINUS, arguments);
-    machine.unify_with_each(wanted, pairs)
+    machine.unify_with_pairs(arguments, pairs)
 }
 
 fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result<bool> {

@@ -3,7 +3,7 @@
 use super::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::Purity;
-use crate::term::{Atom, Cell, Error, Result, atom};
+use crate::term::{Atom, Cell, Error, Result};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("b_setval(+atom, @any) is det", |machine, arguments| {
@@ -67,10 +67,7 @@ fn nb_current(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let mut visible: Vec<_> = all(machine).collect();
     visible.retain(|&(name, _)| !machine.program.atoms.name(name).starts_with('$'));
     visible.sort();
-    let pairs: Vec<Cell> =
-        visible.into_iter().map(|(name, value)| machine.heap.compound(atom::MINUS, &[name.into(), value])).collect();
-    let wanted = machine.heap.compound(atom::MINUS, arguments);
-    machine.unify_with_each(wanted, pairs)
+    machine.unify_with_pairs(arguments, visible.into_iter().map(|(name, value)| [name.into(), value]))
 }
 
 fn slot(machine: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> {

@@ -3,7 +3,7 @@
 use super::Machine;
 use super::instruction::{Address, stubs};
 use crate::program::{Definition, ModuleId, PredicateId, Summary};
-use crate::term::{Cell, Functor, Result, Tag};
+use crate::term::{Cell, Functor, Result, Tag, atom};
 
 /// Gets its arguments resolved, and tells whether it succeeded.
 pub type Deterministic = fn(&mut Machine, &[Cell]) -> Result<bool>;
@@ -84,6 +84,13 @@ impl Machine {
             .collect();
         let candidates = self.heap.list(fitting);
         next(self, &[term, candidates])
+    }
+
+    /// The same for two terms at once.
+    pub fn unify_with_pairs(&mut self, terms: &[Cell], pairs: impl IntoIterator<Item = [Cell; 2]>) -> Result<bool> {
+        let pairs: Vec<Cell> = pairs.into_iter().map(|pair| self.heap.compound(atom::MINUS, &pair)).collect();
+        let wanted = self.heap.compound(atom::MINUS, terms);
+        self.unify_with_each(wanted, pairs)
     }
 
     #[inline(always)]

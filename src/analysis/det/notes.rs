@@ -12,9 +12,7 @@ const MAX_QUOTE: usize = 60;
 
 impl Code<'_> {
     pub fn locate(&self, Place { routine, step }: Place) -> Option<Location> {
-        let routine = self.routine(routine);
-        let (source, whole) = routine.origin?;
-        Some(self.program().source(source).locate(step.and_then(|step| routine.steps[step].span).unwrap_or(whole)))
+        self.routine(routine).locate(self.program(), step)
     }
 
     /// A goal as it is written, or else in words.

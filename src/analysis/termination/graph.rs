@@ -94,8 +94,7 @@ impl CallGraph {
 pub fn visits(solver: &Solver<'_, Sizes>, table: TableId) -> Vec<Visit> {
     let (mut found, mut rest, mut seen) = (Vec::new(), vec![table], FxHashSet::default());
     while let Some(table) = rest.pop() {
-        let activations = solver.table(table).activations.iter().map(|&one| &solver.activations[one]);
-        for visit in activations.flat_map(|activation| activation.visits.iter().flatten()).map(|&id| solver.visit(id)) {
+        for visit in solver.visits_of(table) {
             let is_inner = |&callee: &TableId| matches!(solver.table(callee).callee, Callee::FindAll(..));
             rest.extend(visit.callee.filter(is_inner).filter(|&inner| seen.insert(inner)));
             found.push(visit);

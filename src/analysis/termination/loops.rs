@@ -43,10 +43,11 @@ fn idle_call(rule: &Rule, predicate: PredicateId) -> Option<(Span, bool)> {
 
 fn witness(machine: &mut Machine, predicate: PredicateId, clause: ClauseId) -> Result<Option<String>> {
     let (module, functor) = (machine.program[predicate].module, machine.program[predicate].functor);
-    let arguments: Vec<Cell> = (0..functor.arity).map(|_| machine.heap.new_var()).collect();
+    let goal = machine.heap.skeleton(functor);
+    let arguments = machine.heap.arguments(goal).to_vec();
     let any = machine.atom("any");
     let inputs: Vec<Cell> = arguments.iter().map(|&input| machine.heap.compound(atom::MINUS, &[input, any])).collect();
-    let (goal, inputs) = (machine.heap.compound(functor.name, &arguments), machine.heap.list(inputs));
+    let inputs = machine.heap.list(inputs);
     let goal = if module == ModuleId::USER { goal } else { machine.qualify(module, goal) };
     let wanted = machine.compound("at", &[predicate.to_cell(), Cell::size(clause.0 as usize)]);
     search(machine, [goal, inputs, wanted], &[])

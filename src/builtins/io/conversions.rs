@@ -3,7 +3,7 @@
 use crate::builtins::{Builtin, arguments, flags, text};
 use crate::machine::Machine;
 use crate::syntax::convert_unquoted;
-use crate::term::{Cell, Error, Result, atom};
+use crate::term::{Cell, Error, Result};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
@@ -32,11 +32,9 @@ fn current_char_conversion(machine: &mut Machine, arguments: &[Cell]) -> Result<
     all.extend(&machine.state::<Conversions>().0);
     let mut pairs = Vec::new();
     for (from, to) in all {
-        let pair = [text::make_character(machine, from)?, text::make_character(machine, to)?];
-        pairs.push(machine.heap.compound(atom::MINUS, &pair));
+        pairs.push([text::make_character(machine, from)?, text::make_character(machine, to)?]);
     }
-    let wanted = machine.heap.compound(atom::MINUS, arguments);
-    machine.unify_with_each(wanted, pairs)
+    machine.unify_with_pairs(arguments, pairs)
 }
 
 /// A clause's text as the reader is to see it.

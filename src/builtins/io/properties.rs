@@ -10,7 +10,7 @@ use super::stream::{End, Stream, system_error};
 use super::table::{ROLES, Role, StreamId, Streams, find, stream};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
-use crate::term::{Cell, Error, Result, atom};
+use crate::term::{Cell, Error, Result};
 use std::io::{IsTerminal, Seek, SeekFrom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -65,12 +65,11 @@ fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         for &name in &names {
             for value in values(machine, id, name)? {
                 let found = machine.compound(name, &[value][..arity(name)]);
-                pairs.push(machine.heap.compound(atom::MINUS, &[handle, found]));
+                pairs.push([handle, found]);
             }
         }
     }
-    let wanted = machine.heap.compound(atom::MINUS, arguments);
-    machine.unify_with_each(wanted, pairs)
+    machine.unify_with_pairs(arguments, pairs)
 }
 
 fn values(machine: &mut Machine, id: StreamId, property: &str) -> Result<Vec<Cell>> {
@@ -176,12 +175,8 @@ fn set_stream_position(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
 fn stream_position_data(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let Position { characters, line, column, bytes } = Position::from_term(machine, arguments[1])?;
     let fields = [("char_count", characters), ("line_count", line), ("line_position", column), ("byte_count", bytes)];
-    let pairs = fields.map(|(name, value)| {
-        let pair = [machine.atom(name), Cell::size(value)];
-        machine.heap.compound(atom::MINUS, &pair)
-    });
-    let wanted = machine.heap.compound(atom::MINUS, &[arguments[0], arguments[2]]);
-    machine.unify_with_each(wanted, pairs)
+    let pairs = fields.map(|(name, value)| [machine.atom(name), Cell::size(value)]);
+    machine.unify_with_pairs(&[arguments[0], arguments[2]], pairs)
 }
 
 fn count(machine: &mut Machine, arguments: &[Cell], field: fn(Position) -> usize) -> Result<bool> {

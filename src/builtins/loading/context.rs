@@ -57,12 +57,6 @@ fn file_atom(machine: &mut Machine, source: Option<SourceId>) -> Option<Cell> {
     path_of(machine, source?).map(|path| path_atom(machine, &path))
 }
 
-fn unify_with_pairs(machine: &mut Machine, arguments: &[Cell], pairs: Vec<[Cell; 2]>) -> Result<bool> {
-    let pairs: Vec<Cell> = pairs.iter().map(|pair| machine.heap.compound(atom::MINUS, pair)).collect();
-    let wanted = machine.heap.compound(atom::MINUS, arguments);
-    machine.unify_with_each(wanted, pairs)
-}
-
 fn module_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let mut pairs = Vec::new();
     for module in visible_modules(machine).collect::<Vec<_>>() {
@@ -79,7 +73,7 @@ fn module_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
             pairs.extend(value.map(|value| [machine.program[module].name.into(), machine.compound(name, &[value])]));
         }
     }
-    unify_with_pairs(machine, arguments, pairs)
+    machine.unify_with_pairs(arguments, pairs)
 }
 
 fn prolog_load_context(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -93,8 +87,8 @@ fn prolog_load_context(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
         ("directory", folder),
         ("dialect", crate::builtins::flags::value(machine, "dialect")),
     ];
-    let pairs = values.into_iter().filter_map(|(key, value)| Some([machine.atom(key), value?])).collect();
-    unify_with_pairs(machine, arguments, pairs)
+    let pairs: Vec<_> = values.into_iter().filter_map(|(key, value)| Some([machine.atom(key), value?])).collect();
+    machine.unify_with_pairs(arguments, pairs)
 }
 
 fn source_location(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -113,9 +107,8 @@ fn source_file(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 fn loaded_heads(machine: &mut Machine, module: ModuleId) -> Vec<[Cell; 2]> {
     let own: Vec<_> = machine.program.predicate_ids().filter(|&id| machine.program[id].module == module).collect();
     let pair = |id: PredicateId| {
-        let (functor, file) = (machine.program[id].functor, file_atom(machine, machine.program[id].source)?);
-        let arguments: Vec<Cell> = (0..functor.arity).map(|_| machine.heap.new_var()).collect();
-        Some([machine.heap.compound(functor.name, &arguments), file])
+        let file = file_atom(machine, machine.program[id].source)?;
+        Some([machine.heap.skeleton(machine.program[id].functor), file])
     };
     own.into_iter().filter_map(pair).collect()
 }
@@ -124,7 +117,7 @@ fn file_of_predicate(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> 
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     if head.is_var() {
         let pairs = loaded_heads(machine, module);
-        return unify_with_pairs(machine, &[head, arguments[1]], pairs);
+        return machine.unify_with_pairs(&[head, arguments[1]], pairs);
     }
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
     let predicate = machine.program.resolve(module, functor);

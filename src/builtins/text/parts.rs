@@ -4,7 +4,7 @@ use super::conversions::lower;
 use super::{Form, of_any, of_atom, of_atomic, of_constant, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::term::{Cell, Result, Tag, View, atom};
+use crate::term::{Cell, Result, Tag, View};
 use std::borrow::Cow;
 
 pub const BUILTINS: &[Builtin] = &[
@@ -84,10 +84,8 @@ fn string_length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 fn string_code(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if arguments[0].is_var() {
         let text = if arguments[1] == Cell::NIL { String::new() } else { of_any(machine, arguments[1])?.into_owned() };
-        let pair = |(code, at)| machine.heap.compound(atom::MINUS, &[Cell::size(at), Cell::size(code as usize)]);
-        let pairs: Vec<Cell> = text.chars().zip(1..).map(pair).collect();
-        let wanted = machine.heap.compound(atom::MINUS, &[arguments[0], arguments[2]]);
-        return machine.unify_with_each(wanted, pairs);
+        let pairs = text.chars().zip(1..).map(|(code, at)| [Cell::size(at), Cell::size(code as usize)]);
+        return machine.unify_with_pairs(&[arguments[0], arguments[2]], pairs);
     }
     let Some(before) = arguments::natural(machine, arguments[0])?.checked_sub(1) else {
         return of_any(machine, arguments[1]).map(|_| false);

@@ -8,8 +8,8 @@ mod reviews;
 
 use super::guards::Test;
 use crate::program::ir::{Call, Goal, GoalKind, Rule};
-use crate::program::{ClauseId, ModuleId, PredicateId, SourceId};
-use crate::syntax::Span;
+use crate::program::{ClauseId, ModuleId, PredicateId, Program, SourceId};
+use crate::syntax::{Location, Span};
 use crate::term::Cell;
 
 const MAX_FAILED: usize = 16;
@@ -76,6 +76,12 @@ impl Action {
 }
 
 impl Routine {
+    /// Where a step is written, or else the clause.
+    pub fn locate(&self, program: &Program, step: Option<usize>) -> Option<Location> {
+        let (source, clause) = self.origin?;
+        Some(program.source(source).locate(step.and_then(|step| self.steps[step].span).unwrap_or(clause)))
+    }
+
     pub fn new(rule: Rule, clause: Option<(PredicateId, ClauseId)>, origin: Option<(SourceId, Span)>) -> Self {
         Self { clause, origin, ..Self::with_ending(rule, Vec::new(), false) }
     }
