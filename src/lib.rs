@@ -22,6 +22,7 @@
 //! ```
 
 mod analysis;
+mod audit;
 mod builtins;
 mod check;
 mod engine;
@@ -32,6 +33,7 @@ mod resolution;
 mod syntax;
 mod term;
 
+pub use audit::{Audit, Violation};
 pub use builtins::host::{Diagnostic, Severity};
 pub use engine::*;
 pub use program::TableMode;

@@ -8,48 +8,31 @@
 //! - `code`: clauses as graphs of steps, and what each step does;
 //! - `solver`: steps A, B and C, driven by `resolution`;
 //! - `query` and `report`: from a `??-` goal to its answer;
-//! - `explain`, `failure` and `wording`: how an answer came about;
+//! - `explain`: how an answer came about;
 //! - `det`: how many answers a call has, counted on finished tables.
 
-mod audit;
 pub mod code;
-mod description;
 pub mod det;
-mod domain;
 pub mod domains;
 mod explain;
-mod failure;
-#[cfg(test)]
-mod laws;
-mod linear;
-mod notation;
 mod query;
-mod report;
-mod signatures;
+pub mod report;
 pub mod solver;
 pub mod state;
 pub mod termination;
 #[cfg(test)]
-mod testing;
-mod wording;
+pub mod testing;
 
-pub use audit::{Audit, audit};
 pub use code::{Mode, Signature};
-pub use description::Description;
-pub use domain::{Cut, Domain};
 pub use domains::Choice;
+pub use domains::notation::anonymous_names;
 pub use explain::explain;
-pub use notation::anonymous_names;
 pub use query::{Query, operators};
-pub use report::{Inference, infer};
-pub use signatures::{Signatures, signatures};
+pub use report::{Inference, Signatures, infer, signatures};
+pub use state::{Cut, Description, Domain};
 
 /// What the crate exports of this.
 pub mod public {
-    pub use super::Inference;
-    pub use super::audit::{Audit, Violation};
     pub use super::explain::Topic;
-    pub use super::signatures::{Arguments, CallPattern, PredicatePatterns, Signatures};
+    pub use super::report::{Arguments, CallPattern, Inference, PredicatePatterns, Signatures};
 }
-
-use domain::{Limit, Policy, Shown};

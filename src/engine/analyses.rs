@@ -1,7 +1,8 @@
 //! Asking what a program does, without running it.
 
 use super::{Engine, Error, query_error};
-use crate::analysis::{self, Audit, Choice, Inference, Signatures};
+use crate::analysis::{self, Choice, Inference, Signatures};
+use crate::audit::{self, Audit};
 use crate::builtins::io;
 
 impl Engine {
@@ -32,7 +33,7 @@ impl Engine {
         let signatures = self.signatures(&[goal], domain)?;
         let query = self.read_abstract_query(goal)?;
         self.machine.begin_task();
-        let audited = analysis::audit(&mut self.machine, &query, signatures);
+        let audited = audit::audit(&mut self.machine, &query, signatures);
         io::finish_line(&mut self.machine);
         io::flush(&mut self.machine);
         let mut convert = |error| Error::from_machine(&mut self.machine, &error);

@@ -1,8 +1,7 @@
 //! What kind of number an expression gives.
 
 use super::Code;
-use crate::analysis::state::Workspace;
-use crate::analysis::{Description, Domain};
+use crate::analysis::state::{Description, Domain, Workspace};
 use crate::term::Cell;
 
 const GIVE_INT: &str = "// mod rem div gcd >> << /\\ \\/ xor \\ msb truncate integer round ceiling floor random";

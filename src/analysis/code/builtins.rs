@@ -1,8 +1,7 @@
 //! The effect of a built-in: that of its signature, unless a rule here or a model in `models.pl` says more.
 
 use super::{Code, Effect, Mode, Signature};
-use crate::analysis::state::Workspace;
-use crate::analysis::{Cut, Description, Domain};
+use crate::analysis::state::{Cut, Description, Domain, Workspace};
 use crate::program::{ModuleId, Predicate, PredicateId, Purity, Summary, dcg};
 use crate::term::{Cell, Functor, atom};
 use std::rc::Rc;

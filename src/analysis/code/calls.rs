@@ -1,8 +1,7 @@
 //! Finds out what a goal calls, following closures as far as they are known.
 
 use super::{Callee, Code};
-use crate::analysis::state::{Terms, Workspace};
-use crate::analysis::{Cut, Description, Domain};
+use crate::analysis::state::{Cut, Description, Domain, Terms, Workspace};
 use crate::program::{Clause, Definition, ModuleId, Predicate, PredicateId, check_body, is_control};
 use crate::term::{Attributes, Cell, Functor, atom};
 

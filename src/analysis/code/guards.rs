@@ -4,8 +4,7 @@
 
 use super::integers::Comparison;
 use super::{Code, Routine};
-use crate::analysis::state::Workspace;
-use crate::analysis::{Description, Domain};
+use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::ModuleId;
 use crate::program::ir::{Call, Goal, GoalKind};
 use crate::term::{Cell, Store};

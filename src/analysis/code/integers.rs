@@ -1,9 +1,7 @@
 //! What comparisons and arithmetic say about integers, for a domain that relates them.
 
 use super::Code;
-use crate::analysis::linear::Linear;
-use crate::analysis::state::Workspace;
-use crate::analysis::{Description, Domain};
+use crate::analysis::state::{Description, Domain, Linear, Workspace};
 use crate::term::Cell;
 
 /// Deeper parts of an expression are not looked at.

@@ -2,8 +2,7 @@
 
 use super::calls::BODY;
 use super::{Code, Effect};
-use crate::analysis::state::Workspace;
-use crate::analysis::{Cut, Domain};
+use crate::analysis::state::{Cut, Domain, Workspace};
 use crate::program::{ModuleId, PredicateId, check_body};
 use crate::term::{Cell, atom};
 

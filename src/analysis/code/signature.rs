@@ -1,6 +1,6 @@
 //! Reads the signature in a built-in's row.
 
-use crate::analysis::Description;
+use crate::analysis::state::Description;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {

@@ -2,9 +2,8 @@
 
 use super::count::Verdict;
 use super::product::Product;
-use crate::analysis::Description;
 use crate::analysis::code::{Code, Mode};
-use crate::analysis::state::Workspace;
+use crate::analysis::state::{Description, Workspace};
 use crate::program::{PredicateId, Types};
 use crate::term::Cell;
 

@@ -5,8 +5,8 @@
 
 use super::product::{Leaves, Product};
 use super::symbols::{Binding, Form, Key, Symbol, Symbols, Test, VAR, order};
-use crate::analysis::Domain;
 use crate::analysis::domains::types::graph::class;
+use crate::analysis::state::Domain;
 use crate::program::ir::{Call, Goal, GoalKind};
 use crate::program::{ModuleId, Program};
 use crate::term::{Cell, Store};

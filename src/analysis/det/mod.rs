@@ -27,10 +27,11 @@ pub use goals::Target;
 pub use plan::Choice;
 pub use product::Product;
 
-use super::code::Callee;
-use super::solver::Solver;
-use super::state::Workspace;
-use super::{Description, Domain, Inference, Query, Signatures};
+use crate::analysis::code::Callee;
+use crate::analysis::query::Query;
+use crate::analysis::report::{Inference, Signatures};
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Description, Domain, Workspace};
 use crate::machine::Machine;
 use crate::program::PredicateId;
 use crate::program::ir::GoalKind;
@@ -54,7 +55,7 @@ pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
     let table = query.solve(solver)?;
     let mut determinism = Determinism::new(solver);
     let count = table.map_or(Ok(Count::NONE), |table| determinism.count(solver, table))?;
-    let mut inference = solver.inference(query, super::Choice::Det, table);
+    let mut inference = solver.inference(query, crate::analysis::Choice::Det, table);
     if inference.succeeds && !count.may_succeed() {
         inference = Inference { domain: inference.domain, notes: inference.notes, ..Inference::default() };
     }

@@ -1,12 +1,10 @@
 //! Modes and types of the same leaves, each sharpened by the other.
 
-use crate::analysis::domain::Strategy;
 use crate::analysis::domains::modes::Modes;
 use crate::analysis::domains::per_leaf::PerLeaf;
 use crate::analysis::domains::types::Inferred;
 use crate::analysis::domains::types::graph::{Graph, Type};
-use crate::analysis::state::Terms;
-use crate::analysis::{Description, Domain, Limit, Policy, Shown};
+use crate::analysis::state::{Description, Domain, Limit, Policy, Shown, Strategy, Terms};
 use crate::program::{Program, Types};
 use crate::term::Cell;
 

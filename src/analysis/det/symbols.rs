@@ -2,8 +2,7 @@
 
 use super::product::{Leaves, Product};
 use crate::analysis::domains::types::graph::{Graph, Type, class, class_named, class_of};
-use crate::analysis::state::Pattern;
-use crate::analysis::{Description, Domain};
+use crate::analysis::state::{Description, Domain, Pattern};
 use crate::program::PredicateId;
 use crate::term::{Cell, Store};
 use rustc_hash::FxHashMap;

@@ -1,8 +1,8 @@
 //! `declared`: `any`, or one of the disjoint types of the program's type blocks (TR-485 §3 and §5).
 
 use super::per_leaf::Lattice;
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Limit, Policy, notation};
+use crate::analysis::domains::notation;
+use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::syntax::WriteOptions;
 use crate::term::{Cell, Functor, Store};

@@ -2,8 +2,8 @@
 //!
 //! Where nothing is ever cut off, this is the papers' standard interpreter.
 
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Domain, Limit, Policy, Shown, anonymous_names};
+use crate::analysis::domains::notation::anonymous_names;
+use crate::analysis::state::{Cut, Description, Domain, Limit, Policy, Shown, Terms};
 use crate::program::Program;
 use crate::syntax::WriteOptions;
 use crate::term::{Cell, atom};

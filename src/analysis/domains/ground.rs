@@ -1,8 +1,7 @@
 //! `ground`: whether a term is certainly free of variables (TR-485 §7).
 
 use super::per_leaf::Lattice;
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Limit, Policy};
+use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
 use crate::program::{Program, Types};
 use crate::term::Cell;
 

@@ -4,13 +4,16 @@ pub(super) mod clauses;
 mod declared;
 mod depth;
 mod ground;
+#[cfg(test)]
+mod laws;
 pub(super) mod modes;
-pub(super) mod per_leaf;
+pub mod notation;
+pub mod per_leaf;
 pub(super) mod sizes;
 pub mod types;
 
-use super::Domain;
-use super::solver::Solver;
+use crate::analysis::solver::Solver;
+use crate::analysis::state::Domain;
 use crate::machine::Machine;
 use crate::program::Program;
 use crate::term::{Cell, Result, Store};

@@ -1,8 +1,6 @@
 //! A whole domain from one lattice value for each leaf, by the inward and outward propagation of TR-485 §5.
 
-use crate::analysis::domain::Strategy;
-use crate::analysis::state::{Pattern, Terms};
-use crate::analysis::{Description, Domain, Policy, Shown};
+use crate::analysis::state::{Description, Domain, Pattern, Policy, Shown, Strategy, Terms};
 use crate::program::Program;
 use crate::term::{Cell, Functor};
 use rustc_hash::FxHashSet;

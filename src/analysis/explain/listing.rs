@@ -5,10 +5,10 @@
 
 use super::Explanation;
 use crate::analysis::code::{Action, Callee, RoutineId};
+use crate::analysis::query::Query;
+use crate::analysis::report::wording::Wording;
 use crate::analysis::solver::{Port, Solver};
-use crate::analysis::state::{PatternId, Workspace};
-use crate::analysis::wording::Wording;
-use crate::analysis::{Description, Domain, Query};
+use crate::analysis::state::{Description, Domain, PatternId, Workspace};
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::term::Result;

@@ -4,9 +4,11 @@ mod listing;
 mod places;
 mod width;
 
-use super::domains::{Job, clauses};
-use super::solver::Solver;
-use super::{Domain, Query, failure};
+use crate::analysis::domains::{Job, clauses};
+use crate::analysis::query::Query;
+use crate::analysis::report::failure;
+use crate::analysis::solver::Solver;
+use crate::analysis::state::Domain;
 use crate::machine::Machine;
 use crate::term::Result;
 

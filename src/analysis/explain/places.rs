@@ -1,8 +1,7 @@
 //! Parts of terms, named by the way to them, so that one can be followed from a goal into a clause and back.
 
 use crate::analysis::solver::Solver;
-use crate::analysis::state::{PatternId, Workspace};
-use crate::analysis::{Cut, Description, Domain};
+use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
 use crate::term::{Cell, Functor, Store};
 use std::collections::VecDeque;
 

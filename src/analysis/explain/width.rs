@@ -5,11 +5,10 @@
 //! this clause took it from.
 
 use super::places::{Content, Place, occurrences, reach, variables_at};
-use crate::analysis::code::{Action, Callee};
+use crate::analysis::code::{Action, Callee, Mode};
+use crate::analysis::report::wording::{Trail, Wording};
 use crate::analysis::solver::{Port, Solver};
-use crate::analysis::state::{PatternId, Workspace};
-use crate::analysis::wording::{Trail, Wording};
-use crate::analysis::{Cut, Description, Domain, Mode};
+use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
 use crate::program::ir::Call;
 use crate::resolution::TableId;
 use crate::term::{Cell, Functor, Result};

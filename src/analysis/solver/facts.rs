@@ -1,9 +1,7 @@
 //! Large tables of facts. A call meets the few facts that an index finds for it, or else one pattern for them all.
 
 use super::Solver;
-use crate::analysis::Domain;
-use crate::analysis::domain::Strategy;
-use crate::analysis::state::{PatternId, Workspace};
+use crate::analysis::state::{Domain, PatternId, Strategy, Workspace};
 use crate::program::{ClauseId, PredicateId};
 use crate::term::Cell;
 use rustc_hash::FxHashMap;

@@ -1,10 +1,8 @@
 //! What the solver can tell of its work, beyond its results.
 
 use super::{Solver, VisitId};
-use crate::analysis::Domain;
 use crate::analysis::code::Callee;
-use crate::analysis::domain::Strategy;
-use crate::analysis::state::PatternId;
+use crate::analysis::state::{Domain, PatternId, Strategy};
 use crate::program::PredicateId;
 use crate::resolution::{Resolution, TableId};
 use crate::syntax::WriteOptions;

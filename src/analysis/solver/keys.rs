@@ -2,9 +2,7 @@
 
 use super::{Solver, VisitId};
 use crate::analysis::code::{Callee, RoutineId};
-use crate::analysis::domain::Strategy;
-use crate::analysis::state::{Admission, Pattern, PatternId, Terms};
-use crate::analysis::{Cut, Domain, Limit};
+use crate::analysis::state::{Admission, Cut, Domain, Limit, Pattern, PatternId, Strategy, Terms};
 use crate::resolution::TableId;
 use crate::term::Cell;
 use rustc_hash::FxHashMap;

@@ -9,10 +9,8 @@ mod steps;
 
 pub use insight::Port;
 
-use super::code::{Callee, Code, RoutineId};
-use super::domain::Strategy;
-use super::state::{Admission, PatternId, Patterns, Workspace};
-use super::{Cut, Domain, Limit, Policy};
+use crate::analysis::code::{Callee, Code, RoutineId};
+use crate::analysis::state::{Admission, Cut, Domain, Limit, PatternId, Patterns, Policy, Strategy, Workspace};
 use crate::machine::Machine;
 use crate::program::PredicateId;
 use crate::resolution::{Node, Resolution, TableId, Task};

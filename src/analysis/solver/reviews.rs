@@ -6,10 +6,8 @@
 
 use super::purity::Purity;
 use super::{Solver, VisitId, Work};
-use crate::analysis::Domain;
 use crate::analysis::code::{Action, Callee, Routine, RoutineId};
-use crate::analysis::domain::Strategy;
-use crate::analysis::state::PatternId;
+use crate::analysis::state::{Domain, PatternId, Strategy};
 use crate::program::PredicateId;
 use crate::program::ir::{Call, GoalKind};
 use crate::syntax::Span;

@@ -4,8 +4,7 @@ use super::keys::cut_of;
 use super::reviews::SKIP;
 use super::{Activation, Port, Solver, VisitId};
 use crate::analysis::code::{Action, Callee, Effect};
-use crate::analysis::state::{PatternId, Workspace};
-use crate::analysis::{Cut, Domain};
+use crate::analysis::state::{Cut, Domain, PatternId, Workspace};
 use crate::term::Functor;
 
 impl<D: Domain> Solver<'_, D> {

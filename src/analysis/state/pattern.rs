@@ -1,8 +1,7 @@
 //! Patterns: canonical descriptions of tuples of terms. Keys, solutions and the bindings at a goal are all patterns.
 
-use super::Terms;
 use super::terms::Few;
-use crate::analysis::{Cut, Domain, Limit};
+use super::{Cut, Domain, Limit, Terms};
 use crate::term::Cell;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};

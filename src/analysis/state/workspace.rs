@@ -1,9 +1,7 @@
 //! The bindings of one clause while a step changes them.
 
 use super::terms::Few;
-use super::{Pattern, Terms};
-use crate::analysis::domain::Strategy;
-use crate::analysis::{Cut, Description, Domain};
+use super::{Cut, Description, Domain, Pattern, Strategy, Terms};
 use crate::program::Types;
 use crate::term::{Cell, CycleGuard, Store};
 use rustc_hash::FxHashSet;

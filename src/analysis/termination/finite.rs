@@ -5,10 +5,8 @@
 use super::graph::{CallGraph, Edge, Transition};
 use crate::analysis::code::{Action, Callee, Mode};
 use crate::analysis::domains::sizes::{Norm, Sizes};
-use crate::analysis::linear::Linear;
 use crate::analysis::solver::Solver;
-use crate::analysis::state::PatternId;
-use crate::analysis::{Description, Domain};
+use crate::analysis::state::{Description, Domain, Linear, PatternId};
 use crate::program::Purity;
 use crate::resolution::TableId;
 use crate::term::{Cell, Store};

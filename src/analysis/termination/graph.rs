@@ -2,9 +2,8 @@
 
 use crate::analysis::code::Callee;
 use crate::analysis::domains::sizes::{Cone, Norm, Sizes};
-use crate::analysis::linear::Linear;
 use crate::analysis::solver::{Solver, Visit};
-use crate::analysis::state::Workspace;
+use crate::analysis::state::{Linear, Workspace};
 use crate::resolution::TableId;
 use crate::term::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -13,9 +13,11 @@ mod witness;
 
 pub use loops::{Loop, certain_loop};
 
-use super::domains::sizes::Sizes;
-use super::solver::Solver;
-use super::{Choice, Inference, Query, Signatures};
+use crate::analysis::domains::Choice;
+use crate::analysis::domains::sizes::Sizes;
+use crate::analysis::query::Query;
+use crate::analysis::report::{Inference, Signatures};
+use crate::analysis::solver::Solver;
 use crate::machine::Machine;
 use crate::program::Program;
 use crate::resolution::TableId;

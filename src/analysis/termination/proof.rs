@@ -2,11 +2,10 @@
 
 use super::descent::{self, Descent};
 use super::graph::{CallGraph, Edge, Transition};
-use crate::analysis::Description;
 use crate::analysis::code::Callee;
 use crate::analysis::domains::sizes::{Norm, Sizes};
 use crate::analysis::solver::Solver;
-use crate::analysis::state::Workspace;
+use crate::analysis::state::{Description, Workspace};
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use rustc_hash::FxHashSet;

@@ -2,10 +2,11 @@
 
 use super::graph::{CallGraph, visits};
 use crate::analysis::code::Action;
+use crate::analysis::domains::notation::anonymous_names;
 use crate::analysis::domains::sizes::Sizes;
+use crate::analysis::query::Query;
 use crate::analysis::solver::{Solver, Visit};
-use crate::analysis::state::Workspace;
-use crate::analysis::{Description, Query, anonymous_names};
+use crate::analysis::state::{Description, Workspace};
 use crate::machine::{Machine, Native};
 use crate::program::ir::{Goal, GoalKind};
 use crate::program::{Definition, ModuleId, PredicateId, Program, Purity, Summary};

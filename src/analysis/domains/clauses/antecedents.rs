@@ -2,7 +2,8 @@
 
 use super::memory::{ClauseSolver, with_memory};
 use super::{MALFORMED, OTHERS};
-use crate::analysis::{Domain, Query};
+use crate::analysis::query::Query;
+use crate::analysis::state::Domain;
 use crate::machine::Machine;
 use crate::syntax::WriteOptions;
 use crate::term::{Result, Store};

@@ -7,9 +7,8 @@ pub use antecedents::antecedents;
 pub use memory::run;
 
 use super::per_leaf::Lattice;
-use crate::analysis::domain::Strategy;
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Limit, Policy, notation};
+use crate::analysis::domains::notation;
+use crate::analysis::state::{Cut, Description, Limit, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::syntax::WriteOptions;
 use crate::term::{Cell, Functor, Store};

@@ -7,8 +7,8 @@ mod bits;
 mod leaves;
 mod supports;
 
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Domain, Limit, Policy, Shown, anonymous_names};
+use crate::analysis::domains::notation::anonymous_names;
+use crate::analysis::state::{Cut, Description, Domain, Limit, Policy, Shown, Terms};
 use crate::program::{Program, Types};
 use crate::syntax::WriteOptions;
 use crate::term::{Cell, atom};

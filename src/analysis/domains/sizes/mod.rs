@@ -10,9 +10,7 @@ pub use cone::{Cone, product};
 pub use norms::Norm;
 
 use super::modes::Modes;
-use crate::analysis::linear::Linear;
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Domain, Limit, Policy, Shown};
+use crate::analysis::state::{Cut, Description, Domain, Limit, Linear, Policy, Shown, Terms};
 use crate::program::{Program, Types};
 use crate::term::Cell;
 use num_integer::Integer;

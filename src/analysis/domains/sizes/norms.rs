@@ -1,8 +1,7 @@
 //! Ways to give a term a number.
 
 use super::{Class, Leaves};
-use crate::analysis::linear::Linear;
-use crate::analysis::state::Terms;
+use crate::analysis::state::{Linear, Terms};
 use crate::term::{Cell, atom};
 
 /// A term is *rigid* in a norm if it has a number, and binding its variables cannot change that.

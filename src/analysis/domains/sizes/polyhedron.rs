@@ -1,7 +1,7 @@
 //! Convex sets of tuples of numbers. Whatever gets too large to compute with becomes the set of all tuples.
 
 use super::cone::{Cone, Vector, combination};
-use crate::analysis::linear::Linear;
+use crate::analysis::state::Linear;
 
 /// The tuples that satisfy some constraints. Those that `enclosing` makes are canonical.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

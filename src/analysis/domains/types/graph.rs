@@ -2,7 +2,7 @@
 //!
 //! A type is the least set of terms that its node describes. So a cyclic term, like a variable, is only ever in a class.
 
-use crate::analysis::Description;
+use crate::analysis::state::Description;
 use crate::term::{Cell, Functor};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;

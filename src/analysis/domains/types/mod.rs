@@ -13,9 +13,7 @@ mod tests;
 mod widening;
 
 use super::per_leaf::Lattice;
-use crate::analysis::domain::Strategy;
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Limit, Policy};
+use crate::analysis::state::{Cut, Description, Limit, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor};
 use draft::Part;

@@ -1,7 +1,8 @@
 //! Writes types, with names for those that are declared, recursive or long.
 
 use super::graph::{Graph, Node, Type, class, class_of};
-use crate::analysis::{Description, notation};
+use crate::analysis::domains::notation;
+use crate::analysis::state::Description;
 use crate::program::{Program, TypeId};
 use crate::syntax::WriteOptions;
 use crate::term::{Atom, Cell, Functor, Store, atom};

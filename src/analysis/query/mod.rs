@@ -1,10 +1,9 @@
 //! A `??-` query: its goal, what it says about its inputs, and its domain.
 
-use super::code::{Callee, Code};
-use super::domains::Choice;
-use super::solver::Solver;
-use super::state::{PatternId, Workspace};
-use super::{Description, Domain};
+use crate::analysis::code::{Callee, Code};
+use crate::analysis::domains::Choice;
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Description, Domain, PatternId, Workspace};
 use crate::program::{Clause, ModuleId, Program, Written, check_body};
 use crate::resolution::TableId;
 use crate::syntax::{Operator, OperatorKind, Operators, Read, Span};
@@ -20,7 +19,7 @@ pub struct Query {
     pub names: Vec<String>,
     pub choice: Option<Choice>,
     /// For each argument of the head; `None` for a bare variable.
-    pub(super) descriptions: Vec<Option<Description>>,
+    pub descriptions: Vec<Option<Description>>,
 }
 
 /// The program's operators, and those that only a `??-` query has.
@@ -94,7 +93,7 @@ impl Query {
     }
 
     /// Analyses the goal. `None` if no input fits its descriptions.
-    pub(super) fn solve<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Result<Option<TableId>> {
+    pub fn solve<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Result<Option<TableId>> {
         let call = self.call(solver);
         Ok(solver.solve(call.as_slice())?.pop())
     }
@@ -112,7 +111,7 @@ impl Query {
         if !open.into_iter().all(|(&input, description)| space.assume(types, input, description)) {
             return None;
         }
-        let key = solver.patterns.intern(space.pattern(&inputs, |_| super::Cut::CLAUSE));
+        let key = solver.patterns.intern(space.pattern(&inputs, |_| crate::analysis::state::Cut::CLAUSE));
         Some((Callee::Body(solver.code.add_query(&self.clause)), key))
     }
 }

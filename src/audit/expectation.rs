@@ -1,7 +1,7 @@
 //! Tests real terms against descriptions as they are printed, so it shares no code with any domain.
 
 use crate::analysis::Description;
-use crate::analysis::signatures::{Arguments, Signatures};
+use crate::analysis::report::{Arguments, Signatures};
 use crate::program::Program;
 use crate::syntax::{ReadOptions, Reader};
 use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};

@@ -1,8 +1,6 @@
 //! What makes one analysis differ from another.
 
-use super::Description;
-use super::linear::Linear;
-use super::state::{Pattern, Terms};
+use super::{Description, Linear, Pattern, Terms};
 use crate::program::Program;
 use crate::term::{Cell, Functor};
 use std::hash::Hash;

@@ -1,9 +1,9 @@
 //! The laws of a lattice, tested once for every domain, on patterns made by random operations.
 
-use super::domains::{Choice, Job};
-use super::solver::Solver;
-use super::state::{PatternId, Workspace};
-use super::{Cut, Description, Domain, testing};
+use crate::analysis::domains::{Choice, Job};
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
+use crate::analysis::testing;
 use crate::term::{Cell, Result, atom};
 use fastrand::Rng;
 

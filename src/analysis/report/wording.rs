@@ -1,6 +1,6 @@
 //! A clause in the words of its author, for explanations.
 
-use super::code::{Action, Code, Routine, RoutineId};
+use crate::analysis::code::{Action, Code, Routine, RoutineId};
 use crate::program::ir::Call;
 use crate::program::{PredicateId, Program};
 use crate::syntax::{Location, Reader, WriteOptions};
@@ -27,7 +27,7 @@ impl Wording {
         let mut names: rustc_hash::FxHashMap<Cell, String> = written.into_iter().map(name).collect();
         let whole = rule.terms.get(rule.variables);
         let whole = if is_query { rule.terms.arguments(whole)[1] } else { whole };
-        names.extend(super::anonymous_names(&rule.terms, whole, |cell| names.contains_key(&cell)));
+        names.extend(crate::analysis::anonymous_names(&rule.terms, whole, |cell| names.contains_key(&cell)));
         (0..rule.variables).for_each(|number| _ = names.entry(Cell::var(number)).or_insert_with(|| "_".to_owned()));
         let options = WriteOptions { names, spaced: true, max_length: MAX_TERM_LENGTH, ..WriteOptions::quoted() };
         let is_own = is_query || routine.clause.is_some_and(|(predicate, _)| code.is_own(predicate));

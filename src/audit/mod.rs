@@ -2,8 +2,8 @@
 
 mod expectation;
 
-use super::Query;
-use super::signatures::{PredicatePatterns, Signatures};
+use crate::analysis::Query;
+use crate::analysis::report::{PredicatePatterns, Signatures};
 use crate::machine::{Machine, Native};
 use crate::program::{ModuleId, PredicateId, Purity, Summary};
 use crate::syntax::WriteOptions;

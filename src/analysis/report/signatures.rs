@@ -1,11 +1,10 @@
 //! The call and exit patterns of a whole program.
 
-use super::code::{Action, Callee};
-use super::domain::Strategy;
-use super::domains::{Choice, Job};
-use super::solver::Solver;
-use super::state::PatternId;
-use super::{Domain, Query, Shown};
+use crate::analysis::code::{Action, Callee};
+use crate::analysis::domains::{Choice, Job};
+use crate::analysis::query::Query;
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Domain, PatternId, Shown, Strategy};
 use crate::machine::Machine;
 use crate::program::{ModuleId, PredicateId};
 use crate::resolution::TableId;
@@ -77,13 +76,13 @@ impl From<Shown> for Arguments {
 /// Without `entries`, the entries are the exports of the program's modules and the predicates of `user`.
 pub fn signatures(machine: &mut Machine, entries: &[Query], choice: Choice) -> Result<Signatures> {
     match choice {
-        Choice::Det => super::det::signatures(machine, entries),
-        Choice::Termination => super::termination::signatures(machine, entries),
+        Choice::Det => crate::analysis::det::signatures(machine, entries),
+        Choice::Termination => crate::analysis::termination::signatures(machine, entries),
         _ => choice.run(machine, Summarize { entries, choice }),
     }
 }
 
-pub(super) struct Summarize<'a> {
+pub struct Summarize<'a> {
     pub entries: &'a [Query],
     pub choice: Choice,
 }

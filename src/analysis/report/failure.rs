@@ -1,10 +1,9 @@
 //! Says where a goal or a clause that cannot succeed dies.
 
-use super::Domain;
-use super::code::{Action, Callee};
-use super::domain::Strategy;
-use super::solver::{Solver, Visit};
-use super::wording::{Trail, Wording};
+use crate::analysis::code::{Action, Callee};
+use crate::analysis::report::wording::{Trail, Wording};
+use crate::analysis::solver::{Solver, Visit};
+use crate::analysis::state::{Domain, Strategy};
 use crate::resolution::TableId;
 use crate::term::{Cell, Result};
 use rustc_hash::FxHashSet;

@@ -1,9 +1,10 @@
 //! The answer to a `??-` query.
 
-use super::domains::{Choice, Job};
-use super::solver::Solver;
-use super::state::{PatternId, Workspace};
-use super::{Domain, Query, Shown, failure};
+use super::failure;
+use crate::analysis::domains::{Choice, Job};
+use crate::analysis::query::Query;
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Domain, PatternId, Shown, Workspace};
 use crate::machine::Machine;
 use crate::resolution::TableId;
 use crate::term::Result;
@@ -42,8 +43,8 @@ pub struct Inference {
 pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
     let choice = query.choice.unwrap_or_default();
     match choice {
-        Choice::Det => super::det::infer(machine, query),
-        Choice::Termination => super::termination::infer(machine, query),
+        Choice::Det => crate::analysis::det::infer(machine, query),
+        Choice::Termination => crate::analysis::termination::infer(machine, query),
         _ => choice.run(machine, Answer { query, choice }),
     }
 }

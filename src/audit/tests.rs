@@ -1,9 +1,9 @@
 use crate::analysis::domains::per_leaf::{Lattice, PerLeaf};
 use crate::analysis::domains::{Choice, Job};
-use crate::analysis::signatures::Summarize;
+use crate::analysis::report::Summarize;
 use crate::analysis::solver::Solver;
-use crate::analysis::state::Terms;
-use crate::analysis::{Cut, Description, Limit, Policy, testing};
+use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
+use crate::analysis::testing;
 use crate::program::Program;
 use crate::term::Cell;
 

@@ -1,6 +1,6 @@
 //! How variables and types are written in answers.
 
-use super::Description;
+use crate::analysis::state::Description;
 use crate::program::{Program, TypeId};
 use crate::syntax::{WriteOptions, variable_letter};
 use crate::term::{Cell, Functor, Store, atom};
