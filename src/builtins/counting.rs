@@ -99,7 +99,6 @@ fn each_length(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
 
 fn bind_to_fresh_list(machine: &mut Machine, variable: Cell, length: usize) -> Result<bool> {
     machine.reserve(length.saturating_mul(2))?;
-    let start = machine.heap.len();
-    let list = machine.heap.list((0..length).map(|nth| Cell::var(start + 2 * nth)));
+    let list = machine.heap.list_of_variables(length);
     Ok(machine.unify(variable, list))
 }

@@ -2,7 +2,7 @@
 
 use super::host::{self, Severity};
 use super::text::{FORMS, Form, position_of};
-use super::{Builtin, arguments, globals, messages};
+use super::{Builtin, arguments, messages};
 use crate::machine::Machine;
 use crate::program::{Predicate, proper_list};
 use crate::term::{Cell, Error, Functor, Result, atom};
@@ -82,7 +82,7 @@ fn known(name: &str) -> Option<Flag> {
 
 /// The value of a flag, if there is one of this name.
 pub fn value(machine: &mut Machine, name: &str) -> Option<Cell> {
-    let stored = machine.program.atoms.find(&format!("{PREFIX}{name}")).and_then(|key| globals::get(machine, key));
+    let stored = machine.program.atoms.find(&format!("{PREFIX}{name}")).and_then(|key| machine.global(key));
     stored.or_else(|| {
         Some(match known(name)? {
             Flag::Integer(value) => machine.heap.int(value),
@@ -95,7 +95,7 @@ pub fn value(machine: &mut Machine, name: &str) -> Option<Cell> {
 
 fn store(machine: &mut Machine, name: &str, value: Cell) -> Result<()> {
     let key = machine.program.atoms.intern(&format!("{PREFIX}{name}"));
-    globals::set(machine, key, value)
+    machine.set_global(key, value)
 }
 
 /// Sets the flag `argv` to a list of atoms.
@@ -112,7 +112,7 @@ fn name_of(machine: &Machine, flag: Cell) -> Result<String> {
 fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let mut names: Vec<String> = Vec::from_iter(arguments::optional(machine, arguments[0], name_of)?);
     if names.is_empty() {
-        let stored = globals::all(machine).filter_map(|(key, _)| machine.program.atoms.name(key).strip_prefix(PREFIX));
+        let stored = machine.all_globals().filter_map(|(key, _)| machine.program.atoms.name(key).strip_prefix(PREFIX));
         names.extend(FLAGS.iter().map(|row| row.0).chain(stored).map(str::to_owned));
         names.sort();
         names.dedup();

@@ -3,20 +3,19 @@
 use super::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::Purity;
-use crate::term::{Atom, Cell, Error, Result};
+use crate::term::{Cell, Error, Result};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("b_setval(+atom, @any) is det", |machine, arguments| {
-        let home = home(machine, arguments::atom(arguments[0])?);
-        machine.assign(home, arguments[1]);
+        machine.assign_global(arguments::atom(arguments[0])?, arguments[1]);
         Ok(true)
     }),
-    Builtin::effect("nb_setval(+atom, @any) is det", |m, a| set(m, arguments::atom(a[0])?, a[1]).map(|()| true)),
+    Builtin::effect("nb_setval(+atom, @any) is det", |m, a| m.set_global(arguments::atom(a[0])?, a[1]).map(|()| true)),
     Builtin::effect("b_getval(+atom, -any) is det", getval),
     Builtin::effect("nb_getval(+atom, -any) is det", getval),
     Builtin::effect("nb_current(?atom, ?any) is nondet", nb_current).called(),
     Builtin::effect("nb_delete(+atom) is det", |machine, arguments| {
-        machine.globals.remove(&arguments::atom(arguments[0])?);
+        machine.delete_global(arguments::atom(arguments[0])?);
         Ok(true)
     }),
     Builtin::pure("setarg(+int, +compound, ?any) is semidet", setarg).with(Purity::Destructive),
@@ -24,47 +23,18 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("nb_linkarg(+int, +compound, ?any) is semidet", nb_setarg::<false>).with(Purity::Destructive),
 ];
 
-/// The address of the cell that holds a global's value, or refers to itself while there is none.
-fn home(machine: &mut Machine, name: Atom) -> usize {
-    if let Some(home) = machine.globals.get(&name) {
-        return home.address();
-    }
-    let home = machine.heap.new_var();
-    machine.freeze_heap();
-    machine.globals.insert(name, home);
-    home.address()
-}
-
-pub fn get(machine: &Machine, name: Atom) -> Option<Cell> {
-    let home = *machine.globals.get(&name)?;
-    let value = machine.heap.get(home.address());
-    (value != home).then(|| machine.heap.resolve(value))
-}
-
-/// `nb_setval/2`.
-pub fn set(machine: &mut Machine, name: Atom, value: Cell) -> Result<()> {
-    let (home, copy) = (home(machine, name), machine.duplicate(value)?);
-    machine.assign_permanently(home, copy);
-    Ok(())
-}
-
-/// The names and values of all globals, in no order.
-pub fn all(machine: &Machine) -> impl Iterator<Item = (Atom, Cell)> {
-    machine.globals.keys().filter_map(|&name| Some((name, get(machine, name)?)))
-}
-
 fn getval(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let value =
-        get(machine, arguments::atom(arguments[0])?).ok_or_else(|| Error::existence("variable", arguments[0]))?;
+        machine.global(arguments::atom(arguments[0])?).ok_or_else(|| Error::existence("variable", arguments[0]))?;
     Ok(machine.unify(arguments[1], value))
 }
 
 fn nb_current(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if !arguments[0].is_var() {
-        let value = arguments[0].as_atom().and_then(|name| get(machine, name));
+        let value = arguments[0].as_atom().and_then(|name| machine.global(name));
         return Ok(value.is_some_and(|value| machine.unify(arguments[1], value)));
     }
-    let mut visible: Vec<_> = all(machine).collect();
+    let mut visible: Vec<_> = machine.all_globals().collect();
     visible.retain(|&(name, _)| !machine.program.atoms.name(name).starts_with('$'));
     visible.sort();
     machine.unify_with_pairs(arguments, visible.into_iter().map(|(name, value)| [name.into(), value]))

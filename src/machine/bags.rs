@@ -1,7 +1,6 @@
 //! Where `findall/3` keeps its results, out of the reach of backtracking.
 
 use super::Machine;
-use super::instruction::Register;
 use super::limits::LARGE_CELLS;
 use crate::term::atom::LiveAtoms;
 use crate::term::{Attributes, Cell, Mark, Result, Store, Tag};
@@ -9,14 +8,17 @@ use crate::term::{Attributes, Cell, Mark, Result, Store, Tag};
 /// A list under construction. Its first cell is the list itself.
 struct Bag {
     store: Store,
+    /// The address of the `[]` that ends the list so far.
     tail: usize,
     /// The height of the choice stack when it was opened.
     level: usize,
 }
 
+/// The bags of all running calls of `findall/3`, the innermost last.
 #[derive(Default)]
 pub struct Bags {
     open: Vec<Bag>,
+    /// The cells that they take together.
     cells: usize,
 }
 
@@ -26,7 +28,9 @@ impl Bags {
     }
 
     pub fn report_atoms(&self, live: &mut LiveAtoms) {
-        self.open.iter().for_each(|bag| live.add_cells(bag.store.cells()));
+        for bag in &self.open {
+            live.add_cells(bag.store.cells());
+        }
     }
 
     /// Drops the bags that an exception has left behind.
@@ -49,16 +53,17 @@ impl Machine {
         Ok(self.heap.attach(&copy))
     }
 
-    pub(super) fn open_bag(&mut self, register: Register) {
+    /// Starts a bag, and returns the barrier that marks the aggregation in its clause's frame.
+    pub(super) fn open_bag(&mut self) -> Cell {
         let mut store = Store::with_capacity(32);
         store.push(Cell::NIL);
         self.bags.cells += 1;
         self.bags.open.push(Bag { store, tail: 0, level: self.choices.len() });
-        self.set_x(register, self.level(Mark::Barrier, 0));
+        self.level(Mark::Barrier, 0)
     }
 
-    pub(super) fn add_to_bag(&mut self, register: Register) -> Result<()> {
-        let item = self.x(register);
+    /// Adds a copy of `item` to the newest bag.
+    pub(super) fn add_to_bag(&mut self, item: Cell) -> Result<()> {
         let Some(bag) = self.bags.open.last_mut() else { return Ok(()) };
         let pair = bag.store.copy_from(&self.heap, &[item, Cell::NIL], Attributes::Keep);
         bag.store.set(bag.tail, Cell::pointer(Tag::List, pair));
@@ -68,10 +73,11 @@ impl Machine {
         if added > LARGE_CELLS { self.check_limits() } else { Ok(()) }
     }
 
-    pub(super) fn close_bag(&mut self, register: Register) {
-        let Some(bag) = self.bags.open.pop() else { return };
+    /// Moves the newest bag to the heap, as a list.
+    pub(super) fn close_bag(&mut self) -> Cell {
+        let Some(bag) = self.bags.open.pop() else { return Cell::NIL };
         self.bags.cells -= bag.store.len();
         let list = self.heap.append(&bag.store);
-        self.set_x(register, self.heap.get(list));
+        self.heap.get(list)
     }
 }

@@ -1,7 +1,7 @@
 //! Calls whose target is a term.
 
-use super::Machine;
 use super::instruction::{Address, stubs};
+use super::{Heap, Machine};
 use crate::program::{Definition, ModuleId, Predicate, PredicateId, check_body, is_control};
 use crate::term::{Atom, Cell, Error, Functor, Mark, Result, Term, atom};
 
@@ -10,7 +10,8 @@ const MAX_CALL_ARITY: usize = 8;
 impl Machine {
     /// Where to go to call `closure` with `extra` more arguments.
     pub fn call(&mut self, context: ModuleId, closure: Cell, extra: &[Cell]) -> Result<Address> {
-        self.registers[..extra.len()].copy_from_slice(extra);
+        self.heap.check_all(extra);
+        self.registers.set_arguments(extra);
         self.enter_closure(context, closure, extra.len())
     }
 
@@ -19,7 +20,7 @@ impl Machine {
         stubs::FAIL.address()
     }
 
-    /// The extra arguments are in the first registers.
+    /// Like `call`, where the `extra` arguments are in the first registers.
     pub(super) fn enter_closure(&mut self, context: ModuleId, closure: Cell, extra: usize) -> Result<Address> {
         let (context, closure) = self.program.strip_module(&self.heap, context, closure)?;
         let name = self.heap.functor(closure).ok_or_else(|| Error::expected("callable", closure))?.name;
@@ -30,13 +31,13 @@ impl Machine {
         }
         // As in `catch(call(Goal, X), ...)`: going by way of `call/N` would double the cost.
         if name == atom::CALL && extra == 0 && (1..=MAX_CALL_ARITY).contains(&given.len()) {
-            let inner = self.load(given.start);
+            let inner = self.heap.get(given.start);
             if self.heap.functor(inner).is_some_and(|inner| inner.name != atom::CALL && inner.name != atom::COLON) {
-                self.prepend_registers(given.start + 1..given.end, 0);
+                self.registers.prepend(&self.heap.cells()[given.start + 1..given.end], 0);
                 return self.enter_closure(context, inner, given.len() - 1);
             }
         }
-        self.prepend_registers(given, extra);
+        self.registers.prepend(&self.heap.cells()[given], extra);
         if is_control(functor) {
             let body = if extra == 0 { closure } else { self.heap.compound(name, &self.registers[..2]) };
             return self.enter_body(context, body, self.choices.len());
@@ -68,11 +69,7 @@ impl Machine {
     /// Interprets a control construct whose cuts go back to `level`.
     fn enter_body(&mut self, context: ModuleId, body: Cell, level: usize) -> Result<Address> {
         let body = if check_body(&self.heap, body)? { self.wrap_variable_goals(body)? } else { body };
-        self.registers[..3].copy_from_slice(&[
-            body,
-            self.program[context].name.into(),
-            Cell::mark(Mark::CutLevel, level),
-        ]);
+        self.registers.set_arguments(&[body, self.program[context].name.into(), Cell::mark(Mark::CutLevel, level)]);
         let interpreter = self.system_helper(atom::BODY, 3);
         self.enter(interpreter)
     }
@@ -80,7 +77,7 @@ impl Machine {
     /// Puts `call/1` around goals that are unbound now, so that a cut bound to one later stays local to it.
     pub fn wrap_variable_goals(&mut self, body: Cell) -> Result<Cell> {
         let root = self.heap.len();
-        self.heap.push(body);
+        self.heap.store.push(self.heap.checked(body));
         let mut slots = vec![root];
         while let Some(slot) = slots.pop() {
             self.reserve(3)?;
@@ -89,27 +86,32 @@ impl Machine {
                 None => self.heap.compound(atom::CALL, &[goal]),
                 Some(functor) if is_control(functor) => {
                     slots.extend([self.heap.len() + 1, self.heap.len() + 2]);
-                    self.heap.compound(functor.name, &[self.load(goal.address() + 1), self.load(goal.address() + 2)])
+                    self.heap
+                        .compound(functor.name, &[self.heap.get(goal.address() + 1), self.heap.get(goal.address() + 2)])
                 }
                 Some(_) => goal,
             };
-            self.heap.set(slot, copy);
+            self.heap.store.set(slot, copy);
         }
         Ok(self.heap.get(root))
     }
 
-    /// Runs `clause`, a tuple of a body and the arguments of a head.
-    pub(super) fn interpret(&mut self, context: ModuleId, clause: &Term) -> Result<Address> {
+    /// Starts a clause that is too large to compile, by copying it to the heap.
+    pub(super) fn copy_clause(&mut self, clause: &Term) -> Result<Cell> {
         self.neck();
         self.reserve(clause.store.len())?;
-        let clause = self.heap.attach(clause);
+        Ok(self.heap.attach(clause))
+    }
+
+    /// Runs `clause`, a tuple of a body and the arguments of a head.
+    pub(super) fn interpret(&mut self, context: ModuleId, clause: Cell) -> Result<Address> {
         let body = self.heap.slots(clause).start;
         for (register, slot) in self.heap.slots(clause).skip(1).enumerate() {
-            if !self.unify(self.registers[register], self.load(slot)) {
+            if !self.unify(self.registers[register], self.heap.get(slot)) {
                 return Ok(stubs::FAIL.address());
             }
         }
-        self.enter_body(context, self.load(body), self.cut_level)
+        self.enter_body(context, self.heap.get(body), self.registers.cut_level)
     }
 
     /// A predicate of the system's own Prolog text.
@@ -120,6 +122,6 @@ impl Machine {
     }
 }
 
-fn qualified(heap: &mut crate::term::Store, module: Cell, term: Cell) -> Cell {
+fn qualified(heap: &mut Heap, module: Cell, term: Cell) -> Cell {
     if heap.matching::<2>(term, atom::COLON).is_some() { term } else { heap.compound(atom::COLON, &[module, term]) }
 }

@@ -5,6 +5,7 @@ use super::index::Index;
 use super::instruction::{Address, Service, stubs};
 use super::keys::{Keys, members};
 use super::limits::LARGE_CELLS;
+use super::wam::prefetch;
 use crate::program::{Clause, ClauseId, ClauseList, Generation, PredicateId};
 use crate::term::{Cell, Result};
 
@@ -56,15 +57,7 @@ impl Cursor {
     }
 }
 
-#[inline(always)]
-fn prefetch(_address: *const i8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: it is a hint, which is valid for any address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address);
-    }
-}
-
+/// A walk along the chains of an index, or along all clauses, in search of those that a call may match.
 struct Search<'a> {
     clauses: &'a ClauseList,
     index: Option<&'a Index>,
@@ -164,9 +157,7 @@ impl Machine {
 
     #[cold]
     fn sweep(&mut self, predicate: PredicateId) {
-        let levels = (0..self.choices.len())
-            .filter(|&level| self.choices[level].alternative.service() == Some(Service::RetryClauses));
-        let cursors = levels.map(|level| Cursor::from_cells(self.saved_at(level)));
+        let cursors = self.choices.registers_for(Service::RetryClauses).map(Cursor::from_cells);
         let cursors: Vec<Cursor> = cursors.filter(|cursor| cursor.predicate == predicate).collect();
         let running: Vec<Generation> = cursors.iter().map(|cursor| cursor.generation).collect();
         let ahead = cursors.iter().flat_map(|cursor| cursor.chains).filter(|&id| id != ClauseId::NONE);
@@ -186,19 +177,19 @@ impl Machine {
     ) -> Result<Address> {
         let arguments = self.heap.arguments(head);
         self.registers[..arguments.len()].copy_from_slice(arguments);
-        self.registers[arguments.len()] = body;
+        self.registers[arguments.len()] = self.heap.checked(body);
         Ok(self.first_clause(predicate, purpose)?.unwrap_or(stubs::FAIL.address()))
     }
 
     pub(super) fn call_clauses(&mut self) -> Result<Option<Address>> {
-        self.first_clause(self.callee, Purpose::Call)
+        self.first_clause(self.registers.callee, Purpose::Call)
     }
 
     #[inline(always)]
     fn call_keys(&mut self, predicate: PredicateId) -> Keys {
         let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
         for position in 0..self.program[predicate].functor.arity.min(ClauseList::KEYED_ARGUMENTS) {
-            let argument = self.resolve(self.registers[position]);
+            let argument = self.heap.resolve(self.registers[position]);
             self.registers[position] = argument;
             if !argument.is_var() {
                 call.bound |= 1 << position;
@@ -220,11 +211,11 @@ impl Machine {
         let (clauses, indexes) = (&self.program[predicate].clauses, &mut self.procedures.get(predicate).indexes);
         let mut selection = indexes.choose(call.bound, clauses);
         if selection.is_poor {
-            selection = indexes.choose(call.bound | call.bound_parts(&self.heap, &self.registers), clauses);
+            selection = indexes.choose(call.bound | call.bound_parts(&self.heap, &self.registers[..]), clauses);
         }
         let index = selection.index;
         let starts = index.map_or([clauses.first(), ClauseId::NONE], |index| {
-            let hash = call.hash(indexes.all[index].features, &self.heap, &self.registers);
+            let hash = call.hash(indexes.all[index].features, &self.heap, &self.registers[..]);
             indexes.all[index].lookup(hash.expect("the index was chosen by the call's features"), clauses)
         });
         let generation = self.program.generation;
@@ -234,18 +225,19 @@ impl Machine {
         let clause = search.take(&mut chains);
         indexes.wasted_steps += search.wasted_steps;
         let Some(clause) = clause else { return Ok(None) };
-        self.cut_level = self.choices.len();
+        self.registers.cut_level = self.choices.len();
         if chains != [ClauseId::NONE; 2] {
             self.push_choice(stubs::RETRY_CLAUSES.address(), &[]);
-            self.save_registers(self.program[predicate].functor.arity + usize::from(purpose != Purpose::Call));
-            self.saved.extend_from_slice(&Cursor { predicate, purpose, index, generation, chains }.to_cells());
+            let registers = self.program[predicate].functor.arity + usize::from(purpose != Purpose::Call);
+            self.choices.save_registers(&self.registers, registers);
+            self.choices.save(&Cursor { predicate, purpose, index, generation, chains }.to_cells());
         }
         Ok(self.use_clause(predicate, clause, purpose))
     }
 
     /// The choice point is still there.
     pub(super) fn retry_clauses(&mut self) -> Result<Option<Address>> {
-        let mut cursor = Cursor::from_cells(&self.saved);
+        let mut cursor = Cursor::from_cells(self.choices.saved());
         self.tick()?;
         let call = self.call_keys(cursor.predicate);
         let (clauses, indexes) =
@@ -254,8 +246,8 @@ impl Machine {
         let mut search = Search { clauses, index, call: &call, generation: cursor.generation, wasted_steps: 0 };
         let clause = search.take(&mut cursor.chains);
         indexes.wasted_steps += search.wasted_steps;
-        match (cursor.chains, self.saved.last_chunk_mut()) {
-            ([ClauseId::NONE, ClauseId::NONE], _) | (_, None) => self.drop_choices(self.cut_level),
+        match (cursor.chains, self.choices.saved_mut().last_chunk_mut()) {
+            ([ClauseId::NONE, ClauseId::NONE], _) | (_, None) => self.drop_choices(self.registers.cut_level),
             (chains, Some([keyed, open])) => {
                 (*keyed, *open) = (Cell::size(chains[0].index()), Cell::size(chains[1].index()))
             }
@@ -299,7 +291,10 @@ impl Machine {
         if self.heap.len() - offset > LARGE_CELLS {
             self.request_poll();
         }
-        slots.clone().enumerate().all(|(register, slot)| self.unify(self.registers[register], self.load(offset + slot)))
+        slots
+            .clone()
+            .enumerate()
+            .all(|(register, slot)| self.unify_inline(self.registers[register], self.heap.get(offset + slot)))
             && (!with_body || self.unify(self.registers[slots.len()], body.relocated(offset)))
     }
 }

@@ -7,23 +7,22 @@ use crate::term::{Attributes, Cell, Error, Result};
 impl Machine {
     /// Gives a predicate of any module a definition in Rust, in place of the one it has.
     pub fn bind_native(&mut self, predicate: PredicateId, summary: Summary, native: Native) -> Result<()> {
-        let position = match self.program[predicate].definition {
-            Definition::Native(position) => position,
-            _ => u16::try_from(self.natives.len()).map_err(|_| Error::resource("native_predicates"))?,
+        let number = match self.program[predicate].definition {
+            Definition::Native(number) => {
+                self.natives.replace(number, native);
+                number
+            }
+            _ => self.natives.add(predicate, native).ok_or_else(|| Error::resource("native_predicates"))?,
         };
-        match self.natives.get_mut(usize::from(position)) {
-            Some(earlier) => *earlier = (predicate, native),
-            None => self.natives.push((predicate, native)),
-        }
         self.program[predicate].summary = Some(summary);
-        self.program.bind(predicate, Definition::Native(position));
+        self.program.bind(predicate, Definition::Native(number));
         self.synchronize();
         Ok(())
     }
 
     /// The predicate of the running `Called` native, also when it is redone.
     pub fn callee(&self) -> PredicateId {
-        self.callee
+        self.registers.callee
     }
 
     pub fn choice_count(&self) -> usize {
@@ -38,10 +37,10 @@ impl Machine {
         copy.procedures.unknown_fails = self.procedures.unknown_fails;
         copy.extensions = self.extensions.inheritance();
         for (&name, &home) in self.globals.iter().filter(|&(_, &home)| self.heap.get(home.address()) != home) {
-            let address = copy.heap.copy_from(&self.heap, &[home], Attributes::Keep);
+            let address = copy.heap.store.copy_from(&self.heap, &[home], Attributes::Keep);
             let value = copy.heap.get(address);
             copy.globals.insert(name, Cell::var(copy.heap.len()));
-            copy.heap.push(value);
+            copy.heap.store.push(value);
         }
         copy.freeze_heap();
         copy.synchronize();

@@ -17,6 +17,7 @@ pub enum Culprit {
 impl Machine {
     /// `catch/3`. The catch is active for as long as its frame is among those that the machine will return to.
     pub fn catch(&mut self, goal: Cell, catcher: Cell, recovery: Cell) -> Result<Address> {
+        self.heap.check_all(&[catcher, recovery]);
         self.push_frame(&[catcher, recovery, self.context.to_cell()], stubs::EXIT_CATCH.address());
         self.push_choice(stubs::RETRY_CATCH.address(), &[]);
         self.enter_closure(self.context, goal, 0)
@@ -25,25 +26,28 @@ impl Machine {
     /// Calls `goal`, and `cleanup` once that has no more answers to give. Both are called in `system`.
     pub fn call_with_cleanup(&mut self, goal: Cell, cleanup: Cell) -> Result<Address> {
         self.push_frame(&[], stubs::EXIT_CLEANUP.address());
-        self.push_choice(stubs::RETRY_CLEANUP.address(), &[cleanup, Cell::size(self.cleanup_level)]);
-        self.cleanup_level = self.choices.len();
+        self.push_choice(
+            stubs::RETRY_CLEANUP.address(),
+            &[self.heap.checked(cleanup), Cell::size(self.choices.cleanup_level)],
+        );
+        self.choices.cleanup_level = self.choices.len();
         self.enter_closure(ModuleId::SYSTEM, goal, 0)
     }
 
     #[cold]
     pub(super) fn schedule_cleanups(&mut self, level: usize) {
-        while level < self.cleanup_level {
-            let &[cleanup, older] = self.saved_at(self.cleanup_level - 1) else {
+        while level < self.choices.cleanup_level {
+            let &[cleanup, older] = self.choices.registers_at(self.choices.cleanup_level - 1) else {
                 unreachable!("see `call_with_cleanup`")
             };
-            self.cleanup_level = older.to_size();
+            self.choices.cleanup_level = older.to_size();
             self.schedule(cleanup);
         }
     }
 
     pub(super) fn clean_up_after_failure(&mut self) -> Result<Address> {
-        self.cleanup_level = self.registers[1].to_size();
-        self.continuation = stubs::FAIL.address();
+        self.choices.cleanup_level = self.registers[1].to_size();
+        self.registers.continuation = stubs::FAIL.address();
         self.enter_closure(ModuleId::SYSTEM, self.registers[0], 0)
     }
 
@@ -64,8 +68,8 @@ impl Machine {
     fn culprit(&mut self, culprit: Culprit) -> Option<Functor> {
         let functor = match culprit {
             Culprit::Arithmetic => Functor::new(self.program.atoms.intern("is"), 2),
-            Culprit::Native(native) => self.program[self.natives[usize::from(native)].0].functor,
-            Culprit::Service(Service::Native | Service::Redo) => self.program[self.callee].functor,
+            Culprit::Native(native) => self.program[self.natives.predicate(native)].functor,
+            Culprit::Service(Service::Native | Service::Redo) => self.program[self.registers.callee].functor,
             Culprit::Service(_) | Culprit::Unknown => return None,
         };
         (!self.program.atoms.name(functor.name).starts_with('$')).then_some(functor)
@@ -74,14 +78,14 @@ impl Machine {
     fn unwind(&mut self, error: Error, raised_by: Option<Functor>) -> Result<(ModuleId, Cell)> {
         let error = self.note_table_growth(error);
         let is_catchable = error.is_catchable();
-        let ball = error.to_ball(&mut self.heap, &mut self.program.atoms, raised_by);
+        let ball = error.to_ball(&mut self.heap.store, &mut self.program.atoms, raised_by);
         let ball = self.heap.detach(ball, Attributes::Keep);
-        self.shallow.alternative = None;
-        let mut active = self.frame;
+        self.choices.shallow.alternative = None;
+        let mut active = self.frames.current;
         loop {
-            let top = *self.top_choice();
+            let top = *self.choices.top();
             while active >= top.frame_top as usize {
-                active = self.parent(active).0;
+                active = self.frames.parent(active).0;
             }
             let service = top.alternative.service();
             self.pending.clear();
@@ -92,7 +96,7 @@ impl Machine {
                 Some(Service::Exhausted) => return Err(ErrorKind::Ball(self.heap.attach(&ball)).into()),
                 Some(Service::Schedule) => self.abandon_table(),
                 Some(Service::RetryCleanup) => {
-                    self.cleanup_level = self.registers[1].to_size();
+                    self.choices.cleanup_level = self.registers[1].to_size();
                     // The exception under way outranks whatever the cleanup goal raises, but not the host's limits.
                     if let Err(stop) = self.solve_once(ModuleId::SYSTEM, self.registers[0], &mut [])
                         && is_catchable
@@ -101,10 +105,10 @@ impl Machine {
                         return self.unwind(stop, None);
                     }
                 }
-                Some(Service::RetryCatch) if is_catchable && active == self.frame => {
-                    let (copy, catcher) = (self.heap.attach(&ball), self.y(0));
+                Some(Service::RetryCatch) if is_catchable && active == self.frames.current => {
+                    let (copy, catcher) = (self.heap.attach(&ball), self.frames.slots()[0]);
                     if self.trial(|machine| machine.unify(catcher, copy)).0 && self.unify(catcher, copy) {
-                        let recovery = (ModuleId::from_cell(self.y(2)), self.y(1));
+                        let recovery = (ModuleId::from_cell(self.frames.slots()[2]), self.frames.slots()[1]);
                         self.deallocate();
                         return Ok(recovery);
                     }
@@ -116,7 +120,7 @@ impl Machine {
 
     /// The error for a call of a predicate that has no definition.
     pub(super) fn unknown_procedure(&mut self) -> Error {
-        let indicator = self.program.indicator(self.callee, &mut self.heap);
+        let indicator = self.program.indicator(self.registers.callee, &mut self.heap.store);
         let formal = [self.atom("procedure"), indicator];
         let formal = self.compound("existence_error", &formal);
         ErrorKind::Ball(self.heap.compound(atom::ERROR, &[formal, indicator])).into()

@@ -79,6 +79,8 @@ impl Bounds {
 
 #[derive(Default)]
 pub struct Budget {
+    /// Counts calls down to the next poll, where limits, the collector and woken goals get their turn.
+    pub fuel: i64,
     birth: Birth,
     /// The number of inferences made when the fuel reaches 0.
     inferences_at_empty: u64,
@@ -97,12 +99,12 @@ pub struct Budget {
 }
 
 impl Budget {
-    fn inferences(&self, fuel: i64) -> u64 {
-        self.inferences_at_empty.wrapping_add_signed(-fuel)
+    fn inferences(&self) -> u64 {
+        self.inferences_at_empty.wrapping_add_signed(-self.fuel)
     }
 
-    fn renew(&mut self, limits: &Limits, fuel: i64) {
-        let last_inference = limits.inferences.map(|allowed| self.inferences(fuel).saturating_add(allowed));
+    fn renew(&mut self, limits: &Limits) {
+        let last_inference = limits.inferences.map(|allowed| self.inferences().saturating_add(allowed));
         (self.task, self.time_left, self.stopping) = (Bounds { last_inference, deadline: None }, limits.time, None);
         // Loading and analysis take time outside any query too.
         self.start_clock();
@@ -125,13 +127,13 @@ impl Budget {
 impl Machine {
     /// Since the machine was made.
     pub fn inferences(&self) -> u64 {
-        self.budget.inferences(self.fuel)
+        self.budget.inferences()
     }
 
     /// The host has something new to do, to which earlier interrupts and earlier spending do not apply.
     pub fn begin_task(&mut self) {
         self.limits.interrupt.store(false, Ordering::Relaxed);
-        self.budget.renew(&self.limits, self.fuel);
+        self.budget.renew(&self.limits);
         self.request_poll();
     }
 
@@ -141,7 +143,7 @@ impl Machine {
 
     fn refuel(&mut self, fuel: u64) {
         self.budget.inferences_at_empty = self.inferences() + fuel;
-        self.fuel = fuel as i64;
+        self.budget.fuel = fuel as i64;
     }
 
     /// Makes the next call poll.
@@ -153,7 +155,7 @@ impl Machine {
     #[cold]
     #[inline(never)]
     pub(super) fn poll(&mut self) -> Result<Address> {
-        let arity = self.program[self.callee].functor.arity;
+        let arity = self.program[self.registers.callee].functor.arity;
         if !self.pending.is_empty() {
             return Ok(self.wake_before_call(arity));
         }
@@ -165,7 +167,7 @@ impl Machine {
         }
         self.check_limits()?;
         self.refill();
-        Ok(self.entries[self.callee.index()])
+        Ok(self.procedures.entries[self.registers.callee.index()])
     }
 
     fn refill(&mut self) {
@@ -177,8 +179,8 @@ impl Machine {
     /// Counts a step of a loop that makes no calls, so that limits end it too.
     #[inline]
     pub fn tick(&mut self) -> Result<()> {
-        self.fuel -= 1;
-        if self.fuel < 0 {
+        self.budget.fuel -= 1;
+        if self.budget.fuel < 0 {
             self.check_limits()?;
             // Otherwise the next call has work to do, and must find the tank empty.
             if self.pending.is_empty() && !self.is_collection_due() {
@@ -288,8 +290,6 @@ impl Machine {
     }
 
     pub(super) fn stack_bytes(&self) -> usize {
-        (self.frame_top() + self.saved.len()) * size_of::<Cell>()
-            + size_of_val(&*self.choices)
-            + size_of_val(&*self.trail)
+        self.frame_top() * size_of::<Cell>() + self.choices.bytes() + self.trail.bytes()
     }
 }

@@ -1,151 +1,112 @@
-//! The machine that runs `?-` queries: register bytecode over a heap, a trail, frames and choice points.
+//! The machine that runs `?-` queries: a compiler to register bytecode, and a variant of the WAM that runs it.
 //!
-//! Every variable lives on the heap. Registers and frames only hold cells, so nothing ever points into a frame.
-#![allow(unsafe_code)]
+//! | Part | Job |
+//! |---|---|
+//! | `wam` | the stacks, unification and the instruction handlers; all unchecked access is private to it |
+//! | `compiler`, `instruction`, `procedures` | bytecode, and when it is made and freed |
+//! | `calls`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
+//! | `database`, `index`, `keys` | running dynamic and large predicates clause by clause |
+//! | `tabling` | the machine as a client of `resolution` |
+//! | `arithmetic` | evaluation |
+//! | `collector`, `limits` | garbage collection, and the limits on memory and time |
+//! | `embedding`, `extensions` | what hosts and built-ins keep in a machine |
 
 pub mod arithmetic;
-mod attributes;
 mod backtrace;
 mod bags;
 mod calls;
-mod code;
 mod collector;
 mod compiler;
 mod database;
 mod embedding;
 mod exceptions;
 mod extensions;
-mod handlers;
+mod globals;
 mod index;
 mod instruction;
 mod keys;
 mod limits;
-mod natives;
 mod procedures;
 mod query;
-mod run;
-mod stacks;
 mod tabling;
-mod unify;
+mod wam;
 
 pub use database::Purpose;
-pub use instruction::Address;
 pub use limits::Limits;
-pub use natives::{Control, Deterministic, Native};
 pub use query::Query;
+pub use wam::{Address, Control, Deterministic, Heap, Native};
 
-use crate::program::{ModuleId, PredicateId, Program};
-use crate::term::{Atom, Cell, Result, Store};
-use rustc_hash::FxHashMap;
+use crate::program::{ModuleId, Program};
+use crate::term::Cell;
 
-/// The compiler leaves a clause to the interpreter unless it is sure to need fewer.
-const REGISTERS: usize = 1 << 14;
-
+/// A program, and all the state of running it. Built-ins use its public fields and methods.
 pub struct Machine {
     pub program: Program,
-    pub heap: Store,
+    pub heap: Heap,
     /// The module from which the running built-in was called.
     pub context: ModuleId,
     pub limits: Limits,
-    /// For each global variable, a cell that refers to the heap cell with its value.
-    pub globals: FxHashMap<Atom, Cell>,
 
-    /// The current frame, and where to go on when the current predicate succeeds.
-    frame: usize,
-    continuation: Address,
-    /// The height of the choice stack when the current predicate was called.
-    cut_level: usize,
-    callee: PredicateId,
-    /// The last call of a closure, or of a predicate that has no clauses.
-    call_site: Address,
-    /// Where the last exception was raised, and the continuations of that moment.
-    backtrace: Vec<Address>,
-    /// Counts calls down to the next poll, where limits, the collector and woken goals get their turn.
-    fuel: i64,
-    /// Bindings below this address are trailed.
-    heap_mark: usize,
-    /// Backtracking leaves the heap below this address in place.
-    frozen: usize,
-    /// The heap below this address is frozen, or has survived a collection.
-    old_top: usize,
-    shallow: stacks::Shallow,
-    /// What a handler that returns to the outer loop leaves for the next one, and for the end of the run.
-    argument: usize,
-    outcome: Result<bool>,
-    /// How many registers the last choice point gave back.
-    restored: usize,
-    /// One more than the position of the newest choice point that has a cleanup goal.
-    cleanup_level: usize,
-
-    frames: Vec<Cell>,
-    choices: Vec<stacks::Choice>,
-    /// The registers of all choice points, end to end.
-    saved: Vec<Cell>,
-    trail: Vec<stacks::Undo>,
+    // The state of the current derivation.
+    registers: wam::Registers,
+    frames: wam::Frames,
+    choices: wam::Choices,
+    trail: wam::Trail,
+    push_down_list: wam::PushDownList,
     /// Attributed variables that were bound, and goals, which must run before the machine goes on.
     pending: Vec<Cell>,
     bags: bags::Bags,
+    run: wam::Run,
+    backtrace: backtrace::Backtrace,
 
-    /// Where a call of each predicate starts.
-    entries: Vec<Address>,
+    // What a call can reach.
     procedures: procedures::Procedures,
-    natives: Vec<(PredicateId, Native)>,
+    natives: wam::Natives,
     functions: arithmetic::Functions,
+
+    // What outlives a query.
     tables: tabling::Tables,
+    globals: globals::Globals,
+    extensions: extensions::Extensions,
     budget: limits::Budget,
     collector: collector::Collector,
-    /// How many queries are running inside one another.
-    nesting: usize,
-    unify_stack: Vec<unify::Arguments>,
-    extensions: extensions::Extensions,
-
-    registers: [Cell; REGISTERS],
 }
 
 impl Machine {
     pub fn new(mut program: Program) -> Box<Self> {
-        let mut heap = Store::with_capacity(1 << 12);
-        // No argument lies at address 0, which lets that address stand for write mode.
-        heap.push(Cell::NIL);
         Box::new(Self {
             functions: arithmetic::Functions::new(&mut program.atoms),
             program,
-            heap,
+            heap: Heap::new(),
             context: ModuleId::USER,
             limits: Limits::default(),
-            globals: FxHashMap::default(),
-            frame: 0,
-            continuation: instruction::stubs::SUCCEED.address(),
-            cut_level: 1,
-            callee: PredicateId(0),
-            call_site: instruction::stubs::FAIL.address(),
-            backtrace: Vec::new(),
-            fuel: 0,
-            heap_mark: 1,
-            frozen: 1,
-            old_top: 1,
-            shallow: stacks::Shallow::default(),
-            argument: 0,
-            outcome: Ok(false),
-            restored: 0,
-            cleanup_level: 0,
-            frames: stacks::root_frame(),
-            choices: vec![stacks::Choice::root()],
-            saved: Vec::new(),
-            trail: Vec::new(),
+            frames: wam::Frames::new(),
+            choices: wam::Choices::new(),
+            trail: wam::Trail::new(),
+            push_down_list: wam::PushDownList::new(),
             pending: Vec::new(),
             bags: bags::Bags::default(),
-            entries: Vec::new(),
+            run: wam::Run::default(),
+            backtrace: backtrace::Backtrace::default(),
             procedures: procedures::Procedures::default(),
-            natives: Vec::new(),
+            natives: wam::Natives::default(),
             tables: tabling::Tables::default(),
+            globals: globals::Globals::default(),
+            extensions: extensions::Extensions::default(),
             budget: limits::Budget::default(),
             collector: collector::Collector::default(),
-            nesting: 0,
-            unify_stack: Vec::new(),
-            extensions: extensions::Extensions::default(),
-            registers: [Cell::from_bits(0); REGISTERS],
+            registers: wam::Registers::new(),
         })
+    }
+
+    #[inline(always)]
+    fn load(&self, address: usize) -> Cell {
+        self.heap.get(address)
+    }
+
+    #[inline(always)]
+    fn resolve(&self, cell: Cell) -> Cell {
+        self.heap.resolve(cell)
     }
 
     /// An atom that stays for good: for names that are written in Rust.

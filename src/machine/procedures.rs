@@ -1,10 +1,9 @@
 //! The machine's side of each predicate: its code is made at the first call, and dropped when the program changes.
 
 use super::Machine;
-use super::code::Origin;
 use super::compiler;
 use super::index::Indexes;
-use super::instruction::{Address, Code, stubs};
+use super::wam::{Address, Code, CodePosition, Origin, stubs};
 use crate::program::{Change, ClauseId, Definition, Predicate, PredicateId};
 use crate::term::atom::LiveAtoms;
 use crate::term::{Cell, Result, atom};
@@ -24,6 +23,8 @@ pub struct Procedure {
 
 #[derive(Default)]
 pub struct Procedures {
+    /// Where a call of each predicate starts.
+    pub entries: Vec<Address>,
     all: Vec<Option<Box<Procedure>>>,
     /// Code that no new call will use, though a running one may.
     retired: Vec<Code>,
@@ -54,9 +55,9 @@ impl Procedures {
         self.retired.iter().flat_map(|code| &code.atoms).for_each(|&atom| live.add(atom));
     }
 
-    pub fn origin(&self, address: Address) -> Option<Origin> {
+    pub fn origin(&self, position: CodePosition) -> Option<Origin> {
         let current = self.all.iter().flatten().flat_map(|one| one.code.iter().chain(one.rules.values()));
-        current.chain(&self.retired).find_map(|code| code.origin(address))
+        current.chain(&self.retired).find_map(|code| code.origin(position))
     }
 
     pub fn has_retired_code(&self) -> bool {
@@ -73,13 +74,13 @@ impl Machine {
     /// Catches up with changes to the program. It must be called after any, before the machine goes on.
     #[inline]
     pub fn synchronize(&mut self) {
-        if !self.program.changes.is_empty() || self.entries.len() < self.program.predicate_ids().len() {
+        if !self.program.changes.is_empty() || self.procedures.entries.len() < self.program.predicate_ids().len() {
             self.apply_changes();
         }
     }
 
     fn apply_changes(&mut self) {
-        self.entries.resize(self.program.predicate_ids().len(), stubs::LINK.address());
+        self.procedures.entries.resize(self.program.predicate_ids().len(), stubs::LINK.address());
         while let Some(change) = self.program.changes.pop() {
             let Procedures { all, retired, .. } = &mut self.procedures;
             match change {
@@ -95,7 +96,7 @@ impl Machine {
                             procedure.code.take().into_iter().chain(procedure.rules.drain().map(|(_, code)| code)),
                         );
                     }
-                    self.entries.fill(stubs::LINK.address());
+                    self.procedures.entries.fill(stubs::LINK.address());
                     self.unlink_all_tabled();
                 }
             }
@@ -103,7 +104,7 @@ impl Machine {
     }
 
     pub(super) fn unlink(&mut self, predicate: PredicateId) {
-        self.entries[predicate.index()] = stubs::LINK.address();
+        self.procedures.entries[predicate.index()] = stubs::LINK.address();
         self.unlink_tabled(predicate);
     }
 
@@ -112,7 +113,7 @@ impl Machine {
     pub fn observe(&mut self, observer: Option<PredicateId>) {
         self.procedures.observer = observer;
         self.synchronize();
-        self.entries.fill(stubs::LINK.address());
+        self.procedures.entries.fill(stubs::LINK.address());
     }
 
     /// Where to go for a call that the observer has been given.
@@ -120,7 +121,7 @@ impl Machine {
         let is_tabled = self.is_tabled(predicate);
         let arguments = self.heap.arguments(goal);
         self.registers[..arguments.len()].copy_from_slice(arguments);
-        (self.callee, self.cut_level) = (predicate, self.choices.len());
+        (self.registers.callee, self.registers.cut_level) = (predicate, self.choices.len());
         let entry = if is_tabled { stubs::TABLED.address() } else { self.clauses_entry(predicate) };
         self.synchronize();
         Ok(entry)
@@ -133,7 +134,7 @@ impl Machine {
 
     /// Finds out where calls of the current callee start.
     pub(super) fn link(&mut self) -> Result<Option<Address>> {
-        let callee = self.callee;
+        let callee = self.registers.callee;
         let Predicate { module, functor, definition, .. } = self.program[callee];
         if let Some(observer) = self.procedures.observer
             && definition == Definition::Clauses
@@ -159,7 +160,7 @@ impl Machine {
             }
         };
         self.synchronize();
-        self.entries[callee.index()] = entry;
+        self.procedures.entries[callee.index()] = entry;
         Ok(Some(entry))
     }
 
@@ -168,7 +169,8 @@ impl Machine {
             return Err(self.unknown_procedure());
         }
         // It warns if the flag says so, and fails.
-        let (handler, indicator) = (self.atom("$unknown"), self.program.indicator(self.callee, &mut self.heap));
+        let (handler, indicator) =
+            (self.atom("$unknown"), self.program.indicator(self.registers.callee, &mut self.heap.store));
         self.call(crate::program::ModuleId::SYSTEM, handler, &[indicator])
     }
 
@@ -207,10 +209,11 @@ impl Machine {
     }
 
     /// Frees the retired code that none of `in_use` points into.
-    pub(super) fn reclaim_code(&mut self, mut in_use: Vec<Address>) {
+    pub(super) fn reclaim_code(&mut self, mut in_use: Vec<CodePosition>) {
         if self.procedures.has_retired_code() {
-            in_use.extend(self.tables.code_in_use());
-            in_use.sort_unstable_by_key(|address| address.to_bits());
+            in_use.extend(self.tables.code_in_use().map(Address::position));
+            in_use.extend(self.backtrace.code_in_use());
+            in_use.sort_unstable();
             self.procedures.retired.retain(|code| code.contains_any(&in_use));
         }
         self.procedures.retired_allowance =

@@ -23,37 +23,38 @@ pub struct Query {
 impl Machine {
     /// Any heap cell held across `next` is spoiled, except the query's `roots`.
     pub fn open(&mut self, context: ModuleId, goal: Cell, roots: &[Cell]) -> Query {
+        self.heap.check_all(roots);
         let since = self.begin_query();
         self.push_choice(stubs::EXHAUSTED.address(), roots);
-        (self.frame, self.continuation) = (0, stubs::SUCCEED.address());
+        (self.frames.current, self.registers.continuation) = (0, stubs::SUCCEED.address());
         Query { level: Some(self.choices.len() - 1), start: Some((context, goal)), since, roots: roots.to_vec() }
     }
 
     /// Finds the next answer. The cells of an error are on the heap.
     pub fn next(&mut self, query: &mut Query) -> Result<bool> {
         let Some(level) = query.level else { return Ok(false) };
-        let (callee, context) = (self.callee, self.context);
-        if self.nesting == 0 {
+        let (callee, context) = (self.registers.callee, self.context);
+        if self.run.nesting == 0 {
             self.budget.start_clock();
         }
         // The Rust code that runs a nested query may hold atoms of its own.
-        let era = (self.nesting > 0).then(|| self.program.atoms.shelter());
-        self.nesting += 1;
+        let era = (self.run.nesting > 0).then(|| self.program.atoms.shelter());
+        self.run.nesting += 1;
         let start = match query.start.take() {
-            _ if self.nesting > MAX_NESTING => Err(Error::resource("nested_queries")),
+            _ if self.run.nesting > MAX_NESTING => Err(Error::resource("nested_queries")),
             Some((context, goal)) => self.enter_closure(context, goal, 0),
             None => Ok(stubs::FAIL.address()),
         };
         let outcome = start.or_else(|error| self.throw(error, Culprit::Unknown)).and_then(|start| self.run(start));
-        self.nesting -= 1;
+        self.run.nesting -= 1;
         era.into_iter().for_each(|era| self.program.atoms.unshelter(era));
-        if self.nesting == 0 {
+        if self.run.nesting == 0 {
             self.budget.stop_clock();
         }
-        (self.callee, self.context) = (callee, context);
+        (self.registers.callee, self.context) = (callee, context);
         let count = query.roots.len();
         if matches!(outcome, Ok(true)) {
-            query.roots.copy_from_slice(self.saved_at(level));
+            query.roots.copy_from_slice(self.choices.registers_at(level));
         } else {
             query.roots.copy_from_slice(&self.registers[..count]);
             query.level = None;
@@ -70,7 +71,7 @@ impl Machine {
     pub fn commit(&mut self, query: &mut Query) -> Result<()> {
         let Some(level) = query.level.take() else { return Ok(()) };
         let barrier = self.choices[level];
-        (self.frame, self.continuation) = (barrier.frame as usize, barrier.continuation);
+        (self.frames.current, self.registers.continuation) = (barrier.frame as usize, barrier.continuation);
         self.cut(level);
         if !self.pending.is_empty() {
             let cleanups = self.take_pending();

@@ -8,11 +8,11 @@ impl Machine {
     pub(super) fn collect_atoms(&mut self, arity: usize, slots: &Bits) {
         let program = &self.program;
         let mut live = program.atoms.start_marking();
-        for cells in [self.heap.cells(), &self.registers[..arity], &self.saved] {
+        for cells in [self.heap.cells(), &self.registers[..arity], self.choices.saved()] {
             live.add_cells(cells);
         }
         slots.iter().for_each(|slot| live.add_cells(&[self.frames[slot]]));
-        self.trail.iter().for_each(|undo| live.add_cells(&[undo.old]));
+        self.trail.entries.iter().for_each(|undo| live.add_cells(&[undo.old]));
         self.globals.keys().for_each(|&name| live.add(name));
         self.bags.report_atoms(&mut live);
         self.tables.report_atoms(&mut live);

@@ -7,8 +7,7 @@ mod atoms;
 mod compaction;
 
 use super::Machine;
-use super::instruction::Address;
-use super::stacks::{Choice, Undo};
+use super::wam::{ChoicePoint, CodePosition, TrailEntry};
 use crate::term::Cell;
 use compaction::{Bits, Marker};
 use rustc_hash::FxHashSet;
@@ -70,8 +69,8 @@ impl Machine {
     /// Only at a call, whose `arity` arguments are in the registers.
     pub(super) fn collect(&mut self, arity: usize) {
         // A few old cells cost little to look through, and those of them that are dead could keep much alive.
-        let is_full = self.old_top >= self.collector.full_threshold
-            || self.old_top < MIN_GROWTH / 8 && !self.collector.is_forced
+        let is_full = self.heap.old_top >= self.collector.full_threshold
+            || self.heap.old_top < MIN_GROWTH / 8 && !self.collector.is_forced
             || self.are_atoms_due()
             || self.memory_used() > self.memory_allowed();
         // The atoms' turn comes seldom enough to look at all clauses too, and so does a request.
@@ -80,7 +79,7 @@ impl Machine {
         }
         let (slots, code) = self.scan_frames();
         // The first cell never moves.
-        if self.compact(if is_full { 1 } else { self.old_top }, arity, &slots).is_none() {
+        if self.compact(if is_full { 1 } else { self.heap.old_top }, arity, &slots).is_none() {
             // The trail no longer tells which old cells have changed.
             self.collector.full_threshold = 0;
             return;
@@ -94,7 +93,7 @@ impl Machine {
 
     /// Gives up, with nothing moved, if the query is to be stopped anyway.
     fn compact(&mut self, base: usize, arity: usize, slots: &Bits) -> Option<()> {
-        let changed = self.trail.iter().filter(|undo| undo.address < base);
+        let changed = self.trail.entries.iter().filter(|undo| undo.address < base);
         let mut changed: Vec<(usize, Cell)> = changed
             .map(|undo| (undo.address, self.heap.get(undo.address)))
             .filter(|(_, cell)| cell.is_pointer() && cell.address() >= base)
@@ -103,28 +102,34 @@ impl Machine {
 
         let gives_up = || self.is_stop_due();
         let mut marker = Marker::new(&self.heap, base, &gives_up);
-        let roots = self.registers[..arity].iter().chain(&self.saved).chain(self.globals.values());
+        let roots = self.registers[..arity].iter().chain(self.choices.saved()).chain(self.globals.values());
         roots.chain(changed.iter().map(|(_, cell)| cell)).for_each(|&cell| marker.mark(cell));
         slots.iter().for_each(|slot| marker.mark(self.frames[slot]));
         self.new_resident_terms().for_each(|term| marker.mark(term));
-        self.trail.iter().filter(|undo| undo.old != Cell::var(undo.address)).for_each(|undo| marker.mark(undo.old));
+        self.trail
+            .entries
+            .iter()
+            .filter(|undo| undo.old != Cell::var(undo.address))
+            .for_each(|undo| marker.mark(undo.old));
         let forwarding = marker.finish()?;
 
         self.retain_trail(|_, undo| forwarding.is_live(undo.address));
-        for undo in &mut self.trail {
+        for undo in &mut self.trail.entries {
             undo.address = forwarding.address(undo.address);
             forwarding.update(&mut undo.old);
         }
-        let roots = self.registers[..arity].iter_mut().chain(&mut self.saved).chain(self.globals.values_mut());
+        let roots = self.registers[..arity].iter_mut().chain(self.choices.saved_mut()).chain(self.globals.values_mut());
         roots.chain(changed.iter_mut().map(|(_, cell)| cell)).for_each(|cell| forwarding.update(cell));
-        changed.into_iter().for_each(|(address, cell)| self.heap.set(address, cell));
+        changed.into_iter().for_each(|(address, cell)| self.heap.store.set(address, cell));
         slots.iter().for_each(|slot| forwarding.update(&mut self.frames[slot]));
-        self.choices.iter_mut().for_each(|choice| choice.heap = forwarding.address(choice.heap));
-        self.frozen = forwarding.address(self.frozen);
+        for level in 0..self.choices.len() {
+            self.choices[level].heap = forwarding.address(self.choices[level].heap);
+        }
+        self.heap.frozen = forwarding.address(self.heap.frozen);
         self.follow_placed_terms(base == 1, |address| forwarding.is_live(address).then(|| forwarding.address(address)));
-        forwarding.slide(&mut self.heap);
-        self.old_top = self.heap.len();
-        self.reset_heap_mark();
+        forwarding.slide(&mut self.heap.store);
+        self.heap.old_top = self.heap.len();
+        self.reset_trail_boundary();
         Some(())
     }
 
@@ -138,7 +143,7 @@ impl Machine {
         if was_full {
             let growth = if self.collector.is_forced { 64 } else { within_limit(self.heap.len() + stacks) };
             self.collector.full_threshold = self.heap.len() + growth;
-            self.heap.cells_mut().shrink_to(2 * self.collector.full_threshold + 4 * MIN_GROWTH);
+            self.heap.store.cells_mut().shrink_to(2 * self.collector.full_threshold + 4 * MIN_GROWTH);
             self.shrink_stacks();
         }
         let atom_bytes = within_limit(self.memory_used().max(2 * MIN_ATOM_BYTES) / 16) * size_of::<Cell>();
@@ -146,19 +151,20 @@ impl Machine {
     }
 
     /// The live slots of all frames, and the code addresses in use if any code is waiting to be freed.
-    fn scan_frames(&self) -> (Bits, Vec<Address>) {
+    fn scan_frames(&self) -> (Bits, Vec<CodePosition>) {
         let (mut slots, mut visited) = (Bits::new(self.frame_top()), Bits::new(self.frame_top()));
         let wants_code = self.procedures.has_retired_code();
-        let mut code = Vec::from_iter(self.choices.iter().filter(|_| wants_code).map(|choice| choice.alternative));
+        let mut code =
+            Vec::from_iter(self.choices.iter().filter(|_| wants_code).map(|choice| choice.alternative.position()));
         let chains = self.choices.iter().map(|choice| (choice.frame as usize, choice.continuation));
-        for (mut frame, mut continuation) in chains.chain([(self.frame, self.continuation)]) {
+        for (mut frame, mut continuation) in chains.chain([(self.frames.current, self.registers.continuation)]) {
             while frame != 0 {
-                code.extend(wants_code.then_some(continuation));
-                self.live_slots(frame, continuation).for_each(|slot| _ = slots.insert(slot));
+                code.extend(wants_code.then_some(continuation.position()));
+                self.frames.live_slots(frame, continuation).for_each(|slot| _ = slots.insert(slot));
                 if !visited.insert(frame) {
                     break;
                 }
-                (frame, continuation) = self.parent(frame);
+                (frame, continuation) = self.frames.parent(frame);
             }
         }
         (slots, code)
@@ -166,7 +172,7 @@ impl Machine {
 
     /// Cuts leave entries for cells that backtracking will discard anyway, and loops assign one cell again and again.
     fn drop_needless_trail(&mut self) {
-        let frozen = self.frozen;
+        let frozen = self.heap.frozen;
         let mut assigned = FxHashSet::default();
         self.retain_trail(|choice, undo| {
             undo.address < choice.heap.max(frozen)
@@ -175,18 +181,19 @@ impl Machine {
     }
 
     /// `keep` sees each entry with the choice point that would undo it first.
-    fn retain_trail(&mut self, mut keep: impl FnMut(&Choice, &Undo) -> bool) {
+    fn retain_trail(&mut self, mut keep: impl FnMut(&ChoicePoint, &TrailEntry) -> bool) {
         let mut kept = 0;
         for level in 0..self.choices.len() {
             let choice = self.choices[level];
             self.choices[level].trail = kept;
-            for position in choice.trail..self.choices.get(level + 1).map_or(self.trail.len(), |next| next.trail) {
-                if keep(&choice, &self.trail[position]) {
-                    self.trail[kept] = self.trail[position];
+            let end = if level + 1 < self.choices.len() { self.choices[level + 1].trail } else { self.trail.len() };
+            for position in choice.trail..end {
+                if keep(&choice, &self.trail.entries[position]) {
+                    self.trail.entries[kept] = self.trail.entries[position];
                     kept += 1;
                 }
             }
         }
-        self.trail.truncate(kept);
+        self.trail.entries.truncate(kept);
     }
 }

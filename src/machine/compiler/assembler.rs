@@ -1,7 +1,7 @@
 //! Collects instructions, fuses neighbours, and fills in jumps.
 
-use crate::machine::code::Origin;
 use crate::machine::instruction::{Code, Copies, Instruction, Offset};
+use crate::machine::wam::Origin;
 use crate::syntax::Span;
 
 #[derive(Default)]

@@ -15,10 +15,9 @@ mod registers;
 mod selection;
 mod terms;
 
-use super::Native;
 use super::arithmetic::Functions;
-use super::code::Origin;
 use super::instruction::{Code, Instruction};
+use super::wam::{Natives, Origin};
 use crate::program::ir::Rule;
 use crate::program::{Clause, ClauseId, PredicateId, Program};
 use crate::term::{Attributes, atom};
@@ -31,7 +30,7 @@ const MAX_CLAUSE_CELLS: usize = 12_000;
 #[derive(Clone, Copy)]
 pub struct Target<'a> {
     pub program: &'a Program,
-    pub natives: &'a [(PredicateId, Native)],
+    pub natives: &'a Natives,
     pub functions: &'a Functions,
     /// The predicate that interprets a body.
     pub interpreter: PredicateId,

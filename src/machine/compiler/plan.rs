@@ -301,7 +301,7 @@ impl Planner<'_> {
                 Step::Argument { position, term, result }
             }
             (Definition::Native(native), ..)
-                if arguments.len() <= 5 && matches!(self.target.natives[usize::from(native)].1, Native::Inline(_)) =>
+                if arguments.len() <= 5 && matches!(self.target.natives.function(native), Native::Inline(_)) =>
             {
                 Step::Inline { native, context, arguments }
             }

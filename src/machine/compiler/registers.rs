@@ -3,8 +3,8 @@
 
 use super::clause::Emitter;
 use super::plan::Variable;
-use crate::machine::REGISTERS;
 use crate::machine::instruction::{Instruction, Register, Shared, Site, Slot};
+use crate::machine::wam::REGISTERS;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 

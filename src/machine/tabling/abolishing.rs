@@ -44,7 +44,7 @@ impl Machine {
     pub(super) fn free_tables_if_due(&mut self) {
         let forgotten = self.tables.resolution.forgotten_bytes();
         if forgotten > 0 {
-            let (bytes, effort) = (self.tables.bytes(), MIN_GARBAGE + size_of_val(&*self.choices));
+            let (bytes, effort) = (self.tables.bytes(), MIN_GARBAGE + self.choices.bytes());
             let is_short_of_memory = bytes > self.limits.memory / 4 && bytes > self.tables.sweeper.bytes_left / 4 * 5;
             if bytes > 2 * self.tables.sweeper.bytes_left + effort
                 || forgotten > bytes / 4 + effort
@@ -61,9 +61,8 @@ impl Machine {
             return;
         }
         self.catch_up();
-        let is_reader = |&level: &usize| self.choices[level].alternative.service() == Some(Service::RetryAnswers);
-        let levels = (0..self.choices.len()).filter(is_reader);
-        let mut readers: Vec<TableId> = levels.map(|level| cell_table(self.saved_at(level)[0])).collect();
+        let retries = self.choices.registers_for(Service::RetryAnswers);
+        let mut readers: Vec<TableId> = retries.map(|registers| cell_table(registers[0])).collect();
         let Tables { resolution, rows, links, delays, .. } = &mut self.tables;
         readers.extend(delays.since(0).flatten().map(Literal::table));
         resolution.free_tables(readers);

@@ -47,7 +47,7 @@ impl Machine {
         for (register, &word) in key[1..].iter().enumerate() {
             self.registers[register] = self.decode(word);
         }
-        let produced = self.tables.rows.template(&mut self.heap, &[]);
+        let produced = self.tables.rows.template(&mut self.heap.store, &[]);
         let link = super::Link { head: key[0], ..self.tables.links[predicate] };
         self.resolve_with_clauses(predicate, link, Reader { table, ..reader }, produced)
     }

@@ -5,7 +5,7 @@
 //! backtracking does nothing for delays, traces and caches, and a program that has none pays one test.
 
 use crate::machine::Machine;
-use crate::machine::stacks::Undo;
+use crate::machine::wam::TrailEntry;
 use crate::term::Cell;
 
 /// A stack whose items have stamps, in order.
@@ -46,13 +46,13 @@ impl Machine {
     /// Drops what backtracking has undone. It must come before any use of what is stamped.
     #[inline(always)]
     pub(super) fn catch_up(&mut self) {
-        if self.tables.has_stamps && self.tables.caught_up_at != Some(self.load(0)) {
-            self.rewind(self.load(0).as_int().unwrap_or(0) as u64);
+        if self.tables.has_stamps && self.tables.caught_up_at != Some(self.heap.get(0)) {
+            self.rewind(self.heap.get(0).as_int().unwrap_or(0) as u64);
         }
     }
 
     fn rewind(&mut self, now: u64) {
-        self.tables.caught_up_at = Some(self.load(0));
+        self.tables.caught_up_at = Some(self.heap.get(0));
         let tables = &mut self.tables;
         tables.delays.rewind(now);
         tables.path.rewind(now);
@@ -67,9 +67,9 @@ impl Machine {
         self.catch_up();
         self.tables.clock += 1;
         self.tables.has_stamps = true;
-        self.trail.push(Undo { address: 0, old: self.load(0) });
-        self.store(0, Cell::int(self.tables.clock as i64));
-        self.tables.caught_up_at = Some(self.load(0));
+        self.trail.entries.push(TrailEntry { address: 0, old: self.heap.get(0) });
+        self.heap.store.set(0, Cell::int(self.tables.clock as i64));
+        self.tables.caught_up_at = Some(self.heap.get(0));
         self.tables.clock
     }
 

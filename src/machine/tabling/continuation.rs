@@ -3,7 +3,7 @@
 use super::relay::Relay;
 use crate::machine::Machine;
 use crate::machine::instruction::{Address, Service, stubs};
-use crate::machine::stacks::FRAME_HEADER;
+use crate::machine::wam::FRAME_HEADER;
 use crate::resolution::{EventId, Literal, LookupId, TableId};
 use crate::term::{Attributes, Cell, Error, Mark, Result, Store};
 use smallvec::SmallVec;
@@ -36,8 +36,10 @@ struct Extra {
     node: Option<EventId>,
 }
 
+#[allow(unsafe_code)]
 fn cell_address(cell: Cell) -> Address {
-    Address::from_bits(cell.to_size() as u64)
+    // SAFETY: `capture` has put an address there, and `Continuation::code` tells the collector to keep its code.
+    unsafe { Address::from_bits(cell.to_size() as u64) }
 }
 
 impl Continuation {
@@ -68,7 +70,7 @@ impl Continuation {
 impl Machine {
     pub(super) fn capture(&mut self, table: TableId, template: Cell) -> Result<Continuation> {
         let mut chain = SmallVec::<[(usize, Address); 4]>::new();
-        let (mut frame, mut continuation) = (self.frame, self.continuation);
+        let (mut frame, mut continuation) = (self.frames.current, self.registers.continuation);
         loop {
             match continuation.service() {
                 Some(Service::CallExitMarker) => break,
@@ -77,16 +79,16 @@ impl Machine {
                 }
                 _ => chain.push((frame, continuation)),
             }
-            (frame, continuation) = self.parent(frame);
+            (frame, continuation) = self.frames.parent(frame);
         }
         let (mut cells, mut roots) = (std::mem::take(&mut self.tables.captured), SmallVec::<[Cell; 16]>::new());
         cells.truncate(0);
         roots.extend_from_slice(&[template, self.frames[frame + FRAME_HEADER], self.frames[frame + FRAME_HEADER + 1]]);
         for &(frame, continuation) in chain.iter().rev() {
             cells.push(Cell::size(continuation.to_bits() as usize));
-            cells.push(Cell::size(self.frame_size(frame) - FRAME_HEADER));
-            for slot in self.live_slots(frame, continuation) {
-                let value = self.resolve(self.frames[slot]);
+            cells.push(Cell::size(self.frames.slots_of(frame).len()));
+            for slot in self.frames.live_slots(frame, continuation) {
+                let value = self.heap.resolve(self.frames[slot]);
                 if matches!(value.as_mark(), Some((Mark::Barrier, _))) {
                     return Err(self.needs_all_answers(table));
                 }
@@ -129,29 +131,29 @@ impl Machine {
             self.reinstate_extra(&extra, start);
         }
         let or_cut_level = |value: Cell| if value.as_mark().is_some() { cut_level } else { value };
-        let marker = [self.load(start + 1), or_cut_level(self.load(start + 2))];
+        let marker = [self.heap.get(start + 1), or_cut_level(self.heap.get(start + 2))];
         self.push_frame(&marker, stubs::CALL_EXIT_MARKER.address());
         let mut next = start + 3;
         for nth in 0..count {
             let (continuation, slots) =
-                (cell_address(self.load(header + 2 * nth)), self.load(header + 2 * nth + 1).to_size());
+                (cell_address(self.heap.get(header + 2 * nth)), self.heap.get(header + 2 * nth + 1).to_size());
             self.allocate(slots);
-            self.continuation = continuation;
-            for slot in self.live_slots(self.frame, continuation) {
-                self.frames[slot] = or_cut_level(self.load(next));
+            self.registers.continuation = continuation;
+            for slot in self.frames.live_slots(self.frames.current, continuation) {
+                self.frames[slot] = or_cut_level(self.heap.get(next));
                 next += 1;
             }
             if continuation.service() == Some(Service::ExitCatch) {
                 self.push_choice(stubs::RETRY_CATCH.address(), &[]);
             }
         }
-        self.load(start)
+        self.heap.get(start)
     }
 
     fn reinstate_extra(&mut self, extra: &Extra, start: usize) {
         for &(position, word) in &extra.words {
             let term = self.decode(word);
-            self.heap.set(start + position, term);
+            self.heap.store.set(start + position, term);
         }
         extra.delays.iter().for_each(|&literal| self.delay(literal));
         self.trace_from(extra.node);

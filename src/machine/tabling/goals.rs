@@ -74,13 +74,13 @@ impl Machine {
     pub(super) fn table_goal(&mut self, table: TableId, position: Option<usize>) -> Cell {
         let Tables { resolution, rows, links, .. } = &self.tables;
         let solution = position.map(|position| resolution.solutions(table).row(position));
-        Goals::new(&self.program, rows, links).goal(resolution.key(table), solution, &mut self.heap)
+        Goals::new(&self.program, rows, links).goal(resolution.key(table), solution, &mut self.heap.store)
     }
 
     /// The key of a table on the heap, without its module.
     pub fn table_head(&mut self, table: TableId) -> Cell {
         let Tables { resolution, rows, links, .. } = &self.tables;
-        Goals::new(&self.program, rows, links).head(resolution.key(table), None, &mut self.heap)
+        Goals::new(&self.program, rows, links).head(resolution.key(table), None, &mut self.heap.store)
     }
 
     /// The tables that calls can find, oldest first, with their predicates.

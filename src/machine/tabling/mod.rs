@@ -87,7 +87,7 @@ fn cell_table(cell: Cell) -> TableId {
 
 impl Machine {
     pub(super) fn call_tabled(&mut self) -> Result<Option<Address>> {
-        self.call_table(self.callee, Wish::All)
+        self.call_table(self.registers.callee, Wish::All)
     }
 
     /// The arguments are in the registers.
@@ -132,7 +132,7 @@ impl Machine {
         }
         let arguments = &self.registers[..self.program[predicate].functor.arity];
         self.tables.rows.encode(&self.heap, Some(link.head), arguments)?;
-        let template = self.tables.rows.template(&mut self.heap, &[]);
+        let template = self.tables.rows.template(&mut self.heap.store, &[]);
         self.remember_ground_terms();
         Ok([template; 2])
     }
@@ -140,9 +140,10 @@ impl Machine {
     #[inline]
     fn resolve_with_clauses(&mut self, predicate: PredicateId, link: Link, reader: Reader, produced: Cell) -> Address {
         self.push_schedule(reader, reader.table);
-        self.cut_level = self.choices.len();
+        self.registers.cut_level = self.choices.len();
         // A call without variables has no template, and needs only one solution.
-        let second = if produced.is_compound() { produced } else { Cell::mark(Mark::CutLevel, self.cut_level) };
+        let second =
+            if produced.is_compound() { produced } else { Cell::mark(Mark::CutLevel, self.registers.cut_level) };
         self.push_frame(&[link.marker(reader.table), second], stubs::CALL_EXIT_MARKER.address());
         self.begin_derivation();
         self.clauses_entry(predicate)
@@ -156,7 +157,7 @@ impl Machine {
 
     /// Adds a solution, and backtracks for the next.
     pub(super) fn exit_marker(&mut self) -> Result<Option<Address>> {
-        let (marker, template) = (self.y(0), self.y(1));
+        let (marker, template) = (self.frames.slots()[0], self.frames.slots()[1]);
         let table = cell_table(marker);
         self.catch_up();
         self.count_step();
@@ -169,7 +170,7 @@ impl Machine {
             self.encode_solution(template)?;
             self.tables.resolution.exit_eventually(table, &self.tables.rows.row);
             // Backtracking would drop the cleanup goals that a cut makes pending.
-            if let Some((_, level)) = template.as_mark().filter(|&(_, level)| level >= self.cleanup_level) {
+            if let Some((_, level)) = template.as_mark().filter(|&(_, level)| level >= self.choices.cleanup_level) {
                 self.cut(level);
             }
         }
@@ -213,7 +214,7 @@ impl Machine {
 
     pub(super) fn schedule_tables(&mut self) -> Result<Option<Address>> {
         self.make_room_for_answers();
-        let [table, template, wish, leader] = [0, 1, 2, 3].map(|register| self.x(register));
+        let [table, template, wish, leader] = [0, 1, 2, 3].map(|register| self.registers[register]);
         let reader = Reader { table: cell_table(table), template, wish: Wish::from_cell(wish) };
         let leader = cell_table(leader);
         self.catch_up();

@@ -41,20 +41,20 @@ impl Machine {
         let functor = self.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
         let predicate = self.program.resolve(context, functor);
         if !self.is_tabled(predicate) {
-            let indicator = self.program.indicator(predicate, &mut self.heap);
+            let indicator = self.program.indicator(predicate, &mut self.heap.store);
             return Err(Error::permission("tnot", "non_tabled_procedure", indicator)
                 .explained("declare it with `:- table`, or use not_exists/1"));
         }
         if let Some(modes) = &self.program[predicate].table_options.modes {
             let arguments = self.heap.arguments(goal).iter().zip(modes.iter());
             let mut values = arguments.filter(|&(_, &mode)| mode != AnswerMode::Index).map(|(&value, _)| value);
-            if let Some(value) = values.find(|&value| !self.resolve(value).is_var()) {
+            if let Some(value) = values.find(|&value| !self.heap.resolve(value).is_var()) {
                 return Err(crate::term::ErrorKind::Uninstantiation(value).into());
             }
         }
         self.registers[..functor.arity].copy_from_slice(self.heap.arguments(goal));
         self.pass_context(predicate, context);
-        self.callee = predicate;
+        self.registers.callee = predicate;
         Ok(self.call_table(predicate, Wish::Negation)?.unwrap_or(stubs::FAIL.address()))
     }
 
@@ -78,7 +78,7 @@ impl Machine {
         self.reinstate(lookup);
         self.push_choice(stubs::FAIL.address(), &[]);
         self.delay(Literal::Negative(table));
-        Some(self.continuation)
+        Some(self.registers.continuation)
     }
 
     pub(super) fn delay(&mut self, literal: Literal) {

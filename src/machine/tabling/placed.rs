@@ -128,7 +128,7 @@ impl Machine {
     /// Builds the term for a word. Clear the variables of `rows` before the first word of a row.
     pub(super) fn decode(&mut self, word: Cell) -> Cell {
         let rows = &mut self.tables.rows;
-        let term = rows.decode(word, &mut self.heap);
+        let term = rows.decode(word, &mut self.heap.store);
         if rows.ground.len() >= LARGE_ANSWER {
             rows.resident.add(0, &rows.ground);
             self.freeze_heap();

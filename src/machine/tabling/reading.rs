@@ -66,7 +66,7 @@ impl Machine {
         self.tick()?;
         self.make_room_for_answers();
         self.catch_up();
-        let [table, template, next, end] = [0, 1, 2, 3].map(|register| self.x(register));
+        let [table, template, next, end] = [0, 1, 2, 3].map(|register| self.registers[register]);
         match end {
             Cell::NIL => self.read_on_demand(cell_table(table), template, next.to_size()),
             _ => Ok(self.next_answer(retry, cell_table(table), template, next.to_size()..end.to_size())),
@@ -106,9 +106,9 @@ impl Machine {
         let first = template.address() + 1;
         let unifies = match *self.tables.resolution.solutions(table).row(position) {
             [] => true,
-            [word] if word.is_immediate() => self.unify_constant(self.load(first), word),
+            [word] if word.is_immediate() => self.unify_constant(self.heap.get(first), word),
             [left, right] if left.is_immediate() && right.is_immediate() => {
-                self.unify_constant(self.load(first), left) && self.unify_constant(self.load(first + 1), right)
+                self.unify_constant(self.heap.get(first), left) && self.unify_constant(self.heap.get(first + 1), right)
             }
             _ => self.unify_solution(table, position, template),
         };
@@ -124,7 +124,7 @@ impl Machine {
         for (nth, slot) in self.heap.slots(template).enumerate() {
             let word = self.tables.resolution.solutions(table).row(position)[nth];
             let value = if word.is_immediate() { word } else { self.decode(word) };
-            if !self.unify_inline(self.load(slot), value) {
+            if !self.unify_inline(self.heap.get(slot), value) {
                 return false;
             }
         }

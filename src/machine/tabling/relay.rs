@@ -28,12 +28,12 @@ impl Machine {
     /// The machine is about to return to the reader.
     #[inline(always)]
     pub(super) fn relay_for(&mut self, reader: Reader) -> Option<Relay> {
-        let is_last_call = self.continuation.service() == Some(Service::CallExitMarker);
+        let is_last_call = self.registers.continuation.service() == Some(Service::CallExitMarker);
         if is_last_call && reader.wish == Wish::All { self.plan_relay(reader.template) } else { None }
     }
 
     fn plan_relay(&mut self, read: Cell) -> Option<Relay> {
-        let (marker, produced) = (self.y(0), self.y(1));
+        let (marker, produced) = (self.frames.slots()[0], self.frames.slots()[1]);
         let target = cell_table(marker);
         if marker != table_cell(target) || self.tables.has_delays() || self.is_tracing_tables() {
             return None;
@@ -64,7 +64,7 @@ impl Machine {
         while positions.start < positions.end {
             let run = positions.start..positions.end.min(positions.start + RUN);
             positions.start = run.end;
-            self.fuel -= run.len() as i64 - 1;
+            self.budget.fuel -= run.len() as i64 - 1;
             self.tick()?;
             self.count_step();
             match self.tables.resolution.solutions(relay.target).width() {
@@ -107,10 +107,10 @@ impl Machine {
     fn renumber(&mut self, words: &mut [Cell]) -> Result<()> {
         let (rows, top) = (&mut self.tables.rows, self.heap.len());
         rows.variables.clear();
-        words.iter_mut().for_each(|word| *word = rows.decode(*word, &mut self.heap));
+        words.iter_mut().for_each(|word| *word = rows.decode(*word, &mut self.heap.store));
         rows.encode(&self.heap, None, words)?;
         words.copy_from_slice(&rows.row);
-        self.heap.truncate(top);
+        self.heap.store.truncate(top);
         Ok(())
     }
 }

@@ -59,7 +59,7 @@ impl Machine {
                 fresh.push(*argument);
             }
         }
-        let templates = [rows.template(&mut self.heap, &fresh), rows.template(&mut self.heap, &given)];
+        let templates = [rows.template(&mut self.heap.store, &fresh), rows.template(&mut self.heap.store, &given)];
         self.remember_ground_terms();
         Ok(templates)
     }

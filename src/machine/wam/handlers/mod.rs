@@ -21,7 +21,7 @@ macro_rules! operands {
 macro_rules! require {
     ($machine:ident, $at:ident, $holds:expr) => {
         if !$holds {
-            return crate::machine::handlers::fail($machine, $at);
+            return crate::machine::wam::handlers::fail($machine, $at);
         }
     };
 }
@@ -30,8 +30,8 @@ macro_rules! require {
 macro_rules! push {
     ($machine:ident, $at:ident, $cells:expr) => {{
         let cells = $cells;
-        if !crate::machine::stacks::push_if_room($machine.heap.cells_mut(), cells) {
-            return crate::machine::handlers::make_room($machine, $at);
+        if !crate::machine::wam::unchecked::push_if_room($machine.heap.store.cells_mut(), cells) {
+            return crate::machine::wam::handlers::make_room($machine, $at);
         }
     }};
 }
@@ -47,9 +47,9 @@ pub use calls::serve;
 pub use choices::{count_on, fail, reenter, reenter_and_keep};
 pub use fusion::handler_for;
 
-use super::Machine;
-use super::exceptions::Culprit;
-use super::instruction::{Address, Offset, stubs};
+use crate::machine::Machine;
+use crate::machine::exceptions::Culprit;
+use crate::machine::instruction::{Address, Offset, stubs};
 use crate::term::Result;
 
 /// Whether the compiler turns a call in last position into a jump. If not, each handler returns to the loop.
@@ -61,9 +61,10 @@ const WRITING: usize = 0;
 /// Runs some instructions, and returns where to go on.
 pub type Handler = fn(&mut Machine, At) -> Address;
 
-/// The state that stays in the processor's registers.
+/// The state that stays in the processor's registers: the WAM's P and S.
 #[derive(Clone, Copy)]
 pub struct At {
+    /// The instruction that is running.
     pub here: Address,
     /// The address of the next argument of the structure that is being matched.
     pub argument: usize,
@@ -90,10 +91,10 @@ impl At {
         Self { argument, ..self.next() }
     }
 
-    /// For going on here by way of the loop.
+    /// Returns to the loop in `Machine::run`, which goes on here.
     #[inline(always)]
     fn pause(self, machine: &mut Machine) -> Address {
-        machine.argument = self.argument;
+        machine.run.argument = self.argument;
         self.here
     }
 
@@ -102,20 +103,22 @@ impl At {
     fn conclude(self, machine: &mut Machine, outcome: Result<Option<Address>>, culprit: Culprit) -> Address {
         match outcome {
             Ok(next) => next.unwrap_or(stubs::FAIL.address()),
-            Err(error) => machine.raise(error, culprit, self.here).unwrap_or_else(|error| machine.stop(Err(error))),
+            Err(error) => {
+                machine.raise(error, culprit, self.here.position()).unwrap_or_else(|error| machine.stop(Err(error)))
+            }
         }
     }
 }
 
-/// What a handler goes on with.
-trait Step {
+/// What a handler goes on with: the next handler of a fused run, or `Dispatch`.
+trait Successor {
     fn run(machine: &mut Machine, at: At) -> Address;
 }
 
 /// Goes on with whichever handler is stored there.
 struct Dispatch;
 
-impl Step for Dispatch {
+impl Successor for Dispatch {
     #[inline(always)]
     fn run(machine: &mut Machine, at: At) -> Address {
         if HAS_TAIL_CALLS { at.here.handler()(machine, at) } else { at.pause(machine) }

@@ -1,12 +1,12 @@
 //! Compiled code, and addresses in it.
 
 use super::handlers::{self, Handler};
-use super::instruction::{Instruction, Offset, Service, Site};
+use crate::machine::instruction::{Instruction, Offset, Service, Site};
 use crate::program::{PredicateId, SourceId};
 use crate::syntax::Span;
 use crate::term::Atom;
 use std::any::Any;
-use std::ops::Deref;
+use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
@@ -31,12 +31,13 @@ pub struct Operation {
 pub struct Code {
     operations: Box<[Operation]>,
     pub origins: Vec<Origin>,
-    /// Those that could be collected. Code may run on after its clauses are gone.
+    /// The collectable atoms that it names. They are kept here because code may run on after its clauses are gone.
     pub atoms: Vec<Atom>,
     owned: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Code {
+    /// Keeps `value` for as long as this code, and gives a pointer that an instruction can hold.
     pub fn own<T: Any + Send + Sync>(&mut self, value: T) -> Shared<T> {
         let value = Arc::new(value);
         self.owned.push(value.clone());
@@ -55,19 +56,29 @@ impl Code {
         Address::first_of(&self.operations)
     }
 
-    pub fn origin(&self, address: Address) -> Option<Origin> {
-        let range = Some(self.operations.as_ptr_range()).filter(|range| range.contains(&address.pointer()))?;
-        let position = (address.pointer().addr() - range.start.addr()) / size_of::<Operation>();
-        self.origins.iter().rfind(|origin| origin.start as usize <= position).copied()
+    fn positions(&self) -> Range<CodePosition> {
+        let Range { start, end } = self.operations.as_ptr_range();
+        CodePosition(start.addr())..CodePosition(end.addr())
     }
 
-    /// Whether any of the sorted `addresses` lies in this code.
-    pub fn contains_any(&self, addresses: &[Address]) -> bool {
-        let range = self.operations.as_ptr_range();
-        let first = addresses.partition_point(|address| address.pointer() < range.start);
-        addresses.get(first).is_some_and(|address| address.pointer() <= range.end)
+    /// The goal that the instruction at `position` was made from, if it lies in this code.
+    pub fn origin(&self, position: CodePosition) -> Option<Origin> {
+        let own = Some(self.positions()).filter(|own| own.contains(&position))?;
+        let nth = (position.0 - own.start.0) / size_of::<Operation>();
+        self.origins.iter().rfind(|origin| origin.start as usize <= nth).copied()
+    }
+
+    /// Whether any of the sorted `positions` lies in this code, or just behind it.
+    pub fn contains_any(&self, positions: &[CodePosition]) -> bool {
+        let own = self.positions();
+        let first = positions.partition_point(|&position| position < own.start);
+        positions.get(first).is_some_and(|&position| position <= own.end)
     }
 }
+
+/// Where an instruction lies or lay. Unlike an [`Address`] it cannot be followed, so it may outlive its code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CodePosition(usize);
 
 /// A pointer to something immutable that a [`Code`] or a static owns.
 #[derive(Debug)]
@@ -86,12 +97,11 @@ impl<T> Clone for Shared<T> {
 
 impl<T> Copy for Shared<T> {}
 
-impl<T> Deref for Shared<T> {
-    type Target = T;
-
+impl<T> Shared<T> {
+    /// The target. The reference must not be held across a call, where the collector may free the code that owns it.
     #[inline(always)]
-    fn deref(&self) -> &T {
-        // SAFETY: code is freed only by the collector, once no frame or choice point holds an address in it.
+    pub(super) fn get(&self) -> &T {
+        // SAFETY: the machine is well formed, so the code that this pointer was read from has not been freed.
         unsafe { self.0.as_ref() }
     }
 }
@@ -127,12 +137,12 @@ impl Address {
 
     #[inline(always)]
     pub(super) fn instruction(&self) -> &Instruction {
-        &self.0.instruction
+        &self.0.get().instruction
     }
 
     #[inline(always)]
     pub(super) fn handler(self) -> Handler {
-        self.0.handler
+        self.0.get().handler
     }
 
     #[inline(always)]
@@ -141,18 +151,33 @@ impl Address {
     }
 
     #[inline(always)]
-    pub(super) fn to_bits(self) -> u64 {
+    pub(in crate::machine) fn position(self) -> CodePosition {
+        CodePosition(self.pointer().addr())
+    }
+
+    /// The position of the call that this continuation follows.
+    pub(in crate::machine) fn call_position(self) -> CodePosition {
+        self.plus(-1).position()
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn to_bits(self) -> u64 {
         self.pointer().expose_provenance() as u64
     }
 
     /// The inverse of `to_bits`.
+    ///
+    /// # Safety
+    ///
+    /// `bits` must come from an address whose code the collector has been told to keep.
     #[inline(always)]
-    pub(super) fn from_bits(bits: u64) -> Self {
+    pub(in crate::machine) unsafe fn from_bits(bits: u64) -> Self {
         Self::from_pointer(std::ptr::with_exposed_provenance(bits as usize))
     }
 
+    /// The machine's own step that lies at this address, if it is that of a stub.
     #[inline(always)]
-    pub(super) fn service(self) -> Option<Service> {
+    pub(in crate::machine) fn service(self) -> Option<Service> {
         if let Instruction::Service(service) = *self.instruction() { Some(service) } else { None }
     }
 
@@ -175,6 +200,7 @@ impl Address {
 pub mod stubs {
     use super::{Address, Handler, Instruction, Operation, Service, handlers};
 
+    /// Two operations: the one that backtracks to a service, and the one that runs it.
     pub struct Stub([Operation; 2]);
 
     impl Stub {

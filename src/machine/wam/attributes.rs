@@ -2,9 +2,9 @@
 //!
 //! Binding an attributed variable only notes it. The goals run at the next call, exit, cut or test, as if called there.
 
-use super::Machine;
-use super::instruction::{Address, stubs};
-use super::stacks::{FRAME_HEADER, Undo};
+use super::backtracking::level_in;
+use super::code::{Address, stubs};
+use crate::machine::Machine;
 use crate::program::{ModuleId, PredicateId};
 use crate::term::{Cell, Mark, Result, Tag, atom};
 
@@ -26,7 +26,8 @@ impl Machine {
             (_, Cell::NIL) => {}
             _ => {
                 let attributed = Cell::pointer(Tag::AttributedVar, self.heap.len());
-                self.heap.cells_mut().extend([attributed, attributes]);
+                self.heap.store.push(attributed);
+                self.heap.store.push(self.heap.checked(attributes));
                 self.assign(variable.address(), attributed);
             }
         }
@@ -36,10 +37,11 @@ impl Machine {
     pub fn unifier(&mut self, left: Cell, right: Cell) -> Option<Vec<[Cell; 2]>> {
         let start = self.trail.len();
         let bindings = |machine: &mut Self| {
-            let binding = |machine: &Self, undo: &Undo| [undo.old, machine.heap.get(undo.address)];
-            machine
-                .unify(left, right)
-                .then(|| machine.trail[start..].iter().rev().map(|undo| binding(machine, undo)).collect())
+            if !machine.unify(left, right) {
+                return None;
+            }
+            let newest_first = machine.trail.entries[start..].iter().rev();
+            Some(newest_first.map(|entry| [entry.old, machine.heap.get(entry.address)]).collect())
         };
         self.trial(bindings).0
     }
@@ -47,44 +49,46 @@ impl Machine {
     /// Has a goal, called in `system`, run as soon as the current built-in has succeeded.
     #[cold]
     pub fn schedule(&mut self, goal: Cell) {
-        self.pending.push(goal);
+        self.pending.push(self.heap.checked(goal));
         self.request_poll();
     }
 
     /// One goal that does all that is pending.
-    pub(super) fn take_pending(&mut self) -> Cell {
+    pub(in crate::machine) fn take_pending(&mut self) -> Cell {
         let mut goals = std::mem::take(&mut self.pending);
         for goal in goals.iter_mut().filter(|goal| goal.tag() == Tag::AttributedVar) {
-            *goal =
-                self.heap.compound(atom::BOUND, &[self.heap.get(goal.address() + 1), self.heap.get(goal.address())]);
+            let value = self.heap.get(goal.address());
+            let attributes = self.heap.get(goal.address() + 1);
+            *goal = self.heap.compound(atom::BOUND, &[attributes, value]);
         }
         let list = self.heap.list(goals.drain(..));
         self.pending = goals;
         self.heap.compound(atom::WAKE, &[list])
     }
 
+    /// Calls the pending goals, and goes on at the continuation.
     #[cold]
     #[inline(never)]
     pub(super) fn enter_pending(&mut self) -> Address {
         let goal = self.take_pending();
         self.registers[0] = self.heap.arguments(goal)[0];
-        self.callee = self.system_helper(atom::WAKE, 1);
-        self.cut_level = self.choices.len();
-        self.entries[self.callee.index()]
+        self.registers.callee = self.system_helper(atom::WAKE, 1);
+        self.registers.cut_level = self.choices.len();
+        self.procedures.entries[self.registers.callee.index()]
     }
 
     /// Runs the pending goals, and then the call whose arguments are in the registers.
-    pub(super) fn wake_before_call(&mut self, arity: usize) -> Address {
-        let call = [&[self.callee.to_cell(), self.context.to_cell()], &self.registers[..arity]].concat();
+    pub(in crate::machine) fn wake_before_call(&mut self, arity: usize) -> Address {
+        let call = [&[self.registers.callee.to_cell(), self.context.to_cell()], &self.registers[..arity]].concat();
         self.push_frame(&call, stubs::RESUME_CALL.address());
         self.enter_pending()
     }
 
+    /// Makes the call that `wake_before_call` put off.
     pub(super) fn resume_call(&mut self) -> Result<Address> {
-        let arguments = &self.frames[self.frame + FRAME_HEADER + 2..self.frame + self.frame_size(self.frame)];
-        self.registers[..arguments.len()].copy_from_slice(arguments);
-        let predicate = PredicateId::from_cell(self.y(0));
-        self.context = ModuleId::from_cell(self.y(1));
+        self.registers.set_arguments(&self.frames.slots()[2..]);
+        let predicate = PredicateId::from_cell(self.frames.slots()[0]);
+        self.context = ModuleId::from_cell(self.frames.slots()[1]);
         self.deallocate();
         self.enter(predicate)
     }
@@ -94,24 +98,29 @@ impl Machine {
     #[inline(never)]
     pub(super) fn wake_in_clause(&mut self, here: Address) -> Address {
         let site = here.plus(1).site().expect("only instructions with a site wake goals");
+        let site = site.get();
         self.neck();
         if !site.has_frame {
             self.allocate(0);
         }
-        let level = Cell::mark(Mark::CutLevel, self.cut_level);
-        let live: Vec<Cell> = site.registers.iter().map(|&register| self.x(register)).chain([level]).collect();
-        self.continuation = here.plus(1);
+        let level = Cell::mark(Mark::CutLevel, self.registers.cut_level);
+        let live: Vec<Cell> =
+            site.registers.iter().map(|&register| self.registers.x(register)).chain([level]).collect();
+        self.registers.continuation = here.plus(1);
         self.push_frame(&live, stubs::RESUME_CLAUSE.address());
         self.enter_pending()
     }
 
+    /// Goes back to the instruction that `wake_in_clause` put off.
     pub(super) fn resume_clause(&mut self) -> Address {
-        let after = self.parent(self.frame).1;
+        let after = self.frames.parent(self.frames.current).1;
         let site = after.site().expect("the frame was made by `wake_in_clause`");
-        for (slot, &register) in (0..).zip(&site.registers) {
-            self.set_x(register, self.y(slot));
+        let site = site.get();
+        let slots = self.frames.slots();
+        for (&register, &cell) in site.registers.iter().zip(slots) {
+            self.registers.set_x(register, cell);
         }
-        self.cut_level = self.y(site.registers.len() as u16).as_mark().map_or(usize::MAX, |(_, level)| level);
+        self.registers.cut_level = level_in(slots[site.registers.len()]);
         self.deallocate();
         if !site.has_frame {
             self.deallocate();

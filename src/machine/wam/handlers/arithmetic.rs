@@ -1,36 +1,44 @@
 //! Arithmetic and tests. The handlers know small integers; all else is for `machine::arithmetic`.
 
-use super::{At, Dispatch, Step};
+use super::{At, Dispatch, Successor};
 use crate::machine::Machine;
 use crate::machine::arithmetic::{BinaryId, holds};
 use crate::machine::exceptions::Culprit;
-use crate::machine::instruction::{Address, Instruction, Offset, TYPE_BIG, TYPE_FLOAT, TYPE_STRING, stubs};
+use crate::machine::instruction::{Address, Instruction, Offset, Register, TYPE_BIG, TYPE_FLOAT, TYPE_STRING, stubs};
 use crate::term::{Cell, Result, Tag};
 
+/// The values of two registers, if both are small integers.
 #[inline(always)]
-pub fn add<Then: Step>(machine: &mut Machine, at: At) -> Address {
+fn small_pair(machine: &Machine, left: Register, right: Register) -> Option<(Cell, Cell)> {
+    let left = machine.heap.small_integer(machine.registers.x(left))?;
+    let right = machine.heap.small_integer(machine.registers.x(right))?;
+    Some((left, right))
+}
+
+#[inline(always)]
+pub fn add<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Add { register, left, right });
-    let sum = machine.small_pair(machine.x(left), machine.x(right)).and_then(|(left, right)| left.plus(right));
+    let sum = small_pair(machine, left, right).and_then(|(left, right)| left.plus(right));
     let Some(sum) = sum else { return calculate_slowly(machine, at) };
-    machine.set_x(register, sum);
+    machine.registers.set_x(register, sum);
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn subtract<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn subtract<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Subtract { register, left, right });
-    let difference = machine.small_pair(machine.x(left), machine.x(right)).and_then(|(left, right)| left.minus(right));
+    let difference = small_pair(machine, left, right).and_then(|(left, right)| left.minus(right));
     let Some(difference) = difference else { return calculate_slowly(machine, at) };
-    machine.set_x(register, difference);
+    machine.registers.set_x(register, difference);
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn add_constant<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn add_constant<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, AddConstant { register, left, right });
-    let sum = machine.small(machine.x(left)).and_then(|left| left.plus(right));
+    let sum = machine.heap.small_integer(machine.registers.x(left)).and_then(|left| left.plus(right));
     let Some(sum) = sum else { return calculate_slowly(machine, at) };
-    machine.set_x(register, sum);
+    machine.registers.set_x(register, sum);
     Then::run(machine, at.next())
 }
 
@@ -43,29 +51,34 @@ fn on_small<const FUNCTION: u8>(function: BinaryId, left: Cell, right: Cell) -> 
 }
 
 #[inline(always)]
-pub fn binary<const FUNCTION: u8, Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn binary<const FUNCTION: u8, Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Binary { function, register, left, right });
-    let pair = machine.small_pair(machine.x(left), machine.x(right));
+    let pair = small_pair(machine, left, right);
     let value = pair.and_then(|(left, right)| on_small::<FUNCTION>(function, left, right));
     let Some(value) = value else { return calculate_slowly(machine, at) };
-    machine.set_x(register, value);
+    machine.registers.set_x(register, value);
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn binary_constant<const FUNCTION: u8, Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn binary_constant<const FUNCTION: u8, Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, BinaryConstant { function, register, left, right });
-    let value = machine.small(machine.x(left)).and_then(|left| on_small::<FUNCTION>(function, left, right));
+    let value = machine
+        .heap
+        .small_integer(machine.registers.x(left))
+        .and_then(|left| on_small::<FUNCTION>(function, left, right));
     let Some(value) = value else { return calculate_slowly(machine, at) };
-    machine.set_x(register, value);
+    machine.registers.set_x(register, value);
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn evaluate<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn evaluate<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Evaluate { register, operand });
-    let Some(value) = machine.small(machine.x(operand)) else { return calculate_slowly(machine, at) };
-    machine.set_x(register, value);
+    let Some(value) = machine.heap.small_integer(machine.registers.x(operand)) else {
+        return calculate_slowly(machine, at);
+    };
+    machine.registers.set_x(register, value);
     Then::run(machine, at.next())
 }
 
@@ -73,28 +86,32 @@ pub fn evaluate<Then: Step>(machine: &mut Machine, at: At) -> Address {
 pub fn calculate_slowly(machine: &mut Machine, at: At) -> Address {
     use Instruction::{Add, AddConstant, Binary, BinaryConstant, Evaluate, Subtract, Unary};
     let (register, value) = match *at.here.instruction() {
-        Add { register, left, right } => (register, machine.binary(BinaryId::ADD, machine.x(left), machine.x(right))),
-        Subtract { register, left, right } => {
-            (register, machine.binary(BinaryId::SUBTRACT, machine.x(left), machine.x(right)))
+        Add { register, left, right } => {
+            (register, machine.binary(BinaryId::ADD, machine.registers.x(left), machine.registers.x(right)))
         }
-        AddConstant { register, left, right } => (register, machine.binary(BinaryId::ADD, machine.x(left), right)),
+        Subtract { register, left, right } => {
+            (register, machine.binary(BinaryId::SUBTRACT, machine.registers.x(left), machine.registers.x(right)))
+        }
+        AddConstant { register, left, right } => {
+            (register, machine.binary(BinaryId::ADD, machine.registers.x(left), right))
+        }
         Binary { function, register, left, right } => {
-            (register, machine.binary(function, machine.x(left), machine.x(right)))
+            (register, machine.binary(function, machine.registers.x(left), machine.registers.x(right)))
         }
         BinaryConstant { function, register, left, right } => {
-            (register, machine.binary(function, machine.x(left), right))
+            (register, machine.binary(function, machine.registers.x(left), right))
         }
-        Unary { function, register, operand } => (register, machine.unary(function, machine.x(operand))),
-        Evaluate { register, operand } => (register, machine.evaluate_to_cell(machine.x(operand))),
+        Unary { function, register, operand } => (register, machine.unary(function, machine.registers.x(operand))),
+        Evaluate { register, operand } => (register, machine.evaluate_to_cell(machine.registers.x(operand))),
         other => unreachable!("{other:?} calculates nothing"),
     };
-    let outcome = value.map(|value| machine.set_x(register, value));
+    let outcome = value.map(|value| machine.registers.set_x(register, value));
     at.conclude(machine, outcome.map(|()| Some(at.next().here)), Culprit::Arithmetic)
 }
 
 /// Goes on after a test.
 #[inline(always)]
-fn decide<Then: Step>(machine: &mut Machine, at: At, holds: bool, otherwise: Offset) -> Address {
+fn decide<Then: Successor>(machine: &mut Machine, at: At, holds: bool, otherwise: Offset) -> Address {
     if holds {
         return Then::run(machine, at.next());
     }
@@ -103,34 +120,35 @@ fn decide<Then: Step>(machine: &mut Machine, at: At, holds: bool, otherwise: Off
 }
 
 #[inline(always)]
-pub fn compare<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn compare<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Compare { relation, left, right, otherwise });
-    let Some((left, right)) = machine.small_pair(machine.x(left), machine.x(right)) else {
+    let Some((left, right)) = small_pair(machine, left, right) else {
         return test_slowly(machine, at);
     };
     decide::<Then>(machine, at, holds(relation, left.compare_small(right)), otherwise)
 }
 
 #[inline(always)]
-pub fn compare_constant<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn compare_constant<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, CompareConstant { relation, left, right, otherwise });
-    let Some(left) = machine.small(machine.x(left)) else { return test_slowly(machine, at) };
+    let Some(left) = machine.heap.small_integer(machine.registers.x(left)) else { return test_slowly(machine, at) };
     decide::<Then>(machine, at, holds(relation, left.compare_small(right)), otherwise)
 }
 
 #[inline(always)]
-pub fn order<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn order<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Order { relation, left, right, otherwise });
-    let Some((left, right)) = machine.small_pair(machine.x(left), machine.x(right)) else {
+    let Some((left, right)) = small_pair(machine, left, right) else {
         return test_slowly(machine, at);
     };
     decide::<Then>(machine, at, holds(relation, left.compare_small(right)), otherwise)
 }
 
 #[inline(always)]
-pub fn identical<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn identical<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Identical { expected, left, right, otherwise });
-    let (left, right) = (machine.resolve(machine.x(left)), machine.resolve(machine.x(right)));
+    let (left, right) =
+        (machine.heap.dereference(machine.registers.x(left)), machine.heap.dereference(machine.registers.x(right)));
     if !left.is_immediate() && !left.is_var() && left.tag() == right.tag() {
         return test_slowly(machine, at);
     }
@@ -138,19 +156,19 @@ pub fn identical<Then: Step>(machine: &mut Machine, at: At) -> Address {
 }
 
 #[inline(always)]
-pub fn identical_constant<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn identical_constant<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, IdenticalConstant { expected, left, right, otherwise });
-    let is_identical = machine.resolve(machine.x(left)) == right;
+    let is_identical = machine.heap.dereference(machine.registers.x(left)) == right;
     decide::<Then>(machine, at, is_identical == expected, otherwise)
 }
 
 #[inline(always)]
-pub fn has_type<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn has_type<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, HasType { register, types, otherwise });
-    let cell = machine.resolve(machine.x(register));
+    let cell = machine.heap.dereference(machine.registers.x(register));
     let own = match cell.tag() {
-        Tag::Boxed if machine.load(cell.address()).starts_float() => TYPE_FLOAT,
-        Tag::Boxed if machine.load(cell.address()).starts_string() => TYPE_STRING,
+        Tag::Boxed if machine.heap.load(cell.address()).starts_float() => TYPE_FLOAT,
+        Tag::Boxed if machine.heap.load(cell.address()).starts_string() => TYPE_STRING,
         Tag::Boxed => TYPE_BIG,
         tag => 1 << tag as u16,
     };
@@ -163,17 +181,18 @@ fn test_slowly(machine: &mut Machine, at: At) -> Address {
     machine.allow_for_walk();
     let (outcome, otherwise): (Result<bool>, _) = match *at.here.instruction() {
         Compare { relation, left, right, otherwise } => {
-            (machine.compare(relation, machine.x(left), machine.x(right)), otherwise)
+            (machine.compare(relation, machine.registers.x(left), machine.registers.x(right)), otherwise)
         }
         CompareConstant { relation, left, right, otherwise } => {
-            (machine.compare(relation, machine.x(left), right), otherwise)
+            (machine.compare(relation, machine.registers.x(left), right), otherwise)
         }
         Order { relation, left, right, otherwise } => {
-            let order = machine.heap.compare(&machine.program.atoms, machine.x(left), machine.x(right));
+            let order =
+                machine.heap.compare(&machine.program.atoms, machine.registers.x(left), machine.registers.x(right));
             (Ok(holds(relation, order)), otherwise)
         }
         Identical { expected, left, right, otherwise } => {
-            (Ok(machine.heap.identical(machine.x(left), machine.x(right)) == expected), otherwise)
+            (Ok(machine.heap.identical(machine.registers.x(left), machine.registers.x(right)) == expected), otherwise)
         }
         other => unreachable!("{other:?} tests nothing"),
     };

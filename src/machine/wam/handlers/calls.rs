@@ -1,6 +1,6 @@
 //! Calls and exits, and the instructions that hand their work to the rest of the machine.
 
-use super::{At, Dispatch, Step};
+use super::{At, Dispatch, Successor};
 use crate::machine::Machine;
 use crate::machine::exceptions::Culprit;
 use crate::machine::instruction::{Address, Service};
@@ -8,54 +8,61 @@ use crate::program::PredicateId;
 use crate::term::Cell;
 
 #[inline(always)]
-fn enter<Then: Step>(machine: &mut Machine, at: At, predicate: PredicateId) -> Address {
-    let Some(entry) = machine.enter_unless_poll_is_due(predicate) else { return poll(machine, at) };
+fn enter<Then: Successor>(machine: &mut Machine, at: At, predicate: PredicateId) -> Address {
+    if machine.count_call(predicate) {
+        return poll(machine, at);
+    }
+    let entries = &machine.procedures.entries;
+    debug_assert!(predicate.index() < entries.len());
+    // SAFETY: the machine is well formed, and an instruction names this predicate.
+    let entry = unsafe { *entries.get_unchecked(predicate.index()) };
     Then::run(machine, at.to(entry))
 }
 
 #[cold]
 #[inline(never)]
 fn poll(machine: &mut Machine, at: At) -> Address {
+    machine.backtrace.call_site = at.here.position();
     let entry = machine.poll();
     at.conclude(machine, entry.map(Some), Culprit::Unknown)
 }
 
 #[inline(always)]
-pub fn call<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn call<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Call { predicate, .. });
-    machine.continuation = at.next().here;
+    machine.registers.continuation = at.next().here;
     enter::<Then>(machine, at, predicate)
 }
 
 #[inline(always)]
-pub fn execute<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn execute<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Execute { predicate });
     enter::<Then>(machine, at, predicate)
 }
 
 #[inline(always)]
-pub fn deallocate_execute<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn deallocate_execute<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, DeallocateExecute { predicate });
     machine.deallocate();
     enter::<Then>(machine, at, predicate)
 }
 
 #[inline(always)]
-pub fn proceed<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn proceed<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     if !machine.pending.is_empty() {
         return machine.enter_pending();
     }
-    Then::run(machine, at.to(machine.continuation))
+    Then::run(machine, at.to(machine.registers.continuation))
 }
 
 #[inline(always)]
-pub fn deallocate_proceed<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn deallocate_proceed<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     machine.deallocate();
     proceed::<Then>(machine, at)
 }
 
 #[inline(always)]
-pub fn wake<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn wake<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     if !machine.pending.is_empty() {
         return machine.wake_in_clause(at.here);
     }
@@ -63,9 +70,10 @@ pub fn wake<Then: Step>(machine: &mut Machine, at: At) -> Address {
 }
 
 #[inline(always)]
-pub fn set_context<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn set_context<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, SetContext { module });
-    (machine.context, machine.call_site) = (module, at.here);
+    machine.context = module;
+    machine.backtrace.call_site = at.here.position();
     Then::run(machine, at.next())
 }
 
@@ -76,53 +84,57 @@ pub fn jump(machine: &mut Machine, at: At) -> Address {
 
 pub fn call_closure(machine: &mut Machine, at: At) -> Address {
     operands!(at, CallClosure { extra, module, .. });
-    (machine.continuation, machine.call_site) = (at.next().here, at.here);
-    let entry = machine.enter_closure(module, machine.x(extra), extra.into());
+    machine.registers.continuation = at.next().here;
+    machine.backtrace.call_site = at.here.position();
+    let entry = machine.enter_closure(module, machine.registers.x(extra), extra.into());
     at.conclude(machine, entry.map(Some), Culprit::Unknown)
 }
 
 pub fn execute_closure(machine: &mut Machine, at: At) -> Address {
     operands!(at, ExecuteClosure { extra, module });
-    machine.call_site = at.here;
-    let entry = machine.enter_closure(module, machine.x(extra), extra.into());
+    machine.backtrace.call_site = at.here.position();
+    let entry = machine.enter_closure(module, machine.registers.x(extra), extra.into());
     at.conclude(machine, entry.map(Some), Culprit::Unknown)
 }
 
 pub fn inline<const ARITY: usize>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Inline { native, module, ref arguments, .. });
-    let cells: [Cell; ARITY] = std::array::from_fn(|nth| machine.resolve(machine.x(arguments[nth])));
+    let cells: [Cell; ARITY] = std::array::from_fn(|nth| machine.heap.dereference(machine.registers.x(arguments[nth])));
     let outcome = machine.call_inline(native, module, &cells);
     at.conclude(machine, outcome.map(|succeeds| succeeds.then_some(at.next().here)), Culprit::Native(native))
 }
 
 pub fn qualify(machine: &mut Machine, at: At) -> Address {
     operands!(at, Qualify { register, module });
-    let qualified = machine.qualify(module, machine.x(register));
-    machine.set_x(register, qualified);
+    let qualified = machine.qualify(module, machine.registers.x(register));
+    machine.registers.set_x(register, qualified);
     at.next().here
 }
 
 pub fn interpret(machine: &mut Machine, at: At) -> Address {
     operands!(at, Interpret { module, clause });
-    let entry = machine.interpret(module, &clause);
+    let copy = machine.copy_clause(clause.get());
+    let entry = copy.and_then(|copy| machine.interpret(module, copy));
     at.conclude(machine, entry.map(Some), Culprit::Unknown)
 }
 
 pub fn open_bag(machine: &mut Machine, at: At) -> Address {
     operands!(at, OpenBag { register });
-    machine.open_bag(register);
+    let level = machine.open_bag();
+    machine.registers.set_x(register, level);
     at.next().here
 }
 
 pub fn add_to_bag(machine: &mut Machine, at: At) -> Address {
     operands!(at, AddToBag { register });
-    let outcome = machine.add_to_bag(register);
+    let outcome = machine.add_to_bag(machine.registers.x(register));
     at.conclude(machine, outcome.map(|()| Some(at.next().here)), Culprit::Unknown)
 }
 
 pub fn close_bag(machine: &mut Machine, at: At) -> Address {
     operands!(at, CloseBag { register });
-    machine.close_bag(register);
+    let list = machine.close_bag();
+    machine.registers.set_x(register, list);
     at.next().here
 }
 

@@ -1,12 +1,24 @@
 //! Binding and unification.
 
-use super::Machine;
-use super::stacks::{Undo, push_if_room};
+use crate::machine::Machine;
 use crate::term::{Cell, Tag};
 use rustc_hash::FxHashSet;
 
-/// Pairs of arguments that are still to unify: the addresses of the first, and how many there are.
-pub type Arguments = (usize, usize, usize);
+/// Two runs of arguments that are still to be unified, pair by pair.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    /// The address of the next argument of each side.
+    left: usize,
+    right: usize,
+    count: usize,
+}
+
+impl Arguments {
+    const NONE: Self = Self { left: 0, right: 0, count: 0 };
+}
+
+/// The stack that takes the place of recursion in unification: the WAM's PDL.
+pub type PushDownList = Vec<Arguments>;
 
 /// The variable to bind and its value, if either of two resolved cells is a variable. A plain variable is bound before
 /// an attributed one, and a younger before an older.
@@ -21,41 +33,12 @@ pub fn binding(left: Cell, right: Cell) -> Option<(Cell, Cell)> {
 }
 
 impl Machine {
-    #[inline(always)]
-    pub(super) fn load(&self, address: usize) -> Cell {
-        debug_assert!(address < self.heap.len());
-        // SAFETY: every cell that the machine can reach points into the heap.
-        unsafe { *self.heap.cells().get_unchecked(address) }
-    }
-
-    #[inline(always)]
-    pub(super) fn store(&mut self, address: usize, cell: Cell) {
-        debug_assert!(address < self.heap.len());
-        // SAFETY: as in `load`.
-        unsafe { *self.heap.cells_mut().get_unchecked_mut(address) = cell }
-    }
-
-    /// `Store::resolve` without bounds checks.
-    #[inline(always)]
-    pub(super) fn resolve(&self, mut cell: Cell) -> Cell {
-        while cell.is_var() {
-            let next = self.load(cell.address());
-            if next == cell {
-                break;
-            }
-            cell = next;
-        }
-        cell
-    }
-
     /// Binds a resolved variable.
     #[inline(always)]
     pub(super) fn bind(&mut self, variable: Cell, value: Cell) {
         let address = variable.address();
-        if address < self.heap_mark {
-            self.trail.push(Undo { address, old: variable });
-        }
-        self.store(address, value);
+        self.trail.record(address, variable);
+        self.heap.overwrite(address, value);
         if variable.tag() == Tag::AttributedVar {
             self.schedule(variable);
         }
@@ -65,50 +48,54 @@ impl Machine {
     #[inline(always)]
     pub(super) fn bind_if_simple(&mut self, variable: Cell, value: Cell) -> bool {
         let address = variable.address();
-        let is_simple = variable.tag() == Tag::Var
-            && (address >= self.heap_mark || push_if_room(&mut self.trail, [Undo { address, old: variable }]));
+        let is_simple = variable.tag() == Tag::Var && self.trail.record_if_room(address, variable);
         if is_simple {
-            self.store(address, value);
+            self.heap.overwrite(address, value);
         }
         is_simple
     }
 
     /// Overwrites a heap cell until backtracking.
     pub fn assign(&mut self, address: usize, value: Cell) {
-        if address < self.heap_mark {
-            self.trail.push(Undo { address, old: self.heap.get(address) });
-        }
-        self.heap.set(address, value);
+        self.trail.record(address, self.heap.get(address));
+        self.heap.store.set(address, self.heap.checked(value));
     }
 
     /// Overwrites a heap cell for good. `value` must be newly copied, so that backtracking has nothing to undo in it.
     pub fn assign_permanently(&mut self, address: usize, value: Cell) {
-        self.heap.set(address, value);
+        self.heap.store.set(address, self.heap.checked(value));
         if value.is_pointer() {
             self.freeze_heap();
         }
     }
 
     /// Makes all that is now on the heap survive backtracking.
-    pub fn freeze_heap(&mut self) {
-        self.frozen = self.heap.len();
-        (self.old_top, self.heap_mark) = (self.frozen, self.frozen);
+    pub(in crate::machine) fn freeze_heap(&mut self) {
+        let top = self.heap.len();
+        self.heap.frozen = top;
+        self.heap.old_top = top;
+        self.trail.boundary = top;
     }
 
     /// Runs `attempt` and takes back its bindings. Also tells whether they would have woken goals.
     pub fn trial<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> (T, bool) {
-        let (heap_mark, trail, pending) = (self.heap_mark, self.trail.len(), self.pending.len());
-        self.heap_mark = self.heap.len();
-        let outcome = (attempt(self), self.pending.len() > pending);
-        self.undo_bindings(trail);
+        let trail = self.trail.len();
+        let pending = self.pending.len();
+        let boundary = std::mem::replace(&mut self.trail.boundary, self.heap.len());
+
+        let outcome = attempt(self);
+        let wakes_goals = self.pending.len() > pending;
+
+        self.trail.unwind(trail, &mut self.heap);
         self.pending.truncate(pending);
-        self.heap_mark = heap_mark;
-        outcome
+        self.trail.boundary = boundary;
+        (outcome, wakes_goals)
     }
 
+    /// Unifies a term with an atom or a small integer.
     #[inline(always)]
-    pub(super) fn unify_constant(&mut self, cell: Cell, constant: Cell) -> bool {
-        let cell = self.resolve(cell);
+    pub(in crate::machine) fn unify_constant(&mut self, cell: Cell, constant: Cell) -> bool {
+        let cell = self.heap.resolve(cell);
         if cell.is_var() {
             self.bind(cell, constant);
             return true;
@@ -116,14 +103,18 @@ impl Machine {
         cell == constant
     }
 
-    #[inline(always)]
-    pub(super) fn unify_inline(&mut self, left: Cell, right: Cell) -> bool {
-        let (left, right) = (self.resolve(left), self.resolve(right));
-        self.unify_shallow(left, right).unwrap_or_else(|| self.unify_deep(left, right))
+    /// Unifies two terms on the heap, without the occurs check. If it fails, some bindings stay until backtracking.
+    pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        self.heap.check_all(&[left, right]);
+        self.unify_inline(left, right)
     }
 
-    pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
-        self.unify_inline(left, right)
+    /// `unify` for the machine's own loops, whose cells need no check.
+    #[inline(always)]
+    pub(in crate::machine) fn unify_inline(&mut self, left: Cell, right: Cell) -> bool {
+        let left = self.heap.dereference(left);
+        let right = self.heap.dereference(right);
+        self.unify_shallow(left, right).unwrap_or_else(|| self.unify_deep(left, right))
     }
 
     /// Unifies two resolved cells, unless it takes a look at what they point to.
@@ -167,31 +158,36 @@ impl Machine {
         mut right: Cell,
         mut enter: impl FnMut(Cell, Cell, usize) -> Option<bool>,
     ) -> Option<bool> {
-        let mut rest: Arguments = (0, 0, 0);
-        self.unify_stack.clear();
+        let mut rest = Arguments::NONE;
+        self.push_down_list.clear();
         loop {
-            let (these, those) = (left.address(), right.address());
+            // Compare the functors of the pair, and go into its arguments.
+            let these = left.address();
+            let those = right.address();
             let inner = match left.tag() {
-                Tag::List => (these, those, 2),
-                Tag::Struct if self.load(these) == self.load(those) => {
-                    (these + 1, those + 1, self.load(these).to_functor().arity)
+                Tag::List => Arguments { left: these, right: those, count: 2 },
+                Tag::Struct if self.heap.load(these) == self.heap.load(those) => {
+                    Arguments { left: these + 1, right: those + 1, count: self.heap.load(these).to_functor().arity }
                 }
-                Tag::Boxed if self.heap.blob(left) == self.heap.blob(right) => (0, 0, 0),
+                Tag::Boxed if self.heap.blob(left) == self.heap.blob(right) => Arguments::NONE,
                 _ => return Some(false),
             };
-            if inner.2 > 0 && enter(left, right, inner.2)? {
-                if rest.2 > 0 {
-                    self.unify_stack.push(rest);
+            if inner.count > 0 && enter(left, right, inner.count)? {
+                if rest.count > 0 {
+                    self.push_down_list.push(rest);
                 }
                 rest = inner;
             }
+
+            // Unify arguments up to the next pair of pointers.
             loop {
-                if rest.2 == 0 {
-                    let Some(outer) = self.unify_stack.pop() else { return Some(true) };
+                if rest.count == 0 {
+                    let Some(outer) = self.push_down_list.pop() else { return Some(true) };
                     rest = outer;
                 }
-                (left, right) = (self.resolve(self.load(rest.0)), self.resolve(self.load(rest.1)));
-                rest = (rest.0 + 1, rest.1 + 1, rest.2 - 1);
+                left = self.heap.dereference(self.heap.load(rest.left));
+                right = self.heap.dereference(self.heap.load(rest.right));
+                rest = Arguments { left: rest.left + 1, right: rest.right + 1, count: rest.count - 1 };
                 match self.unify_shallow(left, right) {
                     Some(true) => {}
                     Some(false) => return Some(false),

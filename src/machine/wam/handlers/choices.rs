@@ -4,9 +4,10 @@
 //! can know how many registers the choice point holds, and whether the choice point will be needed again.
 
 use super::calls::proceed;
-use super::{At, Dispatch, Step, make_room};
+use super::{At, Dispatch, Successor, make_room};
 use crate::machine::Machine;
 use crate::machine::instruction::{Address, Instruction, Operand, Register};
+use crate::machine::wam::backtracking::level_in;
 use crate::term::{Cell, Functor, Mark, Tag};
 
 /// For `ARITY`, where a handler is not made for one.
@@ -19,8 +20,8 @@ fn known<const ARITY: usize>(arity: u16) -> usize {
 
 #[inline(always)]
 fn resolve_register(machine: &mut Machine, register: Register) -> Cell {
-    let cell = machine.resolve(machine.x(register));
-    machine.set_x(register, cell);
+    let cell = machine.heap.dereference(machine.registers.x(register));
+    machine.registers.set_x(register, cell);
     cell
 }
 
@@ -28,7 +29,7 @@ pub fn switch(machine: &mut Machine, at: At) -> Address {
     operands!(at, Switch { register, table });
     let cell = resolve_register(machine, register);
     let key = if cell.tag() == Tag::Struct {
-        machine.load(cell.address())
+        machine.heap.load(cell.address())
     } else if cell.is_immediate() {
         cell
     } else if cell.is_var() {
@@ -38,13 +39,13 @@ pub fn switch(machine: &mut Machine, at: At) -> Address {
     } else {
         return switch_on_blob(machine, at, cell);
     };
-    Dispatch::run(machine, at.plus(table.offset(key)))
+    Dispatch::run(machine, at.plus(table.get().offset(key)))
 }
 
 #[inline(never)]
 fn switch_on_blob(machine: &mut Machine, at: At, cell: Cell) -> Address {
     operands!(at, Switch { table, .. });
-    at.here.plus(table.offset(machine.heap.key(cell)))
+    at.here.plus(table.get().offset(machine.heap.key(cell)))
 }
 
 pub fn switch_list(machine: &mut Machine, at: At) -> Address {
@@ -61,14 +62,14 @@ pub fn switch_list(machine: &mut Machine, at: At) -> Address {
 /// A `SwitchList` whose case for a list starts by taking that list apart.
 pub fn switch_and_split_list(machine: &mut Machine, at: At) -> Address {
     operands!(at, SwitchList { register, list, .. });
-    let cell = machine.resolve(machine.x(register));
+    let cell = machine.heap.dereference(machine.registers.x(register));
     if cell.tag() != Tag::List {
         return switch_list(machine, at);
     }
     let case = at.plus(list);
     operands!(case, GetListVariables { head, tail, .. });
-    machine.set_x(head, machine.load(cell.address()));
-    machine.set_x(tail, machine.load(cell.address() + 1));
+    machine.registers.set_x(head, machine.heap.load(cell.address()));
+    machine.registers.set_x(tail, machine.heap.load(cell.address() + 1));
     Dispatch::run(machine, case.next())
 }
 
@@ -78,17 +79,18 @@ pub fn switch_order(machine: &mut Machine, at: At) -> Address {
         match operand {
             Operand::Argument(register) => Some(resolve_register(machine, register)).filter(|cell| cell.is_int()),
             Operand::First(register) => {
-                let list = Some(machine.resolve(machine.x(register))).filter(|list| list.tag() == Tag::List)?;
-                machine.small(machine.load(list.address()))
+                let list = Some(machine.heap.dereference(machine.registers.x(register)))
+                    .filter(|list| list.tag() == Tag::List)?;
+                machine.heap.small_integer(machine.heap.load(list.address()))
             }
             Operand::Constant(constant) => Some(constant),
         }
     }
     operands!(at, SwitchOrder { table });
-    if let Some(left) = value(machine, table.operands[0])
-        && let Some(right) = value(machine, table.operands[1])
+    if let Some(left) = value(machine, table.get().operands[0])
+        && let Some(right) = value(machine, table.get().operands[1])
     {
-        return Dispatch::run(machine, at.plus(table.offsets[(left.compare_small(right) as i8 + 1) as usize]));
+        return Dispatch::run(machine, at.plus(table.get().offsets[(left.compare_small(right) as i8 + 1) as usize]));
     }
     Dispatch::run(machine, at.next())
 }
@@ -100,7 +102,7 @@ pub fn try_clause(machine: &mut Machine, at: At) -> Address {
 }
 
 #[inline(always)]
-pub fn neck<const ARITY: usize, Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn neck<const ARITY: usize, Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Neck { arity });
     if !machine.neck_if_room(known::<ARITY>(arity)) {
         return make_room(machine, at);
@@ -109,10 +111,10 @@ pub fn neck<const ARITY: usize, Then: Step>(machine: &mut Machine, at: At) -> Ad
 }
 
 #[inline(always)]
-pub fn choice<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn choice<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Choice { alternative });
-    machine.continuation = at.here.plus(alternative);
-    if !machine.push_choice_if_room(machine.continuation) {
+    machine.registers.continuation = at.here.plus(alternative);
+    if !machine.push_choice_if_room(machine.registers.continuation) {
         return make_room(machine, at);
     }
     Then::run(machine, at.next())
@@ -123,7 +125,7 @@ pub fn fail(machine: &mut Machine, at: At) -> Address {
     machine.pending.clear();
     match machine.backtrack_shallowly() {
         Some(alternative) => Dispatch::run(machine, at.to(alternative)),
-        None => Dispatch::run(machine, at.to(machine.top_choice().alternative.plus(-1))),
+        None => Dispatch::run(machine, at.to(machine.choices.top().alternative.plus(-1))),
     }
 }
 
@@ -135,7 +137,7 @@ pub fn reenter(machine: &mut Machine, at: At) -> Address {
 
 /// The same, but the alternative gets the choice point too, at `cut_level`, and must drop it when it has no more to give.
 pub fn reenter_and_keep(machine: &mut Machine, at: At) -> Address {
-    machine.reuse_choice(machine.saved.len() - machine.top_choice().saved, at.next().here);
+    machine.reuse_choice(machine.choices.top_register_count(), at.next().here);
     Dispatch::run(machine, at.next())
 }
 
@@ -164,11 +166,11 @@ pub fn count_on(machine: &mut Machine, at: At) -> Address {
 }
 
 #[inline(always)]
-fn cut_to<Then: Step>(machine: &mut Machine, at: At, level: usize) -> Address {
-    if !machine.pending.is_empty() || level < machine.cleanup_level {
+fn cut_to<Then: Successor>(machine: &mut Machine, at: At, level: usize) -> Address {
+    if !machine.pending.is_empty() || level < machine.choices.cleanup_level {
         return cut_slowly(machine, at, level);
     }
-    machine.shallow.alternative = None;
+    machine.choices.shallow.alternative = None;
     machine.drop_choices(level);
     Then::run(machine, at.next())
 }
@@ -178,39 +180,39 @@ fn cut_to<Then: Step>(machine: &mut Machine, at: At, level: usize) -> Address {
 #[inline(never)]
 fn cut_slowly(machine: &mut Machine, at: At, level: usize) -> Address {
     if machine.pending.is_empty() {
-        machine.shallow.alternative = None;
+        machine.choices.shallow.alternative = None;
         machine.cut(level);
     }
     if machine.pending.is_empty() { at.next().here } else { machine.wake_in_clause(at.here) }
 }
 
 #[inline(always)]
-pub fn commit<Then: Step>(machine: &mut Machine, at: At) -> Address {
-    cut_to::<Then>(machine, at, machine.cut_level)
+pub fn commit<Then: Successor>(machine: &mut Machine, at: At) -> Address {
+    cut_to::<Then>(machine, at, machine.registers.cut_level)
 }
 
 #[inline(always)]
-pub fn cut<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn cut<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Cut { register, .. });
-    cut_to::<Then>(machine, at, machine.level_in(register))
+    cut_to::<Then>(machine, at, level_in(machine.registers.x(register)))
 }
 
 pub fn soft_cut(machine: &mut Machine, at: At) -> Address {
     operands!(at, SoftCut { register });
-    machine.soft_cut(machine.level_in(register));
+    machine.soft_cut(level_in(machine.registers.x(register)));
     at.next().here
 }
 
 #[inline(always)]
-pub fn entry_level<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn entry_level<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, EntryLevel { register });
-    machine.set_x(register, Cell::mark(Mark::CutLevel, machine.cut_level));
+    machine.registers.set_x(register, Cell::mark(Mark::CutLevel, machine.registers.cut_level));
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn level<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn level<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Level { mark, register, below });
-    machine.set_x(register, machine.level(mark, below.into()));
+    machine.registers.set_x(register, machine.level(mark, below.into()));
     Then::run(machine, at.next())
 }

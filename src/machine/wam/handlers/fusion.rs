@@ -8,7 +8,7 @@ use super::calls::*;
 use super::choices::*;
 use super::terms::*;
 use super::transfers::*;
-use super::{At, Dispatch, Handler, Step};
+use super::{At, Dispatch, Handler, Successor};
 use crate::machine::Machine;
 use crate::machine::arithmetic::BinaryId;
 use crate::machine::instruction::{Address, Instruction, Instruction::*};
@@ -19,7 +19,7 @@ trait Run {
     const LENGTH: usize;
 
     /// The handler that runs all of `code` and goes on with `Then`, if `code` has this pattern.
-    fn handler<Then: Step>(code: &[Instruction]) -> Option<Handler>;
+    fn handler<Then: Successor>(code: &[Instruction]) -> Option<Handler>;
 }
 
 struct Empty;
@@ -27,7 +27,7 @@ struct Empty;
 impl Run for Empty {
     const LENGTH: usize = 0;
 
-    fn handler<Then: Step>(_: &[Instruction]) -> Option<Handler> {
+    fn handler<Then: Successor>(_: &[Instruction]) -> Option<Handler> {
         Some(Then::run)
     }
 }
@@ -39,7 +39,7 @@ macro_rules! groups {
         impl<Before: Run> Run for $group<Before> {
             const LENGTH: usize = Before::LENGTH + 1;
 
-            fn handler<Then: Step>(code: &[Instruction]) -> Option<Handler> {
+            fn handler<Then: Successor>(code: &[Instruction]) -> Option<Handler> {
                 let (last, before) = code.split_last()?;
                 match last {
                     $($pattern => {
@@ -47,7 +47,7 @@ macro_rules! groups {
                         #[allow(non_camel_case_types)]
                         struct $function<Then> { then: PhantomData<Then> }
 
-                        impl<Then: Step> Step for $function<Then> {
+                        impl<Then: Successor> Successor for $function<Then> {
                             #[inline(always)]
                             fn run(machine: &mut Machine, at: At) -> Address {
                                 $function::<$($parameter,)? Then>(machine, at)

@@ -1,9 +1,9 @@
 //! Matching and building terms.
 
-use super::{At, Step, WRITING};
+use super::{At, Successor, WRITING};
 use crate::machine::Machine;
 use crate::machine::instruction::{Address, stubs};
-use crate::machine::unify::binding;
+use crate::machine::wam::unify::binding;
 use crate::term::{Cell, Tag, atom};
 
 /// Binds a resolved variable, as the last act of an instruction, and gives `next`.
@@ -20,7 +20,7 @@ macro_rules! bind {
 /// Unifies, as the last act of an instruction, and gives `next`.
 macro_rules! unify {
     ($machine:ident, $next:expr, $left:expr, constant $constant:expr) => {{
-        let (next, cell) = ($next, $machine.resolve($left));
+        let (next, cell) = ($next, $machine.heap.dereference($left));
         if cell != $constant {
             require!($machine, next, cell.is_var());
             bind!($machine, next, cell, $constant);
@@ -28,7 +28,7 @@ macro_rules! unify {
         next
     }};
     ($machine:ident, $next:expr, $left:expr, $right:expr) => {{
-        let (next, left, right) = ($next, $machine.resolve($left), $machine.resolve($right));
+        let (next, left, right) = ($next, $machine.heap.dereference($left), $machine.heap.dereference($right));
         if left != right {
             let Some((variable, value)) = binding(left, right) else {
                 require!($machine, next, !left.is_immediate() && left.tag() == right.tag());
@@ -53,25 +53,25 @@ fn unify_deeply(machine: &mut Machine, next: At, left: Cell, right: Cell) -> Add
 }
 
 #[inline(always)]
-pub fn get_constant<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn get_constant<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetConstant { register, constant });
-    let next = unify!(machine, at.next(), machine.x(register), constant constant);
+    let next = unify!(machine, at.next(), machine.registers.x(register), constant constant);
     Then::run(machine, next)
 }
 
 #[inline(always)]
-pub fn get_value<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn get_value<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetValue { register, other });
-    let next = unify!(machine, at.next(), machine.x(register), machine.x(other));
+    let next = unify!(machine, at.next(), machine.registers.x(register), machine.registers.x(other));
     Then::run(machine, next)
 }
 
 #[inline(always)]
-pub fn get_struct<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn get_struct<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetStruct { register, functor });
-    let (cell, top) = (machine.resolve(machine.x(register)), machine.heap.len());
+    let (cell, top) = (machine.heap.dereference(machine.registers.x(register)), machine.heap.len());
     let next = if cell.tag() == Tag::Struct {
-        require!(machine, at, machine.load(cell.address()) == functor);
+        require!(machine, at, machine.heap.load(cell.address()) == functor);
         at.next_with(cell.address() + 1)
     } else {
         require!(machine, at, cell.is_var());
@@ -82,9 +82,9 @@ pub fn get_struct<Then: Step>(machine: &mut Machine, at: At) -> Address {
 }
 
 #[inline(always)]
-pub fn get_list<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn get_list<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetList { register });
-    let cell = machine.resolve(machine.x(register));
+    let cell = machine.heap.dereference(machine.registers.x(register));
     let next = if cell.tag() == Tag::List {
         at.next_with(cell.address())
     } else {
@@ -95,162 +95,163 @@ pub fn get_list<Then: Step>(machine: &mut Machine, at: At) -> Address {
 }
 
 #[inline(always)]
-pub fn get_list_variables<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn get_list_variables<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetListVariables { register, head, tail });
-    let cell = machine.resolve(machine.x(register));
+    let cell = machine.heap.dereference(machine.registers.x(register));
     if cell.tag() == Tag::List {
-        machine.set_x(head, machine.load(cell.address()));
-        machine.set_x(tail, machine.load(cell.address() + 1));
+        machine.registers.set_x(head, machine.heap.load(cell.address()));
+        machine.registers.set_x(tail, machine.heap.load(cell.address() + 1));
     } else {
         require!(machine, at, cell.is_var());
         let top = machine.heap.len();
         push!(machine, at, [Cell::var(top), Cell::var(top + 1)]);
-        machine.set_x(head, Cell::var(top));
-        machine.set_x(tail, Cell::var(top + 1));
+        machine.registers.set_x(head, Cell::var(top));
+        machine.registers.set_x(tail, Cell::var(top + 1));
         bind!(machine, at.next(), cell, Cell::pointer(Tag::List, top));
     }
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn get_list_value_variable<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn get_list_value_variable<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetListValueVariable { register, head, tail });
-    let (cell, value) = (machine.resolve(machine.x(register)), machine.x(head));
+    let (cell, value) = (machine.heap.dereference(machine.registers.x(register)), machine.registers.x(head));
     if cell.is_var() {
         let top = machine.heap.len();
         push!(machine, at, [value, Cell::var(top + 1)]);
-        machine.set_x(tail, Cell::var(top + 1));
+        machine.registers.set_x(tail, Cell::var(top + 1));
         bind!(machine, at.next(), cell, Cell::pointer(Tag::List, top));
     } else {
         require!(machine, at, cell.tag() == Tag::List);
-        machine.set_x(tail, machine.load(cell.address() + 1));
-        unify!(machine, at.next(), machine.load(cell.address()), value);
+        machine.registers.set_x(tail, machine.heap.load(cell.address() + 1));
+        unify!(machine, at.next(), machine.heap.load(cell.address()), value);
     }
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn unify_variable<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn unify_variable<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, UnifyVariable { register });
     let next = if at.argument == WRITING {
         let fresh = Cell::var(machine.heap.len());
         push!(machine, at, [fresh]);
-        machine.set_x(register, fresh);
+        machine.registers.set_x(register, fresh);
         at.next()
     } else {
-        machine.set_x(register, machine.load(at.argument));
+        machine.registers.set_x(register, machine.heap.load(at.argument));
         at.next_with(at.argument + 1)
     };
     Then::run(machine, next)
 }
 
 #[inline(always)]
-pub fn unify_variables<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn unify_variables<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, UnifyVariables { first, second });
     let next = if at.argument == WRITING {
         let top = machine.heap.len();
         push!(machine, at, [Cell::var(top), Cell::var(top + 1)]);
-        machine.set_x(first, Cell::var(top));
-        machine.set_x(second, Cell::var(top + 1));
+        machine.registers.set_x(first, Cell::var(top));
+        machine.registers.set_x(second, Cell::var(top + 1));
         at.next()
     } else {
-        machine.set_x(first, machine.load(at.argument));
-        machine.set_x(second, machine.load(at.argument + 1));
+        machine.registers.set_x(first, machine.heap.load(at.argument));
+        machine.registers.set_x(second, machine.heap.load(at.argument + 1));
         at.next_with(at.argument + 2)
     };
     Then::run(machine, next)
 }
 
 #[inline(always)]
-pub fn unify_value<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn unify_value<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, UnifyValue { register });
     let next = if at.argument == WRITING {
-        push!(machine, at, [machine.x(register)]);
+        push!(machine, at, [machine.registers.x(register)]);
         at.next()
     } else {
-        unify!(machine, at.next_with(at.argument + 1), machine.load(at.argument), machine.x(register))
+        unify!(machine, at.next_with(at.argument + 1), machine.heap.load(at.argument), machine.registers.x(register))
     };
     Then::run(machine, next)
 }
 
 #[inline(always)]
-pub fn unify_constant<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn unify_constant<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, UnifyConstant { constant });
     let next = if at.argument == WRITING {
         push!(machine, at, [constant]);
         at.next()
     } else {
-        unify!(machine, at.next_with(at.argument + 1), machine.load(at.argument), constant constant)
+        unify!(machine, at.next_with(at.argument + 1), machine.heap.load(at.argument), constant constant)
     };
     Then::run(machine, next)
 }
 
 #[inline(always)]
-pub fn put_variable<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn put_variable<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, PutVariable { register });
     let fresh = Cell::var(machine.heap.len());
     push!(machine, at, [fresh]);
-    machine.set_x(register, fresh);
+    machine.registers.set_x(register, fresh);
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn put_constant<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn put_constant<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, PutConstant { register, constant });
-    machine.set_x(register, constant);
+    machine.registers.set_x(register, constant);
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn put_float<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn put_float<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, PutFloat { register, value });
     let float = Cell::pointer(Tag::Boxed, machine.heap.len());
     push!(machine, at, Cell::float_blob(value));
-    machine.set_x(register, float);
+    machine.registers.set_x(register, float);
     Then::run(machine, at.next())
 }
 
 #[inline(always)]
-pub fn put_struct<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn put_struct<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, PutStruct { register, functor });
     let structure = Cell::pointer(Tag::Struct, machine.heap.len());
     push!(machine, at, [functor]);
-    machine.set_x(register, structure);
+    machine.registers.set_x(register, structure);
     Then::run(machine, at.next_with(WRITING))
 }
 
 #[inline(always)]
-pub fn put_list<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn put_list<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, PutList { register });
-    machine.set_x(register, Cell::pointer(Tag::List, machine.heap.len()));
+    machine.registers.set_x(register, Cell::pointer(Tag::List, machine.heap.len()));
     Then::run(machine, at.next_with(WRITING))
 }
 
 #[inline(always)]
-pub fn put_pair<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn put_pair<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, PutPair { register, head, tail });
     let pair = Cell::pointer(Tag::List, machine.heap.len());
-    push!(machine, at, [machine.x(head), machine.x(tail)]);
-    machine.set_x(register, pair);
+    push!(machine, at, [machine.registers.x(head), machine.registers.x(tail)]);
+    machine.registers.set_x(register, pair);
     Then::run(machine, at.next())
 }
 
 pub fn put_term(machine: &mut Machine, at: At) -> Address {
     operands!(at, PutTerm { register, term });
-    let cell = machine.heap.attach(&term);
-    machine.set_x(register, cell);
+    let cell = machine.heap.attach(term.get());
+    machine.registers.set_x(register, cell);
     at.next().pause(machine)
 }
 
 #[inline(always)]
-pub fn argument<Then: Step>(machine: &mut Machine, at: At) -> Address {
+pub fn argument<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Argument { register, position, term });
-    let (position, term) = (machine.resolve(machine.x(position)), machine.resolve(machine.x(term)));
+    let (position, term) =
+        (machine.heap.dereference(machine.registers.x(position)), machine.heap.dereference(machine.registers.x(term)));
     let (Some(nth @ 0..), Tag::Struct) = (position.as_int(), term.tag()) else {
         return leave_argument_to_builtin(machine, at, position, term);
     };
-    require!(machine, at, (1..=machine.load(term.address()).to_functor().arity).contains(&(nth as usize)));
-    machine.set_x(register, machine.load(term.address() + nth as usize));
+    require!(machine, at, (1..=machine.heap.load(term.address()).to_functor().arity).contains(&(nth as usize)));
+    machine.registers.set_x(register, machine.heap.load(term.address() + nth as usize));
     Then::run(machine, at.next())
 }
 
@@ -259,14 +260,14 @@ pub fn argument<Then: Step>(machine: &mut Machine, at: At) -> Address {
 fn leave_argument_to_builtin(machine: &mut Machine, at: At, position: Cell, term: Cell) -> Address {
     operands!(at, Argument { register, .. });
     let result = match (position.as_int(), term.tag()) {
-        (Some(nth @ 1..=2), Tag::List) => machine.load(term.address() + nth as usize - 1),
+        (Some(nth @ 1..=2), Tag::List) => machine.heap.load(term.address() + nth as usize - 1),
         _ => {
             let result = machine.heap.new_var();
-            let goal = machine.heap.compound(atom::ARG, &[position, term, result]);
+            let goal = machine.heap.store.compound(atom::ARG, &[position, term, result]);
             machine.schedule(goal);
             result
         }
     };
-    machine.set_x(register, result);
+    machine.registers.set_x(register, result);
     at.next().here
 }
