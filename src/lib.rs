@@ -27,9 +27,11 @@ mod builtins;
 mod check;
 mod engine;
 mod library;
+mod loading;
 mod machine;
 mod program;
 mod resolution;
+mod streams;
 mod syntax;
 mod term;
 

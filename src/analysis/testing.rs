@@ -1,7 +1,7 @@
 //! What the unit tests of the analyses share.
 
 use super::{Query, operators};
-use crate::builtins::{loading, new_machine};
+use crate::loading::{self, new_machine};
 use crate::machine::Machine;
 use crate::program::ModuleId;
 use crate::syntax::{ReadOptions, Reader, Source};

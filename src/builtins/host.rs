@@ -2,6 +2,7 @@
 
 use crate::machine::Machine;
 use crate::program::ModuleId;
+use crate::streams::Streams;
 use crate::syntax::Location;
 use crate::term::{Cell, Error, Functor, Result, Term};
 use std::fmt;
@@ -72,11 +73,19 @@ pub struct Inspection {
     /// The directives and expansions that were cut short, and so may have left something undefined.
     pub unfinished: Vec<Location>,
     /// How often access to the system has been refused.
-    pub(super) refusals: usize,
+    pub refusals: usize,
     /// The time that the texts' goals have taken.
-    pub(super) spent: Duration,
+    pub spent: Duration,
 }
 
+impl Inspection {
+    /// Whether something was not loaded or not run, so that the program may lack definitions.
+    pub fn has_gaps(&self) -> bool {
+        !self.unresolved.is_empty() || !self.unfinished.is_empty()
+    }
+}
+
+/// An import of a file or a library that does not exist.
 #[derive(Clone)]
 pub struct UnresolvedImport {
     /// The one that imports.
@@ -108,7 +117,7 @@ pub fn report_as(
     location: Option<Location>,
 ) {
     // Whatever the program wrote before should appear before.
-    super::io::flush(machine);
+    flush(machine);
     let (host, diagnostic) = (machine.state::<Host>(), Diagnostic { severity, code, message, location });
     if matches!(code, "singleton" | "discontiguous" | "syntax" | "clause") {
         host.load_log.push(diagnostic.clone());
@@ -121,6 +130,14 @@ pub fn report_as(
     }
 }
 
+/// Flushes every stream, and leaves to the host what the program has not read of standard input.
+pub fn flush(machine: &mut Machine) {
+    for (file, error) in machine.state::<Streams>().settle_all() {
+        report(machine, Severity::Error, format!("cannot write to {file}: {error}"), None);
+    }
+}
+
+/// The inspection that is under way, if one is.
 pub fn inspection(machine: &mut Machine) -> Option<&mut Inspection> {
     machine.state::<Host>().inspection.as_mut()
 }

@@ -3,7 +3,7 @@
 //! A built-in is one row: its signature, its purity and its function. The row is all that the analyses know of it, so
 //! none can be without a description. See [`Summary`] for the notation.
 
-mod arguments;
+pub mod arguments;
 mod arithmetic;
 mod comparison;
 mod control;
@@ -14,7 +14,7 @@ pub mod flags;
 mod globals;
 pub mod host;
 pub mod io;
-pub mod loading;
+mod libraries;
 pub mod messages;
 mod references;
 mod reflection;
@@ -26,7 +26,7 @@ pub mod tabling;
 mod terms;
 #[cfg(test)]
 mod tests;
-mod text;
+pub mod text;
 mod unification;
 
 use crate::library;
@@ -41,6 +41,7 @@ const TOPICS: &[&[Builtin]] = &[
     database::BUILTINS,
     flags::BUILTINS,
     globals::BUILTINS,
+    libraries::BUILTINS,
     references::BUILTINS,
     reflection::BUILTINS,
     solutions::BUILTINS,
@@ -55,8 +56,7 @@ const TOPICS: &[&[Builtin]] = &[
 ];
 
 /// A folder lists its own topics.
-const FOLDERS: &[&[&[Builtin]]] =
-    &[TOPICS, io::TOPICS, loading::TOPICS, coroutines::TOPICS, tabling::TOPICS, runtime::TOPICS];
+const FOLDERS: &[&[&[Builtin]]] = &[TOPICS, io::TOPICS, coroutines::TOPICS, tabling::TOPICS, runtime::TOPICS];
 
 #[derive(Clone, Copy)]
 pub struct Builtin {
@@ -66,12 +66,12 @@ pub struct Builtin {
 
 impl Builtin {
     /// Does nothing but bind its arguments.
-    const fn pure(signature: &'static str, run: Deterministic) -> Self {
+    pub const fn pure(signature: &'static str, run: Deterministic) -> Self {
         Self { summary: Summary { signature, purity: Purity::Pure }, native: Native::Inline(run) }
     }
 
     /// Reads or changes something besides its arguments.
-    const fn effect(signature: &'static str, run: Deterministic) -> Self {
+    pub const fn effect(signature: &'static str, run: Deterministic) -> Self {
         Self::pure(signature, run).with(Purity::Effect)
     }
 
@@ -86,14 +86,14 @@ impl Builtin {
     }
 
     /// Lets it leave a choice point, or run a query.
-    const fn called(mut self) -> Self {
+    pub const fn called(mut self) -> Self {
         if let Native::Inline(run) = self.native {
             self.native = Native::Called(run);
         }
         self
     }
 
-    fn name_and_arity(&self) -> (&'static str, usize) {
+    pub fn name_and_arity(&self) -> (&'static str, usize) {
         let head = self.summary.signature.rsplit_once(" is ").map_or(self.summary.signature, |(head, _)| head);
         let Some((name, arguments)) = head.split_once('(') else { return (head, 0) };
         let mut depth = 0;
@@ -105,14 +105,16 @@ impl Builtin {
     }
 }
 
-/// A machine with all built-ins and no program.
-pub fn new_machine() -> Box<Machine> {
+/// A machine with the built-ins of this folder and those of `more` topics, and no program.
+pub fn machine_with(more: &[&[Builtin]]) -> Box<Machine> {
     let mut machine = Machine::new(Program::new(library::MODULES));
-    for builtin in FOLDERS.iter().copied().flatten().copied().flatten() {
+    for builtin in FOLDERS.iter().copied().flatten().chain(more).copied().flatten() {
         let (name, arity) = builtin.name_and_arity();
         machine.define_native(name, arity, builtin.summary, builtin.native);
     }
-    library::SYSTEM.iter().for_each(|text| machine.program.load_embedded(ModuleId::SYSTEM, text.text));
+    for library in library::SYSTEM {
+        machine.program.load_embedded(ModuleId::SYSTEM, library.text);
+    }
     machine.synchronize();
     machine
 }

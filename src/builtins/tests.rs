@@ -1,6 +1,6 @@
 //! Checks the rows of this folder's own topics against what their built-ins do, and against the manual.
 
-use super::{Builtin, TOPICS, messages, new_machine};
+use super::{Builtin, TOPICS, machine_with, messages};
 use crate::machine::Machine;
 use crate::program::ModuleId;
 use crate::term::Cell;
@@ -111,7 +111,7 @@ fn check_goal(machine: &mut Machine, row: &Builtin) -> Cell {
 fn signatures_hold_on_random_calls() {
     let mut faults = Vec::new();
     for is_strict in [false, true] {
-        let mut machine = new_machine();
+        let mut machine = machine_with(&[]);
         machine.program.load_embedded(ModuleId::USER, CHECKER);
         // These would change how the checker itself runs.
         let upsets = ["abolish", "table", "set_prolog_flag", "create_prolog_flag", "set_random"];

@@ -3,7 +3,8 @@
 use super::term::Import;
 use super::{Engine, Error, IntoRow, Term, closures};
 use crate::builtins::host::Diagnostic;
-use crate::builtins::{io, loading};
+use crate::builtins::io;
+use crate::loading;
 use crate::machine::Machine;
 use crate::program::{Definition, ModuleId, PredicateId};
 use crate::syntax::Source;

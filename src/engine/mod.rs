@@ -29,7 +29,7 @@ pub use query::{Prepared, Query};
 pub use term::{FromRow, FromTerm, IntoRow, Term, TermView};
 pub use trace::{Progress, Trace};
 
-use crate::builtins;
+use crate::loading::new_machine;
 use crate::machine::Machine;
 use channels::Channels;
 use reading::query_error;
@@ -91,7 +91,7 @@ impl Engine {
 
     /// An engine with no program.
     pub fn with_options(options: &Options) -> Self {
-        let mut machine = builtins::new_machine();
+        let mut machine = new_machine();
         options.apply(&mut machine);
         Self::around(machine, &Channels::default(), options)
     }

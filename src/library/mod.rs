@@ -15,7 +15,7 @@ mod tests {
 
     #[test]
     fn each_export_is_found_in_its_own_library() {
-        let mut program = crate::builtins::new_machine().program;
+        let mut program = crate::loading::new_machine().program;
         for library in MODULES {
             let module = program.library(library.name).unwrap();
             for export in program[module].exports.clone() {
@@ -27,7 +27,7 @@ mod tests {
 
     #[test]
     fn every_export_and_every_callee_is_defined() {
-        let mut machine = crate::builtins::new_machine();
+        let mut machine = crate::loading::new_machine();
         let program = &mut machine.program;
         let mut missing = Vec::new();
         for library in MODULES {

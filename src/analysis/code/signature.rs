@@ -87,7 +87,7 @@ mod tests {
 
     #[test]
     fn every_built_in_has_a_signature_that_reads() {
-        let program = &crate::builtins::new_machine().program;
+        let program = &crate::loading::new_machine().program;
         let rows =
             program.predicate_ids().filter_map(|id| Some((program[id].summary?.signature, program[id].functor.arity)));
         let is_wrong = |&(text, arity): &(&'static str, usize)| {

@@ -1,10 +1,8 @@
 //! Output that becomes a term.
 
-use super::output::{Output, Sink};
-use super::stream::{End, Stream};
-use super::table::{Role, Streams};
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
+use crate::streams::{End, Output, Role, Sink, Stream, Streams};
 use crate::syntax::DoubleQuotes;
 use crate::term::{Cell, Error, Result};
 

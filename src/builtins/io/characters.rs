@@ -1,10 +1,9 @@
 //! Reading and writing single characters, codes and bytes.
 
-use super::stream::system_error;
-use super::table::{Content, Streams, input, output, stream, take_while, warn_of_guesses};
-use super::write::put;
+use super::access::{Content, input, output, put, stream, take_while, warn_of_guesses};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
+use crate::streams::{Streams, system_error};
 use crate::term::{Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -130,7 +129,7 @@ fn put_character(machine: &mut Machine, sink: Option<Cell>, character: char) -> 
 fn put_byte(machine: &mut Machine, sink: Option<Cell>, byte: Cell) -> Result<bool> {
     let byte = byte.as_int().and_then(|byte| u8::try_from(byte).ok()).ok_or_else(|| Error::expected("byte", byte))?;
     let id = output(machine, sink, Content::Bytes)?;
-    if !(id.is_standard() && machine.state::<Streams>().muted.is_some()) {
+    if !machine.state::<Streams>().is_muted(id) {
         let stream = stream(machine, id)?;
         stream.position.characters += 1;
         stream.put_bytes(&[byte])?;

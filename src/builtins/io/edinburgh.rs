@@ -1,9 +1,10 @@
 //! Edinburgh Prolog's streams, which go by the names of their files.
 
+use super::access::{aliased, stream_term};
 use super::open::{Opening, close_stream, set_role};
-use super::table::{Role, StreamId, Streams, aliased};
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
+use crate::streams::{Role, StreamId, Streams};
 use crate::term::{Cell, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -49,7 +50,8 @@ fn switch(machine: &mut Machine, (role, user): Side, target: Cell, mode: &'stati
 
 fn current(machine: &mut Machine, (role, user): Side, name: Cell) -> Result<bool> {
     let streams = machine.state::<Streams>();
-    let found = if streams[role] == streams[user] { atom::USER.into() } else { streams[role].to_term(machine) };
+    let id = streams[role];
+    let found = if id == streams[user] { atom::USER.into() } else { stream_term(machine, id) };
     Ok(machine.unify(name, found))
 }
 

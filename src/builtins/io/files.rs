@@ -1,10 +1,10 @@
 //! Files and directories. All of it needs access to the system.
 
-use super::stream::system_error;
 use crate::builtins::host::require_system_access;
 use crate::builtins::text::{self, Form};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::streams::system_error;
 use crate::term::{Cell, Error, Result, View};
 use std::fs;
 use std::io::{self, ErrorKind};

@@ -1,11 +1,12 @@
 //! Writing clauses as a person would.
 
+use super::access::{Content, output, put};
 use super::options::settings;
-use super::table::{Content, StreamId, output};
-use super::write::{Style, append_plainly, put};
+use super::write::{Style, append_plainly};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::{Definition, ModuleId, PredicateId, proper_list};
+use crate::streams::StreamId;
 use crate::syntax::{Layout, Part, is_symbol_char, letter_names};
 use crate::term::{Cell, Error, Result, atom};
 use rustc_hash::FxHashMap;

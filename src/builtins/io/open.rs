@@ -1,14 +1,15 @@
 //! Opening and closing streams, and choosing the current ones.
 
-use super::encoding::{self, BYTE_ORDER_MARKS, Encoding};
+use super::access::{Content, aliased, directed, find, stream, stream_id, stream_term};
 use super::files::{file_error, file_name};
-use super::input::{EOF_ACTIONS, EofAction, Input, Supply};
 use super::options::settings;
-use super::output::{BUFFERINGS, Buffering, Output, Sink};
-use super::stream::{End, Stream, system_error};
-use super::table::{Content, Role, StreamId, Streams, aliased, directed, find, stream};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
+use crate::streams::encoding::{self, BYTE_ORDER_MARKS, Encoding};
+use crate::streams::{
+    BUFFERINGS, Buffering, EOF_ACTIONS, End, EofAction, Input, Output, Role, Sink, Stream, StreamId, Streams, Supply,
+    system_error,
+};
 use crate::term::{Atom, Cell, Error, ErrorKind, Result};
 use std::fs::{File, OpenOptions};
 use std::io;
@@ -133,8 +134,9 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if !result.is_var() {
         return Err(ErrorKind::Uninstantiation(result).into());
     }
-    let id = opening.open(machine, file, known.ok_or_else(|| Error::domain("io_mode", mode))?)?.to_term(machine);
-    Ok(machine.unify(result, id))
+    let id = opening.open(machine, file, known.ok_or_else(|| Error::domain("io_mode", mode))?)?;
+    let term = stream_term(machine, id);
+    Ok(machine.unify(result, term))
 }
 
 fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Result<bool> {
@@ -143,8 +145,9 @@ fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Result<bool> {
     }
     let bytes = machine.state::<Streams>().bytes + stream.bytes();
     machine.reserve(bytes / size_of::<Cell>())?;
-    let id = machine.state::<Streams>().add(stream).to_term(machine);
-    Ok(machine.unify(result, id))
+    let id = machine.state::<Streams>().add(stream);
+    let term = stream_term(machine, id);
+    Ok(machine.unify(result, term))
 }
 
 fn open_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -172,11 +175,12 @@ pub fn close_stream(machine: &mut Machine, id: StreamId) -> Result<bool> {
 }
 
 fn current(machine: &mut Machine, role: Role, term: Cell) -> Result<bool> {
-    if !term.is_var() && StreamId::from_term(machine, term).is_none() {
+    if !term.is_var() && stream_id(machine, term).is_none() {
         return Err(Error::domain("stream", term));
     }
-    let id = machine.state::<Streams>()[role].to_term(machine);
-    Ok(machine.unify(term, id))
+    let id = machine.state::<Streams>()[role];
+    let found = stream_term(machine, id);
+    Ok(machine.unify(term, found))
 }
 
 pub fn set_role(machine: &mut Machine, role: Role, term: Cell) -> Result<bool> {

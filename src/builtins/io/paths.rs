@@ -1,10 +1,10 @@
 //! The names of files, taken apart and put together.
 
 use super::files::file_name;
-use super::stream::system_error;
 use crate::builtins::Builtin;
 use crate::builtins::text::{self, Form};
 use crate::machine::Machine;
+use crate::streams::system_error;
 use crate::term::{Cell, Result};
 use std::path::{Component, Path, PathBuf};
 

@@ -1,15 +1,14 @@
 //! Asking about a stream, and changing it.
 
-use super::encoding::{self, Encoding};
-use super::input::EOF_ACTIONS;
+use super::access::{MAX_COUNT, find, position_of, position_term, stream, stream_id, stream_term};
 use super::open::{TYPES, add_alias, set_role};
 use super::options::{BOOLEANS, Setting, name_of};
-use super::output::{BUFFERINGS, Output, Sink};
-use super::position::{MAX_COUNT, Position};
-use super::stream::{End, Stream, system_error};
-use super::table::{ROLES, Role, StreamId, Streams, find, stream};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
+use crate::streams::encoding::{self, Encoding};
+use crate::streams::{
+    BUFFERINGS, EOF_ACTIONS, End, Output, Position, ROLES, Role, Sink, Stream, StreamId, Streams, system_error,
+};
 use crate::term::{Cell, Error, Result};
 use std::io::{IsTerminal, Seek, SeekFrom};
 
@@ -50,7 +49,7 @@ fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [term, property] = [arguments[0], arguments[1]];
     let ids = match term.is_var() {
         true => machine.state::<Streams>().open.keys().copied().collect(),
-        false if StreamId::from_term(machine, term).is_some() => vec![find(machine, term)?],
+        false if stream_id(machine, term).is_some() => vec![find(machine, term)?],
         false => vec![find(machine, term).map_err(|_| Error::domain("stream", term))?],
     };
     let asked = machine.heap.functor(property).map(|functor| (machine.program.atoms.name(functor.name), functor.arity));
@@ -61,7 +60,7 @@ fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     }
     let mut pairs = Vec::new();
     for id in ids {
-        let handle = if term.is_var() { id.to_term(machine) } else { term };
+        let handle = if term.is_var() { stream_term(machine, id) } else { term };
         for &name in &names {
             for value in values(machine, id, name)? {
                 let found = machine.compound(name, &[value][..arity(name)]);
@@ -74,7 +73,10 @@ fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn values(machine: &mut Machine, id: StreamId, property: &str) -> Result<Vec<Cell>> {
     match property {
-        "position" => Ok(vec![stream(machine, id)?.position.to_term(machine)]),
+        "position" => {
+            let position = stream(machine, id)?.position;
+            Ok(vec![position_term(machine, position)])
+        }
         "alias" => {
             let streams = machine.state::<Streams>();
             let roles: Vec<_> =
@@ -121,7 +123,7 @@ fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     match &*setting.name {
         "alias" => {
             let alias = setting.value.as_atom().ok_or_else(|| setting.bad_value())?;
-            match Role::named(machine, alias) {
+            match Role::named(machine.program.atoms.name(alias)) {
                 Some(role) => return set_role(machine, role, arguments[0]),
                 None => add_alias(machine, alias, id),
             }
@@ -156,7 +158,7 @@ fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn set_stream_position(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let id = arguments::bound(arguments[1]).and_then(|_| find(machine, arguments[0]))?;
-    let (position, stream) = (Position::from_term(machine, arguments[1])?, stream(machine, id)?);
+    let (position, stream) = (position_of(machine, arguments[1])?, stream(machine, id)?);
     if !stream.can_reposition {
         return Err(Error::permission("reposition", "stream", arguments[0]));
     }
@@ -173,7 +175,7 @@ fn set_stream_position(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
 }
 
 fn stream_position_data(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let Position { characters, line, column, bytes } = Position::from_term(machine, arguments[1])?;
+    let Position { characters, line, column, bytes } = position_of(machine, arguments[1])?;
     let fields = [("char_count", characters), ("line_count", line), ("line_position", column), ("byte_count", bytes)];
     let pairs = fields.map(|(name, value)| [machine.atom(name), Cell::size(value)]);
     machine.unify_with_pairs(&[arguments[0], arguments[2]], pairs)

@@ -1,14 +1,14 @@
 //! Reading terms, from streams and from texts.
 
+use super::access::{Content, input, position_term, stream, take_while};
 use super::conversions::converted;
 use super::options::{Setting, settings};
-use super::position::Position;
-use super::table::{Content, input, stream, take_while};
 use super::write::{Style, append, append_plainly};
 use crate::builtins::host::{Severity, report};
 use crate::builtins::text::{self, Form};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::streams::Position;
 use crate::syntax::{Extent, NamedVariable, ReadOptions, Reader, SyntaxError};
 use crate::term::{Cell, Error, Result, atom};
 
@@ -100,7 +100,7 @@ impl Reading {
         for question in &self.questions {
             let answer = match &*question.name {
                 "variables" => machine.heap.list(machine.heap.variables(term)),
-                "term_position" => position(offset).to_term(machine),
+                "term_position" => position_term(machine, position(offset)),
                 "singletons" => bindings(machine, variables.iter().filter(|variable| variable.occurrences == 1)),
                 _ => bindings(machine, variables.iter()),
             };

@@ -1,11 +1,11 @@
 //! Reading many characters at once.
 
+use super::access::{Content, input, stream, take_while};
 use super::characters::code_or_end;
-use super::stream::{End, system_error};
-use super::table::{Content, StreamId, input, stream, take_while};
 use crate::builtins::text::{self, Form};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::streams::{End, StreamId, system_error};
 use crate::term::{Cell, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[

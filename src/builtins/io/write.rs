@@ -1,12 +1,12 @@
 //! Writing terms.
 
+use super::access::{Content, PIECE_BYTES, output, put};
 use super::options::settings;
-use super::table::{Content, StreamId, Streams, output};
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
 use crate::program::ModuleId;
 use crate::syntax::{Progress, WriteOptions, Writer, is_symbol_char, letter_names};
-use crate::term::{Cell, Error, Functor, Result, atom};
+use crate::term::{Cell, Functor, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("write(@any) is det", |m, a| write(m, None, a[0], Style::plain(m))),
@@ -28,9 +28,6 @@ pub const BUILTINS: &[Builtin] = &[
     })
     .called(),
 ];
-
-/// A long term is written in pieces of this size, between which the host's limits are checked.
-const PIECE_BYTES: usize = 1 << 16;
 
 pub struct Style {
     pub options: WriteOptions,
@@ -108,24 +105,6 @@ impl Style {
         }
         Ok(self)
     }
-}
-
-#[inline]
-pub fn put(machine: &mut Machine, id: StreamId, text: &str) -> Result<bool> {
-    let streams = machine.state::<Streams>();
-    if id.is_standard() && streams.muted.is_some() {
-        return Ok(true);
-    }
-    if id == StreamId::ERROR {
-        streams.show_output();
-    }
-    let Some(stream) = streams.open.get_mut(&id) else { return Err(Error::existence("stream", id.to_term(machine))) };
-    stream.put(text)?;
-    let held = stream.position.bytes;
-    if stream.is_capture() && held / PIECE_BYTES > held.saturating_sub(text.len()) / PIECE_BYTES {
-        machine.reserve(held / 4)?;
-    }
-    Ok(true)
 }
 
 /// The writer's buffers, kept from one term to the next.

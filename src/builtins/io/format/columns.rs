@@ -1,6 +1,6 @@
 //! Text that is padded out to column stops.
 
-use crate::builtins::io::position::column_after;
+use crate::streams::column_after;
 
 pub struct Columns {
     pub text: String,

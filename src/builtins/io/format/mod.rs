@@ -3,11 +3,12 @@
 mod columns;
 mod numbers;
 
+use super::access::{Content, output, put};
 use super::capture::{capture, deliver, sink_form};
-use super::table::{Content, Streams, output};
-use super::write::{Style, append, put};
+use super::write::{Style, append};
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
+use crate::streams::Streams;
 use crate::term::{Cell, Error, ErrorKind, Number, Result, atom};
 use columns::Columns;
 use std::str::Chars;

@@ -1,34 +1,19 @@
 //! Conditional compilation: `if/1`, `elif/1`, `else/0` and `endif/0`.
 
-use super::directives::{self, Outcome};
-use super::{current, report_at, report_here};
+use super::goals::{self, Outcome, directive_goal};
+use super::state::{Branch, Condition, current, report_at, report_here};
 use crate::builtins::host::Severity;
 use crate::machine::Machine;
-use crate::syntax::Span;
 use crate::term::{Cell, Result, Term};
 
-pub struct Condition {
-    start: Span,
-    branch: Branch,
-    has_else: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Branch {
-    Taken,
-    /// No branch has been taken yet.
-    Searching,
-    /// An earlier one was, or the whole lies in a part that is skipped.
-    Passed,
-}
-
+/// Whether the terms that are being read lie in a branch that is not taken.
 pub fn is_skipping(machine: &mut Machine) -> bool {
     current(machine).conditions.last().is_some_and(|condition| condition.branch != Branch::Taken)
 }
 
-/// Tells whether that is all there is to do with the term: it is one of the four directives, or is skipped.
+/// Applies conditional compilation to a term. Returns `true` if it is one of the four directives, or is skipped.
 pub fn apply(machine: &mut Machine, term: &Term) -> Result<bool> {
-    let directive = directives::goal_of(term).and_then(|goal| term.store.callable(goal));
+    let directive = directive_goal(term).and_then(|goal| term.store.callable(goal));
     match directive.map(|(name, arguments)| (machine.program.atoms.name(name), arguments)) {
         Some(("if", &[goal])) => {
             let branch = if is_skipping(machine) { Branch::Passed } else { test(machine, term, goal)? };
@@ -44,11 +29,13 @@ pub fn apply(machine: &mut Machine, term: &Term) -> Result<bool> {
 }
 
 fn test(machine: &mut Machine, term: &Term, goal: Cell) -> Result<Branch> {
-    let (module, goal) = (current(machine).module, goal.relocated(machine.heap.append(&term.store)));
-    let outcome = directives::solve(machine, module, goal, &mut [], None)?;
+    let module = current(machine).module;
+    let goal = goal.relocated(machine.heap.append(&term.store));
+    let outcome = goals::solve(machine, module, goal, &mut [], None)?;
     Ok(if outcome == Outcome::Succeeded { Branch::Taken } else { Branch::Searching })
 }
 
+/// Pops the innermost open conditional, or reports that the directive `word` has none.
 fn take_open(machine: &mut Machine, word: &str) -> Option<Condition> {
     let condition = current(machine).conditions.pop();
     if condition.is_none() {
@@ -57,6 +44,7 @@ fn take_open(machine: &mut Machine, word: &str) -> Option<Condition> {
     condition
 }
 
+/// `elif(Goal)`, or `else` if there is no goal.
 fn next_branch(machine: &mut Machine, term: &Term, goal: Option<Cell>) -> Result<()> {
     let word = if goal.is_some() { "elif" } else { "else" };
     let Some(Condition { start, branch, has_else }) = take_open(machine, word) else { return Ok(()) };
@@ -72,6 +60,7 @@ fn next_branch(machine: &mut Machine, term: &Term, goal: Option<Cell>) -> Result
     Ok(())
 }
 
+/// Reports the conditionals that are still open at the end of a text.
 pub fn report_unclosed(machine: &mut Machine) {
     for Condition { start, .. } in std::mem::take(&mut current(machine).conditions) {
         report_at(machine, Severity::Error, "conditional", "this `if` has no `:- endif`".to_owned(), start);

@@ -1,8 +1,8 @@
 //! Loading for analysis, and the codes of diagnostics.
 
-use super::load_file;
+use super::{goals, load_file, new_machine, requests};
 use crate::builtins::host::{Diagnostic, Host, Inspection};
-use crate::builtins::{io, new_machine};
+use crate::builtins::io;
 use crate::machine::Machine;
 use crate::program::ModuleId;
 use crate::syntax::Location;
@@ -16,7 +16,8 @@ struct Loaded {
 
 /// Loads the first file. `FOLDER` in a text stands for the folder that they are in.
 fn load(files: &[(&str, &str)], inspection: Option<Inspection>) -> Loaded {
-    let (mut machine, folder) = (new_machine(), tempfile::tempdir().unwrap());
+    let mut machine = new_machine();
+    let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
         std::fs::write(folder.path().join(name), text.replace("FOLDER", folder.path().to_str().unwrap())).unwrap();
     }
@@ -95,7 +96,8 @@ fn an_inspection_reads_sources_and_records_those_that_are_missing() {
     ]);
     assert!(loaded.defines("exported") && loaded.defines("included"));
     assert_eq!(loaded.diagnostics(), []);
-    let (unresolved, atoms) = (loaded.inspection().unresolved, &loaded.machine.program.atoms);
+    let unresolved = loaded.inspection().unresolved;
+    let atoms = &loaded.machine.program.atoms;
     let found = unresolved.iter().map(|import| {
         let names = import.predicates.as_ref().map(|all| all.iter().map(|one| atoms.name(one.name)).collect());
         (import.file.as_str(), names, import.location.as_ref().unwrap().line)
@@ -134,4 +136,12 @@ p(2, 2).
         ("export", 1, 1),
     ];
     assert_eq!(load(&[("a.pl", text)], None).diagnostics(), expected);
+}
+
+#[test]
+fn the_goals_without_a_budget_are_those_that_load() {
+    let mut names: Vec<&str> = requests::BUILTINS.iter().map(|row| row.name_and_arity().0).collect();
+    names.sort();
+    names.dedup();
+    assert_eq!(names, goals::LOADING_GOALS);
 }

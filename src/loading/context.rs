@@ -1,8 +1,8 @@
 //! Questions about modules, about loaded files, and about the text being loaded.
 
 use super::paths;
-use super::{innermost, loader, location};
-use crate::builtins::Builtin;
+use super::state::{innermost, loader, location};
+use crate::builtins::{Builtin, flags};
 use crate::machine::Machine;
 use crate::program::{ModuleId, PredicateId, SourceId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
@@ -28,18 +28,24 @@ pub const BUILTINS: &[Builtin] = &[
     .called(),
 ];
 
-/// Unlike a call, it leaves a prefix that is no atom where it is.
+/// `strip_module/3`. Unlike a call, it leaves a prefix that is no atom where it is.
 fn strip_module(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (mut module, mut term) = (machine.program[machine.context].name.into(), arguments[0]);
+    let mut module = machine.program[machine.context].name.into();
+    let mut term = arguments[0];
+    // The bound ends the loop on a cyclic term.
     for _ in 0..machine.heap.len() {
         match machine.heap.matching(term, atom::COLON) {
-            Some([prefix, inner]) if prefix.as_atom().is_some() => (module, term) = (prefix, inner),
+            Some([prefix, inner]) if prefix.as_atom().is_some() => {
+                module = prefix;
+                term = inner;
+            }
             _ => break,
         }
     }
     Ok(machine.unify(arguments[1], module) && machine.unify(arguments[2], term))
 }
 
+/// The modules that a program can list: all but those of the embedded libraries.
 fn visible_modules(machine: &Machine) -> impl Iterator<Item = ModuleId> {
     machine.program.module_ids().filter(|&module| module == ModuleId::SYSTEM || !machine.program[module].is_library)
 }
@@ -60,8 +66,9 @@ fn file_atom(machine: &mut Machine, source: Option<SourceId>) -> Option<Cell> {
 fn module_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let mut pairs = Vec::new();
     for module in visible_modules(machine).collect::<Vec<_>>() {
-        let (exports, operators) = (machine.program[module].exports.clone(), machine.program[module].operators.clone());
+        let exports = machine.program[module].exports.clone();
         let exports: Vec<Cell> = exports.into_iter().map(|export| machine.heap.indicator(export)).collect();
+        let operators = machine.program[module].operators.clone();
         let operators: Vec<Cell> = operators.iter().map(|operator| machine.compound("op", operator)).collect();
         let properties = [
             ("class", Some(if module == ModuleId::SYSTEM { atom::SYSTEM } else { atom::USER }.into())),
@@ -78,14 +85,16 @@ fn module_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn prolog_load_context(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let Some(load) = innermost(machine) else { return Ok(false) };
-    let (module, source, reading) = (load.module, load.sources[0], load.reading());
+    let module = load.module;
+    let source = load.owner();
+    let reading = load.reading();
     let folder = path_of(machine, reading).and_then(|path| Some(path_atom(machine, path.parent()?)));
     let values = [
         ("module", Some(machine.program[module].name.into())),
         ("source", file_atom(machine, Some(source))),
         ("file", file_atom(machine, Some(reading))),
         ("directory", folder),
-        ("dialect", crate::builtins::flags::value(machine, "dialect")),
+        ("dialect", flags::value(machine, "dialect")),
     ];
     let pairs: Vec<_> = values.into_iter().filter_map(|(key, value)| Some([machine.atom(key), value?])).collect();
     machine.unify_with_pairs(arguments, pairs)
@@ -113,6 +122,7 @@ fn loaded_heads(machine: &mut Machine, module: ModuleId) -> Vec<[Cell; 2]> {
     own.into_iter().filter_map(pair).collect()
 }
 
+/// `source_file/2`
 fn file_of_predicate(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     if head.is_var() {

@@ -2,14 +2,14 @@
 //!
 //! A term that no hook changes is loaded as it was read, and so keeps the spans of its goals.
 
-use super::directives::{self, Outcome};
-use super::{current, innermost, load_expanded, report_here};
+use super::goals::{self, Outcome, directive_goal};
+use super::state::{current, report_here};
 use crate::builtins::host::Severity;
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::{Definition, ModuleId, Program, dcg};
 use crate::syntax::Read;
-use crate::term::{Attributes, Cell, Error, Functor, Result, Store, Term, atom};
+use crate::term::{Attributes, Cell, Error, Functor, Result, Term, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("dcg_translate_rule(@any, -any) is semidet", |machine, arguments| {
@@ -19,7 +19,6 @@ pub const BUILTINS: &[Builtin] = &[
         let clause = dcg::translate_rule(&mut machine.heap, &mut Vec::new(), arguments[0])?;
         Ok(machine.unify(arguments[1], clause))
     }),
-    Builtin::effect("compile_aux_clauses(@list) is det", compile_aux_clauses).called(),
     Builtin::effect("$has_hook(+atom, +atom, +int) is semidet", |machine, arguments| {
         let hook = Functor::new(arguments::atom(arguments[1])?, arguments::natural(machine, arguments[2])?.min(4));
         let module = machine.program.find_module(arguments::atom(arguments[0])?);
@@ -33,11 +32,13 @@ fn defines(program: &Program, module: ModuleId, hook: Functor) -> bool {
     local.is_some_and(|local| program[program.origin(local)].clauses.len() > 0)
 }
 
+/// Whether the module being loaded, or `user`, defines the hook of this name.
 fn has_hook(machine: &mut Machine, name: &str) -> bool {
-    let (module, program) = (current(machine).module, &machine.program);
+    let module = current(machine).module;
+    let program = &machine.program;
     let Some(name) = program.atoms.find(name) else { return false };
-    let mut places = [module, ModuleId::USER].into_iter().flat_map(|module| [(module, 2), (module, 4)]);
-    places.any(|(module, arity)| defines(program, module, Functor::new(name, arity)))
+    let has_it = |module| [2, 4].into_iter().any(|arity| defines(program, module, Functor::new(name, arity)));
+    has_it(module) || has_it(ModuleId::USER)
 }
 
 /// Calls `name(Module, Term, Result)` of the library.
@@ -45,8 +46,9 @@ fn call_library(machine: &mut Machine, name: &str, term: &Term) -> Result<(Outco
     let library = machine.program.library("expand").ok_or_else(|| Error::resource("modules"))?;
     let module = current(machine).module;
     let arguments = [machine.program[module].name.into(), machine.heap.attach(term), machine.heap.new_var()];
-    let (goal, mut result) = (machine.compound(name, &arguments), [arguments[2]]);
-    let outcome = directives::solve(machine, library, goal, &mut result, None)?;
+    let goal = machine.compound(name, &arguments);
+    let mut result = [arguments[2]];
+    let outcome = goals::solve(machine, library, goal, &mut result, None)?;
     Ok((outcome, result[0]))
 }
 
@@ -56,6 +58,7 @@ pub fn as_read(machine: &mut Machine, term: Term) -> Read {
     Read { spans: vec![current(machine).span; term.store.len()], term, variables: Vec::new() }
 }
 
+/// Copies a computed term off the heap. A cyclic one is reported and dropped.
 fn detached(machine: &mut Machine, cell: Cell) -> Option<Term> {
     if machine.heap.is_cyclic(cell) {
         report_here(machine, Severity::Error, "clause", "an expansion made a cyclic term".to_owned());
@@ -64,7 +67,8 @@ fn detached(machine: &mut Machine, cell: Cell) -> Option<Term> {
     Some(machine.heap.detach(cell, Attributes::Drop))
 }
 
-fn as_reads(machine: &mut Machine, list: Cell) -> Vec<Read> {
+/// Like [`as_read`], for each term of a list on the heap.
+pub fn as_reads(machine: &mut Machine, list: Cell) -> Vec<Read> {
     let items: Vec<Cell> = machine.heap.elements(list).collect();
     items.into_iter().filter_map(|item| detached(machine, item).map(|term| as_read(machine, term))).collect()
 }
@@ -80,31 +84,10 @@ pub fn expand_term(machine: &mut Machine, term: &Term) -> Result<Option<Vec<Read
 
 /// A clause or directive with its goals expanded, unless none changes.
 pub fn expand_goals(machine: &mut Machine, term: &Term) -> Result<Option<Term>> {
-    let has_goals = term.store.matching::<2>(term.root(), atom::NECK).is_some() || directives::goal_of(term).is_some();
+    let has_goals = term.store.matching::<2>(term.root(), atom::NECK).is_some() || directive_goal(term).is_some();
     if !has_goals || !has_hook(machine, "goal_expansion") {
         return Ok(None);
     }
     let (outcome, clause) = call_library(machine, "changed_goals", term)?;
     Ok((outcome == Outcome::Succeeded).then(|| detached(machine, clause)).flatten())
-}
-
-/// Lets `term_expansion` add to the end of a text.
-pub fn expand_end(machine: &mut Machine) -> Result<()> {
-    let mut store = Store::default();
-    store.push(atom::END_OF_FILE.into());
-    let terms = expand_term(machine, &Term { store })?.into_iter().flatten();
-    terms.filter(|read| read.term.root() != atom::END_OF_FILE.into()).try_for_each(|read| load_expanded(machine, read))
-}
-
-/// Adds clauses to the text being loaded, without coming between those of its current predicate.
-fn compile_aux_clauses(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    arguments::list(machine, arguments[0])?;
-    if innermost(machine).is_none() {
-        return Err(Error::permission("compile", "clauses", arguments[0]).explained("no file is being loaded"));
-    }
-    let interrupted = current(machine).last_predicate;
-    as_reads(machine, arguments[0]).into_iter().try_for_each(|read| load_expanded(machine, read))?;
-    super::clauses::close_rules(machine);
-    current(machine).last_predicate = interrupted;
-    Ok(true)
 }

@@ -1,11 +1,12 @@
 //! Finds the file or the library that a term such as `lib/util` or `library(lists)` names.
 
-use super::{directives, innermost};
+use super::goals;
+use super::state::innermost;
 use crate::builtins::host::{inspection, require_source_access};
 use crate::builtins::text;
 use crate::machine::Machine;
 use crate::program::ModuleId;
-use crate::term::{Atom, Attributes, Cell, Error, Functor, Result, Term, atom};
+use crate::term::{Atom, Cell, Error, Functor, Result, Term, atom};
 use std::path::{Path, PathBuf};
 
 /// Libraries whose predicates are built in or in another library, or that change no result.
@@ -15,22 +16,26 @@ const BUILT_IN: &str = "apply_macros arithmetic charsio dialect increval listing
 /// How deeply one alias may be defined by another.
 const MAX_ALIASES: usize = 8;
 
+/// What the name of a source stands for.
 pub enum Found {
     File(PathBuf),
     Library(ModuleId),
+    /// A library that needs no loading.
     BuiltIn,
 }
 
-/// `path`, or `alias(path)`.
+/// The name of a source, taken apart: `path`, or `alias(path)`.
 struct Name {
     alias: Option<Atom>,
     path: String,
 }
 
-/// It may run a query, which is why it takes a term that is off the heap.
+/// Finds the source that `file` names. The name is off the heap, since the search may run a query.
 pub fn find(machine: &mut Machine, file: &Term) -> Result<Option<Found>> {
     let cell = machine.heap.attach(file);
     let name = parse(machine, cell)?;
+
+    // An embedded library comes before any file.
     let is_library = name.alias.is_some_and(|alias| machine.program.atoms.name(alias) == "library");
     if is_library {
         let library = machine.program.library(name.path.strip_suffix(".pl").unwrap_or(&name.path));
@@ -42,6 +47,7 @@ pub fn find(machine: &mut Machine, file: &Term) -> Result<Option<Found>> {
             return Ok(Some(Found::BuiltIn));
         }
     }
+
     let places = places(machine, name, MAX_ALIASES)?;
     if !places.is_empty() {
         let cell = machine.heap.attach(file);
@@ -71,6 +77,8 @@ fn parse(machine: &Machine, name: Cell) -> Result<Name> {
         None if cell.is_var() => Err(Error::instantiation()),
         None => Err(Error::domain("source_sink", machine.heap.resolve(name))),
     };
+
+    // The path `a/b/c` is the term `(a/b)/c`, so its segments come last first. The bound ends a cyclic term.
     let mut segments = Vec::new();
     while let Some([folder, last]) = machine.heap.matching(rest, atom::SLASH)
         && segments.len() < machine.heap.len()
@@ -83,13 +91,16 @@ fn parse(machine: &Machine, name: Cell) -> Result<Name> {
     Ok(Name { alias, path: segments.join("/") })
 }
 
-/// A path is relative to the file being loaded, or failing that to the working directory.
+/// The paths that a name may stand for, best first. Aliases may nest `depth` more levels.
+///
+/// A plain path is relative to the file being loaded, or failing that to the working directory.
 fn places(machine: &mut Machine, Name { alias, path }: Name, depth: usize) -> Result<Vec<PathBuf>> {
     let Some(alias) = alias else {
         let reading = innermost(machine).map(|load| load.reading());
         let folder = reading.and_then(|source| Path::new(&machine.program.source(source).name).parent());
         return Ok(folder.map(|folder| folder.join(&path)).into_iter().chain([PathBuf::from(path)]).collect());
     };
+
     let mut folders = solutions(machine, "file_search_path", &[alias.into()])?;
     if machine.program.atoms.name(alias) == "library" {
         folders.extend(solutions(machine, "library_directory", &[])?);
@@ -101,34 +112,21 @@ fn places(machine: &mut Machine, Name { alias, path }: Name, depth: usize) -> Re
     Ok(found)
 }
 
-/// The last arguments of a hook in `user`.
+/// The folders that a hook in `user` gives in its last argument, when called with the `given` ones before it.
 fn solutions(machine: &mut Machine, hook: &str, given: &[Cell]) -> Result<Vec<Name>> {
     let functor = Functor::new(machine.program.atoms.intern(hook), given.len() + 1);
     if machine.program.find(ModuleId::USER, functor).is_none_or(|hook| !machine.program[hook].is_defined()) {
         return Ok(Vec::new());
     }
-    let (folder, mut folders) = (machine.heap.new_var(), [machine.heap.new_var()]);
+
+    let folder = machine.heap.new_var();
+    let mut folders = [machine.heap.new_var()];
     let call = machine.heap.compound(functor.name, &[given, &[folder]].concat());
     let goal = machine.compound("findall", &[folder, call, folders[0]]);
     let found = match inspection(machine) {
-        Some(_) => directives::solve_confined(machine, ModuleId::USER, goal, &mut folders)? == Some(true),
+        Some(_) => goals::solve_confined(machine, ModuleId::USER, goal, &mut folders)? == Some(true),
         None => machine.solve_once(ModuleId::USER, goal, &mut folders)?,
     };
     let folders = if found { folders[0] } else { Cell::NIL };
     machine.heap.elements(folders).map(|folder| parse(machine, folder)).collect()
-}
-
-/// The files of an argument that is one, or a list of them, each with the module to load it into.
-pub fn each(machine: &mut Machine, files: Cell) -> Result<Vec<(ModuleId, Term)>> {
-    let (context, files) = machine.program.strip_module(&machine.heap, machine.context, files)?;
-    let is_list = files == Cell::NIL || machine.heap.functor(files) == Some(Functor::LIST);
-    let files = if is_list { crate::program::proper_list(&machine.heap, files)? } else { vec![files] };
-    let detached = files.into_iter().map(|file| {
-        let (module, file) = machine.program.strip_module(&machine.heap, context, file)?;
-        super::imports::require_own(machine, module)?;
-        let file = machine.heap.detach(file, Attributes::Drop);
-        machine.program.atoms.pin_all(file.store.cells());
-        Ok((module, file))
-    });
-    detached.collect()
 }

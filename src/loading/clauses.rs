@@ -1,12 +1,13 @@
 //! Adds the clauses and type blocks of a text to the program, and takes them back.
 
-use super::{current, expansion, report_at, report_here};
+use super::expansion;
+use super::state::{current, report_at, report_here};
 use crate::builtins::host::{Host, Severity};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
 use crate::program::{Definition, PredicateId, SourceId, dcg, matching};
 use crate::syntax::{Fixity, Read, Span};
-use crate::term::{Error, Result, Store, atom};
+use crate::term::{Error, Functor, Result, Store, Term, atom};
 
 /// Takes back what these texts defined.
 pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
@@ -17,16 +18,21 @@ pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
     }
     machine.program.types.forget(|source| stale.contains(&source));
     machine.program.modes.retain(|mode| mode.origin.is_none_or(|(source, _)| !stale.contains(&source)));
+
+    // A static predicate of theirs loses all its clauses. Any other loses those that they gave it.
     for id in machine.program.predicate_ids() {
         let predicate = &machine.program[id];
         let was_theirs = !predicate.is_multifile && predicate.source.is_some_and(|source| stale.contains(&source));
         let is_all_stale = was_theirs && !predicate.is_dynamic;
         machine
             .erase_clauses(id, |clause| is_all_stale || clause.origin.is_some_and(|(from, _)| stale.contains(&from)));
+
         let predicate = &mut machine.program[id];
         if was_theirs && predicate.clauses.len() == 0 && predicate.definition == Definition::Clauses {
-            (predicate.source, predicate.meta_arguments) = (None, None);
-            (predicate.is_dynamic, predicate.is_discontiguous) = (false, false);
+            predicate.source = None;
+            predicate.meta_arguments = None;
+            predicate.is_dynamic = false;
+            predicate.is_discontiguous = false;
             machine.program.untable(id);
             machine.program.bind(id, Definition::Undefined);
         }
@@ -34,9 +40,11 @@ pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
     machine.synchronize();
 }
 
+/// Adds a clause to the program, or to the type block that is open.
 pub fn load_clause(machine: &mut Machine, read: Read) -> Result<()> {
     let word = read.term.root().as_atom().map(|word| machine.program.atoms.name(word));
-    let (opens, closes) = (word == Some("type"), word == Some("end"));
+    let opens = word == Some("type");
+    let closes = word == Some("end");
     let load = current(machine);
     match &mut load.type_block {
         None if opens => load.type_block = Some((read.spans[0], Vec::new())),
@@ -47,16 +55,17 @@ pub fn load_clause(machine: &mut Machine, read: Read) -> Result<()> {
     Ok(())
 }
 
+/// Declares the types of a block, and also adds its clauses, so that each type can be called as a test.
 fn close_type_block(machine: &mut Machine) -> Result<()> {
     let load = current(machine);
-    let (source, clauses) = (load.sources[0], load.type_block.take().unwrap_or_default().1);
+    let source = load.owner();
+    let (_, clauses) = load.type_block.take().unwrap_or_default();
     if let Err((rule, span)) = machine.program.declare_types(&clauses, source) {
         report_at(machine, Severity::Error, "type-block", format!("malformed type block: {rule}"), span);
     }
+
     for clause in clauses {
-        let (store, root) = (&clause.term.store, clause.term.root());
-        let head = store.matching(root, atom::NECK).map_or(root, |[head, _]| head);
-        if store.functor(head).is_some_and(|functor| machine.program.system_predicate(functor).is_none()) {
+        if head_functor(&clause.term).is_some_and(|functor| machine.program.system_predicate(functor).is_none()) {
             current(machine).span = clause.spans[0];
             add(machine, clause)?;
         }
@@ -64,6 +73,12 @@ fn close_type_block(machine: &mut Machine) -> Result<()> {
     Ok(())
 }
 
+fn head_functor(clause: &Term) -> Option<Functor> {
+    let head = clause.store.matching(clause.root(), atom::NECK).map_or(clause.root(), |[head, _]| head);
+    clause.store.functor(head)
+}
+
+/// Warns of the named variables that occur only once in a clause.
 pub fn warn_of_singletons(machine: &mut Machine, read: &Read) {
     let names = read.variables.iter().filter(|variable| variable.occurrences == 1);
     let names = names.map(|variable| (machine.program.atoms.name(variable.name), variable.first));
@@ -75,6 +90,7 @@ pub fn warn_of_singletons(machine: &mut Machine, read: &Read) {
     }
 }
 
+/// Translates, expands and stores a clause. A clause that the program refuses is reported.
 fn add(machine: &mut Machine, mut read: Read) -> Result<()> {
     let added = match translate(machine, &mut read) {
         Ok(is_matching) => {
@@ -99,10 +115,13 @@ fn report_refusal(machine: &mut Machine, error: Error, store: &Store) {
 
 /// Turns a grammar rule or a `=>` rule into a clause, and tells whether it was the latter.
 fn translate(machine: &mut Machine, read: &mut Read) -> Result<bool> {
-    let (program, root, store) = (&mut machine.program, read.term.root(), &mut read.term.store);
+    let program = &mut machine.program;
+    let root = read.term.root();
+    let store = &mut read.term.store;
     let Some(name) = store.functor(root).filter(|functor| functor.arity == 2).map(|functor| functor.name) else {
         return Ok(false);
     };
+
     // A program that gives `=>` another priority has its own use for it.
     let is_matching = program.atoms.name(name) == "=>"
         && program.operators.get(name, Fixity::Infix).is_some_and(|operator| operator.priority == 1200);
@@ -115,11 +134,15 @@ fn translate(machine: &mut Machine, read: &mut Read) -> Result<bool> {
     Ok(is_matching)
 }
 
+/// Stores a clause as the last of its predicate. `is_matching` says that it was written as a `=>` rule.
 fn store(machine: &mut Machine, read: &mut Read, is_matching: bool) -> Result<()> {
     let load = current(machine);
-    let (module, reading, span) = (load.module, load.reading(), load.span);
+    let module = load.module;
+    let reading = load.reading();
+    let span = load.span;
     let overridden = overridden_import(machine, read);
     let (predicate, clause) = machine.program.make_clause(&mut read.term, module)?;
+
     if current(machine).last_predicate != Some(predicate) {
         close_rules(machine);
         begin_predicate(machine, predicate, overridden);
@@ -132,22 +155,22 @@ fn store(machine: &mut Machine, read: &mut Read, is_matching: bool) -> Result<()
     if is_matching {
         current(machine).unclosed = Some((reading, Span { end: span.start, ..span }));
     }
+
     let names = read.variables.iter().map(|variable| (variable.name, variable.cell)).collect();
     machine.add_clause(predicate, clause.with_text(reading, std::mem::take(&mut read.spans), names), false);
     Ok(())
 }
 
-/// The predicate of another of the program's modules that the clause's name means so far.
+/// The predicate that a clause will hide, if its name is imported from another of the program's modules.
 fn overridden_import(machine: &mut Machine, read: &Read) -> Option<PredicateId> {
-    let (module, store, root) = (current(machine).module, &read.term.store, read.term.root());
+    let module = current(machine).module;
     let program = &machine.program;
-    let local =
-        program.find(module, store.functor(store.matching(root, atom::NECK).map_or(root, |[head, _]| head))?)?;
+    let local = program.find(module, head_functor(&read.term)?)?;
     let is_imported = matches!(program[local].definition, Definition::Imported(_));
     Some(program.origin(local)).filter(|&origin| is_imported && !program[program[origin].module].is_library)
 }
 
-/// Makes room for one more clause, and tells whether it is of the same kind as those before it.
+/// Makes room for one more clause or `=>` rule. Returns `false` if the predicate has the other kind.
 fn open_rules(machine: &mut Machine, predicate: PredicateId, is_matching: bool) -> bool {
     let is_first = machine.program[predicate].clauses.len() == 0;
     let may_mix = machine.program[predicate].is_multifile;
@@ -160,7 +183,7 @@ fn open_rules(machine: &mut Machine, predicate: PredicateId, is_matching: bool) 
     }
     load.matching.insert(predicate);
     if load.unclosed.is_none() {
-        // Only a closing clause takes up no text.
+        // Take away the closing clause of the earlier rules. It is the only clause with an empty span.
         machine.erase_clauses(predicate, |clause| clause.origin.is_some_and(|(_, span)| span.start == span.end));
     }
     true
@@ -169,8 +192,10 @@ fn open_rules(machine: &mut Machine, predicate: PredicateId, is_matching: bool) 
 /// If the last clause was a `=>` rule, adds the clause that is reached when no rule matches.
 pub fn close_rules(machine: &mut Machine) {
     let load = current(machine);
-    let (Some((source, span)), Some(id)) = (load.unclosed.take(), load.last_predicate) else { return };
-    let (module, functor) = (machine.program[id].module, machine.program[id].functor);
+    let Some((source, span)) = load.unclosed.take() else { return };
+    let Some(id) = load.last_predicate else { return };
+    let module = machine.program[id].module;
+    let functor = machine.program[id].functor;
     let mut term = matching::last_clause(&mut machine.program.atoms, functor);
     match machine.program.make_clause(&mut term, module) {
         Ok((_, clause)) => _ = machine.add_clause(id, clause.with_text(source, vec![span], Vec::new()), false),
@@ -178,25 +203,30 @@ pub fn close_rules(machine: &mut Machine) {
     }
 }
 
-/// The current clause is not of the same predicate as the one before it.
+/// Notes that the text has moved on to predicate `id`, and warns if that redefines it or scatters its clauses.
 fn begin_predicate(machine: &mut Machine, id: PredicateId, overridden: Option<PredicateId>) {
     let load = current(machine);
     load.last_predicate = Some(id);
-    let (source, checks_discontiguous) = (load.sources[0], load.checks_discontiguous);
+    let source = load.owner();
+    let checks_discontiguous = load.checks_discontiguous;
     if load.is_extension {
         machine.program[id].source.get_or_insert(source);
         return;
     }
+
     if let Some(imported) = overridden.filter(|&imported| imported != id) {
         let message = format!("this definition hides the imported {}", machine.program.indicator_text(imported));
         report_here(machine, Severity::Warning, "redefined", message);
     }
+
+    // A static predicate that has clauses already got them from another text, or from further up in this one.
     let predicate = &mut machine.program[id];
     let earlier = predicate.source.replace(source);
     let is_open = predicate.is_multifile || predicate.is_dynamic;
     let Some(earlier) = earlier.filter(|_| predicate.clauses.len() > 0 && !is_open) else { return };
     if earlier != source {
-        let (name, file) = (machine.program.indicator_text(id), &machine.program.source(earlier).name);
+        let name = machine.program.indicator_text(id);
+        let file = &machine.program.source(earlier).name;
         report_here(machine, Severity::Warning, "redefined", format!("{name} replaces the definition in {file}"));
         machine.erase_clauses(id, |clause| clause.origin.is_some());
         machine.abolish_all_tables();

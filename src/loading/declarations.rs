@@ -1,6 +1,7 @@
 //! The declarations that change no predicate's clauses.
 
-use super::{imports, innermost};
+use super::state::innermost;
+use super::{imports, modules};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::{Declaration, ModeDeclaration, ModuleId};
@@ -8,7 +9,7 @@ use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("mode(@nonvar) is det", |m, a| for_each(m, a[0], mode)),
-    Builtin::effect("export(@nonvar) is det", |m, a| for_each(m, a[0], imports::export)),
+    Builtin::effect("export(@nonvar) is det", |m, a| for_each(m, a[0], modules::export)),
     Builtin::effect("import(@nonvar) is det", import),
     Builtin::effect("style_check(@nonvar) is det", |m, a| for_each(m, a[0], style_check)),
     Builtin::effect("encoding(+atom) is det", encoding),
@@ -52,8 +53,8 @@ fn check_indicators(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn mode(machine: &mut Machine, module: ModuleId, head: Cell) -> Result<()> {
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
-    let (head, origin) =
-        (machine.heap.detach(head, Attributes::Drop), innermost(machine).map(|l| (l.reading(), l.span)));
+    let head = machine.heap.detach(head, Attributes::Drop);
+    let origin = innermost(machine).map(|load| (load.reading(), load.span));
     machine.program.atoms.pin_all(head.store.cells());
     let predicate = machine.program.local(module, functor);
     machine.program.modes.push(ModeDeclaration { predicate, head, origin });
@@ -63,12 +64,12 @@ fn mode(machine: &mut Machine, module: ModuleId, head: Cell) -> Result<()> {
 
 fn import(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (from, functor) = machine.program.parse_indicator(&machine.heap, machine.context, arguments[0])?;
-    imports::require_own(machine, machine.context)?;
+    modules::require_own(machine, machine.context)?;
     imports::import_one(machine, machine.context, from, functor, functor.name);
     Ok(true)
 }
 
-/// It holds until the end of the file.
+/// Turns a warning on or off, until the end of the file.
 fn style_check(machine: &mut Machine, _: ModuleId, item: Cell) -> Result<()> {
     let is_on = machine.heap.matching::<1>(item, atom::PLUS).is_some();
     let signed = machine.heap.matching(item, if is_on { atom::PLUS } else { atom::MINUS });
@@ -83,7 +84,7 @@ fn style_check(machine: &mut Machine, _: ModuleId, item: Cell) -> Result<()> {
     Ok(())
 }
 
-/// The text has been decoded by now, with this directive in view.
+/// `encoding/1` only checks its argument, since the text was searched for this directive before it was decoded.
 fn encoding(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     match machine.program.atoms.name(arguments::atom(arguments[0])?) {
         "utf8" | "UTF-8" | "ascii" | "text" | "iso_latin_1" | "utf16be" | "utf16le" | "unicode_be" | "unicode_le" => {

@@ -1,0 +1,52 @@
+//! The loader: reads source texts, runs their directives, and adds their clauses to the program.
+//!
+//! Each file uses only those that are listed after it.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `requests`, `declarations`, `context` | the built-ins that load, that declare, and that ask about loading |
+//! | `files` | loads a file or a text in place of its earlier version |
+//! | `reading` | the loop over the terms of one text |
+//! | `imports`, `modules` | the two sides of a module's interface |
+//! | `clauses`, `conditions`, `expansion` | what is done with one term |
+//! | `initialization`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
+//! | `goals` | runs a goal on behalf of a text |
+//! | `state`, `scope` | what the loader remembers |
+
+mod clauses;
+mod conditions;
+mod context;
+mod declarations;
+mod expansion;
+mod files;
+mod goals;
+mod imports;
+mod initialization;
+mod modules;
+mod paths;
+mod reading;
+mod requests;
+mod scope;
+mod sources;
+mod state;
+#[cfg(test)]
+mod tests;
+
+pub use files::{extend, load_file, load_source, reload_changed};
+
+use crate::builtins::{self, Builtin};
+use crate::machine::Machine;
+
+const TOPICS: &[&[Builtin]] = &[
+    context::BUILTINS,
+    declarations::BUILTINS,
+    expansion::BUILTINS,
+    initialization::BUILTINS,
+    reading::BUILTINS,
+    requests::BUILTINS,
+];
+
+/// A machine with all built-ins, the loader's included, and no program.
+pub fn new_machine() -> Box<Machine> {
+    builtins::machine_with(TOPICS)
+}

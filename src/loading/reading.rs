@@ -1,0 +1,241 @@
+//! The loop over the terms of one text.
+//!
+//! Each term is read, skipped if conditional compilation says so, expanded, and then run as a directive or added as a
+//! clause.
+
+use super::goals::{self, Outcome, directive_goal};
+use super::paths::{self, Found};
+use super::state::{Load, MissingImport, current, innermost, loader, locate, location, report_at, report_here};
+use super::{clauses, conditions, expansion, imports, modules, sources};
+use crate::builtins::host::{Initialization, Severity, inspection, report_as};
+use crate::builtins::{Builtin, arguments, text};
+use crate::machine::Machine;
+use crate::syntax::{Operator, OperatorKind, Read, Reader, SyntaxError};
+use crate::term::{Attributes, Cell, Error, Result, Store, Term, atom};
+
+pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("compile_aux_clauses(@list) is det", compile_aux_clauses).called(),
+    Builtin::effect("$report(@any, ++ground) is semidet", report_message),
+];
+
+/// How deeply includes may nest. Each level takes Rust stack.
+const MAX_INCLUDE_DEPTH: usize = 16;
+
+/// How many includes one file may have in all. A few files that each include the next many times would never end.
+const MAX_INCLUDES: usize = 4096;
+
+/// Loads a text, and returns its initialization goals. Only halting and the host's limits end it early.
+pub fn run_load(machine: &mut Machine, load: Load) -> Result<Vec<Initialization>> {
+    loader(machine).stack.push(load);
+    let outcome = read_all(machine).and_then(|()| expand_end(machine));
+
+    clauses::close_rules(machine);
+    if outcome.is_ok() {
+        modules::check_exports(machine);
+    }
+    report_held_back(machine);
+
+    let load = loader(machine).stack.pop().expect("it was pushed above");
+    if let Some(outer) = load.outer {
+        outer.restore(machine);
+    }
+    outcome.map(|()| load.initializations)
+}
+
+/// Loads every term of the text that is being read.
+fn read_all(machine: &mut Machine) -> Result<()> {
+    let source = current(machine).reading();
+    let text = machine.program.source(source).clone();
+    // An included text must close its own conditionals, and cannot close those around it.
+    let outer_conditions = std::mem::take(&mut current(machine).conditions);
+
+    let mut reader = Reader::new(&text.text, text.start());
+    while !current(machine).is_abandoned {
+        let start = reader.position();
+        let program = &mut machine.program;
+        match reader.read(&mut program.atoms, &program.operators, program.read_options) {
+            Ok(Some(read)) if read.term.root() != atom::END_OF_FILE.into() => load_term(machine, read)?,
+            Ok(_) => break,
+            Err(error) => match read_mode_directive(machine, &text.text[..reader.position()], start) {
+                Some(read) => load_term(machine, read)?,
+                None => report_syntax_error(machine, error),
+            },
+        }
+        machine.tick()?;
+    }
+
+    // Report what the text has left open.
+    conditions::report_unclosed(machine);
+    current(machine).conditions = outer_conditions;
+    if let Some((start, _)) = current(machine).type_block.take() {
+        report_at(machine, Severity::Error, "type-block", "a type block must be closed by `end.`".to_owned(), start);
+    }
+    Ok(())
+}
+
+/// Reads a faulty clause again as `:- mode p(+, -).`, which older programs write though `mode` is no operator.
+fn read_mode_directive(machine: &mut Machine, text: &str, start: usize) -> Option<Read> {
+    text[start..].find("mode")?;
+    let program = &mut machine.program;
+    let mode = program.atoms.intern("mode");
+    let mut operators = program.operators.clone();
+    operators.define(mode, Operator { priority: 1150, kind: OperatorKind::Fx });
+
+    let read = Reader::new(text, start).read(&mut program.atoms, &operators, program.read_options).ok()??;
+    let [directive] = read.term.store.matching(read.term.root(), atom::NECK)?;
+    read.term.store.matching::<1>(directive, mode).map(|_| read)
+}
+
+fn report_syntax_error(machine: &mut Machine, error: SyntaxError) {
+    if conditions::is_skipping(machine) {
+        return;
+    }
+    let message = format!("syntax error: {}", error.message);
+    let location = locate(machine, error.span);
+    match &mut current(machine).missing {
+        Some(missing) if missing.first_error.is_some() => missing.later_errors += 1,
+        Some(missing) => missing.first_error = Some((message, location)),
+        None => report_as(machine, Severity::Error, "syntax", message, Some(location)),
+    }
+}
+
+/// Reports as one the syntax errors that followed a missing import, since its operators may explain them all.
+fn report_held_back(machine: &mut Machine) {
+    let Some(MissingImport { file, first_error, later_errors }) = current(machine).missing.take() else { return };
+    let Some((message, location)) = first_error else { return };
+    let others = if later_errors == 0 { String::new() } else { format!(", and {later_errors} more after it") };
+    let message = format!("{message}{others}; the text may need the operators of {file}, which is missing");
+    report_as(machine, Severity::Error, "syntax", message, Some(location));
+}
+
+fn load_term(machine: &mut Machine, read: Read) -> Result<()> {
+    current(machine).span = read.spans[0];
+    if conditions::apply(machine, &read.term)? {
+        return Ok(());
+    }
+    if directive_goal(&read.term).is_none() {
+        clauses::warn_of_singletons(machine, &read);
+    }
+    match expansion::expand_term(machine, &read.term)? {
+        Some(terms) => load_all_expanded(machine, terms),
+        None => load_expanded(machine, read),
+    }
+}
+
+/// Lets `term_expansion` add to the end of a text.
+fn expand_end(machine: &mut Machine) -> Result<()> {
+    let mut store = Store::default();
+    store.push(atom::END_OF_FILE.into());
+    let mut terms = expansion::expand_term(machine, &Term { store })?.unwrap_or_default();
+    terms.retain(|read| read.term.root() != atom::END_OF_FILE.into());
+    load_all_expanded(machine, terms)
+}
+
+fn load_all_expanded(machine: &mut Machine, terms: Vec<Read>) -> Result<()> {
+    for read in terms {
+        load_expanded(machine, read)?;
+        machine.tick()?;
+    }
+    Ok(())
+}
+
+fn load_expanded(machine: &mut Machine, read: Read) -> Result<()> {
+    match directive_goal(&read.term) {
+        Some(goal) => load_directive(machine, &read.term, goal),
+        None => clauses::load_clause(machine, read),
+    }
+}
+
+/// Carries out `directive`, whose goal is `goal`. A few directives are no goals, but instructions to the loader.
+fn load_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result<()> {
+    clauses::close_rules(machine);
+    let store = &directive.store;
+    let offset = machine.heap.append(store);
+    let on_heap = |cell: Cell| store.resolve(cell).relocated(offset);
+    let is_global = |names| store.matching(names, atom::COLON).is_some_and(|[module, _]| module == atom::USER.into());
+
+    let outcome = match store.callable(goal).map(|(name, arguments)| (machine.program.atoms.name(name), arguments)) {
+        Some(("module", &[name, exports])) => modules::begin_module(machine, on_heap(name), on_heap(exports)),
+        Some(("include", &[file])) => include(machine, on_heap(file)),
+        Some(("op", &[priority, kind, names])) if is_global(names) => {
+            let declaration = [priority, kind, names].map(|cell| store.resolve(cell));
+            let outcome = modules::declare_global_operators(machine, store, declaration);
+            outcome.map_err(|error| error.moved(store, &mut machine.heap))
+        }
+        _ => run_directive(machine, directive, goal),
+    };
+    outcome.or_else(|error| goals::report_error(machine, error, None))
+}
+
+/// Expands the goal of a directive, and runs it.
+fn run_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result<()> {
+    let expanded = expansion::expand_goals(machine, directive)?;
+    let expanded = expanded.as_ref().and_then(|directive| Some((directive, directive_goal(directive)?)));
+    let (directive, goal) = expanded.unwrap_or((directive, goal));
+
+    let module = current(machine).module;
+    let goal = goal.relocated(machine.heap.append(&directive.store));
+    if goals::solve(machine, module, goal, &mut [], None)? == Outcome::Failed {
+        report_here(machine, Severity::Warning, "directive-failed", "the directive failed".to_owned());
+    }
+    Ok(())
+}
+
+/// `include/1`: reads the terms of another file as if they stood here.
+fn include(machine: &mut Machine, name: Cell) -> Result<()> {
+    let name = machine.heap.detach(name, Attributes::Drop);
+    let Some(Found::File(path)) = paths::find(machine, &name)? else {
+        let module = current(machine).module;
+        return imports::not_found(machine, module, &name, None);
+    };
+
+    // Refuse what would not end.
+    let file = current(machine).file;
+    let open = current(machine).sources.clone();
+    let wanted = sources::canonical(&path);
+    let texts = &loader(machine)[file].texts;
+    let is_open = texts.iter().any(|text| text.path == wanted && open.contains(&text.source));
+    if is_open || open.len() > MAX_INCLUDE_DEPTH || texts.len() > MAX_INCLUDES {
+        let reason = if is_open { "it includes itself" } else { "there are too many includes" };
+        return Err(Error::permission("include", "file", machine.heap.attach(&name)).explained(reason));
+    }
+
+    let text = sources::read(machine, &path)?;
+    let directive = current(machine).span;
+    current(machine).sources.push(text.source);
+    loader(machine)[file].texts.push(text);
+    let outcome = read_all(machine);
+
+    let load = current(machine);
+    load.sources.pop();
+    load.span = directive;
+    outcome
+}
+
+/// Adds clauses to the text being loaded, without coming between those of its current predicate.
+fn compile_aux_clauses(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    arguments::list(machine, arguments[0])?;
+    if innermost(machine).is_none() {
+        return Err(Error::permission("compile", "clauses", arguments[0]).explained("no file is being loaded"));
+    }
+    let interrupted = current(machine).last_predicate;
+    let terms = expansion::as_reads(machine, arguments[0]);
+    load_all_expanded(machine, terms)?;
+    clauses::close_rules(machine);
+    current(machine).last_predicate = interrupted;
+    Ok(true)
+}
+
+/// `'$report'(Kind, Text)`: makes an error or a warning that is printed during loading a diagnostic of the current
+/// clause. It fails for any other message.
+fn report_message(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let message = text::of_any(machine, arguments[1])?.into_owned();
+    let severity = match arguments[0].as_atom().map(|kind| machine.program.atoms.name(kind)) {
+        Some("error") => Severity::Error,
+        Some("warning") => Severity::Warning,
+        _ => return Ok(false),
+    };
+    let Some(location) = location(machine).filter(|_| inspection(machine).is_none()) else { return Ok(false) };
+    report_as(machine, severity, "message", message, Some(location));
+    Ok(true)
+}
