@@ -135,27 +135,35 @@ impl<W: Word, K> Resolution<W, K> {
         }
     }
 
-    /// Like `exit`, but `solution` also retires the one at `replaced`, of which it is a join with another.
-    pub fn exit_replacing(&mut self, table: TableId, solution: &[W], replaced: Option<usize>) -> bool {
-        let is_new = self.exit(table, solution);
-        if let Some(replaced) = replaced.filter(|_| is_new) {
-            self.set_standing(table, replaced, Standing::Retired);
-        }
-        is_new
-    }
-
-    /// Like `exit_replacing`, for a table whose solutions fall into groups by their first `shared` words, and compete
-    /// within those: see [`SolutionList::group`]. A solution may come back after it has been replaced.
+    /// Like `exit`, but `solution` takes the place of those at the positions `replaced`. This one hook serves answer
+    /// subsumption in execution and widening in analysis.
+    ///
+    /// Solutions that agree in their first `shared` words form a [group](SolutionList::group). The client knows the
+    /// group, and reports only what is new to it; that may be a solution that was replaced before. If `shared` is the
+    /// whole width, there are no groups: a solution that the table has ever had is not new, and replaces nothing.
     #[inline]
-    pub fn exit_superseding(&mut self, table: TableId, solution: &[W], shared: usize, replaced: &[usize]) {
-        if let (Status::Incomplete(open), &[position]) = (self.status(table), replaced)
+    pub fn exit_replacing(&mut self, table: TableId, solution: &[W], shared: usize, replaced: &[usize]) -> bool {
+        let Status::Incomplete(open) = self.status(table) else { return false };
+        let has_groups = shared < solution.len();
+
+        // A solution that no lookup node has seen can be overwritten where it is.
+        if let &[position] = replaced
+            && has_groups
             && !self.schedule.has_fed(open, position)
         {
             self.tables[table].solutions.overwrite(position, solution);
-            return self.record(Step::Exit, table, solution);
+            self.record(Step::Exit, table, solution);
+            return true;
         }
-        replaced.iter().for_each(|&position| self.set_standing(table, position, Standing::Retired));
-        self.add(table, solution, self.solutions(table).search(&solution[..shared]), shared, Step::Exit);
+
+        let spot = self.solutions(table).search(&solution[..shared]);
+        if !has_groups && spot.row().is_some() {
+            return self.exit_at(table, solution, spot);
+        }
+        for &position in replaced {
+            self.set_standing(table, position, Standing::Retired);
+        }
+        self.add(table, solution, spot, shared, Step::Exit)
     }
 
     /// What to do now that the clauses of the solution node `table`, and all feeds asked for so far, are spent.

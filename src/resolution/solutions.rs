@@ -194,7 +194,7 @@ impl<W: Word> SolutionList<W> {
         }
     }
 
-    /// The current solutions that start with `prefix`, newest first, in a list that is filled by `exit_superseding`.
+    /// The current solutions that start with `prefix`, newest first, in a list that is filled by `exit_replacing`.
     pub fn group<'a>(&'a self, prefix: &'a [W]) -> impl Iterator<Item = usize> + 'a {
         let before = |&position: &usize| match &self.extra {
             Some(extra) if self.len() > SHORT => {

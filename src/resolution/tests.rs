@@ -86,7 +86,7 @@ fn a_replaced_solution_is_not_read() {
     let mut resolution = Resolution::<u32, ()>::default();
     let Node::Solution(table) = resolution.call(&[], 1) else { panic!("a new key is a solution node") };
     resolution.exit(table, &[5]);
-    resolution.exit_replacing(table, &[3], Some(0));
+    resolution.exit_replacing(table, &[3], 1, &[0]);
     assert_eq!(resolution.next_task(table), Task::Complete);
     assert_eq!(resolution.solutions(table).iter().collect::<Vec<_>>(), [(1, &[3][..])]);
 }

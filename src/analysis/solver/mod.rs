@@ -419,7 +419,7 @@ impl<'m, D: Domain> Solver<'m, D> {
                 sources.push(source);
             }
             Admission::Replace(at, wider) => {
-                if self.resolution.exit_replacing(table, &[wider.0], Some(positions[at])) {
+                if self.resolution.exit_replacing(table, &[wider.0], 1, &[positions[at]]) {
                     (solutions[at], positions[at]) = (wider, end);
                 }
             }

@@ -72,7 +72,7 @@ impl Machine {
         rows.encode(&self.heap, None, &solution[..shared])?;
         let Some(position) = resolution.solutions(table).newest_of_group(&rows.row) else {
             rows.encode_more(&self.heap, &solution[shared..])?;
-            resolution.exit_superseding(table, &rows.row, shared, &[]);
+            resolution.exit_replacing(table, &rows.row, shared, &[]);
             return Ok(None);
         };
         let old = resolution.solutions(table).row(position);
@@ -107,7 +107,7 @@ impl Machine {
             rows.row[column] = join;
         }
         if !starts_with(old, &rows.row) {
-            resolution.exit_superseding(table, &rows.row, shared, &[position]);
+            resolution.exit_replacing(table, &rows.row, shared, &[position]);
         }
         Ok(None)
     }
@@ -187,7 +187,7 @@ impl Machine {
         let shared = solution.len() - links.value_modes(marker).len();
         let solutions = resolution.solutions(table);
         if !solutions.group(&rows.row[..shared]).any(|position| solutions.row(position) == rows.row) {
-            resolution.exit_superseding(table, &rows.row, shared, replaced);
+            resolution.exit_replacing(table, &rows.row, shared, replaced);
         }
         Ok(())
     }
