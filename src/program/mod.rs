@@ -1,9 +1,11 @@
 //! What has been loaded: modules, predicates, clauses, operators and types. Execution and analysis both read it.
 
 mod body;
+pub mod call_graph;
 mod clauses;
 pub mod dcg;
 mod declarations;
+pub mod graph;
 pub mod ir;
 mod library;
 mod lower;
@@ -50,6 +52,7 @@ pub struct Program {
     predicates: Vec<Predicate>,
     sources: Vec<Arc<Source>>,
     libraries: library::Libraries,
+    call_graph: call_graph::CallGraph,
 }
 
 /// One head of a `mode/1` directive. Execution takes no notice of it.
@@ -87,6 +90,7 @@ impl Program {
             predicates: Vec::new(),
             sources: Vec::new(),
             libraries: library::Libraries::new(libraries),
+            call_graph: call_graph::CallGraph::default(),
             atoms,
         }
     }

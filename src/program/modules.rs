@@ -249,15 +249,16 @@ impl Program {
     pub fn bind(&mut self, local: PredicateId, definition: Definition) {
         let old = std::mem::replace(&mut self[local].definition, definition);
         self.changes.push(Change::Redefined(local));
+        self.call_graph.forget(local);
         if let Definition::Imported(target) | Definition::Inherited(target) = old
             && definition != Definition::Imported(target)
         {
             for predicate in &mut self.predicates {
-                predicate.calls = None;
                 if matches!(predicate.definition, Definition::Inherited(_)) {
                     predicate.definition = Definition::Undefined;
                 }
             }
+            self.forget_call_graph();
             self.changes.push(Change::Rebound);
         }
     }

@@ -1,6 +1,5 @@
 //! A predicate: how it is defined and what has been declared about it.
 
-use super::tabled::Calls;
 use super::tabled::options::TableOptions;
 use super::{ClauseList, ModuleId, SourceId};
 use crate::term::{Cell, Functor};
@@ -73,7 +72,6 @@ pub struct Predicate {
     pub is_watched: bool,
     /// The text that last gave it clauses.
     pub source: Option<SourceId>,
-    pub(super) calls: Option<Box<Calls>>,
 }
 
 impl Predicate {
@@ -94,7 +92,6 @@ impl Predicate {
             table_options: TableOptions::default(),
             is_watched: false,
             source: None,
-            calls: None,
         }
     }
 

@@ -208,7 +208,7 @@ impl Determinism {
             }
         };
         let key = &solver.patterns[solver.table(table).key];
-        let is_once = self.setting.reach.is_tabled[table.0 as usize] && {
+        let is_once = self.setting.reach.is_always_tabled[table.0 as usize] && {
             let mut space = Workspace::open(&mut solver.domain, key, &[]);
             key.roots().iter().all(|&root| space.entails(&solver.code.program().types, root, &Description::Ground))
         };

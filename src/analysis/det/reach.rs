@@ -9,7 +9,8 @@ use crate::resolution::TableId;
 
 /// Each vector has an entry for each table.
 pub struct Reach {
-    pub is_tabled: Vec<bool>,
+    /// Every real call that it stands for is tabled.
+    pub is_always_tabled: Vec<bool>,
     /// Its calls may depend on or change something besides their arguments.
     pub has_effects: Vec<bool>,
     /// It is tabled, or leads to one that is.
@@ -56,7 +57,7 @@ impl Reach {
         let count = solver.tables.len();
         let (mut callees, mut callers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         let (mut is_tabled, mut has_effects) = (Vec::new(), Vec::new());
-        let mut tabled = rustc_hash::FxHashMap::default();
+        let mut is_always_tabled = Vec::new();
         for (number, table) in (0..count).map(|number| (number, TableId(number as u32))) {
             let predicate = solver.predicate_of(table);
             let mut acts = predicate.is_some_and(|predicate| solver.code.is_open(predicate));
@@ -68,15 +69,15 @@ impl Reach {
                 }
             }
             let program = &mut solver.code.machine.program;
-            is_tabled
-                .push(predicate.is_some_and(|id| *tabled.entry(id).or_insert_with(|| program.tabling(id).is_some())));
+            is_tabled.push(predicate.is_some_and(|id| program.tabling(id).is_some()));
+            is_always_tabled.push(predicate.is_some_and(|id| program.tables_every_call(id)));
             has_effects.push(acts);
         }
         Self {
             has_effects: spread(has_effects, &callers),
             leads_to_table: spread(is_tabled.clone(), &callers),
-            is_under_table: spread(is_tabled.clone(), &callees),
-            is_tabled,
+            is_under_table: spread(is_tabled, &callees),
+            is_always_tabled,
         }
     }
 }

@@ -90,7 +90,7 @@ impl Solver<'_, Sizes> {
             Err(cycle) => cycle,
         };
         let (tabled, plain): (Vec<TableId>, Vec<TableId>) = order.iter().partition(|&&table| {
-            self.called_predicate(table).is_some_and(|id| self.code.machine.program.tabling(id).is_some())
+            self.called_predicate(table).is_some_and(|id| self.code.machine.program.tables_every_call(id))
         });
         if tabled.is_empty() {
             return Err(self.gap(&cycle));

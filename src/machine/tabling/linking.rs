@@ -4,8 +4,8 @@ use crate::machine::Machine;
 use crate::program::tabled::options::AnswerMode;
 use crate::program::{Definition, PredicateId, Tabling};
 use crate::resolution::TableId;
-use crate::term::{Attributes, Cell, atom};
-use rustc_hash::FxHashSet;
+use crate::term::{Attributes, Cell, Term, atom};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -14,12 +14,15 @@ pub struct Link {
     /// The first word of its keys: the predicate, and above that the number of its modes if it has any.
     pub head: Cell,
     pub is_automatic: bool,
+    /// Only the calls that unify with one of its endless heads are tabled.
+    pub is_selective: bool,
     pub is_batched: bool,
     pub is_incremental: bool,
 }
 
 impl Link {
-    const UNUSED: Self = Self { head: Cell::NIL, is_automatic: false, is_batched: false, is_incremental: false };
+    const UNUSED: Self =
+        Self { head: Cell::NIL, is_automatic: false, is_selective: false, is_batched: false, is_incremental: false };
 
     #[inline]
     pub fn is_moded(self) -> bool {
@@ -44,6 +47,7 @@ pub struct Links {
     value_modes: Vec<Box<[AnswerMode]>>,
     /// Predicates tabled unasked, and their tables, which go when anything they rest on changes.
     automatic_predicates: Vec<PredicateId>,
+    endless_heads: FxHashMap<PredicateId, Arc<[Term]>>,
     pub automatic_tables: Vec<TableId>,
     ever_automatic: FxHashSet<PredicateId>,
     newly_automatic: Vec<PredicateId>,
@@ -105,7 +109,11 @@ impl Machine {
     fn decide_tabling(&mut self, predicate: PredicateId) -> bool {
         let Some(tabling) = self.program.tabling(predicate) else { return false };
         let (links, options) = (&mut self.tables.links, &self.program[predicate].table_options);
-        let is_automatic = tabling == Tabling::Automatic;
+        let is_automatic = tabling != Tabling::Declared;
+        let is_selective = matches!(tabling, Tabling::AutomaticFor(_));
+        if let Tabling::AutomaticFor(heads) = tabling {
+            links.endless_heads.insert(predicate, heads);
+        }
         if is_automatic {
             links.automatic_predicates.push(predicate);
             if links.ever_automatic.insert(predicate) {
@@ -115,7 +123,7 @@ impl Machine {
         let head = Cell::size(options.modes.as_ref().map_or(0, |modes| links.number(modes)) << 32 | predicate.index());
         let (is_batched, is_incremental) = (is_automatic || options.is_batched, options.is_incremental);
         links.by_predicate.resize(links.by_predicate.len().max(predicate.index() + 1), Link::UNUSED);
-        links.by_predicate[predicate.index()] = Link { head, is_automatic, is_batched, is_incremental };
+        links.by_predicate[predicate.index()] = Link { head, is_automatic, is_selective, is_batched, is_incremental };
         true
     }
 
@@ -143,10 +151,28 @@ impl Machine {
     }
 
     fn forget_automatic_tables(&mut self) {
+        self.tables.links.endless_heads.clear();
         for predicate in std::mem::take(&mut self.tables.links.automatic_predicates) {
             self.unlink(predicate);
         }
         self.tables.links.automatic_tables.drain(..).for_each(|table| self.tables.resolution.abolish(table));
+    }
+
+    /// Whether plain Prolog can never finish the call of a selectively tabled predicate that is in the registers. A
+    /// constraint might still stop it, if a head binds its variable.
+    #[inline(never)]
+    pub(super) fn is_endless_call(&mut self, predicate: PredicateId) -> bool {
+        let Some(heads) = self.tables.links.endless_heads.get(&predicate).cloned() else { return false };
+        let heap_top = self.heap.len();
+        let arity = self.program[predicate].functor.arity;
+        let call = self.heap.compound(self.program[predicate].functor.name, &self.registers[..arity]);
+        let is_endless = heads.iter().any(|head| {
+            let head = self.heap.attach(head);
+            let (unifies, wakes_goals) = self.trial(|machine| machine.unify(head, call));
+            unifies && !wakes_goals
+        });
+        self.heap.store.truncate(heap_top);
+        is_endless
     }
 
     /// A table that nobody asked for must not refuse a constraint. The call is made without, and its answers wake it.

@@ -87,7 +87,11 @@ fn cell_table(cell: Cell) -> TableId {
 
 impl Machine {
     pub(super) fn call_tabled(&mut self) -> Result<Option<Address>> {
-        self.call_table(self.registers.callee, Wish::All)
+        let predicate = self.registers.callee;
+        if self.tables.links[predicate].is_selective && !self.is_endless_call(predicate) {
+            return Ok(Some(self.clauses_entry(predicate)));
+        }
+        self.call_table(predicate, Wish::All)
     }
 
     /// The arguments are in the registers.
