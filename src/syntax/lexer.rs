@@ -1,9 +1,8 @@
 //! Splits text into lexemes.
 
 use super::escapes::{quoted_length, read_escape};
-use crate::term::{Atom, Cell, Number};
+use crate::term::{Atom, BigInt, Cell, Number};
 use logos::{FilterResult, Lexer, Logos};
-use num_bigint::BigInt;
 
 /// What the grammar sees: a lexeme once its text has been interpreted.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,7 +126,10 @@ fn number(lexer: &mut Lexer<'_, Lexeme>) -> Result<Number, LexError> {
 
 /// The number at the start of `text`, which starts with a digit, and its length.
 fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
-    let (whole, length) = read_digits(text, 10, iso);
+    let (whole, length) = match read_digits(text, 10, iso) {
+        (Ok(whole), length) => (whole, length),
+        too_long => return too_long,
+    };
     let rest = &text[length..];
     if rest.starts_with([',', ')', ']']) {
         return (Ok(whole), length);
@@ -154,7 +156,7 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
     };
     if let Some(radix) = radix.filter(|&radix| rest[1..].starts_with(|digit: char| digit.is_digit(radix))) {
         let (value, digits) = read_digits(&rest[1..], radix, iso);
-        return (Ok(value), length + 1 + digits);
+        return (value, length + 1 + digits);
     }
     if !iso && rest.strip_prefix('r').is_some_and(|rest| rest.starts_with(|digit: char| digit.is_ascii_digit())) {
         return (Err("rational numbers are not supported".to_owned()), length + 2);
@@ -162,7 +164,7 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
     read_float(text, length, iso).unwrap_or((Ok(whole), length))
 }
 
-fn read_digits(text: &str, radix: u32, iso: bool) -> (Number, usize) {
+fn read_digits(text: &str, radix: u32, iso: bool) -> (Result<Number, String>, usize) {
     let bytes = text.as_bytes();
     let digit = |at: usize| bytes.get(at).and_then(|&byte| char::from(byte).to_digit(radix));
     let is_group = |start: usize| (start..).take_while(|&at| digit(at).is_some()).take(4).count() == 3;
@@ -176,17 +178,16 @@ fn read_digits(text: &str, radix: u32, iso: bool) -> (Number, usize) {
         }
         length += 1;
     }
-    let big = || Number::from(big_value(text[..length].replace(['_', ' '], "").as_bytes(), radix));
-    (small.map_or_else(big, Number::Int), length)
+    (small.map_or_else(|| big_integer(&text[..length], radix), |value| Ok(Number::Int(value))), length)
 }
 
-/// Works in halves, since taking one digit after another is quadratic.
-fn big_value(digits: &[u8], radix: u32) -> BigInt {
-    if digits.len() < 4000 || radix.is_power_of_two() {
-        return BigInt::parse_bytes(digits, radix).unwrap_or_default();
+/// The value of digits that may be in groups. Converting them cannot be interrupted, so their number is limited.
+fn big_integer(digits: &str, radix: u32) -> Result<Number, String> {
+    let digits = digits.trim_start_matches('0').replace(['_', ' '], "");
+    if digits.len().saturating_sub(1) as f64 * f64::from(radix).log2() > Number::MAX_BITS as f64 {
+        return Err(format!("an integer may have {} bits", Number::MAX_BITS));
     }
-    let (high, low) = digits.split_at(digits.len() / 2);
-    big_value(high, radix) * BigInt::from(radix).pow(low.len() as u32) + big_value(low, radix)
+    BigInt::from_str_radix(&digits, radix).map(Number::from).map_err(|error| error.to_string())
 }
 
 fn read_float(text: &str, whole: usize, iso: bool) -> Option<(Result<Number, String>, usize)> {

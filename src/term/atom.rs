@@ -1,11 +1,13 @@
 //! Interned names. Each engine has its own table; the atoms that Rust code names are constants.
 
-use super::Cell;
+use super::text::{index_of, needs_index};
+use super::{Cell, Text};
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 
+/// A position in the atom table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Atom(pub(super) u32);
 
@@ -27,7 +29,7 @@ known_atoms! {
     TUPLE = "$tuple", BODY = "$body", WAKE = "$wake", BOUND = "$bound", ARG = "arg",
 }
 
-/// Atoms are stamped with the era in which they were made, and a collection spares those of earlier eras.
+/// How many nested queries had begun when an atom was made. Atom garbage collection spares those of earlier eras.
 pub type Era = u64;
 
 const PINNED: Era = 0;
@@ -43,17 +45,21 @@ struct Entry {
     is_ascii: bool,
 }
 
+/// The atom table.
 #[derive(Clone)]
 pub struct Atoms {
     entries: Vec<Entry>,
     /// With the hash, so that neither a miss nor growth touches the names.
     by_name: HashTable<(u32, Atom)>,
+    /// The indexes of long names beyond ASCII.
+    indexes: FxHashMap<Atom, Box<[Cell]>>,
     free: Vec<Atom>,
     bytes: usize,
-    /// Of the collectable atoms made since the last collection.
+    /// The size of the collectable atoms made since the last collection.
     fresh_bytes: usize,
     era: Era,
     oldest_collectable: Era,
+    /// Whether [`intern`](Self::intern) pins its atom.
     intern_pins: bool,
 }
 
@@ -62,6 +68,7 @@ impl Default for Atoms {
         let mut atoms = Self {
             entries: Vec::with_capacity(2048),
             by_name: HashTable::with_capacity(2048),
+            indexes: FxHashMap::default(),
             free: Vec::new(),
             bytes: 0,
             fresh_bytes: 0,
@@ -116,13 +123,16 @@ impl Atoms {
         made
     }
 
+    /// Keeps an atom for good.
     pub fn pin(&mut self, atom: Atom) {
         self.entries[atom.0 as usize].era = PINNED;
     }
 
     /// Pins every atom of a term that is kept out of the collector's sight.
     pub fn pin_all(&mut self, cells: &[Cell]) {
-        atoms_in(cells).for_each(|atom| self.pin(atom));
+        for atom in atoms_in(cells) {
+            self.pin(atom);
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<Atom> {
@@ -139,9 +149,12 @@ impl Atoms {
         &self.entries[atom.0 as usize].name
     }
 
-    /// Whether its characters are a byte each.
-    pub fn is_ascii(&self, atom: Atom) -> bool {
-        self.entries[atom.0 as usize].is_ascii
+    /// The name, to be addressed by character.
+    #[inline]
+    pub fn text(&self, atom: Atom) -> Text<'_> {
+        let Entry { name, is_ascii, .. } = &self.entries[atom.0 as usize];
+        let index = if *is_ascii { None } else { self.indexes.get(&atom) };
+        Text::stored(name, *is_ascii, index.map_or(&[], |index| index))
     }
 
     pub fn bytes(&self) -> usize {
@@ -152,6 +165,9 @@ impl Atoms {
         self.bytes += name.len() + ENTRY_BYTES;
         let atom = self.free.pop().unwrap_or(Atom(self.entries.len() as u32));
         let entry = Entry { is_ascii: name.is_ascii(), name, era };
+        if !entry.is_ascii && needs_index(&entry.name) {
+            self.indexes.insert(atom, index_of(&entry.name).collect());
+        }
         match self.entries.get_mut(atom.0 as usize) {
             Some(free) => *free = entry,
             None => self.entries.push(entry),
@@ -161,13 +177,13 @@ impl Atoms {
     }
 }
 
-/// Collection.
+/// Atom garbage collection.
 impl Atoms {
     pub fn is_pinned(&self, atom: Atom) -> bool {
         self.entries[atom.0 as usize].era == PINNED
     }
 
-    /// The most that a collection could free, of what was made since the last.
+    /// The size of the collectable atoms made since the last collection.
     pub fn fresh_bytes(&self) -> usize {
         self.fresh_bytes
     }
@@ -195,7 +211,11 @@ impl Atoms {
             let stays = live.0[atom.0 as usize] || entry.era < self.oldest_collectable;
             if !stays {
                 self.bytes -= entry.name.len() + ENTRY_BYTES;
-                (entry.name, entry.era) = (Cow::Borrowed(""), FREE);
+                if !entry.is_ascii {
+                    self.indexes.remove(&atom);
+                }
+                entry.name = Cow::Borrowed("");
+                entry.era = FREE;
                 self.free.push(atom);
             }
             stays
@@ -213,7 +233,9 @@ impl LiveAtoms {
 
     /// The atoms and functor names in a store or a row. Pointers are not followed.
     pub fn add_cells(&mut self, cells: &[Cell]) {
-        atoms_in(cells).for_each(|atom| self.add(atom));
+        for atom in atoms_in(cells) {
+            self.add(atom);
+        }
     }
 }
 

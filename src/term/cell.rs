@@ -2,10 +2,12 @@
 
 use super::{Atom, atom};
 
+/// A tagged word, as in the WAM: a small constant, or the address of a term in some [`Store`](super::Store).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(transparent)]
 pub struct Cell(u64);
 
+/// What a cell holds. `Var`, `Struct`, `List` and `Atom` are the WAM's REF, STR, LIS and CON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tag {
     /// The address of a variable, which is unbound while it holds this same cell.
@@ -24,6 +26,7 @@ pub enum Tag {
     Header,
 }
 
+/// A name and an arity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Functor {
     pub name: Atom,
@@ -44,22 +47,27 @@ impl Functor {
 pub enum Mark {
     /// The height of the choice stack that a `!` goes back to.
     CutLevel,
-    /// The same for a construct that must see all answers of its goal: a condition, a negation, an aggregation.
+    /// A cut level for a construct that must see all answers of its goal: a condition, a negation, an aggregation.
     Barrier,
     /// A variable in a table, numbered by first occurrence.
     Numbered,
 }
 
+/// What the raw words of a boxed constant hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Blob {
     Float,
+    /// The absolute value of an integer, lowest word first.
     Positive,
     Negative,
     String,
     /// A string whose characters are a byte each.
     Ascii,
+    /// The number of bytes, the text, and its index.
+    IndexedString,
 }
 
+// The two bits above the tag of a header tell what it heads.
 const FUNCTOR: u64 = 0b00_111;
 const BLOB: u64 = 0b01_111;
 const MARK: u64 = 0b10_111;
@@ -120,7 +128,7 @@ impl Cell {
         Self((bytes as u64) << 8 | (kind as u64) << 5 | BLOB)
     }
 
-    /// A hash that equals no functor and no constant.
+    /// A hash of a boxed constant, as a key for indexing. It equals no functor and no small constant.
     pub(super) const fn digest(hash: u64) -> Self {
         Self(hash << 5 | DIGEST)
     }
@@ -165,6 +173,7 @@ impl Cell {
         self.0 & 6 == 4
     }
 
+    /// Whether the cell holds an address: a variable, a compound term or a boxed constant.
     #[inline(always)]
     pub const fn is_pointer(self) -> bool {
         0b0100_1111 >> (self.0 & 7) & 1 == 1
@@ -213,17 +222,19 @@ impl Cell {
         self.0 as i64 >> 3
     }
 
-    /// The sum of two small integers, if that is small too. Like the next two, it works on the tagged words.
+    /// The sum of two small integers, if that is small too. It is computed without taking the tags off.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Option<Self> {
         (self.0 as i64).checked_add((other.0 - Tag::Int as u64) as i64).map(|sum| Self(sum as u64))
     }
 
+    /// The difference of two small integers, if that is small too.
     #[inline(always)]
     pub fn minus(self, other: Self) -> Option<Self> {
         (self.0 as i64).checked_sub((other.0 - Tag::Int as u64) as i64).map(|difference| Self(difference as u64))
     }
 
+    /// The order of two small integers.
     #[inline(always)]
     pub fn compare_small(self, other: Self) -> std::cmp::Ordering {
         (self.0 as i64).cmp(&(other.0 as i64))
@@ -265,15 +276,16 @@ impl Cell {
         [Self::blob(Blob::Float, 8), Self(value.to_bits())]
     }
 
-    /// For the first cell of a blob, as is the next.
+    /// Whether this is the header of a float's blob.
     #[inline(always)]
     pub const fn starts_float(self) -> bool {
         self.0 == Self::blob(Blob::Float, 8).0
     }
 
+    /// Whether this is the header of a string's blob.
     #[inline(always)]
     pub const fn starts_string(self) -> bool {
-        matches!(self.to_blob().0, Blob::String | Blob::Ascii)
+        matches!(self.to_blob().0, Blob::String | Blob::Ascii | Blob::IndexedString)
     }
 
     #[inline(always)]
@@ -283,7 +295,8 @@ impl Cell {
             1 => Blob::Positive,
             2 => Blob::Negative,
             3 => Blob::String,
-            _ => Blob::Ascii,
+            4 => Blob::Ascii,
+            _ => Blob::IndexedString,
         };
         (kind, (self.0 >> 8) as usize)
     }

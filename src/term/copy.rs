@@ -49,11 +49,15 @@ impl Store {
         start
     }
 
+    /// Cheney's algorithm: the cells that are copied but not yet scanned are the queue.
+    ///
+    /// With `SHARE` it remembers each subterm's copy. Without, it gives up once the copy is larger than the source.
     fn copy_breadth_first<const SHARE: bool>(&mut self, source: &Store, roots: &[Cell], keep: Attributes) -> bool {
         let mut copies = CellMap::new();
         let mut next = self.len();
         let limit = next + roots.len() + source.len();
         self.cells_mut().extend_from_slice(roots);
+
         while next < self.len() {
             let cell = source.resolve(self.get(next));
             let end = self.len();
@@ -70,6 +74,7 @@ impl Store {
                     cell.with_address(end)
                 }
             };
+
             let copied = match cell.is_pointer() {
                 false => cell,
                 true if SHARE || cell.is_var() => copies.get_or_insert(cell, copy),

@@ -4,10 +4,11 @@ use super::{Atoms, Cell, Functor, Store, atom};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Boxed, so that a `Result<bool>` travels in registers.
+/// An exception on its way to a handler. It is boxed, so that a `Result<bool>` travels in registers.
 #[derive(Debug)]
 pub struct Error(pub Box<ErrorKind>);
 
+/// ISO's classes of errors, and the other ways in which a goal ends early.
 #[derive(Debug)]
 pub enum ErrorKind {
     Instantiation,
@@ -29,8 +30,9 @@ pub enum ErrorKind {
     Formal(Cell),
     /// The argument of `throw/1`.
     Ball(Cell),
-    /// Like the next one, this passes every `catch/3`.
+    /// `halt/1`, which no `catch/3` sees.
     Halt(i32),
+    /// A limit of the host's, which no `catch/3` sees.
     Stopped(Limit),
 }
 
@@ -155,6 +157,7 @@ impl Error {
             ErrorKind::Halt(status) => ("halt", &[], Some(Cell::int(i64::from(*status)))),
             ErrorKind::Stopped(_) => ("stopped", &[], None),
         };
+
         let arguments: Vec<Cell> = words.iter().map(|word| atoms.intern(word).into()).chain(culprit).collect();
         store.compound(atoms.intern(name), &arguments)
     }

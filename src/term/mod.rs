@@ -4,18 +4,21 @@
 //! a clause and a term just read are all stores. No walk over a term recurses, and every walk ends on cyclic terms.
 
 pub mod atom;
+mod boxed;
 mod cell;
 mod copy;
 mod error;
 mod number;
 mod order;
 mod store;
+mod text;
 mod walk;
 
 pub use atom::{Atom, Atoms};
 pub use cell::{Cell, Functor, Mark, Tag};
 pub use copy::Attributes;
 pub use error::{Error, ErrorKind, Limit, Result};
-pub use number::Number;
+pub use number::{BigInt, Number};
 pub use store::{Store, Term, View};
+pub use text::Text;
 pub use walk::CycleGuard;

@@ -1,34 +1,71 @@
 //! Numbers outside a store.
 
-use num_bigint::BigInt;
-use num_traits::{FromPrimitive, ToPrimitive};
+use dashu_int::ops::BitTest;
 use std::cmp::Ordering;
 use std::fmt;
 
+/// An integer of any size.
+pub type BigInt = dashu_int::IBig;
+
+/// A number as arithmetic works on it. Each value has one form, so `==` is Prolog's `==/2`, except on NaN and zeros.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Number {
     Int(i64),
-    /// Never a value that fits `Int`.
+    /// Never a value that fits `Int`: make it with `Number::from`.
     Big(BigInt),
     Float(f64),
 }
 
 impl From<BigInt> for Number {
     fn from(value: BigInt) -> Self {
-        value.to_i64().map_or(Self::Big(value), Self::Int)
+        i64::try_from(&value).map_or(Self::Big(value), Self::Int)
     }
 }
 
 impl Number {
+    /// The most bits of an integer that is read, or made by a product, a power or a shift.
+    ///
+    /// Multiplying, dividing and printing cannot be interrupted. At this size each takes less than a second.
+    pub const MAX_BITS: usize = 1 << 23;
+
+    /// The integer that equals a float without a fraction. An infinity or NaN has none.
+    pub fn from_whole_float(value: f64) -> Option<Self> {
+        let (mantissa, exponent) = binary_parts(value)?;
+        let mantissa = BigInt::from(mantissa);
+        let distance = exponent.unsigned_abs() as usize;
+        Some(Self::from(if exponent < 0 { mantissa >> distance } else { mantissa << distance }))
+    }
+
     pub fn is_integer(&self) -> bool {
-        !matches!(self, Self::Float(_))
+        matches!(self, Self::Int(_) | Self::Big(_))
+    }
+
+    pub fn is_float(&self) -> bool {
+        matches!(self, Self::Float(_))
+    }
+
+    /// The value of an integer.
+    pub fn into_integer(self) -> Result<BigInt, Self> {
+        match self {
+            Self::Int(value) => Ok(value.into()),
+            Self::Big(value) => Ok(value),
+            other => Err(other),
+        }
+    }
+
+    /// The size of the number in bits, as a measure of what work on it costs.
+    pub fn bits(&self) -> usize {
+        match self {
+            Self::Big(value) => value.bit_len(),
+            Self::Int(_) | Self::Float(_) => 64,
+        }
     }
 
     /// The nearest float; infinite if there is none.
     pub fn to_float(&self) -> f64 {
         match self {
             Self::Int(value) => *value as f64,
-            Self::Big(value) => value.to_f64().unwrap_or(f64::INFINITY),
+            Self::Big(value) => value.to_f64().value(),
             Self::Float(value) => *value,
         }
     }
@@ -50,8 +87,8 @@ impl Number {
             (Self::Big(a), Self::Int(b)) => Some(a.cmp(&BigInt::from(*b))),
             (Self::Float(a), integer) => match a.partial_cmp(&integer.to_float())? {
                 // Rounding can make unequal values look equal, but never swaps them.
-                Ordering::Equal => match BigInt::from_f64(*a) {
-                    Some(exact) => Self::from(exact).compare(integer),
+                Ordering::Equal => match Self::from_whole_float(*a) {
+                    Some(exact) => exact.compare(integer),
                     None => a.partial_cmp(&0.0),
                 },
                 order => Some(order),
@@ -59,6 +96,27 @@ impl Number {
             _ => other.compare(self).map(Ordering::reverse),
         }
     }
+
+    /// The standard order: by value, with a float before the integer that equals it, and NaN before every number.
+    pub fn standard_order(&self, other: &Self) -> Ordering {
+        let is_ordered = |number: &Self| !number.to_float().is_nan();
+        self.compare(other)
+            .unwrap_or_else(|| is_ordered(self).cmp(&is_ordered(other)))
+            .then_with(|| other.is_float().cmp(&self.is_float()))
+            .then_with(|| self.to_float().total_cmp(&other.to_float()))
+    }
+}
+
+/// The `(mantissa, exponent)` for which a finite float is `mantissa * 2^exponent`.
+fn binary_parts(value: f64) -> Option<(i64, i32)> {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let fraction = (value.to_bits() & ((1 << FRACTION_BITS) - 1)) as i64;
+    let (size, exponent) = match (value.to_bits() >> FRACTION_BITS & 0x7ff) as i32 {
+        0x7ff => return None,
+        0 => (fraction, -1074),
+        biased => (fraction | 1 << FRACTION_BITS, biased - 1075),
+    };
+    Some((if value.is_sign_negative() { -size } else { size }, exponent))
 }
 
 /// Prolog syntax, with the fewest digits that read back as the same number.

@@ -1,12 +1,14 @@
 //! The standard order of terms: variables, numbers, strings, atoms, compound terms.
 
-use super::{Atoms, Cell, CycleGuard, Number, Store, Tag, View};
+use super::{Atoms, Cell, CycleGuard, Store, Tag, View};
 use std::cmp::Ordering;
 
 impl Store {
+    /// `compare/3`.
     #[inline]
     pub fn compare(&self, atoms: &Atoms, left: Cell, right: Cell) -> Ordering {
-        let (left, right) = (self.resolve(left), self.resolve(right));
+        let left = self.resolve(left);
+        let right = self.resolve(right);
         match (left.as_atom(), right.as_atom()) {
             _ if left.is_int() && right.is_int() => left.compare_small(right),
             (Some(left), Some(right)) => atoms.name(left).cmp(atoms.name(right)),
@@ -21,16 +23,20 @@ impl Store {
             (Tag::Boxed, Tag::Boxed) => self.blob(left).cmp(self.blob(right)),
             _ => self.key(left).cmp(&self.key(right)),
         };
-        let (left, right) = (self.resolve(left), self.resolve(right));
+        let left = self.resolve(left);
+        let right = self.resolve(right);
         left == right || !left.is_immediate() && self.compare_by(left, right, differ).is_eq()
     }
 
     /// Walks two terms in step until `outermost`, which never sees two equal cells, tells two subterms apart.
     pub fn compare_by(&self, left: Cell, right: Cell, mut outermost: impl FnMut(Cell, Cell) -> Ordering) -> Ordering {
         let mut guard = CycleGuard::new(self);
-        let mut outer = Vec::new();
-        let (mut left, mut right) = (self.resolve(left), self.resolve(right));
+        let mut left = self.resolve(left);
+        let mut right = self.resolve(right);
+        // The addresses of the arguments still to compare: those of the innermost pair, and those further out.
         let mut pairs = (0..0).zip(0..0);
+        let mut outer = Vec::new();
+
         loop {
             if left != right {
                 let order = outermost(left, right);
@@ -44,11 +50,13 @@ impl Store {
                     }
                 }
             }
+
             if pairs.len() == 0 {
                 pairs = outer.pop().unwrap_or(pairs);
             }
             let Some((next_left, next_right)) = pairs.next() else { return Ordering::Equal };
-            (left, right) = (self.resolve(self.get(next_left)), self.resolve(self.get(next_right)));
+            left = self.resolve(self.get(next_left));
+            right = self.resolve(self.get(next_right));
         }
     }
 
@@ -61,7 +69,7 @@ impl Store {
         }
         match (self.view(left), self.view(right)) {
             (View::Var(left), View::Var(right)) => left.cmp(&right),
-            (View::Number(left), View::Number(right)) => compare_numbers(&left, &right),
+            (View::Number(left), View::Number(right)) => left.standard_order(&right),
             (View::String(left), View::String(right)) => left.cmp(right),
             (View::Atom(left), View::Atom(right)) => atoms.name(left).cmp(atoms.name(right)),
             (View::Compound(left, these), View::Compound(right, those)) => {
@@ -70,15 +78,6 @@ impl Store {
             (left, right) => rank(&left).cmp(&rank(&right)),
         }
     }
-}
-
-/// By value; a float comes before the integer that equals it, and NaN before every number.
-fn compare_numbers(left: &Number, right: &Number) -> Ordering {
-    let is_ordered = |number: &Number| !number.to_float().is_nan();
-    left.compare(right)
-        .unwrap_or_else(|| is_ordered(left).cmp(&is_ordered(right)))
-        .then_with(|| left.is_integer().cmp(&right.is_integer()))
-        .then_with(|| left.to_float().total_cmp(&right.to_float()))
 }
 
 fn rank(view: &View<'_>) -> u8 {

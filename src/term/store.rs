@@ -1,13 +1,11 @@
 //! A growable block of cells: building terms in it and looking at them.
-#![allow(unsafe_code)]
 
-use super::cell::Blob;
 use super::{Atom, Cell, Functor, Number, Tag};
-use num_bigint::{BigInt, BigUint, Sign};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
+/// A block of cells that address each other by position. The WAM's heap is one, and so is each clause.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Store {
     cells: Vec<Cell>,
@@ -81,7 +79,7 @@ impl Store {
         self.cells.truncate(len);
     }
 
-    /// Follows bound variables.
+    /// Follows bound variables: the WAM's dereferencing.
     #[inline(always)]
     pub fn resolve(&self, mut cell: Cell) -> Cell {
         while cell.is_var() {
@@ -94,6 +92,7 @@ impl Store {
         cell
     }
 
+    /// What kind of term a cell is, and its parts.
     #[inline]
     pub fn view(&self, cell: Cell) -> View<'_> {
         let cell = self.resolve(cell);
@@ -103,7 +102,7 @@ impl Store {
         match cell.tag() {
             Tag::Boxed => self.unbox(cell),
             Tag::Var | Tag::AttributedVar => View::Var(cell.address()),
-            _ => View::Number(Number::Int(cell.bits() as i64 >> 3)),
+            _ => View::Number(Number::Int(cell.to_int())),
         }
     }
 
@@ -145,7 +144,8 @@ impl Store {
     /// The resolved arguments of a term that is `name/N`.
     #[inline]
     pub fn matching<const N: usize>(&self, cell: Cell, name: Atom) -> Option<[Cell; N]> {
-        let (cell, functor) = (self.resolve(cell), Functor::new(name, N));
+        let cell = self.resolve(cell);
+        let functor = Functor::new(name, N);
         let first = match cell.tag() {
             Tag::Struct if self.get(cell.address()) == Cell::functor(functor) => cell.address() + 1,
             Tag::List if functor == Functor::LIST => cell.address(),
@@ -172,40 +172,6 @@ impl Store {
             Tag::Boxed => Cell::digest(FxBuildHasher.hash_one(self.blob(cell))),
             _ => cell,
         }
-    }
-
-    /// The header and raw words of a boxed cell. Equal constants have equal blobs.
-    pub fn blob(&self, cell: Cell) -> &[Cell] {
-        let address = cell.address();
-        &self.cells[address..=address + self.get(address).raw_words()]
-    }
-
-    /// Whether a resolved cell is a string whose characters are a byte each.
-    pub fn is_ascii(&self, cell: Cell) -> bool {
-        cell.tag() == Tag::Boxed && self.get(cell.address()).to_blob().0 == Blob::Ascii
-    }
-
-    fn unbox(&self, cell: Cell) -> View<'_> {
-        let blob = self.blob(cell);
-        let ((kind, bytes), words) = (blob[0].to_blob(), &blob[1..]);
-        // SAFETY: a cell is a plain `u64`, and `words` holds `bytes` rounded up to whole cells.
-        let raw = unsafe { std::slice::from_raw_parts(words.as_ptr().cast::<u8>(), bytes) };
-        let sign = if kind == Blob::Negative { Sign::Minus } else { Sign::Plus };
-        View::Number(match (kind, words) {
-            // SAFETY: only `string` makes these blobs, from a `str`, and they are only ever copied whole.
-            (Blob::String | Blob::Ascii, _) => return View::String(unsafe { std::str::from_utf8_unchecked(raw) }),
-            (Blob::Float, _) => Number::Float(f64::from_bits(words[0].bits())),
-            (Blob::Positive, [word]) if word.bits() >> 63 == 0 => Number::Int(word.bits() as i64),
-            _ if cfg!(target_endian = "little") => {
-                // SAFETY: a cell is a plain `u64`, and so two `u32`.
-                let halves = unsafe { std::slice::from_raw_parts(words.as_ptr().cast::<u32>(), 2 * words.len()) };
-                Number::from(BigInt::from_slice(sign, halves))
-            }
-            _ => {
-                let halves = words.iter().flat_map(|word| [word.bits() as u32, (word.bits() >> 32) as u32]);
-                Number::from(BigInt::from_biguint(sign, BigUint::new(halves.collect())))
-            }
-        })
     }
 
     #[inline(always)]
@@ -251,6 +217,7 @@ impl Store {
         self.list_onto(items, Cell::NIL)
     }
 
+    /// A list of the items that ends in `tail`.
     pub fn list_onto(&mut self, items: impl IntoIterator<Item = Cell>, tail: Cell) -> Cell {
         let start = self.len();
         for item in items {
@@ -266,82 +233,5 @@ impl Store {
     /// `Name/Arity`.
     pub fn indicator(&mut self, functor: Functor) -> Cell {
         self.compound(super::atom::SLASH, &[functor.name.into(), Cell::size(functor.arity)])
-    }
-
-    #[inline]
-    pub fn int(&mut self, value: i64) -> Cell {
-        Cell::try_int(value).unwrap_or_else(|| {
-            self.boxed(if value < 0 { Blob::Negative } else { Blob::Positive }, 8, [value.unsigned_abs()])
-        })
-    }
-
-    /// An integer whose size fits 127 bits.
-    #[inline]
-    pub fn as_wide(&self, cell: Cell) -> Option<i128> {
-        let cell = self.resolve(cell);
-        if cell.tag() != Tag::Boxed {
-            return cell.as_int().map(i128::from);
-        }
-        let (header, size) = match *self.blob(cell) {
-            [header, low] => (header, i128::from(low.bits())),
-            [header, low, high] => {
-                (header, i128::try_from(u128::from(high.bits()) << 64 | u128::from(low.bits())).ok()?)
-            }
-            _ => return None,
-        };
-        match header.to_blob().0 {
-            Blob::Positive => Some(size),
-            Blob::Negative => Some(-size),
-            _ => None,
-        }
-    }
-
-    pub fn wide(&mut self, value: i128) -> Cell {
-        let (kind, size) = (if value < 0 { Blob::Negative } else { Blob::Positive }, value.unsigned_abs());
-        match (i64::try_from(value), size >> 64) {
-            (Ok(value), _) => self.int(value),
-            (_, 0) => self.boxed(kind, 8, [size as u64]),
-            (_, high) => self.boxed(kind, 16, [size as u64, high as u64]),
-        }
-    }
-
-    #[inline]
-    pub fn float(&mut self, value: f64) -> Cell {
-        self.push_blob(&Cell::float_blob(value))
-    }
-
-    #[inline]
-    pub fn number(&mut self, number: &Number) -> Cell {
-        match number {
-            Number::Int(value) => self.int(*value),
-            Number::Float(value) => self.float(*value),
-            Number::Big(value) => {
-                let kind = if value.sign() == Sign::Minus { Blob::Negative } else { Blob::Positive };
-                self.boxed(kind, value.iter_u64_digits().len() * 8, value.iter_u64_digits())
-            }
-        }
-    }
-
-    pub fn string(&mut self, text: &str) -> Cell {
-        let words = text.as_bytes().chunks(8).map(|chunk| {
-            let mut word = [0; 8];
-            word[..chunk.len()].copy_from_slice(chunk);
-            u64::from_ne_bytes(word)
-        });
-        self.boxed(if text.is_ascii() { Blob::Ascii } else { Blob::String }, text.len(), words)
-    }
-
-    /// Adds a blob taken from any store.
-    #[inline]
-    pub fn push_blob(&mut self, blob: &[Cell]) -> Cell {
-        self.cells.extend_from_slice(blob);
-        Cell::pointer(Tag::Boxed, self.len() - blob.len())
-    }
-
-    fn boxed(&mut self, kind: Blob, bytes: usize, words: impl IntoIterator<Item = u64>) -> Cell {
-        let cell = Cell::pointer(Tag::Boxed, self.len());
-        self.push(Cell::blob(kind, bytes));
-        self.cells.extend(words.into_iter().map(Cell::from_bits));
-        cell
     }
 }

@@ -56,15 +56,21 @@ impl Store {
     /// The resolved subterms, depth first from the left. A subterm that is shared may come only once.
     pub fn subterms(&self, root: Cell) -> impl Iterator<Item = Cell> + '_ {
         let mut guard = CycleGuard::new(self);
-        let (mut first, mut siblings, mut outer) = (Some(root), 0..0, Vec::new());
+        let mut first = Some(root);
+        let mut siblings = 0..0;
+        let mut outer = Vec::new();
         std::iter::from_fn(move || {
             if first.is_none() && Range::is_empty(&siblings) {
                 siblings = outer.pop()?;
             }
             let cell = self.resolve(first.take().or_else(|| siblings.next().map(|slot| self.get(slot)))?);
+
             let slots = self.slots(cell);
             if !slots.is_empty() && guard.enter(cell, slots.len()) {
-                outer.extend(Some(std::mem::replace(&mut siblings, slots)).filter(|rest| !rest.is_empty()));
+                let rest = std::mem::replace(&mut siblings, slots);
+                if !rest.is_empty() {
+                    outer.push(rest);
+                }
             }
             Some(cell)
         })
@@ -72,7 +78,8 @@ impl Store {
 
     /// The distinct variables, in order of first occurrence.
     pub fn variables(&self, root: Cell) -> Vec<Cell> {
-        let (mut seen, mut variables) = (CellMap::new(), Vec::new());
+        let mut seen = CellMap::new();
+        let mut variables = Vec::new();
         for variable in self.subterms(root).filter(|cell| cell.is_var()) {
             seen.get_or_insert(variable, || {
                 variables.push(variable);
@@ -87,10 +94,10 @@ impl Store {
     }
 
     pub fn is_cyclic(&self, root: Cell) -> bool {
-        self.descends_for_ever(root).unwrap_or_else(|| self.has_cycle(root))
+        self.find_cycle_by_brent(root).unwrap_or_else(|| self.has_cycle(root))
     }
 
-    /// Exact however much the term shares, but remembers every subterm.
+    /// A depth-first search for a cycle. It is linear however much the term shares, but remembers every subterm.
     fn has_cycle(&self, root: Cell) -> bool {
         let mut on_path: FxHashMap<Cell, bool> = FxHashMap::default();
         let mut work = vec![(self.resolve(root), false)];
@@ -112,21 +119,29 @@ impl Store {
 
     /// Looks for a cycle by Brent's method along each path. It gives up on a term that, written out, is larger than this
     /// store.
-    fn descends_for_ever(&self, root: Cell) -> Option<bool> {
+    fn find_cycle_by_brent(&self, root: Cell) -> Option<bool> {
         let mut free_cells = self.len();
-        let (mut next, mut rest) = (Some((self.resolve(root), 1_usize)), Vec::new());
-        let mut ancestor = (Cell::NIL, 1);
+        let mut next = Some((self.resolve(root), 1_usize));
+        let mut rest = Vec::new();
+        // One term on the present path. It is replaced each time the depth doubles, and when the walk leaves it.
+        let mut ancestor = Cell::NIL;
+        let mut ancestor_depth = 1;
+
         while let Some((cell, depth)) = next.take().or_else(|| rest.pop()) {
-            if depth > ancestor.1 && cell == ancestor.0 {
+            if depth > ancestor_depth && cell == ancestor {
                 return Some(true);
             }
-            if depth <= ancestor.1 || depth.is_power_of_two() {
-                ancestor = (cell, depth);
+            if depth <= ancestor_depth || depth.is_power_of_two() {
+                ancestor = cell;
+                ancestor_depth = depth;
             }
+
             let arguments = &self.cells()[self.slots(cell)];
             free_cells = free_cells.checked_sub(arguments.len())?;
             for inner in arguments.iter().rev().map(|&inner| self.resolve(inner)).filter(|inner| inner.is_compound()) {
-                rest.extend(next.replace((inner, depth + 1)));
+                if let Some(later) = next.replace((inner, depth + 1)) {
+                    rest.push(later);
+                }
             }
         }
         Some(false)
@@ -134,7 +149,8 @@ impl Store {
 
     /// The number of list cells at the start of a term, and what follows them: another list cell if they form a cycle.
     pub fn skip_list(&self, list: Cell) -> (usize, Cell) {
-        let (mut length, mut rest) = (0, self.resolve(list));
+        let mut length = 0;
+        let mut rest = self.resolve(list);
         while rest.tag() == Tag::List && length <= self.len() {
             length += 1;
             rest = self.resolve(self.get(rest.address() + 1));

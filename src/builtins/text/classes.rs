@@ -13,8 +13,10 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("code_type(?atomic, ?ground) is nondet", classify::<true>).called(),
 ];
 
+/// A class of characters, with the function that tells its members.
 #[derive(Clone, Copy)]
 enum Class {
+    /// It has no argument.
     Plain(fn(char) -> bool),
     /// Its argument is a number.
     Weighted(fn(char) -> Option<u32>),
@@ -80,20 +82,21 @@ fn make<const CODES: bool>(machine: &mut Machine, character: char) -> Result<Cel
     if CODES { Ok(Cell::size(character as usize)) } else { make_character(machine, character) }
 }
 
-/// A class, and what its argument must be.
+/// A class, and its argument if that is given: a weight or a character code.
 #[derive(Clone, Copy)]
-struct Wanted {
+struct ClassPattern {
     class: Class,
     argument: Option<u32>,
 }
 
-impl Wanted {
+impl ClassPattern {
     fn read(machine: &Machine, cell: Cell) -> Result<Self> {
         let unknown = || Error::expected("char_type", cell);
         let (name, arguments) = machine.heap.callable(cell).ok_or_else(unknown)?;
         let name = machine.program.atoms.name(name);
         let fits = |row: &&(&str, Class)| row.0 == name && arguments.len() == usize::from(!matches!(row.1, Plain(_)));
         let class = CLASSES.iter().find(fits).ok_or_else(unknown)?.1;
+
         let given = arguments.first().map(|&argument| machine.heap.resolve(argument)).filter(|given| !given.is_var());
         let argument = given.map(|given| match class {
             Weighted(_) => Ok(given.as_int().and_then(|weight| u32::try_from(weight).ok()).unwrap_or(u32::MAX)),
@@ -102,7 +105,7 @@ impl Wanted {
         Ok(Self { class, argument: argument.transpose()? })
     }
 
-    /// The argument that the class has for this character, if that is in it.
+    /// For a member of the class, the argument that goes with it.
     fn test(self, character: char) -> Option<u32> {
         let found = match self.class {
             Plain(test) => test(character).then_some(0),
@@ -141,6 +144,7 @@ impl Wanted {
     }
 }
 
+/// `char_type/2`, or with `CODES`, `code_type/2`.
 fn classify<const CODES: bool>(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [character, class] = [arguments[0], arguments[1]];
     if character == Cell::int(-1) {
@@ -150,7 +154,7 @@ fn classify<const CODES: bool>(machine: &mut Machine, arguments: &[Cell]) -> Res
     match (character.is_var(), class.is_var()) {
         (true, true) => Err(Error::instantiation()),
         (true, false) => {
-            let first = Wanted::read(machine, class)?.next(0);
+            let first = ClassPattern::read(machine, class)?.next(0);
             first.map_or(Ok(false), |first| {
                 each_member::<CODES>(machine, &[character, class, Cell::size(first as usize)])
             })
@@ -158,26 +162,29 @@ fn classify<const CODES: bool>(machine: &mut Machine, arguments: &[Cell]) -> Res
         (false, true) => each_class::<CODES>(machine, given_character(machine, character)?, class),
         (false, false) => {
             let character = given_character(machine, character)?;
-            Wanted::read(machine, class)?.unify_argument::<CODES>(machine, class, character)
+            ClassPattern::read(machine, class)?.unify_argument::<CODES>(machine, class, character)
         }
     }
 }
 
+/// Enumerates the characters of a class.
 fn each_member<const CODES: bool>(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
-    let (wanted, member) = (Wanted::read(machine, state[1])?, given_character(machine, state[2])?);
-    if let Some(next) = wanted.next(member as u32 + 1) {
+    let pattern = ClassPattern::read(machine, state[1])?;
+    let member = given_character(machine, state[2])?;
+    if let Some(next) = pattern.next(member as u32 + 1) {
         machine.push_redo(each_member::<CODES>, &[state[0], state[1], Cell::size(next as usize)]);
     }
     let made = make::<CODES>(machine, member)?;
-    Ok(wanted.unify_argument::<CODES>(machine, state[1], member)? && machine.unify(state[0], made))
+    Ok(pattern.unify_argument::<CODES>(machine, state[1], member)? && machine.unify(state[0], made))
 }
 
+/// Enumerates the classes of a character.
 fn each_class<const CODES: bool>(machine: &mut Machine, character: char, target: Cell) -> Result<bool> {
     let mut found = Vec::new();
     for &(name, class) in CLASSES {
         let argument = (!matches!(class, Plain(_))).then(|| machine.heap.new_var());
         let term = machine.compound(name, argument.as_slice());
-        if (Wanted { class, argument: None }).unify_argument::<CODES>(machine, term, character)? {
+        if (ClassPattern { class, argument: None }).unify_argument::<CODES>(machine, term, character)? {
             found.push(term);
         }
     }

@@ -43,12 +43,14 @@ fn letters(machine: &Machine, list: Cell, form: Form) -> Result<String> {
     }
 }
 
-/// The same argument, when it is an output.
+/// Unifies the list argument of `atom_codes/2` and its like with a text.
 fn unify_letters(machine: &mut Machine, list: Cell, text: &str, form: Form) -> Result<bool> {
     if arguments::is_strict(machine) {
         arguments::partial_list(machine, list)?;
         let check = if form == Form::Codes { super::code } else { super::character };
-        machine.heap.elements(list).try_for_each(|element| arguments::optional(machine, element, check).map(drop))?;
+        for element in machine.heap.elements(list) {
+            arguments::optional(machine, element, check)?;
+        }
     } else if !list.is_var()
         && let Ok(given) = letters(machine, list, form)
     {
@@ -67,7 +69,7 @@ fn atom_letters(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result
 }
 
 fn read_number(machine: &mut Machine, text: &str) -> Result<Option<Number>> {
-    machine.afford_digits(text)?;
+    machine.check_digits(text)?;
     Ok(parse_number(text, arguments::is_strict(machine)))
 }
 
@@ -102,7 +104,7 @@ fn char_code(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     }
 }
 
-/// A number with nothing around it.
+/// Reads a number that has no layout before it.
 fn read_bare_number(machine: &mut Machine, text: &str) -> Result<Option<Number>> {
     let may_be_number = text.starts_with(|first: char| first.is_ascii_digit() || matches!(first, '-' | '+'));
     if may_be_number { read_number(machine, text) } else { Ok(None) }
@@ -151,7 +153,8 @@ fn convert(machine: &mut Machine, arguments: &[Cell], forms: [Form; 2]) -> Resul
         _ => of_any_or_empty(machine, arguments[nth]),
     };
     let from = usize::from(arguments[0].is_var());
-    let (text, target) = (read(from)?.into_owned(), arguments[1 - from]);
+    let text = read(from)?.into_owned();
+    let target = arguments[1 - from];
     if !target.is_var()
         && let Ok(given) = read(1 - from)
     {
@@ -169,7 +172,7 @@ fn text_to_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(machine.unify(arguments[1], string))
 }
 
-/// Keeps the length: a letter whose other case is several letters stays as it is.
+/// The other case of a letter, if that is one letter too. Changing case so never changes the length of a text.
 fn single(character: char, mut changed: impl ExactSizeIterator<Item = char>) -> char {
     if changed.len() == 1 { changed.next().unwrap_or(character) } else { character }
 }

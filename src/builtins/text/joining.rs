@@ -4,9 +4,9 @@ use super::{FORMS, Form, make, of_any, of_any_or_empty, of_atom, of_constant, pa
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::term::{Cell, Error, Result, Tag, View};
+use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 use std::fmt::Write;
-use std::ops::Range;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::Atom, of_atom))
@@ -24,12 +24,15 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("split_string(++ground, ++ground, ++ground, -list(string)) is det", split_string),
 ];
 
-type Reading = fn(&Machine, Cell) -> Result<Cow<'_, str>>;
+/// Gets the text of an argument, or the error for one of the wrong type.
+type TextReader = fn(&Machine, Cell) -> Result<Cow<'_, str>>;
 
-fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: Reading) -> Result<bool> {
+/// `atom_concat/3` and its kin: any two arguments give the third, and the third alone gives each split.
+fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: TextReader) -> Result<bool> {
     if arguments[2].is_var() && (arguments[0].is_var() || arguments[1].is_var()) {
         return Err(Error::instantiation());
     }
+
     let given = |nth: usize| (!arguments[nth].is_var()).then(|| read(machine, arguments[nth])).transpose();
     let (target, text) = match (given(0)?, given(1)?, given(2)?) {
         (Some(left), Some(right), Some(whole)) => return Ok(whole.strip_prefix(&*left) == Some(&right)),
@@ -46,14 +49,17 @@ fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: Reading) 
     text.map_or(Ok(false), |text| unify(machine, arguments[target], &text, form))
 }
 
+/// Gives the split of a text at one offset, and leaves a choice point for the next.
 fn each_split(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
-    let whole = of_any(machine, state[2])?.into_owned();
-    let (form, (left, right)) = (FORMS[state[3].to_size()], whole.split_at(state[4].to_size()));
-    if let Some(next) = right.chars().next() {
-        let offset = Cell::size(left.len() + next.len_utf8());
-        machine.push_redo(each_split, &[state[0], state[1], state[2], state[3], offset]);
+    let [left, right, whole, form, offset] = [state[0], state[1], state[2], state[3], state[4]];
+    let text = of_any(machine, whole)?.into_owned();
+    let (before, after) = text.split_at(offset.to_size());
+    if let Some(next) = after.chars().next() {
+        let next_offset = Cell::size(before.len() + next.len_utf8());
+        machine.push_redo(each_split, &[left, right, whole, form, next_offset]);
     }
-    Ok(unify(machine, state[0], left, form)? && unify(machine, state[1], right, form)?)
+    let form = FORMS[form.to_size()];
+    Ok(unify(machine, left, before, form)? && unify(machine, right, after, form)?)
 }
 
 /// The result takes the form of what is given: a string before a list, and a list before an atom.
@@ -70,17 +76,23 @@ fn text_concat(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn join(machine: &mut Machine, list: Cell, separator: &str, target: Cell, form: Form) -> Result<bool> {
     let length = arguments::list(machine, list)?;
-    let (mut text, mut rest, mut reserved) = (String::with_capacity(64), list, 1 << 16);
+    let mut text = String::with_capacity(64);
+    let mut rest = list;
+    let mut checked_length = 1 << 16;
     for nth in 0..length {
         let [item, tail] = [0, 1].map(|slot| machine.heap.resolve(machine.heap.get(rest.address() + slot)));
         rest = tail;
-        text.push_str(if nth > 0 { separator } else { "" });
+        if nth > 0 {
+            text.push_str(separator);
+        }
         match item.as_int() {
             Some(value) => _ = write!(text, "{value}"),
             None => text.push_str(&of_constant(machine, item)?),
         }
-        if text.len() > reserved || item.tag() == Tag::Boxed && machine.heap.blob(item).len() > 64 {
-            reserved = text.len() + (1 << 20);
+
+        // The limits are checked after each megabyte, and after each big integer, which is slow to write.
+        if text.len() > checked_length || item.tag() == Tag::Boxed && machine.heap.blob(item).len() > 64 {
+            checked_length = text.len() + (1 << 20);
             machine.reserve(text.len() / 4)?;
             machine.check_limits()?;
         }
@@ -88,6 +100,7 @@ fn join(machine: &mut Machine, list: Cell, separator: &str, target: Cell, form: 
     unify(machine, target, &text, form)
 }
 
+/// `atomic_list_concat/3`.
 fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [list, separator, whole] = [arguments[0], arguments[1], arguments[2]];
     let atomic = |cell: Cell| of_constant(machine, cell).map(String::from);
@@ -98,11 +111,14 @@ fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if between.is_empty() {
         return Err(Error::domain("non_empty_atom", separator));
     }
+
     let text = atomic(whole)?;
     let mut rest = list;
     for piece in text.split(&between) {
         machine.tick()?;
-        let [item, tail] = [machine.heap.new_var(), machine.heap.new_var()];
+        // Two variables side by side are a list cell.
+        let item = machine.heap.new_var();
+        let tail = machine.heap.new_var();
         if !machine.unify(rest, Cell::pointer(Tag::List, item.address())) || !unify(machine, item, piece, Form::Atom)? {
             return Ok(false);
         }
@@ -111,23 +127,54 @@ fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(machine.unify(rest, Cell::NIL))
 }
 
+/// A set of characters, in which a lookup takes constant time.
+#[derive(Default)]
+struct CharacterSet {
+    /// A bit for each code below 128.
+    ascii: u128,
+    others: FxHashSet<char>,
+}
+
+impl CharacterSet {
+    fn of(text: &str) -> Self {
+        let mut set = Self::default();
+        for character in text.chars() {
+            if character.is_ascii() {
+                set.ascii |= 1 << character as u32;
+            } else {
+                set.others.insert(character);
+            }
+        }
+        set
+    }
+
+    fn contains(&self, character: char) -> bool {
+        if character.is_ascii() { self.ascii >> character as u32 & 1 == 1 } else { self.others.contains(&character) }
+    }
+}
+
 fn split_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let read = |nth: usize| of_any_or_empty(machine, arguments[nth]).map(String::from);
-    let (text, separators, padding) = (read(0)?, read(1)?, read(2)?);
+    let text = of_any_or_empty(machine, arguments[0])?.into_owned();
+    let separators = CharacterSet::of(&of_any_or_empty(machine, arguments[1])?);
+    let padding = CharacterSet::of(&of_any_or_empty(machine, arguments[2])?);
     let is_padding = |character: char| padding.contains(character);
-    let text = text.trim_matches(is_padding);
-    let (mut strings, mut start) = (Vec::new(), 0);
+
+    let mut strings = Vec::new();
+    let mut rest = text.trim_matches(is_padding);
     loop {
         machine.tick()?;
-        let separator = text[start..].char_indices().find(|&(_, next)| separators.contains(next));
-        let field: Range<usize> = start..separator.map_or(text.len(), |(offset, _)| start + offset);
-        strings.push(make(machine, text[field.clone()].trim_matches(is_padding), Form::String)?);
-        let Some((_, separator)) = separator else { break };
-        start = field.end + separator.len_utf8();
+        let separator = rest.char_indices().find(|&(_, next)| separators.contains(next));
+        let field = &rest[..separator.map_or(rest.len(), |(offset, _)| offset)];
+        strings.push(make(machine, field.trim_matches(is_padding), Form::String)?);
+
+        let Some((offset, separator)) = separator else { break };
+        rest = &rest[offset + separator.len_utf8()..];
+        // A run of separators that are padding too counts as one.
         if is_padding(separator) {
-            start = text.len() - text[start..].trim_start_matches(is_padding).len();
+            rest = rest.trim_start_matches(is_padding);
         }
     }
+
     machine.reserve(2 * strings.len())?;
     let strings = machine.heap.list(strings);
     Ok(machine.unify(arguments[3], strings))

@@ -13,8 +13,10 @@ use std::borrow::Cow;
 
 pub use crate::syntax::DoubleQuotes as Form;
 
+/// All forms, by the positions that stand for them in the state of a choice point.
 pub const FORMS: [Form; 4] = [Form::String, Form::Codes, Form::Chars, Form::Atom];
 
+/// The position of a form in [`FORMS`].
 pub fn position_of(form: Form) -> usize {
     FORMS.iter().position(|&known| known == form).unwrap_or(0)
 }
@@ -32,7 +34,7 @@ pub fn of_atomic(machine: &Machine, cell: Cell) -> Option<Cow<'_, str>> {
     }
 }
 
-/// The same, for an argument that must be atomic.
+/// The text of an argument that must be atomic.
 pub fn of_constant(machine: &Machine, cell: Cell) -> Result<Cow<'_, str>> {
     of_atomic(machine, cell).ok_or_else(|| Error::expected("atomic", cell))
 }
@@ -73,6 +75,7 @@ pub fn of_list(machine: &Machine, list: Cell, form: Option<Form>) -> Result<Stri
     Ok(text)
 }
 
+/// The character that an integer is the code of.
 #[inline]
 pub fn code(machine: &Machine, cell: Cell) -> Result<char> {
     let code = u32::try_from(arguments::integer(machine, cell)?).ok();
@@ -86,11 +89,13 @@ pub fn character(machine: &Machine, cell: Cell) -> Result<char> {
     name.and_then(only_character).ok_or_else(|| Error::expected("character", cell))
 }
 
+/// The character of a text that has exactly one.
 pub fn only_character(text: &str) -> Option<char> {
     let mut characters = text.chars();
     characters.next().filter(|_| characters.next().is_none())
 }
 
+/// A text as a term, within the limits. Any atoms that it makes can be collected.
 pub fn make(machine: &mut Machine, text: &str, form: Form) -> Result<Cell> {
     machine.reserve(if matches!(form, Form::Codes | Form::Chars) { 2 * text.len() } else { text.len() / 8 })?;
     if text.len() > 1 << 13 {
@@ -106,6 +111,7 @@ pub fn make_character(machine: &mut Machine, character: char) -> Result<Cell> {
     make(machine, character.encode_utf8(&mut [0; 4]), Form::Atom)
 }
 
+/// Unifies a term with a text in the given form.
 pub fn unify(machine: &mut Machine, cell: Cell, text: &str, form: Form) -> Result<bool> {
     let made = make(machine, text, form)?;
     Ok(machine.unify(cell, made))

@@ -1,11 +1,10 @@
 //! Lengths of texts, and their parts by position.
 
 use super::conversions::lower;
-use super::{Form, of_any, of_atom, of_atomic, of_constant, unify};
+use super::{Form, of_any, of_atom, of_constant, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::term::{Cell, Result, Tag, View};
-use std::borrow::Cow;
+use crate::term::{Cell, Result, Tag, Text};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_length(++ground, -int) is det", atom_length),
@@ -16,47 +15,18 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("sub_atom_icasechk(+atomic, ?int, +atomic) is semidet", sub_atom_icasechk),
 ];
 
-/// A text that is addressed by characters.
-#[derive(Clone, Copy)]
-struct Indexed<'a> {
-    text: &'a str,
-    is_ascii: bool,
-}
-
-impl<'a> Indexed<'a> {
-    /// `cell` is an atom or a string.
-    fn new(machine: &'a Machine, cell: Cell) -> Self {
-        let text = match of_atomic(machine, cell) {
-            Some(Cow::Borrowed(text)) => text,
-            _ => "",
-        };
-        let is_ascii =
-            cell.as_atom().map_or_else(|| machine.heap.is_ascii(cell), |name| machine.program.atoms.is_ascii(name));
-        Self { text, is_ascii }
-    }
-
-    fn count(self, bytes: std::ops::Range<usize>) -> usize {
-        if self.is_ascii { bytes.len() } else { self.text[bytes].chars().count() }
-    }
-
-    fn len(self) -> usize {
-        self.count(0..self.text.len())
-    }
-
-    /// The offset of the byte that lies `characters` after the one at `from`.
-    fn advance(self, from: usize, characters: usize) -> usize {
-        if self.is_ascii {
-            return from.saturating_add(characters).min(self.text.len());
-        }
-        let mut rest = self.text[from..].chars();
-        characters.checked_sub(1).and_then(|last| rest.nth(last));
-        self.text.len() - rest.as_str().len()
+/// The text of a cell that [`indexable`] has returned.
+#[inline]
+fn text_of(machine: &Machine, cell: Cell) -> Text<'_> {
+    match cell.as_atom() {
+        Some(name) => machine.program.atoms.text(name),
+        None => machine.heap.text(cell).unwrap_or_else(|| Text::new("")),
     }
 }
 
-/// The same text as an atom or a string.
+/// A text in any form as an atom or a string, whose characters can be found by position.
 pub fn indexable(machine: &mut Machine, cell: Cell) -> Result<Cell> {
-    if cell.tag() == Tag::Atom || matches!(machine.heap.view(cell), View::String(_)) {
+    if cell.tag() == Tag::Atom || machine.heap.text(cell).is_some() {
         return Ok(cell);
     }
     let text = of_any(machine, cell)?.into_owned();
@@ -65,7 +35,7 @@ pub fn indexable(machine: &mut Machine, cell: Cell) -> Result<Cell> {
 
 fn unify_length(machine: &mut Machine, text: Cell, length: Cell) -> Result<bool> {
     let text = indexable(machine, text)?;
-    Ok(machine.unify(length, Cell::size(Indexed::new(machine, text).len())))
+    Ok(machine.unify(length, Cell::size(text_of(machine, text).length())))
 }
 
 fn atom_length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -82,18 +52,28 @@ fn string_length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn string_code(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    if arguments[0].is_var() {
-        let text = if arguments[1] == Cell::NIL { String::new() } else { of_any(machine, arguments[1])?.into_owned() };
-        let pairs = text.chars().zip(1..).map(|(code, at)| [Cell::size(at), Cell::size(code as usize)]);
-        return machine.unify_with_pairs(&[arguments[0], arguments[2]], pairs);
+    let [position, text, code] = [arguments[0], arguments[1], arguments[2]];
+    let given = arguments::optional(machine, position, arguments::natural)?;
+    let text = if text == Cell::NIL { machine.heap.string("") } else { indexable(machine, text)? };
+    let Some(position) = given else { return each_code(machine, &[position, text, code, Cell::size(0)]) };
+    let found = position.checked_sub(1).and_then(|before| text_of(machine, text).slice(before, 1).chars().next());
+    Ok(found.is_some_and(|found| machine.unify(code, Cell::size(found as usize))))
+}
+
+/// Gives the first code that fits from a byte offset on, and leaves a choice point if there is another.
+fn each_code(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
+    let [position, text, code, from] = [state[0], state[1], state[2], state[3]];
+    let whole = text_of(machine, text);
+    let codes = whole.text[from.to_size()..].char_indices();
+    let codes = codes.map(|(offset, character)| (from.to_size() + offset, Cell::size(character as usize)));
+    let mut fitting = codes.filter(|&(_, found)| code.is_var() || found == code);
+    let Some((offset, found)) = fitting.next() else { return Ok(false) };
+    let before = whole.position_at(offset);
+
+    if let Some((next, _)) = fitting.next() {
+        machine.push_redo(each_code, &[position, text, code, Cell::size(next)]);
     }
-    let Some(before) = arguments::natural(machine, arguments[0])?.checked_sub(1) else {
-        return of_any(machine, arguments[1]).map(|_| false);
-    };
-    let whole = if arguments[1] == Cell::NIL { machine.heap.string("") } else { indexable(machine, arguments[1])? };
-    let whole = Indexed::new(machine, whole);
-    let found = whole.text[whole.advance(0, before)..].chars().next();
-    Ok(found.is_some_and(|found| machine.unify(arguments[2], Cell::size(found as usize))))
+    Ok(machine.unify(position, Cell::size(before + 1)) && machine.unify(code, found))
 }
 
 fn sub_atom(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -108,98 +88,131 @@ fn sub_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     first_part::<true>(machine, arguments)
 }
 
-/// `Before`, `Length` and `After`, as far as they are given.
-type Bounds = [Option<usize>; 3];
+/// A call of `sub_atom/5` or `sub_string/5`, and the part that it tries next.
+#[derive(Clone, Copy)]
+struct Search {
+    whole: Cell,
+    /// The arguments `Before`, `Length` and `After`.
+    bounds: [Cell; 3],
+    part: Cell,
+    /// The length of the whole. Like `before` and `length`, it is in characters.
+    total: usize,
+    before: usize,
+    length: usize,
+}
+
+impl Search {
+    /// The state for a choice point.
+    fn to_cells(self) -> [Cell; 8] {
+        let [total, before, length] = [self.total, self.before, self.length].map(Cell::size);
+        [self.whole, self.bounds[0], self.bounds[1], self.bounds[2], self.part, total, before, length]
+    }
+
+    fn from_cells(cells: &[Cell]) -> Self {
+        Self {
+            whole: cells[0],
+            bounds: [cells[1], cells[2], cells[3]],
+            part: cells[4],
+            total: cells[5].to_size(),
+            before: cells[6].to_size(),
+            length: cells[7].to_size(),
+        }
+    }
+
+    /// The next part that the given bounds allow: a longer one, or else one further right.
+    fn next(self) -> Option<Self> {
+        let Self { total, before, length, .. } = self;
+        let has_room = before + length < total;
+        let (before, length) = match self.bounds.map(Cell::is_var) {
+            [_, true, true] if has_room => (before, length + 1),
+            [true, true, true] if before < total => (before + 1, 0),
+            [true, false, true] if has_room => (before + 1, length),
+            [true, true, false] if length > 0 => (before + 1, length - 1),
+            _ => return None,
+        };
+        Some(Self { before, length, ..self })
+    }
+
+    fn unify_bounds(self, machine: &mut Machine) -> bool {
+        let values = [self.before, self.length, self.total - self.before - self.length];
+        self.bounds.into_iter().zip(values).all(|(bound, value)| machine.unify(bound, Cell::size(value)))
+    }
+}
 
 fn first_part<const STRING: bool>(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let whole = indexable(machine, arguments[0])?;
+    let bounds = [arguments[1], arguments[2], arguments[3]];
     let part = if arguments[4].is_var() { arguments[4] } else { indexable(machine, arguments[4])? };
-    let mut bounds: Bounds = [None; 3];
-    for (bound, &cell) in bounds.iter_mut().zip(&arguments[1..]) {
-        *bound = arguments::optional(machine, cell, arguments::natural)?;
+    let mut given = [None; 3];
+    for (value, bound) in given.iter_mut().zip(bounds) {
+        *value = arguments::optional(machine, bound, arguments::natural)?;
     }
-    let text = Indexed::new(machine, whole);
-    let total = text.len();
     if !part.is_var() {
-        bounds[1] = Some(Indexed::new(machine, part).len());
+        given[1] = Some(text_of(machine, part).length());
     }
-    let Some(free) = bounds.iter().flatten().try_fold(total, |free, &taken| free.checked_sub(taken)) else {
+
+    // The bounds that are not given share the characters that the others leave.
+    let total = text_of(machine, whole).length();
+    let Some(free) = given.iter().flatten().try_fold(total, |free, &taken| free.checked_sub(taken)) else {
         return Ok(false);
     };
-    let [before, length] = match bounds {
-        [None, Some(length), Some(_)] => [free, length],
-        [Some(before), None, Some(_)] => [before, free],
-        [None, None, Some(_)] => [0, free],
-        [before, length, _] => [before.unwrap_or(0), length.unwrap_or(0)],
+    let (before, length) = match given {
+        [None, Some(length), Some(_)] => (free, length),
+        [Some(before), None, Some(_)] => (before, free),
+        [None, None, Some(_)] => (0, free),
+        [before, length, _] => (before.unwrap_or(0), length.unwrap_or(0)),
     };
-    let place = [total, before, text.advance(0, before), length].map(Cell::size);
-    let state = [whole, arguments[1], arguments[2], arguments[3], part, place[0], place[1], place[2], place[3]];
-    if !part.is_var() && bounds[0].is_none() && bounds[2].is_none() {
-        each_occurrence(machine, &state)
+
+    let search = Search { whole, bounds, part, total, before, length };
+    if part.is_var() {
+        each_part::<STRING>(machine, &search.to_cells())
+    } else if given[0].is_none() && given[2].is_none() {
+        each_occurrence(machine, &search.to_cells())
     } else {
-        each_part::<STRING>(machine, &state)
+        let is_there = text_of(machine, whole).slice(before, length) == text_of(machine, part).text;
+        Ok(is_there && search.unify_bounds(machine))
     }
 }
 
-/// The state is the five arguments, then the length of the whole, and the start (in characters and in bytes) and the
-/// length of the part to try.
-fn unpack(state: &[Cell]) -> [usize; 4] {
-    std::array::from_fn(|nth| state[5 + nth].to_size())
-}
-
-fn moved_to(state: &[Cell], place: [usize; 3]) -> [Cell; 9] {
-    std::array::from_fn(|nth| if nth < 6 { state[nth] } else { Cell::size(place[nth - 6]) })
-}
-
-fn unify_bounds(machine: &mut Machine, state: &[Cell], before: usize, length: usize) -> bool {
-    let bounds = [before, length, state[5].to_size() - before - length];
-    (1..4).all(|nth| machine.unify(state[nth], Cell::size(bounds[nth - 1])))
-}
-
+/// Enumerates the parts of a text.
 fn each_part<const STRING: bool>(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
-    let [total, before, start, length] = unpack(state);
-    let whole = Indexed::new(machine, state[0]);
-    let found = &whole.text[start..whole.advance(start, length)];
-    if !state[4].is_var() {
-        return Ok(found == Indexed::new(machine, state[4]).text && unify_bounds(machine, state, before, length));
+    let search = Search::from_cells(state);
+    if let Some(next) = search.next() {
+        machine.push_redo(each_part::<STRING>, &next.to_cells());
     }
-    let found = found.to_owned();
-    let (has_room, shifted) = (before + length < total, whole.advance(start, 1));
-    let next = match [1, 2, 3].map(|nth| state[nth].is_var()) {
-        [_, true, true] if has_room => Some([before, start, length + 1]),
-        [true, true, true] if before < total => Some([before + 1, shifted, 0]),
-        [true, false, true] if has_room => Some([before + 1, shifted, length]),
-        [true, true, false] if length > 0 => Some([before + 1, shifted, length - 1]),
-        _ => None,
-    };
-    if let Some(next) = next {
-        machine.push_redo(each_part::<STRING>, &moved_to(state, next));
+    if !search.unify_bounds(machine) {
+        return Ok(false);
     }
-    let form = if STRING { Form::String } else { Form::Atom };
-    Ok(unify_bounds(machine, state, before, length) && unify(machine, state[4], &found, form)?)
+    let found = text_of(machine, search.whole).slice(search.before, search.length).to_owned();
+    unify(machine, search.part, &found, if STRING { Form::String } else { Form::Atom })
 }
 
+/// Enumerates the places of a given part.
 fn each_occurrence(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
-    let [_, passed, from, length] = unpack(state);
-    let (whole, part) = (Indexed::new(machine, state[0]), Indexed::new(machine, state[4]).text);
-    let Some(start) = whole.text[from..].find(part).map(|offset| from + offset) else { return Ok(false) };
-    let (before, shifted) = (passed + whole.count(from..start), whole.advance(start, 1));
+    let search = Search::from_cells(state);
+    let whole = text_of(machine, search.whole);
+    let part = text_of(machine, search.part).text;
+    let find_from = |position: usize| {
+        let start = (position <= search.total).then(|| whole.offset_of(position))?;
+        let before = whole.position_at(start + whole.text[start..].find(part)?);
+        Some(Search { before, ..search })
+    };
+
+    let Some(found) = find_from(search.before) else { return Ok(false) };
     // Looking ahead leaves no choice point at the last occurrence.
-    if shifted > start
-        && let Some(offset) = whole.text[shifted..].find(part)
-    {
-        let next = [before + whole.count(start..shifted + offset), shifted + offset, length];
-        machine.push_redo(each_occurrence, &moved_to(state, next));
+    if let Some(next) = find_from(found.before + 1) {
+        machine.push_redo(each_occurrence, &next.to_cells());
     }
-    Ok(unify_bounds(machine, state, before, length))
+    Ok(found.unify_bounds(machine))
 }
 
 fn sub_atom_icasechk(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let folded = |cell: Cell| of_constant(machine, cell).map(|text| text.chars().map(lower).collect::<String>());
-    let (text, part) = (folded(arguments[0])?, folded(arguments[2])?);
-    let whole = Indexed { text: &text, is_ascii: text.is_ascii() };
+    let text = folded(arguments[0])?;
+    let part = folded(arguments[2])?;
+    let whole = Text::new(&text);
     Ok(match arguments::optional(machine, arguments[1], arguments::natural)? {
-        Some(before) => before <= whole.len() && text[whole.advance(0, before)..].starts_with(&part),
-        None => text.find(&part).is_some_and(|start| machine.unify(arguments[1], Cell::size(whole.count(0..start)))),
+        Some(before) => before <= whole.length() && text[whole.offset_of(before)..].starts_with(&part),
+        None => text.find(&part).is_some_and(|start| machine.unify(arguments[1], Cell::size(whole.position_at(start)))),
     })
 }

@@ -2,7 +2,7 @@
 
 use super::{Node, Term, TermView};
 use crate::engine::Error;
-use num_bigint::BigInt;
+use crate::term::BigInt;
 
 /// A Rust type that a [`Term`] can be converted to.
 ///

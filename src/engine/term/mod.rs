@@ -15,8 +15,7 @@ pub(super) use export::Export;
 pub(super) use import::Import;
 pub use rows::{FromRow, IntoRow};
 
-use crate::term::Number;
-use num_bigint::BigInt;
+use crate::term::{BigInt, Number};
 use std::sync::Arc;
 
 const NIL: &str = "[]";

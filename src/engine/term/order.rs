@@ -29,9 +29,7 @@ impl Ord for Term {
 
 fn compare_outermost(left: &Term, right: &Term) -> Ordering {
     let (Some(left), Some(right)) = (left.as_number(), right.as_number()) else { return key(left).cmp(&key(right)) };
-    let class = |number: &Number| (!number.to_float().is_nan(), number.is_integer());
-    let by_value = left.compare(&right).unwrap_or(Ordering::Equal);
-    by_value.then(class(&left).cmp(&class(&right))).then(left.to_float().total_cmp(&right.to_float()))
+    left.standard_order(&right)
 }
 
 /// The rank in the standard order, the arity and the text.

@@ -1,15 +1,14 @@
 //! Floating-point operations, with ISO's errors in place of infinities and NaN.
 
 use crate::term::{Error, Number, Result};
-use num_bigint::BigInt;
-use num_traits::FromPrimitive;
 
+/// An operand as a float.
 pub fn float(x: &Number) -> Result<f64> {
     let value = x.to_float();
     if x.is_integer() && value.is_infinite() { Err(Error::evaluation("float_overflow")) } else { Ok(value) }
 }
 
-/// A special value passes only if an operand was already one.
+/// The result of an operation. It may be infinite or NaN only if an operand was.
 pub fn checked(value: f64, operands: &[f64]) -> Result<Number> {
     if value.is_nan() && !operands.iter().any(|operand| operand.is_nan()) {
         return Err(Error::evaluation("undefined"));
@@ -20,13 +19,16 @@ pub fn checked(value: f64, operands: &[f64]) -> Result<Number> {
     Ok(Number::Float(value))
 }
 
+/// Applies a function of one float.
 pub fn on_float(x: &Number, function: fn(f64) -> f64) -> Result<Number> {
     let x = float(x)?;
     checked(function(x), &[x])
 }
 
+/// Applies a function of two floats.
 pub fn on_floats(x: &Number, y: &Number, function: fn(f64, f64) -> f64) -> Result<Number> {
-    let (x, y) = (float(x)?, float(y)?);
+    let x = float(x)?;
+    let y = float(y)?;
     checked(function(x, y), &[x, y])
 }
 
@@ -34,10 +36,11 @@ pub fn logarithm(x: &Number, function: fn(f64) -> f64) -> Result<Number> {
     if x.to_float() <= 0.0 { Err(Error::evaluation("undefined")) } else { on_float(x, function) }
 }
 
+/// Rounds a number to an integer.
 pub fn to_integer(x: Number, rounding: fn(f64) -> f64) -> Result<Number> {
     match x {
         Number::Float(value) if value.abs() < 1e18 => Ok(Number::Int(rounding(value) as i64)),
-        Number::Float(value) => BigInt::from_f64(value).map(Number::from).ok_or_else(|| Error::evaluation("undefined")),
+        Number::Float(value) => Number::from_whole_float(value).ok_or_else(|| Error::evaluation("undefined")),
         integer => Ok(integer),
     }
 }

@@ -1,10 +1,10 @@
 //! The evaluable functions.
 
 use super::floats::{checked, float, logarithm, on_float, on_floats, to_integer};
-use super::integers::{self, big, divide_with, on_integers};
+use super::integers::{self, divide_with, floored_division, integer, on_integers};
 use crate::machine::Machine;
-use crate::term::{Cell, Error, Number, Result};
-use num_bigint::BigInt;
+use crate::term::{BigInt, Cell, Error, Number, Result};
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use num_integer::Integer;
 use std::cmp::Ordering;
 use std::f64::consts;
@@ -42,14 +42,14 @@ pub const UNARY: &[(&str, Unary)] = &[
     ("sign", |_, x| {
         Ok(match x {
             Number::Float(value) => Number::Float(if value == 0.0 { value } else { value.signum() }),
-            integer => Number::Int(integer.compare(&Number::Int(0)).map_or(0, |order| order as i64)),
+            exact => Number::Int(exact.compare(&Number::Int(0)).map_or(0, |order| order as i64)),
         })
     }),
     ("\\", |machine, x| on_integers(machine, x, Number::Int(-1), |a, b| Some(a ^ b), |a, b| a ^ b)),
     ("succ", |machine, x| on_integers(machine, x, Number::Int(1), i64::checked_add, |a, b| a + b)),
-    ("msb", |machine, x| integers::positive(machine, x).map(|x| Number::Int(x.bits() as i64 - 1))),
+    ("msb", |machine, x| integers::positive(machine, x).map(|x| Number::Int(x.bit_len() as i64 - 1))),
     ("lsb", |machine, x| integers::positive(machine, x).map(|x| Number::Int(x.trailing_zeros().unwrap_or(0) as i64))),
-    ("popcount", |machine, x| big(machine, x).map(|x| Number::Int(x.magnitude().count_ones() as i64))),
+    ("popcount", |machine, x| integer(machine, x).map(|x| Number::Int(x.unsigned_abs().count_ones() as i64))),
     ("random", integers::random_below),
     ("float", |_, x| float(&x).map(Number::Float)),
     ("integer", |_, x| to_integer(x, f64::round)),
@@ -93,23 +93,29 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("+", |machine, x, y| mixed(machine, x, y, i64::checked_add, |a, b| a + b, |a, b| a + b)),
     ("-", |machine, x, y| mixed(machine, x, y, i64::checked_sub, |a, b| a - b, |a, b| a - b)),
     ("*", |machine, x, y| {
-        integers::afford(machine, integers::bits(&x) + integers::bits(&y))?;
+        integers::check_size(machine, x.bits() + y.bits())?;
         mixed(machine, x, y, i64::checked_mul, |a, b| a * b, |a, b| a * b)
     }),
     ("//", |machine, x, y| divide_with(machine, x, y, i64::checked_div, |a, b| a / b)),
     ("mod", |machine, x, y| {
-        divide_with(machine, x, y, |a, b| a.checked_rem(b).map(|_| a.mod_floor(&b)), |a, b| a.mod_floor(&b))
+        divide_with(machine, x, y, |a, b| a.checked_rem(b).map(|_| a.mod_floor(&b)), |a, b| floored_division(a, b).1)
     }),
     ("min", |_, x, y| Ok(extreme(x, y, Ordering::Less))),
     ("max", |_, x, y| Ok(extreme(x, y, Ordering::Greater))),
     ("/\\", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a & b), |a, b| a & b)),
     ("\\/", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a | b), |a, b| a | b)),
     ("xor", |machine, x, y| on_integers(machine, x, y, |a, b| Some(a ^ b), |a, b| a ^ b)),
-    (">>", |machine, x, y| big(machine, y).and_then(|by| integers::shift_left(machine, x, &-by))),
-    ("<<", |machine, x, y| big(machine, y).and_then(|by| integers::shift_left(machine, x, &by))),
+    (">>", |machine, x, y| integer(machine, y).and_then(|by| integers::shift_left(machine, x, &-by))),
+    ("<<", |machine, x, y| integer(machine, y).and_then(|by| integers::shift_left(machine, x, &by))),
     ("rem", |machine, x, y| divide_with(machine, x, y, i64::checked_rem, |a, b| a % b)),
     ("div", |machine, x, y| {
-        divide_with(machine, x, y, |a, b| a.checked_div(b).map(|_| Integer::div_floor(&a, &b)), |a, b| a.div_floor(&b))
+        divide_with(
+            machine,
+            x,
+            y,
+            |a, b| a.checked_div(b).map(|_| Integer::div_floor(&a, &b)),
+            |a, b| floored_division(a, b).0,
+        )
     }),
     ("/", divide),
     ("gcd", integers::gcd),
@@ -134,6 +140,7 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("log", |machine, base, x| divide(machine, logarithm(&x, f64::ln)?, logarithm(&base, f64::ln)?)),
 ];
 
+/// Applies an operation that gives an integer on integers, and a float if an operand is one.
 fn mixed(
     machine: &mut Machine,
     x: Number,
@@ -145,7 +152,7 @@ fn mixed(
     if x.is_integer() && y.is_integer() { on_integers(machine, x, y, small, large) } else { on_floats(&x, &y, real) }
 }
 
-/// Of two equal numbers the float wins, and any number wins over NaN.
+/// `min/2` or `max/2`. Of two equal numbers the float wins, and any number wins over NaN.
 fn extreme(x: Number, y: Number, wanted: Ordering) -> Number {
     let takes_second = match y.compare(&x) {
         None => x.to_float().is_nan(),
@@ -155,6 +162,7 @@ fn extreme(x: Number, y: Number, wanted: Ordering) -> Number {
     if takes_second { y } else { x }
 }
 
+/// `/`: an integer if the division is exact, unless ISO's rules hold.
 fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
     if y.to_float() == 0.0 {
         return Err(Error::evaluation(if x.to_float() == 0.0 { "undefined" } else { "zero_divisor" }));
@@ -165,13 +173,13 @@ fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
             return divide_with(machine, x, y, i64::checked_div, |a, b| a / b);
         }
         if matches!((&x, &y), (Number::Big(_), _) | (_, Number::Big(_))) {
-            return checked(integers::ratio(big(machine, x)?, big(machine, y)?), &[]);
+            return checked(integers::float_quotient(&integer(machine, x)?, &integer(machine, y)?), &[]);
         }
     }
     on_floats(&x, &y, |a, b| a / b)
 }
 
-/// Of two integers, ISO allows only a power that is an integer too.
+/// `^` and `**`. Of two integers, ISO allows only a power that is an integer too.
 fn power(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
     let is_whole = y.to_float() >= 0.0 || x.to_float().abs() == 1.0;
     if x.is_integer() && y.is_integer() && (is_whole || machine.program.read_options.iso) {

@@ -2,46 +2,52 @@
 
 use super::functions::Random;
 use crate::machine::Machine;
-use crate::term::{Error, Number, Result};
-use num_bigint::{BigInt, BigUint};
+use crate::term::{BigInt, Error, Number, Result};
+use dashu_int::Sign;
+use dashu_int::ops::{Abs, BitTest, DivRem, UnsignedAbs};
 use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive, Zero};
 
-/// One operation cannot be interrupted, and on larger integers than this it would take seconds.
-const MAX_BITS: u64 = 1 << 22;
+/// Work on integers of more bits than this is slow enough to check the limits each time.
+const LARGE_BITS: usize = 1 << 14;
 
-pub fn bits(x: &Number) -> u64 {
-    if let Number::Big(value) = x { value.bits() } else { 64 }
-}
-
-/// Checks that a result of this size may be computed.
-pub fn afford(machine: &mut Machine, bits: u64) -> Result<()> {
-    if bits > MAX_BITS {
-        return Err(Error::resource("integer_size").explained(format!("a product or power may have {MAX_BITS} bits")));
+/// Checks that an integer of this size may be computed.
+pub fn check_size(machine: &mut Machine, bits: usize) -> Result<()> {
+    if bits > Number::MAX_BITS {
+        return Err(Error::resource("integer_size").explained(format!("an integer may have {} bits", Number::MAX_BITS)));
     }
-    pace(machine, bits)
+    poll_if_large(machine, bits)
 }
 
-/// Work on integers of this size is slow enough to look at the limits each time.
-fn pace(machine: &mut Machine, bits: u64) -> Result<()> {
-    if bits > 1 << 14 { machine.reserve(bits as usize / 64).and_then(|()| machine.check_limits()) } else { Ok(()) }
-}
-
-pub fn big(machine: &mut Machine, x: Number) -> Result<BigInt> {
-    match x {
-        Number::Int(value) => Ok(value.into()),
-        Number::Big(value) => Ok(value),
-        Number::Float(_) => Err(Error::expected("integer", machine.heap.number(&x))),
+/// Checks the limits before work on integers of this size, unless they are small.
+pub fn poll_if_large(machine: &mut Machine, bits: usize) -> Result<()> {
+    if bits <= LARGE_BITS {
+        return Ok(());
     }
+    machine.reserve(bits / 64)?;
+    machine.check_limits()
 }
 
+/// The value of an operand that must be an integer.
+pub fn integer(machine: &mut Machine, x: Number) -> Result<BigInt> {
+    x.into_integer().map_err(|other| Error::expected("integer", machine.heap.number(&other)))
+}
+
+/// The value of an operand that must be an integer above 0.
 pub fn positive(machine: &mut Machine, x: Number) -> Result<BigInt> {
-    match big(machine, x)? {
-        value if value.is_positive() => Ok(value),
+    match integer(machine, x)? {
+        value if value > BigInt::ZERO => Ok(value),
         value => Err(Error::domain("not_less_than_one", machine.heap.number(&value.into()))),
     }
 }
 
+fn natural(machine: &mut Machine, x: Number) -> Result<BigInt> {
+    match integer(machine, x)? {
+        value if value >= BigInt::ZERO => Ok(value),
+        value => Err(Error::domain("not_less_than_zero", machine.heap.number(&value.into()))),
+    }
+}
+
+/// Applies an operation to two integers: `small` where it gives a result, and otherwise `large`.
 pub fn on_integers(
     machine: &mut Machine,
     x: Number,
@@ -54,10 +60,11 @@ pub fn on_integers(
     {
         return Ok(Number::Int(value));
     }
-    pace(machine, bits(&x).max(bits(&y)))?;
-    Ok(large(big(machine, x)?, big(machine, y)?).into())
+    poll_if_large(machine, x.bits().max(y.bits()))?;
+    Ok(large(integer(machine, x)?, integer(machine, y)?).into())
 }
 
+/// Like [`on_integers`], for an operation whose second operand is a divisor.
 pub fn divide_with(
     machine: &mut Machine,
     x: Number,
@@ -72,33 +79,49 @@ pub fn divide_with(
     }
 }
 
+/// The quotient rounded down, and the remainder, which has the sign of the divisor.
+pub fn floored_division(dividend: BigInt, divisor: BigInt) -> (BigInt, BigInt) {
+    let (quotient, remainder) = dividend.div_rem(&divisor);
+    if remainder.is_zero() || remainder.sign() == divisor.sign() {
+        (quotient, remainder)
+    } else {
+        (quotient - 1, remainder + divisor)
+    }
+}
+
+/// Shifts to the right if the distance is negative.
 pub fn shift_left(machine: &mut Machine, x: Number, by: &BigInt) -> Result<Number> {
-    let (x, distance) = (big(machine, x)?, by.magnitude().to_u64().unwrap_or(u64::MAX));
-    if by.is_negative() || x.is_zero() {
-        let distance = distance.min(x.bits());
+    let x = integer(machine, x)?;
+    let distance = usize::try_from(by.unsigned_abs()).unwrap_or(usize::MAX);
+    if by.sign() == Sign::Negative || x.is_zero() {
+        poll_if_large(machine, x.bit_len())?;
+        let distance = distance.min(x.bit_len() + 1);
         return Ok((x >> distance).into());
     }
-    afford(machine, x.bits().saturating_add(distance))?;
+    check_size(machine, x.bit_len().saturating_add(distance))?;
     Ok((x << distance).into())
 }
 
+/// A power of two integers, which must be an integer too.
 pub fn power(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
     if let (&Number::Int(base), &Number::Int(exponent @ 0..64)) = (&x, &y)
         && let Some(value) = base.checked_pow(exponent as u32)
     {
         return Ok(Number::Int(value));
     }
-    let exponent = big(machine, y)?;
+
+    let exponent = integer(machine, y)?;
+    let is_negative = exponent.sign() == Sign::Negative;
     match x {
-        Number::Int(-1) if exponent.is_even() => Ok(Number::Int(1)),
-        Number::Int(0) if exponent.is_negative() => Err(Error::evaluation("zero_divisor")),
+        Number::Int(-1) if !exponent.bit(0) => Ok(Number::Int(1)),
+        Number::Int(0) if is_negative => Err(Error::evaluation("zero_divisor")),
         Number::Int(-1..=1) => Ok(x),
-        _ if exponent.is_negative() => Err(Error::expected("float", machine.heap.number(&x))),
+        _ if is_negative => Err(Error::expected("float", machine.heap.number(&x))),
         _ => {
-            let (size, exponent) =
-                (x.to_float().abs().log2().min(bits(&x) as f64), exponent.to_u32().unwrap_or(u32::MAX));
-            afford(machine, (size * f64::from(exponent)) as u64)?;
-            Ok(big(machine, x)?.pow(exponent).into())
+            let base_bits = x.to_float().abs().log2().min(x.bits() as f64);
+            let exponent = usize::try_from(exponent).unwrap_or(usize::MAX);
+            check_size(machine, (base_bits * exponent as f64) as usize)?;
+            Ok(integer(machine, x)?.pow(exponent).into())
         }
     }
 }
@@ -109,49 +132,51 @@ pub fn gcd(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
     {
         return Ok(Number::Int(x.gcd(&y)));
     }
-    // Euclid's steps, between which the limits are heeded.
-    let (mut x, mut y) = (big(machine, x)?, big(machine, y)?);
-    while !y.is_zero() {
-        pace(machine, y.bits())?;
-        (y, x) = (x % &y, y);
-    }
-    Ok(x.abs().into())
+    poll_if_large(machine, x.bits().max(y.bits()))?;
+    let x = integer(machine, x)?;
+    let y = integer(machine, y)?;
+    super::gcd::gcd(machine, &x, &y).map(Number::from)
 }
 
 pub fn lcm(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
-    afford(machine, bits(&x) + bits(&y))?;
-    let divisor = gcd(machine, x.clone(), y.clone()).and_then(|divisor| big(machine, divisor))?;
-    let (x, y) = (big(machine, x)?, big(machine, y)?);
+    check_size(machine, x.bits() + y.bits())?;
+    let x = integer(machine, x)?;
+    let y = integer(machine, y)?;
+    let divisor = super::gcd::gcd(machine, &x, &y)?;
     Ok(if divisor.is_zero() { divisor } else { (x / divisor * y).abs() }.into())
 }
 
+/// `getbit/2`.
 pub fn bit(machine: &mut Machine, x: Number, position: Number) -> Result<Number> {
-    let mut natural = |number: Number| match big(machine, number)? {
-        value if value.is_negative() => Err(Error::domain("not_less_than_zero", machine.heap.number(&value.into()))),
-        value => Ok(value),
-    };
-    let (x, position) = (natural(x)?, natural(position)?);
-    Ok(Number::Int(position.to_u64().is_some_and(|position| x.bit(position)).into()))
+    let x = natural(machine, x)?;
+    let position = usize::try_from(natural(machine, position)?);
+    Ok(Number::Int(position.is_ok_and(|position| x.bit(position)).into()))
 }
 
 /// The float nearest to a quotient, which may exist though neither integer has one.
-pub fn ratio(x: BigInt, y: BigInt) -> f64 {
-    let scale = 66 + y.bits() as i64 - x.bits() as i64;
-    let (quotient, remainder) = (x.magnitude() << scale.max(0)).div_rem(&(y.magnitude() << (-scale).max(0)));
+pub fn float_quotient(x: &BigInt, y: &BigInt) -> f64 {
+    let dividend = x.unsigned_abs();
+    let divisor = y.unsigned_abs();
+    let scale = 66 + divisor.bit_len() as isize - dividend.bit_len() as isize;
+    let (quotient, remainder) = (dividend << scale.max(0) as usize).div_rem(divisor << (-scale).max(0) as usize);
+
     // The last bit records that something was left, so that rounding goes the right way.
-    let digits = (quotient.to_u128().unwrap_or(0) | u128::from(!remainder.is_zero())) as f64;
+    let digits = (u128::try_from(quotient).unwrap_or(0) | u128::from(!remainder.is_zero())) as f64;
     let exponent = (-scale).clamp(-2000, 2000) as i32;
     let size = digits * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2);
-    if x.is_negative() == y.is_negative() { size } else { -size }
+    if x.sign() == y.sign() { size } else { -size }
 }
 
+/// `random/1`.
 pub fn random_below(machine: &mut Machine, limit: Number) -> Result<Number> {
     if let Number::Int(limit @ 1..) = limit {
         return Ok(Number::Int(machine.state::<Random>().0.i64(0..limit)));
     }
     let limit = positive(machine, limit)?;
+    poll_if_large(machine, limit.bit_len())?;
+
+    // The surplus words make the bias of taking a remainder negligible.
     let random = &mut machine.state::<Random>().0;
-    // The surplus digits make the bias of taking a remainder negligible.
-    let digits = (0..limit.bits() / 32 + 3).map(|_| random.u32(..)).collect();
-    Ok((BigInt::from(BigUint::new(digits)) % limit).into())
+    let words: Vec<u64> = (0..limit.bit_len() / 64 + 2).map(|_| random.u64(..)).collect();
+    Ok((BigInt::from_sign_words(Sign::Positive, &words) % limit).into())
 }

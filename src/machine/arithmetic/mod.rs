@@ -2,6 +2,7 @@
 
 mod floats;
 mod functions;
+mod gcd;
 mod integers;
 
 use super::Machine;
@@ -16,9 +17,11 @@ use std::cmp::Ordering;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct UnaryId(u8);
 
+/// A position in the table of functions of two arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BinaryId(pub(super) u8);
 
+/// An evaluable function.
 #[derive(Clone, Copy, Debug)]
 pub enum Function {
     Constant(u8),
@@ -26,6 +29,7 @@ pub enum Function {
     Binary(BinaryId),
 }
 
+/// The evaluable functions, by their functor cells.
 pub struct Functions(FxHashMap<Cell, Function>);
 
 impl Functions {
@@ -53,7 +57,7 @@ impl BinaryId {
     pub const MODULO: Self = Self(4);
     const DIVIDE: Self = Self(14);
 
-    /// The first rows of the table, where arguments and result are all small integers.
+    /// Applies one of the first rows of the table to small integers, if the result is small too.
     #[inline(always)]
     pub(super) fn on_small(self, left: i64, right: i64) -> Option<Cell> {
         Cell::try_int(match self.0 {
@@ -75,7 +79,7 @@ impl BinaryId {
         })
     }
 
-    /// The same for integers of up to 128 bits, which hashes and random number generators make all the time.
+    /// Applies the function to integers of up to 128 bits, which hashes and random number generators make all the time.
     fn on_wide(self, left: i128, right: i128) -> Option<i128> {
         Some(match self.0 {
             0 => left.checked_add(right)?,
@@ -92,7 +96,7 @@ impl BinaryId {
         })
     }
 
-    /// The same, where an argument is a float and nothing is special about the result.
+    /// Applies one of the four basic operations to floats, if the result is finite.
     #[inline(always)]
     fn on_floats(self, left: f64, right: f64) -> Option<f64> {
         let value = match self {
@@ -106,14 +110,17 @@ impl BinaryId {
     }
 }
 
+/// Whether a relation includes an order.
 #[inline(always)]
 pub(super) fn holds(relation: Relation, order: Ordering) -> bool {
     relation >> (order as i8 + 1) & 1 == 1
 }
 
+/// The levels of an expression that are evaluated by recursion in Rust.
 const SHALLOW_DEPTH: u8 = 8;
 
-enum Step {
+/// What is left to do in evaluating an expression with an explicit stack.
+enum Task {
     Evaluate(Cell),
     Apply(Function),
 }
@@ -132,8 +139,10 @@ impl Machine {
     }
 
     /// Checks that a text is short enough to be read as a number.
-    pub fn afford_digits(&mut self, text: &str) -> Result<()> {
-        integers::afford(self, 3 * text.len() as u64)
+    pub fn check_digits(&mut self, text: &str) -> Result<()> {
+        let is_hexadecimal = text.trim_start_matches(['-', '+']).starts_with("0x");
+        let digit_bits = if is_hexadecimal { 4.0 } else { std::f64::consts::LOG2_10 };
+        integers::check_size(self, (digit_bits * text.len().saturating_sub(3) as f64) as usize)
     }
 
     /// The small integer that a cell is or refers to.
@@ -160,10 +169,12 @@ impl Machine {
             Some(value) => (value.unsigned_abs() < 1 << f64::MANTISSA_DIGITS).then_some(value as f64),
             None => self.as_float(cell),
         };
-        let (left, right) = (self.resolve(left), self.resolve(right));
+        let left = self.resolve(left);
+        let right = self.resolve(right);
         if left.is_int() && right.is_int() { None } else { Some((value(left)?, value(right)?)) }
     }
 
+    /// Applies a function to the values of two expressions.
     #[inline(always)]
     pub(super) fn binary(&mut self, function: BinaryId, left: Cell, right: Cell) -> Result<Cell> {
         match self.float_pair(left, right).and_then(|(left, right)| function.on_floats(left, right)) {
@@ -178,7 +189,8 @@ impl Machine {
         if let Some(value) = wide {
             return Ok(self.heap.wide(value));
         }
-        let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+        let left = self.evaluate(left)?;
+        let right = self.evaluate(right)?;
         let value = BINARY[usize::from(function.0)].1(self, left, right)?;
         Ok(self.heap.number(&value))
     }
@@ -190,7 +202,7 @@ impl Machine {
         Ok(self.heap.number(&value))
     }
 
-    /// `relation` has a bit for each of less, equal and greater, from the lowest.
+    /// Compares the values of two expressions. `relation` has a bit for each of less, equal and greater, from the lowest.
     #[inline(always)]
     pub fn compare(&mut self, relation: Relation, left: Cell, right: Cell) -> Result<bool> {
         match self.small_pair(left, right) {
@@ -205,6 +217,7 @@ impl Machine {
             Some((left, right)) => left.partial_cmp(&right),
             None => self.evaluate(left)?.compare(&self.evaluate(right)?),
         };
+        // NaN has no order, so only a disequality or a negated test holds of it.
         Ok(order.map_or(relation == 0b101 || relation & 0b1000 != 0, |order| holds(relation, order)))
     }
 
@@ -214,6 +227,7 @@ impl Machine {
         Ok(self.heap.number(&value))
     }
 
+    /// The value of an expression, as `is/2` finds it.
     #[inline]
     pub fn evaluate(&mut self, expression: Cell) -> Result<Number> {
         match self.resolve(expression) {
@@ -231,6 +245,7 @@ impl Machine {
         if let Some(value) = cell.as_int() {
             return Ok(Number::Int(value));
         }
+
         let is_shallow = cell.tag() == Tag::Struct && depth > 0;
         match is_shallow.then(|| self.functions.0.get(&self.load(cell.address())).copied()).flatten() {
             Some(Function::Unary(id)) => {
@@ -254,20 +269,25 @@ impl Machine {
         }
     }
 
+    /// Evaluates an expression of any depth.
     fn evaluate_term(&mut self, expression: Cell) -> Result<Number> {
-        let (mut steps, mut values) = (Vec::with_capacity(16), Vec::with_capacity(4));
-        steps.push(Step::Evaluate(expression));
-        while let Some(step) = steps.pop() {
+        let mut tasks = Vec::with_capacity(16);
+        let mut values = Vec::with_capacity(4);
+        tasks.push(Task::Evaluate(expression));
+
+        while let Some(task) = tasks.pop() {
             let mut operand = || values.pop().unwrap_or(Number::Int(0));
-            let value = match step {
-                Step::Evaluate(_) if steps.len() > 2 * self.heap.len() => {
+            let value = match task {
+                // Only a cyclic expression is deeper than the heap is large.
+                Task::Evaluate(_) if tasks.len() > 2 * self.heap.len() => {
                     return Err(ErrorKind::Type("expression", expression).into());
                 }
-                Step::Evaluate(cell) => self.expand(self.heap.resolve(cell), &mut steps)?,
-                Step::Apply(Function::Constant(id)) => Some(CONSTANTS[usize::from(id)].1(self)),
-                Step::Apply(Function::Unary(id)) => Some(UNARY[usize::from(id.0)].1(self, operand())?),
-                Step::Apply(Function::Binary(id)) => {
-                    let (right, left) = (operand(), operand());
+                Task::Evaluate(cell) => self.expand(self.heap.resolve(cell), &mut tasks)?,
+                Task::Apply(Function::Constant(id)) => Some(CONSTANTS[usize::from(id)].1(self)),
+                Task::Apply(Function::Unary(id)) => Some(UNARY[usize::from(id.0)].1(self, operand())?),
+                Task::Apply(Function::Binary(id)) => {
+                    let right = operand();
+                    let left = operand();
                     self.tick()?;
                     Some(BINARY[usize::from(id.0)].1(self, left, right)?)
                 }
@@ -277,8 +297,8 @@ impl Machine {
         Ok(values.swap_remove(0))
     }
 
-    /// The value of a leaf; for any other term, adds the steps that lead to its value.
-    fn expand(&mut self, cell: Cell, steps: &mut Vec<Step>) -> Result<Option<Number>> {
+    /// The value of a leaf; for any other term, adds the tasks that lead to its value.
+    fn expand(&mut self, cell: Cell, tasks: &mut Vec<Task>) -> Result<Option<Number>> {
         let functor = match self.heap.view(cell) {
             View::Number(number) => return Ok(Some(number)),
             View::String(text) if text.chars().count() == 1 => {
@@ -286,10 +306,11 @@ impl Machine {
             }
             _ => self.heap.functor(cell).ok_or_else(|| Error::expected("evaluable", cell))?,
         };
+
         match (self.functions.get(functor), self.heap.arguments(cell)) {
             (Some(function), arguments) => {
-                steps.push(Step::Apply(function));
-                steps.extend(arguments.iter().rev().map(|&argument| Step::Evaluate(argument)));
+                tasks.push(Task::Apply(function));
+                tasks.extend(arguments.iter().rev().map(|&argument| Task::Evaluate(argument)));
             }
             (None, &[only, tail]) if functor == Functor::LIST && self.heap.resolve(tail) == Cell::NIL => {
                 let only = self.heap.resolve(only);

@@ -1,7 +1,6 @@
 //! Numbers as `format/2` writes them.
 
 use crate::term::Number;
-use num_bigint::BigInt;
 
 /// No float has a digit other than 0 further than this behind its point.
 const EXACT_DIGITS: usize = 1100;
@@ -19,46 +18,79 @@ pub fn integer(text: &str, decimals: usize, groups: Option<(char, usize)>) -> St
     if decimals > 0 { out + "." + fraction } else { out }
 }
 
+/// An integer in a radix from 2 to 36.
 pub fn in_radix(number: Number, radix: u32) -> String {
-    match number {
-        Number::Int(value) => BigInt::from(value).to_str_radix(radix),
-        Number::Big(value) => value.to_str_radix(radix),
-        Number::Float(_) => number.to_string(),
-    }
+    number.into_integer().map_or_else(|other| other.to_string(), |value| value.in_radix(radix as u8).to_string())
 }
 
-/// As C's `%f`, `%e` or `%g`, by `style`. With `f` an integer is exact.
+/// As C's `%f`, `%e` or `%g`, by `style`. The digits are those of the exact value, also where no float holds it.
 pub fn float(number: &Number, style: char, digits: usize) -> String {
-    let value = number.to_float();
-    match style {
-        'f' if number.is_integer() => integer(&(number.to_string() + &"0".repeat(digits)), digits, None),
-        _ if !value.is_finite() => value.to_string().to_lowercase(),
-        'f' => fixed(value, digits),
-        'e' => {
-            let (mantissa, exponent) = scientific(value, digits);
+    match (number, style) {
+        (Number::Float(value), _) if !value.is_finite() => value.to_string().to_lowercase(),
+        (_, 'f') => fixed(number, digits),
+        (_, 'e') => {
+            let (mantissa, exponent) = scientific(number, digits);
             format!("{mantissa}e{exponent:+03}")
         }
-        _ => general(value, digits.clamp(1, EXACT_DIGITS)),
+        _ => general(number, digits.max(1)),
     }
 }
 
-fn fixed(value: f64, digits: usize) -> String {
-    format!("{value:.*}", digits.min(EXACT_DIGITS)) + &"0".repeat(digits.saturating_sub(EXACT_DIGITS))
+/// The number with `digits` digits behind its point.
+fn fixed(number: &Number, digits: usize) -> String {
+    match number {
+        Number::Float(value) => format!("{value:.*}", digits.min(EXACT_DIGITS)) + &surplus_zeros(digits),
+        _ => integer(&(number.to_string() + &"0".repeat(digits)), digits, None),
+    }
 }
 
-fn scientific(value: f64, digits: usize) -> (String, i64) {
-    let text = format!("{value:.*e}", digits.min(EXACT_DIGITS));
-    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    (mantissa.to_owned() + &"0".repeat(digits.saturating_sub(EXACT_DIGITS)), exponent.parse().unwrap_or(0))
+fn surplus_zeros(digits: usize) -> String {
+    "0".repeat(digits.saturating_sub(EXACT_DIGITS))
 }
 
-fn general(value: f64, significant: usize) -> String {
+/// A mantissa with one digit before its point and `digits` behind it, and the power of ten that goes with it.
+fn scientific(number: &Number, digits: usize) -> (String, i64) {
+    if let Number::Float(value) = number {
+        let text = format!("{value:.*e}", digits.min(EXACT_DIGITS));
+        let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+        return (mantissa.to_owned() + &surplus_zeros(digits), exponent.parse().unwrap_or(0));
+    }
+
+    let text = number.to_string();
+    let size = text.trim_start_matches('-');
+    let sign = &text[..text.len() - size.len()];
+    let mut mantissa = leading_digits(size, digits + 1);
+    // Rounding up from 99 gives 100, which is one digit too many.
+    let exponent = size.len() + mantissa.len() - (digits + 2);
+    mantissa.truncate(digits + 1);
+    (integer(&(sign.to_owned() + &mantissa), digits, None), exponent as i64)
+}
+
+/// The first `count` of some digits, rounded by the rest. A half goes to the even digit, as it does in a float.
+fn leading_digits(digits: &str, count: usize) -> String {
+    let (kept, dropped) = digits.split_at(count.min(digits.len()));
+    let is_odd = kept.ends_with(['1', '3', '5', '7', '9']);
+    let dropped = dropped.trim_end_matches('0');
+    if dropped < "5" || dropped == "5" && !is_odd {
+        return kept.to_owned() + &"0".repeat(count - kept.len());
+    }
+
+    let before_nines = kept.trim_end_matches('9');
+    let zeros = "0".repeat(kept.len() - before_nines.len());
+    match before_nines.as_bytes().last() {
+        Some(last) => format!("{}{}{zeros}", &before_nines[..before_nines.len() - 1], char::from(last + 1)),
+        None => format!("1{zeros}"),
+    }
+}
+
+/// The shorter of the two notations, without zeros at the end.
+fn general(number: &Number, significant: usize) -> String {
     let trimmed = |text: &str| {
         if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
     };
-    let (mantissa, exponent) = scientific(value, significant - 1);
+    let (mantissa, exponent) = scientific(number, significant - 1);
     match usize::try_from(significant as i64 - 1 - exponent) {
-        Ok(digits) if exponent >= -4 => trimmed(&fixed(value, digits)),
+        Ok(digits) if exponent >= -4 => trimmed(&fixed(number, digits)),
         _ => format!("{}e{exponent:+03}", trimmed(&mantissa)),
     }
 }
