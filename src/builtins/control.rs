@@ -1,6 +1,6 @@
 //! Calling goals, and exceptions.
 
-use super::Builtin;
+use super::{Builtin, arguments};
 use crate::machine::{Address, Machine};
 use crate::program::{Predicate, dcg, proper_list};
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
@@ -27,6 +27,7 @@ pub const BUILTINS: &[Builtin] = &[
     }),
     Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])),
     Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup),
+    Builtin::control("$call_within_depth(:any, +int, @any) is nondet", call_within_depth),
     Builtin::effect("call_with_time_limit(+number, :any) is semidet", call_with_time_limit).called(),
     Builtin::control("phrase(:any, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL])),
     Builtin::control("phrase(:any, ?any, ?any) is nondet", phrase),
@@ -57,6 +58,13 @@ fn call_with_cleanup(machine: &mut Machine, arguments: &[Cell]) -> Result<Addres
     machine.heap.functor(bare).ok_or_else(|| Error::expected("callable", bare))?;
     let cleanup = machine.compound("ignore", &arguments[1..]);
     machine.call_with_cleanup(arguments[0], cleanup)
+}
+
+fn call_within_depth(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    let limit = arguments::integer(machine, arguments[1])?;
+    let deepest = arguments[2];
+    machine.heap.matching::<1>(deepest, atom::TUPLE).ok_or_else(|| Error::expected("accumulator", deepest))?;
+    machine.call_within_depth(arguments[0], limit, deepest)
 }
 
 fn call_with_time_limit(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

@@ -1,10 +1,11 @@
-//! Calls whose target is a term.
+//! Meta-calls: calls whose target is a term.
 
 use super::instruction::{Address, stubs};
 use super::{Heap, Machine};
 use crate::program::{Definition, ModuleId, Predicate, PredicateId, check_body, is_control};
 use crate::term::{Atom, Cell, Error, Functor, Mark, Result, Term, atom};
 
+/// The greatest arity of `call/N` that is taken apart without a call.
 const MAX_CALL_ARITY: usize = 8;
 
 impl Machine {
@@ -29,7 +30,8 @@ impl Machine {
         if functor.arity > Predicate::MAX_ARITY {
             return Err(Error::representation("max_procedure_arity"));
         }
-        // As in `catch(call(Goal, X), ...)`: going by way of `call/N` would double the cost.
+
+        // Take `call(Goal, X)` apart here. Going by way of `call/N` would double the cost of `catch(call(Goal, X), ...)`.
         if name == atom::CALL && extra == 0 && (1..=MAX_CALL_ARITY).contains(&given.len()) {
             let inner = self.heap.get(given.start);
             if self.heap.functor(inner).is_some_and(|inner| inner.name != atom::CALL && inner.name != atom::COLON) {
@@ -37,6 +39,7 @@ impl Machine {
                 return self.enter_closure(context, inner, given.len() - 1);
             }
         }
+
         self.registers.prepend(&self.heap.cells()[given], extra);
         if is_control(functor) {
             let body = if extra == 0 { closure } else { self.heap.compound(name, &self.registers[..2]) };

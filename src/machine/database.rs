@@ -9,13 +9,16 @@ use super::wam::prefetch;
 use crate::program::{Clause, ClauseId, ClauseList, Generation, PredicateId};
 use crate::term::{Cell, Result};
 
+/// Fewer erased clauses of one predicate are not worth the collector's attention.
+const MANY_ERASED: usize = 64;
+
 /// What to do with each clause whose head unifies.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Call,
     /// Unify its body with a term, as `clause/2` does.
     Read,
-    /// The same, and then erase it.
+    /// Unify its body with a term and then erase it, as `retract/1` does.
     Retract,
     /// Unify its id, as an integer, with a term.
     Locate,
@@ -28,6 +31,7 @@ struct Cursor {
     purpose: Purpose,
     index: Option<usize>,
     generation: Generation,
+    /// The chain of the call's key, and that of the clauses with a variable in its place.
     chains: [ClauseId; 2],
 }
 
@@ -42,7 +46,7 @@ impl Cursor {
         [Cell::size(call), Cell::size(self.generation as usize), Cell::size(keyed.index()), Cell::size(open.index())]
     }
 
-    /// From the end of a choice point's registers.
+    /// Reads the cursor at the end of a choice point's registers.
     #[inline]
     fn from_cells(cells: &[Cell]) -> Self {
         let [call, generation, keyed, open] =
@@ -63,10 +67,16 @@ struct Search<'a> {
     index: Option<&'a Index>,
     call: &'a Keys,
     generation: Generation,
+    /// Erased clauses that it has stepped over.
     wasted_steps: usize,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    #[inline(always)]
+    fn new(clauses: &'a ClauseList, index: Option<&'a Index>, call: &'a Keys, generation: Generation) -> Self {
+        Self { clauses, index, call, generation, wasted_steps: 0 }
+    }
+
     #[inline]
     fn after(&self, id: ClauseId) -> ClauseId {
         self.index.map_or_else(|| self.clauses.next(id), |index| index.next[id.index()])
@@ -104,7 +114,9 @@ impl Search<'_> {
         if let Some(&later) = self.index.and_then(|index| index.next.get(chains[chain].index()))
             && later != ClauseId::NONE
         {
-            self.clauses.addresses(later).into_iter().for_each(prefetch);
+            for address in self.clauses.addresses(later) {
+                prefetch(address);
+            }
         }
         Some(id)
     }
@@ -127,12 +139,15 @@ impl Machine {
         if was_alive && self.program[predicate].table_options.is_incremental {
             self.note_clause_changed(predicate, clause);
         }
-        let (clauses, unswept) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.unswept);
+
+        let clauses = &self.program[predicate].clauses;
+        let unswept = self.procedures.get(predicate).indexes.unswept;
         // A sweep looks through all the room, but of an empty predicate it leaves none.
         let effort = if clauses.len() == 0 { 0 } else { (clauses.len() / 2).max(clauses.room() / 8) };
         if clauses.erased() > 16 + effort + 2 * unswept + self.choices.len() / 4 {
             self.sweep(predicate);
         }
+        self.list_if_unswept(predicate);
         self.synchronize();
         was_alive
     }
@@ -145,23 +160,36 @@ impl Machine {
         }
     }
 
-    /// Frees what calls that have since ended kept from being freed.
+    /// Frees the erased clauses that calls which have since ended kept from being freed.
     pub(super) fn sweep_all(&mut self) {
-        for predicate in self.program.predicate_ids() {
+        for predicate in std::mem::take(&mut self.procedures.unswept) {
             let clauses = &self.program[predicate].clauses;
-            if clauses.erased() > 64 + clauses.len() / 4 + self.choices.len() / 4 {
+            if clauses.erased() > MANY_ERASED + clauses.len() / 4 + self.choices.len() / 4 {
                 self.sweep(predicate);
             }
+            self.procedures.get(predicate).is_listed_as_unswept = false;
+            self.list_if_unswept(predicate);
         }
     }
 
+    #[inline]
+    fn list_if_unswept(&mut self, predicate: PredicateId) {
+        if self.program[predicate].clauses.erased() > MANY_ERASED
+            && !std::mem::replace(&mut self.procedures.get(predicate).is_listed_as_unswept, true)
+        {
+            self.procedures.unswept.push(predicate);
+        }
+    }
+
+    /// Frees the erased clauses of a predicate that no running call can still come to.
     #[cold]
-    fn sweep(&mut self, predicate: PredicateId) {
+    pub(super) fn sweep(&mut self, predicate: PredicateId) {
         let cursors = self.choices.registers_for(Service::RetryClauses).map(Cursor::from_cells);
         let cursors: Vec<Cursor> = cursors.filter(|cursor| cursor.predicate == predicate).collect();
         let running: Vec<Generation> = cursors.iter().map(|cursor| cursor.generation).collect();
         let ahead = cursors.iter().flat_map(|cursor| cursor.chains).filter(|&id| id != ClauseId::NONE);
         let first_rank = ahead.map(|id| self.program[predicate].clauses.rank(id)).min().unwrap_or(i64::MAX);
+
         let freed = self.program.sweep(predicate, &running, first_rank);
         self.procedures.retire_rules(predicate, &freed);
         self.procedures.get(predicate).indexes.rebuild(&self.program[predicate].clauses);
@@ -176,7 +204,7 @@ impl Machine {
         purpose: Purpose,
     ) -> Result<Address> {
         let arguments = self.heap.arguments(head);
-        self.registers[..arguments.len()].copy_from_slice(arguments);
+        self.registers.set_arguments(arguments);
         self.registers[arguments.len()] = self.heap.checked(body);
         Ok(self.first_clause(predicate, purpose)?.unwrap_or(stubs::FAIL.address()))
     }
@@ -185,6 +213,7 @@ impl Machine {
         self.first_clause(self.registers.callee, Purpose::Call)
     }
 
+    /// The keys of the arguments in the registers, which it leaves resolved.
     #[inline(always)]
     fn call_keys(&mut self, predicate: PredicateId) -> Keys {
         let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
@@ -199,16 +228,20 @@ impl Machine {
         call
     }
 
+    /// Starts a search for the clauses that match the arguments in the registers.
     fn first_clause(&mut self, predicate: PredicateId, purpose: Purpose) -> Result<Option<Address>> {
-        let (clauses, wasted) = (&self.program[predicate].clauses, self.procedures.get(predicate).indexes.wasted_steps);
-        if wasted > 64 + 16 * clauses.room() + self.choices.len() {
+        let wasted_steps = self.procedures.get(predicate).indexes.wasted_steps;
+        if wasted_steps > 64 + 16 * self.program[predicate].clauses.room() + self.choices.len() {
             self.sweep(predicate);
         }
         if self.program[predicate].table_options.is_incremental {
             self.note_clauses_read(predicate);
         }
+
+        // Choose an index: on the arguments' own keys, or else on parts of them.
         let call = self.call_keys(predicate);
-        let (clauses, indexes) = (&self.program[predicate].clauses, &mut self.procedures.get(predicate).indexes);
+        let clauses = &self.program[predicate].clauses;
+        let indexes = &mut self.procedures.get(predicate).indexes;
         let mut selection = indexes.choose(call.bound, clauses);
         if selection.is_poor {
             selection = indexes.choose(call.bound | call.bound_parts(&self.heap, &self.registers[..]), clauses);
@@ -218,13 +251,16 @@ impl Machine {
             let hash = call.hash(indexes.all[index].features, &self.heap, &self.registers[..]);
             indexes.all[index].lookup(hash.expect("the index was chosen by the call's features"), clauses)
         });
+
+        // Find the first candidate, and look ahead for a second.
         let generation = self.program.generation;
-        let mut search =
-            Search { clauses, index: index.map(|index| &indexes.all[index]), call: &call, generation, wasted_steps: 0 };
+        let mut search = Search::new(clauses, index.map(|index| &indexes.all[index]), &call, generation);
         let mut chains = [search.settle(starts[0]), search.settle(starts[1])];
         let clause = search.take(&mut chains);
         indexes.wasted_steps += search.wasted_steps;
         let Some(clause) = clause else { return Ok(None) };
+
+        // Leave a choice point only if there is a second.
         self.registers.cut_level = self.choices.len();
         if chains != [ClauseId::NONE; 2] {
             self.push_choice(stubs::RETRY_CLAUSES.address(), &[]);
@@ -235,26 +271,27 @@ impl Machine {
         Ok(self.use_clause(predicate, clause, purpose))
     }
 
-    /// The choice point is still there.
+    /// Backtracks to the next clause of a call. Its choice point is still there, and goes with the last clause.
     pub(super) fn retry_clauses(&mut self) -> Result<Option<Address>> {
         let mut cursor = Cursor::from_cells(self.choices.saved());
         self.tick()?;
         let call = self.call_keys(cursor.predicate);
-        let (clauses, indexes) =
-            (&self.program[cursor.predicate].clauses, &mut self.procedures.get(cursor.predicate).indexes);
+
+        let clauses = &self.program[cursor.predicate].clauses;
+        let indexes = &mut self.procedures.get(cursor.predicate).indexes;
         let index = cursor.index.map(|index| &indexes.all[index]);
-        let mut search = Search { clauses, index, call: &call, generation: cursor.generation, wasted_steps: 0 };
+        let mut search = Search::new(clauses, index, &call, cursor.generation);
         let clause = search.take(&mut cursor.chains);
         indexes.wasted_steps += search.wasted_steps;
+
         match (cursor.chains, self.choices.saved_mut().last_chunk_mut()) {
             ([ClauseId::NONE, ClauseId::NONE], _) | (_, None) => self.drop_choices(self.registers.cut_level),
-            (chains, Some([keyed, open])) => {
-                (*keyed, *open) = (Cell::size(chains[0].index()), Cell::size(chains[1].index()))
-            }
+            (chains, Some(saved)) => *saved = chains.map(|id| Cell::size(id.index())),
         }
         Ok(clause.and_then(|clause| self.use_clause(cursor.predicate, clause, cursor.purpose)))
     }
 
+    /// Does with a candidate what the call is for. `None` means backtrack.
     #[inline(always)]
     fn use_clause(&mut self, predicate: PredicateId, id: ClauseId, purpose: Purpose) -> Option<Address> {
         let arity = self.program[predicate].functor.arity;
@@ -285,8 +322,11 @@ impl Machine {
             }
             return !with_body || self.unify_constant(self.registers[arity], Cell::TRUE);
         }
+
+        // Any other clause is copied to the heap.
         let clause = &self.program[predicate].clauses[id];
-        let (slots, body) = (clause.term.store.slots(clause.head), clause.body());
+        let slots = clause.term.store.slots(clause.head);
+        let body = clause.body();
         let offset = self.heap.append(&clause.term.store);
         if self.heap.len() - offset > LARGE_CELLS {
             self.request_poll();

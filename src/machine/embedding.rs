@@ -25,6 +25,7 @@ impl Machine {
         self.registers.callee
     }
 
+    /// The height of the choice stack.
     pub fn choice_count(&self) -> usize {
         self.choices.len()
     }
@@ -36,8 +37,9 @@ impl Machine {
         copy.limits = Limits { interrupt: Default::default(), ..self.limits.clone() };
         copy.procedures.unknown_fails = self.procedures.unknown_fails;
         copy.extensions = self.extensions.inheritance();
-        for (&name, &home) in self.globals.iter().filter(|&(_, &home)| self.heap.get(home.address()) != home) {
-            let address = copy.heap.store.copy_from(&self.heap, &[home], Attributes::Keep);
+
+        for (name, value) in self.all_globals() {
+            let address = copy.heap.store.copy_from(&self.heap, &[value], Attributes::Keep);
             let value = copy.heap.get(address);
             copy.globals.insert(name, Cell::var(copy.heap.len()));
             copy.heap.store.push(value);

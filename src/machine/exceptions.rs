@@ -34,6 +34,7 @@ impl Machine {
         self.enter_closure(ModuleId::SYSTEM, goal, 0)
     }
 
+    /// Makes pending the cleanup goals of the choice points from `level` up, which a cut is about to remove.
     #[cold]
     pub(super) fn schedule_cleanups(&mut self, level: usize) {
         while level < self.choices.cleanup_level {
@@ -45,6 +46,7 @@ impl Machine {
         }
     }
 
+    /// Runs the cleanup goal of a choice point that backtracking has come to, and then goes on failing.
     pub(super) fn clean_up_after_failure(&mut self) -> Result<Address> {
         self.choices.cleanup_level = self.registers[1].to_size();
         self.registers.continuation = stubs::FAIL.address();
@@ -65,6 +67,7 @@ impl Machine {
         }
     }
 
+    /// The name that the error's context shows. Internal predicates are not named.
     fn culprit(&mut self, culprit: Culprit) -> Option<Functor> {
         let functor = match culprit {
             Culprit::Arithmetic => Functor::new(self.program.atoms.intern("is"), 2),
@@ -75,12 +78,15 @@ impl Machine {
         (!self.program.atoms.name(functor.name).starts_with('$')).then_some(functor)
     }
 
+    /// Removes choice points down to a catch that takes the error, and returns its recovery goal with its module.
     fn unwind(&mut self, error: Error, raised_by: Option<Functor>) -> Result<(ModuleId, Cell)> {
         let error = self.note_table_growth(error);
         let is_catchable = error.is_catchable();
         let ball = error.to_ball(&mut self.heap.store, &mut self.program.atoms, raised_by);
         let ball = self.heap.detach(ball, Attributes::Keep);
         self.choices.shallow.alternative = None;
+
+        // `active` follows the frames that the thrower would have returned to. A catch counts only if its frame is one.
         let mut active = self.frames.current;
         loop {
             let top = *self.choices.top();
@@ -91,9 +97,11 @@ impl Machine {
             self.pending.clear();
             self.pop_choice();
             self.bags.discard_above(self.choices.len());
+
             match service {
                 Some(Service::Exhausted) if !is_catchable => return Err(error),
                 Some(Service::Exhausted) => return Err(ErrorKind::Ball(self.heap.attach(&ball)).into()),
+                Some(Service::RestoreStyle) => self.restore_style(),
                 Some(Service::Schedule) => self.abandon_table(),
                 Some(Service::RetryCleanup) => {
                     self.choices.cleanup_level = self.registers[1].to_size();
@@ -106,11 +114,11 @@ impl Machine {
                     }
                 }
                 Some(Service::RetryCatch) if is_catchable && active == self.frames.current => {
-                    let (copy, catcher) = (self.heap.attach(&ball), self.frames.slots()[0]);
+                    let &[catcher, recovery, context] = self.frames.slots() else { unreachable!("see `catch`") };
+                    let copy = self.heap.attach(&ball);
                     if self.trial(|machine| machine.unify(catcher, copy)).0 && self.unify(catcher, copy) {
-                        let recovery = (ModuleId::from_cell(self.frames.slots()[2]), self.frames.slots()[1]);
                         self.deallocate();
-                        return Ok(recovery);
+                        return Ok((ModuleId::from_cell(context), recovery));
                     }
                 }
                 _ => {}

@@ -6,6 +6,7 @@ use std::any::{Any, TypeId};
 type State = Box<dyn Any + Send>;
 type Copier = fn(&State) -> State;
 
+/// One value of each type, with the function that copies it if a copy of the machine inherits it.
 #[derive(Default)]
 pub struct Extensions(Vec<(TypeId, State, Option<Copier>)>);
 
@@ -26,7 +27,7 @@ impl Extensions {
 }
 
 impl Machine {
-    /// Made on first use.
+    /// The machine's value of this type, which is made on first use.
     pub fn state<T: Any + Default + Send>(&mut self) -> &mut T {
         self.extensions.entry().0
     }

@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 /// So few candidates are not worth a better index.
 const FEW: usize = 8;
 
+/// Clauses that are linked through `Index::next`.
 #[derive(Clone, Copy)]
 struct Chain {
     first: ClauseId,
@@ -15,12 +16,13 @@ struct Chain {
 
 const EMPTY: Chain = Chain { first: ClauseId::NONE, last: ClauseId::NONE };
 
-/// Each clause is on one chain, in order: that of its key, or the open one if it has a variable there.
+/// A hash index on some features. Each clause is on one chain, in order: that of its key, or the open one if it has a variable there.
 pub struct Index {
     pub features: Features,
     keyed: HashTable<(u32, Chain)>,
     open: Chain,
     open_count: usize,
+    /// For each clause, the next on its chain.
     pub next: Vec<ClauseId>,
 }
 
@@ -38,12 +40,15 @@ impl Index {
     }
 
     fn rebuild(&mut self, ids: &[ClauseId], clauses: &ClauseList) {
-        (self.open, self.open_count) = (EMPTY, 0);
+        self.open = EMPTY;
+        self.open_count = 0;
         self.keyed.clear();
         self.keyed.shrink_to(ids.len(), |entry| widen(entry.0));
         self.next.truncate(clauses.room());
         self.next.shrink_to(2 * clauses.room());
-        ids.iter().for_each(|&id| self.add(id, clauses, false));
+        for &id in ids {
+            self.add(id, clauses, false);
+        }
     }
 
     fn add(&mut self, id: ClauseId, clauses: &ClauseList, at_front: bool) {
@@ -57,6 +62,7 @@ impl Index {
                 &mut self.open
             }
         };
+
         self.next.resize(self.next.len().max(id.index() + 1), ClauseId::NONE);
         self.next[id.index()] = if at_front { chain.first } else { ClauseId::NONE };
         if chain.first == ClauseId::NONE {
@@ -64,7 +70,8 @@ impl Index {
         } else if at_front {
             chain.first = id;
         } else {
-            self.next[std::mem::replace(&mut chain.last, id).index()] = id;
+            self.next[chain.last.index()] = id;
+            chain.last = id;
         }
     }
 
@@ -96,11 +103,12 @@ pub struct Selection {
     pub is_poor: bool,
 }
 
+/// The indexes of one predicate.
 #[derive(Default)]
 pub struct Indexes {
     /// Running calls refer to an index by its position, so none is ever removed.
     pub all: Vec<Index>,
-    /// With the number of clauses up to which each stands.
+    /// The choice for each set of features, with the number of clauses beyond which it is made again.
     chosen: Vec<(Features, Selection, usize)>,
     /// Erased clauses that calls have had to step over since the last sweep.
     pub wasted_steps: usize,
@@ -110,13 +118,18 @@ pub struct Indexes {
 
 impl Indexes {
     pub fn add(&mut self, id: ClauseId, clauses: &ClauseList, at_front: bool) {
-        self.all.iter_mut().for_each(|index| index.add(id, clauses, at_front));
+        for index in &mut self.all {
+            index.add(id, clauses, at_front);
+        }
     }
 
     pub fn rebuild(&mut self, clauses: &ClauseList) {
         let ids = if self.all.is_empty() { Vec::new() } else { clauses.retained() };
-        self.all.iter_mut().for_each(|index| index.rebuild(&ids, clauses));
-        (self.wasted_steps, self.unswept) = (0, clauses.erased());
+        for index in &mut self.all {
+            index.rebuild(&ids, clauses);
+        }
+        self.wasted_steps = 0;
+        self.unswept = clauses.erased();
     }
 
     /// The best index for a call with these features, if any helps.
@@ -134,6 +147,8 @@ impl Indexes {
     #[cold]
     fn choose_anew(&mut self, bound: Features, clauses: &ClauseList) -> Selection {
         let established = self.all.len();
+
+        // Try an index on each feature until one is good, and then one on the best two together.
         let mut costs: Vec<(usize, Features)> = Vec::new();
         for feature in members(bound) {
             costs.push((self.cost(1 << feature, clauses), 1 << feature));
@@ -147,16 +162,20 @@ impl Indexes {
         {
             costs.push((self.cost(best | second, clauses) * 2, best | second));
         }
+
+        // Of the indexes that were built to be tried, keep only the best.
         let is_poor = costs.iter().all(|&(cost, _)| cost > FEW);
         let best = costs.into_iter().min().filter(|&(cost, _)| cost < clauses.len()).map(|(_, features)| features);
         let trials = self.all.split_off(established);
         self.all.extend(trials.into_iter().filter(|index| Some(index.features) == best));
         let index = self.all.iter().position(|index| Some(index.features) == best);
+
         self.chosen.retain(|choice| choice.0 != bound);
         self.chosen.push((bound, Selection { index, is_poor }, clauses.len() * 4));
         Selection { index, is_poor }
     }
 
+    /// How many candidates a call can expect from the index on these features, which is built if need be.
     fn cost(&mut self, features: Features, clauses: &ClauseList) -> usize {
         let found = self.all.iter().position(|index| index.features == features).unwrap_or_else(|| {
             self.all.push(Index::build(features, clauses));

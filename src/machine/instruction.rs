@@ -322,21 +322,35 @@ pub enum Instruction {
     Service(Service),
 }
 
+/// A step that the machine takes for itself. Each has a stub, whose address can be an entry point, a continuation or the
+/// alternative of a choice point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Service {
     /// Runs only on backtracking. It stands before a continuation whose frame is live in every slot.
     WholeFrame,
+    /// Finds out where the callee starts.
     Link,
+    /// Calls a predicate that is written in Rust.
     Native,
+    /// Backtracks into a predicate that is written in Rust.
     Redo,
+    /// Calls a predicate that is run clause by clause.
     Clauses,
     RetryClauses,
+    /// Ends the run with an answer to the innermost query.
     Succeed,
+    /// Ends the run, since the innermost query has no more answers.
     Exhausted,
     ExitCatch,
     RetryCatch,
     ExitCleanup,
     RetryCleanup,
+    /// Leaves a call whose depth was counted.
+    ExitDepth,
+    /// Leaves a call that runs in another `CodeStyle` than its caller.
+    ExitStyle,
+    RestoreStyle,
+    /// Goes on with a call that was put off for pending goals. `ResumeClause` does so with an instruction.
     ResumeCall,
     ResumeClause,
     Tabled,

@@ -19,6 +19,7 @@ const ARGUMENTS_WITH_PARTS: usize = (Features::BITS as usize - OWN_KEYS) / PARTS
 /// Of a whole term, only so many subterms count.
 const HASHED_SUBTERMS: usize = 128;
 
+/// The positions of the bits that are set.
 #[inline(always)]
 pub fn members(mut features: Features) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -82,19 +83,27 @@ impl Keys {
     }
 }
 
+/// The value of one of the `PARTS` of a term; `None` if a variable is in the way.
 fn hash_part(store: &Store, term: Cell, part: usize) -> Option<u64> {
     let key = |cell: Cell| Some(store.resolve(cell)).filter(|cell| !cell.is_var()).map(|cell| store.key(cell).bits());
     let along = |path: &[usize]| {
-        let (mut term, mut hash) = (term, key(term)?);
+        let mut term = term;
+        let mut hash = key(term)?;
         for &step in path {
             let Some(&inner) = store.arguments(term).get(step) else { break };
-            (term, hash) = (inner, mix(hash, key(inner)?));
+            term = inner;
+            hash = mix(hash, key(inner)?);
         }
         Some(hash)
     };
+
     match part {
+        // The whole term, breadth first.
         0 => {
-            let (mut queue, mut next, mut end, mut hash) = ([term; HASHED_SUBTERMS], 0, 1, 0);
+            let mut queue = [term; HASHED_SUBTERMS];
+            let mut next = 0;
+            let mut end = 1;
+            let mut hash = 0;
             while next < end {
                 hash = mix(hash, key(queue[next])?);
                 for &inner in store.arguments(queue[next]).iter().take(HASHED_SUBTERMS - end) {

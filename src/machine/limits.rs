@@ -1,7 +1,7 @@
 //! Limits on memory, inferences and time, and the poll that enforces them.
 
 use super::Machine;
-use super::instruction::Address;
+use super::wam::Address;
 use crate::term::{Cell, Error, ErrorKind, Limit, Result};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -23,12 +23,14 @@ const GRACE_TIME: Duration = Duration::from_millis(200);
 /// Frames are addressed with 32 bits.
 const MAX_FRAME_CELLS: usize = 1 << 31;
 
+/// What the host allows.
 #[derive(Clone, Debug)]
 pub struct Limits {
     /// In bytes, for the whole machine.
     pub memory: usize,
-    /// For each task of the host, as is `time`.
+    /// For each task of the host: a query, a load or an analysis.
     pub inferences: Option<u64>,
+    /// For each task of the host.
     pub time: Option<Duration>,
     /// Set from any thread to stop the running query.
     pub interrupt: Arc<AtomicBool>,
@@ -77,6 +79,7 @@ impl Bounds {
     }
 }
 
+/// What has been spent, and what is left of the limits.
 #[derive(Default)]
 pub struct Budget {
     /// Counts calls down to the next poll, where limits, the collector and woken goals get their turn.
@@ -94,7 +97,7 @@ pub struct Budget {
     /// Bytes allowed beyond the limit from a memory error until memory is freed. Without them, a program whose clauses
     /// fill the memory could neither handle the error nor retract them.
     overdraft: usize,
-    /// The most cells that walks can have passed since the last look.
+    /// The most cells that walks over terms can have passed since the clock was last read.
     walked: usize,
 }
 
@@ -105,7 +108,9 @@ impl Budget {
 
     fn renew(&mut self, limits: &Limits) {
         let last_inference = limits.inferences.map(|allowed| self.inferences().saturating_add(allowed));
-        (self.task, self.time_left, self.stopping) = (Bounds { last_inference, deadline: None }, limits.time, None);
+        self.task = Bounds { last_inference, deadline: None };
+        self.time_left = limits.time;
+        self.stopping = None;
         // Loading and analysis take time outside any query too.
         self.start_clock();
     }
@@ -125,12 +130,12 @@ impl Budget {
 }
 
 impl Machine {
-    /// Since the machine was made.
+    /// The number of inferences since the machine was made.
     pub fn inferences(&self) -> u64 {
         self.budget.inferences()
     }
 
-    /// The host has something new to do, to which earlier interrupts and earlier spending do not apply.
+    /// Starts a task of the host. Earlier interrupts and earlier spending do not apply to it.
     pub fn begin_task(&mut self) {
         self.limits.interrupt.store(false, Ordering::Relaxed);
         self.budget.renew(&self.limits);
@@ -151,7 +156,8 @@ impl Machine {
         self.refuel(0);
     }
 
-    /// At a call the machine knows all its roots, so this is where anything that is due gets done.
+    /// Runs pending goals, collects garbage and checks the limits, as far as they are due, and returns where the callee
+    /// starts. It is done at a call, because there the machine knows all its roots.
     #[cold]
     #[inline(never)]
     pub(super) fn poll(&mut self) -> Result<Address> {
@@ -170,6 +176,7 @@ impl Machine {
         Ok(self.procedures.entries[self.registers.callee.index()])
     }
 
+    /// Gives fuel up to the next poll.
     fn refill(&mut self) {
         let last = self.budget.bounds().last_inference;
         let left = last.map_or(u64::MAX, |last| last.saturating_sub(self.inferences()));
@@ -182,7 +189,7 @@ impl Machine {
         self.budget.fuel -= 1;
         if self.budget.fuel < 0 {
             self.check_limits()?;
-            // Otherwise the next call has work to do, and must find the tank empty.
+            // If there is work for a poll, the fuel stays spent, so that the next call makes one.
             if self.pending.is_empty() && !self.is_collection_due() {
                 self.refill();
             }
@@ -190,7 +197,7 @@ impl Machine {
         Ok(())
     }
 
-    /// For a step that counts as one inference, but may walk over the whole heap.
+    /// Notes a step that counts as one inference but may walk over the whole heap, so that the clock is read sooner.
     #[inline(always)]
     pub(super) fn allow_for_walk(&mut self) {
         self.budget.walked += self.heap.len();
@@ -217,6 +224,7 @@ impl Machine {
             && (self.is_interrupted() || self.budget.task.exceeded(self.inferences()).is_some())
     }
 
+    /// Raises the error of a limit that has been passed.
     #[cold]
     pub fn check_limits(&mut self) -> Result<()> {
         // Whoever asks is at work, so the clock runs even between two queries.
@@ -228,6 +236,7 @@ impl Machine {
             None => exceeded,
         };
         let Some(limit) = limit else { return self.check_memory(0) };
+
         let grace = Bounds::after(self.inferences(), GRACE_INFERENCES, GRACE_TIME);
         self.budget.stopping.get_or_insert((limit, grace));
         Err(ErrorKind::Stopped(limit).into())
@@ -240,10 +249,13 @@ impl Machine {
         time: Duration,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<Option<T>> {
-        let (outer, stopping) = (self.budget.local, self.budget.stopping);
+        let outer = self.budget.local;
+        let stopping = self.budget.stopping;
         self.budget.local = Bounds::after(self.inferences(), inferences, time).within(outer);
         self.request_poll();
+
         let outcome = work(self);
+
         self.budget.local = outer;
         match outcome {
             Err(error) if matches!(*error.0, ErrorKind::Stopped(Limit::Inferences | Limit::Time)) => {
@@ -254,7 +266,8 @@ impl Machine {
         }
     }
 
-    /// For a built-in to call before it takes `cells` cells' worth of memory, on the heap or off it.
+    /// Checks that the limit leaves room for `cells` more cells. A built-in calls it before it takes that much memory, on
+    /// the heap or off it.
     #[inline]
     pub fn reserve(&mut self, cells: usize) -> Result<()> {
         if cells < LARGE_CELLS && self.budget.overdraft == 0 && !self.is_collection_due() {
@@ -279,12 +292,13 @@ impl Machine {
         Err(Error::resource("memory").explained(format!("the limit is {} MiB", self.limits.memory >> 20)))
     }
 
-    /// In bytes.
+    /// The bytes that count towards the memory limit.
     pub fn memory_used(&self) -> usize {
         self.heap.len() * size_of::<Cell>()
             + self.stack_bytes()
             + self.bags.bytes()
             + self.tables.bytes()
+            + self.procedures.bytes()
             + self.program.clause_bytes
             + self.program.atoms.bytes()
     }

@@ -3,8 +3,8 @@
 //! | Part | Job |
 //! |---|---|
 //! | `wam` | the stacks, unification and the instruction handlers; all unchecked access is private to it |
-//! | `compiler`, `instruction`, `procedures` | bytecode, and when it is made and freed |
-//! | `calls`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
+//! | `compiler`, `instruction`, `linker`, `procedures` | bytecode, and when it is made and freed |
+//! | `calls`, `exceptions`, `backtrace`, `bags`, `depth_limit`, `globals`, `query` | control that is not compiled |
 //! | `database`, `index`, `keys` | running dynamic and large predicates clause by clause |
 //! | `tabling` | the machine as a client of `resolution` |
 //! | `arithmetic` | evaluation |
@@ -18,6 +18,7 @@ mod calls;
 mod collector;
 mod compiler;
 mod database;
+mod depth_limit;
 mod embedding;
 mod exceptions;
 mod extensions;
@@ -26,6 +27,7 @@ mod index;
 mod instruction;
 mod keys;
 mod limits;
+mod linker;
 mod procedures;
 mod query;
 mod tabling;

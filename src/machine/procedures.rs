@@ -1,63 +1,178 @@
-//! The machine's side of each predicate: its code is made at the first call, and dropped when the program changes.
+//! The machine's side of each predicate: its entry point, its code and its indexes.
+//!
+//! Code is made at the first call. When the program changes, the code is *retired*: no new call will use it, and the
+//! collector frees it once no running call does.
 
-use super::Machine;
-use super::compiler;
 use super::index::Indexes;
 use super::wam::{Address, Code, CodePosition, Origin, stubs};
-use crate::program::{Change, ClauseId, Definition, Predicate, PredicateId};
+use crate::program::{ClauseId, PredicateId};
 use crate::term::atom::LiveAtoms;
-use crate::term::{Cell, Result, atom};
 use rustc_hash::FxHashMap;
 
-/// A static predicate with more clauses is run like a dynamic one, from hash indexes and without code for its facts.
-const MAX_COMPILED_CLAUSES: usize = 96;
+/// So many pieces of retired code may always wait for the next collection.
+const MIN_RETIRED: usize = 1024;
+
+/// How the goals of built-ins are compiled.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum CodeStyle {
+    /// Into instructions of their own, wherever that is possible.
+    #[default]
+    Inlined,
+    /// Into calls, so that a depth limit can count them.
+    Counted,
+}
+
+/// A predicate's code in one style.
+#[derive(Default)]
+struct Compiled {
+    /// For all clauses at once.
+    whole: Option<Code>,
+    /// For a predicate that is run clause by clause.
+    rules: FxHashMap<ClauseId, Code>,
+}
 
 #[derive(Default)]
 pub struct Procedure {
-    /// For all clauses at once.
-    code: Option<Code>,
-    /// For a predicate that is run clause by clause.
-    rules: FxHashMap<ClauseId, Code>,
+    /// By `CodeStyle`.
+    compiled: [Compiled; 2],
     pub indexes: Indexes,
+    /// It is on the list `Procedures::unswept`.
+    pub is_listed_as_unswept: bool,
 }
 
 #[derive(Default)]
 pub struct Procedures {
-    /// Where a call of each predicate starts.
+    /// Where a call of each predicate starts: the stub `LINK`, until a call has found out.
     pub entries: Vec<Address>,
+    /// The entries of the style that is not in use. Those of `Counted` all stay `LINK`, so that each call is seen.
+    other_entries: Vec<Address>,
+    style: CodeStyle,
     all: Vec<Option<Box<Procedure>>>,
-    /// Code that no new call will use, though a running one may.
+    /// The predicates that may have many erased clauses which still take up room.
+    pub unswept: Vec<PredicateId>,
     retired: Vec<Code>,
-    /// How much of that was still in use at the last look, plus what that look cost.
+    /// How much retired code was still in use at the last look, plus what that look cost.
     retired_allowance: usize,
+    /// Of all procedures and code, retired or not.
+    bytes: usize,
     /// A call of an undefined predicate fails, instead of raising an error.
     pub unknown_fails: bool,
-    observer: Option<PredicateId>,
+    /// See `Machine::observe`.
+    pub observer: Option<PredicateId>,
 }
 
+/// Entry points.
 impl Procedures {
+    #[inline]
+    pub fn style(&self) -> CodeStyle {
+        self.style
+    }
+
+    /// Chooses the code that calls get from now on. It takes constant time, unless there are new predicates.
+    pub fn set_style(&mut self, style: CodeStyle) {
+        if std::mem::replace(&mut self.style, style) != style {
+            self.other_entries.resize(self.entries.len(), stubs::LINK.address());
+            std::mem::swap(&mut self.entries, &mut self.other_entries);
+        }
+    }
+
+    /// Makes the next call of `predicate` find out anew where it starts.
+    pub fn unlink(&mut self, predicate: PredicateId) {
+        for entries in [&mut self.entries, &mut self.other_entries] {
+            if let Some(entry) = entries.get_mut(predicate.index()) {
+                *entry = stubs::LINK.address();
+            }
+        }
+    }
+
+    pub fn unlink_all(&mut self) {
+        self.entries.fill(stubs::LINK.address());
+        self.other_entries.clear();
+    }
+}
+
+/// Procedures and their code.
+impl Procedures {
+    /// The procedure of a predicate, which is made on first use.
     #[inline]
     pub fn get(&mut self, predicate: PredicateId) -> &mut Procedure {
         if predicate.index() >= self.all.len() {
             self.all.resize_with(predicate.index() + 1, || None);
         }
-        self.all[predicate.index()].get_or_insert_default()
+        self.all[predicate.index()].get_or_insert_with(|| {
+            self.bytes += size_of::<Procedure>();
+            Box::default()
+        })
+    }
+
+    #[inline]
+    fn compiled(&mut self, predicate: PredicateId) -> &mut Compiled {
+        let style = self.style as usize;
+        &mut self.get(predicate).compiled[style]
+    }
+
+    /// The start of the code for all clauses of a predicate, if it has been compiled.
+    #[inline]
+    pub fn whole_entry(&mut self, predicate: PredicateId) -> Option<Address> {
+        self.compiled(predicate).whole.as_ref().map(Code::entry)
+    }
+
+    pub fn add_whole(&mut self, predicate: PredicateId, code: Code) -> Address {
+        self.bytes += code.bytes();
+        self.compiled(predicate).whole.insert(code).entry()
+    }
+
+    /// The start of the code for one rule, if it has been compiled.
+    #[inline]
+    pub fn rule_entry(&mut self, predicate: PredicateId, clause: ClauseId) -> Option<Address> {
+        self.compiled(predicate).rules.get(&clause).map(Code::entry)
+    }
+
+    pub fn add_rule(&mut self, predicate: PredicateId, clause: ClauseId, code: Code) -> Address {
+        self.bytes += code.bytes();
+        self.compiled(predicate).rules.entry(clause).or_insert(code).entry()
+    }
+
+    /// The goal that the instruction at `position` was made from.
+    pub fn origin(&self, position: CodePosition) -> Option<Origin> {
+        let compiled = self.all.iter().flatten().flat_map(|procedure| &procedure.compiled);
+        let current = compiled.flat_map(|compiled| compiled.whole.iter().chain(compiled.rules.values()));
+        current.chain(&self.retired).find_map(|code| code.origin(position))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+}
+
+/// Retired code.
+impl Procedures {
+    /// Retires the code for all clauses of a predicate. That of single rules lasts as long as they do.
+    pub fn retire(&mut self, predicate: PredicateId) {
+        if let Some(Some(procedure)) = self.all.get_mut(predicate.index()) {
+            self.retired.extend(procedure.compiled.iter_mut().filter_map(|compiled| compiled.whole.take()));
+        }
     }
 
     pub fn retire_rules(&mut self, predicate: PredicateId, clauses: &[ClauseId]) {
-        let mut rules = std::mem::take(&mut self.get(predicate).rules);
-        self.retired.extend(clauses.iter().filter_map(|clause| rules.remove(clause)));
-        self.get(predicate).rules = rules;
+        let Some(Some(procedure)) = self.all.get_mut(predicate.index()) else { return };
+        for compiled in procedure.compiled.iter_mut().filter(|compiled| !compiled.rules.is_empty()) {
+            self.retired.extend(clauses.iter().filter_map(|clause| compiled.rules.remove(clause)));
+        }
     }
 
-    /// Code that is not retired has its atoms kept by its clauses.
+    pub fn retire_all(&mut self) {
+        for compiled in self.all.iter_mut().flatten().flat_map(|procedure| &mut procedure.compiled) {
+            self.retired.extend(compiled.whole.take());
+            self.retired.extend(compiled.rules.drain().map(|(_, code)| code));
+        }
+    }
+
+    /// Reports the atoms of retired code. Other code has its atoms kept by its clauses.
     pub fn report_atoms(&self, live: &mut LiveAtoms) {
-        self.retired.iter().flat_map(|code| &code.atoms).for_each(|&atom| live.add(atom));
-    }
-
-    pub fn origin(&self, position: CodePosition) -> Option<Origin> {
-        let current = self.all.iter().flatten().flat_map(|one| one.code.iter().chain(one.rules.values()));
-        current.chain(&self.retired).find_map(|code| code.origin(position))
+        for &atom in self.retired.iter().flat_map(|code| &code.atoms) {
+            live.add(atom);
+        }
     }
 
     pub fn has_retired_code(&self) -> bool {
@@ -66,157 +181,15 @@ impl Procedures {
 
     #[inline]
     pub fn is_reclaiming_due(&self) -> bool {
-        self.retired.len() > self.retired_allowance + 1024
+        self.retired.len() > self.retired_allowance + MIN_RETIRED
     }
-}
 
-impl Machine {
-    /// Catches up with changes to the program. It must be called after any, before the machine goes on.
-    #[inline]
-    pub fn synchronize(&mut self) {
-        if !self.program.changes.is_empty() || self.procedures.entries.len() < self.program.predicate_ids().len() {
-            self.apply_changes();
+    /// Frees the retired code that none of `in_use` points into. Finding those took a look at `cells_scanned` cells.
+    pub fn reclaim(&mut self, mut in_use: Vec<CodePosition>, cells_scanned: usize) {
+        in_use.sort_unstable();
+        for code in self.retired.extract_if(.., |code| !code.contains_any(&in_use)) {
+            self.bytes -= code.bytes();
         }
-    }
-
-    fn apply_changes(&mut self) {
-        self.procedures.entries.resize(self.program.predicate_ids().len(), stubs::LINK.address());
-        while let Some(change) = self.program.changes.pop() {
-            let Procedures { all, retired, .. } = &mut self.procedures;
-            match change {
-                Change::Redefined(predicate) => {
-                    self.unlink(predicate);
-                    let code = self.procedures.get(predicate).code.take();
-                    self.procedures.retired.extend(code);
-                    self.note_redefinition(predicate);
-                }
-                Change::Rebound => {
-                    for procedure in all.iter_mut().flatten() {
-                        retired.extend(
-                            procedure.code.take().into_iter().chain(procedure.rules.drain().map(|(_, code)| code)),
-                        );
-                    }
-                    self.procedures.entries.fill(stubs::LINK.address());
-                    self.unlink_all_tabled();
-                }
-            }
-        }
-    }
-
-    pub(super) fn unlink(&mut self, predicate: PredicateId) {
-        self.procedures.entries[predicate.index()] = stubs::LINK.address();
-        self.unlink_tabled(predicate);
-    }
-
-    /// Sends every call of the program's own predicates to `Observer(PredicateId, Goal)` instead, until this is called
-    /// with `None`. The observer makes the real call through [`Self::enter_unobserved`].
-    pub fn observe(&mut self, observer: Option<PredicateId>) {
-        self.procedures.observer = observer;
-        self.synchronize();
-        self.procedures.entries.fill(stubs::LINK.address());
-    }
-
-    /// Where to go for a call that the observer has been given.
-    pub fn enter_unobserved(&mut self, predicate: PredicateId, goal: Cell) -> Result<Address> {
-        let is_tabled = self.is_tabled(predicate);
-        let arguments = self.heap.arguments(goal);
-        self.registers[..arguments.len()].copy_from_slice(arguments);
-        (self.registers.callee, self.registers.cut_level) = (predicate, self.choices.len());
-        let entry = if is_tabled { stubs::TABLED.address() } else { self.clauses_entry(predicate) };
-        self.synchronize();
-        Ok(entry)
-    }
-
-    /// Sets what a call of an undefined predicate does.
-    pub fn fail_on_unknown(&mut self, fails: bool) {
-        self.procedures.unknown_fails = fails;
-    }
-
-    /// Finds out where calls of the current callee start.
-    pub(super) fn link(&mut self) -> Result<Option<Address>> {
-        let callee = self.registers.callee;
-        let Predicate { module, functor, definition, .. } = self.program[callee];
-        if let Some(observer) = self.procedures.observer
-            && definition == Definition::Clauses
-            && !self.program[module].is_library
-        {
-            let goal = self.heap.compound(functor.name, &self.registers[..functor.arity]);
-            self.registers[..2].copy_from_slice(&[callee.to_cell(), goal]);
-            return self.enter(observer).map(Some);
-        }
-        let entry = match definition {
-            Definition::Native(_) => stubs::NATIVE.address(),
-            Definition::Clauses if self.link_tabled(callee) => stubs::TABLED.address(),
-            Definition::Clauses => self.clauses_entry(callee),
-            // The caller was compiled before the name had a meaning.
-            _ => {
-                let target = self.program.resolve(module, functor);
-                self.synchronize();
-                if target == callee {
-                    return self.call_unknown().map(Some);
-                }
-                self.pass_context(target, module);
-                return self.enter(target).map(Some);
-            }
-        };
-        self.synchronize();
-        self.procedures.entries[callee.index()] = entry;
-        Ok(Some(entry))
-    }
-
-    fn call_unknown(&mut self) -> Result<Address> {
-        if !self.procedures.unknown_fails {
-            return Err(self.unknown_procedure());
-        }
-        // It warns if the flag says so, and fails.
-        let (handler, indicator) =
-            (self.atom("$unknown"), self.program.indicator(self.registers.callee, &mut self.heap.store));
-        self.call(crate::program::ModuleId::SYSTEM, handler, &[indicator])
-    }
-
-    /// Where resolution with the predicate's clauses starts.
-    #[inline]
-    pub(super) fn clauses_entry(&mut self, predicate: PredicateId) -> Address {
-        if let Some(code) = &self.procedures.get(predicate).code {
-            return code.entry();
-        }
-        if self.program[predicate].is_dynamic || self.program[predicate].clauses.len() > MAX_COMPILED_CLAUSES {
-            return stubs::CLAUSES.address();
-        }
-        let clauses: Vec<ClauseId> = self.program[predicate].clauses.ids().collect();
-        let code = self.compile(predicate, &clauses);
-        self.procedures.get(predicate).code.insert(code).entry()
-    }
-
-    pub(super) fn rule_entry(&mut self, predicate: PredicateId, clause: ClauseId) -> Address {
-        if let Some(code) = self.procedures.get(predicate).rules.get(&clause) {
-            return code.entry();
-        }
-        let code = self.compile(predicate, &[clause]);
-        self.procedures.get(predicate).rules.entry(clause).or_insert(code).entry()
-    }
-
-    fn compile(&mut self, predicate: PredicateId, clauses: &[ClauseId]) -> Code {
-        let rules: Vec<_> = clauses.iter().map(|&clause| self.program.lower(predicate, clause)).collect();
-        let interpreter = self.system_helper(atom::BODY, 3);
-        let target = compiler::Target {
-            program: &self.program,
-            natives: &self.natives,
-            functions: &self.functions,
-            interpreter,
-        };
-        compiler::compile(target, predicate, clauses, &rules)
-    }
-
-    /// Frees the retired code that none of `in_use` points into.
-    pub(super) fn reclaim_code(&mut self, mut in_use: Vec<CodePosition>) {
-        if self.procedures.has_retired_code() {
-            in_use.extend(self.tables.code_in_use().map(Address::position));
-            in_use.extend(self.backtrace.code_in_use());
-            in_use.sort_unstable();
-            self.procedures.retired.retain(|code| code.contains_any(&in_use));
-        }
-        self.procedures.retired_allowance =
-            2 * self.procedures.retired.len() + (self.stack_bytes() / 8 + in_use.len()) / 64;
+        self.retired_allowance = 2 * self.retired.len() + (cells_scanned + in_use.len()) / 64;
     }
 }

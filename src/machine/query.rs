@@ -9,10 +9,12 @@ use crate::term::{Cell, Error, ErrorKind, Result};
 /// Each nested query takes Rust stack.
 const MAX_NESTING: usize = 64;
 
+/// A goal that is being run, between its answers.
 #[must_use = "a query must be closed"]
 pub struct Query {
     /// The position of its choice point, for as long as it has one.
     level: Option<usize>,
+    /// The goal and its module, until the first answer is asked for.
     start: Option<(ModuleId, Cell)>,
     /// The delayed literals of an answer are those from this moment on.
     pub(super) since: u64,
@@ -21,37 +23,46 @@ pub struct Query {
 }
 
 impl Machine {
-    /// Any heap cell held across `next` is spoiled, except the query's `roots`.
+    /// Starts a query. Any heap cell held across `next` is spoiled, except the query's `roots`.
     pub fn open(&mut self, context: ModuleId, goal: Cell, roots: &[Cell]) -> Query {
         self.heap.check_all(roots);
         let since = self.begin_query();
         self.push_choice(stubs::EXHAUSTED.address(), roots);
-        (self.frames.current, self.registers.continuation) = (0, stubs::SUCCEED.address());
+        self.frames.current = 0;
+        self.registers.continuation = stubs::SUCCEED.address();
         Query { level: Some(self.choices.len() - 1), start: Some((context, goal)), since, roots: roots.to_vec() }
     }
 
     /// Finds the next answer. The cells of an error are on the heap.
     pub fn next(&mut self, query: &mut Query) -> Result<bool> {
         let Some(level) = query.level else { return Ok(false) };
-        let (callee, context) = (self.registers.callee, self.context);
+        let callee = self.registers.callee;
+        let context = self.context;
         if self.run.nesting == 0 {
             self.budget.start_clock();
         }
         // The Rust code that runs a nested query may hold atoms of its own.
         let era = (self.run.nesting > 0).then(|| self.program.atoms.shelter());
         self.run.nesting += 1;
+
         let start = match query.start.take() {
             _ if self.run.nesting > MAX_NESTING => Err(Error::resource("nested_queries")),
             Some((context, goal)) => self.enter_closure(context, goal, 0),
             None => Ok(stubs::FAIL.address()),
         };
         let outcome = start.or_else(|error| self.throw(error, Culprit::Unknown)).and_then(|start| self.run(start));
+
         self.run.nesting -= 1;
-        era.into_iter().for_each(|era| self.program.atoms.unshelter(era));
+        if let Some(era) = era {
+            self.program.atoms.unshelter(era);
+        }
         if self.run.nesting == 0 {
             self.budget.stop_clock();
         }
-        (self.registers.callee, self.context) = (callee, context);
+        self.registers.callee = callee;
+        self.context = context;
+
+        // The roots are in the query's choice point, or have been restored from it.
         let count = query.roots.len();
         if matches!(outcome, Ok(true)) {
             query.roots.copy_from_slice(self.choices.registers_at(level));
@@ -71,7 +82,8 @@ impl Machine {
     pub fn commit(&mut self, query: &mut Query) -> Result<()> {
         let Some(level) = query.level.take() else { return Ok(()) };
         let barrier = self.choices[level];
-        (self.frames.current, self.registers.continuation) = (barrier.frame as usize, barrier.continuation);
+        self.frames.current = barrier.frame as usize;
+        self.registers.continuation = barrier.continuation;
         self.cut(level);
         if !self.pending.is_empty() {
             let cleanups = self.take_pending();

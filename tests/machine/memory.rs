@@ -16,7 +16,7 @@ const PROGRAM: &str = "
     globals(N) :- name_for(N, Name), nb_setval(key, f(Name, N)).
     assignments(Box, N) :- setarg(1, Box, N).
     exceptions(N) :- catch(throw(ball(N)), ball(_), true).
-    churn :- times(100, atoms), garbage_collect, times(100, [N]>>atom_concat(other_, N, _)).
+    churn :- times(100, atoms), garbage_collect_atoms, times(100, [N]>>atom_concat(other_, N, _)).
     is_name(N, Name) :- atom_codes(Name, Codes), name_for(N, Again), atom_codes(Again, Codes), Name == Again.
 ";
 

@@ -6,7 +6,14 @@ use crate::program::ModuleId;
 use crate::term::{Cell, Result};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::control("garbage_collect is det", garbage_collect),
+    Builtin::control("garbage_collect is det", |machine, _| {
+        machine.request_heap_collection();
+        make_a_call(machine)
+    }),
+    Builtin::control("garbage_collect_atoms is det", |machine, _| {
+        machine.request_collection();
+        make_a_call(machine)
+    }),
     Builtin::effect("$force_collection(+atom) is det", |machine, arguments| {
         machine.force_collection(arguments[0] == Cell::TRUE);
         Ok(true)
@@ -16,8 +23,7 @@ pub const BUILTINS: &[Builtin] = &[
     }),
 ];
 
-/// The collector runs only at a call, so this makes one.
-fn garbage_collect(machine: &mut Machine, _: &[Cell]) -> Result<Address> {
-    machine.request_collection();
+/// The collector runs only at a call.
+fn make_a_call(machine: &mut Machine) -> Result<Address> {
     machine.call(ModuleId::SYSTEM, Cell::TRUE, &[])
 }

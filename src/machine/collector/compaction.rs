@@ -6,6 +6,7 @@ use crate::term::{Cell, Store, Tag};
 /// Terms that are marked between two questions whether to go on.
 const STRIDE: usize = 1 << 20;
 
+/// A set of positions.
 pub struct Bits(Vec<u64>);
 
 impl Bits {
@@ -18,7 +19,7 @@ impl Bits {
         self.0[position / 64] >> (position % 64) & 1 == 1
     }
 
-    /// Tells whether it is new.
+    /// Adds a position, and tells whether it is new.
     #[inline]
     pub fn insert(&mut self, position: usize) -> bool {
         let is_new = !self.contains(position);
@@ -37,8 +38,9 @@ pub struct Marker<'a> {
     base: usize,
     live: Bits,
     work: Vec<Cell>,
+    /// Tells whether marking should stop for good.
     gives_up: &'a dyn Fn() -> bool,
-    /// Until the next question; 0 once it has given up.
+    /// The terms to mark before `gives_up` is asked again; 0 once it has said yes.
     steps_left: usize,
 }
 
@@ -47,15 +49,19 @@ impl<'a> Marker<'a> {
         Self { heap, base, live: Bits::new(heap.len() - base), work: Vec::new(), gives_up, steps_left: STRIDE }
     }
 
+    /// Marks all that can be reached from `roots`.
     #[inline]
-    pub fn mark(&mut self, root: Cell) {
-        if root.is_pointer() && root.address() >= self.base && self.steps_left > 0 {
-            self.trace(root);
+    pub fn mark_all(&mut self, roots: impl Iterator<Item = Cell>) {
+        for root in roots {
+            if root.is_pointer() && root.address() >= self.base && self.steps_left > 0 {
+                self.trace(root);
+            }
         }
     }
 
     fn trace(&mut self, root: Cell) {
-        let (base, mut next) = (self.base, Some(root));
+        let base = self.base;
+        let mut next = Some(root);
         while let Some(cell) = next.take().or_else(|| self.work.pop()) {
             self.steps_left -= 1;
             if self.steps_left == 0 {
@@ -64,18 +70,23 @@ impl<'a> Marker<'a> {
                 }
                 self.steps_left = STRIDE;
             }
+
+            // Find the cells that it points to.
             let address = cell.address();
             let traced = match cell.tag() {
                 Tag::Var => address..address + 1,
                 Tag::AttributedVar | Tag::List => address..address + 2,
                 Tag::Struct if self.live.insert(address - base) => self.heap.slots(cell),
                 Tag::Boxed if self.live.insert(address - base) => {
-                    (0..self.heap.blob(cell).len()).for_each(|word| _ = self.live.insert(address - base + word));
+                    for word in 0..self.heap.blob(cell).len() {
+                        self.live.insert(address - base + word);
+                    }
                     continue;
                 }
                 _ => continue,
             };
-            // The last argument waits longest, so that a list takes no room in `work`.
+
+            // Mark them. The last argument waits longest, so that a list takes no room in `work`.
             for slot in traced.rev() {
                 let content = self.heap.get(slot);
                 if self.live.insert(slot - base)
@@ -89,6 +100,7 @@ impl<'a> Marker<'a> {
         }
     }
 
+    /// `None` if it has given up.
     pub fn finish(self) -> Option<Forwarding> {
         let Self { base, live, steps_left: 1.., .. } = self else { return None };
         let count = |total: &mut usize, word: &u64| Some(std::mem::replace(total, *total + word.count_ones() as usize));
@@ -103,6 +115,7 @@ pub struct Forwarding {
     /// All cells below this address are live.
     unmoved: usize,
     live: Bits,
+    /// For each word of `live`, the new address of its first live cell.
     before_word: Vec<usize>,
 }
 
@@ -116,7 +129,8 @@ impl Forwarding {
         if old < self.unmoved {
             return old;
         }
-        let (word, bit) = ((old - self.base) / 64, (old - self.base) % 64);
+        let word = (old - self.base) / 64;
+        let bit = (old - self.base) % 64;
         self.before_word[word] + (self.live.0[word] & ((1 << bit) - 1)).count_ones() as usize
     }
 
@@ -127,8 +141,18 @@ impl Forwarding {
         }
     }
 
+    pub fn update_all<'a>(&self, cells: impl IntoIterator<Item = &'a mut Cell>) {
+        for cell in cells {
+            self.update(cell);
+        }
+    }
+
+    /// Moves the live cells down, and updates the pointers among them.
     pub fn slide(&self, heap: &mut Store) {
-        let (cells, mut kept, mut raw) = (heap.cells_mut().as_mut_slice(), self.base, 0);
+        let cells = heap.cells_mut().as_mut_slice();
+        let mut kept = self.base;
+        // The words of a blob that are still to come, and only look like cells.
+        let mut raw = 0;
         for (nth, &word) in self.live.0.iter().enumerate() {
             for bit in members(word) {
                 let mut cell = cells[self.base + nth * 64 + bit];

@@ -68,9 +68,9 @@ impl Emitter<'_> {
         })
     }
 
-    /// The result may take the register of an operand.
+    /// Emits an instruction that computes a value from `operands`. The result may take the register of one of them.
     pub fn compute(&mut self, operands: &[Held], place: Place, instruction: impl FnOnce(u16) -> Instruction) -> Held {
-        operands.iter().for_each(|&operand| self.release(operand));
+        self.release_all(operands);
         let held = self.place(place);
         self.emit(instruction(held.register));
         held
@@ -90,7 +90,11 @@ impl Emitter<'_> {
                 if matches!(test, Test::Compare(_)) { self.operand(term, 0) } else { self.build(term, Place::Anywhere) }
             })
             .collect();
-        let (left, right, otherwise) = (held[0].register, held[held.len() - 1].register, 0);
+
+        let left = held[0].register;
+        let right = held[held.len() - 1].register;
+        // The test backtracks if it fails, unless a branch makes it jump.
+        let otherwise = 0;
         let position = self.emit(match (test, constant) {
             (Test::Compare(relation), Some(right)) => Instruction::CompareConstant { relation, left, otherwise, right },
             (Test::Compare(relation), None) => Instruction::Compare { relation, left, right, otherwise },
@@ -101,7 +105,10 @@ impl Emitter<'_> {
             (Test::Order(relation), _) => Instruction::Order { relation, left, right, otherwise },
             (Test::HasType(types), _) => Instruction::HasType { register: left, types, otherwise },
         });
-        self.test_jumps.iter_mut().for_each(|jumps| jumps.push(position));
-        held.into_iter().for_each(|held| self.release(held));
+
+        if let Some(jumps) = &mut self.test_jumps {
+            jumps.push(position);
+        }
+        self.release_all(&held);
     }
 }

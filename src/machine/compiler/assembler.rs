@@ -8,12 +8,12 @@ use crate::syntax::Span;
 pub struct Assembler {
     pub code: Code,
     pub instructions: Vec<Instruction>,
-    /// Something jumps to this position, so what comes before it must stay apart.
+    /// The last position that something jumps to. No instruction is fused across it.
     last_label: usize,
 }
 
 impl Assembler {
-    /// Returns the position of the instruction, or of the one that it became part of.
+    /// Adds an instruction. Returns its position, or that of the one that it became part of.
     pub fn emit(&mut self, mut instruction: Instruction) -> usize {
         let instructions = &mut self.instructions;
         while let Some((fused, replaced)) = fuse(&instructions[self.last_label..], instruction) {
@@ -30,7 +30,7 @@ impl Assembler {
         self.last_label
     }
 
-    /// What follows is a goal of the current clause.
+    /// Notes that the next instructions come from the goal at `span`, for backtraces.
     pub fn note_goal(&mut self, span: Option<Span>, has_frame: bool) {
         let Some(&last) = self.code.origins.last() else { return };
         let text = last.text.map(|(source, earlier)| (source, span.unwrap_or(earlier)));

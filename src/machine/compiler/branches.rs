@@ -7,16 +7,18 @@ use crate::machine::instruction::Instruction;
 use std::collections::BTreeSet;
 
 impl Emitter<'_> {
-    /// Unless the branch ends the clause, its arms must agree on where the live variables are. If any arm disrupts the
+    /// Emits a branch. Unless it ends the clause, its arms must agree on where the live variables are. If any clobbers the
     /// registers, that is the frame; otherwise variables stay where they are, and new ones are promised a register.
     pub fn branch(&mut self, whole: &Node, arms: &[(Option<Node>, Node)], is_last: bool) {
         self.neck();
         self.wake();
+
+        // Decide where the arms leave the variables that they give values to.
         let mentioned = self.plan.variables_at[whole.positions.clone()].iter().flatten().copied();
         let results: BTreeSet<Variable> =
             mentioned.filter(|&variable| !self.has_value(variable) && self.is_live(variable)).collect();
         let outer_promises = self.state.promised.clone();
-        if !is_last && whole.is_disruptive {
+        if !is_last && whole.clobbers_registers {
             self.save_live();
         } else {
             for &variable in &results {
@@ -24,12 +26,15 @@ impl Emitter<'_> {
                 self.state.promised.insert(variable, register);
             }
         }
+
         let mut joined = self.state.clone();
         let mut exits = Vec::new();
         joined.is_unreachable = true;
         for (nth, (test, body)) in arms.iter().enumerate() {
             let has_next = nth + 1 < arms.len();
             let later = body.positions.end..whole.positions.end;
+
+            // Decide on the arm, by a choice point or by tests that jump.
             let choice = (test.is_none() && has_next).then(|| {
                 self.before(later.clone(), Self::save_live);
                 self.emit(Instruction::Choice { alternative: 0 })
@@ -40,13 +45,20 @@ impl Emitter<'_> {
                 self.before(test.positions.end..whole.positions.end, |emitter| emitter.node(test, false));
             }
             let to_next_arm = self.test_jumps.take().into_iter().flatten().chain(choice);
+
+            // Its body, and the jump to the end.
             self.before(body.positions.clone(), Self::forget_dead);
             self.node(body, is_last);
             if !self.state.is_unreachable {
-                self.finish_arm(&results, whole.is_disruptive);
-                (joined.is_unreachable, joined.may_wake) = (false, joined.may_wake || self.state.may_wake);
-                exits.extend(has_next.then(|| self.emit(Instruction::Jump { offset: 0 })));
+                self.finish_arm(&results, whole.clobbers_registers);
+                joined.is_unreachable = false;
+                joined.may_wake |= self.state.may_wake;
+                if has_next {
+                    exits.push(self.emit(Instruction::Jump { offset: 0 }));
+                }
             }
+
+            // The start of the next arm.
             self.state = at_start;
             if choice.is_some() {
                 self.before(later, Self::lose_registers);
@@ -54,26 +66,32 @@ impl Emitter<'_> {
                 self.emit(Instruction::Label { site });
             }
             let next_arm = self.assembler.label();
-            to_next_arm.for_each(|jump| self.assembler.patch(jump, next_arm));
+            for jump in to_next_arm {
+                self.assembler.patch(jump, next_arm);
+            }
         }
+
+        // Where the arms meet.
         let end = self.assembler.label();
-        exits.into_iter().for_each(|exit| self.assembler.patch(exit, end));
+        for exit in exits {
+            self.assembler.patch(exit, end);
+        }
         self.state = joined;
         for variable in results {
             let register = self.state.promised.get(&variable).copied();
-            self.state.homes.insert(variable, Home { register, is_saved: whole.is_disruptive });
+            self.state.homes.insert(variable, Home { register, is_saved: whole.clobbers_registers });
         }
         self.state.promised = outer_promises;
-        if whole.is_disruptive { self.lose_registers() } else { self.forget_dead() }
+        if whole.clobbers_registers { self.lose_registers() } else { self.forget_dead() }
     }
 
-    fn finish_arm(&mut self, results: &BTreeSet<Variable>, is_disruptive: bool) {
+    fn finish_arm(&mut self, results: &BTreeSet<Variable>, clobbers_registers: bool) {
         for &variable in results {
             if !self.has_value(variable) {
                 self.hold(variable);
             }
         }
-        if is_disruptive {
+        if clobbers_registers {
             self.save_live();
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Target;
 use super::assembler::Assembler;
-use super::plan::{Node, Plan, Step, Variable, as_variable};
+use super::plan::{Node, Plan, Primitive, Variable, as_variable};
 use super::registers::{Held, Home, Place, SCRATCH, State};
 use crate::machine::instruction::{Instruction, Register, Slot};
 use crate::program::ir::Rule;
@@ -11,12 +11,14 @@ use crate::term::{Cell, Store};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
+/// The state of emitting one clause.
 pub struct Emitter<'a> {
     pub assembler: &'a mut Assembler,
     pub target: Target<'a>,
     pub terms: &'a Store,
     pub plan: &'a Plan,
     pub state: State,
+    /// That of the current step.
     pub position: usize,
     /// The steps that may run after the current one.
     pub future: Vec<Range<usize>>,
@@ -27,22 +29,31 @@ pub struct Emitter<'a> {
     pub test_jumps: Option<Vec<usize>>,
 }
 
+/// Emits a clause. If it has an alternative, it leaves its arguments intact up to its neck.
 pub fn emit(assembler: &mut Assembler, target: Target<'_>, rule: &Rule, plan: &Plan, has_alternative: bool) {
-    let (start, arity) = (assembler.label(), rule.head.len() as Register);
+    let start = assembler.label();
+    let arity = rule.head.len() as Register;
     let mut emitter = Emitter {
         assembler,
         target,
         terms: &rule.terms,
         plan,
-        state: State { busy: (0..arity).collect(), pinned: has_alternative.then_some(arity), ..State::default() },
+        state: State {
+            busy: (0..arity).collect(),
+            intact_arguments: has_alternative.then_some(arity),
+            ..State::default()
+        },
         position: 0,
         future: Vec::new(),
         uses_left: vec![0; plan.occurrences.len()],
         slots: FxHashMap::default(),
         test_jumps: None,
     };
+
     emitter.before(plan.body.positions.clone(), |emitter| emitter.head(&rule.head));
     emitter.node(&plan.body, true);
+
+    // Only now is the size of the frame known.
     let count = emitter.slots.len() as Slot;
     for instruction in &mut assembler.instructions[start..] {
         if let Instruction::Allocate { slots } | Instruction::AllocateSave { slots, .. } = instruction {
@@ -68,25 +79,27 @@ impl Emitter<'_> {
                 None => patterns.push((Held { register, variable: None }, argument)),
             }
         }
-        patterns.into_iter().for_each(|(held, pattern)| self.unify_with(held, pattern));
+        for (held, pattern) in patterns {
+            self.unify_with(held, pattern);
+        }
     }
 
     /// If `is_last`, the node's code also leaves the clause.
     pub fn node(&mut self, node: &Node, is_last: bool) {
-        match &node.step {
+        match &node.primitive {
             _ if self.state.is_unreachable => {}
-            Step::Sequence(nodes) => {
+            Primitive::Sequence(nodes) => {
                 for (nth, inner) in nodes.iter().enumerate() {
                     self.before(inner.positions.end..node.positions.end, |emitter| {
                         emitter.node(inner, is_last && nth + 1 == nodes.len())
                     });
                 }
             }
-            Step::Branch(arms) => self.branch(node, arms, is_last),
-            step => {
+            Primitive::Branch(arms) => self.branch(node, arms, is_last),
+            primitive => {
                 self.assembler.note_goal(node.span, self.state.has_frame);
                 self.begin_step(node.positions.start);
-                self.step(step, is_last);
+                self.step(primitive, is_last);
             }
         }
         if is_last && !self.state.is_unreachable {
@@ -105,12 +118,12 @@ impl Emitter<'_> {
 
     /// Ends the guard: from here on, failure needs a real choice point.
     pub fn neck(&mut self) {
-        if let Some(arity) = self.state.pinned.take() {
+        if let Some(arity) = self.state.intact_arguments.take() {
             self.emit(Instruction::Neck { arity });
         }
     }
 
-    /// What follows depends on the state of variables, or has an effect, so woken goals must come first.
+    /// Runs woken goals, if there may be any. It comes before a step that tests variables or has an effect.
     pub fn wake(&mut self) {
         if std::mem::take(&mut self.state.may_wake) {
             let site = self.site();
@@ -118,21 +131,22 @@ impl Emitter<'_> {
         }
     }
 
-    fn step(&mut self, step: &Step, is_last: bool) {
-        match *step {
-            Step::Sequence(_) | Step::Branch(_) => unreachable!("see `node`"),
-            Step::Fail => {
+    fn step(&mut self, primitive: &Primitive, is_last: bool) {
+        match *primitive {
+            Primitive::Sequence(_) | Primitive::Branch(_) => unreachable!("see `node`"),
+            Primitive::Fail => {
                 self.wake();
                 self.emit(Instruction::Fail);
                 self.state.is_unreachable = true;
             }
-            Step::Unify(left, right) => self.unify(left, right),
-            Step::Evaluate { result, expression } => self.evaluate(result, expression),
-            Step::Argument { position, term, result } => self.argument(position, term, result),
-            Step::Test(test, ref arguments) => self.test(test, arguments),
-            Step::Inline { native, context, ref arguments } => self.inline(native, context, arguments),
-            Step::Call { predicate, context, ref arguments } => self.call(predicate, context, arguments, is_last),
-            Step::Closure { context: module, ref arguments } => {
+            Primitive::Unify(left, right) => self.unify(left, right),
+            Primitive::Evaluate { result, expression } => self.evaluate(result, expression),
+            Primitive::Argument { position, term, result } => self.argument(position, term, result),
+            Primitive::Test(test, ref arguments) => self.test(test, arguments),
+
+            Primitive::Inline { native, context, ref arguments } => self.inline(native, context, arguments),
+            Primitive::Call { predicate, context, ref arguments } => self.call(predicate, context, arguments, is_last),
+            Primitive::Closure { context: module, ref arguments } => {
                 let extra = arguments.len() as u16 - 1;
                 self.pass_arguments(arguments, is_last);
                 if is_last {
@@ -141,18 +155,20 @@ impl Emitter<'_> {
                 let site = self.site();
                 self.emit(Instruction::CallClosure { extra, module, site });
             }
-            Step::Commit => {
+
+            Primitive::Commit => {
                 let site = self.site();
                 self.emit(Instruction::Commit { site });
-                (self.state.pinned, self.state.may_wake) = (None, false);
+                self.state.intact_arguments = None;
+                self.state.may_wake = false;
             }
-            Step::EntryLevel(variable) => {
+            Primitive::EntryLevel(variable) => {
                 self.define_if_live(variable, |register| Instruction::EntryLevel { register })
             }
-            Step::Level { variable, mark, below } => {
+            Primitive::Level { variable, mark, below } => {
                 self.define_if_live(variable, |register| Instruction::Level { mark, register, below })
             }
-            Step::Cut(variable) => {
+            Primitive::Cut(variable) => {
                 self.neck();
                 let level = self.hold(variable);
                 let site = self.site();
@@ -160,27 +176,28 @@ impl Emitter<'_> {
                 self.state.may_wake = false;
                 self.release(level);
             }
-            Step::SoftCut(variable) => {
+            Primitive::SoftCut(variable) => {
                 self.wake();
                 let level = self.hold(variable);
                 self.emit(Instruction::SoftCut { register: level.register });
                 self.release(level);
             }
-            Step::OpenBag(bag) => {
+
+            Primitive::OpenBag(bag) => {
                 self.neck();
                 self.wake();
                 let held = self.place(Place::Defining(bag));
                 self.emit(Instruction::OpenBag { register: held.register });
                 self.release(held);
             }
-            Step::AddToBag(bag, template) => {
+            Primitive::AddToBag(bag, template) => {
                 self.wake();
                 let held = self.build(template, Place::Anywhere);
                 self.emit(Instruction::AddToBag { register: held.register });
                 self.release(held);
                 self.use_up(bag);
             }
-            Step::CloseBag(result) => self.produce(result, |emitter, place| {
+            Primitive::CloseBag(result) => self.produce(result, |emitter, place| {
                 let held = emitter.place(place);
                 emitter.emit(Instruction::CloseBag { register: held.register });
                 held
@@ -212,7 +229,7 @@ impl Emitter<'_> {
         let held: Vec<Held> = terms.iter().map(|&term| self.build(term, Place::Anywhere)).collect();
         let arguments = std::array::from_fn(|nth| held.get(nth).map_or(SCRATCH, |held| held.register));
         self.emit(Instruction::Inline { arity: terms.len() as u8, native, module, arguments });
-        held.into_iter().for_each(|held| self.release(held));
+        self.release_all(&held);
         self.state.may_wake = true;
     }
 
@@ -237,7 +254,10 @@ impl Emitter<'_> {
     /// Loads the first registers, and leaves the state as it will be after the call.
     fn pass_arguments(&mut self, arguments: &[Cell], is_last: bool) {
         self.neck();
-        let (mut moves, mut late) = (Vec::new(), Vec::new());
+        let mut moves = Vec::new();
+        // Constants and values from the frame, which can go straight to their registers once the moves are done.
+        let mut late = Vec::new();
+
         // Structures come first, since they may give variables their values and set registers free.
         let (structures, simple): (Vec<_>, Vec<_>) = arguments
             .iter()
@@ -252,10 +272,12 @@ impl Emitter<'_> {
                 moves.push((register, self.build(argument, Place::Preferably(register)).register));
             }
         }
+
         if !is_last {
             self.save_live();
         }
         self.shuffle(moves);
+
         late.sort_by_key(|(_, argument)| argument.is_immediate());
         for (register, argument) in late {
             match as_variable(argument) {
@@ -263,6 +285,7 @@ impl Emitter<'_> {
                 None => _ = self.emit(Instruction::PutConstant { register, constant: argument }),
             }
         }
+
         self.lose_registers();
         self.state.may_wake = false;
     }
@@ -276,9 +299,12 @@ impl Emitter<'_> {
                     let (to, from) = moves.remove(ready);
                     self.move_register(to, from);
                 }
+                // The moves form a cycle, which the scratch register breaks.
                 None => {
                     self.move_register(SCRATCH, blocked);
-                    moves.iter_mut().filter(|(_, from)| *from == blocked).for_each(|(_, from)| *from = SCRATCH);
+                    for (_, from) in moves.iter_mut().filter(|(_, from)| *from == blocked) {
+                        *from = SCRATCH;
+                    }
                 }
             }
         }

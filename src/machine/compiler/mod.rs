@@ -17,6 +17,7 @@ mod terms;
 
 use super::arithmetic::Functions;
 use super::instruction::{Code, Instruction};
+use super::procedures::CodeStyle;
 use super::wam::{Natives, Origin};
 use crate::program::ir::Rule;
 use crate::program::{Clause, ClauseId, PredicateId, Program};
@@ -34,6 +35,7 @@ pub struct Target<'a> {
     pub functions: &'a Functions,
     /// The predicate that interprets a body.
     pub interpreter: PredicateId,
+    pub style: CodeStyle,
 }
 
 /// The code that tries these clauses of a predicate, whose IR is `rules`.
@@ -41,6 +43,7 @@ pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rul
     let clauses: Vec<&Clause> = ids.iter().map(|&id| &target.program[predicate].clauses[id]).collect();
     let mut assembler = Assembler::default();
     let guards: Vec<_> = rules.iter().map(|rule| guards::guard(target, rule)).collect();
+
     selection::emit(&mut assembler, rules, &guards, |assembler, nth, has_alternative| {
         let origin = Origin { start: assembler.label() as u32, has_frame: false, predicate, text: clauses[nth].origin };
         assembler.code.origins.push(origin);
@@ -50,14 +53,16 @@ pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rul
             clause::emit(assembler, target, &rules[nth], &plan::plan(target, &rules[nth]), has_alternative);
         }
     });
+
     let atoms = rules.iter().flat_map(|rule| atom::atoms_in(rule.terms.cells()));
     assembler.code.atoms = atoms.filter(|&atom| !target.program.atoms.is_pinned(atom)).collect();
     assembler.code.with_instructions(&assembler.instructions)
 }
 
+/// Emits one instruction that hands the whole clause to the interpreter.
 fn emit_interpreted(assembler: &mut Assembler, clause: &Clause) {
     let mut store = clause.term.store.clone();
     let tuple = store.compound(atom::TUPLE, &[&[clause.body()], clause.arguments()].concat());
-    let term = assembler.code.own(store.detach(tuple, Attributes::Drop));
+    let term = assembler.code.own_term(store.detach(tuple, Attributes::Drop));
     assembler.emit(Instruction::Interpret { module: clause.context, clause: term });
 }

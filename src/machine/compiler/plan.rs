@@ -3,6 +3,7 @@
 use super::Target;
 use crate::machine::Native;
 use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_STRING};
+use crate::machine::procedures::CodeStyle;
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{Definition, ModuleId, PredicateId};
 use crate::syntax::Span;
@@ -12,15 +13,18 @@ use std::ops::Range;
 /// A variable of the rule, or one added to hold a level of the choice stack.
 pub type Variable = usize;
 
+/// A primitive, and where it stands in the clause.
 pub struct Node {
-    pub step: Step,
+    pub primitive: Primitive,
+    /// The positions of its steps. A *step* is a primitive that has no others inside.
     pub positions: Range<usize>,
     /// Registers do not survive it: it has a call or a choice point.
-    pub is_disruptive: bool,
+    pub clobbers_registers: bool,
     pub span: Option<Span>,
 }
 
-pub enum Step {
+/// A goal in terms of what the machine has instructions for.
+pub enum Primitive {
     Sequence(Vec<Node>),
     /// If an arm has a test, that decides on it. Any other but the last gets a choice point.
     Branch(Vec<(Option<Node>, Node)>),
@@ -51,8 +55,11 @@ pub enum Step {
         context: ModuleId,
         arguments: Vec<Cell>,
     },
+    /// A cut before the first call: the WAM's `neck_cut`.
     Commit,
+    /// Keeps the level that the clause's cuts go back to: the WAM's `get_level`.
     EntryLevel(Variable),
+    /// Keeps the current level, for the cut of a condition.
     Level {
         variable: Variable,
         mark: Mark,
@@ -66,6 +73,7 @@ pub enum Step {
     CloseBag(Cell),
 }
 
+/// A built-in that only looks at its arguments, and can be a conditional jump.
 #[derive(Clone, Copy)]
 pub enum Test {
     Compare(Relation),
@@ -86,6 +94,7 @@ impl Test {
     }
 }
 
+/// A clause as primitives, with what register allocation needs to know of its variables.
 pub struct Plan {
     pub body: Node,
     /// The variables at each position, with repetitions. The head is at position 0.
@@ -114,22 +123,23 @@ struct Planner<'a> {
     entry_level: Variable,
     /// The level that a cut goes back to.
     cut_level: Variable,
-    /// The machine's own record of the entry level may be gone by now.
-    is_disrupted: bool,
+    /// A call or a choice point has come before, so the machine's own record of the entry level may be gone.
+    has_clobbered_registers: bool,
 }
 
 pub fn plan(target: Target<'_>, rule: &Rule) -> Plan {
     let entry_level = rule.variables;
     let plan = Plan {
-        body: Node { step: Step::Fail, positions: 0..0, is_disruptive: false, span: None },
+        body: Node { primitive: Primitive::Fail, positions: 0..0, clobbers_registers: false, span: None },
         variables_at: Vec::new(),
         occurrences: vec![Vec::new(); entry_level + 1],
         passed_in: vec![Vec::new(); entry_level + 1],
         widest: rule.head.len(),
     };
-    let mut planner = Planner { target, rule, plan, entry_level, cut_level: entry_level, is_disrupted: false };
+    let mut planner =
+        Planner { target, rule, plan, entry_level, cut_level: entry_level, has_clobbered_registers: false };
     planner.note(&rule.head);
-    let steps = vec![planner.leaf(Step::EntryLevel(entry_level)), planner.goal(&rule.body)];
+    let steps = vec![planner.leaf(Primitive::EntryLevel(entry_level)), planner.goal(&rule.body)];
     Plan { body: planner.sequence(steps), ..planner.plan }
 }
 
@@ -143,54 +153,60 @@ impl Planner<'_> {
     /// Takes the next position for a step with these terms.
     fn note(&mut self, terms: &[Cell]) -> usize {
         let position = self.plan.variables_at.len();
-        let (mut variables, mut rest) = (Vec::new(), terms.to_vec());
+        let mut variables = Vec::new();
+        let mut rest = terms.to_vec();
         while let Some(cell) = rest.pop() {
             variables.extend(as_variable(self.rule.terms.resolve(cell)));
             rest.extend(self.rule.terms.arguments(cell));
         }
-        variables.iter().for_each(|&variable| self.plan.occurrences[variable].push(position));
+        for &variable in &variables {
+            self.plan.occurrences[variable].push(position);
+        }
         self.plan.variables_at.push(variables);
         position
     }
 
-    fn leaf(&mut self, step: Step) -> Node {
-        let position = match &step {
-            Step::Sequence(_) | Step::Branch(_) | Step::Fail | Step::Commit => self.note(&[]),
-            &(Step::Unify(left, right) | Step::Evaluate { result: left, expression: right }) => {
+    /// Gives a step the next position.
+    fn leaf(&mut self, primitive: Primitive) -> Node {
+        let position = match &primitive {
+            Primitive::Sequence(_) | Primitive::Branch(_) | Primitive::Fail | Primitive::Commit => self.note(&[]),
+            &(Primitive::Unify(left, right) | Primitive::Evaluate { result: left, expression: right }) => {
                 self.note(&[left, right])
             }
-            &Step::Argument { position, term, result } => self.note(&[position, term, result]),
-            Step::Test(_, arguments)
-            | Step::Inline { arguments, .. }
-            | Step::Call { arguments, .. }
-            | Step::Closure { arguments, .. } => self.note(arguments),
-            &(Step::EntryLevel(variable)
-            | Step::Level { variable, .. }
-            | Step::Cut(variable)
-            | Step::SoftCut(variable)
-            | Step::OpenBag(variable)) => self.note(&[variable_cell(variable)]),
-            &Step::AddToBag(bag, template) => self.note(&[variable_cell(bag), template]),
-            &Step::CloseBag(result) => self.note(&[result]),
+            &Primitive::Argument { position, term, result } => self.note(&[position, term, result]),
+            Primitive::Test(_, arguments)
+            | Primitive::Inline { arguments, .. }
+            | Primitive::Call { arguments, .. }
+            | Primitive::Closure { arguments, .. } => self.note(arguments),
+            &(Primitive::EntryLevel(variable)
+            | Primitive::Level { variable, .. }
+            | Primitive::Cut(variable)
+            | Primitive::SoftCut(variable)
+            | Primitive::OpenBag(variable)) => self.note(&[variable_cell(variable)]),
+            &Primitive::AddToBag(bag, template) => self.note(&[variable_cell(bag), template]),
+            &Primitive::CloseBag(result) => self.note(&[result]),
         };
-        let mut is_disruptive = false;
-        if let Step::Call { arguments, .. } | Step::Closure { arguments, .. } = &step {
+
+        let mut clobbers_registers = false;
+        if let Primitive::Call { arguments, .. } | Primitive::Closure { arguments, .. } = &primitive {
             for (&argument, register) in arguments.iter().zip(0..) {
-                as_variable(argument)
-                    .into_iter()
-                    .for_each(|variable| self.plan.passed_in[variable].push((position, register)));
+                if let Some(variable) = as_variable(argument) {
+                    self.plan.passed_in[variable].push((position, register));
+                }
             }
             self.plan.widest = self.plan.widest.max(arguments.len());
-            (is_disruptive, self.is_disrupted) = (true, true);
+            clobbers_registers = true;
+            self.has_clobbered_registers = true;
         }
-        Node { step, positions: position..position + 1, is_disruptive, span: None }
+        Node { primitive, positions: position..position + 1, clobbers_registers, span: None }
     }
 
     fn sequence(&self, nodes: Vec<Node>) -> Node {
         let end = self.plan.variables_at.len();
         let positions = nodes.first().map_or(end, |first| first.positions.start)..end;
         Node {
-            is_disruptive: nodes.iter().any(|node| node.is_disruptive),
-            step: Step::Sequence(nodes),
+            clobbers_registers: nodes.iter().any(|node| node.clobbers_registers),
+            primitive: Primitive::Sequence(nodes),
             positions,
             span: None,
         }
@@ -198,15 +214,21 @@ impl Planner<'_> {
 
     fn branch(&self, start: usize, arms: Vec<(Option<Node>, Node)>) -> Node {
         let has_choice = arms[..arms.len() - 1].iter().any(|(test, _)| test.is_none());
-        let is_disruptive = has_choice || arms.iter().any(|(_, body)| body.is_disruptive);
-        Node { step: Step::Branch(arms), positions: start..self.plan.variables_at.len(), is_disruptive, span: None }
+        let clobbers_registers = has_choice || arms.iter().any(|(_, body)| body.clobbers_registers);
+        Node {
+            primitive: Primitive::Branch(arms),
+            positions: start..self.plan.variables_at.len(),
+            clobbers_registers,
+            span: None,
+        }
     }
 
     fn goal(&mut self, goal: &Goal) -> Node {
         if let Some((test, call)) = self.as_test(goal) {
-            return Node { span: goal.span, ..self.leaf(Step::Test(test, call.arguments.clone())) };
+            return Node { span: goal.span, ..self.leaf(Primitive::Test(test, call.arguments.clone())) };
         }
-        let step = match goal.kind {
+
+        let primitive = match goal.kind {
             GoalKind::And(ref goals) => {
                 let nodes = goals.iter().map(|goal| self.goal(goal)).collect();
                 return self.sequence(nodes);
@@ -217,21 +239,21 @@ impl Planner<'_> {
                 return self.branch(start, arms);
             }
             GoalKind::FindAll { template, ref goal, result } => return self.find_all(template, goal, result),
-            GoalKind::Fail => Step::Fail,
-            GoalKind::Cut if self.cut_level == self.entry_level && !self.is_disrupted => Step::Commit,
-            GoalKind::Cut => Step::Cut(self.cut_level),
-            GoalKind::CutTo(level) => Step::Cut(level.address()),
-            GoalKind::Unify(left, right) => Step::Unify(left, right),
+            GoalKind::Fail => Primitive::Fail,
+            GoalKind::Cut if self.cut_level == self.entry_level && !self.has_clobbered_registers => Primitive::Commit,
+            GoalKind::Cut => Primitive::Cut(self.cut_level),
+            GoalKind::CutTo(level) => Primitive::Cut(level.address()),
+            GoalKind::Unify(left, right) => Primitive::Unify(left, right),
             GoalKind::Call(ref call) => self.call(call),
             GoalKind::Closure { context, closure, ref extra } => {
-                Step::Closure { context, arguments: [extra, &[closure][..]].concat() }
+                Primitive::Closure { context, arguments: [extra, &[closure][..]].concat() }
             }
             GoalKind::Nested { context, body } => {
                 let arguments = vec![body, self.target.program[context].name.into(), variable_cell(self.cut_level)];
-                Step::Call { predicate: self.target.interpreter, context, arguments }
+                Primitive::Call { predicate: self.target.interpreter, context, arguments }
             }
         };
-        Node { span: goal.span, ..self.leaf(step) }
+        Node { span: goal.span, ..self.leaf(primitive) }
     }
 
     /// A test, or the negation of one.
@@ -255,11 +277,12 @@ impl Planner<'_> {
     fn opaque(&mut self, goal: &Goal) -> [Node; 2] {
         let variable = self.new_variable();
         let outer = std::mem::replace(&mut self.cut_level, variable);
-        let nodes = [self.leaf(Step::Level { variable, mark: Mark::CutLevel, below: 0 }), self.goal(goal)];
+        let nodes = [self.leaf(Primitive::Level { variable, mark: Mark::CutLevel, below: 0 }), self.goal(goal)];
         self.cut_level = outer;
         nodes
     }
 
+    /// The test that decides on an arm, if tests are all that its condition has, and the rest of it.
     fn arm(&mut self, arm: &Arm, is_last: bool) -> (Option<Node>, Node) {
         let condition = match &arm.condition {
             Some(condition) if condition.conjuncts().iter().all(|goal| self.as_test(goal).is_some()) => {
@@ -267,45 +290,54 @@ impl Planner<'_> {
             }
             condition => condition,
         };
-        self.is_disrupted |= !is_last;
+
+        self.has_clobbered_registers |= !is_last;
         let mut nodes = Vec::new();
         if let Some(condition) = condition {
             let variable = self.new_variable();
-            nodes.push(self.leaf(Step::Level { variable, mark: Mark::Barrier, below: u16::from(!is_last) }));
+            nodes.push(self.leaf(Primitive::Level { variable, mark: Mark::Barrier, below: u16::from(!is_last) }));
             nodes.extend(self.opaque(condition));
             if !(arm.is_soft && is_last) {
-                nodes.push(self.leaf(if arm.is_soft { Step::SoftCut(variable) } else { Step::Cut(variable) }));
+                nodes.push(self.leaf(if arm.is_soft {
+                    Primitive::SoftCut(variable)
+                } else {
+                    Primitive::Cut(variable)
+                }));
             }
         }
         nodes.push(self.goal(&arm.body));
         (None, self.sequence(nodes))
     }
 
+    /// `findall/3` as a failure-driven loop: `open, ( Goal, add, fail ; close )`.
     fn find_all(&mut self, template: Cell, goal: &Goal, result: Cell) -> Node {
         let bag = self.new_variable();
-        let open = self.leaf(Step::OpenBag(bag));
-        self.is_disrupted = true;
+        let open = self.leaf(Primitive::OpenBag(bag));
+        self.has_clobbered_registers = true;
         let mut collect = Vec::from(self.opaque(goal));
-        collect.extend([self.leaf(Step::AddToBag(bag, template)), self.leaf(Step::Fail)]);
-        let arms = vec![(None, self.sequence(collect)), (None, self.leaf(Step::CloseBag(result)))];
+        collect.extend([self.leaf(Primitive::AddToBag(bag, template)), self.leaf(Primitive::Fail)]);
+        let arms = vec![(None, self.sequence(collect)), (None, self.leaf(Primitive::CloseBag(result)))];
         let branch = self.branch(open.positions.end, arms);
         self.sequence(vec![open, branch])
     }
 
-    fn call(&self, call: &Call) -> Step {
+    fn call(&self, call: &Call) -> Primitive {
         let Call { predicate, context, arguments } = call.clone();
         let is_new = |cell: Cell| cell.is_var() && self.plan.occurrences[cell.address()].is_empty();
+        if self.target.style == CodeStyle::Counted {
+            return Primitive::Call { predicate, context, arguments };
+        }
         match (self.target.program[predicate].definition, native_name(self.target, call), arguments.as_slice()) {
-            (_, Some("is"), &[result, expression]) => Step::Evaluate { result, expression },
+            (_, Some("is"), &[result, expression]) => Primitive::Evaluate { result, expression },
             (_, Some("arg"), &[position, term, result]) if !is_new(position) => {
-                Step::Argument { position, term, result }
+                Primitive::Argument { position, term, result }
             }
             (Definition::Native(native), ..)
                 if arguments.len() <= 5 && matches!(self.target.natives.function(native), Native::Inline(_)) =>
             {
-                Step::Inline { native, context, arguments }
+                Primitive::Inline { native, context, arguments }
             }
-            _ => Step::Call { predicate, context, arguments },
+            _ => Primitive::Call { predicate, context, arguments },
         }
     }
 }
@@ -315,9 +347,19 @@ fn native_name<'a>(target: Target<'a>, call: &Call) -> Option<&'a str> {
     matches!(predicate.definition, Definition::Native(_)).then(|| target.program.atoms.name(predicate.functor.name))
 }
 
+/// The instruction that decides a call, if there is one and the code's style allows it.
 pub fn test(target: Target<'_>, call: &Call) -> Option<Test> {
+    // As in SWI-Prolog, a test of a term's type or identity adds nothing to the depth of calls.
+    let is_allowed =
+        |test: &Test| target.style == CodeStyle::Inlined || matches!(test, Test::Identical(_) | Test::HasType(_));
+    named_test(target, call).filter(is_allowed)
+}
+
+fn named_test(target: Target<'_>, call: &Call) -> Option<Test> {
     let tags = |tags: &[Tag]| tags.iter().map(|&tag| 1 << tag as u16).sum::<u16>();
-    let (unbound, integer) = (tags(&[Tag::Var, Tag::AttributedVar]), tags(&[Tag::Int]) | TYPE_BIG);
+    let unbound = tags(&[Tag::Var, Tag::AttributedVar]);
+    let integer = tags(&[Tag::Int]) | TYPE_BIG;
+
     Some(match (native_name(target, call)?, call.arguments.len()) {
         ("<", 2) => Test::Compare(0b001),
         ("=:=", 2) => Test::Compare(0b010),

@@ -11,6 +11,7 @@ use std::ops::Range;
 /// Takes values that nothing reads.
 pub const SCRATCH: Register = (REGISTERS - 1) as Register;
 
+/// Where a variable's value is: in a register, in the frame, or in both.
 #[derive(Clone, Copy, Default)]
 pub struct Home {
     pub register: Option<Register>,
@@ -26,7 +27,7 @@ pub struct State {
     pub promised: BTreeMap<Variable, Register>,
     pub busy: BTreeSet<Register>,
     /// While the clause has an alternative but no choice point, the number of arguments, which it must leave intact.
-    pub pinned: Option<Register>,
+    pub intact_arguments: Option<Register>,
     pub has_frame: bool,
     /// Something may have been bound since pending goals were last run.
     pub may_wake: bool,
@@ -57,7 +58,7 @@ impl Emitter<'_> {
             .is_some_and(|at| positions.contains(at))
     }
 
-    /// Whether a step after the current one may use it.
+    /// Whether a step after the current one may use the variable.
     pub fn is_live(&self, variable: Variable) -> bool {
         self.future.iter().any(|positions| self.occurs_in(variable, positions))
     }
@@ -71,9 +72,13 @@ impl Emitter<'_> {
     }
 
     pub fn begin_step(&mut self, position: usize) {
-        self.plan.variables_at[self.position].iter().for_each(|&variable| self.uses_left[variable] = 0);
+        for &variable in &self.plan.variables_at[self.position] {
+            self.uses_left[variable] = 0;
+        }
         self.position = position;
-        self.plan.variables_at[position].iter().for_each(|&variable| self.uses_left[variable] += 1);
+        for &variable in &self.plan.variables_at[position] {
+            self.uses_left[variable] += 1;
+        }
     }
 
     /// Runs `emit` with `positions` among the steps that may follow.
@@ -85,7 +90,7 @@ impl Emitter<'_> {
     }
 
     fn is_free(&self, register: Register) -> bool {
-        !self.state.busy.contains(&register) && register >= self.state.pinned.unwrap_or(0)
+        !self.state.busy.contains(&register) && register >= self.state.intact_arguments.unwrap_or(0)
     }
 
     pub fn take_register(&mut self, preferred: Option<Register>) -> Register {
@@ -131,7 +136,7 @@ impl Emitter<'_> {
         Held { register, variable: Some(variable) }
     }
 
-    /// Done with an operand. Its register is free again, unless its variable is still needed.
+    /// Ends the use of an operand. Its register is free again, unless its variable is still needed.
     pub fn release(&mut self, held: Held) {
         match held.variable {
             Some(variable) => self.use_up(variable),
@@ -139,6 +144,13 @@ impl Emitter<'_> {
         }
     }
 
+    pub fn release_all(&mut self, operands: &[Held]) {
+        for &held in operands {
+            self.release(held);
+        }
+    }
+
+    /// Counts off one occurrence of a variable in the current step.
     pub fn use_up(&mut self, variable: Variable) {
         self.uses_left[variable] -= 1;
         if !self.is_needed(variable) {
@@ -155,13 +167,17 @@ impl Emitter<'_> {
     pub fn forget_dead(&mut self) {
         let dead: Vec<Variable> =
             self.state.homes.keys().copied().filter(|&variable| !self.is_live(variable)).collect();
-        dead.into_iter().for_each(|variable| self.forget(variable));
+        for variable in dead {
+            self.forget(variable);
+        }
     }
 
-    /// What a call or backtracking leaves: the frame alone.
+    /// Forgets what is in the registers, as after a call or backtracking, which keep only the frame.
     pub fn lose_registers(&mut self) {
         self.state.homes.retain(|_, home| home.is_saved);
-        self.state.homes.values_mut().for_each(|home| home.register = None);
+        for home in self.state.homes.values_mut() {
+            home.register = None;
+        }
         self.state.busy.clear();
         self.forget_dead();
     }
@@ -189,7 +205,10 @@ impl Emitter<'_> {
             self.emit(Instruction::Allocate { slots: 0 });
         }
         for (variable, home) in self.state.homes.clone() {
-            if let (Some(register), false, true) = (home.register, home.is_saved, self.is_live(variable)) {
+            if let Some(register) = home.register
+                && !home.is_saved
+                && self.is_live(variable)
+            {
                 let copy = (self.slot(variable), register);
                 self.emit(Instruction::Save { count: 1, copies: [copy; 3] });
                 self.state.homes.insert(variable, Home { is_saved: true, ..home });
@@ -197,7 +216,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// Describes all that has a home now.
+    /// The slots and registers that are live now, for the collector and for woken goals.
     pub fn site(&mut self) -> Shared<Site> {
         let homes = &self.state.homes;
         let site = Site {

@@ -23,6 +23,7 @@ enum Destination {
     Fail,
 }
 
+/// A switch whose place is kept, and whose table waits for the clauses to be emitted.
 struct PendingSwitch {
     position: usize,
     register: Register,
@@ -40,12 +41,14 @@ struct Selection<'a> {
     chains: FxHashMap<Vec<usize>, Destination>,
 }
 
+/// Emits a whole predicate. `emit_clause` gets the position of a clause, and whether it has an alternative.
 pub fn emit(
     assembler: &mut Assembler,
     rules: &[Rule],
     guards: &[Option<Guard>],
     mut emit_clause: impl FnMut(&mut Assembler, usize, bool),
 ) {
+    // Emit the switches and chains, with their jumps left open.
     let mut selection = Selection {
         assembler,
         rules,
@@ -57,6 +60,8 @@ pub fn emit(
     };
     let entry = selection.choose(&Vec::from_iter(0..rules.len()), 0, MAX_SWITCHES);
     let Selection { jumps, switches, orders, .. } = selection;
+
+    // Emit each clause when the first jump to it is filled in.
     let mut emitted = FxHashMap::default();
     let mut position = |assembler: &mut Assembler, destination| {
         *emitted.entry(destination).or_insert_with(|| {
@@ -74,6 +79,8 @@ pub fn emit(
         let to = position(assembler, destination);
         assembler.patch(from, to);
     }
+
+    // Put the switches in the places that were kept for them.
     for (from, operands, destinations) in orders {
         let offsets = destinations.map(|destination| position(assembler, destination) as Offset - from as Offset);
         let table = assembler.code.own(OrderTable { operands, offsets });
@@ -84,7 +91,8 @@ pub fn emit(
         let other = offset(otherwise);
         let cases: Vec<(Cell, Offset)> =
             cases.into_iter().map(|(key, destination)| (key, offset(destination))).collect();
-        let (table, list) = (SwitchTable::new(&cases, other), Cell::functor(Functor::LIST));
+        let table = SwitchTable::new(&cases, other);
+        let list = Cell::functor(Functor::LIST);
         assembler.instructions[from] = if cases.iter().all(|case| case.0 == list || case.0 == Cell::NIL) {
             Instruction::SwitchList { register, list: table.offset(list), nil: table.offset(Cell::NIL), other }
         } else {
@@ -117,7 +125,7 @@ impl Selection<'_> {
         self.chains.get(clauses).copied().unwrap_or_else(|| self.chain(clauses))
     }
 
-    /// What a switch that cannot decide runs into.
+    /// Emits what follows a switch, for the calls that it cannot decide.
     fn fall_through(&mut self, clauses: &[usize], first: usize, switches: usize) {
         match self.telling_argument(clauses, first).filter(|_| switches > 0) {
             Some(argument) => self.switch(clauses, argument, switches),
@@ -152,6 +160,7 @@ impl Selection<'_> {
         Destination::At(position)
     }
 
+    /// The first argument from `first` on whose key tells some of the clauses apart.
     fn telling_argument(&self, clauses: &[usize], first: usize) -> Option<usize> {
         (first..self.rules[0].head.len().min(SWITCHED_ARGUMENTS)).find(|&argument| {
             let open = clauses.iter().filter(|&&clause| self.key(clause, argument).is_none()).count();
@@ -164,6 +173,7 @@ impl Selection<'_> {
     fn switch(&mut self, clauses: &[usize], argument: usize, switches: usize) -> Destination {
         let position = self.assembler.emit(Instruction::Fail);
         self.fall_through(clauses, argument + 1, switches - 1);
+
         let mut keys: Vec<Cell> = clauses.iter().filter_map(|&clause| self.key(clause, argument)).collect();
         keys.sort_unstable();
         keys.dedup();
@@ -175,11 +185,13 @@ impl Selection<'_> {
             let candidates: Vec<usize> = clauses.iter().copied().filter(fits).collect();
             self.choose(&candidates, argument + 1, switches - 1)
         };
-        let (cases, otherwise) = (keys.into_iter().map(|key| (key, case(Some(key)))).collect(), case(None));
+        let cases = keys.into_iter().map(|key| (key, case(Some(key)))).collect();
+        let otherwise = case(None);
         self.switches.push(PendingSwitch { position, register: argument as Register, cases, otherwise });
         Destination::At(position)
     }
 
+    /// Emits the code that tries the clauses in order: the WAM's `try`, `retry` and `trust`.
     fn chain(&mut self, clauses: &[usize]) -> Destination {
         let start = Destination::At(self.assembler.label());
         let arity = self.rules[0].head.len() as u16;

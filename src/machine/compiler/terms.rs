@@ -10,6 +10,7 @@ use crate::term::{Attributes, Cell, Number, Tag};
 const SMALL_TERM: usize = 12;
 
 impl Emitter<'_> {
+    /// Whether a term is copied to the heap as a whole, instead of being built by instructions.
     fn is_block(&self, term: Cell) -> bool {
         term.tag() == Tag::Boxed || self.terms.subterms(term).nth(SMALL_TERM).is_some() && self.terms.is_ground(term)
     }
@@ -56,6 +57,7 @@ impl Emitter<'_> {
         if term.is_compound() && self.is_block(term) {
             return self.unify_with_built(held, term);
         }
+
         let mut rest = vec![(held, term)];
         while let Some((held, term)) = rest.pop() {
             let register = held.register;
@@ -69,6 +71,8 @@ impl Emitter<'_> {
                 }
             });
             self.release(held);
+
+            // Arguments that are structures get a register, and are matched afterwards, from the left.
             let first = rest.len();
             for &argument in self.terms.arguments(term) {
                 let argument = self.terms.resolve(argument);
@@ -92,10 +96,10 @@ impl Emitter<'_> {
     /// Emits the next argument of a structure if it is a variable or a small constant, and tells whether it was.
     fn simple_argument(&mut self, argument: Cell) -> bool {
         let Some(variable) = as_variable(argument) else {
-            return argument
-                .is_immediate()
-                .then(|| self.emit(Instruction::UnifyConstant { constant: argument }))
-                .is_some();
+            if argument.is_immediate() {
+                self.emit(Instruction::UnifyConstant { constant: argument });
+            }
+            return argument.is_immediate();
         };
         if self.has_value(variable) {
             let register = self.hold(variable).register;
@@ -124,18 +128,20 @@ impl Emitter<'_> {
             Some(Number::Float(value)) => Instruction::PutFloat { register: held.register, value },
             _ => Instruction::PutTerm {
                 register: held.register,
-                term: self.assembler.code.own(self.terms.detach(term, Attributes::Drop)),
+                term: self.assembler.code.own_term(self.terms.detach(term, Attributes::Drop)),
             },
         };
         self.emit(instruction);
         held
     }
 
-    /// From the inside out, and from the right, so that a list takes few registers.
+    /// Builds a compound term from the inside out, and from the right, so that a list takes few registers.
     fn build_structure(&mut self, root: Cell, place: Place) -> Held {
         let terms = self.terms;
         let arguments = |term| terms.arguments(term).iter().map(|&argument| terms.resolve(argument));
-        let (mut work, mut built) = (vec![(root, false)], Vec::new());
+        // Each term that is still to be built, and whether its parts have been.
+        let mut work = vec![(root, false)];
+        let mut built = Vec::new();
         while let Some((term, has_parts)) = work.pop() {
             if term.tag() == Tag::Boxed {
                 built.push(self.build(term, Place::Anywhere));
@@ -150,12 +156,14 @@ impl Emitter<'_> {
                 );
                 continue;
             }
+
             // Loading first leaves the arguments next to each other, where they can be fused.
             for variable in arguments(term).filter_map(as_variable) {
                 if self.has_value(variable) {
                     self.hold(variable);
                 }
             }
+
             let held = self.place(if work.is_empty() { place } else { Place::Anywhere });
             self.emit(match term.tag() {
                 Tag::List => Instruction::PutList { register: held.register },

@@ -79,14 +79,17 @@ impl Machine {
 
     /// Runs the pending goals, and then the call whose arguments are in the registers.
     pub(in crate::machine) fn wake_before_call(&mut self, arity: usize) -> Address {
-        let call = [&[self.registers.callee.to_cell(), self.context.to_cell()], &self.registers[..arity]].concat();
+        // The callee's name is only there to keep an undefined predicate from being collected.
+        let callee = self.registers.callee;
+        let header = [callee.to_cell(), self.context.to_cell(), self.program[callee].functor.name.into()];
+        let call = [&header, &self.registers[..arity]].concat();
         self.push_frame(&call, stubs::RESUME_CALL.address());
         self.enter_pending()
     }
 
     /// Makes the call that `wake_before_call` put off.
     pub(super) fn resume_call(&mut self) -> Result<Address> {
-        self.registers.set_arguments(&self.frames.slots()[2..]);
+        self.registers.set_arguments(&self.frames.slots()[3..]);
         let predicate = PredicateId::from_cell(self.frames.slots()[0]);
         self.context = ModuleId::from_cell(self.frames.slots()[1]);
         self.deallocate();

@@ -214,13 +214,16 @@ impl Machine {
         }
     }
 
-    /// Leaves the frame of a `catch/3` or a cleanup, and drops its choice point if the goal left no other.
-    pub(super) fn leave_guarded_call(&mut self, retry: Service) {
+    /// Leaves the frame of a call that has a choice point under it, as that of `catch/3` has. If the goal has left no
+    /// other choice point, it drops that one and returns `true`.
+    pub(in crate::machine) fn leave_guarded_call(&mut self, retry: Service) -> bool {
         let top = self.choices.top();
-        if top.frame as usize == self.frames.current && top.alternative.service() == Some(retry) {
+        let is_deterministic = top.frame as usize == self.frames.current && top.alternative.service() == Some(retry);
+        if is_deterministic {
             self.cut(self.choices.len() - 1);
         }
         self.deallocate();
+        is_deterministic
     }
 }
 

@@ -4,11 +4,14 @@ use super::handlers::{self, Handler};
 use crate::machine::instruction::{Instruction, Offset, Service, Site};
 use crate::program::{PredicateId, SourceId};
 use crate::syntax::Span;
-use crate::term::Atom;
+use crate::term::{Atom, Term};
 use std::any::Any;
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::Arc;
+
+/// What a value that code owns takes besides its own size, with the small arrays that it may point to.
+const OWNED_OVERHEAD: usize = 96;
 
 /// The goal that the instructions from `start` on were made from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +37,8 @@ pub struct Code {
     /// The collectable atoms that it names. They are kept here because code may run on after its clauses are gone.
     pub atoms: Vec<Atom>,
     owned: Vec<Arc<dyn Any + Send + Sync>>,
+    /// Roughly the memory that the owned values take.
+    owned_bytes: usize,
 }
 
 impl Code {
@@ -41,7 +46,19 @@ impl Code {
     pub fn own<T: Any + Send + Sync>(&mut self, value: T) -> Shared<T> {
         let value = Arc::new(value);
         self.owned.push(value.clone());
+        self.owned_bytes += size_of::<T>() + OWNED_OVERHEAD;
         Shared(NonNull::from(&*value))
+    }
+
+    /// Like `own`, for a term, which may be of any size.
+    pub fn own_term(&mut self, term: Term) -> Shared<Term> {
+        self.owned_bytes += size_of_val(term.store.cells());
+        self.own(term)
+    }
+
+    /// Roughly the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&*self.operations) + size_of_val(&*self.origins) + self.owned_bytes
     }
 
     pub fn with_instructions(self, instructions: &[Instruction]) -> Self {
@@ -236,6 +253,7 @@ pub mod stubs {
         LINK = Link, NATIVE = Native, REDO = Redo, CLAUSES = Clauses, SUCCEED = Succeed,
         EXHAUSTED = Exhausted, EXIT_CATCH = ExitCatch, RETRY_CATCH = RetryCatch, EXIT_CLEANUP = ExitCleanup,
         RETRY_CLEANUP = RetryCleanup, RESUME_CALL = ResumeCall, RESUME_CLAUSE = ResumeClause, TABLED = Tabled,
+        EXIT_DEPTH = ExitDepth, EXIT_STYLE = ExitStyle, RESTORE_STYLE = RestoreStyle,
         CALL_EXIT_MARKER = CallExitMarker, SCHEDULE = Schedule, RETRY_ANSWERS = RetryAnswers, RETRY_FEED = RetryFeed,
     }
 }

@@ -54,6 +54,18 @@ impl Machine {
                 self.leave_guarded_call(Service::RetryCleanup);
                 Ok(Some(self.proceed()))
             }
+            Service::ExitDepth => {
+                self.deallocate();
+                Ok(Some(self.proceed()))
+            }
+            Service::ExitStyle => {
+                self.exit_style();
+                Ok(Some(self.proceed()))
+            }
+            Service::RestoreStyle => {
+                self.restore_style();
+                Ok(None)
+            }
             Service::RetryCleanup => self.clean_up_after_failure().map(Some),
             Service::ResumeCall => self.resume_call().map(Some),
             Service::ResumeClause => Ok(Some(self.resume_clause())),

@@ -147,8 +147,8 @@ pub fn order<Then: Successor>(machine: &mut Machine, at: At) -> Address {
 #[inline(always)]
 pub fn identical<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Identical { expected, left, right, otherwise });
-    let (left, right) =
-        (machine.heap.dereference(machine.registers.x(left)), machine.heap.dereference(machine.registers.x(right)));
+    let left = machine.heap.dereference(machine.registers.x(left));
+    let right = machine.heap.dereference(machine.registers.x(right));
     if !left.is_immediate() && !left.is_var() && left.tag() == right.tag() {
         return test_slowly(machine, at);
     }

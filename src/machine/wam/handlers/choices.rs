@@ -120,6 +120,7 @@ pub fn choice<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     Then::run(machine, at.next())
 }
 
+/// Backtracks: to the alternative of a clause that is still in its guard, or else to the newest choice point.
 #[inline(never)]
 pub fn fail(machine: &mut Machine, at: At) -> Address {
     machine.pending.clear();
@@ -135,7 +136,7 @@ pub fn reenter(machine: &mut Machine, at: At) -> Address {
     Dispatch::run(machine, at.next())
 }
 
-/// The same, but the alternative gets the choice point too, at `cut_level`, and must drop it when it has no more to give.
+/// Like `reenter`, but the alternative gets the choice point too, at `cut_level`, and must drop it when it has no more to give.
 pub fn reenter_and_keep(machine: &mut Machine, at: At) -> Address {
     machine.reuse_choice(machine.choices.top_register_count(), at.next().here);
     Dispatch::run(machine, at.next())

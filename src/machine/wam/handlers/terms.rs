@@ -1,4 +1,4 @@
-//! Matching and building terms.
+//! Matching and building terms: the WAM's `get`, `unify` and `put` instructions, in read mode and write mode.
 
 use super::{At, Successor, WRITING};
 use crate::machine::Machine;
@@ -9,7 +9,9 @@ use crate::term::{Cell, Tag, atom};
 /// Binds a resolved variable, as the last act of an instruction, and gives `next`.
 macro_rules! bind {
     ($machine:ident, $next:expr, $variable:expr, $value:expr) => {{
-        let (next, variable, value) = ($next, $variable, $value);
+        let next = $next;
+        let variable = $variable;
+        let value = $value;
         if !$machine.bind_if_simple(variable, value) {
             return bind_slowly($machine, next, variable, value);
         }
@@ -20,7 +22,8 @@ macro_rules! bind {
 /// Unifies, as the last act of an instruction, and gives `next`.
 macro_rules! unify {
     ($machine:ident, $next:expr, $left:expr, constant $constant:expr) => {{
-        let (next, cell) = ($next, $machine.heap.dereference($left));
+        let next = $next;
+        let cell = $machine.heap.dereference($left);
         if cell != $constant {
             require!($machine, next, cell.is_var());
             bind!($machine, next, cell, $constant);
@@ -28,7 +31,9 @@ macro_rules! unify {
         next
     }};
     ($machine:ident, $next:expr, $left:expr, $right:expr) => {{
-        let (next, left, right) = ($next, $machine.heap.dereference($left), $machine.heap.dereference($right));
+        let next = $next;
+        let left = $machine.heap.dereference($left);
+        let right = $machine.heap.dereference($right);
         if left != right {
             let Some((variable, value)) = binding(left, right) else {
                 require!($machine, next, !left.is_immediate() && left.tag() == right.tag());
@@ -69,7 +74,8 @@ pub fn get_value<Then: Successor>(machine: &mut Machine, at: At) -> Address {
 #[inline(always)]
 pub fn get_struct<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetStruct { register, functor });
-    let (cell, top) = (machine.heap.dereference(machine.registers.x(register)), machine.heap.len());
+    let cell = machine.heap.dereference(machine.registers.x(register));
+    let top = machine.heap.len();
     let next = if cell.tag() == Tag::Struct {
         require!(machine, at, machine.heap.load(cell.address()) == functor);
         at.next_with(cell.address() + 1)
@@ -115,7 +121,8 @@ pub fn get_list_variables<Then: Successor>(machine: &mut Machine, at: At) -> Add
 #[inline(always)]
 pub fn get_list_value_variable<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, GetListValueVariable { register, head, tail });
-    let (cell, value) = (machine.heap.dereference(machine.registers.x(register)), machine.registers.x(head));
+    let cell = machine.heap.dereference(machine.registers.x(register));
+    let value = machine.registers.x(head);
     if cell.is_var() {
         let top = machine.heap.len();
         push!(machine, at, [value, Cell::var(top + 1)]);
@@ -245,8 +252,8 @@ pub fn put_term(machine: &mut Machine, at: At) -> Address {
 #[inline(always)]
 pub fn argument<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, Argument { register, position, term });
-    let (position, term) =
-        (machine.heap.dereference(machine.registers.x(position)), machine.heap.dereference(machine.registers.x(term)));
+    let position = machine.heap.dereference(machine.registers.x(position));
+    let term = machine.heap.dereference(machine.registers.x(term));
     let (Some(nth @ 0..), Tag::Struct) = (position.as_int(), term.tag()) else {
         return leave_argument_to_builtin(machine, at, position, term);
     };
@@ -255,7 +262,7 @@ pub fn argument<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     Then::run(machine, at.next())
 }
 
-/// It may have several answers, so it runs as a woken goal, for which the clause's registers are kept.
+/// The general case of `arg/3`. It may have several answers, so it runs as a woken goal, for which the clause's registers are kept.
 #[inline(never)]
 fn leave_argument_to_builtin(machine: &mut Machine, at: At, position: Cell, term: Cell) -> Address {
     operands!(at, Argument { register, .. });
