@@ -101,7 +101,7 @@ fn install(machine: &mut Machine, observer: &str) -> Result<PredicateId> {
     let [module, observer] = ["$audit", observer].map(|name| machine.program.atoms.intern(name));
     let module = machine.program.module(module)?;
     if !std::mem::replace(&mut machine.program[module].is_library, true) {
-        let summary = Summary { signature: "", purity: Purity::Effect };
+        let summary = Summary::new("", Purity::Effect);
         let enter = |machine: &mut Machine, cells: &[Cell]| {
             machine.enter_unobserved(PredicateId::from_cell(cells[0]), cells[1])
         };

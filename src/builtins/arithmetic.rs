@@ -2,16 +2,32 @@
 
 use super::Builtin;
 use crate::machine::Machine;
+use crate::program::builtin::{Relation, Transfer};
 use crate::term::{Cell, Result};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("is(?number, ++any) is semidet", is),
-    Builtin::pure("<(++any, ++any) is semidet", compare::<0b001>),
-    Builtin::pure("=:=(++any, ++any) is semidet", compare::<0b010>),
-    Builtin::pure("=<(++any, ++any) is semidet", compare::<0b011>),
-    Builtin::pure(">(++any, ++any) is semidet", compare::<0b100>),
-    Builtin::pure("=\\=(++any, ++any) is semidet", compare::<0b101>),
-    Builtin::pure(">=(++any, ++any) is semidet", compare::<0b110>),
+    Builtin::pure("is(?number, ++any) is semidet", is)
+        .modes(&["(var, any) is det"])
+        .transfer(Transfer::Evaluate)
+        .monotonic(),
+    Builtin::pure("<(++any, ++any) is semidet", compare::<0b001>)
+        .transfer(Transfer::CompareValues(Relation::Less))
+        .monotonic(),
+    Builtin::pure("=:=(++any, ++any) is semidet", compare::<0b010>)
+        .transfer(Transfer::CompareValues(Relation::Equal))
+        .monotonic(),
+    Builtin::pure("=<(++any, ++any) is semidet", compare::<0b011>)
+        .transfer(Transfer::CompareValues(Relation::AtMost))
+        .monotonic(),
+    Builtin::pure(">(++any, ++any) is semidet", compare::<0b100>)
+        .transfer(Transfer::CompareValues(Relation::Greater))
+        .monotonic(),
+    Builtin::pure("=\\=(++any, ++any) is semidet", compare::<0b101>)
+        .transfer(Transfer::CompareValues(Relation::Different))
+        .monotonic(),
+    Builtin::pure(">=(++any, ++any) is semidet", compare::<0b110>)
+        .transfer(Transfer::CompareValues(Relation::AtLeast))
+        .monotonic(),
 ];
 
 fn is(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

@@ -2,6 +2,7 @@
 
 use super::{Builtin, arguments};
 use crate::machine::{Address, Machine};
+use crate::program::builtin::{Calls, Ending};
 use crate::program::{Predicate, dcg, proper_list};
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
 use std::time::Duration;
@@ -11,29 +12,31 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("! is det", |_, _| Ok(true)),
     Builtin::pure("fail is failure", |_, _| Ok(false)),
     Builtin::pure("false is failure", |_, _| Ok(false)),
-    Builtin::pure("repeat is multi", repeat).called(),
-    Builtin::control("call(:any) is nondet", call),
-    Builtin::control("call(:any, ?any) is nondet", call),
-    Builtin::control("call(:any, ?any, ?any) is nondet", call),
-    Builtin::control("call(:any, ?any, ?any, ?any) is nondet", call),
-    Builtin::control("call(:any, ?any, ?any, ?any, ?any) is nondet", call),
-    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
-    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
-    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call),
-    Builtin::control("apply(:any, +list) is nondet", apply),
+    Builtin::pure("repeat is multi", repeat).called().ending(Ending::MayBeEndless),
+    Builtin::control("call(:any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("call(:any, ?any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("call(:any, ?any, ?any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("call(:any, ?any, ?any, ?any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("call(:any, ?any, ?any, ?any, ?any, ?any, ?any, ?any) is nondet", call).calls(Calls::Closure),
+    Builtin::control("apply(:any, +list) is nondet", apply).calls(Calls::Applied),
     Builtin::control(":(+atom, :any) is nondet", |machine, arguments| {
         let goal = machine.heap.compound(atom::COLON, arguments);
         machine.call(machine.context, goal, &[])
     }),
-    Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])),
+    Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])).calls(Calls::Catch),
     Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup),
     Builtin::control("$call_within_depth(:any, +int, @any) is nondet", call_within_depth),
     Builtin::effect("call_with_time_limit(+number, :any) is semidet", call_with_time_limit).called(),
-    Builtin::control("phrase(:any, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL])),
-    Builtin::control("phrase(:any, ?any, ?any) is nondet", phrase),
+    Builtin::control("phrase(:any, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL])).calls(Calls::Grammar),
+    Builtin::control("phrase(:any, ?any, ?any) is nondet", phrase).calls(Calls::Grammar),
     Builtin::pure("throw(+any) is failure", |_, a| {
         Err(if a[0].is_var() { Error::instantiation() } else { ErrorKind::Ball(a[0]).into() })
-    }),
+    })
+    .ending(Ending::NeverReturns)
+    .monotonic(),
 ];
 
 fn repeat(machine: &mut Machine, _: &[Cell]) -> Result<bool> {

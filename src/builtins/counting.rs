@@ -2,14 +2,37 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::{Ending, Transfer};
 use crate::term::{Atom, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("between(+int, +atomic, ?int) is nondet", between).called(),
-    Builtin::pure("succ(?int, ?int) is semidet", succ),
-    Builtin::pure("plus(?int, ?int, ?int) is semidet", plus),
+    Builtin::pure("between(+int, +atomic, ?int) is nondet", between)
+        .called()
+        .modes(&["(any, any, nonvar) is semidet", "(any, int, any) is nondet"])
+        .transfer(Transfer::Between)
+        .ending(Ending::MayBeEndless)
+        .monotonic(),
+    Builtin::pure("succ(?int, ?int) is semidet", succ)
+        .modes(&["(nonvar, var) is det", "(var, var) is error"])
+        .transfer(Transfer::Successor)
+        .monotonic(),
+    Builtin::pure("plus(?int, ?int, ?int) is semidet", plus)
+        .modes(&[
+            "(nonvar, nonvar, var) is det",
+            "(nonvar, var, nonvar) is det",
+            "(var, nonvar, nonvar) is det",
+            "(var, var, any) is error",
+            "(var, any, var) is error",
+            "(any, var, var) is error",
+        ])
+        .transfer(Transfer::Sum)
+        .monotonic(),
     Builtin::pure("divmod(+int, +int, -int, -int) is det", divmod),
-    Builtin::pure("length(?list, ?int) is nondet", length).called(),
+    Builtin::pure("length(?list, ?int) is nondet", length)
+        .called()
+        .modes(&["(list, var) is det", "(list, any) is semidet", "(any, nonvar) is semidet"])
+        .ending(Ending::MayBeEndless)
+        .monotonic(),
 ];
 
 const AT_MOST: u8 = 0b011;

@@ -2,26 +2,36 @@
 
 use super::{Builtin, arguments};
 use crate::machine::{Address, Machine, Purpose};
+use crate::program::builtin::{Access, Calls};
 use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId, check_body};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("assert(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)),
-    Builtin::effect("assertz(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)),
-    Builtin::effect("asserta(@nonvar) is det", |m, a| add(m, a[0], true).map(|_| true)),
+    Builtin::effect("assert(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)).access(Access::AddsClause),
+    Builtin::effect("assertz(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)).access(Access::AddsClause),
+    Builtin::effect("asserta(@nonvar) is det", |m, a| add(m, a[0], true).map(|_| true)).access(Access::AddsClause),
     Builtin::control("clause(+callable, ?any) is nondet", clause),
     Builtin::control("retract(+callable) is nondet", retract),
-    Builtin::control("retractall(@nonvar) is det", retractall),
-    Builtin::effect("abolish(++compound) is det", |m, a| abolish(m, a[0])),
+    Builtin::control("retractall(@nonvar) is det", retractall).access(Access::ClaimsHead),
+    Builtin::effect("abolish(++compound) is det", |m, a| abolish(m, a[0]))
+        .access(Access::Declares)
+        .calls(Calls::Anything),
     Builtin::effect("abolish(++ground, +int) is det", |machine, arguments| {
         let indicator = machine.heap.compound(atom::SLASH, arguments);
         abolish(machine, indicator)
-    }),
-    Builtin::effect("dynamic(@any) is det", |m, a| declare(m, Declaration::Dynamic, a[0])),
-    Builtin::effect("discontiguous(@any) is det", |m, a| declare(m, Declaration::Discontiguous, a[0])),
-    Builtin::effect("multifile(@any) is det", |m, a| declare(m, Declaration::Multifile, a[0])),
-    Builtin::effect("meta_predicate(@any) is det", |m, a| declare(m, Declaration::MetaPredicate, a[0])),
-    Builtin::effect("table(@any) is det", |m, a| declare(m, Declaration::Table, a[0])),
+    })
+    .access(Access::Declares)
+    .calls(Calls::Anything),
+    Builtin::effect("dynamic(@any) is det", |m, a| declare(m, Declaration::Dynamic, a[0])).access(Access::Declares),
+    Builtin::effect("discontiguous(@any) is det", |m, a| declare(m, Declaration::Discontiguous, a[0]))
+        .access(Access::Declares),
+    Builtin::effect("multifile(@any) is det", |m, a| declare(m, Declaration::Multifile, a[0])).access(Access::Declares),
+    Builtin::effect("meta_predicate(@any) is det", |m, a| declare(m, Declaration::MetaPredicate, a[0]))
+        .access(Access::Declares)
+        .calls(Calls::Anything),
+    Builtin::effect("table(@any) is det", |m, a| declare(m, Declaration::Table, a[0]))
+        .access(Access::Declares)
+        .calls(Calls::Anything),
     Builtin::effect("abolish_all_tables is det", |machine, _| {
         machine.abolish_all_tables();
         Ok(true)

@@ -4,11 +4,15 @@ use super::host::{self, Severity};
 use super::text::{FORMS, Form, position_of};
 use super::{Builtin, arguments, messages};
 use crate::machine::Machine;
+use crate::program::builtin::Access;
 use crate::program::{Predicate, proper_list};
 use crate::term::{Cell, Error, Functor, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("current_prolog_flag(?atom, ?any) is nondet", current_prolog_flag).called(),
+    Builtin::effect("current_prolog_flag(?atom, ?any) is nondet", current_prolog_flag)
+        .called()
+        .modes(&["(nonvar, any) is semidet"])
+        .access(Access::InspectsProgram),
     Builtin::effect("set_prolog_flag(+atom, @nonvar) is det", |m, a| set(m, a[0], a[1], !arguments::is_strict(m))),
     Builtin::effect("create_prolog_flag(+atom, @nonvar, @list) is det", create_prolog_flag),
     Builtin::effect("$unknown(@any) is failure", unknown),

@@ -3,17 +3,20 @@
 use super::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::Purity;
+use crate::program::builtin::Access;
 use crate::term::{Cell, Error, Result};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("b_setval(+atom, @any) is det", |machine, arguments| {
         machine.assign_global(arguments::atom(arguments[0])?, arguments[1]);
         Ok(true)
-    }),
-    Builtin::effect("nb_setval(+atom, @any) is det", |m, a| m.set_global(arguments::atom(a[0])?, a[1]).map(|()| true)),
-    Builtin::effect("b_getval(+atom, -any) is det", getval),
-    Builtin::effect("nb_getval(+atom, -any) is det", getval),
-    Builtin::effect("nb_current(?atom, ?any) is nondet", nb_current).called(),
+    })
+    .access(Access::StoresGlobal),
+    Builtin::effect("nb_setval(+atom, @any) is det", |m, a| m.set_global(arguments::atom(a[0])?, a[1]).map(|()| true))
+        .access(Access::StoresGlobal),
+    Builtin::effect("b_getval(+atom, -any) is det", getval).access(Access::ReadsGlobal),
+    Builtin::effect("nb_getval(+atom, -any) is det", getval).access(Access::ReadsGlobal),
+    Builtin::effect("nb_current(?atom, ?any) is nondet", nb_current).called().access(Access::ReadsGlobal),
     Builtin::effect("nb_delete(+atom) is det", |machine, arguments| {
         machine.delete_global(arguments::atom(arguments[0])?);
         Ok(true)

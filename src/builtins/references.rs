@@ -3,13 +3,14 @@
 use super::database::{add, readable, refusal, search};
 use super::{Builtin, arguments};
 use crate::machine::{Address, Machine, Purpose};
+use crate::program::builtin::Access;
 use crate::program::{ClauseId, ModuleId, PredicateId};
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("assert(@nonvar, -ground) is det", |m, a| assert(m, a, false)),
-    Builtin::effect("assertz(@nonvar, -ground) is det", |m, a| assert(m, a, false)),
-    Builtin::effect("asserta(@nonvar, -ground) is det", |m, a| assert(m, a, true)),
+    Builtin::effect("assert(@nonvar, -ground) is det", |m, a| assert(m, a, false)).access(Access::AddsClause),
+    Builtin::effect("assertz(@nonvar, -ground) is det", |m, a| assert(m, a, false)).access(Access::AddsClause),
+    Builtin::effect("asserta(@nonvar, -ground) is det", |m, a| assert(m, a, true)).access(Access::AddsClause),
     Builtin::control("clause(?callable, ?any, ?ground) is nondet", clause),
     Builtin::control("$locate(+callable, ?int) is nondet", |m, a| search(m, a[0], a[1], Purpose::Locate)),
     Builtin::effect("$reference(+callable, +int, -ground) is semidet", reference_at),

@@ -4,12 +4,13 @@ use super::sorting::{Order, key_of_pair, sorted};
 use super::{Builtin, arguments};
 use crate::machine::{Address, Machine};
 use crate::program::ModuleId;
+use crate::program::builtin::Calls;
 use crate::term::{Cell, Error, Result, atom};
 use rustc_hash::FxHashSet;
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::control("bagof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$bagof")),
-    Builtin::control("setof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$setof")),
+    Builtin::control("bagof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$bagof")).calls(Calls::Bag),
+    Builtin::control("setof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$setof")).calls(Calls::Bag),
     Builtin::pure("$each_bag(+list, ?any) is nondet", each_bag).called(),
     Builtin::pure("$partial_list(@any) is det", |m, a| arguments::partial_list(m, a[0]).map(|()| true)),
     // Nothing else sees an accumulator, so overwriting it makes nothing false that was known.

@@ -2,6 +2,7 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::Transfer;
 use crate::program::proper_list;
 use crate::syntax::repeated;
 use crate::term::{Attributes, Cell, Error, ErrorKind, Functor, Result, Tag, atom};
@@ -9,24 +10,43 @@ use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("functor(?nonvar, ?atomic, ?int) is semidet", functor),
-    Builtin::pure("arg(?int, +compound, ?any) is nondet", arg).called(),
-    Builtin::pure("=..(?nonvar, ?list) is semidet", univ),
-    Builtin::pure("copy_term(@any, -any) is det", copy_term),
+    Builtin::pure("functor(?nonvar, ?atomic, ?int) is semidet", functor)
+        .modes(&[
+            "(nonvar, var, var) is det",
+            "(var, nonvar, nonvar) is det",
+            "(var, var, any) is error",
+            "(var, any, var) is error",
+        ])
+        .transfer(Transfer::Functor)
+        .monotonic(),
+    Builtin::pure("arg(?int, +compound, ?any) is nondet", arg)
+        .called()
+        .modes(&["(nonvar, any, any) is semidet"])
+        .transfer(Transfer::Arg)
+        .monotonic(),
+    Builtin::pure("=..(?nonvar, ?list) is semidet", univ)
+        .modes(&["(nonvar, var) is det", "(var, list) is det", "(var, var) is error"])
+        .transfer(Transfer::Univ)
+        .monotonic(),
+    Builtin::pure("copy_term(@any, -any) is det", copy_term).transfer(Transfer::Copy),
     Builtin::pure("copy_term_nat(@any, -any) is det", |machine, arguments| {
         let term = machine.heap.detach(arguments[0], Attributes::Drop);
         let copy = machine.reserve(term.store.len()).map(|()| machine.heap.attach(&term))?;
         Ok(machine.unify(arguments[1], copy))
-    }),
-    Builtin::pure("duplicate_term(@any, -any) is det", copy_term),
+    })
+    .transfer(Transfer::Copy),
+    Builtin::pure("duplicate_term(@any, -any) is det", copy_term).transfer(Transfer::Copy),
     Builtin::pure("term_variables(?any, -list) is det", |machine, arguments| {
         arguments::partial_list(machine, arguments[1])?;
         term_variables(machine, &[arguments[0], arguments[1], Cell::NIL])
-    }),
+    })
+    .transfer(Transfer::TermVariables),
     Builtin::pure("term_variables(?any, -any, ?any) is det", term_variables),
     Builtin::pure("term_singletons(?any, -list) is det", term_singletons),
-    Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity),
-    Builtin::pure("compound_name_arguments(?compound, ?atom, ?list) is semidet", compound_name_arguments),
+    Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity)
+        .modes(&["(nonvar, var, var) is det"]),
+    Builtin::pure("compound_name_arguments(?compound, ?atom, ?list) is semidet", compound_name_arguments)
+        .modes(&["(nonvar, var, var) is det"]),
     Builtin::pure("numbervars(?ground) is det", |m, a| numbervars(m, a[0], Cell::int(0)).map(|_| true)),
     Builtin::pure("numbervars(?ground, +int, -int) is det", |m, a| {
         numbervars(m, a[0], a[1]).map(|end| m.unify(a[2], end))

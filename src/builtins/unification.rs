@@ -2,14 +2,19 @@
 
 use super::Builtin;
 use crate::machine::Machine;
+use crate::program::builtin::{Ending, Transfer};
 use crate::term::{Cell, Result, Store, Tag, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("=(?any, ?any) is semidet", |m, a| Ok(m.unify(a[0], a[1]))),
-    Builtin::pure("\\=(@any, @any) is semidet", not_unifiable),
-    Builtin::pure("unify_with_occurs_check(?any, ?any) is semidet", unify_with_occurs_check),
+    Builtin::pure("=(?any, ?any) is semidet", |m, a| Ok(m.unify(a[0], a[1])))
+        .transfer(Transfer::Unify)
+        .ending(Ending::NeverRaises),
+    Builtin::pure("\\=(@any, @any) is semidet", not_unifiable)
+        .transfer(Transfer::NotUnifiable)
+        .ending(Ending::NeverRaises),
+    Builtin::pure("unify_with_occurs_check(?any, ?any) is semidet", unify_with_occurs_check).transfer(Transfer::Unify),
     Builtin::pure("subsumes_term(@any, @any) is semidet", subsumes_term),
     Builtin::pure("=@=(@any, @any) is semidet", |m, a| are_variants(m, a[0], a[1])),
     Builtin::pure("\\=@=(@any, @any) is semidet", |m, a| Ok(!are_variants(m, a[0], a[1])?)),

@@ -119,7 +119,7 @@ fn observer(machine: &mut Machine) -> PredicateId {
         for (name, arity, native) in
             [("$port", 3, Native::Called(port)), ("$choices", 1, choices), ("$traced_call", 2, call)]
         {
-            machine.define_native(name, arity, Summary { signature: "", purity: Purity::Effect }, native);
+            machine.define_native(name, arity, Summary::new("", Purity::Effect), native);
         }
         machine.program.load_embedded(ModuleId::SYSTEM, include_str!("trace.pl"));
     }

@@ -4,6 +4,7 @@ use super::paths;
 use super::state::{innermost, loader, location};
 use crate::builtins::{Builtin, flags};
 use crate::machine::Machine;
+use crate::program::builtin::Access;
 use crate::program::{ModuleId, PredicateId, SourceId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 use std::path::{Path, PathBuf};
@@ -15,17 +16,21 @@ pub const BUILTINS: &[Builtin] = &[
         let names: Vec<Cell> = visible_modules(machine).map(|module| machine.program[module].name.into()).collect();
         machine.unify_with_each(arguments[0], names)
     })
-    .called(),
+    .called()
+    .access(Access::InspectsProgram),
     Builtin::effect("module_property(?atom, ?ground) is nondet", module_property).called(),
     Builtin::effect("prolog_load_context(?atom, ?atom) is nondet", prolog_load_context).called(),
     Builtin::effect("source_location(-atom, -int) is semidet", source_location),
     Builtin::effect("source_file(?atom) is nondet", source_file).called(),
-    Builtin::effect("source_file(?callable, ?atom) is nondet", file_of_predicate).called(),
+    Builtin::effect("source_file(?callable, ?atom) is nondet", file_of_predicate)
+        .called()
+        .modes(&["(nonvar, any) is semidet"]),
     Builtin::effect("exists_source(@ground) is semidet", |machine, arguments| {
         let name = machine.heap.detach(arguments[0], Attributes::Drop);
         Ok(paths::find(machine, &name)?.is_some())
     })
-    .called(),
+    .called()
+    .access(Access::InspectsProgram),
 ];
 
 /// `strip_module/3`. Unlike a call, it leaves a prefix that is no atom where it is.

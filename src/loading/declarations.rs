@@ -4,20 +4,22 @@ use super::state::innermost;
 use super::{imports, modules};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::{Access, Calls};
 use crate::program::{Declaration, ModeDeclaration, ModuleId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("mode(@nonvar) is det", |m, a| for_each(m, a[0], mode)),
     Builtin::effect("export(@nonvar) is det", |m, a| for_each(m, a[0], modules::export)),
-    Builtin::effect("import(@nonvar) is det", import),
+    Builtin::effect("import(@nonvar) is det", import).access(Access::Declares).calls(Calls::Anything),
     Builtin::effect("style_check(@nonvar) is det", |m, a| for_each(m, a[0], style_check)),
     Builtin::effect("encoding(+atom) is det", encoding),
     Builtin::effect("thread_local(@nonvar) is det", |machine, arguments| {
         let outcome = machine.program.declare(&mut machine.heap, machine.context, Declaration::Dynamic, arguments[0]);
         machine.synchronize();
         outcome.map(|()| true)
-    }),
+    })
+    .access(Access::Declares),
     // These four matter to tools and to saved states, and say nothing about a call that works.
     Builtin::effect("public(@nonvar) is det", check_indicators),
     Builtin::effect("volatile(@nonvar) is det", check_indicators),

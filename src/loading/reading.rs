@@ -10,11 +10,12 @@ use super::{clauses, conditions, expansion, imports, modules, sources};
 use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
+use crate::program::builtin::Access;
 use crate::syntax::{Operator, OperatorKind, Read, Reader, SyntaxError};
 use crate::term::{Attributes, Cell, Error, Result, Store, Term, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("compile_aux_clauses(@list) is det", compile_aux_clauses).called(),
+    Builtin::effect("compile_aux_clauses(@list) is det", compile_aux_clauses).called().access(Access::LoadsText),
     Builtin::effect("$report(@any, ++ground) is semidet", report_message),
 ];
 

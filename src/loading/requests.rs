@@ -7,32 +7,39 @@ use super::paths::{self, Found};
 use crate::builtins::host::{inspection, require_system_access};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::Access;
 use crate::program::{ModuleId, proper_list};
 use crate::term::{Attributes, Cell, Error, Functor, Result, Term, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("consult(@ground) is det", |m, a| load(m, a[0], Reload::Always, &Selection::ALL)).called(),
+    Builtin::effect("consult(@ground) is det", |m, a| load(m, a[0], Reload::Always, &Selection::ALL))
+        .called()
+        .access(Access::LoadsText),
     Builtin::effect(".(@ground, @list) is det", |machine, arguments| {
         let files = machine.heap.compound(atom::DOT, arguments);
         load(machine, files, Reload::Always, &Selection::ALL)
     })
-    .called(),
-    Builtin::effect("ensure_loaded(@ground) is det", use_module).called(),
-    Builtin::effect("use_module(@ground) is det", use_module).called(),
-    Builtin::effect("use_module(@ground, @nonvar) is det", use_module).called(),
-    Builtin::effect("autoload(@ground) is det", use_module).called(),
-    Builtin::effect("autoload(@ground, @nonvar) is det", use_module).called(),
-    Builtin::effect("reexport(@ground) is det", reexport).called(),
-    Builtin::effect("reexport(@ground, @nonvar) is det", reexport).called(),
-    Builtin::effect("load_files(@ground) is det", |m, a| load_files(m, &[a[0], Cell::NIL])).called(),
-    Builtin::effect("load_files(@ground, @list) is det", load_files).called(),
+    .called()
+    .access(Access::LoadsText),
+    Builtin::effect("ensure_loaded(@ground) is det", use_module).called().access(Access::LoadsText),
+    Builtin::effect("use_module(@ground) is det", use_module).called().access(Access::LoadsText),
+    Builtin::effect("use_module(@ground, @nonvar) is det", use_module).called().access(Access::LoadsText),
+    Builtin::effect("autoload(@ground) is det", use_module).called().access(Access::LoadsText),
+    Builtin::effect("autoload(@ground, @nonvar) is det", use_module).called().access(Access::LoadsText),
+    Builtin::effect("reexport(@ground) is det", reexport).called().access(Access::LoadsText),
+    Builtin::effect("reexport(@ground, @nonvar) is det", reexport).called().access(Access::LoadsText),
+    Builtin::effect("load_files(@ground) is det", |m, a| load_files(m, &[a[0], Cell::NIL]))
+        .called()
+        .access(Access::LoadsText),
+    Builtin::effect("load_files(@ground, @list) is det", load_files).called().access(Access::LoadsText),
     Builtin::effect("use_foreign_library(@any) is det", use_foreign_library),
     Builtin::effect("load_foreign_library(@any) is det", use_foreign_library),
     Builtin::effect("make is det", |machine, _| {
         require_system_access(machine, "reload", "source_files", Cell::NIL)?;
         files::reload_changed(machine).map(|_| true)
     })
-    .called(),
+    .called()
+    .access(Access::LoadsText),
 ];
 
 fn use_module(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

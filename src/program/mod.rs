@@ -1,10 +1,12 @@
 //! What has been loaded: modules, predicates, clauses, operators and types. Execution and analysis both read it.
 
 mod body;
+pub mod builtin;
 pub mod call_graph;
 mod clauses;
 pub mod dcg;
 mod declarations;
+mod functions;
 pub mod graph;
 pub mod ir;
 mod library;
@@ -16,11 +18,12 @@ pub mod tabled;
 mod types;
 
 pub use body::{check_body, is_control};
+pub use builtin::{Purity, Summary};
 pub use clauses::{Clause, ClauseId, ClauseList, Generation, Written};
 pub use declarations::{Declaration, proper_list};
 pub use library::Library;
 pub use modules::{Module, ModuleId};
-pub use predicate::{Definition, Predicate, PredicateId, Purity, Summary};
+pub use predicate::{Definition, Predicate, PredicateId};
 pub use tabled::{TableMode, Tabling};
 pub use types::{TypeId, Types};
 
@@ -47,6 +50,7 @@ pub struct Program {
     /// Roughly the memory that clauses take.
     pub clause_bytes: usize,
     pub modes: Vec<ModeDeclaration>,
+    functions: functions::Functions,
     modules: Vec<Module>,
     modules_by_name: FxHashMap<Atom, ModuleId>,
     predicates: Vec<Predicate>,
@@ -84,6 +88,7 @@ impl Program {
             generation: 0,
             changes: Vec::new(),
             clause_bytes: 0,
+            functions: functions::Functions::default(),
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
             modules_by_name: FxHashMap::from_iter([(atom::SYSTEM, ModuleId::SYSTEM), (atom::USER, ModuleId::USER)]),
             modes: Vec::new(),

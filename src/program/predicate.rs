@@ -1,5 +1,6 @@
 //! A predicate: how it is defined and what has been declared about it.
 
+use super::builtin::Summary;
 use super::tabled::options::TableOptions;
 use super::{ClauseList, ModuleId, SourceId};
 use crate::term::{Cell, Functor};
@@ -31,27 +32,6 @@ pub enum Definition {
     Imported(PredicateId),
     /// Not defined here, and last found in `user`, `system` or a library.
     Inherited(PredicateId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purity {
-    /// Its answers depend on its arguments alone, and it does nothing but bind them.
-    Pure,
-    /// It reads or changes something besides its arguments.
-    Effect,
-    /// It may overwrite parts of terms, so that what was true of them no longer is.
-    Destructive,
-}
-
-/// The one description of a built-in, which tabling and every analysis read.
-///
-/// A signature is `name(Mode Type, ...) is Determinism`. The type holds on success. The mode is `++` (must be ground),
-/// `+` (must be bound), `?` (may get bound), `-` (an output), `@` (never gets bound), or `:` (a goal or closure, which
-/// may be called).
-#[derive(Clone, Copy, Debug)]
-pub struct Summary {
-    pub signature: &'static str,
-    pub purity: Purity,
 }
 
 #[derive(Clone)]

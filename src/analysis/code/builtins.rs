@@ -29,7 +29,7 @@ impl Code<'_> {
             program.find(self.models, functor).filter(|&model| program[model].is_defined() && !self.is_own(predicate));
         let is_primitive = module == self.models && !program[predicate].is_defined();
         let builtin = (summary.is_some() || is_primitive || model.is_some_and(|model| model != predicate)).then(|| {
-            let Summary { signature, purity } = summary.unwrap_or(Summary { signature: "", purity: Purity::Pure });
+            let Summary { signature, purity, .. } = summary.unwrap_or(Summary::new("", Purity::Pure));
             let signature = Signature::parse(signature).unwrap_or_else(|| Signature::unknown(functor.arity));
             Rc::new(Builtin { signature, purity, name, model })
         });

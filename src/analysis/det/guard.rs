@@ -233,7 +233,7 @@ impl<'a> Guard<'a> {
     fn expression(&mut self, term: Cell) -> Option<Symbol> {
         let symbol = self.unchanged(term)?;
         let is_plain = |part: Cell| {
-            self.terms.functor(part).is_none_or(|functor| !is_chance(self.program.atoms.name(functor.name)))
+            !self.program.is_impure_function(self.terms, part)
                 && self.values.get(&part).is_none_or(|&value| self.is_number(value))
         };
         (!self.has_chance || self.terms.subterms(term).all(is_plain)).then_some(symbol)

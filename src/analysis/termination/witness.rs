@@ -66,7 +66,7 @@ fn install(machine: &mut Machine) -> Result<ModuleId> {
     let name = machine.program.atoms.intern("$witness");
     let module = machine.program.module(name)?;
     if !std::mem::replace(&mut machine.program[module].is_library, true) {
-        let summary = Summary { signature: "$witness_kind(+int, -atom) is det", purity: Purity::Effect };
+        let summary = Summary::new("$witness_kind(+int, -atom) is det", Purity::Effect);
         machine.define_native("$witness_kind", 2, summary, Native::Inline(kind));
         machine.program.load_embedded(module, include_str!("witness.pl"));
         machine.synchronize();

@@ -2,20 +2,23 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::Access;
 use crate::term::{Atom, Cell, Error, ErrorKind, Result, Tag, atom};
 use rustc_hash::FxHashSet;
 
 pub const TOPICS: &[&[Builtin]] = &[BUILTINS];
 
 const BUILTINS: &[Builtin] = &[
-    Builtin::effect("attvar(@var) is semidet", |_, a| Ok(a[0].tag() == Tag::AttributedVar)),
-    Builtin::effect("put_attr(@var, +atom, @any) is det", put_attr),
-    Builtin::effect("get_attr(@var, +atom, ?any) is semidet", get_attr),
+    Builtin::effect("attvar(@var) is semidet", |_, a| Ok(a[0].tag() == Tag::AttributedVar))
+        .access(Access::ReadsAttributes),
+    Builtin::effect("put_attr(@var, +atom, @any) is det", put_attr).access(Access::StoresAttributes),
+    Builtin::effect("get_attr(@var, +atom, ?any) is semidet", get_attr).access(Access::ReadsAttributes),
     Builtin::effect("del_attr(@any, +atom) is det", |m, a| Ok(replace(m, a[0], arguments::atom(a[1])?, None))),
-    Builtin::effect("put_attrs(@var, @nonvar) is det", put_attrs),
+    Builtin::effect("put_attrs(@var, @nonvar) is det", put_attrs).access(Access::StoresAttributes),
     Builtin::effect("get_attrs(@var, ?compound) is semidet", |machine, arguments| {
         Ok(arguments[0].tag() == Tag::AttributedVar && machine.unify(arguments[1], machine.attributes(arguments[0])))
-    }),
+    })
+    .access(Access::ReadsAttributes),
     Builtin::effect("del_attrs(@any) is det", |machine, arguments| {
         machine.set_attributes(arguments[0], Cell::NIL);
         Ok(true)

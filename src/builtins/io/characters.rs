@@ -3,6 +3,7 @@
 use super::access::{Content, input, output, put, stream, take_while, warn_of_guesses};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
+use crate::program::builtin::Purity;
 use crate::streams::{Streams, system_error};
 use crate::term::{Cell, Error, Result, atom};
 
@@ -35,7 +36,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("put_byte(++any, +int) is det", |m, a| put_byte(m, Some(a[0]), a[1])),
     Builtin::effect("put(++any) is det", |m, a| put_character(m, None, any_character(m, a[0])?)),
     Builtin::effect("put(++any, ++any) is det", |m, a| put_character(m, Some(a[0]), any_character(m, a[1])?)),
-    Builtin::effect("nl is det", |m, _| put_character(m, None, '\n')),
+    Builtin::effect("nl is det", |m, _| put_character(m, None, '\n')).with(Purity::Output),
     Builtin::effect("nl(++any) is det", |m, a| put_character(m, Some(a[0]), '\n')),
     Builtin::effect("tab(++any) is det", |m, a| tab(m, None, a[0])),
     Builtin::effect("tab(++any, ++any) is det", |m, a| tab(m, Some(a[0]), a[1])),

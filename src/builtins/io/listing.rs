@@ -5,6 +5,7 @@ use super::options::settings;
 use super::write::{Style, append_plainly};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::Calls;
 use crate::program::{Definition, ModuleId, PredicateId, proper_list};
 use crate::streams::StreamId;
 use crate::syntax::{Layout, Part, is_symbol_char, letter_names};
@@ -12,9 +13,12 @@ use crate::term::{Cell, Error, Result, atom};
 use rustc_hash::FxHashMap;
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("portray_clause(@any) is det", |m, a| portray_clause(m, None, a[0], Cell::NIL)),
-    Builtin::effect("portray_clause(++any, @any) is det", |m, a| portray_clause(m, Some(a[0]), a[1], Cell::NIL)),
-    Builtin::effect("portray_clause(++any, @any, @list) is det", |m, a| portray_clause(m, Some(a[0]), a[1], a[2])),
+    Builtin::effect("portray_clause(@any) is det", |m, a| portray_clause(m, None, a[0], Cell::NIL))
+        .calls(Calls::WriteHooks),
+    Builtin::effect("portray_clause(++any, @any) is det", |m, a| portray_clause(m, Some(a[0]), a[1], Cell::NIL))
+        .calls(Calls::WriteHooks),
+    Builtin::effect("portray_clause(++any, @any, @list) is det", |m, a| portray_clause(m, Some(a[0]), a[1], a[2]))
+        .calls(Calls::WriteHooks),
     Builtin::effect("listing is det", |machine, _| {
         let all = matching(machine, machine.context, None, None);
         list_all(machine, &all)

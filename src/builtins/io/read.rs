@@ -23,8 +23,10 @@ pub const BUILTINS: &[Builtin] = &[
         let options = machine.heap.list([names]);
         parse(machine, arguments[0], arguments[1], options)
     }),
-    Builtin::effect("term_to_atom(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::Atom)),
-    Builtin::effect("term_string(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::String)),
+    Builtin::effect("term_to_atom(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::Atom))
+        .modes(&["(nonvar, var) is det"]),
+    Builtin::effect("term_string(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::String))
+        .modes(&["(nonvar, var) is det"]),
     Builtin::effect("term_string(?any, ?ground, +list) is semidet", term_string).called(),
 ];
 

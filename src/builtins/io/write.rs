@@ -5,28 +5,36 @@ use super::options::settings;
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
 use crate::program::ModuleId;
+use crate::program::builtin::{Calls, Purity};
 use crate::syntax::{Progress, WriteOptions, Writer, is_symbol_char, letter_names};
 use crate::term::{Cell, Functor, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("write(@any) is det", |m, a| write(m, None, a[0], Style::plain(m))),
+    Builtin::effect("write(@any) is det", |m, a| write(m, None, a[0], Style::plain(m))).with(Purity::Output),
     Builtin::effect("write(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::plain(m))),
-    Builtin::effect("writeln(@any) is det", |m, a| write(m, None, a[0], Style::line(m))),
+    Builtin::effect("writeln(@any) is det", |m, a| write(m, None, a[0], Style::line(m))).with(Purity::Output),
     Builtin::effect("writeln(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::line(m))),
-    Builtin::effect("writeq(@any) is det", |m, a| write(m, None, a[0], Style::quoted(m))),
+    Builtin::effect("writeq(@any) is det", |m, a| write(m, None, a[0], Style::quoted(m))).with(Purity::Output),
     Builtin::effect("writeq(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::quoted(m))),
-    Builtin::effect("write_canonical(@any) is det", |m, a| write(m, None, a[0], Style::canonical(m, a[0]))),
+    Builtin::effect("write_canonical(@any) is det", |m, a| write(m, None, a[0], Style::canonical(m, a[0])))
+        .with(Purity::Output),
     Builtin::effect("write_canonical(++any, @any) is det", |m, a| {
         write(m, Some(a[0]), a[1], Style::canonical(m, a[1]))
     }),
-    Builtin::effect("print(@any) is det", |m, a| write(m, None, a[0], Style::print(m))).called(),
-    Builtin::effect("print(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::print(m))).called(),
+    Builtin::effect("print(@any) is det", |m, a| write(m, None, a[0], Style::print(m)))
+        .called()
+        .calls(Calls::WriteHooks),
+    Builtin::effect("print(++any, @any) is det", |m, a| write(m, Some(a[0]), a[1], Style::print(m)))
+        .called()
+        .calls(Calls::WriteHooks),
     Builtin::effect("write_term(@any, @list) is det", |m, a| write(m, None, a[0], Style::from_options(m, a[1])?))
-        .called(),
+        .called()
+        .calls(Calls::WriteHooks),
     Builtin::effect("write_term(++any, @any, @list) is det", |m, a| {
         write(m, Some(a[0]), a[1], Style::from_options(m, a[2])?)
     })
-    .called(),
+    .called()
+    .calls(Calls::WriteHooks),
 ];
 
 pub struct Style {

@@ -6,15 +6,16 @@ mod proofs;
 use super::Builtin;
 use crate::machine::Machine;
 use crate::program::PredicateId;
+use crate::program::builtin::{Access, Calls};
 use crate::resolution::TableId;
 use crate::term::{Cell, Error, Result, atom};
 
 pub const TOPICS: &[&[Builtin]] = &[BUILTINS, insight::BUILTINS, proofs::BUILTINS];
 
 const BUILTINS: &[Builtin] = &[
-    Builtin::control("tnot(:callable) is semidet", |m, a| m.call_negated(a[0])),
+    Builtin::control("tnot(:callable) is semidet", |m, a| m.call_negated(a[0])).calls(Calls::TabledNegation),
     Builtin::effect("abolish_table_subgoals(@callable) is det", abolish_table_subgoals),
-    Builtin::effect("$untable(@any) is det", untable),
+    Builtin::effect("$untable(@any) is det", untable).access(Access::Declares).calls(Calls::Anything),
     Builtin::effect("$abolish_module_tables(+atom) is det", abolish_module_tables),
     Builtin::effect("$tables(@any, -list) is det", tables),
     Builtin::effect("$delay_mark(-any) is det", |m, a| Ok(m.unify(a[0], m.delay_mark()))),

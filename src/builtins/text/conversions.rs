@@ -9,24 +9,40 @@ use crate::term::{Cell, Error, Number, Result, View};
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_codes(?atomic, ?list(int)|list(atom)|string) is semidet", |m, a| {
         atom_letters(m, a, Form::Codes)
-    }),
+    })
+    .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
+    .monotonic(),
     Builtin::pure("atom_chars(?atomic, ?list(atom)|list(int)|string) is semidet", |m, a| {
         atom_letters(m, a, Form::Chars)
-    }),
+    })
+    .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
+    .monotonic(),
     Builtin::pure("number_codes(?number, ?list(int)|list(atom)|string) is semidet", |m, a| {
         number_letters(m, a, Form::Codes)
-    }),
+    })
+    .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
+    .monotonic(),
     Builtin::pure("number_chars(?number, ?list(atom)|list(int)|string) is semidet", |m, a| {
         number_letters(m, a, Form::Chars)
-    }),
-    Builtin::pure("char_code(?atom, ?int) is semidet", char_code),
-    Builtin::pure("name(?atomic, ?list(int)|list(atom)|string) is semidet", name),
-    Builtin::pure("atom_number(?atom|string, ?number) is semidet", atom_number),
+    })
+    .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"]),
+    Builtin::pure("char_code(?atom, ?int) is semidet", char_code)
+        .modes(&["(nonvar, var) is det", "(var, nonvar) is det", "(var, var) is error"])
+        .monotonic(),
+    Builtin::pure("name(?atomic, ?list(int)|list(atom)|string) is semidet", name).modes(&[
+        "(nonvar, var) is det",
+        "(var, ground) is det",
+        "(var, var) is error",
+    ]),
+    Builtin::pure("atom_number(?atom|string, ?number) is semidet", atom_number).modes(&["(var, var) is error"]),
     Builtin::pure("number_string(?number, ?ground) is semidet", number_string),
-    Builtin::pure("atom_string(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::Atom, Form::String])),
+    Builtin::pure("atom_string(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::Atom, Form::String]))
+        .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"]),
     Builtin::pure("string_to_atom(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Atom])),
-    Builtin::pure("string_codes(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Codes])),
-    Builtin::pure("string_chars(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Chars])),
+    Builtin::pure("string_codes(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Codes]))
+        .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
+    Builtin::pure("string_chars(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Chars]))
+        .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
     Builtin::pure("text_to_string(++ground, -string) is det", text_to_string),
     Builtin::pure("upcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, upper)),
     Builtin::pure("downcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, lower)),

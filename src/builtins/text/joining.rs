@@ -10,16 +10,33 @@ use std::fmt::Write;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::Atom, of_atom))
-        .called(),
+        .called()
+        .modes(&[
+            "(nonvar, nonvar, var) is det",
+            "(nonvar, nonvar, any) is semidet",
+            "(nonvar, any, nonvar) is semidet",
+            "(any, nonvar, nonvar) is semidet",
+            "(var, any, var) is error",
+            "(any, var, var) is error",
+        ]),
     Builtin::pure("string_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::String, of_constant))
-        .called(),
+        .called()
+        .modes(&[
+            "(ground, ground, var) is det",
+            "(ground, ground, any) is semidet",
+            "(ground, any, ground) is semidet",
+            "(any, ground, ground) is semidet",
+            "(var, any, var) is error",
+            "(any, var, var) is error",
+        ]),
     Builtin::pure("atomic_concat(+atomic, +atomic, -atom) is det", |machine, arguments| {
         let both = machine.heap.list([arguments[0], arguments[1]]);
         join(machine, both, "", arguments[2], Form::Atom)
     }),
     Builtin::pure("text_concat(?ground, ?ground, ?ground) is nondet", text_concat).called(),
     Builtin::pure("atomic_list_concat(++list(atomic), -atom) is det", |m, a| join(m, a[0], "", a[1], Form::Atom)),
-    Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split),
+    Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split)
+        .modes(&["(ground, nonvar, var) is det"]),
     Builtin::pure("atomics_to_string(++list(atomic), -string) is det", |m, a| join(m, a[0], "", a[1], Form::String)),
     Builtin::pure("split_string(++ground, ++ground, ++ground, -list(string)) is det", split_string),
 ];

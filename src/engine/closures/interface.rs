@@ -14,6 +14,8 @@ pub struct Interface {
     pub arguments: Vec<(Mode, Description)>,
     /// Having no answer would break the signature.
     pub must_succeed: bool,
+    /// The signature, or the lack of one, allows several answers.
+    pub may_repeat: bool,
 }
 
 pub fn is_input(mode: Mode) -> bool {
@@ -40,7 +42,7 @@ impl Interface {
         let outputs = outputs.ok_or("a `Vec` of outputs tells no arity, so it needs a signature")?;
         let modes = std::iter::repeat_n(Mode::Untouched, inputs).chain(std::iter::repeat_n(Mode::Output, outputs));
         let arguments = modes.map(|mode| (mode, Description::Any)).collect();
-        Ok(Self { name, signature: "", arguments, must_succeed: false })
+        Ok(Self { name, signature: "", arguments, must_succeed: false, may_repeat: true })
     }
 
     fn declared(
@@ -52,7 +54,9 @@ impl Interface {
         let Signature { arguments, determinism, .. } =
             Signature::parse(text).ok_or("a signature looks like `name(+atom, -list(int)) is semidet`")?;
         let name = text.split_once('(').or(text.rsplit_once(" is ")).map_or(text, |(name, _)| name).trim();
-        let interface = Self { name, signature: text, arguments, must_succeed: matches!(determinism, "det" | "multi") };
+        let must_succeed = matches!(determinism, "det" | "multi");
+        let may_repeat = matches!(determinism, "multi" | "nondet");
+        let interface = Self { name, signature: text, arguments, must_succeed, may_repeat };
         let count = |is_counted: fn(Mode) -> bool| interface.positions(is_counted).count();
         if count(|mode| mode == Mode::Closure) > 0 {
             Err("a closure cannot call a goal")

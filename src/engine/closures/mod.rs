@@ -7,6 +7,7 @@ pub(super) use calls::drop_iterators;
 
 use super::{Engine, Error, FromRow, HostError, IntoRow, Term};
 use crate::machine::{Machine, Native};
+use crate::program::builtin::Ending;
 use crate::program::{ModuleId, PredicateId, Purity, Summary};
 use crate::term::{self, Functor};
 use interface::Interface;
@@ -107,7 +108,8 @@ fn claim(machine: &mut Machine, interface: &Interface) -> term::Result<Predicate
         let refusal = term::Error::permission("modify", "procedure", machine.heap.indicator(functor));
         return Err(refusal.explained("it is defined already"));
     }
-    let summary = Summary { signature: interface.signature, purity: Purity::Effect };
+    let ending = if interface.may_repeat { Ending::MayBeEndless } else { Ending::Finite };
+    let summary = Summary { ending, ..Summary::new(interface.signature, Purity::Effect) };
     machine.bind_native(predicate, summary, Native::Called(calls::call))?;
     machine.abolish_all_tables();
     Ok(predicate)

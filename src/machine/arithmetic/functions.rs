@@ -18,6 +18,9 @@ type Binary = fn(&mut Machine, Number, Number) -> Result<Number>;
 #[derive(Default)]
 pub struct Random(pub fastrand::Rng);
 
+/// The functions that may have another value each time they are evaluated.
+pub const IMPURE: &[&str] = &["random", "random_float", "cputime", "realtime"];
+
 pub const CONSTANTS: &[(&str, Constant)] = &[
     ("pi", |_| Number::Float(consts::PI)),
     ("e", |_| Number::Float(consts::E)),

@@ -131,6 +131,14 @@ impl Machine {
         cpu_time::ProcessTime::try_now().map_or_else(|_| self.uptime(), |now| now.as_duration())
     }
 
+    /// Tells the program which functions there are, and which of them are pure.
+    pub fn describe_functions(&mut self) {
+        for functor in self.evaluables() {
+            let is_impure = functions::IMPURE.contains(&self.program.atoms.name(functor.name));
+            self.program.describe_function(functor, !is_impure);
+        }
+    }
+
     /// The evaluable functions.
     pub fn evaluables(&self) -> Vec<Functor> {
         let mut all: Vec<Functor> = self.functions.0.keys().map(|key| key.to_functor()).collect();

@@ -1,7 +1,7 @@
 //! What the rules of one predicate call: its edges in the call graph.
 
 use crate::program::ir::{Call, Goal, GoalKind, Rule};
-use crate::program::{ClauseId, Definition, ModuleId, PredicateId, Program, Purity};
+use crate::program::{ClauseId, Definition, PredicateId, Program, Purity, builtin};
 use crate::term::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -104,14 +104,12 @@ impl Program {
     /// Whether a call is `tnot/1` of a known goal, which counts as a call of that goal.
     fn is_tabled_negation(&self, rule: &Rule, call: &Call) -> bool {
         let callee = &self[call.predicate];
-        callee.module == ModuleId::SYSTEM
-            && self.atoms.name(callee.functor.name) == "tnot"
+        callee.summary.is_some_and(|summary| summary.calls == builtin::Calls::TabledNegation)
             && matches!(call.arguments[..], [goal] if rule.terms.functor(goal).is_some())
     }
 
     fn has_impure_function(&self, rule: &Rule, term: Cell) -> bool {
-        let mut names = rule.terms.subterms(term).filter_map(|part| rule.terms.functor(part));
-        names.any(|functor| matches!(self.atoms.name(functor.name), "random" | "random_float" | "cputime" | "realtime"))
+        rule.terms.subterms(term).any(|part| self.is_impure_function(&rule.terms, part))
     }
 }
 

@@ -136,7 +136,7 @@ fn note_callees(solver: &ClauseSolver<'_>, table: &Table, callees: &mut FxHashSe
             Action::Call(call) => {
                 let callee = &solver.code.program()[call.predicate];
                 callees.insert((call.context, call.predicate));
-                callee.meta_arguments.is_none() && callee.summary.is_none_or(|row| !row.signature.contains(':'))
+                callee.meta_arguments.is_none() && callee.summary.is_none_or(|row| !row.has_goal_argument())
             }
             action => !matches!(action, Action::Closure { .. }),
         });
