@@ -1,33 +1,50 @@
+% Counts, sums, extremes and collections of the answers of a goal.
+
 :- module(aggregate, [aggregate_all/3, aggregate_all/4, aggregate/3, aggregate/4, foreach/2]).
 
 :- meta_predicate aggregate_all(?, 0, -), aggregate_all(?, ?, 0, -), aggregate(?, ^, -), aggregate(?, ?, ^, -),
     foreach(0, 0).
 
-% All but bags, sets and compound templates run in constant memory.
+%! aggregate_all(+Template, :Goal, -Result) is semidet.
+%  Result sums up all answers of Goal, as Template says: count, sum(E), max(E), min(E), max(E, Witness), min(E,
+%  Witness), bag(T), set(T), or a compound of these. A single count, sum, maximum or minimum takes constant memory.
 aggregate_all(Template, _, _) :-
-    var(Template), !,
+    var(Template),
+    !,
     throw(error(instantiation_error, context(aggregate_all/3, _))).
-aggregate_all(count, Goal, Count) :- !,
+aggregate_all(count, Goal, Count) :-
+    !,
     '$accumulator'(0, Counter),
     forall(Goal, '$count'(Counter)),
     '$counted'(Counter, Count).
-aggregate_all(sum(Expression), Goal, Sum) :- !,
+aggregate_all(sum(Expression), Goal, Sum) :-
+    !,
     '$accumulator'(0, Total),
-    forall(Goal, ( '$total'(Total, Old), New is Old + Expression, '$accumulate'(Total, New) )),
+    forall(Goal,
+           (   '$total'(Total, Old),
+               New is Old + Expression,
+               '$accumulate'(Total, New)
+           )),
     '$total'(Total, Sum).
-aggregate_all(bag(Item), Goal, Bag) :- !,
+aggregate_all(bag(Item), Goal, Bag) :-
+    !,
     findall(Item, Goal, Bag).
-aggregate_all(set(Item), Goal, Set) :- !,
+aggregate_all(set(Item), Goal, Set) :-
+    !,
     findall(Item, Goal, Bag),
     sort(Bag, Set).
-aggregate_all(max(Value), Goal, Max) :- !,
+aggregate_all(max(Value), Goal, Max) :-
+    !,
     best(>, Value, [], Goal, Max, _).
-aggregate_all(min(Value), Goal, Min) :- !,
+aggregate_all(min(Value), Goal, Min) :-
+    !,
     best(<, Value, [], Goal, Min, _).
-aggregate_all(max(Value, Witness), Goal, Result) :- !,
+aggregate_all(max(Value, Witness), Goal, Result) :-
+    !,
     best(>, Value, Witness, Goal, Max, Best),
     Result = max(Max, Best).
-aggregate_all(min(Value, Witness), Goal, Result) :- !,
+aggregate_all(min(Value, Witness), Goal, Result) :-
+    !,
     best(<, Value, Witness, Goal, Min, Best),
     Result = min(Min, Best).
 aggregate_all(Template, Goal, Result) :-
@@ -42,29 +59,51 @@ best(Order, Value, Witness, Goal, BestValue, BestWitness) :-
 
 consider(Order, Term, Witness, Best) :-
     value(Term, Value),
-    (   '$accumulated'(Best, Old-_), \+ beats(Order, Value, Old)
+    (   '$accumulated'(Best, Old-_),
+        \+ beats(Order, Value, Old)
     ->  true
     ;   '$accumulate'(Best, Value-Witness)
     ).
 
-% What is no arithmetic expression is compared in the standard order.
-value(Number, Value) :- number(Number), !, Value = Number.
-value(Term, Value) :- catch(Value0 is Term, error(type_error(_, _), _), Value0 = Term), Value = Value0.
+% The value of an arithmetic expression. Any other term stands for itself, and is compared in the standard order.
+value(Number, Value) :-
+    number(Number),
+    !,
+    Value = Number.
+value(Term, Value) :-
+    catch(Value0 is Term, error(type_error(_, _), _), Value0 = Term),
+    Value = Value0.
 
-beats(>, New, Old) :- ( number(New), number(Old) -> New > Old ; New @> Old ).
-beats(<, New, Old) :- ( number(New), number(Old) -> New < Old ; New @< Old ).
+beats(>, New, Old) :-
+    (   number(New),
+        number(Old)
+    ->  New > Old
+    ;   New @> Old
+    ).
+beats(<, New, Old) :-
+    (   number(New),
+        number(Old)
+    ->  New < Old
+    ;   New @< Old
+    ).
 
+%! aggregate_all(+Template, ?Discriminator, :Goal, -Result) is semidet.
+%  Like aggregate_all/3, but answers with the same Discriminator and Template count once.
 aggregate_all(Template, Discriminator, Goal, Result) :-
     check_template(Template),
     findall(Discriminator-Template, Goal, Pairs),
     sort(Pairs, Distinct),
     reduce_values(Template, Distinct, Result).
 
+%! aggregate(+Template, :Goal, -Result) is nondet.
+%  Like aggregate_all/3, with a Result for each value of the free variables of Goal, as in bagof/3.
 aggregate(Template, Goal, Result) :-
     check_template(Template),
     bagof(Template, Goal, Instances),
     reduce(Template, Instances, Result).
 
+%! aggregate(+Template, ?Discriminator, :Goal, -Result) is nondet.
+%  Like aggregate/3, but answers with the same Discriminator and Template count once.
 aggregate(Template, Discriminator, Goal, Result) :-
     check_template(Template),
     setof(Discriminator-Template, Goal, Distinct),
@@ -80,15 +119,20 @@ operation(max(_, _)).
 operation(min(_, _)).
 
 check_template(Template) :-
-    (   var(Template) -> throw(error(instantiation_error, _))
-    ;   operation(Template) -> true
-    ;   compound(Template) -> forall(arg(_, Template, Part), check_operation(Part))
+    (   var(Template)
+    ->  throw(error(instantiation_error, _))
+    ;   operation(Template)
+    ->  true
+    ;   compound(Template)
+    ->  forall(arg(_, Template, Part), check_operation(Part))
     ;   check_operation(Template)
     ).
 
 check_operation(Part) :-
-    (   var(Part) -> throw(error(instantiation_error, _))
-    ;   operation(Part) -> true
+    (   var(Part)
+    ->  throw(error(instantiation_error, _))
+    ;   operation(Part)
+    ->  true
     ;   throw(error(domain_error(aggregate_template, Part), _))
     ).
 
@@ -97,13 +141,20 @@ reduce_values(Template, Pairs, Result) :-
     reduce(Template, Instances, Result).
 
 values([], []).
-values([_-Value|Pairs], [Value|Values]) :- values(Pairs, Values).
+values([_-Value|Pairs], [Value|Values]) :-
+    values(Pairs, Values).
 
-% reduce(+Template, +Instances, -Result)
-reduce(bag(_), Instances, Bag) :- !, column(Instances, 1, Bag).
-reduce(set(_), Instances, Set) :- !, column(Instances, 1, Bag), sort(Bag, Set).
+% reduce(+Template, +Instances, -Result): Result sums up a list of instances of Template.
+reduce(bag(_), Instances, Bag) :-
+    !,
+    column(Instances, 1, Bag).
+reduce(set(_), Instances, Set) :-
+    !,
+    column(Instances, 1, Bag),
+    sort(Bag, Set).
 reduce(Template, Instances, Result) :-
-    operation(Template), !,
+    operation(Template),
+    !,
     functor(Template, Name, Arity),
     functor(Operation, Name, Arity),
     aggregate_all(Operation, member(Operation, Instances), Result).
@@ -120,9 +171,13 @@ reduce_columns([Operation|Operations], Position, Instances, [Result|Results]) :-
     reduce_columns(Operations, Next, Instances, Results).
 
 column([], _, []).
-column([Row|Rows], Position, [Item|Items]) :- arg(Position, Row, Item), column(Rows, Position, Items).
+column([Row|Rows], Position, [Item|Items]) :-
+    arg(Position, Row, Item),
+    column(Rows, Position, Items).
 
-% The conjunction of Goal's instances, one for each answer of Generator. They share Goal's other variables.
+%! foreach(:Generator, :Goal) is nondet.
+%  Calls the conjunction of the instances of Goal, one for each answer of Generator. The instances share the variables
+%  that do not occur in Generator.
 foreach(Generator, Goal) :-
     term_variables(Generator, Own),
     term_variables(Own-Goal, All),
@@ -131,4 +186,6 @@ foreach(Generator, Goal) :-
     call_each(Instances, Shared).
 
 call_each([], _).
-call_each([Shared-Goal|Instances], Shared) :- call(Goal), call_each(Instances, Shared).
+call_each([Shared-Goal|Instances], Shared) :-
+    call(Goal),
+    call_each(Instances, Shared).

@@ -8,24 +8,73 @@
 
 :- meta_predicate with_output_to_chars(0, -), with_output_to_codes(0, -).
 
-format_to_codes(Format, Arguments, Codes) :- format(codes(Codes), Format, Arguments).
-format_to_codes(Format, Arguments, Codes, Tail) :- format(codes(Codes, Tail), Format, Arguments).
+%! format_to_codes(+Format, +Arguments, -Codes) is det.
+%  Codes is what format/2 would write.
+format_to_codes(Format, Arguments, Codes) :-
+    format(codes(Codes), Format, Arguments).
 
-open_codes_stream(Codes, Stream) :- open_string(Codes, Stream).
+%! format_to_codes(+Format, +Arguments, -Codes, ?Tail) is det.
+%  Like format_to_codes/3, but Codes ends in Tail.
+format_to_codes(Format, Arguments, Codes, Tail) :-
+    format(codes(Codes, Tail), Format, Arguments).
 
-read_from_codes(Codes, Term) :- read_term_from_codes(Codes, Term, []).
+%! open_codes_stream(+Codes, -Stream) is det.
+%  Opens a stream that reads Codes.
+open_codes_stream(Codes, Stream) :-
+    open_string(Codes, Stream).
 
-read_term_from_codes(Codes, Term, Options) :- text_to_string(Codes, String), term_string(Term, String, Options).
+%! read_from_codes(+Codes, -Term) is det.
+%  Reads Term from Codes, which need no full stop.
+read_from_codes(Codes, Term) :-
+    read_term_from_codes(Codes, Term, []).
 
-with_output_to_codes(Goal, Codes) :- with_output_to(codes(Codes), Goal).
+%! read_term_from_codes(+Codes, -Term, +Options) is semidet.
+%  Like read_from_codes/2, with the options of read_term/2.
+read_term_from_codes(Codes, Term, Options) :-
+    text_to_string(Codes, String),
+    term_string(Term, String, Options).
 
-write_term_to_codes(Term, Codes, Options) :- format(codes(Codes), '~W', [Term, Options]).
+%! with_output_to_codes(:Goal, -Codes) is semidet.
+%  Calls Goal once. Codes is what it writes.
+with_output_to_codes(Goal, Codes) :-
+    with_output_to(codes(Codes), Goal).
 
-write_to_codes(Term, Codes) :- format(codes(Codes), '~w', [Term]).
+%! write_term_to_codes(@Term, -Codes, +Options) is det.
+%  Codes is what write_term/2 would write.
+write_term_to_codes(Term, Codes, Options) :-
+    format(codes(Codes), '~W', [Term, Options]).
 
-format_to_chars(Format, Arguments, Codes) :- format_to_codes(Format, Arguments, Codes).
-open_chars_stream(Codes, Stream) :- open_codes_stream(Codes, Stream).
-read_from_chars(Codes, Term) :- read_from_codes(Codes, Term).
-read_term_from_chars(Codes, Term, Options) :- read_term_from_codes(Codes, Term, Options).
-with_output_to_chars(Goal, Codes) :- with_output_to_codes(Goal, Codes).
-write_to_chars(Term, Codes) :- write_to_codes(Term, Codes).
+%! write_to_codes(@Term, -Codes) is det.
+%  Codes is what write/1 would write.
+write_to_codes(Term, Codes) :-
+    format(codes(Codes), '~w', [Term]).
+
+%! format_to_chars(+Format, +Arguments, -Codes) is det.
+%  The same as format_to_codes/3.
+format_to_chars(Format, Arguments, Codes) :-
+    format_to_codes(Format, Arguments, Codes).
+
+%! open_chars_stream(+Codes, -Stream) is det.
+%  The same as open_codes_stream/2.
+open_chars_stream(Codes, Stream) :-
+    open_codes_stream(Codes, Stream).
+
+%! read_from_chars(+Codes, -Term) is det.
+%  The same as read_from_codes/2.
+read_from_chars(Codes, Term) :-
+    read_from_codes(Codes, Term).
+
+%! read_term_from_chars(+Codes, -Term, +Options) is semidet.
+%  The same as read_term_from_codes/3.
+read_term_from_chars(Codes, Term, Options) :-
+    read_term_from_codes(Codes, Term, Options).
+
+%! with_output_to_chars(:Goal, -Codes) is semidet.
+%  The same as with_output_to_codes/2.
+with_output_to_chars(Goal, Codes) :-
+    with_output_to_codes(Goal, Codes).
+
+%! write_to_chars(@Term, -Codes) is det.
+%  The same as write_to_codes/2.
+write_to_chars(Term, Codes) :-
+    write_to_codes(Term, Codes).

@@ -4,43 +4,79 @@
 
 :- meta_predicate call_dcg(//, ?, ?).
 
+%! call_dcg(:Body, ?Before, ?After) is nondet.
+%  Like phrase/3, but Before and After need not be lists.
 call_dcg(Body, Before, After) :-
     strip_module(Body, Module, Plain),
     must_be(callable, Plain),
     dcg_translate_rule((body --> Plain), (body(Before, After) :- Goal)),
     call(Module:Goal).
 
+%! expand_term(@Term, -Expanded) is det.
+%  Expanded is the clause, or the list of clauses, that loading Term would add.
 expand_term(Term, Expanded) :-
     source_module(Module),
-    ( changed_terms(Module, Term, Terms) -> true ; Terms = [Term] ),
+    (   changed_terms(Module, Term, Terms)
+    ->  true
+    ;   Terms = [Term]
+    ),
     maplist(translated(Module), Terms, Clauses),
-    ( Clauses = [Clause] -> Expanded = Clause ; Expanded = Clauses ).
+    (   Clauses = [Clause]
+    ->  Expanded = Clause
+    ;   Expanded = Clauses
+    ).
 
 translated(Module, Term, Clause) :-
-    ( dcg_translate_rule(Term, Rule) -> true ; Rule = Term ),
-    ( changed_goals(Module, Rule, Clause) -> true ; Clause = Rule ).
+    (   dcg_translate_rule(Term, Rule)
+    ->  true
+    ;   Rule = Term
+    ),
+    (   changed_goals(Module, Rule, Clause)
+    ->  true
+    ;   Clause = Rule
+    ).
 
-expand_goal(Goal, Expanded) :- source_module(Module), goal(Goal, Module, [], _, Result), Expanded = Result.
+%! expand_goal(@Goal, -Expanded) is det.
+%  Expanded is Goal after goal_expansion/2 has been applied to it and to its subgoals.
+expand_goal(Goal, Expanded) :-
+    source_module(Module),
+    goal(Goal, Module, [], _, Result),
+    Expanded = Result.
 
-source_module(Module) :- ( prolog_load_context(module, Loading) -> Module = Loading ; Module = user ).
+source_module(Module) :-
+    (   prolog_load_context(module, Loading)
+    ->  Module = Loading
+    ;   Module = user
+    ).
 
-% hook(+Module, +Name, +Term, -Result): the first answer of a hook that Module has, and does not just inherit.
+% hook(+Module, +Name, +Term, -Result): the first answer of the hook Name, if Module itself defines or imports it.
 hook(Module, Name, Term, Result) :-
-    (   '$has_hook'(Module, Name, 4), call(Module:Name, Term, _, Result, _) -> true
-    ;   '$has_hook'(Module, Name, 2), call(Module:Name, Term, Result) -> true
+    (   '$has_hook'(Module, Name, 4),
+        call(Module:Name, Term, _, Result, _)
+    ->  true
+    ;   '$has_hook'(Module, Name, 2),
+        call(Module:Name, Term, Result)
+    ->  true
     ).
 
 % The loader calls this and changed_goals/3. They fail if no hook applies.
 changed_terms(Module, Term, Terms) :-
-    ( Module == user -> Own = [Term] ; terms([Term], Module, Changed, Own) ),
+    (   Module == user
+    ->  Own = [Term]
+    ;   terms([Term], Module, Changed, Own)
+    ),
     terms(Own, user, Changed, Terms),
     Changed == true.
 
 terms([], _, _, []).
 terms([Term|Terms], Module, Changed, Results) :-
-    (   nonvar(Term), hook(Module, term_expansion, Term, Result)
+    (   nonvar(Term),
+        hook(Module, term_expansion, Term, Result)
     ->  Changed = true,
-        ( is_list(Result) -> append(Result, Rest, Results) ; Results = [Result|Rest] )
+        (   is_list(Result)
+        ->  append(Result, Rest, Results)
+        ;   Results = [Result|Rest]
+        )
     ;   Results = [Term|Rest]
     ),
     terms(Terms, Module, Changed, Rest).
@@ -55,15 +91,35 @@ with_body((Head :- Body), Body, (Head :- New), New).
 with_body((:- Body), Body, (:- New), New).
 with_body((?- Body), Body, (?- New), New).
 
-% A goal is not expanded again inside its own expansion, which is what Ancestors is for.
+% goal(?Goal, +Module, +Ancestors, -Changed, -Result): expands Goal, and binds Changed to true if a hook applies.
+% Ancestors has the goals from whose expansion Goal comes. None of them is expanded again, since that would not end.
 goal(Goal, Module, Ancestors, Changed, Result) :-
-    (   \+ callable(Goal) -> Result = Goal
+    (   \+ callable(Goal)
+    ->  Result = Goal
     ;   Goal = Inner:Plain
-    ->  ( atom(Inner) -> Result = Inner:New, goal(Plain, Inner, Ancestors, Changed, New) ; Result = Goal )
-    ;   \+ ( member(Ancestor, Ancestors), Ancestor =@= Goal ),
-        ( hook(Module, goal_expansion, Goal, New) -> true ; Module \== user, hook(user, goal_expansion, Goal, New) )
+    ->  (   atom(Inner)
+        ->  Result = Inner:New,
+            goal(Plain, Inner, Ancestors, Changed, New)
+        ;   Result = Goal
+        )
+    ;   \+ (   member(Ancestor, Ancestors),
+               Ancestor =@= Goal
+           ),
+        (   hook(Module, goal_expansion, Goal, New)
+        ->  true
+        ;   Module \== user,
+            hook(user, goal_expansion, Goal, New)
+        )
     ->  Changed = true,
         goal(New, Module, [Goal|Ancestors], Changed, Result)
+    ;   subgoals(Goal, Module, Ancestors, Changed, Result)
+    ).
+
+% Like goal/5, for the arguments of Goal that are goals.
+subgoals(Goal, Module, Ancestors, Changed, Result) :-
+    (   disjunction(Goal, Either, Or, Result, NewEither, NewOr)
+    ->  left_branch(Either, Module, Ancestors, Changed, NewEither),
+        goal(Or, Module, Ancestors, Changed, NewOr)
     ;   goal_arguments(Goal, Module, Specification)
     ->  Goal =.. [Name|Arguments],
         Specification =.. [_|Kinds],
@@ -72,19 +128,47 @@ goal(Goal, Module, Ancestors, Changed, Result) :-
     ;   Result = Goal
     ).
 
+disjunction((Either ; Or), Either, Or, (NewEither ; NewOr), NewEither, NewOr).
+disjunction('|'(Either, Or), Either, Or, '|'(NewEither, NewOr), NewEither, NewOr).
+
+% An if-then on the left makes a disjunction an if-then-else, so expansion must neither remove one there nor add one.
+left_branch(Goal, Module, Ancestors, Changed, Result) :-
+    (   is_if_then(Goal)
+    ->  subgoals(Goal, Module, Ancestors, Changed, Result)
+    ;   goal(Goal, Module, Ancestors, Changed, New),
+        (   is_if_then(New)
+        ->  Result = (New, true)
+        ;   Result = New
+        )
+    ).
+
+is_if_then(Goal) :-
+    nonvar(Goal),
+    (   Goal = (_ -> _)
+    ->  true
+    ;   Goal = (_ *-> _)
+    ).
+
 argument(Module, Ancestors, Changed, Kind, Argument, Result) :-
-    (   Kind == (^), nonvar(Argument), Argument = Variables^Goal
+    (   Kind == (^),
+        nonvar(Argument),
+        Argument = Variables^Goal
     ->  Result = Variables^New,
         argument(Module, Ancestors, Changed, Kind, Goal, New)
-    ;   ( Kind == 0 ; Kind == (^) ) -> goal(Argument, Module, Ancestors, Changed, Result)
+    ;   (   Kind == 0
+        ;   Kind == (^)
+        )
+    ->  goal(Argument, Module, Ancestors, Changed, Result)
     ;   Result = Argument
     ).
 
 goal_arguments(Goal, Module, Specification) :-
-    ( built_in(Goal, Specification) -> true ; predicate_property(Module:Goal, meta_predicate(Specification)) ).
+    (   built_in(Goal, Specification)
+    ->  true
+    ;   predicate_property(Module:Goal, meta_predicate(Specification))
+    ).
 
 built_in((_, _), (0, 0)).
-built_in((_ ; _), (0 ; 0)).
 built_in((_ -> _), (0 -> 0)).
 built_in((_ *-> _), (0 *-> 0)).
 built_in(call(_), call(0)).

@@ -4,12 +4,35 @@
 
 :- module(nb_set, [add_nb_set/2, add_nb_set/3, empty_nb_set/1, gen_nb_set/2, nb_set_to_list/2, size_nb_set/2]).
 
-empty_nb_set(Set) :- ( var(Set) -> duplicate_term(nb_set([], 0), Set) ; Set = nb_set([], 0) ).
+%! empty_nb_set(?Set) is semidet.
+%  Set is a new set, or one that has no members.
+empty_nb_set(Set) :-
+    (   var(Set)
+    ->  duplicate_term(nb_set([], 0), Set)
+    ;   Set = nb_set([], 0)
+    ).
 
-size_nb_set(nb_set(_, Size), Size).
+%! size_nb_set(+Set, -Size) is det.
+%  Set has Size members.
+size_nb_set(Set, Size) :-
+    parts(Set, _, Size).
 
-add_nb_set(Term, Set) :- add_nb_set(Term, Set, _).
+parts(Set, Tree, Size) :-
+    (   var(Set)
+    ->  instantiation_error(Set)
+    ;   Set = nb_set(Root, Count)
+    ->  Tree = Root,
+        Size = Count
+    ;   type_error(nb_set, Set)
+    ).
 
+%! add_nb_set(@Term, +Set) is det.
+%  Adds a copy of Term to Set, unless a variant of it is there.
+add_nb_set(Term, Set) :-
+    add_nb_set(Term, Set, _).
+
+%! add_nb_set(@Term, +Set, ?IsNew) is semidet.
+%  Like add_nb_set/2. IsNew is true if Term was added, and false if it was there.
 add_nb_set(Term, Set, IsNew) :-
     copy_term_nat(Term, Plain),
     hash(Plain, Hash),
@@ -23,9 +46,14 @@ add_nb_set(Term, Set, IsNew) :-
     ).
 
 hash(Term, Hash) :-
-    ( ground(Term) -> Ground = Term ; copy_term(Term, Ground), numbervars(Ground, 0, _) ),
+    (   ground(Term)
+    ->  Ground = Term
+    ;   copy_term(Term, Ground),
+        numbervars(Ground, 0, _)
+    ),
     term_hash(Ground, Hash).
 
+% Term belongs in argument Side of Parent. It fails if a variant of Term is in the tree at argument Here of Node.
 free_place(Node, Here, Term, Hash, Parent, Side) :-
     arg(Here, Node, Child),
     (   Child = node(_, _, Member)
@@ -33,14 +61,24 @@ free_place(Node, Here, Term, Hash, Parent, Side) :-
         Next is 1 + (Hash /\ 1),
         Rest is Hash >> 1,
         free_place(Child, Next, Term, Rest, Parent, Side)
-    ;   Parent = Node, Side = Here
+    ;   Parent = Node,
+        Side = Here
     ).
 
-nb_set_to_list(nb_set(Tree, _), List) :- members(Tree, Members, []), sort(Members, List).
+%! nb_set_to_list(+Set, -List) is det.
+%  List has the members of Set, sorted.
+nb_set_to_list(Set, List) :-
+    parts(Set, Tree, _),
+    members(Tree, Members, []),
+    sort(Members, List).
 
 members([], Members, Members).
 members(node(Left, Right, Member), [Member|Members], Rest) :-
     members(Left, Members, Middle),
     members(Right, Middle, Rest).
 
-gen_nb_set(Set, Term) :- nb_set_to_list(Set, List), member(Term, List).
+%! gen_nb_set(+Set, ?Term) is nondet.
+%  Term is a member of Set. Members come in the standard order.
+gen_nb_set(Set, Term) :-
+    nb_set_to_list(Set, List),
+    member(Term, List).

@@ -2,14 +2,32 @@
 
 :- module(option, [merge_options/3, option/2, option/3, select_option/3, select_option/4]).
 
-option(Option, Options) :- take(Option, Options, Found, _), Option = Found.
+%! option(+Option, +Options) is semidet.
+%  Option unifies with the first of Options that has its name and arity.
+option(Option, Options) :-
+    take(Option, Options, Found, _),
+    Option = Found.
 
-option(Option, Options, Default) :- select_option(Option, Options, _, Default).
+%! option(+Option, +Options, ?Default) is semidet.
+%  Like option/2, but the value is Default if Options lacks the option.
+option(Option, Options, Default) :-
+    select_option(Option, Options, _, Default).
 
-select_option(Option, Options, Rest) :- take(Option, Options, Found, Rest), Option = Found.
+%! select_option(+Option, +Options, -Rest) is semidet.
+%  Like option/2, and Rest has the other options.
+select_option(Option, Options, Rest) :-
+    take(Option, Options, Found, Rest),
+    Option = Found.
 
+%! select_option(+Option, +Options, -Rest, ?Default) is semidet.
+%  Like option/3, and Rest has the other options.
 select_option(Option, Options, Rest, Default) :-
-    ( take(Option, Options, Found, Others) -> Option = Found, Rest = Others ; arg(1, Option, Default), Rest = Options ).
+    (   take(Option, Options, Found, Others)
+    ->  Option = Found,
+        Rest = Others
+    ;   arg(1, Option, Default),
+        Rest = Options
+    ).
 
 % Found is the first of Options with the name and arity of Option.
 take(Option, Options, Found, Rest) :-
@@ -21,14 +39,26 @@ take(Option, Options, Found, Rest) :-
     !.
 
 canonical(Written, Option) :-
-    ( nonvar(Written), Written = (Name = Value) -> Option =.. [Name, Value] ; Option = Written ).
+    (   nonvar(Written),
+        Written = (Name = Value)
+    ->  Option =.. [Name, Value]
+    ;   Option = Written
+    ).
 
-merge_options([], Old, Merged) :- !, maplist(canonical, Old, Merged).
-merge_options(New, [], Merged) :- !, maplist(canonical, New, Merged).
+%! merge_options(+New, +Old, -Merged) is det.
+%  Merged has the options of both lists, as Name(Value). Where both have one, that of New is taken.
+merge_options([], Old, Merged) :-
+    !,
+    maplist(canonical, Old, Merged).
+merge_options(New, [], Merged) :-
+    !,
+    maplist(canonical, New, Merged).
 merge_options(New, Old, Merged) :-
     append(New, Old, All),
     maplist(keyed, All, Keyed),
     sort(1, @<, Keyed, Unique),
     pairs_values(Unique, Merged).
 
-keyed(Written, Arity/Name-Option) :- canonical(Written, Option), functor(Option, Name, Arity).
+keyed(Written, Arity/Name-Option) :-
+    canonical(Written, Option),
+    functor(Option, Name, Arity).

@@ -2,9 +2,14 @@
 
 :- module(record, [(record)/1, op(1150, fx, record)]).
 
+%! record(+Declaration) is det.
+%  Defines the predicates that make, test, read and change a term with named fields, and makes its name a type for
+%  must_be/2. It is a directive.
 record(Declaration) :-
     must_be(compound, Declaration),
-    (   Declaration = (First, Rest) -> record(First), record(Rest)
+    (   Declaration = (First, Rest)
+    ->  record(First),
+        record(Rest)
     ;   Declaration =.. [Name|Arguments],
         maplist(field, Arguments, Fields),
         findall(Clause, record_clause(Name, Fields, Clause), Clauses),
@@ -13,14 +18,24 @@ record(Declaration) :-
 
 field(Argument, field(Name, Type, Default)) :-
     must_be(nonvar, Argument),
-    ( Argument = (Typed = Default) -> true ; Typed = Argument ),
-    ( nonvar(Typed), Typed = Name:Type -> true ; Name = Typed, Type = any ),
+    (   Argument = (Typed = Default)
+    ->  true
+    ;   Typed = Argument
+    ),
+    (   nonvar(Typed),
+        Typed = Name:Type
+    ->  true
+    ;   Name = Typed,
+        Type = any
+    ),
     must_be(atom, Name).
 
-% The goal whose name is made of Parts.
-named(Parts, Arguments, Goal) :- atomic_list_concat(Parts, '_', Name), Goal =.. [Name|Arguments].
+% named(+Parts, +Arguments, -Goal): the name of Goal is Parts, joined by underscores.
+named(Parts, Arguments, Goal) :-
+    atomic_list_concat(Parts, '_', Name),
+    Goal =.. [Name|Arguments].
 
-% Record has Old in a field, and Changed is the same with New there. Check tests New.
+% Enumerates the fields. Record has Old in the field, Changed is the same with New there, and Check tests New.
 place(Name, Fields, place(Field, Position, Record, Old, Changed, New, Check)) :-
     nth1(Position, Fields, field(Field, Type, _)),
     same_length(Fields, Olds),
@@ -28,8 +43,12 @@ place(Name, Fields, place(Field, Position, Record, Old, Changed, New, Check)) :-
     nth1(Position, News, New, Others),
     Record =.. [Name|Olds],
     Changed =.. [Name|News],
-    ( Type == any -> Check = true ; Check = must_be(Type, New) ).
+    (   Type == any
+    ->  Check = true
+    ;   Check = must_be(Type, New)
+    ).
 
+% record_clause(+Name, +Fields, -Clause): enumerates the clauses that a declaration stands for.
 record_clause(Name, Fields, Head) :-
     maplist(arg(3), Fields, Defaults),
     Record =.. [Name|Defaults],
@@ -39,6 +58,8 @@ record_clause(Name, Fields, (Head :- nonvar(Term), Term = Record, maplist(is_of_
     same_length(Fields, Values),
     Record =.. [Name|Values],
     named([is, Name], [Term], Head).
+record_clause(Name, _, (error:has_type(Name, Term) :- Test)) :-
+    named([is, Name], [Term], Test).
 record_clause(Name, Fields, Clause) :-
     member(Kind, [get, data, set, set_field, set_in_place, set_for_good]),
     place(Name, Fields, Place),
@@ -48,20 +69,23 @@ record_clause(Name, _, Clause) :-
     named([set, Name, field], [Item, Record, Next], SetOne),
     named([set, Name, fields], [], Set),
     named([make, Name], [], Make),
-    member(Parts-Body, [
-        [Set, [], Record, Record, []]-true,
-        [Set, [Item|Items], Record, New, Rest]-(
-            ( SetOne -> Rest = Later ; Next = Record, Rest = [Item|Later] ),
-            call(Set, Items, Next, New, Later)
-        ),
-        [Set, Items, Record, New]-call(Set, Items, Record, New, []),
-        [Make, Items, New, Rest]-(GetDefault, call(Set, Items, Default, New, Rest)),
-        [Make, Items, New]-call(Make, Items, New, [])
-    ]),
+    (   Parts = [Set, [], Record, Record, []],
+        Body = true
+    ;   Parts = [Set, [Item|Items], Record, New, Rest],
+        Step = ( SetOne -> Rest = Later ; Next = Record, Rest = [Item|Later] ),
+        Body = (Step, call(Set, Items, Next, New, Later))
+    ;   Parts = [Set, Items, Record, New],
+        Body = call(Set, Items, Record, New, [])
+    ;   Parts = [Make, Items, New, Rest],
+        Body = (GetDefault, call(Set, Items, Default, New, Rest))
+    ;   Parts = [Make, Items, New],
+        Body = call(Make, Items, New, [])
+    ),
     Head =.. Parts,
     Clause = (Head :- Body).
 
-field_clause(get, Name, place(Field, _, Record, Old, _, _, _), Head) :- named([Name, Field], [Record, Old], Head).
+field_clause(get, Name, place(Field, _, Record, Old, _, _, _), Head) :-
+    named([Name, Field], [Record, Old], Head).
 field_clause(data, Name, place(Field, _, Record, Old, _, _, _), Head) :-
     named([Name, data], [Field, Record, Old], Head).
 field_clause(set, Name, place(Field, _, Record, _, Changed, New, Check), (Head :- Check)) :-

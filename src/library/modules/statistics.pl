@@ -1,19 +1,36 @@
+% Reporting time and memory.
+
 :- module(statistics, [time/1, statistics/0]).
 
 :- meta_predicate time(0).
 
-% Reports what each answer took, and what the failure or exception took.
+%! time(:Goal) is nondet.
+%  Calls Goal, and prints the time and the inferences that each answer took, or the failure or the exception.
 time(Goal) :-
     readings(Start),
     '$accumulator'(Start, Last),
-    (   catch(call_cleanup(Goal, IsLast = true), Ball, ( report(Last), throw(Ball) )),
+    (   catch(call_cleanup(Goal, IsLast = true),
+              Ball,
+              (   report(Last),
+                  throw(Ball)
+              )),
         report(Last),
-        (   IsLast == true -> ! ; ( true ; readings(Now), '$accumulate'(Last, Now), fail ) )
-    ;   report(Last), fail
+        (   IsLast == true
+        ->  !
+        ;   (   true
+            ;   readings(Now),
+                '$accumulate'(Last, Now),
+                fail
+            )
+        )
+    ;   report(Last),
+        fail
     ).
 
 readings(readings(Inferences, Processor, Wall)) :-
-    statistics(inferences, Inferences), statistics(cputime, Processor), get_time(Wall).
+    statistics(inferences, Inferences),
+    statistics(cputime, Processor),
+    get_time(Wall).
 
 report(Last) :-
     readings(readings(Inferences1, Processor1, Wall1)),
@@ -24,8 +41,10 @@ report(Last) :-
     Speed is round(Inferences / max(Processor, 1.0e-6)),
     format(user_error, '% ~D inferences, ~3f CPU in ~3f seconds (~D Lips)~n', [Inferences, Processor, Wall, Speed]).
 
+%! statistics is det.
+%  Prints the time, the inferences and the memory that have been used so far.
 statistics :-
     readings(readings(Inferences, Processor, _)),
     statistics(memory, [Used, Free]),
     format(user_error, '% ~3f seconds of CPU time for ~D inferences~n% ~D bytes in use, ~D free~n',
-        [Processor, Inferences, Used, Free]).
+           [Processor, Inferences, Used, Free]).

@@ -1,3 +1,5 @@
+% Comparing, mapping and generalising terms.
+
 :- module(terms, [
     copy_term/4, foldsubterms/4, mapargs/3, mapsubterms/3, nonground/2, same_functor/2, subsumes/2, subsumes_chk/2,
     term_subsumer/3, variant/2
@@ -5,22 +7,38 @@
 
 :- meta_predicate foldsubterms(3, +, +, -), mapargs(2, ?, ?), mapsubterms(2, ?, ?).
 
-variant(Left, Right) :- Left =@= Right.
+%! variant(@Left, @Right) is semidet.
+%  The same as =@=.
+variant(Left, Right) :-
+    Left =@= Right.
 
-subsumes_chk(General, Specific) :- subsumes_term(General, Specific).
+%! subsumes_chk(@General, @Specific) is semidet.
+%  An old name for subsumes_term/2.
+subsumes_chk(General, Specific) :-
+    subsumes_term(General, Specific).
 
-subsumes(General, Specific) :- subsumes_term(General, Specific), General = Specific.
+%! subsumes(?General, @Specific) is semidet.
+%  Unifies the two terms if that binds no variable of Specific.
+subsumes(General, Specific) :-
+    subsumes_term(General, Specific),
+    General = Specific.
 
-nonground(Term, Variable) :- term_variables(Term, [First|_]), Variable = First.
+%! nonground(@Term, -Variable) is semidet.
+%  Variable is the first variable of Term.
+nonground(Term, Variable) :-
+    term_variables(Term, [First|_]),
+    Variable = First.
 
-% Renames only the variables of Variables.
+%! copy_term(@Variables, @Term, -NewVariables, -Copy) is det.
+%  Copies Variables and Term, renaming only the variables that occur in Variables.
 copy_term(Variables, Term, NewVariables, Copy) :-
     term_variables(Variables, Renamed),
     term_variables(Renamed-Term, All),
     append(Renamed, Kept, All),
     copy_term(Kept-Variables-Term, Kept-NewVariables-Copy).
 
-% The most specific term of which both are instances.
+%! term_subsumer(@Left, @Right, -General) is det.
+%  General is the most specific term of which both Left and Right are instances.
 term_subsumer(Left, Right, General) :-
     must_be(acyclic, Left-Right),
     empty_assoc(None),
@@ -28,34 +46,56 @@ term_subsumer(Left, Right, General) :-
     General = Found.
 
 generalise(Left, Right, General, Known, More) :-
-    (   compound(Left), compound(Right), same_functor(Left, Right)
-    ->  Left =.. [Name|Lefts], Right =.. [_|Rights],
+    (   compound(Left),
+        compound(Right),
+        same_functor(Left, Right)
+    ->  Left =.. [Name|Lefts],
+        Right =.. [_|Rights],
         foldl(generalise, Lefts, Rights, Generals, Known, More),
         General =.. [Name|Generals]
-    ;   Left == Right -> General = Left, More = Known
-    ;   get_assoc(Left-Right, Known, General) -> More = Known
+    ;   Left == Right
+    ->  General = Left,
+        More = Known
+    ;   get_assoc(Left-Right, Known, General)
+    ->  More = Known
     ;   put_assoc(Left-Right, Known, General, More)
     ).
 
+%! same_functor(?Left, ?Right) is semidet.
+%  The two terms have the same name and arity. One of them must be given.
 same_functor(Left, Right) :-
-    (   nonvar(Left) -> functor(Left, Name, Arity), functor(Right, Name, Arity)
-    ;   functor(Right, Name, Arity), functor(Left, Name, Arity)
+    (   nonvar(Left)
+    ->  functor(Left, Name, Arity),
+        functor(Right, Name, Arity)
+    ;   functor(Right, Name, Arity),
+        functor(Left, Name, Arity)
     ).
 
+%! mapargs(:Goal, ?Term, ?Mapped) is nondet.
+%  The two terms have the same name and arity, and Goal holds for their corresponding arguments.
 mapargs(Goal, Term, Mapped) :-
     same_functor(Term, Mapped),
     Term =.. [_|Arguments],
     Mapped =.. [_|Results],
     maplist(Goal, Arguments, Results).
 
+%! mapsubterms(:Goal, ?Term, -Mapped) is det.
+%  Mapped is Term with New in place of each outermost subterm for which Goal(Subterm, New) succeeds.
 mapsubterms(Goal, Term, Mapped) :-
-    (   call(Goal, Term, Result) -> Mapped = Result
-    ;   compound(Term) -> mapargs(mapsubterms(Goal), Term, Mapped)
+    (   call(Goal, Term, Result)
+    ->  Mapped = Result
+    ;   compound(Term)
+    ->  mapargs(mapsubterms(Goal), Term, Mapped)
     ;   Mapped = Term
     ).
 
+%! foldsubterms(:Goal, ?Term, ?First, -Last) is det.
+%  Passes a value from First to Last, through each outermost subterm for which Goal(Subterm, Before, After) succeeds.
 foldsubterms(Goal, Term, First, Last) :-
-    (   call(Goal, Term, First, Next) -> Last = Next
-    ;   compound(Term) -> Term =.. [_|Arguments], foldl(foldsubterms(Goal), Arguments, First, Last)
+    (   call(Goal, Term, First, Next)
+    ->  Last = Next
+    ;   compound(Term)
+    ->  Term =.. [_|Arguments],
+        foldl(foldsubterms(Goal), Arguments, First, Last)
     ;   Last = First
     ).

@@ -2,26 +2,100 @@
 
 :- module(varnumbers, [numbervars/4, var_number/2, varnumbers/2]).
 
+%! numbervars(?Term, +Start, -End, +Options) is det.
+%  Like numbervars/3. The option singletons(true) names a variable that occurs once '_', functor_name(Name) replaces
+%  '$VAR', and attvar(Action) says what to do with an attributed variable: error, skip or bind.
 numbervars(Term, Start, End, Options) :-
     must_be(integer, Start),
-    option(functor_name(Name), Options, '$VAR'),
-    (   option(singletons(true), Options), acyclic_term(Term)
-    ->  term_singletons(Term, Singletons), Blank =.. [Name, '_'], maplist(=(Blank), Singletons)
+    must_be(list, Options),
+    maplist(numbering_option, Options, Checked),
+    option(functor_name(Name), Checked, '$VAR'),
+    option(attvar(Action), Checked, error),
+    term_variables(Term, All),
+    include(is_numbered(Action, Term), All, Variables),
+    (   option(singletons(true), Checked),
+        acyclic_term(Term)
+    ->  term_singletons(Term, Singletons),
+        include(is_numbered(Action, Term), Singletons, Blanks),
+        Blank =.. [Name, '_'],
+        maplist(=(Blank), Blanks)
     ;   true
     ),
-    term_variables(Term, Variables),
-    foldl(number_one(Name), Variables, Start, End).
+    term_variables(Variables, Others),
+    foldl(number_one(Name), Others, Start, End).
 
-number_one(Name, Variable, Number, Next) :- Variable =.. [Name, Number], Next is Number + 1.
+% An option is Name(Value) or Name = Value. The bare name of one that is true or false stands for true.
+numbering_option(Written, Option) :-
+    (   var(Written)
+    ->  instantiation_error(Written)
+    ;   Written == singletons
+    ->  Option = singletons(true)
+    ;   Written = (Name = Value)
+    ->  Option =.. [Name, Value]
+    ;   compound(Written),
+        functor(Written, _, 1)
+    ->  Option = Written
+    ;   type_error(option, Written)
+    ),
+    check_value(Option).
 
-var_number(Term, Number) :- nonvar(Term), Term = '$VAR'(Number).
+check_value(singletons(Value)) :-
+    !,
+    must_be(nonvar, Value),
+    (   is_of_type(boolean, Value)
+    ->  true
+    ;   type_error(bool, Value)
+    ).
+check_value(functor_name(Name)) :-
+    !,
+    must_be(atom, Name).
+check_value(attvar(Action)) :-
+    !,
+    must_be(atom, Action),
+    (   memberchk(Action, [error, skip, bind])
+    ->  true
+    ;   domain_error(numbervar_attvar_option, Action)
+    ).
+check_value(_).
 
-varnumbers(Term, Copy) :- must_be(acyclic, Term), empty_assoc(None), unnumber(Term, Found, None, _), Copy = Found.
+is_numbered(Action, Term, Variable) :-
+    (   \+ attvar(Variable)
+    ->  true
+    ;   Action == bind
+    ->  del_attrs(Variable)
+    ;   Action == error,
+        type_error(free_of_attvar, Term)
+    ).
+
+number_one(Name, Variable, Number, Next) :-
+    Variable =.. [Name, Number],
+    Next is Number + 1.
+
+%! var_number(@Term, -Number) is semidet.
+%  Term is '$VAR'(Number).
+var_number(Term, Number) :-
+    nonvar(Term),
+    Term = '$VAR'(Number).
+
+%! varnumbers(@Term, -Copy) is det.
+%  Copy is Term with a fresh variable in place of each distinct '$VAR'(N).
+varnumbers(Term, Copy) :-
+    must_be(acyclic, Term),
+    empty_assoc(None),
+    unnumber(Term, Found, None, _),
+    Copy = Found.
 
 unnumber(Term, Copy, Known, More) :-
-    (   var_number(Term, Number), integer(Number)
-    ->  ( get_assoc(Number, Known, Copy) -> More = Known ; put_assoc(Number, Known, Copy, More) )
+    (   var_number(Term, Number),
+        integer(Number)
+    ->  (   get_assoc(Number, Known, Copy)
+        ->  More = Known
+        ;   put_assoc(Number, Known, Copy, More)
+        )
     ;   compound(Term)
-    ->  Term =.. [Name|Arguments], foldl(unnumber, Arguments, Copies, Known, More), Copy =.. [Name|Copies]
-    ;   Copy = Term, More = Known
+    ->  Term =.. [Name|Arguments],
+        foldl(unnumber, Arguments, Copies, Known, More),
+        Copy =.. [Name|Copies]
+    ;   Copy = Term,
+        More = Known
     ).
