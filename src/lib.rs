@@ -21,6 +21,10 @@
 //! # Ok::<(), oldt::Error>(())
 //! ```
 
+// A cell is a 64-bit word that holds addresses, and the limits need a clock.
+#[cfg(any(not(target_pointer_width = "64"), target_family = "wasm"))]
+compile_error!("oldt needs a 64-bit target with an operating system; 32-bit targets and WebAssembly are not supported");
+
 mod analysis;
 mod audit;
 mod builtins;

@@ -28,10 +28,10 @@ fn find(machine: &mut Machine, reference: Cell) -> Result<Option<(PredicateId, C
     let Some([Some(predicate), Some(id), Some(rank)]) = parts.map(|parts: [Cell; 3]| parts.map(Cell::as_int)) else {
         return Err(Error::expected("db_reference", reference));
     };
-    let (predicate, id) = (PredicateId(predicate as u32), ClauseId(id as u32));
-    let clauses =
-        (predicate.index() < machine.program.predicate_ids().len()).then(|| &machine.program[predicate].clauses);
-    Ok(clauses.filter(|clauses| clauses.get(id).is_some() && clauses.rank(id) == rank).map(|_| (predicate, id)))
+    let Some(predicate) = machine.program.predicate_in(Cell::int(predicate)) else { return Ok(None) };
+    let clauses = &machine.program[predicate].clauses;
+    let id = ClauseId(id as u32);
+    Ok((clauses.get(id).is_some() && clauses.rank(id) == rank).then_some((predicate, id)))
 }
 
 fn assert(machine: &mut Machine, arguments: &[Cell], at_front: bool) -> Result<bool> {

@@ -282,6 +282,11 @@ impl Machine {
         self.limits.memory.saturating_add(self.budget.overdraft)
     }
 
+    /// The bytes that a built-in could still reserve.
+    pub(super) fn memory_left(&self) -> usize {
+        self.memory_allowed().saturating_sub(self.memory_used() + self.budget.overdraft / 2)
+    }
+
     fn check_memory(&mut self, wanted: usize) -> Result<()> {
         if self.memory_used().saturating_add(wanted) <= self.memory_allowed() && self.frame_top() < MAX_FRAME_CELLS {
             return Ok(());
@@ -299,8 +304,7 @@ impl Machine {
             + self.bags.bytes()
             + self.tables.bytes()
             + self.procedures.bytes()
-            + self.program.clause_bytes
-            + self.program.atoms.bytes()
+            + self.program.bytes()
     }
 
     pub(super) fn stack_bytes(&self) -> usize {

@@ -101,16 +101,6 @@ impl Machine {
         })
     }
 
-    #[inline(always)]
-    fn load(&self, address: usize) -> Cell {
-        self.heap.get(address)
-    }
-
-    #[inline(always)]
-    fn resolve(&self, cell: Cell) -> Cell {
-        self.heap.resolve(cell)
-    }
-
     /// An atom that stays for good: for names that are written in Rust.
     pub fn atom(&mut self, name: &str) -> Cell {
         self.program.atoms.intern(name).into()

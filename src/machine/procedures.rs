@@ -105,6 +105,14 @@ impl Procedures {
         })
     }
 
+    /// Forgets a predicate that is gone from the program.
+    pub fn remove(&mut self, predicate: PredicateId) {
+        self.retire(predicate);
+        if self.all.get_mut(predicate.index()).and_then(Option::take).is_some() {
+            self.bytes -= size_of::<Procedure>();
+        }
+    }
+
     #[inline]
     fn compiled(&mut self, predicate: PredicateId) -> &mut Compiled {
         let style = self.style as usize;

@@ -6,6 +6,7 @@ pub mod call_graph;
 mod clauses;
 pub mod dcg;
 mod declarations;
+mod entries;
 mod functions;
 pub mod graph;
 pub mod ir;
@@ -53,7 +54,7 @@ pub struct Program {
     functions: functions::Functions,
     modules: Vec<Module>,
     modules_by_name: FxHashMap<Atom, ModuleId>,
-    predicates: Vec<Predicate>,
+    predicates: entries::Entries,
     sources: Vec<Arc<Source>>,
     libraries: library::Libraries,
     call_graph: call_graph::CallGraph,
@@ -92,7 +93,7 @@ impl Program {
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
             modules_by_name: FxHashMap::from_iter([(atom::SYSTEM, ModuleId::SYSTEM), (atom::USER, ModuleId::USER)]),
             modes: Vec::new(),
-            predicates: Vec::new(),
+            predicates: entries::Entries::default(),
             sources: Vec::new(),
             libraries: library::Libraries::new(libraries),
             call_graph: call_graph::CallGraph::default(),
@@ -109,8 +110,17 @@ impl Program {
         &self.sources[source.0 as usize]
     }
 
+    /// Roughly the memory that the program takes.
+    pub fn bytes(&self) -> usize {
+        self.clause_bytes
+            + self.atoms.bytes()
+            + self.predicates.bytes()
+            + self.modules.len() * 2 * size_of::<Module>()
+            + self.call_graph_bytes()
+    }
+
     pub fn predicate_ids(&self) -> impl ExactSizeIterator<Item = PredicateId> + use<> {
-        (0..self.predicates.len() as u32).map(PredicateId)
+        (0..self.predicates.all.len() as u32).map(PredicateId)
     }
 
     pub fn write(&self, store: &Store, cell: Cell, options: &WriteOptions) -> String {
@@ -139,13 +149,13 @@ impl Index<PredicateId> for Program {
 
     #[inline]
     fn index(&self, predicate: PredicateId) -> &Predicate {
-        &self.predicates[predicate.index()]
+        &self.predicates.all[predicate.index()]
     }
 }
 
 impl IndexMut<PredicateId> for Program {
     #[inline]
     fn index_mut(&mut self, predicate: PredicateId) -> &mut Predicate {
-        &mut self.predicates[predicate.index()]
+        &mut self.predicates.all[predicate.index()]
     }
 }

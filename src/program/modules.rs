@@ -49,6 +49,11 @@ impl Module {
             predicates: FxHashMap::default(),
         }
     }
+
+    /// Takes a name out of the module's table.
+    pub(super) fn forget(&mut self, functor: Functor) {
+        self.predicates.remove(&Cell::functor(functor));
+    }
 }
 
 /// The predicates of ISO Prolog, which no program may redefine.
@@ -128,8 +133,7 @@ impl Program {
     #[inline]
     pub fn local(&mut self, module: ModuleId, functor: Functor) -> PredicateId {
         self.find(module, functor).unwrap_or_else(|| {
-            let id = PredicateId(self.predicates.len() as u32);
-            self.predicates.push(Predicate::new(module, functor));
+            let id = self.predicates.add(Predicate::new(module, functor));
             self[module].predicates.insert(Cell::functor(functor), id);
             id
         })
@@ -253,7 +257,7 @@ impl Program {
         if let Definition::Imported(target) | Definition::Inherited(target) = old
             && definition != Definition::Imported(target)
         {
-            for predicate in &mut self.predicates {
+            for predicate in &mut self.predicates.all {
                 if matches!(predicate.definition, Definition::Inherited(_)) {
                     predicate.definition = Definition::Undefined;
                 }

@@ -179,6 +179,11 @@ impl Atoms {
 
 /// Atom garbage collection.
 impl Atoms {
+    /// Whether a collection has freed it, and it has not been used again.
+    pub fn is_free(&self, atom: Atom) -> bool {
+        self.entries[atom.0 as usize].era == FREE
+    }
+
     pub fn is_pinned(&self, atom: Atom) -> bool {
         self.entries[atom.0 as usize].era == PINNED
     }

@@ -85,6 +85,16 @@ fn running_out_of_memory_is_an_error_after_which_the_memory_is_back() {
 }
 
 #[test]
+fn predicates_count_towards_the_memory_limit() {
+    let mut engine = engine(|options| options.max_memory = 8 << 20);
+    let declare = "between(1, 40000, N), atom_concat(p, N, Name), dynamic(Name/1), fail";
+    assert_eq!(engine.run(format!("catch(({declare}), error(resource_error(memory), _), true)").as_str()), Ok(true));
+    let abolish = "forall((between(1, 40000, N), atom_concat(p, N, Name), current_predicate(Name/1)), abolish(Name/1))";
+    assert_eq!(engine.run(abolish), Ok(true));
+    assert_eq!(engine.run("garbage_collect_atoms, length(_, 300000)"), Ok(true));
+}
+
+#[test]
 fn clauses_may_be_very_deep_and_long() {
     let mut engine = engine(|_| {});
     for goal in [

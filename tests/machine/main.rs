@@ -6,4 +6,5 @@ mod interpreter;
 mod limits;
 mod memory;
 mod shortcuts;
+mod stops;
 mod term;

@@ -15,6 +15,8 @@ const PROGRAM: &str = "
     rules(N) :- name_for(N, Name), assertz((rule(X) :- X = Name, terms(N))), rule(Name), retract((rule(_) :- _)).
     globals(N) :- name_for(N, Name), nb_setval(key, f(Name, N)).
     assignments(Box, N) :- setarg(1, Box, N).
+    unknown(N) :- name_for(N, Name), catch(Name, error(existence_error(_, _), _), true), \\+ current_predicate(Name/2).
+    abolished(N) :- name_for(N, Name), assertz((Name :- terms(N))), Name, abolish(Name/0).
     exceptions(N) :- catch(throw(ball(N)), ball(_), true).
     churn :- times(100, atoms), garbage_collect_atoms, times(100, [N]>>atom_concat(other_, N, _)).
     is_name(N, Name) :- atom_codes(Name, Codes), name_for(N, Again), atom_codes(Again, Codes), Name == Again.
@@ -39,6 +41,8 @@ fn long_loops_run_in_little_memory() {
         "times(100000, globals)",
         "Box = box(0), (true ; true), times(500000, assignments(Box))",
         "times(200000, exceptions)",
+        "times(40000, unknown)",
+        "times(15000, abolished)",
         "forall(between(1, 100000, N), atom_concat(a_name_that_takes_up_some_room_, N, _))",
         "between(1, 300000, N), nb_setval(key, f(N, N, N, N)), N = 300000",
     ] {

@@ -155,19 +155,19 @@ impl Machine {
 
     /// The small integer that a cell is or refers to.
     #[inline(always)]
-    pub(super) fn small(&self, cell: Cell) -> Option<Cell> {
-        if cell.is_int() { Some(cell) } else { Some(self.resolve(cell)).filter(|cell| cell.is_int()) }
+    fn small(&self, cell: Cell) -> Option<Cell> {
+        if cell.is_int() { Some(cell) } else { Some(self.heap.resolve(cell)).filter(|cell| cell.is_int()) }
     }
 
     #[inline(always)]
-    pub(super) fn small_pair(&self, left: Cell, right: Cell) -> Option<(Cell, Cell)> {
+    fn small_pair(&self, left: Cell, right: Cell) -> Option<(Cell, Cell)> {
         Some((self.small(left)?, self.small(right)?))
     }
 
     #[inline(always)]
     fn as_float(&self, cell: Cell) -> Option<f64> {
-        (cell.tag() == Tag::Boxed && self.load(cell.address()).starts_float())
-            .then(|| f64::from_bits(self.load(cell.address() + 1).bits()))
+        (cell.tag() == Tag::Boxed && self.heap.get(cell.address()).starts_float())
+            .then(|| f64::from_bits(self.heap.get(cell.address() + 1).bits()))
     }
 
     /// Two floats, or a float and an integer that a float holds exactly.
@@ -177,8 +177,8 @@ impl Machine {
             Some(value) => (value.unsigned_abs() < 1 << f64::MANTISSA_DIGITS).then_some(value as f64),
             None => self.as_float(cell),
         };
-        let left = self.resolve(left);
-        let right = self.resolve(right);
+        let left = self.heap.resolve(left);
+        let right = self.heap.resolve(right);
         if left.is_int() && right.is_int() { None } else { Some((value(left)?, value(right)?)) }
     }
 
@@ -238,7 +238,7 @@ impl Machine {
     /// The value of an expression, as `is/2` finds it.
     #[inline]
     pub fn evaluate(&mut self, expression: Cell) -> Result<Number> {
-        match self.resolve(expression) {
+        match self.heap.resolve(expression) {
             cell if cell.is_int() => Ok(Number::Int(cell.to_int())),
             cell => match self.as_float(cell) {
                 Some(value) => Ok(Number::Float(value)),
@@ -249,20 +249,20 @@ impl Machine {
 
     /// Recurses for `depth` levels, which needs no memory, and leaves the rest to an explicit stack.
     fn evaluate_within(&mut self, expression: Cell, depth: u8) -> Result<Number> {
-        let cell = self.resolve(expression);
+        let cell = self.heap.resolve(expression);
         if let Some(value) = cell.as_int() {
             return Ok(Number::Int(value));
         }
 
         let is_shallow = cell.tag() == Tag::Struct && depth > 0;
-        match is_shallow.then(|| self.functions.0.get(&self.load(cell.address())).copied()).flatten() {
+        match is_shallow.then(|| self.functions.0.get(&self.heap.get(cell.address())).copied()).flatten() {
             Some(Function::Unary(id)) => {
-                let operand = self.evaluate_within(self.load(cell.address() + 1), depth - 1)?;
+                let operand = self.evaluate_within(self.heap.get(cell.address() + 1), depth - 1)?;
                 UNARY[usize::from(id.0)].1(self, operand)
             }
             Some(Function::Binary(id)) => {
-                let left = self.evaluate_within(self.load(cell.address() + 1), depth - 1)?;
-                let right = self.evaluate_within(self.load(cell.address() + 2), depth - 1)?;
+                let left = self.evaluate_within(self.heap.get(cell.address() + 1), depth - 1)?;
+                let right = self.evaluate_within(self.heap.get(cell.address() + 2), depth - 1)?;
                 if let (
                     &Number::Int(left @ Cell::MIN_INT..=Cell::MAX_INT),
                     &Number::Int(right @ Cell::MIN_INT..=Cell::MAX_INT),

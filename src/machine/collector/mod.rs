@@ -44,7 +44,7 @@ impl Machine {
 
     #[inline]
     fn are_atoms_due(&self) -> bool {
-        self.program.atoms.fresh_bytes() > self.collector.atom_threshold
+        self.program.fresh_bytes() > self.collector.atom_threshold
     }
 
     #[inline]
@@ -165,9 +165,11 @@ impl Machine {
     /// Each kind of collection waits for about as much new memory as it has to look through, which bounds its cost.
     fn plan_next_collection(&mut self, was_full: bool) {
         let stacks = self.stack_bytes() / size_of::<Cell>() + 2 * self.globals.len();
-        let room = self.memory_allowed().saturating_sub(self.memory_used()) / size_of::<Cell>();
-        // Near the limit, collecting ever more often would only put off the error.
-        let within_limit = |growth: usize| growth.max(MIN_GROWTH).min(room / 2).max(growth / 4);
+        let room = self.memory_left() / size_of::<Cell>();
+        // Near the limit, collecting ever more often would only put off the error. After the error, garbage must not fill
+        // the little room that the program has left to free some memory.
+        let least_share = if self.memory_used() > self.limits.memory { 64 } else { 4 };
+        let within_limit = |growth: usize| growth.max(MIN_GROWTH).min(room / 2).max(growth / least_share);
         self.collector.threshold = self.collectable_cells() + within_limit(stacks + self.heap.len() / 8);
 
         if was_full {

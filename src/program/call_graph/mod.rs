@@ -176,8 +176,7 @@ impl Program {
     }
 
     /// Roughly the memory that the call graph takes.
-    #[allow(dead_code)]
-    pub fn call_graph_bytes(&self) -> usize {
+    pub(super) fn call_graph_bytes(&self) -> usize {
         self.call_graph.calls_bytes + self.call_graph.by_all_calls.bytes() + self.call_graph.by_left_calls.bytes()
     }
 

@@ -97,7 +97,7 @@ impl Program {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         self.generation += 1;
         let is_fact = clause.is_fact();
-        let id = self.predicates[predicate.index()].clauses.insert(clause, self.generation, at_front);
+        let id = self.predicates.all[predicate.index()].clauses.insert(clause, self.generation, at_front);
         self.clause_bytes += self[predicate].clauses.bytes(id);
         if !is_fact {
             self.note_new_rule(predicate, id);
@@ -108,7 +108,7 @@ impl Program {
 
     /// Tells whether the clause was still there.
     pub fn erase_clause(&mut self, predicate: PredicateId, id: ClauseId) -> bool {
-        let clauses = &mut self.predicates[predicate.index()].clauses;
+        let clauses = &mut self.predicates.all[predicate.index()].clauses;
         if !clauses.is_alive(id) {
             return false;
         }
@@ -133,7 +133,7 @@ impl Program {
     /// Frees the erased clauses that no call begun in one of the sorted generations `running` can still come to.
     /// They have all passed the clauses before `first_rank`.
     pub fn sweep(&mut self, predicate: PredicateId, running: &[Generation], first_rank: i64) -> Vec<ClauseId> {
-        let (freed, bytes) = self.predicates[predicate.index()].clauses.sweep(running, first_rank);
+        let (freed, bytes) = self.predicates.all[predicate.index()].clauses.sweep(running, first_rank);
         self.clause_bytes -= bytes;
         freed
     }
