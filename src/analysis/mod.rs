@@ -28,6 +28,7 @@ pub use domains::Choice;
 pub use domains::notation::anonymous_names;
 pub use explain::explain;
 pub use query::{Query, operators};
+pub use report::wording::ordinal;
 pub use report::{Inference, Signatures, infer, signatures};
 pub use state::{Cut, Description, Domain};
 

@@ -4,7 +4,7 @@ use crate::machine::Machine;
 use crate::program::ModuleId;
 use crate::streams::Streams;
 use crate::syntax::Location;
-use crate::term::{Cell, Error, Functor, Result, Term};
+use crate::term::{Atom, Cell, Error, Functor, Result, Term};
 use std::fmt;
 use std::time::Duration;
 
@@ -69,6 +69,7 @@ impl Clone for Host {
 #[derive(Clone, Default)]
 pub struct Inspection {
     pub unresolved: Vec<UnresolvedImport>,
+    pub missing_exports: Vec<MissingExport>,
     pub initializations: Vec<Initialization>,
     /// The directives and expansions that were cut short, and so may have left something undefined.
     pub unfinished: Vec<Location>,
@@ -81,7 +82,7 @@ pub struct Inspection {
 impl Inspection {
     /// Whether something was not loaded or not run, so that the program may lack definitions.
     pub fn has_gaps(&self) -> bool {
-        !self.unresolved.is_empty() || !self.unfinished.is_empty()
+        !self.unresolved.is_empty() || !self.missing_exports.is_empty() || !self.unfinished.is_empty()
     }
 }
 
@@ -95,6 +96,17 @@ pub struct UnresolvedImport {
     /// `None` if the import does not say which.
     pub predicates: Option<Vec<Functor>>,
     pub location: Option<Location>,
+}
+
+/// A name in an import list that its library does not have.
+#[derive(Clone)]
+pub struct MissingExport {
+    /// The one that imports.
+    pub module: ModuleId,
+    pub functor: Functor,
+    /// The name that it was to have in the importing module.
+    pub alias: Atom,
+    pub location: Location,
 }
 
 #[derive(Clone)]
@@ -120,7 +132,12 @@ pub fn report_as(
     flush(machine);
     let (host, diagnostic) = (machine.state::<Host>(), Diagnostic { severity, code, message, location });
     if matches!(code, "singleton" | "discontiguous" | "syntax" | "clause") {
-        host.load_log.push(diagnostic.clone());
+        // One line may have hundreds of warnings, so the log does without its text.
+        let mut logged = diagnostic.clone();
+        if let Some(location) = &mut logged.location {
+            location.source_line = String::new();
+        }
+        host.load_log.push(logged);
     }
     match &mut host.handler {
         // A check reports these from the log.

@@ -1,5 +1,6 @@
 //! Errors in words.
 
+use super::swi_prolog;
 use crate::machine::Machine;
 use crate::program::{ModuleId, Program, is_control};
 use crate::syntax::{WriteOptions, variable_letter};
@@ -54,6 +55,9 @@ const MISSING: &[(&str, &str)] = &[
     ("transparent predicates; use meta_predicate/1", "module_transparent"),
 ];
 
+/// A longer name is not compared with others for its spelling.
+const MAX_MISSPELT_LENGTH: usize = 100;
+
 /// One sentence about an error whose cells are on the heap.
 pub fn describe(machine: &mut Machine, error: &Error) -> String {
     let ball = error.to_ball(&mut machine.heap, &mut machine.program.atoms, None);
@@ -86,6 +90,12 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
         Some(("type_error", &[kind, culprit])) if words(kind) == "evaluable" => {
             match heap.matching(culprit, atom::SLASH) {
                 Some([name, _]) if name == atom::DOT.into() => "type error: expected a number, found a list".to_owned(),
+                Some([name, arity]) if is_function_of_swi_prolog(program, name, arity) => {
+                    format!(
+                        "type error: {} is an arithmetic function of SWI-Prolog that oldt does not have",
+                        show(culprit)
+                    )
+                }
                 _ => format!("type error: {} is not an arithmetic function", show(culprit)),
             }
         }
@@ -178,11 +188,21 @@ fn why_static(program: &Program, heap: &Store, indicator: Cell) -> &'static str 
     }
 }
 
+fn is_function_of_swi_prolog(program: &Program, name: Cell, arity: Cell) -> bool {
+    let arity = arity.as_int().and_then(|arity| usize::try_from(arity).ok());
+    name.as_atom().zip(arity).is_some_and(|(name, arity)| swi_prolog::has_function(program.atoms.name(name), arity))
+}
+
+/// What to add to the message about an unknown procedure.
 fn advice(program: &mut Program, module: ModuleId, wanted: Functor) -> String {
-    let (near, name) = (suggestions(program, module, wanted), program.atoms.name(wanted.name));
+    let name = program.atoms.name(wanted.name);
     let fits = |pattern: &str| pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start));
     let missing = MISSING.iter().find(|(_, names)| names.split(' ').any(fits));
-    near + &missing.map(|(feature, _)| format!(" (oldt has no {feature})")).unwrap_or_default()
+    let feature = missing.map(|(feature, _)| format!(" (oldt has no {feature})")).unwrap_or_default();
+    match swi_prolog::has_predicate(name, wanted.arity) {
+        true => format!("; it is a predicate of SWI-Prolog that oldt does not have{feature}"),
+        false => suggestions(program, module, wanted) + &feature,
+    }
 }
 
 /// Predicates with nearly this name, or with this name and another arity.
@@ -192,17 +212,25 @@ pub fn suggestions(program: &mut Program, module: ModuleId, wanted: Functor) -> 
         predicate.is_defined() && [module, ModuleId::USER, ModuleId::SYSTEM].contains(&predicate.module)
     });
     known.extend(visible.map(|predicate| predicate.functor));
+
+    // The edit distance is costly, so the lengths are compared first.
     let name = program.atoms.name(wanted.name);
-    let mut near: Vec<(usize, String)> = known
-        .into_iter()
-        .filter_map(|other| {
-            let text = program.atoms.name(other.name);
-            let distance = strsim::osa_distance(name, text);
-            let is_near = distance == 0 || other.arity == wanted.arity && distance <= (name.chars().count() / 4).min(2);
-            (is_near && other != wanted && !text.starts_with('$'))
-                .then(|| (distance, format!("{text}/{}", other.arity)))
-        })
-        .collect();
+    let length = name.chars().take(MAX_MISSPELT_LENGTH + 1).count();
+    let max_distance = if length > MAX_MISSPELT_LENGTH { 0 } else { (length / 4).min(2) };
+    let mut near = Vec::new();
+    for other in known {
+        let text = program.atoms.name(other.name);
+        let distance = match other.name == wanted.name {
+            true => 0,
+            false if other.arity != wanted.arity || max_distance == 0 => continue,
+            false if text.chars().take(2 * length).count().abs_diff(length) > max_distance => continue,
+            false => strsim::osa_distance(name, text),
+        };
+        if distance <= max_distance && other != wanted && !text.starts_with('$') {
+            near.push((distance, format!("{text}/{}", other.arity)));
+        }
+    }
+
     near.sort();
     near.dedup();
     let near: Vec<String> = near.into_iter().take(4).map(|(_, indicator)| indicator).collect();

@@ -22,6 +22,7 @@ mod row;
 pub mod runtime;
 mod solutions;
 mod sorting;
+pub mod swi_prolog;
 mod system;
 pub mod tabling;
 mod terms;

@@ -1,9 +1,9 @@
 //! Calls whose arguments make a goal further down raise an error.
 //!
 //! A key may be wider than any real call, so a clause that fits it need not ever be chosen. An error is therefore only
-//! passed up through a *plain* goal: one that every call reaches, but for the size of a list, a tree or a number.
+//! passed up through an *unguarded* goal: one that every call reaches, but for the size of a list, a tree or a number.
 
-use super::Checker;
+use super::checker::Checker;
 use super::finding::{Fault, Trail};
 use crate::analysis::Description;
 use crate::analysis::code::{Action, Callee};
@@ -19,18 +19,184 @@ use crate::term::{Cell, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
+/// A trail is followed through at most so many calls.
+const MAX_CALLS: usize = 1000;
+
 /// How the calls of a table come to raise an error.
 pub struct Raise {
-    /// The plain goal that raises it, or that calls a table which does.
+    /// The unguarded goal that raises it, or that calls a table which does.
     visit: Visit,
     fault: Fault,
     /// An answer may come first.
     is_on_retry: bool,
 }
 
+/// The tables whose calls raise an error.
 pub type Raises = FxHashMap<TableId, Raise>;
 
-/// Whether a fact tells only of the size of a term or a number, or could not be otherwise.
+/// When the calls of a table get to a goal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reached {
+    /// Some test or cut may keep them from it.
+    NotAlways,
+    /// Only on backtracking, if an earlier clause has an answer.
+    OnRetry,
+    AtOnce,
+}
+
+impl Checker<'_> {
+    /// Reports the sites that lead to an error, and returns all tables that do.
+    pub(super) fn report_raising_calls(&mut self) -> Result<Raises> {
+        // Start from the built-ins that raise under a key which is narrower than the most general one.
+        let sites: FxHashSet<usize> = self.sites.iter().map(|visit| visit.activation).collect();
+        let mut callers: FxHashMap<TableId, Vec<Visit>> = FxHashMap::default();
+        let mut work = VecDeque::new();
+        for table in (0..self.solver.tables.len() as u32).map(TableId) {
+            if self.solver.predicate_of(table).is_some_and(|predicate| self.solver.code.is_model(predicate)) {
+                continue;
+            }
+            for visit in self.solver.visits_of(table).collect::<Vec<_>>() {
+                self.poll()?;
+                if let Some(callee) = visit.callee {
+                    callers.entry(callee).or_default().push(visit);
+                }
+                if !sites.contains(&visit.activation)
+                    && let Some(flaw) = self.flaw(visit).filter(|flaw| flaw.is_blatant && flaw.fault.is_error())
+                {
+                    work.push_back(Raise { visit, fault: flaw.fault, is_on_retry: false });
+                }
+            }
+        }
+
+        // Pass each error up to the callers, until it comes to a site.
+        let mut raises = Raises::default();
+        while let Some(Raise { visit, fault, is_on_retry }) = work.pop_front() {
+            let table = self.owner(visit);
+            if raises.contains_key(&table) || self.blamed.contains(&self.place(visit)) {
+                continue;
+            }
+            let is_on_retry = match self.reached(visit)? {
+                Reached::NotAlways => continue,
+                Reached::OnRetry => true,
+                Reached::AtOnce => is_on_retry,
+            };
+            raises.insert(table, Raise { visit, fault: fault.clone(), is_on_retry });
+
+            for &caller in callers.get(&table).into_iter().flatten() {
+                self.poll()?;
+                let place = self.place(caller);
+                let around = self.around(caller);
+                if around.is_caught || is_on_retry && around.is_pruned {
+                    continue;
+                }
+                if !sites.contains(&caller.activation) {
+                    work.push_back(Raise { visit: caller, fault: fault.clone(), is_on_retry });
+                } else if self.is_written(place) {
+                    let (fault, trail) = self.explain_raise(&raises, table, &self.solver.code.quote(place));
+                    self.report(place, fault, trail);
+                }
+            }
+        }
+        Ok(raises)
+    }
+
+    /// The error of a table, as that of the call `subject`.
+    pub(super) fn explain_raise(&mut self, raises: &Raises, table: TableId, subject: &str) -> (Fault, Trail) {
+        let Raise { visit, fault, is_on_retry } = &raises[&table];
+        let mut seen = FxHashSet::default();
+        let calls = std::iter::successors(Some(*visit), |call| Some(raises.get(&call.callee?)?.visit));
+        let path: Vec<Visit> = calls.take_while(|call| seen.insert(call.activation)).take(MAX_CALLS).collect();
+
+        let when = if *is_on_retry { " when it is retried" } else { "" };
+        let message = format!("{subject} leads to an error{when}: {}", fault.message);
+        let end = if path.len() < MAX_CALLS { "raises it" } else { "leads to it" };
+        (Fault { message, ..fault.clone() }, self.trail(&path, end))
+    }
+
+    fn reached(&mut self, visit: Visit) -> Result<Reached> {
+        let around = self.around(visit);
+        if around.is_caught || around.is_optional {
+            return Ok(Reached::NotAlways);
+        }
+
+        for before in self.earlier_visits(visit) {
+            // A branch that has ended keeps no call out, but the condition that the goal is part of may.
+            let other = self.around(before);
+            let is_past = other.is_optional || other.is_test && !around.is_test;
+            if !is_past && self.is_guard(before)? {
+                return Ok(Reached::NotAlways);
+            }
+        }
+
+        match self.solver.table(self.owner(visit)).callee {
+            Callee::FindAll(..) => Ok(Reached::AtOnce),
+            _ => self.clause_reached(visit),
+        }
+    }
+
+    /// When the calls of its table get to the clause of a visit.
+    fn clause_reached(&mut self, visit: Visit) -> Result<Reached> {
+        let table = self.owner(visit);
+        let routine = self.place(visit).routine;
+        let owner = self.solver.predicate_of(table);
+        let is_own_call = |action: &Action| matches!(action, Action::Call(call) if Some(call.predicate) == owner);
+        let is_recursive = self.routine(visit).steps.iter().any(|step| is_own_call(&step.action));
+        let Some((clauses, counts)) = self.determinism.clauses(&mut self.solver, table)? else {
+            return Ok(Reached::NotAlways);
+        };
+
+        let in_case = |case: &Case| {
+            let is_clause = |&(one, _): &(usize, bool)| clauses.alternatives[one].place.routine == routine;
+            let Some(position) = case.members.iter().position(is_clause) else { return Reached::NotAlways };
+            let earlier = || case.members[..position].iter().map(|&(one, _)| counts[one]);
+            match (earlier().any(Count::may_cut), earlier().any(Count::may_succeed)) {
+                (true, _) => Reached::NotAlways,
+                (false, true) => Reached::OnRetry,
+                (false, false) => Reached::AtOnce,
+            }
+        };
+
+        // Unless all cases get there, only those count that differ from the others in no more than a size.
+        let is_always = clauses.cases.iter().all(|case| in_case(case) != Reached::NotAlways);
+        let is_usual = |case: &Case| is_always || case.facts.iter().all(|fact| is_of_size(clauses, fact, is_recursive));
+        let is_some = |wanted: Reached| clauses.cases.iter().any(|case| in_case(case) == wanted && is_usual(case));
+        Ok([Reached::AtOnce, Reached::OnRetry].into_iter().find(|&when| is_some(when)).unwrap_or(Reached::NotAlways))
+    }
+
+    /// Whether a goal may be there to keep some calls from what follows. One that computes something, or compares
+    /// numbers, is not.
+    fn is_guard(&mut self, visit: Visit) -> Result<bool> {
+        let routine = self.routine(visit);
+        let step = &routine.steps[visit.step];
+        match step.action {
+            Action::Unify(left, right) => {
+                let types = &self.solver.code.program().types;
+                let mut space =
+                    Workspace::open(&mut self.solver.domain, &self.solver.patterns[visit.state], &step.live);
+                let sides = space.import_all(&routine.rule.terms, &[left, right]);
+                return Ok(!sides.into_iter().any(|side| space.entails(types, side, &Description::Var)));
+            }
+            Action::Call(_) | Action::Closure { .. } => {}
+            _ => return Ok(self.around(visit).is_negation),
+        }
+
+        let computes = self.solver.with_goal(visit, |code, space, target| {
+            let Target::Predicate(predicate, arguments) = target else { return false };
+            let is_det = code.builtin(predicate).is_some_and(|builtin| builtin.signature.determinism == "det");
+            let program = code.program();
+            let name = program.atoms.name(program[predicate].functor.name);
+            let compares_numbers = comparison(name).is_some_and(|(is_arithmetic, _)| is_arithmetic);
+            let is_fresh = |&argument: &Cell| space.entails(&program.types, argument, &Description::Var);
+            is_det || compares_numbers || arguments.len() > 1 && arguments.iter().any(is_fresh)
+        });
+        match visit.callee {
+            Some(table) if !computes => Ok(self.determinism.count(&mut self.solver, table)?.may_fail()),
+            _ => Ok(!computes),
+        }
+    }
+}
+
+/// Whether a fact about a case tells only of the size of a term or a number, or could not be otherwise.
 fn is_of_size(clauses: &Choice, fact: &Fact, is_recursive: bool) -> bool {
     match *fact {
         Fact::Shape(_, Shape::Key(key)) if key.cell == Cell::NIL || key.cell == CONS || key.class == class::INT => true,
@@ -50,136 +216,5 @@ fn is_of_size(clauses: &Choice, fact: &Fact, is_recursive: bool) -> bool {
             classes == class::INT && (is_counter || known.is_int) || known.binding == Binding::Free
         }
         Fact::Holds(ref test) => matches!(test, Test::Compare { pair, .. } if pair.is_arithmetic),
-    }
-}
-
-impl Checker<'_> {
-    pub(super) fn report_raising_calls(&mut self) -> Result<Raises> {
-        let sites: FxHashSet<usize> = self.sites.iter().map(|visit| visit.activation).collect();
-        let mut callers: FxHashMap<TableId, Vec<Visit>> = FxHashMap::default();
-        let (mut raises, mut work) = (Raises::default(), VecDeque::new());
-        for table in (0..self.solver.tables.len() as u32).map(TableId) {
-            if self.solver.predicate_of(table).is_some_and(|predicate| self.solver.code.is_model(predicate)) {
-                continue;
-            }
-            for visit in self.solver.visits_of(table).collect::<Vec<_>>() {
-                visit.callee.into_iter().for_each(|callee| callers.entry(callee).or_default().push(visit));
-                if !sites.contains(&visit.activation)
-                    && let Some(flaw) = self.flaw(visit).filter(|flaw| flaw.is_blatant && flaw.fault.is_error())
-                {
-                    work.push_back(Raise { visit, fault: flaw.fault, is_on_retry: false });
-                }
-            }
-        }
-        while let Some(mut raise) = work.pop_front() {
-            let table = self.solver.activations[raise.visit.activation].table;
-            if raises.contains_key(&table)
-                || self.blamed.contains(&self.place(raise.visit))
-                || !self.is_plain(&mut raise)?
-            {
-                continue;
-            }
-            let (fault, is_on_retry) = (raise.fault.clone(), raise.is_on_retry);
-            raises.insert(table, raise);
-            for &visit in callers.get(&table).into_iter().flatten() {
-                let (place, around) = (self.place(visit), self.around(self.place(visit)));
-                if around.is_caught || is_on_retry && around.is_pruned {
-                    continue;
-                }
-                if !sites.contains(&visit.activation) {
-                    work.push_back(Raise { visit, fault: fault.clone(), is_on_retry });
-                } else if self.is_written(place) {
-                    let (fault, trail) = self.explain(&raises, table, &self.solver.code.quote(place));
-                    self.report(place, fault, trail);
-                }
-            }
-        }
-        Ok(raises)
-    }
-
-    /// The error of a table, as that of the call `subject`.
-    pub(super) fn explain(&mut self, raises: &Raises, table: TableId, subject: &str) -> (Fault, Trail) {
-        // A goal that is at fault itself ends the trail, which is therefore without a cycle.
-        let mut visits = vec![raises[&table].visit];
-        while let Some(next) = visits.last().and_then(|last| raises.get(&last.callee?)) {
-            if visits.iter().any(|known| known.activation == next.visit.activation) {
-                break;
-            }
-            visits.push(next.visit);
-        }
-        let Raise { fault, is_on_retry, .. } = &raises[&table];
-        let when = if *is_on_retry { " when it is retried" } else { "" };
-        let message = format!("{subject} leads to an error{when}: {}", fault.message);
-        (Fault { message, ..fault.clone() }, self.trail(&visits, "raises it"))
-    }
-
-    fn is_plain(&mut self, raise: &mut Raise) -> Result<bool> {
-        let (visit, place) = (raise.visit, self.place(raise.visit));
-        let (around, activation) = (self.around(place), &self.solver.activations[visit.activation]);
-        let table = activation.table;
-        let earlier: Vec<Visit> =
-            activation.visits[..visit.step].iter().flatten().map(|&id| self.solver.visit(id)).collect();
-        if around.is_caught || around.is_optional {
-            return Ok(false);
-        }
-        for before in earlier {
-            // A branch that has ended keeps no call out, but the condition that the goal is part of may.
-            let other = self.around(self.place(before));
-            let is_past = other.is_optional || other.is_test && !around.is_test;
-            if !is_past && !self.is_harmless(before)? {
-                return Ok(false);
-            }
-        }
-        if matches!(self.solver.table(table).callee, Callee::FindAll(..)) {
-            return Ok(true);
-        }
-        let routine = self.solver.code.routine(place.routine);
-        let is_own_call = |action: &Action| matches!(action, Action::Call(call) if Some(call.predicate) == self.solver.predicate_of(table));
-        let is_recursive = routine.steps.iter().any(|step| is_own_call(&step.action));
-        let Some((clauses, counts)) = self.determinism.clauses(&mut self.solver, table)? else { return Ok(false) };
-        // If the clause is reached in a case, whether an answer may come first.
-        let reached = |case: &Case| {
-            let position =
-                case.members.iter().position(|&(one, _)| clauses.alternatives[one].place.routine == place.routine)?;
-            let mut earlier = case.members[..position].iter().map(|&(one, _)| counts[one]);
-            (!earlier.clone().any(Count::may_cut)).then(|| earlier.any(Count::may_succeed))
-        };
-        let is_always = clauses.cases.iter().all(|case| reached(case).is_some());
-        let is_usual =
-            |case: &&Case| is_always || case.facts.iter().all(|fact| is_of_size(clauses, fact, is_recursive));
-        let retries: Vec<bool> = clauses.cases.iter().filter(is_usual).filter_map(reached).collect();
-        raise.is_on_retry |= !retries.contains(&false);
-        Ok(!retries.is_empty())
-    }
-
-    /// Whether a goal is not there to keep some calls from what follows: it computes something, or compares numbers.
-    fn is_harmless(&mut self, visit: Visit) -> Result<bool> {
-        let (place, around) = (self.place(visit), self.around(self.place(visit)));
-        let routine = self.solver.code.routine(place.routine);
-        let step = &routine.steps[visit.step];
-        match step.action {
-            Action::Unify(left, right) => {
-                let mut space =
-                    Workspace::open(&mut self.solver.domain, &self.solver.patterns[visit.state], &step.live);
-                let (sides, types) =
-                    (space.import_all(&routine.rule.terms, &[left, right]), &self.solver.code.program().types);
-                return Ok(sides.into_iter().any(|side| space.entails(types, side, &Description::Var)));
-            }
-            Action::Call(_) | Action::Closure { .. } => {}
-            _ => return Ok(!around.is_negation),
-        }
-        let computes = self.solver.with_goal(visit, |code, space, target| {
-            let Target::Predicate(predicate, arguments) = target else { return false };
-            let is_det = code.builtin(predicate).is_some_and(|builtin| builtin.signature.determinism == "det");
-            let program = code.program();
-            is_det
-                || comparison(program.atoms.name(program[predicate].functor.name)).is_some_and(|(by_value, _)| by_value)
-                || arguments.len() > 1
-                    && arguments.iter().any(|&one| space.entails(&program.types, one, &Description::Var))
-        });
-        match visit.callee.filter(|_| !computes) {
-            Some(table) => Ok(!self.determinism.count(&mut self.solver, table)?.may_fail()),
-            None => Ok(computes),
-        }
     }
 }

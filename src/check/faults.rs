@@ -1,18 +1,20 @@
 //! What is certainly wrong with a call of a built-in, given the bindings of a visit.
 
+use super::checker::{Checker, Space};
 use super::finding::{Fault, code};
-use super::wording::{describe, notation, ordinal};
-use super::{Checker, names};
-use crate::analysis::Description;
+use super::goals::system_name;
+use super::undefined::indicator;
+use super::wording::{describe, notation, variable_names};
 use crate::analysis::code::{Action, Code, Mode, Signature};
+use crate::analysis::det::Target;
 use crate::analysis::det::builtins::is_among;
 use crate::analysis::det::guard::comparison;
-use crate::analysis::det::{Product, Target};
 use crate::analysis::domains::types::graph::{CONS, Type, class};
 use crate::analysis::solver::Visit;
-use crate::analysis::state::Workspace;
-use crate::program::{PredicateId, Types};
-use crate::term::{Cell, Functor, View, atom};
+use crate::analysis::{Description, ordinal};
+use crate::builtins::swi_prolog;
+use crate::program::PredicateId;
+use crate::term::{Cell, Functor, Result, View, atom};
 use rustc_hash::FxHashSet;
 
 /// The calls that have too little to go on, though each argument may be unbound. `-` is an unbound argument.
@@ -23,123 +25,136 @@ const UNDERSPECIFIED: &str = "functor:--? functor:-?- =..:-- atom_codes:-- atom_
 /// A longer description is left out of a message.
 const MAX_SUBJECT: usize = 30;
 
-pub type Space<'a> = Workspace<'a, Product>;
-
+/// The fault of one goal.
 pub struct Flaw {
     pub fault: Fault,
     /// It raises an error, or is senseless as it is written. So it is a defect even as a test.
     pub is_blatant: bool,
 }
 
-/// Whether a term can be bound further so that it fits.
-pub fn may_come_to_fit(types: &Types, space: &mut Space<'_>, term: Cell, description: &Description) -> bool {
-    let before = (space.terms.clone(), space.leaves.clone());
-    let fits = description.admits_var()
-        || space.some(description).is_some_and(|value| space.unify(term, value))
-            && space.assume(types, term, description);
-    (space.terms, space.leaves) = before;
-    fits
+impl Flaw {
+    fn blatant(fault: Fault) -> Self {
+        Self { fault, is_blatant: true }
+    }
 }
 
-/// A variable in a term that is certainly unbound.
-pub fn unbound_part(types: &Types, space: &mut Space<'_>, term: Cell) -> Option<Cell> {
-    space.terms.variables(term).into_iter().find(|&part| space.entails(types, part, &Description::Var))
+impl Checker<'_> {
+    /// Reports the sites that are wrong in themselves.
+    pub(super) fn report_faults(&mut self) -> Result<()> {
+        for &visit in self.sites.clone().iter() {
+            self.poll()?;
+            let Some(Flaw { fault, is_blatant }) = self.flaw(visit) else { continue };
+            let place = self.place(visit);
+            let around = self.around(visit);
+            let is_expected = around.is_caught && fault.is_error() || around.is_test && !is_blatant;
+            if self.is_written(place) && !is_expected {
+                self.report(place, fault, Vec::new());
+            }
+        }
+        Ok(())
+    }
+
+    /// What is wrong with the goal of a visit, if it calls a built-in or a closure.
+    pub(super) fn flaw(&mut self, visit: Visit) -> Option<Flaw> {
+        let routine = self.routine(visit);
+        let extra = match &routine.steps[visit.step].action {
+            Action::Call(call) if self.solver.code.builtin(call.predicate).is_some() => 0,
+            Action::Closure { extra, .. } => extra.len(),
+            _ => return None,
+        };
+
+        let Self { solver, late, undefined, evaluables, .. } = self;
+        let evaluables = (!late.lacks_files).then_some(&*evaluables);
+        solver.with_goal(visit, |code, space, target| match target {
+            Target::Predicate(predicate, arguments) => {
+                if let Some(builtin) = code.builtin(predicate) {
+                    let names = variable_names(code, space, &routine, visit.step);
+                    let mut call = BuiltinCall { code, space, predicate, arguments: &arguments, names, evaluables };
+                    return call.arithmetic_fault().map(Flaw::blatant).or_else(|| call.against(&builtin.signature));
+                }
+                let is_undefined = code.is_own(predicate) && !code.program()[predicate].is_defined();
+                let is_excused = || late.settled.contains(&predicate) || late.covers(code.program(), predicate);
+                let is_news = is_undefined && !is_excused();
+                is_news.then(|| Flaw::blatant(undefined.fault(&mut code.machine.program, predicate, extra)))
+            }
+            Target::Term(closure) => closure_fault(code, space, closure).map(Flaw::blatant),
+            Target::Other => None,
+        })
+    }
 }
 
-/// A call of a built-in.
-struct Examination<'a, 'm, 'w> {
+/// The fault of calling a term whose name is not known.
+fn closure_fault(code: &mut Code<'_>, space: &mut Space<'_>, closure: Cell) -> Option<Fault> {
+    let types = &code.program().types;
+    if space.entails(types, closure, &Description::Var) {
+        return Some(Fault::new(code::INSTANTIATION, "the goal to call is unbound").comparing("callable", "var"));
+    }
+    if space.may_come_to_fit(types, closure, &Description::predefined("callable")?) {
+        return None;
+    }
+    Some(Fault::new(code::TYPE, "this term cannot be called").comparing("callable", describe(code, space, &[closure])))
+}
+
+/// A call of a built-in, in the bindings of a visit.
+struct BuiltinCall<'a, 'm, 'w> {
     code: &'a mut Code<'m>,
     space: &'a mut Space<'w>,
     predicate: PredicateId,
     arguments: &'a [Cell],
     /// The names of the clause's variables, by their values.
     names: Vec<(Cell, String)>,
-    /// `None` if there may be others.
+    /// The arithmetic functions, or `None` if there may be others.
     evaluables: Option<&'a FxHashSet<Functor>>,
 }
 
-impl Checker<'_> {
-    /// Reports the sites that are wrong in themselves.
-    pub(super) fn report_faults(&mut self) {
-        for visit in self.sites.clone() {
-            let (place, Some(Flaw { fault, is_blatant })) = (self.place(visit), self.flaw(visit)) else { continue };
-            let around = self.around(place);
-            if self.is_written(place) && (is_blatant || !around.is_test) && !(around.is_caught && fault.is_error()) {
-                self.report(place, fault, Vec::new());
-            }
-        }
-    }
-
-    pub(super) fn flaw(&mut self, visit: Visit) -> Option<Flaw> {
-        let routine = self.solver.code.routine(self.solver.activations[visit.activation].routine);
-        let extra = match &routine.steps[visit.step].action {
-            Action::Call(call) if self.solver.code.builtin(call.predicate).is_some() => 0,
-            Action::Closure { extra, .. } => extra.len(),
-            _ => return None,
-        };
-        let (excuses, evaluables) = (&self.excuses, Some(&self.evaluables).filter(|_| !self.excuses.lacks_imports()));
-        self.solver.with_goal(visit, |code, space, target| {
-            let fault = match target {
-                Target::Predicate(predicate, arguments) => match code.builtin(predicate) {
-                    Some(builtin) => {
-                        let names = super::wording::variable_names(code, space, &routine, visit.step);
-                        let mut call = Examination { code, space, predicate, arguments: &arguments, names, evaluables };
-                        return call.arithmetic().or_else(|| call.against(&builtin.signature));
-                    }
-                    None if code.program()[predicate].is_defined() || !code.is_own(predicate) => return None,
-                    None if excuses.settled.contains(&predicate) || excuses.covers(code.program(), predicate) => {
-                        return None;
-                    }
-                    None => names::fault(&mut code.machine.program, predicate, extra),
-                },
-                Target::Term(term) if space.entails(&code.program().types, term, &Description::Var) => {
-                    Fault::new(code::INSTANTIATION, "the goal to call is unbound").comparing("callable", "var")
-                }
-                Target::Term(term)
-                    if !may_come_to_fit(&code.program().types, space, term, &Description::predefined("callable")?) =>
-                {
-                    Fault::new(code::TYPE, "this term cannot be called")
-                        .comparing("callable", describe(code, space, &[term]))
-                }
-                _ => return None,
-            };
-            Some(Flaw { fault, is_blatant: true })
-        })
-    }
-}
-
-impl Examination<'_, '_, '_> {
-    fn name(&self) -> &str {
-        let program = self.code.program();
-        if self.code.is_own(self.predicate) { "" } else { program.atoms.name(program[self.predicate].functor.name) }
-    }
-
+impl BuiltinCall<'_, '_, '_> {
     fn variable_name(&self, value: Cell) -> &str {
         self.names.iter().find(|(known, _)| *known == value).map_or("a variable", |(_, name)| name)
     }
 
-    fn arithmetic(&mut self) -> Option<Flaw> {
-        let (expressions, result) = match (self.name(), self.arguments) {
-            ("is", [result, _]) => (&self.arguments[1..], Some(*result)),
-            (name, [_, _]) if comparison(name).is_some_and(|(is_arithmetic, _)| is_arithmetic) => {
-                (self.arguments, None)
+    /// The fault of `is/2` or of an arithmetic comparison.
+    fn arithmetic_fault(&mut self) -> Option<Fault> {
+        match (system_name(self.code, self.predicate), self.arguments) {
+            ("is", &[result, expression]) => {
+                self.expression_fault(expression).or_else(|| self.assignment_fault(result, expression))
             }
-            _ => return None,
-        };
-        let fault = expressions.iter().find_map(|&expression| self.expression(expression));
-        let fault = fault.or_else(|| self.assignment(result?, expressions[0]))?;
-        Some(Flaw { fault, is_blatant: true })
+            (name, &[left, right]) if comparison(name).is_some_and(|(is_arithmetic, _)| is_arithmetic) => {
+                self.expression_fault(left).or_else(|| self.expression_fault(right))
+            }
+            _ => None,
+        }
     }
 
-    fn expression(&mut self, expression: Cell) -> Option<Fault> {
-        if let Some(unbound) = unbound_part(&self.code.program().types, self.space, expression) {
+    fn expression_fault(&mut self, expression: Cell) -> Option<Fault> {
+        if let Some(unbound) = self.space.unbound_part(&self.code.program().types, expression) {
             let message = format!("{} is unbound when it is evaluated", self.variable_name(unbound));
             return Some(Fault::new(code::INSTANTIATION, message).comparing("number", "var"));
         }
-        let (evaluables, terms) = (self.evaluables?, &self.space.terms);
-        let (mut work, mut seen) = (vec![expression], FxHashSet::default());
-        let culprit = std::iter::from_fn(|| {
-            let part = terms.resolve(work.pop()?);
+
+        let culprit = self.unevaluable_part(expression)?;
+        let found = describe(self.code, self.space, &[culprit]);
+        let program = self.code.program();
+        let message = match self.space.terms.functor(culprit) {
+            Some(functor) if swi_prolog::has_function(program.atoms.name(functor.name), functor.arity) => {
+                let name = indicator(program, functor);
+                format!("{name} is an arithmetic function of SWI-Prolog that oldt does not have")
+            }
+            Some(functor) if functor.arity > 0 && functor != Functor::LIST => {
+                format!("{}/{} is not an arithmetic function", program.atoms.name(functor.name), functor.arity)
+            }
+            _ if found.len() <= MAX_SUBJECT => format!("{found} is no number, and cannot be evaluated"),
+            _ => "an operand is no number, and cannot be evaluated".to_owned(),
+        };
+        Some(Fault::new(code::TYPE, message).comparing("number", found))
+    }
+
+    /// A part of an expression that certainly has no value.
+    fn unevaluable_part(&self, expression: Cell) -> Option<Cell> {
+        let evaluables = self.evaluables?;
+        let terms = &self.space.terms;
+        let mut work = vec![expression];
+        let mut seen = FxHashSet::default();
+        while let Some(part) = work.pop().map(|part| terms.resolve(part)) {
             let is_evaluable = match (terms.leaf(part), terms.functor(part)) {
                 (Some(leaf), _) => self.may_evaluate(evaluables, self.space.leaves.types[leaf]),
                 (_, Some(Functor::LIST)) => !terms.resolve(terms.arguments(part)[1]).is_compound(),
@@ -149,23 +164,14 @@ impl Examination<'_, '_, '_> {
                 }
                 _ => !matches!(terms.view(part), View::String(text) if text.chars().count() != 1),
             };
-            Some((part, is_evaluable))
-        })
-        .find(|(_, is_evaluable)| !is_evaluable)?
-        .0;
-        let found = describe(self.code, self.space, &[culprit]);
-        let message =
-            match self.space.terms.functor(culprit).filter(|&functor| functor.arity > 0 && functor != Functor::LIST) {
-                Some(Functor { name, arity }) => {
-                    format!("{}/{arity} is not an arithmetic function", self.code.program().atoms.name(name))
-                }
-                None if found.len() <= MAX_SUBJECT => format!("{found} is no number, and cannot be evaluated"),
-                None => "an operand is no number, and cannot be evaluated".to_owned(),
-            };
-        Some(Fault::new(code::TYPE, message).comparing("number", found))
+            if !is_evaluable {
+                return Some(part);
+            }
+        }
+        None
     }
 
-    /// A list of one character is evaluable too.
+    /// Whether some term of a type has a value. A list of one character has one too.
     fn may_evaluate(&self, evaluables: &FxHashSet<Functor>, of: Type) -> bool {
         let graph = self.space.domain.graph();
         let is_character = |parts: &[Type]| {
@@ -182,63 +188,54 @@ impl Examination<'_, '_, '_> {
     }
 
     /// The two ways to mistake `is/2` for something else.
-    fn assignment(&mut self, result: Cell, expression: Cell) -> Option<Fault> {
+    fn assignment_fault(&mut self, result: Cell, expression: Cell) -> Option<Fault> {
+        // As a comparison: `N mod 2 is 0`.
         let terms = &self.space.terms;
-        if terms
-            .functor(result)
-            .is_some_and(|functor| functor.arity > 0 && self.evaluables.is_some_and(|all| all.contains(&functor)))
-        {
+        let is_operation =
+            |functor: Functor| functor.arity > 0 && self.evaluables.is_some_and(|all| all.contains(&functor));
+        if terms.functor(result).is_some_and(is_operation) {
             let message = "`is` does not evaluate its left side, so this is never true; `=:=` compares two expressions";
-            return Some(
-                Fault::new(code::NEVER_SUCCEEDS, message)
-                    .comparing("number", describe(self.code, self.space, &[result])),
-            );
+            let found = describe(self.code, self.space, &[result]);
+            return Some(Fault::new(code::NEVER_SUCCEEDS, message).comparing("number", found));
         }
+
+        // As an assignment: `N is N + 1`.
         let sum = terms.matching(expression, atom::PLUS);
-        let ways = [sum, sum.map(|[left, right]| [right, left]), terms.matching(expression, atom::MINUS)];
+        let operands = [sum, sum.map(|[left, right]| [right, left]), terms.matching(expression, atom::MINUS)];
         let is_changed =
             |[old, step]: [Cell; 2]| old == result && old.is_var() && step.as_int().is_some_and(|step| step != 0);
-        ways.into_iter().flatten().any(is_changed).then(|| {
+        operands.into_iter().flatten().any(is_changed).then(|| {
             let name = self.variable_name(result);
             Fault::new(code::NEVER_SUCCEEDS, format!("{name} cannot change its value; give the result a new variable"))
         })
     }
 
+    /// Holds the arguments against the modes and types of the built-in.
     fn against(&mut self, signature: &Signature) -> Option<Flaw> {
-        let (program, name) = (self.code.program(), self.name().to_owned());
+        let program = self.code.program();
         let indicator = || program.indicator_text(self.predicate);
-        for (position, (&argument, (mode, fits))) in self.arguments.iter().zip(&signature.arguments).enumerate() {
-            let unbound = match mode {
-                Mode::Ground => unbound_part(&program.types, self.space, argument),
-                Mode::Bound => {
-                    Some(argument).filter(|&whole| self.space.entails(&program.types, whole, &Description::Var))
-                }
-                _ => None,
-            };
-            if let Some(unbound) = unbound {
-                let variable = self.variable_name(unbound);
-                let message =
-                    format!("{variable} is unbound, but {} needs its {} argument", indicator(), ordinal(position));
-                let expected =
-                    if *fits == Description::Any { "a bound term".to_owned() } else { notation(program, fits) };
-                return Some(Flaw {
-                    fault: Fault::new(code::INSTANTIATION, message).comparing(expected, "var"),
-                    is_blatant: true,
-                });
-            }
-            let is_tested = *mode == Mode::Untouched && signature.determinism != "det";
-            if !is_tested && !may_come_to_fit(&program.types, self.space, argument, fits) {
-                let message = format!("the {} argument of {} has the wrong type", ordinal(position), indicator());
-                let fault = Fault::new(code::TYPE, message)
-                    .comparing(notation(program, fits), describe(self.code, self.space, &[argument]));
+        if let Some(misfit) = signature.misfit(&program.types, self.space, self.arguments) {
+            let (mode, fits) = &signature.arguments[misfit.position];
+            let nth = ordinal(misfit.position);
+            let Some(unbound) = misfit.unbound else {
+                let message = format!("the {nth} argument of {} has the wrong type", indicator());
+                let expected = notation(program, fits);
+                let found = describe(self.code, self.space, &[self.arguments[misfit.position]]);
+                let fault = Fault::new(code::TYPE, message).comparing(expected, found);
                 return Some(Flaw { fault, is_blatant: matches!(mode, Mode::Ground | Mode::Bound) });
-            }
+            };
+            let variable = self.variable_name(unbound);
+            let message = format!("{variable} is unbound, but {} needs its {nth} argument", indicator());
+            let expected = if *fits == Description::Any { "a bound term".to_owned() } else { notation(program, fits) };
+            return Some(Flaw::blatant(Fault::new(code::INSTANTIATION, message).comparing(expected, "var")));
         }
-        is_among(UNDERSPECIFIED, &program.types, self.space, &name, self.arguments).then_some(())?;
+
+        let name = system_name(self.code, self.predicate);
+        if !is_among(UNDERSPECIFIED, &program.types, self.space, name, self.arguments) {
+            return None;
+        }
         let fault = Fault::new(code::INSTANTIATION, format!("too few arguments of {} are bound", indicator()));
-        Some(Flaw {
-            fault: fault.comparing("one more bound argument", describe(self.code, self.space, self.arguments)),
-            is_blatant: true,
-        })
+        let found = describe(self.code, self.space, self.arguments);
+        Some(Flaw::blatant(fault.comparing("one more bound argument", found)))
     }
 }

@@ -1,7 +1,12 @@
 //! What a check reports.
 
+use super::texts::Texts;
+use crate::analysis::det::Product;
+use crate::analysis::solver::Solver;
 use crate::builtins::host::{Diagnostic, Severity};
 use crate::syntax::Location;
+use crate::term::Result;
+use rustc_hash::FxHashSet;
 use std::fmt;
 
 /// The result of a check.
@@ -34,8 +39,10 @@ pub struct Finding {
     pub trail: Vec<(Location, String)>,
 }
 
+/// Places that explain a finding, each with a label.
 pub type Trail = Vec<(Location, String)>;
 
+/// The stable names of the kinds of findings.
 pub mod code {
     pub const UNDEFINED: &str = "undefined";
     pub const CLOSURE_ARITY: &str = "closure-arity";
@@ -65,10 +72,12 @@ impl Fault {
         Self { code, message: message.into(), expected: None, found: None }
     }
 
+    /// The same fault, with what would have been right and what arrives instead.
     pub fn comparing(self, expected: impl Into<String>, found: impl Into<String>) -> Self {
         Self { expected: Some(expected.into()), found: Some(found.into()), ..self }
     }
 
+    /// Whether running the code raises an error or never ends.
     pub fn is_error(&self) -> bool {
         [code::UNDEFINED, code::CLOSURE_ARITY, code::INSTANTIATION, code::TYPE, code::LOOP].contains(&self.code)
     }
@@ -82,19 +91,22 @@ impl Fault {
 
 impl Finding {
     /// The finding that a diagnostic of the loader is, if it is one.
-    pub(super) fn from_diagnostic(diagnostic: &Diagnostic) -> Option<Self> {
-        let location = diagnostic.location.clone().filter(|_| code::OF_LOADER.contains(&diagnostic.code))?;
-        Some(Fault::new(diagnostic.code, &diagnostic.message).at(location, Vec::new()))
+    pub(super) fn from_diagnostic(Diagnostic { code, message, location, .. }: Diagnostic) -> Option<Self> {
+        let location = location.filter(|_| code::OF_LOADER.contains(&code))?;
+        Some(Fault::new(code, message).at(location, Vec::new()))
     }
 
-    /// Whether `% oldt: allow(Code, ...)` ends its line, or has the line before to itself.
-    pub(super) fn is_allowed(&self, line_before: &str) -> bool {
-        let allows = |line: &str| {
-            let comment = line.split_once('%').and_then(|(_, comment)| comment.split_once("oldt: allow("));
-            let codes = comment.and_then(|(_, rest)| rest.split_once(')')).map_or("", |(codes, _)| codes);
-            codes.split(',').any(|code| code.trim() == self.code)
-        };
-        allows(&self.location.source_line) || line_before.trim_start().starts_with('%') && allows(line_before)
+    /// Roughly the memory that it takes.
+    pub(super) fn bytes(&self) -> usize {
+        let location_bytes = |at: &Location| size_of::<Location>() + at.file.len() + at.source_line.len();
+        let texts = self.expected.iter().chain(&self.found).chain([&self.message]);
+        let trail = self.trail.iter().map(|(location, label)| location_bytes(location) + label.len());
+        size_of::<Self>() + location_bytes(&self.location) + texts.map(String::len).chain(trail).sum::<usize>()
+    }
+
+    /// Its place in a report.
+    fn rank(&self) -> (&str, usize, usize, &str) {
+        (&self.location.file, self.location.line, self.location.column, self.code)
     }
 }
 
@@ -102,5 +114,57 @@ impl fmt::Display for Finding {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Location { file, line, column, .. } = &self.location;
         write!(out, "{file}:{line}:{column}: {}: {}", self.code, self.message)
+    }
+}
+
+/// A report in the making.
+pub struct Findings {
+    pub texts: Texts,
+    report: Report,
+    noted: FxHashSet<String>,
+    /// The memory of the findings that the limit has not been told of.
+    uncounted_bytes: usize,
+}
+
+impl Findings {
+    pub fn new(texts: Texts) -> Self {
+        Self { texts, report: Report::default(), noted: FxHashSet::default(), uncounted_bytes: 0 }
+    }
+
+    /// Adds a finding, unless a comment silences it.
+    pub fn add(&mut self, mut finding: Finding) {
+        // The loader's log does not keep the lines that it is about.
+        let location = &mut finding.location;
+        if location.source_line.is_empty()
+            && let Some(source) = self.texts.source(&location.file)
+        {
+            location.source_line = source.shown_line(location.line).to_owned();
+        }
+
+        if !self.texts.allows(location, finding.code) {
+            self.uncounted_bytes += finding.bytes();
+            self.report.findings.push(finding);
+        }
+    }
+
+    /// Adds a note, unless it has been made.
+    pub fn note(&mut self, note: impl Into<String>) {
+        let note = note.into();
+        if self.noted.insert(note.clone()) {
+            self.report.notes.push(note);
+        }
+    }
+
+    /// Ends the check if a limit of the host is reached. The findings count as memory of the analysis.
+    pub fn poll(&mut self, solver: &mut Solver<'_, Product>) -> Result<()> {
+        solver.code.charge(std::mem::take(&mut self.uncounted_bytes));
+        solver.poll()
+    }
+
+    pub fn into_report(mut self) -> Report {
+        let findings = &mut self.report.findings;
+        findings.sort_by(|one, other| one.rank().cmp(&other.rank()));
+        findings.dedup_by(|one, other| one.rank() == other.rank() && one.message == other.message);
+        self.report
     }
 }

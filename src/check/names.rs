@@ -1,204 +1,324 @@
 //! Goals and closures that name no predicate. This needs no analysis, so it also covers code that is never reached.
+//!
+//! A first pass over the clauses learns what the program may define while it runs, and how it tests for optional
+//! predicates. A second pass finds the goals that none of that explains.
 
-use super::excuses::Excuses;
-use super::finding::{Fault, Finding, code};
+use super::finding::Findings;
+use super::goals::{WrittenGoal, system_name, written_goals};
+use super::late_definitions::LateDefinitions;
+use super::undefined;
 use crate::analysis::code::Code;
-use crate::builtins::messages::suggestions;
-use crate::program::{Clause, ModuleId, Predicate, PredicateId, Program, is_control};
+use crate::analysis::det::Product;
+use crate::analysis::solver::Solver;
+use crate::program::{Clause, PredicateId};
 use crate::syntax::Location;
-use crate::term::{Atom, Cell, Functor, Store, atom};
-use rustc_hash::FxHashSet;
+use crate::term::{Atom, Cell, Result, Store, atom};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
-/// A clause that calls one of these asks whether its predicates exist.
-const PROBES: [&str; 5] =
-    ["current_predicate", "predicate_property", "current_module", "exists_source", "current_prolog_flag"];
-const LOADERS: [&str; 6] = ["consult", "ensure_loaded", "use_module", "load_files", "reexport", "."];
+/// How many of the predicates that may be asserted a note lists.
+const MAX_LISTED: usize = 8;
 
-/// A term of a clause that is called.
-#[derive(Clone, Copy)]
-struct Called {
-    slot: usize,
-    module: ModuleId,
-    /// The arguments that are added to it.
-    extra: usize,
-    is_grammar: bool,
-    is_caught: bool,
+/// What a built-in or a library's predicate has to do with which predicates exist.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// It loads a file.
+    Loads,
+    /// It defines the predicate of its first argument, which is a clause or a head.
+    Asserts,
+    /// It defines the predicates whose indicators are in its first argument.
+    Declares,
+    /// It asks whether the predicate in its first argument exists.
+    ProbesPredicate,
+    /// It asks which system it runs on, or what has been loaded.
+    ProbesSystem,
+    /// It makes terms of a text.
+    ReadsTerms,
+    /// It makes an atom that need not be in the program.
+    MakesAtoms,
+    /// It makes a compound term of a name.
+    MakesCompounds,
 }
 
+fn role(name: &str) -> Option<Role> {
+    Some(match name {
+        "consult" | "ensure_loaded" | "use_module" | "load_files" | "reexport" | "." => Role::Loads,
+        "assert" | "asserta" | "assertz" | "retractall" => Role::Asserts,
+        "dynamic" | "thread_local" | "multifile" | "import" => Role::Declares,
+        "current_predicate" | "predicate_property" => Role::ProbesPredicate,
+        "current_module" | "exists_source" | "current_prolog_flag" => Role::ProbesSystem,
+        "read"
+        | "read_term"
+        | "read_clause"
+        | "read_term_from_atom"
+        | "read_term_from_chars"
+        | "read_from_chars"
+        | "read_term_from_codes"
+        | "read_from_codes"
+        | "read_file_to_terms"
+        | "term_to_atom"
+        | "term_string"
+        | "atom_to_term"
+        | "csv_read_file"
+        | "csv_read_stream"
+        | "csv_read_row"
+        | "csv_read_file_row"
+        | "csv" => Role::ReadsTerms,
+        "atom_concat" | "atomic_list_concat" | "concat_atom" | "atom_codes" | "atom_chars" | "atom_string" | "name"
+        | "string_to_atom" | "sub_atom" | "upcase_atom" | "downcase_atom" | "char_code" | "gensym" | "format"
+        | "with_output_to" | "normalize_space" | "readln" | "get_char" | "getenv" | "json_read" | "json_read_dict" => {
+            Role::MakesAtoms
+        }
+        "=.." | "functor" | "compound_name_arguments" | "compound_name_arity" => Role::MakesCompounds,
+        _ => return None,
+    })
+}
+
+/// A clause, with its predicate or, for an entry, its place.
+struct Subject<'a> {
+    clause: &'a Clause,
+    predicate: Option<PredicateId>,
+    location: Option<&'a Location>,
+}
+
+/// What the first pass has learnt.
 #[derive(Default)]
 struct Survey {
-    missing: Vec<(PredicateId, usize, Location)>,
-    /// The names in terms that are not called.
-    data: FxHashSet<Atom>,
-    asserts_unknown_terms: bool,
+    /// The names that are asserted or tested for, where they are written out.
+    late_names: FxHashSet<Atom>,
+    loads_files: bool,
+    /// A term is asserted whose name is not written at the goal.
+    asserts_unknown: bool,
+    /// The same for the subject of a probe.
+    probes_unknown: bool,
+    reads_terms: bool,
+    makes_atoms: bool,
+    makes_compounds: bool,
+    /// The predicates that start with a probe, or with a call of one that does.
+    probing: FxHashSet<PredicateId>,
+    /// For each of the program's predicates, those that have a clause which starts by calling it.
+    first_callers: FxHashMap<PredicateId, Vec<PredicateId>>,
+    /// The arguments that a predicate passes to `catch/3` as its goal.
+    caught_arguments: FxHashSet<(PredicateId, usize)>,
 }
 
-pub fn check<'a>(
-    code: &mut Code<'_>,
-    excuses: &mut Excuses,
+/// A goal that names no predicate.
+struct Missing {
+    predicate: PredicateId,
+    extra: usize,
+    location: Location,
+}
+
+/// Reports the undefined names in the clauses of `predicates` and in `queries`, and completes `late`.
+pub fn check(
+    solver: &mut Solver<'_, Product>,
     predicates: &[PredicateId],
-    queries: impl Iterator<Item = (&'a Clause, &'a Location)>,
-) -> Vec<Finding> {
+    queries: &[(Clause, &Location)],
+    late: &mut LateDefinitions,
+    messages: &mut undefined::Messages,
+    findings: &mut Findings,
+) -> Result<()> {
     let mut survey = Survey::default();
-    for &predicate in predicates {
-        for id in code.program()[predicate].clauses.ids().collect::<Vec<_>>() {
-            survey.clause(code, excuses, &code.program()[predicate].clauses[id].clone(), None);
-        }
+    for_each_clause(solver, predicates, queries, |code, subject| survey.add_clause(code, subject))?;
+    survey.spread_probing();
+    late.names.extend(&survey.late_names);
+    if survey.loads_files {
+        late.is_open_ended = true;
+        findings.note("the program loads files while it runs, and those may define any predicate");
     }
-    queries.for_each(|(clause, location)| survey.clause(code, excuses, clause, Some(location)));
-    if survey.asserts_unknown_terms {
-        excuses.asserted.extend(survey.data);
+
+    let mut missing = Vec::new();
+    for_each_clause(solver, predicates, queries, |code, subject| {
+        survey.find_missing(code, subject, late, &mut missing)
+    })?;
+
+    // A term that is asserted or tested for, and is not written at that goal, may be any that the program has as data.
+    if survey.asserts_unknown || survey.probes_unknown {
+        for_each_clause(solver, predicates, queries, |code, subject| add_data_names(code, subject.clause, late))?;
     }
-    survey.missing.retain(|&(predicate, ..)| !excuses.covers(code.program(), predicate));
-    let finding =
-        |(predicate, extra, location)| fault(&mut code.machine.program, predicate, extra).at(location, Vec::new());
-    survey.missing.into_iter().map(finding).collect()
+    missing.retain(|goal| !late.covers(solver.code.program(), goal.predicate));
+
+    // If the program also makes names of text, it may assert any predicate.
+    if survey.asserts_unknown {
+        late.is_open_ended |= survey.reads_terms || survey.makes_atoms && survey.makes_compounds;
+        late.admits_any_atom |= survey.makes_atoms;
+        let assumed = missing.extract_if(.., |goal| late.covers(solver.code.program(), goal.predicate));
+        note_assumed(&solver.code, &assumed.map(|goal| goal.predicate).collect(), findings);
+    }
+
+    for Missing { predicate, extra, location } in missing {
+        let fault = messages.fault(&mut solver.code.machine.program, predicate, extra);
+        findings.add(fault.at(location, Vec::new()));
+        findings.poll(solver)?;
+    }
+    Ok(())
 }
 
-/// `predicate` is not defined, and is reached by adding `extra` arguments to a term.
-pub fn fault(program: &mut Program, predicate: PredicateId, extra: usize) -> Fault {
-    let Predicate { module, functor, .. } = program[predicate];
-    let name = program.indicator_text(predicate);
-    let mut arities = (functor.arity - extra..functor.arity + 4).map(|arity| Functor::new(functor.name, arity));
-    let other = (extra > 0).then(|| {
-        arities.find_map(|other| Some(program.resolve(module, other)).filter(|&found| program[found].is_defined()))
-    });
-    match other.flatten() {
-        Some(other) => {
-            let added = if extra == 1 { "1 more argument".to_owned() } else { format!("{extra} more arguments") };
-            Fault::new(code::CLOSURE_ARITY, format!("this closure is called with {added}, but {name} is not defined"))
-                .comparing(name, program.indicator_text(other))
+fn for_each_clause(
+    solver: &mut Solver<'_, Product>,
+    predicates: &[PredicateId],
+    queries: &[(Clause, &Location)],
+    mut visit: impl FnMut(&mut Code<'_>, &Subject<'_>),
+) -> Result<()> {
+    for &predicate in predicates {
+        let clauses = solver.code.program()[predicate].clauses.clone();
+        for id in clauses.ids() {
+            visit(&mut solver.code, &Subject { clause: &clauses.peek(id), predicate: Some(predicate), location: None });
+            solver.poll()?;
         }
-        None => Fault::new(code::UNDEFINED, format!("{name} is not defined{}", suggestions(program, module, functor))),
     }
+    for (clause, location) in queries {
+        visit(&mut solver.code, &Subject { clause, predicate: None, location: Some(location) });
+    }
+    Ok(())
+}
+
+/// Tells the reader which names a typo may hide among.
+fn note_assumed(code: &Code<'_>, predicates: &BTreeSet<PredicateId>, findings: &mut Findings) {
+    if predicates.is_empty() {
+        return;
+    }
+    let names: Vec<String> = predicates.iter().take(MAX_LISTED).map(|&id| code.program().indicator_text(id)).collect();
+    let rest = if predicates.len() > MAX_LISTED { ", ..." } else { "" };
+    let names = names.join(", ");
+    findings.note(format!("the program asserts terms that it reads or builds, which may define {names}{rest}"));
 }
 
 fn names_in(store: &Store, term: Cell) -> impl Iterator<Item = Atom> {
     store.subterms(term).filter_map(|part| store.functor(part)).map(|functor| functor.name)
 }
 
-/// For each argument of a predicate that it calls: how many arguments it adds, and whether it is a grammar body.
-fn called_argument(code: &mut Code<'_>, predicate: PredicateId, position: usize) -> Option<(usize, bool)> {
-    let Predicate { functor, meta_arguments, .. } = &code.program()[predicate];
-    if let Some(specifier) = meta_arguments.as_ref().map(|all| all[position]) {
-        return match specifier.as_atom() {
-            Some(atom::CARET) => Some((0, false)),
-            Some(atom::SLASH_SLASH) => Some((2, true)),
-            _ => Some((usize::try_from(specifier.as_int()?).ok()?, false)),
-        };
-    }
-    let functor = *functor;
-    code.builtin(predicate)?.signature.closures().find(|&closure| closure == position)?;
-    match code.program().atoms.name(functor.name) {
-        _ if code.is_own(predicate) => None,
-        "call" => Some((functor.arity - 1, false)),
-        "phrase" => Some((2, true)),
-        "apply" | "format" => None,
-        _ => Some((0, false)),
+/// Adds the names in the terms of a clause that are not called.
+fn add_data_names(code: &mut Code<'_>, clause: &Clause, late: &mut LateDefinitions) {
+    let goals = written_goals(code, clause, |_, _| false);
+    for &term in clause.arguments().iter().chain(goals.iter().flat_map(|goal| &goal.data)) {
+        late.names.extend(names_in(&clause.term.store, term));
     }
 }
 
-impl Survey {
-    fn clause(&mut self, code: &mut Code<'_>, excuses: &mut Excuses, clause: &Clause, place: Option<&Location>) {
-        let store = &clause.term.store;
-        self.data.extend(clause.arguments().iter().flat_map(|&argument| names_in(store, argument)));
-        let body = Called {
-            slot: clause.body_slot as usize,
-            module: clause.context,
-            extra: 0,
-            is_grammar: false,
-            is_caught: false,
+/// The part of a clause, a head or a predicate indicator that has the name of the predicate.
+fn named_part(store: &Store, mut term: Cell, is_indicator: bool) -> Cell {
+    // The bound ends the loop on a cyclic term.
+    for _ in 0..store.len() {
+        let indicator = store.matching(term, atom::SLASH).or(store.matching(term, atom::SLASH_SLASH));
+        let left = store.matching(term, atom::NECK).or(indicator.filter(|_| is_indicator));
+        term = match (left, store.matching(term, atom::COLON)) {
+            (Some([name, _]), _) | (_, Some([_, name])) => name,
+            _ => break,
         };
-        let (mut work, mut has_probed) = (Vec::from_iter((!clause.is_fact()).then_some(body)), false);
-        while let Some(called) = work.pop() {
-            let term = store.resolve(store.get(called.slot));
-            let (Some(written), slots) = (store.functor(term), store.slots(term)) else { continue };
-            let program = &mut code.machine.program;
-            let inner = |slot| Called { slot, ..called };
-            let is_body = called.extra == 0 || called.is_grammar;
-            match (program.atoms.name(written.name), store.arguments(term)) {
-                (":", &[module, _]) => {
-                    let module = store.as_atom(module).and_then(|name| program.module(name).ok());
-                    work.extend(module.map(|module| Called { module, ..inner(slots.end - 1) }));
-                }
-                ("^", [_, _]) => work.push(inner(slots.end - 1)),
-                _ if is_body && is_control(written) => work.extend(slots.rev().map(inner)),
-                ("\\+", [_]) if is_body => work.push(inner(slots.start)),
-                ("{}", [_]) if called.is_grammar => {
-                    work.push(Called { extra: 0, is_grammar: false, ..inner(slots.start) })
-                }
-                ("[]" | "!" | "{}", []) | (".", [_, _]) if called.is_grammar => {}
-                _ if written.arity + called.extra > Predicate::MAX_ARITY => {}
-                (name, _) => {
-                    has_probed |= PROBES.contains(&name);
-                    let predicate =
-                        program.resolve(called.module, Functor::new(written.name, written.arity + called.extra));
-                    self.arguments(code, excuses, store, predicate, called, &mut work);
-                    let program = code.program();
-                    if program[predicate].is_defined() {
-                        continue;
-                    }
-                    excuses.settled.insert(predicate);
-                    // A module that is not among the files, such as `user`, may have anything.
-                    let is_elsewhere = called.module != clause.context && program[called.module].exports.is_empty();
-                    let span = clause.written.as_ref().and_then(|written| written.spans.get(called.slot));
-                    let location =
-                        clause.origin.zip(span).map(|((source, _), &span)| program.source(source).locate(span));
-                    if !(is_elsewhere || has_probed || called.is_caught) {
-                        self.missing
-                            .extend(location.or(place.cloned()).map(|location| (predicate, called.extra, location)));
-                    }
-                }
+    }
+    store.resolve(term)
+}
+
+/// Whether a goal asks what exists. Reading the command line is no such question.
+fn is_probe(code: &Code<'_>, store: &Store, goal: &WrittenGoal) -> bool {
+    matches!(role(system_name(code, goal.predicate)), Some(Role::ProbesPredicate | Role::ProbesSystem))
+        && !reads_argv(code, store, goal)
+}
+
+fn reads_argv(code: &Code<'_>, store: &Store, goal: &WrittenGoal) -> bool {
+    let flag = store.arguments(goal.term).first().and_then(|&flag| store.as_atom(flag));
+    flag.is_some_and(|flag| code.program().atoms.name(flag) == "argv")
+}
+
+impl Survey {
+    fn add_clause(&mut self, code: &mut Code<'_>, &Subject { clause, predicate, .. }: &Subject<'_>) {
+        let store = &clause.term.store;
+        let goals = written_goals(code, clause, |_, _| false);
+        for goal in &goals {
+            self.add_goal(code, store, goal);
+        }
+        let Some(predicate) = predicate else { return };
+
+        // A helper that tests for something starts with the test.
+        if let Some(first) = goals.iter().find(|goal| !goal.is_meta_call) {
+            if is_probe(code, store, first) {
+                self.probing.insert(predicate);
+            } else if code.is_own(first.predicate) {
+                self.first_callers.entry(first.predicate).or_default().push(predicate);
             }
+        }
+
+        // A helper that tries a goal passes it to `catch/3`.
+        for goal in goals.iter().filter(|goal| system_name(code, goal.predicate).starts_with("catch")) {
+            let tried = store.arguments(goal.term).first().map(|&tried| store.resolve(tried));
+            let position = clause.arguments().iter().position(|&argument| Some(store.resolve(argument)) == tried);
+            self.caught_arguments.extend(position.map(|position| (predicate, position)));
         }
     }
 
-    /// Adds the arguments of a goal that are called to `work`, and takes note of the others.
-    fn arguments(
-        &mut self,
-        code: &mut Code<'_>,
-        excuses: &mut Excuses,
-        store: &Store,
-        predicate: PredicateId,
-        called: Called,
-        work: &mut Vec<Called>,
-    ) {
-        let term = store.resolve(store.get(called.slot));
-        let name =
-            if code.is_own(predicate) { "" } else { code.program().atoms.name(code.program()[predicate].functor.name) };
-        let (catches, asserts) =
-            (name.starts_with("catch"), matches!(name, "assert" | "asserta" | "assertz" | "dynamic" | "retractall"));
-        if LOADERS.contains(&name) {
-            excuses.is_open_ended = true;
-            excuses.note("the program loads files while it runs, and those may define any predicate".to_owned());
-        }
-        if asserts {
-            let mut head = store.arguments(term).first().map(|&clause| store.resolve(clause));
-            while let Some([left, right]) =
-                head.and_then(|head| store.matching(head, atom::NECK).or(store.matching(head, atom::COLON)))
-            {
-                head =
-                    Some(if head.and_then(|head| store.functor(head)).is_some_and(|outer| outer.name == atom::NECK) {
-                        left
-                    } else {
-                        right
-                    });
+    fn add_goal(&mut self, code: &Code<'_>, store: &Store, goal: &WrittenGoal) {
+        // A closure of the host may return any term.
+        let called = &code.program()[goal.predicate];
+        self.reads_terms |= code.is_own(goal.predicate) && called.summary.is_some();
+
+        let name = system_name(code, goal.predicate);
+        let first = store.arguments(goal.term).first().copied();
+        let Some(role) = role(name) else { return };
+        match role {
+            Role::Loads => self.loads_files = true,
+            Role::Asserts => {
+                let head = first.map(|clause| named_part(store, clause, false));
+                self.asserts_unknown |= head.is_none_or(Cell::is_var);
+                self.late_names.extend(head.into_iter().flat_map(|head| names_in(store, head)));
             }
-            self.asserts_unknown_terms |= head.is_none_or(Cell::is_var);
-            excuses.asserted.extend(head.into_iter().flat_map(|head| names_in(store, head)));
+            Role::Declares => {
+                self.asserts_unknown |= first.is_none_or(|indicators| !store.is_ground(indicators));
+                self.late_names.extend(first.into_iter().flat_map(|indicators| names_in(store, indicators)));
+            }
+            Role::ProbesPredicate => {
+                let name = first.and_then(|subject| store.functor(named_part(store, subject, true)));
+                self.probes_unknown |= name.is_none();
+                self.late_names.extend(name.map(|functor| functor.name));
+            }
+            Role::ProbesSystem => self.makes_atoms |= reads_argv(code, store, goal),
+            Role::ReadsTerms => self.reads_terms = true,
+            Role::MakesAtoms => self.makes_atoms |= name != "format" || called.functor.arity == 3,
+            Role::MakesCompounds => self.makes_compounds = true,
         }
-        for (position, slot) in store.slots(term).enumerate().rev() {
-            match called_argument(code, predicate, position) {
-                Some((extra, is_grammar)) => {
-                    work.push(Called {
-                        slot,
-                        extra,
-                        is_grammar,
-                        is_caught: called.is_caught || catches && position == 0,
-                        ..called
-                    });
-                }
-                None => self.data.extend(names_in(store, store.get(slot))),
+    }
+
+    fn spread_probing(&mut self) {
+        let mut work: Vec<PredicateId> = self.probing.iter().copied().collect();
+        while let Some(helper) = work.pop() {
+            let callers = self.first_callers.remove(&helper).unwrap_or_default();
+            work.extend(callers.into_iter().filter(|&caller| self.probing.insert(caller)));
+        }
+    }
+
+    /// Adds the goals of a clause that name no predicate, unless the clause is prepared for that.
+    fn find_missing(
+        &self,
+        code: &mut Code<'_>,
+        &Subject { clause, location, .. }: &Subject<'_>,
+        late: &mut LateDefinitions,
+        missing: &mut Vec<Missing>,
+    ) {
+        let mut has_probed = false;
+        for goal in written_goals(code, clause, |predicate, nth| self.caught_arguments.contains(&(predicate, nth))) {
+            let WrittenGoal { predicate, position, .. } = goal;
+            has_probed |= is_probe(code, &clause.term.store, &goal) || self.probing.contains(&predicate);
+            let program = code.program();
+            if program[predicate].is_defined() {
+                continue;
+            }
+            late.settled.insert(predicate);
+
+            // Calling a predicate under `catch/3` is a way to test for it.
+            if position.is_caught {
+                late.tried.insert(predicate);
+            }
+            // A module that is not among the files, such as `user`, may have anything.
+            let is_elsewhere = position.module != clause.context && program[position.module].exports.is_empty();
+            if is_elsewhere || has_probed {
+                continue;
+            }
+
+            let span = clause.written.as_ref().and_then(|written| written.spans.get(position.slot));
+            let written = clause.origin.zip(span).map(|((source, _), &span)| program.source(source).locate(span));
+            if let Some(location) = written.or(location.cloned()) {
+                code.charge(size_of::<Missing>() + location.file.len() + location.source_line.len());
+                missing.push(Missing { predicate, extra: position.extra, location });
             }
         }
     }

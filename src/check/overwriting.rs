@@ -6,41 +6,39 @@ use crate::analysis::det::{Product, Target};
 use crate::analysis::solver::{Solver, Visit};
 use crate::program::Purity;
 use crate::resolution::TableId;
+use crate::term::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// The clauses and the tables that may lead to `setarg/3` or the like.
 #[derive(Default)]
 pub struct Overwriting {
     pub activations: FxHashSet<usize>,
     pub tables: FxHashSet<TableId>,
 }
 
-/// Whether a goal is `setarg/3` or the like, or calls something unknown.
-fn may_overwrite(solver: &mut Solver<'_, Product>, visit: Visit) -> bool {
-    let routine = solver.code.routine(solver.activations[visit.activation].routine);
-    let is_call = matches!(routine.steps[visit.step].action, Action::Call(_) | Action::Closure { .. });
-    is_call
-        && solver.with_goal(visit, |code, _, target| match target {
-            Target::Predicate(predicate, _) => code.builtin(predicate).is_some_and(|builtin| {
-                builtin.purity == Purity::Destructive
-                    || visit.callee.is_none() && builtin.signature.closures().next().is_some()
-            }),
-            _ => visit.callee.is_none(),
-        })
-}
-
 impl Overwriting {
-    pub fn new(solver: &mut Solver<'_, Product>) -> Self {
+    pub fn new(solver: &mut Solver<'_, Product>) -> Result<Self> {
         let mut found = Self::default();
         if !solver.code.may_overwrite_terms() {
-            return found;
+            return Ok(found);
         }
-        let (mut callers, mut work) = (FxHashMap::<TableId, Vec<usize>>::default(), Vec::new());
+
+        // Find the clauses that overwrite by themselves, and the callers of each table.
+        let mut callers: FxHashMap<TableId, Vec<usize>> = FxHashMap::default();
+        let mut work = Vec::new();
         for table in (0..solver.tables.len() as u32).map(TableId) {
+            solver.poll()?;
             for visit in solver.visits_of(table).collect::<Vec<_>>() {
-                visit.callee.into_iter().for_each(|callee| callers.entry(callee).or_default().push(visit.activation));
-                work.extend(may_overwrite(solver, visit).then_some(visit.activation));
+                if let Some(callee) = visit.callee {
+                    callers.entry(callee).or_default().push(visit.activation);
+                }
+                if may_overwrite(solver, visit) {
+                    work.push(visit.activation);
+                }
             }
         }
+
+        // Add all that call them.
         while let Some(activation) = work.pop() {
             let table = solver.activations[activation].table;
             found.activations.insert(activation);
@@ -48,6 +46,21 @@ impl Overwriting {
                 work.extend(callers.remove(&table).unwrap_or_default());
             }
         }
-        found
+        Ok(found)
     }
+}
+
+/// Whether a goal is `setarg/3` or the like, or calls something unknown.
+fn may_overwrite(solver: &mut Solver<'_, Product>, visit: Visit) -> bool {
+    let routine = solver.code.routine(solver.activations[visit.activation].routine);
+    if !matches!(routine.steps[visit.step].action, Action::Call(_) | Action::Closure { .. }) {
+        return false;
+    }
+    solver.with_goal(visit, |code, _, target| match target {
+        Target::Predicate(predicate, _) => code.builtin(predicate).is_some_and(|builtin| {
+            builtin.purity == Purity::Destructive
+                || visit.callee.is_none() && builtin.signature.closures().next().is_some()
+        }),
+        _ => visit.callee.is_none(),
+    })
 }

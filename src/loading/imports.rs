@@ -2,7 +2,8 @@
 
 use super::state::{FileId, MissingImport, innermost, loader, location, report_here};
 use crate::builtins::arguments;
-use crate::builtins::host::{Severity, UnresolvedImport, inspection};
+use crate::builtins::host::{MissingExport, Severity, UnresolvedImport, inspection};
+use crate::builtins::swi_prolog;
 use crate::machine::Machine;
 use crate::program::{ModuleId, PredicateId, proper_list};
 use crate::syntax::WriteOptions;
@@ -153,22 +154,24 @@ fn report_clash(machine: &mut Machine, module: ModuleId, wanted: PredicateId, ke
 
 /// Reports that `from` lacks the predicate `wanted`, which `module` would have known as `name`.
 fn report_unknown(machine: &mut Machine, module: ModuleId, from: ModuleId, wanted: PredicateId, name: Atom) {
-    let program = &machine.program;
-    let exporter = program.atoms.name(program[from].name).to_owned();
-    let imported = Functor::new(name, program[wanted].functor.arity);
-    if program[from].is_library && record_unresolved(machine, module, &exporter, Some(vec![imported])) {
+    let functor = machine.program[wanted].functor;
+    if machine.program[from].is_library
+        && let Some(location) = location(machine)
+        && let Some(inspection) = inspection(machine)
+    {
+        inspection.missing_exports.push(MissingExport { module, functor, alias: name, location });
         return;
     }
-    let message = format!("cannot import {}: {exporter} has no such predicate", machine.program.indicator_text(wanted));
-    report_here(machine, Severity::Warning, "import", message);
-}
 
-/// Notes a failed import for an inspection, where it is no error. Returns `false` outside an inspection.
-fn record_unresolved(machine: &mut Machine, module: ModuleId, file: &str, predicates: Option<Vec<Functor>>) -> bool {
-    let location = location(machine);
-    let Some(inspection) = inspection(machine) else { return false };
-    inspection.unresolved.push(UnresolvedImport { module, file: file.to_owned(), predicates, location });
-    true
+    let program = &machine.program;
+    let indicator = program.indicator_text(wanted);
+    let exporter = program.atoms.name(program[from].name);
+    let message =
+        match program[from].is_library && swi_prolog::has_predicate(program.atoms.name(functor.name), functor.arity) {
+            true => format!("cannot import {indicator}: it is a predicate of SWI-Prolog that oldt does not have"),
+            false => format!("cannot import {indicator}: {exporter} has no such predicate"),
+        };
+    report_here(machine, Severity::Warning, "import", message);
 }
 
 /// Deals with a file that `module` wants these `predicates` from, and that does not exist.
@@ -178,7 +181,9 @@ pub fn not_found(machine: &mut Machine, module: ModuleId, name: &Term, predicate
     if let Some(load) = innermost(machine) {
         load.missing.get_or_insert_with(|| MissingImport::new(file.clone()));
     }
-    if record_unresolved(machine, module, &file, predicates) {
+    let location = location(machine);
+    if let Some(inspection) = inspection(machine) {
+        inspection.unresolved.push(UnresolvedImport { module, file, predicates, location });
         return Ok(());
     }
     Err(Error::existence("source_sink", machine.heap.attach(name)))

@@ -5,11 +5,11 @@ use super::{Atoms, Cell, Functor, Store, atom};
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// An exception on its way to a handler. It is boxed, so that a `Result<bool>` travels in registers.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Error(pub Box<ErrorKind>);
 
 /// ISO's classes of errors, and the other ways in which a goal ends early.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ErrorKind {
     Instantiation,
     Uninstantiation(Cell),

@@ -96,6 +96,19 @@ fn a_failure_is_followed_to_where_it_dies() {
         (PEANO, "empty(X, Y)", "`lt(X, Y)` and `gt(X, Y)` cannot both hold, at f.pl:6"),
         ("spin(X) :- spin(X).", "spin(X)", "spin(any) never gets out of its recursion, at f.pl:1"),
         ("p(X) :- nth0(_, [], X).", "p(X)", "`nth0(_, [], X)` cannot succeed, at f.pl:1"),
+        ("p(X) :- nth0(a, [b], X).", "p(X)", "`nth0(a, [b], X)` raises an error, at f.pl:1"),
+        ("p(X) :- throw(bad(X)).", "p(X)", "`throw(bad(X))` raises an exception, at f.pl:1"),
+        ("p(X) :- length(X, a).", "p(X)", "the second argument of `length(X, a)` has the wrong type, at f.pl:1"),
+        (
+            "p(X) :- atom_length(_, X).",
+            "p(X) using modes",
+            "`atom_length(_, X)` raises an error with X = var: its first argument must be bound, at f.pl:1",
+        ),
+        (
+            "p(X) :- G = 1, call(G, X).",
+            "p(X)",
+            "`call(G, X)` raises an error with G = 1: its goal cannot be called, at f.pl:1",
+        ),
     ] {
         assert_eq!(engine(program).infer(query).unwrap().notes, [note]);
     }

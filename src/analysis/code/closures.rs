@@ -41,7 +41,7 @@ impl Code<'_> {
 
     pub fn has_only_facts(&self, predicate: PredicateId) -> bool {
         let clauses = &self.program()[predicate].clauses;
-        self.program()[predicate].table_options.modes.is_none() && clauses.ids().all(|id| clauses[id].is_fact())
+        self.program()[predicate].table_options.modes.is_none() && clauses.ids().all(|id| clauses.is_fact(id))
     }
 
     /// Tells whether it found another position.

@@ -8,6 +8,8 @@ mod guards;
 mod inline;
 mod integers;
 mod lambdas;
+mod limits;
+mod misfits;
 mod mutation;
 mod routine;
 mod signature;
@@ -60,6 +62,7 @@ pub struct Code<'m> {
     pub doubts: Doubts,
     /// The predicates that may lack a clause, since their text could not all be loaded.
     pub incomplete: FxHashSet<PredicateId>,
+    pub usage: limits::Usage,
     /// The module of `models.pl`.
     models: ModuleId,
     queries: FxHashMap<RoutineId, Clause>,
@@ -67,6 +70,7 @@ pub struct Code<'m> {
     writing_calls: Option<bool>,
     routines: Vec<Rc<Routine>>,
     by_predicate: FxHashMap<PredicateId, Rc<[RoutineId]>>,
+    by_fact: FxHashMap<(PredicateId, usize), RoutineId>,
     by_body: FxHashMap<(ModuleId, Term), RoutineId>,
     builtins: FxHashMap<PredicateId, Option<Rc<Builtin>>>,
     closure_arguments: FxHashMap<PredicateId, Rc<[usize]>>,
@@ -84,11 +88,13 @@ impl<'m> Code<'m> {
             machine,
             doubts: Doubts::default(),
             incomplete: FxHashSet::default(),
+            usage: limits::Usage::default(),
             models,
             queries: FxHashMap::default(),
             writing_calls: None,
             routines: Vec::new(),
             by_predicate: FxHashMap::default(),
+            by_fact: FxHashMap::default(),
             by_body: FxHashMap::default(),
             builtins: FxHashMap::default(),
             closure_arguments: FxHashMap::default(),
@@ -110,7 +116,9 @@ impl<'m> Code<'m> {
     pub fn add_routine(&mut self, clause: &Clause, place: Option<(PredicateId, ClauseId)>) -> RoutineId {
         let rule = self.lower(clause);
         let guard = self.guard(&rule.body);
-        self.routines.push(Rc::new(Routine { guard, ..Routine::new(rule, place, clause.origin) }));
+        let routine = Routine { guard, ..Routine::new(rule, place, clause.origin) };
+        self.charge(routine.bytes());
+        self.routines.push(Rc::new(routine));
         RoutineId(self.routines.len() as u32 - 1)
     }
 
@@ -151,15 +159,28 @@ impl<'m> Code<'m> {
             return known.clone();
         }
         let ids: Vec<ClauseId> = self.program()[predicate].clauses.ids().collect();
-        let routines: Rc<[RoutineId]> = ids
-            .into_iter()
-            .map(|id| {
-                let clause = self.behind_table(predicate, self.program()[predicate].clauses[id].clone());
-                self.add_routine(&clause, Some((predicate, id)))
-            })
-            .collect();
+        let mut routines = Vec::new();
+        for id in ids {
+            if self.is_stopped() {
+                break;
+            }
+            let clause = self.behind_table(predicate, self.program()[predicate].clauses.peek(id).into_owned());
+            routines.push(self.add_routine(&clause, Some((predicate, id))));
+        }
+        let routines: Rc<[RoutineId]> = routines.into();
         self.by_predicate.insert(predicate, routines.clone());
         routines
+    }
+
+    /// One fact of a large table, which is lowered without the others.
+    pub fn routine_of_fact(&mut self, predicate: PredicateId, fact: ClauseId) -> RoutineId {
+        if let Some(&known) = self.by_fact.get(&(predicate, fact.index())) {
+            return known;
+        }
+        let clause = self.program()[predicate].clauses.peek(fact).into_owned();
+        let routine = self.add_routine(&clause, Some((predicate, fact)));
+        self.by_fact.insert((predicate, fact.index()), routine);
+        routine
     }
 
     /// Whether it is the program's own, rather than part of the system.

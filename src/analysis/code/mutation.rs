@@ -4,6 +4,7 @@ use super::Code;
 use crate::program::ir::{Goal, GoalKind, Rule};
 use crate::program::{PredicateId, Purity};
 use crate::term::{Cell, View};
+use std::borrow::Cow;
 
 impl Code<'_> {
     fn is_destructive(&self, predicate: PredicateId) -> bool {
@@ -26,10 +27,11 @@ impl Code<'_> {
     pub fn mentions(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
         let program = self.program();
         let own = program.predicate_ids().filter(|&id| self.is_own(id)).map(|id| &program[id].clauses);
-        let mut terms = own
-            .flat_map(|clauses| clauses.ids().map(|id| &clauses[id].term))
-            .chain(self.queries.values().map(|query| &query.term));
-        terms.any(|term| {
+        let mut clauses = own
+            .flat_map(|clauses| clauses.ids().map(|id| clauses.peek(id)))
+            .chain(self.queries.values().map(Cow::Borrowed));
+        clauses.any(|clause| {
+            let term = &clause.term;
             term.store.subterms(term.root()).any(|part| match term.store.view(part) {
                 View::Atom(name) | View::Compound(name, _) => is_wanted(program.atoms.name(name)),
                 View::String(text) => is_wanted(text),

@@ -34,6 +34,7 @@ pub enum Cause {
     Overlap { first: Place, second: Place, case: Option<(TableId, usize)> },
     Uncovered(TableId, usize),
     Open(PredicateId),
+    ManyFacts(PredicateId),
     Tabled(PredicateId),
     Coroutines,
 }

@@ -27,7 +27,7 @@ pub use goals::Target;
 pub use plan::Choice;
 pub use product::Product;
 
-use crate::analysis::code::Callee;
+use crate::analysis::code::{Callee, RoutineId};
 use crate::analysis::query::Query;
 use crate::analysis::report::{Inference, Signatures};
 use crate::analysis::solver::Solver;
@@ -44,6 +44,9 @@ use reach::Reach;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const NAME: &str = "det";
+
+/// How many facts of large tables one analysis may tell apart, where no index narrows a call down to a few.
+const PLANNED_FACTS: usize = 200_000;
 
 pub fn solver(machine: &mut Machine) -> Result<Solver<'_, Product>> {
     let domain = Product::new(&machine.program.types);
@@ -63,6 +66,7 @@ pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
         inference.notes.splice(0..0, determinism.notes(solver, count));
     }
     inference.verdict = Some(if inference.succeeds { count.verdict() } else { Verdict::Fails }.to_string());
+    solver.poll()?;
     Ok(inference)
 }
 
@@ -80,6 +84,7 @@ pub fn signatures(machine: &mut Machine, entries: &[Query]) -> Result<Signatures
         Some(all.verdict().to_string())
     });
     let types = solver.domain.definitions(&mut solver.code.machine.program);
+    solver.poll()?;
     Ok(Signatures { domain: NAME.to_owned(), predicates, types, notes: solver.notes() })
 }
 
@@ -101,6 +106,8 @@ pub struct Determinism {
     setting: Setting,
     plans: FxHashMap<TableId, TablePlan>,
     counts: Vec<Count>,
+    /// How many more facts of large tables it may tell apart. A call that needs more may have any number of answers.
+    pub facts_left: usize,
 }
 
 struct TablePlan {
@@ -123,7 +130,7 @@ impl Counts for View<'_, '_> {
         match cause {
             Cause::At(place) | Cause::Overlap { first: place, .. } => code.routine(place.routine).origin.is_some(),
             Cause::Uncovered(table, _) => self.1.predicate_of(table).is_some_and(|predicate| code.is_own(predicate)),
-            Cause::Open(predicate) | Cause::Tabled(predicate) => code.is_own(predicate),
+            Cause::Open(predicate) | Cause::ManyFacts(predicate) | Cause::Tabled(predicate) => code.is_own(predicate),
             Cause::Coroutines => true,
         }
     }
@@ -145,7 +152,12 @@ impl Determinism {
         }
         let (is_wary, has_chance) = (has_coroutines || solver.is_blind, code.mentions(guard::is_chance));
         let setting = Setting { has_coroutines, is_wary, has_chance, negated, reach: Reach::new(solver) };
-        Self { setting, plans: FxHashMap::default(), counts: vec![Count::STOP; solver.tables.len()] }
+        Self {
+            setting,
+            plans: FxHashMap::default(),
+            counts: vec![Count::STOP; solver.tables.len()],
+            facts_left: PLANNED_FACTS,
+        }
     }
 
     pub fn has_effects(&self, table: TableId) -> bool {
@@ -158,7 +170,7 @@ impl Determinism {
         let (mut unplanned, mut work) = (vec![table], Vec::new());
         while let Some(next) = unplanned.pop() {
             if !self.plans.contains_key(&next) {
-                solver.code.machine.check_limits()?;
+                solver.poll()?;
                 let callees = self.plan(solver, next);
                 callees.iter().for_each(|&callee| callers.entry(callee).or_default().push(next));
                 unplanned.extend(callees);
@@ -167,7 +179,7 @@ impl Determinism {
         }
         let mut waiting: FxHashSet<TableId> = work.iter().copied().collect();
         while let Some(next) = work.pop() {
-            solver.code.machine.check_limits()?;
+            solver.poll()?;
             waiting.remove(&next);
             let TablePlan { clauses, doubt, is_once } = &self.plans[&next];
             let new = doubt
@@ -192,13 +204,43 @@ impl Determinism {
         Ok(doubt.is_none().then(|| (clauses, clauses.counts(&View(&self.counts, solver)))))
     }
 
+    /// The clauses that may fit the key of a table, each with its activation, which the fact of a large table lacks.
+    /// `None` if there are too many facts.
+    fn alternatives(
+        &mut self,
+        solver: &mut Solver<'_, Product>,
+        id: TableId,
+    ) -> Option<Vec<(RoutineId, Option<usize>)>> {
+        let table = solver.table(id);
+        let (true, Callee::Predicate(predicate)) = (table.is_summarized, table.callee) else {
+            let mut entered: Vec<_> =
+                table.activations.iter().map(|&one| (solver.activations[one].routine, Some(one))).collect();
+            entered.sort_by_key(|(routine, _)| routine.0);
+            return Some(entered);
+        };
+        if solver.code.is_open(predicate) {
+            return None;
+        }
+
+        if let Some(mut few) = solver.candidate_facts(predicate, table.key) {
+            let clauses = &solver.code.program()[predicate].clauses;
+            few.sort_by_key(|&fact| clauses.rank(fact));
+            return Some(few.into_iter().map(|fact| (solver.code.routine_of_fact(predicate, fact), None)).collect());
+        }
+        self.facts_left = self.facts_left.checked_sub(solver.code.program()[predicate].clauses.len())?;
+        Some(solver.code.routines_of(predicate).iter().map(|&routine| (routine, None)).collect())
+    }
+
     /// Returns the tables that the plan rests on.
     fn plan(&mut self, solver: &mut Solver<'_, Product>, table: TableId) -> Vec<TableId> {
+        let alternatives = self.alternatives(solver, table);
+        let is_too_large = alternatives.is_none();
         let mut planner = Planner::new(solver, &self.setting, table);
-        let clauses = planner.clauses();
+        let clauses = planner.clauses(alternatives.unwrap_or_default());
         let Planner { callees, prunes_in_vain, .. } = planner;
         let doubt = match solver.table(table).callee {
             Callee::Predicate(predicate) if solver.code.is_open(predicate) => Some(Cause::Open(predicate)),
+            Callee::Predicate(predicate) if is_too_large => Some(Cause::ManyFacts(predicate)),
             Callee::Predicate(predicate) => {
                 let is_moded = solver.code.program()[predicate].table_options.modes.is_some();
                 (is_moded || prunes_in_vain).then_some(Cause::Tabled(predicate))
@@ -212,6 +254,7 @@ impl Determinism {
             let mut space = Workspace::open(&mut solver.domain, key, &[]);
             key.roots().iter().all(|&root| space.entails(&solver.code.program().types, root, &Description::Ground))
         };
+        solver.code.charge(size_of::<TablePlan>() + clauses.bytes());
         self.plans.insert(table, TablePlan { clauses, doubt, is_once });
         callees
     }

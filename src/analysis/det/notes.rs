@@ -86,6 +86,7 @@ impl Determinism {
                 None => format!("a test in the goal {what}"),
             },
             Cause::Open(predicate) => format!("{} may get other clauses", name(predicate)),
+            Cause::ManyFacts(predicate) => format!("{} has too many facts to tell them apart", name(predicate)),
             Cause::Tabled(predicate) => {
                 format!("the answers of {} depend on a table that aggregates or is incomplete", name(predicate))
             }

@@ -89,6 +89,11 @@ impl Alternative {
 }
 
 impl Choice {
+    /// Roughly the memory of its cases.
+    pub fn bytes(&self) -> usize {
+        self.cases.iter().map(|case| size_of::<Case>() + size_of_val(&*case.members) + size_of_val(&*case.facts)).sum()
+    }
+
     pub fn count(&self, counts: &impl Counts) -> Count {
         let each = self.counts(counts);
         (0..self.cases.len()).fold(Count::STOP, |all, case| all.union(self.count_case(case, &each)))

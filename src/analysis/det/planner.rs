@@ -8,12 +8,15 @@ use super::plan::{Alternative, Choice, Owner, Plan};
 use super::product::Product;
 use super::symbols::{Symbols, Test};
 use super::{Setting, builtins};
-use crate::analysis::code::{Action, Callee, Routine, RoutineId};
+use crate::analysis::code::{Action, Routine, RoutineId};
 use crate::analysis::solver::{Solver, Visit};
 use crate::analysis::state::{Description, PatternId, Workspace};
 use crate::program::ir::{Arm, Goal, GoalKind};
 use crate::resolution::TableId;
 use std::rc::Rc;
+
+/// Roughly what the plan of one step takes, with its tests.
+const STEP_PLAN_BYTES: usize = 192;
 
 pub struct Planner<'a, 'm> {
     solver: &'a mut Solver<'m, Product>,
@@ -88,17 +91,16 @@ impl<'a, 'm> Planner<'a, 'm> {
         Self { solver, setting, table, callees: Vec::new(), suspensions: 0, prunes_in_vain: false }
     }
 
-    pub fn clauses(&mut self) -> Choice {
-        let table = self.solver.table(self.table);
-        let (key, activations) = (table.key, table.activations.iter());
-        let mut found: Vec<_> = activations.map(|&one| (self.solver.activations[one].routine, Some(one))).collect();
-        if let (true, Callee::Predicate(predicate)) = (table.is_summarized, table.callee) {
-            found = self.solver.code.routines_of(predicate).iter().map(|&id| (id, None)).collect();
-        }
-        found.sort_by_key(|(id, _)| id.0);
+    /// Plans the choice among some clauses, each with its activation if it has one.
+    pub fn clauses(&mut self, found: Vec<(RoutineId, Option<usize>)>) -> Choice {
+        let key = self.solver.table(self.table).key;
         let mut base = self.base(key, &[]);
         let (mut demands, mut alternatives) = (Vec::new(), Vec::new());
         for (id, activation) in found {
+            self.solver.code.charge(STEP_PLAN_BYTES * self.solver.code.routine(id).steps.len());
+            if self.solver.is_stopped() {
+                break;
+            }
             let (clause, place) =
                 (Clause { id, routine: self.solver.code.routine(id), activation }, Place { routine: id, step: None });
             self.suspensions = 0;

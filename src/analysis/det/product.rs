@@ -71,6 +71,10 @@ impl Domain for Product {
         Policy { calls: Limit::distinct(8), starts_free: true, ..self.types.policy() }
     }
 
+    fn bytes(&self) -> usize {
+        self.types.bytes()
+    }
+
     fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
         self.types.add(&mut leaves.types, description) && self.modes.add(&mut leaves.modes, description)
     }

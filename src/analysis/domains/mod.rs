@@ -46,13 +46,19 @@ const NAMED: &[(&str, Choice)] = &[
 ];
 
 /// Something that can be done in any domain.
-pub trait Job {
+pub trait Job: Sized {
     type Output;
 
     /// Whether it can do without the activations of tables, so that results from earlier queries may stand in for them.
     const NEEDS_ONLY_SOLUTIONS: bool = false;
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Self::Output>;
+
+    /// Runs it, and drops its output if a limit has cut that short.
+    fn complete<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Self::Output> {
+        let output = self.run(solver)?;
+        solver.poll().map(|()| output)
+    }
 }
 
 impl Choice {
@@ -73,14 +79,14 @@ impl Choice {
     pub fn run<J: Job>(self, machine: &mut Machine, job: J) -> Result<J::Output> {
         let types = machine.program.types.clone();
         match self {
-            Self::Types => job.run(&mut Solver::new(machine, PerLeaf(types::Inferred::new(&types)))?),
+            Self::Types => job.complete(&mut Solver::new(machine, PerLeaf(types::Inferred::new(&types)))?),
             Self::Clauses => clauses::run(machine, job),
-            Self::Declared => job.run(&mut Solver::new(machine, PerLeaf(declared::Declared::new(types)))?),
-            Self::Ground => job.run(&mut Solver::new(machine, PerLeaf(ground::Ground(types)))?),
-            Self::Modes | Self::Det => job.run(&mut Solver::new(machine, modes::Modes::new(types))?),
-            Self::Termination => job.run(&mut Solver::new(machine, sizes::Sizes::quick(types))?),
-            Self::Descriptive => job.run(&mut Solver::new(machine, modes::Modes::descriptive(types))?),
-            Self::Depth(depth) => job.run(&mut Solver::new(machine, depth::Depth(depth))?),
+            Self::Declared => job.complete(&mut Solver::new(machine, PerLeaf(declared::Declared::new(types)))?),
+            Self::Ground => job.complete(&mut Solver::new(machine, PerLeaf(ground::Ground(types)))?),
+            Self::Modes | Self::Det => job.complete(&mut Solver::new(machine, modes::Modes::new(types))?),
+            Self::Termination => job.complete(&mut Solver::new(machine, sizes::Sizes::quick(types))?),
+            Self::Descriptive => job.complete(&mut Solver::new(machine, modes::Modes::descriptive(types))?),
+            Self::Depth(depth) => job.complete(&mut Solver::new(machine, depth::Depth(depth))?),
         }
     }
 }

@@ -17,6 +17,11 @@ pub trait Lattice {
 
     fn policy(&self) -> Policy;
 
+    /// Roughly the memory that it holds besides its values, if that can grow.
+    fn bytes(&self) -> usize {
+        0
+    }
+
     /// A set that has all terms which fit `description`, and their instances.
     fn describe(&mut self, description: &Description) -> Option<Self::Value>;
 
@@ -68,6 +73,10 @@ impl<L: Lattice> Domain for PerLeaf<L> {
 
     fn policy(&self) -> Policy {
         self.0.policy()
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.bytes()
     }
 
     fn add(&mut self, leaves: &mut Self::Leaves, description: &Description) -> bool {

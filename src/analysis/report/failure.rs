@@ -1,9 +1,10 @@
 //! Says where a goal or a clause that cannot succeed dies.
 
-use crate::analysis::code::{Action, Callee};
-use crate::analysis::report::wording::{Trail, Wording};
+use crate::analysis::code::{Action, Callee, Mode};
+use crate::analysis::report::wording::{Trail, Wording, ordinal};
 use crate::analysis::solver::{Solver, Visit};
-use crate::analysis::state::{Domain, Strategy};
+use crate::analysis::state::{Description, Domain, Strategy, Workspace};
+use crate::program::ir::{Goal, GoalKind};
 use crate::resolution::TableId;
 use crate::term::{Cell, Result};
 use rustc_hash::FxHashSet;
@@ -24,12 +25,13 @@ pub fn trail<D: Domain>(solver: &mut Solver<'_, D>, table: TableId) -> String {
     let (path, mut trail) = (last_path(solver, &starts), Trail::default());
     for (position, &visit) in path.iter().enumerate() {
         let clause = wording(solver, visit);
-        let remark = match visit.callee.filter(|_| position + 1 < path.len()) {
-            Some(callee) => {
+        let remark = match (error_words(solver, &clause, visit), visit.callee.filter(|_| position + 1 < path.len())) {
+            (Some(error), _) => error,
+            (None, Some(callee)) => {
                 let goal = clause.quoted_goal(&solver.code, visit.step);
                 format!("{goal} is called as {}, which has no solution", solver.key_text(callee))
             }
-            None => reason(solver, &clause, visit),
+            (None, None) => reason(solver, &clause, visit),
         };
         trail.add(solver.code.program(), &clause, Some(visit.step), remark);
     }
@@ -58,10 +60,12 @@ pub fn dead_clauses<D: Domain>(solver: &mut Solver<'_, D>) -> Result<Vec<String>
             let path = last_path(solver, &[number]);
             if let Some(&end) = path.last().filter(|&&end| !is_meant(solver, end)) {
                 let (clause, reason) = (wording(solver, path[0]), last_words(solver, &path).unwrap_or_default());
+                let may_raise = path.iter().any(|&visit| abnormal_end(solver, visit).is_some());
                 let program = solver.code.program();
                 let line = clause.routine.locate(program, None).filter(|_| end.activation != number);
                 let line = line.map(|place| format!(" at {}:{}", place.file, place.line)).unwrap_or_default();
-                lines.push(format!("the clause `{}`{line} never succeeds: {reason}", clause.head(program)));
+                let outcome = if may_raise { "has no answer" } else { "never succeeds" };
+                lines.push(format!("the clause `{}`{line} {outcome}: {reason}", clause.head(program)));
             }
         }
     }
@@ -106,10 +110,133 @@ fn wording<D: Domain>(solver: &mut Solver<'_, D>, visit: Visit) -> Wording {
 fn last_words<D: Domain>(solver: &mut Solver<'_, D>, path: &[Visit]) -> Option<String> {
     let mut stages = path.iter().enumerate().rev().map(|(position, &visit)| (position, visit, wording(solver, visit)));
     let (position, mut visit, clause) = stages.find(|(_, _, clause)| clause.is_own)?;
+    let error = error_words(solver, &clause, visit);
     visit.callee.take_if(|_| position + 1 < path.len());
     let place = clause.routine.locate(solver.code.program(), Some(visit.step));
     let place = place.map(|place| format!(", at {}:{}", place.file, place.line)).unwrap_or_default();
-    Some(reason(solver, &clause, visit) + &place)
+    Some(error.unwrap_or_else(|| reason(solver, &clause, visit)) + &place)
+}
+
+/// A way to have no answer that is no plain failure.
+#[derive(Clone, Copy)]
+enum AbnormalEnd {
+    Throws,
+    Halts,
+    NotCallable,
+    /// An input of a built-in, at this position, is not bound enough.
+    Unbound(usize),
+    /// An input of a built-in has the wrong type.
+    WrongInput(usize),
+    /// Another argument has. Some built-ins raise an error then, and some fail.
+    WrongType(usize),
+}
+
+/// How a goal without an answer ends, if it calls a built-in or a closure and does not just fail.
+fn abnormal_end<D: Domain>(solver: &mut Solver<'_, D>, visit: Visit) -> Option<AbnormalEnd> {
+    let routine = solver.code.routine(solver.activations[visit.activation].routine);
+    let step = &routine.steps[visit.step];
+    let mut space = Workspace::open(&mut solver.domain, &solver.patterns[visit.state], &step.live);
+    let call = match &step.action {
+        Action::Call(call) => call,
+        Action::Closure { closure, .. } => {
+            let closure = space.import(&routine.rule.terms, *closure);
+            let callable = Description::predefined("callable")?;
+            let may_be_called = space.may_come_to_fit(&solver.code.program().types, closure, &callable);
+            return (!may_be_called).then_some(AbnormalEnd::NotCallable);
+        }
+        _ => return None,
+    };
+
+    let builtin = solver.code.builtin(call.predicate)?;
+    if solver.code.is_system(call.predicate, "throw", 1) {
+        return Some(AbnormalEnd::Throws);
+    }
+    if [0, 1].into_iter().any(|arity| solver.code.is_system(call.predicate, "halt", arity)) {
+        return Some(AbnormalEnd::Halts);
+    }
+
+    let arguments = space.import_all(&routine.rule.terms, &call.arguments);
+    let misfit = builtin.signature.misfit(&solver.code.program().types, &mut space, &arguments)?;
+    Some(match builtin.signature.arguments[misfit.position].0 {
+        _ if misfit.unbound.is_some() => AbnormalEnd::Unbound(misfit.position),
+        Mode::Ground | Mode::Bound => AbnormalEnd::WrongInput(misfit.position),
+        _ => AbnormalEnd::WrongType(misfit.position),
+    })
+}
+
+/// Whether a table without a solution raises an error on every way through it.
+fn always_raises<D: Domain>(solver: &mut Solver<'_, D>, table: TableId) -> bool {
+    let mut work = vec![table];
+    let mut seen = FxHashSet::from_iter([table]);
+    let mut raises = false;
+    while let Some(table) = work.pop() {
+        if solver.table(table).activations.is_empty() {
+            return false;
+        }
+        for end in solver.visits_of(table).filter(|visit| !visit.has_succeeded).collect::<Vec<_>>() {
+            let routine = solver.code.routine(solver.activations[end.activation].routine);
+            let mut are_tests = Vec::new();
+            mark_tests(&routine.rule.body, false, &mut are_tests);
+            if abnormal_end(solver, end).is_some() {
+                raises = true;
+            } else if are_tests.get(end.step) == Some(&false) {
+                let Some(callee) = end.callee.filter(|&callee| solver.solutions(callee).is_empty()) else {
+                    return false;
+                };
+                work.extend(seen.insert(callee).then_some(callee));
+            }
+        }
+    }
+    raises
+}
+
+/// Adds, for each step of a goal, whether its failure only chooses another arm or clause.
+fn mark_tests(goal: &Goal, is_test: bool, marks: &mut Vec<bool>) {
+    marks.push(is_test);
+    match &goal.kind {
+        GoalKind::And(goals) => {
+            let cut = goals.iter().position(|goal| matches!(goal.kind, GoalKind::Cut)).unwrap_or(0);
+            for (position, goal) in goals.iter().enumerate() {
+                mark_tests(goal, is_test || position < cut, marks);
+            }
+        }
+        GoalKind::Branch(arms) => {
+            for arm in arms {
+                if let Some(condition) = &arm.condition {
+                    mark_tests(condition, is_test || arms.len() > 1, marks);
+                }
+                mark_tests(&arm.body, is_test, marks);
+            }
+        }
+        GoalKind::FindAll { goal, .. } => {
+            mark_tests(goal, true, marks);
+            marks.push(true);
+        }
+        _ => {}
+    }
+}
+
+/// What to say of a call of the system that has no answer, if it may raise an error.
+fn error_words<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, visit: Visit) -> Option<String> {
+    let goal = clause.quoted_goal(&solver.code, visit.step);
+    let given = given(solver, clause, visit);
+    let Some(end) = abnormal_end(solver, visit) else {
+        let table = visit.callee.filter(|&table| solver.solutions(table).is_empty())?;
+        let is_system = matches!(solver.table(table).callee, Callee::Predicate(id) if !solver.code.is_own(id));
+        return (is_system && always_raises(solver, table)).then(|| format!("{goal} raises an error{given}"));
+    };
+    Some(match end {
+        AbnormalEnd::Throws => format!("{goal} raises an exception"),
+        AbnormalEnd::Halts => format!("{goal} ends the program"),
+        AbnormalEnd::NotCallable => format!("{goal} raises an error{given}: its goal cannot be called"),
+        AbnormalEnd::Unbound(nth) => {
+            format!("{goal} raises an error{given}: its {} argument must be bound", ordinal(nth))
+        }
+        AbnormalEnd::WrongInput(nth) => {
+            format!("{goal} raises an error{given}: its {} argument has the wrong type", ordinal(nth))
+        }
+        AbnormalEnd::WrongType(nth) => format!("the {} argument of {goal} has the wrong type{given}", ordinal(nth)),
+    })
 }
 
 fn reason<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, end: Visit) -> String {

@@ -17,6 +17,9 @@ use std::fmt;
 /// How many of the keys of a goal are tried as a wider one.
 const MAX_RIVALS: usize = 64;
 
+/// Roughly what a call pattern takes as text.
+const PATTERN_BYTES: usize = 1024;
+
 /// How each predicate of a program is called, and how it then succeeds. It displays as a signature to a line.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -183,6 +186,10 @@ impl<D: Domain> Solver<'_, D> {
         let mut sites = self.sites(reached);
         let mut signatures = Vec::new();
         for (predicate, tables) in by_predicate {
+            self.code.charge(PATTERN_BYTES * (tables.len() + sites.get(&predicate).map_or(0, Sites::len)));
+            if self.is_stopped() {
+                break;
+            }
             // Keys that look the same to a person are one pattern.
             let mut groups: Vec<(Shown, Vec<TableId>)> = Vec::new();
             for table in tables {
@@ -203,7 +210,7 @@ impl<D: Domain> Solver<'_, D> {
                 .map(|(_, (place, tables))| (place, pattern(&tables)))
                 .collect();
             let (program, clauses) = (self.code.program(), &self.code.program()[predicate].clauses);
-            let start = clauses.ids().next().and_then(|first| clauses[first].origin);
+            let start = clauses.ids().next().and_then(|first| clauses.peek(first).origin);
             let order = start.map(|(source, span)| (program.source(source).name.clone(), span.start));
             signatures.push((order, PredicatePatterns { name: program.indicator_text(predicate), patterns, sites }));
         }

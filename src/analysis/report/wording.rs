@@ -9,6 +9,12 @@ use std::rc::Rc;
 
 const MAX_TERM_LENGTH: usize = 100;
 
+/// The word for the argument at a position, counted from 0.
+pub fn ordinal(position: usize) -> String {
+    let words = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"];
+    words.get(position).map_or_else(|| format!("#{}", position + 1), |word| (*word).to_owned())
+}
+
 pub struct Wording {
     pub routine: Rc<Routine>,
     /// It is the query, or a clause of the program's own.

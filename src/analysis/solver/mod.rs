@@ -26,7 +26,9 @@ const USUAL_STEPS_PER_CLAUSE: usize = 50;
 const CELLS_PER_STEP: usize = 16;
 /// If it has not ended after so many more, what it has kept apart is in the way, and it starts again without.
 const GRACE: usize = BUDGET / 8;
-const STEPS_PER_POLL: usize = 256;
+const STEPS_PER_POLL: usize = 8;
+/// Roughly what a table takes besides its entry in `resolution`: its lists, and its place among the keys.
+const TABLE_BYTES: usize = 640;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VisitId(u32);
@@ -120,6 +122,7 @@ pub struct Solver<'m, D: Domain> {
     facts: FxHashMap<PredicateId, Option<facts::Facts>>,
     reviews: reviews::Reviews,
     work: Vec<Work>,
+    activation_bytes: usize,
     steps: usize,
     /// What went into summaries of facts, which is linear in the program, and which no budget could lessen.
     free_steps: usize,
@@ -147,6 +150,7 @@ impl<'m, D: Domain> Solver<'m, D> {
             facts: FxHashMap::default(),
             reviews: reviews::Reviews::default(),
             work: Vec::new(),
+            activation_bytes: 0,
             steps: 0,
             free_steps: 0,
             budget: BUDGET,
@@ -196,12 +200,13 @@ impl<'m, D: Domain> Solver<'m, D> {
                 self.domain.economize();
                 self.work.clear();
             } else if trust == (self.is_blind, self.code.doubts.has_hidden_sharing) {
-                return Ok(tables);
+                return self.poll().map(|()| tables);
             }
             if std::mem::take(&mut self.resolution).is_tracing() {
                 self.start_trace();
             }
             (self.keys, self.tables, self.activations, self.visits, self.ports) = Default::default();
+            self.activation_bytes = 0;
         }
     }
 
@@ -267,7 +272,25 @@ impl<'m, D: Domain> Solver<'m, D> {
             self.policy =
                 Policy { call_cut: Cut::LEAVES, exit_cut: Cut::LEAVES, calls, solutions, states, ..self.policy };
         }
-        if self.steps.is_multiple_of(STEPS_PER_POLL) { self.code.machine.check_limits() } else { Ok(()) }
+        if self.steps.is_multiple_of(STEPS_PER_POLL) { self.poll() } else { Ok(()) }
+    }
+
+    /// Returns an error once a limit of the host has been reached.
+    pub fn poll(&mut self) -> Result<()> {
+        self.code.usage.table_bytes = self.domain.bytes()
+            + self.patterns.bytes()
+            + self.resolution.bytes()
+            + self.tables.len() * TABLE_BYTES
+            + self.activation_bytes
+            + self.visits.len() * 2 * size_of::<Visit>()
+            + self.ports.len() * size_of::<Visit>()
+            + size_of_val(&*self.work);
+        self.code.poll()
+    }
+
+    /// Whether a limit has been reached, so that the result will not be used.
+    pub fn is_stopped(&mut self) -> bool {
+        self.poll().is_err()
     }
 
     fn read(&mut self, table: TableId, visit: VisitId) {
@@ -323,6 +346,11 @@ impl<'m, D: Domain> Solver<'m, D> {
                 if self.code.is_open(predicate) {
                     let anything = self.unknown(self.patterns[key].width);
                     self.exit(table, anything, None);
+                    // Its facts would add nothing to that.
+                    if self.is_large_fact_table(predicate) {
+                        self.tables[table.0 as usize].is_summarized = true;
+                        return;
+                    }
                 }
                 let remembered = self.remembered.get(&(predicate, key)).filter(|_| !self.is_blind).cloned();
                 if let Some(solutions) = remembered.or_else(|| self.look_up_facts(predicate, key)) {
@@ -347,6 +375,7 @@ impl<'m, D: Domain> Solver<'m, D> {
 
     fn activate(&mut self, table: TableId, routine: RoutineId) -> usize {
         let visits = vec![Vec::new(); self.code.routine(routine).steps.len()];
+        self.activation_bytes += 2 * size_of::<Activation>() + size_of_val(&*visits);
         self.tables[table.0 as usize].activations.push(self.activations.len());
         self.activations.push(Activation { table, routine, visits });
         self.activations.len() - 1

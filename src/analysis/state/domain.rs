@@ -26,6 +26,11 @@ pub trait Domain {
         0
     }
 
+    /// Roughly the memory that it holds besides its `Leaves`, if that can grow.
+    fn bytes(&self) -> usize {
+        0
+    }
+
     /// Gives up what is costly. No value from before is used afterwards.
     fn economize(&mut self) {}
 

@@ -6,7 +6,7 @@ use crate::term::Cell;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::VecDeque;
-use std::hash::{BuildHasher, Hash};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Index;
 
 /// The first `width` cells of `terms` are the tuple. The rest is laid out breadth first, so variants are equal.
@@ -20,6 +20,30 @@ pub struct Pattern<L> {
 impl<L> Pattern<L> {
     pub fn roots(&self) -> &[Cell] {
         &self.terms.cells()[..self.width]
+    }
+}
+
+impl<L: Hash> Pattern<L> {
+    /// Roughly the memory that it takes once it is interned. What goes into the hash of the leaves tells their size, in
+    /// any domain.
+    fn bytes(&self) -> usize {
+        let mut leaves = ByteCount(0);
+        self.leaves.hash(&mut leaves);
+        let cells = self.terms.len().max(3 * self.width + 3) + self.terms.leaf_cells().len();
+        2 * (size_of::<Self>() + leaves.0) + cells * size_of::<Cell>()
+    }
+}
+
+/// A hasher that only counts what it is given.
+struct ByteCount(usize);
+
+impl Hasher for ByteCount {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 += bytes.len();
+    }
+
+    fn finish(&self) -> u64 {
+        self.0 as u64
     }
 }
 
@@ -125,11 +149,13 @@ pub struct Patterns<L> {
     ids: HashTable<(u64, PatternId)>,
     joins: FxHashMap<(PatternId, PatternId, bool), PatternId>,
     cells: usize,
+    /// The memory of `patterns` and `ids`.
+    bytes: usize,
 }
 
 impl<L> Default for Patterns<L> {
     fn default() -> Self {
-        Self { patterns: Vec::new(), ids: HashTable::new(), joins: FxHashMap::default(), cells: 0 }
+        Self { patterns: Vec::new(), ids: HashTable::new(), joins: FxHashMap::default(), cells: 0, bytes: 0 }
     }
 }
 
@@ -139,6 +165,11 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         self.cells
     }
 
+    /// Roughly the memory in use.
+    pub fn bytes(&self) -> usize {
+        self.bytes + self.joins.capacity() * size_of::<[PatternId; 4]>()
+    }
+
     pub fn intern(&mut self, pattern: Pattern<L>) -> PatternId {
         self.cells += pattern.terms.len();
         let hash = FxBuildHasher.hash_one(&pattern);
@@ -146,6 +177,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
             return id;
         }
         let id = PatternId(self.patterns.len() as u32);
+        self.bytes += pattern.bytes();
         self.patterns.push(pattern);
         self.ids.insert_unique(hash, (hash, id), |&(hash, _)| hash);
         id

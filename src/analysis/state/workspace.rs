@@ -175,6 +175,25 @@ impl<'a, D: Domain> Workspace<'a, D> {
         self.domain.disturb(&mut self.leaves, &self.terms.leaves_in(cells));
     }
 
+    /// Whether a term can be bound further so that it fits. The bindings stay as they are.
+    pub fn may_come_to_fit(&mut self, types: &Types, term: Cell, description: &Description) -> bool {
+        if description.admits_var() {
+            return true;
+        }
+        let terms = self.terms.clone();
+        let leaves = self.leaves.clone();
+        let fits = self.some(description).is_some_and(|value| self.unify(term, value))
+            && self.assume(types, term, description);
+        self.terms = terms;
+        self.leaves = leaves;
+        fits
+    }
+
+    /// A variable in a term that is certainly unbound.
+    pub fn unbound_part(&mut self, types: &Types, term: Cell) -> Option<Cell> {
+        self.terms.variables(term).into_iter().find(|&part| self.entails(types, part, &Description::Var))
+    }
+
     /// Whether two terms may have a variable in common.
     pub fn may_share(&mut self, left: Cell, right: Cell) -> bool {
         let (lefts, rights) = (self.terms.leaves_in(&[left]), self.terms.leaves_in(&[right]));

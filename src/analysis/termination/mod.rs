@@ -38,6 +38,7 @@ pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
     let table = query.solve(&mut solver)?;
     let (mut inference, proof) =
         (solver.inference(query, Choice::Termination, table), Proof::new(&mut solver, table.as_slice()));
+    solver.poll()?;
     if proof.gaps.is_empty() {
         return Ok(conclude(inference, "terminates", proof.reasons));
     }
@@ -52,6 +53,7 @@ pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
         let mut solver = Solver::new(machine, domain)?;
         let table = query.solve(&mut solver)?;
         let proof = Proof::new(&mut solver, table.as_slice());
+        solver.poll()?;
         if proof.gaps.is_empty() {
             return Ok(conclude(solver.inference(query, Choice::Termination, table), "terminates", proof.reasons));
         }
@@ -69,6 +71,7 @@ pub fn signatures(machine: &mut Machine, entries: &[Query]) -> Result<Signatures
             Some(if tables.iter().all(|&table| proof.covers(table)) { "terminates" } else { "unknown" }.to_owned())
         };
         let (domain, predicates) = (Choice::Termination.to_string(), solver.signatures(&reached, verdict));
+        solver.poll()?;
         let notes = [proof.gaps.clone(), solver.notes()].concat();
         Ok((Signatures { domain, predicates, notes, ..Signatures::default() }, proof.gaps.is_empty()))
     };
@@ -84,7 +87,7 @@ pub fn signatures(machine: &mut Machine, entries: &[Query]) -> Result<Signatures
 fn thorough(program: &Program, queries: &[Query]) -> Sizes {
     let own = program.predicate_ids().map(|id| &program[id]).filter(|predicate| !program[predicate.module].is_library);
     let with_rules =
-        own.map(|predicate| &predicate.clauses).filter(|clauses| clauses.ids().any(|id| !clauses[id].is_fact()));
+        own.map(|predicate| &predicate.clauses).filter(|clauses| clauses.ids().any(|id| !clauses.is_fact(id)));
     let clauses = with_rules
         .flat_map(|clauses| clauses.ids().map(|id| &clauses[id]))
         .chain(queries.iter().map(|query| &query.clause));

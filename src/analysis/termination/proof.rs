@@ -35,7 +35,10 @@ impl Proof {
         }
         for component in graph.components() {
             let mut calls = component.iter().flat_map(|&table| graph.calls(table));
-            if undecided.contains(&component[0]) || calls.any(|edge| undecided.contains(&edge.to)) {
+            if solver.is_stopped()
+                || undecided.contains(&component[0])
+                || calls.any(|edge| undecided.contains(&edge.to))
+            {
                 undecided.extend(component);
                 continue;
             }

@@ -49,10 +49,11 @@ pub(super) fn search(machine: &mut Machine, arguments: [Cell; 3], named: &[(&str
     let module = install(machine)?;
     let goal = machine.compound("witness", &arguments);
     let mut roots: Vec<Cell> = named.iter().map(|&(_, cell)| cell).chain([arguments[0]]).collect();
-    if machine.with_budget(MAX_INFERENCES, MAX_TIME, |machine| machine.solve_once(module, goal, &mut roots))?
-        != Some(true)
-    {
-        return Ok(None);
+    match machine.with_budget(MAX_INFERENCES, MAX_TIME, |machine| machine.solve_once(module, goal, &mut roots)) {
+        Ok(Some(true)) => {}
+        // An error of a goal that was tried is no error of the analysis.
+        Err(error) if !error.is_catchable() => return Err(error),
+        _ => return Ok(None),
     }
     let (heap, goal) = (&machine.heap, roots[named.len()]);
     let values = roots.iter().map(|&cell| heap.resolve(cell)).zip(named).filter(|(value, _)| value.is_var());

@@ -1,36 +1,13 @@
 //! `is det` and the like, held against the cases that the clauses split a call into.
 
-use super::Contract;
+use super::contract::Contract;
 use crate::analysis::det::cases::{Case, Fact, Shape};
 use crate::analysis::det::symbols::{Symbols, Test, VAR};
 use crate::analysis::det::{Count, Verdict};
-use crate::check::Checker;
+use crate::check::checker::Checker;
 use crate::check::finding::{Fault, Trail, code};
 use crate::resolution::TableId;
 use crate::term::Result;
-
-/// Whether it lies within the declared types. One that is not declared may have any bounds.
-fn is_declared(symbols: &Symbols, case: &Case) -> bool {
-    case.facts.iter().all(|fact| matches!(fact, Fact::Shape(symbol, Shape::Key(_)) if symbols[*symbol].is_enumerated))
-}
-
-/// Whether some call with bound inputs falls into it. Tests on different pairs may rule each other out.
-fn is_real(case: &Case) -> bool {
-    let mut first = None;
-    case.facts.iter().all(|fact| match fact {
-        Fact::Shape(_, Shape::Key(_)) => true,
-        Fact::Shape(_, Shape::Other(classes, _)) => classes & VAR == 0,
-        Fact::Holds(Test::Compare { pair, .. }) => *first.get_or_insert(pair) == pair,
-        Fact::Holds(_) => false,
-    })
-}
-
-/// The first two clauses that certainly succeed.
-fn two_answers(case: &Case, counts: &[Count]) -> Option<[usize; 2]> {
-    let tried = case.members.iter().take_while(|&&(one, _)| !counts[one].may_cut());
-    let mut sure = tried.filter(|&&(one, is_sure)| is_sure && counts[one].verdict() == Verdict::Det);
-    Some([sure.next()?.0, sure.next()?.0])
-}
 
 impl Checker<'_> {
     /// Looks for a case that certainly exists, and certainly has too few answers or too many.
@@ -40,14 +17,17 @@ impl Checker<'_> {
         let is_tabled = self.solver.code.machine.program.tabling(contract.predicate).is_some();
         let needs_one = matches!(verdict, Verdict::Det | Verdict::Multi);
         let forbids_two = matches!(verdict, Verdict::Det | Verdict::Semidet) && !is_tabled;
+
+        // Find the first such case, with the two clauses that overlap in it, if it has too many answers.
         let broken = clauses.cases.iter().enumerate().find_map(|(number, case)| {
-            if needs_one && case.members.is_empty() && is_declared(&clauses.symbols, case) {
+            if needs_one && case.members.is_empty() && is_within_types(&clauses.symbols, case) {
                 return Some((number, None));
             }
-            let both = two_answers(case, &counts).filter(|_| forbids_two && is_real(case))?;
+            let both = two_answers(case, &counts).filter(|_| forbids_two && has_calls(case))?;
             Some((number, Some(both.map(|one| clauses.alternatives[one].place))))
         });
         let Some((case, both)) = broken else { return Ok(None) };
+
         let witness = self.determinism.witness(&self.solver, table, case).unwrap_or_default();
         let (message, found) = match both {
             None => (format!("no clause covers {witness}"), "no answer"),
@@ -57,4 +37,27 @@ impl Checker<'_> {
         let trail = places.map(|location| (location, "succeeds".to_owned())).collect();
         Ok(Some((Fault::new(code::CONTRACT, message).comparing(verdict.to_string(), found), trail)))
     }
+}
+
+/// Whether a case lies within the declared types. An argument without one may have any bounds.
+fn is_within_types(symbols: &Symbols, case: &Case) -> bool {
+    case.facts.iter().all(|fact| matches!(fact, Fact::Shape(symbol, Shape::Key(_)) if symbols[*symbol].is_enumerated))
+}
+
+/// Whether some call with bound inputs falls into a case. Tests on different pairs may rule each other out.
+fn has_calls(case: &Case) -> bool {
+    let mut first = None;
+    case.facts.iter().all(|fact| match fact {
+        Fact::Shape(_, Shape::Key(_)) => true,
+        Fact::Shape(_, Shape::Other(classes, _)) => classes & VAR == 0,
+        Fact::Holds(Test::Compare { pair, .. }) => *first.get_or_insert(pair) == pair,
+        Fact::Holds(_) => false,
+    })
+}
+
+/// The first two clauses that certainly succeed in a case.
+fn two_answers(case: &Case, counts: &[Count]) -> Option<[usize; 2]> {
+    let tried = case.members.iter().take_while(|&&(one, _)| !counts[one].may_cut());
+    let mut sure = tried.filter(|&&(one, is_sure)| is_sure && counts[one].verdict() == Verdict::Det);
+    Some([sure.next()?.0, sure.next()?.0])
 }

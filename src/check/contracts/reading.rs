@@ -1,9 +1,9 @@
 //! Reads `:- mode` declarations and the headers of PlDoc comments.
 
-use super::{Argument, Contract, Direction};
+use super::contract::{Argument, Contract, Direction};
 use crate::analysis::Description;
 use crate::analysis::det::Verdict;
-use crate::program::{PredicateId, Program, SourceId};
+use crate::program::{ModeDeclaration, PredicateId, Program, SourceId};
 use crate::syntax::Span;
 use crate::term::{Cell, Functor};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,45 +11,52 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Bounds the recursion on `list(list(...))`.
 const MAX_TYPE_LENGTH: usize = 200;
 
+const VERDICTS: [&str; 5] = ["det", "semidet", "multi", "nondet", "failure"];
+
+/// The predicates that each text defines, by name.
+type Defined = FxHashMap<(SourceId, Functor), PredicateId>;
+
+/// The contracts of some predicates.
 pub fn read(program: &mut Program, predicates: &[PredicateId]) -> Vec<Contract> {
-    let (mut sources, mut defined) = (Vec::new(), FxHashMap::default());
+    let checked: FxHashSet<PredicateId> = predicates.iter().copied().collect();
+    let declared = program.modes.iter().filter(|mode| checked.contains(&mode.predicate));
+    let mut contracts: Vec<Contract> = declared.filter_map(|mode| from_declaration(program, mode)).collect();
+
+    // A comment is about a predicate whose first clause is in the same text.
+    let mut sources = Vec::new();
+    let mut defined = Defined::default();
     for &id in predicates {
         let clauses = &program[id].clauses;
-        if let Some((source, _)) = clauses.ids().next().and_then(|first| clauses[first].origin) {
-            sources.extend((!sources.contains(&source)).then_some(source));
-            defined.insert((source, program[id].functor), id);
+        let Some((source, _)) = clauses.ids().next().and_then(|first| clauses.peek(first).origin) else { continue };
+        if !sources.contains(&source) {
+            sources.push(source);
         }
+        defined.insert((source, program[id].functor), id);
     }
-    let mut contracts = declarations(program, &predicates.iter().copied().collect());
+
     for source in sources {
         let text = program.source(source).clone();
         for (header, span) in headers(&text.text) {
-            contracts.extend(comment(program, &defined, source, &header, span));
+            contracts.extend(from_comment(program, &defined, source, &header, span));
         }
     }
     contracts
 }
 
-fn declarations(program: &Program, predicates: &FxHashSet<PredicateId>) -> Vec<Contract> {
-    let declared = program.modes.iter().filter(|mode| predicates.contains(&mode.predicate));
-    let contracts = declared.filter_map(|mode| {
-        let (store, (source, span)) = (&mode.head.store, mode.origin?);
-        let argument = |&sign: &Cell| {
-            let direction = match store.functor(sign).map(|functor| program.atoms.name(functor.name)) {
-                Some("-") => Direction::Fresh,
-                sign => direction(sign.unwrap_or_default()),
-            };
-            Argument { direction, fits: Description::Any }
-        };
-        let arguments = store.arguments(mode.head.root()).iter().map(argument).collect();
-        Some(Contract {
-            predicate: mode.predicate,
-            location: program.source(source).locate(span),
-            arguments,
-            verdict: None,
-        })
-    });
-    contracts.collect()
+fn from_declaration(program: &Program, mode: &ModeDeclaration) -> Option<Contract> {
+    let store = &mode.head.store;
+    let (source, span) = mode.origin?;
+    let argument = |&sign: &Cell| match store.functor(sign).map_or("", |functor| program.atoms.name(functor.name)) {
+        "-" => Argument::untyped(Direction::Fresh),
+        sign => Argument::untyped(direction(sign)),
+    };
+    let arguments = store.arguments(mode.head.root()).iter().map(argument).collect();
+    Some(Contract {
+        predicate: mode.predicate,
+        location: program.source(source).locate(span),
+        arguments,
+        verdict: None,
+    })
 }
 
 fn direction(sign: &str) -> Direction {
@@ -64,76 +71,96 @@ fn direction(sign: &str) -> Direction {
 
 /// The text of each `%!` line, joined with those that continue it, and the span of that first line.
 fn headers(text: &str) -> Vec<(String, Span)> {
-    let (mut headers, mut start, mut is_continued) = (Vec::<(String, Span)>::new(), 0, false);
+    let mut headers: Vec<(String, Span)> = Vec::new();
+    let mut line_end = 0;
+    // How many brackets the header on the line above has left open.
+    let mut open_brackets = 0;
     for line in text.split_inclusive('\n') {
+        let start = line_end;
+        line_end += line.len();
         let content = line.strip_prefix("%!").or(line.strip_prefix("%%")).filter(|rest| rest.starts_with([' ', '\t']));
-        match (content.map(str::trim), headers.last_mut()) {
-            (Some(content), Some((header, _))) if is_continued || content.starts_with("is ") => {
-                *header += &format!(" {content}")
-            }
-            (Some(content), _) => {
+        let Some(content) = content.map(str::trim) else {
+            open_brackets = 0;
+            continue;
+        };
+
+        match headers.last_mut() {
+            Some((header, _)) if open_brackets > 0 || content.starts_with("is ") => header.extend([" ", content]),
+            _ => {
                 let end = start + line.trim_end().len();
                 headers.push((content.to_owned(), Span::new(end - content.len(), end)));
             }
-            (None, _) => {}
         }
-        is_continued = content
-            .and(headers.last())
-            .is_some_and(|(header, _)| header.matches('(').count() > header.matches(')').count());
-        start += line.len();
+        open_brackets = (open_brackets + content.matches('(').count()).saturating_sub(content.matches(')').count());
     }
     headers
 }
 
-fn comment(
+/// The contract in a header such as `name(+List:list, -X)// is det.`
+fn from_comment(
     program: &mut Program,
-    defined: &FxHashMap<(SourceId, Functor), PredicateId>,
+    defined: &Defined,
     source: SourceId,
     header: &str,
     span: Span,
 ) -> Option<Contract> {
+    // Take it apart.
     let header = header.trim_end_matches('.');
-    let (head, verdict) =
-        header.rsplit_once(" is ").map_or((header, ""), |(head, verdict)| (head.trim(), verdict.trim()));
+    let (head, verdict) = header.rsplit_once(" is ").unwrap_or((header, ""));
+    let head = head.trim();
+    let verdict = verdict.trim();
     let (head, hidden) = head.strip_suffix("//").map_or((head, 0), |head| (head, 2));
-    let (name, written) =
-        head.split_once('(').map_or(Some((head, "")), |(name, rest)| Some((name, rest.strip_suffix(')')?)))?;
-    let mut depth = 0;
-    let written = written.split(|letter| {
-        depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
-        letter == ',' && depth == 0
-    });
-    let mut arguments: Vec<Argument> =
-        written.map(str::trim).filter(|text| !text.is_empty()).map(|text| argument(program, text)).collect();
-    arguments.resize(arguments.len() + hidden, Argument { direction: Direction::Either, fits: Description::Any });
-    let predicate =
-        *defined.get(&(source, Functor::new(program.atoms.find(name.trim_matches('\''))?, arguments.len())))?;
-    let verdict = ["det", "semidet", "multi", "nondet", "failure"].contains(&verdict).then(|| Verdict::named(verdict));
-    program.qualified_arguments(predicate).for_each(|position| arguments[position].fits = Description::Any);
+    let (name, written) = match head.split_once('(') {
+        Some((name, rest)) => (name, rest.strip_suffix(')')?),
+        None => (head, ""),
+    };
+
+    // Find its predicate. A grammar rule has two more arguments than are written.
+    let mut arguments: Vec<Argument> = split_arguments(written).map(|text| argument(program, text)).collect();
+    arguments.resize(arguments.len() + hidden, Argument::untyped(Direction::Either));
+    let name = program.atoms.find(name.trim_matches('\''))?;
+    let predicate = *defined.get(&(source, Functor::new(name, arguments.len())))?;
+
+    // The type of a meta-argument is that of the term under its module.
+    for position in program.qualified_arguments(predicate) {
+        arguments[position].fits = Description::Any;
+    }
+    let verdict = VERDICTS.contains(&verdict).then(|| Verdict::named(verdict));
     Some(Contract { predicate, location: program.source(source).locate(span), arguments, verdict })
 }
 
+/// Splits at the commas outside brackets.
+fn split_arguments(text: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let is_separator = move |letter: char| {
+        depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+        letter == ',' && depth == 0
+    };
+    text.split(is_separator).map(str::trim).filter(|part| !part.is_empty())
+}
+
+/// Reads `+Name:type` or the like.
 fn argument(program: &mut Program, text: &str) -> Argument {
-    let (sign, rest) = text.split_at(text.len() - text.trim_start_matches(['+', '-']).len());
-    // The type of a `:` argument is that of the term under its module.
+    let rest = text.trim_start_matches(['+', '-']);
+    let sign = &text[..text.len() - rest.len()];
     let written = rest.split_once(':').filter(|(name, of)| !name.is_empty() && of.len() < MAX_TYPE_LENGTH);
     let fits = written.map_or(Description::Any, |(_, of)| description(program, of.trim()));
     let direction = if sign == "+" && fits == Description::Any { Direction::Input } else { direction(sign) };
     Argument { direction, fits }
 }
 
-/// A type that is not known here admits any term.
+/// Reads a type. One that is not known here admits any term.
 fn description(program: &mut Program, text: &str) -> Description {
-    if let Some(element) =
-        text.strip_prefix("list(").and_then(|rest| rest.strip_suffix(')')).filter(|inner| !inner.contains('|'))
-    {
+    let element = text.strip_prefix("list(").and_then(|rest| rest.strip_suffix(')'));
+    if let Some(element) = element.filter(|inner| !inner.contains('|')) {
         return Description::List(Box::new(description(program, element)));
     }
     match text {
         "integer" | "nonneg" | "positive_integer" | "negative_integer" => Description::Int,
-        "boolean" | "bool" => Description::Union(
-            ["true", "false"].map(|name| Description::Constant(program.atoms.intern(name).into())).into(),
-        ),
+        "boolean" | "bool" => {
+            let values = ["true", "false"].map(|name| Description::Constant(program.atoms.intern(name).into()));
+            Description::Union(values.into())
+        }
         "var" | "none" => Description::Any,
         _ => Description::predefined(text).unwrap_or(Description::Any),
     }

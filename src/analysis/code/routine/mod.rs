@@ -14,6 +14,9 @@ use crate::term::Cell;
 
 const MAX_FAILED: usize = 16;
 
+/// Roughly what the short lists of a step take: its arguments and its successors.
+const STEP_LIST_BYTES: usize = 160;
+
 pub struct Routine {
     pub rule: Rule,
     pub steps: Vec<Step>,
@@ -76,6 +79,13 @@ impl Action {
 }
 
 impl Routine {
+    /// Roughly the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        let step_bytes =
+            |step: &Step| size_of::<Step>() + size_of::<Goal>() + size_of_val(&*step.live) + STEP_LIST_BYTES;
+        size_of::<Self>() + 2 * size_of_val(self.rule.terms.cells()) + self.steps.iter().map(step_bytes).sum::<usize>()
+    }
+
     /// Where a step is written, or else the clause.
     pub fn locate(&self, program: &Program, step: Option<usize>) -> Option<Location> {
         let (source, clause) = self.origin?;

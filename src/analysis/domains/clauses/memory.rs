@@ -42,9 +42,9 @@ fn version(program: &Program, id: PredicateId) -> u64 {
 
 pub fn run<J: Job>(machine: &mut Machine, job: J) -> Result<J::Output> {
     if J::NEEDS_ONLY_SOLUTIONS {
-        with_memory(machine, |solver| job.run(solver))
+        with_memory(machine, |solver| job.complete(solver))
     } else {
-        job.run(&mut solver(machine)?)
+        job.complete(&mut solver(machine)?)
     }
 }
 

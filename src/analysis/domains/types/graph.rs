@@ -113,6 +113,9 @@ impl Node {
     }
 }
 
+/// Roughly what a node takes besides its cases, with its entries in the maps.
+const NODE_BYTES: usize = 224;
+
 struct Entry {
     node: Rc<Node>,
     is_ground: bool,
@@ -126,6 +129,8 @@ pub struct Graph {
     entries: Vec<Entry>,
     by_node: FxHashMap<Rc<Node>, Type>,
     all_keys: FxHashSet<Cell>,
+    /// The memory of the nodes.
+    node_bytes: usize,
     pub(super) inclusions: FxHashMap<(Type, Type), bool>,
     pub(super) meets: FxHashMap<(Type, Type), Type>,
     pub(super) joins: FxHashMap<(Type, Type), Type>,
@@ -144,6 +149,7 @@ impl Default for Graph {
             entries: Vec::new(),
             by_node: FxHashMap::default(),
             all_keys: FxHashSet::default(),
+            node_bytes: 0,
             inclusions: FxHashMap::default(),
             meets: FxHashMap::default(),
             joins: FxHashMap::default(),
@@ -161,6 +167,13 @@ impl Default for Graph {
 }
 
 impl Graph {
+    /// Roughly the memory in use.
+    pub fn bytes(&self) -> usize {
+        let cached =
+            self.inclusions.capacity() + self.meets.capacity() + self.joins.capacity() + self.widenings.capacity();
+        self.node_bytes + cached * size_of::<[Type; 4]>()
+    }
+
     pub fn of_classes(&mut self, classes: u8) -> Type {
         self.intern(Node::of_classes(classes))
     }
@@ -199,6 +212,7 @@ impl Graph {
         let height = below().map(|entry| entry.height + 1).max().unwrap_or(0);
         let cycle = if is_cycle { first..first + nodes.len() as u32 } else { 0..0 };
         for node in nodes.into_iter().map(Rc::new) {
+            self.node_bytes += NODE_BYTES + size_of_val(&*node.keys) + size_of_val(&*node.parts);
             self.all_keys.extend(&node.keys);
             self.by_node.insert(node.clone(), Type(self.next()));
             self.entries.push(Entry { node, is_ground, height, cycle: cycle.clone() });

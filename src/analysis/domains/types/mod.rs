@@ -131,6 +131,10 @@ impl Lattice for Inferred {
         }
     }
 
+    fn bytes(&self) -> usize {
+        self.graph.bytes()
+    }
+
     fn describe(&mut self, description: &Description) -> Option<Type> {
         inhabited(self.type_of(description))
     }

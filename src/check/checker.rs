@@ -1,0 +1,192 @@
+//! The finished analysis of a program, as every family of findings reads it.
+
+use super::finding::{Fault, Findings, Report, Trail};
+use super::late_definitions::LateDefinitions;
+use super::overwriting::Overwriting;
+use super::surroundings::{self, Surroundings};
+use super::undefined;
+use crate::analysis::code::{Action, Callee, Routine, RoutineId};
+use crate::analysis::det::{Determinism, Place, Product};
+use crate::analysis::solver::{Solver, Visit};
+use crate::analysis::state::Workspace;
+use crate::program::PredicateId;
+use crate::resolution::TableId;
+use crate::syntax::Location;
+use crate::term::{Functor, Result};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// How many facts of large tables may be told apart, to count the answers of calls. Few findings rest on those counts.
+const PLANNED_FACTS: usize = 5_000;
+
+/// The goals that all walks below sites may pass together. After that, each walk may pass `SHORT_WALK` goals, so that
+/// the walks take linear time.
+const WALK_BUDGET: usize = 2_000_000;
+const SHORT_WALK: usize = 200;
+
+/// The bindings at a goal, in the domain of modes and types.
+pub type Space<'a> = Workspace<'a, Product>;
+
+/// The calls that the analysis has started from.
+pub struct Roots {
+    /// The tables of the general calls, and of the entries.
+    pub tables: Vec<TableId>,
+    /// The table of the most general call of each predicate that is checked.
+    pub general: BTreeMap<PredicateId, TableId>,
+    /// Where each entry or initialization goal stands.
+    pub entries: FxHashMap<RoutineId, Location>,
+}
+
+/// A check in progress.
+pub struct Checker<'m> {
+    pub solver: Solver<'m, Product>,
+    pub determinism: Determinism,
+    pub roots: Roots,
+    pub late: LateDefinitions,
+    pub undefined: undefined::Messages,
+    pub overwriting: Overwriting,
+    pub evaluables: FxHashSet<Functor>,
+    /// The visits of sites.
+    pub sites: Rc<[Visit]>,
+    /// The goals that a finding is about. What follows from those is not reported.
+    pub blamed: FxHashSet<Place>,
+    pub findings: Findings,
+    surroundings: FxHashMap<RoutineId, Vec<Surroundings>>,
+    walked: usize,
+}
+
+impl<'m> Checker<'m> {
+    pub fn new(
+        mut solver: Solver<'m, Product>,
+        roots: Roots,
+        late: LateDefinitions,
+        undefined: undefined::Messages,
+        evaluables: FxHashSet<Functor>,
+        mut findings: Findings,
+    ) -> Result<Self> {
+        let overwriting = Overwriting::new(&mut solver)?;
+        if let Some(builtin) = solver.code.doubts.destructive {
+            let name = solver.code.program().indicator_text(builtin);
+            findings
+                .note(format!("the clauses that may lead to {name} or the like are only checked for undefined names"));
+        }
+
+        let mut determinism = Determinism::new(&mut solver);
+        determinism.facts_left = PLANNED_FACTS;
+        Ok(Self {
+            sites: sites(&solver, &overwriting, &roots.tables).into(),
+            blamed: FxHashSet::default(),
+            surroundings: FxHashMap::default(),
+            walked: 0,
+            solver,
+            determinism,
+            roots,
+            late,
+            undefined,
+            overwriting,
+            evaluables,
+            findings,
+        })
+    }
+
+    /// Ends the check if a limit of the host is reached.
+    pub fn poll(&mut self) -> Result<()> {
+        self.findings.poll(&mut self.solver)
+    }
+
+    /// How many goals the next walk below a site may pass. It must tell `end_walk` how many it did.
+    pub fn walk_allowance(&self) -> usize {
+        WALK_BUDGET.saturating_sub(self.walked).max(SHORT_WALK)
+    }
+
+    pub fn end_walk(&mut self, goals: usize) {
+        self.walked += goals;
+    }
+
+    pub fn place(&self, visit: Visit) -> Place {
+        Place { routine: self.solver.activations[visit.activation].routine, step: Some(visit.step) }
+    }
+
+    /// The clause that a visit is in.
+    pub fn routine(&self, visit: Visit) -> Rc<Routine> {
+        self.solver.code.routine(self.place(visit).routine)
+    }
+
+    /// The table whose clause a visit is in.
+    pub fn owner(&self, visit: Visit) -> TableId {
+        self.solver.activations[visit.activation].table
+    }
+
+    /// The predicate that a visit calls, if that has a table.
+    pub fn called_predicate(&self, visit: Visit) -> Option<PredicateId> {
+        self.solver.predicate_of(visit.callee?)
+    }
+
+    /// The visits of the goals that stand before this one in its clause.
+    pub fn earlier_visits(&self, visit: Visit) -> Vec<Visit> {
+        let earlier = &self.solver.activations[visit.activation].visits[..visit.step];
+        earlier.iter().flatten().map(|&id| self.solver.visit(id)).collect()
+    }
+
+    /// The control constructs around the goal of a visit.
+    pub fn around(&mut self, visit: Visit) -> Surroundings {
+        let routine = self.place(visit).routine;
+        let all = self.surroundings.entry(routine).or_insert_with(|| surroundings::of_steps(&self.solver, routine));
+        all.get(visit.step).copied().unwrap_or_default()
+    }
+
+    /// Whether a goal has no answer, and is no test.
+    pub fn is_dead_end(&mut self, visit: Visit) -> bool {
+        let step = &self.routine(visit).steps[visit.step];
+        let is_goal = match step.action {
+            Action::Pass => step.next.is_empty(),
+            Action::Gather { .. } | Action::Exit => false,
+            _ => true,
+        };
+        is_goal && !visit.has_succeeded && !self.around(visit).is_test
+    }
+
+    /// Whether a predicate is checked, and no call of it has an answer.
+    pub fn never_succeeds(&self, predicate: PredicateId) -> bool {
+        self.roots.general.get(&predicate).is_some_and(|&table| self.solver.solutions(table).is_empty())
+    }
+
+    pub fn locate(&self, place: Place) -> Option<Location> {
+        self.solver.code.locate(place).or_else(|| self.roots.entries.get(&place.routine).cloned())
+    }
+
+    /// Whether a goal or a clause stands in the text as it is. An expansion may well make code that is never used.
+    pub fn is_written(&self, Place { routine, step }: Place) -> bool {
+        let written = self.solver.code.routine(routine);
+        let Some((_, whole)) = written.origin else { return self.roots.entries.contains_key(&routine) };
+        step.map_or(whole.start < whole.end, |step| written.steps[step].span.is_some_and(|span| span != whole))
+    }
+
+    /// Makes a finding, unless the place has one.
+    pub fn report(&mut self, place: Place, fault: Fault, trail: Trail) {
+        if self.blamed.insert(place)
+            && let Some(location) = self.locate(place)
+        {
+            self.findings.add(fault.at(location, trail));
+        }
+    }
+
+    pub fn into_report(mut self) -> Result<Report> {
+        self.poll()?;
+        Ok(self.findings.into_report())
+    }
+}
+
+/// The goals of some tables, with those inside their `findall/3` goals.
+fn sites(solver: &Solver<'_, Product>, overwriting: &Overwriting, roots: &[TableId]) -> Vec<Visit> {
+    let mut sites = Vec::new();
+    let mut tables = roots.to_vec();
+    while let Some(table) = tables.pop() {
+        for visit in solver.visits_of(table).filter(|visit| !overwriting.activations.contains(&visit.activation)) {
+            tables.extend(visit.callee.filter(|&inner| matches!(solver.table(inner).callee, Callee::FindAll(..))));
+            sites.push(visit);
+        }
+    }
+    sites
+}
