@@ -2,7 +2,7 @@
 //!
 //! `cargo bench -- [--no-peers] [--once] [--cpu] [WORD...]` runs the workloads with any WORD in `suite/name`. `--cpu`
 //! gives processor time instead of elapsed time, which is steadier on a busy machine. The suites are `tabling`,
-//! `classic`, `general`, `loading`, `starting`, `scaling`, `analyses` and `embedding`.
+//! `classic`, `general`, `constraints`, `loading`, `starting`, `scaling`, `analyses` and `embedding`.
 
 mod analyses;
 mod embedding;

@@ -41,7 +41,7 @@ pub fn print_scaling(name: &str, factor: u32, runs: &[Outcome; 2]) {
 }
 
 fn ratio_text(ratio: Option<f64>) -> String {
-    ratio.map_or_else(String::new, |ratio| format!("{ratio:.2}"))
+    ratio.map_or_else(String::new, |ratio| format!("{ratio:.*}", if ratio < 0.05 { 3 } else { 2 }))
 }
 
 fn time_text(outcome: Option<&Outcome>) -> String {

@@ -55,7 +55,14 @@ impl System {
 fn compile_natively(mut compiler: Command, file: &Path) -> Result<Command, String> {
     let (entry, executable) = (file.with_file_name("entry.pl"), file.with_extension("exe"));
     std::fs::write(&entry, ":- initialization((main, halt)).\n").map_err(|error| error.to_string())?;
-    compiler.args(["--no-top-level", "-o"]).args([&executable, file, &entry]);
+
+    // GNU Prolog has a solver of its own, under other names.
+    let adapted = file.with_extension("gnu.pl");
+    let text = std::fs::read_to_string(file).map_err(|error| error.to_string())?;
+    let text = text.replace(":- use_module(library(clpfd)).", include_str!("../programs/gprolog_fd.pl"));
+    std::fs::write(&adapted, text).map_err(|error| error.to_string())?;
+
+    compiler.args(["--no-top-level", "-o"]).args([&executable, &adapted, &entry]);
     let is_compiled = compiler.output().is_ok_and(|output| output.status.success());
     if is_compiled { Ok(Command::new(executable)) } else { Err("not compiled".to_owned()) }
 }

@@ -71,7 +71,11 @@ pub struct Workload {
 /// Suite by suite.
 pub fn all() -> Vec<Workload> {
     let start = Workload { task: Task::Start, runs: 50, ..Workload::new("starting", "true", Text::None) };
-    own("tabling").chain(classic()).chain(own("general")).chain([facts(FACTS), start]).collect()
+    own("tabling").chain(classic()).chain(own("general")).chain(constraints()).chain([facts(FACTS), start]).collect()
+}
+
+fn constraints() -> impl Iterator<Item = Workload> {
+    own("constraints").map(|workload| Workload { systems: &[System::Oldt, System::Swipl, System::Gplc], ..workload })
 }
 
 fn facts(count: u64) -> Workload {

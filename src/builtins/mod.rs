@@ -6,6 +6,7 @@
 pub mod arguments;
 mod arithmetic;
 mod comparison;
+mod constraints;
 mod control;
 pub mod coroutines;
 mod counting;
@@ -40,6 +41,7 @@ use crate::program::{ModuleId, Program};
 const TOPICS: &[&[Builtin]] = &[
     arithmetic::BUILTINS,
     comparison::BUILTINS,
+    constraints::BUILTINS,
     control::BUILTINS,
     counting::BUILTINS,
     database::BUILTINS,

@@ -16,7 +16,7 @@ mod tests {
     #[test]
     fn each_export_is_found_in_its_own_library() {
         let mut program = crate::loading::new_machine().program;
-        for library in MODULES {
+        for library in MODULES.iter().filter(|library| library.is_autoloaded()) {
             let module = program.library(library.name).unwrap();
             for export in program[module].exports.clone() {
                 let (name, found) = (export.name, program.library_exports().get(&export).map(|found| found.name));

@@ -86,7 +86,7 @@ fn an_inspection_reads_sources_and_records_those_that_are_missing() {
     let text = "\
         :- use_module(m).
         :- include(part).
-        :- use_module(library(clpfd)).
+        :- use_module(library(clpqr)).
         :- use_module(gone, [p/1, q/2 as r]).
         :- use_module(library(lists), [append/3, no_such/1]).";
     let mut loaded = inspect(&[
@@ -103,7 +103,7 @@ fn an_inspection_reads_sources_and_records_those_that_are_missing() {
         (import.file.as_str(), names, import.location.as_ref().unwrap().line)
     });
     let expected =
-        [("library(clpfd)", None, 3), ("gone", Some(vec!["p", "r"]), 4), ("library(lists)", Some(vec!["no_such"]), 5)];
+        [("library(clpqr)", None, 3), ("gone", Some(vec!["p", "r"]), 4), ("library(lists)", Some(vec!["no_such"]), 5)];
     assert_eq!(found.collect::<Vec<_>>(), expected);
 }
 

@@ -8,6 +8,7 @@
 //! | `database`, `index`, `keys` | running dynamic and large predicates clause by clause |
 //! | `tabling` | the machine as a client of `resolution` |
 //! | `arithmetic` | evaluation |
+//! | `constraints` | the solver behind `library(clpfd)` |
 //! | `collector`, `limits` | garbage collection, and the limits on memory and time |
 //! | `embedding`, `extensions` | what hosts and built-ins keep in a machine |
 
@@ -17,6 +18,7 @@ mod bags;
 mod calls;
 mod collector;
 mod compiler;
+pub mod constraints;
 mod database;
 mod depth_limit;
 mod embedding;

@@ -14,6 +14,14 @@ pub struct Library {
     pub text: &'static str,
 }
 
+impl Library {
+    /// Whether its exports can be called without importing it. Those of the constraint libraries cannot: they have
+    /// everyday names, such as `sum/3` and `label/1`, so a program that forgot to define one would get a wrong one.
+    pub fn is_autoloaded(&self) -> bool {
+        !matches!(self.name, "clpfd" | "clp/bounds")
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Libraries {
     all: &'static [Library],
@@ -30,7 +38,7 @@ impl Libraries {
             let text = &library.text[library.text.find(":- module(")?..];
             Some((library, text.split_inclusive("]).").next()?))
         };
-        let unread = all.iter().filter_map(header).collect();
+        let unread = all.iter().filter(|library| library.is_autoloaded()).filter_map(header).collect();
         Self { all, loaded: FxHashMap::default(), by_export: FxHashMap::default(), unread, loading: 0 }
     }
 

@@ -12,7 +12,7 @@ const FOREIGN: &[(&str, &str)] = &[
     ("<>", "Prolog writes `\\=`, or `=\\=` for numbers"),
     ("/=", "Prolog writes `\\=`, or `=\\=` for numbers"),
     ("&&", "Prolog writes a comma for `and`"),
-    ("#=", "library(clpfd) is not available in oldt"),
+    ("#=", "constraints need `:- use_module(library(clpfd)).`"),
     (":-", "the clause before may end in a comma instead of a full stop"),
     ("-->", "the rule before may end in a comma instead of a full stop"),
 ];

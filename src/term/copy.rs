@@ -41,7 +41,8 @@ impl Store {
     /// Copies `roots` to consecutive cells, and returns the address of the first.
     pub fn copy_from(&mut self, source: &Store, roots: &[Cell], attributes: Attributes) -> usize {
         let start = self.len();
-        // A copy that outgrows its source is of a cyclic or much shared term: start again, and keep the sharing.
+        // A copy that outgrows its source is of a cyclic or much shared term, and attributes share state that is
+        // changed in place. In both cases, start again and keep the sharing.
         if !self.copy_breadth_first::<false>(source, roots, attributes) {
             self.truncate(start);
             self.copy_breadth_first::<true>(source, roots, attributes);
@@ -51,7 +52,8 @@ impl Store {
 
     /// Cheney's algorithm: the cells that are copied but not yet scanned are the queue.
     ///
-    /// With `SHARE` it remembers each subterm's copy. Without, it gives up once the copy is larger than the source.
+    /// With `SHARE` it remembers each subterm's copy. Without, it gives up once the copy is larger than the source,
+    /// or has attributes.
     fn copy_breadth_first<const SHARE: bool>(&mut self, source: &Store, roots: &[Cell], keep: Attributes) -> bool {
         let mut copies = CellMap::new();
         let mut next = self.len();
@@ -60,6 +62,10 @@ impl Store {
 
         while next < self.len() {
             let cell = source.resolve(self.get(next));
+            if !SHARE && cell.tag() == Tag::AttributedVar && keep == Attributes::Keep {
+                return false;
+            }
+
             let end = self.len();
             let mut copy = || match cell.tag() {
                 Tag::AttributedVar if keep == Attributes::Keep => {

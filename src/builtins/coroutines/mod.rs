@@ -100,12 +100,24 @@ fn put_attrs(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 /// Those in a term, and those in their attributes.
 fn attributed_variables(machine: &Machine, term: Cell) -> Vec<Cell> {
-    let (mut found, mut seen, mut searched) = (Vec::new(), FxHashSet::default(), 0);
-    let mut next = Some(term);
-    while let Some(term) = next {
-        found.extend(machine.heap.subterms(term).filter(|&cell| cell.tag() == Tag::AttributedVar && seen.insert(cell)));
-        next = found.get(searched).map(|&variable| machine.attributes(variable));
+    let heap = &machine.heap;
+    let mut seen = FxHashSet::default();
+    let is_new_variable = |cell: &Cell| cell.tag() == Tag::AttributedVar && seen.insert(*cell);
+    let mut found: Vec<Cell> = heap.subterms(term).filter(is_new_variable).collect();
+
+    // The attributes of many variables may share one large graph, of which each part is visited once.
+    let mut searched = 0;
+    let mut parts = Vec::new();
+    while let Some(&variable) = found.get(searched) {
         searched += 1;
+        parts.push(machine.attributes(variable));
+        while let Some(part) = parts.pop().map(|part| heap.resolve(part)) {
+            if part.tag() == Tag::AttributedVar && seen.insert(part) {
+                found.push(part);
+            } else if part.is_compound() && seen.insert(part) {
+                parts.extend(heap.arguments(part).iter().rev());
+            }
+        }
     }
     found
 }

@@ -56,7 +56,7 @@ attribute_goals(att(Module, _, Attributes), Variable) -->
     ),
     attribute_goals(Attributes, Variable).
 
-% Like copy_term/3, without the prefix `user:`. The engine calls this to show the pending goals of an answer.
+% Like copy_term/3, without the prefixes `user:` and `clpfd:`. The engine calls this for the goals of an answer.
 for_display(Term, Copy, Goals) :-
     copy_term(Term, Copy, Found),
     maplist(unqualified, Found, Goals).
@@ -68,7 +68,9 @@ unqualified(Goal, Plain) :-
     ;   subsumes_term(when(_, user:_), Goal)
     ->  Goal = when(Condition, _:Body),
         Plain = when(Condition, Body)
-    ;   subsumes_term(user:_, Goal)
+    ;   (   subsumes_term(user:_, Goal)
+        ;   subsumes_term(clpfd:_, Goal)
+        )
     ->  Goal = _:Plain
     ;   Plain = Goal
     ).

@@ -1,7 +1,7 @@
 //! A test at the start of a body that looks only at the call's arguments, and so can help to choose the clause.
 
-use super::Target;
 use super::plan::{Test, test};
+use super::{Target, constraints};
 use crate::machine::instruction::{Operand, Register, Relation};
 use crate::program::ir::{GoalKind, Rule};
 use crate::term::{Cell, Functor, Tag};
@@ -15,7 +15,7 @@ pub enum Guard {
 pub fn guard(target: Target<'_>, rule: &Rule) -> Option<Guard> {
     let GoalKind::Call(call) = &rule.body.conjuncts().first()?.kind else { return None };
     let operand = |nth: usize| operand(rule, call.arguments[nth]);
-    match test(target, call)? {
+    match test(target, call).or_else(|| constraints::relation(target, call).map(Test::Compare))? {
         Test::Compare(relation) => Some(Guard::Compare(relation, [operand(0)?, operand(1)?])),
         Test::HasType(types) => Some(Guard::HasType(types, operand(0)?)),
         Test::Order(_) | Test::Identical(_) => None,

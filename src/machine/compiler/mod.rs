@@ -1,6 +1,7 @@
 //! From the clause IR to bytecode.
 //!
-//! 1. `plan` reduces a rule's goals to primitive steps, and notes where each variable occurs.
+//! 1. `constraints` puts plain arithmetic in front of `#=` and its kin, and `plan` reduces a rule's goals to primitive
+//!    steps and notes where each variable occurs.
 //! 2. `selection` emits the switches and chains that choose among a predicate's clauses, by their heads and `guards`.
 //! 3. `clause` emits the steps of each clause that is chosen, with `terms`, `arithmetic` and `branches`;
 //!    `registers` decides where variables live, and `assembler` fuses neighbouring instructions.
@@ -9,6 +10,7 @@ mod arithmetic;
 mod assembler;
 mod branches;
 mod clause;
+mod constraints;
 mod guards;
 mod plan;
 mod registers;
@@ -50,7 +52,8 @@ pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rul
         if rules[nth].terms.len() > MAX_CLAUSE_CELLS {
             emit_interpreted(assembler, clauses[nth]);
         } else {
-            clause::emit(assembler, target, &rules[nth], &plan::plan(target, &rules[nth]), has_alternative);
+            let rule = constraints::specialize(target, &rules[nth]);
+            clause::emit(assembler, target, &rule, &plan::plan(target, &rule), has_alternative);
         }
     });
 
