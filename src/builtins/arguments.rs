@@ -55,7 +55,12 @@ pub fn list(machine: &Machine, cell: Cell) -> Result<usize> {
     }
 }
 
-/// An output argument must be a list, or be able to become one.
+/// Checks an output as [`partial_list`] does if ISO's errors are wanted. Otherwise a wrong output just fails to unify.
+pub fn output_list(machine: &Machine, cell: Cell) -> Result<()> {
+    if is_strict(machine) { partial_list(machine, cell) } else { Ok(()) }
+}
+
+/// Checks that an argument is a list, or can become one.
 pub fn partial_list(machine: &Machine, cell: Cell) -> Result<()> {
     let end = machine.heap.skip_list(cell).1;
     if end == Cell::NIL || end.is_var() { Ok(()) } else { Err(Error::expected("list", cell)) }

@@ -86,6 +86,7 @@ fn phrase(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     if let Some(&odd) = arguments[1..].iter().find(|cell| !is_list(cell)) {
         return Err(Error::expected("list", odd));
     }
+    machine.reserve(dcg::cells_needed(&machine.heap, body)?)?;
     let goal = dcg::translate_body(&mut machine.heap, body, arguments[1], arguments[2])?;
     machine.call(module, goal, &[])
 }

@@ -1,9 +1,9 @@
 //! Adding, reading and removing clauses, and declarations about predicates.
 
-use super::{Builtin, arguments};
+use super::{Builtin, arguments, bodies};
 use crate::machine::{Address, Machine, Purpose};
 use crate::program::builtin::{Access, Calls};
-use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId, check_body};
+use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -51,26 +51,15 @@ pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(Predi
     if machine.heap.is_cyclic(clause) {
         return Err(Error::representation("acyclic_term"));
     }
-    let clause = with_variable_goals_called(machine, clause)?;
     let mut term = machine.heap.detach(clause, Attributes::Drop);
     machine.reserve(term.store.len())?;
     let made = machine.program.make_clause(&mut term, machine.context);
-    let (predicate, clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
+    let (predicate, mut clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
     make_dynamic(machine, predicate)?;
-    Ok((predicate, machine.add_clause(predicate, clause, at_front)))
-}
-
-/// ISO has `clause/2` show a goal that was a variable as `call(Variable)`.
-fn with_variable_goals_called(machine: &mut Machine, clause: Cell) -> Result<Cell> {
-    let (module, bare) = machine.program.strip_module(&machine.heap, machine.context, clause)?;
-    match machine.heap.matching(bare, atom::NECK) {
-        Some([head, body]) if check_body(&machine.heap, body).unwrap_or(false) => {
-            let parts = [head, machine.wrap_variable_goals(body)?];
-            let rule = machine.heap.compound(atom::NECK, &parts);
-            Ok(machine.qualify(module, rule))
-        }
-        _ => Ok(clause),
+    if !clause.is_fact() {
+        bodies::normalize(&mut machine.program, predicate, &mut clause, &mut Vec::new());
     }
+    Ok((predicate, machine.add_clause(predicate, clause, at_front)))
 }
 
 /// A predicate becomes dynamic when it is first changed, unless a text has given it clauses.
@@ -94,7 +83,8 @@ pub fn refusal(machine: &mut Machine, predicate: PredicateId, purpose: Purpose) 
 }
 
 fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
-    if !arguments[0].is_var() && !arguments[1].is_var() && machine.heap.functor(arguments[1]).is_none() {
+    let is_body = arguments[1].is_var() || machine.heap.functor(arguments[1]).is_some();
+    if !is_body && !arguments[0].is_var() && arguments::is_strict(machine) {
         return Err(Error::expected("callable", arguments[1]));
     }
     search(machine, arguments[0], arguments[1], Purpose::Read)
@@ -155,6 +145,17 @@ pub fn readable(machine: &mut Machine, module: ModuleId, head: Cell, purpose: Pu
     if predicate.definition == Definition::Undefined && !machine.program.is_standard(functor) {
         return Ok(None);
     }
+
+    // A library's name that has not been imported is the program's to assert under, and has none of its clauses yet.
+    let is_inherited = machine
+        .program
+        .find(module, functor)
+        .is_some_and(|entry| machine.program[entry].definition == Definition::Inherited(id));
+    let is_from_library = predicate.module != ModuleId::SYSTEM && machine.program[predicate.module].is_library;
+    if purpose == Purpose::Retract && is_inherited && is_from_library && !predicate.is_dynamic {
+        return Ok(None);
+    }
+
     let is_readable = !arguments::is_strict(machine)
         && predicate.definition == Definition::Clauses
         && predicate.module != ModuleId::SYSTEM;

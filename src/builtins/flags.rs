@@ -1,19 +1,21 @@
 //! Prolog flags. A value that nothing else holds is kept in a hidden global variable.
 
 use super::host::{self, Severity};
+use super::options::settings;
 use super::text::{FORMS, Form, position_of};
 use super::{Builtin, arguments, messages};
 use crate::machine::Machine;
+use crate::program::Predicate;
 use crate::program::builtin::Access;
-use crate::program::{Predicate, proper_list};
 use crate::term::{Cell, Error, Functor, Result, atom};
+use rustc_hash::FxHashMap;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("current_prolog_flag(?atom, ?any) is nondet", current_prolog_flag)
         .called()
         .modes(&["(nonvar, any) is semidet"])
         .access(Access::InspectsProgram),
-    Builtin::effect("set_prolog_flag(+atom, @nonvar) is det", |m, a| set(m, a[0], a[1], !arguments::is_strict(m))),
+    Builtin::effect("set_prolog_flag(+atom, @nonvar) is det", set_prolog_flag),
     Builtin::effect("create_prolog_flag(+atom, @nonvar, @list) is det", create_prolog_flag),
     Builtin::effect("$unknown(@any) is failure", unknown),
 ];
@@ -173,10 +175,87 @@ fn unknown(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(false)
 }
 
+/// What `create_prolog_flag/3` has said about the values of the flags that it made.
+#[derive(Clone, Default)]
+struct Declared(FxHashMap<String, Rule>);
+
+#[derive(Clone, Copy)]
+struct Rule {
+    kind: Kind,
+    is_read_only: bool,
+}
+
+/// The type of the values of a flag.
+#[derive(Clone, Copy)]
+enum Kind {
+    Boolean,
+    Atom,
+    Integer,
+    Float,
+    Term,
+}
+
+const KINDS: &[(&str, Kind)] = &[
+    ("boolean", Kind::Boolean),
+    ("atom", Kind::Atom),
+    ("integer", Kind::Integer),
+    ("float", Kind::Float),
+    ("term", Kind::Term),
+];
+
+impl Kind {
+    /// The narrowest kind that has this value.
+    fn of(machine: &Machine, value: Cell) -> Self {
+        let fitting = KINDS.iter().map(|&(_, kind)| kind).find(|kind| kind.check(machine, value).is_ok());
+        fitting.unwrap_or(Self::Term)
+    }
+
+    fn check(self, machine: &Machine, value: Cell) -> Result<()> {
+        let word = value.as_atom().map(|word| machine.program.atoms.name(word));
+        let number = machine.heap.as_number(value);
+        let (name, fits) = match self {
+            Self::Boolean => ("bool", matches!(word, Some("true" | "false" | "on" | "off"))),
+            Self::Atom => ("atom", word.is_some()),
+            Self::Integer => ("integer", number.is_some_and(|number| number.is_integer())),
+            Self::Float => ("float", number.is_some()),
+            Self::Term => ("term", true),
+        };
+        if fits { Ok(()) } else { Err(Error::expected(name, value)) }
+    }
+}
+
+fn set_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let value = arguments::bound(arguments[1])?;
+    let name = name_of(machine, arguments[0])?;
+    match machine.inherited::<Declared>().0.get(&name).copied() {
+        Some(Rule { is_read_only: true, .. }) => return Err(Error::permission("modify", "flag", arguments[0])),
+        Some(Rule { kind, .. }) => kind.check(machine, value)?,
+        None => {}
+    }
+    set(machine, arguments[0], value, !arguments::is_strict(machine))
+}
+
 fn create_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (name, keep) = (name_of(machine, arguments[0])?, machine.program.atoms.intern("keep"));
-    arguments::bound(arguments[1])?;
-    let options = proper_list(&machine.heap, arguments[2])?;
-    let keeps = options.iter().any(|&option| machine.heap.matching(option, keep) == Some([Cell::TRUE]));
-    if keeps && value(machine, &name).is_some() { Ok(true) } else { set(machine, arguments[0], arguments[1], true) }
+    let name = name_of(machine, arguments[0])?;
+    let initial = arguments::bound(arguments[1])?;
+    let mut rule = Rule { kind: Kind::of(machine, initial), is_read_only: false };
+    let mut keeps_value = false;
+    for setting in settings(machine, arguments[2], "prolog_flag_option")? {
+        match &*setting.name {
+            "keep" => keeps_value = setting.flag(machine)?,
+            "type" => rule.kind = setting.choice(machine, KINDS)?,
+            "access" => rule.is_read_only = setting.choice(machine, &[("read_write", false), ("read_only", true)])?,
+            _ => return Err(setting.unknown()),
+        }
+    }
+
+    if keeps_value && value(machine, &name).is_some() {
+        return Ok(true);
+    }
+    rule.kind.check(machine, initial)?;
+    set(machine, arguments[0], initial, true)?;
+    if known(&name).is_none() {
+        machine.inherited::<Declared>().0.insert(name, rule);
+    }
+    Ok(true)
 }

@@ -5,6 +5,7 @@
 
 pub mod arguments;
 mod arithmetic;
+pub mod bodies;
 mod comparison;
 mod constraints;
 mod control;
@@ -17,6 +18,8 @@ pub mod host;
 pub mod io;
 mod libraries;
 pub mod messages;
+pub mod module_syntax;
+pub mod options;
 mod references;
 mod reflection;
 mod row;

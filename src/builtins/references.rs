@@ -4,7 +4,7 @@ use super::database::{add, readable, refusal, search};
 use super::{Builtin, arguments};
 use crate::machine::{Address, Machine, Purpose};
 use crate::program::builtin::Access;
-use crate::program::{ClauseId, ModuleId, PredicateId};
+use crate::program::{ClauseId, ModuleId, PredicateId, without_outer_modules};
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -51,22 +51,53 @@ fn erase(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(machine.erase_clause(predicate, id))
 }
 
+/// `clause/3`
 fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
-    let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     if arguments[2].is_var() {
-        let (helper, head) = (machine.atom("$each_clause"), machine.qualify(module, head));
+        let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+        let helper = machine.atom("$each_clause");
+        let head = machine.qualify(module, head);
         return machine.call(ModuleId::SYSTEM, helper, &[head, arguments[1], arguments[2]]);
     }
+
+    // Copy the clause to the heap.
     let Some((predicate, id)) = find(machine, arguments[2])? else { return Ok(Machine::failure()) };
-    let (owner, skeleton) =
-        (machine.program[predicate].module, machine.heap.skeleton(machine.program[predicate].functor));
+    let owner = machine.program[predicate].module;
+    let skeleton = machine.heap.skeleton(machine.program[predicate].functor);
     readable(machine, owner, skeleton, Purpose::Read)?;
     machine.reserve(machine.program[predicate].clauses[id].term.store.len())?;
     let clause = &machine.program[predicate].clauses[id];
     let offset = machine.heap.append(&clause.term.store);
-    let parts = [[head, arguments[1]], [clause.head, clause.body()].map(|part| part.relocated(offset))];
-    let sides = parts.map(|parts| machine.heap.compound(atom::NECK, &parts));
+    let head = clause.head.relocated(offset);
+    let body = clause.body().relocated(offset);
+
+    let wanted = without_outer_modules(&machine.heap, arguments[0]);
+    let Some(head) = head_as_asked(machine, predicate, head, wanted)? else { return Ok(Machine::failure()) };
+    let sides = [[wanted, arguments[1]], [head, body]].map(|parts| machine.heap.compound(atom::NECK, &parts));
     machine.call(ModuleId::SYSTEM, atom::EQUALS.into(), &sides)
+}
+
+/// The `head` of a clause of `predicate`, with the module that the term `wanted` calls for.
+///
+/// Returns `None` if `wanted` names a module in which the head means another predicate.
+fn head_as_asked(machine: &mut Machine, predicate: PredicateId, head: Cell, wanted: Cell) -> Result<Option<Cell>> {
+    let owner = machine.program[predicate].module;
+    let functor = machine.program[predicate].functor;
+    let module = match machine.heap.matching(wanted, atom::COLON) {
+        Some([module, _]) if module.is_var() => owner,
+        Some([name, _]) => {
+            let module = machine.program.module(name.as_atom().ok_or_else(|| Error::expected("module", name))?)?;
+            let is_visible = machine.program.resolve(module, functor) == predicate;
+            machine.synchronize();
+            if !is_visible {
+                return Ok(None);
+            }
+            module
+        }
+        None if wanted.is_var() && owner != machine.context && !machine.program[owner].is_library => owner,
+        None => return Ok(Some(head)),
+    };
+    Ok(Some(machine.qualify(module, head)))
 }
 
 /// From a head, and the place that `$locate/2` has found for it.

@@ -1,6 +1,6 @@
 //! Asking about the program: its predicates, operators and functions.
 
-use super::{Builtin, arguments};
+use super::{Builtin, arguments, module_syntax};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
 use crate::program::{Definition, ModuleId, PredicateId, Program};
@@ -80,7 +80,7 @@ impl Pattern {
                 }
         };
         if let Some((module, functor)) = exact {
-            let mut visible = [module, ModuleId::USER].into_iter().filter_map(|module| program.find(module, functor));
+            let mut visible = program.ancestry(module).filter_map(|module| program.find(module, functor));
             let built_in = program.system_predicate(functor).filter(|_| !arguments::is_strict(machine));
             return Ok(visible.find(is_current).or(built_in).into_iter().collect());
         }
@@ -155,7 +155,7 @@ fn predicate_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool>
     let mut rows = Vec::new();
     for id in entries {
         let skeleton = machine.heap.skeleton(machine.program[id].functor);
-        for property in properties(machine, id) {
+        for property in properties(machine, id, arguments[1]) {
             rows.push(pattern.row(machine, id, &[skeleton, property]));
         }
     }
@@ -163,64 +163,105 @@ fn predicate_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool>
     pattern.answer(machine, &[head, arguments[1]], rows)
 }
 
-/// Libraries only because they load late: an interpreter that is written in Prolog must call them, and not look inside.
+/// The libraries whose predicates count as built in. They are libraries only so that they load late, and an interpreter
+/// that is written in Prolog must call them instead of reading their clauses.
 const SYSTEM_LIBRARIES: [&str; 5] =
     ["library(attributes)", "library(expand)", "library(freeze)", "library(messages)", "library(records)"];
 
-fn is_system(program: &Program, id: PredicateId) -> bool {
-    let (predicate, home) = (&program[id], &program[program[id].module]);
+fn is_built_in(program: &Program, id: PredicateId) -> bool {
+    let predicate = &program[id];
+    let home = &program[predicate.module];
     predicate.module == ModuleId::SYSTEM
+        || program.is_standard(predicate.functor)
         || SYSTEM_LIBRARIES.contains(&program.atoms.name(home.name))
         || home.is_library && program.atoms.name(predicate.functor.name) == "memberchk"
 }
 
-/// Of the predicate that a module's entry stands for.
-fn properties(machine: &mut Machine, entry: PredicateId) -> Vec<Cell> {
-    let (asked_in, functor) = (machine.program[entry].module, machine.program[entry].functor);
+/// The properties that `predicate_property/2` knows, in the order in which it gives them.
+const PROPERTIES: [&str; 18] = [
+    "visible",
+    "defined",
+    "built_in",
+    "system",
+    "iso",
+    "foreign",
+    "interpreted",
+    "static",
+    "dynamic",
+    "multifile",
+    "discontiguous",
+    "tabled",
+    "incremental",
+    "exported",
+    "number_of_clauses",
+    "meta_predicate",
+    "imported_from",
+    "file",
+];
+
+/// The properties that could unify with `wanted`, of the predicate that a module's entry stands for.
+fn properties(machine: &mut Machine, entry: PredicateId, wanted: Cell) -> Vec<Cell> {
+    let asked_in = machine.program[entry].module;
+    let functor = machine.program[entry].functor;
     let id = machine.program.resolve(asked_in, functor);
-    let is_tabled = machine.is_tabled(id);
-    let (program, heap) = (&machine.program, &mut machine.heap);
-    let (predicate, is_standard) = (&program[id], program.is_standard(functor));
-    if !predicate.is_defined() && !is_standard {
+    if !machine.program[id].is_defined() && !machine.program.is_standard(functor) {
         return Vec::new();
     }
-    let (home, is_built_in) = (&program[predicate.module], is_standard || is_system(program, id));
-    let marks = [
-        ("visible", true),
-        ("defined", true),
-        ("built_in", is_built_in),
-        ("system", is_built_in),
-        ("iso", is_standard),
-        ("foreign", matches!(predicate.definition, Definition::Native(_))),
-        ("interpreted", predicate.definition == Definition::Clauses),
-        ("static", !predicate.is_dynamic),
-        ("dynamic", predicate.is_dynamic),
-        ("multifile", predicate.is_multifile),
-        ("discontiguous", predicate.is_discontiguous),
-        ("tabled", is_tabled),
-        ("exported", home.exports.contains(&functor)),
-    ];
-    let values = [
-        (
-            "number_of_clauses",
-            (predicate.definition == Definition::Clauses).then(|| Cell::size(predicate.clauses.len())),
-        ),
-        ("meta_predicate", predicate.meta_arguments.as_ref().map(|modes| heap.compound(functor.name, modes))),
-    ];
-    let file = predicate.source.map(|source| program.source(source).name.clone());
-    let home = program.atoms.name(home.name);
-    let home = home.strip_prefix("library(").and_then(|name| name.strip_suffix(')')).unwrap_or(home).to_owned();
-    let home = (predicate.module != asked_in && !is_built_in).then_some(home);
-    let names =
-        [("imported_from", home), ("file", file)].map(|(key, name)| (key, name.map(|name| machine.atom(&name))));
-    let marks = marks.into_iter().filter(|mark| mark.1).map(|(name, _)| (name, None));
-    let values = values.into_iter().chain(names).filter(|value| value.1.is_some());
-    marks.chain(values).map(|(name, value)| machine.compound(name, value.as_slice())).collect()
+
+    let name = machine.heap.functor(wanted).map(|functor| machine.program.atoms.name(functor.name));
+    let names = match PROPERTIES.iter().find(|&&known| Some(known) == name) {
+        Some(known) => std::slice::from_ref(known),
+        None if wanted.is_var() => &PROPERTIES,
+        None => &[],
+    };
+    names.iter().filter_map(|name| property(machine, id, asked_in, name)).collect()
+}
+
+/// The property of this name as a term, if the predicate has it.
+fn property(machine: &mut Machine, id: PredicateId, asked_in: ModuleId, name: &str) -> Option<Cell> {
+    let program = &machine.program;
+    let predicate = &program[id];
+    let value = match name {
+        "number_of_clauses" if predicate.definition == Definition::Clauses => Cell::size(predicate.clauses.len()),
+        "meta_predicate" => machine.heap.compound(predicate.functor.name, predicate.meta_arguments.as_ref()?),
+        "imported_from" if predicate.module != asked_in && !is_built_in(program, id) => {
+            let home = program.atoms.name(program[predicate.module].name);
+            let home = home.strip_prefix("library(").and_then(|name| name.strip_suffix(')')).unwrap_or(home).to_owned();
+            machine.atom(&home)
+        }
+        "file" => {
+            let file = program.source(predicate.source?).name.clone();
+            machine.atom(&file)
+        }
+        _ => return has_mark(machine, id, name).then(|| machine.atom(name)),
+    };
+    Some(machine.compound(name, &[value]))
+}
+
+/// Whether the predicate has the property of this name, which is one without a value.
+fn has_mark(machine: &mut Machine, id: PredicateId, name: &str) -> bool {
+    let program = &machine.program;
+    let predicate = &program[id];
+    match name {
+        "visible" | "defined" => true,
+        "built_in" | "system" => is_built_in(program, id),
+        "iso" => program.is_standard(predicate.functor),
+        "foreign" => matches!(predicate.definition, Definition::Native(_)),
+        "interpreted" => predicate.definition == Definition::Clauses,
+        "static" => !predicate.is_dynamic,
+        "dynamic" => predicate.is_dynamic,
+        "multifile" => predicate.is_multifile,
+        "discontiguous" => predicate.is_discontiguous,
+        "tabled" => machine.is_tabled(id),
+        "incremental" => predicate.table_options.is_incremental,
+        "exported" => program[predicate.module].exports.contains(&predicate.functor),
+        _ => false,
+    }
 }
 
 fn current_op(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [priority, kind] = [arguments[0], arguments[1]];
-    let name = machine.heap.matching(arguments[2], atom::COLON).map_or(arguments[2], |[_, name]| name);
+    let (module, name) = split_module(machine, context(machine), arguments[2])?;
     if !priority.is_var() && !priority.as_int().is_some_and(|value| (0..=1200).contains(&value)) {
         return Err(Error::domain("operator_priority", priority));
     }
@@ -229,8 +270,11 @@ fn current_op(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         return Err(Error::domain("operator_specifier", kind));
     }
     let wanted = arguments::optional(machine, name, |_, name| arguments::atom(name))?;
-    let mut found: Vec<_> =
-        machine.program.operators.iter().filter(|row| wanted.is_none_or(|name| name == row.0)).collect();
+
+    let module = module.as_atom().and_then(|name| machine.program.find_module(name));
+    let own = module.and_then(|module| module_syntax::operators(machine, module));
+    let operators = own.as_ref().unwrap_or(&machine.program.operators);
+    let mut found: Vec<_> = operators.iter().filter(|row| wanted.is_none_or(|name| name == row.0)).collect();
     found.sort_by_key(|&(name, operator)| (std::cmp::Reverse(operator.priority), name));
     let mut rows = Vec::new();
     for (name, operator) in found {

@@ -38,7 +38,7 @@ fn all_solutions(machine: &mut Machine, arguments: &[Cell], helper: &str) -> Res
         goal = inner;
     }
     machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
-    arguments::partial_list(machine, result)?;
+    arguments::output_list(machine, result)?;
     let hidden = machine.heap.list(hidden);
     let hidden: FxHashSet<Cell> = machine.heap.variables(hidden).into_iter().collect();
     let mut free = machine.heap.variables(goal);

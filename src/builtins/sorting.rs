@@ -165,7 +165,7 @@ fn unify_list(machine: &mut Machine, target: Cell, items: impl Iterator<Item = C
 
 fn sort_whole(machine: &mut Machine, arguments: &[Cell], order: Order) -> Result<bool> {
     let items = sorted(machine, arguments[0], order, |_, item| Ok(item))?;
-    arguments::partial_list(machine, arguments[1])?;
+    arguments::output_list(machine, arguments[1])?;
     unify_list(machine, arguments[1], items)
 }
 
@@ -176,9 +176,11 @@ pub fn key_of_pair(machine: &mut Machine, pair: Cell) -> Result<Cell> {
 
 fn keysort(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let items = sorted(machine, arguments[0], Order::BAG, key_of_pair)?;
-    arguments::partial_list(machine, arguments[1])?;
+    arguments::output_list(machine, arguments[1])?;
     let is_odd = |&given: &Cell| !given.is_var() && machine.heap.matching::<2>(given, atom::MINUS).is_none();
-    if let Some(odd) = machine.heap.elements(arguments[1]).find(is_odd) {
+    if arguments::is_strict(machine)
+        && let Some(odd) = machine.heap.elements(arguments[1]).find(is_odd)
+    {
         return Err(Error::expected("pair", odd));
     }
     unify_list(machine, arguments[1], items)

@@ -37,7 +37,7 @@ pub const BUILTINS: &[Builtin] = &[
     .transfer(Transfer::Copy),
     Builtin::pure("duplicate_term(@any, -any) is det", copy_term).transfer(Transfer::Copy),
     Builtin::pure("term_variables(?any, -list) is det", |machine, arguments| {
-        arguments::partial_list(machine, arguments[1])?;
+        arguments::output_list(machine, arguments[1])?;
         term_variables(machine, &[arguments[0], arguments[1], Cell::NIL])
     })
     .transfer(Transfer::TermVariables),

@@ -1,7 +1,8 @@
 //! Adds the clauses and type blocks of a text to the program, and takes them back.
 
-use super::expansion;
 use super::state::{current, report_at, report_here};
+use super::{expansion, units};
+use crate::builtins::bodies;
 use crate::builtins::host::{Host, Severity};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
@@ -38,6 +39,10 @@ pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
         }
     }
     machine.synchronize();
+
+    for &source in stale {
+        machine.program.forget_text(source);
+    }
 }
 
 /// Adds a clause to the program, or to the type block that is open.
@@ -92,10 +97,14 @@ pub fn warn_of_singletons(machine: &mut Machine, read: &Read) {
 
 /// Translates, expands and stores a clause. A clause that the program refuses is reported.
 fn add(machine: &mut Machine, mut read: Read) -> Result<()> {
+    units::accept_matching_rule(machine, &mut read.term);
     let added = match translate(machine, &mut read) {
         Ok(is_matching) => {
             if let Some(expanded) = expansion::expand_goals(machine, &read.term)? {
                 read = expansion::as_read(machine, expanded);
+            }
+            if units::take_test(machine, &read.term)? {
+                return Ok(());
             }
             store(machine, &mut read, is_matching)
         }
@@ -115,8 +124,11 @@ fn report_refusal(machine: &mut Machine, error: Error, store: &Store) {
 
 /// Turns a grammar rule or a `=>` rule into a clause, and tells whether it was the latter.
 fn translate(machine: &mut Machine, read: &mut Read) -> Result<bool> {
-    let program = &mut machine.program;
     let root = read.term.root();
+    if read.term.store.matching::<2>(root, atom::RULE).is_some() {
+        machine.reserve(dcg::cells_needed(&read.term.store, root)?)?;
+    }
+    let program = &mut machine.program;
     let store = &mut read.term.store;
     let Some(name) = store.functor(root).filter(|functor| functor.arity == 2).map(|functor| functor.name) else {
         return Ok(false);
@@ -141,7 +153,10 @@ fn store(machine: &mut Machine, read: &mut Read, is_matching: bool) -> Result<()
     let reading = load.reading();
     let span = load.span;
     let overridden = overridden_import(machine, read);
-    let (predicate, clause) = machine.program.make_clause(&mut read.term, module)?;
+    let (predicate, mut clause) = machine.program.make_clause(&mut read.term, module)?;
+    if !clause.is_fact() {
+        bodies::normalize(&mut machine.program, predicate, &mut clause, &mut read.spans);
+    }
 
     if current(machine).last_predicate != Some(predicate) {
         close_rules(machine);

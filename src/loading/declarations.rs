@@ -11,7 +11,9 @@ use crate::term::{Attributes, Cell, Error, Result, atom};
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("mode(@nonvar) is det", |m, a| for_each(m, a[0], mode)),
     Builtin::effect("export(@nonvar) is det", |m, a| for_each(m, a[0], modules::export)),
-    Builtin::effect("import(@nonvar) is det", import).access(Access::Declares).calls(Calls::Anything),
+    Builtin::effect("import(@nonvar) is det", |m, a| for_each(m, a[0], import))
+        .access(Access::Declares)
+        .calls(Calls::Anything),
     Builtin::effect("style_check(@nonvar) is det", |m, a| for_each(m, a[0], style_check)),
     Builtin::effect("encoding(+atom) is det", encoding),
     Builtin::effect("thread_local(@nonvar) is det", |machine, arguments| {
@@ -64,11 +66,15 @@ fn mode(machine: &mut Machine, module: ModuleId, head: Cell) -> Result<()> {
     Ok(())
 }
 
-fn import(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (from, functor) = machine.program.parse_indicator(&machine.heap, machine.context, arguments[0])?;
+/// Imports a predicate, given by its indicator or by a head, into the calling module.
+fn import(machine: &mut Machine, from: ModuleId, item: Cell) -> Result<()> {
+    let (from, functor) = match machine.heap.functor(item) {
+        Some(head) if !matches!((head.name, head.arity), (atom::SLASH | atom::SLASH_SLASH, 2)) => (from, head),
+        _ => machine.program.parse_indicator(&machine.heap, from, item)?,
+    };
     modules::require_own(machine, machine.context)?;
     imports::import_one(machine, machine.context, from, functor, functor.name);
-    Ok(true)
+    Ok(())
 }
 
 /// Turns a warning on or off, until the end of the file.

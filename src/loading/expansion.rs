@@ -16,8 +16,15 @@ pub const BUILTINS: &[Builtin] = &[
         if machine.heap.matching::<2>(arguments[0], atom::RULE).is_none() {
             return Ok(false);
         }
+        machine.reserve(dcg::cells_needed(&machine.heap, arguments[0])?)?;
         let clause = dcg::translate_rule(&mut machine.heap, &mut Vec::new(), arguments[0])?;
         Ok(machine.unify(arguments[1], clause))
+    }),
+    Builtin::effect("$ancestry(+atom, -list(atom)) is det", |machine, arguments| {
+        let module = machine.program.module(arguments::atom(arguments[0])?)?;
+        let program = &machine.program;
+        let names = machine.heap.list(program.ancestry(module).map(|ancestor| program[ancestor].name.into()));
+        Ok(machine.unify(arguments[1], names))
     }),
     Builtin::effect("$has_hook(+atom, +atom, +int) is semidet", |machine, arguments| {
         let hook = Functor::new(arguments::atom(arguments[1])?, arguments::natural(machine, arguments[2])?.min(4));
@@ -32,13 +39,13 @@ fn defines(program: &Program, module: ModuleId, hook: Functor) -> bool {
     local.is_some_and(|local| program[program.origin(local)].clauses.len() > 0)
 }
 
-/// Whether the module being loaded, or `user`, defines the hook of this name.
+/// Whether the module being loaded, or one that it inherits from, defines the hook of this name.
 fn has_hook(machine: &mut Machine, name: &str) -> bool {
     let module = current(machine).module;
     let program = &machine.program;
     let Some(name) = program.atoms.find(name) else { return false };
     let has_it = |module| [2, 4].into_iter().any(|arity| defines(program, module, Functor::new(name, arity)));
-    has_it(module) || has_it(ModuleId::USER)
+    program.ancestry(module).any(has_it)
 }
 
 /// Calls `name(Module, Term, Result)` of the library.

@@ -7,8 +7,8 @@
 //! | `requests`, `declarations`, `context` | the built-ins that load, that declare, and that ask about loading |
 //! | `files` | loads a file or a text in place of its earlier version |
 //! | `reading` | the loop over the terms of one text |
-//! | `imports`, `modules` | the two sides of a module's interface |
 //! | `clauses`, `conditions`, `expansion` | what is done with one term |
+//! | `imports`, `units`, `modules` | what a module takes in; test units; what a module declares |
 //! | `initialization`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
 //! | `goals` | runs a goal on behalf of a text |
 //! | `state`, `scope` | what the loader remembers |
@@ -31,6 +31,7 @@ mod sources;
 mod state;
 #[cfg(test)]
 mod tests;
+mod units;
 
 pub use files::{extend, load_file, load_source, reload_changed};
 
@@ -44,6 +45,7 @@ const TOPICS: &[&[Builtin]] = &[
     initialization::BUILTINS,
     reading::BUILTINS,
     requests::BUILTINS,
+    units::BUILTINS,
 ];
 
 /// A machine with all built-ins, the loader's included, and no program.

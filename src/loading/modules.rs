@@ -1,13 +1,13 @@
 //! Declaring a module, and what it exports.
 
 use super::scope::Scope;
-use super::state::{current, loader, report_here};
-use crate::builtins::arguments;
+use super::state::{Load, current, loader, report_here};
 use crate::builtins::host::{Severity, inspection};
 use crate::builtins::messages::describe;
+use crate::builtins::{arguments, module_syntax};
 use crate::machine::Machine;
 use crate::program::{Definition, ModuleId, proper_list};
-use crate::syntax::{DoubleQuotes, ReadOptions};
+use crate::syntax::{DoubleQuotes, Operators, ReadOptions};
 use crate::term::{Cell, Error, Result, Store, atom};
 
 /// The directive `module/2`.
@@ -20,6 +20,7 @@ pub fn begin_module(machine: &mut Machine, name: Cell, exports: Cell) -> Result<
 
     // From here on, the text belongs to the module.
     enter_scope(machine);
+    module_syntax::forget(machine, module);
     let load = current(machine);
     load.header = load.span;
     load.module = module;
@@ -42,7 +43,7 @@ pub fn begin_module(machine: &mut Machine, name: Cell, exports: Cell) -> Result<
 /// Refuses a `module/2` directive that comes too late, or whose name is taken. The latter abandons the text.
 fn check_declaration(machine: &mut Machine, module: ModuleId, name: Cell) -> Result<()> {
     let load = current(machine);
-    if load.outer.is_some() || load.last_predicate.is_some() {
+    if load.scopes().next().is_some() || load.last_predicate.is_some() {
         return Err(Error::permission("declare", "module", name).explained("a module must start its file"));
     }
     let reason = match machine.program[module].source {
@@ -57,16 +58,32 @@ fn check_declaration(machine: &mut Machine, module: ModuleId, name: Cell) -> Res
 /// Gives a module's text the operators of `user` and the default syntax, whichever module loads it.
 fn enter_scope(machine: &mut Machine) {
     let outer = Scope::save(machine);
-    // While a module is being loaded, the operators of `user` are those that the outermost one saved.
-    let outermost = loader(machine).stack.iter().find_map(|load| load.outer.as_ref());
-    if let Some(operators) = outermost.map(|scope| scope.operators.clone()) {
+    if let Some(operators) = saved_user_operators(machine) {
         machine.program.operators = operators;
     }
+    reset_syntax_flags(machine);
+    current(machine).outer = Some(outer);
+}
 
+/// The operators of `user`, while they are set aside because a module or a test unit is being loaded.
+fn saved_user_operators(machine: &mut Machine) -> Option<Operators> {
+    let outermost = loader(machine).stack.iter_mut().flat_map(Load::scopes).next();
+    outermost.map(|scope| scope.operators.clone())
+}
+
+/// Sets the flags that affect reading to their defaults.
+pub fn reset_syntax_flags(machine: &mut Machine) {
     let iso = machine.program.read_options.iso;
     let double_quotes = if iso { DoubleQuotes::Codes } else { DoubleQuotes::String };
     machine.program.read_options = ReadOptions { iso, double_quotes, ..ReadOptions::default() };
-    current(machine).outer = Some(outer);
+}
+
+/// Remembers the syntax that is in force as that of the module or the test unit whose text ends here.
+pub fn record_syntax(machine: &mut Machine) {
+    let module = current(machine).module;
+    if let Some(of_user) = saved_user_operators(machine) {
+        module_syntax::record(machine, module, &of_user);
+    }
 }
 
 /// Declares operators for `user`, and so for all the modules that are being loaded.
@@ -74,7 +91,7 @@ pub fn declare_global_operators(machine: &mut Machine, store: &Store, declaratio
     machine.program.declare_operators(store, declaration)?;
     let mut stack = std::mem::take(&mut loader(machine).stack);
     let mut outcome = Ok(());
-    for scope in stack.iter_mut().filter_map(|load| load.outer.as_mut()) {
+    for scope in stack.iter_mut().flat_map(Load::scopes) {
         std::mem::swap(&mut machine.program.operators, &mut scope.operators);
         outcome = outcome.and_then(|()| machine.program.declare_operators(store, declaration));
         std::mem::swap(&mut machine.program.operators, &mut scope.operators);

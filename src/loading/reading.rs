@@ -6,7 +6,7 @@
 use super::goals::{self, Outcome, directive_goal};
 use super::paths::{self, Found};
 use super::state::{Load, MissingImport, current, innermost, loader, locate, location, report_at, report_here};
-use super::{clauses, conditions, expansion, imports, modules, sources};
+use super::{clauses, conditions, expansion, imports, modules, sources, units};
 use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
@@ -31,6 +31,10 @@ pub fn run_load(machine: &mut Machine, load: Load) -> Result<Vec<Initialization>
     let outcome = read_all(machine).and_then(|()| expand_end(machine));
 
     clauses::close_rules(machine);
+    while units::end(machine) {}
+    if current(machine).outer.is_some() {
+        modules::record_syntax(machine);
+    }
     if outcome.is_ok() {
         modules::check_exports(machine);
     }

@@ -94,6 +94,8 @@ pub struct Load {
     pub header: Span,
     /// The settings to go back to after a module's text. `None` in a text that is no module.
     pub outer: Option<Scope>,
+    /// The test units that are open, innermost last.
+    pub units: Vec<Unit>,
     /// The `:- if` directives that are open, innermost last.
     pub conditions: Vec<Condition>,
     pub last_predicate: Option<PredicateId>,
@@ -123,6 +125,7 @@ impl Load {
             module,
             header: Span::default(),
             outer: None,
+            units: Vec::new(),
             conditions: Vec::new(),
             last_predicate: None,
             matching: FxHashSet::default(),
@@ -137,6 +140,11 @@ impl Load {
         }
     }
 
+    /// The settings that this text will go back to, outermost first.
+    pub fn scopes(&mut self) -> impl Iterator<Item = &mut Scope> {
+        self.outer.iter_mut().chain(self.units.iter_mut().map(|unit| &mut unit.outer))
+    }
+
     /// The text that was asked for. What an included text defines counts as defined by this one.
     pub fn owner(&self) -> SourceId {
         self.sources[0]
@@ -146,6 +154,12 @@ impl Load {
     pub fn reading(&self) -> SourceId {
         self.sources[self.sources.len() - 1]
     }
+}
+
+/// What to go back to at the end of a test unit.
+pub struct Unit {
+    pub outer_module: ModuleId,
+    pub outer: Scope,
 }
 
 /// The first import of a text that was not found, and the syntax errors since, which may be down to its operators.

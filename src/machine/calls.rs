@@ -2,10 +2,10 @@
 
 use super::instruction::{Address, stubs};
 use super::{Heap, Machine};
-use crate::program::{Definition, ModuleId, Predicate, PredicateId, check_body, is_control};
+use crate::program::{Definition, ModuleId, Predicate, PredicateId, check_body, is_control, without_outer_modules};
 use crate::term::{Atom, Cell, Error, Functor, Mark, Result, Term, atom};
 
-/// The greatest arity of `call/N` that is taken apart without a call.
+/// The greatest arity of `call/N` that is a built-in.
 const MAX_CALL_ARITY: usize = 8;
 
 impl Machine {
@@ -41,6 +41,9 @@ impl Machine {
         }
 
         self.registers.prepend(&self.heap.cells()[given], extra);
+        if name == atom::CALL && functor.arity > MAX_CALL_ARITY {
+            return self.enter_long_call(context, functor.arity);
+        }
         if is_control(functor) {
             let body = if extra == 0 { closure } else { self.heap.compound(name, &self.registers[..2]) };
             return self.enter_body(context, body, self.choices.len());
@@ -49,6 +52,17 @@ impl Machine {
         self.synchronize();
         self.pass_context(predicate, context);
         self.enter(predicate)
+    }
+
+    /// Runs a `call/N` that has too many arguments to be a built-in, by way of `apply/2`.
+    #[cold]
+    fn enter_long_call(&mut self, context: ModuleId, arity: usize) -> Result<Address> {
+        let extra = self.heap.list(self.registers[1..arity].iter().copied());
+        self.registers.set_arguments(&[self.registers[0], extra]);
+        let name = self.program.atoms.intern("apply");
+        let apply = self.system_helper(name, 2);
+        self.context = context;
+        self.enter(apply)
     }
 
     /// Lets the predicate, whose arguments are in the registers, know the module that it is called from.
@@ -64,7 +78,7 @@ impl Machine {
         }
     }
 
-    /// `Module:Term`, unless the term names its module already.
+    /// `Module:Term`, unless the term names its module already. Of several modules, only the innermost stays.
     pub fn qualify(&mut self, module: ModuleId, term: Cell) -> Cell {
         qualified(&mut self.heap, self.program[module].name.into(), term)
     }
@@ -126,5 +140,8 @@ impl Machine {
 }
 
 fn qualified(heap: &mut Heap, module: Cell, term: Cell) -> Cell {
-    if heap.matching::<2>(term, atom::COLON).is_some() { term } else { heap.compound(atom::COLON, &[module, term]) }
+    if heap.matching::<2>(term, atom::COLON).is_none() {
+        return heap.compound(atom::COLON, &[module, term]);
+    }
+    without_outer_modules(heap, term)
 }

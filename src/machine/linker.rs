@@ -24,6 +24,14 @@ impl Machine {
         while let Some(change) = self.program.changes.pop() {
             match change {
                 Change::Redefined(predicate) => {
+                    // Other entries may lead straight to the code of a library: see `link_by_name`.
+                    let is_library = self.program[self.program[predicate].module].is_library;
+                    if is_library
+                        && self.procedures.entries[predicate.index()] != stubs::LINK.address()
+                        && !self.program[predicate].is_dynamic
+                    {
+                        self.procedures.unlink_all();
+                    }
                     self.unlink(predicate);
                     self.procedures.retire(predicate);
                     self.note_redefinition(predicate);
@@ -108,7 +116,7 @@ impl Machine {
         Ok(Some(entry))
     }
 
-    /// For a callee without a definition of its own: its caller was compiled before the name had a meaning.
+    /// For a callee without a definition of its own: the name is inherited or imported, or has no meaning.
     fn link_by_name(&mut self, callee: PredicateId) -> Result<Address> {
         let Predicate { module, functor, .. } = self.program[callee];
         let target = self.program.resolve(module, functor);
@@ -116,6 +124,17 @@ impl Machine {
         if target == callee {
             return self.call_unknown(callee);
         }
+
+        // The code of a library stays until all is unlinked, so later calls can go straight to it.
+        let entry = self.procedures.entries[target.index()];
+        let is_plain =
+            self.program[self.program[target].module].is_library && self.program[target].meta_arguments.is_none();
+        if is_plain && self.procedures.whole_entry(target) == Some(entry) {
+            self.procedures.entries[callee.index()] = entry;
+        }
+
+        // The call has been counted once already.
+        self.budget.fuel += 1;
         self.pass_context(target, module);
         self.enter(target)
     }

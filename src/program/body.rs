@@ -9,6 +9,20 @@ pub fn is_control(functor: Functor) -> bool {
         && matches!(functor.name, atom::COMMA | atom::SEMICOLON | atom::ARROW | atom::SOFT_ARROW | atom::BAR)
 }
 
+/// `b:Term` for `a:b:Term`: a qualified term with only its innermost module. A prefix that is no atom stays.
+#[inline]
+pub fn without_outer_modules(store: &Store, mut term: Cell) -> Cell {
+    // The bound ends the loop on a cyclic term.
+    for _ in 0..store.len() {
+        let Some([module, inner]) = store.matching(term, atom::COLON) else { break };
+        if module.as_atom().is_none() || store.matching::<2>(inner, atom::COLON).is_none() {
+            break;
+        }
+        term = inner;
+    }
+    term
+}
+
 /// Checks that every goal of `body` is callable, and tells whether any is a variable.
 pub fn check_body(store: &Store, body: Cell) -> Result<bool> {
     let mut guard = CycleGuard::new(store);

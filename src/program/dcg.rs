@@ -1,7 +1,9 @@
 //! Translates grammar rules into clauses, in the store that holds them.
 
+use super::body::is_control;
 use crate::syntax::Span;
 use crate::term::{Atom, Cell, Error, ErrorKind, Result, Store, Tag, View, atom};
+use rustc_hash::FxHashMap;
 
 /// A grammar body still to translate: it stands at `source`, and its translation goes to `target`.
 struct Job {
@@ -17,27 +19,82 @@ struct Translation<'a> {
     jobs: Vec<Job>,
 }
 
-/// The clause for `rule`, a term `Head --> Body`. `spans` may be empty; if not, each goal keeps the span it had.
-pub fn translate_rule(store: &mut Store, spans: &mut Vec<Span>, rule: Cell) -> Result<Cell> {
-    let source = store.slots(rule).start + 1;
-    let mut head = store.resolve(store.get(source - 1));
-    let (input, rest) = (store.new_var(), store.new_var());
-    let mut translation = Translation { store, spans, jobs: Vec::new() };
-    let mut pushback = None;
-    if let Some([nonterminal, terminals]) = translation.store.matching(head, atom::COMMA) {
-        let middle = translation.store.new_var();
-        (head, pushback) = (nonterminal, Some((middle, translation.terminals(terminals, rest, middle)?)));
+/// Roughly the cells that the translation of one part of a body takes, besides its arguments or terminals.
+const PART_CELLS: usize = 8;
+
+/// Roughly the cells that the translation of a rule or a body takes. It is an error if the body is cyclic.
+///
+/// A part that is shared is translated once for each place where it stands, so this may be far more than the store has.
+pub fn cells_needed(store: &Store, term: Cell) -> Result<usize> {
+    let mut totals: FxHashMap<Cell, Option<usize>> = FxHashMap::default();
+    let term = store.resolve(term);
+    if parts(store, term).next().is_none() {
+        return Ok(own_cells(store, term));
     }
-    let head = translation.nonterminal(head, input, rest)?;
-    let clause = match pushback {
-        Some((middle, pushed)) => {
-            let body = translation.pair(atom::COMMA, Cell::NIL, pushed);
-            translation.jobs.push(Job { source, target: body.address() + 1, input, rest: middle });
+
+    // Walk depth first. The total of a construct is `None` from when it is entered until it is left.
+    let mut rest = vec![(term, false)];
+    while let Some((cell, is_leaving)) = rest.pop() {
+        match totals.get(&cell) {
+            _ if is_leaving => {
+                let inner = parts(store, cell).filter_map(|part| totals.get(&part).copied().flatten());
+                totals.insert(cell, Some(inner.fold(own_cells(store, cell), usize::saturating_add)));
+            }
+            Some(Some(_)) => {}
+            Some(None) => return Err(Error::representation("acyclic_term")),
+            None => {
+                totals.insert(cell, None);
+                rest.push((cell, true));
+                rest.extend(parts(store, cell).map(|part| (part, false)));
+            }
+        }
+    }
+    Ok(totals.get(&term).copied().flatten().unwrap_or_default())
+}
+
+/// The bodies directly inside a rule or a control construct.
+fn parts(store: &Store, cell: Cell) -> impl Iterator<Item = Cell> {
+    let has_parts = store.functor(cell).is_some_and(|functor| {
+        is_control(functor) || matches!((functor.name, functor.arity), (atom::RULE | atom::COLON, 2) | (atom::NOT, 1))
+    });
+    let parts = if has_parts { store.arguments(cell) } else { &[] };
+    parts.iter().map(|&part| store.resolve(part))
+}
+
+fn own_cells(store: &Store, cell: Cell) -> usize {
+    let items = match store.view(cell) {
+        View::String(text) => text.len(),
+        _ if cell.tag() == Tag::List => store.skip_list(cell).0,
+        _ => store.arguments(cell).len(),
+    };
+    PART_CELLS + 2 * items
+}
+
+/// The clause for `rule`, a term `Head --> Body`. `spans` may be empty; if not, each goal keeps the span it had.
+///
+/// A caller that does not know the rule to be a tree must first make room for [`cells_needed`].
+pub fn translate_rule(store: &mut Store, spans: &mut Vec<Span>, rule: Cell) -> Result<Cell> {
+    let body_slot = store.slots(rule).start + 1;
+    let head = store.resolve(store.get(body_slot - 1));
+    let input = store.new_var();
+    let rest = store.new_var();
+    let mut translation = Translation { store, spans, jobs: Vec::new() };
+
+    let clause = match translation.store.matching(head, atom::COMMA) {
+        // `Head, Pushback --> Body` parses with the body, and then puts the pushback in front of what that left.
+        Some([nonterminal, _]) => {
+            let pushback_slot = translation.store.slots(head).start + 1;
+            let middle = translation.store.new_var();
+            let head = translation.nonterminal(nonterminal, input, rest)?;
+            let body = translation.pair(atom::COMMA, Cell::NIL, Cell::NIL);
+            translation.jobs.push(Job { source: body_slot, target: body.address() + 1, input, rest: middle });
+            translation.jobs.push(Job { source: pushback_slot, target: body.address() + 2, input: rest, rest: middle });
             translation.pair(atom::NECK, head, body)
         }
         None => {
+            let head = translation.nonterminal(head, input, rest)?;
             let clause = translation.pair(atom::NECK, head, Cell::NIL);
-            translation.jobs.push(Job { source, target: clause.address() + 2, input, rest });
+            translation.jobs.push(Job { source: body_slot, target: clause.address() + 2, input, rest });
             clause
         }
     };
@@ -45,7 +102,7 @@ pub fn translate_rule(store: &mut Store, spans: &mut Vec<Span>, rule: Cell) -> R
     Ok(clause)
 }
 
-/// The goal that parses `input` with a grammar body, leaving `rest`.
+/// The goal that parses `input` with a grammar body, leaving `rest`. The caller must make room for [`cells_needed`].
 pub fn translate_body(store: &mut Store, body: Cell, input: Cell, rest: Cell) -> Result<Cell> {
     let slot = store.len();
     store.push(body);
@@ -55,10 +112,7 @@ pub fn translate_body(store: &mut Store, body: Cell, input: Cell, rest: Cell) ->
 
 impl Translation<'_> {
     fn run(&mut self) -> Result<()> {
-        // A body has fewer parts than its store has cells, unless it is cyclic.
-        let mut budget = self.store.len() * 4;
         while let Some(job) = self.jobs.pop() {
-            budget = budget.checked_sub(1).ok_or_else(|| Error::representation("acyclic_term"))?;
             let goal = self.body(&job)?;
             self.store.set(job.target, goal);
             if let Some(&span) = self.spans.get(job.source) {
@@ -87,7 +141,8 @@ impl Translation<'_> {
             }
             Some((atom::SEMICOLON | atom::BAR, 2)) => self.both(atom::SEMICOLON, first, [(input, rest); 2]),
             Some((atom::NOT, 1)) => {
-                let (negation, unused) = (self.store.compound(atom::NOT, &[Cell::NIL]), self.store.new_var());
+                let negation = self.store.compound(atom::NOT, &[Cell::NIL]);
+                let unused = self.store.new_var();
                 self.jobs.push(Job { source: first, target: negation.address() + 1, input, rest: unused });
                 self.consuming_nothing(negation, input, rest)
             }
@@ -129,13 +184,22 @@ impl Translation<'_> {
     }
 
     fn nonterminal(&mut self, term: Cell, input: Cell, rest: Cell) -> Result<Cell> {
-        let qualified = self.store.matching(term, atom::COLON);
-        let term = qualified.map_or(term, |[_, inner]| inner);
+        // Only the innermost module counts.
+        let mut term = term;
+        let mut module = None;
+        while let Some([prefix, inner]) = self.store.matching(term, atom::COLON) {
+            module = Some(prefix);
+            term = inner;
+        }
+
+        if self.store.functor(term).is_some_and(is_control) {
+            return Err(Error::permission("define", "dcg_nonterminal", term));
+        }
         if term.tag() == Tag::List {
             return Err(ErrorKind::Type("nonterminal", term).into());
         }
         let (name, arguments) = self.store.callable(term).ok_or_else(|| Error::expected("callable", term))?;
         let goal = self.store.compound(name, &[arguments, &[input, rest]].concat());
-        Ok(qualified.map_or(goal, |[module, _]| self.pair(atom::COLON, module, goal)))
+        Ok(module.map_or(goal, |module| self.pair(atom::COLON, module, goal)))
     }
 }

@@ -153,7 +153,10 @@ impl Lowering<'_> {
             return closure(term, &[]);
         };
         let arguments: Vec<Cell> = self.terms.arguments(term).iter().map(|&cell| self.terms.resolve(cell)).collect();
-        let predicate = self.program.resolve(context, functor);
+        let mut predicate = self.program.resolve(context, functor);
+        if self.program[predicate].may_be_overridden && !self.program[context].is_library {
+            predicate = self.program.local(context, functor);
+        }
         let is_system = self.program[predicate].module == ModuleId::SYSTEM;
         match (self.program.atoms.name(functor.name), arguments.as_slice()) {
             ("true", []) => GoalKind::And(Vec::new()),

@@ -18,7 +18,7 @@ mod predicate;
 pub mod tabled;
 mod types;
 
-pub use body::{check_body, is_control};
+pub use body::{check_body, is_control, without_outer_modules};
 pub use builtin::{Purity, Summary};
 pub use clauses::{Clause, ClauseId, ClauseList, Generation, Written};
 pub use declarations::{Declaration, proper_list};
@@ -37,6 +37,12 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SourceId(u32);
 
+impl SourceId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Clone)]
 pub struct Program {
     pub atoms: Atoms,
@@ -48,7 +54,7 @@ pub struct Program {
     pub generation: Generation,
     /// For whoever has compiled this program to drain.
     pub changes: Vec<Change>,
-    /// Roughly the memory that clauses take.
+    /// Roughly the memory that clauses and their source texts take.
     pub clause_bytes: usize,
     pub modes: Vec<ModeDeclaration>,
     functions: functions::Functions,
@@ -102,8 +108,16 @@ impl Program {
     }
 
     pub fn add_source(&mut self, source: Source) -> SourceId {
+        self.clause_bytes += source.text.len() + source.name.len() + size_of::<Source>();
         self.sources.push(Arc::new(source));
         SourceId(self.sources.len() as u32 - 1)
+    }
+
+    /// Frees the text of a source that has been unloaded. Its name stays, for the calls that still run its clauses.
+    pub fn forget_text(&mut self, source: SourceId) {
+        let old = &mut self.sources[source.index()];
+        self.clause_bytes -= old.text.len();
+        *old = Arc::new(Source::new(old.name.clone(), String::new()));
     }
 
     pub fn source(&self, source: SourceId) -> &Arc<Source> {

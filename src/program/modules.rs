@@ -1,13 +1,14 @@
 //! Modules, and which predicate a name means in each.
 //!
-//! A name is looked for in the module itself, then in `user`, then in `system`, then in the libraries. Libraries skip
+//! A name is looked for in the module itself, then in its parent, which is usually `user`, then in `system`, then in the libraries. Libraries skip
 //! `user`, so that a program's own `append/3` does not change them. A module that has a library's name and no file of
 //! its own looks in that library first, which is how `lists:append/3` finds it.
 
 use super::{Change, Definition, Predicate, PredicateId, Program, SourceId};
 use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::{Index, IndexMut};
+use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ModuleId(pub(super) u16);
@@ -30,6 +31,8 @@ pub struct Module {
     pub name: Atom,
     /// It is part of the system: `system` itself, or an embedded library.
     pub is_library: bool,
+    /// The module that it inherits from: `user`, or for a test unit the module around it.
+    parent: ModuleId,
     /// The text that declares it.
     pub source: Option<SourceId>,
     pub exports: Vec<Functor>,
@@ -43,6 +46,7 @@ impl Module {
         Self {
             name,
             is_library,
+            parent: ModuleId::USER,
             source: None,
             exports: Vec::new(),
             operators: Vec::new(),
@@ -70,6 +74,15 @@ const STANDARD: &str = ",/2 ;/2 ->/2 *->/2 !/0 :/2 :-/1 :-/2 \\+/1 true/0 fail/0
     write_canonical/1 write_canonical/2 op/3 current_op/3 char_conversion/2 current_char_conversion/2 atom_length/2 \
     atom_concat/3 sub_atom/5 atom_chars/2 atom_codes/2 char_code/2 number_chars/2 number_codes/2 set_prolog_flag/2 \
     current_prolog_flag/2";
+
+/// The names and arities of [`STANDARD`].
+static STANDARD_SET: LazyLock<FxHashSet<(&str, usize)>> = LazyLock::new(|| {
+    let indicators = STANDARD.split(' ').filter_map(|indicator| indicator.rsplit_once('/'));
+    indicators.filter_map(|(name, arity)| Some((name, arity.parse().ok()?))).collect()
+});
+
+/// How many modules one may inherit from. Looking for a name recurses through them.
+const MAX_ANCESTORS: usize = 64;
 
 /// Predicates that the system calls, and to which any file may add clauses.
 const HOOKS: &[(&str, &str, &[usize])] = &[
@@ -108,6 +121,27 @@ impl Program {
 
     pub fn module_ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
         (0..self.modules.len()).map(|position| ModuleId(position as u16))
+    }
+
+    /// A module, and those that it inherits from, up to `user`.
+    pub fn ancestry(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+        std::iter::successors(Some(module), |&module| (module != ModuleId::USER).then(|| self[module].parent))
+    }
+
+    /// Lets `module` inherit from `parent`. Returns `false` if that would make a circle, or too long a line.
+    pub fn set_parent(&mut self, module: ModuleId, parent: ModuleId) -> bool {
+        if self[module].parent == parent && module != ModuleId::USER {
+            return true;
+        }
+        let has_heirs = self.modules.iter().any(|other| other.parent == module);
+        if has_heirs || module == parent || self.ancestry(parent).count() >= MAX_ANCESTORS {
+            return false;
+        }
+        self[module].parent = parent;
+        if !self[module].predicates.is_empty() {
+            self.forget_inherited();
+        }
+        true
     }
 
     /// Takes the `Module:` prefixes off a term.
@@ -170,7 +204,9 @@ impl Program {
         } else {
             let namesake = self.namesake(module).and_then(|library| self.find(library, functor));
             let found = namesake.filter(|&target| self[target].is_defined());
-            found.or_else(|| Some(self.resolve(ModuleId::USER, functor)).filter(|&target| self[target].is_defined()))
+            found.or_else(|| {
+                Some(self.resolve(self[module].parent, functor)).filter(|&target| self[target].is_defined())
+            })
         };
         if let Some(target) = target.filter(|&target| target != local) {
             self[local].definition = Definition::Inherited(target);
@@ -178,14 +214,24 @@ impl Program {
         target.unwrap_or(local)
     }
 
+    /// The entry by which `module` reaches `target`, if the program could yet give that name a definition of its own.
+    ///
+    /// Code calls this entry, so that even a clause that is running sees such a definition.
+    pub fn overridable_entry(&self, module: ModuleId, target: PredicateId) -> Option<PredicateId> {
+        let Predicate { module: home, functor, definition, .. } = self[target];
+        if self[module].is_library || definition != Definition::Clauses || self.is_standard(functor) {
+            return None;
+        }
+        let entry = self.find(module, functor).filter(|&entry| entry != target && self.origin(entry) == target)?;
+        (self[home].is_library || self[entry].definition == Definition::Inherited(target)).then_some(entry)
+    }
+
     pub fn system_predicate(&self, functor: Functor) -> Option<PredicateId> {
         self.find(ModuleId::SYSTEM, functor).filter(|&predicate| self[predicate].is_defined())
     }
 
     pub fn is_standard(&self, functor: Functor) -> bool {
-        let arity = functor.arity.to_string();
-        let wanted = Some((self.atoms.name(functor.name), arity.as_str()));
-        STANDARD.split(' ').any(|indicator| indicator.rsplit_once('/') == wanted)
+        STANDARD_SET.contains(&(self.atoms.name(functor.name), functor.arity))
     }
 
     /// The module's own predicate of this name, made ready to take a program's clauses or declarations.
@@ -257,14 +303,19 @@ impl Program {
         if let Definition::Imported(target) | Definition::Inherited(target) = old
             && definition != Definition::Imported(target)
         {
-            for predicate in &mut self.predicates.all {
-                if matches!(predicate.definition, Definition::Inherited(_)) {
-                    predicate.definition = Definition::Undefined;
-                }
-            }
-            self.forget_call_graph();
-            self.changes.push(Change::Rebound);
+            self.forget_inherited();
         }
+    }
+
+    /// Makes every inherited name look for its meaning again.
+    fn forget_inherited(&mut self) {
+        for predicate in &mut self.predicates.all {
+            if matches!(predicate.definition, Definition::Inherited(_)) {
+                predicate.definition = Definition::Undefined;
+            }
+        }
+        self.forget_call_graph();
+        self.changes.push(Change::Rebound);
     }
 }
 

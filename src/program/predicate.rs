@@ -46,6 +46,8 @@ pub struct Predicate {
     pub is_dynamic: bool,
     pub is_discontiguous: bool,
     pub is_multifile: bool,
+    /// It is a built-in, and some clause asserts a predicate of the same name. Calls must then go by that name.
+    pub may_be_overridden: bool,
     pub is_declared_tabled: bool,
     pub table_options: TableOptions,
     /// An automatic table rests on it, and goes stale when it changes.
@@ -68,6 +70,7 @@ impl Predicate {
             is_dynamic: false,
             is_discontiguous: false,
             is_multifile: false,
+            may_be_overridden: false,
             is_declared_tabled: false,
             table_options: TableOptions::default(),
             is_watched: false,

@@ -22,6 +22,8 @@ pub struct Stream {
     pub can_reposition: bool,
     pub file_name: Option<String>,
     pub position: Position,
+    /// The last character that was written.
+    pub last_written: Option<char>,
     /// The program has been warned of bytes that are not valid.
     pub has_warned: bool,
 }
@@ -49,6 +51,7 @@ impl Stream {
             can_reposition: false,
             file_name: None,
             position: Position::default(),
+            last_written: None,
             has_warned: false,
         }
     }
@@ -81,7 +84,10 @@ impl Stream {
 
     #[inline]
     pub fn put(&mut self, text: &str) -> Result<()> {
-        text.chars().for_each(|character| self.position.pass(character));
+        for character in text.chars() {
+            self.position.pass(character);
+            self.last_written = Some(character);
+        }
         match self.encoding {
             Encoding::Utf8 => self.put_bytes(text.as_bytes()),
             other => self.put_bytes(&other.encode(text).ok_or_else(|| Error::representation("character"))?),

@@ -8,6 +8,9 @@ use crate::term::{Atom, Atoms, Cell, Number, Store, Tag, View, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 
+/// The greatest depth limit up to which a cyclic term is unfolded. Each level takes memory that no limit counts.
+const MAX_UNFOLDING: usize = 1 << 16;
+
 #[derive(Clone, Debug)]
 pub struct WriteOptions {
     pub quoted: bool,
@@ -18,6 +21,12 @@ pub struct WriteOptions {
     pub spaced: bool,
     /// Write lists as `'.'(Head,Tail)`.
     pub dotted_lists: bool,
+    /// Write `{Term}` even where operators are ignored.
+    pub keeps_braces: bool,
+    /// Write control characters inside quotes as escape sequences.
+    pub escapes: bool,
+    /// Quote an atom that has a character beyond Latin-1.
+    pub quotes_non_ascii: bool,
     /// Write a quote inside quotes twice, and use no prefix operator that ISO lacks.
     pub iso: bool,
     /// Write a cyclic term as `@(Template,Equations)`.
@@ -40,6 +49,9 @@ impl WriteOptions {
             number_vars: true,
             spaced: false,
             dotted_lists: false,
+            keeps_braces: false,
+            escapes: true,
+            quotes_non_ascii: false,
             iso: false,
             label_cycles: false,
             max_depth: usize::MAX,
@@ -142,7 +154,9 @@ impl<'a> Writer<'a> {
         self.at.steps.clear();
         self.at.labels.clear();
         (self.at.last, self.at.after_operator, self.at.ancestors) = (None, None, None);
-        let is_cyclic = cell.is_compound() && self.store.is_cyclic(cell);
+        // A depth limit ends the text by itself.
+        let is_unfolded = self.options.label_cycles && self.options.max_depth <= MAX_UNFOLDING;
+        let is_cyclic = cell.is_compound() && !is_unfolded && self.store.is_cyclic(cell);
         if is_cyclic && self.options.label_cycles {
             let closures = cycle_closures(self.store, cell);
             let mut separator = "])";
@@ -199,7 +213,16 @@ impl<'a> Writer<'a> {
             || text.starts_with(starts_atom) && text.chars().all(is_alphanumeric)
             || matches!(text, "[]" | "{}" | "!" | ";")
             || !matches!(text, "" | ".") && !text.starts_with("/*") && text.chars().all(is_symbol_char);
-        if is_bare { Cow::Borrowed(text) } else { Cow::Owned(quote(text, '\'', self.options.iso)) }
+        let is_exotic =
+            self.options.quoted && self.options.quotes_non_ascii && text.chars().any(|next| next > '\u{ff}');
+        if is_bare && !is_exotic { Cow::Borrowed(text) } else { Cow::Owned(self.in_quotes(text, '\'')) }
+    }
+
+    fn in_quotes(&self, text: &str, mark: char) -> String {
+        if self.options.escapes {
+            return quote(text, mark, self.options.iso);
+        }
+        format!("{mark}{}{mark}", text.replace(mark, &format!("{mark}{mark}")))
     }
 
     fn name(&mut self, name: Atom) {
@@ -265,7 +288,7 @@ impl<'a> Writer<'a> {
             },
             View::Number(Number::Int(value)) => self.integer(if value < 0 { "-" } else { "" }, value.unsigned_abs()),
             View::Number(number) => self.token(&number.to_string()),
-            View::String(text) if self.options.quoted => self.token(&quote(text, '"', self.options.iso)),
+            View::String(text) if self.options.quoted => self.token(&self.in_quotes(text, '"')),
             View::String(text) => self.token(text),
             View::Atom(name) => {
                 self.bracket_if(is_operand && self.operators.contains(name) && !self.is_foreign(name));
@@ -295,7 +318,7 @@ impl<'a> Writer<'a> {
             (atom::VAR, &[cell], _) if self.variable_name(cell).is_some() => {
                 self.token(self.variable_name(cell).unwrap_or_default());
             }
-            (atom::CURLY, &[cell], _) if !self.options.ignore_ops => {
+            (atom::CURLY, &[cell], _) if !self.options.ignore_ops || self.options.keeps_braces => {
                 self.token("{");
                 self.at.steps.extend([Step::Text("}"), Step::Term { cell, limit: 1200, depth: depth + 1 }]);
             }

@@ -262,6 +262,8 @@ impl Code<'_> {
         let (mut terms, values) =
             space.terms.canonical(&[body, ends[0], ends[1]], |root| if root == 0 { Cut::CLAUSE } else { Cut::LEAVES });
         let [body, start, end] = [0, 1, 2].map(|root| terms.get(root));
+        // A body that shares its parts could be too large to write out.
+        dcg::cells_needed(&terms, body).ok().filter(|&cells| cells <= 64 * terms.len() + 4096)?;
         let goal = dcg::translate_body(&mut terms, body, start, end).ok()?;
         Some(self.call_clause(&mut terms, goal, context, values))
     }

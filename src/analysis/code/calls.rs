@@ -2,7 +2,9 @@
 
 use super::{Callee, Code};
 use crate::analysis::state::{Cut, Description, Domain, Terms, Workspace};
-use crate::program::{Clause, Definition, ModuleId, Predicate, PredicateId, check_body, is_control};
+use crate::program::{
+    Clause, Definition, ModuleId, Predicate, PredicateId, check_body, is_control, without_outer_modules,
+};
 use crate::term::{Attributes, Cell, Functor, atom};
 
 /// How much of a body that is called as a term is looked at.
@@ -57,9 +59,15 @@ impl Code<'_> {
             return Effect::Proceed;
         }
         for position in program.qualified_arguments(predicate) {
-            let argument = arguments[position];
-            if space.terms.leaf(argument).is_some() && !space.entails(&program.types, argument, &Description::Var) {
-                // Whether it has a module already is not known.
+            let argument = without_outer_modules(&space.terms, arguments[position]);
+            arguments[position] = argument;
+            let deciding = match space.terms.matching(argument, atom::COLON) {
+                Some([module, inner]) if space.terms.matching::<2>(inner, atom::COLON).is_some() => module,
+                Some([_, inner]) => inner,
+                None => argument,
+            };
+            if space.terms.leaf(deciding).is_some() && !space.entails(&program.types, deciding, &Description::Var) {
+                // Which module it arrives with is not known.
                 arguments[position] = space.fresh();
                 space.disturb(&[argument, arguments[position]]);
             } else if space.terms.matching::<2>(argument, atom::COLON).is_none() {

@@ -57,6 +57,11 @@ fn entries(machine: &Machine, mut chain: Cell) -> (Vec<[Cell; 2]>, Cell) {
     (entries, chain)
 }
 
+/// The module and the value of each attribute of a variable.
+pub fn attributes_of(machine: &Machine, variable: Cell) -> Vec<[Cell; 2]> {
+    entries(machine, machine.attributes(variable)).0
+}
+
 fn set_entries(machine: &mut Machine, variable: Cell, entries: &[[Cell; 2]]) {
     let att = machine.program.atoms.intern("att");
     let link = |rest, &[module, value]: &[Cell; 2]| machine.heap.compound(att, &[module, value, rest]);

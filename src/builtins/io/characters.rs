@@ -67,8 +67,13 @@ pub fn code_or_end(next: Option<impl Into<u32>>) -> Cell {
     Cell::int(next.map_or(-1, |next| next.into().into()))
 }
 
+/// Whether to check the type of what a read is to give. Outside ISO, a value of the wrong type just fails to unify.
+fn is_checked(machine: &Machine, wanted: Cell) -> bool {
+    !wanted.is_var() && arguments::is_strict(machine)
+}
+
 fn read_char(machine: &mut Machine, source: Option<Cell>, wanted: Cell, consume: bool) -> Result<bool> {
-    if !wanted.is_var() && wanted != atom::END_OF_FILE.into() && text::character(machine, wanted).is_err() {
+    if is_checked(machine, wanted) && wanted != atom::END_OF_FILE.into() && text::character(machine, wanted).is_err() {
         return Err(Error::expected("in_character", wanted));
     }
     let next = match next_character(machine, source, consume)? {
@@ -79,7 +84,8 @@ fn read_char(machine: &mut Machine, source: Option<Cell>, wanted: Cell, consume:
 }
 
 fn read_code(machine: &mut Machine, source: Option<Cell>, wanted: Cell, consume: bool) -> Result<bool> {
-    if !wanted.is_var() && arguments::integer(machine, wanted)? != -1 && text::code(machine, wanted).is_err() {
+    if is_checked(machine, wanted) && arguments::integer(machine, wanted)? != -1 && text::code(machine, wanted).is_err()
+    {
         return Err(Error::representation("in_character_code"));
     }
     let next = next_character(machine, source, consume)?;
@@ -87,7 +93,7 @@ fn read_code(machine: &mut Machine, source: Option<Cell>, wanted: Cell, consume:
 }
 
 fn read_byte(machine: &mut Machine, source: Option<Cell>, wanted: Cell, consume: bool) -> Result<bool> {
-    if !wanted.is_var() && !matches!(wanted.as_int(), Some(-1..=255)) {
+    if is_checked(machine, wanted) && !matches!(wanted.as_int(), Some(-1..=255)) {
         return Err(Error::expected("in_byte", wanted));
     }
     let id = input(machine, source, Content::Bytes)?;

@@ -1,16 +1,15 @@
 //! Writing clauses as a person would.
 
 use super::access::{Content, output, put};
-use super::options::settings;
-use super::write::{Style, append_plainly};
+use super::write::{Style, append_plainly, prepared};
+use crate::builtins::options::settings;
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::builtin::Calls;
-use crate::program::{Definition, ModuleId, PredicateId, proper_list};
+use crate::program::{ClauseId, Definition, ModuleId, PredicateId, proper_list};
 use crate::streams::StreamId;
 use crate::syntax::{Layout, Part, is_symbol_char, letter_names};
 use crate::term::{Cell, Error, Result, atom};
-use rustc_hash::FxHashMap;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("portray_clause(@any) is det", |m, a| portray_clause(m, None, a[0], Cell::NIL))
@@ -18,6 +17,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("portray_clause(++any, @any) is det", |m, a| portray_clause(m, Some(a[0]), a[1], Cell::NIL))
         .calls(Calls::WriteHooks),
     Builtin::effect("portray_clause(++any, @any, @list) is det", |m, a| portray_clause(m, Some(a[0]), a[1], a[2]))
+        .called()
         .calls(Calls::WriteHooks),
     Builtin::effect("listing is det", |machine, _| {
         let all = matching(machine, machine.context, None, None);
@@ -26,33 +26,53 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("listing(@nonvar) is det", listing),
 ];
 
-type Names = FxHashMap<Cell, String>;
+/// The most that `portray_clause/3` indents a clause.
+const MAX_INDENT: i64 = 1 << 16;
 
 fn portray_clause(machine: &mut Machine, sink: Option<Cell>, clause: Cell, options: Cell) -> Result<bool> {
-    let (id, mut names) = (output(machine, sink, Content::Text)?, Names::default());
+    let id = output(machine, sink, Content::Text)?;
+    let mut style = clause_style(machine);
+    // Beside real variables, the letters of `'$VAR'(N)` could clash.
+    style.options.number_vars = machine.heap.is_ground(clause);
+
+    let mut margin = 0;
     for setting in settings(machine, options, "portray_clause_option")? {
         match &*setting.name {
-            "variable_names" => names = setting.variable_names(machine)?,
-            "module" => {}
-            _ => return Err(setting.unknown()),
+            "indent" => margin = setting.up_to(MAX_INDENT)?,
+            // The layout decides these.
+            "fullstop" | "nl" | "priority" | "partial" => return Err(setting.unknown()),
+            _ => style.apply(machine, &setting)?,
         }
     }
-    // Beside real variables, the letters of `'$VAR'(N)` could clash.
-    write_clause(machine, id, clause, names, machine.heap.is_ground(clause))
+
+    name_variables(machine, clause, &mut style);
+    let clause = prepared(machine, clause, &mut style, &mut [])?;
+    write_clause(machine, id, clause, style, margin)
 }
 
-fn write_clause(machine: &mut Machine, id: StreamId, clause: Cell, names: Names, number_vars: bool) -> Result<bool> {
+fn clause_style(machine: &Machine) -> Style {
     let mut style = Style::quoted(machine);
-    style.options.names = letter_names(&machine.heap, clause, names);
-    (style.options.spaced, style.options.number_vars) = (true, number_vars);
-    let (mut layout, mut text) = (Layout::new(&machine.heap, &machine.program.atoms, clause), String::new());
+    style.options.spaced = true;
+    style.options.number_vars = false;
+    style
+}
+
+/// Gives a name to each variable of a clause that has none in `style`.
+fn name_variables(machine: &Machine, clause: Cell, style: &mut Style) {
+    style.options.names = letter_names(&machine.heap, clause, std::mem::take(&mut style.options.names));
+}
+
+/// Writes a clause with one goal to a line, and `margin` spaces before each line.
+fn write_clause(machine: &mut Machine, id: StreamId, clause: Cell, mut style: Style, margin: usize) -> Result<bool> {
+    let mut layout = Layout::new(&machine.heap, &machine.program.atoms, clause);
+    let mut text = " ".repeat(margin);
     while let Some(part) = layout.next(&machine.heap) {
         match part {
             Part::Text(piece) => text += piece,
             Part::Line(indent) => {
                 text.push('\n');
                 put(machine, id, &text)?;
-                text = " ".repeat(indent);
+                text = " ".repeat(margin + indent);
                 machine.tick()?;
             }
             Part::Term(term, priority) => {
@@ -122,35 +142,44 @@ fn list_all(machine: &mut Machine, predicates: &[PredicateId]) -> Result<bool> {
     predicates.iter().try_for_each(|&predicate| list(machine, id, predicate)).map(|()| true)
 }
 
+/// Writes the declarations and the clauses of a predicate.
 fn list(machine: &mut Machine, id: StreamId, predicate: PredicateId) -> Result<()> {
-    let (listed, indicator) = (&machine.program[predicate], machine.program.indicator_text(predicate));
+    let listed = &machine.program[predicate];
+    let indicator = machine.program.indicator_text(predicate);
     if listed.module == ModuleId::SYSTEM {
         return put(machine, id, &format!("% {indicator} is built in.\n\n")).map(drop);
     }
+
     let declarations =
         [("dynamic", listed.is_dynamic), ("multifile", listed.is_multifile), ("table", listed.is_declared_tabled)];
-    let declared = declarations.into_iter().filter(|declaration| declaration.1);
+    let declared = declarations.into_iter().filter(|&(_, is_declared)| is_declared);
     let header: String = declared.map(|(declaration, _)| format!(":- {declaration} {indicator}.\n")).collect();
-    let (clauses, home): (Vec<_>, _) = (listed.clauses.ids().collect(), listed.module);
+    let clauses: Vec<ClauseId> = listed.clauses.ids().collect();
     if !header.is_empty() {
         put(machine, id, &(header + "\n"))?;
     }
+
     for clause in clauses {
-        let (program, heap) = (&machine.program, &mut machine.heap);
-        let clause = &program[predicate].clauses[clause];
-        let base = heap.append(&clause.term.store);
-        let names = clause.written.iter().flat_map(|written| &written.names);
-        let names =
-            names.map(|&(name, cell)| (heap.resolve(cell.relocated(base)), program.atoms.name(name).to_owned()));
-        let names = names.collect();
-        let mut parts = [clause.head, clause.body()].map(|cell| cell.relocated(base));
-        if clause.context != home && !clause.is_fact() {
-            parts[1] = heap.compound(atom::COLON, &[program[clause.context].name.into(), parts[1]]);
-        }
-        let term = heap.compound(atom::NECK, &parts);
-        write_clause(machine, id, term, names, false)?;
-        machine.heap.truncate(base);
+        list_clause(machine, id, predicate, clause)?;
         machine.tick()?;
     }
     put(machine, id, "\n").map(drop)
+}
+
+/// Writes a stored clause, with the names that its variables had in the source.
+fn list_clause(machine: &mut Machine, id: StreamId, predicate: PredicateId, clause: ClauseId) -> Result<()> {
+    let mut style = clause_style(machine);
+    let program = &machine.program;
+    let heap = &mut machine.heap;
+    let clause = &program[predicate].clauses[clause];
+    let base = heap.append(&clause.term.store);
+    let term = heap.compound(atom::NECK, &[clause.head, clause.body()].map(|cell| cell.relocated(base)));
+    for &(name, cell) in clause.written.iter().flat_map(|written| &written.names) {
+        style.options.names.insert(heap.resolve(cell.relocated(base)), program.atoms.name(name).to_owned());
+    }
+
+    name_variables(machine, term, &mut style);
+    write_clause(machine, id, term, style, 0)?;
+    machine.heap.truncate(base);
+    Ok(())
 }

@@ -9,7 +9,6 @@ mod files;
 mod format;
 mod listing;
 mod open;
-mod options;
 mod paths;
 mod properties;
 mod read;

@@ -2,7 +2,7 @@
 
 use super::access::{Content, aliased, directed, find, stream, stream_id, stream_term};
 use super::files::{file_error, file_name};
-use super::options::settings;
+use crate::builtins::options::settings;
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
 use crate::streams::encoding::{self, BYTE_ORDER_MARKS, Encoding};

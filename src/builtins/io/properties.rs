@@ -2,7 +2,7 @@
 
 use super::access::{MAX_COUNT, find, position_of, position_term, stream, stream_id, stream_term};
 use super::open::{TYPES, add_alias, set_role};
-use super::options::{BOOLEANS, Setting, name_of};
+use crate::builtins::options::{BOOLEANS, Setting, name_of};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
 use crate::streams::encoding::{self, Encoding};

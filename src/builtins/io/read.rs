@@ -2,14 +2,14 @@
 
 use super::access::{Content, input, position_term, stream, take_while};
 use super::conversions::converted;
-use super::options::{Setting, settings};
 use super::write::{Style, append, append_plainly};
 use crate::builtins::host::{Severity, report};
+use crate::builtins::options::{Setting, settings};
 use crate::builtins::text::{self, Form};
-use crate::builtins::{Builtin, arguments};
+use crate::builtins::{Builtin, arguments, module_syntax};
 use crate::machine::Machine;
 use crate::streams::Position;
-use crate::syntax::{Extent, NamedVariable, ReadOptions, Reader, SyntaxError};
+use crate::syntax::{Extent, NamedVariable, Operators, ReadOptions, Reader, SyntaxError};
 use crate::term::{Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -50,6 +50,8 @@ const ON_ERROR: &[(&str, OnError)] = &[
 
 struct Reading {
     options: ReadOptions,
+    /// The operators of the option `module`, unless they are those that are in force.
+    operators: Option<Operators>,
     on_error: OnError,
     /// Turn `@(Template, Equations)` into the cyclic term that it stands for.
     ties_cycles: bool,
@@ -58,17 +60,30 @@ struct Reading {
 }
 
 impl Reading {
-    fn from_options(machine: &Machine, list: Cell) -> Result<Self> {
+    fn from_options(machine: &mut Machine, list: Cell) -> Result<Self> {
         let options = machine.program.read_options;
-        let mut reading = Self { options, on_error: OnError::Raise, ties_cycles: false, questions: Vec::new() };
-        for setting in settings(machine, list, "read_option")? {
+        let mut reading =
+            Self { options, operators: None, on_error: OnError::Raise, ties_cycles: false, questions: Vec::new() };
+        let settings = settings(machine, list, "read_option")?;
+
+        // The module comes first, since other options override its flags.
+        for setting in settings.iter().filter(|setting| setting.name == "module") {
+            if let Some(module) = setting.module(machine)? {
+                reading.options = module_syntax::read_options(machine, module);
+                reading.operators = module_syntax::operators(machine, module);
+            }
+        }
+
+        for setting in settings {
             match &*setting.name {
                 "variables" | "variable_names" | "singletons" | "term_position" => reading.questions.push(setting),
                 "double_quotes" => reading.options.double_quotes = setting.choice(machine, FORMS)?,
                 "back_quotes" => reading.options.back_quotes = Some(setting.choice(machine, FORMS)?),
                 "syntax_errors" => reading.on_error = setting.choice(machine, ON_ERROR)?,
                 "cycles" => reading.ties_cycles = setting.flag(machine)?,
-                "module" | "dotlists" => {}
+                // `'.'(Head, Tail)` is a list in any case.
+                "dotlists" => _ = setting.flag(machine)?,
+                "module" => {}
                 _ => return Err(setting.unknown()),
             }
         }
@@ -82,8 +97,8 @@ impl Reading {
         let text = converted(machine, text);
         let position = |offset: u32| start.after(&text[..offset as usize]);
         let program = &mut machine.program;
-        let read =
-            program.atoms.collectably(|atoms| Reader::new(&text, 0).read(atoms, &program.operators, self.options));
+        let operators = self.operators.as_ref().unwrap_or(&program.operators);
+        let read = program.atoms.collectably(|atoms| Reader::new(&text, 0).read(atoms, operators, self.options));
         let (mut term, mut variables, offset) = match read {
             Err(error) => return Ok(Outcome::Faulty(position(error.span.start), error)),
             Ok(None) => (atom::END_OF_FILE.into(), Vec::new(), text.len() as u32),
@@ -204,6 +219,7 @@ fn term_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         return parse(machine, arguments[1], arguments[0], arguments[2]);
     }
     let (mut written, mut string) = (String::new(), [arguments[1]]);
-    append(machine, &mut written, arguments[0], reversible(machine).with(machine, arguments[2])?, &mut string)?;
+    let style = reversible(machine).with(machine, arguments[2])?;
+    append(machine, &mut written, arguments[0], style, &mut string)?;
     text::unify(machine, string[0], &written, Form::String)
 }

@@ -1,4 +1,4 @@
-% Term and goal expansion. The hooks of the module being loaded come first, and then those of `user`.
+% Term and goal expansion. The hooks of the module being loaded come first, and those of `user` last.
 
 :- module(expand, [call_dcg/3, expand_goal/2, expand_term/2]).
 
@@ -61,12 +61,12 @@ hook(Module, Name, Term, Result) :-
 
 % The loader calls this and changed_goals/3. They fail if no hook applies.
 changed_terms(Module, Term, Terms) :-
-    (   Module == user
-    ->  Own = [Term]
-    ;   terms([Term], Module, Changed, Own)
-    ),
-    terms(Own, user, Changed, Terms),
+    '$ancestry'(Module, Modules),
+    foldl(expand_in(Changed), Modules, [Term], Terms),
     Changed == true.
+
+expand_in(Changed, Module, Terms, Results) :-
+    terms(Terms, Module, Changed, Results).
 
 terms([], _, _, []).
 terms([Term|Terms], Module, Changed, Results) :-
@@ -105,11 +105,9 @@ goal(Goal, Module, Ancestors, Changed, Result) :-
     ;   \+ (   member(Ancestor, Ancestors),
                Ancestor =@= Goal
            ),
-        (   hook(Module, goal_expansion, Goal, New)
-        ->  true
-        ;   Module \== user,
-            hook(user, goal_expansion, Goal, New)
-        )
+        '$ancestry'(Module, Modules),
+        member(Owner, Modules),
+        hook(Owner, goal_expansion, Goal, New)
     ->  Changed = true,
         goal(New, Module, [Goal|Ancestors], Changed, Result)
     ;   subgoals(Goal, Module, Ancestors, Changed, Result)

@@ -91,14 +91,23 @@ pi_head(Indicator, Head) :-
 %  Reference stands for the clause at position Number of the predicate of Head, counting from 1.
 nth_clause(Module:Head, Number, Reference) :-
     (   var(Reference)
-    ->  Sample = Head
-    ;   clause(Module:Sample, _, Reference)
+    ->  Owner = Module,
+        Sample = Head
+    ;   clause(Owner:Sample, _, Reference)
     ),
     functor(Sample, Name, Arity),
     functor(Any, Name, Arity),
-    (   var(Head)
+    (   nonvar(Head)
     ->  functor(Head, Name, Arity)
-    ;   true
+    ;   functor(Plain, Name, Arity),
+        (   Owner = Module
+        ->  Head = Plain
+        ;   Head = Owner:Plain
+        )
     ),
-    call_nth(clause(Module:Any, _, Found), Number),
-    Reference = Found.
+    (   var(Reference)
+    ->  call_nth(clause(Owner:Any, _, Reference), Number)
+    ;   call_nth(clause(Owner:Any, _, Found), Number),
+        Found == Reference,
+        !
+    ).

@@ -102,7 +102,7 @@ instance(Reference, Term) :-
         )
     ;   var(Reference)
     ->  throw(error(instantiation_error, _))
-    ;   clause(Head, Body, Reference),
+    ;   clause(_:Head, Body, Reference),
         Term = (Head :- Body)
     ).
 

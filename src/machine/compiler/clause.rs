@@ -239,6 +239,7 @@ impl Emitter<'_> {
         if program[predicate].definition != Definition::Clauses {
             self.emit(Instruction::SetContext { module });
         }
+        let predicate = program.overridable_entry(module, predicate).unwrap_or(predicate);
         if !matches!(program[predicate].definition, Definition::Native(_)) {
             for position in program.qualified_arguments(predicate) {
                 self.emit(Instruction::Qualify { register: position as Register, module });

@@ -1,11 +1,11 @@
 //! Lists of options, with ISO's errors.
 
 use crate::machine::Machine;
-use crate::program::proper_list;
+use crate::program::{ModuleId, proper_list};
 use crate::term::{Cell, Error, Result, atom};
 use rustc_hash::FxHashMap;
 
-/// `name(Value)`, or `name = Value`.
+/// One option: `name(Value)`, or outside ISO also `name = Value`, or a bare `name`, which stands for `name(true)`.
 pub struct Setting {
     pub name: String,
     pub value: Cell,
@@ -35,6 +35,7 @@ impl Setting {
             Some((atom::EQUALS, &[name, value])) if !machine.program.read_options.iso => {
                 (machine.heap.as_atom(name), value)
             }
+            Some((name, [])) if !machine.program.read_options.iso => (Some(name), Cell::TRUE),
             _ if term.is_var() => return Err(Error::instantiation()),
             _ => (None, term),
         };
@@ -56,7 +57,16 @@ impl Setting {
     }
 
     pub fn flag(&self, machine: &Machine) -> Result<bool> {
-        self.choice(machine, BOOLEANS)
+        let is_iso = machine.program.read_options.iso;
+        self.choice(
+            machine,
+            if is_iso { BOOLEANS } else { &[("true", true), ("false", false), ("on", true), ("off", false)] },
+        )
+    }
+
+    /// The module that the value names, if there is one of that name.
+    pub fn module(&self, machine: &Machine) -> Result<Option<ModuleId>> {
+        Ok(machine.program.find_module(self.value.as_atom().ok_or_else(|| self.bad_value())?))
     }
 
     pub fn up_to(&self, most: i64) -> Result<usize> {
