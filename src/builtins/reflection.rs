@@ -214,7 +214,17 @@ fn properties(machine: &mut Machine, entry: PredicateId, wanted: Cell) -> Vec<Ce
         None if wanted.is_var() => &PROPERTIES,
         None => &[],
     };
-    names.iter().filter_map(|name| property(machine, id, asked_in, name)).collect()
+    let mut found: Vec<Cell> = names.iter().filter_map(|name| property(machine, id, asked_in, name)).collect();
+
+    // `tabled` also comes with a value, once for each option of the table.
+    if names.contains(&"tabled") && machine.is_tabled(id) {
+        let incremental = machine.program[id].table_options.is_incremental.then_some("incremental");
+        for option in ["variant"].into_iter().chain(incremental) {
+            let option = machine.atom(option);
+            found.push(machine.compound("tabled", &[option]));
+        }
+    }
+    found
 }
 
 /// The property of this name as a term, if the predicate has it.

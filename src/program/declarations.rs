@@ -1,6 +1,6 @@
 //! Declarations about predicates, operators and modules.
 
-use super::tabled::options::Qualities;
+use super::tabled::options::DeclaredOptions;
 use super::{Change, ModuleId, PredicateId, Program};
 use crate::syntax::{Fixity, Operator, OperatorKind};
 use crate::term::{Cell, CycleGuard, Error, ErrorKind, Functor, Result, Store, View, atom};
@@ -50,20 +50,20 @@ impl Program {
         }
         let (is_table, qualifier) = (declaration == Declaration::Table, self.atoms.intern("as"));
         let takes_options = is_table || declaration == Declaration::Dynamic;
-        let mut rest = vec![(context, items, Qualities::default())];
+        let mut rest = vec![(context, items, DeclaredOptions::default())];
         let mut guard = CycleGuard::new(store);
-        while let Some((context, item, qualities)) = rest.pop() {
+        while let Some((context, item, declared_options)) = rest.pop() {
             let (module, item) = self.strip_module(store, context, item)?;
             // A term that shares its parts may stand for more items than there is time for.
             if !guard.enter((module, item), 1) {
                 continue;
             }
             if let Some([first, second]) = store.matching(item, atom::COMMA).or(store.matching(item, atom::DOT)) {
-                rest.extend([(module, second, qualities), (module, first, qualities)]);
+                rest.extend([(module, second, declared_options), (module, first, declared_options)]);
             } else if let Some([items, options]) = store.matching(item, qualifier).filter(|_| takes_options) {
-                rest.push((module, items, self.read_qualities(store, options, is_table, qualities)?));
+                rest.push((module, items, self.read_declared_options(store, options, is_table, declared_options)?));
             } else if item != Cell::NIL {
-                self.declare_one(store, module, declaration, item, qualities)?;
+                self.declare_one(store, module, declaration, item, declared_options)?;
             }
         }
         Ok(())
@@ -75,11 +75,11 @@ impl Program {
         module: ModuleId,
         declaration: Declaration,
         item: Cell,
-        qualities: Qualities,
+        declared_options: DeclaredOptions,
     ) -> Result<()> {
         let predicate = match declaration {
             Declaration::MetaPredicate => return self.declare_meta_predicate(store, module, item),
-            Declaration::Table => return self.declare_table(store, module, item, qualities),
+            Declaration::Table => return self.declare_table(store, module, item, declared_options),
             _ => {
                 self.parse_indicator(store, module, item).and_then(|(module, name)| self.define(store, module, name))?
             }
@@ -88,7 +88,7 @@ impl Program {
         declared.is_dynamic |= declaration == Declaration::Dynamic;
         declared.is_discontiguous |= declaration == Declaration::Discontiguous;
         declared.is_multifile |= declaration == Declaration::Multifile;
-        declared.table_options.is_incremental |= qualities.is_incremental;
+        declared.table_options.is_incremental |= declared_options.is_incremental;
         self.changes.push(Change::Redefined(predicate));
         Ok(())
     }

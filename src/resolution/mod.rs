@@ -1,45 +1,62 @@
-//! OLDT resolution, for execution and analysis alike. It knows nothing about terms.
+//! OLDT resolution, after Tamaki and Sato, for execution and analysis alike. It knows nothing about terms.
 //!
-//! A call is looked up in the *solution table* by its key. If the key is new, the call is a *solution node*: the client
-//! resolves it with clauses, and reports each arrival at its *call-exit marker*. If the key is known and still being
-//! worked on, the call is a *lookup node*: the client hands over the rest of its goal, and is later asked to feed that
-//! with solutions. Each pair of lookup node and solution meets once.
+//! A call is looked up in the *solution table* by its key. If the key is new, the call is a *solution node* (SLG's
+//! generator): the client resolves it with clauses, and reports each arrival at its *call-exit marker*. If the key is
+//! known and still being worked on, the call is a *lookup node* (SLG's consumer): the client hands over the rest of its
+//! goal, and is later asked to feed that with solutions. Each pair of lookup node and solution meets once.
 //!
-//! This is a state machine, so that nesting needs no Rust stack. A client's whole duty is:
+//! The client supplies the three steps that depend on what a term is, and this state machine says when to take them. So
+//! nested tables need no Rust stack.
 //!
-//! 1. [`Resolution::call`] for each tabled call, and [`Resolution::suspend`] if that makes a lookup node;
-//! 2. [`Resolution::exit`] at each call-exit marker;
-//! 3. once the clauses of a solution node are spent, [`Resolution::next_task`] until it stops asking for a feed.
+//! | Step | The client | When |
+//! |---|---|---|
+//! | A | enters the clauses | [`Resolution::call`] gives a solution node |
+//! | B | uses a stored solution | `call` gives a complete table, or [`Resolution::next_task`] asks for a feed |
+//! | C | exits through a marker, with [`Resolution::exit`] | a clause has succeeded |
 //!
-//! The rest is optional, a file each: `arrivals`, `negation`, `pausing`, `expiry` and `trace`.
+//! Besides, it calls [`Resolution::suspend`] for each lookup node, and `next_task` once the clauses of a solution node
+//! are spent, until that stops asking for a feed. OLDT itself has no notion of a complete table: completion is SLG's.
+//!
+//! # Example
+//!
+//! With `reach(X, Y) :- reach(X, Z), edge(Z, Y).`, `reach(X, X).` and `edge(a, b).`:
+//!
+//! | The client | Asks | And is told |
+//! |---|---|---|
+//! | calls `reach(a, Y)` | `call` | `Solution(t)` |
+//! | enters the first clause, and calls `reach(a, Z)` | `call` | `Lookup(t)`, so it suspends `edge(Z, Y)` |
+//! | enters the second clause | `exit(t, [a])` | that this is new |
+//! | has no more clauses | `next_task(t)` | to feed `[a]` to the lookup node |
+//! | runs `edge(a, Y)` | `exit(t, [b])` | that this is new |
+//! | | `next_task(t)` | to feed `[b]` |
+//! | runs `edge(b, Y)`, which fails | `next_task(t)` | `Complete` |
+//!
+//! What only execution needs is in `execution/`.
 
-mod arrivals;
-mod dependents;
+mod delays;
 mod dot;
-mod expiry;
-mod model;
-mod negation;
-mod pausing;
+mod execution;
 mod rows;
 mod schedule;
 mod solutions;
 mod table;
 mod trace;
 
-pub use dependents::Source;
-pub use negation::Literal;
+pub use delays::{Body, Literal, Rule};
+pub use execution::Source;
 pub use rows::{RowIndex, Word, hash, starts_with};
 pub use schedule::{Feeding, LookupId, Task};
-pub use solutions::{SolutionList, Standing};
+pub use solutions::{AnswerStatus, SolutionList};
 pub use table::{Status, TableId};
 pub use trace::EventId;
 
-use rows::Spot;
+use execution::{AnswerBuffer, Dependents, Evaluations, ResidualProgram};
+use rows::Probe;
 use rustc_hash::FxHashMap;
 use schedule::Schedule;
 use std::collections::{BTreeSet, VecDeque};
-use table::SolutionTable;
-use trace::{Step, Trace};
+use table::{SolutionTable, Visibility};
+use trace::{EventKind, Trace};
 
 /// What a call turns out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,24 +69,37 @@ pub enum Node {
     Complete(TableId),
 }
 
+/// The state of OLDT resolution: the solution table, and the work that is left.
+///
 /// Keys and solutions are rows of words `W`. `K` is what a lookup node does with a solution: its continuation.
 pub struct Resolution<W, K> {
     tables: SolutionTable<W>,
-    schedule: Schedule<K>,
-    arrivals: arrivals::Arrivals<W>,
-    paused: pausing::Paused<K>,
-    residual: negation::Residual,
-    dependents: dependents::Dependents,
+    /// The incomplete tables of the evaluation that is being worked on.
+    schedule: Schedule<W, K>,
     trace: Option<Box<Trace<W>>>,
+
+    // Only execution uses the rest.
+    answer_buffer: AnswerBuffer<W>,
+    evaluations: Evaluations<W, K>,
+    residual: ResidualProgram<W>,
+    dependents: Dependents,
 }
 
 impl<W, K> Default for Resolution<W, K> {
     fn default() -> Self {
-        let (tables, schedule, arrivals, paused, residual, dependents) = Default::default();
-        Self { tables, schedule, arrivals, paused, residual, dependents, trace: None }
+        Self {
+            tables: SolutionTable::default(),
+            schedule: Schedule::default(),
+            trace: None,
+            answer_buffer: AnswerBuffer::default(),
+            evaluations: Evaluations::default(),
+            residual: ResidualProgram::default(),
+            dependents: Dependents::default(),
+        }
     }
 }
 
+/// Calls, exits and completion.
 impl<W: Word, K> Resolution<W, K> {
     /// Looks a call up. If it is new, its solutions will be rows of `width` words.
     #[inline(always)]
@@ -79,27 +109,31 @@ impl<W: Word, K> Resolution<W, K> {
             self.open(table);
             return Node::Solution(table);
         }
-        self.record(Step::Lookup, table, &[]);
+        self.record(EventKind::Lookup, table, &[]);
         if self.status(table) == Status::Complete { Node::Complete(table) } else { Node::Lookup(table) }
     }
 
+    /// Makes a solution node for a table.
     #[inline]
     fn open(&mut self, table: TableId) {
-        self.record(Step::Solution, table, &[]);
+        self.record(EventKind::Solution, table, &[]);
         self.tables[table].status = self.schedule.open(table);
         self.tables[table].root = self.schedule.table_at(0).unwrap_or(table);
     }
 
-    /// Makes a lookup node on an incomplete table. All tables opened since then now complete together with it.
+    /// Makes a lookup node on an incomplete table. All tables opened since that one now complete together with it.
     pub fn suspend(&mut self, table: TableId, continuation: K) {
-        self.suspend_as(table, continuation, Feeding::Batches, 0);
+        self.suspend_as(table, continuation, Feeding::Batches, 0, 0);
     }
 
-    /// The continuation owns `bytes` of memory.
-    pub fn suspend_as(&mut self, table: TableId, continuation: K, feeding: Feeding, bytes: usize) {
+    /// Like `suspend`, for a caller that has `seen` some solutions already, and whose continuation owns `bytes`.
+    pub fn suspend_as(&mut self, table: TableId, continuation: K, feeding: Feeding, seen: usize, bytes: usize) {
+        if self.evaluations.is_nested() {
+            self.join_evaluation_of(table);
+        }
         if let Status::Incomplete(position) = self.status(table) {
-            self.schedule.suspend(position, continuation, feeding, self.solutions(table).len() > 0);
-            self.schedule.owned_bytes += bytes;
+            self.schedule.suspend(position, continuation, feeding, seen..self.solutions(table).len());
+            self.schedule.continuation_bytes += bytes;
         }
     }
 
@@ -109,30 +143,17 @@ impl<W: Word, K> Resolution<W, K> {
         self.exit_at(table, solution, self.solutions(table).search(solution))
     }
 
-    /// The search for the solution has ended at `spot`.
+    /// The rest of `exit`, once the solution has been searched for.
     #[inline(always)]
-    fn exit_at(&mut self, table: TableId, solution: &[W], spot: Spot) -> bool {
-        let Some(position) = spot.row() else { return self.add(table, solution, spot, solution.len(), Step::Exit) };
-        if self.solutions(table).standing(position) == Standing::Conditional {
-            self.set_standing(table, position, Standing::True);
+    fn exit_at(&mut self, table: TableId, solution: &[W], probe: Probe) -> bool {
+        let Some(position) = probe.row() else {
+            return self.add(table, solution, probe, solution.len(), EventKind::Exit);
+        };
+        if self.solutions(table).status(position) == AnswerStatus::Conditional {
+            self.set_answer_status(table, position, AnswerStatus::True);
         }
-        self.record(Step::Repeat, table, solution);
+        self.record(EventKind::Repeat, table, solution);
         false
-    }
-
-    /// Tells whether the table could still take the solution.
-    fn add(&mut self, table: TableId, solution: &[W], spot: Spot, shared: usize, step: Step) -> bool {
-        let Status::Incomplete(open) = self.status(table) else { return false };
-        self.tables.change(table, |list| list.add(spot, solution, shared));
-        self.schedule.wake(open);
-        self.record(step, table, solution);
-        true
-    }
-
-    fn set_standing(&mut self, table: TableId, position: usize, standing: Standing) {
-        if matches!(self.status(table), Status::Incomplete(_)) {
-            self.tables.change(table, |list| list.set_standing(position, standing));
-        }
     }
 
     /// Like `exit`, but `solution` takes the place of those at the positions `replaced`. This one hook serves answer
@@ -146,30 +167,46 @@ impl<W: Word, K> Resolution<W, K> {
         let Status::Incomplete(open) = self.status(table) else { return false };
         let has_groups = shared < solution.len();
 
-        // A solution that no lookup node has seen can be overwritten where it is.
+        // A true solution that no lookup node has seen can be overwritten where it is.
         if let &[position] = replaced
             && has_groups
             && !self.schedule.has_fed(open, position)
+            && self.solutions(table).status(position) == AnswerStatus::True
         {
             self.tables[table].solutions.overwrite(position, solution);
-            self.record(Step::Exit, table, solution);
+            self.record(EventKind::Exit, table, solution);
             return true;
         }
 
-        let spot = self.solutions(table).search(&solution[..shared]);
-        if !has_groups && spot.row().is_some() {
-            return self.exit_at(table, solution, spot);
+        let probe = self.solutions(table).search(&solution[..shared]);
+        if !has_groups && probe.row().is_some() {
+            return self.exit_at(table, solution, probe);
         }
         for &position in replaced {
-            self.set_standing(table, position, Standing::Retired);
+            self.set_answer_status(table, position, AnswerStatus::Retired);
         }
-        self.add(table, solution, spot, shared, Step::Exit)
+        self.add(table, solution, probe, shared, EventKind::Exit)
+    }
+
+    /// Appends a solution and wakes the lookup nodes, unless the table is no longer incomplete. Tells whether it did.
+    fn add(&mut self, table: TableId, solution: &[W], probe: Probe, shared: usize, event: EventKind) -> bool {
+        let Status::Incomplete(open) = self.status(table) else { return false };
+        self.tables.change(table, |list| list.add(probe, solution, shared));
+        self.schedule.wake(open);
+        self.record(event, table, solution);
+        true
+    }
+
+    fn set_answer_status(&mut self, table: TableId, position: usize, status: AnswerStatus) {
+        if matches!(self.status(table), Status::Incomplete(_)) {
+            self.tables.change(table, |list| list.set_status(position, status));
+        }
     }
 
     /// What to do now that the clauses of the solution node `table`, and all feeds asked for so far, are spent.
     #[inline]
     pub fn next_task(&mut self, table: TableId) -> Task {
-        self.admit_arrivals();
+        self.flush_answer_buffer();
         let Status::Incomplete(position) = self.status(table) else { return Task::Complete };
         let task = self.schedule.next_task(position, |table| self.tables[table].solutions.len());
         if task == Task::Complete {
@@ -180,12 +217,13 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// Forgets the solution node `table`, and every incomplete table opened since: their evaluation was cut short.
     pub fn abandon(&mut self, table: TableId) {
-        self.admit_arrivals();
+        self.flush_answer_buffer();
         if let Status::Incomplete(position) = self.status(table) {
             self.close(position, Status::Abandoned);
         }
     }
 
+    /// Takes the incomplete tables from `position` on off the completion stack, and gives them their last status.
     #[inline]
     fn close(&mut self, position: u32, status: Status) {
         if !self.schedule.rules.is_empty() {
@@ -194,20 +232,34 @@ impl<W: Word, K> Resolution<W, K> {
         if self.trace.is_some() {
             self.record_closing(position, status);
         }
-        let doomed = if self.schedule.doomed.is_empty() { Vec::new() } else { self.take_doomed(position) };
-        let has_readers = self.schedule.was_paused;
+
+        let has_readers = self.schedule.has_outside_readers;
+        let mut outdated = Vec::new();
         self.schedule.close(position, |table| {
             if status == Status::Abandoned && !has_readers {
                 self.tables.change(table, |list| *list = SolutionList::new(list.width()));
             }
             self.tables.close(table, status);
+            if self.tables[table].visibility == Visibility::Outdated {
+                outdated.push(table);
+            }
             if status == Status::Abandoned {
                 self.tables.forget(table);
             }
         });
-        doomed.into_iter().for_each(|table| self.abolish(table));
-    }
+        for table in outdated {
+            self.abolish(table);
+        }
 
+        if position == 0 && self.evaluations.is_nested() {
+            self.return_to_outer_evaluation();
+        }
+    }
+}
+
+/// The work that is under way.
+impl<W: Word, K> Resolution<W, K> {
+    /// What a lookup node does with a solution.
     #[inline]
     pub fn continuation(&self, lookup: LookupId) -> &K {
         self.schedule.continuation(lookup)
@@ -227,13 +279,17 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// The table that called the newest solution node.
     pub fn caller(&self) -> Option<TableId> {
-        self.schedule.caller()
+        self.schedule.newest_caller()
     }
 
     /// A shortest chain of calls from an incomplete table to the current one, with both ends.
     pub fn calls_from(&self, table: TableId) -> Vec<TableId> {
-        let calls: BTreeSet<(TableId, TableId)> = self.schedule.calls().collect();
-        let (mut callers, mut rest) = (FxHashMap::default(), VecDeque::from([table]));
+        let running = self.evaluations.outer().chain([&self.schedule]);
+        let calls: BTreeSet<(TableId, TableId)> = running.flat_map(Schedule::calls).collect();
+
+        // Search breadth first, and note by which caller each table was reached.
+        let mut callers = FxHashMap::default();
+        let mut rest = VecDeque::from([table]);
         while let Some(caller) = rest.pop_front() {
             for &(_, callee) in calls.range((caller, TableId(0))..=(caller, TableId(u32::MAX))) {
                 if callee != table && !callers.contains_key(&callee) {
@@ -242,12 +298,16 @@ impl<W: Word, K> Resolution<W, K> {
                 }
             }
         }
+
         let caller_of = |callee: &TableId| (*callee != table).then(|| callers.get(callee).copied().unwrap_or(table));
         let mut chain: Vec<TableId> = std::iter::successors(self.current(), caller_of).collect();
         chain.reverse();
         chain
     }
+}
 
+/// The solution table.
+impl<W: Word, K> Resolution<W, K> {
     #[inline]
     pub fn key(&self, table: TableId) -> &[W] {
         self.tables.key(table)
@@ -263,7 +323,12 @@ impl<W: Word, K> Resolution<W, K> {
         &self.tables[table].solutions
     }
 
-    /// The tables whose keys are known, oldest first.
+    /// Whether calls find the table by its key.
+    pub fn is_known(&self, table: TableId) -> bool {
+        self.tables.get(table).is_some_and(|table| table.is_known())
+    }
+
+    /// The tables that are known, oldest first.
     pub fn tables(&self) -> impl Iterator<Item = TableId> + '_ {
         self.tables_since(0)
     }
@@ -273,6 +338,7 @@ impl<W: Word, K> Resolution<W, K> {
         self.tables.now()
     }
 
+    /// The known tables that were made since a moment, oldest first.
     pub fn tables_since(&self, moment: usize) -> impl Iterator<Item = TableId> + '_ {
         let is_wanted = move |&table: &TableId| self.is_known(table) && self.tables.birth(table) >= moment;
         self.tables.by_age().into_iter().filter(is_wanted)
@@ -289,20 +355,17 @@ impl<W: Word, K> Resolution<W, K> {
         ids.filter(move |&table| self.is_known(table) && self.birth(table) >= moment)
     }
 
-    /// Less for an older table.
+    /// The moment at which a table was made.
     pub fn birth(&self, table: TableId) -> usize {
         self.tables.birth(table)
     }
 
-    /// The keys and solutions of all tables that have not been freed.
+    /// Every row of words that is held: the keys, solutions and rules of all tables that have not been freed.
     pub fn words(&self) -> impl Iterator<Item = &[W]> {
         let stored = self.tables.ids().flat_map(|table| [self.key(table), &self.solutions(table).words]);
-        stored.chain([self.arrivals.words()])
-    }
-
-    /// Whether calls find the table by its key.
-    pub fn is_known(&self, table: TableId) -> bool {
-        self.tables.get(table).is_some_and(|table| table.is_known)
+        let open_rules = self.evaluations.all().chain([&self.schedule]).flat_map(|schedule| &schedule.rules);
+        let instances = open_rules.chain(self.residual.rules()).map(|rule| &*rule.body.instances);
+        stored.chain(instances).chain([self.answer_buffer.words()])
     }
 
     /// How many tables are known, and how many solutions they have found.
@@ -311,6 +374,7 @@ impl<W: Word, K> Resolution<W, K> {
         known.fold((0, 0), |(tables, solutions), table| (tables + 1, solutions + self.solutions(table).len()))
     }
 
+    /// Roughly the memory that one table takes.
     pub fn bytes_of(&self, table: TableId) -> usize {
         self.tables.bytes_of(table)
     }
@@ -319,9 +383,9 @@ impl<W: Word, K> Resolution<W, K> {
     pub fn bytes(&self) -> usize {
         self.tables.bytes()
             + self.schedule.bytes()
-            + self.paused.bytes
-            + self.residual.bytes
-            + self.dependents.bytes
+            + self.evaluations.bytes()
+            + self.residual.bytes()
+            + self.dependents.bytes()
             + self.trace_bytes()
     }
 }

@@ -4,10 +4,11 @@ use rustc_hash::FxHasher;
 use std::hash::{Hash, Hasher};
 
 /// What keys and solutions are made of. Two rows mean the same only if their words are equal.
-pub trait Word: Clone + Eq + Hash {}
+pub trait Word: Clone + Ord + Hash {}
 
-impl<T: Clone + Eq + Hash> Word for T {}
+impl<T: Clone + Ord + Hash> Word for T {}
 
+/// The hash of a row. Its low bits are good enough to choose a slot.
 #[inline(always)]
 pub fn hash<W: Word>(row: &[W]) -> u32 {
     let mut hasher = FxHasher::default();
@@ -17,7 +18,7 @@ pub fn hash<W: Word>(row: &[W]) -> u32 {
     (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
 }
 
-/// Rows are too short for the call of `memcmp` that comparing slices may become.
+/// Whether `words` starts with `prefix`. Rows are too short for the call of `memcmp` that comparing slices may become.
 #[inline(always)]
 pub fn starts_with<W: Word>(words: &[W], prefix: &[W]) -> bool {
     let Some(words) = words.get(..prefix.len()) else { return false };
@@ -28,7 +29,9 @@ pub fn starts_with<W: Word>(words: &[W], prefix: &[W]) -> bool {
     nth == prefix.len()
 }
 
-/// Open addressing. Each slot keeps its hash, so neither a miss nor growth touches the rows.
+/// A set of row numbers, by the hashes of their rows.
+///
+/// It uses open addressing. Each slot keeps its hash, so neither a miss nor growth touches the rows.
 #[derive(Default)]
 pub struct RowIndex {
     slots: Box<[Slot]>,
@@ -45,18 +48,19 @@ const EMPTY: Slot = Slot { hash: 0, row: u32::MAX };
 
 /// Where a search has ended: at a row, or where one would go.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct Probe {
     at: usize,
     slot: Slot,
 }
 
-impl Spot {
-    /// For rows that are searched without an index.
+impl Probe {
+    /// The outcome of a search among rows that have no index.
     #[inline(always)]
     pub(super) fn unindexed(row: Option<usize>) -> Self {
         Self { at: 0, slot: row.map_or(EMPTY, |row| Slot { hash: 0, row: row as u32 }) }
     }
 
+    /// The row that was found.
     #[inline(always)]
     pub fn row(self) -> Option<usize> {
         (self.slot.row != EMPTY.row).then_some(self.slot.row as usize)
@@ -66,31 +70,31 @@ impl Spot {
 impl RowIndex {
     /// Looks for a row with this hash that `is_wanted` accepts.
     #[inline(always)]
-    pub fn search(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Spot {
+    pub fn search(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Probe {
         let mask = self.slots.len().wrapping_sub(1);
         let mut at = hash as usize & mask;
         while let Some(&slot) = self.slots.get(at)
             && slot.row != EMPTY.row
         {
             if slot.hash == hash && is_wanted(slot.row as usize) {
-                return Spot { at, slot };
+                return Probe { at, slot };
             }
             at = (at + 1) & mask;
         }
-        Spot { at, slot: Slot { hash, ..EMPTY } }
+        Probe { at, slot: Slot { hash, ..EMPTY } }
     }
 
     /// Enters `row` where the last search has ended, in place of the row that it found.
     #[inline(always)]
-    pub fn put(&mut self, mut spot: Spot, row: usize) {
-        if spot.row().is_none() {
+    pub fn put(&mut self, mut probe: Probe, row: usize) {
+        if probe.row().is_none() {
             if self.used * 4 >= self.slots.len() * 3 {
                 self.grow();
-                spot = self.search(spot.slot.hash, |_| false);
+                probe = self.search(probe.slot.hash, |_| false);
             }
             self.used += 1;
         }
-        self.slots[spot.at] = Slot { row: row as u32, ..spot.slot };
+        self.slots[probe.at] = Slot { row: row as u32, ..probe.slot };
     }
 
     /// The row in the slot at which a search for this hash starts, or a number that is no row.

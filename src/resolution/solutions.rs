@@ -1,12 +1,14 @@
-//! A solution list.
+//! A solution list: the answers of one table.
+//!
+//! Solutions are only appended, so a lookup node needs no more than a position to know which it has seen.
 
-use super::rows::{RowIndex, Spot, Word, hash, starts_with};
+use super::rows::{Probe, RowIndex, Word, hash, starts_with};
 use smallvec::SmallVec;
 use std::hint::black_box;
 
 /// What a solution counts for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum AnswerStatus {
     True,
     /// It rests on delayed literals. In a complete table, that makes it undefined.
     Conditional,
@@ -16,31 +18,34 @@ pub enum Standing {
 
 /// Rows of equal width, in the order in which they were found.
 pub struct SolutionList<W> {
-    /// A memoised function has a table for each call, whose one solution lies in here.
+    /// The rows, end to end. The one solution of a memoised function needs no allocation.
     pub(super) words: SmallVec<[W; 2]>,
     width: u32,
     len: u32,
-    /// Most lists are short and hold only true solutions, and go without.
+    /// `None` for a short list of true solutions, as most are.
     extra: Option<Box<Extra>>,
 }
 
+/// What a list needs once it is long, or has a solution that is not true.
 #[derive(Default)]
 struct Extra {
     /// By whole rows, or by their groups.
     index: RowIndex,
     /// Solutions beyond its end are true.
-    standings: Vec<Standing>,
+    statuses: Vec<AnswerStatus>,
     /// For each solution of a long list that has groups, the one before it in its group.
     earlier: Vec<u32>,
+    has_had_conditions: bool,
 }
 
 impl Extra {
+    /// Enters the solution at `position` in the index, where the search for it has ended.
     #[inline(always)]
-    fn enter(&mut self, spot: Spot, position: usize, has_groups: bool) {
-        self.index.put(spot, position);
+    fn enter(&mut self, probe: Probe, position: usize, has_groups: bool) {
+        self.index.put(probe, position);
         if has_groups {
-            let mut before = spot.row().map_or(NO_SOLUTION, |newest| newest as u32);
-            while self.standings.get(before as usize) == Some(&Standing::Retired) {
+            let mut before = probe.row().map_or(NO_SOLUTION, |newest| newest as u32);
+            while self.statuses.get(before as usize) == Some(&AnswerStatus::Retired) {
                 before = self.earlier[before as usize];
             }
             self.earlier.push(before);
@@ -63,33 +68,34 @@ impl<W: Word> SolutionList<W> {
         Self { words: SmallVec::new(), width: width as u32, len: 0, extra: None }
     }
 
-    /// Counts retired solutions too.
+    /// The number of solutions, with the retired ones.
     #[inline]
     pub fn len(&self) -> usize {
         self.len as usize
     }
 
+    /// The number of words in a solution.
     #[inline]
     pub fn width(&self) -> usize {
         self.width as usize
     }
 
     #[inline(always)]
-    pub fn standing(&self, position: usize) -> Standing {
-        let Some(extra) = &self.extra else { return Standing::True };
-        *extra.standings.get(position).unwrap_or(&Standing::True)
+    pub fn status(&self, position: usize) -> AnswerStatus {
+        let Some(extra) = &self.extra else { return AnswerStatus::True };
+        *extra.statuses.get(position).unwrap_or(&AnswerStatus::True)
     }
 
-    /// Whatever its standing.
+    /// The solution at a position, whatever its status.
     #[inline(always)]
     pub fn row(&self, position: usize) -> &[W] {
         row(&self.words, self.width, position)
     }
 
-    /// `None` if the solution has been retired.
+    /// The solution at a position, unless it has been retired.
     #[inline]
     pub fn get(&self, position: usize) -> Option<&[W]> {
-        (self.standing(position) != Standing::Retired).then(|| self.row(position))
+        (self.status(position) != AnswerStatus::Retired).then(|| self.row(position))
     }
 
     /// The current solutions, with their positions.
@@ -98,37 +104,38 @@ impl<W: Word> SolutionList<W> {
     }
 
     pub fn has_true_solution(&self) -> bool {
-        (0..self.len()).rev().any(|position| self.standing(position) == Standing::True)
+        (0..self.len()).rev().any(|position| self.status(position) == AnswerStatus::True)
     }
 
     pub fn has_conditional_solution(&self) -> bool {
-        self.extra.as_ref().is_some_and(|extra| extra.standings.contains(&Standing::Conditional))
+        self.extra.as_ref().is_some_and(|extra| extra.statuses.contains(&AnswerStatus::Conditional))
     }
 
-    /// The call has no variables and is true, so more work on it can add nothing.
+    /// Whether the call has no variables and is true, so that more work can add nothing: SLG's early completion.
     #[inline]
     pub fn is_settled(&self) -> bool {
-        self.width == 0 && self.len > 0 && self.standing(0) == Standing::True
+        self.width == 0 && self.len > 0 && self.status(0) == AnswerStatus::True
     }
 
     /// Looks for the newest solution that starts with `prefix`: a whole solution, or what those of a group share.
     #[inline(always)]
-    pub(super) fn search(&self, prefix: &[W]) -> Spot {
+    pub(super) fn search(&self, prefix: &[W]) -> Probe {
         if self.len() > SHORT {
             return self.search_hashed(prefix, hash(prefix));
         }
-        Spot::unindexed(self.scan(prefix, self.len()))
+        Probe::unindexed(self.scan(prefix, self.len()))
     }
 
-    /// The same, in a list that is not short.
+    /// Like `search`, in a list that is not short.
     #[inline(always)]
-    pub(super) fn search_hashed(&self, prefix: &[W], hash: u32) -> Spot {
-        let (words, width, Some(extra)) = (&*self.words, self.width(), &self.extra) else {
-            return Spot::unindexed(None);
-        };
+    pub(super) fn search_hashed(&self, prefix: &[W], hash: u32) -> Probe {
+        let Some(extra) = &self.extra else { return Probe::unindexed(None) };
+        let words = &*self.words;
+        let width = self.width();
         extra.index.search(hash, |position| starts_with(&words[position * width..], prefix))
     }
 
+    /// The last position before `end` whose solution starts with `prefix`.
     #[inline(always)]
     fn scan(&self, prefix: &[W], mut end: usize) -> Option<usize> {
         let words = &*self.words;
@@ -141,8 +148,9 @@ impl<W: Word> SolutionList<W> {
     }
 
     /// Reads what searches for these hashes will read. No read here waits for another, so their cache misses overlap.
-    pub(super) fn fetch(&self, hashes: &[u32]) {
-        let (words, Some(extra)) = (&*self.words, &self.extra) else { return };
+    pub(super) fn prefetch(&self, hashes: &[u32]) {
+        let Some(extra) = &self.extra else { return };
+        let words = &*self.words;
         for &hash in hashes {
             black_box(extra.index.first_candidate(hash));
         }
@@ -153,9 +161,9 @@ impl<W: Word> SolutionList<W> {
         }
     }
 
-    /// Adds a solution, for whose first `shared` words the last search has ended at `spot`.
+    /// Adds a solution, for whose first `shared` words the last search has ended at `probe`.
     #[inline(always)]
-    pub(super) fn add(&mut self, spot: Spot, solution: &[W], shared: usize) {
+    pub(super) fn add(&mut self, probe: Probe, solution: &[W], shared: usize) {
         for word in solution {
             self.words.push(word.clone());
         }
@@ -163,7 +171,7 @@ impl<W: Word> SolutionList<W> {
         match &mut self.extra {
             _ if self.len as usize <= SHORT => {}
             Some(extra) if self.len as usize > SHORT + 1 => {
-                extra.enter(spot, self.len as usize - 1, shared < solution.len())
+                extra.enter(probe, self.len as usize - 1, shared < solution.len())
             }
             _ => self.make_index(shared),
         }
@@ -174,23 +182,24 @@ impl<W: Word> SolutionList<W> {
         let extra = self.extra.get_or_insert_default();
         for position in 0..self.len as usize {
             let prefix = &row(&self.words, self.width, position)[..shared];
-            let spot =
+            let probe =
                 extra.index.search(hash(prefix), |other| starts_with(row(&self.words, self.width, other), prefix));
-            extra.enter(spot, position, shared < self.width as usize);
+            extra.enter(probe, position, shared < self.width as usize);
         }
     }
 
-    /// With another of its group.
+    /// Overwrites a solution with another of its group.
     #[inline]
     pub(super) fn overwrite(&mut self, position: usize, solution: &[W]) {
         self.words[position * solution.len()..][..solution.len()].clone_from_slice(solution);
     }
 
-    pub(super) fn set_standing(&mut self, position: usize, standing: Standing) {
-        if self.standing(position) != standing {
-            let standings = &mut self.extra.get_or_insert_default().standings;
-            standings.resize(standings.len().max(position + 1), Standing::True);
-            standings[position] = standing;
+    pub(super) fn set_status(&mut self, position: usize, status: AnswerStatus) {
+        if self.status(position) != status {
+            let extra = self.extra.get_or_insert_default();
+            extra.statuses.resize(extra.statuses.len().max(position + 1), AnswerStatus::True);
+            extra.statuses[position] = status;
+            extra.has_had_conditions |= status == AnswerStatus::Conditional;
         }
     }
 
@@ -203,35 +212,44 @@ impl<W: Word> SolutionList<W> {
             _ => self.scan(prefix, position),
         };
         let members = std::iter::successors(self.newest_of_group(prefix), before);
-        members.filter(|&position| self.standing(position) != Standing::Retired)
+        members.filter(|&position| self.status(position) != AnswerStatus::Retired)
     }
 
-    /// The first of `group`.
+    /// The first of `group`. The newest solution of a group is never retired.
     #[inline]
     pub fn newest_of_group(&self, prefix: &[W]) -> Option<usize> {
         self.search(prefix).row()
     }
 
-    /// Nothing more will be added, so the index and the spare room can go.
+    /// Frees the index and the spare room, since nothing more will be added.
     pub(super) fn seal(&mut self) {
-        if let Some(extra) = self.extra.take_if(|extra| !extra.earlier.is_empty()) {
-            // No position in a list with groups outlives its completion.
-            let is_current = |position: usize| extra.standings.get(position) != Some(&Standing::Retired);
+        // In a list with groups, only the rules of conditional solutions refer to positions after completion.
+        if let Some(extra) = self.extra.take_if(|extra| !extra.earlier.is_empty() && !extra.has_had_conditions) {
+            let is_current = |position: usize| extra.statuses.get(position) != Some(&AnswerStatus::Retired);
             let mut positions = (0..self.len()).flat_map(|position| std::iter::repeat_n(position, self.width as usize));
             self.words.retain(|_| positions.next().is_some_and(is_current));
             self.len = (0..self.len()).filter(|&position| is_current(position)).count() as u32;
         }
-        self.extra.take_if(|extra| extra.standings.iter().all(|&standing| standing == Standing::True));
+
+        self.extra.take_if(|extra| extra.statuses.iter().all(|&status| status == AnswerStatus::True));
         if let Some(extra) = &mut self.extra {
             extra.index = RowIndex::default();
         }
         self.words.shrink_to_fit();
     }
 
+    /// Makes a sealed list without groups ready to take solutions again.
+    pub(super) fn unseal(&mut self) {
+        if self.len() > SHORT {
+            self.make_index(self.width());
+        }
+    }
+
+    /// The memory that it owns.
     #[inline(always)]
     pub fn bytes(&self) -> usize {
         let extra_bytes = |extra: &Extra| {
-            size_of::<Extra>() + extra.index.bytes() + extra.standings.len() + size_of_val(&*extra.earlier)
+            size_of::<Extra>() + extra.index.bytes() + extra.statuses.len() + size_of_val(&*extra.earlier)
         };
         let outside = if self.words.spilled() { self.words.capacity() } else { 0 };
         outside * size_of::<W>() + self.extra.as_deref().map_or(0, extra_bytes)

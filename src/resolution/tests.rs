@@ -68,12 +68,39 @@ fn every_table_is_the_closure_on_random_graphs() {
     }
 }
 
+fn open(resolution: &mut Resolution<u32, ()>, key: u32) -> TableId {
+    let Node::Solution(table) = resolution.call(&[key], 1) else { panic!("a new key is a solution node") };
+    table
+}
+
+#[test]
+fn a_paused_table_is_not_tied_to_its_caller_and_keeps_its_solutions_when_it_is_cut() {
+    let mut resolution = Resolution::<u32, ()>::default();
+    let outer = open(&mut resolution, 1);
+    let inner = open(&mut resolution, 2);
+    resolution.exit(inner, &[7]);
+    resolution.leave(inner, 0);
+    assert_eq!(resolution.current(), Some(outer));
+
+    resolution.suspend(outer, ());
+    resolution.resume(inner);
+    assert!(resolution.is_leader(inner));
+    resolution.exit(inner, &[8]);
+    resolution.leave(inner, 0);
+
+    resolution.stop_paused_while(|_, _| true);
+    assert_eq!(resolution.next_task(outer), Task::Complete);
+    assert_eq!(resolution.call(&[2], 1), Node::Lookup(inner));
+    assert_eq!(resolution.evaluate_again(inner, 2), inner);
+    assert!(!resolution.exit(inner, &[8]));
+    assert!(resolution.exit(inner, &[9]));
+}
+
 #[test]
 fn an_abandoned_table_leaves_no_key_and_no_lookup_node() {
     let mut resolution = Resolution::<u32, ()>::default();
-    let (Node::Solution(outer), Node::Solution(inner)) = (resolution.call(&[1], 1), resolution.call(&[2], 1)) else {
-        panic!("new keys are solution nodes");
-    };
+    let outer = open(&mut resolution, 1);
+    let inner = open(&mut resolution, 2);
     resolution.suspend(outer, ());
     resolution.abandon(inner);
     resolution.exit(outer, &[7]);
@@ -84,7 +111,7 @@ fn an_abandoned_table_leaves_no_key_and_no_lookup_node() {
 #[test]
 fn a_replaced_solution_is_not_read() {
     let mut resolution = Resolution::<u32, ()>::default();
-    let Node::Solution(table) = resolution.call(&[], 1) else { panic!("a new key is a solution node") };
+    let table = open(&mut resolution, 1);
     resolution.exit(table, &[5]);
     resolution.exit_replacing(table, &[3], 1, &[0]);
     assert_eq!(resolution.next_task(table), Task::Complete);

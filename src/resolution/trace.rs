@@ -2,16 +2,19 @@
 //!
 //! The client says how words are shown, with a function that gets a key, and a solution of it unless the key is meant.
 
-use super::{Resolution, Standing, Status, TableId, Word};
+use super::{AnswerStatus, Resolution, Status, TableId, Word};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
 /// Lines are indented no further.
 const MAX_INDENT: usize = 32;
 
+/// What has happened at a node of the search tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum EventKind {
+    /// A call has become a solution node.
     Solution,
+    /// A call has found its key in the solution table.
     Lookup,
     /// A caller goes on with a solution.
     Use,
@@ -28,7 +31,7 @@ pub(super) enum Step {
 pub struct EventId(pub(super) u32);
 
 pub(super) struct Event<W> {
-    pub step: Step,
+    pub kind: EventKind,
     pub table: TableId,
     pub solution: Box<[W]>,
     pub parent: Option<EventId>,
@@ -47,8 +50,7 @@ pub(super) struct Trace<W> {
 impl<W: Word, K> Resolution<W, K> {
     /// Records from now on. No table may be freed meanwhile.
     pub fn start_trace(&mut self) {
-        let (events, solution_nodes) = Default::default();
-        self.trace = Some(Box::new(Trace { events, shown: 0, solution_nodes, parent: None }));
+        self.trace = Some(Box::new(Trace::new()));
     }
 
     /// Stops recording, and drops the record.
@@ -61,28 +63,31 @@ impl<W: Word, K> Resolution<W, K> {
         self.trace.is_some()
     }
 
-    /// Optional: records that a caller goes on with this solution.
+    /// Records that a caller goes on with this solution. A client need not report that.
     pub fn trace_use(&mut self, table: TableId, position: usize) {
         let solution = self.solutions(table).row(position).to_vec();
-        self.record(Step::Use, table, &solution);
+        self.record(EventKind::Use, table, &solution);
     }
 
-    /// Optional: the node of the search tree that events follow. Otherwise that is the current solution node.
+    /// Sets the node of the search tree that the next events hang from. By default that is the current solution node.
     pub fn trace_below(&mut self, parent: Option<EventId>) {
-        self.trace.iter_mut().for_each(|trace| trace.parent = parent);
+        if let Some(trace) = &mut self.trace {
+            trace.parent = parent;
+        }
     }
 
     pub fn last_event(&self) -> Option<EventId> {
         self.trace.as_ref()?.events.len().checked_sub(1).map(|last| EventId(last as u32))
     }
 
-    /// Those that the trace mentions, in that order.
+    /// The tables that the trace mentions, in the order of their first mention.
     pub fn traced_tables(&self) -> Vec<TableId> {
         let mut seen = FxHashSet::default();
         let tables = self.trace.iter().flat_map(|trace| &trace.events).map(|event| event.table);
         tables.filter(|&table| seen.insert(table)).collect()
     }
 
+    /// The rows of words that the trace holds.
     pub fn traced_solutions(&self) -> impl Iterator<Item = &[W]> {
         self.trace.iter().flat_map(|trace| &trace.events).map(|event| &*event.solution)
     }
@@ -92,17 +97,20 @@ impl<W: Word, K> Resolution<W, K> {
     }
 
     #[inline(always)]
-    pub(super) fn record(&mut self, step: Step, table: TableId, solution: &[W]) {
+    pub(super) fn record(&mut self, kind: EventKind, table: TableId, solution: &[W]) {
         if let Some(trace) = &mut self.trace {
-            trace.add(step, table, solution, self.schedule.current);
+            trace.add(kind, table, solution, self.schedule.current);
         }
     }
 
+    /// Records that the tables from position `first` on get this status, newest first.
     #[cold]
     pub(super) fn record_closing(&mut self, first: u32, status: Status) {
-        let tables: Vec<TableId> = (first..).map_while(|position| self.schedule.table_at(position)).collect();
-        let step = if status == Status::Complete { Step::Complete } else { Step::Abandon };
-        tables.into_iter().rev().for_each(|table| self.record(step, table, &[]));
+        let tables: Vec<TableId> = self.schedule.tables_from(first).rev().map(|(_, table)| table).collect();
+        let kind = if status == Status::Complete { EventKind::Complete } else { EventKind::Abandon };
+        for table in tables {
+            self.record(kind, table, &[]);
+        }
     }
 
     /// A line for each event since this was last called.
@@ -111,16 +119,16 @@ impl<W: Word, K> Resolution<W, K> {
         let first = std::mem::replace(&mut trace.shown, trace.events.len());
         let mut text = String::new();
         for event in &trace.events[first..] {
-            let (label, has_solution, remark) = match event.step {
-                Step::Solution => ("solution node", false, ""),
-                Step::Lookup => ("lookup node", false, ""),
-                Step::Use if event.depth == 0 => ("answer", true, ""),
-                Step::Use => ("use", true, ""),
-                Step::Exit => ("exit", true, ""),
-                Step::ConditionalExit => ("exit", true, " (conditional)"),
-                Step::Repeat => ("exit", true, " (known)"),
-                Step::Complete => ("complete", false, ""),
-                Step::Abandon => ("abandon", false, ""),
+            let (label, has_solution, remark) = match event.kind {
+                EventKind::Solution => ("solution node", false, ""),
+                EventKind::Lookup => ("lookup node", false, ""),
+                EventKind::Use if event.depth == 0 => ("answer", true, ""),
+                EventKind::Use => ("use", true, ""),
+                EventKind::Exit => ("exit", true, ""),
+                EventKind::ConditionalExit => ("exit", true, " (conditional)"),
+                EventKind::Repeat => ("exit", true, " (known)"),
+                EventKind::Complete => ("complete", false, ""),
+                EventKind::Abandon => ("abandon", false, ""),
             };
             let goal = show(self.tables.key(event.table), has_solution.then_some(&*event.solution));
             let _ = writeln!(text, "{label:<14}{}{goal}{remark}", "  ".repeat(event.depth.min(MAX_INDENT)));
@@ -138,20 +146,24 @@ impl<W: Word, K> Resolution<W, K> {
     ) -> String {
         let mut text = String::new();
         for table in tables {
-            let (key, list) = (self.key(table), self.solutions(table));
+            let key = self.key(table);
+            let list = self.solutions(table);
             let is_complete = self.status(table) == Status::Complete;
+
             let mut solutions = Vec::new();
             for (position, solution) in list.iter().take(limit) {
-                let remark = match list.standing(position) {
-                    Standing::Conditional if is_complete => " (undefined)",
-                    Standing::Conditional => " (conditional)",
+                let remark = match list.status(position) {
+                    AnswerStatus::Conditional if is_complete => " (undefined)",
+                    AnswerStatus::Conditional => " (conditional)",
                     _ => "",
                 };
                 solutions.push(show(key, Some(solution)) + remark);
             }
             let count = list.iter().count();
             solutions.extend((count > limit).then(|| "...".to_owned()));
-            let (plural, more) = (if count == 1 { "" } else { "s" }, if is_complete { "" } else { " so far" });
+
+            let plural = if count == 1 { "" } else { "s" };
+            let more = if is_complete { "" } else { " so far" };
             let _ =
                 writeln!(text, "{} : [{}]  % {count} solution{plural}{more}", show(key, None), solutions.join(", "));
         }
@@ -160,20 +172,27 @@ impl<W: Word, K> Resolution<W, K> {
 }
 
 impl<W: Word> Trace<W> {
+    fn new() -> Self {
+        Self { events: Vec::new(), shown: 0, solution_nodes: FxHashMap::default(), parent: None }
+    }
+
     #[cold]
     #[inline(never)]
-    fn add(&mut self, step: Step, table: TableId, solution: &[W], current: Option<TableId>) {
+    fn add(&mut self, kind: EventKind, table: TableId, solution: &[W], current: Option<TableId>) {
         let node_of = |table: Option<TableId>| self.solution_nodes.get(&table?).copied();
         let depth_of = |node: EventId| self.events[node.0 as usize].depth;
-        let depth = match step {
-            Step::Solution | Step::Lookup | Step::Use => node_of(current).map_or(0, |node| depth_of(node) + 1),
+        let depth = match kind {
+            EventKind::Solution | EventKind::Lookup | EventKind::Use => {
+                node_of(current).map_or(0, |node| depth_of(node) + 1)
+            }
             _ => node_of(Some(table)).map_or(0, depth_of),
         };
+
         // A lookup node that was paused may name a node of an earlier trace.
         let parent = self.parent.filter(|parent| (parent.0 as usize) < self.events.len()).or(node_of(current));
-        if step == Step::Solution {
+        if kind == EventKind::Solution {
             self.solution_nodes.insert(table, EventId(self.events.len() as u32));
         }
-        self.events.push(Event { step, table, solution: solution.into(), parent, depth });
+        self.events.push(Event { kind, table, solution: solution.into(), parent, depth });
     }
 }

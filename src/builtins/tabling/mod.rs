@@ -1,16 +1,16 @@
 //! Control and inspection of tables. `library(tabling)` and `library(why)` build on the internal ones.
 
-mod insight;
+mod inspection;
 mod proofs;
 
 use super::Builtin;
 use crate::machine::Machine;
-use crate::program::PredicateId;
 use crate::program::builtin::{Access, Calls};
+use crate::program::{ModuleId, PredicateId};
 use crate::resolution::TableId;
 use crate::term::{Cell, Error, Result, atom};
 
-pub const TOPICS: &[&[Builtin]] = &[BUILTINS, insight::BUILTINS, proofs::BUILTINS];
+pub const TOPICS: &[&[Builtin]] = &[BUILTINS, inspection::BUILTINS, proofs::BUILTINS];
 
 const BUILTINS: &[Builtin] = &[
     Builtin::control("tnot(:callable) is semidet", |m, a| m.call_negated(a[0])).calls(Calls::TabledNegation),
@@ -19,18 +19,31 @@ const BUILTINS: &[Builtin] = &[
     Builtin::effect("$abolish_module_tables(+atom) is det", abolish_module_tables),
     Builtin::effect("$tables(@any, -list) is det", tables),
     Builtin::effect("$delay_mark(-any) is det", |m, a| Ok(m.unify(a[0], m.delay_mark()))),
-    Builtin::effect("$condition_since(@any, -callable) is det", |machine, arguments| {
-        let condition = machine.condition_since(arguments[0]);
-        Ok(machine.unify(arguments[1], condition))
-    }),
-    Builtin::effect("$residual_program_since(@any, -list) is det", |machine, arguments| {
-        let program = machine.residual_program_since(arguments[0]);
-        Ok(machine.unify(arguments[1], program))
-    }),
+    Builtin::effect("$condition_since(@any, +atom, -callable) is det", condition_since),
+    Builtin::effect("$residual_program_since(@any, +atom, -list) is det", residual_program_since),
+    Builtin::effect("$store_joins(+int, @any, @any) is det", |m, a| m.store_joins(a[0], a[1], a[2]).map(|()| true)),
     Builtin::effect("$supersede(+int, @compound, +list) is det", |m, a| m.supersede(a[0], a[1], a[2]).map(|()| true)),
 ];
 
-/// The tables of the goal's predicate whose keys unify with it.
+fn named_module(machine: &mut Machine, name: Cell) -> Result<ModuleId> {
+    machine.program.module(name.as_atom().ok_or_else(|| Error::expected("module", name))?)
+}
+
+/// `(+Mark, +Module, -Condition)`.
+fn condition_since(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let module = named_module(machine, arguments[1])?;
+    let condition = machine.condition_since(arguments[0], module);
+    Ok(machine.unify(arguments[2], condition))
+}
+
+/// `(+Mark, +Module, -Clauses)`.
+fn residual_program_since(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let module = named_module(machine, arguments[1])?;
+    let clauses = machine.residual_program_since(arguments[0], module);
+    Ok(machine.unify(arguments[2], clauses))
+}
+
+/// The tables of the goal's predicate whose keys unify with it, or all tables if the goal is unbound.
 fn matching_tables(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, PredicateId)>> {
     let (module, goal) = machine.program.strip_module(&machine.heap, machine.context, goal)?;
     if goal.is_var() {
@@ -39,6 +52,7 @@ fn matching_tables(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, Pr
     let functor = machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
     let predicate = machine.program.resolve(module, functor);
     machine.synchronize();
+
     let mut tables = machine.candidate_tables(predicate, goal);
     tables.retain(|&table| {
         let head = machine.table_head(table);
@@ -51,7 +65,9 @@ fn abolish_table_subgoals(machine: &mut Machine, arguments: &[Cell]) -> Result<b
     if machine.program.strip_module(&machine.heap, machine.context, arguments[0])?.1.is_var() {
         return Err(Error::instantiation());
     }
-    matching_tables(machine, arguments[0])?.into_iter().for_each(|(table, _)| machine.abolish_table(table));
+    for (table, _) in matching_tables(machine, arguments[0])? {
+        machine.abolish_table(table);
+    }
     Ok(true)
 }
 

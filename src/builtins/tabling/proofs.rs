@@ -18,11 +18,14 @@ fn callee(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (module, goal) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     let functor = machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
     let id = machine.program.resolve(module, functor);
+
+    // Qualify the meta arguments, as a real call does.
     let mut parts = machine.heap.arguments(goal).to_vec();
     for position in machine.program.qualified_arguments(id).collect::<Vec<_>>() {
         parts[position] = machine.qualify(module, parts[position]);
     }
     let head = machine.heap.compound(functor.name, &parts);
+
     let is_tabled = machine.is_tabled(id);
     let predicate = &machine.program[id];
     let kind = match predicate.table_options.modes.clone() {
@@ -31,7 +34,9 @@ fn callee(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         }
         Some(modes) => {
             let moded = parts.iter_mut().zip(modes.iter()).filter(|&(_, &mode)| mode != AnswerMode::Index);
-            moded.for_each(|(part, _)| *part = machine.heap.new_var());
+            for (part, _) in moded {
+                *part = machine.heap.new_var();
+            }
             let open = machine.heap.compound(functor.name, &parts);
             machine.compound("moded", &[open])
         }
@@ -40,17 +45,35 @@ fn callee(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(arguments[1..].iter().zip([id.to_cell(), head, kind]).all(|(&argument, value)| machine.unify(argument, value)))
 }
 
-/// `(+Predicate, ?Head, -Clause)`.
-fn matching_clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
-    machine.search_clauses(PredicateId::from_cell(arguments[0]), arguments[1], arguments[2], Purpose::Locate)
+/// The predicate of the program that `callee` gave this number to.
+fn numbered_predicate(machine: &Machine, number: Cell) -> Result<PredicateId> {
+    let id = number.as_int().and_then(|number| u32::try_from(number).ok()).map(PredicateId);
+    let has_clauses = |&id: &PredicateId| {
+        id.index() < machine.program.predicate_ids().len() && machine.program[id].definition == Definition::Clauses
+    };
+    id.filter(has_clauses).ok_or_else(|| Error::domain("predicate_number", number))
 }
 
-/// `(+Predicate, +Clause, ?Head, -Body, -Origin)`, for a clause that has just been found.
+/// `(+Predicate, +Head, -Clause)`.
+fn matching_clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
+    let predicate = numbered_predicate(machine, arguments[0])?;
+    if machine.heap.functor(arguments[1]) != Some(machine.program[predicate].functor) {
+        return Err(Error::domain("head_of_predicate", arguments[1]));
+    }
+    machine.search_clauses(predicate, arguments[1], arguments[2], Purpose::Locate)
+}
+
+/// `(+Predicate, +Clause, ?Head, -Body, -Origin)`, for a clause that has just been found. It may have been erased.
 fn clause_instance(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let clauses = &machine.program[PredicateId::from_cell(arguments[0])].clauses;
-    let clause = &clauses[ClauseId(arguments[1].to_size() as u32)];
+    let clauses = &machine.program[numbered_predicate(machine, arguments[0])?].clauses;
+    let id = arguments[1].as_int().and_then(|number| u32::try_from(number).ok()).map(ClauseId);
+    let id = id.filter(|&id| clauses.is_retained(id)).ok_or_else(|| Error::domain("clause_number", arguments[1]))?;
+    let clause = &clauses[id];
+
     let offset = machine.heap.append(&clause.term.store);
-    let (head, body, context) = (clause.head.relocated(offset), clause.body().relocated(offset), clause.context);
+    let head = clause.head.relocated(offset);
+    let body = clause.body().relocated(offset);
+    let context = clause.context;
     let origin = match clause.origin.map(|(source, span)| machine.program.source(source).locate(span)) {
         Some(location) => {
             let place = [machine.atom(&location.file), Cell::size(location.line)];

@@ -115,7 +115,7 @@ impl Machine {
         marker.mark_all(self.globals.values().copied());
         marker.mark_all(remembered.iter().map(|&(_, cell)| cell));
         marker.mark_all(slots.iter().map(|slot| self.frames[slot]));
-        marker.mark_all(self.new_resident_terms());
+        marker.mark_all(self.terms_held_by_tables());
         marker.mark_all(self.overwritten_terms());
         let forwarding = marker.finish()?;
 
@@ -124,7 +124,7 @@ impl Machine {
             self.heap.store.set(address, cell);
         }
         self.update_roots(&forwarding, arity, slots);
-        self.follow_placed_terms(base == 1, |address| forwarding.is_live(address).then(|| forwarding.address(address)));
+        self.follow_moved_terms(base == 1, |address| forwarding.is_live(address).then(|| forwarding.address(address)));
 
         forwarding.slide(&mut self.heap.store);
         self.heap.old_top = self.heap.len();

@@ -1,24 +1,20 @@
 //! Abolishing tables, and giving their memory back once nothing reads them.
 
+use super::Tables;
+use super::directory::Directory;
 use super::interned::Interned;
-use super::{Tables, cell_table};
+use super::rows::Rows;
 use crate::machine::Machine;
-use crate::machine::instruction::Service;
 use crate::program::{PredicateId, Program};
-use crate::resolution::{Literal, TableId};
+use crate::resolution::TableId;
 use rustc_hash::FxHashMap;
 
-/// Less is not worth a look at all tables.
+/// Fewer bytes of garbage are not worth a look at all tables.
 const MIN_GARBAGE: usize = 1 << 16;
 
-#[derive(Default)]
-pub struct Sweeper {
-    /// What the tables took after the last sweep.
-    bytes_left: usize,
-}
-
 impl Machine {
-    /// Calls that are reading a table go on to its end, and a table that is being worked on goes when it is complete.
+    /// `abolish_all_tables/0`. Calls that are reading a table go on to its end, and a table that is being worked on goes
+    /// when it is complete.
     pub fn abolish_all_tables(&mut self) {
         self.abolish_tables(|_, _| true);
         if !self.tables.resolution.is_evaluating() && self.tables.resolution.forgotten_bytes() > 0 {
@@ -26,7 +22,7 @@ impl Machine {
         }
     }
 
-    /// The same for the tables of the predicates that `is_doomed` picks, and the incremental ones that depend on those.
+    /// Abolishes the tables of the predicates that `is_doomed` picks, and the incremental ones that depend on those.
     pub fn abolish_tables(&mut self, is_doomed: impl Fn(&Program, PredicateId) -> bool) {
         for (table, predicate) in self.known_tables() {
             if is_doomed(&self.program, predicate) {
@@ -35,23 +31,35 @@ impl Machine {
         }
     }
 
+    /// Abolishes one table, and the incremental ones that depend on it.
     pub fn abolish_table(&mut self, table: TableId) {
         self.tables.resolution.abolish(table);
     }
 
-    /// Only between evaluations.
+    /// Frees tables if that is worth its cost. Only while no table is being worked on.
     #[inline]
     pub(super) fn free_tables_if_due(&mut self) {
+        if self.tables.resolution.forgotten_bytes() > 0 || !self.tables.links.automatic_tables.is_empty() {
+            self.consider_freeing_tables();
+        }
+    }
+
+    fn consider_freeing_tables(&mut self) {
+        let bytes = self.tables.bytes();
+        let has_grown = bytes > self.tables.bytes_after_sweep / 4 * 5;
+
+        // Automatic tables are only a cache, and must not take the memory that the program would have had.
+        if has_grown && bytes > self.limits.memory / 2 {
+            self.abolish_automatic_tables();
+        }
+
         let forgotten = self.tables.resolution.forgotten_bytes();
-        if forgotten > 0 {
-            let (bytes, effort) = (self.tables.bytes(), MIN_GARBAGE + self.choices.bytes());
-            let is_short_of_memory = bytes > self.limits.memory / 4 && bytes > self.tables.sweeper.bytes_left / 4 * 5;
-            if bytes > 2 * self.tables.sweeper.bytes_left + effort
-                || forgotten > bytes / 4 + effort
-                || is_short_of_memory
-            {
-                self.free_tables();
-            }
+        let effort = MIN_GARBAGE + self.choices.bytes();
+        let has_doubled = bytes > 2 * self.tables.bytes_after_sweep + effort;
+        let has_much_garbage = forgotten > bytes / 4 + effort;
+        let is_short_of_memory = has_grown && bytes > self.limits.memory / 4;
+        if forgotten > 0 && (has_doubled || has_much_garbage || is_short_of_memory) {
+            self.free_tables();
         }
     }
 
@@ -61,20 +69,25 @@ impl Machine {
             return;
         }
         self.catch_up();
-        let retries = self.choices.registers_for(Service::RetryAnswers);
-        let mut readers: Vec<TableId> = retries.map(|registers| cell_table(registers[0])).collect();
+        self.stop_cut_evaluations();
+
+        // Free the tables that nothing refers to.
+        let mut readers: Vec<TableId> = self.tables_being_read().collect();
         let Tables { resolution, rows, links, delays, .. } = &mut self.tables;
-        readers.extend(delays.since(0).flatten().map(Literal::table));
+        readers.extend(delays.since(0).map(|delay| delay.literal.table()));
         resolution.free_tables(readers);
         links.automatic_tables.retain(|&table| resolution.is_known(table));
+
+        // Copy the terms of the others to a new store. The lookup nodes of a paused evaluation hold the old words.
         if !resolution.has_paused_tables() && !rows.interned.cells().is_empty() {
-            let (mut kept, mut moved) = (Interned::default(), FxHashMap::default());
+            let mut kept = Interned::default();
+            let mut moved = FxHashMap::default();
             resolution.rename_words(|word| *word = kept.adopt(&rows.interned, *word, &mut moved));
-            *rows = Default::default();
-            rows.interned = kept;
+            *rows = Rows::new(kept);
         }
-        self.tables.sweeper.bytes_left = self.tables.bytes();
+
         self.tables.meter.forget_start();
-        self.tables.directory = Default::default();
+        self.tables.directory = Directory::default();
+        self.tables.bytes_after_sweep = self.tables.bytes();
     }
 }

@@ -2,16 +2,19 @@
 //!
 //! A call of a dynamic predicate is filed under its *shape*, which says how much is known of each argument, and a hash
 //! of what is known. A clause that comes or goes is hashed once for each shape in use.
+//!
+//! So a table that has called `edge(a, _)` is filed under the shape (bound, unbound) and the hash of `a`. Asserting
+//! `edge(b, c)` leaves it alone, and `edge(a, c)` or `edge(_, c)` abolishes it.
 
-use super::Link;
+use super::linking::Link;
 use crate::machine::Machine;
 use crate::program::{ClauseId, PredicateId};
-use crate::resolution::{Node, Source};
+use crate::resolution::{Node, Source, TableId};
 use crate::term::{Cell, Store};
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
 
-/// Two bits for each of the leading arguments: one of the next three.
+/// How much is known of a call: two bits for each of the leading arguments, `UNBOUND`, `FUNCTOR` or `DEEP`.
 type Shape = u32;
 
 const UNBOUND: Shape = 0;
@@ -22,7 +25,7 @@ const DEEP: Shape = 2;
 const ARGUMENTS: usize = 16;
 const PARTS: usize = 32;
 
-/// Those in which each predicate has been called.
+/// The shapes in which each incremental predicate has been called.
 pub type Shapes = FxHashMap<PredicateId, Vec<Shape>>;
 
 fn shape_of(store: &Store, arguments: &[Cell]) -> Shape {
@@ -34,7 +37,7 @@ fn shape_of(store: &Store, arguments: &[Cell]) -> Shape {
     arguments.iter().take(ARGUMENTS).rev().fold(0, |shape, &argument| shape << 2 | known(argument))
 }
 
-/// Unlike `Store::subterms`, this is the same for equal terms whatever they share.
+/// The first `PARTS` subterms. Unlike `Store::subterms`, this is the same for equal terms whatever they share.
 fn leading_parts(store: &Store, term: Cell) -> impl Iterator<Item = Cell> + '_ {
     let mut rest = vec![term];
     let next = move || {
@@ -45,7 +48,7 @@ fn leading_parts(store: &Store, term: Cell) -> impl Iterator<Item = Cell> + '_ {
     std::iter::from_fn(next).take(PARTS)
 }
 
-/// `None` if the arguments have a variable where the shape has none.
+/// The hash of what a shape knows of some arguments. `None` if they have a variable where the shape has none.
 fn hash_as(shape: Shape, store: &Store, arguments: &[Cell]) -> Option<u64> {
     let mut hasher = FxHasher::default();
     let mut add = |part: Cell| (!part.is_var()).then(|| store.key(part).hash(&mut hasher));
@@ -60,42 +63,44 @@ fn hash_as(shape: Shape, store: &Store, arguments: &[Cell]) -> Option<u64> {
 }
 
 impl Machine {
-    fn is_in_incremental_table(&self) -> bool {
-        let resolution = &self.tables.resolution;
-        let predicate = resolution.current().map(|table| PredicateId::from_cell(resolution.key(table)[0]));
-        predicate.is_some_and(|predicate| self.tables.links[predicate].is_incremental)
+    fn is_incremental_table(&self, table: TableId) -> bool {
+        self.tables.links[self.tables.predicate_of(table)].is_incremental
     }
 
-    /// The table is incremental or automatic.
+    /// Notes a call of a table that may go out of date, for the sake of an incremental caller.
     pub(super) fn note_table_read(&mut self, node: Node, link: Link) {
-        let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
-        let resolution = &mut self.tables.resolution;
-        let caller = if node == Node::Solution(table) { resolution.caller() } else { resolution.current() };
-        if node == Node::Solution(table) && link.is_automatic {
+        let (table, caller) = match node {
+            Node::Solution(table) => (table, self.tables.resolution.caller()),
+            Node::Lookup(table) | Node::Complete(table) => (table, self.tables.resolution.current()),
+        };
+        if link.is_automatic && node == Node::Solution(table) {
             self.tables.links.automatic_tables.push(table);
         }
-        if let Some(caller) = caller
-            && self.tables.links[PredicateId::from_cell(resolution.key(caller)[0])].is_incremental
+        if let Some(caller) = caller.filter(|&caller| self.is_incremental_table(caller))
+            && (link.is_automatic || link.is_incremental)
         {
-            resolution.depend(caller, Source::Table(table));
+            self.tables.resolution.depend(caller, Source::Table(table));
         }
     }
 
-    /// The predicate is incremental, and the arguments of the call are in the registers.
+    /// Notes a call of an incremental dynamic predicate, whose arguments are in the registers.
     #[inline(never)]
     pub(in crate::machine) fn note_clauses_read(&mut self, predicate: PredicateId) {
-        let Some(table) = self.tables.resolution.current().filter(|_| self.is_in_incremental_table()) else { return };
+        let Some(table) = self.tables.resolution.current().filter(|&table| self.is_incremental_table(table)) else {
+            return;
+        };
         let arguments = &self.registers[..self.program[predicate].functor.arity];
         let shape = shape_of(&self.heap, arguments);
         let shapes = self.tables.shapes.entry(predicate).or_default();
         if !shapes.contains(&shape) {
             shapes.push(shape);
         }
+
         let hash = hash_as(shape, &self.heap, arguments).unwrap_or_default();
         self.tables.resolution.depend(table, Source::Clauses((predicate.0, shape), hash));
     }
 
-    /// The clause, of an incremental predicate, has just been added or erased.
+    /// Abolishes the tables that a clause of an incremental predicate bears on. It has just been added or erased.
     #[inline(never)]
     pub(in crate::machine) fn note_clause_changed(&mut self, predicate: PredicateId, clause: ClauseId) {
         let Some(shapes) = self.tables.shapes.get(&predicate) else { return };

@@ -1,10 +1,11 @@
 //! The compound and boxed terms of all tables. Each is stored once, so equal terms are equal words.
 
-use super::placed::{Pair, Placed};
+use super::ground_term_cache::{GroundTermCache, Pair};
 use crate::resolution::{RowIndex, hash, starts_with};
 use crate::term::{Cell, Store, Tag};
 use rustc_hash::FxHashMap;
 
+/// A store of hash-consed terms. A variable in it is a number, which only means something within a row.
 #[derive(Default)]
 pub struct Interned {
     store: Store,
@@ -29,7 +30,7 @@ impl Interned {
         self.store.cells()
     }
 
-    /// Words are terms of this store, but for their variables.
+    /// The store of which words are terms, but for their variables.
     pub fn store(&self) -> &Store {
         &self.store
     }
@@ -45,11 +46,12 @@ impl Interned {
     /// The word for a blob, or for a compound term whose arguments are words.
     #[inline]
     pub fn intern(&mut self, tag: Tag, cells: &[Cell]) -> Cell {
-        let spot = self.by_content.search(hash(cells), |address| starts_with(&self.store.cells()[address..], cells));
-        let word = Cell::pointer(tag, spot.row().unwrap_or(self.store.len()));
-        if spot.row().is_some() {
+        let probe = self.by_content.search(hash(cells), |address| starts_with(&self.store.cells()[address..], cells));
+        let word = Cell::pointer(tag, probe.row().unwrap_or(self.store.len()));
+        if probe.row().is_some() {
             return word;
         }
+
         let mut is_ground = true;
         for &cell in cells {
             is_ground &= tag == Tag::Boxed || self.is_ground(cell);
@@ -59,20 +61,21 @@ impl Interned {
             self.with_variables.resize(word.address() / 64 + 1, 0);
             self.with_variables[word.address() / 64] |= 1 << (word.address() % 64);
         }
-        self.by_content.put(spot, word.address());
+        self.by_content.put(probe, word.address());
         word
     }
 
-    /// Builds the term for a word, with `variables` by their numbers. It reuses the parts that are `placed` on `heap`,
+    /// Builds the term for a word, with `variables` by their numbers. It reuses the parts that `cache` knows on `heap`,
     /// and adds the ground parts that it builds to `built`.
     pub fn build(
         &self,
         word: Cell,
         heap: &mut Store,
         variables: &mut Vec<Cell>,
-        placed: &Placed,
+        cache: &GroundTermCache,
         built: &mut Vec<Pair>,
     ) -> Cell {
+        // Scan as Cheney's collector does: each word on the heap is replaced by a copy, whose parts are scanned later.
         let root = heap.len();
         let mut shared = FxHashMap::default();
         heap.push(word);
@@ -86,16 +89,19 @@ impl Interned {
                 }
                 heap.set(next, variables[number]);
             } else if word.is_pointer() {
+                // A copy that outgrows the whole store has shared parts, and must keep them shared.
                 let is_large = heap.len() - root > self.store.len();
                 let mut copy = || {
                     let copy = word.with_address(heap.len());
-                    content(&self.store, word).iter().for_each(|&cell| heap.push(cell));
+                    for &cell in content(&self.store, word) {
+                        heap.push(cell);
+                    }
                     if word.is_compound() && self.is_ground(word) {
                         built.push([copy, word]);
                     }
                     copy
                 };
-                let copy = match placed.term_of(word) {
+                let copy = match cache.term_of(word) {
                     Some(term) => term,
                     None if is_large => *shared.entry(word).or_insert_with(copy),
                     None => copy(),
@@ -107,11 +113,13 @@ impl Interned {
         heap.get(root)
     }
 
-    /// Interns a word of another store. `moved` has the new words of those that have been before.
+    /// Interns a word of another store. `moved` maps the old words that have been adopted to their new ones.
     pub fn adopt(&mut self, old: &Self, root: Cell, moved: &mut FxHashMap<Cell, Cell>) -> Cell {
         if !root.is_pointer() {
             return root;
         }
+
+        // A word stays on the stack until all its parts have moved.
         let mut rest = vec![root];
         while let Some(&word) = rest.last() {
             let count = rest.len();

@@ -4,18 +4,21 @@ use crate::machine::Machine;
 use crate::program::tabled::options::AnswerMode;
 use crate::program::{Definition, PredicateId, Tabling};
 use crate::resolution::TableId;
-use crate::term::{Attributes, Cell, Term, atom};
+use crate::term::{Cell, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
+/// How the calls of one predicate are tabled.
 #[derive(Clone, Copy)]
 pub struct Link {
     /// The first word of its keys: the predicate, and above that the number of its modes if it has any.
     pub head: Cell,
+    /// Nobody asked for its tables.
     pub is_automatic: bool,
     /// Only the calls that unify with one of its endless heads are tabled.
     pub is_selective: bool,
+    /// A caller gets each solution as it is found.
     pub is_batched: bool,
     pub is_incremental: bool,
 }
@@ -28,14 +31,9 @@ impl Link {
     pub fn is_moded(self) -> bool {
         self.head.to_size() >> 32 != 0
     }
-
-    /// What a call-exit marker holds: like `head`, with the table in place of the predicate.
-    #[inline]
-    pub fn marker(self, table: TableId) -> Cell {
-        Cell::size(self.head.to_size() >> 32 << 32 | table.0 as usize)
-    }
 }
 
+/// The link of each tabled predicate. It is made at the first call, and again after a change.
 #[derive(Default)]
 pub struct Links {
     /// Whether each predicate is tabled, as far as that has been decided since it last changed.
@@ -45,16 +43,20 @@ pub struct Links {
     modes: Vec<Arc<[AnswerMode]>>,
     /// The same without the index arguments.
     value_modes: Vec<Box<[AnswerMode]>>,
-    /// Predicates tabled unasked, and their tables, which go when anything they rest on changes.
+
+    /// The predicates that are tabled unasked. They are linked anew when anything that one rests on changes.
     automatic_predicates: Vec<PredicateId>,
+    /// For each of those that is selective, the heads of the calls that are tabled.
     endless_heads: FxHashMap<PredicateId, Arc<[Term]>>,
+    /// Their tables, which are abolished at the same time.
     pub automatic_tables: Vec<TableId>,
+    /// The predicates that have ever been tabled unasked, and those of them that the host has not been told of.
     ever_automatic: FxHashSet<PredicateId>,
     newly_automatic: Vec<PredicateId>,
 }
 
 impl Links {
-    /// For the head of a key, or a marker.
+    /// The modes of a table, given the head of its key or its marker.
     #[inline]
     pub fn modes(&self, word: Cell) -> Option<&Arc<[AnswerMode]>> {
         self.modes.get((word.to_size() >> 32).checked_sub(1)?)
@@ -66,12 +68,14 @@ impl Links {
         self.value_modes.get((word.to_size() >> 32).wrapping_sub(1)).map_or(&[], |modes| modes)
     }
 
+    /// The number of a list of modes, from 1.
     fn number(&mut self, modes: &Arc<[AnswerMode]>) -> usize {
-        1 + self.modes.iter().position(|known| known == modes).unwrap_or_else(|| {
-            self.modes.push(modes.clone());
-            self.value_modes.push(modes.iter().copied().filter(|&mode| mode != AnswerMode::Index).collect());
-            self.modes.len() - 1
-        })
+        if let Some(position) = self.modes.iter().position(|known| known == modes) {
+            return position + 1;
+        }
+        self.modes.push(modes.clone());
+        self.value_modes.push(modes.iter().copied().filter(|&mode| mode != AnswerMode::Index).collect());
+        self.modes.len()
     }
 }
 
@@ -97,10 +101,14 @@ impl Machine {
         is_tabled
     }
 
+    /// Has the next call decide again whether the predicate is tabled.
     pub(in crate::machine) fn unlink_tabled(&mut self, predicate: PredicateId) {
-        self.tables.links.decisions.get_mut(predicate.index()).map(Option::take);
+        if let Some(decision) = self.tables.links.decisions.get_mut(predicate.index()) {
+            *decision = None;
+        }
     }
 
+    /// Like `unlink_tabled`, for all predicates.
     pub(in crate::machine) fn unlink_all_tabled(&mut self) {
         self.tables.links.decisions.clear();
         self.forget_automatic_tables();
@@ -108,22 +116,30 @@ impl Machine {
 
     fn decide_tabling(&mut self, predicate: PredicateId) -> bool {
         let Some(tabling) = self.program.tabling(predicate) else { return false };
-        let (links, options) = (&mut self.tables.links, &self.program[predicate].table_options);
+        let links = &mut self.tables.links;
+        let options = &self.program[predicate].table_options;
+        let modes_number = options.modes.as_ref().map_or(0, |modes| links.number(modes));
         let is_automatic = tabling != Tabling::Declared;
-        let is_selective = matches!(tabling, Tabling::AutomaticFor(_));
-        if let Tabling::AutomaticFor(heads) = tabling {
-            links.endless_heads.insert(predicate, heads);
-        }
+        let link = Link {
+            head: Cell::size(modes_number << 32 | predicate.index()),
+            is_automatic,
+            is_selective: matches!(tabling, Tabling::AutomaticFor(_)),
+            is_batched: is_automatic || options.is_batched,
+            is_incremental: options.is_incremental,
+        };
+
         if is_automatic {
             links.automatic_predicates.push(predicate);
             if links.ever_automatic.insert(predicate) {
                 links.newly_automatic.push(predicate);
             }
         }
-        let head = Cell::size(options.modes.as_ref().map_or(0, |modes| links.number(modes)) << 32 | predicate.index());
-        let (is_batched, is_incremental) = (is_automatic || options.is_batched, options.is_incremental);
+        if let Tabling::AutomaticFor(heads) = tabling {
+            links.endless_heads.insert(predicate, heads);
+        }
+
         links.by_predicate.resize(links.by_predicate.len().max(predicate.index() + 1), Link::UNUSED);
-        links.by_predicate[predicate.index()] = Link { head, is_automatic, is_selective, is_batched, is_incremental };
+        links.by_predicate[predicate.index()] = link;
         true
     }
 
@@ -138,10 +154,12 @@ impl Machine {
         std::mem::take(&mut self.tables.links.newly_automatic)
     }
 
+    /// Drops the tables that a change to a predicate or its declarations has spoiled.
     pub(in crate::machine) fn note_redefinition(&mut self, predicate: PredicateId) {
         if self.program[predicate].is_watched {
             self.forget_automatic_tables();
         }
+
         let link = self.tables.links[predicate];
         if link.head != Cell::NIL && !link.is_incremental && self.program[predicate].table_options.is_incremental {
             // Nothing was noted of what its tables depend on.
@@ -155,7 +173,13 @@ impl Machine {
         for predicate in std::mem::take(&mut self.tables.links.automatic_predicates) {
             self.unlink(predicate);
         }
-        self.tables.links.automatic_tables.drain(..).for_each(|table| self.tables.resolution.abolish(table));
+        self.abolish_automatic_tables();
+    }
+
+    pub(super) fn abolish_automatic_tables(&mut self) {
+        for table in std::mem::take(&mut self.tables.links.automatic_tables) {
+            self.tables.resolution.abolish(table);
+        }
     }
 
     /// Whether plain Prolog can never finish the call of a selectively tabled predicate that is in the registers. A
@@ -173,20 +197,5 @@ impl Machine {
         });
         self.heap.store.truncate(heap_top);
         is_endless
-    }
-
-    /// A table that nobody asked for must not refuse a constraint. The call is made without, and its answers wake it.
-    /// A cyclic term has no key at all.
-    #[cold]
-    pub(super) fn encode_plain_copy(&mut self, predicate: PredicateId, link: Link) -> Option<[Cell; 2]> {
-        let arity = self.program[predicate].functor.arity;
-        let call = self.heap.compound(atom::TUPLE, &self.registers[..arity]);
-        if self.heap.is_cyclic(call) {
-            return None;
-        }
-        let template = self.heap.compound(atom::TUPLE, &self.heap.variables(call));
-        let copy = self.heap.attach(&self.heap.detach(call, Attributes::Drop));
-        self.registers[..arity].copy_from_slice(self.heap.arguments(copy));
-        self.encode_call(predicate, link).ok().map(|[produced, _]| [produced, template])
     }
 }

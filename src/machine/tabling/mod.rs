@@ -1,136 +1,192 @@
 //! Tabled execution: the machine as a client of `resolution`.
 //!
 //! A key is a predicate and its arguments. A solution holds only the values of the call's variables, which the
-//! *template* lists. A solution node runs its clauses with a call-exit marker as their continuation, above a choice
-//! point that asks for the next task once they are spent.
+//! *template* lists; the SLG-WAM calls that substitution factoring. The three steps of OLDT resolution are:
+//!
+//! | Step | | Here |
+//! |---|---|---|
+//! | A | enter a clause | `resolve_with_clauses` jumps to the compiled clauses, with a call-exit marker as their continuation |
+//! | B | use a stored solution | `use_solution` unifies it with the caller's template |
+//! | C | exit through a marker | `exit_marker` stores the values of the template |
+//!
+//! A solution node is a choice point under its clauses, which asks for the next task once they are spent. The SLG-WAM
+//! freezes its stacks for a lookup node. Here the node's frames are copied, so untabled code pays nothing.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `linking` | how each predicate is tabled |
+//! | `rows`, `interned`, `ground_term_cache` | terms as rows of words |
+//! | `constrained_calls`, `cyclic_answers` | the terms that only an automatic table takes |
+//! | `marker`, `reading`, `continuation`, `answer_forwarding` | solution nodes, lookup nodes and the readers of tables |
+//! | `batched` | giving a caller each solution as it is found |
+//! | `subsumption` | tables with modes |
+//! | `negation`, `delays`, `residual`, `stamps` | `tnot/1`, and what undefined answers rest on |
+//! | `incremental`, `abolishing`, `directory` | tables that go out of date |
+//! | `goals`, `tracing`, `progress` | tables as the user sees them |
 
 mod abolishing;
+mod answer_forwarding;
 mod batched;
-mod clock;
+mod constrained_calls;
 mod continuation;
+mod cyclic_answers;
+mod delays;
 mod directory;
 mod goals;
+mod ground_term_cache;
 mod incremental;
-mod insight;
 mod interned;
 mod linking;
+mod marker;
 mod negation;
-mod placed;
 mod progress;
 mod reading;
-mod relay;
+mod residual;
 mod rows;
+mod stamps;
 mod subsumption;
+mod tracing;
 
 use super::Machine;
 use super::instruction::{Address, Service, stubs};
 use crate::program::PredicateId;
-use crate::resolution::{EventId, Feeding, Literal, LookupId, Node, Resolution, TableId, Task};
+use crate::resolution::{EventId, Feeding, LookupId, Node, Resolution, TableId, Task};
 use crate::term::atom::LiveAtoms;
 use crate::term::{Cell, Mark, Result, Store};
-use clock::Stamped;
 use continuation::Continuation;
 use linking::{Link, Links};
-use reading::{Reader, Wish};
+use marker::Marker;
+use reading::{NodeChoice, ReadMode, Reader};
 use rows::Rows;
+use stamps::{Clock, Stamped};
 use std::ops::Range;
 
+/// All that the machine keeps for tabling.
 #[derive(Default)]
 pub struct Tables {
     resolution: Resolution<Cell, Continuation>,
     rows: Rows,
     links: Links,
-    /// The last stamp that was given out.
-    clock: u64,
-    /// Whether anything has a stamp, and so may have been undone by backtracking.
-    has_stamps: bool,
-    /// The first cell of the heap when what is stamped was last brought up to date.
-    caught_up_at: Option<Cell>,
-    /// What the current derivation rests on. `None` is where that of a table begins.
-    delays: Stamped<Option<Literal>>,
+    clock: Clock,
+    delays: delays::Delays,
     /// The nodes of the search tree that lead to the current goal, while there is a trace.
-    path: Stamped<EventId>,
-    trace_sink: Option<insight::Sink>,
+    trace_path: Stamped<EventId>,
+    trace_sink: Option<tracing::Sink>,
     /// The buffer in which continuations are made.
-    captured: Store,
+    capture_buffer: Store,
     directory: directory::Directory,
     shapes: incremental::Shapes,
-    sweeper: abolishing::Sweeper,
+    /// What the tables took when some were last freed.
+    bytes_after_sweep: usize,
     meter: progress::Meter,
+    /// Some table has had a solution that stands for a cyclic term.
+    has_cyclic_answers: bool,
 }
 
 impl Tables {
+    /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
         self.resolution.bytes() + self.rows.bytes() + self.delays.bytes() + self.directory.bytes()
     }
 
-    /// Where lookup nodes go on.
+    /// The addresses at which lookup nodes go on.
     pub fn code_in_use(&self) -> impl Iterator<Item = Address> {
         self.resolution.continuations().flat_map(Continuation::code)
     }
 
+    /// Tells the atom collector of the atoms in tables.
     pub fn report_atoms(&self, live: &mut LiveAtoms) {
-        self.resolution.words().for_each(|words| live.add_cells(words));
-        self.resolution.traced_solutions().for_each(|words| live.add_cells(words));
-        self.resolution.continuations().for_each(|continuation| live.add_cells(continuation.cells()));
+        for words in self.resolution.words().chain(self.resolution.traced_solutions()) {
+            live.add_cells(words);
+        }
+        for continuation in self.resolution.continuations() {
+            live.add_cells(continuation.cells());
+        }
         live.add_cells(self.rows.interned.cells());
+    }
+
+    /// The predicate that a table is for.
+    fn predicate_of(&self, table: TableId) -> PredicateId {
+        PredicateId::from_cell(self.resolution.key(table)[0])
     }
 }
 
-fn table_cell(table: TableId) -> Cell {
-    Cell::size(table.0 as usize)
+/// The two lists of a call's variables. They differ where the clauses do not get the caller's own arguments.
+#[derive(Clone, Copy)]
+struct Templates {
+    /// What the clauses fill, and the call-exit marker stores.
+    produced: Cell,
+    /// What the caller unifies solutions with.
+    read: Cell,
 }
 
-fn cell_table(cell: Cell) -> TableId {
-    TableId(cell.to_size() as u32)
-}
-
+/// Calls.
 impl Machine {
+    /// Calls the current callee, which is tabled. Here and below, `None` means backtrack.
     pub(super) fn call_tabled(&mut self) -> Result<Option<Address>> {
         let predicate = self.registers.callee;
         if self.tables.links[predicate].is_selective && !self.is_endless_call(predicate) {
             return Ok(Some(self.clauses_entry(predicate)));
         }
-        self.call_table(predicate, Wish::All)
+        self.call_table(predicate, ReadMode::All)
     }
 
-    /// The arguments are in the registers.
-    fn call_table(&mut self, predicate: PredicateId, mut wish: Wish) -> Result<Option<Address>> {
+    /// Makes the call whose arguments are in the registers a solution node, a lookup node or the reader of a table.
+    fn call_table(&mut self, predicate: PredicateId, mut mode: ReadMode) -> Result<Option<Address>> {
         let link = self.tables.links[predicate];
+        if link.is_batched && mode == ReadMode::All {
+            mode = ReadMode::AsFound(0);
+            self.stop_cut_evaluations();
+        }
         if !self.tables.resolution.is_evaluating() {
             self.free_tables_if_due();
-            if link.is_batched && wish == Wish::All {
-                wish = Wish::OnDemand(0);
-            }
         }
         self.catch_up();
         self.count_step();
-        let [produced, template] = match self.encode_call(predicate, link) {
+
+        // Make the key.
+        let mut is_constrained = false;
+        let templates = match self.encode_call(predicate, link) {
             Ok(templates) => templates,
-            Err(_) if link.is_automatic && wish != Wish::Negation => match self.encode_plain_copy(predicate, link) {
-                Some(templates) => templates,
-                None => return Ok(Some(self.clauses_entry(predicate))),
-            },
+            Err(_) if link.is_automatic && mode != ReadMode::Negation => {
+                let Some(templates) = self.encode_constrained_call(predicate, link) else {
+                    return Ok(Some(self.clauses_entry(predicate)));
+                };
+                is_constrained = true;
+                templates
+            }
             Err(error) => return Err(error),
         };
+
+        // Look it up.
         let Tables { resolution, rows, .. } = &mut self.tables;
-        let node = resolution.call(&rows.row, self.heap.slots(produced).len());
+        let mut node = resolution.call(&rows.row, self.heap.slots(templates.produced).len());
+        if let Node::Lookup(table) = node
+            && !resolution.is_running(table)
+        {
+            node = self.call_paused_table(table, mode);
+        }
         let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
         self.trace_node();
         if link.is_incremental || link.is_automatic {
+            // The goals that a constraint wakes need not be pure, so such a table serves only its own evaluation.
+            if is_constrained && node == Node::Solution(table) {
+                self.tables.resolution.abolish(table);
+            }
             self.note_table_read(node, link);
         }
-        let reader = Reader { table, template, wish };
+
+        let reader = Reader { table, template: templates.read, mode };
         match node {
             Node::Complete(_) => self.read_table(reader),
             Node::Lookup(_) => self.look_up(reader),
-            Node::Solution(_) => Ok(Some(self.resolve_with_clauses(predicate, link, reader, produced))),
+            Node::Solution(_) => Ok(Some(self.resolve_with_clauses(predicate, link, reader, templates.produced))),
         }
     }
 
-    /// Makes the key. Returns the template that the clauses fill, and the one that the caller reads into.
+    /// Makes the key of the call whose arguments are in the registers.
     #[inline(always)]
-    fn encode_call(&mut self, predicate: PredicateId, link: Link) -> Result<[Cell; 2]> {
+    fn encode_call(&mut self, predicate: PredicateId, link: Link) -> Result<Templates> {
         if link.is_moded() {
             return self.encode_moded_call(link);
         }
@@ -138,110 +194,143 @@ impl Machine {
         self.tables.rows.encode(&self.heap, Some(link.head), arguments)?;
         let template = self.tables.rows.template(&mut self.heap.store, &[]);
         self.remember_ground_terms();
-        Ok([template; 2])
+        Ok(Templates { produced: template, read: template })
     }
 
+    /// Step A: makes the choice point and the call-exit marker of a solution node, and enters the clauses.
     #[inline]
     fn resolve_with_clauses(&mut self, predicate: PredicateId, link: Link, reader: Reader, produced: Cell) -> Address {
-        self.push_schedule(reader, reader.table);
-        self.registers.cut_level = self.choices.len();
-        // A call without variables has no template, and needs only one solution.
-        let second =
-            if produced.is_compound() { produced } else { Cell::mark(Mark::CutLevel, self.registers.cut_level) };
-        self.push_frame(&[link.marker(reader.table), second], stubs::CALL_EXIT_MARKER.address());
+        let level = self.choices.len();
+        self.push_solution_node(reader);
+        self.registers.cut_level = level + 1;
+
+        let marker = match reader.mode {
+            ReadMode::AsFound(_) => Marker::batched(reader.table, level),
+            ReadMode::All | ReadMode::Negation => Marker::new(reader.table, link.head),
+        };
+        // A call without variables needs only one solution, so its marker has a cut in place of a template.
+        let template = if produced.is_compound() { produced } else { Cell::mark(Mark::CutLevel, level + 1) };
+        self.push_frame(&[marker.to_cell(), template], stubs::CALL_EXIT_MARKER.address());
+
         self.begin_derivation();
         self.clauses_entry(predicate)
     }
 
+    /// Pushes the choice point that asks for the next task of the reader's table.
     #[inline]
-    fn push_schedule(&mut self, reader: Reader, leader: TableId) {
-        let Reader { table, template, wish } = reader;
-        self.push_choice(stubs::SCHEDULE.address(), &[table_cell(table), template, wish.to_cell(), table_cell(leader)]);
+    fn push_solution_node(&mut self, reader: Reader) {
+        let choice = NodeChoice::NextTask { reader, caller_has_delays: self.tables.delays.has_current() };
+        self.push_choice(stubs::SCHEDULE.address(), &choice.to_cells());
     }
 
-    /// Adds a solution, and backtracks for the next.
-    pub(super) fn exit_marker(&mut self) -> Result<Option<Address>> {
-        let (marker, template) = (self.frames.slots()[0], self.frames.slots()[1]);
-        let table = cell_table(marker);
-        self.catch_up();
-        self.count_step();
-        let mut next = None;
-        if self.tables.has_delays() {
-            self.exit_with_delays(marker, template)?;
-        } else if marker != table_cell(table) {
-            next = self.exit_moded(marker, template)?;
-        } else {
-            self.encode_solution(template)?;
-            self.tables.resolution.exit_eventually(table, &self.tables.rows.row);
-            // Backtracking would drop the cleanup goals that a cut makes pending.
-            if let Some((_, level)) = template.as_mark().filter(|&(_, level)| level >= self.choices.cleanup_level) {
-                self.cut(level);
-            }
-        }
-        self.show_trace();
-        Ok(next)
-    }
-
-    #[inline(always)]
-    fn encode_solution(&mut self, template: Cell) -> Result<()> {
-        self.tables.rows.encode(&self.heap, None, &self.heap.cells()[self.heap.slots(template)])
-    }
-
-    /// The table is incomplete.
+    /// Serves a caller whose table is incomplete.
     fn look_up(&mut self, reader: Reader) -> Result<Option<Address>> {
         let solutions = self.tables.resolution.solutions(reader.table);
-        match reader.wish {
+        match reader.mode {
             _ if solutions.is_settled() => self.read_table(reader),
-            Wish::Negation if solutions.has_true_solution() => Ok(None),
-            Wish::OnDemand(next) => self.read_on_demand(reader.table, reader.template, next),
-            _ if self.tables.resolution.is_paused(reader.table) => Ok(self.resume_evaluation(reader)),
-            _ => self.suspend(reader).map(|()| None),
+            ReadMode::Negation if solutions.has_true_solution() => Ok(None),
+            ReadMode::AsFound(next) => self.read_as_found(reader.table, reader.template, next),
+            _ => self.suspend(reader, 0).map(|()| None),
         }
     }
 
-    /// Makes the caller a lookup node.
-    fn suspend(&mut self, reader: Reader) -> Result<()> {
-        let continuation = match self.relay_for(reader) {
-            Some(relay) => Continuation::Relay(relay),
+    /// Makes a caller that has `seen` some solutions a lookup node.
+    fn suspend(&mut self, reader: Reader, seen: usize) -> Result<()> {
+        let continuation = match self.forwarding_for(reader) {
+            Some(forwarding) => Continuation::Forwarding(forwarding),
             None => self.capture(reader.table, reader.template)?,
         };
-        let feeding = match reader.wish {
-            Wish::Negation => Feeding::Last,
+        let feeding = match reader.mode {
+            ReadMode::Negation => Feeding::Last,
             // A caught exception ends a feed, and must not take other solutions with it.
             _ if continuation.catches() > 0 => Feeding::Singly,
             _ => Feeding::Batches,
         };
         let bytes = continuation.bytes();
-        self.tables.resolution.suspend_as(reader.table, continuation, feeding, bytes);
+        self.tables.resolution.suspend_as(reader.table, continuation, feeding, seen, bytes);
         Ok(())
     }
+}
 
+/// Exits.
+impl Machine {
+    /// Step C: a clause has reached its call-exit marker. Adds a solution, and as a rule backtracks for the next.
+    pub(super) fn exit_marker(&mut self) -> Result<Option<Address>> {
+        let marker = Marker::from_cell(self.frames.slots()[0]);
+        let template = self.frames.slots()[1];
+        self.catch_up();
+        self.count_step();
+
+        let next = if self.tables.delays.has_current() {
+            self.exit_with_delays(marker, template)?
+        } else if marker.is_plain() {
+            self.encode_solution(marker.table(), template)?;
+            self.tables.resolution.exit_eventually(marker.table(), &self.tables.rows.row);
+            self.cut_if_ground(template);
+            None
+        } else if let Some(level) = marker.node_level() {
+            self.exit_batched(marker.table(), level, template)?
+        } else {
+            self.exit_moded(marker, template)?
+        };
+        self.show_trace();
+        Ok(next)
+    }
+
+    /// Makes the row of the values in a template.
+    #[inline(always)]
+    fn encode_solution(&mut self, table: TableId, template: Cell) -> Result<()> {
+        match self.tables.rows.encode(&self.heap, None, &self.heap.cells()[self.heap.slots(template)]) {
+            Ok(()) => Ok(()),
+            Err(error) => self.encode_constrained_solution(table, template, error),
+        }
+    }
+
+    /// Drops the other ways to prove a call without variables, which has just been proved.
+    #[inline(always)]
+    fn cut_if_ground(&mut self, template: Cell) {
+        // Backtracking would drop the cleanup goals that a cut makes pending.
+        if let Some((_, level)) = template.as_mark().filter(|&(_, level)| level >= self.choices.cleanup_level) {
+            self.cut(level);
+        }
+    }
+}
+
+/// Scheduling.
+impl Machine {
+    /// The machine has backtracked to a choice point of a solution node, whose registers are restored.
     pub(super) fn schedule_tables(&mut self) -> Result<Option<Address>> {
         self.make_room_for_answers();
-        let [table, template, wish, leader] = [0, 1, 2, 3].map(|register| self.registers[register]);
-        let reader = Reader { table: cell_table(table), template, wish: Wish::from_cell(wish) };
-        let leader = cell_table(leader);
         self.catch_up();
-        loop {
-            self.tables.resolution.admit_arrivals();
-            if let Wish::OnDemand(next) = reader.wish
-                && self.has_solution_for(reader.table, next)
-                && self.tables.resolution.pause()
-            {
-                return self.look_up(reader);
+        let reader = match NodeChoice::from_cells(&self.registers[..NodeChoice::CELLS]) {
+            NodeChoice::NextTask { reader, .. } => reader,
+            NodeChoice::Resume(table) => {
+                self.tables.resolution.resume(table);
+                return Ok(None);
             }
-            match self.tables.resolution.next_task(leader) {
+        };
+
+        loop {
+            if let ReadMode::AsFound(next) = reader.mode
+                && self.is_return_overdue(reader.table, next)
+            {
+                return Ok(self.return_stored_solution(reader, next));
+            }
+
+            match self.tables.resolution.next_task(reader.table) {
                 Task::Feed { lookup, table, solutions } => {
-                    if let Continuation::Relay(relay) = *self.tables.resolution.continuation(lookup) {
+                    if let Continuation::Forwarding(forwarding) = *self.tables.resolution.continuation(lookup) {
                         // An error abandons the tables when it passes the choice point.
-                        self.relay(relay, table, solutions).inspect_err(|_| self.push_schedule(reader, leader))?;
+                        self.forward(forwarding, table, solutions).inspect_err(|_| self.push_solution_node(reader))?;
                         continue;
                     }
-                    self.push_schedule(reader, leader);
+                    self.push_solution_node(reader);
                     self.tick()?;
                     return Ok(self.feed(lookup, table, solutions));
                 }
-                Task::Depends => return self.look_up(reader).inspect_err(|_| self.tables.resolution.abandon(leader)),
+                Task::Depends => {
+                    return self.look_up(reader).inspect_err(|_| self.tables.resolution.abandon(reader.table));
+                }
                 Task::Complete => {
                     self.show_trace();
                     return self.read_table(reader);
@@ -250,6 +339,7 @@ impl Machine {
         }
     }
 
+    /// Runs a lookup node with each of these solutions of `table`, by backtracking.
     fn feed(&mut self, lookup: LookupId, table: TableId, solutions: Range<usize>) -> Option<Address> {
         let resolution = &self.tables.resolution;
         if resolution.current().is_some_and(|owner| resolution.solutions(owner).is_settled()) {
@@ -262,9 +352,13 @@ impl Machine {
         self.next_answer(Service::RetryFeed, table, template, solutions)
     }
 
-    /// An exception has passed the choice point of a solution node, whose registers are restored.
+    /// An exception has passed a choice point of a solution node, whose registers are restored.
     pub(super) fn abandon_table(&mut self) {
-        self.tables.resolution.abandon(cell_table(self.registers[3]));
+        match NodeChoice::from_cells(&self.registers[..NodeChoice::CELLS]) {
+            // The exception will come to the node's own choice point next.
+            NodeChoice::Resume(table) => self.tables.resolution.resume(table),
+            NodeChoice::NextTask { reader, .. } => self.tables.resolution.abandon(reader.table),
+        }
         self.show_trace();
         if !self.tables.resolution.is_evaluating() {
             self.free_tables_if_due();

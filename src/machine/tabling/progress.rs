@@ -17,6 +17,7 @@ const BETWEEN_REPORTS: Duration = Duration::from_millis(500);
 /// How many predicates a limit error names.
 const NAMED: usize = 3;
 
+/// The size of some tables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Progress {
     pub tables: usize,
@@ -37,6 +38,7 @@ impl fmt::Display for Progress {
     }
 }
 
+/// Watches the tables grow during a query of the host.
 #[derive(Default)]
 pub struct Meter {
     steps: u32,
@@ -50,27 +52,32 @@ pub struct Meter {
 }
 
 impl Meter {
+    /// A query begins, at the moment `start` of `resolution`.
     pub fn restart(&mut self, start: usize) {
-        (self.times, self.start, self.growth) = (None, start, None);
+        self.times = None;
+        self.start = start;
+        self.growth = None;
     }
 
+    /// Counts all tables as those of the query, since freeing tables has spoiled its moment.
     pub fn forget_start(&mut self) {
         self.start = 0;
     }
 }
 
 impl Machine {
-    /// Of all tables that calls can find.
+    /// The size of all tables that calls can find.
     pub fn table_progress(&self) -> Progress {
         let (tables, answers) = self.tables.resolution.counts();
         Progress { tables, answers, bytes: self.tables.bytes() }
     }
 
-    /// The handler is called twice a second once a query has been filling tables for two.
+    /// Sets a handler that is called twice a second once a query has been filling tables for two.
     pub fn on_table_progress(&mut self, handler: Option<Box<dyn FnMut(Progress) + Send>>) {
         self.tables.meter.handler = handler;
     }
 
+    /// Counts a call or an exit, and reports progress if that is due.
     #[inline]
     pub(super) fn count_step(&mut self) {
         self.tables.meter.steps = self.tables.meter.steps.wrapping_add(1);
@@ -87,7 +94,9 @@ impl Machine {
         let mut due = times.map_or(now + FIRST_REPORT, |(due, _)| due);
         if now >= due {
             let progress = self.table_progress();
-            self.tables.meter.handler.iter_mut().for_each(|handler| handler(progress));
+            if let Some(handler) = &mut self.tables.meter.handler {
+                handler(progress);
+            }
             due = now + BETWEEN_REPORTS;
         }
         self.tables.meter.times = Some((due, now));
@@ -99,7 +108,7 @@ impl Machine {
         self.tables.meter.growth.take()
     }
 
-    /// Before an error unwinds the stacks, and the tables that are incomplete go.
+    /// Notes which tables grew most, before the error of a limit unwinds the stacks and drops the incomplete ones.
     pub(in crate::machine) fn note_table_growth(&mut self, mut error: Error) -> Error {
         match &mut *error.0 {
             ErrorKind::Stopped(_) if self.tables.meter.growth.is_none() => self.tables.meter.growth = self.growth(),
@@ -116,13 +125,15 @@ impl Machine {
         if !resolution.is_evaluating() && self.tables.bytes() < self.memory_used() / 4 {
             return None;
         }
+
         let mut sizes: FxHashMap<PredicateId, Progress> = FxHashMap::default();
         for table in resolution.tables_since(self.tables.meter.start) {
-            let size = sizes.entry(PredicateId::from_cell(resolution.key(table)[0])).or_default();
+            let size = sizes.entry(self.tables.predicate_of(table)).or_default();
             size.tables += 1;
             size.answers += resolution.solutions(table).len();
             size.bytes += resolution.bytes_of(table);
         }
+
         let mut sizes = Vec::from_iter(sizes);
         sizes.sort_unstable_by_key(|&(predicate, size)| (Reverse(size.bytes), predicate));
         let named = sizes.iter().take(NAMED).map(|(id, size)| format!("{} ({size})", self.program.indicator_text(*id)));

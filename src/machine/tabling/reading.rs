@@ -1,9 +1,8 @@
 //! Giving a caller the solutions of a table.
 
-use super::{cell_table, table_cell};
 use crate::machine::Machine;
 use crate::machine::instruction::{Address, Service, stubs};
-use crate::resolution::{Literal, Standing, TableId};
+use crate::resolution::{AnswerStatus, TableId};
 use crate::term::{Cell, Result};
 use std::ops::Range;
 
@@ -11,68 +10,129 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 pub struct Reader {
     pub table: TableId,
+    /// The variables of the call.
     pub template: Cell,
-    pub wish: Wish,
+    pub mode: ReadMode,
 }
 
+/// What a caller wants of a table.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Wish {
+pub enum ReadMode {
+    /// All solutions, once the table is complete or its caller must wait with it: SLG's local scheduling.
     All,
-    /// The solutions from this position on, as they are found.
-    OnDemand(usize),
+    /// The solutions from this position on, each as soon as it is found: OLDT, and SLG's batched scheduling.
+    AsFound(usize),
     /// That there is no solution.
     Negation,
 }
 
-impl Wish {
+impl ReadMode {
     #[inline]
-    pub fn to_cell(self) -> Cell {
+    fn to_cell(self) -> Cell {
         match self {
             Self::All => Cell::TRUE,
-            Self::OnDemand(next) => Cell::size(next),
+            Self::AsFound(next) => Cell::size(next),
             Self::Negation => Cell::NIL,
         }
     }
 
     #[inline]
-    pub fn from_cell(cell: Cell) -> Self {
+    fn from_cell(cell: Cell) -> Self {
         match cell {
             Cell::TRUE => Self::All,
             Cell::NIL => Self::Negation,
-            next => Self::OnDemand(next.to_size()),
+            next => Self::AsFound(next.to_size()),
         }
     }
 }
 
+/// The registers of a choice point whose alternative is `Service::Schedule`.
+#[derive(Clone, Copy)]
+pub enum NodeChoice {
+    /// The choice point of a solution node, under its clauses and its feeds.
+    NextTask { reader: Reader, caller_has_delays: bool },
+    /// It lies above the choice points of a batched solution node, while the node's caller uses a solution.
+    Resume(TableId),
+}
+
+impl NodeChoice {
+    pub const CELLS: usize = 4;
+
+    #[inline(always)]
+    pub fn to_cells(self) -> [Cell; Self::CELLS] {
+        match self {
+            Self::NextTask { reader, caller_has_delays } => {
+                [table_cell(reader.table), reader.template, reader.mode.to_cell(), Cell::size(caller_has_delays.into())]
+            }
+            Self::Resume(table) => [table_cell(table), Cell::NIL, Cell::NIL, Cell::NIL],
+        }
+    }
+
+    #[inline(always)]
+    pub fn from_cells(cells: &[Cell]) -> Self {
+        let table = cell_table(cells[0]);
+        if cells[3] == Cell::NIL {
+            return Self::Resume(table);
+        }
+        let reader = Reader { table, template: cells[1], mode: ReadMode::from_cell(cells[2]) };
+        Self::NextTask { reader, caller_has_delays: cells[3] != Cell::size(0) }
+    }
+}
+
+/// The registers of a choice point for more solutions: the table, the template, and the positions from `next` to `end`.
+/// Without an end, the reader goes on as far as the table grows.
+#[inline(always)]
+pub fn retry_registers(table: TableId, template: Cell, next: usize, end: Option<usize>) -> [Cell; 4] {
+    [table_cell(table), template, Cell::size(next), end.map_or(Cell::NIL, Cell::size)]
+}
+
+#[inline(always)]
+fn table_cell(table: TableId) -> Cell {
+    Cell::size(table.0 as usize)
+}
+
+#[inline(always)]
+fn cell_table(cell: Cell) -> TableId {
+    TableId(cell.to_size() as u32)
+}
+
 impl Machine {
-    /// No more solutions will come.
+    /// Serves a caller whose table will get no more solutions.
     #[inline(always)]
     pub(super) fn read_table(&mut self, reader: Reader) -> Result<Option<Address>> {
-        let first = match reader.wish {
-            Wish::All => 0,
-            Wish::OnDemand(next) => next,
-            Wish::Negation => return Ok(self.negate_table(reader.table)),
+        let first = match reader.mode {
+            ReadMode::All => 0,
+            ReadMode::AsFound(next) => next,
+            ReadMode::Negation => return Ok(self.negate_table(reader.table)),
         };
         let end = self.tables.resolution.solutions(reader.table).len();
         if end > first
-            && let Some(relay) = self.relay_for(reader)
+            && let Some(forwarding) = self.forwarding_for(reader)
         {
-            return self.relay(relay, reader.table, first..end).map(|()| None);
+            return self.forward(forwarding, reader.table, first..end).map(|()| None);
         }
         Ok(self.next_answer(Service::RetryAnswers, reader.table, reader.template, first..end))
     }
 
+    /// The machine has backtracked to a reader or a feed, whose registers are restored.
     pub(in crate::machine) fn retry_answers(&mut self, retry: Service) -> Result<Option<Address>> {
         self.tick()?;
         self.make_room_for_answers();
         self.catch_up();
+
         let [table, template, next, end] = [0, 1, 2, 3].map(|register| self.registers[register]);
         match end {
-            Cell::NIL => self.read_on_demand(cell_table(table), template, next.to_size()),
+            Cell::NIL => self.read_as_found(cell_table(table), template, next.to_size()),
             _ => Ok(self.next_answer(retry, cell_table(table), template, next.to_size()..end.to_size())),
         }
     }
 
+    /// The tables that a choice point will read more of.
+    pub(super) fn tables_being_read(&self) -> impl Iterator<Item = TableId> + '_ {
+        self.choices.registers_for(Service::RetryAnswers).map(|registers| cell_table(registers[0]))
+    }
+
+    /// Goes on with the first solution among `rest` that is not retired, and leaves a choice point for the others.
     #[inline(always)]
     pub(super) fn next_answer(
         &mut self,
@@ -82,25 +142,28 @@ impl Machine {
         mut rest: Range<usize>,
     ) -> Option<Address> {
         let solutions = self.tables.resolution.solutions(table);
-        let (position, standing) = loop {
+        let (position, status) = loop {
             let position = rest.next()?;
-            if let standing @ (Standing::True | Standing::Conditional) = solutions.standing(position) {
-                break (position, standing);
+            if let status @ (AnswerStatus::True | AnswerStatus::Conditional) = solutions.status(position) {
+                break (position, status);
             }
         };
-        let state = [table_cell(table), template, Cell::size(rest.start), Cell::size(rest.end)];
+
+        let registers = retry_registers(table, template, rest.start, Some(rest.end));
         if retry == Service::RetryFeed {
             // Even for the last solution, since a cut in the continuation goes back to just above this choice point.
-            self.push_choice(stubs::RETRY_FEED.address(), &state);
+            self.push_choice(stubs::RETRY_FEED.address(), &registers);
         } else if rest.start < rest.end {
-            self.push_choice(stubs::RETRY_ANSWERS.address(), &state);
+            self.push_choice(stubs::RETRY_ANSWERS.address(), &registers);
         }
-        if standing == Standing::Conditional {
-            self.delay(Literal::Positive(table, position as u32));
+
+        if status == AnswerStatus::Conditional {
+            self.delay_solution(table, position, template);
         }
         self.use_solution(table, position, template)
     }
 
+    /// Step B: unifies a stored solution with a template, and returns to the caller.
     #[inline(always)]
     pub(super) fn use_solution(&mut self, table: TableId, position: usize, template: Cell) -> Option<Address> {
         let first = template.address() + 1;
@@ -115,15 +178,22 @@ impl Machine {
         if !unifies {
             return None;
         }
+
         self.trace_use(table, position);
         Some(self.proceed())
+    }
+
+    #[inline(always)]
+    fn decode_value(&mut self, word: Cell) -> Cell {
+        let value = self.decode(word);
+        if self.tables.has_cyclic_answers { self.with_cycles(value) } else { value }
     }
 
     fn unify_solution(&mut self, table: TableId, position: usize, template: Cell) -> bool {
         self.tables.rows.variables.clear();
         for (nth, slot) in self.heap.slots(template).enumerate() {
             let word = self.tables.resolution.solutions(table).row(position)[nth];
-            let value = if word.is_immediate() { word } else { self.decode(word) };
+            let value = if word.is_immediate() { word } else { self.decode_value(word) };
             if !self.unify_inline(self.heap.get(slot), value) {
                 return false;
             }

@@ -1,7 +1,11 @@
 //! Terms as rows of words. Compound terms are interned and variables numbered, so variants have equal rows.
+//!
+//! ```text
+//! p(a, X, f(X, Y))      [p, a, #0, w]      where w is the interned f(#0, #1); the template is (X, Y)
+//! ```
 
+use super::ground_term_cache::{GroundTermCache, Pair};
 use super::interned::Interned;
-use super::placed::{Pair, Placed};
 use crate::term::{Cell, Error, ErrorKind, Functor, Mark, Result, Store, Tag, atom};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -9,6 +13,7 @@ use std::ops::Range;
 /// Up to this many variables are found by searching.
 const FEW_VARIABLES: usize = 16;
 
+/// The encoder and decoder of rows, with its buffers.
 #[derive(Default)]
 pub struct Rows {
     /// The last row that was encoded.
@@ -18,8 +23,9 @@ pub struct Rows {
     /// The ground compound terms that had to be walked for the last row encoded or word decoded.
     pub ground: Vec<Pair>,
     pub interned: Interned,
-    pub passed: Placed,
-    pub resident: Placed,
+    pub call_terms: GroundTermCache,
+    pub answer_terms: GroundTermCache,
+    /// The numbers of `variables`, once those are many.
     numbers: FxHashMap<Cell, usize>,
     /// The compound terms around the one that is being encoded.
     open: Vec<Open>,
@@ -35,14 +41,18 @@ struct Open {
 }
 
 impl Rows {
+    pub fn new(interned: Interned) -> Self {
+        Self { interned, ..Self::default() }
+    }
+
     pub fn bytes(&self) -> usize {
-        self.interned.bytes() + self.passed.bytes() + self.resident.bytes()
+        self.interned.bytes() + self.call_terms.bytes() + self.answer_terms.bytes()
     }
 
     /// The word for a compound term, if that is known without a walk.
     #[inline(always)]
     pub fn word_of(&self, term: Cell) -> Option<Cell> {
-        self.passed.word_of(term).or_else(|| self.resident.word_of(term))
+        self.call_terms.word_of(term).or_else(|| self.answer_terms.word_of(term))
     }
 
     /// Makes `row` the given first word and one word for each term.
@@ -86,6 +96,7 @@ impl Rows {
         })
     }
 
+    /// Starts a compound term at the end of the row, which serves as a stack for its arguments.
     #[inline(always)]
     fn open(&mut self, heap: &Store, term: Cell) -> Open {
         let start = self.row.len();
@@ -95,16 +106,20 @@ impl Rows {
         Open { term, rest: heap.slots(term), start }
     }
 
+    /// The word for a term, which is interned from its leaves up.
     #[inline(never)]
     fn encode_term(&mut self, heap: &Store, root: Cell) -> Result<Cell> {
         if let Some(word) = self.word_at_once(heap, root, root)? {
             return Ok(word);
         }
-        // Only a cyclic or much shared term has more parts than the heap has cells.
-        let (mut steps, mut shared) = (0, FxHashMap::default());
+
+        // Only a cyclic or much shared term has more parts than the heap has cells. From then on, sharing is kept.
+        let mut steps = 0;
+        let mut shared = FxHashMap::default();
         let mut current = self.open(heap, root);
         self.open.clear();
         loop {
+            // Go down, until a term has a word for each argument.
             while let Some(slot) = current.rest.next() {
                 steps += 1;
                 if steps == heap.len() && heap.is_cyclic(root) {
@@ -122,6 +137,8 @@ impl Rows {
                     self.open.push(std::mem::replace(&mut current, inner));
                 }
             }
+
+            // Intern that term, and go on with the one around it.
             let word = self.interned.intern(current.term.tag(), &self.row[current.start..]);
             self.row.truncate(current.start);
             if steps >= heap.len() {
@@ -136,12 +153,14 @@ impl Rows {
         }
     }
 
+    /// The word for a variable, which gets the next number if it is new.
     #[inline(always)]
     fn number(&mut self, variable: Cell) -> Cell {
         let count = self.variables.len();
-        let number = match count < FEW_VARIABLES {
-            true => self.variables.iter().position(|&known| known == variable).unwrap_or(count),
-            false => self.number_among_many(variable),
+        let number = if count < FEW_VARIABLES {
+            self.variables.iter().position(|&known| known == variable).unwrap_or(count)
+        } else {
+            self.number_among_many(variable)
         };
         if number == count {
             self.variables.push(variable);
@@ -180,8 +199,10 @@ impl Rows {
         let known = if word.is_immediate() {
             Some(word)
         } else {
-            self.passed.term_of(word).or_else(|| self.resident.term_of(word))
+            self.call_terms.term_of(word).or_else(|| self.answer_terms.term_of(word))
         };
-        known.unwrap_or_else(|| self.interned.build(word, heap, &mut self.variables, &self.resident, &mut self.ground))
+        known.unwrap_or_else(|| {
+            self.interned.build(word, heap, &mut self.variables, &self.answer_terms, &mut self.ground)
+        })
     }
 }

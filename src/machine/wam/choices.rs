@@ -101,6 +101,12 @@ impl Choices {
         &self.saved[self.points[level].saved..end]
     }
 
+    /// Like `registers_at`, for a choice point that keeps count of what it has done.
+    pub fn registers_at_mut(&mut self, level: usize) -> &mut [Cell] {
+        let end = self.points.get(level + 1).map_or(self.saved.len(), |next| next.saved);
+        &mut self.saved[self.points[level].saved..end]
+    }
+
     /// The registers of each choice point whose alternative is `service`, oldest first.
     pub fn registers_for(&self, service: Service) -> impl Iterator<Item = &[Cell]> {
         let levels = (0..self.len()).filter(move |&level| self.points[level].alternative.service() == Some(service));

@@ -123,6 +123,11 @@ impl ClauseList {
         self.storage.slots.get(id.index()).filter(|slot| slot.grave == ALIVE).map(|_| &self[id])
     }
 
+    /// Whether `id` is that of a clause that has not been freed, though it may have been erased.
+    pub fn is_retained(&self, id: ClauseId) -> bool {
+        self.storage.slots.get(id.index()).is_some_and(|slot| slot.grave != FREE)
+    }
+
     /// The current clauses, in order.
     pub fn ids(&self) -> impl Iterator<Item = ClauseId> + '_ {
         let present = |id: ClauseId| (id != ClauseId::NONE).then_some(id);

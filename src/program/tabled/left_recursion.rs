@@ -195,7 +195,7 @@ impl Program {
 
         // The call graph may still count rules that have been erased, and their ids may be in use again.
         let clauses = &self[predicate].clauses;
-        rules.retain(|&id| id.index() < clauses.room() && clauses.is_alive(id) && !clauses.is_fact(id));
+        rules.retain(|&id| clauses.is_retained(id) && clauses.is_alive(id) && !clauses.is_fact(id));
         rules.sort_unstable_by_key(|&id| clauses.rank(id));
         rules.dedup();
         rules

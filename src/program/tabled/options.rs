@@ -4,7 +4,7 @@ use crate::program::{Change, ModuleId, PredicateId, Program};
 use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};
 use std::sync::Arc;
 
-/// What a table does with an argument, when two answers agree in all `Index` arguments.
+/// A mode of answer subsumption: what a table does with an argument, when two answers agree in all `Index` arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AnswerMode {
     Index,
@@ -19,11 +19,12 @@ pub enum AnswerMode {
     Order(ModuleId, Atom),
 }
 
+/// How a predicate has been declared to be tabled.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TableOptions {
     /// Its tables follow changes, and so do those of its incremental callers.
     pub is_incremental: bool,
-    /// An outermost call gets answers before the table is complete.
+    /// A call gets each answer as it is found, before the table is complete.
     pub is_batched: bool,
     /// One for each argument, if any is not `Index`. Those arguments are unbound in the call, and unified afterwards.
     pub modes: Option<Arc<[AnswerMode]>>,
@@ -31,20 +32,21 @@ pub struct TableOptions {
 
 /// The options after `as`.
 #[derive(Clone, Copy, Default)]
-pub(in crate::program) struct Qualities {
+pub(in crate::program) struct DeclaredOptions {
     pub is_incremental: bool,
     pub is_batched: bool,
     pub is_dynamic: bool,
 }
 
 impl Program {
-    pub(in crate::program) fn read_qualities(
+    /// Adds the options after one `as` to those that have been `found` around it.
+    pub(in crate::program) fn read_declared_options(
         &self,
         store: &Store,
         options: Cell,
         is_table: bool,
-        mut found: Qualities,
-    ) -> Result<Qualities> {
+        mut found: DeclaredOptions,
+    ) -> Result<DeclaredOptions> {
         let mut rest = vec![options];
         while let Some(option) = rest.pop().map(|option| store.resolve(option)) {
             let (name, arguments) = store.callable(option).ok_or_else(|| Error::expected("callable", option))?;
@@ -65,13 +67,13 @@ impl Program {
         Ok(found)
     }
 
-    /// `item` is a predicate indicator, or a head with a mode for each argument.
+    /// Declares one predicate tabled. `item` is a predicate indicator, or a head with a mode for each argument.
     pub(in crate::program) fn declare_table(
         &mut self,
         store: &mut Store,
         module: ModuleId,
         item: Cell,
-        qualities: Qualities,
+        options: DeclaredOptions,
     ) -> Result<()> {
         let is_indicator =
             |functor: &Functor| functor.arity == 2 && matches!(functor.name, atom::SLASH | atom::SLASH_SLASH);
@@ -80,19 +82,24 @@ impl Program {
                 let modes = store.arguments(item).iter().map(|&mode| self.read_mode(store, module, mode));
                 (module, functor, modes.collect::<Result<Vec<_>>>()?)
             }
-            _ => self.parse_indicator(store, module, item).map(|(module, functor)| (module, functor, Vec::new()))?,
+            _ => {
+                let (module, functor) = self.parse_indicator(store, module, item)?;
+                (module, functor, Vec::new())
+            }
         };
+
         let modes = modes.iter().any(|&mode| mode != AnswerMode::Index).then(|| modes.into());
-        if modes.is_some() && qualities.is_batched {
+        if modes.is_some() && options.is_batched {
             return Err(Error::permission("batch", "moded_table", store.indicator(functor))
                 .explained("the best answer is only known when the table is complete"));
         }
+
         let predicate = self.define(store, module, functor)?;
         let declared = &mut self[predicate];
-        let is_incremental = qualities.is_incremental || declared.is_dynamic && declared.table_options.is_incremental;
-        declared.table_options = TableOptions { is_incremental, is_batched: qualities.is_batched, modes };
+        let is_incremental = options.is_incremental || declared.is_dynamic && declared.table_options.is_incremental;
+        declared.table_options = TableOptions { is_incremental, is_batched: options.is_batched, modes };
         declared.is_declared_tabled = true;
-        declared.is_dynamic |= qualities.is_dynamic;
+        declared.is_dynamic |= options.is_dynamic;
         self.changes.push(Change::Redefined(predicate));
         Ok(())
     }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+/// A truth value of the well-founded semantics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Truth {
     True,
@@ -13,7 +14,7 @@ pub enum Truth {
 }
 
 impl Truth {
-    /// That of a literal whose atom has this one.
+    /// The truth of a literal whose atom has this truth.
     pub fn signed(self, is_positive: bool) -> Self {
         match self {
             Self::True if !is_positive => Self::False,
@@ -26,6 +27,7 @@ impl Truth {
 /// An atom, and whether it occurs without negation.
 type Literal = (u32, bool);
 
+/// A propositional program with negation. Its atoms are numbers.
 pub struct Program {
     atoms: u32,
     /// The head of each rule, and where its body lies in `literals`.
@@ -40,10 +42,10 @@ impl Default for Program {
 }
 
 impl Program {
-    /// Every program has an atom that holds unless it holds.
+    /// An atom that is undefined in every program, by the rule `undefined :- not undefined`.
     pub const UNDEFINED: u32 = 0;
 
-    /// Returns the first.
+    /// Adds `count` atoms, and returns the first.
     pub fn add_atoms(&mut self, count: usize) -> u32 {
         self.atoms += count as u32;
         self.atoms - count as u32
@@ -69,6 +71,7 @@ impl Program {
     }
 }
 
+/// The state of the search for the model.
 struct Solver<'a> {
     program: &'a Program,
     /// Undefined until they are decided.
@@ -82,8 +85,9 @@ struct Solver<'a> {
     /// The rules that each atom occurs in, and whether positively, from `first_use` of that atom to that of the next.
     uses: Vec<(u32, bool)>,
     first_use: Vec<usize>,
-    /// For the search for unfounded atoms: by atom, and by rule.
+    /// For each atom, whether the search for unfounded atoms has found a way to derive it.
     is_supported: Vec<bool>,
+    /// For each rule, how many of its positive literals that search has found no way to derive.
     unsupported: Vec<u32>,
 }
 
@@ -92,10 +96,17 @@ const REFUTED: u32 = u32::MAX;
 impl<'a> Solver<'a> {
     fn new(program: &'a Program) -> Self {
         let atoms = program.atoms as usize;
+
+        // Sort the uses of atoms by counting: `first_use` starts at the end of each atom's run, and is counted down.
         let mut first_use = vec![0; atoms + 1];
-        program.literals.iter().for_each(|&(atom, _)| first_use[atom as usize] += 1);
-        (1..=atoms).for_each(|atom| first_use[atom] += first_use[atom - 1]);
-        let (mut uses, mut chances) = (vec![(0, false); program.literals.len()], vec![0; atoms]);
+        for &(atom, _) in &program.literals {
+            first_use[atom as usize] += 1;
+        }
+        for atom in 1..=atoms {
+            first_use[atom] += first_use[atom - 1];
+        }
+        let mut uses = vec![(0, false); program.literals.len()];
+        let mut chances = vec![0; atoms];
         for (rule, (head, body)) in (0..).zip(&program.rules) {
             chances[*head as usize] += 1;
             for &(atom, is_positive) in &program.literals[body.clone()] {
@@ -103,6 +114,7 @@ impl<'a> Solver<'a> {
                 uses[first_use[atom as usize]] = (rule, is_positive);
             }
         }
+
         let mut solver = Self {
             program,
             truths: vec![Truth::Undefined; atoms],
@@ -114,7 +126,13 @@ impl<'a> Solver<'a> {
             is_supported: vec![false; atoms],
             unsupported: vec![0; program.rules.len()],
         };
-        program.rules.iter().filter(|rule| rule.1.is_empty()).for_each(|fact| solver.decide(fact.0, Truth::True));
+
+        // Facts are true, and atoms without a rule are false.
+        for (head, body) in &program.rules {
+            if body.is_empty() {
+                solver.decide(*head, Truth::True);
+            }
+        }
         for atom in 0..program.atoms {
             if solver.chances[atom as usize] == 0 {
                 solver.decide(atom, Truth::False);
@@ -134,21 +152,29 @@ impl<'a> Solver<'a> {
         self.first_use[atom as usize]..self.first_use[atom as usize + 1]
     }
 
+    /// A rule, and whether the atom occurs in it positively.
+    fn use_at(&self, nth: usize) -> (usize, bool) {
+        (self.uses[nth].0 as usize, self.uses[nth].1)
+    }
+
     fn head(&self, rule: usize) -> u32 {
         self.program.rules[rule].0
     }
 
+    /// Whether a rule may yet decide its head.
     fn is_open(&self, rule: usize) -> bool {
         self.unmet[rule] != REFUTED && self.truths[self.head(rule) as usize] == Truth::Undefined
     }
 
+    /// Draws the consequences of the atoms that have been decided.
     fn propagate(&mut self) {
         while let Some(atom) = self.decided.pop() {
             for nth in self.uses_of(atom) {
-                let (rule, is_positive) = (self.uses[nth].0 as usize, self.uses[nth].1);
+                let (rule, is_positive) = self.use_at(nth);
                 if !self.is_open(rule) {
                     continue;
                 }
+
                 let head = self.head(rule);
                 if self.truths[atom as usize].signed(is_positive) == Truth::True {
                     self.unmet[rule] -= 1;
@@ -168,6 +194,7 @@ impl<'a> Solver<'a> {
 
     /// Makes the heads of the `open` rules false that cannot be derived even if every open negation holds.
     fn refute_unfounded(&mut self, open: &[usize]) {
+        // Start from the rules that need no undecided atom to be true.
         let mut firing = Vec::new();
         for &rule in open {
             let (head, body) = self.program.rules[rule].clone();
@@ -176,18 +203,22 @@ impl<'a> Solver<'a> {
             self.is_supported[head as usize] = false;
             firing.extend((self.unsupported[rule] == 0).then_some(head));
         }
+
+        // Derive all that follows from those.
         while let Some(atom) = firing.pop() {
-            if std::mem::replace(&mut self.is_supported[atom as usize], true) {
+            if self.is_supported[atom as usize] {
                 continue;
             }
+            self.is_supported[atom as usize] = true;
             for nth in self.uses_of(atom) {
-                let (rule, is_positive) = (self.uses[nth].0 as usize, self.uses[nth].1);
+                let (rule, is_positive) = self.use_at(nth);
                 if is_positive && self.is_open(rule) {
                     self.unsupported[rule] -= 1;
                     firing.extend((self.unsupported[rule] == 0).then(|| self.head(rule)));
                 }
             }
         }
+
         for &rule in open {
             if !self.is_supported[self.head(rule) as usize] {
                 self.decide(self.head(rule), Truth::False);

@@ -5,7 +5,7 @@ use super::goals::Goals;
 use crate::machine::Machine;
 use crate::resolution::{EventId, TableId};
 
-/// Gets whole lines. It must not run a query.
+/// Where the text of a trace goes. It gets whole lines, and must not run a query.
 pub type Sink = Box<dyn FnMut(&mut Machine, &str) + Send>;
 
 impl Machine {
@@ -14,7 +14,7 @@ impl Machine {
         self.tables.resolution.table_text(tables, limit, |key, solution| self.goals().text(key, solution))
     }
 
-    /// That for all tables, and a line with their total size.
+    /// The `table_text` of all tables, and a line with their total size.
     pub fn solution_table_text(&self, limit: usize) -> String {
         format!("{}% {}\n", self.table_text(self.tables.resolution.tables(), limit), self.table_progress())
     }
@@ -23,7 +23,7 @@ impl Machine {
     pub fn start_table_trace(&mut self, sink: Option<Sink>) {
         self.tables.resolution.start_trace();
         self.tables.trace_sink = sink;
-        self.tables.path.rewind(0);
+        self.tables.trace_path.rewind(0);
     }
 
     /// Whether any table is being worked on.
@@ -46,13 +46,14 @@ impl Machine {
         self.tables.resolution.search_tree(|key, solution| self.goals().text(key, solution))
     }
 
+    /// Stops recording, and drops the record.
     pub fn stop_table_trace(&mut self) {
         self.tables.resolution.stop_trace();
         self.tables.trace_sink = None;
-        self.tables.path.rewind(0);
+        self.tables.trace_path.rewind(0);
     }
 
-    /// The derivation goes on from the event that has just been recorded.
+    /// Lets the derivation go on from the event that has just been recorded.
     #[inline]
     pub(super) fn trace_node(&mut self) {
         if self.is_tracing_tables() {
@@ -61,6 +62,7 @@ impl Machine {
         }
     }
 
+    /// Records that a caller goes on with a solution.
     #[inline]
     pub(super) fn trace_use(&mut self, table: TableId, position: usize) {
         if self.is_tracing_tables() {
@@ -69,14 +71,16 @@ impl Machine {
         }
     }
 
+    /// Lets the derivation go on from a node of the search tree, until backtracking.
     pub(super) fn trace_from(&mut self, node: Option<EventId>) {
         if let Some(node) = node.filter(|_| self.is_tracing_tables()) {
             let stamp = self.new_stamp();
-            self.tables.path.push(stamp, node);
+            self.tables.trace_path.push(stamp, node);
             self.tables.resolution.trace_below(Some(node));
         }
     }
 
+    /// Gives the sink the events that it has not had.
     #[inline]
     pub(super) fn show_trace(&mut self) {
         if self.tables.trace_sink.is_some() {

@@ -1,6 +1,6 @@
-//! Which tables go out of date with which source.
+//! Which tables go out of date with which source: the dependency graph of incremental tabling.
 
-use super::TableId;
+use crate::resolution::table::TableId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -15,18 +15,18 @@ pub enum Source {
     Clauses(Access, u64),
 }
 
-/// It may name a table more than once.
+/// The dependents of one source. It may name a table more than once.
 type Tables = SmallVec<[TableId; 4]>;
 
+/// For each source, the tables that were computed from it.
 #[derive(Default)]
-pub(super) struct Dependents {
+pub struct Dependents {
     of_tables: FxHashMap<TableId, Tables>,
     of_clauses: FxHashMap<Access, FxHashMap<u64, Tables>>,
-    /// Roughly.
-    pub bytes: usize,
+    bytes: usize,
 }
 
-/// That of an entry of a map, with its share of the spare room.
+/// The size of an entry of a map, with its share of the spare room.
 const ENTRY_BYTES: usize = 48;
 
 fn bytes(tables: &Tables) -> usize {
@@ -38,6 +38,12 @@ impl Dependents {
         self.bytes == 0
     }
 
+    /// Roughly the memory in use.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Notes that `table` was computed from `source`.
     pub fn add(&mut self, table: TableId, source: Source) {
         let tables = match source {
             Source::Table(source) => self.of_tables.entry(source).or_default(),
@@ -46,6 +52,8 @@ impl Dependents {
         if tables.last() == Some(&table) {
             return;
         }
+
+        // Duplicates are removed only when the list would have to grow.
         self.bytes -= bytes(tables);
         if tables.len() == tables.capacity() {
             tables.sort_unstable();
@@ -64,7 +72,7 @@ impl Dependents {
         }
     }
 
-    /// Those of one key, or of all.
+    /// Takes out the dependents of what an access finds for one key, or for any.
     pub fn take_of_clauses(&mut self, access: Access, key: Option<u64>) -> Vec<TableId> {
         let Some(by_key) = self.of_clauses.get_mut(&access) else { return Vec::new() };
         let lists: SmallVec<[Tables; 1]> = match key {
@@ -75,6 +83,7 @@ impl Dependents {
         lists.into_iter().flatten().collect()
     }
 
+    /// Drops the dependents that `is_kept` does not pick.
     pub fn retain(&mut self, is_kept: impl Fn(TableId) -> bool) {
         let mut total = 0;
         let mut prune = |tables: &mut Tables| {
@@ -82,6 +91,7 @@ impl Dependents {
             total += bytes(tables);
             !tables.is_empty()
         };
+
         self.of_tables.retain(|_, tables| prune(tables));
         self.of_tables.shrink_to(2 * self.of_tables.len());
         for by_key in self.of_clauses.values_mut() {

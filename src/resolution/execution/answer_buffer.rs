@@ -3,28 +3,31 @@
 //! To tell whether a solution is new costs two cache misses once its table has outgrown the cache. A client that
 //! backtracks either way need not wait for the outcome, and the misses of a batch overlap.
 
-use super::rows::hash;
-use super::{Resolution, TableId, Word};
+use crate::resolution::Resolution;
+use crate::resolution::rows::{Word, hash};
+use crate::resolution::table::TableId;
 
 /// The number of solutions from which a table is large.
 const LARGE: usize = 1 << 11;
 
+/// The number of solutions that are looked up together.
 const BATCH: usize = 64;
 
 /// Solutions of one table that have not been looked up yet.
-pub(super) struct Arrivals<W> {
+pub struct AnswerBuffer<W> {
     table: TableId,
+    /// The rows, end to end.
     words: Vec<W>,
     hashes: Vec<u32>,
 }
 
-impl<W> Default for Arrivals<W> {
+impl<W> Default for AnswerBuffer<W> {
     fn default() -> Self {
         Self { table: TableId(0), words: Vec::new(), hashes: Vec::new() }
     }
 }
 
-impl<W> Arrivals<W> {
+impl<W> AnswerBuffer<W> {
     pub fn words(&self) -> &[W] {
         &self.words
     }
@@ -38,33 +41,36 @@ impl<W: Word, K> Resolution<W, K> {
             self.exit(table, solution);
             return;
         }
-        if self.arrivals.table != table || self.arrivals.hashes.len() == BATCH {
-            self.admit_arrivals();
-            self.arrivals.table = table;
+
+        if self.answer_buffer.table != table || self.answer_buffer.hashes.len() == BATCH {
+            self.flush_answer_buffer();
+            self.answer_buffer.table = table;
         }
-        self.arrivals.hashes.push(hash(solution));
+        self.answer_buffer.hashes.push(hash(solution));
         for word in solution {
-            self.arrivals.words.push(word.clone());
+            self.answer_buffer.words.push(word.clone());
         }
     }
 
     /// Brings all solution lists up to date.
     #[inline(always)]
-    pub fn admit_arrivals(&mut self) {
-        if !self.arrivals.hashes.is_empty() {
-            self.admit_batch();
+    pub fn flush_answer_buffer(&mut self) {
+        if !self.answer_buffer.hashes.is_empty() {
+            self.add_buffered_answers();
         }
     }
 
     #[inline(never)]
-    fn admit_batch(&mut self) {
-        let Arrivals { table, mut words, mut hashes } = std::mem::take(&mut self.arrivals);
-        self.solutions(table).fetch(&hashes);
+    fn add_buffered_answers(&mut self) {
+        let AnswerBuffer { table, mut words, mut hashes } = std::mem::take(&mut self.answer_buffer);
+        self.solutions(table).prefetch(&hashes);
         for (solution, &hash) in words.chunks_exact(self.solutions(table).width()).zip(&hashes) {
             self.exit_at(table, solution, self.solutions(table).search_hashed(solution, hash));
         }
+
+        // Keep the room for the next batch.
         words.clear();
         hashes.clear();
-        self.arrivals = Arrivals { table, words, hashes };
+        self.answer_buffer = AnswerBuffer { table, words, hashes };
     }
 }

@@ -1,0 +1,168 @@
+//! The last-call optimisation of tables.
+//!
+//! When a tabled call is all that is left before a call-exit marker, each of its solutions makes one of the caller's
+//! table by a choice of columns. So rows go from table to table, and no term is built, bound or walked: steps B and C
+//! in one. For a call of `path(a, Y)`:
+//!
+//! ```prolog
+//! path(X, Y) :- edge(X, Z), path(Z, Y).       % column 0 of path(b, Y) is column 0 of path(a, Y)
+//! ```
+
+use super::Tables;
+use super::marker::Marker;
+use super::reading::{ReadMode, Reader};
+use crate::machine::Machine;
+use crate::machine::instruction::Service;
+use crate::resolution::{AnswerStatus, Body, Literal, TableId};
+use crate::term::{Cell, Mark, Result, atom};
+use std::ops::Range;
+
+/// Wider solutions take the usual way.
+const MAX_WIDTH: usize = 4;
+
+/// How many solutions are forwarded between two looks at the limits.
+const RUN: usize = 128;
+
+/// How the solutions of one table become solutions of another, the target.
+#[derive(Clone, Copy)]
+pub struct Forwarding {
+    target: TableId,
+    /// For each column of the target, a ground word or the number of a column of the source.
+    pub columns: [Cell; MAX_WIDTH],
+}
+
+impl Machine {
+    /// The forwarding that does all that the reader would do, if there is one. The machine is about to return to it.
+    #[inline(always)]
+    pub(super) fn forwarding_for(&mut self, reader: Reader) -> Option<Forwarding> {
+        let is_last_call = self.registers.continuation.service() == Some(Service::CallExitMarker);
+        if is_last_call && reader.mode != ReadMode::Negation { self.plan_forwarding(reader.template) } else { None }
+    }
+
+    fn plan_forwarding(&mut self, read: Cell) -> Option<Forwarding> {
+        let marker = Marker::from_cell(self.frames.slots()[0]);
+        if !marker.is_plain() || self.tables.delays.has_current() || self.is_tracing_tables() {
+            return None;
+        }
+        let read = self.heap.arguments(read);
+        let produced = self.heap.arguments(self.frames.slots()[1]);
+        if !(1..=MAX_WIDTH).contains(&produced.len()) {
+            return None;
+        }
+
+        // The reader must take every solution. That of a table with modes may ask for a certain value.
+        let rows = &mut self.tables.rows;
+        rows.encode(&self.heap, None, read).ok()?;
+        if (0..read.len()).any(|nth| rows.row[nth] != Cell::mark(Mark::Numbered, nth)) {
+            return None;
+        }
+
+        // Each value of the target must be one of the reader's variables, or ground.
+        rows.encode_more(&self.heap, produced).ok()?;
+        let mut columns = [Cell::NIL; MAX_WIDTH];
+        for (column, &word) in columns.iter_mut().zip(&rows.row[read.len()..]) {
+            *column = word;
+            if !word.as_mark().map_or_else(|| rows.interned.is_ground(word), |(_, number)| number < read.len()) {
+                return None;
+            }
+        }
+        Some(Forwarding { target: marker.table(), columns })
+    }
+
+    /// Exits with each of these solutions of `source`.
+    pub(super) fn forward(
+        &mut self,
+        forwarding: Forwarding,
+        source: TableId,
+        mut positions: Range<usize>,
+    ) -> Result<()> {
+        while positions.start < positions.end {
+            let run = positions.start..positions.end.min(positions.start + RUN);
+            positions.start = run.end;
+            self.budget.fuel -= run.len() as i64 - 1;
+            self.tick()?;
+            self.count_step();
+            match self.tables.resolution.solutions(forwarding.target).width() {
+                1 => self.forward_run::<1>(forwarding, source, run),
+                2 => self.forward_run::<2>(forwarding, source, run),
+                3 => self.forward_run::<3>(forwarding, source, run),
+                _ => self.forward_run::<MAX_WIDTH>(forwarding, source, run),
+            }?;
+        }
+        Ok(())
+    }
+
+    fn forward_run<const WIDTH: usize>(
+        &mut self,
+        forwarding: Forwarding,
+        source: TableId,
+        run: Range<usize>,
+    ) -> Result<()> {
+        for position in run {
+            let Tables { resolution, rows, .. } = &mut self.tables;
+            let list = resolution.solutions(source);
+            let row = list.row(position);
+
+            let mut solution = [Cell::NIL; WIDTH];
+            let mut is_ground = true;
+            for (word, column) in solution.iter_mut().zip(&forwarding.columns) {
+                *word = column.as_mark().map_or(*column, |(_, number)| row[number]);
+                is_ground &= rows.interned.is_ground(*word);
+            }
+
+            match list.status(position) {
+                AnswerStatus::True => {
+                    if !is_ground {
+                        self.renumber(&mut solution, &[])?;
+                    }
+                    self.tables.resolution.exit_eventually(forwarding.target, &solution);
+                }
+                AnswerStatus::Conditional => {
+                    self.forward_conditionally(forwarding.target, &mut solution, source, position)?
+                }
+                AnswerStatus::Retired => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Exits with `solution`, which holds if the one at `position` of `source` does.
+    #[cold]
+    fn forward_conditionally(
+        &mut self,
+        target: TableId,
+        solution: &mut [Cell],
+        source: TableId,
+        position: usize,
+    ) -> Result<()> {
+        let used = self.tables.resolution.solutions(source).row(position);
+        let mut body = Body::new([Literal::Positive(source, position as u32)]);
+        if !used.iter().all(|&word| self.tables.rows.interned.is_ground(word)) {
+            let used = used.to_vec();
+            body.instances = [self.renumber(solution, &used)?].into();
+        }
+        self.tables.resolution.exit_conditionally(target, solution, body);
+        Ok(())
+    }
+
+    /// Numbers the variables of `words`, which were taken from a row, in their new order. Returns the word for the tuple
+    /// of `others` from the same row, with the new numbers.
+    #[cold]
+    fn renumber(&mut self, words: &mut [Cell], others: &[Cell]) -> Result<Cell> {
+        let rows = &mut self.tables.rows;
+        let heap = &mut self.heap.store;
+        let top = heap.len();
+        rows.variables.clear();
+        for word in words.iter_mut() {
+            *word = rows.decode(*word, heap);
+        }
+        let others: Vec<Cell> = others.iter().map(|&word| rows.decode(word, heap)).collect();
+        let tuple = heap.compound(atom::TUPLE, &others);
+
+        rows.encode(heap, None, words)?;
+        words.copy_from_slice(&rows.row);
+        rows.encode_more(heap, &[tuple])?;
+        heap.truncate(top);
+        Ok(rows.row[words.len()])
+    }
+}
