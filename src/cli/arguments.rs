@@ -1,7 +1,6 @@
 //! The command line.
 
-use crate::commands::Command;
-use clap::{Args, Parser, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use oldt::{Options, TableMode};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -39,6 +38,63 @@ pub struct Arguments {
     pub argv: Vec<String>,
 }
 
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the call and exit patterns of every predicate that may be reached
+    Infer(Infer),
+    /// Run a goal, and test every real call and exit against the inferred patterns
+    #[command(after_help = "Exit status: 0 all fit, 1 violation, 2 error.")]
+    Audit(Audit),
+    /// Report the defects of a program that are certain, without running it
+    #[command(after_help = "Exit status: 0 clean, 1 findings, 2 error.")]
+    Check(Check),
+}
+
+#[derive(Args)]
+pub struct Infer {
+    /// Prolog files; their initialization goals do not run
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    /// Start from GOAL, written as after ??-; may be repeated [default: the exports, or every predicate]
+    #[arg(long = "entry", value_name = "GOAL")]
+    pub entries: Vec<String>,
+
+    /// The analysis, as after `using`
+    #[arg(long, value_name = "D")]
+    pub domain: Option<String>,
+
+    /// Also print the pattern of each goal in the source, as the domain `descriptive` always does
+    #[arg(long)]
+    pub sites: bool,
+}
+
+#[derive(Args)]
+pub struct Audit {
+    /// Prolog files to load
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    /// The goal to run once
+    #[arg(short = 'g', long, value_name = "GOAL", allow_hyphen_values = true)]
+    pub goal: String,
+
+    /// The analysis, as after `using`
+    #[arg(long, value_name = "D")]
+    pub domain: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Prolog files; their initialization goals do not run
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    /// Check GOAL, written as after ??-, and only what it may reach; may be repeated [default: every predicate]
+    #[arg(long = "entry", value_name = "GOAL")]
+    pub entries: Vec<String>,
+}
+
 /// The flags that every command takes.
 #[derive(Args)]
 pub struct Shared {
@@ -66,7 +122,7 @@ pub struct Shared {
     #[arg(global = true, long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
 
-    /// When to use colour; auto honours NO_COLOR
+    /// When to use colour; auto honours NO_COLOR, CLICOLOR, CLICOLOR_FORCE and TERM=dumb
     #[arg(global = true, long, value_enum, value_name = "WHEN", default_value = "auto")]
     pub color: Color,
 }
@@ -96,8 +152,10 @@ pub enum Color {
 }
 
 impl Arguments {
+    /// The options of the engine.
     pub fn options(&self) -> Options {
-        let (mut options, shared) = (Options::default(), &self.shared);
+        let shared = &self.shared;
+        let mut options = Options::default();
         options.table_mode = match shared.table {
             Table::Auto => TableMode::Auto,
             Table::Declared => TableMode::Declared,
@@ -109,11 +167,13 @@ impl Arguments {
         options.timeout = shared.timeout;
         options.argv.clone_from(&self.argv);
         options.system_access = true;
-        options.inspect = self.command.as_ref().is_some_and(Command::inspects);
+        // These only analyse their files, so loading them must have no effects.
+        options.inspect = matches!(self.command, Some(Command::Infer(_) | Command::Check(_)));
         options
     }
 }
 
+/// Reads a number of bytes, such as `512M`.
 fn parse_size(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let shift = match unit.to_ascii_uppercase().trim_end_matches('B').trim_end_matches('I') {
@@ -124,9 +184,8 @@ fn parse_size(text: &str) -> Result<usize, String> {
         _ => return Err(format!("`{unit}` is not a unit; use K, M or G")),
     };
     let number: f64 = number.trim().parse().map_err(|_| "expected a size such as 512M or 4G")?;
-    Some((number * f64::from(1 << shift)) as usize)
-        .filter(|&bytes| bytes >= 1 << 20)
-        .ok_or_else(|| "the least is 1M".to_owned())
+    let bytes = (number * f64::from(1 << shift)) as usize;
+    if bytes >= 1 << 20 { Ok(bytes) } else { Err("the least is 1M".to_owned()) }
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, String> {

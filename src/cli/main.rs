@@ -1,52 +1,98 @@
 //! The `oldt` command: the first client of the library.
+//!
+//! Each module uses only those below it:
+//!
+//! - `subcommands` and `repl`: what the command does;
+//! - `session`: an engine, and the printing of its results;
+//! - `keyboard`: what a person types between two answers;
+//! - `messages`, `text` and `json`: how errors and results look;
+//! - `output` and `terminal`: the standard streams;
+//! - `arguments`: the command line.
 
 mod arguments;
-mod check;
-mod commands;
-mod inference;
-mod render;
+mod json;
+mod keyboard;
+mod messages;
+mod output;
 mod repl;
 mod session;
+mod subcommands;
+mod terminal;
+mod text;
 
 use arguments::Arguments;
 use clap::{CommandFactory, Parser};
-use session::{Outcome, Session};
+use session::{Halt, Outcome, Session};
+use std::io::Write;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    // A panic is a bug in oldt, which the user should hear of in plain words.
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|panic| {
+            let place = panic.location().map(|place| format!(" at {place}")).unwrap_or_default();
+            output::print_error(format_args!(
+                "note: oldt failed{place}; this is a bug in oldt, and not in your program"
+            ));
+        }));
+    }
+    let status = std::panic::catch_unwind(start).unwrap_or_else(|_| {
+        output::print_error("error: internal error");
+        Outcome::Error.status()
+    });
+    ExitCode::from(if output::report_failure() { Outcome::Error.status() } else { status } as u8)
+}
+
+/// Does what the command line asks for, and returns the exit status.
+fn start() -> i32 {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => {
+            let _ = output::checked(help.print().and_then(|()| std::io::stdout().flush()));
+            return 0;
+        }
+    };
     if let Some(shell) = arguments.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Arguments::command(), "oldt", &mut script);
-        render::print(String::from_utf8_lossy(&script));
-        return ExitCode::SUCCESS;
+        output::print(String::from_utf8_lossy(&script));
+        return 0;
     }
+
     let mut session = Session::new(&arguments);
-    let status = run(&mut session, &arguments).unwrap_or_else(|halt| halt.0);
+    let status = run(&mut session, &arguments).unwrap_or_else(|Halt(status)| status);
     // The system takes the memory back faster than the engine can.
     std::mem::forget(session);
-    ExitCode::from(status as u8)
+    status
 }
 
-fn run(session: &mut Session, arguments: &Arguments) -> Result<i32, session::Halt> {
-    if let Some(command) = &arguments.command {
-        return command.run(session, arguments.shared.format);
-    }
-    session.load(&arguments.files)?;
-    if arguments.goals.is_empty() && arguments.queries.is_empty() {
-        return repl::run(session).map(|()| 0);
-    }
-    let mut worst = Outcome::True;
+fn run(session: &mut Session, arguments: &Arguments) -> Result<i32, Halt> {
+    let outcome = match &arguments.command {
+        Some(command) => subcommands::run(session, command)?,
+        None => {
+            session.load(&arguments.files)?;
+            if arguments.goals.is_empty() && arguments.queries.is_empty() {
+                return repl::run(session).map(|()| 0);
+            }
+            run_batch(session, arguments)?
+        }
+    };
+    Ok(if session.has_load_errors() { Outcome::Error } else { outcome }.status())
+}
+
+/// Runs the goals of `-g` as long as they succeed, and then answers the queries of `-e`.
+fn run_batch(session: &mut Session, arguments: &Arguments) -> Result<Outcome, Halt> {
     for goal in &arguments.goals {
-        worst = session.run_goal(goal)?;
-        if worst != Outcome::True {
-            break;
+        let outcome = session.run_goal(goal)?;
+        if outcome != Outcome::True {
+            return Ok(outcome);
         }
     }
-    if worst == Outcome::True {
-        for query in &arguments.queries {
-            worst = worst.max(session.ask(query)?);
-        }
+
+    let mut worst = Outcome::True;
+    for query in &arguments.queries {
+        worst = worst.max(session.ask(query)?);
     }
-    Ok(if session.has_load_errors() { Outcome::Error } else { worst } as i32)
+    Ok(worst)
 }

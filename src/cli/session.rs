@@ -1,13 +1,18 @@
-//! An engine, and the printing of what it answers. The REPL and the flags `-g` and `-e` share it.
+//! An engine, and the printing of what it answers. The REPL, the subcommands and the flags `-g` and `-e` share it.
 
 use crate::arguments::{Arguments, Format};
-use crate::render::{self, Messages, print};
+use crate::keyboard::{Keyboard, Request};
+use crate::messages::{Messages, finding_text};
+use crate::output::{self, print, print_line};
+use crate::{json, terminal, text};
 use colored::Colorize;
-use oldt::{Answer, Engine, Error, Severity};
-use std::io::IsTerminal;
+use oldt::{Answer, Answers, Engine, Error, Severity};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+/// What a query starts with if it is to be inferred, and not run.
+pub const INFER: &str = "??-";
 
 /// At a terminal, a longer value is abbreviated.
 const MAX_VALUE_LENGTH: usize = 600;
@@ -15,64 +20,62 @@ const MAX_VALUE_LENGTH: usize = 600;
 /// The code of a diagnostic that belongs under the error that it explains.
 const TABLE_GROWTH: &str = "table-growth";
 
-const ANSWER_KEYS: &str = "   % `;` next, `a` all, `w` in full, Enter stop";
-
-/// In the order of their exit statuses.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How a query has ended, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
-    True,
-    False,
-    Error,
+    True = 0,
+    False = 1,
+    Error = 2,
 }
 
-/// The program asked to exit with this status.
+impl Outcome {
+    /// The exit status that stands for it.
+    pub fn status(self) -> i32 {
+        self as i32
+    }
+}
+
+/// The process must exit with this status.
+#[derive(Debug, PartialEq, Eq)]
 pub struct Halt(pub i32);
 
+/// One run of the command.
 pub struct Session {
     pub engine: Engine,
     pub messages: Messages,
     pub format: Format,
+    /// It is there if a person reads each answer, and says whether to go on.
+    pub keyboard: Option<Keyboard>,
     has_load_errors: Arc<AtomicBool>,
-    /// A person reads each answer, and says whether to go on.
-    pub is_attended: bool,
-    has_shown_keys: bool,
     last_answer: Option<Answer>,
-}
-
-/// What a person wants after an answer.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Wish {
-    Next,
-    All,
-    InFull,
-    Stop,
 }
 
 impl Session {
     pub fn new(arguments: &Arguments) -> Self {
-        let (mut engine, messages) =
-            (Engine::with_options(&arguments.options()), Messages::new(arguments.shared.color));
-        let has_load_errors = Arc::new(AtomicBool::new(false));
-        let seen = has_load_errors.clone();
-        engine.set_output(render::Stdout);
-        if std::io::stderr().is_terminal() {
-            engine.on_progress(|progress| render::show_progress(progress));
+        let color = arguments.shared.color;
+        colored::control::set_override(terminal::takes_color(color, std::io::stdout()));
+        let messages = Messages { is_colored: terminal::takes_color(color, std::io::stderr()) };
+
+        let mut engine = Engine::with_options(&arguments.options());
+        engine.set_output(output::Stdout);
+        if terminal::shows_progress() {
+            engine.on_progress(|progress| output::show_progress(progress));
         }
+
+        let has_load_errors = Arc::new(AtomicBool::new(false));
+        let has_errors = has_load_errors.clone();
         engine.on_diagnostic(move |diagnostic| {
-            seen.fetch_or(diagnostic.severity == Severity::Error, Ordering::Relaxed);
+            has_errors.fetch_or(diagnostic.severity == Severity::Error, Ordering::Relaxed);
             if diagnostic.code != TABLE_GROWTH {
                 messages.diagnostic(diagnostic);
             }
         });
-        Self {
-            engine,
-            messages,
-            format: arguments.shared.format,
-            has_load_errors,
-            is_attended: false,
-            has_shown_keys: false,
-            last_answer: None,
-        }
+        Self { engine, messages, format: arguments.shared.format, keyboard: None, has_load_errors, last_answer: None }
+    }
+
+    /// Whether a person sits at the terminal.
+    pub fn is_attended(&self) -> bool {
+        self.keyboard.is_some()
     }
 
     pub fn has_load_errors(&self) -> bool {
@@ -89,6 +92,7 @@ impl Session {
         Ok(())
     }
 
+    /// Runs a goal once, and prints no answer.
     pub fn run_goal(&mut self, goal: &str) -> Result<Outcome, Halt> {
         let outcome = self.engine.query(goal).and_then(|mut answers| answers.advance());
         if outcome == Ok(false) {
@@ -99,7 +103,7 @@ impl Session {
 
     /// Answers a `?-` or `??-` query.
     pub fn ask(&mut self, query: &str) -> Result<Outcome, Halt> {
-        let is_inference = query.trim_start().starts_with(crate::repl::INFER);
+        let is_inference = query.trim_start().starts_with(INFER);
         let outcome = if is_inference { self.print_inference(query) } else { self.print_answers(query) };
         self.conclude(outcome)
     }
@@ -107,99 +111,140 @@ impl Session {
     fn print_inference(&mut self, query: &str) -> Result<bool, Error> {
         let inference = self.engine.infer(query)?;
         match self.format {
-            Format::Json => print(format_args!("{}\n", crate::inference::inference_json(&inference))),
-            Format::Text => print(render::bindings_text(&inference) + "\n"),
+            Format::Json => print_line(json::inference(&inference)),
+            Format::Text => print_line(text::colored(&inference)),
         }
         Ok(inference.succeeds)
     }
 
+    /// Prints the answers that are wanted, and tells whether there was one.
     fn print_answers(&mut self, query: &str) -> Result<bool, Error> {
         let mut answers = self.engine.query(query)?;
-        let max_length = if self.is_attended { MAX_VALUE_LENGTH } else { usize::MAX };
-        let (mut has_answered, mut wish) = (false, if self.is_attended { Wish::Next } else { Wish::All });
+        let mut printer = AnswerPrinter::new(self.keyboard.as_mut());
+        let mut has_answered = false;
         loop {
             let answer = answers.next();
             answers.finish_line();
             let Some(answer) = answer.transpose()? else { break };
-            let (answer, notation) = (&*self.last_answer.insert(answer), answers.notation());
+            let answer = self.last_answer.insert(answer);
             has_answered = true;
+
             if self.format == Format::Json {
-                print(format_args!("{}\n", render::answer_json(answer, notation)));
-                continue;
+                print_line(json::answer(answer, answers.notation()));
+            } else if !printer.print(answer, &answers) {
+                return Ok(true);
             }
-            let text = notation.max_length(max_length).answer(answer);
-            let mut is_abbreviated = self.is_attended && text != notation.max_length(8 * max_length).answer(answer);
-            let mut unprinted = render::bindings_text(&text);
-            while answers.may_have_more() && wish != Wish::All {
-                print(std::mem::take(&mut unprinted));
-                wish = read_wish(!std::mem::replace(&mut self.has_shown_keys, true));
-                if wish != Wish::InFull {
-                    break;
-                }
-                (unprinted, is_abbreviated) = (format!("\n{}", render::bindings_text(notation.answer(answer))), false);
-            }
-            if answers.may_have_more() && wish != Wish::Stop {
-                print(unprinted + " ;\n" + &render::undefined_text(answer));
-                continue;
-            }
-            print(unprinted + ".\n" + &render::undefined_text(answer));
-            if is_abbreviated {
-                print(format_args!("{}\n", "% `:all` shows this in full".dimmed()));
-            }
-            return Ok(true);
         }
+
         if self.format == Format::Text {
-            print(render::bindings_text("false.") + "\n");
+            print_line(text::colored("false."));
         }
         Ok(has_answered)
     }
 
     pub fn print_last_answer(&self) {
         match &self.last_answer {
-            Some(answer) => print(render::bindings_text(self.engine.notation().answer(answer)) + ".\n"),
+            Some(answer) => print_line(text::colored(self.engine.notation().answer(answer)) + "."),
             None => self.messages.complain("there has been no answer yet"),
         }
     }
 
-    /// Reports an error, unless it is a request to halt.
-    pub fn conclude(&mut self, outcome: Result<bool, Error>) -> Result<Outcome, Halt> {
-        render::clear_progress();
-        match outcome {
-            Ok(true) => Ok(Outcome::True),
-            Ok(false) => Ok(Outcome::False),
-            Err(Error::Halt(0)) if self.has_load_errors() && !self.is_attended => Err(Halt(Outcome::Error as i32)),
-            Err(Error::Halt(status)) => Err(Halt(status)),
-            Err(error) => {
-                self.messages.error(&error);
-                let growth = self.engine.take_diagnostics().into_iter().filter(|found| found.code == TABLE_GROWTH);
-                growth.for_each(|found| self.messages.note(&found.message));
-                Ok(Outcome::Error)
+    /// Checks the program, and tells whether it is clean.
+    pub fn print_findings(&mut self, entries: &[&str]) -> Result<bool, Error> {
+        let report = self.engine.check(entries)?;
+        for note in &report.notes {
+            self.messages.note(note);
+        }
+        for finding in &report.findings {
+            match self.format {
+                Format::Json => print_line(json::finding(finding)),
+                Format::Text => print_line(finding_text(finding, terminal::output_is_colored()) + "\n"),
             }
         }
+        Ok(report.findings.is_empty())
+    }
+
+    /// Reports the error of a query, if it had one, and decides whether the process can go on.
+    pub fn conclude(&mut self, outcome: Result<bool, Error>) -> Result<Outcome, Halt> {
+        output::clear_progress();
+        match outcome {
+            // This is reported when the process ends.
+            _ if output::has_failed() => Err(Halt(Outcome::Error.status())),
+            Ok(true) => Ok(Outcome::True),
+            Ok(false) => Ok(Outcome::False),
+            Err(error) => self.report(&error).map(|()| Outcome::Error),
+        }
+    }
+
+    /// Shows an error, unless it is a request to halt.
+    pub fn report(&mut self, error: &Error) -> Result<(), Halt> {
+        match *error {
+            Error::Halt(0) if self.has_load_errors() && !self.is_attended() => {
+                return Err(Halt(Outcome::Error.status()));
+            }
+            Error::Halt(status) => return Err(Halt(status)),
+            _ => self.messages.error(error),
+        }
+        for growth in self.engine.take_diagnostics().into_iter().filter(|found| found.code == TABLE_GROWTH) {
+            self.messages.note(&growth.message);
+        }
+        if matches!(error, Error::Internal(_)) { Err(Halt(Outcome::Error.status())) } else { Ok(()) }
     }
 }
 
-/// Waits for one key. The keys are named for as long as it waits, if `shows_keys` or after a wrong one.
-fn read_wish(mut shows_keys: bool) -> Wish {
-    use console::Key;
-    let terminal = console::Term::stdout();
-    if !terminal.is_term() {
-        return Wish::All;
+/// Prints the answers of one query as text.
+struct AnswerPrinter<'a> {
+    /// It is there as long as a person is to be asked after each answer.
+    keyboard: Option<&'a mut Keyboard>,
+    abbreviates: bool,
+}
+
+impl<'a> AnswerPrinter<'a> {
+    fn new(keyboard: Option<&'a mut Keyboard>) -> Self {
+        Self { abbreviates: keyboard.is_some(), keyboard }
     }
-    loop {
-        if shows_keys {
-            print(ANSWER_KEYS.dimmed());
+
+    /// Prints an answer, and tells whether the next is wanted.
+    fn print(&mut self, answer: &Answer, answers: &Answers<'_>) -> bool {
+        let notation = answers.notation();
+        let max_length = if self.abbreviates { MAX_VALUE_LENGTH } else { usize::MAX };
+        let shown = notation.max_length(max_length).answer(answer);
+        let mut is_abbreviated = self.abbreviates && shown != notation.max_length(8 * max_length).answer(answer);
+        let mut unprinted = text::colored(shown);
+
+        // Ask what to do, with the cursor behind the answer.
+        let mut goes_on = answers.may_have_more();
+        while goes_on && let Some(keyboard) = &mut self.keyboard {
+            print(std::mem::take(&mut unprinted));
+            match keyboard.read_request() {
+                Request::Next => break,
+                Request::All => self.keyboard = None,
+                Request::Stop => goes_on = false,
+                Request::InFull => {
+                    unprinted = format!("\n{}", text::colored(notation.answer(answer)));
+                    is_abbreviated = false;
+                }
+            }
         }
-        let key = terminal.read_key_raw();
-        if shows_keys {
-            let _ = terminal.clear_chars(ANSWER_KEYS.len());
+
+        let ending = if goes_on { " ;\n" } else { ".\n" };
+        print(unprinted + ending + &text::residual_program(answer));
+        if is_abbreviated && !goes_on {
+            print_line("% `:all` shows this in full".dimmed());
         }
-        match key {
-            Ok(Key::Char(';' | ' ' | 'n') | Key::Tab) => return Wish::Next,
-            Ok(Key::Char('a')) => return Wish::All,
-            Ok(Key::Char('w')) => return Wish::InFull,
-            Ok(Key::Char('.' | 'q' | '\u{4}') | Key::Enter | Key::Escape | Key::CtrlC) | Err(_) => return Wish::Stop,
-            Ok(_) => shows_keys = true,
-        }
+        goes_on
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::Parser;
+
+    #[test]
+    fn an_internal_error_ends_the_process_with_status_2() {
+        let mut session = Session::new(&Arguments::parse_from(["oldt"]));
+        assert_eq!(session.conclude(Err(Error::Invalid("wrong".to_owned()))), Ok(Outcome::Error));
+        assert_eq!(session.conclude(Err(Error::Internal("broken".to_owned()))), Err(Halt(2)));
     }
 }

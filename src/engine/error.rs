@@ -12,7 +12,7 @@ use std::fmt;
 /// Any error of the host's own, as a closure returns it. The `?` operator converts to it.
 pub type HostError = Box<dyn std::error::Error + Send + Sync>;
 
-/// Why something could not be done. The engine stays usable after any of these.
+/// Why something could not be done. The engine stays usable after any of these but [`Error::Internal`].
 ///
 /// ```
 /// use oldt::{Engine, Error};
@@ -52,6 +52,8 @@ pub enum Error {
     },
     /// The host gave something that cannot be used, such as too few parameters.
     Invalid(String),
+    /// The engine has panicked, which is a bug in oldt. It gives this error for everything from then on.
+    Internal(String),
 }
 
 /// A clause that was running when an exception was raised.
@@ -124,6 +126,7 @@ impl fmt::Display for Error {
             Self::Stopped(Limit::Inferences) => out.write_str("the inference limit was reached"),
             Self::Stopped(Limit::Time) => out.write_str("the time limit was reached"),
             Self::Stopped(Limit::Interrupt) => out.write_str("interrupted"),
+            Self::Internal(message) => write!(out, "internal error, after which the engine cannot go on: {message}"),
             Self::Halt(status) => write!(out, "the program halted with status {status}"),
             Self::Type { expected, found } => write!(out, "expected {expected}, found {}", found.brief()),
         }

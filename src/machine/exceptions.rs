@@ -80,6 +80,10 @@ impl Machine {
 
     /// Removes choice points down to a catch that takes the error, and returns its recovery goal with its module.
     fn unwind(&mut self, error: Error, raised_by: Option<Functor>) -> Result<(ModuleId, Cell)> {
+        if matches!(*error.0, ErrorKind::Stopped(_)) {
+            // A wait for input sees a limit before the machine does, and the cleanup goals need their time.
+            let _ = self.check_limits();
+        }
         let error = self.note_table_growth(error);
         let is_catchable = error.is_catchable();
         let ball = error.to_ball(&mut self.heap.store, &mut self.program.atoms, raised_by);

@@ -142,6 +142,11 @@ impl Machine {
         self.request_poll();
     }
 
+    /// When the running work must end, if there is a limit on its time.
+    pub fn deadline(&self) -> Option<Instant> {
+        self.budget.bounds().deadline
+    }
+
     pub fn uptime(&self) -> Duration {
         self.budget.birth.0.elapsed()
     }

@@ -1,6 +1,7 @@
 //! The reading end of a stream.
 
 use super::encoding::{Decoded, Encoding};
+use super::waiting::Patience;
 use std::fs::File;
 use std::io::{self, BufRead, Read};
 
@@ -29,6 +30,8 @@ pub const EOF_ACTIONS: &[(&str, EofAction)] =
 
 pub struct Input {
     pub supply: Supply,
+    /// How long to wait for standard input.
+    pub patience: Option<Patience>,
     pub eof_action: EofAction,
     /// The end of the stream has been read, and not only seen.
     pub is_past_end: bool,
@@ -45,6 +48,7 @@ impl Input {
         let eof_action = EofAction::EofCode;
         Self {
             supply,
+            patience: None,
             eof_action,
             is_past_end: false,
             has_guessed: false,
@@ -125,6 +129,9 @@ impl Input {
             Supply::Stdin { lent } => {
                 let mut stdin = io::stdin().lock();
                 stdin.consume(std::mem::take(lent));
+                if let Some(patience) = &self.patience {
+                    patience.wait(&mut stdin)?;
+                }
                 let bytes = stdin.fill_buf()?;
                 self.buffer.extend_from_slice(bytes);
                 *lent = bytes.len();

@@ -8,9 +8,11 @@ mod output;
 mod position;
 mod stream;
 mod table;
+mod waiting;
 
 pub use input::{EOF_ACTIONS, EofAction, Input, Supply};
 pub use output::{BUFFERINGS, Buffering, Output, Sink};
 pub use position::{Position, column_after};
 pub use stream::{End, Stream, system_error};
 pub use table::{ROLES, Role, StreamId, Streams};
+pub use waiting::Patience;

@@ -4,6 +4,7 @@ use super::encoding::Encoding;
 use super::input::Input;
 use super::output::{BUFFER_BYTES, Output, Sink};
 use super::position::Position;
+use super::waiting::Stopped;
 use crate::term::{Error, ErrorKind, Result};
 use std::io;
 
@@ -29,7 +30,10 @@ pub struct Stream {
 }
 
 pub fn system_error(error: io::Error) -> Error {
-    ErrorKind::System(error.to_string()).into()
+    match error.downcast() {
+        Ok(Stopped(limit)) => ErrorKind::Stopped(limit).into(),
+        Err(other) => ErrorKind::System(other.to_string()).into(),
+    }
 }
 
 impl Stream {

@@ -26,13 +26,23 @@ struct Terminal {
 
 impl Terminal {
     fn start(folder: &Path, color: &str) -> Self {
+        let mut terminal = Self::spawn(folder, color, &[]);
+        terminal.expect(READING);
+        terminal
+    }
+
+    /// Starts the REPL with some environment variables, and does not wait for its prompt.
+    fn spawn(folder: &Path, color: &str, variables: &[(&str, &str)]) -> Self {
         std::fs::write(folder.join("colours.pl"), PROGRAM).unwrap();
         let (pty, pts) = pty_process::blocking::open().unwrap();
         pty.resize(pty_process::Size::new(40, 120)).unwrap();
         let command =
             Command::new(env!("CARGO_BIN_EXE_oldt")).args(["colours.pl", "--color", color]).current_dir(folder);
-        let child = command.env("TERM", "xterm").env("OLDT_HISTORY", folder.join("history")).spawn(pts).unwrap();
-        let (pty, (sender, output)) = (Arc::new(pty), channel());
+        let command = command.env_clear().env("TERM", "xterm").env("OLDT_HISTORY", folder.join("history"));
+        let child = command.envs(variables.iter().copied()).spawn(pts).unwrap();
+
+        let pty = Arc::new(pty);
+        let (sender, output) = channel();
         let screen = pty.clone();
         std::thread::spawn(move || {
             let mut bytes = [0; 4096];
@@ -40,13 +50,11 @@ impl Terminal {
                 let _ = sender.send(bytes[..length].to_vec());
             }
         });
-        let mut terminal = Self { child, pty, output, unread: String::new() };
-        terminal.expect(READING);
-        terminal
+        Self { child, pty, output, unread: String::new() }
     }
 
-    fn press(&mut self, keys: &str) -> &mut Self {
-        (&*self.pty).write_all(keys.as_bytes()).unwrap();
+    fn press(&mut self, keys: impl AsRef<[u8]>) -> &mut Self {
+        (&*self.pty).write_all(keys.as_ref()).unwrap();
         self
     }
 
@@ -153,5 +161,99 @@ fn a_closed_pipe_ends_the_process_quietly() {
         child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), output.stderr), (Some(141), Vec::new()));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn output_that_cannot_be_written_is_an_error() {
+    let goals = ["write(a)", "write(a), halt", "catch((write(a), flush_output), _, true)", "repeat, write(a), fail"];
+    let commands = goals.map(|goal| vec!["-g", goal]).into_iter().chain([vec!["-e", "X = 1"], vec!["--help"]]);
+    for arguments in commands {
+        let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_oldt"));
+        let output = command.args(&arguments).stdout(full).output().unwrap();
+        let complaints = String::from_utf8(output.stderr).unwrap();
+        assert_eq!((output.status.code(), complaints.lines().count()), (Some(2), 1), "{arguments:?}: {complaints}");
+        assert!(complaints.starts_with("error: cannot write to standard output"), "{complaints}");
+    }
+}
+
+#[test]
+fn control_c_interrupts_a_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::start(folder.path(), "never");
+    terminal.press("setup_call_cleanup(true, catch(read(_), _, true), writeln(cleaned)).\r").expect("|: ");
+    terminal.press("f(\r\x03").expect("cleaned");
+    terminal.check("", "interrupted");
+    terminal.press("read(X).\r").expect("|: ");
+    terminal.check("next.\r", "X = next.");
+}
+
+#[test]
+fn the_time_limit_ends_a_wait_for_input() {
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_oldt"));
+    command.args(["--timeout", "0.1", "-g", "read(_)"]).stdin(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let _open = child.stdin.take();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &*output.stderr), (Some(2), &b"error: the time limit was reached\n"[..]));
+}
+
+#[test]
+fn lines_that_are_typed_ahead_are_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::start(folder.path(), "never");
+    terminal.press("A is 1 + 1.\rB is 2 + 2.\rC is 3 + 3.\r");
+    for answer in ["A = 2.", "B = 4.", "C = 6."] {
+        terminal.expect(answer);
+    }
+
+    // The next query is no series of keys, even if this one has more answers.
+    terminal.press("read(_), colour(X).\r").expect("|: ");
+    terminal.press("go.\ratom_length(banana,\rN).\r").expect("X = red.");
+    terminal.expect("N = 6.");
+}
+
+#[test]
+fn a_byte_that_is_not_utf_8_ends_neither_the_repl_nor_its_history() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("history"), b"#V2\nX = caf\xe9.\nX is 6 * 7.\n").unwrap();
+    let mut terminal = Terminal::start(folder.path(), "never");
+    terminal.check("\x1b[A\r", "X = 42.");
+    terminal.press(b"Y is 2 + \xff").expect("not UTF-8");
+    terminal.expect(READING);
+    terminal.check("\x1b[A 3.\r", "Y = 5.");
+
+    let history = std::fs::read_to_string(folder.path().join("history")).unwrap();
+    assert!(history.contains("X = café.\n") && history.ends_with("Y is 2 + 3.\n"), "{history}");
+}
+
+#[test]
+fn a_dumb_terminal_gets_no_escape_sequences() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::spawn(folder.path(), "auto", &[("TERM", "dumb")]);
+    let mut shown = terminal.expect("?- ");
+    shown += &terminal.press("colour(\rX).\r").expect("Enter stop");
+    shown += &terminal.press(";\r").expect("X = green");
+    shown += &terminal.press("\r").expect("?- ");
+    shown += &terminal.press(b"nowhere('\xff').\r").expect("unknown procedure");
+    shown += &terminal.expect("?- ");
+    assert!(!shown.contains('\x1b'), "{shown:?}");
+}
+
+#[test]
+fn the_environment_chooses_colour() {
+    let folder = tempfile::tempdir().unwrap();
+    let is_colored =
+        |variables| Terminal::spawn(folder.path(), "auto", variables).expect("tells more").contains('\x1b');
+    assert!(is_colored(&[]) && is_colored(&[("CLICOLOR", "1")]));
+    assert!(!is_colored(&[("CLICOLOR", "0")]) && !is_colored(&[("NO_COLOR", "1"), ("CLICOLOR_FORCE", "1")]));
+
+    for (value, is_forced) in [("1", true), ("0", false), ("", false)] {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_oldt"));
+        let output =
+            command.env_clear().env("CLICOLOR_FORCE", value).args(["-e", "true", "-e", "nowhere"]).output().unwrap();
+        assert_eq!([output.stdout, output.stderr].map(|bytes| bytes.contains(&0x1b)), [is_forced; 2]);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::builtins::host::{Severity, report, require_system_access};
 use crate::machine::Machine;
-use crate::streams::{End, EofAction, Position, Role, Stream, StreamId, Streams, Supply};
+use crate::streams::{End, EofAction, Patience, Position, Role, Stream, StreamId, Streams, Supply};
 use crate::term::{Atom, Cell, Error, Result};
 use std::io::IsTerminal;
 
@@ -137,6 +137,10 @@ fn prepare_standard_input(machine: &mut Machine, term: Option<Cell>, is_shared: 
     if is_shared {
         let term = term.unwrap_or_else(|| machine.atom("user_input"));
         require_system_access(machine, "input", "stream", term)?;
+        let patience = Patience { interrupt: machine.limits.interrupt.clone(), deadline: machine.deadline() };
+        if let End::Input(input) = &mut stream(machine, StreamId::INPUT)?.end {
+            input.patience = Some(patience);
+        }
     }
     if is_shared && will_wait && std::io::stdin().is_terminal() {
         prompt(machine)?;

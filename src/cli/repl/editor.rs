@@ -1,24 +1,41 @@
 //! The line editor: history, completion, and when a line is finished.
 
-use super::commands::{self, COMMANDS, Takes};
+use super::catalog::{self, COMMANDS, Takes};
 use super::highlight::{self, Kind};
-use super::input;
+use super::{history, input};
+use crate::output::{print, print_line};
+use crate::terminal;
 use colored::Colorize;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Result};
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::io::{BufRead, ErrorKind};
 use std::path::PathBuf;
 
 const HISTORY_LINES: usize = 2000;
 
+/// Reads from the terminal.
 pub struct Editor {
     editor: rustyline::Editor<Helper, FileHistory>,
-    history: Option<PathBuf>,
+    history_file: Option<PathBuf>,
+}
+
+/// What a person has done at the prompt.
+pub enum Typed {
+    /// Lines that make up whole queries or commands.
+    Text(String),
+    /// Ctrl-C.
+    Interrupt,
+    /// A byte that is not UTF-8. The text before it has gone to the history.
+    InvalidByte,
+    /// Ctrl-D.
+    End,
 }
 
 impl Editor {
@@ -26,32 +43,90 @@ impl Editor {
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_LINES)?;
         let mut editor = rustyline::Editor::with_config(config.completion_show_all_if_ambiguous(true).build())?;
         editor.set_helper(Some(Helper::default()));
-        let chosen = std::env::var_os("OLDT_HISTORY").map(PathBuf::from);
-        let history = chosen.or_else(|| Some(std::env::home_dir()?.join(".oldt_history")));
-        // A missing or unwritable history is no reason not to work.
-        let _ = history.as_ref().map(|file| editor.load_history(file));
-        Ok(Self { editor, history })
+
+        let history_file = history::file();
+        if let Some(file) = &history_file {
+            history::load(editor.history_mut(), file);
+        }
+        Ok(Self { editor, history_file })
     }
 
-    /// Reads lines until they are complete. `names` are the sorted predicates.
-    pub fn read(&mut self, prompt: &str, colored: &str, names: Vec<String>) -> Result<String> {
+    /// Sets the sorted names of the predicates, which are completed and shown in bold.
+    pub fn set_names(&mut self, names: Vec<String>) {
         if let Some(helper) = self.editor.helper_mut() {
             helper.names = names;
         }
-        let text = self.editor.readline(&(prompt, colored))?;
-        if self.editor.add_history_entry(text.trim())? {
-            let _ = self.history.as_ref().map(|file| self.editor.append_history(file));
+    }
+
+    /// Reads lines until they are complete. `start` has the lines that were typed ahead.
+    pub fn read(&mut self, prompt: &str, colored: &str, start: String) -> Result<Typed> {
+        let outcome = if !start.is_empty() && input::is_complete(&start) {
+            print_line(format_args!("{colored}{}", start.trim_end()));
+            Ok(start)
+        } else if terminal::is_dumb() {
+            print(format_args!("{colored}{start}"));
+            read_plain(start)
+        } else {
+            self.editor.readline_with_initial(&(prompt, colored), (&start, ""))
+        };
+
+        let draft = self.editor.helper().map(|helper| helper.draft.take()).unwrap_or_default();
+        match outcome {
+            Ok(text) => self.remember(&text).map(|()| Typed::Text(text)),
+            Err(ReadlineError::Interrupted) => Ok(Typed::Interrupt),
+            Err(ReadlineError::Eof) => Ok(Typed::End),
+            Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
+                self.remember(&draft).map(|()| Typed::InvalidByte)
+            }
+            Err(error) => Err(error),
         }
-        Ok(text)
+    }
+
+    fn remember(&mut self, text: &str) -> Result<()> {
+        if self.editor.add_history_entry(text.trim())?
+            && let Some(file) = &self.history_file
+        {
+            history::save(self.editor.history_mut(), file);
+        }
+        Ok(())
     }
 }
 
+/// Joins lines until they are complete, or there are no more.
+pub fn gather(mut next_line: impl FnMut() -> Option<String>) -> String {
+    let mut text = String::new();
+    while (text.is_empty() || !input::is_complete(&text))
+        && let Some(line) = next_line()
+    {
+        text.extend([&line, "\n"]);
+    }
+    text
+}
+
+/// Completes a text with lines that the terminal itself lets the user edit.
+fn read_plain(mut text: String) -> Result<String> {
+    loop {
+        let mut line = Vec::new();
+        if std::io::stdin().lock().read_until(b'\n', &mut line)? == 0 {
+            print("\n");
+            return Err(ReadlineError::Eof);
+        }
+        text += &String::from_utf8_lossy(&line);
+        if input::is_complete(&text) {
+            return Ok(text);
+        }
+    }
+}
+
+/// Completes, colours and validates the line for the editor.
 #[derive(Default)]
 struct Helper {
     names: Vec<String>,
     files: FilenameCompleter,
     /// The line is being drawn for the last time, so no bracket is marked.
     is_final: Cell<bool>,
+    /// The line as it was last drawn.
+    draft: RefCell<String>,
 }
 
 impl rustyline::Helper for Helper {}
@@ -81,10 +156,11 @@ impl Completer for Helper {
             if rest.is_empty() {
                 return Ok((cursor - name.len(), starting_with(name, COMMANDS.iter().map(|command| command.name))));
             }
-            if commands::find(name).is_some_and(|command| command.takes == Takes::Files) {
+            if catalog::find(name).is_some_and(|command| command.takes == Takes::Files) {
                 return self.files.complete_path(line, cursor);
             }
         }
+
         Ok(match highlight::tokens(typed).last() {
             Some((Kind::Quoted, start, text)) => {
                 // The completer of files knows the quotes of a shell, so it is shown the path alone.
@@ -98,7 +174,7 @@ impl Completer for Helper {
     }
 }
 
-/// Shown after the cursor, and never inserted.
+/// A hint that is shown after the cursor, and never inserted.
 struct Reminder(&'static str);
 
 impl Hint for Reminder {
@@ -115,6 +191,7 @@ impl Hinter for Helper {
     type Hint = Reminder;
 
     fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<Reminder> {
+        line.clone_into(&mut self.draft.borrow_mut());
         let is_waiting = line.ends_with('\n') && cursor == line.len() && !input::is_complete(line);
         is_waiting.then_some(Reminder("   go on, or end with a full stop; Ctrl-C starts again"))
     }
@@ -131,6 +208,6 @@ impl Highlighter for Helper {
 
     fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
         self.is_final.set(kind == CmdKind::ForcedRefresh);
-        colored::control::SHOULD_COLORIZE.should_colorize()
+        terminal::output_is_colored()
     }
 }

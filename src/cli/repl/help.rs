@@ -1,9 +1,8 @@
 //! `:help`: the commands, and what a predicate does.
 
-use super::Repl;
-use super::commands::{self, COMMANDS, Command};
-use crate::render::print;
-use crate::session::Halt;
+use super::catalog::{self, COMMANDS, Command};
+use crate::output::print_line;
+use crate::session::Session;
 use colored::Colorize;
 use oldt::PredicateInfo;
 
@@ -23,33 +22,56 @@ const QUERIES: &[[&str; 3]] = &[
 const KEYS: &str = "After an answer: `;` or Space for the next, `a` for all, `w` to write it in full, Enter to stop.
 Tab completes, Up and Ctrl-R recall, Ctrl-C interrupts, Ctrl-D leaves.";
 
-pub fn show(repl: &mut Repl<'_>, topic: &str) -> Result<(), Halt> {
+/// Describes the command or the predicates that `topic` names, or else the REPL.
+pub fn show(session: &mut Session, topic: &str) {
     if topic.is_empty() {
-        QUERIES.iter().for_each(|&row| print_row(row));
-        print("\n");
-        COMMANDS.iter().for_each(print_command);
-        print(format_args!("\n{KEYS}\n"));
-        return Ok(());
+        return show_overview();
     }
-    let indicator = topic.rsplit_once('/').and_then(|(name, arity)| Some((name, arity.parse::<usize>().ok()?)));
-    let (name, arity) = indicator.map_or((topic, None), |(name, arity)| (name, Some(arity)));
-    let name = [('(', ')'), ('\'', '\'')].iter().fold(name, |name, &(open, close)| {
-        name.strip_prefix(open).and_then(|inner| inner.strip_suffix(close)).unwrap_or(name)
-    });
-    let mut predicates = repl.session.engine.predicates_named(name);
+
+    let (name, arity) = name_and_arity(topic);
+    let mut predicates = session.engine.predicates_named(name);
     if predicates.iter().any(|predicate| Some(predicate.arity) == arity) {
         predicates.retain(|predicate| Some(predicate.arity) == arity);
     }
-    let command = commands::find(topic.trim_start_matches(':'));
-    command.into_iter().for_each(print_command);
+    let command = catalog::find(topic.trim_start_matches(':'));
+    if let Some(command) = command {
+        print_command(command);
+    }
     print_predicates(&predicates);
+
     if predicates.is_empty() && command.is_none() {
-        let names = repl.session.engine.predicate_names();
+        let names = session.engine.predicate_names();
         let near = nearest(name, names.iter().map(String::as_str));
         let advice = if near.is_empty() { String::new() } else { format!("; did you mean {}?", near.join(", ")) };
-        repl.session.messages.complain(&format!("there is no predicate `{name}`{advice}"));
+        session.messages.complain(&format!("there is no predicate `{name}`{advice}"));
     }
-    Ok(())
+}
+
+fn show_overview() {
+    for &row in QUERIES {
+        print_row(row);
+    }
+    print_line("");
+    for command in COMMANDS {
+        print_command(command);
+    }
+    print_line(format_args!("\n{KEYS}"));
+}
+
+/// Reads `name`, `name/arity` or `name//arity`. The name may be in brackets or quotes.
+fn name_and_arity(topic: &str) -> (&str, Option<usize>) {
+    let indicator = topic.rsplit_once('/').and_then(|(name, arity)| Some((name, arity.parse::<usize>().ok()?)));
+    let (mut name, arity) = match indicator {
+        Some((name, arity)) if name.ends_with('/') && name.starts_with(char::is_alphabetic) => {
+            (&name[..name.len() - 1], Some(arity.saturating_add(2)))
+        }
+        Some((name, arity)) => (name, Some(arity)),
+        None => (topic, None),
+    };
+    for (open, close) in [('(', ')'), ('\'', '\'')] {
+        name = name.strip_prefix(open).and_then(|inner| inner.strip_suffix(close)).unwrap_or(name);
+    }
+    (name, arity)
 }
 
 /// The names that `wanted` is a part or a misspelling of, likeliest first.
@@ -61,7 +83,7 @@ pub fn nearest<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Vec<&'
 }
 
 fn print_row([usage, purpose, example]: [&str; 3]) {
-    print(format_args!("{} {purpose:<37} {}\n", format!("{usage:<19}").bold(), example.dimmed()));
+    print_line(format_args!("{} {purpose:<37} {}", format!("{usage:<19}").bold(), example.dimmed()));
 }
 
 fn print_command(command: &Command) {
@@ -77,34 +99,46 @@ fn print_predicates(predicates: &[PredicateInfo]) {
             None => module.clone(),
         };
         let remark = format!("% {place}{}", if *is_dynamic { ", dynamic" } else { "" });
-        let head = signature.clone().unwrap_or_else(|| format!("{name}/{arity}"));
-        print(format_args!("{}  {}\n", head.bold(), remark.dimmed()));
+        let heads = signature.clone().unwrap_or_else(|| format!("{name}/{arity}"));
+        for head in heads.lines() {
+            print_line(format_args!("{}  {}", head.bold(), remark.dimmed()));
+        }
+
         // Arities that share a description have it once, after the last.
         let text = description(predicate);
         if predicates.get(position + 1).is_none_or(|next| description(next) != text) {
-            text.iter().flat_map(|text| text.lines()).for_each(|line| print(format_args!("    {line}\n")));
+            for line in text.iter().flat_map(|text| text.lines()) {
+                print_line(format_args!("    {line}"));
+            }
         }
     }
 }
 
+/// The comment of a predicate. One of the system's that has none is looked up in the manual.
 fn description(predicate: &PredicateInfo) -> Option<String> {
-    let is_the_programs = predicate.module != "system" && !predicate.module.starts_with("library(");
-    let mut rows = MANUAL.iter().filter(|_| !is_the_programs).flat_map(|page| page.lines());
-    rows.find_map(|row| row_about(row, predicate)).or_else(|| predicate.comment.clone())
+    let is_of_system = predicate.module == "system" || predicate.module.starts_with("library(");
+    if predicate.comment.is_some() || !is_of_system {
+        return predicate.comment.clone();
+    }
+    MANUAL.iter().flat_map(|page| page.lines()).find_map(|row| row_about(row, predicate))
 }
 
-/// The other cells of a table row whose first has `name/arity` or `name/1,2` in backquotes.
+/// The other cells of a table row, if its first cell names the predicate in backquotes.
 fn row_about(row: &str, predicate: &PredicateInfo) -> Option<String> {
     let (first, rest) = row.strip_prefix("| ")?.split_once(" | ")?;
-    let is_meant = |indicator: &str| {
-        indicator.rsplit_once('/').is_some_and(|(name, arities)| {
-            let has_arity = |part: &str| {
-                let (low, high) = part.split_once('-').or(part.split_once("..")).unwrap_or((part, part));
-                low.parse().is_ok_and(|low| high.parse().is_ok_and(|high| (low..=high).contains(&predicate.arity)))
-            };
-            (name == predicate.name || name == format!("({})", predicate.name)) && arities.split(',').any(has_arity)
-        })
+    let mut quoted = first.split('`').skip(1).step_by(2);
+    quoted.any(|indicator| names(indicator, predicate)).then(|| {
+        let cells = rest.trim_end().trim_end_matches('|').trim_end();
+        cells.replace(" | ", "; ").replace("\\|", "|")
+    })
+}
+
+/// Whether `name/2`, `name/1,2` or `name/1-3` stands for the predicate.
+fn names(indicator: &str, predicate: &PredicateInfo) -> bool {
+    let Some((name, arities)) = indicator.rsplit_once('/') else { return false };
+    let has_arity = |range: &str| {
+        let (low, high) = range.split_once('-').or(range.split_once("..")).unwrap_or((range, range));
+        low.parse().is_ok_and(|low| high.parse().is_ok_and(|high| (low..=high).contains(&predicate.arity)))
     };
-    let text = rest.trim_end().trim_end_matches('|').trim_end().replace(" | ", "; ").replace("\\|", "|");
-    first.split('`').skip(1).step_by(2).any(is_meant).then_some(text)
+    (name == predicate.name || name == format!("({})", predicate.name)) && arities.split(',').any(has_arity)
 }

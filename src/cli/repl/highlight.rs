@@ -4,6 +4,7 @@ use colored::Colorize;
 
 const SYMBOLS: &str = "+-*/\\^<>=~:.?@#&$";
 
+/// The kinds of tokens that get colours of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Layout,
@@ -17,6 +18,7 @@ pub enum Kind {
     Other,
 }
 
+/// Whether a character can be part of a name or a variable.
 pub fn is_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
@@ -26,11 +28,13 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (Kind, usize, &str)> {
     let mut start = 0;
     std::iter::from_fn(move || {
         let (kind, length) = first_token(&text[start..])?;
+        let token = (kind, start, &text[start..start + length]);
         start += length;
-        Some((kind, start - length, &text[start - length..start]))
+        Some(token)
     })
 }
 
+/// The kind and the length of the token that a text starts with.
 fn first_token(text: &str) -> Option<(Kind, usize)> {
     let first = text.chars().next()?;
     let run = |belongs: fn(char) -> bool| text.find(|letter| !belongs(letter)).unwrap_or(text.len());
@@ -70,7 +74,9 @@ fn quoted_length(text: &str, quote: char) -> usize {
 
 /// The offsets of the brackets that pair up, and of the closing ones that have no partner.
 fn brackets(text: &str) -> (Vec<[usize; 2]>, Vec<usize>) {
-    let (mut open, mut pairs, mut stray) = (Vec::new(), Vec::new(), Vec::new());
+    let mut open = Vec::new();
+    let mut pairs = Vec::new();
+    let mut stray = Vec::new();
     for (kind, at, token) in tokens(text) {
         match kind {
             Kind::Open => open.push((at, token)),
@@ -84,11 +90,13 @@ fn brackets(text: &str) -> (Vec<[usize; 2]>, Vec<usize>) {
     (pairs, stray)
 }
 
-/// Marks the bracket before the cursor, or else under it, and its partner. `names` are the sorted predicates.
+/// Colours a line, and marks the bracket before the cursor, or else under it, with its partner. `names` are the sorted
+/// names of the predicates.
 pub fn colored(text: &str, cursor: Option<usize>, names: &[String]) -> String {
     let (pairs, stray) = brackets(text);
     let pair_at = |offset: usize| pairs.iter().find(|pair| pair.contains(&offset));
     let marked = cursor.and_then(|cursor| cursor.checked_sub(1).and_then(pair_at).or(pair_at(cursor)));
+
     let is_predicate = |name: &str| names.binary_search_by(|known| known.as_str().cmp(name)).is_ok();
     let painted = tokens(text).map(|(kind, at, token)| match kind {
         _ if marked.is_some_and(|pair| pair.contains(&at)) => token.bold().underline(),
@@ -116,7 +124,8 @@ mod tests {
 
     #[test]
     fn the_tokens_of_any_text_add_up_to_it() {
-        let (mut random, letters) = (fastrand::Rng::with_seed(1), Vec::from_iter("0'\\\"/*%é(Ⓐ_a. \n)".chars()));
+        let mut random = fastrand::Rng::with_seed(1);
+        let letters = Vec::from_iter("0'\\\"/*%é(Ⓐ_a. \n)".chars());
         for _ in 0..2000 {
             let text: String = (0..8).map(|_| letters[random.usize(..letters.len())]).collect();
             assert_eq!(tokens(&text).map(|(.., token)| token).collect::<String>(), text);

@@ -1,19 +1,21 @@
 //! Splits what is typed into queries and commands.
 
-use super::commands::{self, Takes};
+use super::catalog::{self, Takes};
 use super::highlight::{Kind, tokens};
-use super::{INFER, RUN};
+use crate::session::INFER;
 use oldt::Engine;
 
+/// The prompt at which queries are run.
+pub const RUN: &str = "?-";
+
+/// One thing for the REPL to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input<'a> {
     /// A prompt alone on a line, which switches to it.
     Prompt(&'static str),
     /// A colon and a word, which no goal starts with.
-    Command {
-        name: &'a str,
-        argument: &'a str,
-    },
+    Command { name: &'a str, argument: &'a str },
+    /// A text up to its full stop.
     Query(&'a str),
 }
 
@@ -41,22 +43,28 @@ pub fn command(text: &str) -> Option<(&str, &str)> {
 pub fn first(text: &str) -> Option<(Input<'_>, &str)> {
     let text = skip_comments(text);
     let (line, after_line) = text.split_once('\n')?;
-    if let Some(prompt) =
-        [RUN, INFER].into_iter().find(|&prompt| line.trim_end().trim_end_matches('.').trim_end() == prompt)
-    {
+    let alone = line.trim_end().trim_end_matches('.').trim_end();
+    if let Some(prompt) = [RUN, INFER].into_iter().find(|&prompt| alone == prompt) {
         return Some((Input::Prompt(prompt), after_line));
     }
+
+    // A command ends with its line, unless it takes Prolog text that goes on.
     if let Some((name, rest)) = command(text) {
-        let takes_prolog = commands::find(name).is_some_and(|command| command.takes == Takes::Prolog);
-        let mut ends = rest.match_indices('\n').map(|(end, _)| end);
-        let (argument, after) = rest.split_at(ends.find(|&end| !takes_prolog || !goes_on(&rest[..end]))?);
-        return Some((Input::Command { name, argument: argument.trim() }, after));
+        let takes_prolog = catalog::find(name).is_some_and(|command| command.takes == Takes::Prolog);
+        let mut line_ends = rest.match_indices('\n').map(|(end, _)| end);
+        let end = line_ends.find(|&end| !takes_prolog || !goes_on(&rest[..end]))?;
+        return Some((Input::Command { name, argument: rest[..end].trim() }, &rest[end..]));
     }
+
+    // `why Goal.` means `:why Goal`. Since `why` is no operator, a goal cannot start like this.
     let (query, after) = text.split_at(Engine::query_length(text)?);
-    // `why` is no operator, so a goal cannot start like this.
-    let goal = without_prompt(query).strip_prefix("why ").map(str::trim);
-    let goal = goal.filter(|_| without_prompt(query).parse::<oldt::Term>().is_err());
-    Some((goal.map_or(Input::Query(query), |argument| Input::Command { name: "why", argument }), after))
+    let input = match without_prompt(query).strip_prefix("why ") {
+        Some(goal) if without_prompt(query).parse::<oldt::Term>().is_err() => {
+            Input::Command { name: "why", argument: goal.trim() }
+        }
+        _ => Input::Query(query),
+    };
+    Some((input, after))
 }
 
 /// What is left when the input ends.
@@ -79,19 +87,25 @@ pub fn is_complete(text: &str) -> bool {
 /// A goal without its prompt, its full stop and any comment after that.
 pub fn bare_goal(text: &str) -> &str {
     let text = without_prompt(text);
-    last_token(text).map_or("", |(start, token)| &text[..if token == "." { start } else { start + token.len() }]).trim()
+    match last_token(text) {
+        Some((start, ".")) => text[..start].trim(),
+        Some((start, token)) => text[..start + token.len()].trim(),
+        None => "",
+    }
 }
 
+/// Whether a text ends in a full stop, apart from comments.
 pub fn has_full_stop(text: &str) -> bool {
     last_token(text).is_some_and(|(_, token)| token == ".")
 }
 
+/// The last token that is neither layout nor a comment, with its offset.
 fn last_token(text: &str) -> Option<(usize, &str)> {
     let words = tokens(text).filter(|(kind, ..)| !matches!(kind, Kind::Layout | Kind::Comment));
     words.last().map(|(_, start, token)| (start, token))
 }
 
-/// A command's goal needs no full stop, so it ends with its line unless it is plainly unfinished.
+/// Whether the goal of a command is plainly unfinished. It needs no full stop, so otherwise it ends with its line.
 fn goes_on(text: &str) -> bool {
     let depth: i32 =
         tokens(text).map(|(kind, ..)| i32::from(kind == Kind::Open) - i32::from(kind == Kind::Close)).sum();

@@ -1,24 +1,30 @@
 //! The commands that look inside a query.
 
 use super::highlight::{self, Kind};
-use super::{INFER, Repl, commands, input};
-use crate::render::{bindings_text, print};
-use crate::session::Halt;
+use super::state::Repl;
+use super::{input, paths};
+use crate::output::{print, print_line};
+use crate::session::{Halt, INFER};
+use crate::text;
 use colored::Colorize;
 use oldt::Topic;
 
+/// How many solutions of each table `:tables` shows by default.
 const USUAL_SOLUTIONS: usize = 10;
 
-/// `None` after an error, which it reports.
+/// Asks the engine to explain a query. After an error, which it reports, there is no text.
 fn explanation(repl: &mut Repl<'_>, query: &str, topic: Topic<'_>) -> Result<Option<String>, Halt> {
     match repl.session.engine.explain(query, topic) {
         Ok(text) => Ok(Some(text)),
-        Err(error) => repl.session.conclude(Err(error)).map(|_| None),
+        Err(error) => repl.session.report(&error).map(|()| None),
     }
 }
 
 fn explain(repl: &mut Repl<'_>, query: &str, topic: Topic<'_>) -> Result<(), Halt> {
-    explanation(repl, query, topic).map(|text| text.into_iter().for_each(|text| print(bindings_text(text))))
+    if let Some(explanation) = explanation(repl, query, topic)? {
+        print(text::colored(explanation));
+    }
+    Ok(())
 }
 
 fn explain_last_inference(repl: &mut Repl<'_>, topic: Topic<'_>) -> Result<(), Halt> {
@@ -29,26 +35,27 @@ fn explain_last_inference(repl: &mut Repl<'_>, topic: Topic<'_>) -> Result<(), H
     explain(repl, &repl.last_inference.clone(), topic)
 }
 
+/// `:trace`: the steps of a query, its answers, and then its tables.
 pub fn trace(repl: &mut Repl<'_>, goal: &str) -> Result<(), Halt> {
     let query = repl.prefixed(goal);
     let table = if query.starts_with(INFER) { trace_inference(repl, &query)? } else { trace_run(repl, &query)? };
     if let Some(table) = table {
-        print(bindings_text(format_args!("% solution table\n{table}")));
+        print(text::colored(format_args!("% solution table\n{table}")));
     }
     Ok(())
 }
 
-/// Returns the solution table.
+/// Traces a `??-` query, and returns its solution table.
 fn trace_inference(repl: &mut Repl<'_>, query: &str) -> Result<Option<String>, Halt> {
     let Some(steps) = explanation(repl, query, Topic::Trace)? else { return Ok(None) };
-    print(bindings_text(steps));
+    print(text::colored(steps));
     repl.answer(query)?;
     explanation(repl, query, Topic::SolutionTable { max_solutions: usize::MAX })
 }
 
-/// Returns the solution table, if there is one.
+/// Traces a `?-` query, and returns its solution table if it has one.
 fn trace_run(repl: &mut Repl<'_>, query: &str) -> Result<Option<String>, Halt> {
-    repl.session.engine.start_trace(|line| print(format_args!("{}\n", colored_step(line))));
+    repl.session.engine.start_trace(|line| print_line(colored_step(line)));
     let outcome = repl.answer(query);
     let trace = repl.session.engine.stop_trace();
     let has_tables = !trace.solution_table.is_empty();
@@ -68,13 +75,15 @@ fn colored_step(line: &str) -> String {
     format!("{port}: {goal}")
 }
 
+/// `:dot`: the search tree of the last `??-` query or trace, in the language of Graphviz.
 pub fn dot(repl: &mut Repl<'_>, file: &str) -> Result<(), Halt> {
     let tree = match repl.last_query.starts_with(INFER) {
         true => explanation(repl, &repl.last_inference.clone(), Topic::SearchTree)?,
         false => repl.search_tree.clone(),
     };
+
     let messages = repl.session.messages;
-    match (tree, commands::paths(file).as_slice()) {
+    match (tree, paths::split(file).as_slice()) {
         (None, _) => messages.complain("there is no search tree; first `:trace` a goal that uses tables"),
         (Some(tree), []) => print(tree),
         (Some(_), [file]) if std::fs::read(file).is_ok_and(|old| !old.is_empty() && !old.starts_with(b"digraph")) => {
@@ -89,12 +98,13 @@ pub fn dot(repl: &mut Repl<'_>, file: &str) -> Result<(), Halt> {
     Ok(())
 }
 
+/// `:tables`: the solution table of the last `??-` query, or else the tables of the engine.
 pub fn tables(repl: &mut Repl<'_>, count: &str) -> Result<(), Halt> {
     match if count.is_empty() { Ok(USUAL_SOLUTIONS) } else { count.parse() } {
         Ok(max_solutions) if repl.last_query.starts_with(INFER) => {
             explain_last_inference(repl, Topic::SolutionTable { max_solutions })?;
         }
-        Ok(max_solutions) => print(bindings_text(repl.session.engine.solution_table(max_solutions))),
+        Ok(max_solutions) => print(text::colored(repl.session.engine.solution_table(max_solutions))),
         Err(_) => {
             repl.session.messages.complain("`:tables` takes the number of solutions to show, as in `:tables 100`")
         }
@@ -102,6 +112,7 @@ pub fn tables(repl: &mut Repl<'_>, count: &str) -> Result<(), Halt> {
     Ok(())
 }
 
+/// `:why`: the proof of a goal, the origin of a type, or the reason for a failure.
 pub fn why(repl: &mut Repl<'_>, subject: &str) -> Result<(), Halt> {
     let goal = input::bare_goal(subject);
     match highlight::tokens(goal).next() {
@@ -115,15 +126,17 @@ pub fn why(repl: &mut Repl<'_>, subject: &str) -> Result<(), Halt> {
         // Reading it alone first keeps the wrapper out of a syntax error.
         Some(_) => match repl.session.engine.prepare(goal, &[]) {
             Ok(_) => repl.session.ask(&format!("system:why(user:({goal}))")).map(drop),
-            Err(error) => repl.session.conclude(Err(error)).map(drop),
+            Err(error) => repl.session.report(&error),
         },
     }
 }
 
+/// `:listing`: the clauses of a predicate, with what the last `??-` query infers at each goal.
 pub fn listing(repl: &mut Repl<'_>, predicate: &str) -> Result<(), Halt> {
     explain_last_inference(repl, Topic::Listing(predicate))
 }
 
+/// `:antecedents`: the types that a goal implies, as a goal.
 pub fn antecedents(repl: &mut Repl<'_>, goal: &str) -> Result<(), Halt> {
     match input::bare_goal(goal) {
         "" => explain_last_inference(repl, Topic::Antecedents),

@@ -1,0 +1,127 @@
+//! How results look as JSON. Scripts depend on these keys.
+
+use oldt::{
+    Answer, Arguments, Audit, CallPattern, Finding, Inference, Location, Notation, PredicatePatterns, Severity,
+    Signatures, Violation,
+};
+use serde_json::{Value, json};
+
+/// An answer to a `?-` query.
+pub fn answer(answer: &Answer, notation: Notation<'_>) -> Value {
+    let bindings: Value = answer.bindings().map(|(name, value)| (name, notation.term(value))).collect();
+    let mut object = json!({ "bindings": bindings });
+    if !answer.pending_goals().is_empty() {
+        object["pending"] = answer.pending_goals().iter().map(|goal| notation.term(goal)).collect();
+    }
+    if let Some(undefined) = answer.undefined() {
+        object["truth"] = json!("undefined");
+        object["condition"] = json!(undefined.condition);
+    }
+    object
+}
+
+/// The answer to a `??-` query.
+pub fn inference(inference: &Inference) -> Value {
+    let mut object = json!({
+        "domain": inference.domain,
+        "succeeds": inference.succeeds,
+        "bindings": named(&inference.bindings),
+        "solutions": inference.solutions.iter().map(|solution| named(solution)).collect::<Value>(),
+        "types": named(&inference.types),
+    });
+    add_optional(&mut object, "sharing", inference.sharing.as_ref().map(|pairs| json!(pairs)));
+    add_optional(&mut object, "shapes", inference.shapes.as_deref().map(named));
+    add_optional(&mut object, "verdict", inference.verdict.as_deref());
+    add_optional(&mut object, "witness", inference.witness.as_deref());
+    add_notes(&mut object, &inference.notes);
+    object
+}
+
+/// The result of `oldt infer`.
+pub fn signatures(signatures: &Signatures, has_sites: bool) -> Value {
+    let mut object = json!({
+        "domain": signatures.domain,
+        "types": named(&signatures.types),
+    });
+    object["predicates"] = signatures.predicates.iter().map(|one| predicate(one, has_sites)).collect();
+    add_notes(&mut object, &signatures.notes);
+    object
+}
+
+fn predicate(predicate: &PredicatePatterns, has_sites: bool) -> Value {
+    let mut object = json!({ "name": predicate.name });
+    object["patterns"] = predicate.patterns.iter().map(pattern).collect();
+    if has_sites {
+        object["sites"] = predicate.sites.iter().map(|(at, call)| placed(at, "pattern", pattern(call))).collect();
+    }
+    object
+}
+
+fn pattern(CallPattern { call, exit, verdict, .. }: &CallPattern) -> Value {
+    // As in `arg/3`, positions count from 1.
+    let sharing = |arguments: &Arguments| -> Option<Value> {
+        Some(arguments.sharing.as_ref()?.iter().map(|(left, right)| json!([left + 1, right + 1])).collect())
+    };
+    let shapes = |arguments: &Arguments| arguments.shapes.clone();
+
+    let mut object = json!({ "call": call.descriptions, "exit": exit.as_ref().map(|exit| &exit.descriptions) });
+    add_optional(&mut object, "call_sharing", sharing(call));
+    add_optional(&mut object, "exit_sharing", exit.as_ref().and_then(sharing));
+    add_optional(&mut object, "call_shapes", shapes(call));
+    add_optional(&mut object, "exit_shapes", exit.as_ref().and_then(shapes));
+    add_optional(&mut object, "verdict", verdict.as_deref());
+    object
+}
+
+/// The result of `oldt audit`.
+pub fn audit(audit: &Audit) -> Value {
+    json!({
+        "domain": audit.domain,
+        "calls": audit.calls,
+        "exits": audit.exits,
+        "violations": audit.violations.iter().map(violation).collect::<Value>(),
+        "always_ground": audit.always_ground,
+        "proved_ground": audit.proved_ground,
+    })
+}
+
+fn violation(Violation { predicate, port, goal, patterns, .. }: &Violation) -> Value {
+    json!({ "predicate": predicate, "port": port, "goal": goal, "patterns": patterns })
+}
+
+/// One finding of `oldt check`.
+pub fn finding(finding: &Finding) -> Value {
+    json!({
+        "severity": if finding.severity == Severity::Error { "error" } else { "warning" },
+        "code": finding.code,
+        "file": finding.location.file,
+        "line": finding.location.line,
+        "column": finding.location.column,
+        "message": finding.message,
+        "width": finding.location.width,
+        "expected": finding.expected,
+        "found": finding.found,
+        "trail": finding.trail.iter().map(|(at, label)| placed(at, "label", json!(label))).collect::<Value>(),
+    })
+}
+
+/// A place, with one more key.
+fn placed(Location { file, line, column, .. }: &Location, key: &str, value: Value) -> Value {
+    json!({ "file": file, "line": line, "column": column, key: value })
+}
+
+fn named(pairs: &[(String, String)]) -> Value {
+    pairs.iter().cloned().collect()
+}
+
+fn add_optional(object: &mut Value, key: &str, value: Option<impl Into<Value>>) {
+    if let Some(value) = value {
+        object[key] = value.into();
+    }
+}
+
+fn add_notes(object: &mut Value, notes: &[String]) {
+    if !notes.is_empty() {
+        object["notes"] = json!(notes);
+    }
+}

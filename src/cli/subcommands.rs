@@ -1,0 +1,54 @@
+//! `oldt infer`, `oldt audit` and `oldt check`, which analyse whole programs.
+
+use crate::arguments::{Audit, Check, Command, Format, Infer};
+use crate::output::{print, print_line};
+use crate::session::{Halt, Outcome, Session};
+use crate::{json, text};
+use oldt::Error;
+
+/// Loads the files of a subcommand, and runs it.
+pub fn run(session: &mut Session, command: &Command) -> Result<Outcome, Halt> {
+    let (Command::Infer(Infer { files, .. })
+    | Command::Audit(Audit { files, .. })
+    | Command::Check(Check { files, .. })) = command;
+    session.load(files)?;
+
+    let outcome = match command {
+        Command::Infer(arguments) => infer(session, arguments),
+        Command::Audit(arguments) => audit(session, arguments),
+        Command::Check(arguments) => session.print_findings(&borrowed(&arguments.entries)),
+    };
+    session.conclude(outcome)
+}
+
+fn borrowed(texts: &[String]) -> Vec<&str> {
+    texts.iter().map(String::as_str).collect()
+}
+
+fn infer(session: &mut Session, arguments: &Infer) -> Result<bool, Error> {
+    let signatures = session.engine.signatures(&borrowed(&arguments.entries), arguments.domain.as_deref())?;
+    let has_sites = arguments.sites || signatures.domain == "descriptive";
+    match session.format {
+        Format::Json => print_line(json::signatures(&signatures, has_sites)),
+        Format::Text if has_sites => print(text::colored(format_args!("{signatures:#}"))),
+        Format::Text => print(text::colored(signatures)),
+    }
+    Ok(true)
+}
+
+/// Tells whether all calls and exits fitted.
+fn audit(session: &mut Session, arguments: &Audit) -> Result<bool, Error> {
+    let (audit, outcome) = session.engine.audit(&arguments.goal, arguments.domain.as_deref())?;
+    match session.format {
+        Format::Json => print_line(json::audit(&audit)),
+        Format::Text => print_line(&audit),
+    }
+
+    match outcome {
+        _ if !audit.violations.is_empty() => return Ok(false),
+        Ok(false) => session.messages.warn(&format!("the goal failed: {}", arguments.goal)),
+        Ok(true) | Err(Error::Halt(_)) => {}
+        Err(error) => return Err(error),
+    }
+    Ok(true)
+}
