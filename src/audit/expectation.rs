@@ -65,7 +65,8 @@ impl Notation {
     /// Reads the texts as one term, since they may share variables.
     fn read(&mut self, program: &mut Program, texts: &[String]) -> Result<Vec<Cell>> {
         let text = format!("[{}].", texts.iter().map(|text| format!("({text})")).collect::<Vec<_>>().join(","));
-        let read = Reader::new(&text, 0).read(&mut program.atoms, &program.operators, ReadOptions::default())?;
+        let operators = program.standard_operators();
+        let read = Reader::new(&text, 0).read(&mut program.atoms, &operators, ReadOptions::default())?;
         let list = self.store.attach(&read.ok_or_else(|| Error::resource("description"))?.term);
         Ok(self.store.elements(list).collect())
     }

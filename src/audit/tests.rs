@@ -1,5 +1,6 @@
+use crate::analysis::DomainName;
+use crate::analysis::domains::Job;
 use crate::analysis::domains::per_leaf::{Lattice, PerLeaf};
-use crate::analysis::domains::{Choice, Job};
 use crate::analysis::report::Summarize;
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
@@ -16,14 +17,13 @@ impl Lattice for Careless {
     const ANY: bool = false;
 
     fn policy(&self) -> Policy {
-        let (calls, solutions, states) = (Limit::ONE, Limit::ONE, Limit::ONE);
         Policy {
             call_cut: Cut::LEAVES,
             exit_cut: Cut::LEAVES,
             state_cut: Cut::CLAUSE,
-            calls,
-            solutions,
-            states,
+            calls: Limit::ONE,
+            solutions: Limit::ONE,
+            states: Limit::ONE,
             starts_free: false,
         }
     }
@@ -60,8 +60,9 @@ impl Lattice for Careless {
 #[test]
 fn a_wrong_domain_is_caught() {
     let (mut machine, query) = testing::load("wrap(X, f(X)).", "wrap(_, W)");
-    let job = Summarize { entries: std::slice::from_ref(&query), choice: Choice::Ground };
-    let signatures = job.run(&mut Solver::new(&mut machine, PerLeaf(Careless)).unwrap()).unwrap();
+    let job = Summarize { entries: std::slice::from_ref(&query), domain: DomainName::Ground };
+    let signatures =
+        job.run(&mut Solver::new(&mut machine.program, &testing::no_limits(), PerLeaf(Careless)).unwrap()).unwrap();
     let (audit, outcome) = super::audit(&mut machine, &query, signatures).unwrap();
     assert!(outcome.unwrap());
     let [violation] = audit.violations.as_slice() else { panic!("{audit}") };
@@ -74,8 +75,11 @@ fn a_wrong_domain_is_caught() {
 fn a_wrong_count_of_answers_is_caught() {
     for (program, port) in [("p(1). p(2).", "exit"), ("p(X) :- atom(X). p(X) :- X is 1, X > 2.", "fail")] {
         let (mut machine, query) = testing::load(program, "p(_), fail");
-        let mut signatures =
-            crate::analysis::signatures(&mut machine, std::slice::from_ref(&query), Choice::Ground).unwrap();
+        let entries = std::slice::from_ref(&query);
+        let signatures = testing::analyse(&mut machine.program, |context| {
+            crate::analysis::signatures(context, entries, DomainName::Ground)
+        });
+        let mut signatures = signatures.unwrap();
         signatures.domain = "det".to_owned();
         signatures.predicates[0].patterns[0].verdict = Some("det".to_owned());
         let (audit, _) = super::audit(&mut machine, &query, signatures).unwrap();

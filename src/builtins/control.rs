@@ -35,7 +35,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("throw(+any) is failure", |_, a| {
         Err(if a[0].is_var() { Error::instantiation() } else { ErrorKind::Ball(a[0]).into() })
     })
-    .ending(Ending::NeverReturns)
+    .ending(Ending::Throws)
     .monotonic(),
 ];
 

@@ -31,6 +31,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("length(?list, ?int) is nondet", length)
         .called()
         .modes(&["(list, var) is det", "(list, any) is semidet", "(any, nonvar) is semidet"])
+        .transfer(Transfer::Length)
         .ending(Ending::MayBeEndless)
         .monotonic(),
 ];

@@ -10,8 +10,8 @@ use crate::term::{Cell, Error, ErrorKind, Result};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("halt is failure", |machine, _| halt(machine, Cell::int(0))).ending(Ending::NeverReturns),
-    Builtin::effect("halt(+int) is failure", |m, a| halt(m, a[0])).ending(Ending::NeverReturns),
+    Builtin::effect("halt is failure", |machine, _| halt(machine, Cell::int(0))).ending(Ending::Halts),
+    Builtin::effect("halt(+int) is failure", |m, a| halt(m, a[0])).ending(Ending::Halts),
     Builtin::effect("statistics(+atom, -ground) is det", statistics),
     Builtin::effect("get_time(-float) is det", |machine, arguments| {
         let now = machine.heap.float(since_epoch().as_secs_f64());

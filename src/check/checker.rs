@@ -12,7 +12,7 @@ use crate::analysis::state::Workspace;
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::syntax::Location;
-use crate::term::{Functor, Result};
+use crate::term::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -46,7 +46,6 @@ pub struct Checker<'m> {
     pub late: LateDefinitions,
     pub undefined: undefined::Messages,
     pub overwriting: Overwriting,
-    pub evaluables: FxHashSet<Functor>,
     /// The visits of sites.
     pub sites: Rc<[Visit]>,
     /// The goals that a finding is about. What follows from those is not reported.
@@ -62,11 +61,10 @@ impl<'m> Checker<'m> {
         roots: Roots,
         late: LateDefinitions,
         undefined: undefined::Messages,
-        evaluables: FxHashSet<Functor>,
         mut findings: Findings,
     ) -> Result<Self> {
         let overwriting = Overwriting::new(&mut solver)?;
-        if let Some(builtin) = solver.code.doubts.destructive {
+        if let Some(builtin) = solver.code.imprecision.destructive {
             let name = solver.code.program().indicator_text(builtin);
             findings
                 .note(format!("the clauses that may lead to {name} or the like are only checked for undefined names"));
@@ -85,7 +83,6 @@ impl<'m> Checker<'m> {
             late,
             undefined,
             overwriting,
-            evaluables,
             findings,
         })
     }
@@ -149,7 +146,7 @@ impl<'m> Checker<'m> {
 
     /// Whether a predicate is checked, and no call of it has an answer.
     pub fn never_succeeds(&self, predicate: PredicateId) -> bool {
-        self.roots.general.get(&predicate).is_some_and(|&table| self.solver.solutions(table).is_empty())
+        self.roots.general.get(&predicate).is_some_and(|&table| !self.solver.has_solutions(table))
     }
 
     pub fn locate(&self, place: Place) -> Option<Location> {

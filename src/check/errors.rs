@@ -6,14 +6,15 @@
 use super::checker::Checker;
 use super::finding::{Fault, Trail};
 use crate::analysis::Description;
+use crate::analysis::Verdict;
 use crate::analysis::code::{Action, Callee};
 use crate::analysis::det::cases::{Case, Fact, Shape};
-use crate::analysis::det::guard::comparison;
 use crate::analysis::det::symbols::{Binding, Test};
 use crate::analysis::det::{Choice, Count, Target};
 use crate::analysis::domains::types::graph::{CONS, class};
 use crate::analysis::solver::Visit;
 use crate::analysis::state::Workspace;
+use crate::program::builtin::Transfer;
 use crate::resolution::TableId;
 use crate::term::{Cell, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -182,10 +183,9 @@ impl Checker<'_> {
 
         let computes = self.solver.with_goal(visit, |code, space, target| {
             let Target::Predicate(predicate, arguments) = target else { return false };
-            let is_det = code.builtin(predicate).is_some_and(|builtin| builtin.signature.determinism == "det");
+            let is_det = code.builtin(predicate).is_some_and(|builtin| builtin.signature.determinism == Verdict::Det);
             let program = code.program();
-            let name = program.atoms.name(program[predicate].functor.name);
-            let compares_numbers = comparison(name).is_some_and(|(is_arithmetic, _)| is_arithmetic);
+            let compares_numbers = matches!(code.transfer_of(predicate), Some(Transfer::CompareValues(_)));
             let is_fresh = |&argument: &Cell| space.entails(&program.types, argument, &Description::Var);
             is_det || compares_numbers || arguments.len() > 1 && arguments.iter().any(is_fresh)
         });

@@ -4,11 +4,12 @@ use super::checker::Checker;
 use super::faults::Flaw;
 use super::finding::{Fault, Trail, code};
 use super::wording::describe;
+use crate::analysis::Verdict;
 use crate::analysis::code::{Action, Callee};
-use crate::analysis::det::guard::tested_classes;
 use crate::analysis::det::{Place, Target};
 use crate::analysis::solver::Visit;
 use crate::analysis::state::Workspace;
+use crate::program::builtin::Transfer;
 use crate::resolution::TableId;
 use crate::term::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -109,11 +110,7 @@ impl Checker<'_> {
 
         // A type test behind a cut rejects a call.
         let Action::Call(call) = &routine.steps[visit.step].action else { return false };
-        let program = self.solver.code.program();
-        let callee = &program[call.predicate];
-        around.follows_cut
-            && callee.summary.is_some()
-            && tested_classes(program.atoms.name(callee.functor.name)).is_some()
+        around.follows_cut && self.solver.code.transfer_of(call.predicate) == Some(Transfer::TypeTest)
     }
 
     /// Whether a goal is `fail`, `throw/1` or the like.
@@ -121,14 +118,14 @@ impl Checker<'_> {
         matches!(self.routine(visit).steps[visit.step].action, Action::Pass)
             || self.solver.with_goal(visit, |code, _, target| {
                 let Target::Predicate(predicate, _) = target else { return false };
-                code.builtin(predicate).is_some_and(|builtin| builtin.signature.determinism == "failure")
+                code.builtin(predicate).is_some_and(|builtin| builtin.signature.determinism == Verdict::Fails)
             })
     }
 
     /// Follows the dead ends of `start`, which the goal at `site` calls, into each table without a solution.
     pub(super) fn failure(&mut self, start: Option<TableId>, site: Option<Place>) -> Failure {
         let mut failure = Failure::default();
-        let mut work = VecDeque::from_iter(start.filter(|&table| self.solver.solutions(table).is_empty()));
+        let mut work = VecDeque::from_iter(start.filter(|&table| !self.solver.has_solutions(table)));
         let mut callers: FxHashMap<TableId, Option<Visit>> = work.iter().map(|&table| (table, None)).collect();
         // The last goal of the path. Within it, `None` means that no clause of `start` matches.
         let mut nearest: Option<Option<Visit>> = None;
@@ -157,7 +154,7 @@ impl Checker<'_> {
                         failure.flaw = Some(flaw);
                         nearest = Some(Some(visit));
                     }
-                } else if let Some(callee) = visit.callee.filter(|&callee| self.solver.solutions(callee).is_empty()) {
+                } else if let Some(callee) = visit.callee.filter(|&callee| !self.solver.has_solutions(callee)) {
                     callers.entry(callee).or_insert_with(|| {
                         work.push_back(callee);
                         Some(visit)

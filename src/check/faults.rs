@@ -2,25 +2,18 @@
 
 use super::checker::{Checker, Space};
 use super::finding::{Fault, code};
-use super::goals::system_name;
 use super::undefined::indicator;
 use super::wording::{describe, notation, variable_names};
-use crate::analysis::code::{Action, Code, Mode, Signature};
+use crate::analysis::code::{Action, Builtin, Code, Mode};
 use crate::analysis::det::Target;
-use crate::analysis::det::builtins::is_among;
-use crate::analysis::det::guard::comparison;
 use crate::analysis::domains::types::graph::{CONS, Type, class};
 use crate::analysis::solver::Visit;
 use crate::analysis::{Description, ordinal};
 use crate::builtins::swi_prolog;
 use crate::program::PredicateId;
+use crate::program::builtin::Transfer;
 use crate::term::{Cell, Functor, Result, View, atom};
 use rustc_hash::FxHashSet;
-
-/// The calls that have too little to go on, though each argument may be unbound. `-` is an unbound argument.
-const UNDERSPECIFIED: &str = "functor:--? functor:-?- =..:-- atom_codes:-- atom_chars:-- char_code:-- number_codes:-- \
-    number_chars:-- atom_number:-- atom_string:-- name:-- string_chars:-- string_codes:-- succ:-- plus:--? plus:-?- \
-    plus:?-- atom_concat:-?- atom_concat:?-- string_concat:-?- string_concat:?--";
 
 /// A longer description is left out of a message.
 const MAX_SUBJECT: usize = 30;
@@ -63,19 +56,20 @@ impl Checker<'_> {
             _ => return None,
         };
 
-        let Self { solver, late, undefined, evaluables, .. } = self;
-        let evaluables = (!late.lacks_files).then_some(&*evaluables);
+        let Self { solver, late, undefined, .. } = self;
+        let knows_all_functions = !late.lacks_files;
         solver.with_goal(visit, |code, space, target| match target {
             Target::Predicate(predicate, arguments) => {
                 if let Some(builtin) = code.builtin(predicate) {
                     let names = variable_names(code, space, &routine, visit.step);
-                    let mut call = BuiltinCall { code, space, predicate, arguments: &arguments, names, evaluables };
-                    return call.arithmetic_fault().map(Flaw::blatant).or_else(|| call.against(&builtin.signature));
+                    let mut call =
+                        BuiltinCall { code, space, predicate, arguments: &arguments, names, knows_all_functions };
+                    return call.arithmetic_fault().map(Flaw::blatant).or_else(|| call.against(&builtin));
                 }
                 let is_undefined = code.is_own(predicate) && !code.program()[predicate].is_defined();
                 let is_excused = || late.settled.contains(&predicate) || late.covers(code.program(), predicate);
                 let is_news = is_undefined && !is_excused();
-                is_news.then(|| Flaw::blatant(undefined.fault(&mut code.machine.program, predicate, extra)))
+                is_news.then(|| Flaw::blatant(undefined.fault(code.program, predicate, extra)))
             }
             Target::Term(closure) => closure_fault(code, space, closure).map(Flaw::blatant),
             Target::Other => None,
@@ -103,8 +97,8 @@ struct BuiltinCall<'a, 'm, 'w> {
     arguments: &'a [Cell],
     /// The names of the clause's variables, by their values.
     names: Vec<(Cell, String)>,
-    /// The arithmetic functions, or `None` if there may be others.
-    evaluables: Option<&'a FxHashSet<Functor>>,
+    /// No library is missing that might define further arithmetic functions.
+    knows_all_functions: bool,
 }
 
 impl BuiltinCall<'_, '_, '_> {
@@ -114,11 +108,11 @@ impl BuiltinCall<'_, '_, '_> {
 
     /// The fault of `is/2` or of an arithmetic comparison.
     fn arithmetic_fault(&mut self) -> Option<Fault> {
-        match (system_name(self.code, self.predicate), self.arguments) {
-            ("is", &[result, expression]) => {
+        match (self.code.transfer_of(self.predicate)?, self.arguments) {
+            (Transfer::Evaluate, &[result, expression]) => {
                 self.expression_fault(expression).or_else(|| self.assignment_fault(result, expression))
             }
-            (name, &[left, right]) if comparison(name).is_some_and(|(is_arithmetic, _)| is_arithmetic) => {
+            (Transfer::CompareValues(_), &[left, right]) => {
                 self.expression_fault(left).or_else(|| self.expression_fault(right))
             }
             _ => None,
@@ -150,17 +144,19 @@ impl BuiltinCall<'_, '_, '_> {
 
     /// A part of an expression that certainly has no value.
     fn unevaluable_part(&self, expression: Cell) -> Option<Cell> {
-        let evaluables = self.evaluables?;
+        if !self.knows_all_functions {
+            return None;
+        }
         let terms = &self.space.terms;
         let mut work = vec![expression];
         let mut seen = FxHashSet::default();
         while let Some(part) = work.pop().map(|part| terms.resolve(part)) {
             let is_evaluable = match (terms.leaf(part), terms.functor(part)) {
-                (Some(leaf), _) => self.may_evaluate(evaluables, self.space.leaves.types[leaf]),
+                (Some(leaf), _) => self.may_evaluate(self.space.leaves.types[leaf]),
                 (_, Some(Functor::LIST)) => !terms.resolve(terms.arguments(part)[1]).is_compound(),
                 (_, Some(functor)) => {
                     work.extend(terms.arguments(part).iter().filter(|&&inner| seen.insert(inner)));
-                    evaluables.contains(&functor)
+                    self.code.program.is_function(functor)
                 }
                 _ => !matches!(terms.view(part), View::String(text) if text.chars().count() != 1),
             };
@@ -172,7 +168,7 @@ impl BuiltinCall<'_, '_, '_> {
     }
 
     /// Whether some term of a type has a value. A list of one character has one too.
-    fn may_evaluate(&self, evaluables: &FxHashSet<Functor>, of: Type) -> bool {
+    fn may_evaluate(&self, of: Type) -> bool {
         let graph = self.space.domain.graph();
         let is_character = |parts: &[Type]| {
             let first = &graph[parts[0]];
@@ -182,7 +178,7 @@ impl BuiltinCall<'_, '_, '_> {
         graph[of].classes != 0
             || graph[of].cases().any(|(key, parts)| match key.name() {
                 _ if key == CONS => is_character(parts),
-                Some(name) => evaluables.contains(&Functor::new(name, parts.len())),
+                Some(name) => self.code.program.is_function(Functor::new(name, parts.len())),
                 None => true,
             })
     }
@@ -192,7 +188,7 @@ impl BuiltinCall<'_, '_, '_> {
         // As a comparison: `N mod 2 is 0`.
         let terms = &self.space.terms;
         let is_operation =
-            |functor: Functor| functor.arity > 0 && self.evaluables.is_some_and(|all| all.contains(&functor));
+            |functor: Functor| functor.arity > 0 && self.knows_all_functions && self.code.program.is_function(functor);
         if terms.functor(result).is_some_and(is_operation) {
             let message = "`is` does not evaluate its left side, so this is never true; `=:=` compares two expressions";
             let found = describe(self.code, self.space, &[result]);
@@ -211,7 +207,8 @@ impl BuiltinCall<'_, '_, '_> {
     }
 
     /// Holds the arguments against the modes and types of the built-in.
-    fn against(&mut self, signature: &Signature) -> Option<Flaw> {
+    fn against(&mut self, builtin: &Builtin) -> Option<Flaw> {
+        let signature = &builtin.signature;
         let program = self.code.program();
         let indicator = || program.indicator_text(self.predicate);
         if let Some(misfit) = signature.misfit(&program.types, self.space, self.arguments) {
@@ -230,8 +227,7 @@ impl BuiltinCall<'_, '_, '_> {
             return Some(Flaw::blatant(Fault::new(code::INSTANTIATION, message).comparing(expected, "var")));
         }
 
-        let name = system_name(self.code, self.predicate);
-        if !is_among(UNDERSPECIFIED, &program.types, self.space, name, self.arguments) {
+        if !builtin.is_underspecified(&program.types, self.space, self.arguments) {
             return None;
         }
         let fault = Fault::new(code::INSTANTIATION, format!("too few arguments of {} are bound", indicator()));

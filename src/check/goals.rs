@@ -46,7 +46,7 @@ pub fn written_goals(
         let term = store.resolve(store.get(position.slot));
         let Some(written) = store.functor(term) else { continue };
         let slots = store.slots(term);
-        let program = &mut code.machine.program;
+        let program = &mut *code.program;
         let inner = |slot| Position { slot, ..position };
         let is_body = position.extra == 0 || position.is_grammar;
         match (program.atoms.name(written.name), store.arguments(term)) {

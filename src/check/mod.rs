@@ -35,14 +35,14 @@ mod wording;
 
 pub use finding::{Finding, Report};
 
-use crate::analysis::Query;
 use crate::analysis::code::{Callee, Code};
 use crate::analysis::det::{self, Product};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::PatternId;
-use crate::builtins::host::{Diagnostic, Host, Inspection};
-use crate::machine::Machine;
-use crate::program::{Clause, ModuleId, PredicateId};
+use crate::analysis::termination::Loop;
+use crate::analysis::{Query, ResourceLimits};
+use crate::builtins::host::{Diagnostic, Inspection};
+use crate::program::{Clause, ModuleId, PredicateId, Program};
 use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::{Cell, Result, Term, atom};
@@ -60,17 +60,29 @@ const BUDGET: usize = 400_000;
 /// What the solver starts from: something that has a table, and its key.
 type Call = (Callee, PatternId);
 
+/// What is known of a program besides its clauses.
+pub struct Evidence {
+    /// What the loader has said of the texts.
+    pub load_log: Vec<Diagnostic>,
+    /// What it has left undone.
+    pub inspection: Inspection,
+    /// The calls that a run has shown to loop.
+    pub loops: Vec<Loop>,
+}
+
 /// Checks the loaded program. With `entries`, only the predicates that those may reach are checked.
-pub fn check(machine: &mut Machine, entries: &[(Query, Location)]) -> Result<Report> {
+pub fn check(
+    program: &mut Program,
+    limits: &ResourceLimits,
+    entries: &[(Query, Location)],
+    evidence: Evidence,
+) -> Result<Report> {
     // Start from what the loader has seen.
-    let mut findings = Findings::new(Texts::new(&machine.program));
-    let host = machine.state::<Host>();
-    let load_log = host.load_log.clone();
-    let inspection = host.inspection.clone().unwrap_or_default();
-    let evaluables = machine.evaluables().into_iter().collect();
+    let mut findings = Findings::new(Texts::new(program));
+    let Evidence { load_log, inspection, loops } = evidence;
     let mut late = LateDefinitions::after_loading(&inspection, &load_log, &mut findings);
-    let mut solver = det::solver(machine)?;
-    solver.trusts_terms = true;
+    let mut solver = det::solver(program, limits)?;
+    solver.code.is_lenient = true;
     solver.code.incomplete = late.incomplete(solver.code.program());
     report_load_warnings(&mut solver, load_log, &inspection, &mut findings)?;
 
@@ -94,7 +106,7 @@ pub fn check(machine: &mut Machine, entries: &[(Query, Location)]) -> Result<Rep
     let mut undefined = undefined::Messages::default();
     undefined.report_missing_exports(&mut solver, &inspection, &mut findings)?;
     names::check(&mut solver, &predicates, &queries, &mut late, &mut undefined, &mut findings)?;
-    let contracts = contracts::read(&mut solver.code.machine.program, &predicates);
+    let contracts = contracts::read(solver.code.program, &predicates);
 
     // Analyse the most general call of each predicate, the entries, and the call that each contract stands for.
     let mut calls = Vec::new();
@@ -116,11 +128,11 @@ pub fn check(machine: &mut Machine, entries: &[(Query, Location)]) -> Result<Rep
     }
     let general = predicates.into_iter().zip(tables.iter().copied()).collect();
     let roots = Roots { tables, general, entries: locations };
-    let mut checker = Checker::new(solver, roots, late, undefined, evaluables, findings)?;
+    let mut checker = Checker::new(solver, roots, late, undefined, findings)?;
     checker.report_faults()?;
     let raises = checker.report_raising_calls()?;
     let mut breaches = checker.find_broken_modes(&contracts)?;
-    checker.report_loops()?;
+    checker.report_loops(&loops)?;
     checker.report_failures()?;
     checker.report_hidden_clauses()?;
     checker.find_broken_promises(&contracts, &contract_tables, &raises, &mut breaches)?;
@@ -184,7 +196,7 @@ fn checked_predicates(solver: &mut Solver<'_, Product>, entries: Option<&Vec<Cal
 
     let code = &solver.code;
     let program = code.program();
-    let wants_all = entries.is_none() || code.doubts.calls_anything;
+    let wants_all = entries.is_none() || code.imprecision.calls_anything;
     let is_wanted = |&id: &PredicateId| {
         let clauses = &program[id].clauses;
         (wants_all || reached.contains(&Callee::Predicate(id)))

@@ -147,7 +147,7 @@ pub fn check(
     }
 
     for Missing { predicate, extra, location } in missing {
-        let fault = messages.fault(&mut solver.code.machine.program, predicate, extra);
+        let fault = messages.fault(solver.code.program, predicate, extra);
         findings.add(fault.at(location, Vec::new()));
         findings.poll(solver)?;
     }

@@ -58,7 +58,7 @@ fn may_overwrite(solver: &mut Solver<'_, Product>, visit: Visit) -> bool {
     }
     solver.with_goal(visit, |code, _, target| match target {
         Target::Predicate(predicate, _) => code.builtin(predicate).is_some_and(|builtin| {
-            builtin.purity == Purity::Destructive
+            builtin.summary.purity == Purity::Destructive
                 || visit.callee.is_none() && builtin.signature.closures().next().is_some()
         }),
         _ => visit.callee.is_none(),

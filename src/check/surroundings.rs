@@ -62,7 +62,7 @@ impl Survey<'_, '_> {
     }
 
     fn branch(&mut self, arms: &[Arm], around: Surroundings, is_negation: bool) {
-        let is_catch = self.solver.is_catch(arms);
+        let is_catch = self.solver.code.is_catch(arms);
         for (position, arm) in arms.iter().enumerate() {
             let mut inner = around;
             inner.is_caught |= is_catch && position == 0;

@@ -96,7 +96,7 @@ impl Checker<'_> {
         let mut found = FxHashSet::default();
         while let Some(table) = work.pop() {
             self.poll()?;
-            if !self.solver.solutions(table).is_empty() {
+            if self.solver.has_solutions(table) {
                 continue;
             }
             let mut ends: Vec<Visit> = self.solver.visits_of(table).collect();

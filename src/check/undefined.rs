@@ -51,7 +51,7 @@ impl Messages {
         findings: &mut Findings,
     ) -> Result<()> {
         for export in &inspection.missing_exports {
-            let program = &mut solver.code.machine.program;
+            let program = &mut *solver.code.program;
             let fault = only_in_swi_prolog(program, export.functor).unwrap_or_else(|| {
                 let name = indicator(program, export.functor);
                 let suggestion = self.suggestion(program, ModuleId::SYSTEM, export.functor);

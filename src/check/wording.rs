@@ -47,7 +47,7 @@ fn describe_call(code: &mut Code<'_>, space: &mut Space<'_>, predicate: Predicat
 
 /// Describes terms, between `before` and `after`, and defines the types that have names.
 fn describe_within(code: &mut Code<'_>, space: &mut Space<'_>, terms: &[Cell], [before, after]: [&str; 2]) -> String {
-    let program = &mut code.machine.program;
+    let program = &mut *code.program;
     let shown = space.domain.show(program, &space.leaves, &space.terms, terms).descriptions;
     let mut text = format!("{before}{}{after}", shown.join(", "));
 

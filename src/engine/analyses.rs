@@ -1,9 +1,12 @@
 //! Asking what a program does, without running it.
 
 use super::{Engine, Error, query_error};
-use crate::analysis::{self, Choice, Inference, Signatures};
+use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures};
 use crate::audit::{self, Audit};
 use crate::builtins::io;
+use crate::machine::Machine;
+use crate::term;
+use std::time::Instant;
 
 impl Engine {
     /// Infers what holds whenever a goal succeeds, without running it. The `??-` and the full stop are optional.
@@ -11,8 +14,12 @@ impl Engine {
     /// `Term :: Type` describes an input, and `Goal using Domain` chooses the analysis.
     pub fn infer(&mut self, text: &str) -> Result<Inference, Error> {
         let query = self.read_abstract_query(text)?;
-        self.machine.begin_task();
-        analysis::infer(&mut self.machine, &query).map_err(|error| Error::from_machine(&mut self.machine, &error))
+        match query.domain {
+            Some(DomainName::Termination) => {
+                self.analysis_task(|machine, limits| audit::decide_termination(machine, limits, &query))
+            }
+            _ => self.analyse(|context| analysis::infer(context, &query)),
+        }
     }
 
     /// Infers how each predicate is called and how it succeeds, starting from `entries`, which are written like the
@@ -21,10 +28,8 @@ impl Engine {
     /// `domain` is written as after `using`.
     pub fn signatures(&mut self, entries: &[&str], domain: Option<&str>) -> Result<Signatures, Error> {
         let entries = entries.iter().map(|entry| self.read_abstract_query(entry)).collect::<Result<Vec<_>, _>>()?;
-        let choice = self.read_domain(domain, &entries)?;
-        self.machine.begin_task();
-        analysis::signatures(&mut self.machine, &entries, choice)
-            .map_err(|error| Error::from_machine(&mut self.machine, &error))
+        let domain = self.read_domain(domain, &entries)?;
+        self.analyse(|context| analysis::signatures(context, &entries, domain))
     }
 
     /// Runs a goal once, and tests each call and exit of the program's predicates against what is inferred for that
@@ -41,11 +46,41 @@ impl Engine {
         Ok((audit, outcome.map_err(convert)))
     }
 
+    /// Lends the program to an analysis.
+    pub(super) fn analyse<T>(&mut self, work: impl FnOnce(Context<'_>) -> term::Result<T>) -> Result<T, Error> {
+        self.analysis_task(|machine, limits| {
+            let mut cache = std::mem::take(machine.state::<Cache>());
+            let result = work(Context { program: &mut machine.program, limits, cache: &mut cache });
+            *machine.state::<Cache>() = cache;
+            result
+        })
+    }
+
+    /// Does work that analyses, as one task under the engine's limits.
+    pub(super) fn analysis_task<T>(
+        &mut self,
+        work: impl FnOnce(&mut Machine, &ResourceLimits) -> term::Result<T>,
+    ) -> Result<T, Error> {
+        let machine = &mut *self.machine;
+        machine.begin_task();
+        let limits = ResourceLimits {
+            interrupt: machine.limits.interrupt.clone(),
+            deadline: machine.limits.time.and_then(|time| Instant::now().checked_add(time)),
+            memory: machine.limits.memory,
+            memory_in_use: machine.memory_used(),
+        };
+        let result = work(machine, &limits);
+
+        // Looking names up may have loaded libraries.
+        machine.synchronize();
+        result.map_err(|error| Error::from_machine(machine, &error))
+    }
+
     /// The domain that is named, or else the first that an entry asks for.
-    fn read_domain(&mut self, domain: Option<&str>, entries: &[analysis::Query]) -> Result<Choice, Error> {
-        let Some(text) = domain else { return Ok(entries.iter().find_map(|entry| entry.choice).unwrap_or_default()) };
+    fn read_domain(&mut self, domain: Option<&str>, entries: &[analysis::Query]) -> Result<DomainName, Error> {
+        let Some(text) = domain else { return Ok(entries.iter().find_map(|entry| entry.domain).unwrap_or_default()) };
         let read = self.read_query(text, None)?;
-        Choice::read(&self.machine.program, &read.term.store, read.term.root())
+        DomainName::read(&self.machine.program, &read.term.store, read.term.root())
             .map_err(|message| query_error(text, message, read.spans[0]))
     }
 

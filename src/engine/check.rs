@@ -1,7 +1,9 @@
 //! Looking for defects in a program, without running it.
 
 use super::{Engine, Error};
-use crate::check::{self, Report};
+use crate::audit;
+use crate::builtins::host::Host;
+use crate::check::{self, Evidence, Report};
 use crate::syntax::{Source, Span};
 
 impl Engine {
@@ -23,7 +25,12 @@ impl Engine {
             Ok((self.read_abstract_query(text)?, source.locate(Span::new(0, source.text.len()))))
         };
         let entries = entries.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
-        self.machine.begin_task();
-        check::check(&mut self.machine, &entries).map_err(|error| Error::from_machine(&mut self.machine, &error))
+        self.analysis_task(|machine, limits| {
+            let loops = audit::certain_loops(machine, limits)?;
+            let host = machine.state::<Host>();
+            let load_log = host.load_log.clone();
+            let inspection = host.inspection.clone().unwrap_or_default();
+            check::check(&mut machine.program, limits, &entries, Evidence { load_log, inspection, loops })
+        })
     }
 }

@@ -22,8 +22,6 @@ impl Engine {
     /// ```
     pub fn explain(&mut self, query: &str, topic: Topic<'_>) -> Result<String, Error> {
         let query = (!query.trim().is_empty()).then(|| self.read_abstract_query(query)).transpose()?;
-        self.machine.begin_task();
-        let explanation = analysis::explain(&mut self.machine, query.as_ref(), topic);
-        explanation.map_err(|error| Error::from_machine(&mut self.machine, &error))?.map_err(Error::Invalid)
+        self.analyse(|context| analysis::explain(context, query.as_ref(), topic))?.map_err(Error::Invalid)
     }
 }

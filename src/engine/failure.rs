@@ -1,10 +1,10 @@
 //! Why a query that has failed had to.
 
 use super::{Engine, Term, TermView};
-use crate::analysis;
+use crate::analysis::{self, Context, ResourceLimits};
 use crate::program::ModuleId;
 use crate::term::Functor;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Less than a person notices.
 const PATIENCE: Duration = Duration::from_millis(40);
@@ -38,9 +38,12 @@ impl Engine {
         }
         let read = self.read_query(goal, None).ok()?;
         let query = analysis::Query::new(&mut self.machine.program, read).ok()?;
-        self.machine.begin_task();
-        let inference = self.machine.with_budget(u64::MAX, PATIENCE, |machine| analysis::infer(machine, &query));
-        inference.ok()?.filter(|inference| !inference.succeeds)?.notes.into_iter().next()
+        let inference = self.analyse(|context| {
+            let deadline = context.limits.deadline.into_iter().chain([Instant::now() + PATIENCE]).min();
+            let limits = &ResourceLimits { deadline, ..context.limits.clone() };
+            analysis::infer(Context { limits, ..context }, &query)
+        });
+        inference.ok().filter(|inference| !inference.succeeds)?.notes.into_iter().next()
     }
 
     fn speaks_for_itself(&self, goal: &Term) -> bool {

@@ -45,8 +45,10 @@ pub enum Ending {
     NeverRaises,
     /// It may have infinitely many answers, unless the call fits one of its `modes`.
     MayBeEndless,
-    /// It neither succeeds nor fails, as `throw/1` and `halt/1`.
-    NeverReturns,
+    /// It always raises an exception.
+    Throws,
+    /// It ends the program.
+    Halts,
 }
 
 /// Which goals a built-in calls.
@@ -118,6 +120,8 @@ pub enum Transfer {
     Sum,
     /// `between/3`.
     Between,
+    /// `length/2`.
+    Length,
     /// Its last argument is a count, and so is not negative.
     Count,
     /// `copy_term/2`.

@@ -117,6 +117,15 @@ impl Goal {
         }
     }
 
+    /// Whether there is a cut in this goal, or a body that is interpreted and may have one.
+    pub fn may_cut(&self) -> bool {
+        let mut may_cut = false;
+        self.for_each(&mut |goal| {
+            may_cut |= matches!(goal.kind, GoalKind::Cut | GoalKind::CutTo(_) | GoalKind::Nested { .. });
+        });
+        may_cut
+    }
+
     /// The goals of a conjunction, or else this one.
     pub fn conjuncts(&self) -> &[Self] {
         if let GoalKind::And(goals) = &self.kind { goals } else { std::slice::from_ref(self) }

@@ -58,6 +58,7 @@ pub struct Program {
     pub clause_bytes: usize,
     pub modes: Vec<ModeDeclaration>,
     functions: functions::Functions,
+    standard_operators: Option<Arc<Operators>>,
     modules: Vec<Module>,
     modules_by_name: FxHashMap<Atom, ModuleId>,
     predicates: entries::Entries,
@@ -95,6 +96,7 @@ impl Program {
             generation: 0,
             changes: Vec::new(),
             clause_bytes: 0,
+            standard_operators: None,
             functions: functions::Functions::default(),
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
             modules_by_name: FxHashMap::from_iter([(atom::SYSTEM, ModuleId::SYSTEM), (atom::USER, ModuleId::USER)]),
@@ -135,6 +137,11 @@ impl Program {
 
     pub fn predicate_ids(&self) -> impl ExactSizeIterator<Item = PredicateId> + use<> {
         (0..self.predicates.all.len() as u32).map(PredicateId)
+    }
+
+    /// The operators that a program starts with, whatever it has declared since.
+    pub fn standard_operators(&mut self) -> Arc<Operators> {
+        self.standard_operators.get_or_insert_with(|| Arc::new(Operators::standard(&mut self.atoms))).clone()
     }
 
     pub fn write(&self, store: &Store, cell: Cell, options: &WriteOptions) -> String {

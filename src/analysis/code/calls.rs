@@ -2,10 +2,9 @@
 
 use super::{Callee, Code};
 use crate::analysis::state::{Cut, Description, Domain, Terms, Workspace};
-use crate::program::{
-    Clause, Definition, ModuleId, Predicate, PredicateId, check_body, is_control, without_outer_modules,
-};
-use crate::term::{Attributes, Cell, Functor, atom};
+use crate::program::builtin::Calls;
+use crate::program::{Clause, Definition, ModuleId, PredicateId, check_body, dcg, is_control, without_outer_modules};
+use crate::term::{Attributes, Cell, Functor, Term, atom};
 
 /// How much of a body that is called as a term is looked at.
 pub(super) const BODY: Cut = Cut { size: 4096, ..Cut::CLAUSE };
@@ -24,20 +23,7 @@ impl From<bool> for Effect {
 }
 
 impl Code<'_> {
-    /// Whether it is part of `models.pl`.
-    pub fn is_model(&self, predicate: PredicateId) -> bool {
-        self.program()[predicate].module == self.models
-    }
-
-    pub fn is_system(&self, predicate: PredicateId, name: &str, arity: usize) -> bool {
-        let Predicate { module, functor, .. } = self.program()[predicate];
-        module == ModuleId::SYSTEM && functor.arity == arity && self.program().atoms.name(functor.name) == name
-    }
-
-    pub(super) fn is_bag(&self, predicate: PredicateId) -> bool {
-        self.is_system(predicate, "bagof", 3) || self.is_system(predicate, "setof", 3)
-    }
-
+    /// The effect of calling a predicate from the module `context`.
     pub fn call<D: Domain>(
         &mut self,
         space: &mut Workspace<'_, D>,
@@ -45,38 +31,56 @@ impl Code<'_> {
         context: ModuleId,
         mut arguments: Vec<Cell>,
     ) -> Effect {
+        if !self.is_own(predicate) && self.may_be_redefined(predicate) {
+            return self.call_unknown(space, &arguments);
+        }
         if let Some(builtin) = self.builtin(predicate) {
+            if builtin.summary.calls == Calls::Bag
+                && let Some(effect) = self.call_bag(space, predicate, context, &arguments)
+            {
+                return effect;
+            }
             return self.call_builtin(space, predicate, &builtin, context, arguments);
         }
         if let Some(effect) = self.call_lambda(space, predicate, context, &arguments) {
             return effect;
         }
-        let program = self.program();
-        if program[predicate].definition != Definition::Clauses {
-            // It may be defined by the time it is called.
-            self.doubts.undefined.insert(predicate);
+
+        // An undefined predicate may be defined by the time it is called.
+        if self.program[predicate].definition != Definition::Clauses {
+            self.imprecision.undefined.insert(predicate);
             space.disturb(&arguments);
             return Effect::Proceed;
         }
-        for position in program.qualified_arguments(predicate) {
-            let argument = without_outer_modules(&space.terms, arguments[position]);
-            arguments[position] = argument;
-            let deciding = match space.terms.matching(argument, atom::COLON) {
-                Some([module, inner]) if space.terms.matching::<2>(inner, atom::COLON).is_some() => module,
-                Some([_, inner]) => inner,
-                None => argument,
-            };
-            if space.terms.leaf(deciding).is_some() && !space.entails(&program.types, deciding, &Description::Var) {
-                // Which module it arrives with is not known.
-                arguments[position] = space.fresh();
-                space.disturb(&[argument, arguments[position]]);
-            } else if space.terms.matching::<2>(argument, atom::COLON).is_none() {
-                arguments[position] = space.terms.compound(atom::COLON, &[program[context].name.into(), argument]);
-            }
+
+        for position in self.program.qualified_arguments(predicate) {
+            arguments[position] = self.qualify(space, context, arguments[position]);
         }
         Effect::Call(Callee::Predicate(predicate), arguments)
     }
 
+    /// A meta-argument as the callee gets it: `Module:Argument`.
+    fn qualify<D: Domain>(&self, space: &mut Workspace<'_, D>, context: ModuleId, argument: Cell) -> Cell {
+        // Only the innermost module is kept, so a leaf in the wrong place hides which one that is.
+        let argument = without_outer_modules(&space.terms, argument);
+        let deciding = match space.terms.matching(argument, atom::COLON) {
+            Some([module, inner]) if space.terms.matching::<2>(inner, atom::COLON).is_some() => module,
+            Some([_, inner]) => inner,
+            None => argument,
+        };
+
+        if space.terms.leaf(deciding).is_some() && !space.entails(&self.program.types, deciding, &Description::Var) {
+            let qualified = space.fresh();
+            space.disturb(&[argument, qualified]);
+            qualified
+        } else if space.terms.matching::<2>(argument, atom::COLON).is_some() {
+            argument
+        } else {
+            space.terms.compound(atom::COLON, &[self.program[context].name.into(), argument])
+        }
+    }
+
+    /// The effect of `call/N`.
     pub fn call_closure<D: Domain>(
         &mut self,
         space: &mut Workspace<'_, D>,
@@ -85,23 +89,30 @@ impl Code<'_> {
         mut extra: Vec<Cell>,
     ) -> Effect {
         loop {
-            let known = self.machine.program.strip_module(&space.terms, context, closure).ok();
-            let Some((module, goal)) = known.filter(|(_, goal)| !goal.is_var()) else {
+            let stripped = self.program.strip_module(&space.terms, context, closure).ok();
+            let Some((module, goal)) = stripped.filter(|(_, goal)| !goal.is_var()) else {
                 extra.push(closure);
                 return self.call_unknown(space, &extra);
             };
             let Some((name, given)) = space.terms.callable(goal) else { return Effect::Fail };
             let mut arguments = [given, &extra].concat();
-            if name == atom::CALL && !arguments.is_empty() || name == atom::COLON && arguments.len() == 2 {
-                (context, closure, extra) = match name {
-                    atom::CALL => (module, arguments.remove(0), arguments),
-                    _ => (module, space.terms.compound(name, &arguments), Vec::new()),
-                };
+            context = module;
+
+            // The extra arguments may have completed another `call/N`, or a `Module:Goal`.
+            if name == atom::CALL && !arguments.is_empty() {
+                closure = arguments.remove(0);
+                extra = arguments;
                 continue;
             }
+            if name == atom::COLON && arguments.len() == 2 {
+                closure = space.terms.compound(name, &arguments);
+                extra.clear();
+                continue;
+            }
+
             let functor = Functor::new(name, arguments.len());
-            let predicate = self.machine.program.resolve(module, functor);
-            if is_control(functor) || self.is_system(predicate, "catch", 3) {
+            let predicate = self.program.resolve(module, functor);
+            if is_control(functor) || self.calls_as(predicate, Calls::Catch) {
                 let body = space.terms.compound(name, &arguments);
                 return self.call_body(space, module, body);
             }
@@ -109,18 +120,68 @@ impl Code<'_> {
         }
     }
 
+    /// The effect of a goal of which only the arguments are known.
     pub(super) fn call_unknown<D: Domain>(&mut self, space: &mut Workspace<'_, D>, arguments: &[Cell]) -> Effect {
-        self.doubts.calls_anything = true;
+        self.imprecision.calls_anything = true;
         space.disturb(arguments);
         Effect::Proceed
     }
 
-    pub(super) fn call_body<D: Domain>(
+    /// The effect of `bagof/3` or `setof/3`, if its goal is known.
+    fn call_bag<D: Domain>(
+        &mut self,
+        space: &mut Workspace<'_, D>,
+        predicate: PredicateId,
+        context: ModuleId,
+        arguments: &[Cell],
+    ) -> Option<Effect> {
+        let &[_, mut goal, _] = arguments else { return None };
+        loop {
+            (_, goal) = self.program.strip_module(&space.terms, context, goal).ok()?;
+            let Some([_, inner]) = space.terms.matching(goal, atom::CARET) else { break };
+            goal = inner;
+        }
+        space.terms.functor(goal)?;
+
+        // As the body of a clause, it is opened up like one that is written out.
+        let body = space.terms.compound(self.program[predicate].functor.name, arguments);
+        Some(self.call_body(space, context, body))
+    }
+
+    /// The effect of `phrase/3`, if the control constructs of its grammar body are known.
+    pub(super) fn call_grammar<D: Domain>(
         &mut self,
         space: &mut Workspace<'_, D>,
         context: ModuleId,
         body: Cell,
-    ) -> Effect {
+        [list, rest]: [Cell; 2],
+    ) -> Option<Effect> {
+        let (context, body) = self.program.strip_module(&space.terms, context, body).ok()?;
+
+        // Translating makes variables, which must not be in the workspace, since they would be no leaves.
+        let cut_of = |root| if root == 0 { Cut::CLAUSE } else { Cut::LEAVES };
+        let (mut terms, values) = space.terms.canonical(&[body, list, rest], cut_of);
+        let [body, list, rest] = [0, 1, 2].map(|root| terms.get(root));
+
+        // An unknown part might be a cut or an if-then, which would change the meaning of the others.
+        let mut parts = vec![body];
+        while let Some(part) = parts.pop() {
+            match terms.functor(part) {
+                Some(functor) if is_control(functor) => parts.extend(terms.arguments(part)),
+                Some(functor) if functor == Functor::new(atom::COLON, 2) => parts.extend(terms.arguments(part)),
+                _ if terms.resolve(part).is_var() => return None,
+                _ => {}
+            }
+        }
+
+        // A body that shares its parts could be too large to write out.
+        dcg::cells_needed(&terms, body).ok().filter(|&cells| cells <= 64 * terms.len() + 4096)?;
+        let goal = dcg::translate_body(&mut terms, body, list, rest).ok()?;
+        Some(self.call_clause(&mut terms, goal, context, values))
+    }
+
+    /// The effect of calling a term that is a control construct.
+    fn call_body<D: Domain>(&mut self, space: &mut Workspace<'_, D>, context: ModuleId, body: Cell) -> Effect {
         let (mut terms, arguments) = space.terms.canonical(&[body], |_| BODY);
         let body = terms.get(0);
         if check_body(&terms, body).is_err() {
@@ -141,18 +202,19 @@ impl Code<'_> {
         let head = terms.compound(atom::TUPLE, &leaves);
         let whole = terms.compound(atom::NECK, &[head, body]);
         let key = (context, terms.detach(whole, Attributes::Drop));
+
         let routine = self.by_body.get(&key).copied().unwrap_or_else(|| {
-            let routine = self.add_routine(&Self::clause_of(key.1.clone(), context), None);
+            let routine = self.add_called_body(&Self::clause_of(key.1.clone(), context));
             self.by_body.insert(key, routine);
             routine
         });
         Effect::Call(Callee::Body(routine), arguments)
     }
 
-    /// `term` is `Head :- Body`. The clause belongs to no predicate.
-    pub fn clause_of(term: crate::term::Term, context: ModuleId) -> Clause {
-        let slots = term.store.slots(term.root());
-        let (head, body_slot) = (term.store.get(slots.start), slots.start as u32 + 1);
-        Clause { term, head, body_slot, context, origin: None, written: None }
+    /// The clause that a term `Head :- Body` is. It belongs to no predicate.
+    pub fn clause_of(term: Term, context: ModuleId) -> Clause {
+        let head_slot = term.store.slots(term.root()).start;
+        let head = term.store.get(head_slot);
+        Clause { term, head, body_slot: head_slot as u32 + 1, context, origin: None, written: None }
     }
 }

@@ -2,90 +2,59 @@
 //!
 //! Only type tests and comparisons of integers are looked at. Everywhere else a cut is ignored.
 
-use super::integers::Comparison;
+use super::conditions::{Comparison, Condition};
 use super::{Code, Routine};
 use crate::analysis::state::{Description, Domain, Workspace};
-use crate::program::ModuleId;
 use crate::program::ir::{Call, Goal, GoalKind};
 use crate::term::{Cell, Store};
 
-/// A goal of which both success and failure say something.
-#[derive(Clone)]
-pub enum Test {
-    Fits(Cell, Description),
-    Compares(Comparison),
-}
-
-impl Test {
-    /// The same test of other terms.
-    fn map(&self, mut value: impl FnMut(Cell) -> Option<Cell>) -> Option<Self> {
-        Some(match self {
-            Self::Fits(subject, description) => Self::Fits(value(*subject)?, description.clone()),
-            Self::Compares(comparison) => {
-                let [left, right] = comparison.sides;
-                Self::Compares(comparison.between([value(left)?, value(right)?]))
-            }
-        })
-    }
-}
-
-/// How a head matches a call, if it does for sure once `tests` hold.
+/// How a head matches a call, if it certainly does once `conditions` hold.
 struct Match {
-    /// Of the clause's variables.
+    /// The values of the clause's variables.
     values: Vec<Option<Cell>>,
-    /// The free leaves that it binds.
+    /// The free leaves that the head binds.
     outputs: Vec<Cell>,
-    tests: Vec<Test>,
+    conditions: Vec<Condition>,
 }
 
 impl Match {
     /// The value of a term of the clause, if the call alone decides it.
     fn value<D: Domain>(&self, space: &mut Workspace<'_, D>, clause: &Store, cell: Cell) -> Option<Cell> {
-        let variables = clause.variables(cell);
-        let values: Vec<Cell> =
-            variables.iter().map(|variable| self.values[variable.address()]).collect::<Option<_>>()?;
-        let is_touched = values.iter().any(|&value| self.outputs.iter().any(|&output| space.may_share(value, output)));
-        (!is_touched).then(|| space.import_with(clause, cell, self.values.clone()))
+        for variable in clause.variables(cell) {
+            let value = self.values[variable.address()]?;
+            if self.outputs.iter().any(|&output| space.may_share(value, output)) {
+                return None;
+            }
+        }
+        Some(space.import_with(clause, cell, self.values.clone()))
     }
 }
 
 impl Code<'_> {
-    fn as_test(&self, call: &Call) -> Option<Test> {
-        let (program, predicate) = (self.program(), &self.program()[call.predicate]);
-        let comparison = Comparison::named(program.atoms.name(predicate.functor.name), &call.arguments);
-        let comparison = comparison.filter(|_| predicate.module == ModuleId::SYSTEM).map(Test::Compares);
-        comparison.or_else(|| self.type_test(call).map(|(subject, description)| Test::Fits(subject, description)))
-    }
-
-    /// Takes in that a goal of a clause has failed. Tells whether it can have.
-    pub fn assume_failed<D: Domain>(&self, space: &mut Workspace<'_, D>, clause: &Store, call: &Call) -> bool {
-        let test = self.as_test(call).filter(|test| D::IS_NUMERIC || matches!(test, Test::Fits(..)));
-        let test = test.and_then(|test| test.map(|cell| Some(space.import(clause, cell))));
-        test.is_none_or(|test| self.refute(space, &test))
-    }
-
-    fn refute<D: Domain>(&self, space: &mut Workspace<'_, D>, test: &Test) -> bool {
-        match test {
-            Test::Fits(value, description) => self.test(space, *value, description, false),
-            Test::Compares(comparison) => self.compare(space, comparison.negated()),
+    fn condition(&mut self, call: &Call) -> Option<Condition> {
+        let builtin = self.builtin(call.predicate)?;
+        match builtin.tested_type() {
+            Some(tested) => Some(Condition::Fits(call.arguments[0], tested.clone())),
+            None => Comparison::of(builtin.summary.transfer?, &call.arguments).map(Condition::Compares),
         }
     }
 
-    /// What a term fits exactly if this goal, a type test, succeeds on it.
-    pub fn type_test(&self, call: &Call) -> Option<(Cell, Description)> {
-        let (predicate, &[subject]) = (&self.program()[call.predicate], call.arguments.as_slice()) else { return None };
-        let name = match self.program().atoms.name(predicate.functor.name) {
-            _ if predicate.module != ModuleId::SYSTEM => return None,
-            "integer" => "int",
-            "is_list" => "list",
-            name @ ("var" | "nonvar" | "atom" | "number" | "float" | "string" | "atomic" | "compound" | "callable"
-            | "ground") => name,
-            _ => return None,
-        };
-        Some((subject, Description::predefined(name)?))
+    /// Takes in that a goal of a clause has failed. Tells whether it can have.
+    pub fn assume_failed<D: Domain>(&mut self, space: &mut Workspace<'_, D>, clause: &Store, call: &Call) -> bool {
+        self.condition(call)
+            .filter(|condition| D::IS_NUMERIC || condition.is_type_test())
+            .and_then(|condition| condition.map(|cell| Some(space.import(clause, cell))))
+            .is_none_or(|condition| self.refute(space, &condition))
     }
 
-    /// The effect of a test that `cell` fits `description`, and of one that it does not.
+    fn refute<D: Domain>(&self, space: &mut Workspace<'_, D>, condition: &Condition) -> bool {
+        match condition {
+            Condition::Fits(value, description) => self.test(space, *value, description, false),
+            Condition::Compares(comparison) => self.compare(space, comparison.negated()),
+        }
+    }
+
+    /// Takes in that a test whether `cell` fits `description` has succeeded, or has failed. Tells whether it can have.
     pub fn test<D: Domain>(
         &self,
         space: &mut Workspace<'_, D>,
@@ -93,80 +62,125 @@ impl Code<'_> {
         description: &Description,
         succeeds: bool,
     ) -> bool {
-        let types = &self.program().types;
+        let types = &self.program.types;
         match (description, succeeds) {
-            (Description::Var, true) | (Description::Nonvar, false) if self.doubts.has_hidden_sharing => {
-                !space.entails(types, cell, &Description::Nonvar)
-            }
+            (Description::Var, true) | (Description::Nonvar, false) => self.assume_unbound(space, cell),
             (Description::Var, false) => space.assume(types, cell, &Description::Nonvar),
-            (Description::Nonvar, false) => space.assume(types, cell, &Description::Var),
             (_, true) => space.assume(types, cell, description),
             (_, false) => !space.entails(types, cell, description),
         }
     }
 
+    /// Takes in that a term is a variable just now. It is free only if nothing else can reach it or be woken by it.
+    fn assume_unbound<D: Domain>(&self, space: &mut Workspace<'_, D>, cell: Cell) -> bool {
+        let types = &self.program.types;
+        if self.imprecision.has_hidden_sharing {
+            !space.entails(types, cell, &Description::Nonvar)
+        } else if self.imprecision.has_open_inputs && !self.is_lenient {
+            space.terms.leaf(cell).is_some_and(|leaf| space.domain.assume_unbound(&mut space.leaves, leaf))
+        } else {
+            space.assume(types, cell, &Description::Var)
+        }
+    }
+
     /// The tests of a clause that has nothing else before a cut.
-    pub(super) fn guard(&self, body: &Goal) -> Option<Vec<Test>> {
+    pub(super) fn guard(&mut self, body: &Goal) -> Option<Vec<Condition>> {
         let goals = body.conjuncts();
         let cut = goals.iter().position(|goal| matches!(goal.kind, GoalKind::Cut))?;
-        let test = |goal: &Goal| if let GoalKind::Call(call) = &goal.kind { self.as_test(call) } else { None };
-        goals[..cut].iter().map(test).collect()
+        let mut conditions = Vec::new();
+        for goal in &goals[..cut] {
+            let GoalKind::Call(call) = &goal.kind else { return None };
+            conditions.push(self.condition(call)?);
+        }
+        Some(conditions)
     }
 
     /// Keeps the calls with `arguments` for which the clause `earlier` does not reach its cut. Tells whether any is left.
     pub fn pass_over<D: Domain>(&self, space: &mut Workspace<'_, D>, earlier: &Routine, arguments: &[Cell]) -> bool {
-        let is_understood =
-            |guard: &&Vec<Test>| D::IS_NUMERIC || guard.iter().all(|test| matches!(test, Test::Fits(..)));
-        let Some(guard) = earlier.guard.as_ref().filter(is_understood) else { return true };
-        let Some(matched) = self.match_surely(space, earlier, arguments) else { return true };
-        let tests = guard.iter().map(|test| test.map(|cell| matched.value(space, &earlier.rule.terms, cell)));
-        let Some(mut open) = tests.collect::<Option<Vec<Test>>>() else { return true };
-        open.retain(
-            |test| !matches!(test, Test::Fits(value, wanted) if space.entails(&self.program().types, *value, wanted)),
-        );
-        open.extend(matched.tests);
-        match open.as_slice() {
-            [] => false,
-            [only] => self.refute(space, only),
+        match self.conditions_to_commit(space, earlier, arguments).as_deref() {
+            Some([]) => false,
+            Some([only]) => self.refute(space, only),
+            // With several, it is not known which has failed.
             _ => true,
         }
     }
 
+    /// What is still open for a call to reach the cut of a clause. `None` if that cannot be put as conditions.
+    fn conditions_to_commit<D: Domain>(
+        &self,
+        space: &mut Workspace<'_, D>,
+        routine: &Routine,
+        arguments: &[Cell],
+    ) -> Option<Vec<Condition>> {
+        let guard = routine.guard.as_ref()?;
+        if self.may_redefine_tests() || !D::IS_NUMERIC && !guard.iter().all(Condition::is_type_test) {
+            return None;
+        }
+        let matched = self.match_surely(space, routine, arguments)?;
+
+        let mut open = Vec::new();
+        for condition in guard {
+            match condition.map(|cell| matched.value(space, &routine.rule.terms, cell))? {
+                Condition::Fits(value, wanted) if space.entails(&self.program.types, value, &wanted) => {}
+                condition => open.push(condition),
+            }
+        }
+        open.extend(matched.conditions);
+        Some(open)
+    }
+
+    /// Matches a head against a call without binding anything. `None` if the unification may fail for another reason
+    /// than that two integers differ.
     fn match_surely<D: Domain>(
         &self,
         space: &mut Workspace<'_, D>,
         routine: &Routine,
         arguments: &[Cell],
     ) -> Option<Match> {
-        let (head, types) = (&routine.rule.terms, &self.program().types);
-        let (mut values, mut outputs, mut tests) = (vec![None; routine.rule.variables], Vec::new(), Vec::new());
+        let head = &routine.rule.terms;
+        let types = &self.program.types;
+        let mut matched =
+            Match { values: vec![None; routine.rule.variables], outputs: Vec::new(), conditions: Vec::new() };
+
         let mut work: Vec<(Cell, Cell)> =
             routine.rule.head.iter().copied().zip(arguments.iter().copied()).rev().collect();
         while let Some((formal, actual)) = work.pop() {
-            let (formal, actual) = (head.resolve(formal), space.terms.resolve(actual));
-            let wanted = if formal.is_var() { values[formal.address()] } else { formal.as_int().map(Cell::int) };
-            let mut is_int = |cell| D::IS_NUMERIC && space.entails(types, cell, &Description::Int);
+            let formal = head.resolve(formal);
+            let actual = space.terms.resolve(actual);
+            let wanted =
+                if formal.is_var() { matched.values[formal.address()] } else { formal.as_int().map(Cell::int) };
+
+            // A new variable of the head takes the argument as it is.
             if formal.is_var() && wanted.is_none_or(|known| known == actual) {
-                values[formal.address()] = Some(actual);
-            } else if let Some(wanted) = wanted.filter(|&wanted| wanted != actual && is_int(wanted) && is_int(actual)) {
-                tests.push(Test::Compares(Comparison::equality(wanted, actual)));
-            } else if space.entails(types, actual, &Description::Var) {
-                if outputs.iter().any(|&output| space.may_share(actual, output)) {
+                matched.values[formal.address()] = Some(actual);
+                continue;
+            }
+
+            // Two integers match if they are equal.
+            let mut is_int = |cell| D::IS_NUMERIC && space.entails(types, cell, &Description::Int);
+            if let Some(wanted) = wanted.filter(|&wanted| wanted != actual && is_int(wanted) && is_int(actual)) {
+                matched.conditions.push(Condition::Compares(Comparison::equality(wanted, actual)));
+                continue;
+            }
+
+            // A free argument takes anything, once.
+            if space.entails(types, actual, &Description::Var) {
+                if matched.outputs.iter().any(|&output| space.may_share(actual, output)) {
                     return None;
                 }
-                outputs.push(actual);
-            } else if formal.is_var()
-                || actual.is_var()
-                || head.key(formal) != space.terms.key(actual)
-                || !(formal.is_immediate() || formal.is_compound())
-            {
-                return None;
-            } else {
-                work.extend(
-                    head.arguments(formal).iter().copied().zip(space.terms.arguments(actual).iter().copied()).rev(),
-                );
+                matched.outputs.push(actual);
+                continue;
             }
+
+            // Otherwise both must have the same known functor or constant.
+            let is_plain = formal.is_immediate() || formal.is_compound();
+            if !is_plain || actual.is_var() || head.key(formal) != space.terms.key(actual) {
+                return None;
+            }
+            work.extend(
+                head.arguments(formal).iter().copied().zip(space.terms.arguments(actual).iter().copied()).rev(),
+            );
         }
-        Some(Match { values, outputs, tests })
+        Some(matched)
     }
 }

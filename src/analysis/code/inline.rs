@@ -1,6 +1,8 @@
-//! Opens up `call/1`, `catch/3`, `bagof/3` and `setof/3` where their goals are written out, so that those keep their place in the clause.
+//! Opens up `call/1`, `catch/3`, `bagof/3` and `setof/3` where their goals are written out, so that those goals keep
+//! their place in the clause.
 
-use super::Code;
+use super::{Code, Routine, RoutineId};
+use crate::program::builtin::Calls;
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{Clause, ModuleId, check_body};
 use crate::syntax::Span;
@@ -9,27 +11,64 @@ use crate::term::{Cell, Store, atom};
 /// Deeper ones are left for the moment that they are called.
 const MAX_NESTING: usize = 6;
 
-struct Inliner<'a, 'm> {
-    code: &'a mut Code<'m>,
+struct Inliner<'a, 'p> {
+    code: &'a mut Code<'p>,
     clause: &'a Clause,
+    /// The terms of the clause's rule, which start with its `variables`.
     terms: &'a Store,
     variables: usize,
 }
 
 impl Code<'_> {
+    /// The IR of a clause, as the analyses see it.
     pub(super) fn lower(&mut self, clause: &Clause) -> Rule {
-        let mut rule = self.machine.program.lower_clause(clause);
-        Inliner { code: self, clause, terms: &rule.terms, variables: rule.variables }.visit(&mut rule.body, 0);
+        let mut rule = self.program.lower_clause(clause);
+        let mut inliner = Inliner { code: self, clause, terms: &rule.terms, variables: rule.variables };
+        inliner.visit(&mut rule.body, 0);
         self.confine_mutation(&mut rule);
         rule
     }
+
+    /// Makes the routine of a clause whose body stands for a term that is called.
+    pub(super) fn add_called_body(&mut self, clause: &Clause) -> RoutineId {
+        let mut rule = self.lower(clause);
+        make_variables_transparent(&rule.terms, &mut rule.body);
+        self.push_routine(Routine::new(rule, None, None))
+    }
+
+    /// Whether these are the two arms that `catch/3` is opened up into.
+    pub fn is_catch(&self, arms: &[Arm]) -> bool {
+        let [_, Arm { condition: None, body: Goal { kind: GoalKind::And(recovery), span: None }, .. }] = arms else {
+            return false;
+        };
+        matches!(recovery.first(), Some(Goal { kind: GoalKind::Call(call), span: None }) if self.is_model(call.predicate))
+    }
+}
+
+/// Marks the variable goals of a body that is called as a term.
+///
+/// In a clause, a variable goal is `call(G)`. But `call((G ; Other))` looks at `G` first: if that is a cut or an
+/// if-then by then, it prunes `Other`. `GoalKind::Nested` is the goal that may do so.
+fn make_variables_transparent(terms: &Store, body: &mut Goal) {
+    body.for_each_mut(&mut |goal| {
+        if let GoalKind::Closure { context, closure, ref extra } = goal.kind
+            && extra.is_empty()
+            && !terms.is_ground(closure)
+        {
+            goal.kind = GoalKind::Nested { context, body: closure };
+        }
+    });
 }
 
 fn unplaced(kind: GoalKind) -> Goal {
     Goal { kind, span: None }
 }
 
-/// A soft condition keeps its alternatives and confines its cuts, just as a call does.
+fn unconditional(body: Goal) -> Arm {
+    Arm { condition: None, is_soft: false, body }
+}
+
+/// `call(Goal)` as a soft condition, which keeps its alternatives and confines its cuts just as a call does.
 fn called(goal: Goal) -> Goal {
     let span = goal.span;
     let arm = Arm { condition: Some(goal), is_soft: true, body: unplaced(GoalKind::And(Vec::new())) };
@@ -38,31 +77,43 @@ fn called(goal: Goal) -> Goal {
 
 impl Inliner<'_, '_> {
     fn visit(&mut self, goal: &mut Goal, depth: usize) {
-        match &mut goal.kind {
+        match &goal.kind {
             GoalKind::Closure { context, closure, extra } if extra.is_empty() => {
-                goal.kind = self.part(*context, *closure, depth).kind;
+                goal.kind = self.open(*context, *closure, depth).kind;
             }
-            GoalKind::Call(Call { predicate, context, arguments }) if self.code.is_system(*predicate, "catch", 3) => {
-                let ball = self.code.unknown_call(vec![arguments[1]]);
-                let recovery = GoalKind::And(vec![unplaced(ball), self.part(*context, arguments[2], depth)]);
-                let bodies = [self.part(*context, arguments[0], depth), unplaced(recovery)];
-                goal.kind = GoalKind::Branch(bodies.map(|body| Arm { condition: None, is_soft: false, body }).into());
+            GoalKind::Call(call) if self.code.calls_as(call.predicate, Calls::Catch) => {
+                goal.kind = self.catch(call, depth);
             }
-            GoalKind::Call(call) if self.code.is_bag(call.predicate) => {
+            GoalKind::Call(call) if self.code.calls_as(call.predicate, Calls::Bag) => {
                 if let Some(kind) = self.bag(call, goal.span, depth) {
                     goal.kind = kind;
                 }
             }
-            _ => goal.parts_mut().into_iter().for_each(|goal| self.visit(goal, depth)),
+            _ => {
+                for part in goal.parts_mut() {
+                    self.visit(part, depth);
+                }
+            }
         }
     }
 
-    /// Each bag is a list of some solutions, as the abstract `findall/3` makes them, after the free variables are bound.
+    /// `catch(Goal, Ball, Recovery)` has the answers of `Goal`, and those of `Recovery` with any `Ball`.
+    fn catch(&mut self, call: &Call, depth: usize) -> GoalKind {
+        let ball = unplaced(self.code.unknown_call(vec![call.arguments[1]]));
+        let recovery = self.open(call.context, call.arguments[2], depth);
+        let goal = self.open(call.context, call.arguments[0], depth);
+        GoalKind::Branch(vec![unconditional(goal), unconditional(unplaced(GoalKind::And(vec![ball, recovery])))])
+    }
+
+    /// A bag is a list of some solutions, as the abstract `findall/3` makes it. The free variables get bound too.
     fn bag(&mut self, call: &Call, span: Option<Span>, depth: usize) -> Option<GoalKind> {
-        let (&[template, mut body, result], mut context) = (call.arguments.as_slice().try_into().ok()?, call.context);
+        let &[template, mut body, result] = call.arguments.as_slice() else { return None };
+
+        // Take `Variable^` off the goal.
+        let mut context = call.context;
         let mut bound = self.terms.variables(template);
         loop {
-            (context, body) = self.code.machine.program.strip_module(self.terms, context, body).ok()?;
+            (context, body) = self.code.program.strip_module(self.terms, context, body).ok()?;
             let Some([quantified, inner]) = self.terms.matching(body, atom::CARET) else { break };
             bound.extend(self.terms.variables(quantified));
             body = inner;
@@ -70,23 +121,30 @@ impl Inliner<'_, '_> {
         if body.is_var() {
             return None;
         }
-        let mut goals = vec![GoalKind::FindAll { template, goal: Box::new(self.part(context, body, depth)), result }];
-        let free: Vec<Cell> = self.terms.variables(body).into_iter().filter(|cell| !bound.contains(cell)).collect();
-        goals.extend((!free.is_empty()).then(|| self.code.unknown_call([free, vec![result]].concat())));
+
+        let mut goals = vec![GoalKind::FindAll { template, goal: Box::new(self.open(context, body, depth)), result }];
+        let mut free = self.terms.variables(body);
+        free.retain(|variable| !bound.contains(variable));
+        if !free.is_empty() {
+            free.push(result);
+            goals.push(self.code.unknown_call(free));
+        }
         goals.push(self.code.model_call("$nonempty", vec![result]));
         Some(GoalKind::And(goals.into_iter().map(|kind| Goal { kind, span }).collect()))
     }
 
-    /// The call of a term of the clause.
-    fn part(&mut self, context: ModuleId, body: Cell, depth: usize) -> Goal {
+    /// The call of a term of the clause: its goals if it is written out, and otherwise a closure.
+    fn open(&mut self, context: ModuleId, body: Cell, depth: usize) -> Goal {
         let is_written = depth < MAX_NESTING && !body.is_var() && check_body(self.terms, body).is_ok();
-        let mut slots = self.terms.cells()[self.variables..].iter();
-        let Some(slot) = slots.position(|&cell| cell == body).filter(|&slot| is_written && slot > 0) else {
+        let slot = self.terms.cells()[self.variables..].iter().position(|&cell| cell == body);
+        let Some(slot) = slot.filter(|&slot| is_written && slot > 0) else {
             return unplaced(GoalKind::Closure { context, closure: body, extra: Vec::new() });
         };
+
         let part = Clause { body_slot: slot as u32, context, ..self.clause.clone() };
-        let mut goal = self.code.machine.program.lower_clause(&part).body;
+        let mut goal = self.code.program.lower_clause(&part).body;
         self.visit(&mut goal, depth + 1);
+        make_variables_transparent(self.terms, &mut goal);
         called(goal)
     }
 }

@@ -1,38 +1,61 @@
 //! Holds an analysis to the host's limits on time and memory.
 //!
-//! Much of an analysis cannot return an error. Such a loop asks [`Code::is_stopped`], and ends early with a partial
+//! Much of an analysis cannot return an error. Such a loop asks [`Usage::poll`] whether to end early with a partial
 //! result. The error is kept, and every later poll returns it, so no partial result gets out.
 
-use super::Code;
-use crate::term::{Cell, Error, Result};
+use crate::term::{Error, ErrorKind, Limit, Result};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// What the host allows an analysis.
+#[derive(Clone)]
+pub struct ResourceLimits {
+    /// Set from any thread to stop the analysis.
+    pub interrupt: Arc<AtomicBool>,
+    pub deadline: Option<Instant>,
+    /// The limit for the whole engine, in bytes.
+    pub memory: usize,
+    /// How much of that the engine uses besides the analysis.
+    pub memory_in_use: usize,
+}
+
+impl ResourceLimits {
+    /// Returns an error if an analysis that holds so many bytes must end.
+    pub fn check(&self, bytes: usize) -> Result<()> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            return Err(ErrorKind::Stopped(Limit::Interrupt).into());
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            return Err(ErrorKind::Stopped(Limit::Time).into());
+        }
+        if self.memory_in_use.saturating_add(bytes) > self.memory {
+            return Err(Error::resource("memory").explained(format!("the limit is {} MiB", self.memory >> 20)));
+        }
+        Ok(())
+    }
+}
 
 /// What an analysis has used, and whether a limit has ended it.
-#[derive(Default)]
 pub struct Usage {
+    limits: ResourceLimits,
     /// The memory of lowered clauses, and of whatever else has been charged.
-    charged_bytes: usize,
+    pub charged_bytes: usize,
     /// The memory of the solver's tables, as of its last poll.
     pub table_bytes: usize,
     stop: Option<Error>,
 }
 
-impl Code<'_> {
-    /// Counts memory that stays in use until the analysis ends.
-    pub fn charge(&mut self, bytes: usize) {
-        self.usage.charged_bytes += bytes;
+impl Usage {
+    pub fn new(limits: &ResourceLimits) -> Self {
+        Self { limits: limits.clone(), charged_bytes: 0, table_bytes: 0, stop: None }
     }
 
     /// Returns an error once a limit has been reached.
     pub fn poll(&mut self) -> Result<()> {
-        if self.usage.stop.is_none() {
-            let cells = (self.usage.charged_bytes + self.usage.table_bytes) / size_of::<Cell>();
-            self.usage.stop = self.machine.check_limits().and_then(|()| self.machine.reserve(cells)).err();
+        if self.stop.is_none() {
+            self.stop = self.limits.check(self.charged_bytes + self.table_bytes).err();
         }
-        self.usage.stop.clone().map_or(Ok(()), Err)
-    }
-
-    /// Whether a limit has been reached, so that the result will not be used.
-    pub fn is_stopped(&mut self) -> bool {
-        self.poll().is_err()
+        self.stop.clone().map_or(Ok(()), Err)
     }
 }

@@ -1,6 +1,6 @@
 //! Arguments that certainly break the signature of a built-in.
 
-use super::{Mode, Signature};
+use super::{Mode, Signature, Verdict};
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::Types;
 use crate::term::Cell;
@@ -21,7 +21,7 @@ impl Signature {
                 Mode::Bound => space.entails(types, argument, &Description::Var).then_some(argument),
                 _ => None,
             };
-            let is_tested = *mode == Mode::Untouched && self.determinism != "det";
+            let is_tested = *mode == Mode::Untouched && self.determinism != Verdict::Det;
             if unbound.is_some() || !is_tested && !space.may_come_to_fit(types, argument, fits) {
                 return Some(Misfit { position, unbound });
             }

@@ -1,39 +1,51 @@
-//! The program as the abstract interpreter sees it, and the effect of each of its goals.
+//! The program as the abstract interpreter sees it, and the abstract effect of each of its goals.
+//!
+//! - `routine`: a clause as a graph of steps; `inline`, `subsumption` and `mutation` rewrite it first;
+//! - `calls`, `closures` and `lambdas`: what a goal calls;
+//! - `signature`, `builtins`, `transfer`, `arithmetic`, `integers` and `misfits`: what a built-in does;
+//! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
+//! - `imprecision`, `redefinition` and `mentions`: what the analysis cannot follow, and what it assumes instead;
+//! - `limits`: time and memory.
 
 mod arithmetic;
 mod builtins;
 mod calls;
 mod closures;
+mod conditions;
 mod guards;
+mod imprecision;
 mod inline;
 mod integers;
 mod lambdas;
 mod limits;
+mod mentions;
 mod misfits;
 mod mutation;
+mod redefinition;
 mod routine;
 mod signature;
 mod subsumption;
+mod transfer;
 
+pub use builtins::Builtin;
 pub use calls::Effect;
-pub use routine::{Action, Routine};
-pub use signature::{Mode, Signature};
+pub use imprecision::Imprecision;
+pub use limits::ResourceLimits;
+pub use routine::{Action, Routine, RoutineId};
+pub use signature::{Mode, Signature, Verdict, is_fresh};
 
-use crate::machine::Machine;
 use crate::program::ir::{Call, GoalKind};
 use crate::program::{Clause, ClauseId, ModuleId, PredicateId, Program};
 use crate::term::{Atom, Cell, Functor, Result, Term};
-use builtins::Builtin;
+use limits::Usage;
+use mentions::Mentions;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
+/// How many of the first clauses of a predicate are looked at for tests that exclude later ones.
 const MAX_GUARDS: usize = 32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct RoutineId(pub u32);
-
-/// What has a table.
+/// Something that has entries in the abstract solution table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     Predicate(PredicateId),
@@ -43,31 +55,22 @@ pub enum Callee {
     FindAll(RoutineId, usize),
 }
 
-/// What an analysis has met that it cannot follow.
-#[derive(Clone, Debug, Default)]
-pub struct Doubts {
-    /// Some goal is not known, so any predicate may be called in any way.
-    pub calls_anything: bool,
-    /// A built-in that overwrites terms.
-    pub destructive: Option<PredicateId>,
-    /// Terms are reached through attributes or global variables, so an unbound variable need not be free.
-    pub has_hidden_sharing: bool,
-    pub undefined: BTreeSet<PredicateId>,
-    /// In a numeric domain: a built-in that may have infinitely many answers.
-    pub endless: Option<PredicateId>,
-}
-
-pub struct Code<'m> {
-    pub machine: &'m mut Machine,
-    pub doubts: Doubts,
+/// A borrowed program, with its clauses turned into routines as they are needed.
+///
+/// The borrow is mutable because looking a name up may load a library. No clause of the program is changed.
+pub struct Code<'p> {
+    pub program: &'p mut Program,
+    pub imprecision: Imprecision,
     /// The predicates that may lack a clause, since their text could not all be loaded.
     pub incomplete: FxHashSet<PredicateId>,
-    pub usage: limits::Usage,
+    /// The results are only used to find certain faults, so the worst case need not be assumed of the whole program:
+    /// terms are not overwritten, inputs have no attributes, and only predicates that are named get redefined.
+    pub is_lenient: bool,
+    pub usage: Usage,
     /// The module of `models.pl`.
     models: ModuleId,
     queries: FxHashMap<RoutineId, Clause>,
-    /// Whether writing a term may call a goal of the program.
-    writing_calls: Option<bool>,
+    mentions: Mentions,
     routines: Vec<Rc<Routine>>,
     by_predicate: FxHashMap<PredicateId, Rc<[RoutineId]>>,
     by_fact: FxHashMap<(PredicateId, usize), RoutineId>,
@@ -76,22 +79,23 @@ pub struct Code<'m> {
     closure_arguments: FxHashMap<PredicateId, Rc<[usize]>>,
 }
 
-impl<'m> Code<'m> {
-    pub fn new(machine: &'m mut Machine) -> Result<Self> {
-        let program = &mut machine.program;
+impl<'p> Code<'p> {
+    pub fn new(program: &'p mut Program, limits: &ResourceLimits) -> Result<Self> {
         let name = program.atoms.intern("$models");
         let models = program.module(name)?;
-        if !std::mem::replace(&mut program[models].is_library, true) {
+        if !program[models].is_library {
+            program[models].is_library = true;
             program.load_embedded(models, include_str!("models.pl"));
         }
         Ok(Self {
-            machine,
-            doubts: Doubts::default(),
+            program,
+            imprecision: Imprecision::default(),
             incomplete: FxHashSet::default(),
-            usage: limits::Usage::default(),
+            is_lenient: false,
+            usage: Usage::new(limits),
             models,
             queries: FxHashMap::default(),
-            writing_calls: None,
+            mentions: Mentions::default(),
             routines: Vec::new(),
             by_predicate: FxHashMap::default(),
             by_fact: FxHashMap::default(),
@@ -102,7 +106,17 @@ impl<'m> Code<'m> {
     }
 
     pub fn program(&self) -> &Program {
-        &self.machine.program
+        self.program
+    }
+
+    /// Counts memory that stays in use until the analysis ends.
+    pub fn charge(&mut self, bytes: usize) {
+        self.usage.charged_bytes += bytes;
+    }
+
+    /// Whether a limit has been reached, so that the result will not be used.
+    pub fn is_stopped(&mut self) -> bool {
+        self.usage.poll().is_err()
     }
 
     pub fn routine_count(&self) -> usize {
@@ -110,21 +124,26 @@ impl<'m> Code<'m> {
     }
 
     pub fn routine(&self, id: RoutineId) -> Rc<Routine> {
-        self.routines[id.0 as usize].clone()
+        self.routines[id.index()].clone()
     }
 
-    pub fn add_routine(&mut self, clause: &Clause, place: Option<(PredicateId, ClauseId)>) -> RoutineId {
-        let rule = self.lower(clause);
-        let guard = self.guard(&rule.body);
-        let routine = Routine { guard, ..Routine::new(rule, place, clause.origin) };
+    fn push_routine(&mut self, routine: Routine) -> RoutineId {
         self.charge(routine.bytes());
         self.routines.push(Rc::new(routine));
         RoutineId(self.routines.len() as u32 - 1)
     }
 
+    /// Makes the routine of a clause. `owner` is its place in a predicate, if it has one.
+    fn add_routine(&mut self, clause: &Clause, owner: Option<(PredicateId, ClauseId)>) -> RoutineId {
+        let rule = self.lower(clause);
+        let guard = self.guard(&rule.body);
+        self.push_routine(Routine { guard, ..Routine::new(rule, owner, clause.origin) })
+    }
+
     pub fn add_query(&mut self, clause: &Clause) -> RoutineId {
         let id = self.add_routine(clause, None);
         self.queries.insert(id, clause.clone());
+        self.mentions = Mentions::default();
         id
     }
 
@@ -132,39 +151,51 @@ impl<'m> Code<'m> {
         self.queries.contains_key(&id)
     }
 
-    /// Those that were kept when its clause was read.
+    /// The names of a routine's variables, if they were kept when its clause was read.
     pub fn variable_names(&self, id: RoutineId) -> Option<Vec<(Atom, Cell)>> {
-        let own = self.routines[id.0 as usize].clause.map(|(predicate, id)| &self.program()[predicate].clauses[id]);
-        Some(own.or(self.queries.get(&id))?.written.as_ref()?.names.clone())
+        let clause = match self.routines[id.index()].clause {
+            Some((predicate, clause)) => &self.program[predicate].clauses[clause],
+            None => self.queries.get(&id)?,
+        };
+        Some(clause.written.as_ref()?.names.clone())
     }
 
-    /// Whether a library calls it by name, as it does those that a program may define but need not.
+    /// Whether a library calls this predicate by name, as it does those that a program may define but need not.
     pub fn is_hook(&self, predicate: PredicateId) -> bool {
-        let of_libraries =
-            self.routines.iter().filter(|routine| routine.clause.is_some_and(|(id, _)| !self.is_own(id)));
-        let mut actions = of_libraries.flat_map(|routine| &routine.steps).map(|step| &step.action);
-        actions.any(|action| matches!(action, Action::Call(call) if call.predicate == predicate))
+        self.routines
+            .iter()
+            .filter(|routine| routine.clause.is_some_and(|(owner, _)| !self.is_own(owner)))
+            .flat_map(|routine| routine.calls())
+            .any(|call| call.predicate == predicate)
     }
 
-    /// The clauses before this one that may commit after tests, as far as they are worth looking at.
+    /// The earlier clauses of the same predicate that may commit after tests, as far as they are worth looking at.
     pub fn guarded_before(&self, id: RoutineId) -> impl Iterator<Item = &Routine> {
-        let predicate = self.routines[id.0 as usize].clause.map(|(predicate, _)| predicate);
-        let all = predicate.filter(|&predicate| !self.is_open(predicate)).map_or(&[][..], |id| &self.by_predicate[&id]);
-        let earlier = all.iter().take(MAX_GUARDS).take_while(move |&&other| other != id);
-        earlier.map(|other| &*self.routines[other.0 as usize]).filter(|routine| routine.guard.is_some())
+        let siblings: &[RoutineId] = match self.routines[id.index()].clause {
+            Some((predicate, _)) if !self.is_open(predicate) => &self.by_predicate[&predicate],
+            _ => &[],
+        };
+        siblings
+            .iter()
+            .take(MAX_GUARDS)
+            .take_while(move |&&sibling| sibling != id)
+            .map(|sibling| &*self.routines[sibling.index()])
+            .filter(|routine| routine.guard.is_some())
     }
 
+    /// The routines of a predicate's clauses, in order.
     pub fn routines_of(&mut self, predicate: PredicateId) -> Rc<[RoutineId]> {
         if let Some(known) = self.by_predicate.get(&predicate) {
             return known.clone();
         }
-        let ids: Vec<ClauseId> = self.program()[predicate].clauses.ids().collect();
-        let mut routines = Vec::new();
-        for id in ids {
+        let clauses: Vec<ClauseId> = self.program[predicate].clauses.ids().collect();
+        let mut routines = Vec::with_capacity(clauses.len());
+        for id in clauses {
             if self.is_stopped() {
                 break;
             }
-            let clause = self.behind_table(predicate, self.program()[predicate].clauses.peek(id).into_owned());
+            let clause = self.program[predicate].clauses.peek(id).into_owned();
+            let clause = self.behind_table(predicate, clause);
             routines.push(self.add_routine(&clause, Some((predicate, id))));
         }
         let routines: Rc<[RoutineId]> = routines.into();
@@ -172,46 +203,51 @@ impl<'m> Code<'m> {
         routines
     }
 
-    /// One fact of a large table, which is lowered without the others.
+    /// The routine of one fact of a large table, which is lowered without the others.
     pub fn routine_of_fact(&mut self, predicate: PredicateId, fact: ClauseId) -> RoutineId {
         if let Some(&known) = self.by_fact.get(&(predicate, fact.index())) {
             return known;
         }
-        let clause = self.program()[predicate].clauses.peek(fact).into_owned();
+        let clause = self.program[predicate].clauses.peek(fact).into_owned();
         let routine = self.add_routine(&clause, Some((predicate, fact)));
         self.by_fact.insert((predicate, fact.index()), routine);
         routine
     }
 
-    /// Whether it is the program's own, rather than part of the system.
+    /// Whether a predicate is the program's own, rather than part of the system.
     pub fn is_own(&self, predicate: PredicateId) -> bool {
-        !self.program()[self.program()[predicate].module].is_library
+        !self.program[self.program[predicate].module].is_library
     }
 
-    /// Whether it may have answers that its clauses do not give.
+    /// Whether a predicate is part of `models.pl`.
+    pub fn is_model(&self, predicate: PredicateId) -> bool {
+        self.program[predicate].module == self.models
+    }
+
+    /// Whether a predicate may have answers that its clauses do not give, or lose some that they do.
     pub fn is_open(&self, predicate: PredicateId) -> bool {
-        let declared = &self.program()[predicate];
-        declared.is_dynamic || declared.is_multifile || self.incomplete.contains(&predicate)
+        let declared = &self.program[predicate];
+        declared.is_dynamic
+            || declared.is_multifile
+            || self.incomplete.contains(&predicate)
+            || self.may_be_redefined(predicate)
     }
 
-    fn model(&mut self, name: &str, arity: usize) -> PredicateId {
-        let program = &mut self.machine.program;
-        let name = program.atoms.intern(name);
-        program.local(self.models, Functor::new(name, arity))
+    /// Whether a predicate is a plain table of facts.
+    pub fn has_only_facts(&self, predicate: PredicateId) -> bool {
+        let declared = &self.program[predicate];
+        declared.table_options.modes.is_none() && declared.clauses.ids().all(|id| declared.clauses.is_fact(id))
     }
 
+    /// A call of a predicate of `models.pl`.
     fn model_call(&mut self, name: &str, arguments: Vec<Cell>) -> GoalKind {
-        GoalKind::Call(Call { predicate: self.model(name, arguments.len()), context: self.models, arguments })
+        let functor = Functor::new(self.program.atoms.intern(name), arguments.len());
+        let predicate = self.program.local(self.models, functor);
+        GoalKind::Call(Call { predicate, context: self.models, arguments })
     }
 
+    /// A goal that may bind its arguments to anything.
     fn unknown_call(&mut self, arguments: Vec<Cell>) -> GoalKind {
         self.model_call("$disturb", arguments)
-    }
-}
-
-impl Drop for Code<'_> {
-    /// Lowering may have loaded libraries.
-    fn drop(&mut self) {
-        self.machine.synchronize();
     }
 }

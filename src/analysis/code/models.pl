@@ -2,7 +2,6 @@
 % They never run, and may use these:
 %
 %   '$some'(Type, X)    X is unified with some term of Type that shares with nothing
-%   '$part'(X, Whole)   X is unified with some term whose variables all occur in Whole
 %   '$disturb'(X)       the variables of X may be bound to anything
 %   '$constrain'(X)     the same, and binding them later may fail
 

@@ -1,29 +1,51 @@
-//! Reads the signature in a built-in's row.
+//! Reads the signature and the modes in a built-in's row.
 
-use crate::analysis::state::Description;
+use crate::analysis::state::{Description, Domain, Workspace};
+use crate::program::Types;
+use crate::term::Cell;
+use std::fmt;
 
+/// What a built-in asks of an argument, and does to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
-    /// `++`
+    /// `++`: it must be ground.
     Ground,
-    /// `+`
+    /// `+`: it must be bound.
     Bound,
-    /// `?`
+    /// `?`: it may get bound.
     Either,
-    /// `-`
+    /// `-`: it is an output.
     Output,
-    /// `@`
+    /// `@`: it never gets bound.
     Untouched,
-    /// `:`
+    /// `:`: it may be called.
     Closure,
 }
 
-#[derive(Clone, Debug, Default)]
+/// How many answers a call has, if it ends without an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Fails,
+    Det,
+    Semidet,
+    Multi,
+    Nondet,
+}
+
+/// A signature such as `atom_length(++ground, -int) is det`, without the name.
+#[derive(Clone, Debug)]
 pub struct Signature {
-    /// Each with what it fits on success.
+    /// Each argument's mode, and what it fits on success.
     pub arguments: Vec<(Mode, Description)>,
-    /// `det`, `semidet`, `multi`, `nondet` or `failure`.
-    pub determinism: &'static str,
+    pub determinism: Verdict,
+}
+
+/// One way to call a built-in, such as `(list, var) is det`.
+#[derive(Clone, Debug)]
+pub struct CallMode {
+    arguments: Vec<Description>,
+    /// `None` if such a call raises an instantiation error.
+    pub verdict: Option<Verdict>,
 }
 
 const MODES: [(&str, Mode); 6] = [
@@ -35,28 +57,88 @@ const MODES: [(&str, Mode); 6] = [
     (":", Mode::Closure),
 ];
 
+impl Verdict {
+    /// Reads the last word of a signature.
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "failure" => Self::Fails,
+            "det" => Self::Det,
+            "semidet" => Self::Semidet,
+            "multi" => Self::Multi,
+            "nondet" => Self::Nondet,
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Fails => "fails",
+            Self::Det => "det",
+            Self::Semidet => "semidet",
+            Self::Multi => "multi",
+            Self::Nondet => "nondet",
+        })
+    }
+}
+
 impl Signature {
-    pub fn parse(text: &'static str) -> Option<Self> {
-        let (head, determinism) = text.rsplit_once(" is ")?;
-        let arguments = head.split_once('(').map_or(Some(""), |(_, rest)| rest.strip_suffix(')'))?;
+    pub fn parse(text: &str) -> Option<Self> {
+        let (arguments, determinism) = split_signature(text)?;
         let argument = |text: &str| {
             let (rest, mode) = MODES.iter().find_map(|&(sign, mode)| Some((text.strip_prefix(sign)?, mode)))?;
             Some((mode, description(rest)?))
         };
-        let arguments = split(arguments, ',').into_iter().map(argument).collect::<Option<_>>()?;
-        ["det", "semidet", "multi", "nondet", "failure"]
-            .contains(&determinism)
-            .then_some(Self { arguments, determinism })
+        let arguments = arguments.into_iter().map(argument).collect::<Option<_>>()?;
+        Some(Self { arguments, determinism: Verdict::named(determinism)? })
     }
 
-    /// Claims nothing.
+    /// The signature that claims nothing.
     pub fn unknown(arity: usize) -> Self {
-        Self { arguments: vec![(Mode::Either, Description::Any); arity], determinism: "nondet" }
+        Self { arguments: vec![(Mode::Either, Description::Any); arity], determinism: Verdict::Nondet }
     }
 
+    /// The positions of the arguments that may be called.
     pub fn closures(&self) -> impl Iterator<Item = usize> {
-        self.arguments.iter().enumerate().filter(|(_, (mode, _))| *mode == Mode::Closure).map(|(position, _)| position)
+        (0..self.arguments.len()).filter(|&position| self.arguments[position].0 == Mode::Closure)
     }
+}
+
+impl CallMode {
+    pub fn parse(text: &str) -> Option<Self> {
+        let (arguments, outcome) = split_signature(text)?;
+        let arguments = arguments.into_iter().map(description).collect::<Option<_>>()?;
+        let verdict = if outcome == "error" { None } else { Some(Verdict::named(outcome)?) };
+        Some(Self { arguments, verdict })
+    }
+
+    /// Whether a call with these arguments is certainly of this mode.
+    pub fn fits<D: Domain>(&self, types: &Types, space: &mut Workspace<'_, D>, arguments: &[Cell]) -> bool {
+        self.arguments.len() == arguments.len()
+            && self.arguments.iter().enumerate().all(|(position, wanted)| match wanted {
+                Description::Var => is_fresh(types, space, arguments, position),
+                _ => space.entails(types, arguments[position], wanted),
+            })
+    }
+}
+
+/// Whether the argument at `position` is an unbound variable that occurs in no other argument.
+pub fn is_fresh<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, arguments: &[Cell], position: usize) -> bool {
+    let argument = arguments[position];
+    let mut others = (0..arguments.len()).filter(|&other| other != position);
+    space.entails(types, argument, &Description::Var)
+        && !others.any(|other| space.may_share(argument, arguments[other]))
+}
+
+/// The arguments of `name(Argument, ...) is Word`, and the word.
+fn split_signature(text: &str) -> Option<(Vec<&str>, &str)> {
+    let (head, word) = text.rsplit_once(" is ")?;
+    let arguments = match head.split_once('(') {
+        Some((_, rest)) => rest.strip_suffix(')')?,
+        None => "",
+    };
+    Some((split(arguments, ','), word))
 }
 
 /// Splits at the separators outside brackets.
@@ -69,30 +151,36 @@ fn split(text: &str, separator: char) -> Vec<&str> {
     text.split(is_separator).map(str::trim).filter(|part| !part.is_empty()).collect()
 }
 
+/// Reads a type: a predefined name, `list(Type)`, or a union of those.
 fn description(text: &str) -> Option<Description> {
-    match split(text, '|').as_slice() {
-        [only] => match only.strip_prefix("list(").and_then(|rest| rest.strip_suffix(')')) {
-            Some(element) => Some(Description::List(Box::new(description(element)?))),
-            None => Description::predefined(if *only == "integer" { "int" } else { only }),
-        },
-        alternatives => {
-            Some(Description::Union(alternatives.iter().map(|one| description(one)).collect::<Option<_>>()?))
-        }
+    let alternatives = split(text, '|');
+    let &[only] = alternatives.as_slice() else {
+        return alternatives.into_iter().map(description).collect::<Option<_>>().map(Description::Union);
+    };
+    match only.strip_prefix("list(").and_then(|rest| rest.strip_suffix(')')) {
+        Some(element) => Some(Description::list(description(element)?)),
+        None => Description::predefined(if only == "integer" { "int" } else { only }),
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Signature;
+    use super::{CallMode, Signature};
+    use crate::analysis::testing;
 
     #[test]
-    fn every_built_in_has_a_signature_that_reads() {
-        let program = &crate::loading::new_machine().program;
-        let rows =
-            program.predicate_ids().filter_map(|id| Some((program[id].summary?.signature, program[id].functor.arity)));
-        let is_wrong = |&(text, arity): &(&'static str, usize)| {
-            Signature::parse(text).is_none_or(|read| read.arguments.len() != arity)
-        };
-        assert_eq!(rows.filter(is_wrong).collect::<Vec<_>>(), []);
+    fn the_signature_and_the_modes_of_every_built_in_read() {
+        let program = testing::program("");
+        let mut wrong = Vec::new();
+        for predicate in program.predicate_ids().map(|id| &program[id]) {
+            let Some(summary) = predicate.summary else { continue };
+            let arity = predicate.functor.arity;
+            let mode_reads = |text: &&str| CallMode::parse(text).is_some_and(|mode| mode.arguments.len() == arity);
+            let reads = Signature::parse(summary.signature).is_some_and(|read| read.arguments.len() == arity);
+            if !reads || !summary.modes.iter().all(mode_reads) {
+                wrong.push(summary.signature);
+            }
+        }
+        assert_eq!(wrong, [""; 0]);
     }
 }

@@ -3,6 +3,7 @@
 use super::symbols::{Binding, Form, Key, Pair, Symbol, Symbols, Test, VAR, order};
 use crate::analysis::domains::types::graph::{Graph, class};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 /// With more facts than this, or after this many looks at a test, a case is not split further.
@@ -19,6 +20,7 @@ pub struct Demand {
     pub commits: bool,
 }
 
+/// The outermost layer that a symbol has throughout a case.
 #[derive(Clone, Debug)]
 pub enum Shape {
     Key(Key),
@@ -26,6 +28,7 @@ pub enum Shape {
     Other(u8, Rc<[Key]>),
 }
 
+/// Something that is true throughout a case.
 #[derive(Clone, Debug)]
 pub enum Fact {
     Shape(Symbol, Shape),
@@ -33,6 +36,7 @@ pub enum Fact {
     Holds(Test),
 }
 
+/// A set of calls for which the same clauses or arms may apply.
 pub struct Case {
     /// The demands that it may meet, in order, each with whether it certainly does.
     pub members: Vec<(usize, bool)>,
@@ -40,10 +44,12 @@ pub struct Case {
     pub facts: Vec<Fact>,
 }
 
+/// A depth-first search through the outcomes of tests.
 struct Splitter<'a> {
     graph: &'a Graph,
     symbols: &'a Symbols,
     demands: &'a [Demand],
+    /// What is assumed on the way to the current case.
     facts: Vec<Fact>,
     budget: usize,
     seen: FxHashSet<Vec<(usize, bool)>>,
@@ -53,20 +59,30 @@ struct Splitter<'a> {
 /// Every call falls into one of the cases. No two have the same members.
 pub fn split(graph: &Graph, symbols: &Symbols, demands: &[Demand]) -> Vec<Case> {
     let budget = BUDGET + BUDGET_PER_TEST * demands.iter().map(|demand| demand.tests.len()).sum::<usize>();
-    let (facts, seen, cases) = Default::default();
-    let mut splitter = Splitter { graph, symbols, demands, facts, budget, seen, cases };
+    let mut splitter = Splitter::new(graph, symbols, demands, budget);
     splitter.split(&(0..demands.len()).collect::<Vec<_>>());
     splitter.cases
 }
 
 fn order_of(left: i128, right: i128) -> u8 {
-    1 << (left.cmp(&right) as i8 + 1)
+    match left.cmp(&right) {
+        Ordering::Less => order::LESS,
+        Ordering::Equal => order::EQUAL,
+        Ordering::Greater => order::GREATER,
+    }
 }
 
 impl<'a> Splitter<'a> {
-    /// It recurses once for each fact.
+    fn new(graph: &'a Graph, symbols: &'a Symbols, demands: &'a [Demand], budget: usize) -> Self {
+        Self { graph, symbols, demands, facts: Vec::new(), budget, seen: FxHashSet::default(), cases: Vec::new() }
+    }
+
+    /// Splits the current case, which only `candidates` may meet. It recurses once for each fact.
     fn split(&mut self, candidates: &[usize]) {
-        let (mut members, mut question, demands) = (Vec::new(), None, self.demands);
+        // Find the demands that the facts so far allow, and the first test that they leave open.
+        let demands = self.demands;
+        let mut members = Vec::new();
+        let mut question = None;
         for &candidate in candidates {
             let Demand { tests, commits } = &demands[candidate];
             self.budget = self.budget.saturating_sub(1 + tests.len());
@@ -84,6 +100,8 @@ impl<'a> Splitter<'a> {
                 }
             }
         }
+
+        // Split by that test. With none left, this is a case.
         let candidates: Vec<usize> = members.iter().map(|&(member, _)| member).collect();
         match question.filter(|_| self.facts.len() < MAX_FACTS && self.budget > 0) {
             Some(&Test::Shape { subject, .. }) => self.split_by_shape(subject, &candidates),
@@ -99,28 +117,39 @@ impl<'a> Splitter<'a> {
         }
     }
 
+    /// Splits the current case by the outermost layer of a symbol, as a `switch_on_term` instruction would.
     fn split_by_shape(&mut self, subject: Symbol, candidates: &[usize]) {
-        let (mut asked, mut masks, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        // Collect the keys and classes that are asked for, and file each candidate under the key that it needs.
+        let mut asked = Vec::new();
+        let mut masks = Vec::new();
         let mut by_key: FxHashMap<Key, Vec<usize>> = FxHashMap::default();
+        let mut others = Vec::new();
         for &candidate in candidates {
             let mut needed = None;
             for test in &self.demands[candidate].tests {
                 if let &Test::Shape { subject: tested, classes, key, holds } = test
                     && tested == subject
                 {
-                    masks.extend((!masks.contains(&classes)).then_some(classes));
-                    asked.extend(key.filter(|key| !by_key.contains_key(key)));
-                    by_key.extend(key.filter(|key| !by_key.contains_key(key)).map(|key| (key, Vec::new())));
+                    if !masks.contains(&classes) {
+                        masks.push(classes);
+                    }
+                    if let Some(new) = key.filter(|key| !by_key.contains_key(key)) {
+                        asked.push(new);
+                        by_key.insert(new, Vec::new());
+                    }
                     needed = needed.or(key.filter(|_| holds));
                 }
             }
             needed.and_then(|key| by_key.get_mut(&key)).unwrap_or(&mut others).push(candidate);
         }
+
         let shapes = self.shapes(subject, asked.into(), &masks);
         if shapes.len() * others.len() > self.budget {
             self.budget = 0;
             return self.split(candidates);
         }
+
+        // Go into each shape that agrees with what is known of the symbol's value.
         for shape in shapes {
             let mut fitting = match &shape {
                 Shape::Key(key) => by_key.get(key).into_iter().flatten().chain(&others).copied().collect(),
@@ -150,7 +179,8 @@ impl<'a> Splitter<'a> {
         let listed = node.keys.iter().map(|&cell| Key::of_case(cell));
         let mut shapes: Vec<Shape> =
             listed.chain(asked.iter().copied().filter(|key| key.class & open != 0)).map(Shape::Key).collect();
-        // Integers stay apart, since there is nothing between two of them.
+
+        // Classes that no test tells apart share a case. Integers get their own, since nothing lies between two of them.
         let is_alike =
             |one: u8, other: u8| one != class::INT && masks.iter().all(|mask| (mask & one == 0) == (mask & other == 0));
         let mut groups: Vec<u8> = Vec::new();
@@ -164,6 +194,7 @@ impl<'a> Splitter<'a> {
         shapes
     }
 
+    /// The shape that a symbol has in the current case, if it has been split by that.
     fn shape(&self, subject: Symbol) -> Option<&Shape> {
         self.facts.iter().find_map(|fact| match fact {
             Fact::Shape(known, shape) if *known == subject => Some(shape),
@@ -171,6 +202,7 @@ impl<'a> Splitter<'a> {
         })
     }
 
+    /// The pairs that have been compared in the current case, each with its possible orders.
     fn comparisons(&self) -> impl Iterator<Item = (Pair, u8)> {
         self.facts.iter().filter_map(|fact| match fact {
             Fact::Holds(Test::Compare { pair, orders }) => Some((*pair, *orders)),
@@ -178,6 +210,7 @@ impl<'a> Splitter<'a> {
         })
     }
 
+    /// The outcome that a test has throughout the current case, if it has one.
     fn decide(&self, test: &Test) -> Option<bool> {
         match test {
             &Test::Shape { subject, classes, key, holds } => {
@@ -206,10 +239,13 @@ impl<'a> Splitter<'a> {
         if let Some(constant) = self.symbols.integer(right).filter(|_| is_arithmetic) {
             return self.orders_against(left, constant);
         }
+
         let is_ordered = !is_arithmetic || self.symbols[left].is_ordered && self.symbols[right].is_ordered;
         let of_identical = order::EQUAL | order::NONE;
         let mut possible = if is_ordered { order::SOME } else { order::ANY };
         possible &= if left == right { of_identical } else { order::ANY };
+
+        // Identical terms have the same value, unless that is NaN. Nothing else carries over between the two orders.
         for (known, orders) in self.comparisons().filter(|(known, _)| (known.left, known.right) == (left, right)) {
             possible &= match (known.is_arithmetic, is_arithmetic) {
                 (false, true) if orders & order::SOME == order::EQUAL => of_identical,
@@ -227,10 +263,15 @@ impl<'a> Splitter<'a> {
         own.filter_map(|(pair, orders)| Some((self.symbols.integer(pair.right)?, orders)))
     }
 
-    /// The same for a value and an integer. It tries values, doubled so that the odd ones lie between two integers.
+    /// The ways in which the value of a symbol may compare with an integer.
+    ///
+    /// It tries the values near each integer that is mentioned. They are doubled, so that odd ones lie between integers.
     fn orders_against(&self, subject: Symbol, constant: i64) -> u8 {
-        let (known, shape) = (&self.symbols[subject], self.shape(subject));
+        let known = &self.symbols[subject];
+        let shape = self.shape(subject);
         let doubled = |value: i64| 2 * i128::from(value);
+
+        // What its shape tells of its value.
         let key = if let Some(Shape::Key(key)) = shape { Some(*key) } else { self.symbols.constant(subject) };
         let exact = key.filter(|key| !key.is_boxed).and_then(|key| key.cell.as_int());
         let is_int = known.is_int || exact.is_some() || matches!(shape, Some(Shape::Other(class::INT, _)));
@@ -240,6 +281,8 @@ impl<'a> Splitter<'a> {
             }
             _ => FxHashSet::default(),
         };
+
+        // The values to try.
         let landmarks = self.bounds(subject).map(|(bound, _)| bound).chain([constant]).chain(excluded.iter().copied());
         let values: Vec<i128> = match exact {
             Some(value) => vec![doubled(value)],
@@ -249,6 +292,7 @@ impl<'a> Splitter<'a> {
             (!is_int || value % 2 == 0 && !excluded.contains(&((value / 2) as i64)))
                 && self.bounds(subject).all(|(bound, orders)| order_of(*value, doubled(bound)) & orders != 0)
         };
+
         let may_be_nan =
             !is_int && !known.is_ordered && self.bounds(subject).all(|(_, orders)| orders & order::NONE != 0);
         let start = if may_be_nan { order::NONE } else { 0 };

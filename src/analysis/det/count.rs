@@ -1,18 +1,20 @@
 //! Counting answers as in TR-485 §8, by none, one and many, together with how a run ends.
 
-use crate::analysis::code::RoutineId;
+use crate::analysis::code::{RoutineId, Verdict};
 use crate::program::PredicateId;
 use crate::resolution::TableId;
-use std::fmt;
 
+/// Stands for two answers or more.
 const MANY: usize = 2;
 
+/// How a run ends after its last answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
     /// The next alternative is tried.
     Exhausted,
     /// The condition of an arm has succeeded, so no later arm is tried.
     Committed,
+    /// A cut has removed the alternatives of the clause.
     Cut,
     /// By an error, or never.
     Stopped,
@@ -27,16 +29,35 @@ pub struct Place {
     pub step: Option<usize>,
 }
 
+impl Place {
+    pub fn clause(routine: RoutineId) -> Self {
+        Self { routine, step: None }
+    }
+
+    pub fn step(routine: RoutineId, step: usize) -> Self {
+        Self { routine, step: Some(step) }
+    }
+}
+
 /// Why there may be several answers, or none. A case is a position among those of a table's clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
+    /// This head or goal, for a reason of its own.
     At(Place),
+    /// Two clauses or arms may both succeed.
     Overlap { first: Place, second: Place, case: Option<(TableId, usize)> },
+    /// No clause is for this case.
     Uncovered(TableId, usize),
+    /// The predicate may get other clauses.
     Open(PredicateId),
+    /// The predicate has too many facts to look at.
     ManyFacts(PredicateId),
+    /// The predicate aggregates its answers, or prunes a table that is incomplete.
     Tabled(PredicateId),
+    /// The program delays goals.
     Coroutines,
+    /// This head or goal may bind an attributed variable that comes from outside the program.
+    Wakes(Place),
 }
 
 /// The runs that a goal may have when all of its answers are asked for.
@@ -44,17 +65,10 @@ pub enum Cause {
 pub struct Count {
     /// A bit for each number of answers and each end.
     runs: u16,
+    /// Why it may have several answers.
     pub overlap: Option<Cause>,
+    /// Why it may have none.
     pub gap: Option<Cause>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Fails,
-    Det,
-    Semidet,
-    Multi,
-    Nondet,
 }
 
 impl Count {
@@ -65,9 +79,19 @@ impl Count {
     pub const CUT: Self = Self::run(1, End::Cut);
 
     const fn run(answers: usize, end: End) -> Self {
-        Self { runs: 1 << (3 * end as usize + answers) | 1 << (3 * End::Stopped as usize), overlap: None, gap: None }
+        Self { runs: Self::bit(answers, end) | Self::bit(0, End::Stopped), overlap: None, gap: None }
     }
 
+    /// One run, without the stop that every real count has.
+    const fn only(answers: usize, end: End) -> Self {
+        Self { runs: Self::bit(answers, end), overlap: None, gap: None }
+    }
+
+    const fn bit(answers: usize, end: End) -> u16 {
+        1 << (3 * end as usize + answers)
+    }
+
+    /// The runs that a verdict allows.
     pub fn new(verdict: Verdict, cause: Cause) -> Self {
         let none = Self { gap: Some(cause), ..Self::NONE };
         let some = Self { overlap: Some(cause), ..Self::run(MANY, End::Exhausted) }.union(Self::ONE);
@@ -112,10 +136,12 @@ impl Count {
         self.runs().any(|(answers, end)| answers > 0 && end == End::Exhausted)
     }
 
+    /// Whether it has all runs of `other`.
     pub fn covers(self, other: Self) -> bool {
         other.runs & !self.runs == 0
     }
 
+    /// The runs of either.
     pub fn union(self, other: Self) -> Self {
         Self { runs: self.runs | other.runs, overlap: self.overlap.or(other.overlap), gap: self.gap.or(other.gap) }
     }
@@ -124,20 +150,25 @@ impl Count {
     pub fn or(self, other: Self) -> Self {
         let causes = Self { overlap: self.overlap.or(other.overlap), gap: other.gap.or(self.gap), ..self };
         causes.map(|answers, end| {
-            let rest = (end == End::Exhausted).then(|| other.runs()).into_iter().flatten();
-            rest.map(move |(more, end)| (answers + more, end)).chain((end != End::Exhausted).then_some((answers, end)))
+            // Only a run that is exhausted goes on into `other`.
+            let rest = if end == End::Exhausted { other.runs() } else { Self::only(0, end).runs() };
+            rest.map(move |(more, end)| (answers + more, end))
         })
     }
 
     /// `self, other`
     pub fn and(self, other: Self) -> Self {
+        // What `other` does behind none, one and many answers of `self`.
         let twice = other.or(other);
         let after = [Self::NONE, other, twice.union(twice.or(other))];
-        self.union(Self { runs: 0, ..other }).map(|answers, end| {
+
+        let with_both_causes = self.union(Self { runs: 0, ..other });
+        with_both_causes.map(|answers, end| {
             after[answers].runs().map(move |(answers, last)| (answers, if last == End::Exhausted { end } else { last }))
         })
     }
 
+    /// With the end `new` in place of `old`.
     pub fn ending(self, old: End, new: End) -> Self {
         self.map(|answers, end| [(answers, if end == old { new } else { end })])
     }
@@ -147,6 +178,7 @@ impl Count {
         self.ending(End::Cut, End::Exhausted)
     }
 
+    /// As `once/1` sees it.
     pub fn once(self) -> Self {
         self.map(|answers, end| [if answers > 0 { (1, End::Exhausted) } else { (0, end) }]).called()
     }
@@ -174,24 +206,5 @@ impl Count {
             (_, false, true) => Verdict::Multi,
             (_, true, true) => Verdict::Nondet,
         }
-    }
-}
-
-impl Verdict {
-    /// From the last word of a signature.
-    pub fn named(name: &str) -> Self {
-        match name {
-            "failure" => Self::Fails,
-            "det" => Self::Det,
-            "semidet" => Self::Semidet,
-            "multi" => Self::Multi,
-            _ => Self::Nondet,
-        }
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(["fails", "det", "semidet", "multi", "nondet"][*self as usize])
     }
 }

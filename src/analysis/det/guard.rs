@@ -5,29 +5,41 @@
 
 use super::product::{Leaves, Product};
 use super::symbols::{Binding, Form, Key, Symbol, Symbols, Test, VAR, order};
-use crate::analysis::domains::types::graph::class;
-use crate::analysis::state::Domain;
+use crate::analysis::code::Signature;
+use crate::analysis::domains::types::graph::{class, class_named};
+use crate::analysis::state::{Description, Domain};
+use crate::program::Program;
+use crate::program::builtin::{Relation, Transfer};
 use crate::program::ir::{Call, Goal, GoalKind};
-use crate::program::{ModuleId, Program};
 use crate::term::{Cell, Store};
 use rustc_hash::FxHashMap;
 
 /// Deeper parts of a clause's terms are unknown.
 const MAX_DEPTH: usize = 8;
 
+/// What may make the same test come out differently, anywhere in a program.
+#[derive(Clone, Copy)]
+pub struct Hazards {
+    /// An expression may have another value each time, as `random(6)` has.
+    pub has_impure_functions: bool,
+    /// A variable that is not known to be free may have attributes.
+    pub may_meet_attributes: bool,
+}
+
+/// Collects the tests of one clause or arm, from the left.
 pub struct Guard<'a> {
     program: &'a Program,
+    hazards: Hazards,
     domain: &'a mut Product,
     leaves: &'a Leaves,
     symbols: &'a mut Symbols,
+    /// The terms of the clause.
     terms: &'a Store,
-    /// An expression may have another value each time.
-    has_chance: bool,
-    /// A variable that is not here is fresh, unless `is_disturbed`.
+    /// The values of its variables. One that is not here is fresh, unless `is_disturbed`.
     values: FxHashMap<Cell, Symbol>,
     /// The leaves that may have been bound further since the choice.
     touched: Vec<usize>,
-    /// Anything may have.
+    /// Any leaf may have been bound further.
     is_disturbed: bool,
     pub tests: Vec<Test>,
 }
@@ -42,156 +54,202 @@ pub fn negated(goal: &Goal) -> Option<&Goal> {
     test.condition.as_ref().filter(|_| is_negation)
 }
 
-/// Whether a built-in compares by value, and the orders for which it succeeds.
-pub fn comparison(name: &str) -> Option<(bool, u8)> {
-    let orders = match name.trim_start_matches('@') {
-        "<" => order::LESS,
-        ">" => order::GREATER,
-        "=<" => order::LESS | order::EQUAL,
-        ">=" => order::GREATER | order::EQUAL,
-        "=:=" | "==" => order::EQUAL,
-        "=\\=" | "\\==" => order::ANY ^ order::EQUAL,
-        _ => return None,
-    };
-    Some((!name.starts_with('@') && !name.ends_with("=="), orders))
+/// The orders for which a comparison succeeds.
+fn orders_of(relation: Relation) -> u8 {
+    match relation {
+        Relation::Less => order::LESS,
+        Relation::Greater => order::GREATER,
+        Relation::AtMost => order::LESS | order::EQUAL,
+        Relation::AtLeast => order::GREATER | order::EQUAL,
+        Relation::Equal => order::EQUAL,
+        Relation::Different => order::ANY ^ order::EQUAL,
+    }
 }
 
-/// The classes of the terms that a type test succeeds on.
-pub fn tested_classes(name: &str) -> Option<u8> {
-    Some(match name {
-        "var" => VAR,
-        "nonvar" => class::NONVAR,
-        "atom" => class::ATOM,
-        "integer" => class::INT,
-        "float" => class::FLOAT,
-        "number" => class::NUMBER,
-        "string" => class::STRING,
-        "atomic" => class::ATOMIC,
-        "compound" => class::COMPOUND,
-        "callable" => class::ATOM | class::COMPOUND,
-        _ => return None,
-    })
+/// The classes of the terms that fit a description, if their outermost layer alone decides that.
+fn classes_of(description: &Description) -> Option<u8> {
+    match description {
+        Description::Var => Some(VAR),
+        Description::Nonvar => Some(class::NONVAR),
+        Description::Compound => Some(class::COMPOUND),
+        Description::Union(alternatives) => alternatives.iter().try_fold(0, |all, one| Some(all | classes_of(one)?)),
+        _ => class_named(description).filter(|classes| classes & !class::ATOMIC == 0),
+    }
 }
 
 impl<'a> Guard<'a> {
     /// `live` are the clause's variables whose values are the roots of `symbols`.
     pub fn new(
-        (program, has_chance): (&'a Program, bool),
-        (domain, leaves, symbols): (&'a mut Product, &'a Leaves, &'a mut Symbols),
+        program: &'a Program,
+        hazards: Hazards,
+        domain: &'a mut Product,
+        leaves: &'a Leaves,
+        symbols: &'a mut Symbols,
         terms: &'a Store,
         live: &[usize],
     ) -> Self {
         let values = live.iter().map(|&variable| Cell::var(variable)).zip(symbols.roots.iter().copied()).collect();
-        let (touched, tests) = Default::default();
-        Self { program, domain, leaves, symbols, terms, has_chance, values, touched, is_disturbed: false, tests }
+        Self {
+            program,
+            hazards,
+            domain,
+            leaves,
+            symbols,
+            terms,
+            values,
+            touched: Vec::new(),
+            is_disturbed: false,
+            tests: Vec::new(),
+        }
     }
 
-    /// Tells whether it is exact.
+    /// Takes in that any variable may have been bound.
+    pub fn disturb(&mut self) {
+        self.is_disturbed = true;
+    }
+
+    /// Reads the head, and tells whether it is exact.
     pub fn head(&mut self, head: &[Cell]) -> bool {
         let mut pairs: Vec<(Cell, Symbol)> = head.iter().copied().zip(self.symbols.roots.iter().copied()).collect();
         // Inputs come first, before an output that they share with is bound.
         pairs.sort_by_key(|&(_, symbol)| self.symbols[symbol].binding == Binding::Free);
-        pairs.into_iter().for_each(|(term, symbol)| self.unify(term, symbol));
+        for (term, symbol) in pairs {
+            self.unify(term, symbol);
+        }
         !self.is_disturbed
     }
 
-    /// Tells whether it is exact. `is_pure`: its calls depend on nothing but their arguments.
+    /// Reads the next goal, and tells whether it is exact. If `is_pure`, it depends on nothing but its arguments.
     pub fn goal(&mut self, goal: &Goal, is_pure: bool) -> bool {
         if let GoalKind::Unify(left, right) = goal.kind {
-            let (left, right) = (self.terms.resolve(left), self.terms.resolve(right));
-            let is_new = |cell: Cell| cell.is_var() && !self.values.contains_key(&cell);
-            let (term, other) =
-                if is_new(right) || left.is_var() && !is_new(left) { (right, left) } else { (left, right) };
-            let symbol = self.build(other, 0);
-            self.unify(term, symbol);
+            self.unification(left, right);
             return !self.is_disturbed;
         }
-        let test = match negated(goal).map(Goal::conjuncts) {
-            Some([Goal { kind: GoalKind::Unify(left, right), .. }]) => self.differ(*left, *right),
-            Some([Goal { kind: GoalKind::Call(call), .. }]) => {
+
+        let test = match (negated(goal).map(Goal::conjuncts), &goal.kind) {
+            (Some([Goal { kind: GoalKind::Unify(left, right), .. }]), _) => self.differ(*left, *right),
+            (Some([Goal { kind: GoalKind::Call(call), .. }]), _) => {
                 self.test(call).or_else(|| self.outcome(call, is_pure)).map(Test::negated)
             }
-            _ => match &goal.kind {
-                GoalKind::Call(call) => self.test(call),
-                _ => None,
-            },
+            (_, GoalKind::Call(call)) => self.test(call),
+            _ => None,
         };
         if let Some(test) = test {
             self.tests.push(test);
             return true;
         }
-        if let GoalKind::Call(call) = &goal.kind
-            && self.evaluation(call)
-        {
-            return false;
+
+        // Any other goal may bind anything, but for an evaluation into a new variable.
+        if !matches!(&goal.kind, GoalKind::Call(call) if self.evaluation(call)) {
+            self.disturb();
+            goal.for_each(&mut |goal| {
+                for term in goal.terms() {
+                    self.forget(term);
+                }
+            });
         }
-        self.is_disturbed = true;
-        goal.for_each(&mut |goal| goal.terms().into_iter().for_each(|term| self.forget(term)));
         false
     }
 
-    /// The test that a call has an answer, which must be asked for before `goal`.
+    /// The test that a pure call has an answer. It must be asked for before the call is read as a goal.
     pub fn outcome(&mut self, call: &Call, is_pure: bool) -> Option<Test> {
-        let is_fixed = is_pure && !self.has_chance && self.name(call).and_then(comparison).is_none();
-        let arguments =
-            is_fixed.then(|| call.arguments.iter().map(|&term| self.unchanged(term)).collect::<Option<_>>())??;
+        let is_comparison = matches!(self.transfer(call), Some(Transfer::CompareTerms(_) | Transfer::CompareValues(_)));
+        if !is_pure || is_comparison || self.hazards.has_impure_functions {
+            return None;
+        }
+        let arguments: Vec<Symbol> = call.arguments.iter().map(|&term| self.unchanged(term)).collect::<Option<_>>()?;
+
+        // A delayed goal that it wakes need not be pure.
+        let is_plain = |&symbol: &Symbol| matches!(self.symbols[symbol].binding, Binding::Ground | Binding::Free);
+        if self.hazards.may_meet_attributes && !arguments.iter().all(is_plain) {
+            return None;
+        }
         Some(Test::Call { predicate: call.predicate, arguments, holds: true })
     }
 
-    fn name(&self, call: &Call) -> Option<&'a str> {
-        let predicate = &self.program[call.predicate];
-        (predicate.module == ModuleId::SYSTEM).then(|| self.program.atoms.name(predicate.functor.name))
+    fn transfer(&self, call: &Call) -> Option<Transfer> {
+        self.program[call.predicate].summary?.transfer
     }
 
-    /// For a built-in that binds nothing.
+    /// The test that a built-in makes, if it binds nothing.
     fn test(&mut self, call: &Call) -> Option<Test> {
-        match (self.name(call)?, call.arguments.as_slice()) {
-            (name, &[term]) => {
-                let classes = tested_classes(name)?;
+        match (self.transfer(call)?, call.arguments.as_slice()) {
+            (Transfer::TypeTest, &[term]) => {
+                let signature = Signature::parse(self.program[call.predicate].summary?.signature)?;
+                let classes = classes_of(&signature.arguments[0].1)?;
                 Some(Test::Shape { subject: self.outline(term)?, classes, key: None, holds: true })
             }
-            ("\\=", &[left, right]) => self.differ(left, right),
-            (name, &[left, right]) => {
-                let (is_arithmetic, orders) = comparison(name)?;
-                let operand = if is_arithmetic { Self::expression } else { Self::unchanged };
-                let (left, right) = (operand(self, left)?, operand(self, right)?);
-                Some(self.symbols.comparison(left, right, is_arithmetic, orders))
+            (Transfer::NotUnifiable, &[left, right]) => self.differ(left, right),
+            (Transfer::CompareTerms(relation), &[left, right]) => {
+                let left = self.unchanged(left)?;
+                let right = self.unchanged(right)?;
+                Some(self.symbols.comparison(left, right, false, orders_of(relation)))
+            }
+            (Transfer::CompareValues(relation), &[left, right]) => {
+                let left = self.expression(left)?;
+                let right = self.expression(right)?;
+                Some(self.symbols.comparison(left, right, true, orders_of(relation)))
             }
             _ => None,
         }
     }
 
-    /// Names the result of `is/2`, if it is a new variable.
+    fn is_new(&self, term: Cell) -> bool {
+        term.is_var() && !self.values.contains_key(&term)
+    }
+
+    /// Names the result of `is/2`, if that is a new variable. Tells whether it is.
     fn evaluation(&mut self, call: &Call) -> bool {
-        let (Some("is"), &[result, expression]) = (self.name(call), call.arguments.as_slice()) else { return false };
-        let is_new = result.is_var() && !self.values.contains_key(&result);
+        let (Some(Transfer::Evaluate), &[result, expression]) = (self.transfer(call), call.arguments.as_slice()) else {
+            return false;
+        };
+        let is_new = self.is_new(result);
         let Some(expression) = self.expression(expression).filter(|_| is_new) else { return false };
         self.values.insert(result, self.symbols.value(expression));
         true
     }
 
-    /// `Left \= Right`
-    fn differ(&mut self, left: Cell, right: Cell) -> Option<Test> {
-        for (subject, term) in [(left, right), (right, left)].map(|(one, other)| (one, self.terms.resolve(other))) {
-            let parts: Vec<Cell> = self.terms.arguments(term).iter().map(|&part| self.terms.resolve(part)).collect();
-            let is_fresh = |(position, part): (usize, &Cell)| {
-                part.is_var()
-                    && !self.is_disturbed
-                    && !self.values.contains_key(part)
-                    && !parts[..position].contains(part)
-            };
-            if (term.is_immediate() || term.is_compound()) && parts.iter().enumerate().all(is_fresh) {
-                let key = Some(Key::of(self.terms, term));
-                return Some(Test::Shape { subject: self.outline(subject)?, classes: VAR, key, holds: false });
-            }
-        }
-        let [left, right] = [left, right].map(|term| self.build(term, 0));
-        let are_ground = [left, right].iter().all(|&side| self.symbols[side].binding == Binding::Ground);
-        are_ground.then(|| self.symbols.comparison(left, right, false, order::ANY ^ order::EQUAL))
+    /// `Left = Right`: the side that has a value already is matched against the other.
+    fn unification(&mut self, left: Cell, right: Cell) {
+        let left = self.terms.resolve(left);
+        let right = self.terms.resolve(right);
+        let left_has_value = self.is_new(right) || left.is_var() && !self.is_new(left);
+        let (known, pattern) = if left_has_value { (left, right) } else { (right, left) };
+        let symbol = self.build(known, 0);
+        self.unify(pattern, symbol);
     }
 
+    /// The test that `Left \= Right` makes.
+    fn differ(&mut self, left: Cell, right: Cell) -> Option<Test> {
+        // Against a constant, or a functor over fresh variables, it is a test of the outermost layer.
+        for (subject, term) in [(left, right), (right, left)] {
+            let term = self.terms.resolve(term);
+            if self.is_most_general(term) {
+                let subject = self.outline(subject)?;
+                if self.hazards.may_meet_attributes && self.symbols[subject].binding == Binding::Unknown {
+                    return None;
+                }
+                return Some(Test::Shape { subject, classes: VAR, key: Some(Key::of(self.terms, term)), holds: false });
+            }
+        }
+
+        // On ground terms it is `\==`.
+        let [left, right] = [left, right].map(|term| self.build(term, 0));
+        let are_ground = [left, right].iter().all(|&side| self.symbols[side].binding == Binding::Ground);
+        are_ground.then(|| self.symbols.comparison(left, right, false, orders_of(Relation::Different)))
+    }
+
+    /// Whether a term is a constant, or has distinct fresh variables for arguments.
+    fn is_most_general(&self, term: Cell) -> bool {
+        let parts: Vec<Cell> = self.terms.arguments(term).iter().map(|&part| self.terms.resolve(part)).collect();
+        let is_fresh = |at: usize| !self.is_disturbed && self.is_new(parts[at]) && !parts[..at].contains(&parts[at]);
+        (term.is_immediate() || term.is_compound()) && (0..parts.len()).all(is_fresh)
+    }
+
+    /// The symbol for a term of the clause.
     fn build(&mut self, term: Cell, depth: usize) -> Symbol {
-        let (terms, term) = (self.terms, self.terms.resolve(term));
+        let terms = self.terms;
+        let term = terms.resolve(term);
         if term.is_var() {
             return *self.values.entry(term).or_insert_with(|| self.symbols.unknown());
         }
@@ -203,14 +261,14 @@ impl<'a> Guard<'a> {
         self.symbols.term(Key::of(terms, term), parts)
     }
 
-    /// Its variables are no longer fresh.
+    /// Takes in that the variables of a term are no longer fresh.
     fn forget(&mut self, term: Cell) {
         for variable in self.terms.subterms(term).filter(|part| part.is_var()) {
             self.values.entry(variable).or_insert_with(|| self.symbols.unknown());
         }
     }
 
-    /// Whether it is still as it was at the choice.
+    /// Whether a symbol is still as it was at the choice.
     fn is_unchanged(&mut self, symbol: Symbol) -> bool {
         let mut is_apart = |&leaf: &usize| {
             !self.is_disturbed && !self.touched.iter().any(|&other| self.domain.may_share(self.leaves, leaf, other))
@@ -218,25 +276,26 @@ impl<'a> Guard<'a> {
         self.symbols[symbol].leaves.as_ref().is_some_and(|leaves| leaves.iter().all(&mut is_apart))
     }
 
+    /// The symbol for a term, if that is still as it was at the choice.
     fn unchanged(&mut self, term: Cell) -> Option<Symbol> {
         let symbol = self.build(term, 0);
         self.is_unchanged(symbol).then_some(symbol)
     }
 
-    /// A term whose outermost layer is unchanged.
+    /// The symbol for a term, if its outermost layer is still as it was at the choice.
     fn outline(&mut self, term: Cell) -> Option<Symbol> {
         let symbol = self.build(term, 0);
-        (matches!(self.symbols[symbol].binding, Binding::Bound) || self.is_unchanged(symbol)).then_some(symbol)
+        (self.symbols[symbol].binding == Binding::Bound || self.is_unchanged(symbol)).then_some(symbol)
     }
 
-    /// A term that has the same value wherever it is evaluated.
+    /// The symbol for a term, if that has the same value wherever it is evaluated.
     fn expression(&mut self, term: Cell) -> Option<Symbol> {
         let symbol = self.unchanged(term)?;
         let is_plain = |part: Cell| {
             !self.program.is_impure_function(self.terms, part)
                 && self.values.get(&part).is_none_or(|&value| self.is_number(value))
         };
-        (!self.has_chance || self.terms.subterms(term).all(is_plain)).then_some(symbol)
+        (!self.hazards.has_impure_functions || self.terms.subterms(term).all(is_plain)).then_some(symbol)
     }
 
     fn is_number(&self, symbol: Symbol) -> bool {
@@ -246,26 +305,34 @@ impl<'a> Guard<'a> {
         has_only_numbers || known.is_int || matches!(known.form, Form::Value(_))
     }
 
+    /// Takes in that a symbol may get bound further.
     fn touch(&mut self, symbol: Symbol) {
         self.is_disturbed |= !self.is_unchanged(symbol);
         self.touched.extend(self.symbols[symbol].leaves.iter().flatten());
     }
 
+    /// Matches a symbol against a term of the clause, with a test for each layer of the term.
     fn unify(&mut self, term: Cell, symbol: Symbol) {
-        let (terms, mut work) = (self.terms, vec![(term, symbol)]);
+        let terms = self.terms;
+        let mut work = vec![(term, symbol)];
         while let Some((term, symbol)) = work.pop() {
-            let (term, binding) = (terms.resolve(term), self.symbols[symbol].binding);
+            let term = terms.resolve(term);
             if term.is_var() {
                 let earlier = *self.values.entry(term).or_insert(symbol);
                 self.equate(earlier, symbol);
                 continue;
             }
+
+            // An output, or a term that a goal has made, is bound and not tested.
+            let binding = self.symbols[symbol].binding;
             if matches!(binding, Binding::Free | Binding::Unknown) {
                 self.touch(symbol);
             }
-            if binding == Binding::Free || self.symbols[symbol].leaves.is_none() && binding == Binding::Unknown {
+            if binding == Binding::Free || binding == Binding::Unknown && self.symbols[symbol].leaves.is_none() {
                 continue;
             }
+
+            // The key of a float, a string or a big integer is only a digest, so its test is not exact.
             let key = Key::of(terms, term);
             self.is_disturbed |= key.is_boxed;
             let parts = match &self.symbols[symbol].form {
@@ -279,6 +346,7 @@ impl<'a> Guard<'a> {
         }
     }
 
+    /// Unifies two symbols, as a variable does that occurs twice.
     fn equate(&mut self, left: Symbol, right: Symbol) {
         if left == right {
             return;
@@ -292,12 +360,7 @@ impl<'a> Guard<'a> {
             [Binding::Ground, Binding::Ground] => {
                 self.tests.push(self.symbols.comparison(left, right, false, order::EQUAL))
             }
-            _ => self.is_disturbed = true,
+            _ => self.disturb(),
         }
     }
-}
-
-/// Whether an arithmetic function of this name may have another value each time.
-pub fn is_chance(name: &str) -> bool {
-    matches!(name, "random" | "random_float" | "cputime" | "realtime")
 }

@@ -1,20 +1,24 @@
 //! The count of a table, as an expression over the counts of the tables that it calls.
 
 use super::cases::Case;
-use super::count::{Cause, Count, End, Place, Verdict};
+use super::count::{Cause, Count, End, Place};
 use super::symbols::Symbols;
+use crate::analysis::code::Verdict;
 use crate::resolution::TableId;
 
+/// The count of a goal, in terms of the counts of tables.
 pub enum Plan {
     Fixed(Count),
-    /// A cause inside the system's own code is put down to the place of the call, if there is one.
+    /// The count of a table. A cause inside a library is reported at `place`, if there is one.
     Call {
         table: TableId,
         place: Option<Place>,
     },
+    /// A conjunction.
     And(Vec<Plan>),
+    /// Any one of these, as for the different bindings with which a goal is reached.
     Any(Vec<Plan>),
-    /// What is known of a goal apart from its count.
+    /// A plan, less the runs that are known not to happen.
     Given(fn(Count) -> Count, Box<Plan>),
     Catch {
         goal: Box<Plan>,
@@ -32,6 +36,7 @@ pub struct Choice {
     pub owner: Owner,
 }
 
+/// Where a choice is made.
 #[derive(Clone, Copy)]
 pub enum Owner {
     Table(TableId),
@@ -41,7 +46,7 @@ pub enum Owner {
 /// A clause or an arm, given that its tests are true.
 pub struct Alternative {
     pub place: Place,
-    /// With whether it is soft.
+    /// The condition of an arm, and whether it is soft, as that of `*->` is.
     pub condition: Option<(Plan, bool)>,
     pub body: Plan,
 }
@@ -61,7 +66,9 @@ impl Plan {
             &Self::Call { table, place } => {
                 let mut count = counts.of(table);
                 for cause in [&mut count.overlap, &mut count.gap].into_iter().flatten() {
-                    *cause = place.filter(|_| !counts.is_visible(*cause)).map_or(*cause, Cause::At);
+                    if let Some(place) = place.filter(|_| !counts.is_visible(*cause)) {
+                        *cause = if matches!(cause, Cause::Wakes(_)) { Cause::Wakes(place) } else { Cause::At(place) };
+                    }
                 }
                 count
             }
@@ -104,12 +111,16 @@ impl Choice {
         self.alternatives.iter().map(|alternative| alternative.count(counts)).collect()
     }
 
+    /// The count of the calls of one case, given that of `each` alternative.
     pub fn count_case(&self, case: usize, each: &[Count]) -> Count {
         let (gap, witness) = match self.owner {
             Owner::Table(table) => (Cause::Uncovered(table, case), Some((table, case))),
             Owner::Goal(place) => (Cause::At(place), None),
         };
-        let (mut all, mut first) = (Count::new(Verdict::Fails, gap), None);
+
+        // Try its members in turn. `first` is the first that may succeed and still let a later one be tried.
+        let mut all = Count::new(Verdict::Fails, gap);
+        let mut first = None;
         for &(member, is_sure) in &self.cases[case].members {
             let place = self.alternatives[member].place;
             let own =
@@ -120,6 +131,8 @@ impl Choice {
             }
             first = first.or(own.may_go_on().then_some(place));
         }
+
+        // A commit ends at its branch, and a cut at its predicate.
         let all = all.ending(End::Committed, End::Exhausted);
         if witness.is_some() { all.called() } else { all }
     }

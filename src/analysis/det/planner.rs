@@ -1,27 +1,31 @@
 //! Makes the plan of a table from the bindings that the solver has found at each of its goals.
 
 use super::cases::{self, Demand};
-use super::count::{Cause, Count, Place, Verdict};
+use super::count::{Cause, Count, Place};
 use super::goals::Target;
 use super::guard::{Guard, negated};
 use super::plan::{Alternative, Choice, Owner, Plan};
 use super::product::Product;
+use super::setting::Setting;
 use super::symbols::{Symbols, Test};
-use super::{Setting, builtins};
-use crate::analysis::code::{Action, Routine, RoutineId};
+use super::{builtins, waking};
+use crate::analysis::code::{Action, Code, Routine, RoutineId, Verdict};
 use crate::analysis::solver::{Solver, Visit};
 use crate::analysis::state::{Description, PatternId, Workspace};
 use crate::program::ir::{Arm, Goal, GoalKind};
 use crate::resolution::TableId;
+use crate::term::atom;
 use std::rc::Rc;
 
 /// Roughly what the plan of one step takes, with its tests.
 const STEP_PLAN_BYTES: usize = 192;
 
-pub struct Planner<'a, 'm> {
-    solver: &'a mut Solver<'m, Product>,
+/// Makes the plan of one table.
+pub struct Planner<'a, 'p> {
+    solver: &'a mut Solver<'p, Product>,
     setting: &'a Setting,
     table: TableId,
+    /// The tables that the plan rests on.
     pub callees: Vec<TableId>,
     /// How many calls so far, in this clause, may wait for an incomplete table.
     suspensions: usize,
@@ -29,11 +33,18 @@ pub struct Planner<'a, 'm> {
     pub prunes_in_vain: bool,
 }
 
-/// A clause. A fact of a summarized table has no activation.
-struct Clause {
-    id: RoutineId,
+/// A clause of the table.
+pub struct Clause {
+    pub id: RoutineId,
     routine: Rc<Routine>,
+    /// A fact of a summarized table has none.
     activation: Option<usize>,
+}
+
+impl Clause {
+    pub fn new(code: &Code<'_>, id: RoutineId, activation: Option<usize>) -> Self {
+        Self { id, routine: code.routine(id), activation }
+    }
 }
 
 /// The bindings from which a choice is made.
@@ -43,13 +54,23 @@ struct Base<'a> {
     symbols: Symbols,
 }
 
-/// What a guard has made of a goal.
+/// What a guard has made of a head or a goal.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reading {
+    /// It has exactly one answer, if the tests are true.
     Exact,
     /// It has an answer, if the tests are true.
     Succeeds,
+    /// It may wake delayed goals.
+    Wakes,
     Unknown,
+}
+
+/// What a guard has made of a head and the goals before the first cut.
+struct Readings {
+    tests: Vec<Test>,
+    head: Reading,
+    goals: Vec<Reading>,
 }
 
 /// The number of steps that a goal has.
@@ -60,53 +81,35 @@ fn size(goal: &Goal) -> usize {
 }
 
 /// The goals of a conjunction that starts at `step`, each with its step.
-fn conjuncts(goal: &Goal, step: usize) -> impl Iterator<Item = (&Goal, usize)> {
+fn conjuncts(goal: &Goal, step: usize) -> Vec<(&Goal, usize)> {
     let mut next = step + usize::from(matches!(goal.kind, GoalKind::And(_)));
-    goal.conjuncts().iter().map(move |goal| {
-        next += size(goal);
-        (goal, next - size(goal))
-    })
-}
-
-fn has_cut(goal: &Goal) -> bool {
-    let mut has_cut = false;
-    goal.for_each(&mut |goal| {
-        has_cut |= matches!(goal.kind, GoalKind::Cut | GoalKind::CutTo(_) | GoalKind::Nested { .. })
-    });
-    has_cut
-}
-
-impl Solver<'_, Product> {
-    /// Whether these are the two arms that `catch/3` is opened up into.
-    pub fn is_catch(&self, arms: &[Arm]) -> bool {
-        let [_, Arm { condition: None, body: Goal { kind: GoalKind::And(goals), span: None }, .. }] = arms else {
-            return false;
-        };
-        matches!(goals.first(), Some(Goal { kind: GoalKind::Call(call), span: None }) if self.code.is_model(call.predicate))
+    let mut found = Vec::new();
+    for conjunct in goal.conjuncts() {
+        found.push((conjunct, next));
+        next += size(conjunct);
     }
+    found
 }
 
-impl<'a, 'm> Planner<'a, 'm> {
-    pub fn new(solver: &'a mut Solver<'m, Product>, setting: &'a Setting, table: TableId) -> Self {
+impl<'a, 'p> Planner<'a, 'p> {
+    pub fn new(solver: &'a mut Solver<'p, Product>, setting: &'a Setting, table: TableId) -> Self {
         Self { solver, setting, table, callees: Vec::new(), suspensions: 0, prunes_in_vain: false }
     }
 
-    /// Plans the choice among some clauses, each with its activation if it has one.
-    pub fn clauses(&mut self, found: Vec<(RoutineId, Option<usize>)>) -> Choice {
-        let key = self.solver.table(self.table).key;
-        let mut base = self.base(key, &[]);
-        let (mut demands, mut alternatives) = (Vec::new(), Vec::new());
-        for (id, activation) in found {
-            self.solver.code.charge(STEP_PLAN_BYTES * self.solver.code.routine(id).steps.len());
+    /// Plans the choice among the clauses of the table.
+    pub fn clauses(&mut self, clauses: &[Clause]) -> Choice {
+        let mut base = self.base(self.solver.table(self.table).key, &[]);
+        let mut demands = Vec::new();
+        let mut alternatives = Vec::new();
+        for clause in clauses {
+            self.solver.code.charge(STEP_PLAN_BYTES * clause.routine.steps.len());
             if self.solver.is_stopped() {
                 break;
             }
-            let (clause, place) =
-                (Clause { id, routine: self.solver.code.routine(id), activation }, Place { routine: id, step: None });
             self.suspensions = 0;
-            let (demand, body) = self.guarded(&clause, &mut base, Some(place), &clause.routine.rule.body, 0);
+            let (demand, body) = self.guarded(clause, &mut base, true, &clause.routine.rule.body, 0);
             demands.push(demand);
-            alternatives.push(Alternative { place, condition: None, body });
+            alternatives.push(Alternative { place: Place::clause(clause.id), condition: None, body });
         }
         self.choice(base, &demands, alternatives, Owner::Table(self.table))
     }
@@ -115,14 +118,9 @@ impl<'a, 'm> Planner<'a, 'm> {
         Base { state, live, symbols: Symbols::new(&mut self.solver.domain, &self.solver.patterns[state]) }
     }
 
-    fn choice(
-        &self,
-        Base { symbols, .. }: Base<'_>,
-        demands: &[Demand],
-        alternatives: Vec<Alternative>,
-        owner: Owner,
-    ) -> Choice {
-        Choice { cases: cases::split(self.solver.domain.graph(), &symbols, demands), symbols, alternatives, owner }
+    fn choice(&self, base: Base<'_>, demands: &[Demand], alternatives: Vec<Alternative>, owner: Owner) -> Choice {
+        let cases = cases::split(self.solver.domain.graph(), &base.symbols, demands);
+        Choice { cases, symbols: base.symbols, alternatives, owner }
     }
 
     fn visits(&self, clause: &Clause, step: usize) -> Vec<Visit> {
@@ -130,85 +128,134 @@ impl<'a, 'm> Planner<'a, 'm> {
         visits.map(|&visit| self.solver.visit(visit)).collect()
     }
 
-    /// The tests of a conjunction, and of the head before it if there is a place for one, and the plan for the rest.
+    /// Splits a conjunction, with the head before it if `has_head`, into its tests and the plan for the rest.
     fn guarded(
         &mut self,
         clause: &Clause,
         base: &mut Base<'_>,
-        head: Option<Place>,
+        has_head: bool,
         body: &Goal,
         step: usize,
     ) -> (Demand, Plan) {
-        let goals: Vec<(&Goal, usize)> = conjuncts(body, step).collect();
-        let (tests, is_head_exact, readings) = self.read(clause, base, head.is_some(), &goals);
+        let goals = conjuncts(body, step);
+        let readings = self.read(clause, base, has_head, &goals);
+        let reading = |position: usize| readings.goals.get(position).copied().unwrap_or(Reading::Unknown);
+
+        // What the tests do not tell of the head.
         let mut plans = Vec::new();
-        if let Some(place) = head.filter(|_| !is_head_exact) {
-            let is_trivial = clause.routine.rule.head.is_empty();
-            plans.extend((!is_trivial).then(|| Plan::Fixed(self.binding(Verdict::Semidet, place))));
+        let place = Place::clause(clause.id);
+        match readings.head {
+            Reading::Wakes => plans.push(Plan::Fixed(Count::new(Verdict::Nondet, Cause::Wakes(place)))),
+            Reading::Unknown if has_head && !clause.routine.rule.head.is_empty() => {
+                plans.push(Plan::Fixed(self.binding(Verdict::Semidet, place)));
+            }
+            _ => {}
         }
-        let rest = goals.iter().enumerate().find(|&(position, _)| readings.get(position) != Some(&Reading::Exact));
-        let commits =
-            plans.is_empty() && head.is_some() && rest.is_some_and(|(_, (goal, _))| matches!(goal.kind, GoalKind::Cut));
+
+        // A clause commits if nothing but its tests comes before a cut.
+        let first_inexact = (0..goals.len()).find(|&position| reading(position) != Reading::Exact);
+        let reaches_cut = first_inexact.is_some_and(|position| matches!(goals[position].0.kind, GoalKind::Cut));
+        let commits = has_head && plans.is_empty() && reaches_cut;
+
         for (position, &(goal, step)) in goals.iter().enumerate() {
-            match readings.get(position) {
-                Some(Reading::Exact) => {}
-                Some(Reading::Succeeds) => {
+            match reading(position) {
+                Reading::Exact => {}
+                Reading::Succeeds => {
                     plans.push(Plan::Given(Count::succeeding, Box::new(self.goal(clause, goal, step))))
                 }
-                _ => plans.push(self.goal(clause, goal, step)),
+                Reading::Wakes | Reading::Unknown => plans.push(self.goal(clause, goal, step)),
             }
         }
-        (Demand { tests, commits }, Plan::And(plans))
+        (Demand { tests: readings.tests, commits }, Plan::And(plans))
     }
 
-    fn read(
-        &mut self,
-        clause: &Clause,
-        base: &mut Base<'_>,
-        has_head: bool,
-        goals: &[(&Goal, usize)],
-    ) -> (Vec<Test>, bool, Vec<Reading>) {
-        if self.setting.is_wary {
-            return (Vec::new(), false, Vec::new());
+    /// Reads the head, if there is one, and the goals before the first cut as tests.
+    fn read(&mut self, clause: &Clause, base: &mut Base<'_>, has_head: bool, goals: &[(&Goal, usize)]) -> Readings {
+        if self.setting.distrusts_tests {
+            return Readings { tests: Vec::new(), head: Reading::Unknown, goals: Vec::new() };
         }
-        let goals = goals.iter().take_while(|(goal, _)| !has_cut(goal));
-        let goals: Vec<(&Goal, bool)> = goals.map(|&(goal, step)| (goal, self.is_pure(clause, goal, step))).collect();
+
+        // Ask the solver what the guard cannot see.
+        let head_wakes = has_head && self.head_may_wake(clause, base.state);
+        let mut prefix = Vec::new();
+        for &(goal, step) in goals.iter().take_while(|(goal, _)| !goal.may_cut()) {
+            let wakes = self.visits(clause, step).into_iter().any(|visit| self.unification_may_wake(clause, visit));
+            prefix.push((goal, self.is_worth_a_test(clause, goal, step), wakes));
+        }
+
         let Solver { code, domain, patterns, .. } = &mut *self.solver;
-        let (rule, terms) = (&clause.routine.rule, (domain, &patterns[base.state].leaves, &mut base.symbols));
-        let mut guard = Guard::new((code.program(), self.setting.has_chance), terms, &rule.terms, base.live);
+        let rule = &clause.routine.rule;
+        let leaves = &patterns[base.state].leaves;
+        let mut guard =
+            Guard::new(code.program, self.setting.hazards, domain, leaves, &mut base.symbols, &rule.terms, base.live);
+        let reading = |guard: &mut Guard<'_>, is_exact: bool, wakes: bool| match (wakes, is_exact) {
+            (true, _) => {
+                guard.disturb();
+                Reading::Wakes
+            }
+            (false, true) => Reading::Exact,
+            (false, false) => Reading::Unknown,
+        };
+
         let is_head_exact = !has_head || guard.head(&rule.head);
-        let read = |(goal, is_pure): (&Goal, bool)| {
+        let head = reading(&mut guard, is_head_exact, head_wakes);
+        let mut goals = Vec::new();
+        for (goal, is_pure, wakes) in prefix {
             let outcome = if let GoalKind::Call(call) = &goal.kind { guard.outcome(call, is_pure) } else { None };
-            match (guard.goal(goal, is_pure), outcome) {
-                (true, _) => Reading::Exact,
-                (false, None) => Reading::Unknown,
-                (false, Some(test)) => {
+            let is_exact = guard.goal(goal, is_pure);
+            goals.push(match outcome.filter(|_| !is_exact) {
+                Some(test) => {
                     guard.tests.push(test);
                     Reading::Succeeds
                 }
-            }
-        };
-        let readings = goals.into_iter().map(read).collect();
-        (guard.tests, is_head_exact, readings)
+                None => reading(&mut guard, is_exact, wakes),
+            });
+        }
+        Readings { tests: guard.tests, head, goals }
     }
 
-    /// Whether a call, or a negated one, is worth a test of its own: it has a rival, and depends only on its arguments.
-    fn is_pure(&mut self, clause: &Clause, goal: &Goal, step: usize) -> bool {
+    fn head_may_wake(&mut self, clause: &Clause, key: PatternId) -> bool {
+        if !self.setting.hazards.may_meet_attributes {
+            return false;
+        }
+        let key = &self.solver.patterns[key];
+        let mut space = Workspace::open(&mut self.solver.domain, key, &[]);
+        let head = space.import_all(&clause.routine.rule.terms, &clause.routine.rule.head);
+        let pairs = head.into_iter().zip(key.roots().iter().copied()).collect();
+        waking::unification_may_wake(&self.solver.code.program.types, &mut space, pairs)
+    }
+
+    /// Whether the goal of a visit is a unification that may wake delayed goals.
+    fn unification_may_wake(&mut self, clause: &Clause, visit: Visit) -> bool {
+        let Action::Unify(left, right) = clause.routine.steps[visit.step].action else { return false };
+        self.setting.hazards.may_meet_attributes
+            && self.solver.with_goal(visit, |code, space, _| {
+                let [left, right] = [left, right].map(|side| space.import(&clause.routine.rule.terms, side));
+                waking::unification_may_wake(&code.program.types, space, vec![(left, right)])
+            })
+    }
+
+    /// Whether a call, or a negated one, is worth a test of its own: it is negated somewhere, and its outcome depends
+    /// only on its arguments.
+    fn is_worth_a_test(&mut self, clause: &Clause, goal: &Goal, step: usize) -> bool {
         let (goal, step) = negated(goal).map_or((goal, step), |inner| (inner, step + 1));
         let GoalKind::Call(call) = &goal.kind else { return false };
-        let reach = &self.setting.reach;
+        let caller = self.solver.predicate_of(self.table).unwrap_or(call.predicate);
+        if !self.setting.negated.contains(&call.predicate) || call.context != self.solver.code.program[caller].module {
+            return false;
+        }
+
         let visits = self.visits(clause, step);
-        self.setting.negated.contains(&call.predicate)
-            && call.context
-                == self.solver.code.program()[self.solver.predicate_of(self.table).unwrap_or(call.predicate)].module
-            && !visits.is_empty()
-            && visits.into_iter().all(|visit| match visit.callee.map(|table| table.0 as usize) {
-                Some(table) => !reach.has_effects[table] && !reach.leads_to_table[table],
+        !visits.is_empty()
+            && visits.into_iter().all(|visit| match visit.callee {
+                Some(table) => {
+                    !self.setting.with_effects.contains(&table) && !self.setting.above_tabling.contains(&table)
+                }
                 None => !self.solver.has_own_effects(visit),
             })
     }
 
-    /// The count of something that may bind variables, and so may wake goals.
+    /// The count of something that may bind variables, and so may wake the program's own delayed goals.
     fn binding(&self, verdict: Verdict, place: Place) -> Count {
         match self.setting.has_coroutines {
             true => Count::new(Verdict::Nondet, Cause::Coroutines),
@@ -216,54 +263,75 @@ impl<'a, 'm> Planner<'a, 'm> {
         }
     }
 
+    /// The same, where it may also wake the delayed goals of an input.
+    fn binding_or_waking(&self, verdict: Verdict, wakes: bool, place: Place) -> Plan {
+        Plan::Fixed(match wakes && !self.setting.has_coroutines {
+            true => Count::new(Verdict::Nondet, Cause::Wakes(place)),
+            false => self.binding(verdict, place),
+        })
+    }
+
+    /// The plan of the goal at a step, in all bindings with which it is reached.
     fn goal(&mut self, clause: &Clause, goal: &Goal, step: usize) -> Plan {
-        let place = Place { routine: clause.id, step: Some(step) };
+        let place = Place::step(clause.id, step);
         match &goal.kind {
             GoalKind::And(_) => {
-                Plan::And(conjuncts(goal, step).map(|(goal, step)| self.goal(clause, goal, step)).collect())
+                Plan::And(conjuncts(goal, step).into_iter().map(|(goal, step)| self.goal(clause, goal, step)).collect())
             }
             GoalKind::Fail => Plan::Fixed(Count::new(Verdict::Fails, Cause::At(place))),
-            GoalKind::Cut => {
-                self.prunes_in_vain |= self.suspensions > 0;
-                Plan::Fixed(Count::CUT)
+            GoalKind::Cut => self.pruning(Count::CUT),
+            GoalKind::CutTo(_) => self.any_body(place),
+            _ => {
+                let visits = self.visits(clause, step);
+                Plan::Any(visits.into_iter().map(|visit| self.visited(clause, goal, visit)).collect())
             }
-            GoalKind::Nested { .. } | GoalKind::CutTo(_) => {
-                let any = Count::new(Verdict::Nondet, Cause::At(place));
-                Plan::Fixed(any.union(Count::CUT.and(any)))
-            }
-            _ => Plan::Any(
-                self.visits(clause, step).into_iter().map(|visit| self.visited(clause, goal, visit)).collect(),
-            ),
         }
     }
 
+    /// The plan of a goal that may cut.
+    fn pruning(&mut self, count: Count) -> Plan {
+        self.prunes_in_vain |= self.suspensions > 0;
+        Plan::Fixed(count)
+    }
+
+    /// The plan of an unknown body whose cuts are those of the clause.
+    fn any_body(&mut self, place: Place) -> Plan {
+        let any = Count::new(Verdict::Nondet, Cause::At(place));
+        self.pruning(any.union(Count::CUT.and(any)))
+    }
+
+    /// The plan of a goal in the bindings of one visit.
     fn visited(&mut self, clause: &Clause, goal: &Goal, visit: Visit) -> Plan {
-        let (place, step) = (Place { routine: clause.id, step: Some(visit.step) }, &clause.routine.steps[visit.step]);
-        let plan = match (&goal.kind, &step.action) {
-            (GoalKind::Branch(arms), _) if self.solver.is_catch(arms) => {
-                let recovery = visit.step + 1 + size(&arms[0].body);
-                let recovery =
-                    conjuncts(&arms[1].body, recovery).skip(1).map(|(goal, step)| self.goal(clause, goal, step));
-                let recovery = Box::new(Plan::And(recovery.collect()));
-                return Plan::Catch {
-                    goal: Box::new(self.goal(clause, &arms[0].body, visit.step + 1)),
-                    recovery,
-                    place,
-                };
-            }
-            (GoalKind::Branch(arms), _) => return self.branch(clause, arms, visit),
-            (_, &Action::FindAll { result }) => {
-                let mut space =
-                    Workspace::open(&mut self.solver.domain, &self.solver.patterns[visit.state], &step.live);
-                let result = space.import(&clause.routine.rule.terms, result);
-                let is_free = space.entails(&self.solver.code.program().types, result, &Description::Var);
-                Plan::Fixed(self.binding(if is_free { Verdict::Det } else { Verdict::Semidet }, place))
+        let place = Place::step(clause.id, visit.step);
+        let plan = match goal.kind {
+            GoalKind::Branch(ref arms) if self.solver.code.is_catch(arms) => return self.catch(clause, arms, visit),
+            GoalKind::Branch(ref arms) => return self.branch(clause, arms, visit),
+            GoalKind::Nested { .. } if self.may_prune(visit) => return self.any_body(place),
+            GoalKind::FindAll { result, .. } => {
+                let is_free = self.solver.with_goal(visit, |code, space, _| {
+                    let result = space.import(&clause.routine.rule.terms, result);
+                    space.entails(&code.program.types, result, &Description::Var)
+                });
+                let verdict = if is_free { Verdict::Det } else { Verdict::Semidet };
+                self.binding_or_waking(verdict, !is_free && self.setting.hazards.may_meet_attributes, place)
             }
             _ if self.always_holds(clause, goal, visit) => Plan::Fixed(Count::ONE),
-            (GoalKind::Unify(..), _) => Plan::Fixed(self.binding(Verdict::Semidet, place)),
+            GoalKind::Unify(..) => {
+                let wakes = self.unification_may_wake(clause, visit);
+                self.binding_or_waking(Verdict::Semidet, wakes, place)
+            }
             _ => self.call(clause, visit, place),
         };
         if visit.has_succeeded { plan } else { Plan::Given(Count::failing, Box::new(plan)) }
+    }
+
+    /// Whether a term that is part of a called body may be a cut or a control construct.
+    fn may_prune(&mut self, visit: Visit) -> bool {
+        self.solver.with_goal(visit, |code, _, target| match target {
+            Target::Predicate(predicate, _) => code.program[predicate].functor.name == atom::CUT,
+            Target::Term(term) => term.is_var(),
+            Target::Other => true,
+        })
     }
 
     /// Whether a unification or a test succeeds in all bindings of a visit.
@@ -272,21 +340,40 @@ impl<'a, 'm> Planner<'a, 'm> {
             return false;
         }
         let mut base = self.base(visit.state, &clause.routine.steps[visit.step].live);
-        let (tests, _, readings) = self.read(clause, &mut base, false, &[(goal, visit.step)]);
-        readings == [Reading::Exact] && {
-            let cases = cases::split(self.solver.domain.graph(), &base.symbols, &[Demand { tests, commits: true }]);
-            cases.iter().all(|case| case.members == [(0, true)])
+        let Readings { tests, goals, .. } = self.read(clause, &mut base, false, &[(goal, visit.step)]);
+        if goals != [Reading::Exact] {
+            return false;
         }
+        let cases = cases::split(self.solver.domain.graph(), &base.symbols, &[Demand { tests, commits: true }]);
+        cases.iter().all(|case| case.members == [(0, true)])
+    }
+
+    /// The plan of the two arms that `catch/3` has been opened up into.
+    fn catch(&mut self, clause: &Clause, arms: &[Arm], visit: Visit) -> Plan {
+        let goal_step = visit.step + 1;
+        let recovery_step = goal_step + size(&arms[0].body);
+
+        // The first goal of the recovery only stands for the binding of the ball.
+        let recovery = conjuncts(&arms[1].body, recovery_step).into_iter().skip(1);
+        let recovery = Plan::And(recovery.map(|(goal, step)| self.goal(clause, goal, step)).collect());
+        let goal = self.goal(clause, &arms[0].body, goal_step);
+        Plan::Catch { goal: Box::new(goal), recovery: Box::new(recovery), place: Place::step(clause.id, visit.step) }
     }
 
     fn branch(&mut self, clause: &Clause, arms: &[Arm], visit: Visit) -> Plan {
         let mut base = self.base(visit.state, &clause.routine.steps[visit.step].live);
-        let (mut demands, mut alternatives, mut step) = (Vec::new(), Vec::new(), visit.step + 1);
+        let mut demands = Vec::new();
+        let mut alternatives = Vec::new();
+        let mut step = visit.step + 1;
         for arm in arms {
-            let (place, suspensions) = (Place { routine: clause.id, step: Some(step) }, self.suspensions);
+            let place = Place::step(clause.id, step);
+            let suspensions = self.suspensions;
+
+            // The tests of an arm are in its condition, or else at the start of its body.
             let first = arm.condition.as_ref().unwrap_or(&arm.body);
-            let (mut demand, plan) = self.guarded(clause, &mut base, None, first, step);
+            let (mut demand, plan) = self.guarded(clause, &mut base, false, first, step);
             step += size(first);
+
             if arm.condition.is_some() {
                 self.prunes_in_vain |= self.suspensions > suspensions && (!arm.is_soft || arms.len() > 1);
                 demand.commits = matches!(&plan, Plan::And(rest) if rest.is_empty());
@@ -298,30 +385,47 @@ impl<'a, 'm> Planner<'a, 'm> {
             }
             demands.push(demand);
         }
-        let owner = Owner::Goal(Place { routine: clause.id, step: Some(visit.step) });
+
+        let owner = Owner::Goal(Place::step(clause.id, visit.step));
         Plan::Choice(Box::new(self.choice(base, &demands, alternatives, owner)))
     }
 
     fn call(&mut self, clause: &Clause, visit: Visit, place: Place) -> Plan {
-        // A model has the answers of its built-in, but not their number.
+        // A model that stands in for a built-in has its answers, but not their number.
         let action = &clause.routine.steps[visit.step].action;
         let stands_in =
             |id| self.solver.code.is_model(id) && !matches!(action, Action::Call(call) if call.predicate == id);
         let Some(table) = visit.callee.filter(|&table| !self.solver.predicate_of(table).is_some_and(stands_in)) else {
-            let verdict = self.solver.with_goal(visit, |code, space, target| match target {
-                Target::Predicate(predicate, arguments) => builtins::verdict(code, space, predicate, &arguments),
-                _ => Some(Verdict::Nondet),
-            });
-            return Plan::Fixed(verdict.map_or(Count::STOP, |verdict| self.binding(verdict, place)));
+            return self.builtin(visit, place);
         };
+
         self.callees.push(table);
         let call = Plan::Call { table, place: clause.routine.origin.map(|_| place) };
-        let reach = &self.setting.reach;
-        if !(reach.is_under_table[self.table.0 as usize] && reach.leads_to_table[table.0 as usize]) {
+        let may_suspend =
+            self.setting.below_tabling.contains(&self.table) && self.setting.above_tabling.contains(&table);
+        if !may_suspend {
             return call;
         }
+
         // A recursion through a table fails where plain Prolog would loop.
         self.suspensions += 1;
         Plan::Any(vec![call, Plan::Fixed(Count::new(Verdict::Fails, Cause::At(place)))])
+    }
+
+    /// The plan of a call that no table stands for: one of a built-in, or of something unknown.
+    fn builtin(&mut self, visit: Visit, place: Place) -> Plan {
+        let may_meet_attributes = self.setting.hazards.may_meet_attributes;
+        let (verdict, wakes) = self.solver.with_goal(visit, |code, space, target| {
+            let unknown = (Some(Verdict::Nondet), false);
+            let Target::Predicate(predicate, arguments) = target else { return unknown };
+            let Some(builtin) = code.builtin(predicate) else { return unknown };
+            let types = &code.program.types;
+            let verdict = builtins::verdict(&builtin, types, space, &arguments);
+
+            // A call that is sure to succeed binds nothing but fresh variables.
+            let may_wake = may_meet_attributes && verdict == Some(Verdict::Semidet);
+            (verdict, may_wake && waking::builtin_may_wake(&builtin, types, space, &arguments))
+        });
+        verdict.map_or(Plan::Fixed(Count::STOP), |verdict| self.binding_or_waking(verdict, wakes, place))
     }
 }

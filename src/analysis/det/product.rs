@@ -11,6 +11,7 @@ use crate::term::Cell;
 /// Sharing and groundness dependencies take time with the square of the leaves, and change as often.
 const MAX_OPEN_LEAVES: usize = 20;
 
+/// The reduced product of `modes` and `types`.
 pub struct Product {
     modes: Modes,
     types: PerLeaf<Inferred>,
@@ -33,12 +34,17 @@ impl Product {
 
     /// If many leaves are not ground: modes that only know which are ground, bound, or fresh.
     fn without_relations(&mut self, leaves: &Leaves) -> Option<<Modes as Domain>::Leaves> {
-        let (modes, old, count) = (&mut self.modes, &leaves.modes, leaves.types.len());
+        let modes = &mut self.modes;
+        let old = &leaves.modes;
+        let count = leaves.types.len();
         let open: Vec<usize> = (0..count).filter(|&leaf| !modes.entails(old, leaf, &Description::Ground)).collect();
         if open.len() <= MAX_OPEN_LEAVES {
             return None;
         }
-        let (mut new, mut entangled) = (Default::default(), Vec::new());
+
+        // All but the free leaves that share with nothing may then share with each other.
+        let mut new = Default::default();
+        let mut entangled = Vec::new();
         for leaf in 0..count {
             let known = [Description::Ground, Description::Nonvar, Description::Var];
             let known = known.into_iter().find(|fits| modes.entails(old, leaf, fits)).unwrap_or(Description::Any);
@@ -109,6 +115,10 @@ impl Domain for Product {
             && self.reduce(leaves, leaf)
     }
 
+    fn assume_unbound(&mut self, leaves: &mut Leaves, leaf: usize) -> bool {
+        self.types.assume_unbound(&mut leaves.types, leaf) && self.modes.assume_unbound(&mut leaves.modes, leaf)
+    }
+
     fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
         self.modes.entails(&leaves.modes, leaf, description) || self.types.entails(&leaves.types, leaf, description)
     }
@@ -143,8 +153,10 @@ impl Domain for Product {
     fn show(&mut self, program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Shown {
         let modes = self.modes.show(program, &leaves.modes, terms, cells).descriptions;
         let types = self.types.show(program, &leaves.types, terms, cells).descriptions;
-        let better =
-            |(mode, of): (String, String)| if of == "any" || of == "nonvar" && mode == "ground" { mode } else { of };
+        let better = |(mode, of): (String, String)| {
+            let mode_says_more = of == "any" || of == "nonvar" && mode == "ground";
+            if mode_says_more { mode } else { of }
+        };
         Shown { descriptions: modes.into_iter().zip(types).map(better).collect(), ..Shown::default() }
     }
 

@@ -20,8 +20,15 @@ pub mod order {
     pub const NONE: u8 = 8;
     pub const SOME: u8 = LESS | EQUAL | GREATER;
     pub const ANY: u8 = SOME | NONE;
+
+    /// The same orders, for the two sides swapped.
+    pub fn mirrored(orders: u8) -> u8 {
+        let becomes = |old: u8, new: u8| if orders & old != 0 { new } else { 0 };
+        orders & (EQUAL | NONE) | becomes(LESS, GREATER) | becomes(GREATER, LESS)
+    }
 }
 
+/// A term, or a part or the value of one. Equal symbols stand for identical terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(u32);
 
@@ -41,6 +48,7 @@ impl Key {
         Self { cell: store.key(term), class, is_boxed: !term.is_immediate() && !term.is_compound() }
     }
 
+    /// The key of an alternative of a type.
     pub fn of_case(cell: Cell) -> Self {
         Self { cell, class: if cell.is_immediate() { class_of(cell) } else { class::COMPOUND }, is_boxed: false }
     }
@@ -50,8 +58,10 @@ impl Key {
     }
 }
 
+/// What a symbol stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
+    /// A leaf of the pattern from which the choice is made.
     Leaf(usize),
     /// An argument of a symbol, if that has this key.
     Part(Symbol, Key, usize),
@@ -62,6 +72,7 @@ pub enum Form {
     Unknown(usize),
 }
 
+/// How far a symbol is instantiated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binding {
     Free,
@@ -70,9 +81,11 @@ pub enum Binding {
     Unknown,
 }
 
+/// What is known of a symbol in all cases.
 pub struct Known {
     pub form: Form,
     pub binding: Binding,
+    /// Its type.
     pub of: Type,
     pub is_int: bool,
     /// Its type lists its cases.
@@ -83,28 +96,25 @@ pub struct Known {
     pub leaves: Option<Vec<usize>>,
 }
 
+impl Known {
+    /// A symbol of any type.
+    fn new(form: Form, binding: Binding, leaves: Option<Vec<usize>>) -> Self {
+        Self { form, binding, of: Type::ANY, is_int: false, is_enumerated: false, is_ordered: false, leaves }
+    }
+}
+
 /// Something that is true or false of the terms at the moment of a choice.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Test {
     /// Whether the term is in one of the classes or has the key.
-    Shape {
-        subject: Symbol,
-        classes: u8,
-        key: Option<Key>,
-        holds: bool,
-    },
-    Compare {
-        pair: Pair,
-        orders: u8,
-    },
+    Shape { subject: Symbol, classes: u8, key: Option<Key>, holds: bool },
+    /// Whether a pair compares in one of these `order`s.
+    Compare { pair: Pair, orders: u8 },
     /// Whether a call that depends on nothing but its arguments has an answer.
-    Call {
-        predicate: PredicateId,
-        arguments: Vec<Symbol>,
-        holds: bool,
-    },
+    Call { predicate: PredicateId, arguments: Vec<Symbol>, holds: bool },
 }
 
+/// The two sides of a comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pair {
     pub left: Symbol,
@@ -123,6 +133,7 @@ impl Test {
     }
 }
 
+/// The symbols of one choice, each once.
 #[derive(Default)]
 pub struct Symbols {
     known: Vec<Known>,
@@ -133,7 +144,8 @@ pub struct Symbols {
 
 impl Symbols {
     pub fn new(domain: &mut Product, pattern: &Pattern<Leaves>) -> Self {
-        let (mut symbols, terms) = (Self::default(), &pattern.terms);
+        let mut symbols = Self::default();
+        let terms = &pattern.terms;
         for &root in pattern.roots() {
             let symbol = terms.fold(root, |cell, parts| {
                 let Some(leaf) = terms.leaf(cell) else { return symbols.term(Key::of(terms, cell), parts.to_vec()) };
@@ -165,17 +177,11 @@ impl Symbols {
     fn typed(&mut self, graph: &Graph, form: Form, binding: Binding, of: Type, leaves: Option<Vec<usize>>) -> Symbol {
         let is_int = graph[of].classes & !class::INT == 0 && graph[of].keys.iter().all(|key| key.as_int().is_some());
         let leaves = if binding == Binding::Ground { Some(Vec::new()) } else { leaves };
-        self.intern(Known {
-            form,
-            binding,
-            of,
-            is_int,
-            is_enumerated: graph[of].classes == 0,
-            is_ordered: is_int,
-            leaves,
-        })
+        let is_enumerated = graph[of].classes == 0;
+        self.intern(Known { of, is_int, is_enumerated, is_ordered: is_int, ..Known::new(form, binding, leaves) })
     }
 
+    /// The argument at `position` of a symbol, in the cases where that has this key.
     pub fn part(&mut self, graph: &Graph, whole: Symbol, key: Key, position: usize) -> Symbol {
         let parts = graph[self[whole].of].arguments(key.cell);
         let of = parts.and_then(|mut parts| parts.nth(position)).unwrap_or(Type::ANY);
@@ -187,6 +193,7 @@ impl Symbols {
         self.typed(graph, Form::Part(whole, key, position), binding, of, self[whole].leaves.clone())
     }
 
+    /// A term that is built from symbols.
     pub fn term(&mut self, key: Key, parts: Vec<Symbol>) -> Symbol {
         let is_ground = parts.iter().all(|&part| self[part].binding == Binding::Ground);
         let leaves = parts.iter().map(|&part| self[part].leaves.as_deref()).collect::<Option<Vec<_>>>();
@@ -200,41 +207,22 @@ impl Symbols {
         let is_ordered = is_int || !parts.is_empty() && parts.iter().all(|&part| self[part].is_ordered);
         let binding = if is_ground { Binding::Ground } else { Binding::Bound };
         self.intern(Known {
-            form: Form::Term(key, parts),
-            binding,
-            of: Type::ANY,
             is_int,
             is_enumerated: true,
             is_ordered,
-            leaves,
+            ..Known::new(Form::Term(key, parts), binding, leaves)
         })
     }
 
+    /// The value of an expression.
     pub fn value(&mut self, expression: Symbol) -> Symbol {
-        let (form, is_ordered) = (Form::Value(expression), self[expression].is_ordered);
-        let leaves = Some(Vec::new());
-        self.intern(Known {
-            form,
-            binding: Binding::Ground,
-            of: Type::ANY,
-            is_int: false,
-            is_enumerated: false,
-            is_ordered,
-            leaves,
-        })
+        let is_ordered = self[expression].is_ordered;
+        self.intern(Known { is_ordered, ..Known::new(Form::Value(expression), Binding::Ground, Some(Vec::new())) })
     }
 
+    /// A new symbol of which nothing is known.
     pub fn unknown(&mut self) -> Symbol {
-        let (form, binding) = (Form::Unknown(self.known.len()), Binding::Unknown);
-        self.intern(Known {
-            form,
-            binding,
-            of: Type::ANY,
-            is_int: false,
-            is_enumerated: false,
-            is_ordered: false,
-            leaves: None,
-        })
+        self.intern(Known::new(Form::Unknown(self.known.len()), Binding::Unknown, None))
     }
 
     /// The key of a symbol that is an atom or a small integer.
@@ -248,18 +236,23 @@ impl Symbols {
         self.constant(symbol)?.cell.as_int().filter(|value| value.abs() < 1 << 50)
     }
 
-    /// Comparisons that mean the same get the same pair.
+    /// The test that two symbols compare in one of some `order`s. Comparisons that mean the same get the same pair.
     pub fn comparison(&self, left: Symbol, right: Symbol, is_arithmetic: bool, orders: u8) -> Test {
+        // A constant goes to the right, and otherwise the newer symbol.
         let rank = |symbol| (self.constant(symbol).is_some(), symbol);
         let (left, right, orders) = match rank(left) > rank(right) {
-            true => (right, left, orders & (order::EQUAL | order::NONE) | (orders & 1) << 2 | orders >> 2 & 1),
+            true => (right, left, order::mirrored(orders)),
             false => (left, right, orders),
         };
+
+        // `==` and `\==` against a constant are tests of the shape.
         let holds = orders & order::SOME == order::EQUAL;
         let is_identity = !is_arithmetic && (holds || orders & order::SOME == order::LESS | order::GREATER);
         if let Some(key) = self.constant(right).filter(|_| is_identity) {
             return Test::Shape { subject: left, classes: 0, key: Some(key), holds };
         }
+
+        // On integers, the standard order is that of their values.
         let is_arithmetic = is_arithmetic || self[left].is_int && self[right].is_int;
         Test::Compare { pair: Pair { left, right, is_arithmetic }, orders }
     }

@@ -4,7 +4,6 @@ use super::per_leaf::Lattice;
 use crate::analysis::domains::notation;
 use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
 use crate::program::{Program, TypeId, Types};
-use crate::syntax::WriteOptions;
 use crate::term::{Cell, Functor, Store};
 
 /// `None` is `any`.
@@ -94,7 +93,7 @@ impl Lattice for Declared {
     fn show(&mut self, program: &mut Program, value: Value) -> String {
         let Some(id) = value else { return "any".to_owned() };
         self.shown.extend((!self.shown.contains(&id)).then_some(id));
-        program.write(&Store::default(), self.types.name(id).into(), &WriteOptions::quoted())
+        notation::write(program, &Store::default(), self.types.name(id).into())
     }
 
     fn definitions(&mut self, program: &mut Program) -> Vec<(String, String)> {

@@ -2,10 +2,9 @@
 //!
 //! Where nothing is ever cut off, this is the papers' standard interpreter.
 
-use crate::analysis::domains::notation::anonymous_names;
+use crate::analysis::domains::notation::{anonymous_names, write_named};
 use crate::analysis::state::{Cut, Description, Domain, Limit, Policy, Shown, Terms};
 use crate::program::Program;
-use crate::syntax::WriteOptions;
 use crate::term::{Cell, atom};
 
 /// The most cells of a pattern, and the most patterns in a list.
@@ -61,10 +60,7 @@ impl Domain for Depth {
     fn show(&mut self, program: &mut Program, (): &(), terms: &Terms, cells: &[Cell]) -> Shown {
         let mut terms = terms.clone();
         let all = terms.compound(atom::TUPLE, cells);
-        let options = WriteOptions { names: anonymous_names(&terms, all, |_| false), ..WriteOptions::quoted() };
-        Shown {
-            descriptions: cells.iter().map(|&cell| program.write(&terms, cell, &options)).collect(),
-            ..Shown::default()
-        }
+        let names = anonymous_names(&terms, all, |_| false);
+        Shown { descriptions: write_named(program, &terms, cells, names), ..Shown::default() }
     }
 }

@@ -1,6 +1,7 @@
 //! The laws of a lattice, tested once for every domain, on patterns made by random operations.
 
-use crate::analysis::domains::{Choice, Job};
+use crate::analysis::domains::Job;
+use crate::analysis::query::DomainName;
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
 use crate::analysis::testing;
@@ -69,17 +70,17 @@ impl Job for Laws {
 
 #[test]
 fn every_domain_is_a_lattice() {
-    for choice in [
-        Choice::Types,
-        Choice::Clauses,
-        Choice::Declared,
-        Choice::Ground,
-        Choice::Modes,
-        Choice::Descriptive,
-        Choice::Depth(2),
-        Choice::Termination,
+    for domain in [
+        DomainName::Types,
+        DomainName::Clauses,
+        DomainName::Declared,
+        DomainName::Ground,
+        DomainName::Modes,
+        DomainName::Descriptive,
+        DomainName::Depth(2),
+        DomainName::Termination,
     ] {
-        println!("{choice}");
-        choice.run(&mut testing::load("", "true").0, Laws).unwrap();
+        println!("{domain}");
+        testing::analyse(&mut testing::program(""), |context| context.run(domain, Laws)).unwrap();
     }
 }

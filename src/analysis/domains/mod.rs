@@ -1,4 +1,4 @@
-//! The domains, and choosing one by name.
+//! The domains, and running a job in the one that is named.
 
 pub(super) mod clauses;
 mod declared;
@@ -12,38 +12,24 @@ pub mod per_leaf;
 pub(super) mod sizes;
 pub mod types;
 
+pub use clauses::Cache;
+
+use crate::analysis::code::ResourceLimits;
+use crate::analysis::query::DomainName;
 use crate::analysis::solver::Solver;
 use crate::analysis::state::Domain;
-use crate::machine::Machine;
 use crate::program::Program;
-use crate::term::{Cell, Result, Store};
+use crate::term::Result;
 use per_leaf::PerLeaf;
-use std::fmt;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Choice {
-    #[default]
-    Types,
-    Declared,
-    Clauses,
-    Ground,
-    Modes,
-    Descriptive,
-    Det,
-    Termination,
-    Depth(usize),
+/// All that an analysis borrows.
+pub struct Context<'a> {
+    /// It is changed only by looking names up, which may load a library.
+    pub program: &'a mut Program,
+    pub limits: &'a ResourceLimits,
+    /// What earlier queries in the domain `clauses` have found.
+    pub cache: &'a mut Cache,
 }
-
-const NAMED: &[(&str, Choice)] = &[
-    ("types", Choice::Types),
-    ("declared", Choice::Declared),
-    ("clauses", Choice::Clauses),
-    ("ground", Choice::Ground),
-    ("modes", Choice::Modes),
-    ("descriptive", Choice::Descriptive),
-    ("det", Choice::Det),
-    ("termination", Choice::Termination),
-];
 
 /// Something that can be done in any domain.
 pub trait Job: Sized {
@@ -57,45 +43,29 @@ pub trait Job: Sized {
     /// Runs it, and drops its output if a limit has cut that short.
     fn complete<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Self::Output> {
         let output = self.run(solver)?;
-        solver.poll().map(|()| output)
+        solver.poll()?;
+        Ok(output)
     }
 }
 
-impl Choice {
-    pub fn read(program: &Program, store: &Store, cell: Cell) -> std::result::Result<Self, String> {
-        let choice = store.callable(cell).and_then(|(name, arguments)| match (program.atoms.name(name), arguments) {
-            ("depth", &[depth]) => Some(Self::Depth(usize::try_from(store.resolve(depth).as_int()?).ok()?)),
-            (name, []) => NAMED.iter().find(|(known, _)| *known == name).map(|&(_, choice)| choice),
-            _ => None,
-        });
-        choice.ok_or_else(|| {
-            format!(
-                "this is not a domain; there are {} and depth(K)",
-                NAMED.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
-            )
-        })
-    }
-
-    pub fn run<J: Job>(self, machine: &mut Machine, job: J) -> Result<J::Output> {
-        let types = machine.program.types.clone();
-        match self {
-            Self::Types => job.complete(&mut Solver::new(machine, PerLeaf(types::Inferred::new(&types)))?),
-            Self::Clauses => clauses::run(machine, job),
-            Self::Declared => job.complete(&mut Solver::new(machine, PerLeaf(declared::Declared::new(types)))?),
-            Self::Ground => job.complete(&mut Solver::new(machine, PerLeaf(ground::Ground(types)))?),
-            Self::Modes | Self::Det => job.complete(&mut Solver::new(machine, modes::Modes::new(types))?),
-            Self::Termination => job.complete(&mut Solver::new(machine, sizes::Sizes::quick(types))?),
-            Self::Descriptive => job.complete(&mut Solver::new(machine, modes::Modes::descriptive(types))?),
-            Self::Depth(depth) => job.complete(&mut Solver::new(machine, depth::Depth(depth))?),
+impl Context<'_> {
+    /// Runs a job in a domain. For `det` and `termination`, that is a domain like the one that their verdicts rest on.
+    pub fn run<J: Job>(self, domain: DomainName, job: J) -> Result<J::Output> {
+        let types = self.program.types.clone();
+        match domain {
+            DomainName::Types => self.run_in(PerLeaf(types::Inferred::new(&types)), job),
+            DomainName::Clauses if J::NEEDS_ONLY_SOLUTIONS => clauses::with_cache(self, |solver| job.complete(solver)),
+            DomainName::Clauses => self.run_in(PerLeaf(clauses::TypeSets::new(types)), job),
+            DomainName::Declared => self.run_in(PerLeaf(declared::Declared::new(types)), job),
+            DomainName::Ground => self.run_in(PerLeaf(ground::Ground(types)), job),
+            DomainName::Modes | DomainName::Det => self.run_in(modes::Modes::new(types), job),
+            DomainName::Termination => self.run_in(sizes::Sizes::quick(types), job),
+            DomainName::Descriptive => self.run_in(modes::Modes::descriptive(types), job),
+            DomainName::Depth(depth) => self.run_in(depth::Depth(depth), job),
         }
     }
-}
 
-impl fmt::Display for Choice {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Depth(depth) => write!(out, "depth({depth})"),
-            _ => NAMED.iter().filter(|(_, choice)| choice == self).try_for_each(|(name, _)| out.write_str(name)),
-        }
+    fn run_in<D: Domain, J: Job>(self, domain: D, job: J) -> Result<J::Output> {
+        job.complete(&mut Solver::new(self.program, self.limits, domain)?)
     }
 }

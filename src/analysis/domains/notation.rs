@@ -2,7 +2,7 @@
 
 use crate::analysis::state::Description;
 use crate::program::{Program, TypeId};
-use crate::syntax::{WriteOptions, variable_letter};
+use crate::syntax::{WriteOptions, Writer, variable_letter};
 use crate::term::{Cell, Functor, Store, atom};
 use rustc_hash::FxHashMap;
 
@@ -20,6 +20,24 @@ pub fn anonymous_names(heap: &Store, term: Cell, is_named: impl Fn(Cell) -> bool
         .filter(|&variable| !is_named(variable))
         .map(|variable| (variable, name(variable)))
         .collect()
+}
+
+/// Writes a description so that any Prolog can read it back: with the standard operators only, and with `'$VAR'(N)` as
+/// the term that it is.
+pub fn write(program: &mut Program, store: &Store, description: Cell) -> String {
+    write_named(program, store, &[description], FxHashMap::default()).concat()
+}
+
+/// The same for several descriptions, whose variables have these names.
+pub fn write_named(
+    program: &mut Program,
+    store: &Store,
+    descriptions: &[Cell],
+    names: FxHashMap<Cell, String>,
+) -> Vec<String> {
+    let options = WriteOptions { names, number_vars: false, ..WriteOptions::quoted() };
+    let operators = program.standard_operators();
+    descriptions.iter().map(|&cell| Writer::new(store, &program.atoms, &operators, &options).write(cell)).collect()
 }
 
 /// A constant or constructor as part of a type: marked, if it is spelled like a type.
@@ -54,6 +72,6 @@ fn declared_definition(program: &mut Program, id: TypeId) -> (String, String) {
         alternatives.push(literal(program, &mut store, term));
     }
     let union = union(program, &mut store, alternatives);
-    let write = |cell: Cell| program.write(&store, cell, &WriteOptions::quoted());
-    (write(program.types.name(id).into()), write(union))
+    let name = program.types.name(id).into();
+    (write(program, &store, name), write(program, &store, union))
 }

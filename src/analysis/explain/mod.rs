@@ -4,12 +4,11 @@ mod listing;
 mod places;
 mod width;
 
-use crate::analysis::domains::{Job, clauses};
+use crate::analysis::domains::{Context, Job, clauses};
 use crate::analysis::query::Query;
 use crate::analysis::report::failure;
 use crate::analysis::solver::Solver;
 use crate::analysis::state::Domain;
-use crate::machine::Machine;
 use crate::term::Result;
 
 /// What [`Engine::explain`](crate::Engine::explain) is to tell about a `??-` query.
@@ -43,10 +42,10 @@ pub type Explanation = std::result::Result<String, String>;
 const NO_INPUT: &str = "% no term fits what the query says of its inputs\n";
 
 /// Without a query, predicates are called with any terms.
-pub fn explain(machine: &mut Machine, query: Option<&Query>, topic: Topic<'_>) -> Result<Explanation> {
+pub fn explain(context: Context<'_>, query: Option<&Query>, topic: Topic<'_>) -> Result<Explanation> {
     match (query, topic) {
-        (Some(query), Topic::Antecedents) => clauses::antecedents(machine, query).map(Ok),
-        _ => query.and_then(|query| query.choice).unwrap_or_default().run(machine, Explain { query, topic }),
+        (Some(query), Topic::Antecedents) => clauses::antecedents(context, query).map(Ok),
+        _ => context.run(query.and_then(|query| query.domain).unwrap_or_default(), Explain { query, topic }),
     }
 }
 
@@ -87,7 +86,7 @@ impl Job for Explain<'_> {
 fn outcome<D: Domain>(solver: &mut Solver<'_, D>, query: &Query, variable: Option<usize>) -> Result<Explanation> {
     let Some(table) = query.solve(solver)? else { return Ok(Ok(NO_INPUT.to_owned())) };
     Ok(match variable {
-        _ if solver.solutions(table).is_empty() => Ok(failure::trail(solver, table)),
+        _ if !solver.has_solutions(table) => Ok(failure::trail(solver, table)),
         Some(position) => Ok(width::explain(solver, table, position, &query.names[position])?),
         None => Err("the query may succeed; ask about one of its variables".to_owned()),
     })
@@ -95,7 +94,7 @@ fn outcome<D: Domain>(solver: &mut Solver<'_, D>, query: &Query, variable: Optio
 
 /// Adds the definitions of the type names in a text, and what the analysis could not follow.
 fn with_footnotes<D: Domain>(solver: &mut Solver<'_, D>, mut text: String) -> String {
-    let mut unused = solver.domain.definitions(&mut solver.code.machine.program);
+    let mut unused = solver.domain.definitions(solver.code.program);
     let mut read = 0;
     while read < text.len() {
         let new = text[read..].split(|letter: char| !letter.is_alphanumeric() && letter != '_');

@@ -1,26 +1,36 @@
 //! A `??-` query: its goal, what it says about its inputs, and its domain.
 
+mod domain_name;
+
+pub use domain_name::DomainName;
+
 use crate::analysis::code::{Callee, Code};
-use crate::analysis::domains::Choice;
 use crate::analysis::solver::Solver;
-use crate::analysis::state::{Description, Domain, PatternId, Workspace};
+use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
 use crate::program::{Clause, ModuleId, Program, Written, check_body};
 use crate::resolution::TableId;
 use crate::syntax::{Operator, OperatorKind, Operators, Read, Span};
-use crate::term::{Cell, Result, atom};
+use crate::term::{Cell, Result, Store, atom};
 
 const PROMPT: &str = "??-";
 const DESCRIBES: &str = "::";
 const USING: &str = "using";
 
+/// A query, as a clause whose head has its inputs.
+///
+/// `??- p(X :: int, f(Y) :: ground)` becomes `Head(X, Y, f(Y)) :- p(X, f(Y))`, described as `int`, `any` and `ground`.
 pub struct Query {
-    /// `Head :- Goal`. The head has the named variables, then the other variables, then the other described terms.
+    /// The head has the named variables, then the other variables, then the other described terms.
     pub clause: Clause,
+    /// Those of the first arguments of the head.
     pub names: Vec<String>,
-    pub choice: Option<Choice>,
+    pub domain: Option<DomainName>,
     /// For each argument of the head; `None` for a bare variable.
     pub descriptions: Vec<Option<Description>>,
 }
+
+/// What is wrong with a query, and the address of the cell where.
+type Fault = (String, usize);
 
 /// The program's operators, and those that only a `??-` query has.
 pub fn operators(program: &mut Program) -> Operators {
@@ -33,63 +43,101 @@ pub fn operators(program: &mut Program) -> Operators {
     operators
 }
 
+/// Takes `??-` and `using Domain` off a query. Returns the address of its goal, and the domain.
+fn unwrap_goal(program: &mut Program, store: &Store) -> std::result::Result<(usize, Option<DomainName>), Fault> {
+    let [prompt, using] = [PROMPT, USING].map(|name| program.atoms.intern(name));
+    let mut slot = 0;
+    if store.matching::<1>(store.get(slot), prompt).is_some() {
+        slot = store.slots(store.get(slot)).start;
+    }
+    let Some([_, name]) = store.matching(store.get(slot), using) else { return Ok((slot, None)) };
+    slot = store.slots(store.get(slot)).start;
+    let domain = DomainName::read(program, store, name).map_err(|message| (message, slot + 1))?;
+    Ok((slot, Some(domain)))
+}
+
+/// Replaces each `Term :: Type` below an address by `Term`, and returns the terms with their descriptions.
+fn take_descriptions(
+    program: &mut Program,
+    store: &mut Store,
+    slot: usize,
+) -> std::result::Result<Vec<(Cell, Description)>, Fault> {
+    let describes = program.atoms.intern(DESCRIBES);
+    let mut described = Vec::new();
+    let mut slots = vec![slot];
+    while let Some(slot) = slots.pop() {
+        let cell = store.resolve(store.get(slot));
+        let Some([subject, notation]) = store.matching(cell, describes) else {
+            slots.extend(store.slots(cell).rev());
+            continue;
+        };
+        let description = Description::read(program, &program.types, store, notation)
+            .map_err(|message| (message.to_owned(), store.slots(cell).start + 1))?;
+        described.push((subject, description));
+        store.set(slot, subject);
+        slots.push(slot);
+    }
+    Ok(described)
+}
+
+/// Gives each of `arguments`, which are variables, its description. Any other described term becomes a new argument.
+fn assign_descriptions(
+    store: &Store,
+    arguments: &mut Vec<Cell>,
+    described: Vec<(Cell, Description)>,
+) -> Vec<Option<Description>> {
+    let mut descriptions = vec![None; arguments.len()];
+    for (subject, description) in described {
+        let position_of = |term: Cell| arguments.iter().position(|&argument| argument == term);
+        if let Some(position) = position_of(subject).filter(|&position| descriptions[position].is_none()) {
+            descriptions[position] = Some(description);
+            continue;
+        }
+
+        // The variables of such a term are whatever the description makes of them.
+        for position in store.variables(subject).into_iter().filter_map(position_of) {
+            descriptions[position].get_or_insert(Description::Any);
+        }
+        arguments.push(subject);
+        descriptions.push(Some(description));
+    }
+    descriptions
+}
+
 impl Query {
+    /// Makes a query of a term that was read with [`operators`], or says what is wrong with it, and where.
     pub fn new(program: &mut Program, read: Read) -> std::result::Result<Self, (String, Span)> {
         let Read { mut term, spans, variables } = read;
-        let [prompt, using, describes] = [PROMPT, USING, DESCRIBES].map(|name| program.atoms.intern(name));
         let store = &mut term.store;
-        let fault = |message: &str, slot: usize| (message.to_owned(), spans.get(slot).copied().unwrap_or(spans[0]));
-        let mut slot = store.matching::<1>(store.get(0), prompt).map_or(0, |_| store.slots(store.get(0)).start);
-        let mut choice = None;
-        if let Some([_, name]) = store.matching(store.get(slot), using) {
-            slot = store.slots(store.get(slot)).start;
-            choice = Some(Choice::read(program, store, name).map_err(|message| fault(&message, slot + 1))?);
-        }
+        let locate = |(message, slot): Fault| (message, spans.get(slot).copied().unwrap_or(spans[0]));
 
-        let (mut described, mut slots) = (Vec::new(), vec![slot]);
-        while let Some(at) = slots.pop() {
-            let cell = store.resolve(store.get(at));
-            let Some([subject, notation]) = store.matching(cell, describes) else {
-                slots.extend(store.slots(cell).rev());
-                continue;
-            };
-            let description = Description::read(program, &program.types, store, notation);
-            described.push((subject, description.map_err(|message| fault(message, store.slots(cell).start + 1))?));
-            store.set(at, subject);
-            slots.push(at);
-        }
+        // Reduce the term to a plain goal.
+        let (slot, domain) = unwrap_goal(program, store).map_err(locate)?;
+        let described = take_descriptions(program, store, slot).map_err(locate)?;
         let goal = store.get(slot);
-        check_body(store, goal).map_err(|_| fault("this is not a goal", slot))?;
+        check_body(store, goal).map_err(|_| locate(("this is not a goal".to_owned(), slot)))?;
 
-        let named = variables.iter().map(|variable| (program.atoms.name(variable.name), variable.cell));
-        let (names, mut arguments): (Vec<String>, Vec<Cell>) =
-            named.filter(|(name, _)| !name.starts_with('_')).map(|(name, cell)| (name.to_owned(), cell)).unzip();
-        let others: Vec<Cell> = store.variables(goal).into_iter().filter(|cell| !arguments.contains(cell)).collect();
-        arguments.extend(others);
-        let mut descriptions = vec![None; arguments.len()];
-        for (subject, description) in described {
-            match arguments.iter().position(|&argument| argument == subject).filter(|&at| descriptions[at].is_none()) {
-                Some(position) => descriptions[position] = Some(description),
-                None => {
-                    // Its variables are whatever the description makes of them.
-                    for inner in store
-                        .variables(subject)
-                        .iter()
-                        .filter_map(|cell| arguments.iter().position(|other| other == cell))
-                    {
-                        descriptions[inner].get_or_insert(Description::Any);
-                    }
-                    arguments.push(subject);
-                    descriptions.push(Some(description));
-                }
+        // Collect the arguments of the head.
+        let mut names = Vec::new();
+        let mut arguments = Vec::new();
+        for variable in &variables {
+            let name = program.atoms.name(variable.name);
+            if !name.starts_with('_') {
+                names.push(name.to_owned());
+                arguments.push(variable.cell);
             }
         }
+        let others: Vec<Cell> = store.variables(goal).into_iter().filter(|cell| !arguments.contains(cell)).collect();
+        arguments.extend(others);
+        let descriptions = assign_descriptions(store, &mut arguments, described);
+
         let head = store.compound(atom::TUPLE, &arguments);
         let whole = store.compound(atom::NECK, &[head, goal]);
         store.set(0, whole);
-        let written = variables.iter().map(|variable| (variable.name, variable.cell)).collect();
-        let written = Some(Box::new(Written { spans: Vec::new(), names: written }));
-        Ok(Self { clause: Clause { written, ..Code::clause_of(term, ModuleId::USER) }, names, choice, descriptions })
+        let mut clause = Code::clause_of(term, ModuleId::USER);
+        let written_names = variables.iter().map(|variable| (variable.name, variable.cell)).collect();
+        clause.written = Some(Box::new(Written { spans: Vec::new(), names: written_names }));
+        Ok(Self { clause, names, domain, descriptions })
     }
 
     /// Analyses the goal. `None` if no input fits its descriptions.
@@ -98,20 +146,31 @@ impl Query {
         Ok(solver.solve(call.as_slice())?.pop())
     }
 
+    /// The call that stands for the query in a solver. `None` if no input fits its descriptions.
     pub fn call<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Option<(Callee, PatternId)> {
         let bare = if solver.domain.policy().starts_free { Description::Var } else { Description::Any };
-        let (types, mut space) = (&solver.code.program().types, Workspace::empty(&mut solver.domain));
-        let descriptions: Vec<&Description> =
-            self.descriptions.iter().map(|given| given.as_ref().unwrap_or(&bare)).collect();
-        let inputs = descriptions.iter().map(|description| space.some(description)).collect::<Option<Vec<Cell>>>()?;
-        // Inputs may share variables, unless they are said to be fresh.
-        let open: Vec<_> =
-            inputs.iter().zip(&descriptions).filter(|(_, description)| ***description != Description::Var).collect();
-        space.disturb(&open.iter().map(|(input, _)| **input).collect::<Vec<_>>());
-        if !open.into_iter().all(|(&input, description)| space.assume(types, input, description)) {
+        let types = &solver.code.program.types;
+        let mut space = Workspace::empty(&mut solver.domain);
+
+        // Make a leaf for each input.
+        let mut inputs = Vec::new();
+        let mut given = Vec::new();
+        for description in self.descriptions.iter().map(|given| given.as_ref().unwrap_or(&bare)) {
+            let input = space.some(description)?;
+            inputs.push(input);
+            if *description != Description::Var {
+                given.push((input, description));
+            }
+        }
+
+        // Those that are not fresh may share their variables, and those may have attributes.
+        space.disturb(&given.iter().map(|&(input, _)| input).collect::<Vec<_>>());
+        if !given.iter().all(|&(input, description)| space.assume(types, input, description)) {
             return None;
         }
-        let key = solver.patterns.intern(space.pattern(&inputs, |_| crate::analysis::state::Cut::CLAUSE));
+        solver.code.imprecision.has_open_inputs |= given.iter().any(|(_, description)| !description.is_ground(types));
+
+        let key = solver.patterns.intern(space.pattern(&inputs, |_| Cut::CLAUSE));
         Some((Callee::Body(solver.code.add_query(&self.clause)), key))
     }
 }

@@ -1,9 +1,10 @@
 //! Says where a goal or a clause that cannot succeed dies.
 
-use crate::analysis::code::{Action, Callee, Mode};
+use crate::analysis::code::{Action, Callee, Mode, Verdict};
 use crate::analysis::report::wording::{Trail, Wording, ordinal};
 use crate::analysis::solver::{Solver, Visit};
 use crate::analysis::state::{Description, Domain, Strategy, Workspace};
+use crate::program::builtin::Ending;
 use crate::program::ir::{Goal, GoalKind};
 use crate::resolution::TableId;
 use crate::term::{Cell, Result};
@@ -77,7 +78,7 @@ fn is_meant<D: Domain>(solver: &mut Solver<'_, D>, end: Visit) -> bool {
     match &solver.code.routine(solver.activations[end.activation].routine).steps[end.step].action {
         Action::Pass => true,
         Action::Call(call) => {
-            solver.code.builtin(call.predicate).is_some_and(|builtin| builtin.signature.determinism == "failure")
+            solver.code.builtin(call.predicate).is_some_and(|builtin| builtin.signature.determinism == Verdict::Fails)
         }
         _ => false,
     }
@@ -87,14 +88,14 @@ fn is_meant<D: Domain>(solver: &mut Solver<'_, D>, end: Visit) -> bool {
 fn last_path<D: Domain>(solver: &Solver<'_, D>, starts: &[usize]) -> Vec<Visit> {
     let (mut path, mut activations) = (Vec::new(), starts);
     let mut entered: FxHashSet<TableId> = starts.iter().map(|&start| solver.activations[start].table).collect();
-    entered.retain(|&table| solver.solutions(table).is_empty());
+    entered.retain(|&table| !solver.has_solutions(table));
     loop {
         let ends = activations.iter().filter_map(|&one| solver.activations[one].visits.iter().flatten().next_back());
         let leaves_recursion = |visit: &Visit| !visit.callee.is_some_and(|callee| entered.contains(&callee));
         let end = ends.map(|&visit| solver.visit(visit)).max_by_key(|visit| (leaves_recursion(visit), visit.step));
         path.extend(end);
         match end.and_then(|end| end.callee) {
-            Some(callee) if solver.solutions(callee).is_empty() && entered.insert(callee) => {
+            Some(callee) if !solver.has_solutions(callee) && entered.insert(callee) => {
                 activations = &solver.table(callee).activations;
             }
             _ => return path,
@@ -148,11 +149,10 @@ fn abnormal_end<D: Domain>(solver: &mut Solver<'_, D>, visit: Visit) -> Option<A
     };
 
     let builtin = solver.code.builtin(call.predicate)?;
-    if solver.code.is_system(call.predicate, "throw", 1) {
-        return Some(AbnormalEnd::Throws);
-    }
-    if [0, 1].into_iter().any(|arity| solver.code.is_system(call.predicate, "halt", arity)) {
-        return Some(AbnormalEnd::Halts);
+    match builtin.summary.ending {
+        Ending::Throws => return Some(AbnormalEnd::Throws),
+        Ending::Halts => return Some(AbnormalEnd::Halts),
+        _ => {}
     }
 
     let arguments = space.import_all(&routine.rule.terms, &call.arguments);
@@ -180,7 +180,7 @@ fn always_raises<D: Domain>(solver: &mut Solver<'_, D>, table: TableId) -> bool 
             if abnormal_end(solver, end).is_some() {
                 raises = true;
             } else if are_tests.get(end.step) == Some(&false) {
-                let Some(callee) = end.callee.filter(|&callee| solver.solutions(callee).is_empty()) else {
+                let Some(callee) = end.callee.filter(|&callee| !solver.has_solutions(callee)) else {
                     return false;
                 };
                 work.extend(seen.insert(callee).then_some(callee));
@@ -221,7 +221,7 @@ fn error_words<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, visit: V
     let goal = clause.quoted_goal(&solver.code, visit.step);
     let given = given(solver, clause, visit);
     let Some(end) = abnormal_end(solver, visit) else {
-        let table = visit.callee.filter(|&table| solver.solutions(table).is_empty())?;
+        let table = visit.callee.filter(|&table| !solver.has_solutions(table))?;
         let is_system = matches!(solver.table(table).callee, Callee::Predicate(id) if !solver.code.is_own(id));
         return (is_system && always_raises(solver, table)).then(|| format!("{goal} raises an error{given}"));
     };
@@ -242,7 +242,7 @@ fn error_words<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, visit: V
 fn reason<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, end: Visit) -> String {
     let (goal, step) = (clause.quoted_goal(&solver.code, end.step), &clause.routine.steps[end.step]);
     let given = given(solver, clause, end);
-    if let Action::Review { calls, .. } = &step.action {
+    if let Action::Reexecute { calls, .. } = &step.action {
         let calls: Vec<String> = calls.iter().map(|call| clause.call(solver.code.program(), call)).collect();
         return match calls.as_slice() {
             [first, second] => format!("`{first}` and `{second}` cannot both hold"),
@@ -251,7 +251,7 @@ fn reason<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, end: Visit) -
     }
     match end.callee {
         None => format!("{goal} cannot succeed{given}"),
-        Some(callee) if !solver.solutions(callee).is_empty() => format!("no solution of {goal} fits{given}"),
+        Some(callee) if solver.has_solutions(callee) => format!("no solution of {goal} fits{given}"),
         Some(callee) if solver.table(callee).activations.is_empty() => {
             format!("no clause matches {}", solver.key_text(callee))
         }

@@ -1,20 +1,22 @@
 //! The answer to a `??-` query.
 
 use super::failure;
-use crate::analysis::domains::{Choice, Job};
-use crate::analysis::query::Query;
+use super::signatures::has_structure;
+use crate::analysis::domains::Job;
+use crate::analysis::query::{DomainName, Query};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Domain, PatternId, Shown, Workspace};
-use crate::machine::Machine;
 use crate::resolution::TableId;
 use crate::term::Result;
+use rustc_hash::FxHashSet;
 use std::fmt;
 
+/// How many solutions of `depth(K)` are displayed.
 const SOLUTIONS_SHOWN: usize = 10;
 
 /// What holds whenever a goal succeeds. It displays as the REPL shows it.
 ///
-/// Descriptions are terms, written as `writeq/1` writes them.
+/// Descriptions are terms, written as `writeq/1` writes them with the standard operators.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Inference {
@@ -40,18 +42,10 @@ pub struct Inference {
     pub notes: Vec<String>,
 }
 
-pub fn infer(machine: &mut Machine, query: &Query) -> Result<Inference> {
-    let choice = query.choice.unwrap_or_default();
-    match choice {
-        Choice::Det => crate::analysis::det::infer(machine, query),
-        Choice::Termination => crate::analysis::termination::infer(machine, query),
-        _ => choice.run(machine, Answer { query, choice }),
-    }
-}
-
-struct Answer<'a> {
-    query: &'a Query,
-    choice: Choice,
+/// The job of answering a query.
+pub struct Answer<'a> {
+    pub query: &'a Query,
+    pub domain: DomainName,
 }
 
 impl Job for Answer<'_> {
@@ -61,7 +55,7 @@ impl Job for Answer<'_> {
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Inference> {
         let table = self.query.solve(solver)?;
-        let mut inference = solver.inference(self.query, self.choice, table);
+        let mut inference = solver.inference(self.query, self.domain, table);
         if inference.succeeds {
             inference.notes.extend(failure::dead_clauses(solver)?);
         }
@@ -71,13 +65,15 @@ impl Job for Answer<'_> {
 
 impl<D: Domain> Solver<'_, D> {
     /// The answer to a query, from the table that `Query::solve` has given.
-    pub fn inference(&mut self, query: &Query, choice: Choice, table: Option<TableId>) -> Inference {
-        let mut inference = Inference { domain: choice.to_string(), ..Inference::default() };
+    pub fn inference(&mut self, query: &Query, domain: DomainName, table: Option<TableId>) -> Inference {
+        let mut inference = Inference { domain: domain.to_string(), ..Inference::default() };
         let Some(table) = table else {
             inference.notes.push("no term fits what the query says of its inputs".to_owned());
             return inference;
         };
         let named = |texts: Vec<String>| query.names.iter().cloned().zip(texts).collect::<Vec<_>>();
+
+        // The join of all solutions, or else where the goal dies.
         if let Some(success) = self.success(table) {
             let Shown { descriptions, sharing, shapes } = self.show(success, query.names.len());
             let pair = |(left, right): (usize, usize)| (query.names[left].clone(), query.names[right].clone());
@@ -88,12 +84,17 @@ impl<D: Domain> Solver<'_, D> {
         } else {
             inference.notes.push(failure::explain(self, table));
         }
-        let mut seen = rustc_hash::FxHashSet::default();
-        for solution in self.solutions(table).to_vec() {
+
+        // Each solution that looks different from those before it.
+        let mut seen = FxHashSet::default();
+        for solution in self.solutions(table).collect::<Vec<_>>() {
             let descriptions = self.show(solution, query.names.len()).descriptions;
-            inference.solutions.extend(seen.insert(descriptions.clone()).then(|| named(descriptions)));
+            if seen.insert(descriptions.clone()) {
+                inference.solutions.push(named(descriptions));
+            }
         }
-        inference.types = self.domain.definitions(&mut self.code.machine.program);
+
+        inference.types = self.domain.definitions(self.code.program);
         inference.notes.extend(self.notes());
         inference
     }
@@ -102,8 +103,10 @@ impl<D: Domain> Solver<'_, D> {
     pub fn show(&mut self, pattern: PatternId, count: usize) -> Shown {
         let pattern = &self.patterns[pattern];
         let cells = &pattern.roots()[..count];
-        let mut shown = self.domain.show(&mut self.code.machine.program, &pattern.leaves, &pattern.terms, cells);
-        if let Some(sharing) = shown.sharing.as_mut().filter(|_| self.code.doubts.has_hidden_sharing) {
+        let mut shown = self.domain.show(self.code.program, &pattern.leaves, &pattern.terms, cells);
+
+        // Through attributes or globals, any two terms that are not ground may share.
+        if let Some(sharing) = shown.sharing.as_mut().filter(|_| self.code.imprecision.has_hidden_sharing) {
             let mut space = Workspace::open(&mut self.domain, pattern, &[]);
             let open: Vec<usize> = (0..count).filter(|&at| space.may_share(cells[at], cells[at])).collect();
             *sharing = open.iter().flat_map(|&left| open.iter().map(move |&right| (left, right))).collect();
@@ -114,19 +117,29 @@ impl<D: Domain> Solver<'_, D> {
 
     /// What has made the results less exact than the domain allows.
     pub fn notes(&self) -> Vec<String> {
-        let (doubts, name) = (&self.code.doubts, |predicate| self.code.program().indicator_text(predicate));
-        let undefined = doubts
-            .undefined
-            .iter()
-            .filter(|&&predicate| self.code.is_own(predicate) && !self.code.is_hook(predicate))
-            .map(|&predicate| format!("{} is not defined, and is assumed to return anything", name(predicate)));
-        let destructive = doubts
-            .destructive
-            .map(|predicate| format!("{} may overwrite terms, so nothing is assumed of any", name(predicate)));
-        let budget = self
-            .is_over_budget
-            .then(|| "the analysis ran out of its budget and widened: this holds, but more may".to_owned());
-        undefined.chain(destructive).chain(budget).collect()
+        let code = &self.code;
+        let name = |predicate| code.program.indicator_text(predicate);
+        let mut notes = Vec::new();
+
+        for &predicate in &code.imprecision.undefined {
+            if code.is_own(predicate) && !code.is_hook(predicate) {
+                notes.push(format!("{} is not defined, and is assumed to return anything", name(predicate)));
+            }
+        }
+        for &predicate in &code.imprecision.redefined {
+            notes.push(format!(
+                "{} may be redefined while the program runs, and is assumed to return anything",
+                name(predicate)
+            ));
+        }
+        notes.extend(code.imprecision.redefines.note().map(str::to_owned));
+        if let Some(predicate) = code.imprecision.destructive {
+            notes.push(format!("{} may overwrite terms, so nothing is assumed of any", name(predicate)));
+        }
+        if self.is_over_budget {
+            notes.push("the analysis ran out of its budget and widened: this holds, but more may".to_owned());
+        }
+        notes
     }
 }
 
@@ -136,15 +149,41 @@ impl Inference {
         self.bindings.iter().find(|(name, _)| name == variable).map(|(_, description)| description.as_str())
     }
 
-    /// Terms have no unions, so their join says much less than their list.
+    /// The first solutions, in `depth(K)`. Terms have no unions, so their join says much less than their list.
     fn solution_lines(&self) -> Vec<String> {
-        let count = if self.domain.starts_with("depth") && self.solutions.len() > 1 { self.solutions.len() } else { 0 };
-        let line = |solution: &Vec<(String, String)>| {
+        if !self.domain.starts_with("depth") || self.solutions.len() < 2 {
+            return Vec::new();
+        }
+        let mut lines = Vec::new();
+        for solution in self.solutions.iter().take(SOLUTIONS_SHOWN) {
             let bindings: Vec<String> = solution.iter().map(|(name, text)| format!("{name} = {text}")).collect();
-            format!("solution: {}", bindings.join(", "))
-        };
-        let rest = (count > SOLUTIONS_SHOWN).then(|| format!("and {} more solutions", count - SOLUTIONS_SHOWN));
-        self.solutions.iter().take(count.min(SOLUTIONS_SHOWN)).map(line).chain(rest).collect()
+            lines.push(format!("solution: {}", bindings.join(", ")));
+        }
+        if self.solutions.len() > SOLUTIONS_SHOWN {
+            lines.push(format!("and {} more solutions", self.solutions.len() - SOLUTIONS_SHOWN));
+        }
+        lines
+    }
+
+    /// The comments under the bindings.
+    fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::from_iter(self.verdict.clone());
+        remarks.extend(self.solution_lines());
+        for (name, shape) in self.shapes.iter().flatten().filter(|(_, shape)| has_structure(shape)) {
+            remarks.push(format!("{name} has the shape {shape}"));
+        }
+        for (left, right) in self.sharing.iter().flatten() {
+            remarks.push(format!("{left} and {right} may share"));
+        }
+
+        // Without bindings, only a note can have used a type name.
+        let is_noted = |(name, _): &(String, String)| self.notes.iter().any(|note| note.contains(name));
+        if self.succeeds || self.types.iter().any(is_noted) {
+            let defined = self.types.iter().filter(|(name, _)| name != "list");
+            remarks.extend(defined.map(|(name, body)| format!("{name} = {body}")));
+        }
+        remarks.extend(self.notes.iter().cloned());
+        remarks
     }
 }
 
@@ -156,20 +195,9 @@ impl fmt::Display for Inference {
             (true, true) => out.write_str("true.")?,
             (true, false) => write!(out, "{}.", lines.join(",\n"))?,
         }
-        let shapes = self.shapes.iter().flatten().filter(|(_, shape)| super::signatures::has_structure(shape));
-        let is_noted = |(name, _): &(String, String)| self.notes.iter().any(|note| note.contains(name));
-        let has_names = self.succeeds || self.types.iter().any(is_noted);
-        let remarks = (self.verdict.iter().cloned())
-            .chain(self.solution_lines())
-            .chain(shapes.map(|(name, shape)| format!("{name} has the shape {shape}")))
-            .chain(self.sharing.iter().flatten().map(|(left, right)| format!("{left} and {right} may share")))
-            .chain(
-                self.types
-                    .iter()
-                    .filter(|(name, _)| name != "list" && has_names)
-                    .map(|(name, body)| format!("{name} = {body}")),
-            )
-            .chain(self.notes.iter().cloned());
-        remarks.into_iter().try_for_each(|remark| write!(out, "\n% {remark}"))
+        for remark in self.remarks() {
+            write!(out, "\n% {remark}")?;
+        }
+        Ok(())
     }
 }

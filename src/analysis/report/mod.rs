@@ -2,15 +2,16 @@
 //!
 //! - `inference`: the answer to a `??-` query;
 //! - `signatures`: the call and exit patterns of a whole program;
+//! - `summary`: finds those in a solver;
 //! - `failure`: where a goal that cannot succeed dies;
 //! - `wording`: clauses and goals in the words of their author.
 
 pub mod failure;
 mod inference;
 mod signatures;
+mod summary;
 pub mod wording;
 
-pub use inference::{Inference, infer};
-#[cfg(test)]
-pub use signatures::Summarize;
-pub use signatures::{Arguments, CallPattern, PredicatePatterns, Signatures, signatures};
+pub use inference::{Answer, Inference};
+pub use signatures::{Arguments, CallPattern, PredicatePatterns, Signatures};
+pub use summary::Summarize;

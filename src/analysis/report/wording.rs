@@ -1,10 +1,13 @@
 //! A clause in the words of its author, for explanations.
 
 use crate::analysis::code::{Action, Code, Routine, RoutineId};
+use crate::analysis::domains::notation::anonymous_names;
 use crate::program::ir::Call;
 use crate::program::{PredicateId, Program};
 use crate::syntax::{Location, Reader, WriteOptions};
 use crate::term::{Atom, Cell, Store, atom};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::fmt;
 use std::rc::Rc;
 
 const MAX_TERM_LENGTH: usize = 100;
@@ -15,6 +18,7 @@ pub fn ordinal(position: usize) -> String {
     words.get(position).map_or_else(|| format!("#{}", position + 1), |word| (*word).to_owned())
 }
 
+/// Writes the parts of one clause, with the names that its variables have in the source.
 pub struct Wording {
     pub routine: Rc<Routine>,
     /// It is the query, or a clause of the program's own.
@@ -25,16 +29,22 @@ pub struct Wording {
 impl Wording {
     pub fn new(code: &mut Code<'_>, id: RoutineId) -> Self {
         let routine = code.routine(id);
-        let (rule, is_query) = (&routine.rule, code.is_query(id));
-        let written = code.variable_names(id).unwrap_or_else(|| reread(&mut code.machine.program, &routine));
+        let rule = &routine.rule;
+        let is_query = code.is_query(id);
+
+        // Name each variable: as it was written, or else `_A` if it is repeated, or else `_`.
+        let written = code.variable_names(id).unwrap_or_else(|| reread(code.program, &routine));
         let name = |(name, cell): (Atom, Cell)| {
             (rule.terms.resolve(cell.relocated(rule.variables)), code.program().atoms.name(name).to_owned())
         };
-        let mut names: rustc_hash::FxHashMap<Cell, String> = written.into_iter().map(name).collect();
+        let mut names: FxHashMap<Cell, String> = written.into_iter().map(name).collect();
         let whole = rule.terms.get(rule.variables);
         let whole = if is_query { rule.terms.arguments(whole)[1] } else { whole };
-        names.extend(crate::analysis::anonymous_names(&rule.terms, whole, |cell| names.contains_key(&cell)));
-        (0..rule.variables).for_each(|number| _ = names.entry(Cell::var(number)).or_insert_with(|| "_".to_owned()));
+        names.extend(anonymous_names(&rule.terms, whole, |cell| names.contains_key(&cell)));
+        for number in 0..rule.variables {
+            names.entry(Cell::var(number)).or_insert_with(|| "_".to_owned());
+        }
+
         let options = WriteOptions { names, spaced: true, max_length: MAX_TERM_LENGTH, ..WriteOptions::quoted() };
         let is_own = is_query || routine.clause.is_some_and(|(predicate, _)| code.is_own(predicate));
         Self { routine, is_own, options }
@@ -46,7 +56,7 @@ impl Wording {
 
     /// The variables in some terms of the clause that have a name, from the left.
     pub fn variables_in(&self, cells: &[Cell]) -> Vec<usize> {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         let all = cells.iter().flat_map(|&cell| self.routine.rule.terms.variables(cell)).map(Cell::address);
         all.filter(|&number| self.variable(number) != "_" && seen.insert(number)).collect()
     }
@@ -66,7 +76,7 @@ impl Wording {
         self.write(program, |terms| terms.compound(program[predicate].functor.name, arguments))
     }
 
-    /// `None` for a control construct, and for a step that the analysis has put in.
+    /// The goal of a step. `None` for a control construct, and for a step that the analysis has put in.
     pub fn goal(&self, code: &Code<'_>, step: usize) -> Option<String> {
         let program = code.program();
         Some(match &self.routine.steps[step].action {
@@ -83,7 +93,7 @@ impl Wording {
         })
     }
 
-    /// Words for any step.
+    /// The goal of any step, in backquotes, or else "the goal".
     pub fn quoted_goal(&self, code: &Code<'_>, step: usize) -> String {
         let written = || {
             let ((source, _), span) = self.routine.origin.zip(self.routine.steps[step].span)?;
@@ -106,15 +116,12 @@ impl Wording {
     }
 }
 
-/// The names of a fact's variables, which a program does not keep.
+/// The names of a fact's variables. A program does not keep those, so the fact is read again from its source.
 fn reread(program: &mut Program, routine: &Routine) -> Vec<(Atom, Cell)> {
     let Some(((predicate, clause), (source, span))) = routine.clause.zip(routine.origin) else { return Vec::new() };
     let source = program.source(source).clone();
-    let read = Reader::new(&source.text, span.start as usize).read(
-        &mut program.atoms,
-        &program.operators,
-        program.read_options,
-    );
+    let mut reader = Reader::new(&source.text, span.start as usize);
+    let read = reader.read(&mut program.atoms, &program.operators, program.read_options);
     let read = read.ok().flatten().filter(|read| read.term == program[predicate].clauses[clause].term);
     read.into_iter().flat_map(|read| read.variables).map(|variable| (variable.name, variable.cell)).collect()
 }
@@ -122,11 +129,12 @@ fn reread(program: &mut Program, routine: &Routine) -> Vec<(Atom, Cell)> {
 /// Remarks on a way through a program, each under the source line that it is about.
 #[derive(Default)]
 pub struct Trail {
+    /// Each with its heading.
     pub remarks: Vec<(String, String)>,
 }
 
 impl Trail {
-    /// Remarks on the system's own clauses are left out.
+    /// Adds a remark on a step or a whole clause, unless the clause is the system's.
     pub fn add(&mut self, program: &Program, clause: &Wording, step: Option<usize>, remark: String) {
         let heading = match (clause.routine.locate(program, step), clause.routine.clause) {
             _ if !clause.is_own => return,
@@ -138,11 +146,15 @@ impl Trail {
     }
 }
 
-impl std::fmt::Display for Trail {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.remarks.chunk_by(|(one, _), (next, _)| one == next).try_for_each(|group| {
-            writeln!(out, "{}", group[0].0)?;
-            group.iter().try_for_each(|(_, remark)| writeln!(out, "    % {remark}"))
-        })
+impl fmt::Display for Trail {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for group in self.remarks.chunk_by(|(one, _), (next, _)| one == next) {
+            let (heading, _) = &group[0];
+            writeln!(out, "{heading}")?;
+            for (_, remark) in group {
+                writeln!(out, "    % {remark}")?;
+            }
+        }
+        Ok(())
     }
 }

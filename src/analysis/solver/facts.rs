@@ -28,7 +28,7 @@ pub struct Facts {
 
 impl<D: Domain> Solver<'_, D> {
     pub(super) fn is_large_fact_table(&mut self, predicate: PredicateId) -> bool {
-        self.code.program()[predicate].clauses.len() > FEW
+        self.code.program[predicate].clauses.len() > FEW
             && self
                 .facts
                 .entry(predicate)
@@ -38,7 +38,7 @@ impl<D: Domain> Solver<'_, D> {
 
     /// The solutions of a call, if it is to a large table of facts.
     pub(super) fn look_up_facts(&mut self, predicate: PredicateId, key: PatternId) -> Option<Vec<PatternId>> {
-        let count = self.code.program()[predicate].clauses.len();
+        let count = self.code.program[predicate].clauses.len();
         if D::STRATEGY == Strategy::PerPredicate && count <= FEW_FOR_SHARED_KEYS || !self.is_large_fact_table(predicate)
         {
             return None;
@@ -48,10 +48,9 @@ impl<D: Domain> Solver<'_, D> {
         match self.candidate_facts(predicate, key) {
             Some(few) => {
                 for id in few {
-                    let clause = self.code.program()[predicate].clauses.peek(id);
-                    let fact =
-                        self.patterns
-                            .intern(fact_pattern(&mut self.domain, &clause, self.policy.exit_cut, |_, _| true));
+                    let clause = self.code.program[predicate].clauses.peek(id);
+                    let fact = fact_pattern(&mut self.domain, &clause, self.policy.exit_cut, |_, _| true);
+                    let fact = self.patterns.intern(fact);
                     facts.push(self.patterns.coarsen(&mut self.domain, fact));
                 }
             }
@@ -76,7 +75,7 @@ impl<D: Domain> Solver<'_, D> {
         let key = &self.patterns[key];
         for (position, &root) in key.roots().iter().enumerate().filter(|(_, root)| !root.is_var()) {
             let index = facts.indexes.entry(position).or_insert_with(|| {
-                let clauses = &self.code.program()[predicate].clauses;
+                let clauses = &self.code.program[predicate].clauses;
                 let mut index: Vec<_> = clauses.ids().map(|id| (clauses.peek(id).key(position), id)).collect();
                 index.sort_by_key(|&(key, _)| key);
                 self.code.charge(size_of_val(&*index));
@@ -99,8 +98,8 @@ impl<D: Domain> Solver<'_, D> {
             return Some(known);
         }
         let before = self.spent();
-        let clauses = self.code.program()[predicate].clauses.clone();
-        let mut constants = vec![FxHashSet::default(); self.code.program()[predicate].functor.arity];
+        let clauses = self.code.program[predicate].clauses.clone();
+        let mut constants = vec![FxHashSet::default(); self.code.program[predicate].functor.arity];
         let mut is_kept = |position: usize, constant: Cell| {
             let kept: &mut FxHashSet<Cell> = &mut constants[position];
             kept.contains(&constant) || kept.len() < MAX_CONSTANTS && kept.insert(constant)

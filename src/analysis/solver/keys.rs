@@ -2,7 +2,7 @@
 
 use super::{Solver, VisitId};
 use crate::analysis::code::{Callee, RoutineId};
-use crate::analysis::state::{Admission, Cut, Domain, Limit, Pattern, PatternId, Strategy, Terms};
+use crate::analysis::state::{Admission, Cut, Domain, Limit, PatternId, Strategy, Terms};
 use crate::resolution::TableId;
 use crate::term::Cell;
 use rustc_hash::FxHashMap;
@@ -12,20 +12,23 @@ const CLOSURE: Cut = Cut { size: 64, ..Cut::CLAUSE };
 /// The most closures for which one callee has keys of their own.
 const MAX_CLOSURES: usize = 256;
 const MAX_CLOSURES_OVER_BUDGET: usize = 8;
-/// Code that all of a program shares has this many times as many keys.
+/// A library predicate, which all of a program shares, has this many times as many keys as others.
 const SHARED_CODE_FACTOR: usize = 16;
-/// An analysis that takes unusually long gives each goal only so many keys, and then lets all goals share so many.
+/// The keys of each goal, once an analysis takes unusually long.
 const STRAINED_GOAL_KEYS: usize = 2;
+/// The keys that all goals of a predicate share, once it takes twice that long.
 const STRAINED_PREDICATE_KEYS: usize = 8;
 /// The keys of a recursion: that of its first call, and one that is widened to cover the others.
 const RECURSION: Limit = Limit::distinct(2);
 
+/// The keys that are in use.
 #[derive(Default)]
 pub struct Keys {
     /// The incomplete tables, oldest first.
     pub open: Vec<TableId>,
     numbers: FxHashMap<(Callee, PatternId), u32>,
-    /// Reviews have lists of their own, so that they never widen the key of a real call.
+    /// The position in `groups` for each callee and tuple of closures. The flag is set for reexecutions, which have
+    /// groups of their own so that they never widen the key of a real call.
     by_closures: FxHashMap<(Callee, bool), FxHashMap<Terms, usize>>,
     groups: Vec<Group>,
 }
@@ -33,6 +36,7 @@ pub struct Keys {
 /// The keys that a callee has for one tuple of closures.
 #[derive(Default)]
 struct Group {
+    /// Those that all goals share, if goals have none of their own.
     shared: Vec<PatternId>,
     by_goal: FxHashMap<(RoutineId, usize), Vec<PatternId>>,
     /// Calls that are made while this table is incomplete are recursive.
@@ -41,6 +45,7 @@ struct Group {
 }
 
 impl Keys {
+    /// The number that stands for a call in `resolution`. It is also the number of its table.
     pub fn number(&mut self, callee: Callee, key: PatternId) -> u32 {
         let count = self.numbers.len() as u32;
         *self.numbers.entry((callee, key)).or_insert(count)
@@ -53,67 +58,89 @@ pub fn cut_of(position: usize, called: &[usize], cut: Cut) -> Cut {
 }
 
 impl<D: Domain> Solver<'_, D> {
-    /// Looks a call up. One that has no caller keeps its key.
+    /// Looks a call up, under a key that covers `pattern`. A call without a caller keeps its pattern as its key.
     pub(super) fn call(
         &mut self,
         callee: Callee,
-        key: PatternId,
+        pattern: PatternId,
         caller: Option<VisitId>,
-        is_for_review: bool,
+        is_reexecution: bool,
     ) -> TableId {
-        let is_atom = D::STRATEGY == Strategy::PerClause && matches!(callee, Callee::Predicate(_));
-        let key = if is_atom { self.undescribed(key) } else { self.patterns.coarsen(&mut self.domain, key) };
-        let key =
-            if matches!(callee, Callee::Predicate(_)) { self.patterns.as_key(&mut self.domain, key) } else { key };
-        let is_local = D::STRATEGY != Strategy::PerPredicate && !self.is_over_budget;
-        if is_local && self.keys.numbers.contains_key(&(callee, key)) {
-            return self.look_up(callee, key, caller, is_for_review);
+        let mut key = self.as_key(callee, pattern);
+        let may_be_per_goal = D::STRATEGY != Strategy::PerPredicate && !self.is_over_budget;
+        if may_be_per_goal && self.keys.numbers.contains_key(&(callee, key)) {
+            return self.look_up(callee, key, caller, is_reexecution);
         }
-        let number = self.group(callee, key, is_for_review);
-        let goal =
-            caller.map(|id| self.visit(id)).map(|visit| (self.activations[visit.activation].routine, visit.step));
-        let is_shared = matches!(callee, Callee::Predicate(predicate) if !self.code.is_own(predicate));
-        let factor = if is_shared && !self.is_over_budget { SHARED_CODE_FACTOR } else { 1 };
-        let (is_local, count) = match self.strain() {
-            1 if is_local => (true, STRAINED_GOAL_KEYS),
-            2.. if is_local => (false, STRAINED_PREDICATE_KEYS),
-            _ => (is_local, self.policy.calls.count),
-        };
-        let limit = Limit { count: count.saturating_mul(factor), ..self.policy.calls };
 
-        let group = &mut self.keys.groups[number];
+        let group_number = self.group(callee, key, is_reexecution);
+        let (is_per_goal, limit) = self.key_limit(callee, may_be_per_goal);
+        let group = &mut self.keys.groups[group_number];
         let is_recursive = group.first_call.is_some_and(|table| self.keys.open.binary_search(&table).is_ok());
-        let list = goal.map(|goal| match (is_local, is_recursive) {
-            (false, _) => (&mut group.shared, limit),
-            (true, false) => (group.by_goal.entry(goal).or_default(), limit),
-            (true, true) => (&mut group.recursive, if is_atom { Limit::ONE } else { RECURSION }),
-        });
-        let key = list.map_or(key, |(keys, limit)| match self.patterns.admit(&mut self.domain, keys, key, limit) {
-            Admission::Covered(position) => keys[position],
-            Admission::Add => {
-                keys.push(key);
-                key
+
+        // Widen the key, if the list that it belongs to is full.
+        if let Some(visit) = caller.map(|id| self.visits[id]) {
+            let goal = (self.activations[visit.activation].routine, visit.step);
+            let is_closed_atom = D::STRATEGY == Strategy::PerClause && matches!(callee, Callee::Predicate(_));
+            let (keys, limit) = match (is_per_goal, is_recursive) {
+                (false, _) => (&mut group.shared, limit),
+                (true, false) => (group.by_goal.entry(goal).or_default(), limit),
+                (true, true) => (&mut group.recursive, if is_closed_atom { Limit::ONE } else { RECURSION }),
+            };
+            match self.patterns.admit(&mut self.domain, keys, key, limit) {
+                Admission::Covered(position) => key = keys[position],
+                Admission::Add => keys.push(key),
+                Admission::Replace(position, wider) => {
+                    keys[position] = wider;
+                    key = wider;
+                }
             }
-            Admission::Replace(position, wider) => {
-                keys[position] = wider;
-                wider
-            }
-        });
-        let table = self.look_up(callee, key, caller, is_for_review);
-        if is_local && !is_recursive {
-            let group = &mut self.keys.groups[number];
-            (group.first_call, group.recursive) = (Some(table), vec![key]);
+        }
+
+        // A call that is not recursive may start a recursion.
+        let table = self.look_up(callee, key, caller, is_reexecution);
+        if is_per_goal && !is_recursive {
+            let group = &mut self.keys.groups[group_number];
+            group.first_call = Some(table);
+            group.recursive = vec![key];
         }
         table
     }
 
-    fn group(&mut self, callee: Callee, key: PatternId, is_for_review: bool) -> usize {
-        let called = if let Callee::Predicate(id) = callee { self.code.closure_arguments(id) } else { [].into() };
+    /// As much of the pattern of a call as the domain wants in a key.
+    fn as_key(&mut self, callee: Callee, pattern: PatternId) -> PatternId {
+        if !matches!(callee, Callee::Predicate(_)) {
+            return self.patterns.coarsen(&mut self.domain, pattern);
+        }
+        let key = if D::STRATEGY == Strategy::PerClause {
+            let unknown = self.unknown(self.patterns[pattern].terms.leaf_cells().len());
+            self.patterns.with_leaves(pattern, self.patterns[unknown].leaves.clone())
+        } else {
+            self.patterns.coarsen(&mut self.domain, pattern)
+        };
+        self.patterns.as_key(&mut self.domain, key)
+    }
+
+    /// Whether each goal has its own keys for a callee by now, and how many keys a list may have.
+    fn key_limit(&self, callee: Callee, may_be_per_goal: bool) -> (bool, Limit) {
+        let (is_per_goal, count) = match self.strain() {
+            1 if may_be_per_goal => (true, STRAINED_GOAL_KEYS),
+            2.. if may_be_per_goal => (false, STRAINED_PREDICATE_KEYS),
+            _ => (may_be_per_goal, self.policy.calls.count),
+        };
+        let is_library = matches!(callee, Callee::Predicate(predicate) if !self.code.is_own(predicate));
+        let factor = if is_library && !self.is_over_budget { SHARED_CODE_FACTOR } else { 1 };
+        (is_per_goal, Limit { count: count.saturating_mul(factor), ..self.policy.calls })
+    }
+
+    /// The group for the closures in a key. Once a callee has too many, all further ones share a group.
+    fn group(&mut self, callee: Callee, key: PatternId, is_reexecution: bool) -> usize {
+        let called = self.code.called_arguments(callee);
         let pattern = &self.patterns[key];
         let closures: Vec<Cell> = called.iter().map(|&position| pattern.roots()[position]).collect();
-        let mut closures = pattern.terms.canonical(&closures, |_| CLOSURE).0;
+        let (mut closures, _) = pattern.terms.canonical(&closures, |_| CLOSURE);
+
         let most = if self.is_over_budget { MAX_CLOSURES_OVER_BUDGET } else { MAX_CLOSURES };
-        let by_closures = self.keys.by_closures.entry((callee, is_for_review)).or_default();
+        let by_closures = self.keys.by_closures.entry((callee, is_reexecution)).or_default();
         if by_closures.len() >= most && !by_closures.contains_key(&closures) {
             closures = Terms::default();
         }
@@ -121,11 +148,5 @@ impl<D: Domain> Solver<'_, D> {
             self.keys.groups.push(Group::default());
             self.keys.groups.len() - 1
         })
-    }
-
-    /// The structure of a pattern alone.
-    fn undescribed(&mut self, id: PatternId) -> PatternId {
-        let unknown = self.unknown(self.patterns[id].terms.leaf_cells().len());
-        self.patterns.intern(Pattern { leaves: self.patterns[unknown].leaves.clone(), ..self.patterns[id].clone() })
     }
 }

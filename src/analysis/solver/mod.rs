@@ -1,159 +1,114 @@
-//! The abstract interpreter: steps A, B and C of TR-485, as a client of `resolution`.
+//! The abstract interpreter: OLDT resolution over patterns, as a client of `resolution`.
+//!
+//! It differs from execution in the three steps that TR-485 names: (A) entering a clause, in `enter`; (B) using a stored
+//! solution, in `perform`; and (C) leaving through a call-exit marker, in `exit`.
+//!
+//! - `tables`: what is recorded of each call, clause and goal;
+//! - `steps`: what each goal does to the bindings;
+//! - `keys` and `budget`: how many calls are kept apart;
+//! - `facts`: large tables of facts;
+//! - `reexecution` and `monotonicity`: later goals narrow earlier ones;
+//! - `inspection`: tables and traces as text.
 
+mod budget;
 mod facts;
-mod insight;
+mod inspection;
 mod keys;
-mod purity;
-mod reviews;
+mod monotonicity;
+mod reexecution;
 mod steps;
+mod tables;
 
-pub use insight::Port;
+pub use inspection::Port;
+pub use tables::{Activation, Table, Visit, VisitId};
 
-use crate::analysis::code::{Callee, Code, RoutineId};
-use crate::analysis::state::{Admission, Cut, Domain, Limit, PatternId, Patterns, Policy, Strategy, Workspace};
-use crate::machine::Machine;
-use crate::program::PredicateId;
+use crate::analysis::code::{Callee, Code, ResourceLimits, Routine, RoutineId};
+use crate::analysis::state::{Admission, Cut, Domain, PatternId, Patterns, Policy, Strategy, Workspace};
+use crate::program::graph::Graph;
+use crate::program::{PredicateId, Program};
 use crate::resolution::{Node, Resolution, TableId, Task};
 use crate::term::{Cell, Result};
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
+use tables::Visits;
 
-/// After this many steps an analysis keeps nothing apart any more, and so comes to a quick end.
-const BUDGET: usize = 2_000_000;
-/// Past so many steps, and so many more for each clause, it goes without the refinements that cost most and seldom gain.
-const USUAL_STEPS: usize = 100_000;
-const USUAL_STEPS_PER_CLAUSE: usize = 50;
-/// Making patterns of this many cells counts as a step.
-const CELLS_PER_STEP: usize = 16;
-/// If it has not ended after so many more, what it has kept apart is in the way, and it starts again without.
-const GRACE: usize = BUDGET / 8;
-const STEPS_PER_POLL: usize = 8;
-/// Roughly what a table takes besides its entry in `resolution`: its lists, and its place among the keys.
-const TABLE_BYTES: usize = 640;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct VisitId(u32);
-
-/// An entry of the solution table.
-pub struct Table {
-    pub callee: Callee,
-    pub key: PatternId,
-    /// The current solutions, each with its position in the solution list of `resolution`.
-    solutions: Vec<PatternId>,
-    positions: Vec<usize>,
-    /// With `Strategy::PerClause`, the clause that each solution is from.
-    sources: Vec<Option<RoutineId>>,
-    /// One for each clause whose head fits the key, unless it is summarized.
-    pub activations: Vec<usize>,
-    /// Its solutions come from a large table of facts, or from an earlier query.
-    pub is_summarized: bool,
-    /// It was first called for the sake of a review.
-    is_for_review: bool,
-}
-
-impl Table {
-    pub fn solutions(&self) -> &[PatternId] {
-        &self.solutions
-    }
-}
-
-/// A clause, resolved with one key.
-pub struct Activation {
-    pub table: TableId,
-    pub routine: RoutineId,
-    /// The current visits of each step. Together they cover all bindings with which it is reached.
-    pub visits: Vec<Vec<VisitId>>,
-}
-
-impl Activation {
-    /// Whether its call-exit marker has been reached.
-    pub fn has_succeeded(&self) -> bool {
-        self.visits.last().is_some_and(|visits| !visits.is_empty())
-    }
-}
-
-/// A step, reached with certain bindings. If it makes a call, it is what a lookup node continues with.
-#[derive(Clone, Copy)]
-pub struct Visit {
-    pub activation: usize,
-    pub step: usize,
-    /// The values of the step's live variables.
-    pub state: PatternId,
-    pub callee: Option<TableId>,
-    /// In a numeric domain: the arguments of the head, and then those of the call.
-    pub transition: Option<PatternId>,
-    /// Some way leads from it to the next step.
-    pub has_succeeded: bool,
-    /// A visit with wider bindings has taken over.
-    is_replaced: bool,
-}
-
+/// Something that is left to do.
 enum Work {
     /// Step A.
     Enter(TableId, RoutineId),
+    /// Takes the step of a new visit.
     Perform(VisitId),
-    /// Step B.
+    /// Step B: takes the step again, with a solution of its call.
     Resume(VisitId, PatternId),
+    /// Goes on behind a reexecution that has nothing to add.
+    Skip(VisitId),
     /// The clauses of this solution node, which the visit called, are spent.
     Finish(TableId, Option<VisitId>),
 }
 
-pub struct Solver<'m, D: Domain> {
+/// One analysis of a program in one domain.
+///
+/// [`solve`](Self::solve) completes the tables of some calls. Reports, `det`, `termination` and `check` then read the
+/// tables, with the bindings at each goal of each clause that was entered.
+pub struct Solver<'p, D: Domain> {
     pub domain: D,
-    pub code: Code<'m>,
+    pub code: Code<'p>,
     pub patterns: Patterns<D::Leaves>,
+    /// By the number of their `TableId`.
     pub tables: Vec<Table>,
     pub activations: Vec<Activation>,
     pub is_over_budget: bool,
-    /// Nothing is assumed of any term, since terms may be overwritten.
-    pub is_blind: bool,
-    /// It never turns blind. The results then hold only for the tables that lead to no overwriting.
-    pub trusts_terms: bool,
+    /// Terms may be overwritten, so nothing is assumed of any.
+    pub assumes_mutation: bool,
     /// Every variable of a clause stays in its bindings to the end.
     pub keeps_variables: bool,
     /// Solution lists that an earlier query has found.
     pub remembered: FxHashMap<(PredicateId, PatternId), Vec<PatternId>>,
-    policy: Policy,
-    visits: Vec<Visit>,
-    /// With `keeps_variables`: the values of all variables, each time that a visit has come to a port.
-    ports: FxHashMap<(VisitId, Port), Vec<PatternId>>,
+
+    /// A key is the number that `keys` has given to a call, and a solution is a `PatternId`.
     resolution: Resolution<u32, VisitId>,
     keys: keys::Keys,
+    visits: Visits,
+    /// With `keeps_variables`: the values of all variables, each time that a visit has come to a port.
+    ports: FxHashMap<(VisitId, Port), Vec<PatternId>>,
+    work: Vec<Work>,
+
     /// `None` for a predicate that is no large table of facts.
     facts: FxHashMap<PredicateId, Option<facts::Facts>>,
-    reviews: reviews::Reviews,
-    work: Vec<Work>,
+    reexecution: reexecution::Reexecution,
+
+    policy: Policy,
     activation_bytes: usize,
     steps: usize,
-    /// What went into summaries of facts, which is linear in the program, and which no budget could lessen.
+    /// The steps that went into summaries of facts. They are linear in the program, and no budget could lessen them.
     free_steps: usize,
     budget: usize,
 }
 
-impl<'m, D: Domain> Solver<'m, D> {
-    pub fn new(machine: &'m mut Machine, domain: D) -> Result<Self> {
+impl<'p, D: Domain> Solver<'p, D> {
+    pub fn new(program: &'p mut Program, limits: &ResourceLimits, domain: D) -> Result<Self> {
         Ok(Self {
             policy: domain.policy(),
             domain,
-            code: Code::new(machine)?,
+            code: Code::new(program, limits)?,
             patterns: Patterns::default(),
             tables: Vec::new(),
             activations: Vec::new(),
             is_over_budget: false,
-            is_blind: false,
-            trusts_terms: false,
+            assumes_mutation: false,
             keeps_variables: false,
             remembered: FxHashMap::default(),
-            visits: Vec::new(),
-            ports: FxHashMap::default(),
             resolution: Resolution::default(),
             keys: keys::Keys::default(),
-            facts: FxHashMap::default(),
-            reviews: reviews::Reviews::default(),
+            visits: Visits::default(),
+            ports: FxHashMap::default(),
             work: Vec::new(),
+            facts: FxHashMap::default(),
+            reexecution: reexecution::Reexecution::default(),
             activation_bytes: 0,
             steps: 0,
             free_steps: 0,
-            budget: BUDGET,
+            budget: budget::BUDGET,
         })
     }
 
@@ -161,53 +116,58 @@ impl<'m, D: Domain> Solver<'m, D> {
         &self.tables[table.0 as usize]
     }
 
+    fn table_mut(&mut self, table: TableId) -> &mut Table {
+        &mut self.tables[table.0 as usize]
+    }
+
+    pub fn table_ids(&self) -> impl Iterator<Item = TableId> + use<D> {
+        (0..self.tables.len() as u32).map(TableId)
+    }
+
+    /// The predicate that a table is for, unless it is for a body or a `findall/3`.
+    pub fn predicate_of(&self, table: TableId) -> Option<PredicateId> {
+        if let Callee::Predicate(predicate) = self.table(table).callee { Some(predicate) } else { None }
+    }
+
+    /// The same, if the predicate is the program's own.
+    pub fn own_predicate_of(&self, table: TableId) -> Option<PredicateId> {
+        self.predicate_of(table).filter(|&predicate| self.code.is_own(predicate))
+    }
+
     pub fn visit(&self, visit: VisitId) -> Visit {
-        self.visits[visit.0 as usize]
+        self.visits[visit]
+    }
+
+    /// The routine that a visit is in.
+    pub fn routine_of(&self, visit: Visit) -> Rc<Routine> {
+        self.code.routine(self.activations[visit.activation].routine)
     }
 
     /// The current visits of a table's clauses.
     pub fn visits_of(&self, table: TableId) -> impl Iterator<Item = Visit> {
-        let visits =
-            self.table(table).activations.iter().flat_map(|&one| self.activations[one].visits.iter().flatten());
-        visits.map(|&visit| self.visit(visit))
+        let activations = self.table(table).activations.iter().map(|&one| &self.activations[one]);
+        activations.flat_map(|activation| activation.visits.iter().flatten()).map(|&visit| self.visits[visit])
     }
 
-    pub fn solutions(&self, table: TableId) -> &[PatternId] {
-        &self.table(table).solutions
+    /// The calls between the tables that `roots` rest on. Tables that were only needed on the way are not among them.
+    pub fn call_graph(&self, roots: impl IntoIterator<Item = TableId>) -> Graph<TableId> {
+        Graph::explore(roots, |table| self.visits_of(table).filter_map(|visit| visit.callee))
     }
 
-    /// The join of all solutions, if there are any.
+    /// The current solutions of a table.
+    pub fn solutions(&self, table: TableId) -> impl Iterator<Item = PatternId> {
+        self.resolution.solutions(table).iter().map(|(_, row)| PatternId(row[0]))
+    }
+
+    pub fn has_solutions(&self, table: TableId) -> bool {
+        // A solution is only ever retired for a wider one.
+        self.resolution.solutions(table).len() > 0
+    }
+
+    /// The join of all solutions of a table, if there are any.
     pub fn success(&mut self, table: TableId) -> Option<PatternId> {
-        self.solutions(table).to_vec().into_iter().reduce(|all, one| self.patterns.join(&mut self.domain, all, one))
-    }
-
-    /// Completes the tables of some calls. Tables from before are void if it has to start again.
-    pub fn solve(&mut self, calls: &[(Callee, PatternId)]) -> Result<Vec<TableId>> {
-        loop {
-            let trust = (self.is_blind, self.code.doubts.has_hidden_sharing);
-            let mut tables = Vec::new();
-            for &(callee, key) in calls {
-                let key = if self.is_blind { self.unknown(self.patterns[key].width) } else { key };
-                tables.push(self.call(callee, key, None, false));
-                self.run()?;
-                if self.is_past_grace() {
-                    break;
-                }
-            }
-            self.is_blind = !self.trusts_terms && self.code.may_overwrite_terms();
-            if self.is_past_grace() {
-                self.budget = usize::MAX;
-                self.domain.economize();
-                self.work.clear();
-            } else if trust == (self.is_blind, self.code.doubts.has_hidden_sharing) {
-                return self.poll().map(|()| tables);
-            }
-            if std::mem::take(&mut self.resolution).is_tracing() {
-                self.start_trace();
-            }
-            (self.keys, self.tables, self.activations, self.visits, self.ports) = Default::default();
-            self.activation_bytes = 0;
-        }
+        let solutions: Vec<PatternId> = self.solutions(table).collect();
+        self.patterns.join_all(&mut self.domain, solutions)
     }
 
     /// The pattern that every tuple fits.
@@ -217,6 +177,51 @@ impl<'m, D: Domain> Solver<'m, D> {
         self.patterns.intern(space.pattern(&cells, |_| Cut::LEAVES))
     }
 
+    /// Completes the tables of some calls.
+    ///
+    /// If a goal turns up that breaks an assumption, or the budget is spent, the solver starts again with less. The
+    /// tables of earlier calls of this method are void then.
+    pub fn solve(&mut self, calls: &[(Callee, PatternId)]) -> Result<Vec<TableId>> {
+        loop {
+            let assumed = (self.assumes_mutation, self.code.imprecision.assumptions());
+            let mut tables = Vec::new();
+            for &(callee, key) in calls {
+                let key = if self.assumes_mutation { self.unknown(self.patterns[key].width) } else { key };
+                tables.push(self.call(callee, key, None, false));
+                self.run()?;
+                if self.is_past_grace() {
+                    break;
+                }
+            }
+
+            self.assumes_mutation = self.code.may_overwrite_terms() && !self.code.is_lenient;
+            if self.is_past_grace() {
+                self.budget = usize::MAX;
+                self.domain.economize();
+            } else if assumed == (self.assumes_mutation, self.code.imprecision.assumptions()) {
+                self.poll()?;
+                return Ok(tables);
+            }
+            self.drop_tables();
+        }
+    }
+
+    fn drop_tables(&mut self) {
+        let was_tracing = self.resolution.is_tracing();
+        self.resolution = Resolution::default();
+        if was_tracing {
+            self.start_trace();
+        }
+        self.keys = keys::Keys::default();
+        self.visits = Visits::default();
+        self.tables.clear();
+        self.activations.clear();
+        self.ports.clear();
+        self.work.clear();
+        self.remembered.clear();
+        self.activation_bytes = 0;
+    }
+
     fn run(&mut self) -> Result<()> {
         while !self.is_past_grace()
             && let Some(work) = self.work.pop()
@@ -224,97 +229,56 @@ impl<'m, D: Domain> Solver<'m, D> {
             self.count_step()?;
             match work {
                 Work::Enter(table, routine) => self.enter(table, routine),
-                Work::Perform(visit) | Work::Resume(visit, _) if self.visit(visit).is_replaced => {}
+                Work::Perform(visit) | Work::Resume(visit, _) | Work::Skip(visit) if self.visits[visit].is_replaced => {
+                }
                 Work::Perform(visit) => self.perform(visit, None),
                 Work::Resume(visit, solution) => self.perform(visit, Some(solution)),
-                Work::Finish(table, caller) => match self.resolution.next_task(table) {
-                    Task::Feed { lookup, table: source, solutions } => {
-                        self.work.push(Work::Finish(table, caller));
-                        let (visit, list) = (*self.resolution.continuation(lookup), self.resolution.solutions(source));
-                        let rows = solutions.rev().filter_map(|position| list.get(position));
-                        self.work.extend(rows.map(|row| Work::Resume(visit, PatternId(row[0]))));
-                    }
-                    Task::Complete => {
-                        self.close(table);
-                        caller.into_iter().for_each(|visit| self.read(table, visit));
-                    }
-                    Task::Depends => caller.into_iter().for_each(|visit| self.resolution.suspend(table, visit)),
-                },
+                Work::Skip(visit) => self.skip(visit),
+                Work::Finish(table, caller) => self.finish(table, caller),
             }
         }
         Ok(())
     }
 
-    /// The work so far, in steps.
-    pub fn spent(&self) -> usize {
-        self.steps + self.patterns.cells() / CELLS_PER_STEP + self.domain.effort() - self.free_steps
-    }
-
-    /// How many times over it has spent the usual steps.
-    fn strain(&self) -> usize {
-        self.spent() / (USUAL_STEPS + USUAL_STEPS_PER_CLAUSE * self.code.routine_count())
-    }
-
-    fn is_past_grace(&self) -> bool {
-        self.is_over_budget && self.spent().saturating_sub(self.budget) > GRACE
-    }
-
-    /// Gives the calls that are solved next so many steps at the domain's full precision.
-    pub fn renew_budget(&mut self, steps: usize) {
-        (self.budget, self.is_over_budget, self.policy) = (self.spent() + steps, false, self.domain.policy());
-    }
-
-    fn count_step(&mut self) -> Result<()> {
-        self.steps += 1;
-        if !self.is_over_budget && self.spent() > self.budget {
-            self.is_over_budget = true;
-            let (calls, solutions, states) = (Limit::ONE, Limit::ONE, Limit::ONE);
-            self.policy =
-                Policy { call_cut: Cut::LEAVES, exit_cut: Cut::LEAVES, calls, solutions, states, ..self.policy };
+    /// Does what `resolution` asks for once the clauses of a solution node are spent.
+    fn finish(&mut self, table: TableId, caller: Option<VisitId>) {
+        match self.resolution.next_task(table) {
+            Task::Feed { lookup, table: source, solutions } => {
+                self.work.push(Work::Finish(table, caller));
+                let visit = *self.resolution.continuation(lookup);
+                let list = self.resolution.solutions(source);
+                let rows = solutions.rev().filter_map(|position| list.get(position));
+                self.work.extend(rows.map(|row| Work::Resume(visit, PatternId(row[0]))));
+            }
+            Task::Complete => {
+                self.close(table);
+                if let Some(visit) = caller {
+                    self.read(table, visit);
+                }
+            }
+            Task::Depends => {
+                if let Some(visit) = caller {
+                    self.resolution.suspend(table, visit);
+                }
+            }
         }
-        if self.steps.is_multiple_of(STEPS_PER_POLL) { self.poll() } else { Ok(()) }
     }
 
-    /// Returns an error once a limit of the host has been reached.
-    pub fn poll(&mut self) -> Result<()> {
-        self.code.usage.table_bytes = self.domain.bytes()
-            + self.patterns.bytes()
-            + self.resolution.bytes()
-            + self.tables.len() * TABLE_BYTES
-            + self.activation_bytes
-            + self.visits.len() * 2 * size_of::<Visit>()
-            + self.ports.len() * size_of::<Visit>()
-            + size_of_val(&*self.work);
-        self.code.poll()
-    }
-
-    /// Whether a limit has been reached, so that the result will not be used.
-    pub fn is_stopped(&mut self) -> bool {
-        self.poll().is_err()
-    }
-
+    /// Gives a visit all solutions of a complete table, the first of them first.
     fn read(&mut self, table: TableId, visit: VisitId) {
-        let solutions = self.tables[table.0 as usize].solutions.iter().rev();
-        self.work.extend(solutions.map(|&solution| Work::Resume(visit, solution)));
+        let start = self.work.len();
+        let rows = self.resolution.solutions(table).iter();
+        self.work.extend(rows.map(|(_, row)| Work::Resume(visit, PatternId(row[0]))));
+        self.work[start..].reverse();
     }
 
-    /// Makes the call a solution node or a lookup node.
-    fn look_up(&mut self, callee: Callee, key: PatternId, caller: Option<VisitId>, is_for_review: bool) -> TableId {
+    /// Makes a call a solution node or a lookup node.
+    fn look_up(&mut self, callee: Callee, key: PatternId, caller: Option<VisitId>, is_reexecution: bool) -> TableId {
         let node = self.resolution.call(&[self.keys.number(callee, key)], 1);
         let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
         match (node, caller) {
             (Node::Solution(_), _) => {
-                let (solutions, positions, sources, activations, is_summarized) = Default::default();
-                self.tables.push(Table {
-                    callee,
-                    key,
-                    solutions,
-                    positions,
-                    sources,
-                    activations,
-                    is_summarized,
-                    is_for_review,
-                });
+                self.tables.push(Table::new(callee, key, is_reexecution));
                 self.keys.open.push(table);
                 self.work.push(Work::Finish(table, caller));
                 self.resolve(table, callee, key);
@@ -326,43 +290,33 @@ impl<'m, D: Domain> Solver<'m, D> {
         table
     }
 
-    /// A component is complete.
+    /// Takes in that the component of `leader` is complete, and lets the domain name what its predicates return.
     fn close(&mut self, leader: TableId) {
         let start = self.keys.open.partition_point(|&table| table < leader);
-        for table in self.keys.open.drain(start..).map(|table| &self.tables[table.0 as usize]) {
-            if let (Callee::Predicate(predicate), &[solution]) = (table.callee, table.solutions.as_slice())
-                && matches!(D::STRATEGY, Strategy::PerGoal | Strategy::Reviewing)
-                && self.code.is_own(predicate)
+        let members = self.keys.open.split_off(start);
+        if !matches!(D::STRATEGY, Strategy::PerGoal | Strategy::Reexecuting) {
+            return;
+        }
+        for table in members {
+            if let Some(predicate) = self.own_predicate_of(table)
+                && let &[solution] = self.solutions(table).collect::<Vec<_>>().as_slice()
             {
-                let functor = self.code.program()[predicate].functor;
-                self.domain.note_origin(functor, &self.patterns[table.key], &self.patterns[solution]);
+                let functor = self.code.program[predicate].functor;
+                let key = self.table(table).key;
+                self.domain.note_origin(functor, &self.patterns[key], &self.patterns[solution]);
             }
         }
     }
 
+    /// Schedules the clauses of a new solution node.
     fn resolve(&mut self, table: TableId, callee: Callee, key: PatternId) {
         match callee {
-            Callee::Predicate(predicate) => {
-                if self.code.is_open(predicate) {
-                    let anything = self.unknown(self.patterns[key].width);
-                    self.exit(table, anything, None);
-                    // Its facts would add nothing to that.
-                    if self.is_large_fact_table(predicate) {
-                        self.tables[table.0 as usize].is_summarized = true;
-                        return;
-                    }
-                }
-                let remembered = self.remembered.get(&(predicate, key)).filter(|_| !self.is_blind).cloned();
-                if let Some(solutions) = remembered.or_else(|| self.look_up_facts(predicate, key)) {
-                    self.tables[table.0 as usize].is_summarized = true;
-                    return solutions.into_iter().for_each(|solution| self.exit(table, solution, None));
-                }
-                self.work.extend(self.code.routines_of(predicate).iter().rev().map(|&id| Work::Enter(table, id)));
-            }
-            Callee::Body(routine) => match self.reviews.alternatives.get(&routine) {
+            Callee::Predicate(predicate) => self.resolve_predicate(table, predicate, key),
+            Callee::Body(routine) => match self.reexecution.alternatives.get(&routine) {
                 Some(all) => self.work.extend(all.iter().rev().map(|&id| Work::Enter(table, id))),
                 None => self.work.push(Work::Enter(table, routine)),
             },
+            // The first solution is the empty list. Each success of the goal puts an element before a solution.
             Callee::FindAll(routine, step) => {
                 let empty = Workspace::empty(&mut self.domain).pattern(&[Cell::NIL], |_| self.policy.exit_cut);
                 let empty = self.patterns.intern(empty);
@@ -373,85 +327,119 @@ impl<'m, D: Domain> Solver<'m, D> {
         }
     }
 
+    fn resolve_predicate(&mut self, table: TableId, predicate: PredicateId, key: PatternId) {
+        // An open predicate may succeed with anything, to which its facts would add nothing.
+        if self.code.is_open(predicate) {
+            let anything = self.unknown(self.patterns[key].width);
+            self.exit(table, anything, None);
+            if self.is_large_fact_table(predicate) {
+                self.table_mut(table).is_summarized = true;
+                return;
+            }
+        }
+
+        // The solutions may be known without entering the clauses.
+        let remembered = self.remembered.get(&(predicate, key)).cloned();
+        if let Some(solutions) = remembered.or_else(|| self.look_up_facts(predicate, key)) {
+            self.table_mut(table).is_summarized = true;
+            for solution in solutions {
+                self.exit(table, solution, None);
+            }
+            return;
+        }
+
+        let routines = self.code.routines_of(predicate);
+        self.work.extend(routines.iter().rev().map(|&id| Work::Enter(table, id)));
+    }
+
     fn activate(&mut self, table: TableId, routine: RoutineId) -> usize {
         let visits = vec![Vec::new(); self.code.routine(routine).steps.len()];
         self.activation_bytes += 2 * size_of::<Activation>() + size_of_val(&*visits);
-        self.tables[table.0 as usize].activations.push(self.activations.len());
+        let activation = self.activations.len();
         self.activations.push(Activation { table, routine, visits });
-        self.activations.len() - 1
+        self.table_mut(table).activations.push(activation);
+        activation
     }
 
+    /// Step A: unifies the key of a table with the head of a clause.
     fn enter(&mut self, table: TableId, id: RoutineId) {
-        self.plan_reviews(id);
-        let (routine, key) = (self.code.routine(id), &self.patterns[self.table(table).key]);
+        self.plan_reexecution(id);
+        let routine = self.code.routine(id);
+        let key = &self.patterns[self.table(table).key];
         let mut space = Workspace::open(&mut self.domain, key, &[]);
-        if !self.is_blind
-            && !self.code.guarded_before(id).all(|earlier| self.code.pass_over(&mut space, earlier, key.roots()))
-        {
-            return;
-        }
+
+        // Leave out the calls to which an earlier clause commits.
+        let is_reached = self.assumes_mutation
+            || self.code.guarded_before(id).all(|earlier| self.code.pass_over(&mut space, earlier, key.roots()));
+
         let mut pairs = routine.rule.head.iter().zip(key.roots());
-        if pairs.all(|(&head, &argument)| space.unify_imported(&routine.rule.terms, head, argument)) {
+        if is_reached && pairs.all(|(&head, &argument)| space.unify_imported(&routine.rule.terms, head, argument)) {
             let state = self.patterns.intern(space.close(&routine.steps[0].live, self.policy.state_cut));
             let activation = self.activate(table, id);
             self.arrive(activation, 0, state);
         }
     }
 
-    /// What is kept of a pattern that has just been made.
-    fn trusted(&mut self, pattern: PatternId) -> PatternId {
-        match self.is_blind {
+    /// What may be kept of a pattern that has just been made.
+    fn retained(&mut self, pattern: PatternId) -> PatternId {
+        match self.assumes_mutation {
             true => self.unknown(self.patterns[pattern].width),
             false => self.patterns.coarsen(&mut self.domain, pattern),
         }
     }
 
+    /// Reaches a step with some bindings, and schedules it unless an earlier visit covers those.
     fn arrive(&mut self, activation: usize, step: usize, state: PatternId) {
-        let state = self.trusted(state);
+        let state = self.retained(state);
         let present = &mut self.activations[activation].visits[step];
-        let states: Vec<PatternId> = present.iter().map(|visit| self.visits[visit.0 as usize].state).collect();
-        let id = VisitId(self.visits.len() as u32);
-        let state = match self.patterns.admit(&mut self.domain, &states, state, self.policy.states) {
+        let states: Vec<PatternId> = present.iter().map(|&visit| self.visits[visit].state).collect();
+
+        let id = match self.patterns.admit(&mut self.domain, &states, state, self.policy.states) {
             Admission::Covered(_) => return,
             Admission::Add => {
+                let id = self.visits.push(Visit::new(activation, step, state));
                 present.push(id);
-                state
+                id
             }
             Admission::Replace(position, wider) => {
-                self.visits[std::mem::replace(&mut present[position], id).0 as usize].is_replaced = true;
-                wider
+                let id = self.visits.push(Visit::new(activation, step, wider));
+                let narrower = std::mem::replace(&mut present[position], id);
+                self.visits[narrower].is_replaced = true;
+                id
             }
         };
-        let (callee, transition, has_succeeded, is_replaced) = Default::default();
-        self.visits.push(Visit { activation, step, state, callee, transition, has_succeeded, is_replaced });
         self.work.push(Work::Perform(id));
     }
 
-    /// Step C.
-    fn exit(&mut self, table: TableId, solution: PatternId, source: Option<RoutineId>) {
-        let solution = self.trusted(solution);
-        let Table { solutions, positions, sources, .. } = &mut self.tables[table.0 as usize];
-        let end = self.resolution.solutions(table).len();
-        let mut admission = self.patterns.admit(&mut self.domain, solutions, solution, self.policy.solutions);
-        if D::STRATEGY == Strategy::PerClause
+    /// Step C: adds a solution, from the clause `source`, to a solution list, or widens one that is there.
+    fn exit(&mut self, table: TableId, solution: PatternId, mut source: Option<RoutineId>) {
+        let solution = self.retained(solution);
+        let (positions, current): (Vec<usize>, Vec<PatternId>) =
+            self.resolution.solutions(table).iter().map(|(position, row)| (position, PatternId(row[0]))).unzip();
+        let mut admission = self.patterns.admit(&mut self.domain, &current, solution, self.policy.solutions);
+
+        // With one solution for each clause, a clause that has one widens it.
+        let is_per_clause = D::STRATEGY == Strategy::PerClause;
+        if is_per_clause
             && admission == Admission::Add
-            && let Some(at) = sources.iter().position(|&other| other == source && source.is_some())
+            && source.is_some()
+            && let Some(at) = positions.iter().position(|&position| self.table(table).sources[position] == source)
         {
-            admission = Admission::Replace(at, self.patterns.widen(&mut self.domain, solutions[at], solution));
+            admission = Admission::Replace(at, self.patterns.widen(&mut self.domain, current[at], solution));
         }
-        match admission {
-            Admission::Covered(_) => {}
-            Admission::Add => {
-                self.resolution.exit(table, &[solution.0]);
-                solutions.push(solution);
-                positions.push(end);
-                sources.push(source);
-            }
+
+        let is_new = match admission {
+            Admission::Covered(_) => false,
+            Admission::Add => self.resolution.exit(table, &[solution.0]),
             Admission::Replace(at, wider) => {
-                if self.resolution.exit_replacing(table, &[wider.0], 1, &[positions[at]]) {
-                    (solutions[at], positions[at]) = (wider, end);
+                if is_per_clause {
+                    source = self.table(table).sources[positions[at]];
                 }
+                self.resolution.exit_replacing(table, &[wider.0], 1, &[positions[at]])
             }
+        };
+        if is_new && is_per_clause {
+            self.table_mut(table).sources.push(source);
         }
     }
 }

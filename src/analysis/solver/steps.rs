@@ -1,61 +1,97 @@
 //! What each step of a clause does to its bindings.
 
 use super::keys::cut_of;
-use super::reviews::SKIP;
 use super::{Activation, Port, Solver, VisitId};
-use crate::analysis::code::{Action, Callee, Effect};
-use crate::analysis::state::{Cut, Domain, PatternId, Workspace};
-use crate::term::Functor;
+use crate::analysis::code::{Action, Callee, Code, Effect, Routine};
+use crate::analysis::state::{Cut, Domain, Pattern, PatternId, Patterns, Workspace};
+use crate::term::{Cell, Functor, Store};
+
+/// The bindings with which a step is left.
+struct Departure {
+    /// For each step that follows.
+    states: Vec<(usize, PatternId)>,
+    /// The values of all variables, if those are kept.
+    all_variables: Option<PatternId>,
+}
+
+impl Departure {
+    fn new<D: Domain>(
+        patterns: &mut Patterns<D::Leaves>,
+        space: &mut Workspace<'_, D>,
+        routine: &Routine,
+        step: usize,
+        cut: Cut,
+        keeps_variables: bool,
+    ) -> Self {
+        let all_variables = keeps_variables.then(|| patterns.intern(all_variables(space, routine)));
+        let mut states = Vec::new();
+        for &next in routine.steps[step].next.iter().rev() {
+            states.push((next, patterns.intern(space.close(&routine.steps[next].live, cut))));
+        }
+        Self { states, all_variables }
+    }
+}
+
+fn all_variables<D: Domain>(space: &mut Workspace<'_, D>, routine: &Routine) -> Pattern<D::Leaves> {
+    let variables: Vec<usize> = (0..routine.rule.variables).collect();
+    space.close(&variables, Cut::CLAUSE)
+}
+
+/// The effect of a step that is a goal of the program, and no business of the solver's.
+fn goal_effect<D: Domain>(code: &mut Code<'_>, space: &mut Workspace<'_, D>, terms: &Store, action: &Action) -> Effect {
+    match *action {
+        Action::Unify(left, right) => {
+            // A variable that has not come up yet needs no leaf, if it comes second.
+            let (first, second) = if terms.resolve(right).is_var() { (left, right) } else { (right, left) };
+            let value = space.import(terms, first);
+            space.unify_imported(terms, second, value).into()
+        }
+        Action::Call(ref call) => {
+            let arguments = space.import_all(terms, &call.arguments);
+            code.call(space, call.predicate, call.context, arguments)
+        }
+        Action::Closure { context, closure, ref extra } => {
+            let closure = space.import(terms, closure);
+            let extra = space.import_all(terms, extra);
+            code.call_closure(space, context, closure, extra)
+        }
+        _ => Effect::Proceed,
+    }
+}
 
 impl<D: Domain> Solver<'_, D> {
-    /// Takes a step. If that is a call, it is taken again with each `solution`.
+    /// Takes the step of a visit. If that is a call, the step is taken again with each `solution` (step B).
     pub(super) fn perform(&mut self, id: VisitId, solution: Option<PatternId>) {
-        let visit = self.visit(id);
-        let Activation { table, routine: routine_id, .. } = self.activations[visit.activation];
-        let (routine, policy) = (self.code.routine(routine_id), self.policy);
-        let (step, terms) = (&routine.steps[visit.step], &routine.rule.terms);
-        if matches!(step.action, Action::Pass)
-            && step.failed.is_empty()
-            && !self.keeps_variables
-            && step.next.iter().all(|&next| routine.steps[next].live == step.live)
-        {
-            self.visits[id.0 as usize].has_succeeded = !step.next.is_empty();
-            return step.next.iter().rev().for_each(|&next| self.arrive(visit.activation, next, visit.state));
-        }
-        let reviewed =
-            if let Action::Review { calls, .. } = &step.action { self.callee_of_review(calls) } else { None };
-        let is_skipped = solution == Some(SKIP);
-        let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
-        if !self.is_blind && !step.failed.iter().all(|call| self.code.assume_failed(&mut space, terms, call)) {
+        if self.pass_through(id) {
             return;
         }
-        let kept: Option<Vec<usize>> = self.keeps_variables.then(|| (0..routine.rule.variables).collect());
-        if let Some(all) = kept.as_ref().filter(|_| solution.is_none()) {
-            self.ports.insert((id, Port::Call), vec![self.patterns.intern(space.close(all, Cut::CLAUSE))]);
+        let visit = self.visit(id);
+        let Activation { table, routine: routine_id, .. } = self.activations[visit.activation];
+        let routine = self.code.routine(routine_id);
+        let step = &routine.steps[visit.step];
+        let terms = &routine.rule.terms;
+        let policy = self.policy;
+
+        // Open the bindings. At the start of an arm, the conditions of earlier arms have failed.
+        let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
+        if !self.assumes_mutation && !step.failed.iter().all(|call| self.code.assume_failed(&mut space, terms, call)) {
+            return;
         }
+        if self.keeps_variables && solution.is_none() {
+            self.ports.insert((id, Port::Call), vec![self.patterns.intern(all_variables(&mut space, &routine))]);
+        }
+
+        // Do what the step does at once.
         let effect = match (&step.action, solution) {
-            (Action::Pass, _) => Effect::Proceed,
-            (Action::Unify(left, right), _) => {
-                let (first, second) = if terms.resolve(*right).is_var() { (left, right) } else { (right, left) };
-                let value = space.import(terms, *first);
-                space.unify_imported(terms, *second, value).into()
-            }
-            (Action::Call(call), _) => {
-                let arguments = space.import_all(terms, &call.arguments);
-                self.code.call(&mut space, call.predicate, call.context, arguments)
-            }
-            (Action::Closure { context, closure, extra }, _) => {
-                let (closure, extra) = (space.import(terms, *closure), space.import_all(terms, extra));
-                self.code.call_closure(&mut space, *context, closure, extra)
-            }
             (Action::FindAll { .. }, None) => {
-                let live = &routine.steps[visit.step + 1].live;
-                Effect::Call(Callee::FindAll(routine_id, visit.step), live.iter().map(|&n| space.variable(n)).collect())
+                let live = routine.steps[visit.step + 1].live.iter().map(|&variable| space.variable(variable));
+                Effect::Call(Callee::FindAll(routine_id, visit.step), live.collect())
             }
             (Action::FindAll { result }, Some(list)) => {
                 let list = space.attach(&self.patterns[list])[0];
                 space.unify_imported(terms, *result, list).into()
             }
+            // The goal of a `findall/3` waits for the lists of its own table, and makes each longer by its template.
             (Action::Gather { .. }, None) => return self.resolution.suspend(table, id),
             (Action::Gather { template }, Some(rest)) => {
                 let pair = [space.import(terms, *template), space.attach(&self.patterns[rest])[0]];
@@ -63,15 +99,19 @@ impl<D: Domain> Solver<'_, D> {
                 let longer = self.patterns.intern(space.pattern(&[list], |_| policy.exit_cut));
                 return self.exit(table, longer, None);
             }
-            (Action::Review { calls, .. }, _) => reviewed.filter(|_| !is_skipped).map_or(Effect::Proceed, |callee| {
-                Effect::Call(callee, calls.iter().flat_map(|call| space.import_all(terms, &call.arguments)).collect())
-            }),
+            (Action::Reexecute { calls, .. }, _) => match self.reexecution.callee(calls) {
+                Some(callee) => Effect::Call(callee, space.import_all(terms, &step.action.terms())),
+                None => Effect::Proceed,
+            },
             (Action::Exit, _) => {
                 let head = space.import_all(terms, &routine.rule.head);
                 let solution = self.patterns.intern(space.pattern(&head, |_| policy.exit_cut));
                 return self.exit(table, solution, Some(routine_id));
             }
+            (action, _) => goal_effect(&mut self.code, &mut space, terms, action),
         };
+
+        // Make its call, or use a solution of that call.
         match (effect, solution) {
             (Effect::Fail, _) => return,
             (Effect::Proceed, _) => {}
@@ -81,32 +121,70 @@ impl<D: Domain> Solver<'_, D> {
                 }
             }
             (Effect::Call(callee, arguments), None) => {
-                let (called, cut) = match callee {
-                    Callee::Predicate(predicate) => (self.code.closure_arguments(predicate), policy.call_cut),
-                    _ => (Default::default(), policy.state_cut),
-                };
-                let cut = if reviewed.is_some() { policy.call_cut } else { cut };
+                let is_reexecution = matches!(step.action, Action::Reexecute { .. });
+                let is_predicate = matches!(callee, Callee::Predicate(_));
+                let cut = if is_predicate || is_reexecution { policy.call_cut } else { policy.state_cut };
+                let called = self.code.called_arguments(callee);
                 let key = self.patterns.intern(space.pattern(&arguments, |position| cut_of(position, &called, cut)));
-                if let Action::Review { original, .. } = step.action {
-                    return self.review(id, callee, key, original);
+                if let Action::Reexecute { original, .. } = step.action {
+                    return self.reexecute(id, callee, key, original);
                 }
+
                 if D::IS_NUMERIC {
-                    let both = [space.import_all(terms, &routine.rule.head), arguments].concat();
-                    self.visits[id.0 as usize].transition =
-                        Some(self.patterns.intern(space.pattern(&both, |_| policy.state_cut)));
+                    let both: Vec<Cell> = [space.import_all(terms, &routine.rule.head), arguments].concat();
+                    self.visits[id].transition = Some(self.patterns.intern(space.pattern(&both, |_| policy.state_cut)));
                 }
-                let is_for_review = self.table(table).is_for_review;
-                self.visits[id.0 as usize].callee = Some(self.call(callee, key, Some(id), is_for_review));
+                let callee = self.call(callee, key, Some(id), self.table(table).is_reexecution);
+                self.visits[id].callee = Some(callee);
                 return;
             }
         }
-        self.visits[id.0 as usize].has_succeeded = !step.next.is_empty();
-        if let Some(all) = &kept {
-            self.ports.entry((id, Port::Exit)).or_default().push(self.patterns.intern(space.close(all, Cut::CLAUSE)));
+
+        let departure = Departure::new(
+            &mut self.patterns,
+            &mut space,
+            &routine,
+            visit.step,
+            policy.state_cut,
+            self.keeps_variables,
+        );
+        self.depart(id, departure);
+    }
+
+    /// Goes on to the next steps with the bindings of a visit as they are.
+    pub(super) fn skip(&mut self, id: VisitId) {
+        let visit = self.visit(id);
+        let routine = self.routine_of(visit);
+        let cut = self.policy.state_cut;
+        let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &routine.steps[visit.step].live);
+        let departure = Departure::new(&mut self.patterns, &mut space, &routine, visit.step, cut, self.keeps_variables);
+        self.depart(id, departure);
+    }
+
+    /// The quick way through a control construct that changes nothing, not even which variables are live. Tells whether
+    /// the visit was such.
+    fn pass_through(&mut self, id: VisitId) -> bool {
+        let visit = self.visit(id);
+        let routine = self.routine_of(visit);
+        let step = &routine.steps[visit.step];
+        let changes_nothing = matches!(step.action, Action::Pass)
+            && step.failed.is_empty()
+            && !self.keeps_variables
+            && step.next.iter().all(|&next| routine.steps[next].live == step.live);
+        if changes_nothing {
+            let states = step.next.iter().rev().map(|&next| (next, visit.state)).collect();
+            self.depart(id, Departure { states, all_variables: None });
         }
-        let mut close =
-            |&next: &usize| (next, self.patterns.intern(space.close(&routine.steps[next].live, policy.state_cut)));
-        let states: Vec<_> = step.next.iter().rev().map(&mut close).collect();
-        states.into_iter().for_each(|(next, state)| self.arrive(visit.activation, next, state));
+        changes_nothing
+    }
+
+    fn depart(&mut self, id: VisitId, Departure { states, all_variables }: Departure) {
+        self.visits[id].has_succeeded = !states.is_empty();
+        if let Some(values) = all_variables {
+            self.ports.entry((id, Port::Exit)).or_default().push(values);
+        }
+        for (next, state) in states {
+            self.arrive(self.visits[id].activation, next, state);
+        }
     }
 }

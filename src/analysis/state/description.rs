@@ -6,9 +6,11 @@ use crate::term::{Cell, Functor, Number, Store, View, atom};
 /// Bounds the recursion of everything that reads a description.
 const MAX_DEPTH: usize = 64;
 
+/// A set of terms, as the notation for types and modes can name it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Description {
     Any,
+    /// An unbound variable without attributes.
     Var,
     Nonvar,
     Ground,
@@ -31,6 +33,10 @@ impl Description {
         Self::Union(vec![Self::Int, Self::Float])
     }
 
+    pub fn list(element: Self) -> Self {
+        Self::List(Box::new(element))
+    }
+
     /// The meaning of a name that needs no declaration.
     pub fn predefined(name: &str) -> Option<Self> {
         Some(match name {
@@ -47,7 +53,7 @@ impl Description {
             "atomic" => Self::Union(vec![Self::Int, Self::Float, Self::Atom, Self::String]),
             "compound" => Self::Compound,
             "callable" => Self::Union(vec![Self::Atom, Self::Compound]),
-            "list" => Self::List(Box::new(Self::Any)),
+            "list" => Self::list(Self::Any),
             _ => return None,
         })
     }
@@ -68,6 +74,8 @@ impl Description {
             return Err("this type is nested too deeply");
         }
         let part = |&part: &Cell| Self::read_at(program, types, store, part, depth + 1);
+
+        // A constant or a constructor, whatever its name is.
         let literal = |cell: Cell| match (store.view(cell), store.functor(cell)) {
             (View::Var(_), _) => Err("a type cannot hold a variable; write `any`"),
             (View::Compound(_, parts), Some(functor)) => {
@@ -76,6 +84,7 @@ impl Description {
             _ if store.resolve(cell).is_immediate() => Ok(Self::Constant(store.resolve(cell))),
             _ => Ok(Self::class_of(store, cell)),
         };
+
         match store.view(cell) {
             View::Atom(name) => {
                 let declared = types.named(name).filter(|&id| !types.is_predeclared(id)).map(Self::Declared);
@@ -85,9 +94,7 @@ impl Description {
             View::Compound(atom::BAR | atom::SEMICOLON, sides @ [_, _]) => {
                 Ok(Self::Union(sides.iter().map(part).collect::<Result<_, _>>()?))
             }
-            View::Compound(name, [element]) if program.atoms.name(name) == "list" => {
-                Ok(Self::List(Box::new(part(element)?)))
-            }
+            View::Compound(name, [element]) if program.atoms.name(name) == "list" => part(element).map(Self::list),
             _ => literal(cell),
         }
     }
@@ -115,6 +122,11 @@ impl Description {
         }
     }
 
+    /// The arguments of a declared type's constructor.
+    pub fn of_arguments(arguments: &[Option<TypeId>]) -> Vec<Self> {
+        arguments.iter().map(|argument| argument.map_or(Self::Any, Self::Declared)).collect()
+    }
+
     /// Whether an unbound variable fits.
     pub fn admits_var(&self) -> bool {
         match self {
@@ -134,9 +146,8 @@ impl Description {
             Self::List(_) if key == Cell::NIL => all(Self::Any),
             Self::List(element) if key == Cell::functor(Functor::LIST) => vec![vec![(**element).clone(), self.clone()]],
             Self::Declared(id) => {
-                let made = types.constructors(*id).iter().filter(|made| made.key == key);
-                made.map(|made| made.arguments.iter().map(|part| part.map_or(Self::Any, Self::Declared)).collect())
-                    .collect()
+                let constructors = types.constructors(*id).iter().filter(|made| made.key == key);
+                constructors.map(|made| Self::of_arguments(&made.arguments)).collect()
             }
             Self::Union(alternatives) => {
                 alternatives.iter().flat_map(|one| one.ways_to_fit(types, key, class, arity)).collect()

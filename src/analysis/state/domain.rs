@@ -1,11 +1,11 @@
 //! What makes one analysis differ from another.
 
-use super::{Description, Linear, Pattern, Terms};
+use super::{Description, Linear, Pattern, Policy, Strategy, Terms};
 use crate::program::Program;
 use crate::term::{Cell, Functor};
 use std::hash::Hash;
 
-/// A way to describe leaves: the parts of terms whose structure is not known.
+/// An abstract domain: a way to describe leaves, which are the parts of terms whose structure is not known.
 ///
 /// Leaves are numbered from 0, in the order in which they are added. Whatever is true of a tuple of terms before an
 /// operation must be described after it. An operation returns `false` only if no tuple can be left.
@@ -31,7 +31,8 @@ pub trait Domain {
         0
     }
 
-    /// Gives up what is costly. No value from before is used afterwards.
+    /// Gives up what is costly, when the solver is over its budget and starts again. No value from before is
+    /// used afterwards.
     fn economize(&mut self) {}
 
     /// Adds a leaf that shares no variable with the others.
@@ -52,6 +53,12 @@ pub trait Domain {
 
     /// Keeps the tuples in which `leaf` fits `description`, as a test that binds nothing would.
     fn assume(&mut self, leaves: &mut Self::Leaves, leaf: usize, description: &Description) -> bool;
+
+    /// Keeps the tuples in which `leaf` is an unbound variable, which may have attributes. Binding it may then fail or
+    /// bind other variables, so it must not come to entail `Description::Var`.
+    fn assume_unbound(&mut self, leaves: &mut Self::Leaves, leaf: usize) -> bool {
+        !self.entails(leaves, leaf, &Description::Nonvar)
+    }
 
     /// Whether `leaf` certainly fits `description`.
     fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool;
@@ -105,89 +112,13 @@ pub trait Domain {
     }
 }
 
+/// A tuple of terms, described for a person.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Shown {
+    /// One for each term.
     pub descriptions: Vec<String>,
     /// The pairs of positions that may share a variable, in a domain that knows.
     pub sharing: Option<Vec<(usize, usize)>>,
+    /// The known structure of each term, in a domain that reports it.
     pub shapes: Option<Vec<String>>,
-}
-
-/// How the solver chooses keys and keeps solutions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Strategy {
-    /// All calls of a predicate share one list of keys.
-    PerPredicate,
-    /// Each goal has keys of its own, and a recursive call is widened against the call that it comes from.
-    PerGoal,
-    /// Like `PerGoal`, and pure goals are reviewed at the end of their clause. The domain's descriptions must be closed
-    /// under instantiation.
-    Reviewing,
-    /// A key is a closed atom, without descriptions, and it has one solution for each clause.
-    PerClause,
-}
-
-/// How much a domain keeps apart. It trades precision for time, and has no bearing on soundness.
-#[derive(Clone, Copy, Debug)]
-pub struct Policy {
-    pub call_cut: Cut,
-    pub exit_cut: Cut,
-    /// For the bindings inside a clause.
-    pub state_cut: Cut,
-    /// The keys of a predicate, or of a goal.
-    pub calls: Limit,
-    /// The solution list of a key.
-    pub solutions: Limit,
-    /// The bindings at a goal, for one key.
-    pub states: Limit,
-    /// A query's bare variable is a fresh variable, not any term.
-    pub starts_free: bool,
-}
-
-/// Where structure ends and leaves begin.
-#[derive(Clone, Copy, Debug)]
-pub struct Cut {
-    /// An argument is at depth 0.
-    pub depth: usize,
-    /// Constants stay at that depth, too.
-    pub keeps_constants: bool,
-    /// A part that is known to be ground is a leaf, at any depth.
-    pub skips_ground: bool,
-    /// The most cells of structure.
-    pub size: usize,
-}
-
-impl Cut {
-    pub const LEAVES: Self = Self::at_depth(0);
-    pub const CLAUSE: Self = Self::at_depth(usize::MAX);
-
-    pub const fn at_depth(depth: usize) -> Self {
-        Self { depth, keeps_constants: false, skips_ground: false, size: 256 }
-    }
-}
-
-/// How many patterns a list may hold. Further ones are joined into its last.
-#[derive(Clone, Copy, Debug)]
-pub struct Limit {
-    pub count: usize,
-    /// A pattern that another covers is left out.
-    pub drops_covered: bool,
-    /// The bindings at a goal can do without, since they stop changing once the solutions that they rest on do.
-    pub widens: bool,
-}
-
-impl Limit {
-    pub const ONE: Self = Self::covering(1);
-
-    pub const fn distinct(count: usize) -> Self {
-        Self { count, drops_covered: false, widens: true }
-    }
-
-    pub const fn covering(count: usize) -> Self {
-        Self { count, drops_covered: true, widens: true }
-    }
-
-    pub const fn joining(count: usize) -> Self {
-        Self { count, drops_covered: true, widens: false }
-    }
 }

@@ -1,5 +1,6 @@
 //! Linear forms over the leaves of a pattern. An operation that would overflow has no result.
 
+/// A sum of leaves, each times a coefficient, and a constant.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Linear {
     /// Leaves in ascending order, each with a coefficient other than 0.
@@ -31,7 +32,8 @@ impl Linear {
             }
         }
         terms.retain(|&(_, coefficient)| coefficient != 0);
-        Some(Self { terms, constant: self.constant.checked_add(other.constant.checked_mul(factor)?)? })
+        let constant = self.constant.checked_add(other.constant.checked_mul(factor)?)?;
+        Some(Self { terms, constant })
     }
 
     pub fn minus(&self, other: &Self) -> Option<Self> {

@@ -1,15 +1,24 @@
 //! Abstract substitutions: known structure, and a domain's description of the rest.
+//!
+//! - `terms` and `pattern`: terms with numbered leaves, and canonical tuples of them;
+//! - `domain`, `description`, `linear` and `policy`: what a domain must say of leaves, and what it is told;
+//! - `patterns`: interning, joining and widening;
+//! - `workspace`: unification.
 
 mod description;
 mod domain;
 mod linear;
 mod pattern;
+mod patterns;
+mod policy;
 mod terms;
 mod workspace;
 
 pub use description::Description;
-pub use domain::{Cut, Domain, Limit, Policy, Shown, Strategy};
+pub use domain::{Domain, Shown};
 pub use linear::Linear;
-pub use pattern::{Admission, Pattern, PatternId, Patterns};
+pub use pattern::Pattern;
+pub use patterns::{Admission, PatternId, Patterns};
+pub use policy::{Cut, Limit, Policy, Strategy};
 pub use terms::Terms;
 pub use workspace::Workspace;

@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut};
 /// A list for the length of one operation, which seldom needs to allocate.
 pub(super) type Few<T> = SmallVec<[T; 16]>;
 
-/// A leaf's number is in the cell behind its variable.
+/// A store in which every variable is a leaf. A leaf's number is in the cell behind its variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Terms {
     store: Store,
@@ -60,9 +60,13 @@ impl Terms {
 
     /// The leaves in `cells`, in ascending order. One that occurs more than once is there more than once.
     pub fn occurrences(&self, cells: &[Cell]) -> Vec<usize> {
-        let (mut found, mut rest) = (Vec::new(), Few::from_slice(cells));
-        // Only a walk over shared terms outlasts the store, and two visits tell all that more would.
-        let (mut free_cells, mut visits) = (self.len(), FxHashMap::<Cell, u8>::default());
+        let mut found = Vec::new();
+        let mut rest = Few::from_slice(cells);
+
+        // A walk that passes more cells than the store has is in shared terms. From then on, each term is entered at
+        // most twice, which is enough to tell that its leaves are repeated.
+        let mut free_cells = self.len();
+        let mut visits: FxHashMap<Cell, u8> = FxHashMap::default();
         while let Some(cell) = rest.pop() {
             let cell = self.resolve(cell);
             found.extend(self.leaf(cell));
@@ -93,10 +97,14 @@ impl Terms {
         if !root.is_compound() {
             return combine(root, &[]);
         }
-        let mut known: FxHashMap<Cell, T> = FxHashMap::default();
-        let (mut values, mut work): (Few<T>, Few<_>) = (Few::new(), smallvec![(root, false)]);
-        // Only a walk over shared terms outlasts the store.
+
+        // A walk that takes more steps than this is in shared terms, and remembers their values from then on.
         let mut free_steps = 2 * self.len();
+        let mut known: FxHashMap<Cell, T> = FxHashMap::default();
+
+        // A compound term is on the stack twice: to push its arguments, and then to combine their values.
+        let mut values: Few<T> = Few::new();
+        let mut work: Few<_> = smallvec![(root, false)];
         while let Some((cell, has_arguments)) = work.pop() {
             free_steps = free_steps.saturating_sub(1);
             let arguments = self.arguments(cell);
@@ -106,7 +114,9 @@ impl Terms {
                 let start = values.len() - arguments.len();
                 let value = combine(cell, &values[start..]);
                 values.truncate(start);
-                known.extend((free_steps == 0).then(|| (cell, value.clone())));
+                if free_steps == 0 {
+                    known.insert(cell, value.clone());
+                }
                 values.push(value);
             } else if let Some(value) = known.get(&cell) {
                 values.push(value.clone());

@@ -6,6 +6,7 @@ use crate::program::Types;
 use crate::term::{Cell, CycleGuard, Store};
 use rustc_hash::FxHashSet;
 
+/// An abstract substitution that can be changed: a pattern is opened into one, unified, and closed into a new pattern.
 pub struct Workspace<'a, D: Domain> {
     pub domain: &'a mut D,
     pub terms: Terms,
@@ -18,7 +19,9 @@ impl<'a, D: Domain> Workspace<'a, D> {
     /// Starts from `pattern`, whose terms are the values of the clause's variables `live`.
     pub fn open(domain: &'a mut D, pattern: &Pattern<D::Leaves>, live: &[usize]) -> Self {
         let mut variables = vec![None; live.last().map_or(0, |last| last + 1)];
-        live.iter().zip(pattern.roots()).for_each(|(&variable, &value)| variables[variable] = Some(value));
+        for (&variable, &value) in live.iter().zip(pattern.roots()) {
+            variables[variable] = Some(value);
+        }
         Self { domain, terms: pattern.terms.working_copy(), leaves: pattern.leaves.clone(), variables }
     }
 
@@ -26,14 +29,15 @@ impl<'a, D: Domain> Workspace<'a, D> {
         Self::open(domain, &Pattern::default(), &[])
     }
 
+    /// The pattern of some terms. `cut_of` tells for each position how much structure is kept.
     pub fn pattern(&mut self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> Pattern<D::Leaves> {
         let is_ground = |leaf| self.domain.entails(&self.leaves, leaf, &Description::Ground);
-        let (terms, sources) =
-            self.terms.canonical_knowing(roots, cut_of, D::STRATEGY == Strategy::Reviewing, is_ground);
+        let shares_parts = D::STRATEGY == Strategy::Reexecuting;
+        let (terms, sources) = self.terms.canonical_knowing(roots, cut_of, shares_parts, is_ground);
         Pattern { terms, width: roots.len(), leaves: self.domain.project(&self.leaves, &self.terms, &sources) }
     }
 
-    /// The counterpart of `open`.
+    /// The pattern of the clause's variables `live`: the counterpart of `open`.
     pub fn close(&mut self, live: &[usize], cut: Cut) -> Pattern<D::Leaves> {
         let roots: Few<Cell> = live.iter().map(|&variable| self.variable(variable)).collect();
         self.pattern(&roots, |_| cut)
@@ -44,6 +48,12 @@ impl<'a, D: Domain> Workspace<'a, D> {
         self.domain.add(&mut self.leaves, description).then(|| self.terms.new_leaf())
     }
 
+    /// Unifies a term with a new one that fits `description`.
+    pub fn unify_with_some(&mut self, cell: Cell, description: &Description) -> bool {
+        self.some(description).is_some_and(|value| self.unify(cell, value))
+    }
+
+    /// A new unbound variable.
     pub fn fresh(&mut self) -> Cell {
         self.domain.add(&mut self.leaves, &Description::Var);
         self.terms.new_leaf()
@@ -69,6 +79,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
         &mut self.variables[variable]
     }
 
+    /// The value of a variable of the clause, which is fresh if it has not come up yet.
     pub fn variable(&mut self, variable: usize) -> Cell {
         let value = self.slot(variable).unwrap_or_else(|| self.fresh());
         *self.slot(variable).insert(value)
@@ -130,12 +141,16 @@ impl<'a, D: Domain> Workspace<'a, D> {
         self.attach(solution).into_iter().zip(cells).all(|(found, &cell)| self.unify(cell, found))
     }
 
+    /// Abstract unification. Tells whether it may succeed.
     pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
         let mut guard = CycleGuard::new(&self.terms);
-        let (mut first, mut rest) = (Some((left, right)), Few::new());
+        let mut first = Some((left, right));
+        let mut rest = Few::new();
+
         while let Some((left, right)) = first.take().or_else(|| rest.pop()) {
             let terms = &self.terms;
-            let (left, right) = (terms.resolve(left), terms.resolve(right));
+            let left = terms.resolve(left);
+            let right = terms.resolve(right);
             let holds = match (terms.leaf(left), terms.leaf(right)) {
                 _ if left == right => true,
                 (Some(older), Some(newer)) if older < newer => self.bind(newer, left),
@@ -182,8 +197,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
         }
         let terms = self.terms.clone();
         let leaves = self.leaves.clone();
-        let fits = self.some(description).is_some_and(|value| self.unify(term, value))
-            && self.assume(types, term, description);
+        let fits = self.unify_with_some(term, description) && self.assume(types, term, description);
         self.terms = terms;
         self.leaves = leaves;
         fits
@@ -196,7 +210,8 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// Whether two terms may have a variable in common.
     pub fn may_share(&mut self, left: Cell, right: Cell) -> bool {
-        let (lefts, rights) = (self.terms.leaves_in(&[left]), self.terms.leaves_in(&[right]));
+        let lefts = self.terms.leaves_in(&[left]);
+        let rights = self.terms.leaves_in(&[right]);
         lefts.iter().any(|&left| rights.iter().any(|&right| self.domain.may_share(&self.leaves, left, right)))
     }
 
@@ -221,14 +236,20 @@ impl<'a, D: Domain> Workspace<'a, D> {
         in_doubt: bool,
         mut at_leaf: impl FnMut(&mut Self, usize, &Description) -> bool,
     ) -> bool {
-        let (mut work, mut seen) = (vec![(cell, description.clone())], FxHashSet::default());
+        let mut work = vec![(cell, description.clone())];
+        let mut seen = FxHashSet::default();
         while let Some((cell, wanted)) = work.pop() {
-            let (cell, terms) = (self.terms.resolve(cell), &self.terms);
+            let terms = &self.terms;
+            let cell = terms.resolve(cell);
+            if wanted == Description::Any || cell.is_compound() && !seen.insert((cell, wanted.clone())) {
+                continue;
+            }
+
             let holds = match terms.leaf(cell) {
-                _ if wanted == Description::Any || cell.is_compound() && !seen.insert((cell, wanted.clone())) => true,
                 Some(leaf) => at_leaf(self, leaf, &wanted),
                 None => {
-                    let (class, arguments) = (Description::class_of(terms, cell), terms.arguments(cell));
+                    let class = Description::class_of(terms, cell);
+                    let arguments = terms.arguments(cell);
                     let mut ways = wanted.ways_to_fit(types, terms.key(cell), &class, arguments.len());
                     if let [only] = ways.as_mut_slice() {
                         work.extend(arguments.iter().copied().zip(only.drain(..)));

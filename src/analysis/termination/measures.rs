@@ -16,7 +16,7 @@ pub struct Measure {
     weights: Vec<i64>,
 }
 
-/// What is certain of the measures of two calls, where the first leads to the second.
+/// A size-change graph: what is certain of the measures of two calls, where the first leads to the second.
 #[derive(Clone, PartialEq, Eq)]
 pub struct SizeChange {
     /// For each measure of the first call, those of the second that are no greater.
@@ -27,6 +27,7 @@ pub struct SizeChange {
     bounded: u64,
 }
 
+/// The members of a set of measures, in ascending order.
 pub fn members(set: u64) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
         .take_while(|&rest| rest != 0)
@@ -48,14 +49,17 @@ struct Profile {
 impl Profile {
     fn new(measure: &Measure, transition: &Transition, is_of_callee: bool) -> Option<Self> {
         let cone = transition[measure.norm as usize].as_ref()?;
+        // A vector has its scale, the sizes of the caller, and those of the callee.
         let value = |vector: &Vec<i64>| {
-            product(&vector[if is_of_callee { vector.len() - measure.weights.len() } else { 1 }..], &measure.weights)
+            let start = if is_of_callee { vector.len() - measure.weights.len() } else { 1 };
+            product(&vector[start..], &measure.weights)
         };
         let lines = cone.lines.iter().map(value).collect::<Option<_>>()?;
         let rays = cone.rays.iter().map(|ray| Some((value(ray)?, ray[0] > 0))).collect::<Option<_>>()?;
         Some(Self { norm: measure.norm, lines, rays })
     }
 
+    /// Whether this measure is at least `other` throughout the transition, or greater if `is_strict`.
     fn is_above(&self, other: &Self, is_strict: bool) -> bool {
         let holds = |(&(own, is_vertex), &(other, _)): (&(i64, bool), _)| {
             own > other || own == other && !(is_strict && is_vertex)
@@ -63,6 +67,7 @@ impl Profile {
         self.norm == other.norm && self.lines == other.lines && self.rays.iter().zip(&other.rays).all(holds)
     }
 
+    /// Whether this measure has a lower bound.
     fn is_bounded(&self) -> bool {
         self.lines.iter().all(|&value| value == 0)
             && self.rays.iter().all(|&(value, is_vertex)| is_vertex || value >= 0)
@@ -84,6 +89,7 @@ impl SizeChange {
         Self { weak: arcs(false), strict: arcs(true), bounded }
     }
 
+    /// The composition: this call, and then `next`.
     pub fn then(&self, next: &Self) -> Self {
         let after = |set: u64, arcs: &[u64]| members(set).fold(0, |all, middle| all | arcs[middle]);
         let strict = |(&weak, &strict): (&u64, &u64)| after(weak, &next.strict) | after(strict, &next.weak);
@@ -96,7 +102,8 @@ impl SizeChange {
 
     /// Whether it says all that `other` says.
     pub fn implies(&self, other: &Self) -> bool {
-        let (own, others) = (self.weak.iter().chain(&self.strict), other.weak.iter().chain(&other.strict));
+        let own = self.weak.iter().chain(&self.strict);
+        let others = other.weak.iter().chain(&other.strict);
         own.zip(others).chain([(&self.bounded, &other.bounded)]).all(|(own, other)| other & !own == 0)
     }
 
@@ -119,35 +126,47 @@ impl SizeChange {
                 return all.decreasing();
             }
             let arcs = all.weak.iter_mut().chain(&mut all.strict).zip(longer.weak.iter().chain(&longer.strict));
-            arcs.for_each(|(known, new)| *known |= new);
+            for (known, new) in arcs {
+                *known |= new;
+            }
             all.bounded |= longer.bounded;
         }
     }
 }
 
 impl Solver<'_, Sizes> {
-    /// The simplest come first. Sums of sizes are only there `with_sums`.
+    /// The measures to try for a table, the simplest first. Sums of sizes are only among them `with_sums`.
     pub(super) fn measures(&self, table: TableId, with_sums: bool) -> Vec<Measure> {
         let mut measures: Vec<Measure> = Vec::new();
         for &norm in self.domain.norms() {
             let count = self.measured(table, norm).len();
             let mut add = |parts: &[(usize, i64)]| {
                 let mut weights = vec![0; count];
-                parts.iter().for_each(|&(leaf, weight)| weights[leaf] = weight);
+                for &(leaf, weight) in parts {
+                    weights[leaf] = weight;
+                }
                 measures.push(Measure { norm, weights });
             };
             for first in 0..count {
                 add(&[(first, 1)]);
+                // An integer may also count up: to a constant, or to another integer.
                 if norm == Norm::Value {
                     add(&[(first, -1)]);
-                    (0..count).filter(|&second| second != first).for_each(|second| add(&[(first, 1), (second, -1)]));
+                    for second in (0..count).filter(|&second| second != first) {
+                        add(&[(first, 1), (second, -1)]);
+                    }
                 }
-                (0..first).filter(|_| with_sums).for_each(|second| add(&[(first, 1), (second, 1)]));
+                if with_sums {
+                    for second in 0..first {
+                        add(&[(first, 1), (second, 1)]);
+                    }
+                }
             }
             if with_sums && count > 2 {
                 add(&(0..count).map(|leaf| (leaf, 1)).collect::<Vec<_>>());
             }
         }
+
         measures.sort_by_key(|measure| {
             measure.weights.iter().map(|&weight| weight.abs() + i64::from(weight < 0)).sum::<i64>()
         });
@@ -155,18 +174,17 @@ impl Solver<'_, Sizes> {
         measures
     }
 
-    /// Such as `length(argument 1) + length(argument 2)`.
+    /// A measure in words, such as `length(argument 1) + length(argument 2)`.
     pub(super) fn measure_text(&self, table: TableId, measure: &Measure) -> String {
         let key = &self.patterns[self.table(table).key];
         let name = |leaf: usize| {
             let cell = key.terms.leaf_cells()[leaf];
             let whole = key.roots().iter().position(|&root| root == cell);
             let around = || key.roots().iter().position(|&root| key.terms.subterms(root).any(|part| part == cell));
-            let place = format!(
-                "{}argument {}",
-                if whole.is_some() { "" } else { "a part of " },
-                whole.or_else(around).unwrap_or(0) + 1
-            );
+            let place = match whole {
+                Some(position) => format!("argument {}", position + 1),
+                None => format!("a part of argument {}", around().unwrap_or(0) + 1),
+            };
             match measure.norm {
                 _ if key.leaves.classes[leaf] == Class::Int => place,
                 Norm::Length => format!("length({place})"),
@@ -174,6 +192,7 @@ impl Solver<'_, Sizes> {
                 Norm::Size | Norm::Value => format!("size({place})"),
             }
         };
+
         let leaves = self.measured(table, measure.norm);
         let signed = |sign: i64| {
             leaves.iter().zip(&measure.weights).filter(move |&(_, &weight)| weight == sign).map(|(&leaf, _)| name(leaf))

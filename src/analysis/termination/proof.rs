@@ -2,14 +2,15 @@
 
 use super::descent::{self, Descent};
 use super::graph::{CallGraph, Edge, Transition};
-use crate::analysis::code::Callee;
 use crate::analysis::domains::sizes::{Norm, Sizes};
 use crate::analysis::solver::Solver;
-use crate::analysis::state::{Description, Workspace};
+use crate::analysis::state::Workspace;
 use crate::program::PredicateId;
+use crate::program::builtin::Transfer;
 use crate::resolution::TableId;
 use rustc_hash::FxHashSet;
 
+/// A proof of termination for as many tables as one can be found for.
 pub struct Proof {
     pub graph: CallGraph,
     /// The tables for which there is none.
@@ -23,22 +24,17 @@ pub struct Proof {
 impl Proof {
     pub fn new(solver: &mut Solver<'_, Sizes>, roots: &[TableId]) -> Self {
         let graph = CallGraph::new(solver, roots);
-        let (mut undecided, mut descents, mut gaps) = (FxHashSet::default(), Vec::new(), Vec::new());
-        let doubts = &solver.code.doubts;
-        let unknown_goal = doubts.calls_anything.then(|| "some goal is not known before it runs".to_owned());
-        let endless = doubts
-            .endless
-            .map(|id| format!("{} may have infinitely many answers", solver.code.program().indicator_text(id)));
-        gaps.extend(unknown_goal.or(endless));
-        if !gaps.is_empty() {
-            undecided.extend(graph.tables());
+        if let Some(gap) = solver.gap_of_whole_program() {
+            return Self { undecided: graph.tables().collect(), graph, reasons: Vec::new(), gaps: vec![gap] };
         }
+
+        // A component ends if those that it calls do, and its own cycles do.
+        let mut undecided = FxHashSet::default();
+        let mut descents = Vec::new();
+        let mut gaps = Vec::new();
         for component in graph.components() {
             let mut calls = component.iter().flat_map(|&table| graph.calls(table));
-            if solver.is_stopped()
-                || undecided.contains(&component[0])
-                || calls.any(|edge| undecided.contains(&edge.to))
-            {
+            if solver.is_stopped() || calls.any(|edge| undecided.contains(&edge.to)) {
                 undecided.extend(component);
                 continue;
             }
@@ -50,103 +46,126 @@ impl Proof {
                 }
             }
         }
+
         descents.reverse();
-        let mut reasons = solver.reasons(&descents);
-        for texts in [&mut reasons, &mut gaps] {
-            let mut seen = FxHashSet::default();
-            texts.retain(|text| seen.insert(text.clone()));
-        }
-        Self { graph, undecided, reasons, gaps }
+        let reasons = without_repeats(solver.reasons(&descents));
+        Self { graph, undecided, reasons, gaps: without_repeats(gaps) }
     }
 
+    /// Whether every call that a table stands for is proved to end.
     pub fn covers(&self, table: TableId) -> bool {
         !self.undecided.contains(&table)
     }
 }
 
+fn without_repeats(mut texts: Vec<String>) -> Vec<String> {
+    let mut seen = FxHashSet::default();
+    texts.retain(|text| seen.insert(text.clone()));
+    texts
+}
+
 impl Solver<'_, Sizes> {
-    fn called_predicate(&self, table: TableId) -> Option<PredicateId> {
-        if let Callee::Predicate(predicate) = self.table(table).callee { Some(predicate) } else { None }
+    /// What keeps any table from being proved, if something does.
+    fn gap_of_whole_program(&self) -> Option<String> {
+        let imprecision = &self.code.imprecision;
+        if imprecision.calls_anything {
+            return Some("some goal is not known before it runs".to_owned());
+        }
+        imprecision.endless.map(|builtin| self.endless_gap(builtin))
+    }
+
+    fn endless_gap(&self, builtin: PredicateId) -> String {
+        format!("{} may have infinitely many answers", self.code.program.indicator_text(builtin))
     }
 
     fn table_name(&self, table: TableId) -> String {
-        self.called_predicate(table).map_or_else(|| "call/1".to_owned(), |id| self.code.program().indicator_text(id))
+        self.predicate_of(table).map_or_else(|| "call/1".to_owned(), |id| self.code.program.indicator_text(id))
     }
 
+    /// Proves that no infinite chain of calls stays in a component, whose `tables` are sorted, or says what is missing.
     fn prove_component(&mut self, graph: &CallGraph, tables: &[TableId]) -> Result<Vec<Descent>, String> {
         // A model recurses only to describe the answers of a built-in.
-        if tables.iter().all(|&table| self.called_predicate(table).is_some_and(|id| self.code.is_model(id))) {
-            let is_endless = tables.iter().any(|&table| self.is_open_length(table));
-            return if is_endless {
-                Err("length/2 may have infinitely many answers".to_owned())
-            } else {
-                Ok(Vec::new())
+        if tables.iter().all(|&table| self.predicate_of(table).is_some_and(|id| self.code.is_model(id))) {
+            return match tables.iter().find_map(|&table| self.endless_builtin_of(table)) {
+                Some(builtin) => Err(self.endless_gap(builtin)),
+                None => Ok(Vec::new()),
             };
         }
+
+        // Look for decreasing measures, at the program's own predicates first.
         let inner =
             tables.iter().flat_map(|&table| graph.calls(table)).filter(|edge| tables.binary_search(&edge.to).is_ok());
         let edges: Vec<(Edge, Transition)> = inner.filter_map(|&edge| Some((edge, self.transition(edge)?))).collect();
         let mut order = tables.to_vec();
-        order.sort_by_key(|&table| !self.called_predicate(table).is_some_and(|id| self.code.is_own(id)));
+        order.sort_by_key(|&table| self.own_predicate_of(table).is_none());
         let cycle = match descent::prove(self, &order, &edges) {
             Ok(descents) => return Ok(descents),
             Err(cycle) => cycle,
         };
-        let (tabled, plain): (Vec<TableId>, Vec<TableId>) = order.iter().partition(|&&table| {
-            self.called_predicate(table).is_some_and(|id| self.code.machine.program.tables_every_call(id))
-        });
+
+        // Failing that, the cycles through tabled predicates need no measure if their tables are finite.
+        let (tabled, plain): (Vec<TableId>, Vec<TableId>) = order.iter().partition(|&&table| self.is_tabled(table));
         if tabled.is_empty() {
-            return Err(self.gap(&cycle));
+            return Err(self.cycle_gap(&cycle));
         }
-        let mut descents = descent::prove(self, &plain, &edges).map_err(|cycle| self.gap(&cycle))?;
+        let mut descents = descent::prove(self, &plain, &edges).map_err(|cycle| self.cycle_gap(&cycle))?;
+        if let Some(&table) = tabled.iter().find(|&&table| !self.has_monotone_answers(table)) {
+            return Err(format!("the answers of {} may replace each other for ever", self.table_name(table)));
+        }
         if !self.has_finite_tables(graph, &tabled, &edges) {
-            return Err(format!("{}, and its tables are not known to be finite", self.gap(&cycle)));
+            return Err(format!("{}, and its tables are not known to be finite", self.cycle_gap(&cycle)));
         }
-        descents.extend(tabled.into_iter().map(|table| Descent {
-            table,
-            measures: Vec::new(),
-            is_lexicographic: false,
-        }));
+        descents.extend(tabled.into_iter().map(Descent::finite));
         Ok(descents)
     }
 
-    fn is_open_length(&mut self, table: TableId) -> bool {
-        let (program, key) = (self.code.program(), &self.patterns[self.table(table).key]);
-        let is_length =
-            self.called_predicate(table).is_some_and(|id| program.atoms.name(program[id].functor.name) == "length");
-        let mut space = Workspace::open(&mut self.domain, key, &[]);
-        is_length
-            && Norm::Length.of(&key.leaves, &key.terms, key.roots()[0]).is_none()
-            && !space.entails(&program.types, key.roots()[1], &Description::Nonvar)
+    /// Whether execution tables every call that a table stands for.
+    fn is_tabled(&mut self, table: TableId) -> bool {
+        let Some(predicate) = self.predicate_of(table) else { return false };
+        !self.code.may_be_redefined(predicate) && self.code.program.tables_every_call(predicate)
     }
 
+    /// The built-in that a table of a model stands for, if such a call of it may have infinitely many answers.
+    fn endless_builtin_of(&mut self, table: TableId) -> Option<PredicateId> {
+        let functor = self.code.program[self.predicate_of(table)?].functor;
+        let predicate = self.code.program.system_predicate(functor)?;
+        let builtin = self.code.builtin(predicate)?;
+        let key = &self.patterns[self.table(table).key];
+
+        // This domain knows a list by its having a length, which no description says.
+        if builtin.summary.transfer == Some(Transfer::Length)
+            && Norm::Length.of(&key.leaves, &key.terms, key.roots()[0]).is_some()
+        {
+            return None;
+        }
+        let mut space = Workspace::open(&mut self.domain, key, &[]);
+        builtin.may_be_endless(&self.code.program.types, &mut space, key.roots()).then_some(predicate)
+    }
+
+    /// A line for each descent of one of the program's own predicates.
     fn reasons(&self, descents: &[Descent]) -> Vec<String> {
-        let own = descents
-            .iter()
-            .filter(|descent| self.called_predicate(descent.table).is_some_and(|id| self.code.is_own(id)));
-        let reason = |Descent { table, measures, is_lexicographic }: &Descent| match measures.as_slice() {
-            [] => format!("{}: it is tabled, with finitely many calls and answers", self.table_name(*table)),
-            [only] => format!("{}: {only} decreases", self.table_name(*table)),
-            all if *is_lexicographic => {
-                format!("{}: ({}) decreases lexicographically", self.table_name(*table), all.join(", "))
-            }
-            all => format!("{}: each cycle decreases {}", self.table_name(*table), all.join(" or ")),
-        };
         // Several keys of a predicate mostly have the same reason, or a part of it.
         let is_part = |one: &Descent, of: &Descent| {
             self.table(one.table).callee == self.table(of.table).callee
                 && (1..of.measures.len()).contains(&one.measures.len())
                 && one.measures.iter().all(|measure| of.measures.contains(measure))
         };
-        own.filter(|one| !descents.iter().any(|of| is_part(one, of))).map(reason).collect()
+        let compound: Vec<&Descent> = descents.iter().filter(|descent| descent.measures.len() > 1).collect();
+        descents
+            .iter()
+            .filter(|one| self.own_predicate_of(one.table).is_some() && !compound.iter().any(|of| is_part(one, of)))
+            .map(|descent| format!("{}: {descent}", self.table_name(descent.table)))
+            .collect()
     }
 
-    fn gap(&self, cycle: &[Edge]) -> String {
+    /// Names a cycle of calls that has no decreasing measure.
+    fn cycle_gap(&self, cycle: &[Edge]) -> String {
         let tables = cycle.iter().take(1).map(|edge| edge.from).chain(cycle.iter().map(|edge| edge.to));
         let names: Vec<String> = tables.map(|table| self.table_name(table)).collect();
-        let place = cycle.iter().rev().find_map(|Edge { visit, .. }| {
-            let routine = self.code.routine(self.activations[visit.activation].routine);
-            let location = self.code.program().source(routine.origin?.0).locate(routine.steps[visit.step].span?);
+        let place = cycle.iter().rev().find_map(|&Edge { visit, .. }| {
+            let routine = self.routine_of(visit);
+            routine.steps[visit.step].span?;
+            let location = routine.locate(self.code.program, Some(visit.step))?;
             Some(format!(" at {}:{}", location.file, location.line))
         });
         format!("no measure is known to decrease along {}{}", names.join(" -> "), place.unwrap_or_default())

@@ -14,7 +14,7 @@ impl Checker<'_> {
     pub(super) fn miscounted(&mut self, contract: &Contract, table: TableId) -> Result<Option<(Fault, Trail)>> {
         let Some(verdict) = contract.verdict else { return Ok(None) };
         let Some((clauses, counts)) = self.determinism.clauses(&mut self.solver, table)? else { return Ok(None) };
-        let is_tabled = self.solver.code.machine.program.tabling(contract.predicate).is_some();
+        let is_tabled = self.solver.code.program.tabling(contract.predicate).is_some();
         let needs_one = matches!(verdict, Verdict::Det | Verdict::Multi);
         let forbids_two = matches!(verdict, Verdict::Det | Verdict::Semidet) && !is_tabled;
 

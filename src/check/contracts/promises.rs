@@ -47,7 +47,7 @@ impl Checker<'_> {
             // The outcome of the call as a whole.
             let broken = if raises.contains_key(&table) {
                 Some(self.explain_raise(raises, table, ANY_CALL))
-            } else if self.solver.solutions(table).is_empty() {
+            } else if !self.solver.has_solutions(table) {
                 self.without_answer(contract, table)
             } else {
                 self.miscounted(contract, table)?

@@ -11,8 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Bounds the recursion on `list(list(...))`.
 const MAX_TYPE_LENGTH: usize = 200;
 
-const VERDICTS: [&str; 5] = ["det", "semidet", "multi", "nondet", "failure"];
-
 /// The predicates that each text defines, by name.
 type Defined = FxHashMap<(SourceId, Functor), PredicateId>;
 
@@ -125,7 +123,7 @@ fn from_comment(
     for position in program.qualified_arguments(predicate) {
         arguments[position].fits = Description::Any;
     }
-    let verdict = VERDICTS.contains(&verdict).then(|| Verdict::named(verdict));
+    let verdict = Verdict::named(verdict);
     Some(Contract { predicate, location: program.source(source).locate(span), arguments, verdict })
 }
 

@@ -1,6 +1,6 @@
 //! What a closure takes and gives, and the checks that make its signature true.
 
-use crate::analysis::{Description, Mode, Signature};
+use crate::analysis::{Description, Mode, Signature, Verdict};
 use crate::engine::Error;
 use crate::term::{Cell, Store};
 
@@ -51,18 +51,18 @@ impl Interface {
         outputs: Option<usize>,
         has_many: bool,
     ) -> Result<Self, &'static str> {
-        let Signature { arguments, determinism, .. } =
+        let Signature { arguments, determinism } =
             Signature::parse(text).ok_or("a signature looks like `name(+atom, -list(int)) is semidet`")?;
         let name = text.split_once('(').or(text.rsplit_once(" is ")).map_or(text, |(name, _)| name).trim();
-        let must_succeed = matches!(determinism, "det" | "multi");
-        let may_repeat = matches!(determinism, "multi" | "nondet");
+        let must_succeed = matches!(determinism, Verdict::Det | Verdict::Multi);
+        let may_repeat = matches!(determinism, Verdict::Multi | Verdict::Nondet);
         let interface = Self { name, signature: text, arguments, must_succeed, may_repeat };
         let count = |is_counted: fn(Mode) -> bool| interface.positions(is_counted).count();
         if count(|mode| mode == Mode::Closure) > 0 {
             Err("a closure cannot call a goal")
         } else if count(is_input) != inputs || outputs.is_some_and(|outputs| outputs != count(is_output)) {
             Err("the modes do not match the closure's numbers of inputs and outputs")
-        } else if determinism == "failure" || has_many && matches!(determinism, "det" | "semidet") {
+        } else if determinism == Verdict::Fails || has_many && !may_repeat {
             Err("the determinism allows fewer answers than the closure may give")
         } else if interface.must_succeed && count(|mode| mode == Mode::Either) > 0 {
             Err("unifying a `?` argument may fail, so it must be `semidet` or `nondet`")

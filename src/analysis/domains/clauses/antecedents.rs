@@ -1,16 +1,16 @@
 //! A result as the antecedents that a proof may assume once the query holds (TR-095 §4.2).
 
-use super::memory::{ClauseSolver, with_memory};
+use super::cache::{ClauseSolver, with_cache};
 use super::{MALFORMED, OTHERS};
+use crate::analysis::domains::Context;
 use crate::analysis::query::Query;
 use crate::analysis::state::Domain;
-use crate::machine::Machine;
 use crate::syntax::WriteOptions;
 use crate::term::{Result, Store};
 
 /// As `list(A), (list(B) ; num(B)).` Nothing is said of a variable that may be of no declared type.
-pub fn antecedents(machine: &mut Machine, query: &Query) -> Result<String> {
-    with_memory(machine, |solver| Ok(format!("{}.\n", conjunction(solver, query)?)))
+pub fn antecedents(context: Context<'_>, query: &Query) -> Result<String> {
+    with_cache(context, |solver| Ok(format!("{}.\n", conjunction(solver, query)?)))
 }
 
 fn conjunction(solver: &mut ClauseSolver<'_>, query: &Query) -> Result<String> {

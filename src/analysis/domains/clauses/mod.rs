@@ -1,16 +1,15 @@
 //! `clauses`: TR-095's unions of declared types. The solver keeps one substitution of them for each clause head.
 
 mod antecedents;
-mod memory;
+mod cache;
 
 pub use antecedents::antecedents;
-pub use memory::run;
+pub use cache::{Cache, with_cache};
 
 use super::per_leaf::Lattice;
 use crate::analysis::domains::notation;
 use crate::analysis::state::{Cut, Description, Limit, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
-use crate::syntax::WriteOptions;
 use crate::term::{Cell, Functor, Store};
 
 /// A union of disjoint sets, one for each bit. A term is in it if all of its ground instances are.
@@ -149,7 +148,7 @@ impl Lattice for TypeSets {
         self.shown = self.types.closure(&[self.shown.as_slice(), &members].concat());
         let mut store = Store::default();
         let union = notation::union(program, &mut store, names);
-        program.write(&store, union, &WriteOptions::quoted())
+        notation::write(program, &store, union)
     }
 
     fn definitions(&mut self, program: &mut Program) -> Vec<(String, String)> {

@@ -30,11 +30,19 @@ impl Mode {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Leaf {
     pub mode: Mode,
+    /// With `Mode::Any`: it is a variable just now, but may have attributes, and so is not free.
+    pub is_unbound: bool,
     /// No variable occurs in it twice.
     is_linear: bool,
     /// The leaves with which it may share a variable: itself too, unless it is ground.
     pub sharers: Bits,
     supports: Supports,
+}
+
+impl Leaf {
+    fn is_variable(&self) -> bool {
+        self.mode == Mode::Var || self.is_unbound
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -59,7 +67,13 @@ impl Leaves {
             Mode::Ground => (Bits::default(), Supports::ground()),
             _ => (Bits::of(self.0.len()), Supports::default()),
         };
-        self.0.push(Leaf { mode, is_linear: matches!(mode, Mode::Ground | Mode::Var), sharers, supports });
+        self.0.push(Leaf {
+            mode,
+            is_unbound: false,
+            is_linear: matches!(mode, Mode::Ground | Mode::Var),
+            sharers,
+            supports,
+        });
     }
 
     pub fn add_part(&mut self, whole: &[usize]) {
@@ -108,9 +122,13 @@ impl Leaves {
 
     /// Their variables may have been bound to something other than a variable.
     fn lose_freeness(&mut self, leaves: &Bits) {
-        leaves.iter().for_each(|leaf| {
-            self.0[leaf].mode = if self.0[leaf].mode == Mode::Var { Mode::Any } else { self.0[leaf].mode }
-        });
+        for number in leaves.iter() {
+            let leaf = &mut self.0[number];
+            leaf.is_unbound = false;
+            if leaf.mode == Mode::Var {
+                leaf.mode = Mode::Any;
+            }
+        }
     }
 
     fn lose_linearity(&mut self, leaves: impl Iterator<Item = usize>) {
@@ -154,6 +172,7 @@ impl Leaves {
                 is_consistent &= self.0[number].mode != Mode::Var;
                 self.0[number] = Leaf {
                     mode: Mode::Ground,
+                    is_unbound: false,
                     is_linear: true,
                     sharers: Bits::default(),
                     supports: Supports::ground(),
@@ -171,7 +190,10 @@ impl Leaves {
     }
 
     pub fn make_free(&mut self, leaf: usize) {
-        (self.0[leaf].mode, self.0[leaf].is_linear) = (Mode::Var, true);
+        let leaf = &mut self.0[leaf];
+        leaf.mode = Mode::Var;
+        leaf.is_unbound = false;
+        leaf.is_linear = true;
     }
 
     pub fn disturb(&mut self, touched: &[usize]) {
@@ -185,16 +207,18 @@ impl Leaves {
         let sides: Vec<Side> = cells.iter().map(|&cell| self.side(terms, cell)).collect();
         let old: Vec<_> = self.0.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)).collect();
         let parts: Vec<Bits> = sides.iter().map(|side| side.leaves.clone()).collect();
-        let leaf = |(side, supports): (&Side, Supports)| {
+        let leaf = |((side, &cell), supports): ((&Side, &Cell), Supports)| {
+            let is_unbound = terms.leaf(cell).is_some_and(|leaf| self.0[leaf].is_unbound);
             let sharers = (0..parts.len()).filter(|&other| side.sharers.intersects(&parts[other])).collect();
-            Leaf { mode: side.mode, is_linear: side.is_linear, sharers, supports }
+            Leaf { mode: side.mode, is_unbound, is_linear: side.is_linear, sharers, supports }
         };
-        Self(sides.iter().zip(supports::project(&old, &parts)).map(leaf).collect())
+        Self(sides.iter().zip(cells).zip(supports::project(&old, &parts)).map(leaf).collect())
     }
 
     pub fn join(&self, other: &Self) -> Self {
         let leaf = |(number, (old, new)): (usize, (&Leaf, &Leaf))| Leaf {
             mode: old.mode.join(new.mode),
+            is_unbound: old.is_variable() && new.is_variable() && (old.is_unbound || new.is_unbound),
             is_linear: old.is_linear && new.is_linear,
             sharers: old.sharers.union(&new.sharers),
             supports: old.supports.join(&new.supports, number),

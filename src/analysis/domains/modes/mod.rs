@@ -7,10 +7,9 @@ mod bits;
 mod leaves;
 mod supports;
 
-use crate::analysis::domains::notation::anonymous_names;
+use crate::analysis::domains::notation::{anonymous_names, write_named};
 use crate::analysis::state::{Cut, Description, Domain, Limit, Policy, Shown, Terms};
 use crate::program::{Program, Types};
-use crate::syntax::WriteOptions;
 use crate::term::{Cell, atom};
 use bits::Bits;
 use leaves::{Leaves, Mode};
@@ -64,8 +63,7 @@ fn shapes(program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell])
     };
     let cells: Vec<Cell> = cells.iter().map(|&cell| terms.fold(cell, &mut shape)).collect();
     let all = shapes.compound(atom::TUPLE, &cells);
-    let options = WriteOptions { names: anonymous_names(&shapes, all, |_| false), ..WriteOptions::quoted() };
-    cells.iter().map(|&cell| program.write(&shapes, cell, &options)).collect()
+    write_named(program, &shapes, &cells, anonymous_names(&shapes, all, |_| false))
 }
 
 impl Domain for Modes {
@@ -108,6 +106,7 @@ impl Domain for Modes {
 
     fn assume(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {
         match (leaves.0[leaf].mode, self.mode_of(description)) {
+            (Mode::Any, Mode::Ground | Mode::Nonvar) if leaves.0[leaf].is_unbound => return false,
             (Mode::Var, Mode::Ground | Mode::Nonvar) | (Mode::Ground | Mode::Nonvar, Mode::Var) => return false,
             (Mode::Any | Mode::Nonvar, Mode::Ground) => return leaves.make_ground(Bits::of(leaf)),
             (Mode::Any, Mode::Var) => leaves.make_free(leaf),
@@ -115,6 +114,12 @@ impl Domain for Modes {
             _ => {}
         }
         true
+    }
+
+    fn assume_unbound(&mut self, leaves: &mut Leaves, leaf: usize) -> bool {
+        let leaf = &mut leaves.0[leaf];
+        leaf.is_unbound = leaf.mode == Mode::Any;
+        !leaf.mode.is_bound()
     }
 
     fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
@@ -142,7 +147,10 @@ impl Domain for Modes {
         let pairs =
             shown.iter().enumerate().flat_map(|(left, leaf)| leaf.sharers.iter().map(move |right| (left, right)));
         Shown {
-            descriptions: shown.iter().map(|leaf| self.name(leaf.mode).to_owned()).collect(),
+            descriptions: shown
+                .iter()
+                .map(|leaf| self.name(if leaf.is_unbound { Mode::Var } else { leaf.mode }).to_owned())
+                .collect(),
             sharing: (!self.is_descriptive).then(|| pairs.filter(|(left, right)| left < right).collect()),
             shapes: self.is_descriptive.then(|| shapes(program, leaves, terms, cells)),
         }

@@ -116,7 +116,7 @@ impl Lattice for Inferred {
 
     const ANY: Type = Type::ANY;
 
-    const STRATEGY: Strategy = Strategy::Reviewing;
+    const STRATEGY: Strategy = Strategy::Reexecuting;
 
     fn policy(&self) -> Policy {
         let cut = Cut { size: 32, ..Cut::at_depth(2) };

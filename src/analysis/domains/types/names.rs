@@ -4,7 +4,6 @@ use super::graph::{Graph, Node, Type, class, class_of};
 use crate::analysis::domains::notation;
 use crate::analysis::state::Description;
 use crate::program::{Program, TypeId};
-use crate::syntax::WriteOptions;
 use crate::term::{Atom, Cell, Functor, Store, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -54,7 +53,7 @@ impl Names {
     }
 
     pub fn definitions(&self, program: &mut Program) -> Vec<(String, String)> {
-        let name = |name: Atom| program.write(&Store::default(), name.into(), &WriteOptions::quoted());
+        let mut name = |name: Atom| notation::write(program, &Store::default(), name.into());
         let mut all: Vec<_> = self.given.iter().map(|(given, body)| (name(*given), body.clone())).collect();
         all.extend(notation::declared_definitions(program, &self.used));
         all
@@ -71,8 +70,8 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn text(&self, term: Cell) -> String {
-        self.program.write(&self.store, term, &WriteOptions::quoted())
+    fn text(&mut self, term: Cell) -> String {
+        notation::write(self.program, &self.store, term)
     }
 
     /// A type as a term, and the number of its symbols.
@@ -182,6 +181,7 @@ impl Writer<'_> {
         let is_taken = Description::predefined(text).is_some()
             || self.program.types.named(name).is_some()
             || self.program.operators.contains(name)
+            || self.program.standard_operators().contains(name)
             || self.graph.has_key(name.into());
         (!is_taken && self.names.taken.insert(name.into())).then_some(name)
     }

@@ -161,8 +161,7 @@ built_in(other, _, _, _) :- throw(unsupported).
 built_in(pure, Module, Goal, run(Wanted, Fuel, _)) :-
     (   Wanted == quiet, ( Goal == repeat ; Goal = length(List, Count), var(List), var(Count) )
     ->  throw('$loops')
-    ;   sub_term(Part, Goal), callable(Part), functor(Part, Name, _),
-        memberchk(Name, [random, random_float, cputime, realtime])
+    ;   '$has_impure_function'(Goal)
     ->  throw(unsupported)
     ;   call(Module:Goal), spend(Fuel)
     ).

@@ -1,4 +1,4 @@
-//! What the solver can tell of its work, beyond its results.
+//! The solver's tables and trace as text, and the bindings at each port of a goal.
 
 use super::{Solver, VisitId};
 use crate::analysis::code::Callee;
@@ -8,13 +8,14 @@ use crate::resolution::{Resolution, TableId};
 use crate::syntax::WriteOptions;
 use crate::term::Store;
 
-/// A moment of a step.
+/// A moment of a step, as in the Byrd box model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Port {
     Call,
     Exit,
 }
 
+/// Writes a key, or one of its solutions.
 type Show<'a> = &'a mut dyn FnMut(&[u32], Option<&[u32]>) -> String;
 
 impl<D: Domain> Solver<'_, D> {
@@ -22,7 +23,7 @@ impl<D: Domain> Solver<'_, D> {
     pub fn bindings(&mut self, activation: usize, step: usize, port: Port) -> Option<PatternId> {
         let visits = self.activations[activation].visits[step].iter();
         let seen = visits.filter_map(|&visit| self.ports.get(&(visit, port))).flatten().copied();
-        seen.reduce(|all, one| self.patterns.join(&mut self.domain, all, one))
+        self.patterns.join_all(&mut self.domain, seen)
     }
 
     pub fn start_trace(&mut self) {
@@ -38,7 +39,7 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     pub fn table_text(&mut self, max_solutions: usize) -> String {
-        let tables = (0..self.tables.len() as u32).map(TableId);
+        let tables = self.table_ids();
         self.write(|resolution, show| resolution.table_text(tables, max_solutions, show))
     }
 
@@ -47,7 +48,7 @@ impl<D: Domain> Solver<'_, D> {
         // Keys are numbered as their tables are.
         let text = text(&mut resolution, &mut |key, solution| match (TableId(key[0]), solution) {
             (table, Some(solution)) => self.goal_text(self.table(table).callee, PatternId(solution[0])),
-            (table, None) if self.table(table).is_for_review => format!("review of {}", self.key_text(table)),
+            (table, None) if self.table(table).is_reexecution => format!("review of {}", self.key_text(table)),
             (table, None) => self.key_text(table),
         });
         self.resolution = resolution;
@@ -58,12 +59,15 @@ impl<D: Domain> Solver<'_, D> {
         self.goal_text(self.table(table).callee, self.table(table).key)
     }
 
-    /// Keys may differ in their structure alone, which only `types` has words for.
+    /// The arguments of a pattern, as terms with descriptions for leaves, since keys may differ in their structure alone.
+    /// The notation of `types` can show that structure by itself.
     fn arguments_text(&mut self, id: PatternId) -> Vec<String> {
-        let (pattern, program) = (&self.patterns[id], &mut self.code.machine.program);
-        if D::STRATEGY == Strategy::Reviewing {
+        let pattern = &self.patterns[id];
+        if D::STRATEGY == Strategy::Reexecuting {
             return self.show(id, pattern.width).descriptions;
         }
+
+        let program = &mut *self.code.program;
         let leaves = pattern.terms.leaf_cells();
         let texts = self.domain.show(program, &pattern.leaves, &pattern.terms, leaves).descriptions;
         let bracketed = |text: String| if text.contains('|') { format!("({text})") } else { text };
@@ -84,10 +88,11 @@ impl<D: Domain> Solver<'_, D> {
             let name = program[predicate].functor.name.into();
             goal(&program.write(&Store::default(), name, &WriteOptions::quoted()), arguments)
         };
+
         match callee {
             Callee::Predicate(predicate) => call(predicate, &arguments),
             Callee::FindAll(..) => goal("findall", &arguments),
-            Callee::Body(routine) => match self.reviews.conjuncts(routine) {
+            Callee::Body(routine) => match self.reexecution.conjuncts(routine) {
                 Some([first, second]) => {
                     let (firsts, seconds) = arguments.split_at(program[first].functor.arity);
                     format!("({}, {})", call(first, firsts), call(second, seconds))

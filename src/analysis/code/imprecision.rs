@@ -1,0 +1,71 @@
+//! What an analysis has met that it cannot follow.
+
+use crate::program::PredicateId;
+use std::collections::BTreeSet;
+
+/// The constructs that make an analysis assume less. Each field only ever grows.
+#[derive(Clone, Debug, Default)]
+pub struct Imprecision {
+    /// Some goal is not known, so any predicate may be called in any way.
+    pub calls_anything: bool,
+    /// A built-in that may overwrite terms.
+    pub destructive: Option<PredicateId>,
+    /// Terms are reached through attributes or global variables, so a goal may bind a variable that it is not given.
+    pub has_hidden_sharing: bool,
+    /// The program itself makes or reads attributed variables, so any binding may wake a goal.
+    pub has_attributes: bool,
+    /// An input may hold variables that the query has not made, and those may have attributes.
+    pub has_open_inputs: bool,
+    /// The predicates that are called but not defined.
+    pub undefined: BTreeSet<PredicateId>,
+    /// The static predicates that a goal names and then redefines, or hides behind a new one.
+    pub redefined: BTreeSet<PredicateId>,
+    /// Which others may be redefined.
+    pub redefines: Extent,
+    /// In a numeric domain: a built-in that may have infinitely many answers.
+    pub endless: Option<PredicateId>,
+}
+
+/// Which predicates may be redefined by goals whose arguments are not known. Each extent includes those before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    #[default]
+    Nothing,
+    /// An asserted clause may hide a predicate that no file of the program defines, if its name occurs as data.
+    Unsourced,
+    /// Any predicate whose name occurs as data.
+    Mentioned,
+    /// Any predicate that is not ISO's.
+    All,
+}
+
+impl Extent {
+    /// What a person should be told, if the program's own predicates are affected.
+    pub fn note(self) -> Option<&'static str> {
+        match self {
+            Self::Nothing | Self::Unsourced => None,
+            Self::Mentioned => Some("an unknown goal may redefine the predicates whose names occur as data"),
+            Self::All => {
+                Some("any predicate may be redefined while the program runs, and is assumed to return anything")
+            }
+        }
+    }
+}
+
+impl Imprecision {
+    /// Takes in that the program uses attributed variables.
+    pub fn note_attributes(&mut self) {
+        self.has_attributes = true;
+        self.has_hidden_sharing = true;
+    }
+
+    /// Whether any predicate may be redefined while the program runs.
+    pub fn redefines_any(&self) -> bool {
+        !self.redefined.is_empty() || self.redefines != Extent::Nothing
+    }
+
+    /// The part that changes what goals do. Tables that were made before it last changed are void.
+    pub fn assumptions(&self) -> impl Eq + use<> {
+        (self.has_hidden_sharing, self.redefined.len(), self.redefines)
+    }
+}

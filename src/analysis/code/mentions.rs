@@ -1,0 +1,185 @@
+//! What the names in a program's text tell about goals that are not known before they run.
+//!
+//! Such a goal is assumed to be made of names that the program has. It may call any of the program's own predicates,
+//! and any predicate of the system whose name occurs as data, that is, anywhere but as a goal.
+
+use super::imprecision::Extent;
+use super::{Code, Routine, RoutineId};
+use crate::program::builtin::{Access, Purity};
+use crate::program::ir::{GoalKind, Rule};
+use crate::program::{Clause, ModuleId, PredicateId};
+use crate::term::{Atom, Cell, Functor, Store, View};
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+/// The most arguments that a library is taken to add to a closure of its own.
+const MAX_EXTRA_ARGUMENTS: usize = 4;
+
+/// What has been found out about the text so far. Each part is computed when it is first needed.
+#[derive(Default)]
+pub struct Mentions {
+    data: Option<FxHashSet<Atom>>,
+    has_write_hook: Option<bool>,
+    has_surveyed: bool,
+}
+
+impl Mentions {
+    /// Whether a name occurs as data. Until `collect_data_names` has run, any may.
+    pub fn has_data(&self, name: Atom) -> bool {
+        self.data.as_ref().is_none_or(|names| names.contains(&name))
+    }
+}
+
+/// The functors in the arguments of a rule's head and goals.
+fn data_functors(rule: &Rule) -> Vec<Functor> {
+    let mut terms = rule.head.clone();
+    rule.body.for_each(&mut |goal| terms.extend(goal.terms()));
+    let subterms = terms.into_iter().flat_map(|term| rule.terms.subterms(term));
+    subterms.filter_map(|part| rule.terms.functor(part)).collect()
+}
+
+impl Code<'_> {
+    fn own_predicates(&self) -> Vec<PredicateId> {
+        self.program.predicate_ids().filter(|&id| self.is_own(id)).collect()
+    }
+
+    /// Whether `is_wanted` holds of some subterm of the program's own clauses or of a query.
+    pub fn any_subterm(&self, is_wanted: impl Fn(&Store, Cell) -> bool) -> bool {
+        let has_one = |clause: &Clause| {
+            let store = &clause.term.store;
+            store.subterms(clause.term.root()).any(|part| is_wanted(store, part))
+        };
+        let in_predicate = |predicate: PredicateId| {
+            let clauses = &self.program[predicate].clauses;
+            clauses.ids().any(|id| has_one(&clauses.peek(id)))
+        };
+        self.queries.values().any(has_one) || self.own_predicates().into_iter().any(in_predicate)
+    }
+
+    /// Whether writing a term may call a goal of the program: through `portray/1`, or a `~@` in a format.
+    pub(super) fn has_write_hook(&mut self) -> bool {
+        if let Some(known) = self.mentions.has_write_hook {
+            return known;
+        }
+        let is_hook = |text: &str| text == "portray" || text.contains("~@");
+        let found = self.any_subterm(|store, part| match store.view(part) {
+            View::Atom(name) | View::Compound(name, _) => is_hook(self.program.atoms.name(name)),
+            View::String(text) => is_hook(text),
+            _ => false,
+        });
+        self.mentions.has_write_hook = Some(found);
+        found
+    }
+
+    /// The routines of the queries, and of the program's own predicates that are more than facts.
+    fn own_routines(&mut self) -> Vec<Rc<Routine>> {
+        let mut ids: Vec<RoutineId> = self.queries.keys().copied().collect();
+        for predicate in self.own_predicates() {
+            if !self.has_only_facts(predicate) {
+                ids.extend(self.routines_of(predicate).iter());
+            }
+        }
+        ids.into_iter().map(|id| self.routine(id)).collect()
+    }
+
+    /// Makes `Mentions::has_data` exact.
+    pub(super) fn collect_data_names(&mut self) {
+        if self.mentions.data.is_some() {
+            return;
+        }
+        let mut names = FxHashSet::default();
+        for predicate in self.own_predicates() {
+            let clauses = &self.program[predicate].clauses;
+            for fact in clauses.ids().filter(|&id| clauses.is_fact(id)).map(|id| clauses.peek(id)) {
+                let store = &fact.term.store;
+                let subterms = fact.arguments().iter().flat_map(|&argument| store.subterms(argument));
+                names.extend(subterms.filter_map(|part| store.functor(part)).map(|functor| functor.name));
+            }
+        }
+        for routine in self.own_routines() {
+            names.extend(data_functors(&routine.rule).into_iter().map(|functor| functor.name));
+        }
+        self.mentions.data = Some(names);
+    }
+
+    /// If some goal is not known, takes in all that it may do: overwrite terms, store variables, redefine predicates.
+    pub fn allow_for_unknown_goals(&mut self) {
+        if !self.imprecision.calls_anything || self.mentions.has_surveyed {
+            return;
+        }
+        self.mentions.has_surveyed = true;
+
+        // The goal may be one of the program's own predicates, or one of the system's with unknown arguments.
+        let mut reached = Vec::new();
+        for routine in self.own_routines() {
+            self.survey_rule(&routine.rule, &mut reached);
+        }
+        for predicate in self.system_predicates_named_by_data() {
+            self.survey_call(predicate, None);
+            reached.push(predicate);
+        }
+
+        // Follow the libraries down to their built-ins.
+        let mut seen = FxHashSet::default();
+        while let Some(predicate) = reached.pop() {
+            if self.is_own(predicate) || !seen.insert(predicate) {
+                continue;
+            }
+            for &id in self.routines_of(predicate).iter() {
+                let routine = self.routine(id);
+                self.survey_rule(&routine.rule, &mut reached);
+                reached.extend(self.closures_in(self.program[predicate].module, &routine.rule));
+            }
+        }
+    }
+
+    /// The built-ins and the exports of libraries whose names occur as data.
+    fn system_predicates_named_by_data(&mut self) -> Vec<PredicateId> {
+        self.collect_data_names();
+        let is_builtin = |&id: &PredicateId| self.program[id].module == ModuleId::SYSTEM;
+        let mut functors: Vec<Functor> =
+            self.program.predicate_ids().filter(is_builtin).map(|id| self.program[id].functor).collect();
+        functors.extend(self.program.library_exports().keys());
+        // Every list would otherwise count as a goal that loads files.
+        functors.retain(|&functor| functor != Functor::LIST && self.mentions.has_data(functor.name));
+        functors.sort();
+        functors.into_iter().map(|functor| self.program.resolve(ModuleId::SYSTEM, functor)).collect()
+    }
+
+    /// The predicates of a library that one of its rules may pass on as closures.
+    fn closures_in(&self, module: ModuleId, rule: &Rule) -> Vec<PredicateId> {
+        let mut found = Vec::new();
+        for Functor { name, arity } in data_functors(rule) {
+            let arities = arity..=arity + MAX_EXTRA_ARGUMENTS;
+            found.extend(arities.filter_map(|arity| self.program.find(module, Functor::new(name, arity))));
+        }
+        found
+    }
+
+    /// Takes in the built-ins that a rule calls, and adds all its callees to `callees`.
+    fn survey_rule(&mut self, rule: &Rule, callees: &mut Vec<PredicateId>) {
+        rule.body.for_each(&mut |goal| {
+            if let GoalKind::Call(call) = &goal.kind {
+                self.survey_call(call.predicate, Some((call.context, &rule.terms, &call.arguments)));
+                callees.push(call.predicate);
+            }
+        });
+    }
+
+    /// Takes in what a call may do, if it is to a built-in. `written` has its module and arguments, if they are known.
+    fn survey_call(&mut self, predicate: PredicateId, written: Option<(ModuleId, &Store, &[Cell])>) {
+        let Some(summary) = self.program[predicate].summary else { return };
+        if summary.purity == Purity::Destructive {
+            self.imprecision.destructive.get_or_insert(predicate);
+        }
+        match (summary.access, written) {
+            (Access::StoresAttributes, _) => self.imprecision.note_attributes(),
+            (Access::StoresGlobal | Access::ReadsGlobal, _) => self.imprecision.has_hidden_sharing = true,
+            (access, Some((context, terms, arguments))) => self.note_redefinition(access, context, terms, arguments),
+            (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Unsourced),
+            (Access::Declares, None) => self.extend_redefinitions(Extent::Mentioned),
+            (Access::LoadsText, None) => self.extend_redefinitions(Extent::All),
+            (Access::None | Access::InspectsProgram | Access::ReadsAttributes, None) => {}
+        }
+    }
+}

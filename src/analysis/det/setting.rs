@@ -1,0 +1,106 @@
+//! What holds for the whole of a finished analysis, and what each of its tables leads to.
+
+use super::goals::Target;
+use super::guard::{Hazards, negated};
+use super::product::Product;
+use crate::analysis::code::{Action, Routine, RoutineId};
+use crate::analysis::solver::{Solver, Visit};
+use crate::program::builtin::Purity;
+use crate::program::ir::GoalKind;
+use crate::program::{PredicateId, Program};
+use crate::resolution::TableId;
+use rustc_hash::FxHashSet;
+
+pub struct Setting {
+    /// The program uses attributed variables, so any binding may wake any goal.
+    pub has_coroutines: bool,
+    /// A test may have another outcome in the next clause, so no clauses are known to exclude each other.
+    pub distrusts_tests: bool,
+    pub hazards: Hazards,
+    /// The predicates that are called directly under `\+`.
+    pub negated: FxHashSet<PredicateId>,
+    /// The tables whose calls may depend on or change something besides their arguments.
+    pub with_effects: FxHashSet<TableId>,
+    /// The tables of predicates that execution may table, and those that lead to one.
+    pub above_tabling: FxHashSet<TableId>,
+    /// The tables whose calls may run while a table of the execution is incomplete.
+    pub below_tabling: FxHashSet<TableId>,
+}
+
+impl Setting {
+    pub fn new(solver: &mut Solver<'_, Product>) -> Self {
+        // Read the clauses that have been entered, those of the libraries too.
+        let code = &solver.code;
+        let mut negated = FxHashSet::default();
+        let mut has_impure_functions = code.any_subterm(|store, part| code.program.is_impure_function(store, part));
+        let entered: FxHashSet<RoutineId> = solver.activations.iter().map(|activation| activation.routine).collect();
+        for routine in entered.into_iter().map(|id| code.routine(id)) {
+            has_impure_functions = has_impure_functions || mentions_impure_function(code.program, &routine);
+            add_negated(&routine, &mut negated);
+        }
+
+        let has_coroutines = code.imprecision.has_attributes;
+        let has_outside_variables = code.imprecision.has_open_inputs || code.imprecision.has_hidden_sharing;
+        let hazards = Hazards { has_impure_functions, may_meet_attributes: has_outside_variables && !code.is_lenient };
+        let distrusts_tests = has_coroutines || solver.assumes_mutation || code.may_redefine_tests();
+
+        // Spread effects and tabling over the calls between tables.
+        let graph = solver.call_graph(solver.table_ids());
+        let acting: Vec<TableId> = solver.table_ids().filter(|&table| solver.acts(table)).collect();
+        let tabled: Vec<TableId> = solver.table_ids().filter(|&table| solver.may_be_tabled(table)).collect();
+        Self {
+            has_coroutines,
+            distrusts_tests,
+            hazards,
+            negated,
+            with_effects: graph.leading_to(acting).into_iter().collect(),
+            above_tabling: graph.leading_to(tabled.iter().copied()).into_iter().collect(),
+            below_tabling: graph.reached_from(tabled).into_iter().collect(),
+        }
+    }
+}
+
+fn mentions_impure_function(program: &Program, routine: &Routine) -> bool {
+    let terms = &routine.rule.terms;
+    terms.subterms(terms.get(routine.rule.variables)).any(|part| program.is_impure_function(terms, part))
+}
+
+fn add_negated(routine: &Routine, found: &mut FxHashSet<PredicateId>) {
+    routine.rule.body.for_each(&mut |goal| {
+        if let Some(GoalKind::Call(call)) = negated(goal).map(|inner| &inner.kind) {
+            found.insert(call.predicate);
+        }
+    });
+}
+
+impl Solver<'_, Product> {
+    /// Whether execution may table the calls that a table stands for.
+    fn may_be_tabled(&mut self, table: TableId) -> bool {
+        self.predicate_of(table).is_some_and(|predicate| {
+            self.code.may_be_redefined(predicate) || self.code.program.tabling(predicate).is_some()
+        })
+    }
+
+    /// Whether the clauses of a table have effects of their own, or may change.
+    fn acts(&mut self, table: TableId) -> bool {
+        let visits: Vec<Visit> = self.visits_of(table).collect();
+        self.predicate_of(table).is_some_and(|predicate| self.code.is_open(predicate))
+            || visits.into_iter().any(|visit| self.has_own_effects(visit))
+    }
+
+    /// Whether a goal that calls no table has effects.
+    pub(super) fn has_own_effects(&mut self, visit: Visit) -> bool {
+        let routine = self.routine_of(visit);
+        let predicate = match &routine.steps[visit.step].action {
+            _ if visit.callee.is_some() => return false,
+            Action::Call(call) => Some(call.predicate),
+            Action::Closure { .. } => self.with_goal(visit, |_, _, target| match target {
+                Target::Predicate(predicate, _) => Some(predicate),
+                _ => None,
+            }),
+            _ => return false,
+        };
+        let builtin = predicate.and_then(|predicate| self.code.builtin(predicate));
+        builtin.is_none_or(|builtin| builtin.summary.purity != Purity::Pure)
+    }
+}

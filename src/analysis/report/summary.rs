@@ -1,0 +1,204 @@
+//! Analyses a whole program, and reads the patterns of each predicate off the tables.
+
+use super::failure;
+use super::signatures::{CallPattern, PredicatePatterns, Signatures};
+use crate::analysis::code::{Action, Callee};
+use crate::analysis::domains::Job;
+use crate::analysis::query::{DomainName, Query};
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Domain, PatternId, Strategy};
+use crate::program::{ModuleId, PredicateId};
+use crate::resolution::TableId;
+use crate::syntax::Location;
+use crate::term::Result;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How many of the keys of a goal are tried as a wider one.
+const MAX_RIVALS: usize = 64;
+
+/// Roughly what a call pattern takes as text.
+const PATTERN_BYTES: usize = 1024;
+
+/// A place in the source: the name of a file, and an offset.
+type SourceOrder = (String, u32);
+
+/// The goals that call a predicate, each with the tables that it calls.
+type Sites = BTreeMap<SourceOrder, (Location, Vec<TableId>)>;
+
+/// The job of finding the signatures of all that some entries may reach.
+pub struct Summarize<'a> {
+    pub entries: &'a [Query],
+    pub domain: DomainName,
+}
+
+impl Job for Summarize<'_> {
+    type Output = Signatures;
+
+    fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Signatures> {
+        let reached = solver.solve_program(self.entries)?;
+        let predicates = solver.signatures(&reached, |_| None);
+        let types = solver.domain.definitions(solver.code.program);
+        let notes = [solver.notes(), failure::dead_clauses(solver)?].concat();
+        Ok(Signatures { domain: self.domain.to_string(), predicates, types, notes })
+    }
+}
+
+impl<D: Domain> Solver<'_, D> {
+    /// Analyses all that may run from the entries, and returns the tables that their results rest on.
+    pub fn solve_program(&mut self, entries: &[Query]) -> Result<Vec<TableId>> {
+        let program = self.code.program();
+        let has_clauses =
+            |&id: &PredicateId| self.code.is_own(id) && program[id].is_defined() && program[id].summary.is_none();
+        let all: Vec<PredicateId> = program.predicate_ids().filter(has_clauses).collect();
+
+        // Without entries, whatever can be called from outside is called with any terms.
+        let mut calls: Vec<_> = entries.iter().filter_map(|entry| entry.call(self)).collect();
+        if entries.is_empty() {
+            let public: Vec<PredicateId> = all.iter().copied().filter(|&id| self.is_public(id)).collect();
+            calls = self.unknown_calls(&public);
+            self.code.imprecision.has_open_inputs = true;
+        }
+        let mut roots = self.solve(&calls)?;
+
+        // A goal that is not known may call the other predicates too.
+        if self.code.imprecision.calls_anything {
+            calls.extend(self.unknown_calls(&all));
+            roots = self.solve(&calls)?;
+        }
+
+        let mut reached = self.call_graph(roots.iter().copied()).nodes().to_vec();
+        reached.sort_unstable();
+        Ok(if D::STRATEGY == Strategy::PerPredicate { reached } else { self.widest(reached, &roots) })
+    }
+
+    fn is_public(&self, id: PredicateId) -> bool {
+        let predicate = &self.code.program[id];
+        predicate.module == ModuleId::USER
+            || predicate.is_multifile
+            || self.code.program[predicate.module].exports.contains(&predicate.functor)
+    }
+
+    /// The most general call of each predicate.
+    fn unknown_calls(&mut self, predicates: &[PredicateId]) -> Vec<(Callee, PatternId)> {
+        predicates
+            .iter()
+            .map(|&id| (Callee::Predicate(id), self.unknown(self.code.program[id].functor.arity)))
+            .collect()
+    }
+
+    /// Leaves out a table if all the goals that call it also call one with a wider key, as the stages of a loop do.
+    fn widest(&mut self, mut reached: Vec<TableId>, roots: &[TableId]) -> Vec<TableId> {
+        let mut tables_of_goal: FxHashMap<_, BTreeSet<TableId>> = FxHashMap::default();
+        let mut goals_of_table: FxHashMap<TableId, FxHashSet<_>> = FxHashMap::default();
+        for visit in reached.iter().flat_map(|&table| self.visits_of(table)) {
+            if let Some(table) = visit.callee.filter(|&table| self.own_predicate_of(table).is_some()) {
+                let goal = (self.activations[visit.activation].routine, visit.step, self.table(table).callee);
+                tables_of_goal.entry(goal).or_default().insert(table);
+                goals_of_table.entry(table).or_default().insert(goal);
+            }
+        }
+
+        let roots: FxHashSet<&TableId> = roots.iter().collect();
+        let mut is_wider = |wide: TableId, narrow: TableId| {
+            let [wide, narrow] = [wide, narrow].map(|table| self.table(table).key);
+            self.patterns.covers(&mut self.domain, wide, narrow)
+                && !self.patterns.covers(&mut self.domain, narrow, wide)
+        };
+        reached.retain(|table| {
+            let Some(callers) = goals_of_table.get(table).filter(|_| !roots.contains(table)) else { return true };
+            let mut rivals = callers.iter().take(1).flat_map(|goal| tables_of_goal[goal].iter().rev()).take(MAX_RIVALS);
+            !rivals.any(|rival| callers.is_subset(&goals_of_table[rival]) && is_wider(*rival, *table))
+        });
+        reached
+    }
+
+    /// The patterns of the program's own predicates among some tables, in the order of the source. `verdict` says what
+    /// holds for all calls of a group of tables.
+    pub fn signatures(
+        &mut self,
+        reached: &[TableId],
+        verdict: impl Fn(&[TableId]) -> Option<String>,
+    ) -> Vec<PredicatePatterns> {
+        let mut by_predicate: BTreeMap<PredicateId, Vec<TableId>> = BTreeMap::new();
+        for &table in reached {
+            if let Some(predicate) = self.own_predicate_of(table) {
+                by_predicate.entry(predicate).or_default().push(table);
+            }
+        }
+
+        let mut all_sites = self.sites(reached);
+        let mut signatures = Vec::new();
+        for (predicate, tables) in by_predicate {
+            let sites = all_sites.remove(&predicate).unwrap_or_default();
+            self.code.charge(PATTERN_BYTES * (tables.len() + sites.len()));
+            if self.is_stopped() {
+                break;
+            }
+
+            let groups = self.groups_that_look_alike(tables);
+            let mut pattern =
+                |tables: &[TableId]| CallPattern { verdict: verdict(tables), ..self.call_pattern(tables) };
+            let patterns = groups.iter().map(|tables| pattern(tables)).collect();
+            let sites = sites.into_values().map(|(place, tables)| (place, pattern(&tables))).collect();
+            let name = self.code.program.indicator_text(predicate);
+            signatures.push((self.start_of(predicate), PredicatePatterns { name, patterns, sites }));
+        }
+
+        signatures.sort_by(|(left, _), (right, _)| left.cmp(right));
+        signatures.into_iter().map(|(_, signature)| signature).collect()
+    }
+
+    /// Groups tables by how their keys look to a person.
+    fn groups_that_look_alike(&mut self, tables: Vec<TableId>) -> Vec<Vec<TableId>> {
+        let mut groups: Vec<Vec<TableId>> = Vec::new();
+        let mut positions = FxHashMap::default();
+        for table in tables {
+            let key = self.table(table).key;
+            let look = self.show(key, self.patterns[key].width).descriptions;
+            let position = *positions.entry(look).or_insert(groups.len());
+            if position == groups.len() {
+                groups.push(Vec::new());
+            }
+            groups[position].push(table);
+        }
+        groups
+    }
+
+    /// Where the first clause of a predicate stands.
+    fn start_of(&self, predicate: PredicateId) -> Option<SourceOrder> {
+        let clauses = &self.code.program[predicate].clauses;
+        let (source, span) = clauses.peek(clauses.ids().next()?).origin?;
+        Some((self.code.program.source(source).name.clone(), span.start))
+    }
+
+    /// The sites of each of the program's own predicates.
+    fn sites(&self, reached: &[TableId]) -> BTreeMap<PredicateId, Sites> {
+        let mut sites: BTreeMap<PredicateId, Sites> = BTreeMap::new();
+        for visit in reached.iter().flat_map(|&table| self.visits_of(table)) {
+            let routine = self.routine_of(visit);
+            let step = &routine.steps[visit.step];
+            if let (Some(table), Some(span), Some((source, _))) = (visit.callee, step.span, routine.origin)
+                && let Some(predicate) = self.own_predicate_of(table)
+                && matches!(step.action, Action::Call(_))
+            {
+                let source = self.code.program.source(source);
+                let site = sites.entry(predicate).or_default().entry((source.name.clone(), span.start));
+                let (_, tables) = site.or_insert_with(|| (source.locate(span), Vec::new()));
+                tables.push(table);
+            }
+        }
+        sites
+    }
+
+    /// The join of the keys of some tables, and that of their solutions.
+    fn call_pattern(&mut self, tables: &[TableId]) -> CallPattern {
+        let keys: Vec<PatternId> = tables.iter().map(|&table| self.table(table).key).collect();
+        let solutions: Vec<PatternId> = tables.iter().flat_map(|&table| self.solutions(table)).collect();
+        let [call, exit] = [keys, solutions].map(|patterns| {
+            let joined = self.patterns.join_all(&mut self.domain, patterns)?;
+            Some(self.show(joined, self.patterns[joined].width).into())
+        });
+        CallPattern { call: call.unwrap_or_default(), exit, verdict: None }
+    }
+}

@@ -1,0 +1,76 @@
+//! Bounds the work of an analysis. The more it has spent, the less it keeps apart; its results stay sound.
+
+use super::{Solver, Visit};
+use crate::analysis::state::{Cut, Domain, Limit, Policy};
+use crate::term::Result;
+
+/// Steps at the domain's own precision. After these, the solver keeps one pattern in each list, and no structure.
+pub const BUDGET: usize = 2_000_000;
+/// Steps allowed beyond `BUDGET`. After these, the solver drops its tables and restarts with one pattern per predicate.
+const GRACE: usize = BUDGET / 8;
+/// The steps that an analysis usually needs at most. Beyond these it goes without its most costly refinements.
+const USUAL_STEPS: usize = 100_000;
+const USUAL_STEPS_PER_CLAUSE: usize = 50;
+/// Making patterns of this many cells counts as a step.
+const CELLS_PER_STEP: usize = 16;
+const STEPS_PER_POLL: usize = 8;
+/// Roughly what a table takes besides its entry in `resolution`: its lists, and its place among the keys.
+const TABLE_BYTES: usize = 640;
+
+impl<D: Domain> Solver<'_, D> {
+    /// The work so far, in steps.
+    pub fn spent(&self) -> usize {
+        self.steps + self.patterns.cells() / CELLS_PER_STEP + self.domain.effort() - self.free_steps
+    }
+
+    /// How many times over the solver has spent the usual steps.
+    pub(super) fn strain(&self) -> usize {
+        self.spent() / (USUAL_STEPS + USUAL_STEPS_PER_CLAUSE * self.code.routine_count())
+    }
+
+    /// Whether the solver must drop its tables and start again.
+    pub(super) fn is_past_grace(&self) -> bool {
+        self.is_over_budget && self.spent().saturating_sub(self.budget) > GRACE
+    }
+
+    /// Gives the calls that are solved next so many steps at the domain's full precision.
+    pub fn renew_budget(&mut self, steps: usize) {
+        self.budget = self.spent() + steps;
+        self.is_over_budget = false;
+        self.policy = self.domain.policy();
+    }
+
+    pub(super) fn count_step(&mut self) -> Result<()> {
+        self.steps += 1;
+        if !self.is_over_budget && self.spent() > self.budget {
+            self.is_over_budget = true;
+            self.policy = Policy {
+                call_cut: Cut::LEAVES,
+                exit_cut: Cut::LEAVES,
+                calls: Limit::ONE,
+                solutions: Limit::ONE,
+                states: Limit::ONE,
+                ..self.policy
+            };
+        }
+        if self.steps.is_multiple_of(STEPS_PER_POLL) { self.poll() } else { Ok(()) }
+    }
+
+    /// Returns an error once a limit of the host has been reached.
+    pub fn poll(&mut self) -> Result<()> {
+        self.code.usage.table_bytes = self.domain.bytes()
+            + self.patterns.bytes()
+            + self.resolution.bytes()
+            + self.tables.len() * TABLE_BYTES
+            + self.activation_bytes
+            + self.visits.bytes()
+            + self.ports.len() * size_of::<Visit>()
+            + size_of_val(&*self.work);
+        self.code.usage.poll()
+    }
+
+    /// Whether a limit of the host has been reached, so that the result will not be used.
+    pub fn is_stopped(&mut self) -> bool {
+        self.poll().is_err()
+    }
+}
