@@ -4,7 +4,7 @@ mod programs;
 
 use fastrand::Rng;
 use oldt::{Engine, Options, TableMode};
-use programs::{Generator, INPUTS, PREDICATES};
+use programs::{CONSTRAINTS, Generator, INPUTS, PREDICATES};
 
 /// Set `OLDT_SEEDS` to `START..END` for a longer search.
 fn seeds() -> std::ops::Range<u64> {
@@ -26,7 +26,11 @@ fn engine(program: &str, max_inferences: Option<u64>) -> Engine {
 fn calls(generator: &mut Generator) -> (String, Vec<String>) {
     let name = format!("p{}", generator.0.usize(..PREDICATES));
     let [(first, firsts), (second, seconds)] = [(); 2].map(|()| generator.pick(INPUTS));
-    let goals = (0..6).map(|_| format!("{name}({}, {})", generator.pick(firsts), generator.pick(seconds))).collect();
+    let mut goals = Vec::new();
+    for _ in 0..6 {
+        let constraint = generator.pick(CONSTRAINTS);
+        goals.push(format!("{constraint}, {name}({}, {})", generator.pick(firsts), generator.pick(seconds)));
+    }
     (format!("{name}(A :: {first}, B :: {second}) using det"), goals)
 }
 

@@ -19,6 +19,10 @@ pub const INPUTS: &[(&str, &[&str])] = &[
     ("any", &["S", "_", "0", "a", "[]", "f(S)", "[1|S]"]),
 ];
 
+/// What may have been done to `S` before a call.
+pub const CONSTRAINTS: &[&str] =
+    &["true", "true", "dif(S, 0), dif(S, a), dif(S, [])", "freeze(S, fail)", "freeze(S, member(_, [1, 2]))"];
+
 /// `T` stands for a term, `V` for a variable and `N` for a variable or a number.
 #[rustfmt::skip]
 const SIMPLE: &[&str] = &[

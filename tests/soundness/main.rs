@@ -3,10 +3,11 @@
 mod programs;
 
 use oldt::{Engine, Options, TableMode};
-use programs::Generator;
+use programs::{Generator, THEMES};
 use std::collections::BTreeSet;
 
-const DOMAINS: &[&str] = &["types", "clauses", "declared", "ground", "modes", "descriptive", "depth(2)", "termination"];
+const DOMAINS: &[&str] =
+    &["types", "clauses", "declared", "ground", "modes", "descriptive", "depth(2)", "det", "termination"];
 
 /// Set `OLDT_SEEDS` to `START..END` for a longer search.
 fn seeds(count: u64) -> std::ops::Range<u64> {
@@ -17,27 +18,39 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 
 fn engine(program: &str, table_mode: TableMode, max_inferences: u64) -> Engine {
     let mut options = Options::default();
-    (options.table_mode, options.max_inferences) = (table_mode, Some(max_inferences));
+    options.table_mode = table_mode;
+    options.max_inferences = Some(max_inferences);
     let mut engine = Engine::with_options(&options);
     engine.set_output(std::io::sink());
     engine.load_text("random", program).unwrap();
     engine
 }
 
+/// Audits a random program in every domain, and returns how many exits were seen.
+fn audit(mut generator: Generator, seed: u64) -> u64 {
+    let program = generator.program(false);
+    let goal = format!("set_random(seed({seed})), catch({}, _, true), fail", generator.entry());
+    let mut exits = 0;
+    for domain in DOMAINS {
+        let (audit, _) = engine(&program, TableMode::Declared, 1500).audit(&goal, Some(domain)).unwrap();
+        assert!(audit.violations.is_empty(), "seed {seed}\n{program}\n?- {goal}.\n{audit}");
+        exits += audit.exits;
+    }
+    exits
+}
+
 #[test]
 fn no_audit_finds_a_violation() {
-    let mut exits = 0;
-    for seed in seeds(250) {
-        let mut generator = Generator::new(seed);
-        let program = generator.program(false);
-        let goal = format!("catch({}, _, true), fail", generator.entry());
-        for domain in DOMAINS {
-            let (audit, _) = engine(&program, TableMode::Declared, 1500).audit(&goal, Some(domain)).unwrap();
-            assert!(audit.violations.is_empty(), "seed {seed}\n{program}\n?- {goal}.\n{audit}");
-            exits += audit.exits;
-        }
-    }
+    let exits: u64 = seeds(250).map(|seed| audit(Generator::new(seed), seed)).sum();
     assert!(exits > 5000, "the programs hardly run: {exits} exits");
+}
+
+#[test]
+fn nor_does_one_where_chance_redefinition_globals_or_passed_cuts_are_in_play() {
+    for theme in THEMES {
+        let exits: u64 = seeds(60).map(|seed| audit(Generator::with_theme(seed, theme), seed)).sum();
+        assert!(exits > 500, "the programs hardly run: {exits} exits");
+    }
 }
 
 /// Where it cuts nothing off, `depth(K)` is a second interpreter, which shares only `resolution` with the machine.

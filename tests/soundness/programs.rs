@@ -26,15 +26,66 @@ const GOALS: &[&str] = &[
 /// These make an analysis give up, so most programs go without.
 const RARE_GOALS: &[&str] = &["(compound(X) -> setarg(1, X, T) ; true)", "(stored(W), callable(W), catch(W, _, true))"];
 
+/// Constructs that defeat a naive analysis, each with the clauses that its goals need.
+///
+/// A program has only one theme. Together, each would make the analysis give up what another is meant to test.
+pub struct Theme {
+    clauses: &'static str,
+    goals: &'static [&'static str],
+}
+
+#[rustfmt::skip]
+pub const THEMES: &[Theme] = &[
+    // Chance, inside a library.
+    Theme {
+        clauses: "coin :- random_between(0, 1, 0).\ntoss(a) :- coin.\ntoss(z) :- \\+ coin.\n",
+        goals: &["toss(V)", "(coin ; \\+ coin)", "(maybe, V = T ; \\+ maybe)", "random_member(V, [T, T])"],
+    },
+    // Definitions that change while the program runs.
+    Theme {
+        clauses: "level(1).\ngrade(z). grade(s(z)).\nopen_up(Name) :- dynamic(Name/1).\n",
+        goals: &[
+            "(dynamic(level/1), assertz(level(T)), level(V))", "(open_up(level), asserta(level(T)), level(V))",
+            "(abolish(level/1), assertz(level(T)), level(V))", "(dynamic(level/1), retractall(level(_)), level(V))",
+            "(table(grade(max)), grade(V))", "(assertz(sum_list([], T)), sum_list([], V))", "level(V)", "grade(V)",
+        ],
+    },
+    // Variables that are shared through a global.
+    Theme {
+        clauses: ":- nb_setval(slot, _), nb_setval(pair, f(X, X)).\nfill(X) :- nb_getval(slot, X).\n",
+        goals: &[
+            "nb_getval(slot, V)", "fill(T)", "(nb_getval(slot, W), var(W), fill(T), V = W)",
+            "(nb_getval(pair, f(V, _)), nb_getval(pair, f(_, V)))", "(b_setval(slot, V), fill(T))", "nb_current(slot, V)",
+        ],
+    },
+    // Cuts and if-thens that are passed into a body that is called.
+    Theme {
+        clauses: "either(Goal, X) :- call((Goal ; X = a)).\nsome(Goal, X) :- catch((member(X, [1, a]), Goal, X = a), _, true).\n\
+                  word(Body, X) :- phrase((Body ; { X = a }), []).\n",
+        goals: &[
+            "either((G -> G), V)", "either((G *-> fail), V)", "either((!, G), V)", "either(G, V)", "some(!, V)", "some(G, V)",
+            "word(([] -> [a]), V)", "word((!, [a]), V)", "(W = (G -> fail), call((W ; V = T)))",
+        ],
+    },
+];
+
+/// The goals that go with a theme, none of which makes an analysis give up.
+const PLAIN_GOALS: &[&str] = &["V = T", "!", "var(V)", "nonvar(V)", "atom(V)", "\\+ G", "(G ; G)", "(G -> G ; G)"];
+
 pub struct Generator {
     random: Rng,
     /// Horn clauses whose tables are finite, and whose terms are never cyclic.
     is_pure: bool,
+    theme: Option<&'static Theme>,
 }
 
 impl Generator {
     pub fn new(seed: u64) -> Self {
-        Self { random: Rng::with_seed(seed), is_pure: false }
+        Self { random: Rng::with_seed(seed), is_pure: false, theme: None }
+    }
+
+    pub fn with_theme(seed: u64, theme: &'static Theme) -> Self {
+        Self { theme: Some(theme), ..Self::new(seed) }
     }
 
     pub fn program(&mut self, is_pure: bool) -> String {
@@ -43,6 +94,7 @@ impl Generator {
             "type. num(z). num(s(N)) :- num(N). end.\n:- dynamic stored/1.\n\
              :- table best(_, max).\nbest(a, z). best(a, s(_)). best(X, [X]).\n",
         );
+        text += self.theme.map_or("", |theme| theme.clauses);
         for predicate in 0..ARITIES.len() {
             for _ in 0..self.random.usize(2..4) {
                 let head = self.call(predicate);
@@ -92,7 +144,12 @@ impl Generator {
                 None => format!("{} = {}", self.variable(), self.term(1)),
             };
         }
-        let goals = if self.random.u8(..100) == 0 { RARE_GOALS } else { GOALS };
+        let goals = match self.theme {
+            Some(theme) if self.random.bool() => theme.goals,
+            Some(_) => PLAIN_GOALS,
+            None if self.random.u8(..100) == 0 => RARE_GOALS,
+            None => GOALS,
+        };
         let template = self.pick(goals);
         let expand = |letter| match letter {
             'T' => self.term(1),

@@ -84,3 +84,37 @@ fn verdicts_hold_on_the_machine() {
     }
     assert!(proved > 20 && refuted > 20, "only {proved} recursions were proved and {refuted} refuted");
 }
+
+/// A tabled recursion over a small graph, whose table may keep only some answers, or may be given up.
+fn tabled_program(random: &mut Rng) -> String {
+    let mode = random.choice(["_", "first", "last", "last", "min", "max"]).unwrap();
+    let mut text = format!(":- table p(_, {mode}).\np(a, a).\n");
+    for _ in 0..random.usize(2..6) {
+        let [from, to] = [(); 2].map(|()| random.choice(["a", "b", "c"]).unwrap());
+        text += &format!("e({from}, {to}).\n");
+    }
+    let rules = [
+        "p(X, Y) :- p(X, Z), e(Z, Y).",
+        "p(X, Y) :- e(X, Z), p(Z, Y).",
+        "p(X, Y) :- p(Z, Y), e(Z, X).",
+        "p(X, _) :- p(X, _).",
+    ];
+    for _ in 0..2 {
+        text += &format!("{}\n", random.choice(rules).unwrap());
+    }
+    let start = random.choice(["true", "true", "true", "untable(p/2)", "table(p(_, last))"]).unwrap();
+    text + &format!("run(X, Y) :- {start}, p(X, Y).\n")
+}
+
+#[test]
+fn tables_that_are_judged_to_complete_do() {
+    let mut proved = 0;
+    for seed in 0..150 {
+        let program = tabled_program(&mut Rng::with_seed(seed));
+        if judge(&program, "run(X :: atom, Y :: var)").verdict.as_deref() == Some("terminates") {
+            proved += 1;
+            assert!(!runs_on(&program, "run(a, _)", 100_000), "seed {seed}\n{program}");
+        }
+    }
+    assert!(proved > 20, "only {proved} were proved");
+}

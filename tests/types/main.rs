@@ -1,5 +1,6 @@
 //! The type domains and the explanations of an inference, through the library.
 
+mod cache;
 mod explanations;
 mod invariance;
 
