@@ -1,6 +1,7 @@
 //! Adds the clauses and type blocks of a text to the program, and takes them back.
 
 use super::state::{current, report_at, report_here};
+use super::type_blocks;
 use super::{expansion, units};
 use crate::builtins::bodies;
 use crate::builtins::host::{Host, Severity};
@@ -62,12 +63,8 @@ pub fn load_clause(machine: &mut Machine, read: Read) -> Result<()> {
 
 /// Declares the types of a block, and also adds its clauses, so that each type can be called as a test.
 fn close_type_block(machine: &mut Machine) -> Result<()> {
-    let load = current(machine);
-    let source = load.owner();
-    let (_, clauses) = load.type_block.take().unwrap_or_default();
-    if let Err((rule, span)) = machine.program.declare_types(&clauses, source) {
-        report_at(machine, Severity::Error, "type-block", format!("malformed type block: {rule}"), span);
-    }
+    let (_, clauses) = current(machine).type_block.take().unwrap_or_default();
+    type_blocks::add(machine, clauses.clone());
 
     for clause in clauses {
         if head_functor(&clause.term).is_some_and(|functor| machine.program.system_predicate(functor).is_none()) {

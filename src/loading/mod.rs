@@ -7,7 +7,7 @@
 //! | `requests`, `declarations`, `context` | the built-ins that load, that declare, and that ask about loading |
 //! | `files` | loads a file or a text in place of its earlier version |
 //! | `reading` | the loop over the terms of one text |
-//! | `clauses`, `conditions`, `expansion` | what is done with one term |
+//! | `clauses`, `type_blocks`, `conditions`, `expansion` | what is done with one term |
 //! | `imports`, `units`, `modules` | what a module takes in; test units; what a module declares |
 //! | `initialization`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
 //! | `goals` | runs a goal on behalf of a text |
@@ -31,6 +31,7 @@ mod sources;
 mod state;
 #[cfg(test)]
 mod tests;
+mod type_blocks;
 mod units;
 
 pub use files::{extend, load_file, load_source, reload_changed};

@@ -6,6 +6,7 @@
 use super::goals::{self, Outcome, directive_goal};
 use super::paths::{self, Found};
 use super::state::{Load, MissingImport, current, innermost, loader, locate, location, report_at, report_here};
+use super::type_blocks;
 use super::{clauses, conditions, expansion, imports, modules, sources, units};
 use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
@@ -53,6 +54,7 @@ fn read_all(machine: &mut Machine) -> Result<()> {
     let text = machine.program.source(source).clone();
     // An included text must close its own conditionals, and cannot close those around it.
     let outer_conditions = std::mem::take(&mut current(machine).conditions);
+    let outer_types = std::mem::take(&mut current(machine).waiting_types);
 
     let mut reader = Reader::new(&text.text, text.start());
     while !current(machine).is_abandoned {
@@ -72,6 +74,8 @@ fn read_all(machine: &mut Machine) -> Result<()> {
     // Report what the text has left open.
     conditions::report_unclosed(machine);
     current(machine).conditions = outer_conditions;
+    type_blocks::report_waiting(machine);
+    current(machine).waiting_types = outer_types;
     if let Some((start, _)) = current(machine).type_block.take() {
         report_at(machine, Severity::Error, "type-block", "a type block must be closed by `end.`".to_owned(), start);
     }

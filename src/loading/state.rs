@@ -105,6 +105,8 @@ pub struct Load {
     pub unclosed: Option<(SourceId, Span)>,
     /// Where an open `type.` stands, and the clauses since.
     pub type_block: Option<(Span, Vec<Read>)>,
+    /// The closed blocks that name a type which has not been declared yet.
+    pub waiting_types: Vec<Vec<Read>>,
     /// The goals to run once the text is loaded.
     pub initializations: Vec<Initialization>,
     pub missing: Option<MissingImport>,
@@ -131,6 +133,7 @@ impl Load {
             matching: FxHashSet::default(),
             unclosed: None,
             type_block: None,
+            waiting_types: Vec::new(),
             initializations: Vec::new(),
             missing: None,
             checks_singletons: true,

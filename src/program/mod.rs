@@ -26,7 +26,7 @@ pub use library::Library;
 pub use modules::{Module, ModuleId};
 pub use predicate::{Definition, Predicate, PredicateId};
 pub use tabled::{TableMode, Tabling};
-pub use types::{TypeId, Types};
+pub use types::{TypeId, Types, type_names};
 
 use crate::syntax::{Operators, ReadOptions, Source, Span, WriteOptions, Writer};
 use crate::term::{Atom, Atoms, Cell, Store, Term, atom};

@@ -34,7 +34,12 @@ pub struct Types {
 }
 
 /// The rule that a type block breaks, and where.
-pub type Fault = (String, Span);
+pub struct Fault {
+    /// The position of the block among those that were declared together.
+    pub block: usize,
+    pub rule: String,
+    pub span: Span,
+}
 
 impl Types {
     pub(super) fn predeclared(atoms: &mut Atoms) -> Self {
@@ -141,39 +146,52 @@ impl Types {
 }
 
 impl Program {
-    /// Declares the types of a block, or none of them.
-    pub fn declare_types(&mut self, clauses: &[Read], source: SourceId) -> Result<(), Fault> {
+    /// Declares the types of some blocks, which may name each other, or none of them.
+    pub fn declare_types(&mut self, blocks: &[&[Read]], source: SourceId) -> Result<(), Fault> {
         let mut types = self.types.clone();
-        let (mut declared, mut owners) = (Vec::new(), Vec::new());
-        for clause in clauses {
-            let (name, _, _) = split(clause)
-                .ok_or(("the head of a type clause must have exactly one argument".to_owned(), clause.spans[0]))?;
-            let id = match types.named(name) {
-                Some(id) if declared.contains(&id) => id,
-                Some(id) if !types.is_predeclared(id) => {
-                    return Err((
-                        format!("a type is declared in one block, and `{}` already has one", self.atoms.name(name)),
-                        clause.spans[0],
-                    ));
-                }
-                old => {
-                    old.into_iter().for_each(|id| types.remove(id));
-                    declared.push(types.add(name, Some(source)));
-                    declared[declared.len() - 1]
-                }
-            };
-            owners.push(id);
+        let fault = |block: usize, clause: &Read, rule: String| Fault { block, rule, span: clause.spans[0] };
+
+        // Enter all names first, so that any clause may use any of them.
+        let mut declared = Vec::new();
+        let mut clauses = Vec::new();
+        for (block, members) in blocks.iter().enumerate() {
+            let first_of_block = declared.len();
+            for clause in *members {
+                let no_head =
+                    || fault(block, clause, "the head of a type clause must have exactly one argument".to_owned());
+                let (name, _, _) = split(clause).ok_or_else(no_head)?;
+                let id = match types.named(name) {
+                    Some(id) if declared[first_of_block..].contains(&id) => id,
+                    Some(id) if !types.is_predeclared(id) => {
+                        let name = self.atoms.name(name);
+                        return Err(fault(
+                            block,
+                            clause,
+                            format!("a type is declared in one block, and `{name}` already has one"),
+                        ));
+                    }
+                    predeclared => {
+                        if let Some(id) = predeclared {
+                            types.remove(id);
+                        }
+                        declared.push(types.add(name, Some(source)));
+                        declared[declared.len() - 1]
+                    }
+                };
+                clauses.push((block, clause, id));
+            }
         }
-        for (clause, &id) in clauses.iter().zip(&owners) {
-            let constructor = self.constructor(&mut types, clause).map_err(|rule| (rule, clause.spans[0]))?;
+
+        for &(block, clause, id) in &clauses {
+            let constructor = self.constructor(&mut types, clause).map_err(|rule| fault(block, clause, rule))?;
             types.add_constructor(id, constructor);
         }
-        if let Some(id) = types.first_empty(&declared) {
-            let rule = format!(
-                "a type needs a clause that does not lead back to it, and `{}` has none",
-                self.atoms.name(types.name(id))
-            );
-            return Err((rule, clauses[owners.iter().position(|&owner| owner == id).unwrap_or(0)].spans[0]));
+
+        let empty = types.first_empty(&declared);
+        if let Some(&(block, clause, id)) = clauses.iter().find(|&&(_, _, id)| Some(id) == empty) {
+            let name = self.atoms.name(types.name(id));
+            let rule = format!("a type needs a clause that does not lead back to it, and `{name}` has none");
+            return Err(fault(block, clause, rule));
         }
         self.types = types;
         Ok(())
@@ -224,6 +242,18 @@ impl Program {
         }
         Ok(Constructor { key: store.key(term), arguments })
     }
+}
+
+/// The types that the clauses of a block declare, and those that their bodies name.
+pub fn type_names(block: &[Read]) -> (Vec<Atom>, Vec<Atom>) {
+    let mut declared = Vec::new();
+    let mut named = Vec::new();
+    for clause in block {
+        let Some((name, _, goals)) = split(clause) else { continue };
+        declared.push(name);
+        named.extend(goals.into_iter().filter_map(|goal| clause.term.store.functor(goal)).map(|functor| functor.name));
+    }
+    (declared, named)
 }
 
 /// The type's name, the argument of the head, and the goals.

@@ -32,7 +32,7 @@ pub struct ReadOptions {
 }
 
 /// A term as it was written.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Read {
     pub term: Term,
     /// Where the term in each cell was written; the first is the whole term. It may be shorter than the store.

@@ -1,0 +1,61 @@
+//! Declares the types of a text's blocks. A block that names a type of a later one waits until that has been read.
+
+use super::state::{current, report_at};
+use crate::builtins::host::Severity;
+use crate::machine::Machine;
+use crate::program::graph::Graph;
+use crate::program::{Program, type_names};
+use crate::syntax::Read;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Takes a block that has been closed, and declares it with all that wait, as far as their names are known by now.
+pub fn add(machine: &mut Machine, block: Vec<Read>) {
+    let mut waiting = std::mem::take(&mut current(machine).waiting_types);
+    waiting.push(block);
+    loop {
+        let incomplete = incomplete(&machine.program, &waiting);
+        let ready: Vec<usize> = (0..waiting.len()).filter(|block| !incomplete.contains(block)).collect();
+        let blocks: Vec<&[Read]> = ready.iter().map(|&block| waiting[block].as_slice()).collect();
+
+        // A faulty block is dropped, and the others get another try.
+        match declare(machine, &blocks) {
+            Err(faulty) => _ = waiting.remove(ready[faulty]),
+            Ok(()) => {
+                let left = waiting.into_iter().enumerate().filter(|(block, _)| incomplete.contains(block));
+                current(machine).waiting_types = left.map(|(_, clauses)| clauses).collect();
+                return;
+            }
+        }
+    }
+}
+
+/// Reports the blocks that still wait at the end of their text.
+pub fn report_waiting(machine: &mut Machine) {
+    for block in std::mem::take(&mut current(machine).waiting_types) {
+        _ = declare(machine, &[&block]);
+    }
+}
+
+/// Declares some blocks together, or reports the first fault and returns the position of its block.
+fn declare(machine: &mut Machine, blocks: &[&[Read]]) -> Result<(), usize> {
+    let source = current(machine).owner();
+    machine.program.declare_types(blocks, source).map_err(|fault| {
+        report_at(machine, Severity::Error, "type-block", format!("malformed type block: {}", fault.rule), fault.span);
+        fault.block
+    })
+}
+
+/// The positions of the blocks that name, directly or through other blocks, a type that nothing has declared yet.
+fn incomplete(program: &Program, blocks: &[Vec<Read>]) -> FxHashSet<usize> {
+    let (declared, named): (Vec<_>, Vec<_>) = blocks.iter().map(|block| type_names(block)).unzip();
+    let mut homes = FxHashMap::default();
+    for (block, names) in declared.iter().enumerate() {
+        homes.extend(names.iter().map(|&name| (name, block)));
+    }
+
+    let graph =
+        Graph::explore(0..blocks.len(), |block| named[block].iter().filter_map(|name| homes.get(name).copied()));
+    let is_unknown = |&name: &_| !homes.contains_key(&name) && program.types.named(name).is_none();
+    let lacking = (0..blocks.len()).filter(|&block| named[block].iter().any(is_unknown));
+    graph.leading_to(lacking).into_iter().collect()
+}
