@@ -8,6 +8,9 @@ use crate::term::{Cell, Functor, Store, atom};
 /// Deeper control constructs are interpreted, which bounds the recursion of every pass over goals.
 const MAX_NESTING: usize = 48;
 
+/// A body that grows by more when its shared subterms are written out is interpreted, since it may grow exponentially.
+const MAX_REPEATED_CELLS: usize = 1 << 16;
+
 struct Lowering<'a> {
     program: &'a mut Program,
     terms: &'a Store,
@@ -35,7 +38,13 @@ impl Program {
         let spans = clause.written.as_ref().map_or(&[][..], |written| &written.spans);
         let place = Place { slot: clause.body_slot as usize + variables, context: clause.context, depth: 0 };
         let mut lowering = Lowering { program: self, terms: &terms, spans, variables };
-        let body = if clause.is_fact() { truth() } else { lowering.goal(place) };
+        let body = if clause.is_fact() {
+            truth()
+        } else if clause.is_larger_than(terms.len() + MAX_REPEATED_CELLS) {
+            unplaced(GoalKind::Nested { context: clause.context, body: lowering.term(place) })
+        } else {
+            lowering.goal(place)
+        };
         Rule { terms, variables, head, body }
     }
 }

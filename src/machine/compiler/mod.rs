@@ -49,7 +49,7 @@ pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rul
     selection::emit(&mut assembler, rules, &guards, |assembler, nth, has_alternative| {
         let origin = Origin { start: assembler.label() as u32, has_frame: false, predicate, text: clauses[nth].origin };
         assembler.code.origins.push(origin);
-        if rules[nth].terms.len() > MAX_CLAUSE_CELLS {
+        if rules[nth].terms.len() > MAX_CLAUSE_CELLS || clauses[nth].is_larger_than(MAX_CLAUSE_CELLS) {
             emit_interpreted(assembler, clauses[nth]);
         } else {
             let rule = constraints::specialize(target, &rules[nth]);

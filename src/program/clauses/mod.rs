@@ -54,6 +54,21 @@ impl Clause {
         (!cell.is_var()).then(|| self.term.store.key(cell))
     }
 
+    /// Whether it would take more than `cells` if each subterm that it shares were written out at every place.
+    pub fn is_larger_than(&self, cells: usize) -> bool {
+        let mut size = 0;
+        let mut rest = vec![self.head, self.body()];
+        while let Some(term) = rest.pop() {
+            let arguments = self.term.store.arguments(term);
+            size += arguments.len();
+            if size > cells {
+                return true;
+            }
+            rest.extend(arguments.iter().filter(|argument| !argument.is_immediate()));
+        }
+        false
+    }
+
     pub fn with_text(mut self, source: SourceId, spans: Vec<Span>, names: Vec<(Atom, Cell)>) -> Self {
         self.origin = spans.first().map(|&span| (source, span));
         self.written = (!self.is_fact()).then(|| Box::new(Written { spans, names }));
