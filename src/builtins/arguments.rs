@@ -8,11 +8,12 @@ pub fn is_strict(machine: &Machine) -> bool {
     machine.program.read_options.iso
 }
 
+/// An argument that must be an atom.
 pub fn atom(cell: Cell) -> Result<Atom> {
     cell.as_atom().ok_or_else(|| Error::expected("atom", cell))
 }
 
-/// A big integer becomes the nearest `i64`.
+/// An argument that must be an integer. A big one becomes the nearest `i64`.
 #[inline]
 pub fn integer(machine: &Machine, cell: Cell) -> Result<i64> {
     match cell.as_int() {
@@ -24,10 +25,12 @@ pub fn integer(machine: &Machine, cell: Cell) -> Result<i64> {
     }
 }
 
+/// An argument that must be an integer, of any size.
 pub fn whole_number(machine: &Machine, cell: Cell) -> Result<Number> {
     machine.heap.as_number(cell).filter(Number::is_integer).ok_or_else(|| Error::expected("integer", cell))
 }
 
+/// An argument that must be an integer that is not negative.
 pub fn natural(machine: &Machine, cell: Cell) -> Result<usize> {
     usize::try_from(integer(machine, cell)?).map_err(|_| Error::domain("not_less_than_zero", cell))
 }
@@ -38,15 +41,17 @@ pub fn optional<T>(machine: &Machine, cell: Cell, check: impl Fn(&Machine, Cell)
     if cell.is_var() { Ok(None) } else { check(machine, cell).map(Some) }
 }
 
+/// An argument that must not be a variable.
 pub fn bound(cell: Cell) -> Result<Cell> {
     if cell.is_var() { Err(Error::instantiation()) } else { Ok(cell) }
 }
 
+/// An argument that must be a compound term.
 pub fn compound(cell: Cell) -> Result<Cell> {
     if cell.is_compound() { Ok(cell) } else { Err(Error::expected("compound", cell)) }
 }
 
-/// The length of a proper list.
+/// The length of an argument that must be a proper list.
 pub fn list(machine: &Machine, cell: Cell) -> Result<usize> {
     match machine.heap.skip_list(cell) {
         (length, Cell::NIL) => Ok(length),

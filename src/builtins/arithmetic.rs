@@ -35,6 +35,8 @@ fn is(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(machine.unify(arguments[0], value))
 }
 
+/// Compares the values of two expressions. `RELATION` has a bit for each order that succeeds: from the lowest, less,
+/// equal and greater.
 fn compare<const RELATION: u8>(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.compare(RELATION, arguments[0], arguments[1])
 }

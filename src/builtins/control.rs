@@ -4,7 +4,7 @@ use super::{Builtin, arguments};
 use crate::machine::{Address, Machine};
 use crate::program::builtin::{Calls, Ending};
 use crate::program::{Predicate, dcg, proper_list};
-use crate::term::{Cell, Error, ErrorKind, Result, atom};
+use crate::term::{Cell, Error, ErrorKind, Result, Tag, atom};
 use std::time::Duration;
 
 pub const BUILTINS: &[Builtin] = &[
@@ -82,10 +82,11 @@ fn phrase(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     if body.is_var() {
         return Err(Error::instantiation());
     }
-    let is_list = |cell: &&Cell| cell.is_var() || **cell == Cell::NIL || cell.tag() == crate::term::Tag::List;
+    let is_list = |cell: &&Cell| cell.is_var() || **cell == Cell::NIL || cell.tag() == Tag::List;
     if let Some(&odd) = arguments[1..].iter().find(|cell| !is_list(cell)) {
         return Err(Error::expected("list", odd));
     }
+
     machine.reserve(dcg::cells_needed(&machine.heap, body)?)?;
     let goal = dcg::translate_body(&mut machine.heap, body, arguments[1], arguments[2])?;
     machine.call(module, goal, &[])

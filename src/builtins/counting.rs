@@ -36,6 +36,7 @@ pub const BUILTINS: &[Builtin] = &[
         .monotonic(),
 ];
 
+/// The relation `=<`, as [`Machine::compare`] takes it.
 const AT_MOST: u8 = 0b011;
 
 /// `left + right` or `left - right`, for numbers of any size.
@@ -55,6 +56,8 @@ fn between(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if !is_endless {
         arguments::integer(machine, high)?;
     }
+
+    // Test the given value, or else that the range is not empty.
     let last = if value.is_var() { low } else { arguments::integer(machine, value).map(|_| value)? };
     if !(machine.compare(AT_MOST, low, last)? && (is_endless || machine.compare(AT_MOST, last, high)?)) {
         return Ok(false);
@@ -62,6 +65,7 @@ fn between(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if value.is_var() { count_from(machine, arguments) } else { Ok(true) }
 }
 
+/// Gives the next answer of `between/3`. The state is that answer, the upper bound, and the variable.
 fn count_from(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
     let [current, high, variable] = [state[0], state[1], state[2]];
     if current != high && (current.is_immediate() || !machine.heap.identical(current, high)) {
@@ -97,13 +101,16 @@ fn plus(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn divmod(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     arguments::integer(machine, arguments[0]).and(arguments::integer(machine, arguments[1]))?;
-    let [quotient, remainder] = ["div", "mod"].map(|function| machine.compound(function, &arguments[..2]));
-    let (quotient, remainder) = (machine.evaluate_to_cell(quotient)?, machine.evaluate_to_cell(remainder)?);
+    let division = machine.compound("div", &arguments[..2]);
+    let quotient = machine.evaluate_to_cell(division)?;
+    let modulus = machine.compound("mod", &arguments[..2]);
+    let remainder = machine.evaluate_to_cell(modulus)?;
     Ok(machine.unify(arguments[2], quotient) && machine.unify(arguments[3], remainder))
 }
 
 fn length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let ((known, end), length) = (machine.heap.skip_list(arguments[0]), arguments[1]);
+    let (known, end) = machine.heap.skip_list(arguments[0]);
+    let length = arguments[1];
     let wanted = (!length.is_var()).then(|| arguments::natural(machine, length)).transpose()?;
     match wanted {
         _ if end == Cell::NIL => Ok(machine.unify(length, Cell::size(known))),
@@ -115,8 +122,12 @@ fn length(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     }
 }
 
+/// Gives the next answer of `length/2` for a partial list.
+///
+/// The state is the open tail, the variable for the length, how many elements there are, and how many to add.
 fn each_length(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
-    let (known, more) = (state[2].to_size(), state[3].to_size());
+    let known = state[2].to_size();
+    let more = state[3].to_size();
     machine.push_redo(each_length, &[state[0], state[1], state[2], Cell::size(more + 1)]);
     Ok(bind_to_fresh_list(machine, state[0], more)? && machine.unify(state[1], Cell::size(known + more)))
 }

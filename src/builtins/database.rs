@@ -47,12 +47,14 @@ fn declare(machine: &mut Machine, declaration: Declaration, items: Cell) -> Resu
     outcome.map(|()| true)
 }
 
+/// Asserts a copy of `clause`, as the first or the last of its predicate.
 pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(PredicateId, ClauseId)> {
     if machine.heap.is_cyclic(clause) {
         return Err(Error::representation("acyclic_term"));
     }
     let mut term = machine.heap.detach(clause, Attributes::Drop);
     machine.reserve(term.store.len())?;
+
     let made = machine.program.make_clause(&mut term, machine.context);
     let (predicate, mut clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
     make_dynamic(machine, predicate)?;
@@ -62,7 +64,7 @@ pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(Predi
     Ok((predicate, machine.add_clause(predicate, clause, at_front)))
 }
 
-/// A predicate becomes dynamic when it is first changed, unless a text has given it clauses.
+/// Makes a predicate dynamic when it is first changed. That is an error if a text has given it clauses.
 fn make_dynamic(machine: &mut Machine, predicate: PredicateId) -> Result<()> {
     if !machine.program[predicate].is_dynamic {
         if machine.program[predicate].source.is_some() {
@@ -74,6 +76,7 @@ fn make_dynamic(machine: &mut Machine, predicate: PredicateId) -> Result<()> {
     Ok(())
 }
 
+/// The error for a predicate whose clauses may not be read, or changed.
 pub fn refusal(machine: &mut Machine, predicate: PredicateId, purpose: Purpose) -> Error {
     let indicator = machine.program.indicator(predicate, &mut machine.heap);
     match purpose {
@@ -91,8 +94,8 @@ fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
 }
 
 fn retract(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
-    let clause;
-    (machine.context, clause) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    let (module, clause) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    machine.context = module;
     let [head, body] = machine.heap.matching(clause, atom::NECK).unwrap_or([clause, Cell::TRUE]);
     search(machine, head, body, Purpose::Retract)
 }
@@ -100,13 +103,17 @@ fn retract(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
 fn retractall(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
+
+    // Afterwards the predicate exists and is dynamic, even if it has never had a clause.
     let mut predicate = machine.program.resolve(module, functor);
     if !machine.program[predicate].is_dynamic {
         predicate = machine.program.define(&mut machine.heap, module, functor)?;
         make_dynamic(machine, predicate)?;
     }
     machine.synchronize();
-    let (helper, head) = (machine.atom("$retractall"), machine.qualify(module, head));
+
+    let helper = machine.atom("$retractall");
+    let head = machine.qualify(module, head);
     machine.call(ModuleId::SYSTEM, helper, &[head])
 }
 
@@ -119,15 +126,18 @@ fn abolish(machine: &mut Machine, indicator: Cell) -> Result<bool> {
     if machine.program.is_standard(functor) || predicate.is_defined() && is_protected {
         return Err(refusal(machine, id, Purpose::Retract));
     }
+
     if predicate.is_defined() {
         machine.erase_clauses(id, |_| true);
-        (machine.program[id].is_dynamic, machine.program[id].source) = (false, None);
+        machine.program[id].is_dynamic = false;
+        machine.program[id].source = None;
         machine.program.bind(id, Definition::Undefined);
         machine.synchronize();
     }
     Ok(true)
 }
 
+/// Where to go to enumerate the clauses that unify with `head` and `body`, and to treat each as `purpose` says.
 pub fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -> Result<Address> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, head)?;
     match readable(machine, module, head, purpose)? {

@@ -41,6 +41,7 @@ impl fmt::Display for Diagnostic {
     }
 }
 
+/// The permissions that the host has given an engine, and where its diagnostics go.
 #[derive(Default)]
 pub struct Host {
     /// The program may use files, the environment and standard input.
@@ -48,16 +49,17 @@ pub struct Host {
     /// While this is set, texts are loaded to be analysed and not to be run.
     pub inspection: Option<Inspection>,
     pub handler: Option<Box<dyn FnMut(Diagnostic) + Send>>,
-    /// Those that had no handler to go to.
+    /// The diagnostics that had no handler to go to.
     pub diagnostics: Vec<Diagnostic>,
-    /// Those about the clauses of the texts that are now loaded, whether or not there was a handler.
+    /// The diagnostics about the clauses of the texts that are now loaded, whether or not there was a handler.
     pub load_log: Vec<Diagnostic>,
 }
 
 /// A copy of an engine has the same permissions and knows the same of its texts, but needs a handler of its own.
 impl Clone for Host {
     fn clone(&self) -> Self {
-        let (inspection, load_log) = (self.inspection.clone(), self.load_log.clone());
+        let inspection = self.inspection.clone();
+        let load_log = self.load_log.clone();
         Self { has_system_access: self.has_system_access, inspection, load_log, ..Self::default() }
     }
 }
@@ -89,9 +91,9 @@ impl Inspection {
 /// An import of a file or a library that does not exist.
 #[derive(Clone)]
 pub struct UnresolvedImport {
-    /// The one that imports.
+    /// The module that imports.
     pub module: ModuleId,
-    /// As it was written, such as `library(clpfd)`.
+    /// As it was written, such as `library(chr)`.
     pub file: String,
     /// `None` if the import does not say which.
     pub predicates: Option<Vec<Functor>>,
@@ -101,7 +103,7 @@ pub struct UnresolvedImport {
 /// A name in an import list that its library does not have.
 #[derive(Clone)]
 pub struct MissingExport {
-    /// The one that imports.
+    /// The module that imports.
     pub module: ModuleId,
     pub functor: Functor,
     /// The name that it was to have in the importing module.
@@ -109,6 +111,7 @@ pub struct MissingExport {
     pub location: Location,
 }
 
+/// A goal of `initialization/1,2` that has not run yet.
 #[derive(Clone)]
 pub struct Initialization {
     pub module: ModuleId,
@@ -121,6 +124,7 @@ pub fn report(machine: &mut Machine, severity: Severity, message: String, locati
     report_as(machine, severity, "runtime", message, location);
 }
 
+/// Hands the host a diagnostic with this code.
 pub fn report_as(
     machine: &mut Machine,
     severity: Severity,
@@ -130,7 +134,9 @@ pub fn report_as(
 ) {
     // Whatever the program wrote before should appear before.
     flush(machine);
-    let (host, diagnostic) = (machine.state::<Host>(), Diagnostic { severity, code, message, location });
+
+    let host = machine.state::<Host>();
+    let diagnostic = Diagnostic { severity, code, message, location };
     if matches!(code, "singleton" | "discontiguous" | "syntax" | "clause") {
         // One line may have hundreds of warnings, so the log does without its text.
         let mut logged = diagnostic.clone();
@@ -139,6 +145,7 @@ pub fn report_as(
         }
         host.load_log.push(logged);
     }
+
     match &mut host.handler {
         // A check reports these from the log.
         _ if host.inspection.is_some() && matches!(code, "singleton" | "discontiguous") => {}
@@ -159,7 +166,7 @@ pub fn inspection(machine: &mut Machine) -> Option<&mut Inspection> {
     machine.state::<Host>().inspection.as_mut()
 }
 
-/// Every built-in that reaches outside the engine asks this first.
+/// Refuses `action` on `object` unless the program may reach outside the engine. Every built-in that does asks first.
 pub fn require_system_access(
     machine: &mut Machine,
     action: &'static str,
@@ -175,10 +182,10 @@ pub fn require_system_access(
     Err(Error::permission(action, kind, object).explained("this engine has no access to the system"))
 }
 
-/// The same for reading a source file, which an inspection allows.
+/// Like [`require_system_access`], for reading a source file, which an inspection allows.
 pub fn require_source_access(machine: &mut Machine, file: Cell) -> Result<()> {
-    match machine.state::<Host>().has_system_access {
-        true => Ok(()),
-        false => require_system_access(machine, "open", "source_sink", file),
+    if machine.state::<Host>().has_system_access {
+        return Ok(());
     }
+    require_system_access(machine, "open", "source_sink", file)
 }

@@ -1,4 +1,6 @@
-//! References to clauses: `'$clause'(Predicate, Place, Rank)`. The rank tells apart the clauses that have had a place.
+//! References to clauses, as terms `'$clause'(Predicate, Id, Rank)`.
+//!
+//! The id of an erased clause is used again, so the rank says which of the clauses with that id is meant.
 
 use super::database::{add, readable, refusal, search};
 use super::{Builtin, arguments};
@@ -22,7 +24,7 @@ fn reference(machine: &mut Machine, predicate: PredicateId, id: ClauseId) -> Cel
     machine.compound("$clause", &[predicate.to_cell(), Cell::size(id.index()), rank])
 }
 
-/// The clause, unless it has been erased.
+/// The clause that a reference stands for, unless it has been erased.
 fn find(machine: &mut Machine, reference: Cell) -> Result<Option<(PredicateId, ClauseId)>> {
     let parts = machine.heap.matching(reference, machine.program.atoms.intern("$clause"));
     let Some([Some(predicate), Some(id), Some(rank)]) = parts.map(|parts: [Cell; 3]| parts.map(Cell::as_int)) else {
@@ -100,7 +102,7 @@ fn head_as_asked(machine: &mut Machine, predicate: PredicateId, head: Cell, want
     Ok(Some(machine.qualify(module, head)))
 }
 
-/// From a head, and the place that `$locate/2` has found for it.
+/// `'$reference'(Head, Id, Reference)`: the reference for a clause whose id `'$locate'/2` has found.
 fn reference_at(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     let id = ClauseId(arguments::integer(machine, arguments[1])? as u32);

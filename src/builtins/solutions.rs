@@ -13,7 +13,8 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::control("setof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$setof")).calls(Calls::Bag),
     Builtin::pure("$each_bag(+list, ?any) is nondet", each_bag).called(),
     Builtin::pure("$partial_list(@any) is det", |m, a| arguments::partial_list(m, a[0]).map(|()| true)),
-    // Nothing else sees an accumulator, so overwriting it makes nothing false that was known.
+    // An accumulator is a mutable cell that survives backtracking. It never leaves the library that made it, so
+    // unlike `nb_setarg/3`, overwriting it cannot invalidate what an analysis knows about other terms.
     Builtin::effect("$accumulator(@any, -any) is det", |machine, arguments| {
         let accumulator = machine.heap.compound(atom::TUPLE, &arguments[..1]);
         Ok(machine.unify(arguments[1], accumulator))
@@ -25,9 +26,15 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("$total(@any, -number) is det", |m, a| total(m, a[0]).map(|value| m.unify(a[1], value))),
 ];
 
+/// `bagof/3` or `setof/3`: finds the free variables of the goal, and leaves the rest to the Prolog predicate `helper`.
 fn all_solutions(machine: &mut Machine, arguments: &[Cell], helper: &str) -> Result<Address> {
-    let [template, mut goal, result] = [arguments[0], arguments[1], arguments[2]];
-    let (mut module, mut hidden) = (machine.context, vec![template]);
+    let template = arguments[0];
+    let mut goal = arguments[1];
+    let result = arguments[2];
+
+    // Take off the prefixes `Module:` and `Variables^`.
+    let mut module = machine.context;
+    let mut hidden = vec![template];
     loop {
         (module, goal) = machine.program.strip_module(&machine.heap, module, goal)?;
         let Some([variables, inner]) = machine.heap.matching(goal, atom::CARET) else { break };
@@ -39,18 +46,22 @@ fn all_solutions(machine: &mut Machine, arguments: &[Cell], helper: &str) -> Res
     }
     machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
     arguments::output_list(machine, result)?;
+
+    // The free variables are those of the goal that neither the template nor a `^` hides.
     let hidden = machine.heap.list(hidden);
     let hidden: FxHashSet<Cell> = machine.heap.variables(hidden).into_iter().collect();
     let mut free = machine.heap.variables(goal);
     free.retain(|variable| !hidden.contains(variable));
-    let (witness, goal) = (machine.heap.compound(atom::TUPLE, &free), machine.qualify(module, goal));
+
+    let witness = machine.heap.compound(atom::TUPLE, &free);
+    let goal = machine.qualify(module, goal);
     let helper = machine.atom(helper);
     machine.call(ModuleId::SYSTEM, helper, &[witness, template, goal, result])
 }
 
 /// Groups pairs `Witness-Instance` whose witnesses are variants, and gives each group as `Witness-Instances`.
 fn each_bag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    // Once all witnesses take their variables from one row, those that are variants are identical.
+    // Unify the nth variables of all witnesses, so that those which are variants become identical.
     let mut row = Vec::new();
     for pair in machine.heap.elements(arguments[0]).collect::<Vec<_>>() {
         let witness = key_of_pair(machine, pair)?;
@@ -61,6 +72,8 @@ fn each_bag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
             }
         }
     }
+
+    // Sort by witness, and make a bag of each run.
     let pairs = sorted(machine, arguments[0], Order::BAG, key_of_pair)?;
     let pairs: Vec<[Cell; 2]> = pairs.filter_map(|pair| machine.heap.matching(pair, atom::MINUS)).collect();
     let groups: Vec<_> = pairs.chunk_by(|this, next| machine.heap.identical(this[0], next[0])).collect();
@@ -72,11 +85,13 @@ fn each_bag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.unify_with_each(arguments[1], bags)
 }
 
+/// The value that an accumulator holds.
 fn total(machine: &Machine, accumulator: Cell) -> Result<Cell> {
     let held = machine.heap.matching(accumulator, atom::TUPLE);
     held.map(|[value]| value).ok_or_else(|| Error::expected("accumulator", accumulator))
 }
 
+/// Puts a copy of `value` into an accumulator, for good.
 fn accumulate(machine: &mut Machine, accumulator: Cell, value: Cell) -> Result<bool> {
     let copy = total(machine, accumulator).and_then(|_| machine.duplicate(value))?;
     machine.assign_permanently(accumulator.address() + 1, copy);

@@ -26,7 +26,7 @@ pub const BUILTINS: &[Builtin] = &[
 fn not_unifiable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (unifies, wakes_goals) = machine.trial(|machine| machine.unify(arguments[0], arguments[1]));
     if unifies && wakes_goals {
-        // Only the woken goals can tell.
+        // The goals that the unification wakes may yet make it fail, so the machine runs `\+ Left = Right` next.
         let unification = machine.heap.compound(atom::EQUALS, arguments);
         let negation = machine.heap.compound(atom::NOT, &[unification]);
         machine.schedule(negation);
@@ -39,7 +39,8 @@ fn unify_with_occurs_check(machine: &mut Machine, arguments: &[Cell]) -> Result<
     if !machine.heap.is_cyclic(left) && !machine.heap.is_cyclic(right) {
         return Ok(machine.unify(left, right) && !machine.heap.is_cyclic(left));
     }
-    // Cycles that were there before are allowed.
+
+    // Cycles that were there before are allowed. A new one passes through a variable that the unification binds.
     let variables = [machine.heap.variables(left), machine.heap.variables(right)].concat();
     if !machine.unify(left, right) {
         return Ok(false);
@@ -53,8 +54,10 @@ fn unify_with_occurs_check(machine: &mut Machine, arguments: &[Cell]) -> Result<
     Ok(true)
 }
 
+/// Whether the term in the cell at address `home` contains that cell.
 fn leads_to_itself(heap: &Store, home: usize) -> bool {
-    let (mut seen, mut rest) = (FxHashSet::default(), vec![home]);
+    let mut seen = FxHashSet::default();
+    let mut rest = vec![home];
     while let Some(address) = rest.pop() {
         let cell = heap.get(address);
         let next = if cell.is_var() { cell.address()..cell.address() + 1 } else { heap.slots(cell) };
@@ -83,9 +86,13 @@ fn are_variants(machine: &mut Machine, left: Cell, right: Cell) -> Result<bool> 
     if machine.heap.identical(left, right) {
         return Ok(true);
     }
-    // The walk skips the subterms that both sides share, and a copy shares none.
+
+    // Compare a copy, since the walk would skip the subterms that both sides share, and so miss their variables.
     let left = machine.duplicate(left)?;
-    let (heap, mut partners) = (&machine.heap, FxHashMap::default());
+
+    // Each variable must always meet the same partner on the other side.
+    let heap = &machine.heap;
+    let mut partners = FxHashMap::default();
     let differ = |left: Cell, right: Cell| {
         let agree = match left.tag() {
             tag if tag != right.tag() => false,

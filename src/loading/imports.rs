@@ -166,11 +166,12 @@ fn report_unknown(machine: &mut Machine, module: ModuleId, from: ModuleId, wante
     let program = &machine.program;
     let indicator = program.indicator_text(wanted);
     let exporter = program.atoms.name(program[from].name);
-    let message =
-        match program[from].is_library && swi_prolog::has_predicate(program.atoms.name(functor.name), functor.arity) {
-            true => format!("cannot import {indicator}: it is a predicate of SWI-Prolog that oldt does not have"),
-            false => format!("cannot import {indicator}: {exporter} has no such predicate"),
-        };
+    let is_of_swi_prolog = swi_prolog::has_predicate(program.atoms.name(functor.name), functor.arity);
+    let message = if program[from].is_library && is_of_swi_prolog {
+        format!("cannot import {indicator}: it is a predicate of SWI-Prolog that oldt does not have")
+    } else {
+        format!("cannot import {indicator}: {exporter} has no such predicate")
+    };
     report_here(machine, Severity::Warning, "import", message);
 }
 

@@ -195,6 +195,7 @@ pub enum Branch {
     Passed,
 }
 
+/// The state of the machine's loader.
 pub fn loader(machine: &mut Machine) -> &mut Loader {
     machine.inherited()
 }

@@ -1,5 +1,6 @@
 //! How a text stream turns characters into bytes.
 
+/// An encoding of characters as bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     Utf8,
@@ -10,7 +11,7 @@ pub enum Encoding {
     Utf16Le,
 }
 
-/// The first name of each is its own.
+/// The names that `open/4` accepts. The first name of an encoding is the one that `stream_property/2` gives.
 pub const NAMES: &[(&str, Encoding)] = &[
     ("utf8", Encoding::Utf8),
     ("octet", Encoding::Octet),
@@ -30,7 +31,7 @@ pub const BYTE_ORDER_MARKS: [(Encoding, &[u8]); 3] =
     [(Encoding::Utf8, b"\xef\xbb\xbf"), (Encoding::Utf16Be, b"\xfe\xff"), (Encoding::Utf16Le, b"\xff\xfe")];
 
 impl Encoding {
-    /// `None` if it lacks one of the characters.
+    /// The bytes of a text, or `None` if the encoding lacks one of its characters.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
         match self {
             Self::Utf8 => Some(text.into()),
@@ -47,6 +48,7 @@ impl Encoding {
             let pair = bytes.get(at..at + 2)?.try_into().ok()?;
             Some(if self == Self::Utf16Be { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) })
         };
+
         match (self, bytes) {
             (_, []) => Decoded::Incomplete,
             (Self::Octet | Self::Latin1 | Self::Ascii, &[byte, ..]) => Decoded::Character(byte.into(), 1),
@@ -79,6 +81,7 @@ impl Encoding {
         }
     }
 
+    /// What to tell the user when [`guess`](Self::guess) was needed.
     pub fn guess_warning(self) -> &'static str {
         match self {
             Self::Utf8 => "some bytes are not UTF-8, and were read as Windows-1252",
@@ -87,7 +90,9 @@ impl Encoding {
     }
 }
 
+/// What the first bytes of some input are.
 pub enum Decoded {
+    /// A character, and its length in bytes.
     Character(char, usize),
     /// More bytes could make it valid.
     Incomplete,

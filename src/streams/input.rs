@@ -7,6 +7,7 @@ use std::io::{self, BufRead, Read};
 
 const CHUNK_BYTES: usize = 1 << 14;
 
+/// Where the bytes of an input stream come from.
 pub enum Supply {
     /// The host reads it too, so the last `lent` bytes of the buffer are still in std's buffer as well.
     Stdin {
@@ -18,6 +19,7 @@ pub enum Supply {
     Memory,
 }
 
+/// What reading past the end of a stream does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum EofAction {
     Error,
@@ -28,6 +30,7 @@ pub enum EofAction {
 pub const EOF_ACTIONS: &[(&str, EofAction)] =
     &[("error", EofAction::Error), ("eof_code", EofAction::EofCode), ("reset", EofAction::Reset)];
 
+/// A supply of bytes, and a buffer of those that have come from it.
 pub struct Input {
     pub supply: Supply,
     /// How long to wait for standard input.
@@ -58,14 +61,17 @@ impl Input {
         }
     }
 
+    /// Standard input, which can be read again after its end, as a terminal can.
     pub fn standard(supply: Supply) -> Self {
         Self { eof_action: EofAction::Reset, ..Self::new(supply) }
     }
 
+    /// An input that gives this text.
     pub fn of_text(text: String) -> Self {
         Self { buffer: text.into_bytes(), ..Self::new(Supply::Memory) }
     }
 
+    /// Roughly the memory that it takes.
     pub fn bytes(&self) -> usize {
         if matches!(self.supply, Supply::Memory) { 2 * size_of::<Self>() + self.buffer.len() } else { CHUNK_BYTES }
     }
@@ -76,6 +82,7 @@ impl Input {
         &self.buffer[self.start..]
     }
 
+    /// Marks so many of the [`unread`](Self::unread) bytes as read.
     #[inline]
     pub fn consume(&mut self, bytes: usize) {
         self.start += bytes;
@@ -91,7 +98,8 @@ impl Input {
 
     /// Lets a stream that has ended be read again.
     pub fn reset(&mut self) {
-        (self.is_past_end, self.is_exhausted) = (false, false);
+        self.is_past_end = false;
+        self.is_exhausted = false;
     }
 
     /// Goes to a byte of a file or a text.
@@ -100,7 +108,8 @@ impl Input {
         match &mut self.supply {
             Supply::File(file) => {
                 io::Seek::seek(file, io::SeekFrom::Start(to as u64))?;
-                (self.buffer, self.start) = (Vec::new(), 0);
+                self.buffer = Vec::new();
+                self.start = 0;
             }
             _ => self.start = to.min(self.buffer.len()),
         }
@@ -157,6 +166,7 @@ impl Input {
         }
     }
 
+    /// The next byte, which stays unread.
     #[inline]
     pub fn peek_byte(&mut self) -> io::Result<Option<u8>> {
         if self.unread().is_empty() {

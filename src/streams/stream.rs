@@ -8,11 +8,13 @@ use super::waiting::Stopped;
 use crate::term::{Error, ErrorKind, Result};
 use std::io;
 
+/// The direction of a stream, and what it needs for that.
 pub enum End {
     Input(Input),
     Output(Output),
 }
 
+/// An open stream, with the properties that a program can ask for.
 pub struct Stream {
     pub end: End,
     /// As given to `open/4`.
@@ -29,6 +31,7 @@ pub struct Stream {
     pub has_warned: bool,
 }
 
+/// The Prolog error for a failed read or write.
 pub fn system_error(error: io::Error) -> Error {
     match error.downcast() {
         Ok(Stopped(limit)) => ErrorKind::Stopped(limit).into(),
@@ -37,10 +40,12 @@ pub fn system_error(error: io::Error) -> Error {
 }
 
 impl Stream {
+    /// A text stream in UTF-8 that reads from `input`.
     pub fn reading(input: Input) -> Self {
         Self::new(End::Input(input), "read")
     }
 
+    /// A text stream in UTF-8 that writes to `output`.
     pub fn writing(output: Output) -> Self {
         Self::new(End::Output(output), "append")
     }
@@ -60,6 +65,7 @@ impl Stream {
         }
     }
 
+    /// Whether it is for reading.
     pub fn is_input(&self) -> bool {
         matches!(self.end, End::Input(_))
     }
@@ -86,6 +92,7 @@ impl Stream {
         Ok(())
     }
 
+    /// Writes text in the encoding of the stream.
     #[inline]
     pub fn put(&mut self, text: &str) -> Result<()> {
         for character in text.chars() {
@@ -98,6 +105,7 @@ impl Stream {
         }
     }
 
+    /// Writes bytes as they are. Of the position, only the count of bytes moves.
     #[inline]
     pub fn put_bytes(&mut self, bytes: &[u8]) -> Result<()> {
         self.position.bytes += bytes.len();
@@ -136,6 +144,7 @@ impl Stream {
         Ok(next.map(|(character, _)| character))
     }
 
+    /// Like [`next_character`](Self::next_character), for a byte.
     pub fn next_byte(&mut self, consume: bool) -> Result<Option<u8>> {
         let End::Input(input) = &mut self.end else { return Ok(None) };
         let next = input.peek_byte().map_err(system_error)?;

@@ -17,6 +17,7 @@ impl StreamId {
     pub const OUTPUT: Self = Self(1);
     pub const ERROR: Self = Self(2);
 
+    /// Whether it is standard input, output or error.
     pub fn is_standard(self) -> bool {
         self <= Self::ERROR
     }
@@ -51,6 +52,7 @@ impl Role {
         ROLES.iter().find(|(name, _)| *name == alias).map(|&(_, role)| role)
     }
 
+    /// Whether the stream that has this role is for reading.
     pub fn is_input(self) -> bool {
         matches!(self, Self::UserInput | Self::CurrentInput)
     }

@@ -69,6 +69,7 @@ fn set_entries(machine: &mut Machine, variable: Cell, entries: &[[Cell; 2]]) {
     machine.set_attributes(variable, chain);
 }
 
+/// Sets the attribute of a variable in `module`, or removes it if there is no `value`. It returns `true`.
 fn replace(machine: &mut Machine, variable: Cell, module: Atom, value: Option<Cell>) -> bool {
     let mut entries = entries(machine, machine.attributes(variable)).0;
     let place = match entries.iter().position(|entry| entry[0] == module.into()) {
@@ -103,7 +104,7 @@ fn put_attrs(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(true)
 }
 
-/// Those in a term, and those in their attributes.
+/// The attributed variables in a term, and those in their attributes.
 fn attributed_variables(machine: &Machine, term: Cell) -> Vec<Cell> {
     let heap = &machine.heap;
     let mut seen = FxHashSet::default();

@@ -17,14 +17,22 @@ struct Conversions(BTreeMap<char, char>);
 
 fn char_conversion(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let character = |cell| text::character(machine, cell).map_err(|_| Error::representation("character"));
-    let (from, to) = (arguments::bound(arguments[0])?, arguments::bound(arguments[1])?);
-    let (from, to) = (character(from)?, character(to)?);
+    // ISO reports an unbound argument before a wrong one.
+    arguments::bound(arguments[0])?;
+    arguments::bound(arguments[1])?;
+    let from = character(arguments[0])?;
+    let to = character(arguments[1])?;
+
     let conversions = &mut machine.state::<Conversions>().0;
-    _ = if from == to { conversions.remove(&from) } else { conversions.insert(from, to) };
+    if from == to {
+        conversions.remove(&from);
+    } else {
+        conversions.insert(from, to);
+    }
     Ok(true)
 }
 
-/// Of the characters that stand for themselves, it lists the first 256 and those that it is asked about.
+/// `current_char_conversion/2`. Of the characters without a conversion, it lists the first 256 and those asked about.
 fn current_char_conversion(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let from = arguments::optional(machine, arguments[0], text::character)?;
     let to = arguments::optional(machine, arguments[1], text::character)?;
@@ -45,6 +53,7 @@ pub fn converted<'a>(machine: &mut Machine, text: &'a str) -> Cow<'a, str> {
     if !is_on {
         return text.into();
     }
-    let (iso, conversions) = (arguments::is_strict(machine), &machine.state::<Conversions>().0);
+    let iso = arguments::is_strict(machine);
+    let conversions = &machine.state::<Conversions>().0;
     convert_unquoted(text, iso, |character| conversions.get(&character).copied().unwrap_or(character)).into()
 }

@@ -18,20 +18,29 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("prompt(-atom, ?any) is det", prompt),
 ];
 
-/// The current stream, and the one that `user` means.
-type Side = (Role, Role);
+/// Reading or writing.
+#[derive(Clone, Copy)]
+struct Side {
+    /// The role of the current stream.
+    role: Role,
+    /// The role of the stream that the name `user` means.
+    user: Role,
+}
 
-const READING: Side = (Role::CurrentInput, Role::UserInput);
-const WRITING: Side = (Role::CurrentOutput, Role::UserOutput);
+const READING: Side = Side { role: Role::CurrentInput, user: Role::UserInput };
+const WRITING: Side = Side { role: Role::CurrentOutput, user: Role::UserOutput };
 
-/// The streams that were opened here, each with the one that was current before it.
+/// The streams that `see/1`, `tell/1` and `append/1` have opened, each with the one that was current before it.
 #[derive(Default)]
 struct Opened(Vec<(StreamId, StreamId)>);
 
-fn switch(machine: &mut Machine, (role, user): Side, target: Cell, mode: &'static str) -> Result<bool> {
+/// Makes current the stream that `target` names, or else the file, which is opened in `mode` unless it is open.
+fn switch(machine: &mut Machine, Side { role, user }: Side, target: Cell, mode: &'static str) -> Result<bool> {
     if target.is_compound() || target.as_atom().is_some_and(|alias| aliased(machine, alias).is_some()) {
         return set_role(machine, role, target);
     }
+
+    // Look for the file among those that are open.
     let name = text::of_atomic(machine, target).map(String::from);
     let opened: Vec<StreamId> = machine.state::<Opened>().0.iter().map(|pair| pair.0).collect();
     let streams = machine.state::<Streams>();
@@ -39,6 +48,7 @@ fn switch(machine: &mut Machine, (role, user): Side, target: Cell, mode: &'stati
         streams.open.get(id).is_some_and(|stream| stream.file_name == name && stream.is_input() == role.is_input())
     };
     let known = if target == atom::USER.into() { Some(streams[user]) } else { opened.into_iter().find(is_it) };
+
     let before = streams[role];
     let id = known.map_or_else(|| Opening::default().open(machine, target, mode), Ok)?;
     if known.is_none() {
@@ -48,7 +58,8 @@ fn switch(machine: &mut Machine, (role, user): Side, target: Cell, mode: &'stati
     Ok(true)
 }
 
-fn current(machine: &mut Machine, (role, user): Side, name: Cell) -> Result<bool> {
+/// `seeing/1` or `telling/1`.
+fn current(machine: &mut Machine, Side { role, user }: Side, name: Cell) -> Result<bool> {
     let streams = machine.state::<Streams>();
     let id = streams[role];
     let found = if id == streams[user] { atom::USER.into() } else { stream_term(machine, id) };
@@ -56,7 +67,7 @@ fn current(machine: &mut Machine, (role, user): Side, name: Cell) -> Result<bool
 }
 
 /// Closes the current stream, and goes back to the one before it.
-fn finish(machine: &mut Machine, (role, _): Side) -> Result<bool> {
+fn finish(machine: &mut Machine, Side { role, .. }: Side) -> Result<bool> {
     let id = machine.state::<Streams>()[role];
     let before = machine.state::<Opened>().0.extract_if(.., |pair| pair.0 == id).next();
     if let Some((_, before)) = before {

@@ -58,6 +58,7 @@ pub fn file_name(machine: &mut Machine, file: Cell, action: &'static str, kind: 
     require_system_access(machine, action, kind, file).map(|()| name)
 }
 
+/// ISO's error for a failure of the system to do `action` to a file.
 pub fn file_error(error: &io::Error, action: &'static str, kind: &'static str, file: Cell) -> Error {
     let is_missing = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
     if is_missing {
@@ -67,6 +68,7 @@ pub fn file_error(error: &io::Error, action: &'static str, kind: &'static str, f
     }
 }
 
+/// Does `act` to the file that an argument names, if the program may. The errors speak of `action` and `kind`.
 fn on_file<T>(
     machine: &mut Machine,
     file: Cell,

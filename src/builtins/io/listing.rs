@@ -90,7 +90,8 @@ fn matching(machine: &Machine, module: ModuleId, name: Option<Cell>, arity: Opti
     let program = &machine.program;
     let text = |id: PredicateId| program.atoms.name(program[id].functor.name);
     let is_wanted = |&id: &PredicateId| {
-        let (predicate, functor) = (&program[id], program[id].functor);
+        let predicate = &program[id];
+        let functor = program[id].functor;
         (predicate.module, predicate.definition) == (module, Definition::Clauses)
             && name.map_or(!text(id).starts_with('$'), |name| name == functor.name.into())
             && arity.is_none_or(|arity| arity == functor.arity)
@@ -110,7 +111,7 @@ fn listing(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(true)
 }
 
-/// Those that `Name`, `Name/Arity` or `Name//Arity` stand for, where the module sees them.
+/// The predicates that `Name`, `Name/Arity` or `Name//Arity` stands for in a module.
 fn find_predicates(machine: &mut Machine, module: ModuleId, item: Cell) -> Result<Vec<PredicateId>> {
     let (module, item) = machine.program.strip_module(&machine.heap, module, item)?;
     let nonterminal = machine.heap.matching(item, atom::SLASH_SLASH);
@@ -122,6 +123,8 @@ fn find_predicates(machine: &mut Machine, module: ModuleId, item: Cell) -> Resul
     let (module, name) = machine.program.strip_module(&machine.heap, module, name)?;
     let arity = arity.map(|arity| arity.saturating_add(if nonterminal.is_some() { 2 } else { 0 }));
     let name = arguments::optional(machine, name, |_, name| arguments::atom(name))?;
+
+    // If the module has none of its own, look among those that it inherits or imports.
     let mut found = matching(machine, module, name.map(Cell::from), arity);
     if let Some(name) = name.filter(|_| found.is_empty()) {
         let program = &mut machine.program;
@@ -134,12 +137,16 @@ fn find_predicates(machine: &mut Machine, module: ModuleId, item: Cell) -> Resul
         found.retain(|&id| program[id].is_defined());
         machine.synchronize();
     }
+
     if found.is_empty() && name.is_some() { Err(Error::existence("procedure", item)) } else { Ok(found) }
 }
 
 fn list_all(machine: &mut Machine, predicates: &[PredicateId]) -> Result<bool> {
     let id = output(machine, None, Content::Text)?;
-    predicates.iter().try_for_each(|&predicate| list(machine, id, predicate)).map(|()| true)
+    for &predicate in predicates {
+        list(machine, id, predicate)?;
+    }
+    Ok(true)
 }
 
 /// Writes the declarations and the clauses of a predicate.

@@ -29,8 +29,10 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("set_output(++any) is det", |m, a| set_role(m, Role::CurrentOutput, a[0])),
 ];
 
+/// Whether a stream of each type is binary.
 pub const TYPES: &[(&str, bool)] = &[("text", false), ("binary", true)];
 
+/// The options of `open/4`.
 #[derive(Default)]
 pub struct Opening {
     aliases: Vec<Atom>,
@@ -58,44 +60,55 @@ impl Opening {
                 _ => return Err(setting.unknown()),
             }
         }
+
         match opening.aliases.iter().find(|&&alias| aliased(machine, alias).is_some()) {
             Some(&taken) => Err(Error::permission("open", "source_sink", machine.compound("alias", &[taken.into()]))),
             None => Ok(opening),
         }
     }
 
-    /// Nothing is done to the file unless the stream can be made.
+    /// Opens a file in `mode`. All checks come first, so that an error leaves the file as it was.
     pub fn open(&self, machine: &mut Machine, file: Cell, mode: &'static str) -> Result<StreamId> {
         let name = file_name(machine, file, "open", "source_sink")?;
         let is_seekable = mode != "append" && std::fs::metadata(&name).map_or(true, |about| about.is_file());
         if self.reposition == Some(true) && !is_seekable {
             return Err(Error::permission("open", "source_sink", machine.compound("reposition", &[Cell::TRUE])));
         }
+
         let mut how = OpenOptions::new();
         how.read(mode == "read").write(mode != "read").create(mode != "read").append(mode == "append");
         let opened = how.truncate(mode == "write").open(&name).and_then(|file| self.stream(file, mode));
         let mut stream = opened.map_err(|error| file_error(&error, "open", "source_sink", file))?;
-        (stream.file_name, stream.can_reposition) = (Some(name), is_seekable && self.reposition != Some(false));
+
+        stream.file_name = Some(name);
+        stream.can_reposition = is_seekable && self.reposition != Some(false);
         if let End::Input(input) = &mut stream.end {
             let usual = if arguments::is_strict(machine) { EofAction::Error } else { EofAction::EofCode };
             input.eof_action = self.eof_action.unwrap_or(usual);
         }
         let id = machine.state::<Streams>().add(stream);
-        self.aliases.iter().for_each(|&alias| add_alias(machine, alias, id));
+        for &alias in &self.aliases {
+            add_alias(machine, alias, id);
+        }
         Ok(id)
     }
 
+    /// The stream for a file that has been opened.
     fn stream(&self, file: File, mode: &'static str) -> io::Result<Stream> {
         let about = file.metadata()?;
         if about.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
+
         let mut stream = match mode {
             "read" => Stream::reading(Input::new(Supply::File(file))),
             _ => Stream::writing(Output::new(Sink::File(file))),
         };
-        (stream.mode, stream.is_binary) = (mode, self.is_binary);
+        stream.mode = mode;
+        stream.is_binary = self.is_binary;
         stream.encoding = if self.is_binary { Encoding::Octet } else { self.encoding.unwrap_or(Encoding::Utf8) };
+
+        // Skip the byte-order mark of a file that is read, or write one to a new file.
         let mut marks = BYTE_ORDER_MARKS.into_iter().filter(|_| !self.is_binary);
         let mark = match &mut stream.end {
             End::Input(input) if self.byte_order_mark.unwrap_or(about.is_file()) => {
@@ -114,31 +127,40 @@ impl Opening {
             }
         };
         if let Some((encoding, mark)) = mark {
-            (stream.encoding, stream.has_byte_order_mark, stream.position.bytes) = (encoding, true, mark.len());
+            stream.encoding = encoding;
+            stream.has_byte_order_mark = true;
+            stream.position.bytes = mark.len();
         }
         Ok(stream)
     }
 }
 
+/// Gives a stream an alias, which any other stream loses.
 pub fn add_alias(machine: &mut Machine, alias: Atom, id: StreamId) {
     machine.program.atoms.pin(alias);
     machine.state::<Streams>().aliases.insert(alias, id);
 }
 
 fn open(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let [file, mode, result, options] = [arguments::bound(arguments[0])?, arguments[1], arguments[2], arguments[3]];
+    // The arguments are checked in the order that ISO gives.
+    let file = arguments::bound(arguments[0])?;
+    let mode = arguments[1];
+    let result = arguments[2];
     let name = arguments::atom(mode)?;
     let known =
         ["read", "write", "append", "update"].into_iter().find(|&known| known == machine.program.atoms.name(name));
-    let opening = Opening::from_options(machine, options)?;
+    let opening = Opening::from_options(machine, arguments[3])?;
     if !result.is_var() {
         return Err(ErrorKind::Uninstantiation(result).into());
     }
-    let id = opening.open(machine, file, known.ok_or_else(|| Error::domain("io_mode", mode))?)?;
+    let mode = known.ok_or_else(|| Error::domain("io_mode", mode))?;
+
+    let id = opening.open(machine, file, mode)?;
     let term = stream_term(machine, id);
     Ok(machine.unify(result, term))
 }
 
+/// Enters a stream that is not a file, and unifies `result` with it.
 fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Result<bool> {
     if !result.is_var() {
         return Err(ErrorKind::Uninstantiation(result).into());
@@ -164,7 +186,7 @@ fn close(machine: &mut Machine, term: Cell, options: Cell) -> Result<bool> {
     close_stream(machine, id).or_else(|error| if is_forced { Ok(true) } else { Err(error) })
 }
 
-/// The standard streams stay open, and so does that of `with_output_to/2`.
+/// Flushes a stream and closes it. The standard streams stay open, and so does that of `with_output_to/2`.
 pub fn close_stream(machine: &mut Machine, id: StreamId) -> Result<bool> {
     let stream = stream(machine, id)?;
     let outcome = stream.settle().map(|()| true).map_err(system_error);
@@ -183,6 +205,7 @@ fn current(machine: &mut Machine, role: Role, term: Cell) -> Result<bool> {
     Ok(machine.unify(term, found))
 }
 
+/// Gives a role to the stream that `term` names.
 pub fn set_role(machine: &mut Machine, role: Role, term: Cell) -> Result<bool> {
     machine.state::<Streams>()[role] = directed(machine, Some(term), role, Content::Either)?;
     Ok(true)

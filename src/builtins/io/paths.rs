@@ -18,7 +18,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("absolute_file_name(+atomic, -atom) is det", absolute_file_name),
 ];
 
-/// The directory, and the last name.
+/// The directory of a path, and its last name.
 fn split(path: &str) -> (&str, &str) {
     match path.trim_end_matches('/').rsplit_once('/') {
         None if path.starts_with('/') => ("/", "/"),
@@ -43,16 +43,22 @@ fn file_name_extension(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
             format!(".{extension}")
         })
     };
+
+    // Join the base and the extension, unless the base has it already.
     if arguments[2].is_var() {
-        let (base, suffix) = (text::of_any(machine, arguments[0])?.into_owned(), suffix(machine)?);
+        let base = text::of_any(machine, arguments[0])?.into_owned();
+        let suffix = suffix(machine)?;
         let whole = if base.ends_with(&suffix) { base } else { base + &suffix };
         return text::unify(machine, arguments[2], &whole, Form::Atom);
     }
+
+    // Split the whole name at its last dot.
     let whole = text::of_any(machine, arguments[2])?.into_owned();
     let (base, extension) = whole.rsplit_once('.').filter(|(_, last)| !last.contains('/')).unwrap_or((&whole, ""));
-    let has_extension = match arguments[1].is_var() {
-        true => text::unify(machine, arguments[1], extension, Form::Atom)?,
-        false => suffix(machine)?.trim_start_matches('.') == extension,
+    let has_extension = if arguments[1].is_var() {
+        text::unify(machine, arguments[1], extension, Form::Atom)?
+    } else {
+        suffix(machine)?.trim_start_matches('.') == extension
     };
     Ok(has_extension && text::unify(machine, arguments[0], base, Form::Atom)?)
 }

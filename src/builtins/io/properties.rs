@@ -47,17 +47,21 @@ fn arity(property: &str) -> usize {
 
 fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [term, property] = [arguments[0], arguments[1]];
-    let ids = match term.is_var() {
-        true => machine.state::<Streams>().open.keys().copied().collect(),
-        false if stream_id(machine, term).is_some() => vec![find(machine, term)?],
-        false => vec![find(machine, term).map_err(|_| Error::domain("stream", term))?],
+    let ids = if term.is_var() {
+        machine.state::<Streams>().open.keys().copied().collect()
+    } else if stream_id(machine, term).is_some() {
+        vec![find(machine, term)?]
+    } else {
+        vec![find(machine, term).map_err(|_| Error::domain("stream", term))?]
     };
+
     let asked = machine.heap.functor(property).map(|functor| (machine.program.atoms.name(functor.name), functor.arity));
     let names: Vec<&str> =
         PROPERTIES.into_iter().filter(|&name| property.is_var() || asked == Some((name, arity(name)))).collect();
     if names.is_empty() {
         return Err(Error::domain("stream_property", property));
     }
+
     let mut pairs = Vec::new();
     for id in ids {
         let handle = if term.is_var() { stream_term(machine, id) } else { term };
@@ -71,6 +75,7 @@ fn stream_property(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.unify_with_pairs(arguments, pairs)
 }
 
+/// The values that a stream has for a property: none, one, or for `alias` several.
 fn values(machine: &mut Machine, id: StreamId, property: &str) -> Result<Vec<Cell>> {
     match property {
         "position" => {
@@ -92,12 +97,14 @@ fn values(machine: &mut Machine, id: StreamId, property: &str) -> Result<Vec<Cel
     }
 }
 
+/// The value of a property that is an atom, if the stream has the property. It is empty for one without a value.
 fn word<'a>(stream: &'a mut Stream, id: StreamId, property: &str) -> Result<Option<&'a str>> {
     let is_terminal = || match id {
         StreamId::INPUT => std::io::stdin().is_terminal(),
         StreamId::OUTPUT => std::io::stdout().is_terminal(),
         _ => id == StreamId::ERROR && std::io::stderr().is_terminal(),
     };
+
     Ok(Some(match (property, &mut stream.end) {
         ("file_name", _) => return Ok(stream.file_name.as_deref()),
         ("mode", _) => stream.mode,
@@ -119,7 +126,8 @@ fn word<'a>(stream: &'a mut Stream, id: StreamId, property: &str) -> Result<Opti
 }
 
 fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (id, setting) = (find(machine, arguments[0])?, Setting::new(machine, arguments[1], "stream_property")?);
+    let id = find(machine, arguments[0])?;
+    let setting = Setting::new(machine, arguments[1], "stream_property")?;
     match &*setting.name {
         "alias" => {
             let alias = setting.value.as_atom().ok_or_else(|| setting.bad_value())?;
@@ -132,21 +140,24 @@ fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
             return Err(Error::permission("encoding", "stream", arguments[0]));
         }
         "type" => {
-            let (is_binary, stream) = (setting.choice(machine, TYPES)?, stream(machine, id)?);
-            if std::mem::replace(&mut stream.is_binary, is_binary) != is_binary {
+            let is_binary = setting.choice(machine, TYPES)?;
+            let stream = stream(machine, id)?;
+            if stream.is_binary != is_binary {
+                stream.is_binary = is_binary;
                 stream.encoding = if is_binary { Encoding::Octet } else { Encoding::Utf8 };
             }
         }
         "encoding" => stream(machine, id)?.encoding = setting.choice(machine, encoding::NAMES)?,
         "line_position" => stream(machine, id)?.position.column = setting.up_to(MAX_COUNT)?,
         "eof_action" => {
-            if let (action, End::Input(input)) = (setting.choice(machine, EOF_ACTIONS)?, &mut stream(machine, id)?.end)
-            {
+            let action = setting.choice(machine, EOF_ACTIONS)?;
+            if let End::Input(input) = &mut stream(machine, id)?.end {
                 input.eof_action = action;
             }
         }
         "buffer" => {
-            if let (how, End::Output(output)) = (setting.choice(machine, BUFFERINGS)?, &mut stream(machine, id)?.end) {
+            let how = setting.choice(machine, BUFFERINGS)?;
+            if let End::Output(output) = &mut stream(machine, id)?.end {
                 output.buffering = how;
             }
         }
@@ -158,10 +169,12 @@ fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn set_stream_position(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let id = arguments::bound(arguments[1]).and_then(|_| find(machine, arguments[0]))?;
-    let (position, stream) = (position_of(machine, arguments[1])?, stream(machine, id)?);
+    let position = position_of(machine, arguments[1])?;
+    let stream = stream(machine, id)?;
     if !stream.can_reposition {
         return Err(Error::permission("reposition", "stream", arguments[0]));
     }
+
     let moved = stream.settle().and_then(|()| match &mut stream.end {
         End::Input(input) => input.seek(position.bytes),
         End::Output(Output { sink: Sink::File(file), .. }) => {

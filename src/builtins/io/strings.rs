@@ -19,7 +19,13 @@ pub const BUILTINS: &[Builtin] = &[
 /// The text up to a character that `ends` it, and that character, which is read too.
 fn read_up_to(machine: &mut Machine, id: StreamId, ends: impl Fn(char) -> bool) -> Result<(String, Option<char>)> {
     let mut text = String::new();
-    let end = take_while(machine, id, |next| (!ends(next)).then(|| text.push(next)).is_some())?;
+    let end = take_while(machine, id, |next| {
+        let is_wanted = !ends(next);
+        if is_wanted {
+            text.push(next);
+        }
+        is_wanted
+    })?;
     // The end of a stream is not passed until it is all that a read finds.
     if end.is_some() || text.is_empty() {
         stream(machine, id)?.next_character(true)?;
@@ -27,23 +33,31 @@ fn read_up_to(machine: &mut Machine, id: StreamId, ends: impl Fn(char) -> bool) 
     Ok((text, end))
 }
 
+/// `read_string/3`
 fn read_counted(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let most = arguments::optional(machine, arguments[1], arguments::natural)?;
     let id = input(machine, Some(arguments[0]), Content::Either)?;
-    let (mut text, mut count) = (String::new(), 0);
-    // The last character is taken apart, since looking beyond it could wait for more input.
+    let mut text = String::new();
+    let mut count = 0;
+
+    // The last character is read on its own, since `take_while` would look beyond it, and could wait for more input.
     take_while(machine, id, |next| {
         let is_wanted = most.is_none_or(|most| count + 1 < most);
-        count += usize::from(is_wanted);
-        is_wanted.then(|| text.push(next)).is_some()
+        if is_wanted {
+            text.push(next);
+            count += 1;
+        }
+        is_wanted
     })?;
     if most.is_some_and(|most| count + 1 == most) {
         text.extend(stream(machine, id)?.next_character(true)?);
     }
+
     Ok((most.is_some() || machine.unify(arguments[1], Cell::size(count)))
         && text::unify(machine, arguments[2], &text, Form::String)?)
 }
 
+/// `read_string/5`
 fn read_field(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let separators = text::of_any_or_empty(machine, arguments[1])?.into_owned();
     let padding = text::of_any_or_empty(machine, arguments[2])?.into_owned();
@@ -55,8 +69,10 @@ fn read_field(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn peek_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (most, id) = (arguments::natural(machine, arguments[1])?, input(machine, Some(arguments[0]), Content::Either)?);
-    let (mut text, mut ahead) = (String::new(), 0);
+    let most = arguments::natural(machine, arguments[1])?;
+    let id = input(machine, Some(arguments[0]), Content::Either)?;
+    let mut text = String::new();
+    let mut ahead = 0;
     for _ in 0..most {
         let stream = stream(machine, id)?;
         let End::Input(input) = &mut stream.end else { break };
@@ -79,7 +95,8 @@ fn read_line(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result<bo
 
 /// The lines of standard input, up to its end or to `end_of_file.`
 pub fn read_typed_text(machine: &mut Machine) -> Result<String> {
-    let (source, mut text) = (machine.atom("user_input"), String::new());
+    let source = machine.atom("user_input");
+    let mut text = String::new();
     loop {
         let id = input(machine, Some(source), Content::Text)?;
         let (line, end) = read_up_to(machine, id, |next| next == '\n')?;

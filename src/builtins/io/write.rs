@@ -67,6 +67,7 @@ const ATTRIBUTE_STYLES: &[(&str, AttributeStyle)] = &[
 ];
 
 impl Style {
+    /// As `write/1`.
     pub fn plain(machine: &Machine) -> Self {
         let options =
             WriteOptions { iso: machine.program.read_options.iso, label_cycles: true, ..WriteOptions::plain() };
@@ -81,20 +82,24 @@ impl Style {
         }
     }
 
+    /// As `writeln/1`.
     fn line(machine: &Machine) -> Self {
         Self { new_line: true, ..Self::plain(machine) }
     }
 
+    /// As `writeq/1`.
     pub fn quoted(machine: &Machine) -> Self {
         let mut style = Self::plain(machine);
         style.options.quoted = true;
         style
     }
 
+    /// As `print/1`.
     pub fn print(machine: &Machine) -> Self {
         Self { portray: true, ..Self::quoted(machine) }
     }
 
+    /// As `write_canonical/1` writes `term`.
     pub fn canonical(machine: &Machine, term: Cell) -> Self {
         let mut style = Self::quoted(machine);
         let options = &mut style.options;
@@ -107,6 +112,7 @@ impl Style {
         style
     }
 
+    /// As `write_term/2` with these options.
     pub fn from_options(machine: &mut Machine, list: Cell) -> Result<Self> {
         let mut style = Self::plain(machine);
         style.options.number_vars = false;

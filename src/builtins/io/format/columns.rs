@@ -2,6 +2,7 @@
 
 use crate::streams::column_after;
 
+/// The output of `format/2` so far, and the places at which it can still be padded.
 pub struct Columns {
     pub text: String,
     /// How much of the text `column` accounts for.
@@ -14,6 +15,7 @@ pub struct Columns {
 }
 
 impl Columns {
+    /// No text yet, on a line that has reached `column`.
     pub fn starting_at(column: usize) -> Self {
         Self { text: String::new(), measured: 0, column, stop: 0, fills: Vec::new() }
     }
@@ -29,21 +31,27 @@ impl Columns {
         self.column
     }
 
+    /// `~t`: lets the next column stop pad here, with this character.
     pub fn allow_fill(&mut self, with: char) {
         self.fills.push((self.text.len(), with));
     }
 
-    /// Shares out the padding that reaches `column`; what does not divide goes to the last places.
+    /// `~|` or `~+`: pads the text up to `column`. What does not divide evenly goes to the last places.
     pub fn stop_at(&mut self, column: usize) {
         let padding = column.saturating_sub(self.column());
         if self.fills.is_empty() {
             self.allow_fill(' ');
         }
-        let (share, rest) = (padding / self.fills.len(), padding % self.fills.len());
+
+        let share = padding / self.fills.len();
+        let rest = padding % self.fills.len();
         for (nth, (place, with)) in self.fills.drain(..).rev().enumerate() {
             self.text.insert_str(place, &with.encode_utf8(&mut [0; 4]).repeat(share + usize::from(nth < rest)));
         }
+
         // As in SWI-Prolog, a cell that overflows moves the later ones, and takes nothing from their width.
-        (self.measured, self.column, self.stop) = (self.text.len(), column, column);
+        self.measured = self.text.len();
+        self.column = column;
+        self.stop = column;
     }
 }
