@@ -37,13 +37,14 @@ impl Engine {
     pub fn audit(&mut self, goal: &str, domain: Option<&str>) -> Result<(Audit, Result<bool, Error>), Error> {
         let signatures = self.signatures(&[goal], domain)?;
         let query = self.read_abstract_query(goal)?;
-        self.machine.begin_task();
-        let audited = audit::audit(&mut self.machine, &query, signatures);
-        io::finish_line(&mut self.machine);
-        io::flush(&mut self.machine);
-        let mut convert = |error| Error::from_machine(&mut self.machine, &error);
-        let (audit, outcome) = audited.map_err(&mut convert)?;
-        Ok((audit, outcome.map_err(convert)))
+        self.on_machine(|machine| {
+            machine.begin_task();
+            let audited = audit::audit(machine, &query, signatures);
+            io::finish_line(machine);
+            io::flush(machine);
+            let (audit, outcome) = audited?;
+            Ok((audit, outcome.map_err(|error| Error::from_machine(machine, &error))))
+        })
     }
 
     /// Lends the program to an analysis.
@@ -61,33 +62,39 @@ impl Engine {
         &mut self,
         work: impl FnOnce(&mut Machine, &ResourceLimits) -> term::Result<T>,
     ) -> Result<T, Error> {
-        let machine = &mut *self.machine;
-        machine.begin_task();
-        let limits = ResourceLimits {
-            interrupt: machine.limits.interrupt.clone(),
-            deadline: machine.limits.time.and_then(|time| Instant::now().checked_add(time)),
-            memory: machine.limits.memory,
-            memory_in_use: machine.memory_used(),
-        };
-        let result = work(machine, &limits);
+        self.on_machine(|machine| {
+            machine.begin_task();
+            let limits = ResourceLimits {
+                interrupt: machine.limits.interrupt.clone(),
+                deadline: machine.limits.time.and_then(|time| Instant::now().checked_add(time)),
+                memory: machine.limits.memory,
+                memory_in_use: machine.memory_used(),
+            };
+            let result = work(machine, &limits);
 
-        // Looking names up may have loaded libraries.
-        machine.synchronize();
-        result.map_err(|error| Error::from_machine(machine, &error))
+            // Looking names up may have loaded libraries.
+            machine.synchronize();
+            result
+        })
     }
 
     /// The domain that is named, or else the first that an entry asks for.
     fn read_domain(&mut self, domain: Option<&str>, entries: &[analysis::Query]) -> Result<DomainName, Error> {
         let Some(text) = domain else { return Ok(entries.iter().find_map(|entry| entry.domain).unwrap_or_default()) };
-        let read = self.read_query(text, None)?;
-        DomainName::read(&self.machine.program, &read.term.store, read.term.root())
-            .map_err(|message| query_error(text, message, read.spans[0]))
+        self.guarded(|engine| {
+            let read = engine.read_query(text, None)?;
+            DomainName::read(&engine.machine.program, &read.term.store, read.term.root())
+                .map_err(|message| query_error(text, message, read.spans[0]))
+        })
     }
 
+    /// Reads a `??-` query, in which `::` and `using` are operators.
     pub(super) fn read_abstract_query(&mut self, text: &str) -> Result<analysis::Query, Error> {
-        let operators = analysis::operators(&mut self.machine.program);
-        let read = self.read_query(text, Some(&operators))?;
-        analysis::Query::new(&mut self.machine.program, read)
-            .map_err(|(message, span)| query_error(text, message, span))
+        self.guarded(|engine| {
+            let operators = analysis::operators(&mut engine.machine.program);
+            let read = engine.read_query(text, Some(&operators))?;
+            analysis::Query::new(&mut engine.machine.program, read)
+                .map_err(|(message, span)| query_error(text, message, span))
+        })
     }
 }

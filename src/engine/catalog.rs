@@ -1,6 +1,7 @@
 //! The predicates that a query can call.
 
-use super::Engine;
+use super::{Engine, comments};
+use crate::library;
 use crate::program::{Definition, ModuleId, PredicateId, Program};
 use crate::syntax::Location;
 use crate::term::Functor;
@@ -15,11 +16,11 @@ pub struct PredicateInfo {
     pub arity: usize,
     /// `system` for a built-in, `library(Name)` for a library's predicate, or a module of the program.
     pub module: String,
-    /// The modes, types and determinism of a predicate that is written in Rust.
+    /// The modes, types and determinism of a built-in or a closure, or the `%!` lines of a library's predicate.
     pub signature: Option<String>,
     /// Where its first clause is, if a loaded text has it.
     pub location: Option<Location>,
-    /// The comment lines above its first clause, without their `%`.
+    /// The comment lines above its first clause, without their `%`, and without those that are its `signature`.
     pub comment: Option<String>,
     /// Its clauses may be added and removed by the program.
     pub is_dynamic: bool,
@@ -28,12 +29,14 @@ pub struct PredicateInfo {
 impl Engine {
     /// The names of all predicates that a query can call without naming a module, sorted.
     pub fn predicate_names(&mut self) -> Vec<String> {
-        let functors = visible(&mut self.machine.program);
-        let mut names: Vec<&str> =
-            functors.iter().map(|functor| self.machine.program.atoms.name(functor.name)).collect();
-        names.sort_unstable();
-        names.dedup();
-        names.into_iter().map(str::to_owned).collect()
+        self.guarded_or_default(|engine| {
+            let program = &mut engine.machine.program;
+            let mut names: Vec<&str> =
+                visible(program).iter().map(|functor| program.atoms.name(functor.name)).collect();
+            names.sort_unstable();
+            names.dedup();
+            names.into_iter().map(str::to_owned).collect()
+        })
     }
 
     /// Those predicates that have this name, by arity.
@@ -43,19 +46,22 @@ impl Engine {
     /// assert!(found.iter().any(|append| append.arity == 3 && append.module == "library(lists)"));
     /// ```
     pub fn predicates_named(&mut self, name: &str) -> Vec<PredicateInfo> {
-        let program = &mut self.machine.program;
-        let mut functors = visible(program);
-        functors.retain(|functor| program.atoms.name(functor.name) == name);
-        let found = functors.into_iter().map(|functor| {
-            let predicate = program.resolve(ModuleId::USER, functor);
-            describe(program, predicate)
-        });
-        let found = found.collect();
-        self.machine.synchronize();
-        found
+        self.guarded_or_default(|engine| {
+            let program = &mut engine.machine.program;
+            let mut found = Vec::new();
+            for functor in visible(program) {
+                if program.atoms.name(functor.name) == name {
+                    let predicate = program.resolve(ModuleId::USER, functor);
+                    found.push(describe(program, predicate));
+                }
+            }
+            engine.machine.synchronize();
+            found
+        })
     }
 }
 
+/// What a query can call without naming a module, sorted. The system's internal predicates are left out.
 fn visible(program: &mut Program) -> Vec<Functor> {
     let mut functors: Vec<Functor> = program.library_exports().keys().copied().collect();
     let defined = program.predicate_ids().map(|id| &program[id]).filter(|predicate| {
@@ -63,36 +69,43 @@ fn visible(program: &mut Program) -> Vec<Functor> {
             && (predicate.is_defined() || matches!(predicate.definition, Definition::Imported(_)))
     });
     functors.extend(defined.map(|predicate| predicate.functor));
+
     functors.retain(|functor| !program.atoms.name(functor.name).starts_with('$'));
     functors.sort_unstable();
     functors.dedup();
     functors
 }
 
-fn describe(program: &mut Program, id: PredicateId) -> PredicateInfo {
-    let (functor, is_library) = (program[id].functor, program[program[id].module].is_library);
-    let library = program.library_exports().get(&functor).filter(|_| is_library).map(|library| library.text);
-    let (predicate, name) = (&program[id], program.atoms.name(functor.name));
-    let origin = predicate.clauses.ids().next().and_then(|first| predicate.clauses[first].origin);
-    let before_first_clause = match origin {
-        Some((source, span)) => program.source(source).text.get(..span.start as usize),
-        None => library.and_then(|text| Some(&text[..text.find(&format!("\n{name}("))? + 1])),
-    };
-    PredicateInfo {
+fn describe(program: &Program, id: PredicateId) -> PredicateInfo {
+    let predicate = &program[id];
+    let name = program.atoms.name(predicate.functor.name);
+    let module = program.atoms.name(program[predicate.module].name);
+    let mut info = PredicateInfo {
         name: name.to_owned(),
-        arity: functor.arity,
-        module: program.atoms.name(program[predicate.module].name).to_owned(),
+        arity: predicate.functor.arity,
+        module: module.to_owned(),
         signature: predicate.summary.map(|summary| summary.signature.to_owned()).filter(|text| !text.is_empty()),
-        location: origin.map(|(source, span)| program.source(source).locate(span)),
-        comment: before_first_clause.and_then(last_comment),
+        location: None,
+        comment: None,
         is_dynamic: predicate.is_dynamic,
+    };
+
+    let first_clause = predicate.clauses.ids().next().map(|first| predicate.clauses.peek(first));
+    if let Some((source, span)) = first_clause.and_then(|clause| clause.origin) {
+        let source = program.source(source);
+        info.location = Some(source.locate(span));
+        info.comment = source.text.get(..span.start as usize).and_then(comments::at_end);
+    } else if let Some(entry) = embedded_texts(module).find_map(|text| comments::entry(text, name, info.arity)) {
+        info.signature = Some(entry.headers);
+        info.comment = entry.comment;
     }
+    info
 }
 
-/// The `%` lines that a text ends with, before any blank lines.
-fn last_comment(text: &str) -> Option<String> {
-    let lines = text.trim_end().lines().rev().map_while(|line| line.strip_prefix('%'));
-    let mut lines: Vec<&str> = lines.map(|line| line.trim_start_matches(['%', '!']).trim()).collect();
-    lines.reverse();
-    (!lines.is_empty()).then(|| lines.join("\n"))
+/// The texts of a module that is part of the system.
+fn embedded_texts(module: &str) -> impl Iterator<Item = &'static str> {
+    let name = module.strip_prefix("library(").and_then(|rest| rest.strip_suffix(')'));
+    let system = library::SYSTEM.iter().filter(move |_| module == "system");
+    let libraries = library::MODULES.iter().filter(move |library| Some(library.name) == name);
+    system.chain(libraries).map(|library| library.text)
 }

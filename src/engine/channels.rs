@@ -1,14 +1,15 @@
 //! Where an engine's output and diagnostics go.
 
 use super::Engine;
+use super::guard::shielded;
 use crate::builtins::host::{Diagnostic, Host, Severity};
 use crate::builtins::io;
 use crate::machine::Machine;
 use std::io::{Read, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A program in a loop could report any number.
+/// How many diagnostics are kept for the host, since a program in a loop could report any number. As many errors again
+/// are kept, so that warnings do not crowd them out.
 const MAX_KEPT_DIAGNOSTICS: usize = 1000;
 
 type Handler = dyn Fn(&Diagnostic) + Send + Sync;
@@ -22,29 +23,27 @@ pub(super) struct Channels {
     diagnostics: Arc<Mutex<Vec<Diagnostic>>>,
 }
 
+/// A writer of the host, which the clones of an engine share.
 #[derive(Clone)]
 struct Sink(Arc<Mutex<dyn Write + Send>>);
 
+/// A reader of the host.
 struct Source<R>(R);
 
 /// What an engine has written: see [`Engine::capture_output`].
 #[derive(Clone, Debug)]
 pub struct CapturedOutput(Arc<Mutex<Buffer>>);
 
+/// Captured output, which may grow to `limit` bytes.
 #[derive(Debug)]
 struct Buffer {
     bytes: Vec<u8>,
     limit: usize,
 }
 
-/// A panic in the host's own code leaves none of these in a state that matters.
+/// Locks a mutex even after a panic in the host's own code, which leaves none of them in a state that matters.
 fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Runs the host's code, whose panic must not unwind through the machine.
-pub fn shielded<T>(work: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(work)).ok()
 }
 
 fn panicked<T>() -> std::io::Result<T> {
@@ -96,21 +95,35 @@ impl CapturedOutput {
 impl Channels {
     /// The same choices, for another machine.
     pub fn copy_to(&self, machine: &mut Machine) -> Self {
-        let (output, error_output, handler) = (self.output.clone(), self.error_output.clone(), self.handler.clone());
-        output.iter().for_each(|sink| io::set_user_output(machine, Box::new(sink.clone())));
-        error_output.iter().for_each(|sink| io::set_user_error(machine, Box::new(sink.clone())));
-        let copy = Self { output, error_output, handler, diagnostics: Arc::default() };
+        if let Some(sink) = &self.output {
+            io::set_user_output(machine, Box::new(sink.clone()));
+        }
+        if let Some(sink) = &self.error_output {
+            io::set_user_error(machine, Box::new(sink.clone()));
+        }
+
+        let copy = Self {
+            output: self.output.clone(),
+            error_output: self.error_output.clone(),
+            handler: self.handler.clone(),
+            diagnostics: Arc::default(),
+        };
         copy.listen(machine);
         copy
     }
 
+    /// Makes a machine give its diagnostics to the host's handler, and keep them here.
     fn listen(&self, machine: &mut Machine) {
-        let (handler, kept) = (self.handler.clone(), self.diagnostics.clone());
+        let handler = self.handler.clone();
+        let kept = self.diagnostics.clone();
         machine.state::<Host>().handler = Some(Box::new(move |diagnostic| {
-            handler.iter().for_each(|handler| _ = shielded(|| handler(&diagnostic)));
+            if let Some(handler) = &handler {
+                shielded(|| handler(&diagnostic));
+            }
+            let room =
+                if diagnostic.severity == Severity::Error { 2 * MAX_KEPT_DIAGNOSTICS } else { MAX_KEPT_DIAGNOSTICS };
             let mut kept = lock(&kept);
-            // Warnings must not crowd out the errors.
-            if kept.len() < MAX_KEPT_DIAGNOSTICS * if diagnostic.severity == Severity::Error { 2 } else { 1 } {
+            if kept.len() < room {
                 kept.push(diagnostic);
             }
         }));
@@ -131,15 +144,16 @@ impl Engine {
         self.use_output(Sink(Arc::new(Mutex::new(sink))));
     }
 
-    /// The same for `user_error`, instead of standard error.
+    /// Sends what the program writes to `user_error` to `sink`, instead of standard error.
     pub fn set_error_output(&mut self, sink: impl Write + Send + 'static) {
-        let sink = self.channels.error_output.insert(Sink(Arc::new(Mutex::new(sink))));
-        io::set_user_error(&mut self.machine, Box::new(sink.clone()));
+        let sink = Sink(Arc::new(Mutex::new(sink)));
+        self.channels.error_output = Some(sink.clone());
+        self.guarded_or_default(|engine| io::set_user_error(&mut engine.machine, Box::new(sink)));
     }
 
     /// Lets the program read `user_input` from `source`, which needs no system access. A clone does not inherit it.
     pub fn set_input(&mut self, source: impl Read + Send + 'static) {
-        io::set_user_input(&mut self.machine, Box::new(Source(source)));
+        self.guarded_or_default(|engine| io::set_user_input(&mut engine.machine, Box::new(Source(source))));
     }
 
     /// Keeps what the program writes to `user_output` from now on. Writing more than the memory limit is an error.
@@ -159,7 +173,7 @@ impl Engine {
 
     fn use_output(&mut self, sink: Sink) {
         self.channels.output = Some(sink.clone());
-        io::set_user_output(&mut self.machine, Box::new(sink));
+        self.guarded_or_default(|engine| io::set_user_output(&mut engine.machine, Box::new(sink)));
     }
 
     /// Shows each diagnostic to `handler` as it arises, in its place among the program's output.

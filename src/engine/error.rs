@@ -67,7 +67,7 @@ pub struct Frame {
 }
 
 impl Error {
-    /// For a closure to return, in order to throw `term`.
+    /// The error that a closure returns in order to throw `term`.
     pub fn throw(term: impl Into<Term>) -> Self {
         let term = term.into();
         Self::Exception { message: format!("uncaught exception: {}", term.brief()), term, backtrace: Vec::new() }
@@ -78,15 +78,17 @@ impl Error {
         Self::Type { expected: expected.into(), found: found.clone() }
     }
 
+    /// Converts an error of the host, which may be one of these already.
     pub(super) fn from_host(error: HostError) -> Self {
         error.downcast().map_or_else(|other| Self::Invalid(other.to_string()), |own| *own)
     }
 
-    /// For the error that has just ended a query.
+    /// Converts the error that has just ended a query, with its backtrace.
     pub(super) fn from_query(machine: &mut Machine, error: &term::Error) -> Self {
         let mut error = Self::from_machine(machine, error);
         if let Self::Exception { backtrace, .. } = &mut error {
-            let (goals, program) = (machine.take_backtrace().into_iter(), &machine.program);
+            let goals = machine.take_backtrace().into_iter();
+            let program = &machine.program;
             let own = goals.filter(|&(predicate, _)| !program[program[predicate].module].is_library);
             backtrace.extend(own.map(|(predicate, text)| Frame {
                 predicate: program.indicator_text(predicate),
@@ -96,6 +98,7 @@ impl Error {
         error
     }
 
+    /// Converts an error whose cells are on the heap.
     pub(super) fn from_machine(machine: &mut Machine, error: &term::Error) -> Self {
         match *error.0 {
             ErrorKind::Halt(status) => Self::Halt(status),

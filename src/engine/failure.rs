@@ -6,10 +6,10 @@ use crate::program::ModuleId;
 use crate::term::Functor;
 use std::time::{Duration, Instant};
 
-/// Less than a person notices.
+/// How long the analysis may take: less than a person notices.
 const PATIENCE: Duration = Duration::from_millis(40);
 
-/// An analysis reads a predicate's clauses in one go, and does not look at the time meanwhile.
+/// A larger program is not analysed, since even the first look at its clauses would take too long.
 const MAX_PROGRAM_BYTES: usize = 1 << 20;
 
 impl Engine {
@@ -27,6 +27,10 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn explain_failure(&mut self, goal: &str) -> Option<String> {
+        self.guarded_or_default(|engine| engine.failure_reason(goal))
+    }
+
+    fn failure_reason(&mut self, goal: &str) -> Option<String> {
         if self.machine.program.clause_bytes > MAX_PROGRAM_BYTES {
             return None;
         }
@@ -36,6 +40,7 @@ impl Engine {
         if goal.contains("::") || term.name() == Some("using") || self.speaks_for_itself(&term) {
             return None;
         }
+
         let read = self.read_query(goal, None).ok()?;
         let query = analysis::Query::new(&mut self.machine.program, read).ok()?;
         let inference = self.analyse(|context| {
@@ -46,6 +51,7 @@ impl Engine {
         inference.ok().filter(|inference| !inference.succeeds)?.notes.into_iter().next()
     }
 
+    /// Whether a goal has a `fail` in it, or calls only built-ins.
     fn speaks_for_itself(&self, goal: &Term) -> bool {
         let program = &self.machine.program;
         let is_built_in = |goal: &Term| {
@@ -55,7 +61,9 @@ impl Engine {
                 is_defined_in(ModuleId::SYSTEM) && !is_defined_in(ModuleId::USER)
             })
         };
-        let (mut work, mut has_only_built_ins) = (vec![goal], true);
+
+        let mut work = vec![goal];
+        let mut has_only_built_ins = true;
         while let Some(goal) = work.pop() {
             match goal.view() {
                 TermView::Atom("fail" | "false") => return true,

@@ -16,7 +16,8 @@ impl Engine {
     ///
     /// It returns the warnings. A faulty clause or directive does not end loading, but makes it an [`Error::Load`].
     pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
-        self.load(|machine| loading::load_file(machine, path.as_ref()))
+        let path = path.as_ref();
+        self.load(|machine| loading::load_file(machine, path))
     }
 
     /// Like [`load_file`](Self::load_file), for a text. `name` stands for its file.
@@ -50,13 +51,17 @@ impl Engine {
         self.change_program(load).map(|()| self.take_diagnostics())
     }
 
+    /// Loads something as one task. If that reports an error, the result is an [`Error::Load`].
     fn change_program<T>(&mut self, change: impl FnOnce(&mut Machine) -> term::Result<T>) -> Result<T, Error> {
         self.channels.forget_diagnostics();
-        self.machine.begin_task();
-        let outcome = change(&mut self.machine);
-        closures::drop_iterators(&mut self.machine);
-        io::flush(&mut self.machine);
-        let made = outcome.map_err(|error| Error::from_machine(&mut self.machine, &error))?;
+        let made = self.guarded(|engine| {
+            let machine = &mut *engine.machine;
+            machine.begin_task();
+            let outcome = change(machine);
+            closures::drop_iterators(machine);
+            io::flush(machine);
+            outcome.map_err(|error| Error::from_machine(machine, &error))
+        })?;
         if self.channels.has_errors() { Err(Error::Load(self.take_diagnostics())) } else { Ok(made) }
     }
 
@@ -71,30 +76,41 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn add_facts<R: IntoRow>(&mut self, name: &str, rows: impl IntoIterator<Item = R>) -> Result<(), Error> {
-        let machine = &mut *self.machine;
-        let (mut arity, mut facts, mut cells) = (R::LENGTH, Vec::new(), 0);
+        // Convert all rows first, so that a bad one leaves the program as it was. The host's iterator runs unguarded.
+        let mut arity = R::LENGTH;
+        let mut facts = Vec::new();
+        let mut cells = 0;
         for row in rows {
             let row = row.into_row().map_err(Error::from_host)?;
-            let (first, own) = (*arity.get_or_insert(row.len()), row.len());
-            if own != first {
-                return Err(Error::Invalid(format!("row {} of {name}/{first} has length {own}", facts.len() + 1)));
+            let expected = *arity.get_or_insert(row.len());
+            if row.len() != expected {
+                let number = facts.len() + 1;
+                return Err(Error::Invalid(format!("row {number} of {name}/{expected} has length {}", row.len())));
             }
-            let mut store = Store::with_capacity(own + 2);
-            let imported = Import::default().add(&Term::compound(name, row), &mut store, &mut machine.program.atoms);
-            cells += store.len() + CELLS_PER_CLAUSE;
-            imported.and_then(|_| machine.reserve(cells)).map_err(|error| Error::from_machine(machine, &error))?;
-            facts.push(term::Term { store });
+            facts.push(self.on_machine(|machine| import_fact(machine, name, row, &mut cells))?);
         }
-        let Some(arity) = arity else { return Ok(()) };
-        let functor = Functor::new(machine.program.atoms.intern(name), arity);
-        let outcome = add_all(machine, functor, facts);
-        machine.synchronize();
-        outcome.map_err(|error| Error::from_machine(machine, &error))
+
+        self.on_machine(|machine| {
+            let Some(arity) = arity else { return Ok(()) };
+            let functor = Functor::new(machine.program.atoms.intern(name), arity);
+            let outcome = add_all(machine, functor, facts);
+            machine.synchronize();
+            outcome
+        })
     }
 }
 
 /// Roughly what a clause takes besides its term.
 const CELLS_PER_CLAUSE: usize = 12;
+
+/// Makes the fact of a row. `cells` counts the memory of all the facts so far.
+fn import_fact(machine: &mut Machine, name: &str, row: Vec<Term>, cells: &mut usize) -> term::Result<term::Term> {
+    let mut store = Store::with_capacity(row.len() + 2);
+    Import::default().add(&Term::compound(name, row), &mut store, &mut machine.program.atoms)?;
+    *cells += store.len() + CELLS_PER_CLAUSE;
+    machine.reserve(*cells)?;
+    Ok(term::Term { store })
+}
 
 fn add_all(machine: &mut Machine, functor: Functor, facts: Vec<term::Term>) -> term::Result<()> {
     let predicate = dynamic_predicate(machine, functor)?;
@@ -106,6 +122,7 @@ fn add_all(machine: &mut Machine, functor: Functor, facts: Vec<term::Term>) -> t
     Ok(())
 }
 
+/// The predicate that `assertz/1` in `user` would add to. A new one is made dynamic.
 fn dynamic_predicate(machine: &mut Machine, functor: Functor) -> term::Result<PredicateId> {
     let program = &mut machine.program;
     if let Some(Definition::Imported(target)) = program.find(ModuleId::USER, functor).map(|own| program[own].definition)
@@ -113,6 +130,7 @@ fn dynamic_predicate(machine: &mut Machine, functor: Functor) -> term::Result<Pr
     {
         return Ok(target);
     }
+
     let predicate = program.define(&mut machine.heap, ModuleId::USER, functor)?;
     if !program[predicate].is_dynamic {
         if program[predicate].source.is_some() || program[predicate].definition != Definition::Clauses {

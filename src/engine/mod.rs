@@ -1,14 +1,20 @@
 //! The embedding API.
+//!
+//! This file has the `Engine`. Each of the others adds the methods of one topic, or a type that those return.
 
 mod analyses;
+mod answer;
 mod answers;
 mod catalog;
 mod channels;
 mod check;
 mod closures;
+mod comments;
 mod error;
 mod explanations;
 mod failure;
+mod guard;
+mod limits;
 mod loading;
 mod notation;
 mod options;
@@ -19,7 +25,8 @@ mod trace;
 
 pub use crate::analysis::public::*;
 pub use crate::check::{Finding, Report};
-pub use answers::{Answer, Answers, Undefined};
+pub use answer::{Answer, Undefined};
+pub use answers::Answers;
 pub use catalog::PredicateInfo;
 pub use channels::CapturedOutput;
 pub use error::{Error, Frame, HostError};
@@ -32,6 +39,7 @@ pub use trace::{Progress, Trace};
 use crate::loading::new_machine;
 use crate::machine::Machine;
 use channels::Channels;
+use guard::Poison;
 use reading::query_error;
 use std::fmt;
 use std::sync::Arc;
@@ -58,6 +66,7 @@ pub struct Engine {
     machine: Box<Machine>,
     channels: Channels,
     options: Options,
+    poison: Poison,
 }
 
 /// Stops an engine's query from another thread.
@@ -96,8 +105,9 @@ impl Engine {
         Self::around(machine, &Channels::default(), options)
     }
 
+    /// The engine of a machine, which is connected to a copy of `channels`.
     fn around(mut machine: Box<Machine>, channels: &Channels, options: &Options) -> Self {
-        Self { channels: channels.copy_to(&mut machine), machine, options: options.clone() }
+        Self { channels: channels.copy_to(&mut machine), machine, options: options.clone(), poison: Poison::default() }
     }
 
     /// A handle that stops this engine's query. A clone of the engine has its own.
@@ -112,8 +122,10 @@ impl Engine {
 
     /// The predicates, as `name/arity`, that have been tabled without a declaration since this was last called.
     pub fn take_newly_tabled(&mut self) -> Vec<String> {
-        let tabled = self.machine.take_newly_tabled().into_iter();
-        tabled.map(|predicate| self.machine.program.indicator_text(predicate)).collect()
+        self.guarded_or_default(|engine| {
+            let tabled = engine.machine.take_newly_tabled().into_iter();
+            tabled.map(|predicate| engine.machine.program.indicator_text(predicate)).collect()
+        })
     }
 }
 
@@ -125,7 +137,9 @@ impl Default for Engine {
 
 impl Clone for Engine {
     fn clone(&self) -> Self {
-        Self::around(self.machine.fork(), &self.channels, &self.options)
+        // The clone of an engine that has panicked refuses to work too, so any machine will do for it.
+        let machine = self.guarded_read(|| self.machine.fork()).unwrap_or_else(new_machine);
+        Self { poison: self.poison.clone(), ..Self::around(machine, &self.channels, &self.options) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::term::{ANONYMOUS, Import};
 use super::{Answer, Error, Term, TermView, reading};
+use crate::machine::Machine;
 use crate::program::Program;
 use crate::syntax::{Fixity, Operators, ReadOptions, WriteOptions, Writer, is_alphanumeric};
 use crate::term::atom::atoms_in;
@@ -10,8 +11,19 @@ use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::fmt;
 
-/// A term that shares its parts can be exponentially longer than the memory it takes.
+/// A longer text is abbreviated.
 const MAX_LENGTH: usize = 1 << 28;
+
+/// A term is written in its factorized form if shared subterms would make its text longer than this.
+const MAX_UNFOLDED_LENGTH: usize = 1 << 24;
+
+/// The priorities at which a whole term, the right side of `=`, and a conjunct are written.
+const TERM: u16 = 1200;
+const VALUE: u16 = 699;
+const CONJUNCT: u16 = 999;
+
+/// The names that a person knows the variables of an answer by.
+type Names<'a> = FxHashMap<&'a str, &'a str>;
 
 /// Writes terms as `writeq/1` does, with the operators of one engine. `Display` knows only the standard ones.
 ///
@@ -27,7 +39,11 @@ const MAX_LENGTH: usize = 1 << 28;
 pub struct Notation<'engine> {
     program: Option<&'engine Program>,
     max_length: usize,
+    max_unfolded_length: usize,
 }
+
+/// A thread keeps its scratch atoms only while they take less memory than this.
+const MAX_KEPT_ATOM_BYTES: usize = 1 << 17;
 
 /// Atoms for terms that belong to no engine.
 struct Scratch {
@@ -35,7 +51,8 @@ struct Scratch {
     standard: Operators,
 }
 
-/// Setting up the operators costs more than writing a term, so each thread keeps them.
+/// Lends out a table of atoms and the standard operators. Setting them up costs more than writing a term, so each
+/// thread keeps them.
 fn with_scratch<T>(work: impl FnOnce(&mut Atoms, &Operators) -> T) -> T {
     thread_local!(static KEPT: Cell<Option<Scratch>> = const { Cell::new(None) });
     let mut scratch = KEPT.try_with(Cell::take).ok().flatten().unwrap_or_else(|| {
@@ -43,17 +60,22 @@ fn with_scratch<T>(work: impl FnOnce(&mut Atoms, &Operators) -> T) -> T {
         Scratch { standard: Operators::standard(&mut atoms), atoms }
     });
     let made = work(&mut scratch.atoms, &scratch.standard);
-    if scratch.atoms.bytes() < 1 << 17 {
+    if scratch.atoms.bytes() < MAX_KEPT_ATOM_BYTES {
         let _ = KEPT.try_with(|kept| kept.set(Some(scratch)));
     }
     made
 }
 
 impl<'engine> Notation<'engine> {
-    pub(super) const STANDARD: Self = Self { program: None, max_length: MAX_LENGTH };
+    pub(super) const STANDARD: Self =
+        Self { program: None, max_length: MAX_LENGTH, max_unfolded_length: MAX_UNFOLDED_LENGTH };
 
-    pub(super) fn of(machine: &'engine crate::machine::Machine) -> Self {
-        Self { program: Some(&machine.program), max_length: MAX_LENGTH.min(machine.limits.memory / 4) }
+    pub(super) fn of(machine: &'engine Machine) -> Self {
+        Self {
+            program: Some(&machine.program),
+            max_length: MAX_LENGTH.min(machine.limits.memory / 4),
+            max_unfolded_length: MAX_UNFOLDED_LENGTH.min(machine.limits.memory / 16),
+        }
     }
 
     /// Abbreviates, with `...`, each term that would take more bytes than this, to about as many. The most is 256 MiB.
@@ -64,7 +86,7 @@ impl<'engine> Notation<'engine> {
 
     /// The text of a term.
     pub fn term(&self, term: &Term) -> String {
-        self.write(term, 1200, &FxHashMap::default())
+        self.write(term, TERM, &Names::default())
     }
 
     /// An answer as the REPL shows it: a binding or a pending goal to a line, and `true` or `undefined`.
@@ -74,25 +96,35 @@ impl<'engine> Notation<'engine> {
             TermView::Variable(own) if own != ANONYMOUS => Some((own, name)),
             _ => None,
         });
-        let names: FxHashMap<&str, &str> = unbound.collect();
+        let names: Names<'_> = unbound.collect();
         let tells_something = |&(name, value): &(&str, &Term)| match value.view() {
             TermView::Variable(own) => names.get(own).is_some_and(|&last| last != name),
             _ => true,
         };
-        let bindings = answer.bindings().filter(tells_something);
-        let bindings = bindings.map(|(name, value)| format!("{name} = {}", self.write(value, 699, &names)));
-        let goals = answer.pending_goals().iter().map(|goal| self.write(goal, 999, &names));
-        let lines: Vec<String> =
-            bindings.chain(goals).chain(answer.undefined().map(|_| "undefined".to_owned())).collect();
+
+        // Its terms may all share one subterm, so they share the room to unfold too.
+        let count = answer.values.len() + answer.pending_goals.len();
+        let each = Self { max_unfolded_length: self.max_unfolded_length / count.max(1), ..*self };
+        let mut lines = Vec::new();
+        for (name, value) in answer.bindings().filter(tells_something) {
+            lines.push(format!("{name} = {}", each.write(value, VALUE, &names)));
+        }
+        lines.extend(answer.pending_goals().iter().map(|goal| each.write(goal, CONJUNCT, &names)));
+        lines.extend(answer.undefined().map(|_| "undefined".to_owned()));
         if lines.is_empty() { "true".to_owned() } else { lines.join(",\n") }
     }
 
-    fn write(&self, term: &Term, priority: u16, names: &FxHashMap<&str, &str>) -> String {
+    fn write(&self, term: &Term, priority: u16, names: &Names<'_>) -> String {
+        let factorized = term.unfolds_beyond(self.max_unfolded_length).then(|| term.factorized());
+        let term = factorized.as_ref().unwrap_or(term);
+
         with_scratch(|atoms, standard| {
-            let (mut store, mut import) = (Store::with_capacity(16), Import::default());
+            let mut store = Store::with_capacity(16);
+            let mut import = Import::default();
             let Ok(root) = import.add(term, &mut store, atoms) else { return "...".to_owned() };
+
             let name = |own: &str| variable_text(names.get(own).unwrap_or(&own));
-            let mut options = WriteOptions {
+            let options = WriteOptions {
                 names: import.variables.iter().map(|&(own, cell)| (cell, name(own))).collect(),
                 number_vars: self.program.is_some(),
                 max_length: self.max_length,
@@ -100,21 +132,30 @@ impl<'engine> Notation<'engine> {
                 ..WriteOptions::quoted()
             };
             let own = self.program.map(|program| operators_in(&store, atoms, program));
-            let write = |options: &WriteOptions| {
-                Writer::new(&store, atoms, own.as_ref().unwrap_or(standard), options).write(root)
-            };
-            let mut text = write(&options);
-            if text.len() > self.max_length {
-                (options.max_depth, options.max_length) = ((self.max_length / 20).clamp(10, 50), 2 * self.max_length);
-                text = write(&options);
-            }
-            if text.len() > 2 * self.max_length {
-                let end = (0..=self.max_length).rfind(|&end| text.is_char_boundary(end));
-                text.replace_range(end.unwrap_or(0).., "...");
-            }
-            text
+            let operators = own.as_ref().unwrap_or(standard);
+            abbreviated(options, |options| Writer::new(&store, atoms, operators, options).write(root))
         })
     }
+}
+
+/// What `write` gives, if that is within the length of the `options`. Otherwise the term is written only to some depth,
+/// and as a last resort its text is cut.
+fn abbreviated(mut options: WriteOptions, write: impl Fn(&WriteOptions) -> String) -> String {
+    let max_length = options.max_length;
+    let whole = write(&options);
+    if whole.len() <= max_length {
+        return whole;
+    }
+    drop(whole);
+
+    options.max_depth = (max_length / 20).clamp(10, 50);
+    options.max_length = 2 * max_length;
+    let mut text = write(&options);
+    if text.len() > options.max_length {
+        let end = (0..=max_length).rfind(|&end| text.is_char_boundary(end));
+        text.replace_range(end.unwrap_or(0).., "...");
+    }
+    text
 }
 
 /// The program's operators among the atoms of a store.
@@ -122,13 +163,16 @@ fn operators_in(store: &Store, atoms: &Atoms, program: &Program) -> Operators {
     let mut operators = Operators::default();
     for atom in atoms_in(store.cells()) {
         let Some(known) = program.atoms.find(atoms.name(atom)) else { continue };
-        let fixities = [Fixity::Prefix, Fixity::Infix, Fixity::Postfix].into_iter();
-        fixities.filter_map(|fixity| program.operators.get(known, fixity)).for_each(|own| operators.define(atom, own));
+        for fixity in [Fixity::Prefix, Fixity::Infix, Fixity::Postfix] {
+            if let Some(operator) = program.operators.get(known, fixity) {
+                operators.define(atom, operator);
+            }
+        }
     }
     operators
 }
 
-/// The host may give a variable any name, but the text must read as a variable.
+/// A name that reads as a variable, for one that the host may have called anything.
 fn variable_text(name: &str) -> String {
     let letters = name.chars().map(|letter| if is_alphanumeric(letter) { letter } else { '_' });
     let is_marked = name.starts_with(|first: char| first == '_' || first.is_uppercase());
@@ -136,7 +180,7 @@ fn variable_text(name: &str) -> String {
 }
 
 impl Term {
-    /// For a message.
+    /// A short text of it, for a message.
     pub(super) fn brief(&self) -> String {
         Notation::STANDARD.max_length(200).term(self)
     }
@@ -145,6 +189,12 @@ impl Term {
 impl fmt::Display for Term {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.pad(&Notation::STANDARD.term(self))
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&Notation::STANDARD.answer(self))
     }
 }
 

@@ -56,12 +56,14 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Sets up a new machine.
     pub(super) fn apply(&self, machine: &mut Machine) {
         machine.program.table_mode = self.table_mode;
         if self.iso {
             machine.program.read_options.iso = true;
             machine.program.read_options.double_quotes = DoubleQuotes::Codes;
         }
+
         // The memory limit comes afterwards, so this cannot fail.
         let _ = flags::set_argv(machine, &self.argv);
         machine.limits = Limits {
@@ -70,6 +72,7 @@ impl Options {
             time: self.timeout,
             ..Limits::default()
         };
+
         let host = machine.inherited::<Host>();
         host.has_system_access = self.system_access;
         host.inspection = self.inspect.then(Inspection::default);

@@ -1,5 +1,7 @@
 //! What to ask an engine.
 
+use super::answers::OpenQuery;
+use super::limits::QueryLimits;
 use super::term::Import;
 use super::{Answers, Engine, Error, IntoRow, Term};
 use crate::machine::Machine;
@@ -19,21 +21,16 @@ use std::time::Duration;
 #[must_use]
 pub struct Query {
     goal: Goal,
-    limits: OwnLimits,
+    limits: QueryLimits,
 }
 
+/// A goal as the host has given it.
 #[derive(Clone, Debug)]
 enum Goal {
     Text(String),
     Term(Term),
+    /// With the values of its parameters, unless those could not be converted.
     Prepared(Prepared, Result<Vec<Term>, Error>),
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct OwnLimits {
-    memory: Option<usize>,
-    inferences: Option<u64>,
-    time: Option<Duration>,
 }
 
 /// A goal that has been read once, and takes values for its parameters: see [`Engine::prepare`].
@@ -47,7 +44,7 @@ pub struct Prepared {
 
 impl Query {
     fn new(goal: Goal) -> Self {
-        Self { goal, limits: OwnLimits::default() }
+        Self { goal, limits: QueryLimits::default() }
     }
 
     /// In place of [`Options::max_memory`](super::Options::max_memory). The loaded program counts too.
@@ -106,18 +103,6 @@ impl Prepared {
     }
 }
 
-impl OwnLimits {
-    /// Begins a task under these limits, and returns the memory limit to go back to. The others are only read here.
-    pub(super) fn begin_task(self, machine: &mut Machine) -> Option<usize> {
-        let limits = &mut machine.limits;
-        let usual = (limits.inferences, limits.time);
-        (limits.inferences, limits.time) = (self.inferences.or(usual.0), self.time.or(usual.1));
-        machine.begin_task();
-        (machine.limits.inferences, machine.limits.time) = usual;
-        self.memory.map(|bytes| std::mem::replace(&mut machine.limits.memory, bytes))
-    }
-}
-
 impl Engine {
     /// Starts a query. Its answers are computed as they are asked for. In text, the `?-` and the full stop are optional.
     ///
@@ -133,20 +118,28 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn query(&mut self, query: impl Into<Query>) -> Result<Answers<'_>, Error> {
-        let Query { goal, limits } = query.into();
+        let query = query.into();
+        let open = self.guarded(|engine| engine.open(query))?;
+        Ok(Answers::new(self, open))
+    }
+
+    /// Puts the goal of a query on the heap, and begins it.
+    fn open(&mut self, Query { goal, limits }: Query) -> Result<OpenQuery, Error> {
         let (goal, parameters, values) = match goal {
             Goal::Text(text) => (self.read_goal(&text)?, Arc::default(), Vec::new()),
             Goal::Term(goal) => (goal, Arc::default(), Vec::new()),
             Goal::Prepared(Prepared { goal, parameters }, values) => (goal, parameters, values?),
         };
         if values.len() != parameters.len() {
-            let (names, given) = (parameters.join(", "), values.len());
+            let names = parameters.join(", ");
+            let given = values.len();
             return Err(Error::Invalid(format!("the parameters are [{names}], but the number of values is {given}")));
         }
+
         self.channels.forget_diagnostics();
         let machine = &mut *self.machine;
         match instantiate(machine, &goal, &parameters, &values) {
-            Ok((goal, variables)) => Ok(Answers::new(machine, goal, variables, limits)),
+            Ok((goal, variables)) => Ok(OpenQuery::new(machine, goal, variables, limits)),
             Err(error) => Err(Error::from_machine(machine, &error)),
         }
     }
@@ -154,12 +147,18 @@ impl Engine {
     /// Runs a goal until its first true answer, and tells whether there was one. An undefined answer does not count.
     pub fn run(&mut self, goal: impl Into<Query>) -> Result<bool, Error> {
         let mut answers = self.query(goal)?;
-        while answers.advance()? {
-            if answers.undefined().is_none() {
-                return Ok(true);
+        let is_true = loop {
+            if !answers.advance()? {
+                break false;
             }
-        }
-        Ok(false)
+            if !answers.is_undefined()? {
+                break true;
+            }
+        };
+
+        // Ending the query runs its cleanup goals, which may yet panic.
+        drop(answers);
+        self.guarded(|_| Ok(is_true))
     }
 
     /// Reads a goal in which the variables named in `parameters` will be given values.
@@ -174,9 +173,11 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn prepare(&mut self, text: &str, parameters: &[&str]) -> Result<Prepared, Error> {
-        let (goal, mut import) = (self.read_goal(text)?, Import::default());
-        let imported = import.add(&goal, &mut Store::default(), &mut self.machine.program.atoms);
-        imported.map_err(|error| Error::from_machine(&mut self.machine, &error))?;
+        // Importing the goal once finds the names of its variables.
+        let goal = self.guarded(|engine| engine.read_goal(text))?;
+        let mut import = Import::default();
+        self.on_machine(|machine| import.add(&goal, &mut Store::default(), &mut machine.program.atoms))?;
+
         for (position, &name) in parameters.iter().enumerate() {
             if name == super::term::ANONYMOUS || import.variables.iter().all(|&(own, _)| own != name) {
                 return Err(Error::Invalid(format!("the query has no variable `{name}`")));

@@ -17,7 +17,8 @@ impl Engine {
         crate::syntax::ends_clause(text)
     }
 
-    /// Reads a text that must be one term, with the program's operators unless others are given. Its atoms stay.
+    /// Reads a text that must be one term, with the program's operators unless others are given. Its atoms are never
+    /// collected.
     pub(super) fn read_query(&mut self, text: &str, operators: Option<&Operators>) -> Result<Read, Error> {
         let program = &mut self.machine.program;
         read_one(text, &mut program.atoms, operators.unwrap_or(&program.operators), program.read_options)
@@ -36,6 +37,7 @@ impl Engine {
     }
 }
 
+/// Reads a text that must be exactly one term. The full stop is optional.
 pub fn read_one(text: &str, atoms: &mut Atoms, operators: &Operators, options: ReadOptions) -> Result<Read, Error> {
     let source = Source::new("query", text.to_owned());
     let mut reader = Reader::new(&source.text, 0);
@@ -54,10 +56,13 @@ pub fn read_one(text: &str, atoms: &mut Atoms, operators: &Operators, options: R
 /// The term, with the names that its variables were written with.
 pub fn export(read: &Read, atoms: &Atoms) -> Term {
     let mut export = Export::new(&read.term.store, atoms, &[read.term.root()]);
-    read.variables.iter().for_each(|variable| export.name(variable.cell, atoms.name(variable.name)));
+    for variable in &read.variables {
+        export.name(variable.cell, atoms.name(variable.name));
+    }
     export.term(read.term.root())
 }
 
+/// The error about a part of the text of a query.
 pub fn query_error(text: &str, message: String, span: Span) -> Error {
     let location = Some(Source::new("query", text.to_owned()).locate(span));
     Error::Query(Box::new(Diagnostic { severity: Severity::Error, code: "syntax", message, location }))

@@ -1,7 +1,7 @@
 //! Watching a query: the ports of its calls, and what it does with tables.
 
 use super::Engine;
-use super::channels::shielded;
+use super::guard::shielded;
 use crate::builtins::io;
 use crate::machine::{Machine, Native};
 use crate::program::{ModuleId, PredicateId, Purity, Summary};
@@ -12,7 +12,7 @@ use std::fmt;
 /// The most solutions that a trace's table shows for a key.
 const MAX_SOLUTIONS: usize = 50;
 
-/// Deeper calls are told by a number.
+/// The depth of a deeper call is shown as a number.
 const MAX_INDENT: usize = 20;
 
 /// What a trace has seen of tables. The layout of these texts is for people, and may change.
@@ -45,9 +45,12 @@ impl fmt::Display for Progress {
 
 type Sink = Box<dyn FnMut(&str) + Send>;
 
+/// The state of a trace, which the machine keeps.
 #[derive(Default)]
 struct Tracer {
+    /// It is there while a trace is on.
     sink: Option<Sink>,
+    /// How many calls have been entered and not left.
     depth: usize,
 }
 
@@ -68,29 +71,34 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn start_trace(&mut self, sink: impl FnMut(&str) + Send + 'static) {
-        self.machine.abolish_all_tables();
-        self.machine.state::<Tracer>().sink = Some(Box::new(sink));
-        self.machine.start_table_trace(Some(Box::new(emit)));
-        resume(&mut self.machine);
+        self.guarded_or_default(|engine| {
+            let machine = &mut *engine.machine;
+            machine.abolish_all_tables();
+            machine.state::<Tracer>().sink = Some(Box::new(sink));
+            machine.start_table_trace(Some(Box::new(emit)));
+            resume(machine);
+        });
     }
 
     /// Ends the trace.
     pub fn stop_trace(&mut self) -> Trace {
-        let machine = &mut *self.machine;
-        if machine.state::<Tracer>().sink.take().is_none() {
-            return Trace::default();
-        }
-        let trace =
-            Trace { solution_table: machine.traced_table_text(MAX_SOLUTIONS), search_tree: machine.search_tree() };
-        machine.stop_table_trace();
-        machine.observe(None);
-        trace
+        self.guarded_or_default(|engine| {
+            let machine = &mut *engine.machine;
+            if machine.state::<Tracer>().sink.take().is_none() {
+                return Trace::default();
+            }
+            let trace =
+                Trace { solution_table: machine.traced_table_text(MAX_SOLUTIONS), search_tree: machine.search_tree() };
+            machine.stop_table_trace();
+            machine.observe(None);
+            trace
+        })
     }
 
     /// A line `key : [solution, ...]` for each table, with at most so many solutions, and a line with their size. The
     /// layout is for people, and may change.
     pub fn solution_table(&self, max_solutions: usize) -> String {
-        self.machine.solution_table_text(max_solutions)
+        self.guarded_read(|| self.machine.solution_table_text(max_solutions)).unwrap_or_default()
     }
 
     /// Calls `handler` twice a second, once a query has been filling tables for two seconds.
@@ -101,7 +109,7 @@ impl Engine {
     }
 }
 
-/// A query that was stopped has left its calls by no port.
+/// Sets a trace, if one is on, back to depth 0 for a new query. One that was stopped has left its calls by no port.
 pub fn resume(machine: &mut Machine) {
     if machine.state::<Tracer>().sink.is_some() {
         machine.state::<Tracer>().depth = 0;
@@ -110,7 +118,7 @@ pub fn resume(machine: &mut Machine) {
     }
 }
 
-/// It is defined at the first trace, so that other engines do not pay for it.
+/// The predicate that wraps each traced call. It is defined at the first trace, so that other engines do not pay for it.
 fn observer(machine: &mut Machine) -> PredicateId {
     let functor = Functor::new(machine.program.atoms.intern("$traced"), 2);
     if machine.program.system_predicate(functor).is_none() {
@@ -126,17 +134,22 @@ fn observer(machine: &mut Machine) -> PredicateId {
     machine.program.local(ModuleId::SYSTEM, functor)
 }
 
+/// `'$port'(+Name, +Predicate, +Goal)`: shows that a call passes a port.
 fn port(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (program, heap, goal) = (&machine.program, &machine.heap, arguments[2]);
-    let name = arguments[0].as_atom().map_or("", |name| program.atoms.name(name));
+    let name = arguments[0].as_atom().map_or("", |name| machine.program.atoms.name(name));
     let is_entering = matches!(name, "Call" | "Redo");
-    let names =
-        heap.variables(goal).into_iter().zip(0..).map(|(cell, nth)| (cell, format!("_{}", variable_letter(nth))));
-    let options = WriteOptions { max_depth: 12, max_length: 400, names: names.collect(), ..WriteOptions::quoted() };
-    let line = format!("{name}: {}", program.write(heap, goal, &options));
-    machine.state::<Tracer>().depth -= usize::from(!is_entering && machine.state::<Tracer>().depth > 0);
-    emit(machine, &line);
-    machine.state::<Tracer>().depth += usize::from(is_entering);
+    let line = format!("{name}: {}", goal_text(machine, arguments[2]));
+
+    // The ports of a call are all shown at the depth of its caller.
+    if is_entering {
+        emit(machine, &line);
+        machine.state::<Tracer>().depth += 1;
+    } else {
+        let tracer = machine.state::<Tracer>();
+        tracer.depth = tracer.depth.saturating_sub(1);
+        emit(machine, &line);
+    }
+
     // A lookup node is resumed many times and never redone, so boxes make no sense within a table.
     if machine.is_tabled(PredicateId::from_cell(arguments[1])) {
         let observer = (!is_entering).then(|| observer(machine));
@@ -145,11 +158,22 @@ fn port(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(true)
 }
 
+/// A goal, abbreviated, with a letter for each variable.
+fn goal_text(machine: &Machine, goal: Cell) -> String {
+    let variables = machine.heap.variables(goal).into_iter().zip(0..);
+    let names = variables.map(|(cell, nth)| (cell, format!("_{}", variable_letter(nth)))).collect();
+    let options = WriteOptions { max_depth: 12, max_length: 400, names, ..WriteOptions::quoted() };
+    machine.program.write(&machine.heap, goal, &options)
+}
+
+/// Gives lines to the host's sink, indented by the depth of the current call.
 fn emit(machine: &mut Machine, lines: &str) {
     // Whatever the program wrote before should appear before.
     io::flush(machine);
     let Tracer { sink: Some(sink), depth } = machine.state() else { return };
     let number = if *depth > MAX_INDENT { format!("[{depth}] ") } else { String::new() };
     let indent = "  ".repeat(MAX_INDENT.min(*depth));
-    shielded(|| lines.lines().for_each(|line| sink(&format!("{indent}{number}{line}"))));
+    for line in lines.lines() {
+        shielded(|| sink(&format!("{indent}{number}{line}")));
+    }
 }

@@ -69,3 +69,43 @@ fn odd_terms_read_back() {
     assert_eq!(Term::compound("f", [0; 0]), Term::atom("f"));
     assert_eq!(Term::compound(".", [term("a"), term("[]")]), Term::list(["a"]));
 }
+
+/// `f(T, T)`, nested so many times around `leaf`.
+fn doubled(leaf: Term, levels: usize) -> Term {
+    (0..levels).fold(leaf, |term, _| Term::compound("f", [&term, &term]))
+}
+
+#[test]
+fn an_answer_that_shares_its_subterms_is_written_factorized() {
+    let mut engine = crate::loaded("double(0, leaf(_)) :- !.  double(N, f(T, T)) :- M is N - 1, double(M, T).");
+    let answer = engine.query("double(40, X)").unwrap().next().unwrap().unwrap();
+    let value = answer.get("X").unwrap();
+    for text in
+        [answer.to_string(), format!("{answer:?}"), format!("{:?}", value.view()), engine.notation().term(value)]
+    {
+        assert!(text.len() < 4000 && text.contains("[_T1=leaf(_A),_T2=f(_T1,_T1),"), "{text}");
+    }
+
+    // The equations give the term back.
+    let restore = engine.prepare("Text = @(X, Equations), maplist(call, Equations)", &["Text"]).unwrap();
+    let restored = engine.query(restore.with([crate::term(&value.to_string())])).unwrap().next().unwrap().unwrap();
+    assert_eq!(restored.get("X"), Some(value));
+    assert_eq!(doubled(Term::from(1), 2).to_string(), "f(f(1,1),f(1,1))");
+}
+
+#[test]
+fn terms_that_share_in_different_places_compare_quickly() {
+    // One shares only at its odd levels, and the other only at its even levels.
+    let two_levels = |term: Term, _| Term::compound("f", [doubled(term.clone(), 1), doubled(term, 1)]);
+    let even = (0..30).fold(doubled(Term::from(1), 1), two_levels);
+    let odd = doubled((0..30).fold(Term::from(1), two_levels), 1);
+    assert_eq!(std::collections::HashSet::from([even, odd]).len(), 1);
+}
+
+#[test]
+fn a_term_that_would_unfold_without_end_is_refused() {
+    let goal = Term::compound("nonvar", [doubled(Term::variable("_"), 60)]);
+    assert_eq!(crate::formal(oldt::Engine::new().run(goal)), "resource_error(memory)");
+    #[cfg(feature = "serde")]
+    assert!(doubled(Term::from(1), 40).deserialize::<serde_json::Value>().is_err());
+}

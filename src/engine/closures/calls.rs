@@ -3,7 +3,7 @@
 use super::interface::{Interface, is_input, is_output};
 use super::{Closure, Closures, Rows};
 use crate::analysis::Mode;
-use crate::engine::channels::shielded;
+use crate::engine::guard::{panic_message, shielded};
 use crate::engine::term::{Export, Import};
 use crate::engine::{self, HostError, Term, TermView};
 use crate::machine::Machine;
@@ -17,6 +17,7 @@ use std::sync::Arc;
 #[derive(Default)]
 struct Suspended(Vec<Call>);
 
+/// A call of a closure that may have more answers.
 struct Call {
     /// The height of the choice stack under its choice point.
     level: usize,
@@ -24,11 +25,12 @@ struct Call {
     rows: Rows,
 }
 
-/// Once no query is running.
+/// Drops the iterators of all calls. No query may be running.
 pub fn drop_iterators(machine: &mut Machine) {
     drop_from(machine, 0);
 }
 
+/// Drops the iterators of the calls whose choice points were at `level` or above.
 fn drop_from(machine: &mut Machine, level: usize) {
     let calls = &mut machine.state::<Suspended>().0;
     while let Some(call) = calls.pop_if(|call| call.level >= level) {
@@ -36,13 +38,17 @@ fn drop_from(machine: &mut Machine, level: usize) {
     }
 }
 
+/// The built-in behind every closure.
 pub fn call(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (callee, level) = (machine.callee(), machine.choice_count());
+    let callee = machine.callee();
+    let level = machine.choice_count();
     let closure = machine.inherited::<Closures>().0[&callee].clone();
     let interface = &closure.interface;
     if !interface.is_instantiated(&machine.heap, arguments) {
         return Err(Error::instantiation());
     }
+
+    // Copy the inputs out of the heap.
     let mut export = Export::lettered(&machine.heap, &machine.program.atoms);
     let inputs: Vec<Term> = interface.positions(is_input).map(|position| export.term(arguments[position])).collect();
     if export.is_cyclic {
@@ -50,8 +56,9 @@ pub fn call(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     }
     let variables = export.variables;
     let variables = returnable(machine, interface, arguments, variables);
+
     drop_from(machine, level);
-    let rows = guarded(machine, || (closure.function)(&inputs))?;
+    let rows = run_host(machine, || (closure.function)(&inputs))?;
     let must_succeed = interface.must_succeed;
     answer(machine, Call { level, closure, rows }, arguments, variables, must_succeed)
 }
@@ -62,11 +69,14 @@ fn returnable(machine: &mut Machine, interface: &Interface, arguments: &[Cell], 
         // The signature promises that an `@` argument never gets bound, so an output gets a copy of it.
         let open = interface.positions(|mode| is_input(mode) && mode != Mode::Untouched);
         let open: rustc_hash::FxHashSet<Cell> = open.flat_map(|nth| machine.heap.variables(arguments[nth])).collect();
-        variables.iter_mut().filter(|cell| !open.contains(cell)).for_each(|cell| *cell = machine.heap.new_var());
+        for variable in variables.iter_mut().filter(|variable| !open.contains(variable)) {
+            *variable = machine.heap.new_var();
+        }
     }
     machine.heap.list(variables)
 }
 
+/// Backtracks into a call. The `state` has its level, its arguments and the variables of its inputs.
 fn redo(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
     drop_from(machine, state[0].to_size() + 1);
     let Some(call) = machine.state::<Suspended>().0.pop() else { return Ok(false) };
@@ -74,11 +84,14 @@ fn redo(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
     answer(machine, call, &arguments, state[2], false)
 }
 
+/// Unifies the outputs with the next row of a call. If `is_owed`, the signature promises that there is one.
 fn answer(machine: &mut Machine, mut call: Call, arguments: &[Cell], variables: Cell, is_owed: bool) -> Result<bool> {
     let closure = call.closure.clone();
     let interface = &closure.interface;
     let level = call.level;
-    let (row, unfinished) = guarded(machine, move || {
+
+    // Ask the host for the row.
+    let (row, unfinished) = run_host(machine, move || {
         let row = call.rows.next().transpose()?;
         let may_have_more = row.is_some() && call.rows.size_hint().1 != Some(0);
         Ok((row, may_have_more.then_some(call)))
@@ -89,20 +102,27 @@ fn answer(machine: &mut Machine, mut call: Call, arguments: &[Cell], variables: 
     if row.len() != interface.positions(is_output).count() {
         return Err(breach(machine, interface, &format!("the number of outputs is {}", row.len())));
     }
+
+    // Leave a choice point if there may be another.
     if let Some(call) = unfinished {
         machine.state::<Suspended>().0.push(call);
         let arguments = machine.heap.compound(atom::TUPLE, arguments);
         machine.push_redo(redo, &[Cell::size(level), arguments, variables]);
     }
+
+    // Unify the outputs, in which the variables of the inputs have their letters as names.
     let known: Vec<(String, Cell)> = (0..).map(Export::letter).zip(machine.heap.elements(variables)).collect();
     let mut import = Import::default();
-    known.iter().for_each(|(name, variable)| import.bind(name, *variable));
+    for (name, variable) in &known {
+        import.bind(name, *variable);
+    }
     for (position, output) in interface.positions(is_output).zip(&row) {
         let output = import.add(output, &mut machine.heap, &mut machine.program.atoms)?;
         if !machine.unify(arguments[position], output) {
             return Ok(false);
         }
     }
+
     match interface.misfit(&machine.heap, arguments) {
         Some(position) => Err(breach(machine, interface, &format!("argument {} is of another type", position + 1))),
         None => machine.reserve(0).map(|()| true),
@@ -110,17 +130,15 @@ fn answer(machine: &mut Machine, mut call: Call, arguments: &[Cell], variables: 
 }
 
 /// Runs the host's code, and makes an exception of its error or panic.
-fn guarded<T>(machine: &mut Machine, work: impl FnOnce() -> std::result::Result<T, HostError>) -> Result<T> {
+fn run_host<T>(machine: &mut Machine, work: impl FnOnce() -> std::result::Result<T, HostError>) -> Result<T> {
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(made)) => Ok(made),
         Ok(Err(error)) => Err(exception(machine, engine::Error::from_host(error))),
-        Err(panic) => {
-            let message = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-            Err(system_error(machine, &format!("panic: {}", message.unwrap_or("no message"))))
-        }
+        Err(panic) => Err(system_error(machine, &format!("panic: {}", panic_message(&*panic)))),
     }
 }
 
+/// The Prolog exception for an error that a closure has returned.
 fn exception(machine: &mut Machine, error: engine::Error) -> Error {
     let mut import = |term: &Term| Import::default().add(term, &mut machine.heap, &mut machine.program.atoms);
     let made = match error {
@@ -138,6 +156,7 @@ fn exception(machine: &mut Machine, error: engine::Error) -> Error {
     made.unwrap_or_else(|error| error)
 }
 
+/// The error of a closure that has broken its signature.
 fn breach(machine: &mut Machine, interface: &Interface, fault: &str) -> Error {
     system_error(machine, &format!("{fault}, against the signature {}", interface.signature))
 }

@@ -4,9 +4,10 @@ use crate::analysis::{Description, Mode, Signature, Verdict};
 use crate::engine::Error;
 use crate::term::{Cell, Store};
 
-/// The most that a native can have.
+/// The most arguments that a built-in can have.
 const MAX_ARITY: usize = 12;
 
+/// The arguments of a closure, and what its signature promises.
 pub struct Interface {
     pub name: &'static str,
     /// Empty if the host gave none.
@@ -23,6 +24,8 @@ pub fn is_input(mode: Mode) -> bool {
 }
 
 impl Interface {
+    /// Reads `head`, a name or a signature, for a closure with so many inputs and outputs. With `has_many`, the closure
+    /// returns an iterator.
     pub fn new(head: &'static str, inputs: usize, outputs: Option<usize>, has_many: bool) -> Result<Self, Error> {
         let interface = match head.contains('(') || head.contains(" is ") {
             true => Self::declared(head, inputs, outputs, has_many),
@@ -35,6 +38,7 @@ impl Interface {
         interface.map_err(|reason| Error::Invalid(format!("cannot define `{head}`: {reason}")))
     }
 
+    /// The interface of a closure that has only a name.
     fn plain(name: &'static str, inputs: usize, outputs: Option<usize>) -> Result<Self, &'static str> {
         if name.rsplit_once('/').is_some_and(|(_, arity)| arity.parse::<usize>().is_ok()) {
             return Err("give the name alone, since the closure's types tell the arity");
@@ -45,6 +49,7 @@ impl Interface {
         Ok(Self { name, signature: "", arguments, must_succeed: false, may_repeat: true })
     }
 
+    /// The interface of a closure that has a signature, if the two agree.
     fn declared(
         text: &'static str,
         inputs: usize,
@@ -57,6 +62,7 @@ impl Interface {
         let must_succeed = matches!(determinism, Verdict::Det | Verdict::Multi);
         let may_repeat = matches!(determinism, Verdict::Multi | Verdict::Nondet);
         let interface = Self { name, signature: text, arguments, must_succeed, may_repeat };
+
         let count = |is_counted: fn(Mode) -> bool| interface.positions(is_counted).count();
         if count(|mode| mode == Mode::Closure) > 0 {
             Err("a closure cannot call a goal")
@@ -71,10 +77,12 @@ impl Interface {
         }
     }
 
+    /// The positions of the arguments that have one of some modes.
     pub fn positions(&self, is_wanted: fn(Mode) -> bool) -> impl Iterator<Item = usize> {
         (0..self.arguments.len()).filter(move |&position| is_wanted(self.arguments[position].0))
     }
 
+    /// Whether each argument is as bound as its mode demands.
     pub fn is_instantiated(&self, heap: &Store, arguments: &[Cell]) -> bool {
         self.arguments.iter().zip(arguments).all(|((mode, _), &argument)| match mode {
             Mode::Ground => heap.is_ground(argument),
@@ -93,7 +101,7 @@ pub fn is_output(mode: Mode) -> bool {
     matches!(mode, Mode::Output | Mode::Either)
 }
 
-/// It recurses on the description only, which the host wrote.
+/// Whether a term is of a type. It recurses on the description only, which the host wrote.
 fn fits(heap: &Store, term: Cell, description: &Description) -> bool {
     match description {
         Description::Any => true,

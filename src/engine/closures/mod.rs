@@ -14,14 +14,17 @@ use interface::Interface;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+/// The outputs of each answer of one call.
 type Rows = Box<dyn Iterator<Item = Result<Vec<Term>, HostError>> + Send>;
 type Function = dyn Fn(&[Term]) -> Result<Rows, HostError> + Send + Sync;
 
+/// A predicate that the host has defined.
 struct Closure {
     interface: Interface,
     function: Box<Function>,
 }
 
+/// All of those, which the clones of an engine inherit.
 #[derive(Clone, Default)]
 struct Closures(FxHashMap<PredicateId, Arc<Closure>>);
 
@@ -90,15 +93,18 @@ impl Engine {
         interface: Interface,
         function: impl Fn(&[Term]) -> Result<Rows, HostError> + Send + Sync + 'static,
     ) -> Result<(), Error> {
-        let machine = &mut *self.machine;
-        let predicate = claim(machine, &interface).map_err(|error| Error::from_machine(machine, &error))?;
         let closure = Arc::new(Closure { interface, function: Box::new(function) });
-        machine.inherited::<Closures>().0.insert(predicate, closure);
-        Ok(())
+        let replaced = self.on_machine(|machine| {
+            let predicate = claim(machine, &closure.interface)?;
+            Ok(machine.inherited::<Closures>().0.insert(predicate, closure.clone()))
+        });
+        // Dropping a closure runs the host's code, so it is not done under the guard.
+        replaced.map(drop)
     }
 }
 
-/// The predicate is in `user`, so that it takes precedence over any built-in of the same name that is not ISO's.
+/// Makes a predicate call closures. It is in `user`, so that it takes precedence over any built-in of the same name that
+/// is not ISO's.
 fn claim(machine: &mut Machine, interface: &Interface) -> term::Result<PredicateId> {
     let functor = Functor::new(machine.program.atoms.intern(interface.name), interface.arguments.len());
     let predicate = machine.program.local(ModuleId::USER, functor);
@@ -108,6 +114,7 @@ fn claim(machine: &mut Machine, interface: &Interface) -> term::Result<Predicate
         let refusal = term::Error::permission("modify", "procedure", machine.heap.indicator(functor));
         return Err(refusal.explained("it is defined already"));
     }
+
     let ending = if interface.may_repeat { Ending::MayBeEndless } else { Ending::Finite };
     let summary = Summary { ending, ..Summary::new(interface.signature, Purity::Effect) };
     machine.bind_native(predicate, summary, Native::Called(calls::call))?;

@@ -7,18 +7,26 @@ use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{self, Deserialize, DeserializeSeed, IntoDeserializer, Visitor};
 use std::cell::Cell;
 
-/// Serde recurses. A list is one level, however long.
+/// How deeply a term may nest, since serde recurses. A list is one level, however long.
 const MAX_DEPTH: usize = 128;
 
-/// A term that shares its parts can be exponentially larger than the memory it takes.
+/// The most subterms that a term may have.
 const MAX_PARTS: usize = 1 << 25;
+
+/// A Rust value shares nothing, so a term is refused if it is too large once it is unfolded.
+const MAX_UNFOLDED_LENGTH: usize = 1 << 23;
 
 impl Term {
     /// The Rust value for a term, the other way round from [`serialize`](Self::serialize). It needs the feature `serde`.
     ///
     /// Text may be an atom or a string. A term is refused if it has more than 33 million parts, or nests more than
-    /// 128 deep, where a list counts as one level.
+    /// 128 deep, where a list counts as one level. So is one that shared subterms would blow up to over 8 MiB of text.
     pub fn deserialize<'de, T: Deserialize<'de>>(&'de self) -> Result<T, Error> {
+        if self.unfolds_beyond(MAX_UNFOLDED_LENGTH) {
+            return Err(Error::Invalid(
+                "the term shares its parts so much that it is too large to deserialize".to_owned(),
+            ));
+        }
         T::deserialize(Deserializer { term: self, depth: 0, parts: &Cell::new(0) })
     }
 }

@@ -13,16 +13,18 @@ pub struct Export<'a> {
     names: FxHashMap<Cell, Term>,
     /// Whether each compound term and variable is reached in more than one way.
     is_shared: FxHashMap<Cell, bool>,
-    /// `None` while a term is being made.
+    /// The copies of the terms that may come again. An entry is `None` while its term is being made.
     made: FxHashMap<Cell, Option<Term>>,
     /// The variables that have been given a letter.
     pub variables: Vec<Cell>,
     /// The terms that contain themselves and had no name.
     unnamed_cycles: Vec<Cell>,
+    /// Some term has contained itself.
     pub is_cyclic: bool,
 }
 
-enum Step {
+/// What is left to do for a subterm: its arguments, or the term itself once those are made.
+enum Task {
     Enter(Cell),
     Leave(Cell),
 }
@@ -43,7 +45,7 @@ impl<'a> Export<'a> {
         export
     }
 
-    /// Every variable gets a letter.
+    /// An export in which every variable gets a letter.
     pub fn lettered(store: &'a Store, atoms: &'a Atoms) -> Self {
         Self {
             store,
@@ -68,15 +70,18 @@ impl<'a> Export<'a> {
         self.names.entry(cell).or_insert_with(|| Term::variable(name));
     }
 
+    /// Copies one of the terms.
     pub fn term(&mut self, root: Cell) -> Term {
         let root = self.store.resolve(root);
         if !root.is_compound() {
             return self.leaf(root);
         }
-        let (mut work, mut done) = (vec![Step::Enter(root)], Vec::new());
-        while let Some(step) = work.pop() {
-            match step {
-                Step::Enter(cell) => match self.made.get(&cell) {
+
+        let mut work = vec![Task::Enter(root)];
+        let mut done = Vec::new();
+        while let Some(task) = work.pop() {
+            match task {
+                Task::Enter(cell) => match self.made.get(&cell) {
                     Some(Some(term)) => done.push(term.clone()),
                     Some(None) => done.push(self.close_cycle(cell)),
                     None if !cell.is_compound() => done.push(self.remembered_leaf(cell)),
@@ -84,12 +89,12 @@ impl<'a> Export<'a> {
                         if self.may_recur(cell) {
                             self.made.insert(cell, None);
                         }
-                        work.push(Step::Leave(cell));
+                        work.push(Task::Leave(cell));
                         let arguments = self.store.arguments(cell).iter().rev();
-                        work.extend(arguments.map(|&part| Step::Enter(self.store.resolve(part))));
+                        work.extend(arguments.map(|&part| Task::Enter(self.store.resolve(part))));
                     }
                 },
-                Step::Leave(cell) => {
+                Task::Leave(cell) => {
                     let Some(functor) = self.store.functor(cell) else { continue };
                     let name = match functor.name {
                         atom::DOT => Term::fixed(CONS),
@@ -116,6 +121,7 @@ impl<'a> Export<'a> {
         self.is_shared.get(&cell) != Some(&false)
     }
 
+    /// The variable that stands for a term within itself.
     fn close_cycle(&mut self, cell: Cell) -> Term {
         self.is_cyclic = true;
         let name = self.names.entry(cell).or_insert_with(|| {

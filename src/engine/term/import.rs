@@ -4,24 +4,28 @@ use super::{ANONYMOUS, Term, TermView};
 use crate::term::{Atoms, Cell, Error, Functor, Result, Store};
 use rustc_hash::FxHashMap;
 
-/// One scope of variable names.
+/// How many cells may go to further copies of shared subterms that have a `_`, which is a new variable in each copy.
+const MAX_COPIED_CELLS: usize = 1 << 21;
+
+/// Copies terms into a store, with one scope of variable names.
 #[derive(Default)]
 pub struct Import<'t> {
     /// In order of first occurrence, with an entry for each `_`.
     pub variables: Vec<(&'t str, Cell)>,
     by_name: FxHashMap<&'t str, Cell>,
-    shared: FxHashMap<usize, Cell>,
+    /// The copy of each shared subterm, by its address, or `None` if each occurrence needs its own.
+    shared: FxHashMap<usize, Option<Cell>>,
+    /// How many anonymous variables there have been.
     anonymous: usize,
+    copied_cells: usize,
 }
 
-enum Step<'t> {
+/// What is left to do for a term.
+enum Task<'t> {
+    /// Put this subterm in the cell at this address.
     Fill(usize, &'t Term),
     /// The shared term at `address` is complete, and there were so many anonymous variables before it.
-    Remember {
-        address: usize,
-        cell: Cell,
-        anonymous: usize,
-    },
+    Remember { address: usize, cell: Cell, anonymous: usize },
 }
 
 impl<'t> Import<'t> {
@@ -30,23 +34,33 @@ impl<'t> Import<'t> {
         self.by_name.insert(name, value);
     }
 
-    /// The root goes to the store's next cell. Atoms are collectable.
+    /// Copies a term, whose root goes to the store's next cell. Its atoms may be collected once nothing refers to them.
     pub fn add(&mut self, term: &'t Term, store: &mut Store, atoms: &mut Atoms) -> Result<Cell> {
         let root = store.new_var().address();
-        let (mut first, mut rest) = (Some(Step::Fill(root, term)), Vec::new());
-        while let Some(step) = first.take().or_else(|| rest.pop()) {
-            let (slot, term) = match step {
-                Step::Fill(slot, term) => (slot, term),
-                Step::Remember { address, cell, anonymous } => {
-                    self.shared.extend((anonymous == self.anonymous).then_some((address, cell)));
+        let mut first = Some(Task::Fill(root, term));
+        let mut rest = Vec::new();
+        while let Some(task) = first.take().or_else(|| rest.pop()) {
+            let (slot, term) = match task {
+                Task::Fill(slot, term) => (slot, term),
+                Task::Remember { address, cell, anonymous } => {
+                    self.shared.insert(address, (anonymous == self.anonymous).then_some(cell));
                     continue;
                 }
             };
+
+            // What the host's term shares stays shared, if it can.
             let address = term.shared_address();
-            if let Some(&cell) = address.and_then(|address| self.shared.get(&address)) {
-                store.set(slot, cell);
-                continue;
+            match address.and_then(|address| self.shared.get(&address)) {
+                Some(&Some(cell)) => {
+                    store.set(slot, cell);
+                    continue;
+                }
+                Some(None) if self.copied_cells > MAX_COPIED_CELLS => return Err(Error::resource("memory")),
+                Some(None) => self.copied_cells += 1 + term.arguments().len(),
+                None => {}
             }
+
+            // Make the outermost layer, and leave the arguments for later.
             let cell = match term.view() {
                 TermView::Variable(name) => self.variable(name, Cell::var(slot)),
                 TermView::Atom(name) => atoms.intern_collectable(name).into(),
@@ -60,12 +74,13 @@ impl<'t> Import<'t> {
                 _ => term.as_number().map_or(Cell::NIL, |number| store.number(&number)),
             };
             store.set(slot, cell);
-            rest.extend(address.map(|address| Step::Remember { address, cell, anonymous: self.anonymous }));
-            rest.extend(store.slots(cell).zip(term.arguments()).rev().map(|(slot, part)| Step::Fill(slot, part)));
+            rest.extend(address.map(|address| Task::Remember { address, cell, anonymous: self.anonymous }));
+            rest.extend(store.slots(cell).zip(term.arguments()).rev().map(|(slot, part)| Task::Fill(slot, part)));
         }
         Ok(store.get(root))
     }
 
+    /// The variable of this name. If it is new, it is `fresh`.
     fn variable(&mut self, name: &'t str, fresh: Cell) -> Cell {
         if name == ANONYMOUS {
             self.anonymous += 1;

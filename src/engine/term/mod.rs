@@ -9,6 +9,7 @@ mod order;
 mod rows;
 #[cfg(feature = "serde")]
 mod serialize;
+mod sharing;
 
 pub use convert::FromTerm;
 pub(super) use export::Export;
@@ -28,6 +29,9 @@ pub(super) const ANONYMOUS: &str = "_";
 ///
 /// Rust values convert to terms with [`From`], and back with [`to`](Self::to). A term displays as text that
 /// [`parse`](str::parse) reads back, and terms sort in the standard order, with variables by name.
+///
+/// A term that shares its subterms can be far larger than its memory. If sharing would make its text longer than
+/// 16 MiB, it displays as `@(Skeleton, [_T1 = Subterm, ...])`, with a variable for each shared subterm.
 ///
 /// ```
 /// use oldt::Term;
@@ -147,6 +151,7 @@ impl Term {
         Self(Node::Fixed(name))
     }
 
+    /// The compound term whose name is an atom, or that atom if there are no arguments.
     fn apply(name: Self, arguments: impl IntoIterator<Item = Self>) -> Self {
         let parts: Arc<[Self]> = std::iter::once(name).chain(arguments).collect();
         if parts.len() == 1 { parts[0].clone() } else { Self(Node::Compound(parts)) }
@@ -179,7 +184,12 @@ impl Term {
         (rest.view() == TermView::Atom(NIL)).then_some(elements)
     }
 
-    /// What tells a term that a walk may meet again. Written out, shared terms can be exponentially larger.
+    /// The address of its parts, if it is a compound term.
+    fn parts_address(&self) -> Option<usize> {
+        if let Node::Compound(parts) = &self.0 { Some(Arc::as_ptr(parts).addr()) } else { None }
+    }
+
+    /// The address of a term that a walk may meet again, since something else refers to it too.
     fn shared_address(&self) -> Option<usize> {
         fn address<T: ?Sized>(pointer: &Arc<T>) -> Option<usize> {
             (Arc::strong_count(pointer) > 1).then(|| Arc::as_ptr(pointer).addr())
@@ -192,7 +202,7 @@ impl Term {
         }
     }
 
-    /// Moves out the compound arguments of a term that is about to go.
+    /// Moves out the compound arguments of a term that is about to be dropped, so that dropping it does not recurse.
     fn dismantle(&mut self, doomed: &mut Vec<Self>) {
         let Node::Compound(parts) = &mut self.0 else { return };
         let deep = Arc::get_mut(parts).into_iter().flatten().filter(|part| matches!(part.0, Node::Compound(_)));

@@ -9,12 +9,18 @@ use std::hash::{Hash, Hasher};
 /// A hash looks at no more subterms, so that it is quick on a term that shares its parts.
 const HASHED_SUBTERMS: usize = 4096;
 
+/// The same for the bytes of one text.
+const HASHED_BYTES: usize = 4096;
+
 impl Ord for Term {
     fn cmp(&self, other: &Self) -> Ordering {
-        let (mut first, mut rest, mut seen) = (Some((self, other)), Vec::new(), FxHashSet::default());
+        let mut first = Some((self, other));
+        let mut rest = Vec::new();
+        let mut seen = FxHashSet::default();
         while let Some((left, right)) = first.take().or_else(|| rest.pop()) {
-            if let (Some(this), Some(that)) = (left.shared_address(), right.shared_address())
-                && (this == that || !left.arguments().is_empty() && !seen.insert((this, that)))
+            // A pair that comes again was equal the first time. It can only come again if one of the two is shared.
+            if let Some((this, that)) = addresses(left, right)
+                && (this == that || !seen.insert((this, that)))
             {
                 continue;
             }
@@ -24,6 +30,14 @@ impl Ord for Term {
             }
         }
         Ordering::Equal
+    }
+}
+
+/// What tells a pair of terms that is worth remembering.
+fn addresses(left: &Term, right: &Term) -> Option<(usize, usize)> {
+    match (left.sharing_address(), right.sharing_address()) {
+        (None, None) => None,
+        (this, that) => this.or(left.parts_address()).zip(that.or(right.parts_address())),
     }
 }
 
@@ -62,7 +76,8 @@ impl Hash for Term {
         let mut work = vec![self];
         for _ in 0..HASHED_SUBTERMS {
             let Some(term) = work.pop() else { break };
-            key(term).hash(state);
+            let (rank, arity, text) = key(term);
+            (rank, arity, text.len(), &text.as_bytes()[..text.len().min(HASHED_BYTES)]).hash(state);
             match term.as_number() {
                 Some(Number::Int(value)) => value.hash(state),
                 Some(Number::Big(value)) => value.hash(state),

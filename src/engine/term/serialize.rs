@@ -38,7 +38,7 @@ impl ser::Error for Error {
     }
 }
 
-/// `HTTPError` is `http_error`.
+/// The Prolog name for a Rust name: `HTTPError` becomes `http_error`.
 pub fn snake_case(name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
     let mut snake = String::new();
