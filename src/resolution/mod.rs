@@ -225,9 +225,9 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// Takes the incomplete tables from `position` on off the completion stack, and gives them their last status.
     #[inline]
-    fn close(&mut self, position: u32, status: Status) {
+    fn close(&mut self, position: u32, mut status: Status) {
         if !self.schedule.rules.is_empty() {
-            self.settle_conditions(position, status);
+            status = self.settle_conditions(position, status);
         }
         if self.trace.is_some() {
             self.record_closing(position, status);

@@ -26,7 +26,7 @@ pub struct LookupId(u32);
 pub enum Task {
     /// Run the continuation of `lookup` with each of these solutions of `table`.
     Feed { lookup: LookupId, table: TableId, solutions: Range<usize> },
-    /// The table is complete: its caller may read it.
+    /// The table is complete, unless an assumption about it has failed: its caller may read it.
     Complete,
     /// The table depends on an older one that is incomplete: its caller must become a lookup node.
     Depends,

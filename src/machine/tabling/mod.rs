@@ -50,7 +50,7 @@ mod tracing;
 use super::Machine;
 use super::instruction::{Address, Service, stubs};
 use crate::program::PredicateId;
-use crate::resolution::{EventId, Feeding, LookupId, Node, Resolution, TableId, Task};
+use crate::resolution::{EventId, Feeding, LookupId, Node, Resolution, Status, TableId, Task};
 use crate::term::atom::LiveAtoms;
 use crate::term::{Cell, Mark, Result, Store};
 use continuation::Continuation;
@@ -333,6 +333,9 @@ impl Machine {
                 }
                 Task::Complete => {
                     self.show_trace();
+                    if self.tables.resolution.status(reader.table) != Status::Complete {
+                        return Err(self.premature_join(reader.table));
+                    }
                     return self.read_table(reader);
                 }
             }

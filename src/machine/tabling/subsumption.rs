@@ -12,6 +12,9 @@
 //! 1 undefined, 2 true              2
 //! 1 true, 2 undefined              1, and 2 undefined
 //! ```
+//!
+//! A join cannot be taken apart again. So a conditional answer is assumed to stay undefined, and it is an error if the
+//! well-founded model of the component decides it.
 
 use super::linking::Link;
 use super::marker::Marker;
@@ -20,7 +23,7 @@ use crate::machine::Machine;
 use crate::machine::instruction::Address;
 use crate::program::tabled::options::AnswerMode;
 use crate::program::{ModuleId, proper_list};
-use crate::resolution::{AnswerStatus, Body, Literal, Status, TableId, starts_with};
+use crate::resolution::{AnswerStatus, Body, Literal, TableId, starts_with};
 use crate::term::{Atom, Cell, Error, Number, Result, Store, atom};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
@@ -184,6 +187,7 @@ impl Machine {
         let rivals = self.rivals(marker.table(), template, shared);
         let is_true = !self.tables.delays.has_current();
         if let [AnswerMode::Order(module, name)] = *self.tables.links.value_modes(marker.to_cell()) {
+            self.assume_undefined(marker.table());
             // An undefined answer never displaces a true one.
             let stronger = self.rival_list(rivals.iter().filter(|rival| rival.is_true || !is_true));
             let weaker = self.rival_list(rivals.iter().filter(|rival| is_true || !rival.is_true));
@@ -329,14 +333,18 @@ impl Machine {
         let true_row = new_true.or(row_at(old_true));
         let undefined_row = new_undefined.or(row_at(old_undefined)).filter(|row| Some(row) != true_row.as_ref());
         let true_row_changes = true_row != row_at(old_true);
-        if !true_row_changes && undefined_row == row_at(old_undefined) {
+        let undefined_row_changes = undefined_row != row_at(old_undefined);
+        if undefined_row.is_some() {
+            self.assume_undefined(table);
+        }
+        if !true_row_changes && !undefined_row_changes {
             return Ok(());
         }
 
         // A join with a true answer is undefined because the old join was.
         let body = match old_undefined {
             Some(old) if !self.tables.delays.has_current() => Body::new([Literal::Positive(table, old as u32)]),
-            _ => self.encode_undefined_delays(table)?,
+            _ => self.encode_delays(),
         };
 
         // Whichever solution comes last must be appended, so that the newest of the group is not a retired one.
@@ -382,7 +390,7 @@ impl Machine {
             self.tables.resolution.exit_replacing(table, &self.tables.rows.row, shared, &positions);
             return Ok(());
         }
-        let body = self.encode_undefined_delays(table)?;
+        let body = self.encode_delays();
         for position in positions {
             self.tables.resolution.retire(table, position);
         }
@@ -413,19 +421,18 @@ impl Machine {
         self.tables.rows.encode(&self.heap, None, terms)
     }
 
-    /// Like `encode_delays`, for a table with modes. A join cannot be taken back, so each literal must be known to be
-    /// undefined: it is of a complete table, or of one with modes.
-    fn encode_undefined_delays(&mut self, table: TableId) -> Result<Body<Cell>> {
-        let Tables { resolution, links, delays, .. } = &self.tables;
-        let is_undefined = |literal: Literal| {
-            let is_moded = links.modes(resolution.key(literal.table())[0]).is_some();
-            resolution.status(literal.table()) == Status::Complete
-                || is_moded && matches!(literal, Literal::Positive(..))
-        };
-        if !delays.current().iter().all(|delay| is_undefined(delay.literal)) {
-            return Err(Error::permission("aggregate", "conditional_answer", self.table_goal(table))
-                .explained("its truth depends on the table with modes itself, through a negation"));
-        }
-        Ok(self.encode_delays())
+    /// Notes that the current derivation has been joined as an undefined answer of `table`.
+    fn assume_undefined(&mut self, table: TableId) {
+        let body = Body::new(self.tables.delays.current().iter().map(|delay| delay.literal));
+        self.tables.resolution.assume_undefined(table, body);
+    }
+
+    /// The error for the component that `leader` leads, in which such an answer has turned out true or false.
+    #[cold]
+    pub(super) fn premature_join(&mut self, leader: TableId) -> Error {
+        Error::permission("aggregate", "conditional_answer", self.table_goal(leader)).explained(
+            "a table with modes has taken an answer as undefined that a cycle through tnot/1 decided later; \
+             aggregate outside the cycle",
+        )
     }
 }

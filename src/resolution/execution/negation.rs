@@ -20,6 +20,9 @@ use crate::resolution::table::{Status, TableId};
 use crate::resolution::trace::EventKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// In place of the position of a rule's solution: the rule is for none, and its body is assumed to be undefined.
+const ASSUMPTION: u32 = u32::MAX;
+
 /// The rules that are left for the undefined solutions of complete tables. Every literal in them is undefined.
 pub struct ResidualProgram<W> {
     /// Sorted by the position of the solution.
@@ -106,23 +109,39 @@ impl<W: Word, K> Resolution<W, K> {
         self.set_answer_status(table, position, AnswerStatus::Retired);
     }
 
-    /// Decides the conditional solutions of the tables from `position` on, which are about to get this status.
+    /// Notes that the solutions of `table` are only right if `body` turns out undefined. If it does not, the component is
+    /// abandoned when it would complete.
+    pub fn assume_undefined(&mut self, table: TableId, body: Body<W>) {
+        if body.literals.iter().any(|literal| self.status(literal.table()) != Status::Complete) {
+            self.schedule.add_rule(Rule { table, position: ASSUMPTION, body });
+        }
+    }
+
+    /// Decides the conditional solutions of the tables from `position` on, which are about to get this status. Returns
+    /// the status that they must get after all.
     #[cold]
-    pub(in crate::resolution) fn settle_conditions(&mut self, position: u32, status: Status) {
+    pub(in crate::resolution) fn settle_conditions(&mut self, position: u32, status: Status) -> Status {
         let stays_open = |table| matches!(self.tables[table].status, Status::Incomplete(open) if open < position);
         let mut rules = self.schedule.take_rules(|table| !stays_open(table));
         if status != Status::Complete || rules.is_empty() {
-            return;
+            return status;
         }
+        let assumptions: Vec<Rule<W>> = rules.extract_if(.., |rule| rule.position == ASSUMPTION).collect();
 
-        // Compute the model.
+        // Compute the model, with an atom for each assumption.
         let mut numbering = Numbering::default();
         for rule in &rules {
             let (head, _) = self.atom(&mut numbering, rule.head());
-            let body: Vec<_> = rule.body.literals.iter().map(|&literal| self.atom(&mut numbering, literal)).collect();
-            numbering.program.add_rule(head, &body);
+            self.add_numbered_rule(&mut numbering, head, &rule.body);
+        }
+        let first_assumption = numbering.program.add_atoms(assumptions.len());
+        for (head, assumption) in (first_assumption..).zip(&assumptions) {
+            self.add_numbered_rule(&mut numbering, head, &assumption.body);
         }
         let model = numbering.program.well_founded_model();
+        if model[first_assumption as usize..][..assumptions.len()].iter().any(|&truth| truth != Truth::Undefined) {
+            return Status::Abandoned;
+        }
 
         // Give each solution its truth, unless a better one has replaced it.
         for rule in &rules {
@@ -150,6 +169,12 @@ impl<W: Word, K> Resolution<W, K> {
             is_open
         });
         self.residual.add(rules);
+        Status::Complete
+    }
+
+    fn add_numbered_rule(&self, numbering: &mut Numbering, head: u32, body: &Body<W>) {
+        let body: Vec<_> = body.literals.iter().map(|&literal| self.atom(numbering, literal)).collect();
+        numbering.program.add_rule(head, &body);
     }
 
     /// The atom of a literal, and whether the literal is positive.
