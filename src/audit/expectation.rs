@@ -10,26 +10,38 @@ use rustc_hash::FxHashMap;
 /// How many subterms of each argument are looked at, so that a walk down a long list does not take quadratic time.
 const MAX_SUBTERMS: usize = 256;
 
-/// The descriptions of one tuple of arguments.
+/// The words of the notation for types and modes, which mean what `Description::predefined` says.
+const WORDS: [&str; 14] = [
+    "any", "none", "var", "nonvar", "ground", "int", "float", "number", "atom", "string", "atomic", "compound",
+    "callable", "list",
+];
+
+/// The words of `descriptive`, each with the word of `modes` for the same terms.
+const DESCRIPTIVE_WORDS: [(&str, &str); 3] = [("closed", "ground"), ("partial", "nonvar"), ("variable", "any")];
+
+/// What has been inferred of one tuple of arguments, as terms of a [`Notation`].
 pub struct Expectation {
     descriptions: Vec<Cell>,
     shapes: Vec<Cell>,
     sharing: Option<Vec<(usize, usize)>>,
 }
 
+/// What a name in a description stands for.
 enum Meaning {
     Predefined(Description),
+    /// The body of its definition.
     Defined(Cell),
 }
 
-/// All descriptions of an analysis, as terms.
+/// All descriptions of an analysis, as terms, and what their names mean.
 pub struct Notation {
     store: Store,
     names: FxHashMap<Atom, Meaning>,
-    /// The name in `list(T)`, where descriptions are types. Otherwise unions and marks mean nothing either.
+    /// The name in `list(T)`, if descriptions are types. If they are plain terms, `|` and `^` mean nothing either.
     list: Option<Atom>,
 }
 
+/// Whether a term has no variable among the subterms that are looked at.
 pub fn looks_ground(heap: &Store, term: Cell) -> bool {
     variables(heap, term).next().is_none()
 }
@@ -40,31 +52,39 @@ fn variables(heap: &Store, term: Cell) -> impl Iterator<Item = Cell> {
 
 impl Notation {
     pub fn new(program: &mut Program, signatures: &Signatures) -> Result<Self> {
-        let (words, are_types) = match signatures.domain.as_str() {
-            depth if depth.starts_with("depth") => ("", false),
-            "descriptive" => ("closed=ground partial=nonvar variable=any", false),
-            _ => (
-                "others=any any none var nonvar ground int float number atom string atomic compound callable list",
-                true,
-            ),
-        };
-        let list = are_types.then(|| program.atoms.intern("list"));
-        let mut notation = Self { store: Store::default(), names: FxHashMap::default(), list };
-        for (word, meaning) in words.split(' ').map(|word| word.split_once('=').unwrap_or((word, word))) {
-            let entry =
-                Description::predefined(meaning).map(|known| (program.atoms.intern(word), Meaning::Predefined(known)));
-            notation.names.extend(entry);
+        let mut notation = Self { store: Store::default(), names: FxHashMap::default(), list: None };
+
+        // The words that the domain has of its own.
+        let mut words = Vec::new();
+        match signatures.domain.as_str() {
+            depth if depth.starts_with("depth") => {}
+            "descriptive" => words.extend(DESCRIPTIVE_WORDS),
+            _ => {
+                words.extend(WORDS.map(|word| (word, word)));
+                words.push(("others", "any"));
+                notation.list = Some(program.atoms.intern("list"));
+            }
         }
+        for (word, meaning) in words {
+            if let Some(description) = Description::predefined(meaning) {
+                notation.names.insert(program.atoms.intern(word), Meaning::Predefined(description));
+            }
+        }
+
+        // The names that the result defines.
         for (name, body) in &signatures.types {
-            let pair = notation.read(program, &[name.clone(), body.clone()])?;
-            notation.names.extend(pair[0].as_atom().map(|name| (name, Meaning::Defined(pair[1]))));
+            let definition = notation.read(program, &[name.clone(), body.clone()])?;
+            if let Some(name) = definition[0].as_atom() {
+                notation.names.insert(name, Meaning::Defined(definition[1]));
+            }
         }
         Ok(notation)
     }
 
-    /// Reads the texts as one term, since they may share variables.
+    /// Reads some descriptions as one term, since they may share variables.
     fn read(&mut self, program: &mut Program, texts: &[String]) -> Result<Vec<Cell>> {
-        let text = format!("[{}].", texts.iter().map(|text| format!("({text})")).collect::<Vec<_>>().join(","));
+        let bracketed: Vec<String> = texts.iter().map(|text| format!("({text})")).collect();
+        let text = format!("[{}].", bracketed.join(","));
         let operators = program.standard_operators();
         let read = Reader::new(&text, 0).read(&mut program.atoms, &operators, ReadOptions::default())?;
         let list = self.store.attach(&read.ok_or_else(|| Error::resource("description"))?.term);
@@ -79,39 +99,35 @@ impl Notation {
         })
     }
 
+    /// Whether real arguments are as expected.
     pub fn admits(&self, expected: &Expectation, heap: &Store, values: &[Cell]) -> bool {
         let all_fit = |descriptions: &[Cell]| {
-            let mut bindings = Vec::new();
+            let mut bindings = FxHashMap::default();
             descriptions
                 .iter()
                 .zip(values)
                 .all(|(&description, &value)| self.fits(description, heap, value, &mut bindings))
         };
-        let shares_as_said = |allowed: &Vec<(usize, usize)>| {
-            let sets: Vec<Vec<Cell>> = values.iter().map(|&value| variables(heap, value).collect()).collect();
-            let mut pairs = (0..sets.len()).flat_map(|right| (0..right).map(move |left| (left, right)));
-            pairs.all(|(left, right)| {
-                !sets[left].iter().any(|one| sets[right].contains(one)) || allowed.contains(&(left, right))
-            })
-        };
         all_fit(&expected.descriptions)
             && all_fit(&expected.shapes)
-            && expected.sharing.as_ref().is_none_or(shares_as_said)
+            && expected.sharing.as_ref().is_none_or(|allowed| shares_only(allowed, heap, values))
     }
 
-    fn fits(&self, description: Cell, heap: &Store, value: Cell, bindings: &mut Vec<(Cell, Cell)>) -> bool {
+    /// Whether a term fits a description. A variable of a description must stand for the same term wherever it occurs,
+    /// and `bindings` has those that have been met.
+    fn fits(&self, description: Cell, heap: &Store, value: Cell, bindings: &mut FxHashMap<Cell, Cell>) -> bool {
         let mut work = vec![(description, value)];
         for _ in 0..MAX_SUBTERMS {
             let Some((description, value)) = work.pop() else { break };
-            let (description, value) = (self.store.resolve(description), heap.resolve(value));
+            let description = self.store.resolve(description);
+            let value = heap.resolve(value);
             if description.is_var() {
-                match bindings.iter().find(|(variable, _)| *variable == description) {
-                    Some(&(_, earlier)) if !heap.identical(earlier, value) => return false,
-                    Some(_) => {}
-                    None => bindings.push((description, value)),
+                if !heap.identical(*bindings.entry(description).or_insert(value), value) {
+                    return false;
                 }
                 continue;
             }
+
             match self.ways_to_fit(description, heap, value).as_slice() {
                 [] => return false,
                 [parts] => work.extend(parts.iter().copied().zip(heap.arguments(value).iter().copied()).rev()),
@@ -124,35 +140,47 @@ impl Notation {
 
     /// For each alternative that the outermost layer of `value` fits, what remains to be tested of its arguments.
     fn ways_to_fit(&self, description: Cell, heap: &Store, value: Cell) -> Vec<Vec<Cell>> {
-        let (mut ways, mut alternatives, store) = (Vec::new(), vec![description], &self.store);
-        while let Some(one) = alternatives.pop().map(|cell| store.resolve(cell)) {
-            let literal = match (one.as_atom().and_then(|name| self.names.get(&name)), store.callable(one), self.list) {
-                (Some(Meaning::Predefined(known)), ..) => {
-                    ways.extend(fits_predefined(known, heap, value).then(Vec::new));
-                    continue;
+        let store = &self.store;
+        let mut ways = Vec::new();
+        let mut alternatives = vec![description];
+        while let Some(mut one) = alternatives.pop().map(|cell| store.resolve(cell)) {
+            let meaning = one.as_atom().and_then(|name| self.names.get(&name));
+            let type_syntax = store.callable(one).filter(|_| self.list.is_some());
+            match (meaning, type_syntax) {
+                (Some(Meaning::Predefined(known)), _) => {
+                    ways.extend(fits_predefined(known, heap, value).then(Vec::new))
                 }
-                (Some(Meaning::Defined(body)), ..) => {
-                    alternatives.push(*body);
-                    continue;
+                (Some(Meaning::Defined(body)), _) => alternatives.push(*body),
+                (_, Some((atom::BAR | atom::SEMICOLON, sides @ [_, _]))) => alternatives.extend(sides),
+                (_, Some((name, &[element]))) if Some(name) == self.list => {
+                    if value == Cell::NIL {
+                        ways.push(Vec::new());
+                    } else if heap.functor(value) == Some(Functor::LIST) {
+                        ways.push(vec![element, one]);
+                    }
                 }
-                (_, Some((atom::BAR | atom::SEMICOLON, sides @ [_, _])), Some(_)) => {
-                    alternatives.extend(sides);
-                    continue;
+                // A constant or a constructor, which may be marked as one.
+                _ => {
+                    if let Some((atom::CARET, &[marked])) = type_syntax {
+                        one = store.resolve(marked);
+                    }
+                    if !value.is_var() && store.key(one) == heap.key(value) {
+                        ways.push(store.arguments(one).to_vec());
+                    }
                 }
-                (_, Some((name, &[element])), Some(list)) if name == list => {
-                    ways.extend((value == Cell::NIL).then(Vec::new));
-                    ways.extend((heap.functor(value) == Some(Functor::LIST)).then(|| vec![element, one]));
-                    continue;
-                }
-                (_, Some((atom::CARET, &[marked])), Some(_)) => store.resolve(marked),
-                _ => one,
-            };
-            ways.extend(
-                (!value.is_var() && store.key(literal) == heap.key(value)).then(|| store.arguments(literal).to_vec()),
-            );
+            }
         }
         ways
     }
+}
+
+/// Whether each pair of values that has a variable in common is among the `allowed` pairs of positions.
+fn shares_only(allowed: &[(usize, usize)], heap: &Store, values: &[Cell]) -> bool {
+    let sets: Vec<Vec<Cell>> = values.iter().map(|&value| variables(heap, value).collect()).collect();
+    let mut pairs = (0..sets.len()).flat_map(|right| (0..right).map(move |left| (left, right)));
+    pairs.all(|(left, right)| {
+        allowed.contains(&(left, right)) || !sets[left].iter().any(|one| sets[right].contains(one))
+    })
 }
 
 fn fits_predefined(description: &Description, heap: &Store, value: Cell) -> bool {

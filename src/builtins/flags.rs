@@ -14,7 +14,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("current_prolog_flag(?atom, ?any) is nondet", current_prolog_flag)
         .called()
         .modes(&["(nonvar, any) is semidet"])
-        .access(Access::InspectsProgram),
+        .access(Access::InspectsSystem),
     Builtin::effect("set_prolog_flag(+atom, @nonvar) is det", set_prolog_flag),
     Builtin::effect("create_prolog_flag(+atom, @nonvar, @list) is det", create_prolog_flag),
     Builtin::effect("$unknown(@any) is failure", unknown),

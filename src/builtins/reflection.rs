@@ -10,13 +10,13 @@ use crate::term::{Atom, Cell, Error, ErrorKind, Functor, Result, atom};
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("current_predicate(?compound) is nondet", current_predicate)
         .called()
-        .access(Access::InspectsProgram),
+        .access(Access::InspectsPredicate),
     Builtin::effect("current_predicate(?atom, ?callable) is nondet", current_head)
         .called()
-        .access(Access::InspectsProgram),
+        .access(Access::InspectsPredicate),
     Builtin::effect("predicate_property(?callable, ?nonvar) is nondet", predicate_property)
         .called()
-        .access(Access::InspectsProgram),
+        .access(Access::InspectsPredicate),
     Builtin::effect("current_op(?int, ?atom, ?nonvar) is nondet", current_op).called(),
     Builtin::pure("current_arithmetic_function(?callable) is nondet", |machine, arguments| {
         let heads: Vec<Cell> = machine.evaluables().into_iter().map(|functor| machine.heap.skeleton(functor)).collect();

@@ -1,7 +1,7 @@
 //! A built-in's row: its description and its function.
 
 use crate::machine::{Control, Deterministic, Native};
-use crate::program::builtin::{Access, Calls, Ending, Purity, Summary, Transfer};
+use crate::program::builtin::{Access, Calls, Ending, Makes, Purity, Summary, Transfer};
 
 /// One row of a topic's table. A constructor gives its purity, and further methods add what [`Summary`] can say.
 ///
@@ -68,6 +68,12 @@ impl Builtin {
     /// Sets [`Summary::access`].
     pub const fn access(mut self, access: Access) -> Self {
         self.summary.access = access;
+        self
+    }
+
+    /// Sets [`Summary::makes`].
+    pub const fn makes(mut self, makes: Makes) -> Self {
+        self.summary.makes = makes;
         self
     }
 

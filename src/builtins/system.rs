@@ -5,7 +5,7 @@ use super::text::{self, Form};
 use super::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::machine::arithmetic::Random;
-use crate::program::builtin::Ending;
+use crate::program::builtin::{Ending, Makes};
 use crate::term::{Cell, Error, ErrorKind, Result};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -17,7 +17,7 @@ pub const BUILTINS: &[Builtin] = &[
         let now = machine.heap.float(since_epoch().as_secs_f64());
         Ok(machine.unify(arguments[0], now))
     }),
-    Builtin::effect("getenv(++ground, -atom) is semidet", getenv),
+    Builtin::effect("getenv(++ground, -atom) is semidet", getenv).makes(Makes::Atoms),
     Builtin::effect("set_random(++compound) is det", set_random),
 ];
 

@@ -2,7 +2,7 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::program::builtin::Transfer;
+use crate::program::builtin::{Makes, Transfer};
 use crate::program::proper_list;
 use crate::syntax::repeated;
 use crate::term::{Attributes, Cell, Error, ErrorKind, Functor, Result, Tag, atom};
@@ -18,7 +18,8 @@ pub const BUILTINS: &[Builtin] = &[
             "(var, any, var) is error",
         ])
         .transfer(Transfer::Functor)
-        .monotonic(),
+        .monotonic()
+        .makes(Makes::Compounds),
     Builtin::pure("arg(?int, +compound, ?any) is nondet", arg)
         .called()
         .modes(&["(nonvar, any, any) is semidet"])
@@ -27,7 +28,8 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("=..(?nonvar, ?list) is semidet", univ)
         .modes(&["(nonvar, var) is det", "(var, list) is det", "(var, var) is error"])
         .transfer(Transfer::Univ)
-        .monotonic(),
+        .monotonic()
+        .makes(Makes::Compounds),
     Builtin::pure("copy_term(@any, -any) is det", copy_term).transfer(Transfer::Copy),
     Builtin::pure("copy_term_nat(@any, -any) is det", |machine, arguments| {
         let term = machine.heap.detach(arguments[0], Attributes::Drop);
@@ -44,9 +46,11 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("term_variables(?any, -any, ?any) is det", term_variables),
     Builtin::pure("term_singletons(?any, -list) is det", term_singletons),
     Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity)
-        .modes(&["(nonvar, var, var) is det"]),
+        .modes(&["(nonvar, var, var) is det"])
+        .makes(Makes::Compounds),
     Builtin::pure("compound_name_arguments(?compound, ?atom, ?list) is semidet", compound_name_arguments)
-        .modes(&["(nonvar, var, var) is det"]),
+        .modes(&["(nonvar, var, var) is det"])
+        .makes(Makes::Compounds),
     Builtin::pure("numbervars(?ground) is det", |m, a| numbervars(m, a[0], Cell::int(0)).map(|_| true)),
     Builtin::pure("numbervars(?ground, +int, -int) is det", |m, a| {
         numbervars(m, a[0], a[1]).map(|end| m.unify(a[2], end))

@@ -1,6 +1,7 @@
 //! The goals and closures that are written in a clause, also in the arguments of meta-predicates.
 
 use crate::analysis::code::Code;
+use crate::program::builtin::Calls;
 use crate::program::{Clause, ModuleId, Predicate, PredicateId, is_control};
 use crate::term::{Cell, Functor, atom};
 
@@ -49,19 +50,19 @@ pub fn written_goals(
         let program = &mut *code.program;
         let inner = |slot| Position { slot, ..position };
         let is_body = position.extra == 0 || position.is_grammar;
-        match (program.atoms.name(written.name), store.arguments(term)) {
+        match (written.name, store.arguments(term)) {
             // Control constructs and the parts of grammar rules name no predicate.
-            (":", &[module, _]) => {
+            (atom::COLON, &[module, _]) => {
                 let module = store.as_atom(module).and_then(|name| program.module(name).ok());
                 work.extend(module.map(|module| Position { module, ..inner(slots.end - 1) }));
             }
-            ("^", [_, _]) => work.push(inner(slots.end - 1)),
+            (atom::CARET, [_, _]) => work.push(inner(slots.end - 1)),
             _ if is_body && is_control(written) => work.extend(slots.rev().map(inner)),
-            ("\\+", [_]) if is_body => work.push(inner(slots.start)),
-            ("{}", [_]) if position.is_grammar => {
+            (atom::NOT, [_]) if is_body => work.push(inner(slots.start)),
+            (atom::CURLY, [_]) if position.is_grammar => {
                 work.push(Position { extra: 0, is_grammar: false, ..inner(slots.start) })
             }
-            ("[]" | "!" | "{}", []) | (".", [_, _]) if position.is_grammar => {}
+            (atom::NIL | atom::CUT | atom::CURLY, []) | (atom::DOT, [_, _]) if position.is_grammar => {}
             _ if written.arity + position.extra > Predicate::MAX_ARITY => {}
 
             _ => {
@@ -73,8 +74,8 @@ pub fn written_goals(
                         data.push(store.get(slot));
                         continue;
                     };
-                    let is_catch = nth == 0 && system_name(code, predicate).starts_with("catch");
-                    let is_caught = position.is_caught || is_catch || catches(predicate, nth);
+                    let is_caught =
+                        position.is_caught || nth == 0 && is_catch(code, predicate) || catches(predicate, nth);
                     work.push(Position { extra, is_grammar, is_caught, ..inner(slot) });
                 }
                 let is_meta_call = data.len() < written.arity;
@@ -85,10 +86,13 @@ pub fn written_goals(
     goals
 }
 
-/// The name of a built-in or of a library's predicate. One of the program's own has none.
-pub fn system_name<'c>(code: &'c Code<'_>, predicate: PredicateId) -> &'c str {
-    let program = code.program();
-    if code.is_own(predicate) { "" } else { program.atoms.name(program[predicate].functor.name) }
+/// Whether a predicate is `catch/3`, or one of the system's that calls nothing else.
+pub fn is_catch(code: &mut Code<'_>, predicate: PredicateId) -> bool {
+    if code.is_own(predicate) || code.program[predicate].summary.is_some() {
+        return code.calls_as(predicate, Calls::Catch);
+    }
+    let callees = Vec::from_iter(code.program.calls(predicate).callees.iter().copied());
+    matches!(callees[..], [only] if code.calls_as(only, Calls::Catch))
 }
 
 /// If a predicate calls this argument: how many arguments it adds, and whether it is a grammar body.
@@ -103,11 +107,12 @@ fn called_argument(code: &mut Code<'_>, predicate: PredicateId, position: usize)
     }
 
     let arity = functor.arity;
-    code.builtin(predicate)?.signature.closures().find(|&closure| closure == position)?;
-    match system_name(code, predicate) {
-        "call" => Some((arity - 1, false)),
-        "phrase" => Some((2, true)),
-        "" | "apply" | "format" => None,
+    let builtin = code.builtin(predicate)?;
+    builtin.signature.closures().find(|&closure| closure == position)?;
+    match builtin.summary.calls {
+        Calls::Closure => Some((arity - 1, false)),
+        Calls::Grammar => Some((2, true)),
+        Calls::Applied | Calls::WriteHooks => None,
         _ => Some((0, false)),
     }
 }

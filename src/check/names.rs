@@ -4,12 +4,13 @@
 //! predicates. A second pass finds the goals that none of that explains.
 
 use super::finding::Findings;
-use super::goals::{WrittenGoal, system_name, written_goals};
+use super::goals::{WrittenGoal, is_catch, written_goals};
 use super::late_definitions::LateDefinitions;
 use super::undefined;
 use crate::analysis::code::Code;
 use crate::analysis::det::Product;
 use crate::analysis::solver::Solver;
+use crate::program::builtin::{Access, Makes};
 use crate::program::{Clause, PredicateId};
 use crate::syntax::Location;
 use crate::term::{Atom, Cell, Result, Store, atom};
@@ -19,59 +20,44 @@ use std::collections::BTreeSet;
 /// How many of the predicates that may be asserted a note lists.
 const MAX_LISTED: usize = 8;
 
-/// What a built-in or a library's predicate has to do with which predicates exist.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    /// It loads a file.
-    Loads,
-    /// It defines the predicate of its first argument, which is a clause or a head.
-    Asserts,
-    /// It defines the predicates whose indicators are in its first argument.
-    Declares,
-    /// It asks whether the predicate in its first argument exists.
-    ProbesPredicate,
-    /// It asks which system it runs on, or what has been loaded.
-    ProbesSystem,
-    /// It makes terms of a text.
-    ReadsTerms,
-    /// It makes an atom that need not be in the program.
-    MakesAtoms,
-    /// It makes a compound term of a name.
-    MakesCompounds,
+/// The predicates of the libraries that return names which need not be in the program. They have no row to say so.
+const LIBRARY_MAKERS: [(Makes, &[&str]); 2] = [
+    (
+        Makes::Terms,
+        &[
+            "read_clause",
+            "read_term_from_chars",
+            "read_from_chars",
+            "read_term_from_codes",
+            "read_from_codes",
+            "read_file_to_terms",
+            "csv_read_file",
+            "csv_read_stream",
+            "csv_read_row",
+            "csv_read_file_row",
+            "csv",
+        ],
+    ),
+    (Makes::Atoms, &["concat_atom", "gensym", "normalize_space", "readln", "json_read", "json_read_dict"]),
+];
+
+/// Which new names a predicate may return.
+fn makes(code: &Code<'_>, predicate: PredicateId) -> Makes {
+    let declared = &code.program[predicate];
+    match (declared.summary, code.is_own(predicate)) {
+        // A closure of the host may return any term.
+        (Some(_), true) => Makes::Terms,
+        (Some(row), false) => row.makes,
+        (None, true) => Makes::Nothing,
+        (None, false) => {
+            let name = code.program.atoms.name(declared.functor.name);
+            LIBRARY_MAKERS.iter().find(|(_, names)| names.contains(&name)).map_or(Makes::Nothing, |&(makes, _)| makes)
+        }
+    }
 }
 
-fn role(name: &str) -> Option<Role> {
-    Some(match name {
-        "consult" | "ensure_loaded" | "use_module" | "load_files" | "reexport" | "." => Role::Loads,
-        "assert" | "asserta" | "assertz" | "retractall" => Role::Asserts,
-        "dynamic" | "thread_local" | "multifile" | "import" => Role::Declares,
-        "current_predicate" | "predicate_property" => Role::ProbesPredicate,
-        "current_module" | "exists_source" | "current_prolog_flag" => Role::ProbesSystem,
-        "read"
-        | "read_term"
-        | "read_clause"
-        | "read_term_from_atom"
-        | "read_term_from_chars"
-        | "read_from_chars"
-        | "read_term_from_codes"
-        | "read_from_codes"
-        | "read_file_to_terms"
-        | "term_to_atom"
-        | "term_string"
-        | "atom_to_term"
-        | "csv_read_file"
-        | "csv_read_stream"
-        | "csv_read_row"
-        | "csv_read_file_row"
-        | "csv" => Role::ReadsTerms,
-        "atom_concat" | "atomic_list_concat" | "concat_atom" | "atom_codes" | "atom_chars" | "atom_string" | "name"
-        | "string_to_atom" | "sub_atom" | "upcase_atom" | "downcase_atom" | "char_code" | "gensym" | "format"
-        | "with_output_to" | "normalize_space" | "readln" | "get_char" | "getenv" | "json_read" | "json_read_dict" => {
-            Role::MakesAtoms
-        }
-        "=.." | "functor" | "compound_name_arguments" | "compound_name_arity" => Role::MakesCompounds,
-        _ => return None,
-    })
+fn access(code: &Code<'_>, predicate: PredicateId) -> Access {
+    code.program[predicate].summary.map_or(Access::None, |row| row.access)
 }
 
 /// A clause, with its predicate or, for an entry, its place.
@@ -212,7 +198,7 @@ fn named_part(store: &Store, mut term: Cell, is_indicator: bool) -> Cell {
 
 /// Whether a goal asks what exists. Reading the command line is no such question.
 fn is_probe(code: &Code<'_>, store: &Store, goal: &WrittenGoal) -> bool {
-    matches!(role(system_name(code, goal.predicate)), Some(Role::ProbesPredicate | Role::ProbesSystem))
+    matches!(access(code, goal.predicate), Access::InspectsPredicate | Access::InspectsSystem)
         && !reads_argv(code, store, goal)
 }
 
@@ -240,7 +226,7 @@ impl Survey {
         }
 
         // A helper that tries a goal passes it to `catch/3`.
-        for goal in goals.iter().filter(|goal| system_name(code, goal.predicate).starts_with("catch")) {
+        for goal in goals.iter().filter(|goal| is_catch(code, goal.predicate)) {
             let tried = store.arguments(goal.term).first().map(|&tried| store.resolve(tried));
             let position = clause.arguments().iter().position(|&argument| Some(store.resolve(argument)) == tried);
             self.caught_arguments.extend(position.map(|position| (predicate, position)));
@@ -248,33 +234,32 @@ impl Survey {
     }
 
     fn add_goal(&mut self, code: &Code<'_>, store: &Store, goal: &WrittenGoal) {
-        // A closure of the host may return any term.
-        let called = &code.program()[goal.predicate];
-        self.reads_terms |= code.is_own(goal.predicate) && called.summary.is_some();
+        match makes(code, goal.predicate) {
+            Makes::Nothing => {}
+            Makes::Atoms => self.makes_atoms = true,
+            Makes::Compounds => self.makes_compounds = true,
+            Makes::Terms => self.reads_terms = true,
+        }
 
-        let name = system_name(code, goal.predicate);
         let first = store.arguments(goal.term).first().copied();
-        let Some(role) = role(name) else { return };
-        match role {
-            Role::Loads => self.loads_files = true,
-            Role::Asserts => {
+        match access(code, goal.predicate) {
+            Access::LoadsText => self.loads_files = true,
+            Access::AddsClause | Access::ClaimsHead => {
                 let head = first.map(|clause| named_part(store, clause, false));
                 self.asserts_unknown |= head.is_none_or(Cell::is_var);
                 self.late_names.extend(head.into_iter().flat_map(|head| names_in(store, head)));
             }
-            Role::Declares => {
+            Access::Declares => {
                 self.asserts_unknown |= first.is_none_or(|indicators| !store.is_ground(indicators));
                 self.late_names.extend(first.into_iter().flat_map(|indicators| names_in(store, indicators)));
             }
-            Role::ProbesPredicate => {
+            Access::InspectsPredicate => {
                 let name = first.and_then(|subject| store.functor(named_part(store, subject, true)));
                 self.probes_unknown |= name.is_none();
                 self.late_names.extend(name.map(|functor| functor.name));
             }
-            Role::ProbesSystem => self.makes_atoms |= reads_argv(code, store, goal),
-            Role::ReadsTerms => self.reads_terms = true,
-            Role::MakesAtoms => self.makes_atoms |= name != "format" || called.functor.arity == 3,
-            Role::MakesCompounds => self.makes_compounds = true,
+            Access::InspectsSystem => self.makes_atoms |= reads_argv(code, store, goal),
+            _ => {}
         }
     }
 

@@ -17,7 +17,7 @@ pub const BUILTINS: &[Builtin] = &[
         machine.unify_with_each(arguments[0], names)
     })
     .called()
-    .access(Access::InspectsProgram),
+    .access(Access::InspectsSystem),
     Builtin::effect("module_property(?atom, ?ground) is nondet", module_property).called(),
     Builtin::effect("prolog_load_context(?atom, ?atom) is nondet", prolog_load_context).called(),
     Builtin::effect("source_location(-atom, -int) is semidet", source_location),
@@ -30,7 +30,7 @@ pub const BUILTINS: &[Builtin] = &[
         Ok(paths::find(machine, &name)?.is_some())
     })
     .called()
-    .access(Access::InspectsProgram),
+    .access(Access::InspectsSystem),
 ];
 
 /// `strip_module/3`. Unlike a call, it leaves a prefix that is no atom where it is.

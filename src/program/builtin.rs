@@ -18,6 +18,7 @@ pub struct Summary {
     pub ending: Ending,
     pub calls: Calls,
     pub access: Access,
+    pub makes: Makes,
     pub transfer: Option<Transfer>,
     /// If it has succeeded, it would also succeed on any later instance of its arguments: `atom/1`, but not `var/1`.
     pub is_monotonic: bool,
@@ -87,8 +88,10 @@ pub enum Access {
     Declares,
     /// It loads a text, which may define any predicate.
     LoadsText,
-    /// It tells which predicates, modules, files or features exist.
-    InspectsProgram,
+    /// It tells whether the predicate in its first argument exists.
+    InspectsPredicate,
+    /// It tells which modules, files or features exist.
+    InspectsSystem,
     /// It gives attributes to variables in its arguments, so that binding those later may run goals.
     StoresAttributes,
     /// It succeeds only if its first argument is an attributed variable, and may return the attributes.
@@ -97,6 +100,18 @@ pub enum Access {
     StoresGlobal,
     /// It returns a term whose variables other goals can reach too.
     ReadsGlobal,
+}
+
+/// Which names a built-in may return that need not be in the program. A goal or a clause may then be made of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Makes {
+    Nothing,
+    /// Atoms, from text.
+    Atoms,
+    /// Compound terms, from an atom that it is given.
+    Compounds,
+    /// Any term, by reading text.
+    Terms,
 }
 
 /// A transfer function that says more than a signature can. Each is named after a built-in whose arguments it expects.
@@ -156,6 +171,7 @@ impl Summary {
             ending: Ending::Finite,
             calls: Calls::Goals,
             access: Access::None,
+            makes: Makes::Nothing,
             transfer: None,
             is_monotonic: false,
         }

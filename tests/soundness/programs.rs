@@ -52,10 +52,12 @@ pub const THEMES: &[Theme] = &[
     },
     // Variables that are shared through a global.
     Theme {
-        clauses: ":- nb_setval(slot, _), nb_setval(pair, f(X, X)).\nfill(X) :- nb_getval(slot, X).\n",
+        clauses: ":- nb_setval(slot, _), nb_setval(pair, f(X, X)).\nfill(X) :- nb_getval(slot, X).\n\
+                  peek(Y) :- nb_getval(slot, X), var(X), fill(1), Y = X.\n\
+                  halves(X, Y) :- nb_getval(pair, f(X, _)), nb_getval(pair, f(_, Y)).\n",
         goals: &[
-            "nb_getval(slot, V)", "fill(T)", "(nb_getval(slot, W), var(W), fill(T), V = W)",
-            "(nb_getval(pair, f(V, _)), nb_getval(pair, f(_, V)))", "(b_setval(slot, V), fill(T))", "nb_current(slot, V)",
+            "peek(V)", "peek(V)", "halves(V, V)", "halves(V, V)", "nb_getval(slot, V)", "nb_current(slot, V)", "fill(T)",
+            "(b_setval(slot, V), fill(T))",
         ],
     },
     // Cuts and if-thens that are passed into a body that is called.

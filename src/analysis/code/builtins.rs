@@ -5,7 +5,7 @@
 use super::signature::CallMode;
 use super::{Code, Effect, Mode, Signature, Verdict};
 use crate::analysis::state::{Description, Domain, Workspace};
-use crate::program::builtin::{Access, Calls, Ending, Purity, Summary, Transfer};
+use crate::program::builtin::{Access, Calls, Ending, Makes, Purity, Summary, Transfer};
 use crate::program::{ModuleId, Predicate, PredicateId, Types};
 use crate::term::{Cell, atom};
 use std::rc::Rc;
@@ -55,6 +55,15 @@ impl Builtin {
     /// Whether a call may have infinitely many answers.
     pub fn may_be_endless<D: Domain>(&self, types: &Types, space: &mut Workspace<'_, D>, arguments: &[Cell]) -> bool {
         self.summary.ending == Ending::MayBeEndless && self.verdict_of_mode(types, space, arguments).is_none()
+    }
+
+    /// Whether a call may return a term that it has read. `term_to_atom/2` does not if it is given the term.
+    fn may_read_term<D: Domain>(&self, types: &Types, space: &mut Workspace<'_, D>, arguments: &[Cell]) -> bool {
+        self.summary.makes == Makes::Terms
+            && arguments.iter().zip(&self.signature.arguments).any(|(&argument, (mode, fits))| {
+                let is_result = matches!(mode, Mode::Output | Mode::Either) && *fits == Description::Any;
+                is_result && !space.entails(types, argument, &Description::Ground)
+            })
     }
 
     /// For a type test: what its argument fits exactly if the test succeeds.
@@ -127,6 +136,7 @@ impl Code<'_> {
         if D::IS_NUMERIC && builtin.may_be_endless(&self.program.types, space, &arguments) {
             self.imprecision.endless = Some(predicate);
         }
+        self.imprecision.reads_terms |= builtin.may_read_term(&self.program.types, space, &arguments);
 
         // What it calls or stores may be all that it does.
         if let Some(effect) = self.call_goals(space, summary.calls, context, &arguments) {

@@ -91,6 +91,7 @@ impl Code<'_> {
         loop {
             let stripped = self.program.strip_module(&space.terms, context, closure).ok();
             let Some((module, goal)) = stripped.filter(|(_, goal)| !goal.is_var()) else {
+                self.imprecision.calls_unknown_term = true;
                 extra.push(closure);
                 return self.call_unknown(space, &extra);
             };

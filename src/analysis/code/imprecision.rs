@@ -8,6 +8,10 @@ use std::collections::BTreeSet;
 pub struct Imprecision {
     /// Some goal is not known, so any predicate may be called in any way.
     pub calls_anything: bool,
+    /// Some term is called whose name is not known.
+    pub calls_unknown_term: bool,
+    /// Some term is read from text, and so may have names that the program has not.
+    pub reads_terms: bool,
     /// A built-in that may overwrite terms.
     pub destructive: Option<PredicateId>,
     /// Terms are reached through attributes or global variables, so a goal may bind a variable that it is not given.

@@ -1,7 +1,8 @@
 //! What the names in a program's text tell about goals that are not known before they run.
 //!
 //! Such a goal is assumed to be made of names that the program has. It may call any of the program's own predicates,
-//! and any predicate of the system whose name occurs as data, that is, anywhere but as a goal.
+//! and any predicate of the system whose name occurs as data, that is, anywhere but as a goal. If the program also
+//! reads terms, the goal may be a declaration about any predicate.
 
 use super::imprecision::Extent;
 use super::{Code, Routine, RoutineId};
@@ -104,6 +105,9 @@ impl Code<'_> {
 
     /// If some goal is not known, takes in all that it may do: overwrite terms, store variables, redefine predicates.
     pub fn allow_for_unknown_goals(&mut self) {
+        if self.imprecision.calls_unknown_term && self.imprecision.reads_terms {
+            self.extend_redefinitions(Extent::All);
+        }
         if !self.imprecision.calls_anything || self.mentions.has_surveyed {
             return;
         }
@@ -179,7 +183,7 @@ impl Code<'_> {
             (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Unsourced),
             (Access::Declares, None) => self.extend_redefinitions(Extent::Mentioned),
             (Access::LoadsText, None) => self.extend_redefinitions(Extent::All),
-            (Access::None | Access::InspectsProgram | Access::ReadsAttributes, None) => {}
+            (Access::None | Access::InspectsPredicate | Access::InspectsSystem | Access::ReadsAttributes, None) => {}
         }
     }
 }

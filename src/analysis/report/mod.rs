@@ -3,11 +3,12 @@
 //! - `inference`: the answer to a `??-` query;
 //! - `signatures`: the call and exit patterns of a whole program;
 //! - `summary`: finds those in a solver;
-//! - `failure`: where a goal that cannot succeed dies;
+//! - `failure` and `raising`: where a goal that cannot succeed dies, and whether by an error;
 //! - `wording`: clauses and goals in the words of their author.
 
 pub mod failure;
 mod inference;
+mod raising;
 mod signatures;
 mod summary;
 pub mod wording;

@@ -2,6 +2,8 @@
 
 use crate::analysis::code::{Action, Code, Routine, RoutineId};
 use crate::analysis::domains::notation::anonymous_names;
+use crate::analysis::solver::{Solver, Visit};
+use crate::analysis::state::Domain;
 use crate::program::ir::Call;
 use crate::program::{PredicateId, Program};
 use crate::syntax::{Location, Reader, WriteOptions};
@@ -48,6 +50,26 @@ impl Wording {
         let options = WriteOptions { names, spaced: true, max_length: MAX_TERM_LENGTH, ..WriteOptions::quoted() };
         let is_own = is_query || routine.clause.is_some_and(|(predicate, _)| code.is_own(predicate));
         Self { routine, is_own, options }
+    }
+
+    /// The wording of the clause that a visit is in.
+    pub fn of_visit<D: Domain>(solver: &mut Solver<'_, D>, visit: Visit) -> Self {
+        Self::new(&mut solver.code, solver.activations[visit.activation].routine)
+    }
+
+    /// What is known of the variables of a visit's goal, as ` with X = int, L = list`, or else nothing.
+    pub fn given<D: Domain>(&self, solver: &mut Solver<'_, D>, visit: Visit) -> String {
+        let step = &self.routine.steps[visit.step];
+        let descriptions = solver.show(visit.state, step.live.len()).descriptions;
+        let mut known = Vec::new();
+        for variable in self.variables_in(&step.action.terms()) {
+            let Ok(position) = step.live.binary_search(&variable) else { continue };
+            let text = &descriptions[position];
+            if text != "any" && text != "_" {
+                known.push(format!("{} = {text}", self.variable(variable)));
+            }
+        }
+        if known.is_empty() { String::new() } else { format!(" with {}", known.join(", ")) }
     }
 
     pub fn variable(&self, number: usize) -> &str {

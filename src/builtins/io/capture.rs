@@ -2,12 +2,13 @@
 
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
+use crate::program::builtin::Makes;
 use crate::streams::{End, Output, Role, Sink, Stream, Streams};
 use crate::syntax::DoubleQuotes;
 use crate::term::{Cell, Error, Result};
 
 pub const BUILTINS: &[Builtin] =
-    &[Builtin::effect("with_output_to(+compound, :any) is semidet", with_output_to).called()];
+    &[Builtin::effect("with_output_to(+compound, :any) is semidet", with_output_to).called().makes(Makes::Atoms)];
 
 /// The kind of text that `atom(A)`, `string(S)`, `codes(Cs)`, `codes(Cs, Tail)` and the same with `chars` ask for.
 pub fn sink_form(machine: &Machine, sink: Cell) -> Option<DoubleQuotes> {

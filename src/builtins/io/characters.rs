@@ -3,13 +3,13 @@
 use super::access::{Content, input, output, put, stream, take_while, warn_of_guesses};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
-use crate::program::builtin::Purity;
+use crate::program::builtin::{Makes, Purity};
 use crate::streams::{Streams, system_error};
 use crate::term::{Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("get_char(-atom) is det", |m, a| read_char(m, None, a[0], GET)),
-    Builtin::effect("get_char(++any, -atom) is det", |m, a| read_char(m, Some(a[0]), a[1], GET)),
+    Builtin::effect("get_char(-atom) is det", |m, a| read_char(m, None, a[0], GET)).makes(Makes::Atoms),
+    Builtin::effect("get_char(++any, -atom) is det", |m, a| read_char(m, Some(a[0]), a[1], GET)).makes(Makes::Atoms),
     Builtin::effect("peek_char(-atom) is det", |m, a| read_char(m, None, a[0], PEEK)),
     Builtin::effect("peek_char(++any, -atom) is det", |m, a| read_char(m, Some(a[0]), a[1], PEEK)),
     Builtin::effect("get_code(-int) is det", |m, a| read_code(m, None, a[0], GET)),

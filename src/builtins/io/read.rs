@@ -8,26 +8,32 @@ use crate::builtins::options::{Setting, settings};
 use crate::builtins::text::{self, Form};
 use crate::builtins::{Builtin, arguments, module_syntax};
 use crate::machine::Machine;
+use crate::program::builtin::Makes;
 use crate::streams::Position;
 use crate::syntax::{Extent, NamedVariable, Operators, ReadOptions, Reader, SyntaxError};
 use crate::term::{Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("read(-any) is det", |m, a| read_term(m, None, a[0], Cell::NIL)),
-    Builtin::effect("read(++any, -any) is det", |m, a| read_term(m, Some(a[0]), a[1], Cell::NIL)),
-    Builtin::effect("read_term(?any, +list) is semidet", |m, a| read_term(m, None, a[0], a[1])),
-    Builtin::effect("read_term(++any, ?any, +list) is semidet", |m, a| read_term(m, Some(a[0]), a[1], a[2])),
-    Builtin::effect("read_term_from_atom(++any, ?any, +list) is semidet", |m, a| parse(m, a[0], a[1], a[2])),
+    Builtin::effect("read(-any) is det", |m, a| read_term(m, None, a[0], Cell::NIL)).makes(Makes::Terms),
+    Builtin::effect("read(++any, -any) is det", |m, a| read_term(m, Some(a[0]), a[1], Cell::NIL)).makes(Makes::Terms),
+    Builtin::effect("read_term(?any, +list) is semidet", |m, a| read_term(m, None, a[0], a[1])).makes(Makes::Terms),
+    Builtin::effect("read_term(++any, ?any, +list) is semidet", |m, a| read_term(m, Some(a[0]), a[1], a[2]))
+        .makes(Makes::Terms),
+    Builtin::effect("read_term_from_atom(++any, ?any, +list) is semidet", |m, a| parse(m, a[0], a[1], a[2]))
+        .makes(Makes::Terms),
     Builtin::effect("atom_to_term(++any, ?any, ?list) is semidet", |machine, arguments| {
         let names = machine.compound("variable_names", &arguments[2..]);
         let options = machine.heap.list([names]);
         parse(machine, arguments[0], arguments[1], options)
-    }),
+    })
+    .makes(Makes::Terms),
     Builtin::effect("term_to_atom(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::Atom))
-        .modes(&["(nonvar, var) is det"]),
+        .modes(&["(nonvar, var) is det"])
+        .makes(Makes::Terms),
     Builtin::effect("term_string(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::String))
-        .modes(&["(nonvar, var) is det"]),
-    Builtin::effect("term_string(?any, ?ground, +list) is semidet", term_string).called(),
+        .modes(&["(nonvar, var) is det"])
+        .makes(Makes::Terms),
+    Builtin::effect("term_string(?any, ?ground, +list) is semidet", term_string).called().makes(Makes::Terms),
 ];
 
 const FORMS: &[(&str, Form)] =

@@ -3,6 +3,7 @@
 use super::{Form, illegal_number, make, of_any, of_any_or_empty, of_atom, of_constant, of_list, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::Makes;
 use crate::syntax::parse_number;
 use crate::term::{Cell, Error, Number, Result, View};
 
@@ -11,12 +12,14 @@ pub const BUILTINS: &[Builtin] = &[
         atom_letters(m, a, Form::Codes)
     })
     .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
-    .monotonic(),
+    .monotonic()
+    .makes(Makes::Atoms),
     Builtin::pure("atom_chars(?atomic, ?list(atom)|list(int)|string) is semidet", |m, a| {
         atom_letters(m, a, Form::Chars)
     })
     .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
-    .monotonic(),
+    .monotonic()
+    .makes(Makes::Atoms),
     Builtin::pure("number_codes(?number, ?list(int)|list(atom)|string) is semidet", |m, a| {
         number_letters(m, a, Form::Codes)
     })
@@ -28,24 +31,27 @@ pub const BUILTINS: &[Builtin] = &[
     .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"]),
     Builtin::pure("char_code(?atom, ?int) is semidet", char_code)
         .modes(&["(nonvar, var) is det", "(var, nonvar) is det", "(var, var) is error"])
-        .monotonic(),
-    Builtin::pure("name(?atomic, ?list(int)|list(atom)|string) is semidet", name).modes(&[
-        "(nonvar, var) is det",
-        "(var, ground) is det",
-        "(var, var) is error",
-    ]),
+        .monotonic()
+        .makes(Makes::Atoms),
+    Builtin::pure("name(?atomic, ?list(int)|list(atom)|string) is semidet", name)
+        .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
+        .makes(Makes::Atoms),
     Builtin::pure("atom_number(?atom|string, ?number) is semidet", atom_number).modes(&["(var, var) is error"]),
     Builtin::pure("number_string(?number, ?ground) is semidet", number_string),
     Builtin::pure("atom_string(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::Atom, Form::String]))
-        .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"]),
-    Builtin::pure("string_to_atom(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Atom])),
+        .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
+        .makes(Makes::Atoms),
+    Builtin::pure("string_to_atom(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Atom]))
+        .makes(Makes::Atoms),
     Builtin::pure("string_codes(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Codes]))
         .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
     Builtin::pure("string_chars(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Chars]))
         .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
     Builtin::pure("text_to_string(++ground, -string) is det", text_to_string),
-    Builtin::pure("upcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, upper)),
-    Builtin::pure("downcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, lower)),
+    Builtin::pure("upcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, upper))
+        .makes(Makes::Atoms),
+    Builtin::pure("downcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, lower))
+        .makes(Makes::Atoms),
     Builtin::pure("string_upper(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, upper)),
     Builtin::pure("string_lower(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, lower)),
 ];

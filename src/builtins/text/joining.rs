@@ -3,6 +3,7 @@
 use super::{FORMS, Form, make, of_any, of_any_or_empty, of_atom, of_constant, parts, position_of, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::Makes;
 use crate::term::{Cell, Error, Result, Tag, View};
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
@@ -18,7 +19,8 @@ pub const BUILTINS: &[Builtin] = &[
             "(any, nonvar, nonvar) is semidet",
             "(var, any, var) is error",
             "(any, var, var) is error",
-        ]),
+        ])
+        .makes(Makes::Atoms),
     Builtin::pure("string_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::String, of_constant))
         .called()
         .modes(&[
@@ -32,11 +34,14 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atomic_concat(+atomic, +atomic, -atom) is det", |machine, arguments| {
         let both = machine.heap.list([arguments[0], arguments[1]]);
         join(machine, both, "", arguments[2], Form::Atom)
-    }),
+    })
+    .makes(Makes::Atoms),
     Builtin::pure("text_concat(?ground, ?ground, ?ground) is nondet", text_concat).called(),
-    Builtin::pure("atomic_list_concat(++list(atomic), -atom) is det", |m, a| join(m, a[0], "", a[1], Form::Atom)),
+    Builtin::pure("atomic_list_concat(++list(atomic), -atom) is det", |m, a| join(m, a[0], "", a[1], Form::Atom))
+        .makes(Makes::Atoms),
     Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split)
-        .modes(&["(ground, nonvar, var) is det"]),
+        .modes(&["(ground, nonvar, var) is det"])
+        .makes(Makes::Atoms),
     Builtin::pure("atomics_to_string(++list(atomic), -string) is det", |m, a| join(m, a[0], "", a[1], Form::String)),
     Builtin::pure("split_string(++ground, ++ground, ++ground, -list(string)) is det", split_string),
 ];

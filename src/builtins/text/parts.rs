@@ -4,7 +4,7 @@ use super::conversions::lower;
 use super::{Form, of_any, of_atom, of_constant, unify};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::program::builtin::Transfer;
+use crate::program::builtin::{Makes, Transfer};
 use crate::term::{Cell, Result, Tag, Text};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -13,13 +13,16 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("string_code(?int, ++ground, ?int) is nondet", string_code)
         .called()
         .modes(&["(nonvar, any, any) is semidet"]),
-    Builtin::pure("sub_atom(+atomic, ?int, ?int, ?int, ?atomic) is nondet", sub_atom).called().modes(&[
-        "(any, nonvar, nonvar, any, any) is semidet",
-        "(any, nonvar, any, nonvar, any) is semidet",
-        "(any, any, nonvar, nonvar, any) is semidet",
-        "(any, nonvar, any, any, nonvar) is semidet",
-        "(any, any, any, nonvar, nonvar) is semidet",
-    ]),
+    Builtin::pure("sub_atom(+atomic, ?int, ?int, ?int, ?atomic) is nondet", sub_atom)
+        .called()
+        .modes(&[
+            "(any, nonvar, nonvar, any, any) is semidet",
+            "(any, nonvar, any, nonvar, any) is semidet",
+            "(any, any, nonvar, nonvar, any) is semidet",
+            "(any, nonvar, any, any, nonvar) is semidet",
+            "(any, any, any, nonvar, nonvar) is semidet",
+        ])
+        .makes(Makes::Atoms),
     Builtin::pure("sub_string(++ground, ?int, ?int, ?int, ?ground) is nondet", sub_string).called().modes(&[
         "(any, nonvar, nonvar, any, any) is semidet",
         "(any, nonvar, any, nonvar, any) is semidet",

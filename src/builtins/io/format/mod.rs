@@ -8,7 +8,7 @@ use super::capture::{capture, deliver, sink_form};
 use super::write::{Style, append};
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
-use crate::program::builtin::Calls;
+use crate::program::builtin::{Calls, Makes};
 use crate::streams::Streams;
 use crate::term::{Cell, Error, ErrorKind, Number, Result, atom};
 use columns::Columns;
@@ -19,7 +19,8 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("format(++any, @any) is det", |m, a| format(m, None, a[0], a[1])).called().calls(Calls::WriteHooks),
     Builtin::effect("format(+nonvar, ++any, @any) is semidet", |m, a| format(m, Some(a[0]), a[1], a[2]))
         .called()
-        .calls(Calls::WriteHooks),
+        .calls(Calls::WriteHooks)
+        .makes(Makes::Atoms),
 ];
 
 struct Formatter<'a> {
