@@ -26,7 +26,7 @@ pub const BUILTINS: &[Builtin] = &[
         .transfer(Transfer::TypeTest)
         .ending(Ending::NeverRaises)
         .monotonic(),
-    Builtin::pure("float(@float) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| !x.is_integer())))
+    Builtin::pure("float(@float) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| x.is_float())))
         .transfer(Transfer::TypeTest)
         .monotonic(),
     Builtin::pure("string(@string) is semidet", |m, a| Ok(matches!(m.heap.view(a[0]), View::String(_))))
@@ -53,7 +53,8 @@ pub const BUILTINS: &[Builtin] = &[
         .transfer(Transfer::TypeTest)
         .ending(Ending::NeverRaises)
         .monotonic(),
-    Builtin::pure("rational(@int) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| x.is_integer()))),
+    Builtin::pure("rational(@number) is semidet", |m, a| Ok(m.heap.as_number(a[0]).is_some_and(|x| !x.is_float()))),
+    Builtin::pure("rational(@number, ?int, ?int) is semidet", rational),
     Builtin::pure("acyclic_term(@any) is semidet", |m, a| Ok(!m.heap.is_cyclic(a[0]))),
     Builtin::pure("cyclic_term(@compound) is semidet", |m, a| Ok(m.heap.is_cyclic(a[0]))),
     Builtin::pure("same_term(@any, @any) is semidet", |m, a| {
@@ -93,4 +94,12 @@ fn compare(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     }
     let symbol = symbols[(order(machine, &arguments[1..]) as i8 + 1) as usize];
     Ok(machine.unify(arguments[0], symbol))
+}
+
+fn rational(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let parts = machine.heap.as_number(arguments[0]).and_then(|number| number.into_fraction().ok());
+    let Some((numerator, denominator)) = parts else { return Ok(false) };
+    let numerator = machine.heap.number(&numerator.into());
+    let denominator = machine.heap.number(&denominator.into());
+    Ok(machine.unify(arguments[1], numerator) && machine.unify(arguments[2], denominator))
 }

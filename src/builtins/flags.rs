@@ -79,6 +79,16 @@ const FLAGS: &[(&str, Flag)] = &[
     ("min_tagged_integer", Flag::Integer(Cell::MIN_INT)),
     // Accepting `true` without honouring it would give wrong answers.
     ("occurs_check", Flag::Choice(&["false"])),
+    (
+        "prefer_rationals",
+        Flag::Setting(
+            BOOLEAN,
+            |machine| machine.program.prefers_rationals.into(),
+            |machine, nth| machine.program.prefers_rationals = nth == 1,
+        ),
+    ),
+    // With `natural`, `1/3` would read as a number.
+    ("rational_syntax", Flag::Choice(&["compatibility"])),
     ("unknown", Flag::Choice(&["error", "fail", "warning"])),
 ];
 

@@ -49,12 +49,12 @@ fn slot(machine: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> 
     Ok(position.checked_sub(1).and_then(|index| slots.nth(index)))
 }
 
-fn setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+pub fn setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.note_overwritten_term();
     Ok(slot(machine, arguments[0], arguments[1])?.inspect(|&slot| machine.assign(slot, arguments[2])).is_some())
 }
 
-fn nb_setarg<const COPIES: bool>(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+pub fn nb_setarg<const COPIES: bool>(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let Some(slot) = slot(machine, arguments[0], arguments[1])? else { return Ok(false) };
     // Backtracking could close a ring of references through a variable that was linked.
     let value = if COPIES || arguments[2].is_var() { machine.duplicate(arguments[2])? } else { arguments[2] };

@@ -150,10 +150,19 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
         }
         Some(("system_error", [])) => "system error".to_owned(),
         Some(("resource_error", &[resource])) => format!("out of resources: {}", words(resource)),
-        Some(("syntax_error", &[fault])) => format!("syntax error: {}", words(fault)),
+        Some(("syntax_error", &[fault])) => match heap.callable(fault) {
+            Some((name, &[cause])) if program.atoms.name(name) == "json" => {
+                format!("syntax error in JSON: {}", words(cause))
+            }
+            _ => format!("syntax error: {}", words(fault)),
+        },
+        Some(("duplicate_key", &[key])) => format!("the dict would have the key {} twice", show(key)),
         Some(("system_error", &[fault])) => format!("system error: {}", words(fault)),
         _ => format!("uncaught exception: {}", show(ball)),
     };
+    if let Some([_, line, column, _]) = program.atoms.find("stream").and_then(|name| heap.matching(context, name)) {
+        message += &format!(" (line {}, column {})", show(line), show(column));
+    }
     if let Some([place, remark]) = heap.matching(context, atom::CONTEXT) {
         if !place.is_var() {
             // An operator's name reads better without the brackets that it would need as a term.

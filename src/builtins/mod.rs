@@ -12,6 +12,8 @@ mod control;
 pub mod coroutines;
 mod counting;
 mod database;
+mod dates;
+mod dicts;
 pub mod flags;
 mod globals;
 pub mod host;
@@ -22,6 +24,7 @@ pub mod module_syntax;
 pub mod options;
 mod references;
 mod reflection;
+mod regex;
 mod row;
 pub mod runtime;
 mod solutions;
@@ -48,11 +51,14 @@ const TOPICS: &[&[Builtin]] = &[
     control::BUILTINS,
     counting::BUILTINS,
     database::BUILTINS,
+    dates::BUILTINS,
+    dicts::BUILTINS,
     flags::BUILTINS,
     globals::BUILTINS,
     libraries::BUILTINS,
     references::BUILTINS,
     reflection::BUILTINS,
+    regex::BUILTINS,
     solutions::BUILTINS,
     sorting::BUILTINS,
     system::BUILTINS,

@@ -119,7 +119,7 @@ fn common_depth(machine: &Machine, entries: &[Entry]) -> usize {
     entries.iter().fold(4, |depth, entry| {
         let (mut these, mut those) = (entries[0].key, entry.key);
         let agrees = |_: &usize| {
-            let agrees = these.is_compound() && those.is_compound() && heap.key(these) == heap.key(those);
+            let agrees = !heap.slots(these).is_empty() && those.is_compound() && heap.key(these) == heap.key(those);
             if agrees {
                 (these, those) = (first_argument(machine, these), first_argument(machine, those));
             }

@@ -20,6 +20,7 @@ pub const BUILTINS: &[Builtin] = &[
         .transfer(Transfer::Functor)
         .monotonic()
         .makes(Makes::Compounds),
+    Builtin::pure("functor(?nonvar, ?atomic, ?int, ?atom) is semidet", typed_functor).makes(Makes::Compounds),
     Builtin::pure("arg(?int, +compound, ?any) is nondet", arg)
         .called()
         .modes(&["(nonvar, any, any) is semidet"])
@@ -58,9 +59,42 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("term_hash(@any, -any) is det", term_hash),
 ];
 
+/// `functor/3` and `=../2` could not tell `f()` from `f`.
+fn refuse_empty_compound(machine: &Machine, term: Cell) -> Result<()> {
+    if machine.heap.is_empty_compound(term) { Err(Error::domain("compound_non_zero_arity", term)) } else { Ok(()) }
+}
+
+/// `functor/4`, whose last argument is `atom`, `compound`, `callable` or `atomic`.
+fn typed_functor(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let [term, arity, kind] = [arguments[0], arguments[2], arguments[3]];
+    let wanted = arguments::optional(machine, kind, |_, kind| arguments::atom(kind))?;
+    let may_be = match wanted.map(|kind| machine.program.atoms.name(kind)) {
+        None if term.is_var() && arity == Cell::int(0) => return Err(Error::instantiation()),
+        None => ["atom", "compound", "atomic"].as_slice(),
+        Some("atom") => &["atom"],
+        Some("compound") => &["compound"],
+        Some("callable") => &["atom", "compound"],
+        Some("atomic") => &["atom", "atomic"],
+        Some(_) => return Err(Error::domain("functor_type", kind)),
+    };
+
+    let is_compound = term.is_compound() || term.is_var() && may_be == ["compound"];
+    if !(if is_compound { compound_name_arity(machine, arguments)? } else { functor(machine, arguments)? }) {
+        return Ok(false);
+    }
+    let own = match machine.heap.resolve(term).tag() {
+        Tag::Atom => "atom",
+        Tag::Struct | Tag::List => "compound",
+        _ => "atomic",
+    };
+    let name = machine.atom(own);
+    Ok(may_be.contains(&own) && (wanted.is_some() || machine.unify(kind, name)))
+}
+
 fn functor(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [term, name, arity] = [arguments[0], arguments[1], arguments[2]];
     if !term.is_var() {
+        refuse_empty_compound(machine, term)?;
         let (own, count) = machine.heap.functor(term).map_or((term, 0), |functor| (functor.name.into(), functor.arity));
         return Ok(machine.unify(name, own) && machine.unify(arity, Cell::size(count)));
     }
@@ -90,7 +124,7 @@ fn arg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 fn each_argument(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
     let (all, nth) = (machine.heap.arguments(state[1]), state[3].to_size());
-    let found = all[nth - 1];
+    let Some(&found) = all.get(nth - 1) else { return Ok(false) };
     if nth < all.len() {
         machine.push_redo(each_argument, &[state[0], state[1], state[2], Cell::size(nth + 1)]);
     }
@@ -100,6 +134,7 @@ fn each_argument(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
 fn univ(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [term, list] = [arguments[0], arguments[1]];
     if !term.is_var() {
+        refuse_empty_compound(machine, term)?;
         arguments::partial_list(machine, list)?;
         machine.reserve(2 * machine.heap.arguments(term).len())?;
         let parts = machine.heap.callable(term).map_or(vec![term], |(name, parts)| [&[name.into()], parts].concat());
@@ -140,21 +175,32 @@ fn term_singletons(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn compound_name_arity(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    if arguments[0].is_var() && arguments[2] == Cell::int(0) {
-        return Err(Error::domain("compound_non_zero_arity", arguments[2]));
-    }
     arguments::optional(machine, arguments[0], |_, term| arguments::compound(term))?;
-    functor(machine, arguments)
+    match unify_empty_compound(machine, arguments, Cell::int(0))? {
+        Some(outcome) => Ok(outcome),
+        None => functor(machine, arguments),
+    }
 }
 
 fn compound_name_arguments(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    if arguments[0].is_var() && arguments[2] == Cell::NIL {
-        return Err(Error::domain("compound_non_zero_arity", arguments[2]));
-    }
     arguments::optional(machine, arguments[0], |_, term| arguments::compound(term))?;
     arguments::partial_list(machine, arguments[2])?;
+    if let Some(outcome) = unify_empty_compound(machine, arguments, Cell::NIL)? {
+        return Ok(outcome);
+    }
     let list = machine.heap.list_onto([arguments[1]], arguments[2]);
     univ(machine, &[arguments[0], list])
+}
+
+/// Relates `f()`, its name and `nothing`, which is its arity or its arguments. `None` if the call is about another term.
+fn unify_empty_compound(machine: &mut Machine, arguments: &[Cell], nothing: Cell) -> Result<Option<bool>> {
+    let [term, name, rest] = [arguments[0], arguments[1], arguments[2]];
+    if term.is_var() && rest == nothing {
+        let made = machine.heap.compound_skeleton(Functor::new(arguments::atom(name)?, 0));
+        return Ok(Some(machine.unify(term, made)));
+    }
+    let own = machine.heap.functor(term).filter(|functor| functor.arity == 0);
+    Ok(own.map(|own| machine.unify(name, own.name.into()) && machine.unify(rest, nothing)))
 }
 
 fn numbervars(machine: &mut Machine, term: Cell, start: Cell) -> Result<Cell> {

@@ -5,6 +5,7 @@ use super::limits::QueryLimits;
 use super::term::Import;
 use super::{Answers, Engine, Error, IntoRow, Term};
 use crate::machine::Machine;
+use crate::program::{ModuleId, functional};
 use crate::term::{self, Cell, Store};
 use std::sync::Arc;
 use std::time::Duration;
@@ -125,6 +126,7 @@ impl Engine {
 
     /// Puts the goal of a query on the heap, and begins it.
     fn open(&mut self, Query { goal, limits }: Query) -> Result<OpenQuery, Error> {
+        let was_text = !matches!(goal, Goal::Term(_));
         let (goal, parameters, values) = match goal {
             Goal::Text(text) => (self.read_goal(&text)?, Arc::default(), Vec::new()),
             Goal::Term(goal) => (goal, Arc::default(), Vec::new()),
@@ -138,7 +140,7 @@ impl Engine {
 
         self.channels.forget_diagnostics();
         let machine = &mut *self.machine;
-        match instantiate(machine, &goal, &parameters, &values) {
+        match instantiate(machine, &goal, was_text, &parameters, &values) {
             Ok((goal, variables)) => Ok(OpenQuery::new(machine, goal, variables, limits)),
             Err(error) => Err(Error::from_machine(machine, &error)),
         }
@@ -194,16 +196,29 @@ impl Engine {
 fn instantiate(
     machine: &mut Machine,
     goal: &Term,
+    was_text: bool,
     parameters: &[String],
     values: &[Term],
 ) -> term::Result<(Cell, Vec<(String, Cell)>)> {
-    let (heap, atoms) = (&mut machine.heap, &mut machine.program.atoms);
-    // The variables of a value are apart from those of the goal.
-    let (mut of_goal, mut of_values) = (Import::default(), Import::default());
-    for (name, value) in parameters.iter().zip(values) {
-        of_goal.bind(name, of_values.add(value, heap, atoms)?);
+    let start = machine.heap.len();
+    let mut of_goal = Import::default();
+    for name in parameters {
+        of_goal.bind(name, machine.heap.new_var());
     }
-    let goal = of_goal.add(goal, heap, atoms)?;
+    let mut goal = of_goal.add(goal, &mut machine.heap, &mut machine.program.atoms)?;
+
+    // Functional notation is translated before the parameters get their values, which must stay data.
+    if was_text && functional::may_occur(&machine.heap.cells()[start..]) {
+        goal = functional::translate_goal(&mut machine.program, ModuleId::USER, &mut machine.heap, goal)?;
+        machine.synchronize();
+    }
+
+    // The variables of a value are apart from those of the goal.
+    let mut of_values = Import::default();
+    for (parameter, value) in (start..).zip(values) {
+        let value = of_values.add(value, &mut machine.heap, &mut machine.program.atoms)?;
+        machine.heap.set(parameter, value);
+    }
     let shown = of_goal.variables.into_iter().filter(|(name, _)| !name.starts_with('_'));
     Ok((goal, shown.map(|(name, variable)| (name.to_owned(), variable)).collect()))
 }

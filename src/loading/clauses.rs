@@ -7,7 +7,7 @@ use crate::builtins::bodies;
 use crate::builtins::host::{Host, Severity};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
-use crate::program::{Definition, PredicateId, SourceId, dcg, matching};
+use crate::program::{Definition, PredicateId, SourceId, dcg, functional, matching};
 use crate::syntax::{Fixity, Read, Span};
 use crate::term::{Error, Functor, Result, Store, Term, atom};
 
@@ -95,7 +95,7 @@ pub fn warn_of_singletons(machine: &mut Machine, read: &Read) {
 /// Translates, expands and stores a clause. A clause that the program refuses is reported.
 fn add(machine: &mut Machine, mut read: Read) -> Result<()> {
     units::accept_matching_rule(machine, &mut read.term);
-    let added = match translate(machine, &mut read) {
+    let added = match translate_with_dicts(machine, &mut read) {
         Ok(is_matching) => {
             if let Some(expanded) = expansion::expand_goals(machine, &read.term)? {
                 read = expansion::as_read(machine, expanded);
@@ -117,6 +117,18 @@ fn report_refusal(machine: &mut Machine, error: Error, store: &Store) {
     let error = error.moved(store, &mut machine.heap);
     let message = describe(machine, &error);
     report_here(machine, Severity::Error, "clause", message);
+}
+
+/// Like [`translate`], and also turns functional notation into goals: in a grammar rule last, and otherwise first.
+fn translate_with_dicts(machine: &mut Machine, read: &mut Read) -> Result<bool> {
+    if !functional::may_occur(read.term.store.cells()) {
+        return translate(machine, read);
+    }
+    if read.term.store.matching::<2>(read.term.root(), atom::RULE).is_some() {
+        translate(machine, read)?;
+    }
+    expansion::expand_dicts(machine, &mut read.term, &mut read.spans)?;
+    translate(machine, read)
 }
 
 /// Turns a grammar rule or a `=>` rule into a clause, and tells whether it was the latter.

@@ -7,8 +7,8 @@ use super::state::{current, report_here};
 use crate::builtins::host::Severity;
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::program::{Definition, ModuleId, Program, dcg};
-use crate::syntax::Read;
+use crate::program::{Definition, ModuleId, Program, dcg, functional};
+use crate::syntax::{Read, Span};
 use crate::term::{Attributes, Cell, Error, Functor, Result, Term, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -25,6 +25,18 @@ pub const BUILTINS: &[Builtin] = &[
         let program = &machine.program;
         let names = machine.heap.list(program.ancestry(module).map(|ancestor| program[ancestor].name.into()));
         Ok(machine.unify(arguments[1], names))
+    }),
+    Builtin::effect("$expand_dicts(+atom, ?any, ?any) is semidet", |machine, arguments| {
+        let module = machine.program.module(arguments::atom(arguments[0])?)?;
+        let clause = functional::translate_clause(
+            &mut machine.program,
+            module,
+            &mut machine.heap,
+            &mut Vec::new(),
+            arguments[1],
+        );
+        machine.synchronize();
+        Ok(machine.unify(arguments[2], clause?))
     }),
     Builtin::effect("$has_hook(+atom, +atom, +int) is semidet", |machine, arguments| {
         let hook = Functor::new(arguments::atom(arguments[1])?, arguments::natural(machine, arguments[2])?.min(4));
@@ -87,6 +99,16 @@ pub fn expand_term(machine: &mut Machine, term: &Term) -> Result<Option<Vec<Read
     }
     let (outcome, terms) = call_library(machine, "changed_terms", term)?;
     Ok((outcome == Outcome::Succeeded).then(|| as_reads(machine, terms)))
+}
+
+/// Turns the functional notation of a clause or a directive into goals.
+pub fn expand_dicts(machine: &mut Machine, term: &mut Term, spans: &mut Vec<Span>) -> Result<()> {
+    let module = current(machine).module;
+    let root = term.root();
+    let translated = functional::translate_clause(&mut machine.program, module, &mut term.store, spans, root);
+    machine.synchronize();
+    term.store.set(0, translated?);
+    Ok(())
 }
 
 /// A clause or directive with its goals expanded, unless none changes.

@@ -12,6 +12,7 @@ use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
+use crate::program::functional;
 use crate::syntax::{Operator, OperatorKind, Read, Reader, SyntaxError};
 use crate::term::{Attributes, Cell, Error, Result, Store, Term, atom};
 
@@ -178,7 +179,11 @@ fn load_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result
 
 /// Expands the goal of a directive, and runs it.
 fn run_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result<()> {
-    let expanded = expansion::expand_goals(machine, directive)?;
+    let mut translated = functional::may_occur(directive.store.cells()).then(|| directive.clone());
+    if let Some(term) = &mut translated {
+        expansion::expand_dicts(machine, term, &mut Vec::new())?;
+    }
+    let expanded = expansion::expand_goals(machine, translated.as_ref().unwrap_or(directive))?.or(translated);
     let expanded = expanded.as_ref().and_then(|directive| Some((directive, directive_goal(directive)?)));
     let (directive, goal) = expanded.unwrap_or((directive, goal));
 

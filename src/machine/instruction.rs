@@ -23,6 +23,7 @@ pub type Relation = u8;
 pub const TYPE_FLOAT: u16 = 1 << 8;
 pub const TYPE_BIG: u16 = 1 << 9;
 pub const TYPE_STRING: u16 = 1 << 10;
+pub const TYPE_RATIO: u16 = 1 << 11;
 
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]

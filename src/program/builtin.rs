@@ -177,6 +177,12 @@ impl Summary {
         }
     }
 
+    /// For each argument, whether it has the mode `:`.
+    pub fn closure_arguments(&self) -> impl Iterator<Item = bool> + use<> {
+        let arguments = self.signature.split_once('(').into_iter().flat_map(|(_, rest)| rest.split(", "));
+        arguments.map(|argument| argument.starts_with(':'))
+    }
+
     /// Whether some argument has the mode `:`.
     pub fn has_goal_argument(&self) -> bool {
         self.signature.contains("(:") || self.signature.contains(", :")

@@ -50,6 +50,7 @@ impl Libraries {
 impl Program {
     /// Loads the library of this name, unless it has been loaded or does not exist.
     pub fn library(&mut self, name: &str) -> Option<ModuleId> {
+        let name = if name == "http/json" { "json" } else { name };
         let library = self.libraries.all.iter().find(|library| library.name == name)?;
         if !self.libraries.loaded.contains_key(name) {
             // The prefix keeps a program's own module `lists` apart from the library.

@@ -7,6 +7,7 @@ mod clauses;
 pub mod dcg;
 mod declarations;
 mod entries;
+pub mod functional;
 mod functions;
 pub mod graph;
 pub mod ir;
@@ -48,6 +49,8 @@ pub struct Program {
     pub atoms: Atoms,
     pub operators: Operators,
     pub read_options: ReadOptions,
+    /// The flag `prefer_rationals`: a quotient or a power of integers is exact.
+    pub prefers_rationals: bool,
     pub table_mode: TableMode,
     pub types: Types,
     /// Counts changes to clauses. A call sees the clauses of the generation in which it began.
@@ -91,6 +94,7 @@ impl Program {
         Self {
             operators: Operators::standard(&mut atoms),
             read_options: ReadOptions::default(),
+            prefers_rationals: false,
             table_mode: TableMode::default(),
             types: Types::predeclared(&mut atoms),
             generation: 0,

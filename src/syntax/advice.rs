@@ -18,12 +18,12 @@ const FOREIGN: &[(&str, &str)] = &[
 ];
 
 /// The tokens of a clause that could not be parsed.
-pub struct Faulty<'a> {
+pub struct FaultyClause<'a> {
     pub source: &'a str,
     pub tokens: &'a [(usize, Token, usize)],
 }
 
-impl Faulty<'_> {
+impl FaultyClause<'_> {
     /// The same error, in better words if its cause is a common one.
     pub fn advise(&self, error: SyntaxError) -> SyntaxError {
         let at = self.tokens.iter().position(|token| token.0 == error.span.start as usize);
@@ -48,40 +48,43 @@ impl Faulty<'_> {
         open.pop()
     }
 
+    /// What to write instead, if the token at `at` shows a common mistake.
     fn remedy(&self, at: Option<usize>) -> Option<&'static str> {
-        if ["//", "# "].iter().any(|mark| self.tokens.first().is_some_and(|first| self.from(first.0).starts_with(mark)))
+        if ["//", "# "]
+            .iter()
+            .any(|mark| self.tokens.first().is_some_and(|first| self.text_from(first.0).starts_with(mark)))
         {
             return Some("a comment starts with `%`");
         }
-        let (start, (before, _, gap)) = (self.tokens[at?].0, self.tokens[at?.checked_sub(1)?]);
-        if let Some((_, remedy)) = FOREIGN.iter().find(|(spelling, _)| self.from(start).starts_with(spelling)) {
+
+        let (start, token, _) = self.tokens[at?];
+        let (before, _, gap) = self.tokens[at?.checked_sub(1)?];
+        if let Some((_, remedy)) = FOREIGN.iter().find(|(spelling, _)| self.text_from(start).starts_with(spelling)) {
             return Some(remedy);
         }
-        if self.source[gap..start].ends_with('\n') && matches!(self.tokens[at?].1, Token::Name(_) | Token::Functor(_)) {
+        if self.source[gap..start].ends_with('\n') && matches!(token, Token::Name(_) | Token::Functor(_)) {
             return Some("the clause before may lack its full stop");
         }
         (&self.source[before..gap] == "not").then_some("`not` is no operator: write `\\+ Goal` or `not(Goal)`")
     }
 
-    fn from(&self, start: usize) -> &str {
+    fn text_from(&self, start: usize) -> &str {
         &self.source[start..]
     }
 
     /// What is wrong with the token at `at`, if it is that only some other Prolog would read it.
     fn unsupported(&self, at: usize) -> Option<&'static str> {
-        let ((start, token, end), (_, before, touches)) = (self.tokens[at], self.tokens[at.checked_sub(1)?]);
+        let (start, token, end) = self.tokens[at];
+        let (_, before, before_end) = self.tokens[at.checked_sub(1)?];
         Some(match (before, token) {
-            (Token::Open, Token::Close) if matches!(self.tokens[at.checked_sub(2)?].1, Token::Functor(_)) => {
-                "a compound term needs at least one argument"
-            }
-            (Token::Name(_), Token::Open) if touches != start => {
+            (Token::Name(_), Token::Open) if before_end != start => {
                 "an operator is missing before this bracket; if it holds arguments, remove the space before it"
             }
-            _ if touches != start => return None,
+            _ if before_end != start => return None,
             (Token::Name(_) | Token::Value(_), Token::OpenCurly | Token::Name(atom::CURLY)) => {
-                "an operator is missing before this, or it is a dict, and dicts are not supported"
+                "an operator or a comma is missing before this; it cannot start a dict here"
             }
-            _ if &self.source[start..end] == "." => "a full stop needs a space after it, and dicts are not supported",
+            _ if &self.source[start..end] == "." => "a full stop needs a space after it",
             (Token::Value(value), Token::Open) if value.is_var() => {
                 "only an atom can be the name of a compound term, and a capital letter starts a variable"
             }
@@ -96,6 +99,7 @@ pub fn runs_away(quoted: &str) -> bool {
     quoted.split_once('\n').is_some_and(|(line, _)| line.trim_end().ends_with(['.', ',']))
 }
 
+/// The message for an error of the lexer in `text`.
 pub fn describe(error: LexError, text: &str) -> String {
     let first = text.chars().next().unwrap_or_default();
     match error {

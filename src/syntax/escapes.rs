@@ -20,6 +20,7 @@ pub fn read_escape(text: &str, iso: bool) -> Result<(Option<char>, usize), Strin
             None => Err(format!("`\\{}` is not the code of a character", &text[..end])),
         }
     };
+
     match first {
         '\\' | '\'' | '"' | '`' => Ok((Some(first), 1)),
         '\r' if text.starts_with("\r\n") => Ok((None, 2)),
@@ -40,7 +41,8 @@ pub fn read_escape(text: &str, iso: bool) -> Result<(Option<char>, usize), Strin
 
 /// The length of quoted text after its opening quote, with the closing one. In ISO it cannot go past its line.
 pub fn quoted_length(text: &str, quote: u8, iso: bool) -> Option<usize> {
-    let (bytes, mut at) = (text.as_bytes(), 0);
+    let bytes = text.as_bytes();
+    let mut at = 0;
     loop {
         match *bytes.get(at)? {
             b'\\' => at += 1 + read_escape(&text[at + 1..], false).map_or(0, |(_, used)| used),
@@ -57,10 +59,12 @@ pub fn unquote(token: &str, iso: bool) -> Result<Cow<'_, str>, String> {
     if token.ends_with('\n') {
         return Err("a line ends inside quotes".to_owned());
     }
-    let (quote, mut rest) = (char::from(token.as_bytes()[0]), &token[1..token.len() - 1]);
+    let quote = char::from(token.as_bytes()[0]);
+    let mut rest = &token[1..token.len() - 1];
     if !rest.contains(|character: char| character == '\\' || character == quote || character.is_control()) {
         return Ok(Cow::Borrowed(rest));
     }
+
     let mut text = String::new();
     while let Some(character) = rest.chars().next() {
         let (meant, more) = match character {
@@ -76,6 +80,7 @@ pub fn unquote(token: &str, iso: bool) -> Result<Cow<'_, str>, String> {
     Ok(Cow::Owned(text))
 }
 
+/// A text in quotes, with the escapes that make it read back.
 pub fn quote(text: &str, quote: char, iso: bool) -> String {
     let mut out = String::from(quote);
     for character in text.chars() {

@@ -32,6 +32,7 @@ impl Extent {
         false
     }
 
+    /// Whether the text has a full stop. It scans only what is not yet settled.
     fn is_complete(&mut self) -> bool {
         let mut lexer = Lexeme::lexer_with_extras(&self.text, self.iso);
         lexer.bump(self.settled);
@@ -57,7 +58,8 @@ pub fn ends_clause(text: &str) -> Option<usize> {
 
 /// Applies `char_conversion/2` to all but quoted text and character codes.
 pub fn convert_unquoted(text: &str, iso: bool, convert: impl Fn(char) -> char) -> String {
-    let (mut converted, mut done) = (String::new(), 0);
+    let mut converted = String::new();
+    let mut done = 0;
     for (lexeme, span) in Lexeme::lexer_with_extras(text, iso).spanned() {
         if lexeme == Ok(Lexeme::Quoted) || text[span.clone()].starts_with("0'") {
             converted.extend(text[done..span.start].chars().map(&convert));

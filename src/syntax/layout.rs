@@ -5,6 +5,7 @@ use crate::term::{Atoms, Cell, Store, atom};
 /// Bodies that would start further right than this are written on one line.
 const MAX_INDENT: usize = 120;
 
+/// A piece of a clause, for the caller to write.
 #[derive(Clone, Copy)]
 pub enum Part {
     Text(&'static str),
@@ -14,8 +15,9 @@ pub enum Part {
     Term(Cell, u16),
 }
 
+/// What is left to lay out.
 #[derive(Clone, Copy)]
-enum Step {
+enum Task {
     Part(Part),
     /// Goals one below the other, at this indentation.
     Conjunction(Cell, usize),
@@ -25,18 +27,18 @@ enum Step {
 }
 
 /// The parts of a clause, without its full stop.
-pub struct Layout(Vec<Step>);
+pub struct Layout(Vec<Task>);
 
-fn text(text: &'static str) -> Step {
-    Step::Part(Part::Text(text))
+fn text(text: &'static str) -> Task {
+    Task::Part(Part::Text(text))
 }
 
-fn line(indent: usize) -> Step {
-    Step::Part(Part::Line(indent))
+fn line(indent: usize) -> Task {
+    Task::Part(Part::Line(indent))
 }
 
-fn term(cell: Cell, priority: u16) -> Step {
-    Step::Part(Part::Term(cell, priority))
+fn term(cell: Cell, priority: u16) -> Task {
+    Task::Part(Part::Term(cell, priority))
 }
 
 /// The text, the priority and the operands of a disjunction or an if-then.
@@ -49,7 +51,7 @@ fn branching(store: &Store, cell: Cell) -> Option<(&'static str, u16, [Cell; 2])
 impl Layout {
     pub fn new(store: &Store, atoms: &Atoms, clause: Cell) -> Self {
         let mut layout = Self(Vec::new());
-        let rule = |head, neck, body| [term(head, 998), text(neck), line(4), Step::Conjunction(body, 4)];
+        let rule = |head, neck, body| [term(head, 998), text(neck), line(4), Task::Conjunction(body, 4)];
         match store.callable(clause).map(|(name, arguments)| (atoms.name(name), arguments)) {
             _ if store.is_cyclic(clause) => layout.then([term(clause, 1200)]),
             Some((":-", &[head, body])) if store.resolve(body) == Cell::TRUE && !is_rule(store, atoms, head) => {
@@ -63,40 +65,42 @@ impl Layout {
             {
                 layout.then([text(":- "), term(body, if store.as_atom(body).is_some() { 0 } else { 1199 })]);
             }
-            Some((":-", &[body])) => layout.then([text(":- "), Step::Conjunction(body, 3)]),
+            Some((":-", &[body])) => layout.then([text(":- "), Task::Conjunction(body, 3)]),
             _ => layout.then([term(clause, 1200)]),
         }
         layout
     }
 
-    fn then<const N: usize>(&mut self, steps: [Step; N]) {
-        self.0.extend(steps.into_iter().rev());
+    /// Schedules these, in this order, before all that is waiting.
+    fn then<const N: usize>(&mut self, tasks: [Task; N]) {
+        self.0.extend(tasks.into_iter().rev());
     }
 
+    /// The next piece to write.
     pub fn next(&mut self, store: &Store) -> Option<Part> {
         loop {
             match self.0.pop()? {
-                Step::Part(part) => return Some(part),
-                Step::Conjunction(cell, indent) => match store.matching(cell, atom::COMMA) {
+                Task::Part(part) => return Some(part),
+                Task::Conjunction(cell, indent) => match store.matching(cell, atom::COMMA) {
                     Some([first, rest]) => {
                         self.then([
-                            Step::Goal(first, indent),
+                            Task::Goal(first, indent),
                             text(","),
                             line(indent),
-                            Step::Conjunction(rest, indent),
+                            Task::Conjunction(rest, indent),
                         ]);
                     }
                     None => self.goal(store, cell, indent),
                 },
-                Step::Goal(cell, indent) => self.goal(store, cell, indent),
-                Step::Branches(cell, indent, limit) => match branching(store, cell).filter(|found| found.1 <= limit) {
+                Task::Goal(cell, indent) => self.goal(store, cell, indent),
+                Task::Branches(cell, indent, limit) => match branching(store, cell).filter(|found| found.1 <= limit) {
                     Some((operator, priority, [left, right])) => self.then([
-                        Step::Branches(left, indent, priority - 1),
+                        Task::Branches(left, indent, priority - 1),
                         line(indent),
                         text(operator),
-                        Step::Branches(right, indent, priority),
+                        Task::Branches(right, indent, priority),
                     ]),
-                    None => self.then([Step::Conjunction(cell, indent + 4)]),
+                    None => self.then([Task::Conjunction(cell, indent + 4)]),
                 },
             }
         }
@@ -108,15 +112,15 @@ impl Layout {
         if indent > MAX_INDENT {
             self.then([term(cell, 998)]);
         } else if branching(store, cell).is_some() {
-            self.then([text("(   "), Step::Branches(cell, indent, 1200), line(indent), text(")")]);
+            self.then([text("(   "), Task::Branches(cell, indent, 1200), line(indent), text(")")]);
         } else if is_conjunction(cell) {
-            self.then([text("( "), Step::Conjunction(cell, indent + 2), line(indent), text(")")]);
+            self.then([text("( "), Task::Conjunction(cell, indent + 2), line(indent), text(")")]);
         } else if let Some([inner]) = store.matching(cell, atom::CURLY).filter(is_control) {
-            self.then([text("{ "), Step::Conjunction(inner, indent + 2), line(indent), text("}")]);
+            self.then([text("{ "), Task::Conjunction(inner, indent + 2), line(indent), text("}")]);
         } else if let Some([inner]) = store.matching(cell, atom::NOT) {
             self.then([
                 text("\\+ "),
-                if is_control(&[inner]) { Step::Goal(inner, indent + 3) } else { term(inner, 900) },
+                if is_control(&[inner]) { Task::Goal(inner, indent + 3) } else { term(inner, 900) },
             ]);
         } else {
             // Below 999, an atom that is an operator gets brackets.

@@ -4,6 +4,9 @@ use super::escapes::{quoted_length, read_escape};
 use crate::term::{Atom, BigInt, Cell, Number};
 use logos::{FilterResult, Lexer, Logos};
 
+/// Bringing a fraction to lowest terms cannot be interrupted here. At this size it takes less than a second.
+const MAX_RATIO_BITS: usize = 1 << 20;
+
 /// What the grammar sees: a lexeme once its text has been interpreted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token {
@@ -12,6 +15,10 @@ pub enum Token {
     Functor(Atom),
     /// A variable, a number or a text.
     Value(Cell),
+    /// A name or a variable with `{` directly behind it, which starts a dict.
+    Tag(Cell),
+    /// The `.` of functional notation, as in `Point.x`.
+    Dot,
     Open,
     Close,
     OpenList,
@@ -22,6 +29,7 @@ pub enum Token {
     Bar,
 }
 
+/// Why some text is no lexeme.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum LexError {
     #[default]
@@ -31,6 +39,7 @@ pub enum LexError {
     BadNumber(String),
 }
 
+/// A token as it stands in the text. The lexer's `extras` tell whether ISO's rules hold.
 #[derive(Logos, Clone, Debug, PartialEq)]
 #[logos(error = LexError, extras = bool)]
 #[logos(skip r"[ \t\n\r\x0B\x0C\x1A]+")]
@@ -50,6 +59,7 @@ pub enum Lexeme {
     Quoted,
     #[regex(r"[()\[\]{},|]", |lexer| lexer.slice().as_bytes()[0])]
     Punctuation(u8),
+    /// The full stop that ends a clause.
     End,
 }
 
@@ -61,6 +71,11 @@ pub fn starts_atom(character: char) -> bool {
     unicode_ident::is_xid_start(character) && !character.is_uppercase()
 }
 
+/// Whether an atom that is spelled with this character first may be the tag of a dict. `[]`, `{}`, `!` and `;` may not.
+pub fn starts_tag(character: char) -> bool {
+    character == '\'' || starts_atom(character) || is_symbol_char(character)
+}
+
 pub fn is_symbol_char(character: char) -> bool {
     if character.is_ascii() {
         return matches!(character, '#' | '$' | '&' | '*' | '+' | '-'..='/' | ':' | '<'..='@' | '\\' | '^' | '~');
@@ -69,6 +84,7 @@ pub fn is_symbol_char(character: char) -> bool {
         && character != char::REPLACEMENT_CHARACTER
 }
 
+/// Whether a character only separates tokens: ISO's *layout*.
 pub fn is_layout(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\x1a' | '\u{200b}' | '\u{feff}')
 }
@@ -87,6 +103,7 @@ fn word(lexer: &mut Lexer<'_, Lexeme>, kind: Lexeme) -> Lexeme {
     kind
 }
 
+/// What starts with a symbol character: a block comment, a full stop or a name.
 fn symbols(lexer: &mut Lexer<'_, Lexeme>) -> FilterResult<Lexeme, LexError> {
     let rest = lexer.remainder();
     if lexer.slice() == "/" && rest.starts_with('*') {
@@ -134,6 +151,8 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
     if rest.starts_with([',', ')', ']']) {
         return (Ok(whole), length);
     }
+
+    // A character code, as in `0'a`.
     if let (1, Number::Int(0), Some(literal)) = (length, &whole, rest.strip_prefix('\'')) {
         let code = match literal.chars().next() {
             Some('\\') => read_escape(&literal[1..], iso).map(|(character, used)| (character, used + 1)),
@@ -147,6 +166,8 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
             Err(message) => (Err(message), 3),
         };
     }
+
+    // Another radix, as in `0xff` and `16'ff`.
     let radix = match (&whole, rest.as_bytes().first()) {
         (Number::Int(0), Some(b'x')) if length == 1 => Some(16),
         (Number::Int(0), Some(b'o')) if length == 1 => Some(8),
@@ -158,17 +179,25 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
         let (value, digits) = read_digits(&rest[1..], radix, iso);
         return (value, length + 1 + digits);
     }
-    if !iso && rest.strip_prefix('r').is_some_and(|rest| rest.starts_with(|digit: char| digit.is_ascii_digit())) {
-        return (Err("rational numbers are not supported".to_owned()), length + 2);
+
+    // A rational number, as in `1r3`.
+    if let Some(digits) =
+        rest.strip_prefix('r').filter(|digits| !iso && digits.starts_with(|c: char| c.is_ascii_digit()))
+    {
+        let (denominator, used) = read_digits(digits, 10, iso);
+        return (denominator.and_then(|denominator| rational(whole, denominator)), length + 1 + used);
     }
     read_float(text, length, iso).unwrap_or((Ok(whole), length))
 }
 
+/// The integer at the start of `text`, whose digits may be in groups, and its length.
 fn read_digits(text: &str, radix: u32, iso: bool) -> (Result<Number, String>, usize) {
     let bytes = text.as_bytes();
     let digit = |at: usize| bytes.get(at).and_then(|&byte| char::from(byte).to_digit(radix));
     let is_group = |start: usize| (start..).take_while(|&at| digit(at).is_some()).take(4).count() == 3;
-    let (mut length, mut small) = (0, Some(0_i64));
+
+    let mut length = 0;
+    let mut small = Some(0_i64);
     loop {
         match digit(length) {
             Some(digit) => small = small.and_then(|value| value.checked_mul(radix.into())?.checked_add(digit.into())),
@@ -190,6 +219,17 @@ fn big_integer(digits: &str, radix: u32) -> Result<Number, String> {
     BigInt::from_str_radix(&digits, radix).map(Number::from).map_err(|error| error.to_string())
 }
 
+/// The value of `NrD`.
+fn rational(numerator: Number, denominator: Number) -> Result<Number, String> {
+    if numerator.bits().min(denominator.bits()) > MAX_RATIO_BITS {
+        return Err(format!("the smaller part of a rational number may have {MAX_RATIO_BITS} bits"));
+    }
+    let parts = numerator.into_integer().ok().zip(denominator.into_integer().ok());
+    let value = parts.and_then(|(numerator, denominator)| Number::from_fraction(numerator, denominator));
+    value.ok_or_else(|| "the denominator of a rational number cannot be 0".to_owned())
+}
+
+/// The float whose first `whole` bytes are the digits before its point, if the text is one, and its length.
 fn read_float(text: &str, whole: usize, iso: bool) -> Option<(Result<Number, String>, usize)> {
     let digits_after = |at: usize, marks: &[&str]| {
         let start = at + marks.iter().find(|mark| text[at..].starts_with(**mark))?.len();
@@ -202,6 +242,7 @@ fn read_float(text: &str, whole: usize, iso: bool) -> Option<(Result<Number, Str
             return Some((Ok(Number::Float(special)), end + suffix.len()));
         }
     }
+
     let before_exponent = fraction.or((!iso).then_some(whole))?;
     let end = digits_after(before_exponent, &["e+", "e-", "E+", "E-", "e", "E"]).or(fraction)?;
     let value = text[..end].replace(['_', ' '], "").parse::<f64>().ok().filter(|value| value.is_finite());

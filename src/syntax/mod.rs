@@ -1,4 +1,6 @@
 //! Prolog text: reading it into terms, and writing terms as text that reads back.
+//!
+//! Reading goes from `lexer` (lexemes) by `reader` (tokens) and the grammar (brackets) to `builder` (operators).
 
 mod advice;
 mod builder;
@@ -39,6 +41,7 @@ impl Span {
         Self { start: start as u32, end: end as u32 }
     }
 
+    /// From the start of this span to the end of the other.
     pub fn to(self, other: Self) -> Self {
         Self { start: self.start, end: other.end }
     }
@@ -48,6 +51,7 @@ impl Span {
     }
 }
 
+/// Why a text could not be read, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
     pub message: String,

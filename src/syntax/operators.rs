@@ -3,6 +3,7 @@
 use crate::term::{Atom, Atoms};
 use rustc_hash::FxHashMap;
 
+/// Where an operator stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fixity {
     Prefix,
@@ -10,6 +11,7 @@ pub enum Fixity {
     Postfix,
 }
 
+/// ISO's operator specifier: the fixity and the associativity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OperatorKind {
     Fx,
@@ -41,6 +43,7 @@ impl OperatorKind {
     }
 }
 
+/// One definition of an operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operator {
     pub priority: u16,
@@ -53,11 +56,13 @@ impl Operator {
         self.priority - u16::from(!matches!(self.kind, OperatorKind::Yfx | OperatorKind::Yf))
     }
 
+    /// The highest priority that the right operand may have.
     pub fn right_limit(self) -> u16 {
         self.priority - u16::from(!matches!(self.kind, OperatorKind::Xfy | OperatorKind::Fy))
     }
 }
 
+/// An operator table. A name has at most one definition for each fixity.
 #[derive(Clone, Default)]
 pub struct Operators {
     by_name: FxHashMap<Atom, [Option<Operator>; 3]>,
@@ -105,7 +110,7 @@ impl Operators {
         operators
     }
 
-    /// Priority 0 removes the operator.
+    /// Adds or replaces a definition. Priority 0 removes the operator.
     pub fn define(&mut self, name: Atom, operator: Operator) {
         self.extensions.retain(|&extension| extension != name);
         let definitions = self.by_name.entry(name).or_default();
@@ -128,6 +133,7 @@ impl Operators {
         self.is_extension(name) && self.get(name, Fixity::Prefix).is_some()
     }
 
+    /// Whether it is a predefined operator that ISO does not know.
     pub fn is_extension(&self, name: Atom) -> bool {
         self.extensions.contains(&name)
     }

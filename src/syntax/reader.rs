@@ -1,10 +1,10 @@
 //! Reads a text one clause at a time.
 
-use super::advice::{Faulty, describe, runs_away};
+use super::advice::{FaultyClause, describe, runs_away};
 use super::builder::Builder;
 use super::escapes::unquote;
 use super::grammar::TermParser;
-use super::lexer::{Lexeme, Token};
+use super::lexer::{Lexeme, Token, starts_tag};
 use super::{Fixity, Operators, Span, SyntaxError};
 use crate::term::{Atom, Atoms, Cell, Functor, Store, Term, atom};
 use lalrpop_util::ParseError;
@@ -21,6 +21,7 @@ pub enum DoubleQuotes {
     Atom,
 }
 
+/// The flags that change how a text is read.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ReadOptions {
     pub double_quotes: DoubleQuotes,
@@ -41,6 +42,7 @@ pub struct Read {
     pub variables: Vec<NamedVariable>,
 }
 
+/// A variable of a term that has been read.
 #[derive(Clone, Copy, Debug)]
 pub struct NamedVariable {
     pub name: Atom,
@@ -49,8 +51,10 @@ pub struct NamedVariable {
     pub first: Span,
 }
 
+/// A text, and how far it has been read.
 pub struct Reader<'text> {
     lexer: Lexer<'text, Lexeme>,
+    /// Those of the present clause, each between the offsets of its start and its end.
     tokens: Vec<(usize, Token, usize)>,
     variable_positions: FxHashMap<Atom, usize>,
     /// Where the clause's first quoted text starts that may lack its closing quote.
@@ -64,20 +68,42 @@ struct Scan<'a> {
     atoms: &'a mut Atoms,
     operators: &'a Operators,
     options: ReadOptions,
-    /// What was due before the last token, and what is due after it.
-    due: [Due; 2],
+    /// What was expected in the place of the last token.
+    expected_before: Expected,
+    expected: Expected,
+    /// For each open bracket from the outermost dict on, whether it is that of a dict.
+    dict_brackets: Vec<bool>,
+}
+
+impl<'a> Scan<'a> {
+    fn new(atoms: &'a mut Atoms, operators: &'a Operators, options: ReadOptions) -> Self {
+        // The first cell is for the root.
+        let mut store = Store::with_capacity(16);
+        store.push(Cell::NIL);
+        let expected = Expected::Operand;
+        Self {
+            store,
+            variables: Vec::new(),
+            atoms,
+            operators,
+            options,
+            expected_before: expected,
+            expected,
+            dict_brackets: Vec::new(),
+        }
+    }
 }
 
 /// What may come next. It tells `- 1` and `=(` as operators from the same as the start of a term.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Due {
+enum Expected {
     Operand,
     /// The operand of a prefix operator, which may yet turn out to be an atom.
     PrefixOperand,
     Operator,
 }
 
-impl Due {
+impl Expected {
     fn after(self, token: Token, operators: &Operators, iso: bool) -> Self {
         match token {
             Token::Name(atom::BAR) => Self::Operator,
@@ -114,7 +140,7 @@ impl<'text> Reader<'text> {
         let outcome = self.read_clause(atoms, operators, options);
         let suspect = self.suspect_quote.take();
         outcome.map_err(|error| match suspect.filter(|&quote| quote <= error.span.end as usize) {
-            Some(quote) => self.blame_quote(quote),
+            Some(quote) => self.recover_from_open_quote(quote),
             None => error,
         })
     }
@@ -125,16 +151,15 @@ impl<'text> Reader<'text> {
         operators: &Operators,
         options: ReadOptions,
     ) -> Result<Option<Read>, SyntaxError> {
-        let (store, due) = (Store::with_capacity(16), [Due::Operand; 2]);
-        let mut scan = Scan { store, variables: Vec::new(), atoms, operators, options, due };
-        scan.store.push(Cell::NIL);
+        let mut scan = Scan::new(atoms, operators, options);
         if !self.scan_clause(&mut scan)? {
             return Ok(None);
         }
         if let Some(spans) = self.build_flat(&mut scan.store) {
             return Ok(Some(Read { term: Term { store: scan.store }, spans, variables: scan.variables }));
         }
-        let mut builder = Builder::new(scan.store, operators, options.iso);
+
+        let mut builder = Builder::new(scan.store, scan.atoms, operators, options.iso);
         let root = TermParser::new()
             .parse(&mut builder, self.tokens.iter().copied().map(Ok))
             .map_err(|error| self.explain(error))?;
@@ -164,6 +189,7 @@ impl<'text> Reader<'text> {
         if inside.len() % 2 == 0 || !inside.iter().enumerate().all(fits) {
             return None;
         }
+
         let arity = inside.len().div_ceil(2);
         let root = store.open_compound(Functor::new(name, arity));
         store.set(0, root);
@@ -191,6 +217,7 @@ impl<'text> Reader<'text> {
             };
             first_error = first_error.or(outcome.err().map(|message| SyntaxError::new(message, span)));
         }
+
         match (first_error, self.tokens.last()) {
             (Some(error), _) => Err(error),
             (None, Some(&(start, _, end))) if !scan.options.lenient_end => Err(SyntaxError::new(
@@ -202,40 +229,29 @@ impl<'text> Reader<'text> {
     }
 
     fn push_token(&mut self, lexeme: Lexeme, span: Span, scan: &mut Scan<'_>) -> Result<(), String> {
-        let (text, mut start) = (self.lexer.slice(), span.start as usize);
-        let previous = self.tokens.last().copied();
-        let mut merge = |tokens: &mut Vec<(usize, Token, usize)>| start = tokens.pop().map_or(start, |token| token.0);
+        let text = self.lexer.slice();
+        let mut start = span.start as usize;
+        match lexeme {
+            _ if scan.dict_brackets.is_empty() => {}
+            Lexeme::Punctuation(b'(' | b'[' | b'{') => scan.dict_brackets.push(false),
+            Lexeme::Punctuation(b')' | b']' | b'}') => _ = scan.dict_brackets.pop(),
+            _ => {}
+        }
+
         let token = match lexeme {
+            Lexeme::Name if text == "." && self.follows_receiver(start, scan) => Token::Dot,
             Lexeme::Name | Lexeme::End => Token::Name(scan.atoms.intern(text)),
             Lexeme::Variable => Token::Value(self.variable(text, span, scan)),
-            Lexeme::Number(number) => {
-                let touches = |sign| scan.options.iso || sign + 1 == span.start as usize;
-                let is_negative = matches!(previous, Some((sign, Token::Name(atom::MINUS), _)) if touches(sign))
-                    && scan.due[0] != Due::Operator;
-                if is_negative {
-                    merge(&mut self.tokens);
-                }
-                Token::Value(scan.store.number(&if is_negative { number.negated() } else { number }))
+            Lexeme::Number(number) if self.follows_sign(start, scan) => {
+                start = self.take_back_token();
+                Token::Value(scan.store.number(&number.negated()))
             }
-            Lexeme::Quoted => {
-                if self.suspect_quote.is_none() && runs_away(text) {
-                    self.suspect_quote = Some(start);
-                }
-                let content = unquote(text, scan.options.iso)?;
-                let form = match text.as_bytes()[0] {
-                    b'\'' => None,
-                    b'"' => Some(scan.options.double_quotes),
-                    _ if scan.options.iso => return Err("ISO has no term in back quotes".to_owned()),
-                    _ => scan.options.back_quotes.or(Some(DoubleQuotes::Codes)),
-                };
-                match form {
-                    None => Token::Name(scan.atoms.intern(&content)),
-                    Some(form) => Token::Value(text_term(&mut scan.store, scan.atoms, &content, form)),
-                }
-            }
-            Lexeme::Punctuation(mark) => match (mark, previous.map(|token| token.1)) {
-                (b']', Some(Token::OpenList)) | (b'}', Some(Token::OpenCurly)) => {
-                    merge(&mut self.tokens);
+            Lexeme::Number(number) => Token::Value(scan.store.number(&number)),
+            Lexeme::Quoted => self.quoted(text, start, scan)?,
+            Lexeme::Punctuation(mark) => match (mark, self.tokens.as_slice()) {
+                (b'}', [.., (_, Token::Tag(_), _), (_, Token::OpenCurly, _)]) => Token::CloseCurly,
+                (b']', [.., (_, Token::OpenList, _)]) | (b'}', [.., (_, Token::OpenCurly, _)]) => {
+                    start = self.take_back_token();
                     Token::Name(if mark == b']' { atom::NIL } else { atom::CURLY })
                 }
                 (b'(', _) => {
@@ -245,15 +261,49 @@ impl<'text> Reader<'text> {
                 (b')', _) => Token::Close,
                 (b'[', _) => Token::OpenList,
                 (b']', _) => Token::CloseList,
-                (b'{', _) => Token::OpenCurly,
+                (b'{', _) => {
+                    self.mark_tag(span, scan);
+                    Token::OpenCurly
+                }
                 (b'}', _) => Token::CloseCurly,
                 (b',', _) => Token::Comma,
                 _ => Token::Bar,
             },
         };
-        scan.due = [scan.due[1], scan.due[1].after(token, scan.operators, scan.options.iso)];
+
+        scan.expected_before = scan.expected;
+        scan.expected = match token {
+            Token::Name(_) if self.expects_key(scan) => Expected::Operator,
+            _ => scan.expected.after(token, scan.operators, scan.options.iso),
+        };
         self.tokens.push((start, token, span.end as usize));
         Ok(())
+    }
+
+    /// Removes the last token, which turns out to be part of the next, and returns its start.
+    fn take_back_token(&mut self) -> usize {
+        self.tokens.pop().map_or(0, |(start, _, _)| start)
+    }
+
+    /// Whether the last token is the sign of the number at `start`. In ISO, layout may stand between them.
+    fn follows_sign(&self, start: usize, scan: &Scan<'_>) -> bool {
+        let Some(&(sign, Token::Name(atom::MINUS), _)) = self.tokens.last() else { return false };
+        (scan.options.iso || sign + 1 == start) && scan.expected_before != Expected::Operator
+    }
+
+    /// The token for a text in any kind of quotes.
+    fn quoted(&mut self, text: &str, start: usize, scan: &mut Scan<'_>) -> Result<Token, String> {
+        if self.suspect_quote.is_none() && runs_away(text) {
+            self.suspect_quote = Some(start);
+        }
+        let content = unquote(text, scan.options.iso)?;
+        let form = match text.as_bytes()[0] {
+            b'\'' => return Ok(Token::Name(scan.atoms.intern(&content))),
+            b'"' => scan.options.double_quotes,
+            _ if scan.options.iso => return Err("ISO has no term in back quotes".to_owned()),
+            _ => scan.options.back_quotes.unwrap_or(DoubleQuotes::Codes),
+        };
+        Ok(Token::Value(text_term(&mut scan.store, scan.atoms, &content, form)))
     }
 
     /// A name directly before `(` is a functor, unless it is an infix operator, as in `X=(a,b)`.
@@ -261,9 +311,43 @@ impl<'text> Reader<'text> {
         if let Some((_, token, end)) = self.tokens.last_mut()
             && let Token::Name(name) = *token
             && *end == open.start as usize
-            && !(scan.due[0] == Due::Operator && scan.operators.get(name, Fixity::Infix).is_some())
+            && !(scan.expected_before == Expected::Operator && scan.operators.get(name, Fixity::Infix).is_some())
         {
             *token = Token::Functor(name);
+        }
+    }
+
+    /// A variable or a name directly before `{` is the tag of a dict, unless it is an operator, as in `a-->{b}`.
+    fn mark_tag(&mut self, open: Span, scan: &mut Scan<'_>) {
+        let Some((start, token, end)) = self.tokens.last_mut() else { return };
+        let is_word = self.lexer.source()[*start..].starts_with(starts_tag);
+        *token = match *token {
+            _ if scan.options.iso || *end != open.start as usize => return,
+            Token::Value(cell) if cell.is_var() => Token::Tag(cell),
+            Token::Name(name) if is_word && !scan.operators.contains(name) => Token::Tag(name.into()),
+            _ => return,
+        };
+        // Within another dict, the bracket has been entered as a plain one.
+        scan.dict_brackets.pop();
+        scan.dict_brackets.push(true);
+    }
+
+    /// Whether a `.` at `start` is functional notation. It is not in a program that has made it an operator.
+    fn follows_receiver(&self, start: usize, scan: &Scan<'_>) -> bool {
+        let ends_here = match self.tokens.as_slice() {
+            [.., (_, Token::Value(_) | Token::Close | Token::CloseList | Token::CloseCurly, end)]
+            | [.., (_, Token::Dot, _), (_, Token::Name(_), end)] => *end == start,
+            _ => false,
+        };
+        ends_here && !scan.options.iso && !scan.operators.contains(atom::DOT)
+    }
+
+    /// Whether the next token is a key of a dict, and so no operator.
+    fn expects_key(&self, scan: &Scan<'_>) -> bool {
+        match self.tokens.last() {
+            Some((_, Token::Dot, _)) => true,
+            Some((_, Token::OpenCurly | Token::Comma, _)) => scan.dict_brackets.last() == Some(&true),
+            _ => false,
         }
     }
 
@@ -281,15 +365,15 @@ impl<'text> Reader<'text> {
     }
 
     fn explain(&self, error: ParseError<usize, Token, SyntaxError>) -> SyntaxError {
-        let faulty = Faulty { source: self.lexer.source(), tokens: &self.tokens };
+        let clause = FaultyClause { source: self.lexer.source(), tokens: &self.tokens };
         match error {
-            ParseError::User { error } => faulty.advise(error),
+            ParseError::User { error } => clause.advise(error),
             ParseError::UnrecognizedToken { token: (start, _, end), .. }
             | ParseError::ExtraToken { token: (start, _, end) } => {
-                let message = format!("unexpected `{}`", &faulty.source[start..end]);
-                faulty.advise(SyntaxError::new(message, Span::new(start, end)))
+                let message = format!("unexpected `{}`", &clause.source[start..end]);
+                clause.advise(SyntaxError::new(message, Span::new(start, end)))
             }
-            ParseError::UnrecognizedEof { .. } | ParseError::InvalidToken { .. } => match faulty.open_bracket() {
+            ParseError::UnrecognizedEof { .. } | ParseError::InvalidToken { .. } => match clause.open_bracket() {
                 Some(span) => SyntaxError::new("this bracket is not closed before the end of the clause", span),
                 None => SyntaxError::new(
                     "a full stop without a clause",
@@ -299,8 +383,8 @@ impl<'text> Reader<'text> {
         }
     }
 
-    /// A quote that lacks its partner has taken in the clauses behind it, so reading goes back for them.
-    fn blame_quote(&mut self, quote: usize) -> SyntaxError {
+    /// Reports a quote that is not closed. It has taken in the clauses behind it, so reading goes back to the end of its line.
+    fn recover_from_open_quote(&mut self, quote: usize) -> SyntaxError {
         self.lexer = Lexeme::lexer(self.lexer.source());
         let line = self.lexer.source()[quote..].lines().next().unwrap_or_default();
         self.lexer.bump(quote + line.len());

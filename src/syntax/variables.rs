@@ -15,6 +15,7 @@ pub fn letter_names(store: &Store, term: Cell, mut names: FxHashMap<Cell, String
     if variables.is_empty() {
         return names;
     }
+
     let repeated = repeated(store, term);
     let taken: FxHashSet<String> = names.values().cloned().collect();
     let mut letters = (0..).map(variable_letter).filter(|letter| !taken.contains(letter));
@@ -40,9 +41,10 @@ pub fn repeated(store: &Store, term: Cell) -> FxHashSet<Cell> {
     visits.into_iter().filter(|&(cell, count)| cell.is_var() && count > 1).map(|(cell, _)| cell).collect()
 }
 
-/// Compound subterms, of which every cycle passes at least one.
+/// The compound subterms at which a depth-first walk closes a cycle. Every cycle passes at least one.
 pub fn cycle_closures(store: &Store, term: Cell) -> Vec<Cell> {
-    let (mut closures, mut is_open) = (Vec::new(), FxHashMap::default());
+    let mut closures = Vec::new();
+    let mut is_open = FxHashMap::default();
     let mut rest = vec![(term, false)];
     while let Some((cell, is_leaving)) = rest.pop() {
         match is_open.insert(cell, false) {

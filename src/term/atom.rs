@@ -27,6 +27,7 @@ known_atoms! {
     SLASH_SLASH = "//", CARET = "^", LESS = "<", GREATER = ">", ERROR = "error", CONTEXT = "context",
     USER = "user", SYSTEM = "system", VAR = "$VAR", PHRASE = "phrase", END_OF_FILE = "end_of_file",
     TUPLE = "$tuple", BODY = "$body", WAKE = "$wake", BOUND = "$bound", ARG = "arg",
+    DICT = "$dict", DICT_CALL = "$dot",
 }
 
 /// How many nested queries had begun when an atom was made. Atom garbage collection spares those of earlier eras.

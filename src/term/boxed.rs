@@ -1,4 +1,4 @@
-//! The constants that do not fit a cell: floats, big integers and strings.
+//! The constants that do not fit a cell: floats, big integers, ratios and strings.
 //!
 //! Each is a *blob*: a header cell with its kind and size, and then raw words. Equal constants have equal blobs.
 #![allow(unsafe_code)]
@@ -52,6 +52,12 @@ impl Store {
         View::Number(match (blob[0].to_blob().0, raw(&blob[1..])) {
             (Blob::Float, &[bits]) => Number::Float(f64::from_bits(bits)),
             (Blob::Positive, &[word]) if word >> 63 == 0 => Number::Int(word as i64),
+            (Blob::Ratio, &[count, ref words @ ..]) => {
+                let count = count as i64;
+                let (numerator, denominator) = words.split_at(count.unsigned_abs() as usize);
+                let numerator = BigInt::from_sign_words(Sign::from(count < 0), numerator);
+                Number::from_coprime(numerator, BigInt::from_sign_words(Sign::Positive, denominator))
+            }
             (Blob::Negative, words) => Number::from(BigInt::from_sign_words(Sign::Negative, words)),
             (_, words) => Number::from(BigInt::from_sign_words(Sign::Positive, words)),
         })
@@ -110,6 +116,12 @@ impl Store {
             Number::Big(value) => {
                 let (sign, words) = value.as_sign_words();
                 self.boxed_integer(sign == Sign::Negative, words)
+            }
+            Number::Ratio(ratio) => {
+                let (sign, numerator) = ratio.numerator.as_sign_words();
+                let count = sign * numerator.len() as i64;
+                let words = [&[count as u64], numerator, ratio.denominator.as_sign_words().1].concat();
+                self.boxed(Blob::Ratio, size_of_val(&*words), words)
             }
         }
     }

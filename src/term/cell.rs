@@ -14,13 +14,13 @@ pub enum Tag {
     Var,
     /// Like `Var`; the attributes are at the next address.
     AttributedVar,
-    /// The address of a functor, which its arguments follow.
+    /// The address of a functor, which its arguments follow. There may be none, as in `f()`.
     Struct,
     /// The address of a head, which the tail follows.
     List,
     Atom,
     Int,
-    /// The address of a blob: a float, a big integer or a string.
+    /// The address of a blob: a float, a big integer, a ratio or a string.
     Boxed,
     /// Not a term: a functor, the start of a blob, or a [`Mark`].
     Header,
@@ -65,6 +65,8 @@ pub(super) enum Blob {
     Ascii,
     /// The number of bytes, the text, and its index.
     IndexedString,
+    /// The signed number of words of the numerator, and then the words of the numerator and of the denominator.
+    Ratio,
 }
 
 // The two bits above the tag of a header tell what it heads.
@@ -282,6 +284,12 @@ impl Cell {
         self.0 == Self::blob(Blob::Float, 8).0
     }
 
+    /// Whether this is the header of a ratio's blob.
+    #[inline(always)]
+    pub const fn starts_ratio(self) -> bool {
+        matches!(self.to_blob().0, Blob::Ratio)
+    }
+
     /// Whether this is the header of a string's blob.
     #[inline(always)]
     pub const fn starts_string(self) -> bool {
@@ -296,7 +304,8 @@ impl Cell {
             2 => Blob::Negative,
             3 => Blob::String,
             4 => Blob::Ascii,
-            _ => Blob::IndexedString,
+            5 => Blob::IndexedString,
+            _ => Blob::Ratio,
         };
         (kind, (self.0 >> 8) as usize)
     }

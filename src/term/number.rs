@@ -1,6 +1,7 @@
 //! Numbers outside a store.
 
-use dashu_int::ops::BitTest;
+use super::{Ratio, float_quotient};
+use dashu_int::ops::{BitTest, Gcd};
 use std::cmp::Ordering;
 use std::fmt;
 
@@ -13,6 +14,7 @@ pub enum Number {
     Int(i64),
     /// Never a value that fits `Int`: make it with `Number::from`.
     Big(BigInt),
+    Ratio(Box<Ratio>),
     Float(f64),
 }
 
@@ -28,16 +30,38 @@ impl Number {
     /// Multiplying, dividing and printing cannot be interrupted. At this size each takes less than a second.
     pub const MAX_BITS: usize = 1 << 23;
 
-    /// The integer that equals a float without a fraction. An infinity or NaN has none.
-    pub fn from_whole_float(value: f64) -> Option<Self> {
+    /// A fraction that is known to be in lowest terms, with a positive denominator.
+    pub fn from_coprime(numerator: BigInt, denominator: BigInt) -> Self {
+        if denominator.is_one() { numerator.into() } else { Self::Ratio(Box::new(Ratio { numerator, denominator })) }
+    }
+
+    /// Any fraction whose denominator is not 0. The time is quadratic in the size of the smaller part.
+    pub fn from_fraction(numerator: BigInt, denominator: BigInt) -> Option<Self> {
+        if denominator.is_zero() {
+            return None;
+        }
+        let divisor = denominator.signum() * (&numerator).gcd(&denominator);
+        Some(Self::from_coprime(numerator / &divisor, denominator / divisor))
+    }
+
+    /// The integer or ratio that equals a float. An infinity or NaN has none.
+    pub fn from_float_exactly(value: f64) -> Option<Self> {
         let (mantissa, exponent) = binary_parts(value)?;
-        let mantissa = BigInt::from(mantissa);
-        let distance = exponent.unsigned_abs() as usize;
-        Some(Self::from(if exponent < 0 { mantissa >> distance } else { mantissa << distance }))
+        if mantissa == 0 {
+            return Some(Self::Int(0));
+        }
+        let odd = BigInt::from(mantissa >> mantissa.trailing_zeros());
+        let exponent = exponent + mantissa.trailing_zeros() as i32;
+        let power = BigInt::ONE << exponent.unsigned_abs() as usize;
+        Some(if exponent < 0 { Self::from_coprime(odd, power) } else { Self::from(odd * power) })
     }
 
     pub fn is_integer(&self) -> bool {
         matches!(self, Self::Int(_) | Self::Big(_))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Int(0) | Self::Float(0.0))
     }
 
     pub fn is_float(&self) -> bool {
@@ -53,10 +77,19 @@ impl Number {
         }
     }
 
+    /// The numerator and denominator of an integer or a ratio.
+    pub fn into_fraction(self) -> Result<(BigInt, BigInt), Self> {
+        match self {
+            Self::Ratio(ratio) => Ok((ratio.numerator, ratio.denominator)),
+            other => Ok((other.into_integer()?, BigInt::ONE)),
+        }
+    }
+
     /// The size of the number in bits, as a measure of what work on it costs.
     pub fn bits(&self) -> usize {
         match self {
             Self::Big(value) => value.bit_len(),
+            Self::Ratio(ratio) => ratio.numerator.bit_len().max(ratio.denominator.bit_len()),
             Self::Int(_) | Self::Float(_) => 64,
         }
     }
@@ -66,6 +99,7 @@ impl Number {
         match self {
             Self::Int(value) => *value as f64,
             Self::Big(value) => value.to_f64().value(),
+            Self::Ratio(ratio) => float_quotient(&ratio.numerator, &ratio.denominator),
             Self::Float(value) => *value,
         }
     }
@@ -74,6 +108,7 @@ impl Number {
         match self {
             Self::Int(value) => value.checked_neg().map_or_else(|| Self::Big(-BigInt::from(value)), Self::Int),
             Self::Big(value) => Self::from(-value),
+            Self::Ratio(ratio) => Self::from_coprime(-ratio.numerator, ratio.denominator),
             Self::Float(value) => Self::Float(-value),
         }
     }
@@ -85,21 +120,27 @@ impl Number {
             (Self::Float(a), Self::Float(b)) => a.partial_cmp(b),
             (Self::Big(a), Self::Big(b)) => Some(a.cmp(b)),
             (Self::Big(a), Self::Int(b)) => Some(a.cmp(&BigInt::from(*b))),
-            (Self::Float(a), integer) => match a.partial_cmp(&integer.to_float())? {
+            (Self::Int(_), Self::Big(_)) => other.compare(self).map(Ordering::reverse),
+            (Self::Float(a), exact) => match a.partial_cmp(&exact.to_float())? {
                 // Rounding can make unequal values look equal, but never swaps them.
-                Ordering::Equal => match Self::from_whole_float(*a) {
-                    Some(exact) => exact.compare(integer),
+                Ordering::Equal => match Self::from_float_exactly(*a) {
+                    Some(own) => own.compare(exact),
                     None => a.partial_cmp(&0.0),
                 },
                 order => Some(order),
             },
-            _ => other.compare(self).map(Ordering::reverse),
+            (_, Self::Float(_)) => other.compare(self).map(Ordering::reverse),
+            (Self::Ratio(_), _) | (_, Self::Ratio(_)) => {
+                let (numerator, denominator) = self.clone().into_fraction().ok()?;
+                let (other_numerator, other_denominator) = other.clone().into_fraction().ok()?;
+                Some((numerator * other_denominator).cmp(&(other_numerator * denominator)))
+            }
         }
     }
 
-    /// The standard order: by value, with a float before the integer that equals it, and NaN before every number.
+    /// The standard order: by value, with a float before the exact number that equals it, and NaN before every number.
     pub fn standard_order(&self, other: &Self) -> Ordering {
-        let is_ordered = |number: &Self| !number.to_float().is_nan();
+        let is_ordered = |number: &Self| !matches!(number, Self::Float(value) if value.is_nan());
         self.compare(other)
             .unwrap_or_else(|| is_ordered(self).cmp(&is_ordered(other)))
             .then_with(|| other.is_float().cmp(&self.is_float()))
@@ -125,6 +166,7 @@ impl fmt::Display for Number {
         match *self {
             Self::Int(value) => write!(out, "{value}"),
             Self::Big(ref value) => write!(out, "{value}"),
+            Self::Ratio(ref ratio) => write!(out, "{}r{}", ratio.numerator, ratio.denominator),
             Self::Float(value) if value.is_nan() => out.write_str("1.5NaN"),
             Self::Float(value) if value.is_infinite() => write!(out, "{:.1}Inf", value.signum()),
             Self::Float(value) if value == 0.0 || (1e-4..1e15).contains(&value.abs()) => write!(out, "{value:?}"),

@@ -30,7 +30,7 @@ pub enum View<'a> {
     Atom(Atom),
     Number(Number),
     String(&'a str),
-    /// Lists are `'.'/2`. The arguments are not yet resolved.
+    /// Lists are `'.'/2`. The arguments are not yet resolved, and `f()` has none.
     Compound(Atom, &'a [Cell]),
 }
 
@@ -97,7 +97,7 @@ impl Store {
     pub fn view(&self, cell: Cell) -> View<'_> {
         let cell = self.resolve(cell);
         if let Some((name, arguments)) = self.callable(cell) {
-            return if arguments.is_empty() { View::Atom(name) } else { View::Compound(name, arguments) };
+            return if cell.is_compound() { View::Compound(name, arguments) } else { View::Atom(name) };
         }
         match cell.tag() {
             Tag::Boxed => self.unbox(cell),
@@ -155,6 +155,12 @@ impl Store {
         Some(std::array::from_fn(|nth| self.resolve(self.get(first + nth))))
     }
 
+    /// Whether a resolved cell is a compound term without arguments, such as `f()`.
+    #[inline]
+    pub fn is_empty_compound(&self, cell: Cell) -> bool {
+        cell.tag() == Tag::Struct && self.slots(cell).is_empty()
+    }
+
     pub fn as_atom(&self, cell: Cell) -> Option<Atom> {
         self.resolve(cell).as_atom()
     }
@@ -202,11 +208,23 @@ impl Store {
         cell
     }
 
-    /// The most general term with this functor.
-    pub fn skeleton(&mut self, functor: Functor) -> Cell {
-        if functor.arity == 0 {
-            return Cell::atom(functor.name);
+    /// The term with a principal functor as [`key`](Self::key) gives it for an atom, a small integer or a compound term.
+    pub fn with_key(&mut self, key: Cell, arguments: &[Cell]) -> Cell {
+        if key.is_immediate() {
+            return key;
         }
+        let cell = self.open_compound(key.to_functor());
+        self.cells.extend_from_slice(arguments);
+        cell
+    }
+
+    /// The most general term with this functor, which is an atom if the arity is 0.
+    pub fn skeleton(&mut self, functor: Functor) -> Cell {
+        if functor.arity == 0 { Cell::atom(functor.name) } else { self.compound_skeleton(functor) }
+    }
+
+    /// The most general compound term with this functor, which is `f()` if the arity is 0.
+    pub fn compound_skeleton(&mut self, functor: Functor) -> Cell {
         let cell = self.open_compound(functor);
         let start = self.len();
         self.cells.extend((start..start + functor.arity).map(Cell::var));

@@ -1,6 +1,7 @@
 //! The library as a host uses it, and the command as a person does.
 
 mod closures;
+mod data;
 mod engines;
 mod memory;
 #[cfg(feature = "serde")]

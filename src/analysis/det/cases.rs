@@ -11,7 +11,7 @@ const MAX_FACTS: usize = 40;
 const BUDGET: usize = 50_000;
 const BUDGET_PER_TEST: usize = 16;
 
-const CLASSES: [u8; 6] = [class::INT, class::FLOAT, class::ATOM, class::STRING, class::COMPOUND, VAR];
+const CLASSES: [u8; 7] = [class::INT, class::FLOAT, class::RATIO, class::ATOM, class::STRING, class::COMPOUND, VAR];
 
 /// What a clause or an arm asks for.
 pub struct Demand {

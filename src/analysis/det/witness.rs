@@ -70,7 +70,7 @@ impl<'a> Witness<'a> {
             None => self.store.new_var(),
         };
         let parts: Vec<Cell> = parts.into_iter().map(&mut part).collect();
-        key.cell.name().map_or(key.cell, |name| self.store.compound(name, &parts))
+        key.cell.name().map_or(key.cell, |_| self.store.with_key(key.cell, &parts))
     }
 
     /// Writes a term. If `names_variables`, its variables get names, by which the goal then mentions them too.
@@ -94,7 +94,8 @@ impl<'a> Witness<'a> {
     }
 
     fn key(&mut self, key: Key) -> String {
-        let term = if key.arity() == 0 { key.cell } else { self.store.skeleton(key.cell.to_functor()) };
+        let term =
+            if key.class == class::COMPOUND { self.store.compound_skeleton(key.cell.to_functor()) } else { key.cell };
         self.text(term, false)
     }
 
@@ -126,6 +127,7 @@ impl<'a> Witness<'a> {
         let kinds = [
             (class::INT, "an integer"),
             (class::FLOAT, "a float"),
+            (class::RATIO, "a rational number"),
             (class::ATOM, "an atom"),
             (class::STRING, "a string"),
         ];

@@ -43,6 +43,7 @@ pub fn write_named(
 /// A constant or constructor as part of a type: marked, if it is spelled like a type.
 pub fn literal(program: &Program, store: &mut Store, term: Cell) -> Cell {
     let is_taken = store.functor(term).is_some_and(|Functor { name, arity }| match (program.atoms.name(name), arity) {
+        (_, 0) if term.is_compound() => false,
         (text, 0) => program.types.named(name).is_some() || Description::predefined(text).is_some(),
         (text, _) => matches!((text, arity), ("list" | "^", 1) | ("|" | ";", 2)),
     });
@@ -68,7 +69,7 @@ fn declared_definition(program: &mut Program, id: TypeId) -> (String, String) {
     let mut alternatives = Vec::new();
     for made in types.constructors(id) {
         let parts: Vec<Cell> = made.arguments.iter().map(|part| part.map_or(any, |id| types.name(id)).into()).collect();
-        let term = if parts.is_empty() { made.key } else { store.compound(made.key.to_functor().name, &parts) };
+        let term = store.with_key(made.key, &parts);
         alternatives.push(literal(program, &mut store, term));
     }
     let union = union(program, &mut store, alternatives);

@@ -7,7 +7,7 @@ pub use domain_name::DomainName;
 use crate::analysis::code::{Callee, Code};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
-use crate::program::{Clause, ModuleId, Program, Written, check_body};
+use crate::program::{Clause, ModuleId, Program, Written, check_body, functional};
 use crate::resolution::TableId;
 use crate::syntax::{Operator, OperatorKind, Operators, Read, Span};
 use crate::term::{Cell, Result, Store, atom};
@@ -131,6 +131,8 @@ impl Query {
         arguments.extend(others);
         let descriptions = assign_descriptions(store, &mut arguments, described);
 
+        let goal = functional::translate_goal(program, ModuleId::USER, store, goal);
+        let goal = goal.map_err(|_| locate(("this is not a goal".to_owned(), slot)))?;
         let head = store.compound(atom::TUPLE, &arguments);
         let whole = store.compound(atom::NECK, &[head, goal]);
         store.set(0, whole);

@@ -15,6 +15,8 @@ pub enum Description {
     Nonvar,
     Ground,
     Int,
+    /// A rational number that is not an integer. The notation has no word for it but `number`.
+    Ratio,
     Float,
     Atom,
     String,
@@ -30,7 +32,7 @@ pub enum Description {
 
 impl Description {
     pub fn number() -> Self {
-        Self::Union(vec![Self::Int, Self::Float])
+        Self::Union(vec![Self::Int, Self::Ratio, Self::Float])
     }
 
     pub fn list(element: Self) -> Self {
@@ -50,7 +52,7 @@ impl Description {
             "number" => Self::number(),
             "atom" => Self::Atom,
             "string" => Self::String,
-            "atomic" => Self::Union(vec![Self::Int, Self::Float, Self::Atom, Self::String]),
+            "atomic" => Self::Union(vec![Self::Int, Self::Ratio, Self::Float, Self::Atom, Self::String]),
             "compound" => Self::Compound,
             "callable" => Self::Union(vec![Self::Atom, Self::Compound]),
             "list" => Self::list(Self::Any),
@@ -99,12 +101,13 @@ impl Description {
         }
     }
 
-    /// The one of `Var`, `Int`, `Float`, `Atom`, `String` and `Compound` that a term fits.
+    /// The one of `Var`, `Int`, `Ratio`, `Float`, `Atom`, `String` and `Compound` that a term fits.
     pub fn class_of(store: &Store, cell: Cell) -> Self {
         match store.view(cell) {
             View::Var(_) => Self::Var,
             View::Atom(_) => Self::Atom,
             View::Number(Number::Float(_)) => Self::Float,
+            View::Number(Number::Ratio(_)) => Self::Ratio,
             View::Number(_) => Self::Int,
             View::String(_) => Self::String,
             View::Compound(..) => Self::Compound,
@@ -115,7 +118,9 @@ impl Description {
     pub fn is_ground(&self, types: &Types) -> bool {
         match self {
             Self::Any | Self::Var | Self::Nonvar | Self::Compound => false,
-            Self::Ground | Self::Int | Self::Float | Self::Atom | Self::String | Self::Constant(_) => true,
+            Self::Ground | Self::Int | Self::Ratio | Self::Float | Self::Atom | Self::String | Self::Constant(_) => {
+                true
+            }
             Self::Constructor(_, parts) | Self::Union(parts) => parts.iter().all(|part| part.is_ground(types)),
             Self::List(element) => element.is_ground(types),
             Self::Declared(id) => types.is_ground(*id),

@@ -132,7 +132,7 @@ impl Terms {
     pub fn copy_layer(&mut self, source: &Store, cell: Cell) -> Cell {
         match source.functor(cell) {
             _ if cell.is_immediate() => cell,
-            Some(functor) => self.skeleton(functor),
+            Some(functor) => self.compound_skeleton(functor),
             None => self.push_blob(source.blob(cell)),
         }
     }

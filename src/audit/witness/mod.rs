@@ -156,6 +156,7 @@ fn as_term(machine: &mut Machine, description: &Description, depth: usize) -> Ce
         Description::Nonvar => ("nonvar", Vec::new()),
         Description::Ground => ("ground", Vec::new()),
         Description::Int => ("int", Vec::new()),
+        Description::Ratio => ("ratio", Vec::new()),
         Description::Float => ("float", Vec::new()),
         Description::Atom => ("atom", Vec::new()),
         Description::String => ("string", Vec::new()),
@@ -167,7 +168,7 @@ fn as_term(machine: &mut Machine, description: &Description, depth: usize) -> Ce
         Description::Declared(id) => {
             let mut alternatives = Vec::new();
             for made in machine.program.types.constructors(*id) {
-                if made.arguments.is_empty() {
+                if made.key.is_immediate() {
                     alternatives.push(Description::Constant(made.key));
                 } else if depth > 0 {
                     alternatives.push(Description::Constructor(

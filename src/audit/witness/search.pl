@@ -65,16 +65,18 @@ fill(nonvar, Style, Term) :- ( var(Term) -> constant(Style, Term) ; true ).
 fill(ground, Style, Term) :-
     (   var(Term) -> constant(Style, Term)
     ;   Term = [First|Rest] -> fill(ground, Style, First), ( var(Rest) -> Rest = [] ; fill(ground, Style, Rest) )
-    ;   Term =.. [_|Arguments], maplist(fill(ground, Style), Arguments)
+    ;   compound(Term) -> compound_name_arguments(Term, _, Arguments), maplist(fill(ground, Style), Arguments)
+    ;   true
     ).
 fill(int, _, Term) :- ( var(Term) -> member(Term, [0, 1, -1, 2]) ; integer(Term) ).
+fill(ratio, _, Term) :- ( var(Term) -> Term = 1r2 ; rational(Term), \+ integer(Term) ).
 fill(float, _, Term) :- ( var(Term) -> Term = 0.5 ; float(Term) ).
 fill(atom, _, Term) :- ( var(Term) -> Term = a ; atom(Term) ).
 fill(string, _, Term) :- ( var(Term) -> Term = "a" ; string(Term) ).
 fill(compound, _, Term) :- ( var(Term) -> Term = f(a) ; compound(Term) ).
 fill(constant(Term), _, Term).
 fill(made(Name, Descriptions), Style, Term) :-
-    same_length(Descriptions, Arguments), Term =.. [Name|Arguments],
+    same_length(Descriptions, Arguments), compound_name_arguments(Made, Name, Arguments), Term = Made,
     pairs_keys_values(Parts, Arguments, Descriptions), maplist(fill_input(Style), Parts).
 fill(list(Element), Style, Term) :-
     (   Term = [] -> true

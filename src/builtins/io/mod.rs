@@ -7,6 +7,7 @@ mod conversions;
 mod edinburgh;
 mod files;
 mod format;
+mod json;
 mod listing;
 mod open;
 mod paths;
@@ -30,6 +31,7 @@ pub const TOPICS: &[&[Builtin]] = &[
     edinburgh::BUILTINS,
     files::BUILTINS,
     format::BUILTINS,
+    json::BUILTINS,
     listing::BUILTINS,
     open::BUILTINS,
     conversions::BUILTINS,

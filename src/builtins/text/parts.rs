@@ -35,7 +35,7 @@ pub const BUILTINS: &[Builtin] = &[
 
 /// The text of a cell that [`indexable`] has returned.
 #[inline]
-fn text_of(machine: &Machine, cell: Cell) -> Text<'_> {
+pub fn text_of(machine: &Machine, cell: Cell) -> Text<'_> {
     match cell.as_atom() {
         Some(name) => machine.program.atoms.text(name),
         None => machine.heap.text(cell).unwrap_or_else(|| Text::new("")),

@@ -99,7 +99,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
         deserialize_i128 visit_i128, deserialize_u128 visit_u128,
     }
 
-    /// A compound term that is not a list is a map from its name to its arguments.
+    /// A compound term that is neither a list nor a dict is a map from its name to its arguments.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         match self.term.view() {
             TermView::Variable(_) => Err(Error::expected("nonvar", self.term)),
@@ -109,7 +109,12 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
             TermView::Integer(value) => visitor.visit_i64(value),
             TermView::BigInteger if self.term.to::<u64>().is_ok() => self.deserialize_u64(visitor),
             TermView::BigInteger => self.deserialize_i128(visitor),
-            TermView::Float(value) => visitor.visit_f64(value),
+            TermView::Float(_) | TermView::Rational => visitor.visit_f64(self.term.to()?),
+            TermView::EmptyCompound(name) => {
+                let arguments = SeqDeserializer::new(std::iter::empty::<()>());
+                visitor.visit_map(MapDeserializer::new(std::iter::once((name, arguments))))
+            }
+            TermView::Compound(..) if self.term.as_dict().is_some() => self.deserialize_map(visitor),
             TermView::Compound(name, arguments) => match self.term.elements() {
                 Some(elements) => self.visit_all(elements, visitor),
                 None => {
@@ -166,6 +171,11 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        if let Some((_, entries)) = self.term.as_dict() {
+            let part = self.descend(2 * entries.len())?;
+            return visitor
+                .visit_map(MapDeserializer::new(entries.iter().map(|[key, value]| (part(key), part(value)))));
+        }
         let pairs = self.elements()?;
         let part = self.descend(2 * pairs.len())?;
         let entries = pairs.into_iter().map(|pair| match pair.view() {
@@ -177,6 +187,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
 
     /// The list of fields includes aliases, so it does not tell the arity.
     fn deserialize_struct<V: Visitor<'de>>(self, name: &str, _: &[&str], visitor: V) -> Result<V::Value, Error> {
+        if self.term.as_dict().is_some() {
+            return self.deserialize_map(visitor);
+        }
         self.named(name)?.visit_arguments(self.term.arguments().len(), visitor)
     }
 

@@ -73,7 +73,7 @@ impl<'a> Export<'a> {
     /// Copies one of the terms.
     pub fn term(&mut self, root: Cell) -> Term {
         let root = self.store.resolve(root);
-        if !root.is_compound() {
+        if self.store.arguments(root).is_empty() {
             return self.leaf(root);
         }
 
@@ -84,7 +84,7 @@ impl<'a> Export<'a> {
                 Task::Enter(cell) => match self.made.get(&cell) {
                     Some(Some(term)) => done.push(term.clone()),
                     Some(None) => done.push(self.close_cycle(cell)),
-                    None if !cell.is_compound() => done.push(self.remembered_leaf(cell)),
+                    None if self.store.arguments(cell).is_empty() => done.push(self.remembered_leaf(cell)),
                     None => {
                         if self.may_recur(cell) {
                             self.made.insert(cell, None);
@@ -146,7 +146,8 @@ impl<'a> Export<'a> {
 
     fn leaf(&mut self, cell: Cell) -> Term {
         match self.store.view(cell) {
-            View::Atom(name) | View::Compound(name, _) => Term::atom(self.atoms.name(name)),
+            View::Atom(name) => Term::atom(self.atoms.name(name)),
+            View::Compound(name, _) => Term::empty_compound(self.atoms.name(name)),
             View::Number(number) => Term::number(number),
             View::String(text) => Term::string(text),
             View::Var(_) if !self.may_recur(cell) && !self.names.contains_key(&cell) => Term::variable(ANONYMOUS),

@@ -71,6 +71,9 @@ impl<'t> Import<'t> {
                 TermView::Compound(name, arguments) => {
                     store.skeleton(Functor::new(atoms.intern_collectable(name), arguments.len()))
                 }
+                TermView::EmptyCompound(name) => {
+                    store.compound_skeleton(Functor::new(atoms.intern_collectable(name), 0))
+                }
                 _ => term.as_number().map_or(Cell::NIL, |number| store.number(&number)),
             };
             store.set(slot, cell);

@@ -16,11 +16,12 @@ pub(super) use export::Export;
 pub(super) use import::Import;
 pub use rows::{FromRow, IntoRow};
 
-use crate::term::{BigInt, Number};
+use crate::term::{BigInt, Cell, Number, Ratio};
 use std::sync::Arc;
 
 const NIL: &str = "[]";
 const CONS: &str = ".";
+const DICT: &str = "$dict";
 
 /// The name of a variable that is a new one at each occurrence.
 pub(super) const ANONYMOUS: &str = "_";
@@ -54,8 +55,9 @@ enum Node {
     String(Arc<str>),
     Integer(i64),
     Big(Arc<BigInt>),
+    Ratio(Arc<Ratio>),
     Float(f64),
-    /// The name as an atom, and then at least one argument.
+    /// The name as an atom, and then the arguments.
     Compound(Arc<[Term]>),
 }
 
@@ -86,6 +88,10 @@ pub enum TermView<'a> {
     Float(f64),
     /// A name and one or more arguments. A list cell is named `.`, and has a head and a tail.
     Compound(&'a str, &'a [Term]),
+    /// A rational number that is not an integer, such as `1r3`. [`Term::fraction`] gives its parts.
+    Rational,
+    /// A compound term without arguments, such as `f()`, by its name.
+    EmptyCompound(&'a str),
 }
 
 impl Term {
@@ -109,6 +115,65 @@ impl Term {
         Self::apply(Self::atom(name), arguments.into_iter().map(Into::into))
     }
 
+    /// `name()`, which is not the same term as the atom.
+    pub fn empty_compound(name: impl AsRef<str>) -> Self {
+        Self(Node::Compound([Self::atom(name)].into()))
+    }
+
+    /// A rational number, in lowest terms. It is `None` unless both parts are integers, and the second is not 0.
+    ///
+    /// ```
+    /// use oldt::Term;
+    ///
+    /// let half = Term::rational(2, -4).unwrap();
+    /// assert_eq!(half.to_string(), "-1r2");
+    /// assert_eq!(half.fraction(), Some((Term::from(-1), Term::from(2))));
+    /// ```
+    pub fn rational(numerator: impl Into<Self>, denominator: impl Into<Self>) -> Option<Self> {
+        let integer = |term: Self| term.as_number()?.into_integer().ok();
+        Number::from_fraction(integer(numerator.into())?, integer(denominator.into())?).map(Self::number)
+    }
+
+    /// The numerator and the denominator of a rational number or an integer.
+    pub fn fraction(&self) -> Option<(Self, Self)> {
+        let (numerator, denominator) = self.as_number()?.into_fraction().ok()?;
+        Some((Self::number(numerator.into()), Self::number(denominator.into())))
+    }
+
+    /// A dict. It is `None` if a key is neither an atom nor an integer of up to 61 bits, or occurs twice.
+    ///
+    /// Its [`view`](Self::view) is that of the compound term `'$dict'(Tag, Key1, Value1, ...)`, with the keys in order.
+    ///
+    /// ```
+    /// use oldt::Term;
+    ///
+    /// let point = Term::dict("point", [("y", 2), ("x", 1)]).unwrap();
+    /// assert_eq!(point.to_string(), "point{x:1,y:2}");
+    /// let (tag, entries) = point.as_dict().unwrap();
+    /// assert_eq!((tag.name(), &entries[0]), (Some("point"), &[Term::from("x"), Term::from(1)]));
+    /// ```
+    pub fn dict(
+        tag: impl Into<Self>,
+        entries: impl IntoIterator<Item = (impl Into<Self>, impl Into<Self>)>,
+    ) -> Option<Self> {
+        let mut entries: Vec<[Self; 2]> = entries.into_iter().map(|(key, value)| [key.into(), value.into()]).collect();
+        entries.sort_by(|left, right| left[0].cmp(&right[0]));
+        let is_key = |key: &Self| match key.view() {
+            TermView::Integer(value) => Cell::try_int(value).is_some(),
+            view => matches!(view, TermView::Atom(_)),
+        };
+        let is_valid =
+            entries.iter().all(|[key, _]| is_key(key)) && entries.is_sorted_by(|left, right| left[0] < right[0]);
+        is_valid.then(|| Self::apply(Self::fixed(DICT), std::iter::once(tag.into()).chain(entries.into_flattened())))
+    }
+
+    /// The tag of a dict, and each of its keys with its value.
+    pub fn as_dict(&self) -> Option<(&Self, &[[Self; 2]])> {
+        let TermView::Compound(DICT, [tag, rest @ ..]) = self.view() else { return None };
+        let (entries, []) = rest.as_chunks() else { return None };
+        Some((tag, entries))
+    }
+
     /// A list.
     pub fn list(items: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         let items: Vec<Self> = items.into_iter().map(Into::into).collect();
@@ -125,14 +190,18 @@ impl Term {
             Node::Integer(value) => TermView::Integer(*value),
             Node::Big(_) => TermView::BigInteger,
             Node::Float(value) => TermView::Float(*value),
-            Node::Compound(parts) => TermView::Compound(parts[0].name().unwrap_or_default(), &parts[1..]),
+            Node::Ratio(_) => TermView::Rational,
+            Node::Compound(parts) => match (parts[0].name().unwrap_or_default(), &parts[1..]) {
+                (name, []) => TermView::EmptyCompound(name),
+                (name, arguments) => TermView::Compound(name, arguments),
+            },
         }
     }
 
     /// The name of an atom or a compound term.
     pub fn name(&self) -> Option<&str> {
         match self.view() {
-            TermView::Atom(name) | TermView::Compound(name, _) => Some(name),
+            TermView::Atom(name) | TermView::Compound(name, _) | TermView::EmptyCompound(name) => Some(name),
             _ => None,
         }
     }
@@ -161,6 +230,7 @@ impl Term {
         Self(match number {
             Number::Int(value) => Node::Integer(value),
             Number::Big(value) => Node::Big(Arc::new(value)),
+            Number::Ratio(value) => Node::Ratio(Arc::from(value)),
             Number::Float(value) => Node::Float(value),
         })
     }
@@ -169,6 +239,7 @@ impl Term {
         match &self.0 {
             Node::Integer(value) => Some(Number::Int(*value)),
             Node::Big(value) => Some(Number::Big((**value).clone())),
+            Node::Ratio(value) => Some(Number::Ratio(Box::new((**value).clone()))),
             Node::Float(value) => Some(Number::Float(*value)),
             _ => None,
         }
@@ -197,6 +268,7 @@ impl Term {
         match &self.0 {
             Node::Atom(text) | Node::String(text) => address(text),
             Node::Big(value) => address(value),
+            Node::Ratio(value) => address(value),
             Node::Compound(parts) => address(parts),
             _ => None,
         }

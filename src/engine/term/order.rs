@@ -50,9 +50,10 @@ fn compare_outermost(left: &Term, right: &Term) -> Ordering {
 fn key(term: &Term) -> (u8, usize, &str) {
     match term.view() {
         TermView::Variable(name) => (0, 0, name),
-        TermView::Integer(_) | TermView::BigInteger | TermView::Float(_) => (1, 0, ""),
+        TermView::Integer(_) | TermView::BigInteger | TermView::Rational | TermView::Float(_) => (1, 0, ""),
         TermView::String(text) => (2, 0, text),
         TermView::Atom(name) => (3, 0, name),
+        TermView::EmptyCompound(name) => (4, 0, name),
         TermView::Compound(name, arguments) => (4, arguments.len(), name),
     }
 }
@@ -81,6 +82,7 @@ impl Hash for Term {
             match term.as_number() {
                 Some(Number::Int(value)) => value.hash(state),
                 Some(Number::Big(value)) => value.hash(state),
+                Some(Number::Ratio(value)) => value.hash(state),
                 Some(Number::Float(value)) => value.to_bits().hash(state),
                 None => work.extend(term.arguments().iter().take(HASHED_SUBTERMS).rev()),
             }

@@ -120,6 +120,9 @@ is_of_type(constant, Term) :-
 is_of_type(cyclic, Term) :-
     !,
     \+ acyclic_term(Term).
+is_of_type(dict, Term) :-
+    !,
+    is_dict(Term).
 is_of_type(float, Term) :-
     !,
     float(Term).
@@ -174,7 +177,7 @@ is_of_type(proper_list, Term) :-
     is_list(Term).
 is_of_type(rational, Term) :-
     !,
-    integer(Term).
+    rational(Term).
 is_of_type(string, Term) :-
     !,
     string(Term).

@@ -31,16 +31,18 @@ translated(Module, Term, Clause) :-
     ->  true
     ;   Rule = Term
     ),
-    (   changed_goals(Module, Rule, Clause)
+    '$expand_dicts'(Module, Rule, Plain),
+    (   changed_goals(Module, Plain, Clause)
     ->  true
-    ;   Clause = Rule
+    ;   Clause = Plain
     ).
 
 %! expand_goal(@Goal, -Expanded) is det.
 %  Expanded is Goal after goal_expansion/2 has been applied to it and to its subgoals.
 expand_goal(Goal, Expanded) :-
     source_module(Module),
-    goal(Goal, Module, [], _, Result),
+    '$expand_dicts'(Module, (:- Goal), (:- Plain)),
+    goal(Plain, Module, [], _, Result),
     Expanded = Result.
 
 source_module(Module) :-

@@ -1,6 +1,6 @@
-% Lists of options, each Name(Value) or Name = Value.
+% Lists of options, each Name(Value) or Name = Value. A dict may stand for such a list.
 
-:- module(option, [merge_options/3, option/2, option/3, select_option/3, select_option/4]).
+:- module(option, [dict_options/2, merge_options/3, option/2, option/3, select_option/3, select_option/4]).
 
 %! option(+Option, +Options) is semidet.
 %  Option unifies with the first of Options that has its name and arity.
@@ -31,6 +31,12 @@ select_option(Option, Options, Rest, Default) :-
 
 % Found is the first of Options with the name and arity of Option.
 take(Option, Options, Found, Rest) :-
+    is_dict(Options),
+    !,
+    functor(Option, Name, 1),
+    del_dict(Name, Options, Value, Rest),
+    Found =.. [Name, Value].
+take(Option, Options, Found, Rest) :-
     functor(Option, Name, Arity),
     functor(Found, Name, Arity),
     must_be(list_or_partial_list, Options),
@@ -47,6 +53,16 @@ canonical(Written, Option) :-
 
 %! merge_options(+New, +Old, -Merged) is det.
 %  Merged has the options of both lists, as Name(Value). Where both have one, that of New is taken.
+merge_options(New, Old, Merged) :-
+    is_dict(Old),
+    !,
+    dict_options(Old, Options),
+    merge_options(New, Options, Merged).
+merge_options(New, Old, Merged) :-
+    is_dict(New),
+    !,
+    dict_options(New, Options),
+    merge_options(Options, Old, Merged).
 merge_options([], Old, Merged) :-
     !,
     maplist(canonical, Old, Merged).
@@ -62,3 +78,19 @@ merge_options(New, Old, Merged) :-
 keyed(Written, Arity/Name-Option) :-
     canonical(Written, Option),
     functor(Option, Name, Arity).
+
+%! dict_options(?Dict, ?Options) is det.
+%  Converts a dict to a list of Name(Value), or else such a list to a dict. Of two options of a name, the first is taken.
+dict_options(Dict, Options) :-
+    (   nonvar(Dict)
+    ->  dict_pairs(Dict, _, Pairs),
+        maplist(pair_option, Pairs, Options)
+    ;   must_be(list, Options),
+        maplist(canonical, Options, Canonical),
+        maplist(pair_option, Pairs, Canonical),
+        sort(1, @<, Pairs, Unique),
+        dict_pairs(Dict, _, Unique)
+    ).
+
+pair_option(Name-Value, Option) :-
+    Option =.. [Name, Value].

@@ -14,9 +14,12 @@ portrayed([Head|Tail], Masked, Texts, Rest) :-
     !,
     elements([Head|Tail], Masked, Texts, Rest).
 portrayed(Term, Masked, Texts, Rest) :-
-    Term =.. [Name|Arguments],
+    compound(Term),
+    !,
+    compound_name_arguments(Term, Name, Arguments),
     elements(Arguments, Parts, Texts, Rest),
-    Masked =.. [Name|Parts].
+    compound_name_arguments(Masked, Name, Parts).
+portrayed(Term, Term, Texts, Texts).
 
 elements(List, List, Texts, Texts) :-
     (   var(List)

@@ -49,10 +49,10 @@ generalise(Left, Right, General, Known, More) :-
     (   compound(Left),
         compound(Right),
         same_functor(Left, Right)
-    ->  Left =.. [Name|Lefts],
-        Right =.. [_|Rights],
+    ->  compound_name_arguments(Left, Name, Lefts),
+        compound_name_arguments(Right, _, Rights),
         foldl(generalise, Lefts, Rights, Generals, Known, More),
-        General =.. [Name|Generals]
+        compound_name_arguments(General, Name, Generals)
     ;   Left == Right
     ->  General = Left,
         More = Known
@@ -65,19 +65,22 @@ generalise(Left, Right, General, Known, More) :-
 %  The two terms have the same name and arity. One of them must be given.
 same_functor(Left, Right) :-
     (   nonvar(Left)
-    ->  functor(Left, Name, Arity),
-        functor(Right, Name, Arity)
-    ;   functor(Right, Name, Arity),
-        functor(Left, Name, Arity)
+    ->  functor(Left, Name, Arity, Type),
+        functor(Right, Name, Arity, Type)
+    ;   functor(Right, Name, Arity, Type),
+        functor(Left, Name, Arity, Type)
     ).
 
 %! mapargs(:Goal, ?Term, ?Mapped) is nondet.
 %  The two terms have the same name and arity, and Goal holds for their corresponding arguments.
 mapargs(Goal, Term, Mapped) :-
     same_functor(Term, Mapped),
-    Term =.. [_|Arguments],
-    Mapped =.. [_|Results],
-    maplist(Goal, Arguments, Results).
+    (   compound(Term)
+    ->  compound_name_arguments(Term, _, Arguments),
+        compound_name_arguments(Mapped, _, Results),
+        maplist(Goal, Arguments, Results)
+    ;   true
+    ).
 
 %! mapsubterms(:Goal, ?Term, -Mapped) is det.
 %  Mapped is Term with New in place of each outermost subterm for which Goal(Subterm, New) succeeds.
@@ -95,7 +98,7 @@ foldsubterms(Goal, Term, First, Last) :-
     (   call(Goal, Term, First, Next)
     ->  Last = Next
     ;   compound(Term)
-    ->  Term =.. [_|Arguments],
+    ->  compound_name_arguments(Term, _, Arguments),
         foldl(foldsubterms(Goal), Arguments, First, Last)
     ;   Last = First
     ).

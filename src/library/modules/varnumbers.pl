@@ -93,9 +93,9 @@ unnumber(Term, Copy, Known, More) :-
         ;   put_assoc(Number, Known, Copy, More)
         )
     ;   compound(Term)
-    ->  Term =.. [Name|Arguments],
+    ->  compound_name_arguments(Term, Name, Arguments),
         foldl(unnumber, Arguments, Copies, Known, More),
-        Copy =.. [Name|Copies]
+        compound_name_arguments(Copy, Name, Copies)
     ;   Copy = Term,
         More = Known
     ).

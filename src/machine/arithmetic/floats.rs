@@ -5,7 +5,7 @@ use crate::term::{Error, Number, Result};
 /// An operand as a float.
 pub fn float(x: &Number) -> Result<f64> {
     let value = x.to_float();
-    if x.is_integer() && value.is_infinite() { Err(Error::evaluation("float_overflow")) } else { Ok(value) }
+    if !x.is_float() && value.is_infinite() { Err(Error::evaluation("float_overflow")) } else { Ok(value) }
 }
 
 /// The result of an operation. It may be infinite or NaN only if an operand was.
@@ -34,13 +34,4 @@ pub fn on_floats(x: &Number, y: &Number, function: fn(f64, f64) -> f64) -> Resul
 
 pub fn logarithm(x: &Number, function: fn(f64) -> f64) -> Result<Number> {
     if x.to_float() <= 0.0 { Err(Error::evaluation("undefined")) } else { on_float(x, function) }
-}
-
-/// Rounds a number to an integer.
-pub fn to_integer(x: Number, rounding: fn(f64) -> f64) -> Result<Number> {
-    match x {
-        Number::Float(value) if value.abs() < 1e18 => Ok(Number::Int(rounding(value) as i64)),
-        Number::Float(value) => Number::from_whole_float(value).ok_or_else(|| Error::evaluation("undefined")),
-        integer => Ok(integer),
-    }
 }

@@ -1,9 +1,10 @@
 //! The evaluable functions.
 
-use super::floats::{checked, float, logarithm, on_float, on_floats, to_integer};
+use super::floats::{checked, float, logarithm, on_float, on_floats};
 use super::integers::{self, divide_with, floored_division, integer, on_integers};
+use super::rationals::{self, Rounding, fraction};
 use crate::machine::Machine;
-use crate::term::{BigInt, Cell, Error, Number, Result};
+use crate::term::{BigInt, Cell, Error, Number, Result, float_quotient};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use num_integer::Integer;
 use std::cmp::Ordering;
@@ -55,20 +56,27 @@ pub const UNARY: &[(&str, Unary)] = &[
     ("popcount", |machine, x| integer(machine, x).map(|x| Number::Int(x.unsigned_abs().count_ones() as i64))),
     ("random", integers::random_below),
     ("float", |_, x| float(&x).map(Number::Float)),
-    ("integer", |_, x| to_integer(x, f64::round)),
-    ("round", |machine, x| to_integer(float_if_strict(machine, x)?, f64::round)),
-    ("truncate", |machine, x| to_integer(float_if_strict(machine, x)?, f64::trunc)),
-    ("floor", |machine, x| to_integer(float_if_strict(machine, x)?, f64::floor)),
-    ("ceiling", |machine, x| to_integer(float_if_strict(machine, x)?, f64::ceil)),
-    ("trunc", |_, x| to_integer(x, f64::trunc)),
-    ("ceil", |_, x| to_integer(x, f64::ceil)),
+    ("rational", |_, x| rationals::exact(x)),
+    ("rationalize", rationals::simplest),
+    ("numerator", |machine, x| fraction(machine, x).map(|(numerator, _)| numerator.into())),
+    ("denominator", |machine, x| fraction(machine, x).map(|(_, denominator)| denominator.into())),
+    ("integer", |machine, x| Rounding::Nearest.apply(machine, x)),
+    ("round", |machine, x| round(machine, x, Rounding::Nearest)),
+    ("truncate", |machine, x| round(machine, x, Rounding::TowardsZero)),
+    ("floor", |machine, x| round(machine, x, Rounding::Down)),
+    ("ceiling", |machine, x| round(machine, x, Rounding::Up)),
+    ("trunc", |machine, x| Rounding::TowardsZero.apply(machine, x)),
+    ("ceil", |machine, x| Rounding::Up.apply(machine, x)),
     ("eval", |_, x| Ok(x)),
     ("float_integer_part", |machine, x| {
-        float_if_strict(machine, x).and_then(|x| if x.is_integer() { Ok(x) } else { on_float(&x, f64::trunc) })
+        if x.is_float() { on_float(&x, f64::trunc) } else { round(machine, x, Rounding::TowardsZero) }
     }),
     ("float_fractional_part", |machine, x| {
-        float_if_strict(machine, x)
-            .and_then(|x| if x.is_integer() { Ok(Number::Int(0)) } else { on_float(&x, f64::fract) })
+        if x.is_float() {
+            return on_float(&x, f64::fract);
+        }
+        let whole = round(machine, x.clone(), Rounding::TowardsZero)?;
+        rationals::subtract(machine, x, whole)
     }),
     ("sqrt", |_, x| on_float(&x, f64::sqrt)),
     ("exp", |_, x| on_float(&x, f64::exp)),
@@ -93,11 +101,11 @@ pub const UNARY: &[(&str, Unary)] = &[
 
 /// The rows up to `/` are in the order that `BinaryId` expects.
 pub const BINARY: &[(&str, Binary)] = &[
-    ("+", |machine, x, y| mixed(machine, x, y, i64::checked_add, |a, b| a + b, |a, b| a + b)),
-    ("-", |machine, x, y| mixed(machine, x, y, i64::checked_sub, |a, b| a - b, |a, b| a - b)),
+    ("+", |machine, x, y| mixed(machine, x, y, i64::checked_add, |a, b| a + b, |a, b| a + b, rationals::add)),
+    ("-", |machine, x, y| mixed(machine, x, y, i64::checked_sub, |a, b| a - b, |a, b| a - b, rationals::subtract)),
     ("*", |machine, x, y| {
         integers::check_size(machine, x.bits() + y.bits())?;
-        mixed(machine, x, y, i64::checked_mul, |a, b| a * b, |a, b| a * b)
+        mixed(machine, x, y, i64::checked_mul, |a, b| a * b, |a, b| a * b, rationals::multiply)
     }),
     ("//", |machine, x, y| divide_with(machine, x, y, i64::checked_div, |a, b| a / b)),
     ("mod", |machine, x, y| {
@@ -121,6 +129,7 @@ pub const BINARY: &[(&str, Binary)] = &[
         )
     }),
     ("/", divide),
+    ("rdiv", rationals::divide),
     ("gcd", integers::gcd),
     ("lcm", integers::lcm),
     ("getbit", integers::bit),
@@ -143,7 +152,7 @@ pub const BINARY: &[(&str, Binary)] = &[
     ("log", |machine, base, x| divide(machine, logarithm(&x, f64::ln)?, logarithm(&base, f64::ln)?)),
 ];
 
-/// Applies an operation that gives an integer on integers, and a float if an operand is one.
+/// Applies an operation that is exact unless an operand is a float.
 fn mixed(
     machine: &mut Machine,
     x: Number,
@@ -151,15 +160,27 @@ fn mixed(
     small: fn(i64, i64) -> Option<i64>,
     large: fn(BigInt, BigInt) -> BigInt,
     real: fn(f64, f64) -> f64,
+    rational: Binary,
 ) -> Result<Number> {
-    if x.is_integer() && y.is_integer() { on_integers(machine, x, y, small, large) } else { on_floats(&x, &y, real) }
+    if x.is_integer() && y.is_integer() {
+        on_integers(machine, x, y, small, large)
+    } else if x.is_float() || y.is_float() {
+        on_floats(&x, &y, real)
+    } else {
+        rational(machine, x, y)
+    }
+}
+
+/// Whether a quotient or a power of these is rational where it can be. For two integers a flag decides.
+fn stays_exact(machine: &Machine, x: &Number, y: &Number) -> bool {
+    if x.is_integer() && y.is_integer() { machine.program.prefers_rationals } else { !x.is_float() && !y.is_float() }
 }
 
 /// `min/2` or `max/2`. Of two equal numbers the float wins, and any number wins over NaN.
 fn extreme(x: Number, y: Number, wanted: Ordering) -> Number {
     let takes_second = match y.compare(&x) {
         None => x.to_float().is_nan(),
-        Some(Ordering::Equal) => x.is_integer() || !y.is_integer() && y.to_float().total_cmp(&x.to_float()) == wanted,
+        Some(Ordering::Equal) => !x.is_float() || y.is_float() && y.to_float().total_cmp(&x.to_float()) == wanted,
         Some(order) => order == wanted,
     };
     if takes_second { y } else { x }
@@ -167,8 +188,11 @@ fn extreme(x: Number, y: Number, wanted: Ordering) -> Number {
 
 /// `/`: an integer if the division is exact, unless ISO's rules hold.
 fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
-    if y.to_float() == 0.0 {
-        return Err(Error::evaluation(if x.to_float() == 0.0 { "undefined" } else { "zero_divisor" }));
+    if y.is_zero() {
+        return Err(Error::evaluation(if x.is_zero() { "undefined" } else { "zero_divisor" }));
+    }
+    if stays_exact(machine, &x, &y) {
+        return rationals::divide(machine, x, y);
     }
     if x.is_integer() && y.is_integer() {
         let remainder = divide_with(machine, x.clone(), y.clone(), i64::checked_rem, |a, b| a % b)?;
@@ -176,7 +200,7 @@ fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
             return divide_with(machine, x, y, i64::checked_div, |a, b| a / b);
         }
         if matches!((&x, &y), (Number::Big(_), _) | (_, Number::Big(_))) {
-            return checked(integers::float_quotient(&integer(machine, x)?, &integer(machine, y)?), &[]);
+            return checked(float_quotient(&integer(machine, x)?, &integer(machine, y)?), &[]);
         }
     }
     on_floats(&x, &y, |a, b| a / b)
@@ -184,6 +208,9 @@ fn divide(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
 
 /// `^` and `**`. Of two integers, ISO allows only a power that is an integer too.
 fn power(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
+    if stays_exact(machine, &x, &y) {
+        return rationals::power(machine, x, y);
+    }
     let is_whole = y.to_float() >= 0.0 || x.to_float().abs() == 1.0;
     if x.is_integer() && y.is_integer() && (is_whole || machine.program.read_options.iso) {
         integers::power(machine, x, y)
@@ -193,11 +220,7 @@ fn power(machine: &mut Machine, x: Number, y: Number) -> Result<Number> {
 }
 
 fn float_power(x: &Number, y: &Number) -> Result<Number> {
-    if x.to_float() == 0.0 && y.to_float() < 0.0 {
-        Err(Error::evaluation("zero_divisor"))
-    } else {
-        on_floats(x, y, f64::powf)
-    }
+    if x.is_zero() && y.to_float() < 0.0 { Err(Error::evaluation("zero_divisor")) } else { on_floats(x, y, f64::powf) }
 }
 
 fn arc_tangent(machine: &mut Machine, y: Number, x: Number) -> Result<Number> {
@@ -205,11 +228,10 @@ fn arc_tangent(machine: &mut Machine, y: Number, x: Number) -> Result<Number> {
     if is_undefined { Err(Error::evaluation("undefined")) } else { on_floats(&y, &x, f64::atan2) }
 }
 
-/// ISO's rounding functions take floats only.
-fn float_if_strict(machine: &mut Machine, x: Number) -> Result<Number> {
-    if machine.program.read_options.iso && x.is_integer() {
-        Err(Error::expected("float", machine.heap.number(&x)))
-    } else {
-        Ok(x)
+/// One of ISO's rounding functions, which under its rules take floats only.
+fn round(machine: &mut Machine, x: Number, rounding: Rounding) -> Result<Number> {
+    if machine.program.read_options.iso && !x.is_float() {
+        return Err(Error::expected("float", machine.heap.number(&x)));
     }
+    rounding.apply(machine, x)
 }

@@ -153,20 +153,6 @@ pub fn bit(machine: &mut Machine, x: Number, position: Number) -> Result<Number>
     Ok(Number::Int(position.is_ok_and(|position| x.bit(position)).into()))
 }
 
-/// The float nearest to a quotient, which may exist though neither integer has one.
-pub fn float_quotient(x: &BigInt, y: &BigInt) -> f64 {
-    let dividend = x.unsigned_abs();
-    let divisor = y.unsigned_abs();
-    let scale = 66 + divisor.bit_len() as isize - dividend.bit_len() as isize;
-    let (quotient, remainder) = (dividend << scale.max(0) as usize).div_rem(divisor << (-scale).max(0) as usize);
-
-    // The last bit records that something was left, so that rounding goes the right way.
-    let digits = (u128::try_from(quotient).unwrap_or(0) | u128::from(!remainder.is_zero())) as f64;
-    let exponent = (-scale).clamp(-2000, 2000) as i32;
-    let size = digits * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2);
-    if x.sign() == y.sign() { size } else { -size }
-}
-
 /// `random/1`.
 pub fn random_below(machine: &mut Machine, limit: Number) -> Result<Number> {
     if let Number::Int(limit @ 1..) = limit {

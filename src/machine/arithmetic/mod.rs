@@ -4,6 +4,7 @@ mod floats;
 mod functions;
 mod gcd;
 mod integers;
+mod rationals;
 
 use super::Machine;
 use super::instruction::Relation;
@@ -151,6 +152,11 @@ impl Machine {
         let is_hexadecimal = text.trim_start_matches(['-', '+']).starts_with("0x");
         let digit_bits = if is_hexadecimal { 4.0 } else { std::f64::consts::LOG2_10 };
         integers::check_size(self, (digit_bits * text.len().saturating_sub(3) as f64) as usize)
+    }
+
+    /// Checks that an integer of so many decimal digits may be computed.
+    pub fn check_digit_count(&mut self, digits: usize) -> Result<()> {
+        integers::check_size(self, (std::f64::consts::LOG2_10 * digits as f64) as usize)
     }
 
     /// The small integer that a cell is or refers to.

@@ -2,7 +2,7 @@
 
 use super::Target;
 use crate::machine::Native;
-use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_STRING};
+use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_RATIO, TYPE_STRING};
 use crate::machine::procedures::CodeStyle;
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{Definition, ModuleId, PredicateId};
@@ -378,9 +378,9 @@ fn named_test(target: Target<'_>, call: &Call) -> Option<Test> {
         ("atom", 1) => Test::HasType(tags(&[Tag::Atom])),
         ("integer", 1) => Test::HasType(integer),
         ("float", 1) => Test::HasType(TYPE_FLOAT),
-        ("number", 1) => Test::HasType(integer | TYPE_FLOAT),
+        ("number", 1) => Test::HasType(integer | TYPE_RATIO | TYPE_FLOAT),
         ("string", 1) => Test::HasType(TYPE_STRING),
-        ("atomic", 1) => Test::HasType(integer | TYPE_FLOAT | TYPE_STRING | tags(&[Tag::Atom])),
+        ("atomic", 1) => Test::HasType(integer | TYPE_RATIO | TYPE_FLOAT | TYPE_STRING | tags(&[Tag::Atom])),
         ("compound", 1) => Test::HasType(tags(&[Tag::Struct, Tag::List])),
         ("callable", 1) => Test::HasType(tags(&[Tag::Struct, Tag::List, Tag::Atom])),
         _ => return None,

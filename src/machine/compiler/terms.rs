@@ -12,7 +12,8 @@ const SMALL_TERM: usize = 12;
 impl Emitter<'_> {
     /// Whether a term is copied to the heap as a whole, instead of being built by instructions.
     fn is_block(&self, term: Cell) -> bool {
-        term.tag() == Tag::Boxed || self.terms.subterms(term).nth(SMALL_TERM).is_some() && self.terms.is_ground(term)
+        self.is_constant_block(term)
+            || self.terms.subterms(term).nth(SMALL_TERM).is_some() && self.terms.is_ground(term)
     }
 
     pub fn unify(&mut self, left: Cell, right: Cell) {
@@ -51,6 +52,11 @@ impl Emitter<'_> {
         held
     }
 
+    /// Whether a term takes cells on the heap, but has no arguments.
+    fn is_constant_block(&self, term: Cell) -> bool {
+        term.tag() == Tag::Boxed || self.terms.is_empty_compound(term)
+    }
+
     /// Unifies what is held with a term, and releases it.
     pub fn unify_with(&mut self, held: Held, term: Cell) {
         self.state.may_wake = true;
@@ -64,7 +70,9 @@ impl Emitter<'_> {
             self.emit(match term.tag() {
                 Tag::Atom | Tag::Int => Instruction::GetConstant { register, constant: term },
                 Tag::List => Instruction::GetList { register },
-                Tag::Struct => Instruction::GetStruct { register, functor: self.terms.key(term) },
+                Tag::Struct if !self.is_constant_block(term) => {
+                    Instruction::GetStruct { register, functor: self.terms.key(term) }
+                }
                 _ => {
                     self.unify_with_built(held, term);
                     continue;
@@ -143,7 +151,7 @@ impl Emitter<'_> {
         let mut work = vec![(root, false)];
         let mut built = Vec::new();
         while let Some((term, has_parts)) = work.pop() {
-            if term.tag() == Tag::Boxed {
+            if self.is_constant_block(term) {
                 built.push(self.build(term, Place::Anywhere));
                 continue;
             }

@@ -93,6 +93,8 @@ impl Program {
         };
         let (module, head) = self.strip_module(store, context, head)?;
         let functor = store.functor(head).ok_or_else(|| Error::expected("callable", head))?;
+        // `p()` defines `p/0`.
+        let head = if functor.arity == 0 { functor.name.into() } else { head };
         if body_slot != 0 {
             check_body(store, store.get(body_slot))?;
         }

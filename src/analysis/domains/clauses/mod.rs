@@ -65,7 +65,7 @@ impl TypeSets {
             Description::Int => self.with_keys(|key| key.as_int().is_some()),
             Description::Atom => self.with_keys(|key| key.as_atom().is_some()),
             Description::Compound => self.with_keys(|key| !key.is_immediate()),
-            Description::Float | Description::String => OTHERS,
+            Description::Ratio | Description::Float | Description::String => OTHERS,
             Description::Constant(constant) => self.with_key(*constant, &[]),
             Description::Constructor(functor, parts) => {
                 let parts: Vec<TypeSet> = parts.iter().map(|part| self.set_of(part)).collect();

@@ -27,7 +27,8 @@ pub mod class {
     pub const STRING: u8 = 8;
     pub const GROUND_COMPOUND: u8 = 16;
     pub const COMPOUND: u8 = 32 | GROUND_COMPOUND;
-    pub const NUMBER: u8 = INT | FLOAT;
+    pub const RATIO: u8 = 128;
+    pub const NUMBER: u8 = INT | RATIO | FLOAT;
     pub const ATOMIC: u8 = NUMBER | ATOM | STRING;
     pub const GROUND: u8 = ATOMIC | GROUND_COMPOUND;
     pub const NONVAR: u8 = ATOMIC | COMPOUND;
@@ -41,6 +42,7 @@ pub fn class_named(description: &Description) -> Option<u8> {
         Description::Nonvar => class::NONVAR,
         Description::Ground => class::GROUND,
         Description::Int => class::INT,
+        Description::Ratio => class::RATIO,
         Description::Float => class::FLOAT,
         Description::Atom => class::ATOM,
         Description::String => class::STRING,

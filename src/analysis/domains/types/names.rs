@@ -127,7 +127,7 @@ impl Writer<'_> {
         for (key, parts) in cases {
             let (parts, sizes): (Vec<Cell>, Vec<usize>) = parts.iter().map(|&part| self.term(part)).unzip();
             size += 1 + sizes.iter().sum::<usize>();
-            let term = key.name().map_or(key, |name| self.store.compound(name, &parts));
+            let term = self.store.with_key(key, &parts);
             alternatives.push(match self.names.taken.contains(&key) {
                 true => self.store.compound(atom::CARET, &[term]),
                 false => notation::literal(self.program, &mut self.store, term),
@@ -138,16 +138,20 @@ impl Writer<'_> {
 
     /// Words for at least these classes, and the classes that they cover. A declared type may have taken a word.
     fn classes(&mut self, wanted: u8) -> (Vec<Cell>, u8) {
+        // Ratios have no word of their own.
+        let wanted = if wanted & class::RATIO == 0 { wanted } else { wanted | class::NUMBER };
         let words = CLASSES.map(|(word, classes)| (self.program.atoms.intern(word), classes));
         let free = || words.into_iter().filter(|&(word, _)| self.program.types.named(word).is_none());
+        // `int|float` is written `number`.
+        let is_whole = |classes: u8| classes & !wanted == 0 || classes & !wanted == class::RATIO;
         let (mut chosen, mut covered) = (Vec::new(), 0);
         for (word, classes) in free() {
-            if classes & !wanted == 0 && classes & !covered != 0 {
+            if is_whole(classes) && classes & !covered != 0 {
                 chosen.push(word.into());
                 covered |= classes;
             }
         }
-        if covered == wanted {
+        if wanted & !covered == 0 {
             return (chosen, covered);
         }
         let (word, covered) = free().rfind(|&(_, classes)| wanted & !classes == 0).unwrap_or(words[0]);

@@ -95,7 +95,11 @@ impl Formatter<'_> {
             'd' | 'D' | 'I' | 'r' | 'R' => self.integer(letter, count, is_grouped)?,
             'e' | 'f' | 'g' => {
                 let expression = self.argument()?;
-                self.out.text += &numbers::float(&self.machine.evaluate(expression)?, letter, count.unwrap_or(6));
+                let number = self.machine.evaluate(expression)?;
+                if let Number::Ratio(_) = number {
+                    self.machine.check_digit_count(count.unwrap_or(6))?;
+                }
+                self.out.text += &numbers::float(&number, letter, count.unwrap_or(6));
             }
             'c' => {
                 let code = self.argument()?;

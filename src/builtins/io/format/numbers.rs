@@ -1,6 +1,7 @@
 //! Numbers as `format/2` writes them.
 
-use crate::term::Number;
+use crate::term::{BigInt, Number, Ratio};
+use dashu_int::ops::{Abs, BitTest, DivRem};
 
 /// No float has a digit other than 0 further than this behind its point.
 const EXACT_DIGITS: usize = 1100;
@@ -40,6 +41,13 @@ pub fn float(number: &Number, style: char, digits: usize) -> String {
 fn fixed(number: &Number, digits: usize) -> String {
     match number {
         Number::Float(value) => format!("{value:.*}", digits.min(EXACT_DIGITS)) + &surplus_zeros(digits),
+        Number::Ratio(ratio) => {
+            // A half goes away from zero.
+            let twice = ratio.numerator().abs() * BigInt::from(10).pow(digits) * 2;
+            let rounded: BigInt = (twice + ratio.denominator()) / (ratio.denominator() * 2);
+            let sign = if *ratio.numerator() < BigInt::ZERO { "-" } else { "" };
+            integer(&format!("{sign}{rounded}"), digits, None)
+        }
         _ => integer(&(number.to_string() + &"0".repeat(digits)), digits, None),
     }
 }
@@ -56,14 +64,26 @@ fn scientific(number: &Number, digits: usize) -> (String, i64) {
         return (mantissa.to_owned() + &surplus_zeros(digits), exponent.parse().unwrap_or(0));
     }
 
-    let text = number.to_string();
+    let (text, decimals) = match number {
+        Number::Ratio(ratio) => decimal_expansion(ratio, digits + 2),
+        _ => (number.to_string(), 0),
+    };
     let size = text.trim_start_matches('-');
     let sign = &text[..text.len() - size.len()];
     let mut mantissa = leading_digits(size, digits + 1);
     // Rounding up from 99 gives 100, which is one digit too many.
     let exponent = size.len() + mantissa.len() - (digits + 2);
     mantissa.truncate(digits + 1);
-    (integer(&(sign.to_owned() + &mantissa), digits, None), exponent as i64)
+    (integer(&(sign.to_owned() + &mantissa), digits, None), exponent as i64 - decimals as i64)
+}
+
+/// At least `count` significant digits of a ratio, and how many of them are behind its point. One more digit tells whether
+/// anything follows, so that they round as the ratio does.
+fn decimal_expansion(ratio: &Ratio, count: usize) -> (String, usize) {
+    let leading_zeros = ratio.denominator().bit_len().saturating_sub(ratio.numerator().bit_len()) / 3 + 1;
+    let decimals = count + leading_zeros;
+    let (quotient, remainder) = (ratio.numerator() * BigInt::from(10).pow(decimals)).div_rem(ratio.denominator());
+    (format!("{quotient}{}", u8::from(!remainder.is_zero())), decimals + 1)
 }
 
 /// The first `count` of some digits, rounded by the rest. A half goes to the even digit, as it does in a float.

@@ -4,7 +4,9 @@ use super::{At, Dispatch, Successor};
 use crate::machine::Machine;
 use crate::machine::arithmetic::{BinaryId, holds};
 use crate::machine::exceptions::Culprit;
-use crate::machine::instruction::{Address, Instruction, Offset, Register, TYPE_BIG, TYPE_FLOAT, TYPE_STRING, stubs};
+use crate::machine::instruction::{
+    Address, Instruction, Offset, Register, TYPE_BIG, TYPE_FLOAT, TYPE_RATIO, TYPE_STRING, stubs,
+};
 use crate::term::{Cell, Result, Tag};
 
 /// The values of two registers, if both are small integers.
@@ -169,6 +171,7 @@ pub fn has_type<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     let own = match cell.tag() {
         Tag::Boxed if machine.heap.load(cell.address()).starts_float() => TYPE_FLOAT,
         Tag::Boxed if machine.heap.load(cell.address()).starts_string() => TYPE_STRING,
+        Tag::Boxed if machine.heap.load(cell.address()).starts_ratio() => TYPE_RATIO,
         Tag::Boxed => TYPE_BIG,
         tag => 1 << tag as u16,
     };
