@@ -26,7 +26,8 @@ pub fn without_outer_modules(store: &Store, mut term: Cell) -> Cell {
 /// Checks that every goal of `body` is callable, and tells whether any is a variable.
 pub fn check_body(store: &Store, body: Cell) -> Result<bool> {
     let mut guard = CycleGuard::new(store);
-    let (mut first, mut rest) = (Some(body), Vec::new());
+    let mut first = Some(body);
+    let mut rest = Vec::new();
     let mut has_variable = false;
     while let Some(goal) = first.take().or_else(|| rest.pop()) {
         let goal = store.resolve(goal);

@@ -5,6 +5,7 @@ use super::{Change, ModuleId, PredicateId, Program};
 use crate::syntax::{Fixity, Operator, OperatorKind};
 use crate::term::{Cell, CycleGuard, Error, ErrorKind, Functor, Result, Store, View, atom};
 
+/// A directive that gives predicates a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Declaration {
     Dynamic,
@@ -48,8 +49,10 @@ impl Program {
         if store.is_cyclic(items) {
             return Err(Error::representation("acyclic_term"));
         }
-        let (is_table, qualifier) = (declaration == Declaration::Table, self.atoms.intern("as"));
+        let is_table = declaration == Declaration::Table;
+        let qualifier = self.atoms.intern("as");
         let takes_options = is_table || declaration == Declaration::Dynamic;
+
         let mut rest = vec![(context, items, DeclaredOptions::default())];
         let mut guard = CycleGuard::new(store);
         while let Some((context, item, declared_options)) = rest.pop() {
@@ -165,6 +168,7 @@ impl Program {
         let specifier = kind.as_atom().ok_or_else(|| Error::expected("atom", kind))?;
         let names =
             if names.as_atom().is_some() && names != Cell::NIL { vec![names] } else { proper_list(store, names)? };
+
         let operator = Operator {
             priority: u16::try_from(value)
                 .ok()
@@ -173,8 +177,12 @@ impl Program {
             kind: OperatorKind::from_name(self.atoms.name(specifier))
                 .ok_or_else(|| Error::domain("operator_specifier", kind))?,
         };
+
+        // All names are checked before any is defined.
         let checked: Result<Vec<_>> = names.iter().map(|&name| self.check_operator(name, operator)).collect();
-        checked?.into_iter().for_each(|name| self.operators.define(name, operator));
+        for name in checked? {
+            self.operators.define(name, operator);
+        }
         Ok(())
     }
 

@@ -20,7 +20,8 @@ impl Patterns {
         for argument in &mut arguments {
             if !(argument.is_var() && self.seen.insert(*argument)) {
                 let variable = store.new_var();
-                self.waiting.push_back((variable, std::mem::replace(argument, variable)));
+                self.waiting.push_back((variable, *argument));
+                *argument = variable;
             }
         }
         Ok(store.compound(name, &arguments))
@@ -29,14 +30,19 @@ impl Patterns {
 
 /// The clause for `rule`. Its guard and its body keep their spans.
 pub fn translate_rule(store: &mut Store, atoms: &mut Atoms, spans: &mut Vec<Span>, rule: Cell) -> Result<Cell> {
-    let (whole, left) = (spans[0], store.slots(rule).start);
+    // Take the rule apart.
+    let whole = spans[0];
+    let left = store.slots(rule).start;
     let part = |store: &Store, slot: usize| (store.resolve(store.get(slot)), spans.get(slot).copied().unwrap_or(whole));
-    let (mut head, mut guard) = (part(store, left).0, None);
+    let mut head = part(store, left).0;
+    let mut guard = None;
     if let Some([first, _]) = store.matching(head, atom::COMMA) {
-        (head, guard) = (first, Some(part(store, store.slots(head).start + 1)));
+        guard = Some(part(store, store.slots(head).start + 1));
+        head = first;
     }
     let (mut body, mut body_span) = part(store, left + 1);
 
+    // Give the head distinct variables, and test them for what the arguments were.
     let qualified = store.matching(head, atom::COLON);
     let mut patterns = Patterns::default();
     let head = patterns.outline(store, qualified.map_or(head, |[_, inner]| inner))?;
@@ -52,6 +58,7 @@ pub fn translate_rule(store: &mut Store, atoms: &mut Atoms, spans: &mut Vec<Span
         }
     }
 
+    // The tests, the guard and a cut come before the body.
     let goals = tests.into_iter().map(|test| (test, whole)).chain(guard).chain([(atom::CUT.into(), whole)]);
     for (goal, span) in goals.rev() {
         body = store.compound(atom::COMMA, &[goal, body]);
@@ -64,7 +71,9 @@ pub fn translate_rule(store: &mut Store, atoms: &mut Atoms, spans: &mut Vec<Span
 /// The clause that follows a predicate's last rule, and raises the error for a call that none matches.
 pub fn last_clause(atoms: &mut Atoms, functor: Functor) -> Term {
     let mut store = Store::with_variables(1);
-    let (head, indicator, remark) = (store.skeleton(functor), store.indicator(functor), store.new_var());
+    let head = store.skeleton(functor);
+    let indicator = store.indicator(functor);
+    let remark = store.new_var();
     let kind = atoms.intern("matching_rule").into();
     let formal = store.compound(atoms.intern("existence_error"), &[kind, head]);
     let context = store.compound(atom::CONTEXT, &[indicator, remark]);

@@ -252,7 +252,8 @@ impl Program {
         if !self[local].is_defined() {
             self.bind(local, Definition::Clauses);
             if self.is_hook(module, functor) {
-                (self[local].is_multifile, self[local].is_dynamic) = (true, true);
+                self[local].is_multifile = true;
+                self[local].is_dynamic = true;
             }
         }
         Ok(local)

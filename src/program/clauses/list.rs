@@ -25,6 +25,7 @@ impl ClauseId {
     }
 }
 
+/// When a clause was added and erased, and which comes after it.
 #[derive(Clone, Copy)]
 struct Slot {
     /// The generation that added it, above the flags.
@@ -55,12 +56,15 @@ impl Slot {
     }
 }
 
+/// A clause as a term.
 type Whole = OnceLock<Box<Clause>>;
 
+/// The arrays of a list, most of them by `ClauseId`.
 #[derive(Clone, Default)]
 struct Storage {
     slots: Vec<Slot>,
     keys: Vec<Cell>,
+    /// The generations in which the erased clauses were erased.
     deaths: Vec<Generation>,
     /// One for each slot, from when the first is needed. A packed fact has its own only once it has been asked for.
     wholes: OnceLock<Vec<Whole>>,
@@ -76,13 +80,13 @@ impl Storage {
     }
 }
 
-/// A copy shares its storage until either is changed.
+/// The clauses of one predicate, in order. A copy shares its storage until either is changed.
 #[derive(Clone)]
 pub struct ClauseList {
     storage: Arc<Storage>,
     /// The name and context of the first clause, which all packed facts have too.
     shape: Option<(Functor, ModuleId)>,
-    /// Keys for each clause.
+    /// How many keys each clause has.
     width: usize,
     first: ClauseId,
     last: ClauseId,
@@ -91,8 +95,7 @@ pub struct ClauseList {
 
 impl Default for ClauseList {
     fn default() -> Self {
-        let (first, last) = (ClauseId::NONE, ClauseId::NONE);
-        Self { storage: Arc::default(), shape: None, width: 0, first, last, alive: 0 }
+        Self { storage: Arc::default(), shape: None, width: 0, first: ClauseId::NONE, last: ClauseId::NONE, alive: 0 }
     }
 }
 
@@ -108,7 +111,7 @@ impl ClauseList {
         self.alive
     }
 
-    /// What a sweep has to look through.
+    /// The number of slots, used or not, which is what a sweep has to look through.
     pub fn room(&self) -> usize {
         self.storage.slots.len()
     }
@@ -151,7 +154,7 @@ impl ClauseList {
         self.storage.slots[id.index()].next
     }
 
-    /// Grows along the list.
+    /// A number that grows along the list, and that no other clause of the program has ever had.
     #[inline]
     pub fn rank(&self, id: ClauseId) -> i64 {
         let slot = self.storage.slots[id.index()];
@@ -175,7 +178,7 @@ impl ClauseList {
         &self.storage.keys[id.index() * self.width..][..self.width]
     }
 
-    /// Where a search reads of a clause. `id` need not be that of one.
+    /// The memory that a search reads for a clause, to be prefetched. `id` may be any number.
     #[inline]
     pub fn addresses(&self, id: ClauseId) -> [*const i8; 2] {
         let Storage { slots, keys, .. } = &*self.storage;
@@ -218,7 +221,7 @@ impl ClauseList {
         Clause { term: Term { store }, head, body_slot: 0, context, origin, written: None }
     }
 
-    /// Roughly, with its share of an index.
+    /// Roughly the memory that a clause takes, with its share of an index.
     #[inline]
     pub(super) fn bytes(&self, id: ClauseId) -> usize {
         let whole = if self.is_packed(id) { 0 } else { self[id].bytes() + size_of::<Whole>() };
@@ -232,6 +235,8 @@ impl ClauseList {
         let is_packed = has_usual_shape
             && shape.0.arity == self.width
             && clause.arguments().iter().all(|argument| argument.is_immediate());
+
+        // Its keys, and its origin if they are all that is kept.
         let Storage { slots, keys, wholes, origins, free, .. } = Arc::make_mut(&mut self.storage);
         let id = free.pop().unwrap_or(ClauseId(slots.len() as u32));
         let start = id.index() * self.width;
@@ -244,6 +249,8 @@ impl ClauseList {
             origins.resize(origins.len().max(id.index() + 1), origin);
             origins[id.index()] = origin;
         }
+
+        // Its slot.
         let flag = |is_set: bool, flag: u64| u64::from(is_set) * flag;
         let flags = flag(is_prepended, PREPENDED)
             | flag(is_packed, PACKED)
@@ -254,6 +261,8 @@ impl ClauseList {
             Some(free) => *free = slot,
             None => slots.push(slot),
         }
+
+        // Its term.
         if !is_packed {
             wholes.get_or_init(Vec::new);
         }
@@ -264,6 +273,7 @@ impl ClauseList {
                 wholes[id.index()] = Box::new(clause).into();
             }
         }
+
         link(slots, [&mut self.first, &mut self.last], id, is_prepended);
         self.alive += 1;
         id
@@ -290,26 +300,36 @@ impl ClauseList {
                     .is_some_and(|&generation| self.is_visible(id, generation) && self.rank(id) >= first_rank)
         });
         let bytes = freed.iter().map(|&id| self.bytes(id)).sum();
+
+        // Free their slots, and renumber the deaths of the erased clauses that stay.
         let storage = Arc::make_mut(&mut self.storage);
-        freed.iter().for_each(|id| storage.slots[id.index()].grave = FREE);
+        for id in &freed {
+            storage.slots[id.index()].grave = FREE;
+        }
         let deaths = std::mem::take(&mut storage.deaths);
         for slot in storage.slots.iter_mut().filter(|slot| slot.grave < FREE) {
             storage.deaths.push(deaths[slot.grave as usize]);
             slot.grave = storage.deaths.len() as u32 - 1;
         }
-        // Otherwise a list that was once long would take long to sweep for ever after.
+
+        // Cut off the free slots at the end. Otherwise a list that was once long would take long to sweep for ever after.
         let end = staying.iter().map(|id| id.index() + 1).max().unwrap_or(0);
         shorten(&mut storage.slots, end);
         shorten(&mut storage.keys, end * self.width);
         shorten(&mut storage.origins, end);
         if let Some(wholes) = storage.wholes.get_mut() {
-            freed.iter().for_each(|id| wholes[id.index()] = Whole::new());
+            for id in &freed {
+                wholes[id.index()] = Whole::new();
+            }
             shorten(wholes, end);
         }
         storage.free =
             (0..end as u32).rev().map(ClauseId).filter(|id| storage.slots[id.index()].grave == FREE).collect();
+
         self.first = ClauseId::NONE;
-        staying.into_iter().for_each(|id| link(&mut storage.slots, [&mut self.first, &mut self.last], id, false));
+        for id in staying {
+            link(&mut storage.slots, [&mut self.first, &mut self.last], id, false);
+        }
         (freed, bytes)
     }
 }
@@ -322,11 +342,13 @@ fn shorten<T>(items: &mut Vec<T>, len: usize) {
 fn link(slots: &mut [Slot], [first, last]: [&mut ClauseId; 2], id: ClauseId, at_front: bool) {
     slots[id.index()].next = if at_front { *first } else { ClauseId::NONE };
     if *first == ClauseId::NONE {
-        (*first, *last) = (id, id);
+        *first = id;
+        *last = id;
     } else if at_front {
         *first = id;
     } else {
-        slots[std::mem::replace(last, id).index()].next = id;
+        slots[last.index()].next = id;
+        *last = id;
     }
 }
 
