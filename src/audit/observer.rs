@@ -104,8 +104,7 @@ fn observed(machine: &Machine, predicate: Cell, goal: Cell) -> Result<PredicateI
 
 /// `'$audit_enter'(+Predicate, +Goal)` runs the goal itself.
 fn enter(machine: &mut Machine, cells: &[Cell]) -> Result<Address> {
-    let predicate = observed(machine, cells[0], cells[1])?;
-    machine.enter_unobserved(predicate, cells[1])
+    machine.enter_unobserved(cells[0], cells[1])
 }
 
 /// Lets the auditor look at the machine, if an audit is in progress.

@@ -28,7 +28,12 @@ pub const BUILTINS: &[Builtin] = &[
     }),
     Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])).calls(Calls::Catch),
     Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup),
-    Builtin::control("$call_within_depth(:any, +int, @any) is nondet", call_within_depth),
+    Builtin::control("$call_within_depth(:any, +int, @any) is nondet", call_within_depth).calls(Calls::Anything),
+    Builtin::effect("$inference_limit(-atomic) is det", |machine, arguments| {
+        let last = machine.own_inference_limit().map_or(Cell::NIL, |last| machine.heap.int(last as i64));
+        Ok(machine.unify(arguments[0], last))
+    }),
+    Builtin::effect("$limit_inferences(+atomic, +atomic) is det", limit_inferences),
     Builtin::effect("call_with_time_limit(+number, :any) is semidet", call_with_time_limit).called(),
     Builtin::control("phrase(:any, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL])).calls(Calls::Grammar),
     Builtin::control("phrase(:any, ?any, ?any) is nondet", phrase).calls(Calls::Grammar),
@@ -68,6 +73,15 @@ fn call_within_depth(machine: &mut Machine, arguments: &[Cell]) -> Result<Addres
     let deepest = arguments[2];
     machine.heap.matching::<1>(deepest, atom::TUPLE).ok_or_else(|| Error::expected("accumulator", deepest))?;
     machine.call_within_depth(arguments[0], limit, deepest)
+}
+
+/// `(+More, +Outer)`: allows `More` inferences, but none beyond the limit `Outer`. Either may be an atom, for no limit.
+fn limit_inferences(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let more = arguments::bound(arguments[0])?.as_int().map(i64::unsigned_abs);
+    let outer = arguments::bound(arguments[1])?.as_int().map(i64::unsigned_abs);
+    let own = more.map(|more| machine.inferences().saturating_add(more));
+    machine.set_own_inference_limit(own.into_iter().chain(outer).min());
+    Ok(true)
 }
 
 fn call_with_time_limit(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

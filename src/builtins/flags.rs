@@ -5,8 +5,8 @@ use super::options::settings;
 use super::text::{FORMS, Form, position_of};
 use super::{Builtin, arguments, messages};
 use crate::machine::Machine;
-use crate::program::Predicate;
 use crate::program::builtin::Access;
+use crate::program::{OccursCheck, Predicate};
 use crate::term::{Cell, Error, Functor, Result, atom};
 use rustc_hash::FxHashMap;
 
@@ -77,8 +77,14 @@ const FLAGS: &[(&str, Flag)] = &[
     ("max_tagged_integer", Flag::Integer(Cell::MAX_INT)),
     ("min_integer", Flag::Integer(i64::MIN)),
     ("min_tagged_integer", Flag::Integer(Cell::MIN_INT)),
-    // Accepting `true` without honouring it would give wrong answers.
-    ("occurs_check", Flag::Choice(&["false"])),
+    (
+        "occurs_check",
+        Flag::Setting(
+            &["false", "true", "error"],
+            |machine| machine.program.occurs_check as usize,
+            |machine, nth| machine.set_occurs_check([OccursCheck::Off, OccursCheck::Fail, OccursCheck::Error][nth]),
+        ),
+    ),
     (
         "prefer_rationals",
         Flag::Setting(
@@ -165,11 +171,7 @@ fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result
             store(machine, &name, new)?;
         }
         Some(Flag::Term) => store(machine, &name, new)?,
-        Some(_) => {
-            let error = Error::domain("flag_value", machine.heap.compound(atom::PLUS, &[flag, new]));
-            let remedy = "oldt cannot turn it on; use unify_with_occurs_check/2";
-            return Err(if name == "occurs_check" { error.explained(remedy) } else { error });
-        }
+        Some(_) => return Err(Error::domain("flag_value", machine.heap.compound(atom::PLUS, &[flag, new]))),
         None if may_create || value(machine, &name).is_some() => store(machine, &name, new)?,
         None => return Err(Error::domain("prolog_flag", flag)),
     }

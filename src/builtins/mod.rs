@@ -8,6 +8,7 @@ mod arithmetic;
 pub mod bodies;
 mod comparison;
 mod constraints;
+mod continuations;
 mod control;
 pub mod coroutines;
 mod counting;
@@ -48,6 +49,7 @@ const TOPICS: &[&[Builtin]] = &[
     arithmetic::BUILTINS,
     comparison::BUILTINS,
     constraints::BUILTINS,
+    continuations::BUILTINS,
     control::BUILTINS,
     counting::BUILTINS,
     database::BUILTINS,

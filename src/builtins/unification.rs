@@ -2,8 +2,9 @@
 
 use super::Builtin;
 use crate::machine::Machine;
+use crate::program::OccursCheck;
 use crate::program::builtin::{Ending, Transfer};
-use crate::term::{Cell, Result, Store, Tag, atom};
+use crate::term::{Cell, Result, Tag, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 
@@ -35,38 +36,7 @@ fn not_unifiable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn unify_with_occurs_check(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let [left, right] = [arguments[0], arguments[1]];
-    if !machine.heap.is_cyclic(left) && !machine.heap.is_cyclic(right) {
-        return Ok(machine.unify(left, right) && !machine.heap.is_cyclic(left));
-    }
-
-    // Cycles that were there before are allowed. A new one passes through a variable that the unification binds.
-    let variables = [machine.heap.variables(left), machine.heap.variables(right)].concat();
-    if !machine.unify(left, right) {
-        return Ok(false);
-    }
-    for variable in variables {
-        machine.check_limits()?;
-        if machine.heap.resolve(variable).is_compound() && leads_to_itself(&machine.heap, variable.address()) {
-            return Ok(false);
-        }
-    }
-    Ok(true)
-}
-
-/// Whether the term in the cell at address `home` contains that cell.
-fn leads_to_itself(heap: &Store, home: usize) -> bool {
-    let mut seen = FxHashSet::default();
-    let mut rest = vec![home];
-    while let Some(address) = rest.pop() {
-        let cell = heap.get(address);
-        let next = if cell.is_var() { cell.address()..cell.address() + 1 } else { heap.slots(cell) };
-        if next.contains(&home) {
-            return true;
-        }
-        rest.extend(next.filter(|&slot| seen.insert(slot)));
-    }
-    false
+    Ok(machine.unify_checking_occurs(arguments[0], arguments[1], OccursCheck::Fail))
 }
 
 fn subsumes_term(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

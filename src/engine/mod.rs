@@ -14,6 +14,8 @@ mod error;
 mod explanations;
 mod failure;
 mod guard;
+#[cfg(test)]
+mod junk_tests;
 mod limits;
 mod loading;
 mod notation;

@@ -123,7 +123,7 @@ fn observer(machine: &mut Machine) -> PredicateId {
     let functor = Functor::new(machine.program.atoms.intern("$traced"), 2);
     if machine.program.system_predicate(functor).is_none() {
         let choices = Native::Called(|m, a| Ok(m.unify(a[0], Cell::size(m.choice_count()))));
-        let call = Native::Control(|m, a| m.enter_unobserved(PredicateId::from_cell(a[0]), a[1]));
+        let call = Native::Control(|m, a| m.enter_unobserved(a[0], a[1]));
         for (name, arity, native) in
             [("$port", 3, Native::Called(port)), ("$choices", 1, choices), ("$traced_call", 2, call)]
         {
@@ -151,7 +151,7 @@ fn port(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     }
 
     // A lookup node is resumed many times and never redone, so boxes make no sense within a table.
-    if machine.is_tabled(PredicateId::from_cell(arguments[1])) {
+    if machine.program.predicate_in(arguments[1]).is_some_and(|predicate| machine.is_tabled(predicate)) {
         let observer = (!is_entering).then(|| observer(machine));
         machine.observe(observer);
     }

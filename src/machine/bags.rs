@@ -27,6 +27,11 @@ impl Bags {
         self.cells * size_of::<Cell>() + size_of_val(&*self.open)
     }
 
+    /// How many are open.
+    pub fn count(&self) -> usize {
+        self.open.len()
+    }
+
     pub fn report_atoms(&self, live: &mut LiveAtoms) {
         for bag in &self.open {
             live.add_cells(bag.store.cells());
@@ -50,7 +55,10 @@ impl Machine {
         }
         let copy = self.heap.detach(term, Attributes::Keep);
         self.reserve(copy.store.len())?;
-        Ok(self.heap.attach(&copy))
+        let start = self.heap.len();
+        let copy = self.heap.attach(&copy);
+        self.note_residue_from(start);
+        Ok(copy)
     }
 
     /// Starts a bag, and returns the barrier that marks the aggregation in its clause's frame.
@@ -78,6 +86,7 @@ impl Machine {
         let Some(bag) = self.bags.open.pop() else { return Cell::NIL };
         self.bags.cells -= bag.store.len();
         let list = self.heap.append(&bag.store);
+        self.note_residue_from(list);
         self.heap.get(list)
     }
 }

@@ -334,7 +334,7 @@ impl Machine {
         slots
             .clone()
             .enumerate()
-            .all(|(register, slot)| self.unify_inline(self.registers[register], self.heap.get(offset + slot)))
+            .all(|(register, slot)| self.unify(self.registers[register], self.heap.get(offset + slot)))
             && (!with_body || self.unify(self.registers[slots.len()], body.relocated(offset)))
     }
 }

@@ -346,6 +346,7 @@ pub enum Service {
     RetryCatch,
     ExitCleanup,
     RetryCleanup,
+    ExitReset,
     /// Leaves a call whose depth was counted.
     ExitDepth,
     /// Leaves a call that runs in another `CodeStyle` than its caller.

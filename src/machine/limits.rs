@@ -92,6 +92,8 @@ pub struct Budget {
     time_left: Option<Duration>,
     /// Set by [`Machine::with_budget`].
     local: Bounds,
+    /// The last inference that `call_with_inference_limit/3` allows. Unlike the others, this limit can be caught.
+    own_last_inference: Option<u64>,
     /// The limit that is ending the work, and how far its cleanup goals may go.
     stopping: Option<(Limit, Bounds)>,
     /// Bytes allowed beyond the limit from a memory error until memory is freed. Without them, a program whose clauses
@@ -111,6 +113,7 @@ impl Budget {
         self.task = Bounds { last_inference, deadline: None };
         self.time_left = limits.time;
         self.stopping = None;
+        self.own_last_inference = None;
         // Loading and analysis take time outside any query too.
         self.start_clock();
     }
@@ -183,7 +186,7 @@ impl Machine {
 
     /// Gives fuel up to the next poll.
     fn refill(&mut self) {
-        let last = self.budget.bounds().last_inference;
+        let last = self.budget.bounds().last_inference.into_iter().chain(self.budget.own_last_inference).min();
         let left = last.map_or(u64::MAX, |last| last.saturating_sub(self.inferences()));
         self.refuel(if self.collector.is_forced { 0 } else { left.min(POLL_INTERVAL) });
     }
@@ -240,11 +243,30 @@ impl Machine {
             None if self.is_interrupted() => Some(Limit::Interrupt),
             None => exceeded,
         };
-        let Some(limit) = limit else { return self.check_memory(0) };
+        let Some(limit) = limit else { return self.check_catchable_limits() };
 
         let grace = Bounds::after(self.inferences(), GRACE_INFERENCES, GRACE_TIME);
         self.budget.stopping.get_or_insert((limit, grace));
         Err(ErrorKind::Stopped(limit).into())
+    }
+
+    fn check_catchable_limits(&mut self) -> Result<()> {
+        let inferences = self.inferences();
+        if self.budget.own_last_inference.take_if(|last| inferences > *last).is_some() {
+            return Err(ErrorKind::Ball(self.atom("inference_limit_exceeded")).into());
+        }
+        self.check_memory(0)
+    }
+
+    /// The last inference that the program has allowed itself, if it has set such a limit.
+    pub fn own_inference_limit(&self) -> Option<u64> {
+        self.budget.own_last_inference
+    }
+
+    /// Sets that limit. The inference after `last` throws `inference_limit_exceeded`, and lifts it.
+    pub fn set_own_inference_limit(&mut self, last: Option<u64>) {
+        self.budget.own_last_inference = last;
+        self.request_poll();
     }
 
     /// Runs `work` under limits of its own, which `catch/3` cannot swallow. `None` means that they ended it.

@@ -61,14 +61,14 @@ impl Machine {
         self.procedures.unlink_all();
     }
 
-    /// Where to go for a call that the observer has been given.
-    pub fn enter_unobserved(&mut self, predicate: PredicateId, goal: Cell) -> Result<Address> {
-        let is_its_goal = predicate.index() < self.program.predicate_ids().len()
-            && self.program[predicate].definition == Definition::Clauses
-            && self.heap.functor(goal) == Some(self.program[predicate].functor);
-        if !is_its_goal {
-            return Err(Error::domain("observed_goal", goal));
-        }
+    /// Where to go for a call that the observer has been given, as its two arguments.
+    pub fn enter_unobserved(&mut self, predicate: Cell, goal: Cell) -> Result<Address> {
+        let has_clauses_for_goal = |&id: &PredicateId| {
+            self.program[id].definition == Definition::Clauses
+                && self.heap.functor(goal) == Some(self.program[id].functor)
+        };
+        let found = self.program.predicate_in(predicate).filter(has_clauses_for_goal);
+        let predicate = found.ok_or_else(|| Error::domain("observed_goal", goal))?;
 
         let is_tabled = self.is_tabled(predicate);
         self.registers.set_arguments(self.heap.arguments(goal));
@@ -173,7 +173,7 @@ impl Machine {
     }
 
     fn compile(&mut self, predicate: PredicateId, clauses: &[ClauseId]) -> Code {
-        let rules: Vec<_> = clauses.iter().map(|&clause| self.program.lower(predicate, clause)).collect();
+        let rules: Vec<_> = clauses.iter().map(|&clause| self.program.lower_to_run(predicate, clause)).collect();
         let interpreter = self.system_helper(atom::BODY, 3);
         let target = compiler::Target {
             program: &self.program,

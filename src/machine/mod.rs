@@ -4,7 +4,8 @@
 //! |---|---|
 //! | `wam` | the stacks, unification and the instruction handlers; all unchecked access is private to it |
 //! | `compiler`, `instruction`, `linker`, `procedures` | bytecode, and when it is made and freed |
-//! | `calls`, `exceptions`, `backtrace`, `bags`, `depth_limit`, `globals`, `query` | control that is not compiled |
+//! | `calls`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
+//! | `delimited`, `depth_limit`, `occurs_check` | ways of running that a program asks for, and others do not pay for |
 //! | `database`, `index`, `keys` | running dynamic and large predicates clause by clause |
 //! | `tabling` | the machine as a client of `resolution` |
 //! | `arithmetic` | evaluation |
@@ -20,6 +21,7 @@ mod collector;
 mod compiler;
 pub mod constraints;
 mod database;
+mod delimited;
 mod depth_limit;
 mod embedding;
 mod exceptions;
@@ -30,6 +32,7 @@ mod instruction;
 mod keys;
 mod limits;
 mod linker;
+mod occurs_check;
 mod procedures;
 mod query;
 mod tabling;
@@ -65,6 +68,7 @@ pub struct Machine {
 
     // What a call can reach.
     procedures: procedures::Procedures,
+    resume_points: delimited::ResumePoints,
     natives: wam::Natives,
     functions: arithmetic::Functions,
 
@@ -93,6 +97,7 @@ impl Machine {
             run: wam::Run::default(),
             backtrace: backtrace::Backtrace::default(),
             procedures: procedures::Procedures::default(),
+            resume_points: delimited::ResumePoints::default(),
             natives: wam::Natives::default(),
             tables: tabling::Tables::default(),
             globals: globals::Globals::default(),

@@ -15,6 +15,7 @@ mod library;
 mod lower;
 pub mod matching;
 mod modules;
+mod occurs_check;
 mod predicate;
 pub mod tabled;
 mod types;
@@ -25,6 +26,7 @@ pub use clauses::{Clause, ClauseId, ClauseList, Generation, Written};
 pub use declarations::{Declaration, proper_list};
 pub use library::Library;
 pub use modules::{Module, ModuleId};
+pub use occurs_check::OccursCheck;
 pub use predicate::{Definition, Predicate, PredicateId};
 pub use tabled::{TableMode, Tabling};
 pub use types::{TypeId, Types, type_names};
@@ -52,6 +54,7 @@ pub struct Program {
     /// The flag `prefer_rationals`: a quotient or a power of integers is exact.
     pub prefers_rationals: bool,
     pub table_mode: TableMode,
+    pub occurs_check: OccursCheck,
     pub types: Types,
     /// Counts changes to clauses. A call sees the clauses of the generation in which it began.
     pub generation: Generation,
@@ -96,6 +99,7 @@ impl Program {
             read_options: ReadOptions::default(),
             prefers_rationals: false,
             table_mode: TableMode::default(),
+            occurs_check: OccursCheck::Off,
             types: Types::predeclared(&mut atoms),
             generation: 0,
             changes: Vec::new(),

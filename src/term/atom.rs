@@ -26,7 +26,7 @@ known_atoms! {
     CALL = "call", EQUALS = "=", MINUS = "-", PLUS = "+", SLASH = "/",
     SLASH_SLASH = "//", CARET = "^", LESS = "<", GREATER = ">", ERROR = "error", CONTEXT = "context",
     USER = "user", SYSTEM = "system", VAR = "$VAR", PHRASE = "phrase", END_OF_FILE = "end_of_file",
-    TUPLE = "$tuple", BODY = "$body", WAKE = "$wake", BOUND = "$bound", ARG = "arg",
+    TUPLE = "$tuple", BODY = "$body", WAKE = "$wake", BOUND = "$bound", ARG = "arg", RESIDUE = "$residue",
     DICT = "$dict", DICT_CALL = "$dot",
 }
 

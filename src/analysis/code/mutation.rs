@@ -4,16 +4,24 @@
 //! of `setarg/3`. Overwriting it harms no other term, so it only becomes unknown.
 
 use super::Code;
-use crate::program::PredicateId;
 use crate::program::builtin::{Purity, Transfer};
 use crate::program::ir::{Call, GoalKind, Rule};
+use crate::program::{OccursCheck, PredicateId};
 use crate::term::Cell;
 
 impl Code<'_> {
     /// Whether the goals that have been met may overwrite a term.
     pub fn may_overwrite_terms(&mut self) -> bool {
         self.allow_for_unknown_goals();
-        self.imprecision.destructive.is_some()
+        self.imprecision.destructive.is_some() || self.may_check_occurs()
+    }
+
+    /// Whether the flag `occurs_check` is set, or may be. The domains take a unification that makes a cycle to succeed, so
+    /// then no more can be assumed than if terms were overwritten.
+    pub fn may_check_occurs(&self) -> bool {
+        let is_mentioned = |flag| self.any_subterm(|store, part| store.as_atom(part) == Some(flag));
+        self.program.occurs_check != OccursCheck::Off
+            || self.program.atoms.find("occurs_check").is_some_and(is_mentioned)
     }
 
     fn is_destructive(&self, predicate: PredicateId) -> bool {

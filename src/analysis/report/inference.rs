@@ -6,6 +6,7 @@ use crate::analysis::domains::Job;
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Domain, PatternId, Shown, Workspace};
+use crate::program::builtin::Calls;
 use crate::resolution::TableId;
 use crate::term::Result;
 use rustc_hash::FxHashSet;
@@ -134,7 +135,12 @@ impl<D: Domain> Solver<'_, D> {
         }
         notes.extend(code.imprecision.redefines.note().map(str::to_owned));
         if let Some(predicate) = code.imprecision.destructive {
-            notes.push(format!("{} may overwrite terms, so nothing is assumed of any", name(predicate)));
+            let is_jump = code.calls_as(predicate, Calls::Anything);
+            let act = if is_jump { "run the rest of a clause again on its terms" } else { "overwrite terms" };
+            notes.push(format!("{} may {act}, so nothing is assumed of any", name(predicate)));
+        }
+        if code.may_check_occurs() {
+            notes.push("the flag occurs_check may be set, so nothing is assumed of any term".to_owned());
         }
         if self.is_over_budget {
             notes.push("the analysis ran out of its budget and widened: this holds, but more may".to_owned());

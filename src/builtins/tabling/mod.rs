@@ -18,7 +18,7 @@ const BUILTINS: &[Builtin] = &[
     Builtin::effect("$untable(@any) is det", untable).access(Access::Declares).calls(Calls::Anything),
     Builtin::effect("$abolish_module_tables(+atom) is det", abolish_module_tables),
     Builtin::effect("$tables(@any, -list) is det", tables),
-    Builtin::effect("$delay_mark(-any) is det", |m, a| Ok(m.unify(a[0], m.delay_mark()))),
+    Builtin::effect("$delay_mark(-int) is det", |m, a| Ok(m.unify(a[0], m.delay_mark()))),
     Builtin::effect("$condition_since(@any, +atom, -callable) is det", condition_since),
     Builtin::effect("$residual_program_since(@any, +atom, -list) is det", residual_program_since),
     Builtin::effect("$store_joins(+int, @any, @any) is det", |m, a| m.store_joins(a[0], a[1], a[2]).map(|()| true)),

@@ -47,11 +47,9 @@ fn callee(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 /// The predicate of the program that `callee` gave this number to.
 fn numbered_predicate(machine: &Machine, number: Cell) -> Result<PredicateId> {
-    let id = number.as_int().and_then(|number| u32::try_from(number).ok()).map(PredicateId);
-    let has_clauses = |&id: &PredicateId| {
-        id.index() < machine.program.predicate_ids().len() && machine.program[id].definition == Definition::Clauses
-    };
-    id.filter(has_clauses).ok_or_else(|| Error::domain("predicate_number", number))
+    let found =
+        machine.program.predicate_in(number).filter(|&id| machine.program[id].definition == Definition::Clauses);
+    found.ok_or_else(|| Error::domain("predicate_number", number))
 }
 
 /// `(+Predicate, +Head, -Clause)`.

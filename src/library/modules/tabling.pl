@@ -30,15 +30,22 @@ undefined :-
 %  Calls Goal. Condition is the conjunction of the undefined goals that the answer rests on, or `true`.
 call_delays(Goal, Module:Condition) :-
     '$delay_mark'(Mark),
-    call(Goal),
+    on_complete_tables(Goal),
     '$condition_since'(Mark, Module, Condition).
 
 %! call_residual_program(:Goal, -Clauses) is nondet.
 %  Calls Goal. Clauses are those that leave the answer undefined, or [] if it is true.
 call_residual_program(Goal, Module:Clauses) :-
     '$delay_mark'(Mark),
-    call(Goal),
+    on_complete_tables(Goal),
     '$residual_program_since'(Mark, Module, Clauses).
+
+% A condition may not wait for an incomplete table, whose solutions have no final truth yet.
+on_complete_tables(Goal) :-
+    (   call(Goal)
+    *-> true
+    ;   fail
+    ).
 
 %! not_exists(:Goal) is semidet.
 %  Well-founded negation of any goal, tabled or not.

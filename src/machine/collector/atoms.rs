@@ -38,5 +38,6 @@ impl Machine {
             self.unlink(predicate);
             self.procedures.remove(predicate);
         }
+        self.resume_points.forget_unnamed(&self.program.atoms);
     }
 }

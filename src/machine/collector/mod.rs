@@ -158,6 +158,7 @@ impl Machine {
         if self.procedures.has_retired_code() {
             in_use.extend(self.tables.code_in_use().map(Address::position));
             in_use.extend(self.backtrace.code_in_use());
+            in_use.extend(self.resume_points.code_in_use());
         }
         self.procedures.reclaim(in_use, self.stack_bytes() / size_of::<Cell>());
     }

@@ -6,7 +6,7 @@ use super::goals::{Goals, lettered};
 use crate::machine::{Machine, Query};
 use crate::program::ModuleId;
 use crate::resolution::{Literal, Rule};
-use crate::term::{Cell, Mark, atom};
+use crate::term::{Cell, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Why an answer is neither true nor false.
@@ -20,10 +20,9 @@ pub struct Undefined {
 }
 
 impl Machine {
-    /// A moment for `condition_since`. While a clause holds it, it cannot wait for a table that is incomplete, whose
-    /// solutions have no final truth yet.
+    /// The present moment, for `condition_since`.
     pub fn delay_mark(&self) -> Cell {
-        Cell::mark(Mark::Barrier, self.tables.clock.last_stamp as usize)
+        Cell::size(self.tables.clock.last_stamp as usize)
     }
 
     /// The conjunction of what has been delayed since `mark`, as goals for the module `context`.
@@ -59,7 +58,7 @@ impl Machine {
     }
 
     fn delays_since_mark(&mut self, mark: Cell) -> Vec<Delay> {
-        self.delays_since(mark.as_mark().map_or(0, |(_, moment)| moment as u64))
+        self.delays_since(mark.as_int().map_or(0, i64::unsigned_abs))
     }
 
     /// Oldest first, and without repeats.

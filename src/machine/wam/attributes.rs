@@ -31,6 +31,26 @@ impl Machine {
                 self.assign(variable.address(), attributed);
             }
         }
+        if let Some(touched) = self.residue() {
+            let touched = self.heap.list_onto([variable], touched);
+            self.assign_global(atom::RESIDUE, touched);
+        }
+    }
+
+    /// While `call_residue_vars/2` runs, the list of the variables that have been given attributes.
+    #[inline]
+    fn residue(&self) -> Option<Cell> {
+        self.global(atom::RESIDUE).filter(|&list| list == Cell::NIL || list.tag() == Tag::List)
+    }
+
+    /// Tells `call_residue_vars/2` of the attributed variables in a copy that lies on the heap from `start` on.
+    #[inline]
+    pub(in crate::machine) fn note_residue_from(&mut self, start: usize) {
+        let Some(touched) = self.residue() else { return };
+        let copied = self.heap.variables(self.heap.get(start));
+        let attributed = copied.into_iter().filter(|variable| variable.tag() == Tag::AttributedVar);
+        let touched = self.heap.list_onto(attributed, touched);
+        self.assign_global(atom::RESIDUE, touched);
     }
 
     /// The variables that unifying two terms would bind, each with its value, the last first. It binds and wakes nothing.

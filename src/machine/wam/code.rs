@@ -94,7 +94,7 @@ impl Code {
 }
 
 /// Where an instruction lies or lay. Unlike an [`Address`] it cannot be followed, so it may outlive its code.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CodePosition(usize);
 
 /// A pointer to something immutable that a [`Code`] or a static owns.
@@ -253,7 +253,7 @@ pub mod stubs {
         LINK = Link, NATIVE = Native, REDO = Redo, CLAUSES = Clauses, SUCCEED = Succeed,
         EXHAUSTED = Exhausted, EXIT_CATCH = ExitCatch, RETRY_CATCH = RetryCatch, EXIT_CLEANUP = ExitCleanup,
         RETRY_CLEANUP = RetryCleanup, RESUME_CALL = ResumeCall, RESUME_CLAUSE = ResumeClause, TABLED = Tabled,
-        EXIT_DEPTH = ExitDepth, EXIT_STYLE = ExitStyle, RESTORE_STYLE = RestoreStyle,
+        EXIT_RESET = ExitReset, EXIT_DEPTH = ExitDepth, EXIT_STYLE = ExitStyle, RESTORE_STYLE = RestoreStyle,
         CALL_EXIT_MARKER = CallExitMarker, SCHEDULE = Schedule, RETRY_ANSWERS = RetryAnswers, RETRY_FEED = RetryFeed,
     }
 }

@@ -54,6 +54,7 @@ impl Machine {
                 self.leave_guarded_call(Service::RetryCleanup);
                 Ok(Some(self.proceed()))
             }
+            Service::ExitReset => Ok(self.exit_reset()),
             Service::ExitDepth => {
                 self.deallocate();
                 Ok(Some(self.proceed()))

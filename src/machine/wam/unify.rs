@@ -1,6 +1,7 @@
 //! Binding and unification.
 
 use crate::machine::Machine;
+use crate::program::OccursCheck;
 use crate::term::{Cell, Tag};
 use rustc_hash::FxHashSet;
 
@@ -86,7 +87,7 @@ impl Machine {
         let outcome = attempt(self);
         let wakes_goals = self.pending.len() > pending;
 
-        self.trail.unwind(trail, &mut self.heap);
+        self.undo_bindings(trail);
         self.pending.truncate(pending);
         self.trail.boundary = boundary;
         (outcome, wakes_goals)
@@ -103,13 +104,21 @@ impl Machine {
         cell == constant
     }
 
-    /// Unifies two terms on the heap, without the occurs check. If it fails, some bindings stay until backtracking.
+    /// Undoes the bindings that have been trailed since the trail had length `top`.
+    pub(in crate::machine) fn undo_bindings(&mut self, top: usize) {
+        self.trail.unwind(top, &mut self.heap);
+    }
+
+    /// Unifies two terms on the heap, as `=/2` does. If it fails, some bindings stay until backtracking.
     pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        if self.program.occurs_check != OccursCheck::Off {
+            return self.unify_checking_occurs(left, right, self.program.occurs_check);
+        }
         self.heap.check_all(&[left, right]);
         self.unify_inline(left, right)
     }
 
-    /// `unify` for the machine's own loops, whose cells need no check.
+    /// `unify` without any check, for the machine's own loops.
     #[inline(always)]
     pub(in crate::machine) fn unify_inline(&mut self, left: Cell, right: Cell) -> bool {
         let left = self.heap.dereference(left);
