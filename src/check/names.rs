@@ -11,6 +11,7 @@ use crate::analysis::code::Code;
 use crate::analysis::det::Product;
 use crate::analysis::solver::Solver;
 use crate::program::builtin::{Access, Makes};
+use crate::program::graph::Graph;
 use crate::program::{Clause, PredicateId};
 use crate::syntax::Location;
 use crate::term::{Atom, Cell, Result, Store, atom};
@@ -263,12 +264,11 @@ impl Survey {
         }
     }
 
+    /// Adds the predicates that start by calling a probing one, however indirectly.
     fn spread_probing(&mut self) {
-        let mut work: Vec<PredicateId> = self.probing.iter().copied().collect();
-        while let Some(helper) = work.pop() {
-            let callers = self.first_callers.remove(&helper).unwrap_or_default();
-            work.extend(callers.into_iter().filter(|&caller| self.probing.insert(caller)));
-        }
+        let callers = |helper| self.first_callers.get(&helper).into_iter().flatten().copied();
+        let graph = Graph::explore(self.probing.iter().copied(), callers);
+        self.probing.extend(graph.nodes());
     }
 
     /// Adds the goals of a clause that name no predicate, unless the clause is prepared for that.

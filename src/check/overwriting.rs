@@ -5,9 +5,10 @@ use crate::analysis::code::Action;
 use crate::analysis::det::{Product, Target};
 use crate::analysis::solver::{Solver, Visit};
 use crate::program::Purity;
+use crate::program::graph::Graph;
 use crate::resolution::TableId;
 use crate::term::Result;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// The clauses and the tables that may lead to `setarg/3` or the like.
 #[derive(Default)]
@@ -23,27 +24,24 @@ impl Overwriting {
             return Ok(found);
         }
 
-        // Find the clauses that overwrite by themselves, and the callers of each table.
-        let mut callers: FxHashMap<TableId, Vec<usize>> = FxHashMap::default();
-        let mut work = Vec::new();
-        for table in (0..solver.tables.len() as u32).map(TableId) {
+        // Find the clauses that overwrite by themselves.
+        for table in solver.table_ids() {
             solver.poll()?;
             for visit in solver.visits_of(table).collect::<Vec<_>>() {
-                if let Some(callee) = visit.callee {
-                    callers.entry(callee).or_default().push(visit.activation);
-                }
                 if may_overwrite(solver, visit) {
-                    work.push(visit.activation);
+                    found.activations.insert(visit.activation);
                 }
             }
         }
 
-        // Add all that call them.
-        while let Some(activation) = work.pop() {
-            let table = solver.activations[activation].table;
-            found.activations.insert(activation);
-            if found.tables.insert(table) {
-                work.extend(callers.remove(&table).unwrap_or_default());
+        // Add all that lead to them. The graph is that of the tables, in which closures have been followed.
+        let graph =
+            Graph::explore(solver.table_ids(), |table| solver.visits_of(table).filter_map(|visit| visit.callee));
+        let owners = found.activations.iter().map(|&activation| solver.activations[activation].table);
+        found.tables.extend(graph.leading_to(owners));
+        for visit in found.tables.iter().flat_map(|&table| solver.visits_of(table)) {
+            if visit.callee.is_some_and(|callee| found.tables.contains(&callee)) {
+                found.activations.insert(visit.activation);
             }
         }
         Ok(found)

@@ -58,7 +58,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// let square = engine.prepare("square(N, S)", &["N"])?;
 ///
 /// let workers = [2, 3].map(|n| {
-///     let (mut engine, query) = (engine.clone(), square.with([n]));
+///     let mut engine = engine.clone();
+///     let query = square.with([n]);
 ///     std::thread::spawn(move || engine.query(query)?.next().unwrap()?.value::<i32>("S"))
 /// });
 /// assert_eq!(workers.map(|worker| worker.join().unwrap()), [Ok(4), Ok(9)]);

@@ -106,7 +106,6 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
     }
 
     /// All nodes: the roots, and then the others by their distance from a root.
-    #[allow(dead_code)]
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }

@@ -51,6 +51,11 @@ impl Usage {
         Self { limits: limits.clone(), charged_bytes: 0, table_bytes: 0, stop: None }
     }
 
+    /// Whether the time is up, or the host has interrupted. Either lasts, so the next poll returns the error.
+    pub fn is_late(&self) -> bool {
+        self.limits.check(0).is_err()
+    }
+
     /// Returns an error once a limit has been reached.
     pub fn poll(&mut self) -> Result<()> {
         if self.stop.is_none() {

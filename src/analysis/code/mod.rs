@@ -30,14 +30,13 @@ mod transfer;
 pub use builtins::Builtin;
 pub use calls::Effect;
 pub use imprecision::Imprecision;
-pub use limits::ResourceLimits;
+pub use limits::{ResourceLimits, Usage};
 pub use routine::{Action, Routine, RoutineId};
 pub use signature::{Mode, Signature, Verdict, is_fresh};
 
 use crate::program::ir::{Call, GoalKind};
 use crate::program::{Clause, ClauseId, ModuleId, PredicateId, Program};
 use crate::term::{Atom, Cell, Functor, Result, Term};
-use limits::Usage;
 use mentions::Mentions;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -160,13 +159,11 @@ impl<'p> Code<'p> {
         Some(clause.written.as_ref()?.names.clone())
     }
 
-    /// Whether a library calls this predicate by name, as it does those that a program may define but need not.
-    pub fn is_hook(&self, predicate: PredicateId) -> bool {
-        self.routines
-            .iter()
-            .filter(|routine| routine.clause.is_some_and(|(owner, _)| !self.is_own(owner)))
-            .flat_map(|routine| routine.calls())
-            .any(|call| call.predicate == predicate)
+    /// The predicates that a library calls by name, as it does those that a program may define but need not.
+    pub fn hooks(&self) -> FxHashSet<PredicateId> {
+        let of_libraries =
+            self.routines.iter().filter(|routine| routine.clause.is_some_and(|(owner, _)| !self.is_own(owner)));
+        of_libraries.flat_map(|routine| routine.calls()).map(|call| call.predicate).collect()
     }
 
     /// The earlier clauses of the same predicate that may commit after tests, as far as they are worth looking at.

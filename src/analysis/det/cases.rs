@@ -1,6 +1,7 @@
 //! Splits the calls that fit a pattern into cases, until each clause's tests are true or false throughout each case.
 
 use super::symbols::{Binding, Form, Key, Pair, Symbol, Symbols, Test, VAR, order};
+use crate::analysis::code::Usage;
 use crate::analysis::domains::types::graph::{Graph, class};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
@@ -49,6 +50,7 @@ struct Splitter<'a> {
     graph: &'a Graph,
     symbols: &'a Symbols,
     demands: &'a [Demand],
+    usage: &'a Usage,
     /// What is assumed on the way to the current case.
     facts: Vec<Fact>,
     budget: usize,
@@ -57,9 +59,9 @@ struct Splitter<'a> {
 }
 
 /// Every call falls into one of the cases. No two have the same members.
-pub fn split(graph: &Graph, symbols: &Symbols, demands: &[Demand]) -> Vec<Case> {
+pub fn split(graph: &Graph, symbols: &Symbols, demands: &[Demand], usage: &Usage) -> Vec<Case> {
     let budget = BUDGET + BUDGET_PER_TEST * demands.iter().map(|demand| demand.tests.len()).sum::<usize>();
-    let mut splitter = Splitter::new(graph, symbols, demands, budget);
+    let mut splitter = Splitter::new(graph, symbols, demands, usage, budget);
     splitter.split(&(0..demands.len()).collect::<Vec<_>>());
     splitter.cases
 }
@@ -73,12 +75,26 @@ fn order_of(left: i128, right: i128) -> u8 {
 }
 
 impl<'a> Splitter<'a> {
-    fn new(graph: &'a Graph, symbols: &'a Symbols, demands: &'a [Demand], budget: usize) -> Self {
-        Self { graph, symbols, demands, facts: Vec::new(), budget, seen: FxHashSet::default(), cases: Vec::new() }
+    fn new(graph: &'a Graph, symbols: &'a Symbols, demands: &'a [Demand], usage: &'a Usage, budget: usize) -> Self {
+        Self {
+            graph,
+            symbols,
+            demands,
+            usage,
+            facts: Vec::new(),
+            budget,
+            seen: FxHashSet::default(),
+            cases: Vec::new(),
+        }
     }
 
     /// Splits the current case, which only `candidates` may meet. It recurses once for each fact.
     fn split(&mut self, candidates: &[usize]) {
+        if self.usage.is_late() {
+            self.budget = 0;
+            return;
+        }
+
         // Find the demands that the facts so far allow, and the first test that they leave open.
         let demands = self.demands;
         let mut members = Vec::new();

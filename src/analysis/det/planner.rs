@@ -119,7 +119,7 @@ impl<'a, 'p> Planner<'a, 'p> {
     }
 
     fn choice(&self, base: Base<'_>, demands: &[Demand], alternatives: Vec<Alternative>, owner: Owner) -> Choice {
-        let cases = cases::split(self.solver.domain.graph(), &base.symbols, demands);
+        let cases = cases::split(self.solver.domain.graph(), &base.symbols, demands, &self.solver.code.usage);
         Choice { cases, symbols: base.symbols, alternatives, owner }
     }
 
@@ -344,7 +344,12 @@ impl<'a, 'p> Planner<'a, 'p> {
         if goals != [Reading::Exact] {
             return false;
         }
-        let cases = cases::split(self.solver.domain.graph(), &base.symbols, &[Demand { tests, commits: true }]);
+        let cases = cases::split(
+            self.solver.domain.graph(),
+            &base.symbols,
+            &[Demand { tests, commits: true }],
+            &self.solver.code.usage,
+        );
         cases.iter().all(|case| case.members == [(0, true)])
     }
 

@@ -6,11 +6,13 @@ use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor, Store};
 
-/// `None` is `any`.
+/// A declared type, or `None` for `any`.
 type Value = Option<TypeId>;
 
+/// The lattice of declared types.
 pub struct Declared {
     types: Types,
+    /// The types that have been written, and so need a definition under the answer.
     shown: Vec<TypeId>,
 }
 
@@ -19,14 +21,11 @@ impl Declared {
         Self { types, shown: Vec::new() }
     }
 
+    /// The type of a term with this functor or constant, given the types of its arguments.
     fn with_key(&self, key: Cell, arguments: &[Value]) -> Value {
         let (id, constructor) = self.types.with_constructor(key)?;
-        constructor
-            .arguments
-            .iter()
-            .zip(arguments)
-            .all(|(wanted, found)| wanted.is_none() || wanted == found)
-            .then_some(id)
+        let fits = |(wanted, found): (&Value, &Value)| wanted.is_none() || wanted == found;
+        constructor.arguments.iter().zip(arguments).all(fits).then_some(id)
     }
 }
 
@@ -56,7 +55,8 @@ impl Lattice for Declared {
                 self.with_key(Cell::functor(*functor), &parts)
             }
             Description::List(element) => {
-                let (element, empty) = (self.describe(element).flatten(), self.with_key(Cell::NIL, &[]));
+                let element = self.describe(element).flatten();
+                let empty = self.with_key(Cell::NIL, &[]);
                 self.join(empty, self.with_key(Cell::functor(Functor::LIST), &[element, empty]))
             }
             Description::Union(alternatives) => {
@@ -92,7 +92,9 @@ impl Lattice for Declared {
 
     fn show(&mut self, program: &mut Program, value: Value) -> String {
         let Some(id) = value else { return "any".to_owned() };
-        self.shown.extend((!self.shown.contains(&id)).then_some(id));
+        if !self.shown.contains(&id) {
+            self.shown.push(id);
+        }
         notation::write(program, &Store::default(), self.types.name(id).into())
     }
 

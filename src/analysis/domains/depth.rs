@@ -10,16 +10,15 @@ use crate::term::{Cell, atom};
 /// The most cells of a pattern, and the most patterns in a list.
 const MAX_SIZE: usize = 4096;
 
+/// The domain, with its K.
 pub struct Depth(pub usize);
 
 impl Domain for Depth {
     type Leaves = ();
 
     fn policy(&self) -> Policy {
-        let (cut, limit) = (
-            Cut { depth: self.0, keeps_constants: true, skips_ground: false, size: MAX_SIZE },
-            Limit::distinct(MAX_SIZE),
-        );
+        let cut = Cut { depth: self.0, keeps_constants: true, skips_ground: false, size: MAX_SIZE };
+        let limit = Limit::distinct(MAX_SIZE);
         Policy {
             call_cut: cut,
             exit_cut: cut,

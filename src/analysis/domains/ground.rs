@@ -5,6 +5,7 @@ use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
 use crate::program::{Program, Types};
 use crate::term::Cell;
 
+/// The lattice whose value is `true` for a ground term. The declared types tell which descriptions are ground.
 pub struct Ground(pub Types);
 
 impl Lattice for Ground {

@@ -45,14 +45,20 @@ impl Job for Laws {
     type Output = ();
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<()> {
-        let (mut random, top) = (Rng::with_seed(485), solver.unknown(WIDTH));
-        let (mut widened, mut changes) = (pattern(solver, &mut random), 0);
+        let mut random = Rng::with_seed(485);
+        let top = solver.unknown(WIDTH);
+        let mut widened = pattern(solver, &mut random);
+        let mut changes = 0;
         for round in 0..300 {
             let [a, b, c] = [(); 3].map(|()| pattern(solver, &mut random));
             let Solver { patterns, domain, .. } = solver;
-            let (ab, ba, bc) = (patterns.join(domain, a, b), patterns.join(domain, b, a), patterns.join(domain, b, c));
-            let (ab_c, a_bc, wide) =
-                (patterns.join(domain, ab, c), patterns.join(domain, a, bc), patterns.widen(domain, a, b));
+            let ab = patterns.join(domain, a, b);
+            let ba = patterns.join(domain, b, a);
+            let bc = patterns.join(domain, b, c);
+            let ab_c = patterns.join(domain, ab, c);
+            let a_bc = patterns.join(domain, a, bc);
+            let wide = patterns.widen(domain, a, b);
+
             let mut covers = |wide, narrow| patterns.covers(domain, wide, narrow);
             assert!(covers(top, a), "a top, round {round}");
             assert!(covers(ab, a) && covers(ab, b), "an upper bound, round {round}");

@@ -9,17 +9,17 @@ use rustc_hash::FxHashMap;
 /// `_` for each variable that occurs once in `term`, and `_A`, `_B` and so on for the others.
 pub fn anonymous_names(heap: &Store, term: Cell, is_named: impl Fn(Cell) -> bool) -> FxHashMap<Cell, String> {
     let mut occurrences: FxHashMap<Cell, usize> = FxHashMap::default();
-    heap.subterms(term)
-        .filter(|cell| cell.is_var())
-        .for_each(|variable| *occurrences.entry(variable).or_default() += 1);
+    for variable in heap.subterms(term).filter(|cell| cell.is_var()) {
+        *occurrences.entry(variable).or_default() += 1;
+    }
+
     let mut letters = (0..).map(variable_letter);
-    let mut name =
-        |variable| format!("_{}", if occurrences[&variable] > 1 { letters.next() } else { None }.unwrap_or_default());
-    heap.variables(term)
-        .into_iter()
-        .filter(|&variable| !is_named(variable))
-        .map(|variable| (variable, name(variable)))
-        .collect()
+    let mut names = FxHashMap::default();
+    for variable in heap.variables(term).into_iter().filter(|&variable| !is_named(variable)) {
+        let letter = if occurrences[&variable] > 1 { letters.next() } else { None };
+        names.insert(variable, format!("_{}", letter.unwrap_or_default()));
+    }
+    names
 }
 
 /// Writes a description so that any Prolog can read it back: with the standard operators only, and with `'$VAR'(N)` as
@@ -64,7 +64,8 @@ pub fn declared_definitions(program: &mut Program, used: &[TypeId]) -> Vec<(Stri
 }
 
 fn declared_definition(program: &mut Program, id: TypeId) -> (String, String) {
-    let (any, mut store) = (program.atoms.intern("any"), Store::default());
+    let any = program.atoms.intern("any");
+    let mut store = Store::default();
     let types = &program.types;
     let mut alternatives = Vec::new();
     for made in types.constructors(id) {
@@ -72,6 +73,7 @@ fn declared_definition(program: &mut Program, id: TypeId) -> (String, String) {
         let term = store.with_key(made.key, &parts);
         alternatives.push(literal(program, &mut store, term));
     }
+
     let union = union(program, &mut store, alternatives);
     let name = program.types.name(id).into();
     (write(program, &store, name), write(program, &store, union))

@@ -6,9 +6,12 @@ use crate::term::{Cell, Functor};
 use rustc_hash::FxHashSet;
 use std::hash::Hash;
 
+/// Of the subterms that one projection describes, only so many are described exactly.
+const MAX_EXACT_SUBTERMS: usize = 4096;
+
 /// Sets of terms that are closed under instantiation: binding a variable never takes a term out of its set.
 pub trait Lattice {
-    /// The empty set is `None`, wherever it can arise.
+    /// A set of terms. Where the empty set can arise, it is `None`.
     type Value: Copy + Eq + Hash;
 
     const ANY: Self::Value;
@@ -32,20 +35,25 @@ pub trait Lattice {
 
     fn join(&mut self, left: Self::Value, right: Self::Value) -> Self::Value;
 
-    /// As `Domain::widen`.
+    /// An upper bound of `joined` that makes every ascending chain end. See `Domain::widen`.
     fn widen(&mut self, _old: Self::Value, joined: Self::Value) -> Self::Value {
         joined
     }
 
-    /// As `Domain::coarsen`.
+    /// A smaller description of a superset, if this one is too large to keep.
     fn coarsen(&mut self, value: Self::Value) -> Self::Value {
         value
     }
 
-    /// Outward: the set for a bound `term`, given those for its arguments.
+    /// Outward propagation: the set for a bound `term`, given those for its arguments.
     fn construct(&mut self, terms: &Terms, term: Cell, arguments: &[Self::Value]) -> Self::Value;
 
-    /// Inward: the sets for the arguments of a bound `term`, given that it is in the set `value`.
+    /// Like `construct`, for a part of a very large term. It may give a wider set, so that few new ones are made.
+    fn construct_coarsely(&mut self, terms: &Terms, term: Cell, arguments: &[Self::Value]) -> Self::Value {
+        self.construct(terms, term, arguments)
+    }
+
+    /// Inward propagation: the sets for the arguments of a bound `term`, given that it is in the set `value`.
     fn destruct(&mut self, terms: &Terms, term: Cell, value: Self::Value) -> Option<Vec<Self::Value>>;
 
     /// The set for a term whose variables all occur in terms of the sets `whole`.
@@ -53,17 +61,19 @@ pub trait Lattice {
         Self::ANY
     }
 
-    /// A predicate has returned this set in an argument. It may lend the set its name.
+    /// Tells that a predicate has returned this set in an argument, so that the set may be named after it.
     fn note_origin(&mut self, _value: Self::Value, _predicate: Functor, _position: usize) {}
 
+    /// Writes a set for a person.
     fn show(&mut self, program: &mut Program, value: Self::Value) -> String;
 
-    /// As `Domain::definitions`.
+    /// The type names that `show` has used, each with its definition.
     fn definitions(&mut self, _program: &mut Program) -> Vec<(String, String)> {
         Vec::new()
     }
 }
 
+/// The domain that describes each leaf by one value of a lattice, whatever the other leaves are.
 pub struct PerLeaf<L>(pub L);
 
 impl<L: Lattice> Domain for PerLeaf<L> {
@@ -95,30 +105,34 @@ impl<L: Lattice> Domain for PerLeaf<L> {
     }
 
     fn bind(&mut self, leaves: &mut Self::Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
-        let (mut first, mut rest, mut seen) = (Some((term, leaves[leaf])), Vec::new(), FxHashSet::default());
+        let mut first = Some((term, leaves[leaf]));
+        let mut rest = Vec::new();
+        let mut seen = FxHashSet::default();
         while let Some((cell, value)) = first.take().or_else(|| rest.pop()) {
             let cell = terms.resolve(cell);
             if value == L::ANY || cell.is_compound() && !seen.insert((cell, value)) {
                 continue;
             }
-            let outcome = match terms.leaf(cell) {
-                Some(leaf) => self.0.meet(leaves[leaf], value).map(|met| leaves[leaf] = met),
-                None => self
-                    .0
-                    .destruct(terms, cell, value)
-                    .map(|parts| rest.extend(terms.arguments(cell).iter().copied().zip(parts))),
-            };
-            if outcome.is_none() {
-                return false;
+            if let Some(inner) = terms.leaf(cell) {
+                let Some(met) = self.0.meet(leaves[inner], value) else { return false };
+                leaves[inner] = met;
+            } else {
+                let Some(parts) = self.0.destruct(terms, cell, value) else { return false };
+                rest.extend(terms.arguments(cell).iter().copied().zip(parts));
             }
         }
         true
     }
 
     fn project(&mut self, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Self::Leaves {
-        let mut combine = |cell, arguments: &[L::Value]| match terms.leaf(cell) {
-            Some(leaf) => leaves[leaf],
-            None => self.0.construct(terms, cell, arguments),
+        let mut subterms = 0;
+        let mut combine = |cell, arguments: &[L::Value]| {
+            subterms += 1;
+            match terms.leaf(cell) {
+                Some(leaf) => leaves[leaf],
+                None if subterms > MAX_EXACT_SUBTERMS => self.0.construct_coarsely(terms, cell, arguments),
+                None => self.0.construct(terms, cell, arguments),
+            }
         };
         cells.iter().map(|&cell| terms.fold(cell, &mut combine)).collect()
     }
@@ -129,7 +143,9 @@ impl<L: Lattice> Domain for PerLeaf<L> {
             return *description != Description::Var || leaves[leaf] == L::ANY;
         }
         let met = self.0.describe(description).and_then(|value| self.0.meet(leaves[leaf], value));
-        met.map(|met| leaves[leaf] = met).is_some()
+        let Some(met) = met else { return false };
+        leaves[leaf] = met;
+        true
     }
 
     fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool {

@@ -35,19 +35,27 @@ struct Value {
     is_bound: bool,
 }
 
+/// Lists the predicates of a name, once for each way in which they are called.
 pub fn list<D: Domain>(solver: &mut Solver<'_, D>, query: Option<&Query>, name: &str) -> Result<Explanation> {
     let reached = query.map_or(Ok(Vec::new()), |query| solver.solve_program(std::slice::from_ref(query)))?;
     let predicates = named(solver, name.trim());
     if predicates.is_empty() {
         return Ok(Err(format!("there is no predicate {name} with clauses")));
     }
-    let (mut listings, mut unreached) = (Vec::new(), Vec::new());
+
+    // List each way in which the query calls one of them.
+    let mut listings = Vec::new();
+    let mut unreached = Vec::new();
     for predicate in predicates {
         let mut tables = reached.clone();
         tables.retain(|&table| solver.table(table).callee == Callee::Predicate(predicate));
-        unreached.extend(tables.is_empty().then_some(predicate));
+        if tables.is_empty() {
+            unreached.push(predicate);
+        }
         listings.extend(tables.into_iter().map(|table| for_call(solver, predicate, table)));
     }
+
+    // The others get their most general call. Solving that may void the earlier tables.
     for predicate in unreached {
         let call = (Callee::Predicate(predicate), solver.unknown(solver.code.program()[predicate].functor.arity));
         let table = solver.solve(&[call])?[0];
@@ -55,6 +63,7 @@ pub fn list<D: Domain>(solver: &mut Solver<'_, D>, query: Option<&Query>, name: 
         let warning = query.map(|_| format!("% the query does not call {name}, so here it gets any terms\n"));
         listings.push(warning.unwrap_or_default() + &for_call(solver, predicate, table));
     }
+
     let mut seen = rustc_hash::FxHashSet::default();
     listings.retain(|listing| seen.insert(listing.clone()));
     Ok(Ok(listings.join("\n")))
@@ -64,38 +73,49 @@ pub fn list<D: Domain>(solver: &mut Solver<'_, D>, query: Option<&Query>, name: 
 fn named<D: Domain>(solver: &Solver<'_, D>, wanted: &str) -> Vec<PredicateId> {
     let program = solver.code.program();
     let has_name = |id: PredicateId| {
-        let (functor, indicator) = (program[id].functor, program.indicator_text(id));
+        let functor = program[id].functor;
+        let indicator = program.indicator_text(id);
         let name = program.atoms.name(functor.name);
         let as_nonterminal = functor.arity.checked_sub(2).map(|arity| format!("{name}//{arity}"));
         let spellings = [name, &indicator, &format!("{name}/{}", functor.arity)].map(str::to_owned);
         spellings.into_iter().chain(as_nonterminal).any(|spelling| spelling == wanted)
             || indicator.rsplit_once('/').is_some_and(|(name, _)| name == wanted)
     };
+
     let has_clauses = |id: PredicateId| program[id].clauses.len() > 0 && !solver.code.is_model(id);
     let found = program.predicate_ids().filter(|&id| has_clauses(id) && has_name(id));
     let (own, others): (Vec<_>, Vec<_>) = found.partition(|&id| solver.code.is_own(id));
     if own.is_empty() { others } else { own }
 }
 
+/// The listing of a predicate for the call that one table stands for.
 fn for_call<D: Domain>(solver: &mut Solver<'_, D>, predicate: PredicateId, table: TableId) -> String {
     let exit = match solver.success(table) {
         None => " fails".to_owned(),
         Some(exit) if solver.patterns[exit].width == 0 => String::new(),
         Some(exit) => format!(" => ({})", solver.show(exit, solver.patterns[exit].width).descriptions.join(", ")),
     };
-    let mut text = format!("% {}{exit}\n", solver.key_text(table));
+    let text = format!("% {}{exit}\n", solver.key_text(table));
     if solver.table(table).is_summarized {
         return text + &format!("% a table of {} facts\n", solver.code.program()[predicate].clauses.len());
     }
+
     let mut lines = Vec::new();
     for &routine in solver.code.routines_of(predicate).iter() {
         let clause = Wording::new(&mut solver.code, routine);
         let remarks = remarks(solver, &clause, table, routine);
         lines.extend(interleave(solver, &clause, remarks));
     }
+    text + &side_by_side(lines)
+}
+
+/// Lays out lines of code, with their remarks as comments in one column.
+fn side_by_side(lines: Vec<(String, String)>) -> String {
     let width = |code: &str| code.chars().count();
     let widths = lines.iter().filter(|(_, remark)| !remark.is_empty()).map(|(code, _)| width(code));
     let margin = widths.filter(|&width| width <= MAX_MARGIN).max().unwrap_or(0);
+
+    let mut text = String::new();
     for (code, remark) in lines {
         let mut code = code.as_str();
         if remark.is_empty() || width(code) > margin {
@@ -108,6 +128,7 @@ fn for_call<D: Domain>(solver: &mut Solver<'_, D>, predicate: PredicateId, table
     text
 }
 
+/// Breaks a remark into lines, at its tabs.
 fn wrapped(remark: &str) -> Vec<String> {
     let mut pieces: Vec<String> = Vec::new();
     for item in remark.split_inclusive('\t').map(|item| item.replace('\t', " ")) {
@@ -128,11 +149,14 @@ fn interleave<D: Domain>(solver: &Solver<'_, D>, clause: &Wording, mut remarks: 
         Some((format!("{text}."), span.start as usize))
     });
     let (text, mut end) = written.unwrap_or_else(|| (clause.clause(program), 0));
-    let (mut lines, count) = (Vec::new(), text.lines().count());
+    let count = text.lines().count();
+
+    let mut lines = Vec::new();
     for (number, line) in text.lines().enumerate() {
         end += line.len() + 1;
         let here: Vec<_> = remarks.extract_if(.., |remark| remark.offset < end || number + 1 == count).collect();
-        let (line, mut here) = (line.replace('\t', "    ").trim_end().to_owned(), here.into_iter().peekable());
+        let line = line.replace('\t', "    ").trim_end().to_owned();
+        let mut here = here.into_iter().peekable();
         let is_alone = here.clone().filter(|remark| !remark.subject.is_empty()).count() == 1;
         lines.push((line, here.next_if(|_| is_alone).map(|remark| remark.text).unwrap_or_default()));
         let shown = |subject: String| if subject.is_empty() { subject } else { format!("%   {subject}") };
@@ -141,17 +165,23 @@ fn interleave<D: Domain>(solver: &Solver<'_, D>, clause: &Wording, mut remarks: 
     lines
 }
 
+/// What to say of the head, each goal and the exit of a clause, for the call of a table.
 fn remarks<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, table: TableId, id: RoutineId) -> Vec<Remark> {
-    let (routine, head) = (&clause.routine, clause.head(solver.code.program()));
+    let routine = &clause.routine;
+    let head = clause.head(solver.code.program());
     let on_head = |text: String| Remark { offset: 0, subject: head.clone(), text };
     let activations = &solver.table(table).activations;
     let activation = activations.iter().copied().find(|&one| solver.activations[one].routine == id);
     let entered = activation.and_then(|activation| Some((activation, solver.bindings(activation, 0, Port::Call)?)));
     let Some((activation, entry)) = entered else { return vec![on_head("not for this call".to_owned())] };
 
-    let (mut seen, mut latest) = (clause.variables_in(&routine.rule.head), values(solver, entry));
+    // The head. `seen` has the variables that have come up so far, and `latest` the values that were last shown.
+    let mut seen = clause.variables_in(&routine.rule.head);
+    let mut latest = values(solver, entry);
     let (given, open) = seen.iter().partition(|&&variable| latest[variable].is_bound);
     let mut remarks = vec![on_head(groups(clause, &latest, [("given", given), ("open", open)]))];
+
+    // The goals.
     for step in in_order_of_success(clause) {
         let Some(subject) = clause.goal(&solver.code, step) else { continue };
         let own = clause.variables_in(&routine.steps[step].action.terms());
@@ -171,6 +201,8 @@ fn remarks<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, table: Table
         let offset = routine.steps[step].span.map_or(usize::MAX, |span| span.end as usize);
         remarks.push(Remark { offset, subject, text });
     }
+
+    // The exit, at which re-execution may have narrowed some variables.
     let text = match at_port(solver, activation, routine.steps.len() - 1, Port::Call) {
         None => "never succeeds".to_owned(),
         Some(exit) => {
@@ -178,13 +210,16 @@ fn remarks<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, table: Table
             if seen.is_empty() { String::new() } else { groups(clause, &exit, [("in the end", seen)]) }
         }
     };
-    remarks.extend((!text.is_empty()).then(|| Remark { offset: usize::MAX, subject: String::new(), text }));
+    if !text.is_empty() {
+        remarks.push(Remark { offset: usize::MAX, subject: String::new(), text });
+    }
     remarks
 }
 
 /// The steps of a clause, with each `findall/3` behind its goal.
 fn in_order_of_success(clause: &Wording) -> Vec<usize> {
-    let (mut order, mut open) = (Vec::new(), Vec::new());
+    let mut order = Vec::new();
+    let mut open = Vec::new();
     for (number, step) in clause.routine.steps.iter().enumerate() {
         match step.action {
             Action::FindAll { .. } => open.push(number),
@@ -195,9 +230,12 @@ fn in_order_of_success(clause: &Wording) -> Vec<usize> {
     order
 }
 
-/// The goal of a `findall/3` has activations of its own.
+/// The values of the variables of a clause at a port of a step, if it gets there.
 fn at_port<D: Domain>(solver: &mut Solver<'_, D>, outer: usize, step: usize, port: Port) -> Option<Vec<Value>> {
-    let (routine, mut activations, mut done) = (solver.activations[outer].routine, vec![outer], 0);
+    // The goal of a `findall/3` has activations of its own.
+    let routine = solver.activations[outer].routine;
+    let mut activations = vec![outer];
+    let mut done = 0;
     while let Some(&activation) = activations.get(done) {
         let visits = solver.activations[activation].visits.iter().flatten();
         let tables = visits.filter_map(|&visit| solver.visit(visit).callee).map(|table| solver.table(table));
@@ -205,20 +243,24 @@ fn at_port<D: Domain>(solver: &mut Solver<'_, D>, outer: usize, step: usize, por
         activations.extend(inner.flat_map(|table| &table.activations));
         done += 1;
     }
+
     let all: Vec<PatternId> = activations.into_iter().filter_map(|one| solver.bindings(one, step, port)).collect();
     let joined = all.into_iter().reduce(|all, one| solver.patterns.join(&mut solver.domain, all, one))?;
     Some(values(solver, joined))
 }
 
+/// What a pattern says of each of its terms.
 fn values<D: Domain>(solver: &mut Solver<'_, D>, bindings: PatternId) -> Vec<Value> {
     let texts = solver.show(bindings, solver.patterns[bindings].width).descriptions;
-    let (pattern, types) = (&solver.patterns[bindings], &solver.code.program().types);
+    let pattern = &solver.patterns[bindings];
+    let types = &solver.code.program().types;
     let mut space = Workspace::open(&mut solver.domain, pattern, &[]);
     let value = |(text, &cell)| Value { text, is_bound: space.entails(types, cell, &Description::Nonvar) };
     texts.into_iter().zip(pattern.roots()).map(value).collect()
 }
 
-/// As `consumes X: int, Y: int; produces Z: int`, with a tab for each space at which it may be wrapped.
+/// Lists variables by their roles, as `consumes X: int, Y: int; produces Z: int`. A tab stands for each space at which
+/// the text may be wrapped.
 fn groups<const N: usize>(clause: &Wording, values: &[Value], groups: [(&str, Vec<usize>); N]) -> String {
     let item = |&variable: &usize| format!("{}: {}", clause.variable(variable), values[variable].text);
     let group = |(role, members): &(&str, Vec<usize>)| {

@@ -1,6 +1,11 @@
 //! Explanations of a `??-` query, as text for people.
+//!
+//! - `listing`: the clauses of a predicate, with what is known at each goal;
+//! - `width`: why a variable has so wide a type, and `narrowing`: which input would give it a narrower one;
+//! - `places`: the subterms that those two follow.
 
 mod listing;
+mod narrowing;
 mod places;
 mod width;
 
@@ -41,7 +46,7 @@ pub type Explanation = std::result::Result<String, String>;
 
 const NO_INPUT: &str = "% no term fits what the query says of its inputs\n";
 
-/// Without a query, predicates are called with any terms.
+/// Tells about a query. Without one, predicates are called with any terms.
 pub fn explain(context: Context<'_>, query: Option<&Query>, topic: Topic<'_>) -> Result<Explanation> {
     match (query, topic) {
         (Some(query), Topic::Antecedents) => clauses::antecedents(context, query).map(Ok),
@@ -49,6 +54,7 @@ pub fn explain(context: Context<'_>, query: Option<&Query>, topic: Topic<'_>) ->
     }
 }
 
+/// The job of explaining, in any domain.
 struct Explain<'a> {
     query: Option<&'a Query>,
     topic: Topic<'a>,
@@ -63,14 +69,22 @@ impl Job for Explain<'_> {
         if matches!(topic, Topic::Trace | Topic::SearchTree) {
             solver.start_trace();
         }
+
         let entries = query.map_or(&[][..], std::slice::from_ref);
         let explanation = match (topic, query) {
             (Topic::SolutionTable { max_solutions }, _) => {
                 solver.solve_program(entries)?;
                 Ok(solver.table_text(max_solutions))
             }
-            (Topic::Trace, _) => solver.solve_program(entries).map(|_| Ok(solver.trace_text()))?,
-            (Topic::SearchTree, _) => return solver.solve_program(entries).map(|_| Ok(solver.search_tree())),
+            (Topic::Trace, _) => {
+                solver.solve_program(entries)?;
+                Ok(solver.trace_text())
+            }
+            (Topic::SearchTree, _) => {
+                // Footnotes would not be DOT.
+                solver.solve_program(entries)?;
+                return Ok(Ok(solver.search_tree()));
+            }
             (Topic::Listing(name), _) => listing::list(solver, query, name)?,
             (Topic::Variable(name), Some(query)) => match query.names.iter().position(|known| known == name) {
                 Some(position) => outcome(solver, query, Some(position))?,
@@ -83,6 +97,7 @@ impl Job for Explain<'_> {
     }
 }
 
+/// Why a query has no answer, or else why the variable at a position is as wide as it is.
 fn outcome<D: Domain>(solver: &mut Solver<'_, D>, query: &Query, variable: Option<usize>) -> Result<Explanation> {
     let Some(table) = query.solve(solver)? else { return Ok(Ok(NO_INPUT.to_owned())) };
     Ok(match variable {
@@ -95,6 +110,8 @@ fn outcome<D: Domain>(solver: &mut Solver<'_, D>, query: &Query, variable: Optio
 /// Adds the definitions of the type names in a text, and what the analysis could not follow.
 fn with_footnotes<D: Domain>(solver: &mut Solver<'_, D>, mut text: String) -> String {
     let mut unused = solver.domain.definitions(solver.code.program);
+
+    // A definition may use further names, so what each round adds is read in the next.
     let mut read = 0;
     while read < text.len() {
         let new = text[read..].split(|letter: char| !letter.is_alphanumeric() && letter != '_');
@@ -104,6 +121,7 @@ fn with_footnotes<D: Domain>(solver: &mut Solver<'_, D>, mut text: String) -> St
         read = text.len();
         text.extend(lines);
     }
+
     text.extend(solver.notes().into_iter().map(|note| format!("% {note}\n")));
     text
 }

@@ -10,10 +10,10 @@ const MAX_PATH: usize = 8;
 /// How many subterms are looked at in a search.
 const MAX_SEARCH: usize = 1024;
 
-/// Each step is a functor and an argument of it.
+/// The way from a term to a subterm. Each step is a functor, and the position of an argument of it.
 pub type Path = Vec<(Functor, usize)>;
 
-/// A part of a variable of a clause, or of an argument.
+/// A subterm of one of some roots, which are the variables of a clause or the arguments of a goal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     pub root: usize,
@@ -39,9 +39,14 @@ fn descend<'a>(
     mut cell: Cell,
     mut path: &'a [(Functor, usize)],
 ) -> Option<(Cell, &'a [(Functor, usize)])> {
-    while let Some((&(functor, position), rest)) = path.split_first().filter(|_| !terms.resolve(cell).is_var()) {
-        terms.functor(cell).filter(|&found| found == functor)?;
-        (cell, path) = (terms.arguments(cell)[position], rest);
+    while let Some((&(functor, position), rest)) = path.split_first()
+        && !terms.resolve(cell).is_var()
+    {
+        if terms.functor(cell) != Some(functor) {
+            return None;
+        }
+        cell = terms.arguments(cell)[position];
+        path = rest;
     }
     Some((terms.resolve(cell), path))
 }
@@ -61,10 +66,10 @@ pub fn occurrences(terms: &Store, roots: &[Cell], variable: Cell, below: &[(Func
             if terms.resolve(cell) == variable {
                 return Some([&path, below].concat()).filter(|path| path.len() <= MAX_PATH);
             }
-            let steps = terms.functor(cell).into_iter().flat_map(|functor| (0..).map(move |at| (functor, at)));
-            work.extend(
-                terms.arguments(cell).iter().zip(steps).map(|(&part, step)| (part, [&path[..], &[step]].concat())),
-            );
+            let Some(functor) = terms.functor(cell) else { continue };
+            for (position, &argument) in terms.arguments(cell).iter().enumerate() {
+                work.push_back((argument, [path.as_slice(), &[(functor, position)]].concat()));
+            }
         }
         None
     };
@@ -80,9 +85,10 @@ impl<D: Domain> Solver<'_, D> {
         std::iter::once(place.clone()).chain(others.into_iter().flatten().filter(|other| other != place)).collect()
     }
 
-    /// `None` if no term of the pattern has such a part.
+    /// What a pattern says of a place. `None` if none of its terms has such a part.
     pub(super) fn content(&mut self, pattern: PatternId, place: &Place) -> Option<Content> {
-        let (pattern, types) = (&self.patterns[pattern], &self.code.program().types);
+        let pattern = &self.patterns[pattern];
+        let types = &self.code.program().types;
         let mut space = Workspace::open(&mut self.domain, pattern, &[]);
         let cell = reach(&mut space, pattern.roots()[place.root], &place.path)?;
         let [is_bound, is_ground] =
@@ -92,11 +98,16 @@ impl<D: Domain> Solver<'_, D> {
     }
 }
 
-/// Makes a term have a part, and returns that.
+/// Binds a term as far as it must be to have a subterm at `path`, and returns that.
 pub fn reach<D: Domain>(space: &mut Workspace<'_, D>, root: Cell, path: &[(Functor, usize)]) -> Option<Cell> {
     path.iter().try_fold(root, |cell, &(functor, position)| {
         let parts: Vec<Cell> = (0..functor.arity).map(|_| space.fresh()).collect();
         let skeleton = space.terms.compound(functor.name, &parts);
         space.unify(cell, skeleton).then(|| parts[position])
     })
+}
+
+/// Words for a place among the arguments of a goal.
+pub fn argument(place: &Place) -> String {
+    format!("{}argument {}", if place.path.is_empty() { "" } else { "a part of " }, place.root + 1)
 }

@@ -1,14 +1,15 @@
 //! Why a variable is as wide as it is.
 //!
 //! The search goes backwards from the exit of the query. It keeps the places that hold the wide term, its *suspects*.
-//! At a goal that has one, it enters a clause that returns the term as wide, and comes out again with the arguments that
+//! Point a goal that has one, it enters a clause that returns the term as wide, and comes out again with the arguments that
 //! this clause took it from.
 
-use super::places::{Content, Place, occurrences, reach, variables_at};
+use super::narrowing::PassThrough;
+use super::places::{Content, Place, argument, occurrences, variables_at};
 use crate::analysis::code::{Action, Callee, Mode};
 use crate::analysis::report::wording::{Trail, Wording};
 use crate::analysis::solver::{Port, Solver};
-use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
+use crate::analysis::state::{Cut, Domain, PatternId, Workspace};
 use crate::program::ir::Call;
 use crate::resolution::TableId;
 use crate::term::{Cell, Functor, Result};
@@ -18,7 +19,7 @@ use rustc_hash::FxHashSet;
 const MAX_DEPTH: usize = 48;
 const MAX_REMARKS: usize = 40;
 /// How many clauses are shown of a join.
-const MAX_SHARES: usize = 8;
+const MAX_CONTRIBUTIONS: usize = 8;
 
 /// What is to be explained.
 enum Width {
@@ -28,32 +29,28 @@ enum Width {
     Exactly(String),
 }
 
-/// A call that returns in one place what it gets in another, which a narrower input may cure.
-struct Passing {
-    remark: usize,
-    table: TableId,
-    input: Place,
-    output: Place,
-    subject: String,
-}
-
+/// The backward search.
 struct Search<'a, 'm, D: Domain> {
     solver: &'a mut Solver<'m, D>,
     width: Width,
     trail: Trail,
+    /// The places in the solutions of tables that have been explained.
     asked: FxHashSet<(TableId, Place)>,
-    passings: Vec<Passing>,
+    /// Each with the position in the trail of the remark about it.
+    pass_throughs: Vec<(usize, PassThrough)>,
+    /// How many calls it is inside.
     depth: usize,
 }
 
 /// A step of a clause that is being searched.
 #[derive(Clone, Copy)]
-struct At<'a> {
+struct Point<'a> {
     clause: &'a Wording,
     activation: usize,
     step: usize,
 }
 
+/// Explains the variable `name`, which is at `position` in the solutions of the table of a query.
 pub fn explain<D: Domain>(solver: &mut Solver<'_, D>, table: TableId, position: usize, name: &str) -> Result<String> {
     let place = Place::whole(position);
     let content = solver.success(table).and_then(|success| solver.content(success, &place));
@@ -64,19 +61,26 @@ pub fn explain<D: Domain>(solver: &mut Solver<'_, D>, table: TableId, position: 
         _ => Width::AnyInside,
     };
     let inside = if matches!(width, Width::AnyInside) { ", of which a part may be anything" } else { "" };
-    let (trail, asked, passings) = Default::default();
-    let mut search = Search { solver, width, trail, asked, passings, depth: 0 };
+
+    let mut search = Search::new(solver, width);
     search.enter(table, &place);
-    search.suggest()?;
-    let rest = if search.trail.remarks.len() >= MAX_REMARKS { "% and so on\n" } else { "" };
-    search.trail.remarks.retain(|(_, remark)| !remark.is_empty());
-    Ok(format!("% {name} = {text}{inside}\n{}{rest}", search.trail))
+    let Search { width, mut trail, pass_throughs, .. } = search;
+
+    // Where a narrower input would help, say that instead.
+    if matches!(width, Width::Any) {
+        for (remark, pass_through) in pass_throughs {
+            if let Some(advice) = pass_through.advice(solver)? {
+                trail.remarks[remark].1 = advice;
+            }
+        }
+    }
+
+    let rest = if trail.remarks.len() >= MAX_REMARKS { "% and so on\n" } else { "" };
+    trail.remarks.retain(|(_, remark)| !remark.is_empty());
+    Ok(format!("% {name} = {text}{inside}\n{trail}{rest}"))
 }
 
-fn argument(place: &Place) -> String {
-    format!("{}argument {}", if place.path.is_empty() { "" } else { "a part of " }, place.root + 1)
-}
-
+/// Words for a place among the variables of a clause.
 fn variable(clause: &Wording, place: &Place) -> String {
     format!("{}{}", if place.path.is_empty() { "" } else { "a part of " }, clause.variable(place.root))
 }
@@ -87,7 +91,19 @@ fn places_in(clause: &Wording, roots: &[Cell], suspects: &[Place]) -> Vec<Place>
     suspects.iter().flat_map(|suspect| occurrences(terms, roots, Cell::var(suspect.root), &suspect.path)).collect()
 }
 
-impl<D: Domain> Search<'_, '_, D> {
+impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
+    fn new(solver: &'a mut Solver<'m, D>, width: Width) -> Self {
+        Self {
+            solver,
+            width,
+            trail: Trail::default(),
+            asked: FxHashSet::default(),
+            pass_throughs: Vec::new(),
+            depth: 0,
+        }
+    }
+
+    /// Whether a place of a pattern is as wide as what is to be explained.
     fn is_wide(&mut self, pattern: PatternId, place: &Place) -> bool {
         self.solver.content(pattern, place).is_some_and(|Content { text, is_bound, is_ground }| match &self.width {
             Width::Any => text == "any" || !is_bound,
@@ -97,7 +113,7 @@ impl<D: Domain> Search<'_, '_, D> {
     }
 
     /// The widest of some places of a clause at a port, with its aliases.
-    fn suspects(&mut self, at: At<'_>, port: Port, mut places: Vec<Place>) -> Vec<Place> {
+    fn suspects(&mut self, at: Point<'_>, port: Port, mut places: Vec<Place>) -> Vec<Place> {
         let Some(bindings) = self.solver.bindings(at.activation, at.step, port) else { return Vec::new() };
         places.retain(|place| self.is_wide(bindings, place));
         let widest = places.iter().min_by_key(|place| self.solver.content(bindings, place).map(|it| it.is_bound));
@@ -119,6 +135,8 @@ impl<D: Domain> Search<'_, '_, D> {
         {
             return None;
         }
+
+        // Choose a clause that returns the term as wide, if there is one.
         let mut exits = Vec::new();
         for activation in self.solver.table(table).activations.clone() {
             exits.extend(self.exit_of(activation).map(|exit| (activation, exit)));
@@ -126,18 +144,23 @@ impl<D: Domain> Search<'_, '_, D> {
         let mut wide = exits.clone();
         wide.retain(|&(_, exit)| self.is_wide(exit, place));
         let Some((activation, _)) = wide.into_iter().min_by_key(|&(activation, _)| self.recurses(activation)) else {
-            self.show_shares(&exits, place);
+            self.show_contributions(&exits, place);
             return Some(Vec::new());
         };
+
+        // Follow the term back through its body.
         let clause = Wording::new(&mut self.solver.code, self.solver.activations[activation].routine);
-        let (rule, count) = (&clause.routine.rule, self.trail.remarks.len());
-        let exit = At { clause: &clause, activation, step: clause.routine.steps.len() - 1 };
+        let rule = &clause.routine.rule;
+        let count = self.trail.remarks.len();
+        let exit = Point { clause: &clause, activation, step: clause.routine.steps.len() - 1 };
         let first = self.suspects(exit, Port::Call, variables_at(&rule.terms, rule.head[place.root], &place.path));
         self.depth += 1;
         let suspects = self.go_back(exit, first.clone());
         self.depth -= 1;
 
-        let (inputs, head) = (places_in(&clause, &rule.head, &suspects), clause.head(self.solver.code.program()));
+        // Say what its head has to do with it.
+        let inputs = places_in(&clause, &rule.head, &suspects);
+        let head = clause.head(self.solver.code.program());
         let other = inputs.iter().find(|input| input.root != place.root);
         let remark = match (clause.routine.clause, other, suspects.first()) {
             (None, ..) => inputs.first().map(|input| self.about_input(&clause, table, input)),
@@ -150,10 +173,13 @@ impl<D: Domain> Search<'_, '_, D> {
             }
             _ => None,
         };
-        remark.into_iter().for_each(|remark| self.remark(&clause, None, remark));
+        if let Some(remark) = remark {
+            self.remark(&clause, None, remark);
+        }
         Some(inputs)
     }
 
+    /// What to say of a term that the query itself supplies.
     fn about_input(&mut self, query: &Wording, table: TableId, input: &Place) -> String {
         let cell = query.routine.rule.head[input.root];
         let name = if cell.is_var() { query.variable(cell.address()) } else { "a described term" };
@@ -182,12 +208,12 @@ impl<D: Domain> Search<'_, '_, D> {
         callees.any(|callee| self.asked.iter().any(|&(table, _)| callee_of(table) == callee_of(callee)))
     }
 
-    /// No clause is that wide alone.
-    fn show_shares(&mut self, exits: &[(usize, PatternId)], place: &Place) {
+    /// Says what each clause adds to a place, where none is that wide alone.
+    fn show_contributions(&mut self, exits: &[(usize, PatternId)], place: &Place) {
         let mut seen = FxHashSet::default();
         for &(activation, exit) in exits {
             let Some(Content { text, .. }) = self.solver.content(exit, place) else { continue };
-            if seen.len() < MAX_SHARES && seen.insert(text.clone()) {
+            if seen.len() < MAX_CONTRIBUTIONS && seen.insert(text.clone()) {
                 let clause = Wording::new(&mut self.solver.code, self.solver.activations[activation].routine);
                 let head = clause.head(self.solver.code.program());
                 self.remark(&clause, None, format!("`{head}` adds {text}"));
@@ -196,17 +222,19 @@ impl<D: Domain> Search<'_, '_, D> {
     }
 
     /// Follows suspects from the call of a step back to the start, and returns those that are left.
-    fn go_back(&mut self, mut at: At<'_>, mut suspects: Vec<Place>) -> Vec<Place> {
+    fn go_back(&mut self, mut at: Point<'_>, mut suspects: Vec<Place>) -> Vec<Place> {
         let steps = &at.clause.routine.steps;
         while !suspects.is_empty() {
             let previous: Vec<usize> = (0..at.step).filter(|&step| steps[step].next.contains(&at.step)).collect();
             let found = previous.iter().find_map(|&step| {
-                let wide = self.suspects(At { step, ..at }, Port::Exit, suspects.clone());
+                let wide = self.suspects(Point { step, ..at }, Port::Exit, suspects.clone());
                 (!wide.is_empty()).then_some((step, wide))
             });
             let Some((step, wide)) = found else {
                 let name = variable(at.clause, &suspects[0]);
-                previous.iter().for_each(|&step| self.show_share_of_goal(At { step, ..at }, &suspects[0], &name));
+                for &step in &previous {
+                    self.show_contribution_of_goal(Point { step, ..at }, &suspects[0], &name);
+                }
                 return if previous.is_empty() { suspects } else { Vec::new() };
             };
             at.step = step;
@@ -216,7 +244,8 @@ impl<D: Domain> Search<'_, '_, D> {
         suspects
     }
 
-    fn show_share_of_goal(&mut self, at: At<'_>, suspect: &Place, name: &str) {
+    /// Says what a suspect is after a goal, where no one arm of a branch makes it that wide.
+    fn show_contribution_of_goal(&mut self, at: Point<'_>, suspect: &Place, name: &str) {
         let bindings = self.solver.bindings(at.activation, at.step, Port::Exit);
         if let Some(Content { text, .. }) = bindings.and_then(|bindings| self.solver.content(bindings, suspect)) {
             let goal = at.clause.quoted_goal(&self.solver.code, at.step);
@@ -224,15 +253,17 @@ impl<D: Domain> Search<'_, '_, D> {
         }
     }
 
-    /// From the suspects after a step to the candidates before it.
-    fn pass(&mut self, at: At<'_>, suspects: Vec<Place>) -> Vec<Place> {
+    /// Steps back over one goal: from the suspects after it to the candidates before it.
+    fn pass(&mut self, at: Point<'_>, suspects: Vec<Place>) -> Vec<Place> {
         let action = &at.clause.routine.steps[at.step].action;
         let terms = action.terms();
         let is_involved = |suspect: &&Place| !places_in(at.clause, &terms, std::slice::from_ref(suspect)).is_empty();
         let Some(suspect) = suspects.iter().find(is_involved) else { return suspects };
-        let (name, goal) = (variable(at.clause, suspect), at.clause.quoted_goal(&self.solver.code, at.step));
+        let name = variable(at.clause, suspect);
+        let goal = at.clause.quoted_goal(&self.solver.code, at.step);
         let visits = &self.solver.activations[at.activation].visits[at.step];
         let tables: Vec<TableId> = visits.iter().filter_map(|&visit| self.solver.visit(visit).callee).collect();
+
         let inputs = match action {
             Action::Unify(..) if self.suspects(at, Port::Call, suspects.clone()).is_empty() => {
                 self.remark(at.clause, Some(at.step), format!("{goal} makes {name}"));
@@ -254,7 +285,8 @@ impl<D: Domain> Search<'_, '_, D> {
         inputs.unwrap_or(suspects)
     }
 
-    fn oldest_first(&self, at: At<'_>, mut suspects: Vec<Place>) -> Vec<Place> {
+    /// Sorts suspects so that those which earlier goals or the head have used come first.
+    fn oldest_first(&self, at: Point<'_>, mut suspects: Vec<Place>) -> Vec<Place> {
         let steps = &at.clause.routine.steps[..at.step];
         let latest_use = |place: &Place| {
             let uses = |cells: &[Cell]| !places_in(at.clause, cells, std::slice::from_ref(place)).is_empty();
@@ -264,22 +296,24 @@ impl<D: Domain> Search<'_, '_, D> {
         suspects
     }
 
-    fn built_in(&mut self, at: At<'_>, call: &Call, suspects: &[Place], name: &str) -> Option<Vec<Place>> {
+    /// Steps back over a call of a built-in. `None` if the suspects stay as they are.
+    fn built_in(&mut self, at: Point<'_>, call: &Call, suspects: &[Place], name: &str) -> Option<Vec<Place>> {
         let goal = at.clause.quoted_goal(&self.solver.code, at.step);
         let Some(builtin) = self.solver.code.builtin(call.predicate) else {
             self.remark(at.clause, Some(at.step), format!("{goal} is not defined, so it may make anything of {name}"));
             return Some(Vec::new());
         };
-        let (place, before) = (
-            places_in(at.clause, &call.arguments, suspects).into_iter().next()?,
-            self.solver.bindings(at.activation, at.step, Port::Call)?,
-        );
+
+        // A built-in that was given the wide term is not its source.
+        let place = places_in(at.clause, &call.arguments, suspects).into_iter().next()?;
+        let before = self.solver.bindings(at.activation, at.step, Port::Call)?;
         let mode = builtin.signature.arguments.get(place.root)?.0;
         let was_bound = self.solver.content(before, &suspects[0]).is_some_and(|content| content.is_bound);
         let was_wide = self.is_wide(before, &suspects[0]);
         if was_wide && (was_bound || mode == Mode::Untouched) {
             return None;
         }
+
         let mut others = at.clause.variables_in(&call.arguments);
         others.retain(|&other| suspects.iter().all(|suspect| suspect.root != other));
         let known = others.into_iter().filter_map(|other| {
@@ -291,9 +325,10 @@ impl<D: Domain> Search<'_, '_, D> {
         (mode == Mode::Output).then(Vec::new)
     }
 
+    /// Steps back over a `findall/3`. `None` if the suspects stay as they are.
     fn gathered(
         &mut self,
-        at: At<'_>,
+        at: Point<'_>,
         tables: &[TableId],
         result: Cell,
         suspects: &[Place],
@@ -301,52 +336,61 @@ impl<D: Domain> Search<'_, '_, D> {
     ) -> Option<Vec<Place>> {
         let place = places_in(at.clause, &[result], suspects).into_iter().next()?;
         let tails = place.path.iter().take_while(|&&step| step == (Functor::LIST, 1)).count();
-        let (in_element, steps) = (place.path.get(tails + 1..).unwrap_or_default(), &at.clause.routine.steps);
+        let in_element = place.path.get(tails + 1..).unwrap_or_default();
+        let steps = &at.clause.routine.steps;
         self.remark(at.clause, Some(at.step), format!("{name} has the instances of the template of this `findall/3`"));
+
+        // Go on inside its goal, from the template.
         let activation = *self.solver.table(*tables.first()?).activations.first()?;
         let step = self.solver.activations[activation].visits.iter().rposition(|visits| !visits.is_empty())?;
         let Action::Gather { template } = steps[step].action else { return None };
-        let gather = At { activation, step, ..at };
+        let gather = Point { activation, step, ..at };
         let inner =
             self.suspects(gather, Port::Call, variables_at(&at.clause.routine.rule.terms, template, in_element));
         Some(self.go_back(gather, inner))
     }
 
-    /// `arguments` are the last of the callee's.
+    /// Steps back over a call that has tables. `arguments` are the last of the callee's.
     fn call(
         &mut self,
-        at: At<'_>,
+        at: Point<'_>,
         tables: &[TableId],
         arguments: &[Cell],
         suspects: &[Place],
         name: &str,
     ) -> Option<Vec<Place>> {
+        // Find a table, and an argument that it returns as wide. A closure has its first arguments already.
         let goal = at.clause.quoted_goal(&self.solver.code, at.step);
         let found = tables.iter().find_map(|&table| {
             let Callee::Predicate(predicate) = self.solver.table(table).callee else { return None };
             let skipped = self.solver.code.program()[predicate].functor.arity.checked_sub(arguments.len())?;
-            let (success, places) = (self.solver.success(table)?, places_in(at.clause, arguments, suspects));
+            let success = self.solver.success(table)?;
+            let places = places_in(at.clause, arguments, suspects);
             let mut places = places.into_iter().map(|place| Place { root: place.root + skipped, ..place });
             Some((table, predicate, skipped, places.find(|place| self.is_wide(success, place))?))
         });
         let Some((table, predicate, skipped, output)) = found else {
-            self.show_share_of_goal(at, &suspects[0], name);
+            self.show_contribution_of_goal(at, &suspects[0], name);
             return None;
         };
         if self.asked.contains(&(table, output.clone())) {
             return None;
         }
+
+        // Some predicates have no clause to blame.
         let as_written = |place: &Place| Some(Place { root: place.root.checked_sub(skipped)?, ..place.clone() });
         let origin = format!("{name} comes from {} of {goal}", argument(&as_written(&output)?));
-        let cause = match () {
-            () if self.solver.code.is_open(predicate) => Some("whose clauses may change as the program runs"),
-            () if self.solver.table(table).is_summarized => Some("whose many facts are described as one"),
-            () => None,
+        let cause = if self.solver.code.is_open(predicate) {
+            Some("whose clauses may change as the program runs")
+        } else {
+            self.solver.table(table).is_summarized.then_some("whose many facts are described as one")
         };
         if let Some(cause) = cause {
             self.remark(at.clause, Some(at.step), format!("{origin}, {cause}"));
             return Some(Vec::new());
         }
+
+        // Enter the callee, and find the input that it took the term from.
         self.remark(at.clause, Some(at.step), origin);
         let mut inputs = self.enter(table, &output)?;
         inputs.sort_by_key(|input| input.root == output.root);
@@ -354,18 +398,24 @@ impl<D: Domain> Search<'_, '_, D> {
             return Some(Vec::new());
         };
         let sources = variables_at(&at.clause.routine.rule.terms, arguments[written.root], &written.path);
+
+        // Say what the caller passes there.
         let subject = format!("{} of {goal}", argument(&written));
         let before = self.solver.bindings(at.activation, at.step, Port::Call)?;
         let wide = self.suspects(at, Port::Call, sources.clone()).into_iter().next();
         match wide.and_then(|source| Some((self.solver.content(before, &source)?.text, source))) {
             _ if input.root == output.root => {}
             Some((text, source)) => {
-                let (remark, name) = (self.trail.remarks.len(), at.clause.variable(source.root));
-                // Of a part of a variable there is nothing new to say, unless there is a cure.
+                let remark = self.trail.remarks.len();
+                let name = at.clause.variable(source.root);
+                // The remark on a part of a variable stays empty, unless it later gets advice.
                 let text = source.path.is_empty().then(|| format!("{subject} has {name}, which is {text}"));
                 self.remark(at.clause, Some(at.step), text.unwrap_or_default());
                 if remark < self.trail.remarks.len() {
-                    self.passings.push(Passing { remark, table, input: input.clone(), output, subject });
+                    let callee = Callee::Predicate(predicate);
+                    let key = self.solver.table(table).key;
+                    self.pass_throughs
+                        .push((remark, PassThrough { callee, key, input: input.clone(), output, subject }));
                 }
             }
             None => {
@@ -374,54 +424,5 @@ impl<D: Domain> Search<'_, '_, D> {
             }
         }
         Some(sources)
-    }
-
-    /// Looks for a type that a call would keep if its input had it, where it does not keep every type.
-    fn suggest(&mut self) -> Result<()> {
-        let program = self.solver.code.program();
-        let declared = program.types.ids().filter(|&id| !program.types.is_predeclared(id));
-        let mut candidates = vec![("list".to_owned(), Description::List(Box::new(Description::Any)))];
-        candidates.extend(
-            declared.map(|id| (program.atoms.name(program.types.name(id)).to_owned(), Description::Declared(id))),
-        );
-        // Solving may void the tables.
-        let passings = std::mem::take(&mut self.passings).into_iter().filter(|_| matches!(self.width, Width::Any));
-        let calls: Vec<_> =
-            passings.map(|one| (self.solver.table(one.table).callee, self.solver.table(one.table).key, one)).collect();
-        for (callee, key, passing) in calls {
-            if self.keeps(callee, key, &passing, &Description::String)? {
-                continue;
-            }
-            for (name, description) in &candidates {
-                if self.keeps(callee, key, &passing, description)? {
-                    let (subject, output) = (&passing.subject, argument(&passing.output));
-                    self.trail.remarks[passing.remark].1 =
-                        format!("{subject} is not known to be of type {name}; if it were, {output} would be too");
-                    break;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn keeps(&mut self, callee: Callee, key: PatternId, passing: &Passing, wanted: &Description) -> Result<bool> {
-        let (solver, Passing { input, output, .. }) = (&mut *self.solver, passing);
-        let key = &solver.patterns[key];
-        let mut space = Workspace::open(&mut solver.domain, key, &[]);
-        let part = reach(&mut space, key.roots()[input.root], &input.path);
-        if !part.is_some_and(|part| space.assume(&solver.code.program().types, part, wanted)) {
-            return Ok(false);
-        }
-        let narrower = space.pattern(key.roots(), |_| Cut::CLAUSE);
-        let narrower = solver.patterns.intern(narrower);
-        let table = solver.solve(&[(callee, narrower)])?[0];
-        let Some(success) = solver.success(table) else { return Ok(false) };
-        let (success, types) = (&solver.patterns[success], &solver.code.program().types);
-        let mut space = Workspace::open(&mut solver.domain, success, &[]);
-        let declared_list =
-            types.ids().find(|&id| types.is_predeclared(id)).filter(|_| matches!(wanted, Description::List(_)));
-        let part = reach(&mut space, success.roots()[output.root], &output.path);
-        let mut spellings = std::iter::once(wanted.clone()).chain(declared_list.map(Description::Declared));
-        Ok(part.is_some_and(|part| spellings.any(|wanted| space.entails(types, part, &wanted))))
     }
 }

@@ -122,8 +122,9 @@ impl<D: Domain> Solver<'_, D> {
         let name = |predicate| code.program.indicator_text(predicate);
         let mut notes = Vec::new();
 
+        let hooks = code.hooks();
         for &predicate in &code.imprecision.undefined {
-            if code.is_own(predicate) && !code.is_hook(predicate) {
+            if code.is_own(predicate) && !hooks.contains(&predicate) {
                 notes.push(format!("{} is not defined, and is assumed to return anything", name(predicate)));
             }
         }

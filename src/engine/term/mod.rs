@@ -247,7 +247,8 @@ impl Term {
 
     /// The elements, if this is a proper list.
     pub(super) fn elements(&self) -> Option<Vec<&Self>> {
-        let (mut elements, mut rest) = (Vec::new(), self);
+        let mut elements = Vec::new();
+        let mut rest = self;
         while let TermView::Compound(CONS, [head, tail]) = rest.view() {
             elements.push(head);
             rest = tail;

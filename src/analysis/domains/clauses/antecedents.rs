@@ -8,7 +8,8 @@ use crate::analysis::state::Domain;
 use crate::syntax::WriteOptions;
 use crate::term::{Result, Store};
 
-/// As `list(A), (list(B) ; num(B)).` Nothing is said of a variable that may be of no declared type.
+/// What a query implies, as a goal such as `list(A), (list(B) ; num(B)).` Nothing is said of a variable that may be of
+/// no declared type.
 pub fn antecedents(context: Context<'_>, query: &Query) -> Result<String> {
     with_cache(context, |solver| Ok(format!("{}.\n", conjunction(solver, query)?)))
 }
@@ -17,8 +18,10 @@ fn conjunction(solver: &mut ClauseSolver<'_>, query: &Query) -> Result<String> {
     let Some(success) = query.solve(solver)?.and_then(|table| solver.success(table)) else {
         return Ok("false".to_owned());
     };
-    let (success, program) = (&solver.patterns[success], solver.code.program());
+    let success = &solver.patterns[success];
+    let program = solver.code.program();
     let sets = solver.domain.project(&success.leaves, &success.terms, success.roots());
+
     let known = query.names.iter().zip(sets).filter(|(_, set)| set & (OTHERS | MALFORMED) == 0);
     let goals = known.map(|(variable, set)| {
         let name = |id| program.write(&Store::default(), program.types.name(id).into(), &WriteOptions::quoted());

@@ -19,12 +19,15 @@ type TypeSet = u128;
 const OTHERS: TypeSet = 1;
 /// The terms that have the functor of a type, but are not of it. With this, a set is shown as `any`, as in the paper.
 const MALFORMED: TypeSet = 2;
+/// The bit of the first declared type.
 const FIRST_TYPE: u32 = 2;
 
+/// The lattice of unions of declared types.
 pub struct TypeSets {
     types: Types,
     /// The types that have a bit. The terms of any further ones count as malformed.
     ids: Vec<TypeId>,
+    /// The types that have been written, and so need a definition under the answer.
     shown: Vec<TypeId>,
 }
 
@@ -38,17 +41,20 @@ impl TypeSets {
         self.ids.binary_search(&id).ok().map(|position| 1 << FIRST_TYPE << position)
     }
 
+    /// The declared types in a set.
     fn members(&self, set: TypeSet) -> impl Iterator<Item = TypeId> {
         self.ids.iter().copied().filter(move |&id| self.bit(id).is_some_and(|bit| set & bit != 0))
     }
 
+    /// The set of the terms with this functor or constant, given the sets of their arguments.
     fn with_key(&self, key: Cell, arguments: &[TypeSet]) -> TypeSet {
         let Some((id, made)) = self.types.with_constructor(key) else { return OTHERS };
         let Some(own) = self.bit(id) else { return MALFORMED };
         let conditions = || made.arguments.iter().zip(arguments).filter_map(|(&id, &set)| Some((self.bit(id?), set)));
         let may_fit = conditions().all(|(wanted, found)| wanted.is_none_or(|wanted| wanted & found != 0));
         let must_fit = conditions().all(|(wanted, found)| wanted == Some(found));
-        (if may_fit { own } else { 0 }) | if must_fit { 0 } else { MALFORMED }
+        let fitting = if may_fit { own } else { 0 };
+        if must_fit { fitting } else { fitting | MALFORMED }
     }
 
     /// The terms whose key is wanted, whatever their arguments.
@@ -58,6 +64,7 @@ impl TypeSets {
         constructors.fold(OTHERS, |set, made| set | self.with_key(made.key, &vec![Self::ANY; made.arguments.len()]))
     }
 
+    /// The least set that has all terms which fit a description.
     fn set_of(&self, description: &Description) -> TypeSet {
         match description {
             Description::Any | Description::Var => Self::ANY,
@@ -74,7 +81,7 @@ impl TypeSets {
             Description::List(element) => {
                 let element = self.set_of(element);
                 let longer = |lists| lists | self.with_key(Cell::functor(Functor::LIST), &[element, lists]);
-                // Only two bits can be added.
+                // Two rounds reach the fixpoint, since only two bits can be added.
                 longer(longer(self.with_key(Cell::NIL, &[])))
             }
             Description::Declared(id) => self.bit(*id).unwrap_or(MALFORMED),
@@ -127,7 +134,8 @@ impl Lattice for TypeSets {
     }
 
     fn destruct(&mut self, terms: &Terms, term: Cell, set: TypeSet) -> Option<Vec<TypeSet>> {
-        let (key, unknown) = (terms.key(term), vec![Self::ANY; terms.arguments(term).len()]);
+        let key = terms.key(term);
+        let unknown = vec![Self::ANY; terms.arguments(term).len()];
         let possible = set & self.with_key(key, &unknown);
         match self.types.with_constructor(key) {
             _ if possible == 0 => None,
@@ -143,6 +151,7 @@ impl Lattice for TypeSets {
         if set & MALFORMED != 0 || set & OTHERS != 0 && members.len() == self.ids.len() {
             return "any".to_owned();
         }
+
         let mut names: Vec<Cell> = members.iter().map(|&id| self.types.name(id).into()).collect();
         names.extend((set & OTHERS != 0).then(|| Cell::from(program.atoms.intern("others"))));
         self.shown = self.types.closure(&[self.shown.as_slice(), &members].concat());

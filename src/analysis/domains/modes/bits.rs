@@ -1,6 +1,6 @@
 //! A set of leaves. Nearly all fit one word, and those need no allocation.
 
-/// `high` never ends in a zero word, so equal sets are equal values.
+/// A set of the numbers of leaves. `high` never ends in a zero word, so equal sets are equal values.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Bits {
     low: u64,
@@ -8,6 +8,7 @@ pub struct Bits {
 }
 
 impl Bits {
+    /// The set of one leaf.
     pub fn of(leaf: usize) -> Self {
         Self::from_iter([leaf])
     }
@@ -33,20 +34,26 @@ impl Bits {
         if leaf / 64 > self.high.len() {
             self.high.resize(leaf / 64, 0);
         }
-        *if leaf < 64 { &mut self.low } else { &mut self.high[leaf / 64 - 1] } |= 1 << (leaf % 64);
+        let word = if leaf < 64 { &mut self.low } else { &mut self.high[leaf / 64 - 1] };
+        *word |= 1 << (leaf % 64);
     }
 
+    /// Adds all leaves of another set.
     pub fn add(&mut self, other: &Self) {
         self.low |= other.low;
         if other.high.len() > self.high.len() {
             self.high.resize(other.high.len(), 0);
         }
-        self.high.iter_mut().zip(&other.high).for_each(|(own, other)| *own |= other);
+        for (own, other) in self.high.iter_mut().zip(&other.high) {
+            *own |= other;
+        }
     }
 
     pub fn subtract(&mut self, other: &Self) {
         self.low &= !other.low;
-        self.high.iter_mut().zip(&other.high).for_each(|(own, other)| *own &= !other);
+        for (own, other) in self.high.iter_mut().zip(&other.high) {
+            *own &= !other;
+        }
         while self.high.pop_if(|word| *word == 0).is_some() {}
     }
 
@@ -73,6 +80,7 @@ impl Bits {
         })
     }
 
+    /// The same set, with `offset` added to each number.
     pub fn shifted(&self, offset: usize) -> Self {
         self.iter().map(|leaf| leaf + offset).collect()
     }
@@ -81,7 +89,9 @@ impl Bits {
 impl FromIterator<usize> for Bits {
     fn from_iter<I: IntoIterator<Item = usize>>(leaves: I) -> Self {
         let mut bits = Self::default();
-        leaves.into_iter().for_each(|leaf| bits.insert(leaf));
+        for leaf in leaves {
+            bits.insert(leaf);
+        }
         bits
     }
 }

@@ -5,6 +5,7 @@ use super::supports::{self, Supports};
 use crate::analysis::state::Terms;
 use crate::term::Cell;
 
+/// How far a leaf is instantiated. `Var` means free: unbound, and without attributes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
     Ground,
@@ -27,6 +28,7 @@ impl Mode {
     }
 }
 
+/// What is known of one leaf.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Leaf {
     pub mode: Mode,
@@ -36,15 +38,41 @@ pub struct Leaf {
     is_linear: bool,
     /// The leaves with which it may share a variable: itself too, unless it is ground.
     pub sharers: Bits,
+    /// Its groundness dependencies.
     supports: Supports,
 }
 
 impl Leaf {
+    fn ground() -> Self {
+        Self {
+            mode: Mode::Ground,
+            is_unbound: false,
+            is_linear: true,
+            sharers: Bits::default(),
+            supports: Supports::ground(),
+        }
+    }
+
+    /// The leaf with this number, which shares with no other.
+    fn independent(number: usize, mode: Mode) -> Self {
+        if mode == Mode::Ground {
+            return Self::ground();
+        }
+        Self {
+            mode,
+            is_unbound: false,
+            is_linear: mode == Mode::Var,
+            sharers: Bits::of(number),
+            supports: Supports::default(),
+        }
+    }
+
     fn is_variable(&self) -> bool {
         self.mode == Mode::Var || self.is_unbound
     }
 }
 
+/// What is known of a tuple of leaves, by their numbers.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Leaves(pub Vec<Leaf>);
 
@@ -62,22 +90,15 @@ impl Leaves {
         self.0[leaf].mode == Mode::Ground
     }
 
+    /// Adds a leaf that shares with no other.
     pub fn add(&mut self, mode: Mode) {
-        let (sharers, supports) = match mode {
-            Mode::Ground => (Bits::default(), Supports::ground()),
-            _ => (Bits::of(self.0.len()), Supports::default()),
-        };
-        self.0.push(Leaf {
-            mode,
-            is_unbound: false,
-            is_linear: matches!(mode, Mode::Ground | Mode::Var),
-            sharers,
-            supports,
-        });
+        self.0.push(Leaf::independent(self.0.len(), mode));
     }
 
+    /// Adds a leaf whose variables all occur in the leaves `whole`.
     pub fn add_part(&mut self, whole: &[usize]) {
-        let (new, whole) = (self.0.len(), self.side_of(whole));
+        let new = self.0.len();
+        let whole = self.side_of(whole);
         self.add(if whole.mode == Mode::Ground { Mode::Ground } else { Mode::Any });
         self.0[new].supports.insert(whole.leaves);
         self.link(&Bits::of(new), &whole.sharers);
@@ -93,11 +114,11 @@ impl Leaves {
         self.0.extend(other.0.iter().map(shifted));
     }
 
-    /// A bound term in which the leaves occur so often.
+    /// The side that is a bound term in which these leaves occur, each as often as it is listed.
     fn side_of(&self, occurrences: &[usize]) -> Side {
         let mut side = Side { leaves: Bits::default(), sharers: Bits::default(), mode: Mode::Ground, is_linear: true };
-        for (number, leaf) in occurrences.iter().map(|&n| (n, &self.0[n])).filter(|(_, leaf)| leaf.mode != Mode::Ground)
-        {
+        for &number in occurrences.iter().filter(|&&number| !self.is_ground(number)) {
+            let leaf = &self.0[number];
             side.mode = Mode::Nonvar;
             side.is_linear &= leaf.is_linear && !side.sharers.contains(number);
             side.leaves.insert(number);
@@ -114,13 +135,17 @@ impl Leaves {
         terms.leaf(term).map_or_else(|| self.side_of(&terms.occurrences(&[term])), |leaf| self.leaf_side(leaf))
     }
 
-    /// Each of `left` may now share with each of `right`.
+    /// Records that each of `left` may now share with each of `right`.
     fn link(&mut self, left: &Bits, right: &Bits) {
-        left.iter().for_each(|leaf| self.0[leaf].sharers.add(right));
-        right.iter().for_each(|leaf| self.0[leaf].sharers.add(left));
+        for leaf in left.iter() {
+            self.0[leaf].sharers.add(right);
+        }
+        for leaf in right.iter() {
+            self.0[leaf].sharers.add(left);
+        }
     }
 
-    /// Their variables may have been bound to something other than a variable.
+    /// Records that the variables of some leaves may have been bound to something other than a variable.
     fn lose_freeness(&mut self, leaves: &Bits) {
         for number in leaves.iter() {
             let leaf = &mut self.0[number];
@@ -131,12 +156,19 @@ impl Leaves {
         }
     }
 
+    /// Records that a variable may now occur twice in each of some leaves.
     fn lose_linearity(&mut self, leaves: impl Iterator<Item = usize>) {
-        leaves.for_each(|leaf| self.0[leaf].is_linear = self.0[leaf].mode == Mode::Var);
+        for leaf in leaves {
+            self.0[leaf].is_linear = self.0[leaf].mode == Mode::Var;
+        }
     }
 
+    /// Abstract unification of a leaf with a term.
     pub fn bind(&mut self, leaf: usize, terms: &Terms, term: Cell) {
-        let (own, other) = (self.leaf_side(leaf), self.side(terms, term));
+        let own = self.leaf_side(leaf);
+        let other = self.side(terms, term);
+
+        // Freeness and groundness.
         for (side, opposite) in [(&own, &other), (&other, &own)] {
             // A free side is simply bound to the opposite one, which stays as it is.
             if opposite.mode != Mode::Var {
@@ -150,6 +182,8 @@ impl Leaves {
             self.make_ground(own.leaves.union(&other.leaves));
             return;
         }
+
+        // Sharing and linearity.
         let are_independent = !own.sharers.intersects(&other.leaves);
         self.link(&own.sharers, &other.sharers);
         self.lose_linearity(own.sharers.iter().filter(|&leaf| other.sharers.contains(leaf)));
@@ -160,31 +194,31 @@ impl Leaves {
                 self.lose_linearity(side.sharers.iter());
             }
         }
-        other.leaves.iter().for_each(|part| _ = self.0[part].supports.insert(Bits::of(leaf)));
+
+        // Each side is now ground once the other is.
+        for part in other.leaves.iter() {
+            self.0[part].supports.insert(Bits::of(leaf));
+        }
         self.0[leaf].supports.insert(other.leaves);
     }
 
-    /// Also grounds all that depends on `leaves`. Tells whether none of them was thought to be free.
+    /// Makes some leaves ground, and all that depend on them. Tells whether none of them was thought to be free.
     pub fn make_ground(&mut self, mut leaves: Bits) -> bool {
         let mut is_consistent = true;
         while !leaves.is_empty() {
             for number in leaves.iter() {
                 is_consistent &= self.0[number].mode != Mode::Var;
-                self.0[number] = Leaf {
-                    mode: Mode::Ground,
-                    is_unbound: false,
-                    is_linear: true,
-                    sharers: Bits::default(),
-                    supports: Supports::ground(),
-                };
+                self.0[number] = Leaf::ground();
             }
-            self.0.iter_mut().for_each(|leaf| leaf.sharers.subtract(&leaves));
-            let all = &self.0;
-            let with_mode = |wanted| (0..all.len()).filter(move |&number| (all[number].mode == Mode::Ground) == wanted);
-            let ground: Bits = with_mode(true).collect();
-            leaves = with_mode(false)
-                .filter(|&number| self.0[number].supports.iter().any(|support| support.is_subset(&ground)))
-                .collect();
+            for leaf in &mut self.0 {
+                leaf.sharers.subtract(&leaves);
+            }
+
+            // The next round has the leaves of which some support is now ground.
+            let numbers = 0..self.0.len();
+            let ground: Bits = numbers.clone().filter(|&number| self.is_ground(number)).collect();
+            let is_supported = |number: usize| self.0[number].supports.iter().any(|support| support.is_subset(&ground));
+            leaves = numbers.filter(|&number| !self.is_ground(number) && is_supported(number)).collect();
         }
         is_consistent
     }
@@ -196,6 +230,7 @@ impl Leaves {
         leaf.is_linear = true;
     }
 
+    /// The effect of an unknown call on the leaves that it can reach.
     pub fn disturb(&mut self, touched: &[usize]) {
         let sharers = self.side_of(touched).sharers;
         self.lose_freeness(&sharers);
@@ -203,10 +238,12 @@ impl Leaves {
         self.link(&sharers, &sharers);
     }
 
+    /// Describes each of `cells` as a leaf of a new tuple.
     pub fn project(&self, terms: &Terms, cells: &[Cell]) -> Self {
         let sides: Vec<Side> = cells.iter().map(|&cell| self.side(terms, cell)).collect();
         let old: Vec<_> = self.0.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)).collect();
         let parts: Vec<Bits> = sides.iter().map(|side| side.leaves.clone()).collect();
+
         let leaf = |((side, &cell), supports): ((&Side, &Cell), Supports)| {
             let is_unbound = terms.leaf(cell).is_some_and(|leaf| self.0[leaf].is_unbound);
             let sharers = (0..parts.len()).filter(|&other| side.sharers.intersects(&parts[other])).collect();

@@ -12,8 +12,9 @@ use crate::analysis::state::{Cut, Description, Domain, Limit, Policy, Shown, Ter
 use crate::program::{Program, Types};
 use crate::term::{Cell, atom};
 use bits::Bits;
-use leaves::{Leaves, Mode};
+use leaves::{Leaf, Leaves, Mode};
 
+/// The domain `modes`, or its variant `descriptive`.
 pub struct Modes {
     types: Types,
     is_descriptive: bool,
@@ -28,6 +29,7 @@ impl Modes {
         Self { types, is_descriptive: true }
     }
 
+    /// The mode that all terms which fit a description have.
     fn mode_of(&self, description: &Description) -> Mode {
         match description {
             Description::Var => Mode::Var,
@@ -54,8 +56,8 @@ impl Modes {
 fn shapes(program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Vec<String> {
     let [closed, partial] = ["closed", "partial"].map(|name| Cell::from(program.atoms.intern(name)));
     let mut shapes = terms.clone();
-    let mut shape = |cell, parts: &[Cell]| match (terms.leaf(cell).map(|leaf| leaves.0[leaf].mode), terms.functor(cell))
-    {
+    let mode = |cell| terms.leaf(cell).map(|leaf| leaves.0[leaf].mode);
+    let mut shape = |cell, parts: &[Cell]| match (mode(cell), terms.functor(cell)) {
         (Some(Mode::Var | Mode::Any), _) => cell,
         (Some(Mode::Nonvar), _) => partial,
         (None, Some(functor)) if parts.iter().any(|&part| part != closed) => shapes.compound(functor.name, parts),
@@ -146,11 +148,9 @@ impl Domain for Modes {
         let shown = leaves.project(terms, cells).0;
         let pairs =
             shown.iter().enumerate().flat_map(|(left, leaf)| leaf.sharers.iter().map(move |right| (left, right)));
+        let name = |leaf: &Leaf| self.name(if leaf.is_unbound { Mode::Var } else { leaf.mode }).to_owned();
         Shown {
-            descriptions: shown
-                .iter()
-                .map(|leaf| self.name(if leaf.is_unbound { Mode::Var } else { leaf.mode }).to_owned())
-                .collect(),
+            descriptions: shown.iter().map(name).collect(),
             sharing: (!self.is_descriptive).then(|| pairs.filter(|(left, right)| left < right).collect()),
             shapes: self.is_descriptive.then(|| shapes(program, leaves, terms, cells)),
         }

@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 
-/// Which constraints a ray saturates is a `u128`.
+/// The most rays or inequalities of a cone, so that the set of those which a ray saturates fits a `u128`.
 const MAX_RAYS: usize = 128;
 
 pub type Vector = Vec<i64>;
@@ -16,6 +16,7 @@ pub struct Cone {
     pub rays: Vec<Vector>,
 }
 
+/// The scalar product, unless it overflows.
 pub fn product(left: &[i64], right: &[i64]) -> Option<i64> {
     left.iter().zip(right).try_fold(0_i64, |sum, (&a, &b)| sum.checked_add(a.checked_mul(b)?))
 }
@@ -27,7 +28,9 @@ pub fn combination(a: i64, left: &[i64], b: i64, right: &[i64]) -> Option<Vector
     let mut vector: Vector = left.iter().zip(right).map(coordinate).collect::<Option<_>>()?;
     let divisor = vector.iter().fold(0, |divisor: i64, coordinate| divisor.gcd(coordinate));
     if divisor > 1 {
-        vector.iter_mut().for_each(|coordinate| *coordinate /= divisor);
+        for coordinate in &mut vector {
+            *coordinate /= divisor;
+        }
     }
     Some(vector)
 }
@@ -42,6 +45,8 @@ impl Cone {
         if inequalities.len() > MAX_RAYS {
             return None;
         }
+
+        // Start from the whole space, and cut it with one constraint after another.
         let unit = |axis| (0..dimension).map(|other| i64::from(other == axis)).collect();
         let mut cut = Cutting { lines: (0..dimension).map(unit).collect(), rays: Vec::new() };
         for equality in &self.lines {
@@ -57,6 +62,7 @@ impl Cone {
         Some(Self { lines: cut.lines, rays: cut.rays.into_iter().map(|(ray, _)| ray).collect() })
     }
 
+    /// Whether the polyhedron that it stands for is not empty.
     pub fn has_vertex(&self) -> bool {
         self.rays.iter().any(|ray| ray[0] > 0)
     }
@@ -84,7 +90,10 @@ impl Cutting {
         let line = self.lines.swap_remove(at);
         let pivot = combination(product(&line, constraint)?.signum(), &line, 0, &line)?;
         let slope = product(&pivot, constraint)?;
-        self.rays.iter_mut().for_each(|(_, saturated)| *saturated |= bit);
+
+        for (_, saturated) in &mut self.rays {
+            *saturated |= bit;
+        }
         for vector in self.lines.iter_mut().chain(self.rays.iter_mut().map(|(ray, _)| ray)) {
             let height = product(vector, constraint)?;
             if height != 0 {
@@ -94,21 +103,28 @@ impl Cutting {
         Some(Some(pivot))
     }
 
+    /// Cuts the cone with an inequality that no line crosses. `bit` is its place in the sets of saturated ones.
     fn cut_rays(&mut self, constraint: &[i64], bit: u128) -> Option<()> {
         let heights: Vec<i64> = self.rays.iter().map(|(ray, _)| product(ray, constraint)).collect::<Option<_>>()?;
         let on_side = |sign: i64| heights.iter().enumerate().filter(move |(_, height)| height.signum() == sign);
+
+        // Find where the edges from an outer ray to an inner one cross the boundary.
         let mut crossings = Vec::new();
         for (outer, &depth) in on_side(-1) {
             for (inner, &height) in on_side(1) {
                 let common = self.rays[outer].1 & self.rays[inner].1;
                 // Only two rays that span an edge give a ray that no others imply.
                 if self.rays.iter().filter(|(_, saturated)| saturated & common == common).nth(2).is_none() {
-                    crossings
-                        .push((combination(height, &self.rays[outer].0, depth, &self.rays[inner].0)?, common | bit));
+                    let crossing = combination(height, &self.rays[outer].0, depth, &self.rays[inner].0)?;
+                    crossings.push((crossing, common | bit));
                 }
             }
         }
-        on_side(0).for_each(|(at, _)| self.rays[at].1 |= bit);
+
+        // Keep the rays inside and on the boundary, and add the crossings.
+        for (at, _) in on_side(0) {
+            self.rays[at].1 |= bit;
+        }
         let mut are_inside = heights.iter().map(|&height| height >= 0);
         self.rays.retain(|_| are_inside.next().unwrap_or(true));
         self.rays.extend(crossings);
@@ -125,10 +141,13 @@ mod tests {
     fn the_dual_of_the_dual_has_the_same_points() {
         let mut random = Rng::with_seed(1968);
         for round in 0..400 {
-            let (lines, rays) = (random.usize(..2), random.usize(..7));
+            let lines = random.usize(..2);
+            let rays = random.usize(..7);
             let mut vectors =
                 |count| (0..count).map(|_| (0..4).map(|_| random.i64(-2..3)).collect()).collect::<Vec<Vec<_>>>();
-            let (constraints, points) = (Cone { lines: vectors(lines), rays: vectors(rays) }, vectors(60));
+            let constraints = Cone { lines: vectors(lines), rays: vectors(rays) };
+            let points = vectors(60);
+
             let generators = constraints.dual(4).unwrap();
             assert!(generators.rays.iter().all(|ray| constraints.satisfies(ray)), "round {round}");
             assert!(

@@ -3,10 +3,12 @@
 //! Only rigid leaves are related. Those are finite, so a program that makes a cyclic term breaks no relation.
 
 mod cone;
+mod leaves;
 mod norms;
 mod polyhedron;
 
 pub use cone::{Cone, product};
+pub use leaves::{Class, Leaves};
 pub use norms::Norm;
 
 use super::modes::Modes;
@@ -16,119 +18,24 @@ use crate::term::Cell;
 use num_integer::Integer;
 use polyhedron::{Axes, Polyhedron, orderings};
 
-/// What a leaf is known to be, besides its mode.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Class {
-    Int,
-    ListOfInts,
-    /// It is rigid in length.
-    Spine,
-    Open,
-}
-
-impl Class {
-    fn of(description: &Description) -> Self {
-        match description {
-            Description::Int => Self::Int,
-            Description::Constant(cell) if cell.as_int().is_some() => Self::Int,
-            Description::List(element) if Self::of(element) == Self::Int => Self::ListOfInts,
-            Description::List(_) => Self::Spine,
-            Description::Union(alternatives) => {
-                alternatives.iter().map(Self::of).reduce(Self::join).unwrap_or(Self::Open)
-            }
-            _ => Self::Open,
-        }
-    }
-
-    fn join(self, other: Self) -> Self {
-        match (self, other) {
-            _ if self == other => self,
-            (Self::Open, _) | (_, Self::Open) => Self::Open,
-            _ => Self::Spine,
-        }
-    }
-
-    fn meet(self, other: Self) -> Option<Self> {
-        [(self, other), (other, self)].into_iter().find(|&(low, high)| low.join(high) == high).map(|(low, _)| low)
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Leaves {
-    /// A leaf that is ground here is also finite.
-    modes: <Modes as Domain>::Leaves,
-    pub classes: Vec<Class>,
-    /// For each norm.
-    relations: [Polyhedron; Norm::ALL.len()],
-}
-
-impl Leaves {
-    pub fn is_rigid(&self, leaf: usize, norm: Norm) -> bool {
-        match norm {
-            Norm::Value => self.classes[leaf] == Class::Int,
-            Norm::Length => self.classes[leaf] != Class::Open || self.modes.is_ground(leaf),
-            Norm::Size | Norm::LeftWeight => self.modes.is_ground(leaf),
-        }
-    }
-
-    /// The generators of the values that some forms take together.
-    pub fn image(&self, norm: Norm, forms: &[Linear]) -> Option<Cone> {
-        self.relations[norm as usize].image(forms, norm.is_natural())
-    }
-
-    /// The leaves that have a coordinate in a norm. An integer has none but its value.
-    pub fn measured(&self, norm: Norm) -> Vec<usize> {
-        let has_coordinate = |&leaf: &usize| (self.classes[leaf] == Class::Int) != norm.is_natural();
-        (0..self.classes.len()).filter(|&leaf| self.is_rigid(leaf, norm)).filter(has_coordinate).collect()
-    }
-
-    fn class_of(&self, terms: &Terms, cell: Cell) -> Class {
-        let simple = |cell: Cell| match terms.leaf(cell) {
-            Some(leaf) if self.classes[leaf] == Class::Open && self.modes.is_ground(leaf) => Class::Spine,
-            Some(leaf) => self.classes[leaf],
-            None if terms.resolve(cell) == Cell::NIL => Class::ListOfInts,
-            None if Description::class_of(terms, cell) == Description::Int => Class::Int,
-            None => Class::Spine,
-        };
-        let (length, end) = terms.skip_list(cell);
-        match simple(end) {
-            class if length == 0 || class == Class::Open => class,
-            Class::ListOfInts if terms.elements(cell).all(|element| simple(element) == Class::Int) => Class::ListOfInts,
-            _ => Class::Spine,
-        }
-    }
-
-    /// Takes in that a term is of a class. Tells whether it can be.
-    fn classify(&mut self, terms: &Terms, cell: Cell, class: Class) -> bool {
-        let (length, end) = terms.skip_list(cell);
-        let elements_fit = match class {
-            Class::Int => length == 0,
-            Class::ListOfInts => terms.elements(cell).all(|element| self.classify(terms, element, Class::Int)),
-            Class::Spine | Class::Open => true,
-        };
-        let met = terms.leaf(end).map_or_else(|| self.class_of(terms, end), |leaf| self.classes[leaf]).meet(class);
-        match (terms.leaf(end), met) {
-            (Some(leaf), Some(met)) => self.classes[leaf] = met,
-            (None, Some(met)) if met == self.class_of(terms, end) => {}
-            _ => return false,
-        }
-        elements_fit
-    }
-}
-
+/// The domain of modes and size relations.
 pub struct Sizes {
     modes: Modes,
     /// With these, the analysis keeps more apart, and a key may say that an integer is at most one of them.
     limits: Option<Vec<i64>>,
+    /// The norms in which leaves are related.
     norms: &'static [Norm],
+    /// What its operations have cost, in steps of the solver.
     effort: usize,
 }
 
 impl Sizes {
+    /// The domain for a first attempt, which most proofs need no more than.
     pub fn quick(types: Types) -> Self {
         Self { modes: Modes::new(types), limits: None, norms: &Norm::ALL[..Norm::LeftWeight as usize], effort: 0 }
     }
 
+    /// The domain for a second attempt. `limits` are the integers that a counter may be bounded by.
     pub fn thorough(types: Types, limits: Vec<i64>) -> Self {
         Self { modes: Modes::new(types), limits: Some(limits), norms: &Norm::ALL, effort: 0 }
     }
@@ -178,10 +85,15 @@ impl Domain for Sizes {
     const IS_NUMERIC: bool = true;
 
     fn policy(&self) -> Policy {
-        let (calls, modes) = (Limit::distinct(24), self.modes.policy());
-        let quick = Policy { calls, states: Limit::joining(1), starts_free: false, ..modes };
-        let (call_cut, exit_cut) = (Cut::at_depth(2), Cut::at_depth(1));
-        let thorough = Policy { call_cut, exit_cut, solutions: Limit::covering(3), states: Limit::joining(4), ..quick };
+        let quick =
+            Policy { calls: Limit::distinct(24), states: Limit::joining(1), starts_free: false, ..self.modes.policy() };
+        let thorough = Policy {
+            call_cut: Cut::at_depth(2),
+            exit_cut: Cut::at_depth(1),
+            solutions: Limit::covering(3),
+            states: Limit::joining(4),
+            ..quick
+        };
         if self.limits.is_some() { thorough } else { quick }
     }
 
@@ -205,25 +117,34 @@ impl Domain for Sizes {
 
     fn append(&mut self, leaves: &mut Leaves, other: &Leaves) {
         let offset = leaves.classes.len();
-        leaves.relations.iter_mut().zip(&other.relations).for_each(|(own, other)| own.append(other, offset));
+        for (own, other) in leaves.relations.iter_mut().zip(&other.relations) {
+            own.append(other, offset);
+        }
         leaves.classes.extend(&other.classes);
         self.modes.append(&mut leaves.modes, &other.modes);
     }
 
     fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
         self.charge(leaves);
-        // A leaf that was not rigid is in no relation that the term would have to take over.
-        let own = Norm::ALL.map(|norm| norm.of(leaves, terms, terms.leaf_cells()[leaf]));
+
+        // Measure the leaf as it was. One that was not rigid is in no relation that the term would have to take over.
+        let measures = Norm::ALL.map(|norm| norm.of(leaves, terms, terms.leaf_cells()[leaf]));
         let class = leaves.classes[leaf];
-        self.modes.bind(&mut leaves.modes, leaf, terms, term)
-            && leaves.classify(terms, term, class)
-            && self.norms().iter().all(|&norm| {
-                let difference = own[norm as usize].as_ref().and_then(|own| own.minus(&norm.of(leaves, terms, term)?));
-                let Some(difference) = difference.filter(|form| *form != Linear::default()) else { return true };
-                let relation = &mut leaves.relations[norm as usize];
-                relation.equalities.push(difference);
-                !relation.is_empty(norm.is_natural())
-            })
+        if !self.modes.bind(&mut leaves.modes, leaf, terms, term) || !leaves.classify(terms, term, class) {
+            return false;
+        }
+
+        // In each norm, the term has that measure.
+        for &norm in self.norms() {
+            let difference = measures[norm as usize].as_ref().and_then(|own| own.minus(&norm.of(leaves, terms, term)?));
+            let Some(difference) = difference.filter(|form| *form != Linear::default()) else { continue };
+            let relation = &mut leaves.relations[norm as usize];
+            relation.equalities.push(difference);
+            if relation.is_empty(norm.is_natural()) {
+                return false;
+            }
+        }
+        true
     }
 
     fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
@@ -267,7 +188,9 @@ impl Domain for Sizes {
         // Leaves are integers, so `2x - 1 >= 0` is `x - 1 >= 0`.
         let divisor = form.terms.iter().fold(0_u64, |divisor, (_, factor)| divisor.gcd(&factor.unsigned_abs()));
         if let Ok(divisor @ 2..) = i64::try_from(divisor) {
-            form.terms.iter_mut().for_each(|(_, factor)| *factor /= divisor);
+            for (_, factor) in &mut form.terms {
+                *factor /= divisor;
+            }
             form.constant = form.constant.div_euclid(divisor);
         }
         let relation = &mut leaves.relations[Norm::Value as usize];
@@ -280,10 +203,12 @@ impl Domain for Sizes {
     }
 
     fn join(&mut self, old: &Leaves, new: &Leaves) -> Leaves {
-        [old, new].into_iter().for_each(|side| self.charge(side));
+        self.charge(old);
+        self.charge(new);
         let modes = self.modes.join(&old.modes, &new.modes);
         let classes = old.classes.iter().zip(&new.classes).map(|(old, &new)| old.join(new)).collect();
         self.relate(Leaves { modes, classes, ..Leaves::default() }, |norm, axes| {
+            // An integer has no coordinate in a natural norm, so say that its measure there is 0.
             let [old, new] = [old, new].map(|side| {
                 let mut relation = side.relations[norm as usize].clone();
                 let ints = axes.leaves.iter().filter(|&&leaf| norm.is_natural() && side.classes[leaf] == Class::Int);

@@ -6,9 +6,9 @@ use crate::analysis::state::Linear;
 /// The tuples that satisfy some constraints. Those that `enclosing` makes are canonical.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Polyhedron {
-    /// Each is 0.
+    /// Forms that are 0.
     pub equalities: Vec<Linear>,
-    /// Each is at least 0.
+    /// Forms that are at least 0.
     pub inequalities: Vec<Linear>,
 }
 
@@ -22,6 +22,7 @@ pub struct Axes<'a> {
 }
 
 impl Axes<'_> {
+    /// The coefficients of a form, with its constant first.
     pub fn vector(self, form: &Linear) -> Vector {
         let mut vector = vec![0; self.leaves.len() + 1];
         vector[0] = form.constant;
@@ -36,12 +37,14 @@ impl Axes<'_> {
         Linear { terms: terms.collect(), constant: vector[0] }
     }
 
-    fn goes_without_saying(self, form: &Linear) -> bool {
+    /// Whether a form is at least 0 on all of the axes, so that no constraint need say so.
+    fn implies(self, form: &Linear) -> bool {
         form.constant >= 0 && form.terms.iter().all(|&(_, factor)| self.are_natural && factor > 0)
     }
 }
 
 impl Polyhedron {
+    /// Adds the constraints of another tuple, whose leaves come after the first `offset`.
     pub fn append(&mut self, other: &Self, offset: usize) {
         self.equalities.extend(other.equalities.iter().map(|form| form.shifted(offset)));
         self.inequalities.extend(other.inequalities.iter().map(|form| form.shifted(offset)));
@@ -49,11 +52,14 @@ impl Polyhedron {
 
     /// The generators of the set of values that `forms` take together.
     pub fn image(&self, forms: &[Linear], are_natural: bool) -> Option<Cone> {
+        // There is an axis for each leaf that occurs.
         let all = self.equalities.iter().chain(&self.inequalities).chain(forms);
         let mut leaves: Vec<usize> = all.flat_map(|form| &form.terms).map(|&(leaf, _)| leaf).collect();
         leaves.sort_unstable();
         leaves.dedup();
         let axes = Axes { leaves: &leaves, are_natural };
+
+        // Convert the constraints to generators.
         let vectors = |forms: &[Linear]| forms.iter().map(|form| axes.vector(form)).collect::<Vec<_>>();
         let mut constraints = Cone { lines: vectors(&self.equalities), rays: vectors(&self.inequalities) };
         constraints.rays.push(axes.vector(&Linear::constant(1)));
@@ -62,6 +68,8 @@ impl Polyhedron {
         if !generators.has_vertex() {
             return Some(Cone::default());
         }
+
+        // Map each generator through the forms.
         let rows = vectors(forms);
         let mapped = |vectors: &[Vector]| {
             let map = |vector: &Vector| {
@@ -75,8 +83,8 @@ impl Polyhedron {
         Some(Cone { lines: mapped(&generators.lines)?, rays: mapped(&generators.rays)? })
     }
 
-    /// The generators of its shadow on some axes.
-    pub fn shadow(&self, axes: Axes<'_>) -> Option<Cone> {
+    /// The generators of its projection onto some axes.
+    pub fn projection(&self, axes: Axes<'_>) -> Option<Cone> {
         self.image(&axes.leaves.iter().map(|&leaf| Linear::leaf(leaf)).collect::<Vec<_>>(), axes.are_natural)
     }
 
@@ -88,15 +96,17 @@ impl Polyhedron {
     pub fn enclosing(generators: Option<Cone>, axes: Axes<'_>) -> Self {
         let constraints = generators.and_then(|cone| reduced(cone.dual(axes.leaves.len() + 1)?)).unwrap_or_default();
         let forms = |vectors: &[Vector]| vectors.iter().map(|vector| axes.form(vector)).collect::<Vec<_>>();
-        let (mut equalities, mut inequalities) = (forms(&constraints.lines), forms(&constraints.rays));
-        inequalities.retain(|form| !axes.goes_without_saying(form));
+        let mut equalities = forms(&constraints.lines);
+        let mut inequalities = forms(&constraints.rays);
+        inequalities.retain(|form| !axes.implies(form));
         equalities.sort_unstable();
         inequalities.sort_unstable();
         Self { equalities, inequalities }
     }
 
+    /// The convex hull of the two.
     pub fn hull(&self, other: &Self, axes: Axes<'_>) -> Self {
-        let both = self.shadow(axes).zip(other.shadow(axes)).map(|(one, other)| Cone {
+        let both = self.projection(axes).zip(other.projection(axes)).map(|(one, other)| Cone {
             lines: [one.lines, other.lines].concat(),
             rays: [one.rays, other.rays].concat(),
         });
@@ -105,12 +115,13 @@ impl Polyhedron {
 
     /// The set that is bounded by those of the `candidates` that hold all over this one.
     pub fn rounded(&self, candidates: impl Iterator<Item = Linear>, axes: Axes<'_>) -> Self {
-        let Some(generators) = self.shadow(axes) else { return Self::default() };
+        let Some(generators) = self.projection(axes) else { return Self::default() };
         let inequalities = candidates.filter(|form| generators.satisfies(&axes.vector(form))).collect();
-        Self::enclosing(Self { equalities: Vec::new(), inequalities }.shadow(axes), axes)
+        Self::enclosing(Self { equalities: Vec::new(), inequalities }.projection(axes), axes)
     }
 
-    /// Keeps the constraints that `joined` still satisfies, and adds those of a fixed, finite set that it does.
+    /// The widening: keeps the constraints that `joined` still satisfies, and adds those of a fixed, finite set that it
+    /// does.
     pub fn widened(&self, joined: Self, axes: Axes<'_>) -> Self {
         // The dimension can only grow so often.
         if joined.equalities.len() < self.equalities.len() || joined == *self {

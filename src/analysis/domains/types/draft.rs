@@ -1,14 +1,27 @@
 //! From any deterministic graph to its interned, minimal form.
 
 use super::graph::{Graph, Node, Type};
+use crate::program::graph::components;
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 
 /// An argument in a graph that is being made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Part<State = usize> {
+    /// A type that is interned already.
     Known(Type),
+    /// Another node of the same graph.
     Open(State),
+}
+
+impl Part {
+    fn known(self) -> Option<Type> {
+        if let Self::Known(known) = self { Some(known) } else { None }
+    }
+
+    fn open(self) -> Option<usize> {
+        if let Self::Open(node) = self { Some(node) } else { None }
+    }
 }
 
 impl Graph {
@@ -18,7 +31,9 @@ impl Graph {
         root: State,
         mut expand: impl FnMut(&mut Self, State) -> Node<Part<State>>,
     ) -> Type {
-        let (mut states, mut numbers, mut nodes) = (vec![root], FxHashMap::from_iter([(root, 0)]), Vec::new());
+        let mut states = vec![root];
+        let mut numbers = FxHashMap::from_iter([(root, 0)]);
+        let mut nodes = Vec::new();
         while let Some(&state) = states.get(nodes.len()) {
             nodes.push(expand(self, state).map(|&part| match part {
                 Part::Known(known) => Part::Known(known),
@@ -31,21 +46,28 @@ impl Graph {
         self.finish(nodes)
     }
 
-    /// The type of the first node.
+    /// Interns a graph, and returns the type of its first node.
     pub fn finish(&mut self, mut nodes: Vec<Node<Part>>) -> Type {
         drop_empty_cases(&mut nodes);
+
+        // Intern the strongly connected components from the bottom up. The first node comes first in the last one.
         let mut places: Vec<Part> = (0..nodes.len()).map(Part::Open).collect();
         let mut root = Type::NONE;
-        for component in components(&nodes) {
-            component.iter().enumerate().for_each(|(local, &node)| places[node] = Part::Open(local));
-            let place = |&part: &Part| if let Part::Open(node) = part { places[node] } else { part };
+        for component in components(nodes.len(), [0], |node| nodes[node].parts.iter().filter_map(|part| part.open())) {
+            for (local, &node) in component.iter().enumerate() {
+                places[node] = Part::Open(local);
+            }
+            let place = |&part: &Part| part.open().map_or(part, |node| places[node]);
             let types = self.intern_component(component.iter().map(|&node| nodes[node].map(place)).collect());
-            component.iter().zip(&types).for_each(|(&node, &known)| places[node] = Part::Known(known));
+            for (&node, &known) in component.iter().zip(&types) {
+                places[node] = Part::Known(known);
+            }
             root = types[0];
         }
         root
     }
 
+    /// Interns one strongly connected component, and returns the type of each of its nodes.
     fn intern_component(&mut self, nodes: Vec<Node<Part>>) -> Vec<Type> {
         let first = self.next();
         let numbered = |&part: &Part| match part {
@@ -55,13 +77,16 @@ impl Graph {
         if nodes[0].parts.iter().all(|part| matches!(part, Part::Known(_))) {
             return vec![self.intern(nodes[0].map(numbered))];
         }
+
         // It may be an unrolling of a cycle that it refers to, which can only be the newest.
         let parts = nodes.iter().flat_map(|node| &node.parts);
-        let newest = parts.filter_map(|&part| if let Part::Known(known) = part { Some(known) } else { None }).max();
+        let newest = parts.filter_map(|part| part.known()).max();
         let mut candidates = newest.into_iter().flat_map(|newest| self.cycle(newest));
         if let Some(types) = candidates.find_map(|candidate| self.match_onto(&nodes, candidate)) {
             return types;
         }
+
+        // Otherwise its minimal form tells whether it is known.
         let (minimal, positions) = minimize(&nodes);
         let start = self.cycles.get(&minimal).copied().unwrap_or_else(|| {
             let start = self.add(minimal.iter().map(|node| node.map(numbered)).collect(), true);
@@ -73,7 +98,8 @@ impl Graph {
 
     /// The type of each node, if the first is `candidate`.
     fn match_onto(&self, nodes: &[Node<Part>], candidate: Type) -> Option<Vec<Type>> {
-        let (mut types, mut work) = (vec![Type::NONE; nodes.len()], vec![(Part::Open(0), candidate)]);
+        let mut types = vec![Type::NONE; nodes.len()];
+        let mut work = vec![(Part::Open(0), candidate)];
         while let Some((part, wanted)) = work.pop() {
             match part {
                 Part::Known(known) if known == wanted => {}
@@ -98,60 +124,35 @@ fn drop_empty_cases(nodes: &mut [Node<Part>]) {
             Part::Open(node) => has_term[node],
         })
     };
+
+    // Find the nodes that have a finite term, as a least fixpoint.
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for (number, node) in nodes.iter().enumerate().rev() {
             if !has_term[number] && (node.classes != 0 || node.cases().any(|(_, parts)| is_possible(parts, &has_term)))
             {
-                (has_term[number], has_changed) = (true, true);
+                has_term[number] = true;
+                has_changed = true;
             }
         }
     }
+
     for node in nodes.iter_mut().filter(|node| !is_possible(&node.parts, &has_term)) {
         let mut kept = Node::of_classes(node.classes);
-        let possible = node.cases().filter(|(_, parts)| is_possible(parts, &has_term));
-        possible.for_each(|(key, parts)| kept.push(key, parts.iter().copied()));
+        for (key, parts) in node.cases().filter(|(_, parts)| is_possible(parts, &has_term)) {
+            kept.push(key, parts.iter().copied());
+        }
         *node = kept;
     }
-}
-
-/// The strongly connected components that the first node reaches, each after those it refers to. The first node is the
-/// first of the last.
-fn components(nodes: &[Node<Part>]) -> Vec<Vec<usize>> {
-    const DONE: usize = usize::MAX;
-    let (mut found, mut open, mut starts) = (Vec::new(), vec![0], vec![0]);
-    let (mut positions, mut path) = (vec![None; nodes.len()], vec![(0, nodes[0].parts.iter())]);
-    positions[0] = Some(0);
-    while let Some((node, parts)) = path.last_mut() {
-        match parts.next() {
-            Some(Part::Known(_)) => {}
-            Some(&Part::Open(next)) => match positions[next] {
-                Some(position) => while starts.pop_if(|start| *start > position).is_some() {},
-                None => {
-                    positions[next] = Some(open.len());
-                    starts.push(open.len());
-                    open.push(next);
-                    path.push((next, nodes[next].parts.iter()));
-                }
-            },
-            None => {
-                if let Some(start) = starts.pop_if(|start| Some(*start) == positions[*node]) {
-                    open[start..].iter().for_each(|&member| positions[member] = Some(DONE));
-                    found.push(open.split_off(start));
-                }
-                path.pop();
-            }
-        }
-    }
-    found
 }
 
 /// Merges equal nodes by partition refinement, and tells where each has gone. Blocks are numbered by sorting what tells
 /// them apart, so the order of the result does not depend on that of `nodes`.
 fn minimize(nodes: &[Node<Part>]) -> (Vec<Node<Part>>, Vec<usize>) {
-    let (mut blocks, mut count) = (vec![0; nodes.len()], 1);
+    let mut blocks = vec![0; nodes.len()];
+    let mut count = 1;
     loop {
-        let block = |&part: &Part| if let Part::Open(node) = part { Part::Open(blocks[node]) } else { part };
+        let block = |&part: &Part| part.open().map_or(part, |node| Part::Open(blocks[node]));
         let signatures: Vec<_> = nodes.iter().zip(&blocks).map(|(node, &own)| (own, node.map(block))).collect();
         let mut distinct: Vec<_> = signatures.iter().collect();
         distinct.sort_unstable();

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
 use std::rc::Rc;
 
+/// The number of a type in its `Graph`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(pub(super) u32);
 
@@ -17,6 +18,7 @@ impl Type {
     pub const GROUND: Self = Self(2);
 }
 
+/// The key of a list cell.
 pub const CONS: Cell = Cell::functor(Functor::LIST);
 
 /// Sets of terms that no list of cases could describe, as bits.
@@ -51,7 +53,7 @@ pub fn class_named(description: &Description) -> Option<u8> {
     })
 }
 
-/// A key is an atom, a small integer or a functor.
+/// The number of arguments of a key, which is an atom, a small integer or a functor.
 pub fn arity(key: Cell) -> usize {
     if key.is_immediate() { 0 } else { key.to_functor().arity }
 }
@@ -85,11 +87,13 @@ impl<Part> Node<Part> {
         self.parts.extend(parts);
     }
 
+    /// Each key, with the types of its arguments.
     pub fn cases(&self) -> impl Iterator<Item = (Cell, &[Part])> {
         let mut rest = self.parts.as_slice();
         self.keys.iter().map(move |&key| (key, rest.split_off(..arity(key)).unwrap_or_default()))
     }
 
+    /// The types of the arguments of one key, if that is among the cases.
     pub fn case(&self, key: Cell) -> Option<&[Part]> {
         let position = self.keys.binary_search(&key).ok()?;
         let start: usize = self.keys[..position].iter().map(|&key| arity(key)).sum();
@@ -118,6 +122,7 @@ impl Node {
 /// Roughly what a node takes besides its cases, with its entries in the maps.
 const NODE_BYTES: usize = 224;
 
+/// An interned node, and what has been computed of it.
 struct Entry {
     node: Rc<Node>,
     is_ground: bool,
@@ -127,6 +132,7 @@ struct Entry {
     cycle: std::ops::Range<u32>,
 }
 
+/// All types of an analysis, and memos of the operations on them.
 pub struct Graph {
     entries: Vec<Entry>,
     by_node: FxHashMap<Rc<Node>, Type>,
@@ -195,7 +201,7 @@ impl Graph {
         (node.keys == [Cell::NIL, CONS]).then_some(parts[0])
     }
 
-    /// None of the node's parts may be empty.
+    /// The type of a node that is not recursive. None of its parts may be empty.
     pub(super) fn intern(&mut self, node: Node) -> Type {
         self.by_node.get(&node).copied().unwrap_or_else(|| self.add(vec![node], false))
     }
@@ -213,6 +219,7 @@ impl Graph {
             nodes.iter().all(|node| node.classes & !class::GROUND == 0) && below().all(|entry| entry.is_ground);
         let height = below().map(|entry| entry.height + 1).max().unwrap_or(0);
         let cycle = if is_cycle { first..first + nodes.len() as u32 } else { 0..0 };
+
         for node in nodes.into_iter().map(Rc::new) {
             self.node_bytes += NODE_BYTES + size_of_val(&*node.keys) + size_of_val(&*node.parts);
             self.all_keys.extend(&node.keys);
@@ -230,6 +237,7 @@ impl Graph {
         self.entries[of.0 as usize].height
     }
 
+    /// The types that one is mutually recursive with, itself included. One that is not recursive has none.
     pub fn cycle(&self, of: Type) -> impl ExactSizeIterator<Item = Type> + use<> {
         self.entries[of.0 as usize].cycle.clone().map(Type)
     }

@@ -21,18 +21,22 @@ use graph::{CONS, Graph, Node, Type, class, class_named};
 use names::Names;
 use rustc_hash::FxHashMap;
 
+/// The lattice of inferred types.
 pub struct Inferred {
     pub graph: Graph,
+    /// The graph of each declared type.
     declared: FxHashMap<TypeId, Type>,
+    /// A memo for `type_of`.
     descriptions: FxHashMap<Description, Type>,
     names: Names,
 }
 
+/// A type, unless it is empty.
 fn inhabited(found: Type) -> Option<Type> {
     (found != Type::NONE).then_some(found)
 }
 
-/// Whether `describe` gives no more than the terms that fit.
+/// Whether the type of a description has no more than the terms that fit it.
 fn is_exact(description: &Description) -> bool {
     match description {
         Description::Var => false,
@@ -53,22 +57,25 @@ fn admits_compound(description: &Description) -> bool {
     }
 }
 
+/// The node of a declared type, whose arguments refer to declared types in turn.
+fn declared_node(types: &Types, id: TypeId) -> Node<Part<TypeId>> {
+    let mut constructors: Vec<_> = types.constructors(id).iter().collect();
+    constructors.sort_by_key(|constructor| constructor.key);
+    let mut node = Node::of_classes(0);
+    for constructor in constructors {
+        let parts = constructor.arguments.iter().map(|part| part.map_or(Part::Known(Type::ANY), Part::Open));
+        node.push(constructor.key, parts);
+    }
+    node
+}
+
 impl Inferred {
     pub fn new(types: &Types) -> Self {
-        let (mut graph, mut declared, mut names) = (Graph::default(), FxHashMap::default(), Names::default());
+        let mut graph = Graph::default();
+        let mut declared = FxHashMap::default();
+        let mut names = Names::default();
         for id in types.ids() {
-            let whole = graph.unfold(id, |_, id| {
-                let mut constructors: Vec<_> = types.constructors(id).iter().collect();
-                constructors.sort_by_key(|made| made.key);
-                let mut node = Node::of_classes(0);
-                for made in constructors {
-                    node.push(
-                        made.key,
-                        made.arguments.iter().map(|part| part.map_or(Part::Known(Type::ANY), Part::Open)),
-                    );
-                }
-                node
-            });
+            let whole = graph.unfold(id, |_, id| declared_node(types, id));
             declared.insert(id, whole);
             if !types.is_predeclared(id) {
                 graph.declared.insert(whole);
@@ -79,6 +86,7 @@ impl Inferred {
         Self { graph, declared, descriptions: FxHashMap::default(), names }
     }
 
+    /// The least type that includes all terms which fit a description.
     fn type_of(&mut self, description: &Description) -> Type {
         if let Some(&known) = self.descriptions.get(description) {
             return known;
@@ -165,6 +173,15 @@ impl Lattice for Inferred {
             Some(class) => self.graph.of_classes(class),
             None => self.graph.constructor(terms.key(term), arguments),
         }
+    }
+
+    fn construct_coarsely(&mut self, terms: &Terms, term: Cell, arguments: &[Type]) -> Type {
+        let key = terms.key(term);
+        if term.is_immediate() && key != Cell::NIL && !self.graph.has_key(key) {
+            return self.graph.of_classes(graph::class_of(key));
+        }
+        let exact = self.construct(terms, term, arguments);
+        self.graph.coarsen(exact)
     }
 
     fn destruct(&mut self, terms: &Terms, term: Cell, value: Type) -> Option<Vec<Type>> {

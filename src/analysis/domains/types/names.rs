@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A part of a type with more symbols than this gets a definition of its own.
 const MAX_INLINE: usize = 16;
 
-/// Wider ones first. The notation has no word for compound terms, so `nonvar` and `ground` stand for them.
+/// The words for classes, wider ones first. There is none for compound terms, so `nonvar` and `ground` stand for them.
 const CLASSES: [(&str, u8); 9] = [
     ("any", class::ANY),
     ("nonvar", class::NONVAR),
@@ -23,16 +23,21 @@ const CLASSES: [(&str, u8); 9] = [
     ("string", class::STRING),
 ];
 
+/// The names of the types of an analysis.
 #[derive(Default)]
 pub struct Names {
     declared: FxHashMap<Type, TypeId>,
     /// The first predicate that returned each type, and in which argument.
     origins: FxHashMap<Type, (Functor, usize)>,
-    /// In the order in which they were given, each with its definition once that is written.
+    /// The generated names in the order in which they were given, each with its definition once that is written.
     given: Vec<(Atom, String)>,
+    /// Where the name of each type is in `given`.
     positions: FxHashMap<Type, usize>,
+    /// The generated names, as keys.
     taken: FxHashSet<Cell>,
+    /// How many names of the form `t1` have been tried.
     numbered: usize,
+    /// The declared types that have been written.
     used: Vec<TypeId>,
 }
 
@@ -45,13 +50,14 @@ impl Names {
         self.origins.entry(returned).or_insert((predicate, position));
     }
 
-    /// `root` must be coarsened, which bounds the recursion here.
+    /// Writes a type. It must be coarsened, which bounds the recursion here.
     pub fn write(&mut self, graph: &Graph, program: &mut Program, root: Type) -> String {
         let mut writer = Writer { names: self, graph, program, store: Store::default(), path: Vec::new() };
         let (term, _) = writer.term(root);
         writer.text(term)
     }
 
+    /// Each name that has been written, with its definition.
     pub fn definitions(&self, program: &mut Program) -> Vec<(String, String)> {
         let mut name = |name: Atom| notation::write(program, &Store::default(), name.into());
         let mut all: Vec<_> = self.given.iter().map(|(given, body)| (name(*given), body.clone())).collect();
@@ -60,6 +66,7 @@ impl Names {
     }
 }
 
+/// Writes one type.
 struct Writer<'a> {
     names: &'a mut Names,
     graph: &'a Graph,
@@ -77,28 +84,35 @@ impl Writer<'_> {
     /// A type as a term, and the number of its symbols.
     fn term(&mut self, of: Type) -> (Cell, usize) {
         if let Some(&id) = self.names.declared.get(&of) {
-            self.names.used.extend((!self.names.used.contains(&id)).then_some(id));
+            if !self.names.used.contains(&id) {
+                self.names.used.push(id);
+            }
             return (self.program.types.name(id).into(), 1);
         }
         if self.names.positions.contains_key(&of) || self.closes_cycle(of) {
             return (self.name(of), 1);
         }
+
         self.path.push(of);
         let (body, size) = match self.graph.element(of) {
             Some(element) => self.list(element),
             None => self.union(&self.graph[of]),
         };
         self.path.pop();
+
+        // A type that has come again inside itself, or is a long part of another, gets a definition.
         let is_long = size > MAX_INLINE && !self.path.is_empty() && !self.path.contains(&of);
         if !is_long && !self.names.positions.contains_key(&of) {
             return (body, size);
         }
         let name = self.name(of);
-        self.names.given[self.names.positions[&of]].1 = self.text(body);
+        let position = self.names.positions[&of];
+        self.names.given[position].1 = self.text(body);
         (name, 1)
     }
 
-    /// Every cycle has a union, and that reads best with a name. A list needs one only if it holds nothing but lists.
+    /// Whether a type that is being written has come again, and is the best place to cut that cycle with a name. Every
+    /// cycle has a union, which reads best. A list needs a name only if it holds nothing but lists.
     fn closes_cycle(&self, of: Type) -> bool {
         let is_union = |one: Type| self.graph[one].keys.len() + usize::from(self.graph[one].classes != 0) > 1;
         let is_own_union = |&one: &Type| is_union(one) && self.graph.element(one).is_none();
@@ -119,11 +133,14 @@ impl Writer<'_> {
     fn union(&mut self, node: &Node) -> (Cell, usize) {
         let (mut alternatives, covered) = self.classes(node.classes);
         let mut size = alternatives.len();
+
+        // Constants come first, and each kind in alphabetical order.
         let mut cases: Vec<_> = node.cases().filter(|&(key, _)| covered & class_of(key) == 0).collect();
         let atoms = &self.program.atoms;
         cases.sort_by_key(|&(key, parts)| {
             (!parts.is_empty(), key.name().map(|name| (name != atom::NIL, atoms.name(name))), key.as_int(), parts.len())
         });
+
         for (key, parts) in cases {
             let (parts, sizes): (Vec<Cell>, Vec<usize>) = parts.iter().map(|&part| self.term(part)).unzip();
             size += 1 + sizes.iter().sum::<usize>();
@@ -144,7 +161,9 @@ impl Writer<'_> {
         let free = || words.into_iter().filter(|&(word, _)| self.program.types.named(word).is_none());
         // `int|float` is written `number`.
         let is_whole = |classes: u8| classes & !wanted == 0 || classes & !wanted == class::RATIO;
-        let (mut chosen, mut covered) = (Vec::new(), 0);
+
+        let mut chosen = Vec::new();
+        let mut covered = 0;
         for (word, classes) in free() {
             if is_whole(classes) && classes & !covered != 0 {
                 chosen.push(word.into());
@@ -154,10 +173,13 @@ impl Writer<'_> {
         if wanted & !covered == 0 {
             return (chosen, covered);
         }
+
+        // No words fit exactly, so take the narrowest one that covers them all.
         let (word, covered) = free().rfind(|&(_, classes)| wanted & !classes == 0).unwrap_or(words[0]);
         (vec![word.into()], covered)
     }
 
+    /// The generated name of a type, which is made if there is none yet.
     fn name(&mut self, of: Type) -> Cell {
         if !self.names.positions.contains_key(&of) {
             let mut name = self.name_from_origin(of).and_then(|text| self.if_free(&text));
@@ -180,6 +202,7 @@ impl Writer<'_> {
         is_plain.then(|| if arity == 1 { name.to_owned() } else { format!("{name}_{}", position + 1) })
     }
 
+    /// Takes a name, unless a type, an operator or a constant has it.
     fn if_free(&mut self, text: &str) -> Option<Atom> {
         let name = self.program.atoms.intern(text);
         let is_taken = Description::predefined(text).is_some()

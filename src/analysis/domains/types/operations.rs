@@ -8,22 +8,29 @@ use rustc_hash::FxHashSet;
 /// Beyond this many pairs of nodes, an operation settles for an upper bound.
 const MAX_PAIRS: usize = 2048;
 
+/// A pair in the order in which the memos have it.
 fn ordered(left: Type, right: Type) -> (Type, Type) {
     (left.min(right), left.max(right))
 }
 
 impl Graph {
+    /// Whether every term of `narrow` is in `wide`.
     pub fn includes(&mut self, wide: Type, narrow: Type) -> bool {
         if let Some(known) = self.known_inclusion(wide, narrow) {
             return known;
         }
-        let (mut assumed, mut work) = (FxHashSet::default(), vec![(wide, narrow)]);
+
+        // Inclusion is a greatest fixpoint: a pair that is being tested is assumed to hold.
+        let mut assumed = FxHashSet::default();
+        let mut work = vec![(wide, narrow)];
         while let Some(pair @ (outer, inner)) = work.pop() {
             let holds = self.known_inclusion(outer, inner).unwrap_or_else(|| {
-                let mut has_case = |(key, parts): (Cell, &[Type])| {
-                    self[outer].arguments(key).map(|wider| work.extend(wider.zip(parts.iter().copied()))).is_some()
+                let has_case = |(key, parts): (Cell, &[Type])| {
+                    let Some(wider) = self[outer].arguments(key) else { return false };
+                    work.extend(wider.zip(parts.iter().copied()));
+                    true
                 };
-                !assumed.insert(pair) || self[inner].cases().all(&mut has_case)
+                !assumed.insert(pair) || self[inner].cases().all(has_case)
             });
             if !holds {
                 self.inclusions.insert((wide, narrow), false);
@@ -34,6 +41,7 @@ impl Graph {
         true
     }
 
+    /// The answer of `includes`, if it needs no walk.
     fn known_inclusion(&self, wide: Type, narrow: Type) -> Option<bool> {
         match wide {
             _ if wide == narrow || wide == Type::ANY => Some(true),
@@ -43,14 +51,18 @@ impl Graph {
         }
     }
 
+    /// The intersection of two types.
     pub fn meet(&mut self, left: Type, right: Type) -> Type {
         if let Part::Known(known) = self.known_meet(left, right) {
             return known;
         }
+
+        // The product construction: a state is a pair of nodes.
         let mut pairs = 0;
         let met = self.unfold(ordered(left, right), |graph, (left, right)| {
             pairs += 1;
-            let (one, other) = (&graph[left], &graph[right]);
+            let one = &graph[left];
+            let other = &graph[right];
             if pairs > MAX_PAIRS {
                 return one.map(|&part| Part::Known(part));
             }
@@ -66,6 +78,7 @@ impl Graph {
         met
     }
 
+    /// The intersection if it needs no walk, and otherwise the pair to walk.
     fn known_meet(&self, left: Type, right: Type) -> Part<(Type, Type)> {
         match ordered(left, right) {
             (Type::NONE, _) => Part::Known(Type::NONE),
@@ -84,6 +97,8 @@ impl Graph {
         if self.includes(left, right) {
             return left;
         }
+
+        // The product construction again, in which a case that one side lacks is empty there.
         let mut pairs = 0;
         let joined = self.unfold(ordered(left, right), |graph, (left, right)| {
             pairs += 1;
@@ -103,6 +118,7 @@ impl Graph {
         joined
     }
 
+    /// The join if it needs no walk, and otherwise the pair to walk.
     fn known_join(&self, left: Type, right: Type) -> Part<(Type, Type)> {
         match ordered(left, right) {
             (Type::NONE, other) => Part::Known(other),
@@ -112,6 +128,7 @@ impl Graph {
         }
     }
 
+    /// The keys that any of some types has, in ascending order.
     fn keys(&self, types: &[Type]) -> Vec<Cell> {
         let mut keys: Vec<Cell> = types.iter().flat_map(|&one| &self[one].keys).copied().collect();
         keys.sort_unstable();

@@ -56,7 +56,8 @@ fn random_draft(rng: &mut Rng, known: &[Type]) -> Vec<Node<Part>> {
 #[test]
 fn operations_agree_with_membership() {
     for seed in 0..40 {
-        let (mut rng, mut graph) = (Rng::with_seed(seed), Graph::default());
+        let mut rng = Rng::with_seed(seed);
+        let mut graph = Graph::default();
         let trees: Vec<Tree> = (0..40).map(|_| random_tree(&mut rng, 3)).collect();
         let members = |graph: &Graph, of: Type| -> u64 {
             trees.iter().fold(0, |bits, tree| bits << 1 | u64::from(tree.is_in(of, &|of| (*graph[of]).clone())))
@@ -74,8 +75,10 @@ fn operations_agree_with_membership() {
             types.push(made);
         }
         for (&left, &right) in types.iter().flat_map(|left| types.iter().map(move |right| (left, right))) {
-            let (met, joined) = (graph.meet(left, right), graph.join(left, right));
-            let (lefts, rights) = (members(&graph, left), members(&graph, right));
+            let met = graph.meet(left, right);
+            let joined = graph.join(left, right);
+            let lefts = members(&graph, left);
+            let rights = members(&graph, right);
             assert_eq!(members(&graph, met), lefts & rights, "seed {seed}");
             assert_eq!((lefts | rights) & !members(&graph, joined), 0, "seed {seed}");
             // These hold only if equal sets have equal numbers.
@@ -91,13 +94,15 @@ fn operations_agree_with_membership() {
 #[test]
 fn widening_ends_every_chain() {
     for seed in 0..40 {
-        let (mut rng, mut graph) = (Rng::with_seed(seed), Graph::default());
+        let mut rng = Rng::with_seed(seed);
+        let mut graph = Graph::default();
         let mut current = graph.constructor(Cell::NIL, &[]);
         let mut changes = 0;
         for _ in 0..200 {
             let mut grown = current;
             for _ in 0..rng.usize(1..4) {
-                let (key, other) = (KEYS[rng.usize(3..5)], graph.constructor(KEYS[rng.usize(..3)], &[]));
+                let key = KEYS[rng.usize(3..5)];
+                let other = graph.constructor(KEYS[rng.usize(..3)], &[]);
                 let parts = if rng.bool() { [grown, other] } else { [other, grown] };
                 grown = graph.constructor(key, &parts[..arity(key)]);
             }

@@ -7,9 +7,9 @@ use super::graph::{CONS, Graph, Node, Type, arity, class, class_of};
 use crate::term::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The most nodes that have arguments.
+/// The most nodes with arguments that a type may have.
 const MAX_NODES: usize = 32;
-/// This is also the longest list that is kept element by element.
+/// A deeper type may have only this many such nodes. So this is the longest list that is kept element by element.
 const MAX_HEIGHT: u32 = 10;
 /// A node with more cases than this from a class has the whole class instead.
 const MAX_CASES: [(u8, usize); 3] = [(class::INT, 4), (class::ATOM, 8), (class::GROUND_COMPOUND, 48)];
@@ -27,6 +27,7 @@ struct Role {
 }
 
 impl Role {
+    /// The role of an argument of a node that has this role.
     fn of_argument(self, key: Cell, position: usize, tells_functors_apart: bool) -> Self {
         match (key, position) {
             (CONS, 0) => Self { nesting: MAX_LIST_NESTING.min(self.nesting + 1), is_tail: false, ..self },
@@ -54,24 +55,25 @@ impl Graph {
     fn fold(&mut self, old: Type, new: Type) -> Type {
         let mut parents: FxHashMap<(Type, Type), Option<(Type, Type)>> = FxHashMap::from_iter([((old, new), None)]);
         self.unfold((old, new), |graph, pair @ (old, new)| {
-            let (before, after) = (graph[old].clone(), graph[new].clone());
+            let before = graph[old].clone();
+            let after = graph[new].clone();
+            let mut fold_part = |old: Type, new: Type| {
+                if old == new || graph[new].parts.is_empty() {
+                    return Part::Known(new);
+                }
+                let mut ancestors = std::iter::successors(Some(pair), |pair| parents[pair]);
+                let repeated =
+                    ancestors.find(|&(_, wide)| graph[wide].looks_like(&graph[new]) && graph.includes(wide, new));
+                if repeated.is_none() {
+                    parents.entry((old, new)).or_insert(Some(pair));
+                }
+                Part::Open(repeated.unwrap_or((old, new)))
+            };
+
             let mut node = Node::of_classes(after.classes);
             for (key, parts) in after.cases() {
-                let olds = before.case(key);
-                let parts = parts.iter().enumerate().map(|(position, &new)| {
-                    let old = olds.map_or(Type::NONE, |olds| olds[position]);
-                    if old == new || graph[new].parts.is_empty() {
-                        return Part::Known(new);
-                    }
-                    let mut above = std::iter::successors(Some(pair), |pair| parents[pair]);
-                    let repeated =
-                        above.find(|&(_, wide)| graph[wide].looks_like(&graph[new]) && graph.includes(wide, new));
-                    Part::Open(repeated.unwrap_or_else(|| {
-                        parents.entry((old, new)).or_insert(Some(pair));
-                        (old, new)
-                    }))
-                });
-                node.push(key, parts);
+                let old_part = |position: usize| before.case(key).map_or(Type::NONE, |olds| olds[position]);
+                node.push(key, parts.iter().enumerate().map(|(position, &new)| fold_part(old_part(position), new)));
             }
             node
         })
@@ -85,28 +87,36 @@ impl Graph {
         if let Some(&known) = self.coarsenings.get(&original) {
             return known;
         }
-        let mut coarse = original;
-        if self.has_more_nodes(coarse, if self.height(coarse) > MAX_HEIGHT { MAX_HEIGHT as usize } else { MAX_NODES }) {
-            coarse = self.merge_roles(coarse, true);
-            if self.has_more_nodes(coarse, MAX_NODES) {
-                coarse = self.merge_roles(coarse, false);
-            }
-        } else if self.nodes(coarse).any(|one| self.crowded_classes(&self[one].keys) != 0) {
-            coarse = self.unfold(coarse, |graph, one| {
-                let (classes, keys) = graph.thinned_outline(&[one]);
-                let mut node = Node::of_classes(classes);
-                let kept = graph[one].cases().filter(|(key, _)| keys.contains(key));
-                kept.for_each(|(key, parts)| node.push(key, parts.iter().map(|&part| Part::Open(part))));
-                node
-            });
-        }
+
+        let max_nodes = if self.height(original) > MAX_HEIGHT { MAX_HEIGHT as usize } else { MAX_NODES };
+        let coarse = if self.has_more_nodes(original, max_nodes) {
+            let merged = self.merge_roles(original, true);
+            if self.has_more_nodes(merged, MAX_NODES) { self.merge_roles(merged, false) } else { merged }
+        } else if self.nodes(original).any(|one| self.crowded_classes(&self[one].keys) != 0) {
+            self.thin_out(original)
+        } else {
+            original
+        };
         self.coarsenings.extend([(original, coarse), (coarse, coarse)]);
         coarse
     }
 
+    /// The same type, with a whole class wherever a node has too many cases from it.
+    fn thin_out(&mut self, root: Type) -> Type {
+        self.unfold(root, |graph, one| {
+            let (classes, keys) = graph.thinned_outline(&[one]);
+            let mut node = Node::of_classes(classes);
+            for (key, parts) in graph[one].cases().filter(|(key, _)| keys.contains(key)) {
+                node.push(key, parts.iter().map(|&part| Part::Open(part)));
+            }
+            node
+        })
+    }
+
     /// The nodes of a type, short of declared types.
     fn nodes(&self, root: Type) -> impl Iterator<Item = Type> {
-        let (mut seen, mut work) = (FxHashSet::from_iter([root]), vec![root]);
+        let mut seen = FxHashSet::from_iter([root]);
+        let mut work = vec![root];
         std::iter::from_fn(move || {
             let one = std::iter::from_fn(|| work.pop()).find(|one| !self.declared.contains(one))?;
             work.extend(self[one].parts.iter().filter(|&&part| seen.insert(part)));
@@ -114,10 +124,12 @@ impl Graph {
         })
     }
 
+    /// Whether a type has more than `limit` nodes with arguments.
     fn has_more_nodes(&self, root: Type, limit: usize) -> bool {
         self.nodes(root).filter(|&one| !self[one].parts.is_empty()).nth(limit).is_some()
     }
 
+    /// The classes of which there are too many among some keys.
     fn crowded_classes(&self, keys: &[Cell]) -> u8 {
         let counted = || keys.iter().filter(|&&key| key != Cell::NIL && !self.declared_keys.contains(&key));
         let is_crowded = |&(class, most): &(u8, usize)| {
@@ -126,7 +138,7 @@ impl Graph {
         MAX_CASES.into_iter().filter(is_crowded).fold(0, |classes, (class, _)| classes | class)
     }
 
-    /// Like `outline`, with classes in place of crowds of cases.
+    /// The classes and keys of the union of `types`, with a class in place of each crowd of keys.
     fn thinned_outline(&self, types: &[Type]) -> (u8, Vec<Cell>) {
         let (mut classes, mut keys) = self.outline(types);
         classes |= self.crowded_classes(&keys);
@@ -137,9 +149,12 @@ impl Graph {
         (classes, keys)
     }
 
+    /// An upper bound of a type, with one node for each `Role`.
     fn merge_roles(&mut self, root: Type, tells_functors_apart: bool) -> Type {
+        // Sort the nodes by their roles. One node may have several.
         let mut members: FxHashMap<Role, Vec<Type>> = FxHashMap::default();
-        let (mut seen, mut work) = (FxHashSet::default(), vec![(Role::default(), root)]);
+        let mut seen = FxHashSet::default();
+        let mut work = vec![(Role::default(), root)];
         while let Some((role, one)) = work.pop() {
             if seen.insert((role, one)) {
                 members.entry(role).or_default().push(one);
@@ -149,6 +164,8 @@ impl Graph {
                 }
             }
         }
+
+        // Make one node of each role.
         self.unfold(Role::default(), |graph, role| {
             let mut outline = graph.thinned_outline(&members[&role]);
             let is_list = |(classes, keys): &(u8, Vec<Cell>)| *classes == 0 && *keys == [Cell::NIL, CONS];
@@ -157,8 +174,10 @@ impl Graph {
                 let tail = graph.thinned_outline(&members[&Role { is_tail: true, ..role }]);
                 outline = if is_list(&tail) { tail } else { outline };
             }
-            let mut node = Node::of_classes(outline.0);
-            for key in outline.1 {
+
+            let (classes, keys) = outline;
+            let mut node = Node::of_classes(classes);
+            for key in keys {
                 let roles = (0..arity(key)).map(|position| role.of_argument(key, position, tells_functors_apart));
                 node.push(key, roles.map(Part::Open));
             }
