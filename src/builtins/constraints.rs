@@ -1,29 +1,36 @@
-//! The predicates on which `library(clpfd)` is written.
+//! The comparisons of `library(clpfd)`, and the predicates on which the rest of it is written.
 
 use super::Builtin;
+use crate::machine::Deterministic;
 use crate::machine::constraints::predicates as fd;
+use crate::program::builtin::{Access, Relation, Transfer};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("$fd_compare(+atom, ?any, ?any) is semidet", fd::compare),
-    Builtin::effect("$fd_within(?list, ++ground) is semidet", fd::within),
-    Builtin::effect("$fd_sum(?list, +atom, ?any) is semidet", fd::sum),
-    Builtin::effect("$fd_scalar_product(++list(int), ?list, +atom, ?any) is semidet", fd::scalar_product),
-    Builtin::effect("$fd_chain(?list, +atom) is semidet", fd::chain),
-    Builtin::effect("$fd_order(?any, ?any, ?any) is semidet", fd::order),
-    Builtin::effect("$fd_holds(?any) is semidet", fd::holds),
-    Builtin::effect("$fd_all_different(?list) is semidet", fd::all_different),
-    Builtin::effect("$fd_all_distinct(?list) is semidet", fd::all_distinct),
-    Builtin::effect("$fd_element(?any, ?list, ?any) is semidet", fd::element),
-    Builtin::effect("$fd_tuples(?list(list), ++list(list(int))) is semidet", fd::tuples),
-    Builtin::effect("$fd_circuit(?list) is semidet", fd::circuit),
-    Builtin::effect("$fd_serialized(?list, ++list(int)) is semidet", fd::serialized),
-    Builtin::effect("$fd_lex_chain(?list(list)) is semidet", fd::lex_chain),
-    Builtin::effect("$fd_cardinality(?list, ++list(int), ?list, @any) is semidet", fd::cardinality),
-    Builtin::effect("$fd_cumulative(?list, +int) is semidet", fd::cumulative),
-    Builtin::effect("$fd_label(?list, ?list(int)) is nondet", fd::label).called(),
-    Builtin::effect("$fd_search(?any, @any, ?any) is nondet", fd::search).called(),
-    Builtin::effect("$fd_bound(?any, ?any) is semidet", fd::bound),
-    Builtin::effect("$fd_var(@var) is semidet", fd::is_constrained),
+    comparison("#=(?any, ?any) is semidet", Relation::Equal, fd::equal),
+    comparison("#\\=(?any, ?any) is semidet", Relation::Different, fd::different),
+    comparison("#<(?any, ?any) is semidet", Relation::Less, fd::less),
+    comparison("#=<(?any, ?any) is semidet", Relation::AtMost, fd::at_most),
+    comparison("#>(?any, ?any) is semidet", Relation::Greater, fd::greater),
+    comparison("#>=(?any, ?any) is semidet", Relation::AtLeast, fd::at_least),
+    on_lists("$fd_within(?list, ++ground) is semidet", fd::within),
+    on_lists("$fd_sum(?list, +atom, ?any) is semidet", fd::sum),
+    on_lists("$fd_scalar_product(++list(int), ?list, +atom, ?any) is semidet", fd::scalar_product),
+    on_lists("$fd_chain(?list, +atom) is semidet", fd::chain),
+    constraint("$fd_order(?any, ?any, ?any) is semidet", fd::order),
+    constraint("$fd_holds(?any) is semidet", fd::holds),
+    on_lists("$fd_all_different(?list) is semidet", fd::all_different),
+    on_lists("$fd_all_distinct(?list) is semidet", fd::all_distinct),
+    on_lists("$fd_element(?any, ?list, ?any) is semidet", fd::element),
+    constraint("$fd_tuples(?list(list), ++list(list(int))) is semidet", fd::tuples),
+    on_lists("$fd_circuit(?list) is semidet", fd::circuit),
+    on_lists("$fd_serialized(?list, ++list(int)) is semidet", fd::serialized),
+    constraint("$fd_lex_chain(?list(list)) is semidet", fd::lex_chain),
+    on_lists("$fd_cardinality(?list, ++list(int), ?list, @any) is semidet", fd::cardinality),
+    on_lists("$fd_cumulative(?list, +int) is semidet", fd::cumulative),
+    constraint("$fd_label(?list, ?list(int)) is nondet", fd::label).called(),
+    Builtin::effect("$fd_search(?any, @any, ?any) is nondet", fd::search).called().access(Access::Constrains),
+    Builtin::effect("$fd_bound(?any, ?any) is semidet", fd::bound).access(Access::Constrains),
+    Builtin::effect("$fd_var(@any) is semidet", fd::is_constrained),
     Builtin::effect("$fd_bounds(@any, -int|atom, -int|atom) is det", fd::bounds),
     Builtin::effect("$fd_size(@any, -int|atom) is det", fd::size),
     Builtin::effect("$fd_domain(@any, -ground) is det", fd::domain),
@@ -31,3 +38,17 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("$fd_goals(@any, -list) is det", fd::goals),
     Builtin::pure("$fd_ranges(++ground, -ground, -list(ground)) is det", fd::ranges),
 ];
+
+/// A constraint. It goes on holding as its variables get bound, which makes it monotonic.
+const fn constraint(signature: &'static str, run: Deterministic) -> Builtin {
+    Builtin::effect(signature, run).access(Access::Constrains).monotonic()
+}
+
+const fn comparison(signature: &'static str, relation: Relation, run: Deterministic) -> Builtin {
+    constraint(signature, run).transfer(Transfer::Constraint(relation))
+}
+
+/// A constraint whose lists hold integers and variables.
+const fn on_lists(signature: &'static str, run: Deterministic) -> Builtin {
+    constraint(signature, run).transfer(Transfer::IntegerLists)
+}

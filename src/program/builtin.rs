@@ -94,6 +94,9 @@ pub enum Access {
     InspectsSystem,
     /// It gives attributes to variables in its arguments, so that binding those later may run goals.
     StoresAttributes,
+    /// It gives integer domains to variables in its arguments. Binding those later may fail, or bind other such
+    /// variables, but calls no goal.
+    Constrains,
     /// It succeeds only if its first argument is an attributed variable, and may return the attributes.
     ReadsAttributes,
     /// It keeps its last argument where a later goal can reach the same variables.
@@ -127,6 +130,10 @@ pub enum Transfer {
     CompareTerms(Relation),
     /// It compares the values of two expressions.
     CompareValues(Relation),
+    /// It constrains the values of two integer expressions, as `#</2` does.
+    Constraint(Relation),
+    /// Each of its arguments `?list` holds only integers and variables.
+    IntegerLists,
     /// `is/2`.
     Evaluate,
     /// `succ/2`.

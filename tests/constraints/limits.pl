@@ -26,6 +26,12 @@ count_down(N, Limit) :-
     Current = N,
     count_down(Next, Limit).
 
+counted([], 0).
+counted([_|Items], Count) :-
+    Count #> 0,
+    Count #= Fewer + 1,
+    counted(Items, Fewer).
+
 added(X, Sum, Sum + X).
 
 negated(_, Formula, #\ Formula).

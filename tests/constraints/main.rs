@@ -1,6 +1,8 @@
-//! `library(clpfd)`: random problems against enumeration, the limits, and spoiled attributes.
+//! `library(clpfd)`: random problems against enumeration, the limits, spoiled attributes, and the analyses.
 //!
 //! `SEEDS=100000 cargo test --test constraints random` tries more problems.
+
+mod audit;
 
 use oldt::{Engine, Error, Limit, Options};
 use std::time::Duration;
@@ -94,6 +96,12 @@ fn propagation_on_infinite_domains_stops_and_loses_nothing() {
     ] {
         succeeds(&mut engine, &format!("{posting}, \\+ (X #< 500, X #> -100, label([X, Y]))"));
     }
+}
+
+#[test]
+fn a_growing_chain_of_unbounded_variables_takes_linear_work() {
+    let mut engine = engine(PROGRAM, |options| options.max_inferences = Some(100_000));
+    succeeds(&mut engine, "length(Items, 5000), counted(Items, Count), Count == 5000");
 }
 
 #[test]

@@ -41,7 +41,7 @@ damage(Variables) :-
     random_member(Junk, [ Small, Small, Small, Small, 0, -1, Big, Greatest, Least, inf, sup, a, [], 1.5, "text", _,
                           Variable, Other, Cycle, f(x), '$bitmap'(Least, -1, a), '$bitmap'(a), '$ranges'(sup, inf, 3),
                           '$ranges'(5, 1, Big, a), ['$propagator'(Small)], ['$propagator'(Small, Attribute, Other, 1)],
-                          '$fd'(_, Greatest, Least, -1, a, a, a, a, a)
+                          '$fd'(_, Greatest, Least, -1, a, a, a, a, a, a)
                         ]),
     functor(Part, _, Arity),
     random_between(0, Arity, Position),

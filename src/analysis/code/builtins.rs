@@ -147,12 +147,17 @@ impl Code<'_> {
         }
 
         // Otherwise it binds its arguments.
-        let special = match builtin.primitive {
-            Some(primitive) => Some(self.call_primitive(space, primitive, &arguments)),
-            None => self.transfer(space, builtin, &arguments),
+        self.note_constraints(space, builtin, &arguments);
+        let special = match (builtin.primitive, summary.transfer, arguments.as_slice()) {
+            (Some(primitive), ..) => Some(self.call_primitive(space, primitive, &arguments)),
+            (_, Some(Transfer::Constraint(relation)), &[left, right]) => {
+                Some(self.post_comparison(space, relation, [left, right]))
+            }
+            _ => self.transfer(space, builtin, &arguments),
         };
         let holds = special.unwrap_or_else(|| self.apply_signature(space, &builtin.signature, &arguments));
         match summary.transfer {
+            Some(Transfer::IntegerLists) if holds => self.assume_integers(space, builtin, &arguments).into(),
             Some(transfer) if holds && D::IS_NUMERIC => self.relate(space, transfer, &arguments).into(),
             _ => holds.into(),
         }
@@ -211,11 +216,11 @@ impl Code<'_> {
                 return Some((!is_bound).into());
             }
             (Access::StoresGlobal, &[.., value]) if !space.entails(types, value, &Description::Ground) => {
-                self.imprecision.has_hidden_sharing = true;
+                self.imprecision.note_global_variables();
                 space.disturb(&[value]);
             }
             // A directive or an earlier query may have stored variables there.
-            (Access::ReadsGlobal, _) => self.imprecision.has_hidden_sharing = true,
+            (Access::ReadsGlobal, _) => self.imprecision.note_global_variables(),
             _ => {}
         }
         None

@@ -18,6 +18,8 @@ pub struct Imprecision {
     pub has_hidden_sharing: bool,
     /// The program itself makes or reads attributed variables, so any binding may wake a goal.
     pub has_attributes: bool,
+    /// Global variables may hold variables that the query has not made, and those may have attributes.
+    pub has_global_variables: bool,
     /// An input may hold variables that the query has not made, and those may have attributes.
     pub has_open_inputs: bool,
     /// The predicates that are called but not defined.
@@ -60,6 +62,12 @@ impl Imprecision {
     /// Takes in that the program uses attributed variables.
     pub fn note_attributes(&mut self) {
         self.has_attributes = true;
+        self.has_hidden_sharing = true;
+    }
+
+    /// Takes in that the program keeps or finds variables in global variables.
+    pub fn note_global_variables(&mut self) {
+        self.has_global_variables = true;
         self.has_hidden_sharing = true;
     }
 

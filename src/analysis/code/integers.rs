@@ -140,7 +140,11 @@ impl Code<'_> {
         transfer: Transfer,
         arguments: &[Cell],
     ) -> bool {
-        let as_test = if transfer == Transfer::Evaluate { Transfer::CompareValues(Relation::Equal) } else { transfer };
+        let as_test = match transfer {
+            Transfer::Evaluate => Transfer::CompareValues(Relation::Equal),
+            Transfer::Constraint(relation) => Transfer::CompareValues(relation),
+            _ => transfer,
+        };
         if let Some(comparison) = Comparison::of(as_test, arguments) {
             return self.compare(space, comparison);
         }

@@ -147,7 +147,15 @@ impl Code<'_> {
         // Every list would otherwise count as a goal that loads files.
         functors.retain(|&functor| functor != Functor::LIST && self.mentions.has_data(functor.name));
         functors.sort();
-        functors.into_iter().map(|functor| self.program.resolve(ModuleId::SYSTEM, functor)).collect()
+        let mut named: Vec<PredicateId> =
+            functors.into_iter().map(|functor| self.program.resolve(ModuleId::SYSTEM, functor)).collect();
+
+        // Some libraries are not autoloaded, and so count only once they have been imported.
+        for module in self.program.module_ids().filter(|&module| self.program[module].is_library) {
+            let exports = self.program[module].exports.iter().filter(|export| self.mentions.has_data(export.name));
+            named.extend(exports.filter_map(|&export| self.program.find(module, export)));
+        }
+        named
     }
 
     /// The predicates of a library that one of its rules may pass on as closures.
@@ -178,7 +186,8 @@ impl Code<'_> {
         }
         match (summary.access, written) {
             (Access::StoresAttributes, _) => self.imprecision.note_attributes(),
-            (Access::StoresGlobal | Access::ReadsGlobal, _) => self.imprecision.has_hidden_sharing = true,
+            (Access::StoresGlobal | Access::ReadsGlobal, _) => self.imprecision.note_global_variables(),
+            (Access::Constrains, _) => self.imprecision.has_hidden_sharing = true,
             (access, Some((context, terms, arguments))) => self.note_redefinition(access, context, terms, arguments),
             (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Unsourced),
             (Access::Declares, None) => self.extend_redefinitions(Extent::Mentioned),

@@ -2,7 +2,7 @@
 //!
 //! - `routine`: a clause as a graph of steps; `inline`, `subsumption` and `mutation` rewrite it first;
 //! - `calls`, `closures` and `lambdas`: what a goal calls;
-//! - `signature`, `builtins`, `transfer`, `arithmetic`, `integers` and `misfits`: what a built-in does;
+//! - `signature`, `builtins`, `transfer`, `arithmetic`, `integers`, `constraints` and `misfits`: what a built-in does;
 //! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
 //! - `imprecision`, `redefinition` and `mentions`: what the analysis cannot follow, and what it assumes instead;
 //! - `limits`: time and memory.
@@ -12,6 +12,7 @@ mod builtins;
 mod calls;
 mod closures;
 mod conditions;
+mod constraints;
 mod guards;
 mod imprecision;
 mod inline;
@@ -29,6 +30,7 @@ mod transfer;
 
 pub use builtins::Builtin;
 pub use calls::Effect;
+pub use constraints::{is_assignment, is_total};
 pub use imprecision::Imprecision;
 pub use limits::{ResourceLimits, Usage};
 pub use routine::{Action, Routine, RoutineId};

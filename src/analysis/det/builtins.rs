@@ -1,22 +1,28 @@
 //! How many answers a call of a built-in has: what its signature says, or more where its arguments are known.
 
 use super::product::Product;
-use crate::analysis::code::{Builtin, Mode, Verdict, is_fresh};
+use crate::analysis::code::{Builtin, Mode, Verdict, is_assignment, is_fresh};
 use crate::analysis::state::Workspace;
-use crate::program::Types;
-use crate::program::builtin::Ending;
+use crate::program::Program;
+use crate::program::builtin::{Ending, Relation, Transfer};
 use crate::term::Cell;
 
 /// The verdict for a call with these arguments. `None` if it never returns, not even by failing.
 pub fn verdict(
     builtin: &Builtin,
-    types: &Types,
+    program: &Program,
     space: &mut Workspace<'_, Product>,
     arguments: &[Cell],
 ) -> Option<Verdict> {
     if matches!(builtin.summary.ending, Ending::Throws | Ending::Halts) {
         return None;
     }
+    if builtin.summary.transfer == Some(Transfer::Constraint(Relation::Equal))
+        && is_assignment(program, space, arguments)
+    {
+        return Some(Verdict::Det);
+    }
+    let types = &program.types;
     if let Some(verdict) = builtin.verdict_of_mode(types, space, arguments) {
         return Some(verdict);
     }

@@ -5,7 +5,7 @@
 
 use super::product::{Leaves, Product};
 use super::symbols::{Binding, Form, Key, Symbol, Symbols, Test, VAR, order};
-use crate::analysis::code::Signature;
+use crate::analysis::code::{Signature, is_total};
 use crate::analysis::domains::types::graph::{class, class_named};
 use crate::analysis::state::{Description, Domain};
 use crate::program::Program;
@@ -190,6 +190,11 @@ impl<'a> Guard<'a> {
                 let right = self.expression(right)?;
                 Some(self.symbols.comparison(left, right, true, orders_of(relation)))
             }
+            (Transfer::Constraint(relation), &[left, right]) => {
+                let left = self.integer_expression(left)?;
+                let right = self.integer_expression(right)?;
+                Some(self.symbols.comparison(left, right, true, orders_of(relation)))
+            }
             _ => None,
         }
     }
@@ -198,13 +203,16 @@ impl<'a> Guard<'a> {
         term.is_var() && !self.values.contains_key(&term)
     }
 
-    /// Names the result of `is/2`, if that is a new variable. Tells whether it is.
+    /// Names the result of `is/2`, or of `#=` on integers, if that is a new variable. Tells whether it is.
     fn evaluation(&mut self, call: &Call) -> bool {
-        let (Some(Transfer::Evaluate), &[result, expression]) = (self.transfer(call), call.arguments.as_slice()) else {
-            return false;
-        };
+        let &[result, expression] = call.arguments.as_slice() else { return false };
         let is_new = self.is_new(result);
-        let Some(expression) = self.expression(expression).filter(|_| is_new) else { return false };
+        let expression = match self.transfer(call) {
+            Some(Transfer::Evaluate) => self.expression(expression),
+            Some(Transfer::Constraint(Relation::Equal)) => self.integer_expression(expression),
+            _ => None,
+        };
+        let Some(expression) = expression.filter(|_| is_new) else { return false };
         self.values.insert(result, self.symbols.value(expression));
         true
     }
@@ -296,6 +304,14 @@ impl<'a> Guard<'a> {
                 && self.values.get(&part).is_none_or(|&value| self.is_number(value))
         };
         (!self.hazards.has_impure_functions || self.terms.subterms(term).all(is_plain)).then_some(symbol)
+    }
+
+    /// The same for one side of a constraint, if that is certain to have an integer value.
+    fn integer_expression(&mut self, term: Cell) -> Option<Symbol> {
+        let is_integer = |variable: Cell| self.values.get(&variable).is_some_and(|&value| self.symbols[value].is_int);
+        let has_value =
+            is_total(self.program, self.terms, term) && self.terms.variables(term).into_iter().all(is_integer);
+        if has_value { self.expression(term) } else { None }
     }
 
     fn is_number(&self, symbol: Symbol) -> bool {

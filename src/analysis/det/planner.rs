@@ -145,7 +145,7 @@ impl<'a, 'p> Planner<'a, 'p> {
         let mut plans = Vec::new();
         let place = Place::clause(clause.id);
         match readings.head {
-            Reading::Wakes => plans.push(Plan::Fixed(Count::new(Verdict::Nondet, Cause::Wakes(place)))),
+            Reading::Wakes => plans.push(self.binding_or_waking(Verdict::Semidet, true, place)),
             Reading::Unknown if has_head && !clause.routine.rule.head.is_empty() => {
                 plans.push(Plan::Fixed(self.binding(Verdict::Semidet, place)));
             }
@@ -265,7 +265,7 @@ impl<'a, 'p> Planner<'a, 'p> {
 
     /// The same, where it may also wake the delayed goals of an input.
     fn binding_or_waking(&self, verdict: Verdict, wakes: bool, place: Place) -> Plan {
-        Plan::Fixed(match wakes && !self.setting.has_coroutines {
+        Plan::Fixed(match wakes && !self.setting.has_coroutines && !self.setting.wakes_only_constraints {
             true => Count::new(Verdict::Nondet, Cause::Wakes(place)),
             false => self.binding(verdict, place),
         })
@@ -425,7 +425,7 @@ impl<'a, 'p> Planner<'a, 'p> {
             let Target::Predicate(predicate, arguments) = target else { return unknown };
             let Some(builtin) = code.builtin(predicate) else { return unknown };
             let types = &code.program.types;
-            let verdict = builtins::verdict(&builtin, types, space, &arguments);
+            let verdict = builtins::verdict(&builtin, code.program, space, &arguments);
 
             // A call that is sure to succeed binds nothing but fresh variables.
             let may_wake = may_meet_attributes && verdict == Some(Verdict::Semidet);

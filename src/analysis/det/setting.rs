@@ -14,6 +14,8 @@ use rustc_hash::FxHashSet;
 pub struct Setting {
     /// The program uses attributed variables, so any binding may wake any goal.
     pub has_coroutines: bool,
+    /// The only attributes that a binding can meet are integer domains, so it still has at most one answer.
+    pub wakes_only_constraints: bool,
     /// A test may have another outcome in the next clause, so no clauses are known to exclude each other.
     pub distrusts_tests: bool,
     pub hazards: Hazards,
@@ -41,6 +43,7 @@ impl Setting {
         }
 
         let has_coroutines = code.imprecision.has_attributes;
+        let wakes_only_constraints = !code.imprecision.has_open_inputs && !code.imprecision.has_global_variables;
         let has_outside_variables = code.imprecision.has_open_inputs || code.imprecision.has_hidden_sharing;
         let hazards = Hazards { has_impure_functions, may_meet_attributes: has_outside_variables && !code.is_lenient };
         let distrusts_tests = has_coroutines || solver.assumes_mutation || code.may_redefine_tests();
@@ -51,6 +54,7 @@ impl Setting {
         let tabled: Vec<TableId> = solver.table_ids().filter(|&table| solver.may_be_tabled(table)).collect();
         Self {
             has_coroutines,
+            wakes_only_constraints,
             distrusts_tests,
             hazards,
             negated,

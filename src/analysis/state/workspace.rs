@@ -13,6 +13,8 @@ pub struct Workspace<'a, D: Domain> {
     pub leaves: D::Leaves,
     /// The value of each variable of the clause that has come up so far.
     variables: Vec<Option<Cell>>,
+    /// The leaves of the variables that have come up since it was opened.
+    new_variables: Few<Cell>,
 }
 
 impl<'a, D: Domain> Workspace<'a, D> {
@@ -22,7 +24,13 @@ impl<'a, D: Domain> Workspace<'a, D> {
         for (&variable, &value) in live.iter().zip(pattern.roots()) {
             variables[variable] = Some(value);
         }
-        Self { domain, terms: pattern.terms.working_copy(), leaves: pattern.leaves.clone(), variables }
+        Self {
+            domain,
+            terms: pattern.terms.working_copy(),
+            leaves: pattern.leaves.clone(),
+            variables,
+            new_variables: Few::new(),
+        }
     }
 
     pub fn empty(domain: &'a mut D) -> Self {
@@ -81,8 +89,18 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// The value of a variable of the clause, which is fresh if it has not come up yet.
     pub fn variable(&mut self, variable: usize) -> Cell {
-        let value = self.slot(variable).unwrap_or_else(|| self.fresh());
+        if let Some(value) = *self.slot(variable) {
+            return value;
+        }
+        let value = self.fresh();
+        self.new_variables.push(value);
         *self.slot(variable).insert(value)
+    }
+
+    /// Whether an argument of the current goal is a variable that occurs there for the first time. Even a domain that
+    /// cannot tell unbound variables may then take it for one, until the goal has had an effect.
+    pub fn is_new(&self, cell: Cell) -> bool {
+        self.new_variables.contains(&self.terms.resolve(cell))
     }
 
     /// The value of a term of the clause, whose terms are in `clause`.

@@ -15,31 +15,7 @@
     fdset_subtract/3, fdset_union/2, fdset_union/3, fdset_complement/2
 ]).
 
-% Arithmetic. The compiler knows the six relations, and makes plain arithmetic of them where all is known.
-
-%! #=(?Left, ?Right) is semidet.
-%  The two integer expressions are equal.
-#=(Left, Right) :- '$fd_compare'(#=, Left, Right).
-
-%! #\=(?Left, ?Right) is semidet.
-%  The two integer expressions differ.
-#\=(Left, Right) :- '$fd_compare'(#\=, Left, Right).
-
-%! #<(?Left, ?Right) is semidet.
-%  Left is less than Right.
-#<(Left, Right) :- '$fd_compare'(#<, Left, Right).
-
-%! #=<(?Left, ?Right) is semidet.
-%  Left is at most Right.
-#=<(Left, Right) :- '$fd_compare'(#=<, Left, Right).
-
-%! #>(?Left, ?Right) is semidet.
-%  Left is greater than Right.
-#>(Left, Right) :- '$fd_compare'(#>, Left, Right).
-
-%! #>=(?Left, ?Right) is semidet.
-%  Left is at least Right.
-#>=(Left, Right) :- '$fd_compare'(#>=, Left, Right).
+% Arithmetic. The six comparisons are built-ins, which the compiler and the analyses know.
 
 %! in(?Variable, +Domain) is semidet.
 %  Variable is a member of Domain, such as 1..3 \/ 7..sup.
@@ -64,7 +40,13 @@ chain(Variables, Relation) :- '$fd_chain'(Variables, Relation).
 
 %! zcompare(?Order, ?Left, ?Right) is semidet.
 %  Order is <, = or >, as the two integers compare.
-zcompare(Order, Left, Right) :- '$fd_order'(Order, Left, Right).
+zcompare(Order, Left, Right) :-
+    (   integer(Left),
+        integer(Right)
+    ->  compare(Known, Left, Right),
+        Order = Known
+    ;   '$fd_order'(Order, Left, Right)
+    ).
 
 % The solver calls this when the order is not yet known.
 await_order(Order, Left, Right) :- freeze(Order, clpfd:zcompare(Order, Left, Right)).

@@ -5,7 +5,7 @@
 //! ```text
 //! (   integer(X), integer(Y), Y =\= 0, var(Z) -> Z is X // Y
 //! ;   integer(Z), integer(X), integer(Y), Y =\= 0 -> Z =:= X // Y
-//! ;   '$fd_compare'(#=, Z, X // Y)
+//! ;   Z #= X // Y
 //! )
 //! ```
 //!
@@ -14,20 +14,11 @@
 use super::Target;
 use crate::machine::instruction::Relation;
 use crate::program::ModuleId;
+use crate::program::builtin::{self, Transfer};
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::syntax::Span;
 use crate::term::{Cell, Functor, Store};
 use std::borrow::Cow;
-
-/// Each constraint, with the comparison that it is on integers and the orderings that it allows.
-const COMPARISONS: [(&str, &str, Relation); 6] = [
-    ("#<", "<", 0b001),
-    ("#=", "=:=", 0b010),
-    ("#=<", "=<", 0b011),
-    ("#>", ">", 0b100),
-    ("#\\=", "=\\=", 0b101),
-    ("#>=", ">=", 0b110),
-];
 
 /// An expression with more parts is left to the solver, which keeps the code and the use of registers small.
 const MAX_PARTS: usize = 48;
@@ -35,15 +26,17 @@ const MAX_PARTS: usize = 48;
 /// A rule with more cells is left as it is, since it might run out of registers once its expressions are repeated.
 const MAX_RULE_CELLS: usize = 3_000;
 
+/// For a call of one of these constraints: the test that it is on integers, and the orderings that this allows.
 fn comparison(target: Target<'_>, call: &Call) -> Option<(&'static str, Relation)> {
-    let program = target.program;
-    let predicate = &program[call.predicate];
-    let module = &program[predicate.module];
-    if !module.is_library || predicate.functor.arity != 2 || program.atoms.name(module.name) != "library(clpfd)" {
-        return None;
-    }
-    let name = program.atoms.name(predicate.functor.name);
-    COMPARISONS.iter().find(|row| row.0 == name).map(|&(_, name, relation)| (name, relation))
+    let Transfer::Constraint(relation) = target.program[call.predicate].summary?.transfer? else { return None };
+    Some(match relation {
+        builtin::Relation::Less => ("<", 0b001),
+        builtin::Relation::Equal => ("=:=", 0b010),
+        builtin::Relation::AtMost => ("=<", 0b011),
+        builtin::Relation::Greater => (">", 0b100),
+        builtin::Relation::Different => ("=\\=", 0b101),
+        builtin::Relation::AtLeast => (">=", 0b110),
+    })
 }
 
 /// The orderings of two integers for which a call succeeds, if it is one of these constraints.
@@ -112,13 +105,13 @@ impl Specializer<'_> {
     }
 
     fn replacement(&self, call: &Call) -> Option<GoalKind> {
-        let (comparison, _) = comparison(self.target, call)?;
+        let (test, _) = comparison(self.target, call)?;
         let &[left, right] = call.arguments.as_slice() else { return None };
         let mut cases = Vec::new();
 
         // An equation evaluates one side into the other, if that is a variable.
         for (result, expression) in [(left, right), (right, left)] {
-            if comparison == "=:="
+            if test == "=:="
                 && result.is_var()
                 && !self.terms.variables(expression).contains(&result)
                 && let Some(mut tests) = self.tests(&[expression])
@@ -130,12 +123,11 @@ impl Specializer<'_> {
             }
         }
         if let Some(tests) = self.tests(&[left, right]) {
-            cases.push((tests, self.built_in(comparison, &[left, right])?));
+            cases.push((tests, self.built_in(test, &[left, right])?));
         }
 
         let mut arms = Vec::new();
-        let name = self.target.program[call.predicate].functor.name;
-        let mut otherwise = self.built_in("$fd_compare", &[name.into(), left, right])?;
+        let mut otherwise = self.goal(GoalKind::Call(call.clone()));
         for (tests, body) in cases {
             if tests.is_empty() {
                 otherwise = body;

@@ -2,6 +2,7 @@
 
 use crate::term::{BigInt, Number};
 use dashu_int::ops::{BitTest, DivEuclid, UnsignedAbs};
+use std::borrow::Cow;
 use std::ops::{Add, Mul, Neg, Sub};
 
 /// An integer or an infinity. Arithmetic on `Small` values allocates nothing.
@@ -43,10 +44,10 @@ impl Int {
     }
 
     /// The value, unless it is infinite.
-    pub fn to_big(&self) -> Option<BigInt> {
+    fn as_big(&self) -> Option<Cow<'_, BigInt>> {
         match self {
-            Small(value) => Some(BigInt::from(*value)),
-            Below(value) | Above(value) => Some(BigInt::clone(value)),
+            Small(value) => Some(Cow::Owned(BigInt::from(*value))),
+            Below(value) | Above(value) => Some(Cow::Borrowed(value)),
             Inf | Sup => None,
         }
     }
@@ -114,8 +115,8 @@ impl Int {
         if divisor.signum() < 0 {
             return (-self).div_floor(&-divisor);
         }
-        match (self.to_big(), divisor.to_big()) {
-            (Some(dividend), Some(divisor)) => dividend.div_euclid(divisor).into(),
+        match (self.as_big(), divisor.as_big()) {
+            (Some(dividend), Some(divisor)) => (&*dividend).div_euclid(&*divisor).into(),
             _ => Small(sign.min(0)),
         }
     }
@@ -173,7 +174,7 @@ impl Int {
         {
             return Some(Small(power));
         }
-        Some(self.to_big()?.pow(exponent).into())
+        Some(self.as_big()?.pow(exponent).into())
     }
 
     /// The root of a value that is not negative, rounded down. The degree is positive.
@@ -184,7 +185,7 @@ impl Int {
             _ if self.signum() <= 0 => ZERO,
             Small(value) if degree == 2 => Small(value.isqrt()),
             _ if degree >= self.bits() => ONE,
-            _ => self.to_big().map_or(Sup, |value| BigInt::from(value.unsigned_abs().nth_root(degree)).into()),
+            _ => self.as_big().map_or(Sup, |value| BigInt::from((&*value).unsigned_abs().nth_root(degree)).into()),
         }
     }
 
@@ -194,34 +195,37 @@ impl Int {
 
     /// The greatest exponent at which `base`, which is 2 or more, does not exceed this value; -1 if there is none.
     pub fn log_floor(&self, base: &Self) -> Self {
-        match (self.to_big(), base.to_big()) {
+        match (self.as_big(), base.as_big()) {
             _ if self.signum() <= 0 => Small(-1),
-            (Some(value), Some(base)) if base > BigInt::ONE => Small(value.ilog(&base.unsigned_abs()) as i64),
+            (Some(value), Some(base)) if *base > BigInt::ONE => Small(value.ilog(&(&*base).unsigned_abs()) as i64),
             (Some(_), None) => ZERO,
             _ => Sup,
         }
     }
 
     /// Where infinities of both signs meet, the first wins. Callers add only bounds of one side.
-    #[cold]
     fn add_in_general(&self, other: &Self) -> Self {
-        match (self.to_big(), other.to_big()) {
-            (Some(left), Some(right)) => (left + right).into(),
-            (None, _) => self.clone(),
-            (_, None) => other.clone(),
+        match (self, other) {
+            (Inf | Sup, _) => self.clone(),
+            (_, Inf | Sup) => other.clone(),
+            _ => self.combine_big(other, |left, right| left + right),
         }
     }
 
     /// Zero times an infinity is zero, as it is for the bounds of a product.
-    #[cold]
     fn mul_in_general(&self, other: &Self) -> Self {
-        match (self.to_big(), other.to_big()) {
-            (Some(left), Some(right)) => (left * right).into(),
-            _ => Self::infinity(self.signum() * other.signum()),
+        if self.is_finite() && other.is_finite() {
+            self.combine_big(other, |left, right| left * right)
+        } else {
+            Self::infinity(self.signum() * other.signum())
         }
     }
 
     #[cold]
+    fn combine_big(&self, other: &Self, combine: fn(&BigInt, &BigInt) -> BigInt) -> Self {
+        self.as_big().zip(other.as_big()).map_or(ZERO, |(left, right)| combine(&left, &right).into())
+    }
+
     fn sub_in_general(&self, other: &Self) -> Self {
         self.add_in_general(&-other)
     }
@@ -234,7 +238,9 @@ impl Neg for &Int {
     fn neg(self) -> Int {
         match self {
             Small(value) if *value != i64::MIN => Small(-value),
-            _ => self.to_big().map_or_else(|| Int::infinity(-self.signum()), |value| (-value).into()),
+            Inf => Sup,
+            Sup => Inf,
+            _ => ZERO.combine_big(self, |zero, value| zero - value),
         }
     }
 }

@@ -140,7 +140,7 @@ const OPERATORS: [(Operator, &str, usize); 16] = [
 ];
 
 /// The number of arguments of a variable's record.
-pub const RECORD_ARITY: usize = 9;
+pub const RECORD_ARITY: usize = 10;
 
 /// The atoms and functors that the solver looks for. They are made when it first runs.
 pub struct Names {

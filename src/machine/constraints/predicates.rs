@@ -1,9 +1,32 @@
 //! The predicates on which `library(clpfd)` is written. Each takes any terms as its arguments.
 
+use super::names::Comparison;
 use super::sets::{IntSet, Range};
 use super::store::{Outcome, Solver, Var, require};
 use crate::machine::Machine;
 use crate::term::{Cell, Error, Result};
+
+/// Defines a predicate that posts a comparison between its two arguments.
+macro_rules! comparisons {
+    ($($name:ident => $comparison:ident;)*) => {$(
+        pub fn $name(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+            compare(machine, Comparison::$comparison, arguments[0], arguments[1])
+        }
+    )*};
+}
+
+comparisons! {
+    equal => Equal;
+    different => Different;
+    less => Less;
+    at_most => AtMost;
+    greater => Greater;
+    at_least => AtLeast;
+}
+
+fn compare(machine: &mut Machine, comparison: Comparison, left: Cell, right: Cell) -> Result<bool> {
+    Solver::run(machine, |solver| solver.post_comparison(comparison, left, right, Var::TRUE))
+}
 
 /// Defines a predicate that hands its arguments to a method of the solver.
 macro_rules! solver_methods {
@@ -15,7 +38,6 @@ macro_rules! solver_methods {
 }
 
 solver_methods! {
-    compare => post_relation(0, 1, 2);
     sum => post_total(0, 1, 2);
     scalar_product => post_scalar_product(0, 1, 2, 3);
     chain => post_chain(0, 1);

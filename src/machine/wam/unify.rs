@@ -57,6 +57,7 @@ impl Machine {
     }
 
     /// Overwrites a heap cell until backtracking.
+    #[inline(always)]
     pub fn assign(&mut self, address: usize, value: Cell) {
         self.trail.record(address, self.heap.get(address));
         self.heap.store.set(address, self.heap.checked(value));

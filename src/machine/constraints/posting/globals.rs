@@ -156,9 +156,7 @@ impl Solver<'_> {
             Some(atom::EQUALS) => Comparison::Equal,
             Some(atom::GREATER) => Comparison::Greater,
             _ if order.is_var() => {
-                if !variables.iter().all(|&var| self.is_fixed(var)) {
-                    self.host.schedule_in_library("await_order", &[order, left, right]);
-                }
+                self.host.schedule_in_library("await_order", &[order, left, right]);
                 return self.post_on_variables(Kind::Order, &[order], &variables, Event::Bounds);
             }
             _ => return Err(Failure),

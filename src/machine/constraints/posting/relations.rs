@@ -15,7 +15,7 @@ impl Solver<'_> {
         }
     }
 
-    pub fn post_relation(&mut self, relation: Cell, left: Cell, right: Cell) -> Outcome {
+    fn post_relation(&mut self, relation: Cell, left: Cell, right: Cell) -> Outcome {
         let comparison = self.comparison(relation, "scalar_product_relation")?;
         self.post_comparison(comparison, left, right, Var::TRUE)
     }

@@ -1,7 +1,9 @@
 //! Linear constraints on two variables whose coefficients are 1 or -1. The equations keep the holes of domains.
 
+use crate::machine::constraints::int::Int;
 use crate::machine::constraints::sets::Range;
 use crate::machine::constraints::store::{Kind, Outcome, Propagator, Solver, Status, Var, WORD, bits_up_to, require};
+use crate::term::Cell;
 
 /// The bits from 0 to `last`, in the opposite order.
 #[inline(always)]
@@ -10,19 +12,25 @@ fn mirrored(bits: u64, last: i64) -> u64 {
 }
 
 impl Solver<'_> {
-    /// `X #\= Y + C`. Once it has removed a value it is not retired: running it again costs less than a trail entry.
-    #[inline(always)]
+    /// `X #\= Y + C`.
     pub(super) fn run_different(&mut self, propagator: Propagator) -> Outcome<Status> {
-        let [x, y, offset] = self.operands(propagator);
-        let (Some(left), Some(right), Some(offset)) = (self.dense(x), self.dense(y), offset.0.as_int()) else {
-            return self.run_linear_in_general(propagator);
-        };
-        if left.min == left.max {
-            self.exclude_from(y, right, left.min - offset)?;
-        } else if right.min == right.max {
-            self.exclude_from(x, left, right.min + offset)?;
+        for var in self.operands::<2>(propagator) {
+            if let Some(value) = self.value_cell(var) {
+                return self.differ_from(propagator, var, value).map(|()| Status::Entailed);
+            }
         }
         Ok(Status::Stable)
+    }
+
+    /// The same, where one of the two variables is known to have a value.
+    #[inline(always)]
+    pub(super) fn differ_from(&mut self, propagator: Propagator, fixed: Var, value: Cell) -> Outcome {
+        let [x, y, Var(offset)] = self.operands(propagator);
+        let (other, sign) = if x == fixed { (y, -1) } else { (x, 1) };
+        match (value.as_int(), offset.as_int()) {
+            (Some(value), Some(offset)) => self.exclude(other, value + sign * offset),
+            _ => self.exclude_int(other, &(self.decode(value) + Int::Small(sign) * self.decode(offset))),
+        }
     }
 
     /// `X #=< Y + C`.

@@ -16,15 +16,14 @@ impl Solver<'_> {
         let mut is_taken = false;
         for position in 0..propagator.field_count() {
             let var = self.operand(propagator, position);
-            if !self.contains_cell(var, value) {
-                continue;
-            }
-            if self.is_fixed(var) {
-                require(!is_taken)?;
-                is_taken = true;
-            } else {
-                self.exclude_cell(var, value)?;
-            }
+            let has_it = match (self.dense(var), value.as_int()) {
+                (Some(dense), Some(value)) if dense.min == dense.max => dense.min == value,
+                (Some(dense), Some(value)) => self.exclude_from(var, dense, value).map(|()| false)?,
+                _ if self.is_fixed(var) => self.contains_cell(var, value),
+                _ => self.exclude_cell(var, value).map(|()| false)?,
+            };
+            require(!(has_it && is_taken))?;
+            is_taken |= has_it;
         }
         self.charge(propagator.field_count())
     }

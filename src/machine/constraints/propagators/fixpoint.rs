@@ -33,7 +33,7 @@ impl Solver<'_> {
     }
 
     /// Tells the propagators that wait for it that a variable is fixed. Those that only remove its value skip the queue.
-    #[inline(always)]
+    #[inline(never)]
     fn announce(&mut self, var: Var) -> Outcome {
         let [value, _] = self.bound_cells(var);
         let mut list = self.waiting(var, Event::Fixed);
@@ -42,11 +42,8 @@ impl Solver<'_> {
             self.charge(1)?;
             let Some(propagator) = self.live_propagator(term) else { continue };
             match propagator.kind {
-                Kind::Different => {
-                    if self.run_different(propagator)? == Status::Entailed {
-                        self.retire(propagator);
-                    }
-                }
+                // In a search it is not retired, since running it once more costs less than an entry on the trail.
+                Kind::Different if self.is_searching => self.differ_from(propagator, var, value)?,
                 Kind::AllDifferent | Kind::AllDistinct | Kind::Circuit => self.eliminate(propagator, value)?,
                 _ => self.enqueue(propagator),
             }

@@ -40,7 +40,7 @@ enum Demand {
 }
 
 impl Solver<'_> {
-    #[inline]
+    #[inline(never)]
     pub(super) fn run_linear(&mut self, propagator: Propagator) -> Outcome<Status> {
         let Some(totals) = self.totals(propagator) else { return self.run_linear_in_general(propagator) };
         let Some(truth) = self.truth(self.operand(propagator, 0)) else { return self.reify(propagator, totals) };

@@ -83,7 +83,8 @@ impl Solver<'_> {
         });
         self.narrow_to(x, &sources)?;
 
-        if bounds.low >= ZERO && divisors.low > ZERO && results.low >= ZERO {
+        // Where nothing is negative, the dividend and the quotient bound the divisor too.
+        if bounds.low >= ZERO && (results.low > ZERO || results.low == ZERO && divisors.low > ZERO) {
             let least = bounds.low.div_floor(&(&results.high + ONE)) + ONE;
             let greatest = if results.low > ZERO { bounds.high.div_floor(&results.low) } else { Int::Sup };
             self.narrow_to(y, &Range::new(least, greatest))?;

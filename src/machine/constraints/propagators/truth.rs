@@ -50,7 +50,7 @@ impl Solver<'_> {
         let [result, left, right, Var(table)] = self.operands(propagator);
         let connective = Connective(table.to_int() as u8);
         let variables = [result, left, right];
-        let possible = variables.map(|var| self.possible_truths(var));
+        let possible = [self.possible_truths(result), self.possible_truths(left), self.possible_truths(right)];
 
         // Collect the values in the rows of the truth table that are still possible.
         let mut supported = [0_u64; 3];

@@ -1,8 +1,6 @@
 //! Handles on variables and propagators, and the work that waits to be done with them.
 
 use crate::term::Cell;
-use rustc_hash::FxHashMap;
-use std::collections::VecDeque;
 
 /// A constrained variable's record, or an integer. It is good until the heap next moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -117,27 +115,52 @@ impl Propagator {
     }
 }
 
+/// Propagators in the order in which they were woken.
+#[derive(Default)]
+struct Queue {
+    items: Vec<Propagator>,
+    /// How many have been taken.
+    taken: usize,
+}
+
+impl Queue {
+    /// Those that have been taken are dropped when they are all, or this many and the greater part.
+    const MANY: usize = 1 << 10;
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<Propagator> {
+        let first = *self.items.get(self.taken)?;
+        self.taken += 1;
+        if self.taken == self.items.len() {
+            self.items.clear();
+            self.taken = 0;
+        } else if self.taken >= Self::MANY && 2 * self.taken >= self.items.len() {
+            self.items.drain(..self.taken);
+            self.taken = 0;
+        }
+        Some(first)
+    }
+}
+
 /// What is left to do in the current round of propagation. It is empty between two calls of the solver.
 #[derive(Default)]
 pub struct Agenda {
-    queues: [VecDeque<Propagator>; 3],
+    queues: [Queue; 3],
     /// The variables that have been fixed, and whose propagators have not been told.
     pub fixed: Vec<Var>,
     /// Pairs of Prolog variables that are to become one.
     pub aliases: Vec<[Cell; 2]>,
-    /// How often domains have changed and stayed infinite in this round: in all, and for each variable.
-    pub(super) open_changes: usize,
-    pub(super) open_changes_by_variable: FxHashMap<Var, u32>,
 }
 
 impl Agenda {
     #[inline(always)]
     pub(super) fn push(&mut self, propagator: Propagator) {
-        self.queues[propagator.kind.priority()].push_back(propagator);
+        self.queues[propagator.kind.priority()].items.push(propagator);
     }
 
     #[inline(always)]
     pub(super) fn pop(&mut self) -> Option<Propagator> {
-        self.queues.iter_mut().find_map(VecDeque::pop_front)
+        let [cheap, middling, dear] = &mut self.queues;
+        cheap.pop().or_else(|| middling.pop()).or_else(|| dear.pop())
     }
 }

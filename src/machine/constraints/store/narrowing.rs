@@ -3,7 +3,7 @@
 use super::agenda::Var;
 use super::domains::{Dense, WORD, bits_up_to, word};
 use super::solver::{Failure, Outcome, Solver, require};
-use super::variables::{Event, HOLES, MAX, MIN, NO_HOLES};
+use super::variables::{Event, HOLES, MAX, MIN, MOVES, NO_HOLES};
 use crate::machine::constraints::int::{Int, ONE};
 use crate::machine::constraints::sets::{IntSet, Range};
 use crate::term::{Cell, Functor};
@@ -11,10 +11,10 @@ use crate::term::{Cell, Functor};
 /// The most words of a bitmap.
 const BITMAP_WORDS: i64 = 64;
 
-/// On infinite domains propagation may never end, as in `X #> Y, Y #> X, X #> 0`. So in one round, after this many
-/// changes that leave a domain infinite, each variable wakes its propagators only a few times more.
-const FREE_OPEN_CHANGES: usize = 16;
-const OPEN_CHANGES_PER_VARIABLE: u32 = 16;
+/// On infinite domains propagation may never end, as in `X #> Y, Y #> X, X #> 0`, and a chain of constraints that grows
+/// would be gone over again for each new link. So a domain that stays infinite wakes its propagators only this often,
+/// until a constraint is posted on its own variable.
+const MAX_MOVES: i64 = 6;
 
 /// Nor does an infinite domain wake propagators once its bound has this many bits, since squaring doubles them.
 const OPEN_BOUND_BITS: usize = 1 << 16;
@@ -55,7 +55,7 @@ impl Solver<'_> {
     #[inline]
     pub fn fix(&mut self, var: Var, value: Cell) -> Outcome {
         require(self.contains_cell(var, value))?;
-        if self.is_fixed(var) { Ok(()) } else { self.update(var, [value, value, NO_HOLES]) }
+        if self.is_fixed(var) { Ok(()) } else { self.update(var, value, value, NO_HOLES) }
     }
 
     #[inline]
@@ -68,7 +68,7 @@ impl Solver<'_> {
         let high = high.min(dense.max);
         require(low <= high)?;
         if !dense.has_holes() {
-            return self.update(var, [Cell::int(low), Cell::int(high), NO_HOLES]);
+            return self.update(var, Cell::int(low), Cell::int(high), NO_HOLES);
         }
         if high - low < WORD {
             return self.keep(var, low, self.members_from(dense, low) & bits_up_to(high - low));
@@ -80,7 +80,7 @@ impl Solver<'_> {
         let fits_word = max - min < WORD || dense.holes.is_int();
         let holes =
             if fits_word { holes_cell(!self.members_from(dense, min) & bits_up_to(max - min)) } else { dense.holes };
-        self.update(var, [Cell::int(min), Cell::int(max), holes])
+        self.update(var, Cell::int(min), Cell::int(max), holes)
     }
 
     /// Makes the domain the values `base + N`, for each bit `N` of `members`. They must all be in it now.
@@ -90,8 +90,10 @@ impl Solver<'_> {
         let first = i64::from(members.trailing_zeros());
         let last = i64::from(members.ilog2());
         let holes = holes_cell(!(members >> first) & bits_up_to(last - first));
-        let domain = [Cell::int(base + first), Cell::int(base + last), holes];
-        if domain == self.domain_cells(var) { Ok(()) } else { self.update(var, domain) }
+        let min = Cell::int(base + first);
+        let max = Cell::int(base + last);
+        let [old_min, old_max, old_holes] = self.domain_cells(var);
+        if min == old_min && max == old_max && holes == old_holes { Ok(()) } else { self.update(var, min, max, holes) }
     }
 
     fn narrow_sparse(&mut self, var: Var, range: &Range) -> Outcome {
@@ -138,6 +140,9 @@ impl Solver<'_> {
     }
 
     fn exclude_member(&mut self, var: Var, dense: Dense, value: i64) -> Outcome {
+        if dense.fits_word() && (value == dense.min || value == dense.max) {
+            return self.keep(var, dense.min, self.members_from(dense, dense.min) & !(1 << (value - dense.min)));
+        }
         if value == dense.min {
             return self.narrow_dense(var, dense, value + 1, dense.max);
         }
@@ -256,38 +261,39 @@ impl Solver<'_> {
 
         let is_finite = bounds.low.is_finite() && bounds.high.is_finite();
         if !is_finite && !self.allow_open_change(var, bounds) {
-            self.write(var, [min, max, holes]);
+            self.write(var, min, max, holes);
             return Ok(());
         }
-        self.update(var, [min, max, holes])
+        self.update(var, min, max, holes)
     }
 
     /// Counts a change that leaves a domain infinite, and tells whether it may wake propagators.
     fn allow_open_change(&mut self, var: Var, bounds: &Range) -> bool {
-        if bounds.low.bits().max(bounds.high.bits()) > OPEN_BOUND_BITS {
-            return false;
+        let moves = self.record(var).map_or(MAX_MOVES, |record| record[MOVES].to_int());
+        let is_allowed = moves < MAX_MOVES && bounds.low.bits().max(bounds.high.bits()) <= OPEN_BOUND_BITS;
+        if is_allowed {
+            self.host.assign(var.0.address() + MOVES, Cell::int(moves + 1));
         }
-        let agenda = &mut self.work.agenda;
-        agenda.open_changes += 1;
-        if agenda.open_changes <= FREE_OPEN_CHANGES {
-            return true;
-        }
-        let count = agenda.open_changes_by_variable.entry(var).or_default();
-        *count = count.saturating_add(1);
-        *count <= OPEN_CHANGES_PER_VARIABLE
+        is_allowed
     }
 
-    /// Stores the cells of a domain, and returns the old ones.
+    /// Stores the cells of a domain, and returns the old bounds.
     #[inline(always)]
-    fn write(&mut self, var: Var, domain: [Cell; 3]) -> Option<[Cell; 3]> {
+    fn write(&mut self, var: Var, min: Cell, max: Cell, holes: Cell) -> Option<(Cell, Cell)> {
         let record = self.record(var)?;
-        let old = [record[MIN], record[MAX], record[HOLES]];
-        for (nth, position) in [MIN, MAX, HOLES].into_iter().enumerate() {
-            if domain[nth] != old[nth] {
-                self.host.assign(var.0.address() + position, domain[nth]);
-            }
+        let old_min = record[MIN];
+        let old_max = record[MAX];
+        let old_holes = record[HOLES];
+        if min != old_min {
+            self.host.assign(var.0.address() + MIN, min);
         }
-        Some(old)
+        if max != old_max {
+            self.host.assign(var.0.address() + MAX, max);
+        }
+        if holes != old_holes {
+            self.host.assign(var.0.address() + HOLES, holes);
+        }
+        Some((old_min, old_max))
     }
 
     /// Wakes the propagators that wait for an event. The variable must have a record.
@@ -300,9 +306,8 @@ impl Solver<'_> {
     }
 
     /// Gives a variable a smaller domain, and wakes its propagators.
-    fn update(&mut self, var: Var, domain: [Cell; 3]) -> Outcome {
-        let [old_min, old_max, _] = self.write(var, domain).ok_or(Failure)?;
-        let [min, max, _] = domain;
+    fn update(&mut self, var: Var, min: Cell, max: Cell, holes: Cell) -> Outcome {
+        let (old_min, old_max) = self.write(var, min, max, holes).ok_or(Failure)?;
         self.changes += 1;
 
         // While the domain was infinite, a change of either bound may have gone without a wake-up.

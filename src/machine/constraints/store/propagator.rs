@@ -86,7 +86,13 @@ impl Solver<'_> {
     /// The first fields, as variables.
     #[inline(always)]
     pub fn operands<const COUNT: usize>(&self, propagator: Propagator) -> [Var; COUNT] {
-        self.fields(propagator).first_chunk().map_or([Var::FALSE; COUNT], |fields| fields.map(Var))
+        let mut operands = [Var::FALSE; COUNT];
+        if let Some(fields) = self.fields(propagator).first_chunk::<COUNT>() {
+            for nth in 0..COUNT {
+                operands[nth] = Var(fields[nth]);
+            }
+        }
+        operands
     }
 
     pub fn set_field(&mut self, propagator: Propagator, position: usize, value: Cell) {

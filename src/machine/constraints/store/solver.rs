@@ -83,12 +83,6 @@ impl<'m> Solver<'m> {
     pub fn begin_round(&mut self) {
         self.trail_start = self.host.trail_height();
         self.trail_limit = self.trail_start + TRAIL_ALLOWANCE;
-
-        let agenda = &mut self.work.agenda;
-        agenda.open_changes = 0;
-        if !agenda.open_changes_by_variable.is_empty() {
-            agenda.open_changes_by_variable = Default::default();
-        }
     }
 
     /// Makes the call end in an error.

@@ -1,7 +1,7 @@
 //! Constrained variables.
 //!
-//! The attribute `clpfd` of such a variable is its record, `'$fd'(Variable, Min, Max, Holes, Lists...)`, with a list of
-//! propagators for each [`Event`]. Propagators refer to records, so they reach a domain in one step.
+//! The attribute `clpfd` of such a variable is its record, `'$fd'(Variable, Min, Max, Holes, Lists..., Moves)`, with a
+//! list of propagators for each [`Event`]. Propagators refer to records, so they reach a domain in one step.
 
 use super::agenda::Var;
 use super::solver::{Outcome, Solver};
@@ -14,6 +14,8 @@ const VARIABLE: usize = 1;
 pub(super) const MIN: usize = 2;
 pub(super) const MAX: usize = 3;
 pub(super) const HOLES: usize = 4;
+/// How often the domain has changed and stayed infinite, since a constraint was last posted on the variable.
+pub(super) const MOVES: usize = RECORD_ARITY;
 
 pub(super) const NO_HOLES: Cell = Cell::int(0);
 
@@ -111,10 +113,14 @@ impl Solver<'_> {
         }
     }
 
-    /// Like `existing_variable`, but a variable without constraints gets the domain `inf..sup`.
+    /// Like `existing_variable`, for posting a constraint. A variable without constraints gets the domain `inf..sup`.
     pub fn variable(&mut self, term: Cell) -> Outcome<Var> {
         let term = self.heap().resolve(term);
-        Ok(self.existing_variable(term)?.unwrap_or_else(|| self.new_record(term)))
+        let var = self.existing_variable(term)?.unwrap_or_else(|| self.new_record(term));
+        if self.record(var).is_some_and(|record| record[MOVES] != Cell::int(0)) {
+            self.host.assign(var.0.address() + MOVES, Cell::int(0));
+        }
+        Ok(var)
     }
 
     /// The variables of an argument that must be a list of variables and integers.
@@ -141,6 +147,7 @@ impl Solver<'_> {
         record[MIN] = self.names().inf;
         record[MAX] = self.names().sup;
         record[HOLES] = NO_HOLES;
+        record[MOVES] = Cell::int(0);
 
         let var = Var(Cell::pointer(Tag::Struct, self.heap().len()));
         self.host.heap_mut().cells_mut().extend(record);
@@ -166,7 +173,10 @@ impl Solver<'_> {
     #[inline]
     pub fn bind(&mut self, var: Var, value: Cell) -> Outcome {
         let variable = self.term(var);
-        if self.first_attribute(self.attributes(variable)) == Some([self.names().clpfd, var.0, Cell::NIL]) {
+        if let Some([module, record, Cell::NIL]) = self.first_attribute(self.attributes(variable))
+            && module == self.names().clpfd
+            && record == var.0
+        {
             self.host.assign(variable.address(), value);
             return Ok(());
         }
