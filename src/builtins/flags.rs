@@ -25,6 +25,7 @@ const BOOLEAN: &[&str] = &["false", "true"];
 /// In the order of `FORMS`.
 const QUOTE_NAMES: &[&str] = &["string", "codes", "chars", "atom"];
 
+/// A flag that the system knows: which values it may have, and where its value is kept.
 #[derive(Clone, Copy)]
 enum Flag {
     /// Read only.
@@ -33,7 +34,7 @@ enum Flag {
     Fixed(&'static [&'static str]),
     /// One of these; the first until it is set.
     Choice(&'static [&'static str]),
-    /// The same, for a setting of the machine.
+    /// One of these, kept in the machine. The functions get and set its position among them.
     Setting(&'static [&'static str], fn(&Machine) -> usize, fn(&mut Machine, usize)),
     /// Any term; `[]` until it is set.
     Term,
@@ -150,10 +151,12 @@ fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
     machine.unify_with_pairs(arguments, pairs)
 }
 
+/// Sets a flag, after checking the value. `may_create` allows a flag that does not exist yet.
 fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result<bool> {
     let name = arguments::bound(new).and_then(|_| name_of(machine, flag))?;
     let word = new.as_atom().map(|word| machine.program.atoms.name(word));
     let position = |values: &[&str]| values.iter().position(|&value| Some(value) == word);
+
     match known(&name) {
         Some(Flag::Integer(_)) if arguments::integer(machine, new).is_ok() => {
             return Err(Error::permission("modify", "flag", flag));
@@ -178,7 +181,7 @@ fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result
     Ok(true)
 }
 
-/// Stands in for an undefined predicate, unless calling one is an error.
+/// `'$unknown'(Indicator)`: what the machine calls for an undefined predicate when the flag `unknown` is not `error`.
 fn unknown(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if value(machine, "unknown") == Some(machine.atom("warning")) {
         let message = messages::describe(machine, &Error::existence("procedure", arguments[0]));

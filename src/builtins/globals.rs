@@ -43,17 +43,20 @@ fn nb_current(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.unify_with_pairs(arguments, visible.into_iter().map(|(name, value)| [name.into(), value]))
 }
 
+/// The address of an argument, or `None` if the term has too few.
 fn slot(machine: &Machine, position: Cell, term: Cell) -> Result<Option<usize>> {
-    let (position, mut slots) =
-        (arguments::natural(machine, position)?, machine.heap.slots(arguments::compound(term)?));
+    let position = arguments::natural(machine, position)?;
+    let mut slots = machine.heap.slots(arguments::compound(term)?);
     Ok(position.checked_sub(1).and_then(|index| slots.nth(index)))
 }
 
+/// `setarg/3`
 pub fn setarg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     machine.note_overwritten_term();
     Ok(slot(machine, arguments[0], arguments[1])?.inspect(|&slot| machine.assign(slot, arguments[2])).is_some())
 }
 
+/// `nb_setarg/3` if it `COPIES` the value, and otherwise `nb_linkarg/3`.
 pub fn nb_setarg<const COPIES: bool>(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let Some(slot) = slot(machine, arguments[0], arguments[1])? else { return Ok(false) };
     // Backtracking could close a ring of references through a variable that was linked.

@@ -1,12 +1,13 @@
 //! Errors in words.
 
+use super::advice::advice;
 use super::swi_prolog;
 use crate::machine::Machine;
 use crate::program::{ModuleId, Program, is_control};
 use crate::syntax::{WriteOptions, variable_letter};
 use crate::term::{Cell, Error, Functor, Store, atom};
 
-/// The names in error terms that do not read as they stand.
+/// The phrases for those types and domains whose names do not read well.
 const EXPECTED: &[(&str, &str)] = &[
     ("bool", "true or false"),
     ("boolean", "true or false"),
@@ -24,6 +25,7 @@ const EXPECTED: &[(&str, &str)] = &[
     ("source sink", "a file name"),
 ];
 
+/// The phrases for the limits in representation errors.
 const LIMITS: &[(&str, &str)] = &[
     ("acyclic term", "a cyclic term here"),
     ("character", "this as a character"),
@@ -35,6 +37,7 @@ const LIMITS: &[(&str, &str)] = &[
     ("min integer", "so small an integer"),
 ];
 
+/// The phrases for evaluation errors.
 const FAULTS: &[(&str, &str)] = &[
     ("float overflow", "the result is too large for a float"),
     ("int overflow", "the result is too large for an integer"),
@@ -43,85 +46,148 @@ const FAULTS: &[(&str, &str)] = &[
     ("zero divisor", "division by zero"),
 ];
 
-/// What SWI-Prolog has and oldt lacks, each with the names of its predicates. `*` stands for any ending.
-const MISSING: &[(&str, &str)] = &[
-    ("threads", "thread_* mutex_* message_queue_* first_solution"),
-    ("engines", "engine_*"),
-    ("delimited continuations", "reset shift"),
-    ("dicts", "get_dict put_dict dict_pairs dict_create"),
-    ("library(clpfd)", "#* ins label labeling all_different all_distinct transpose"),
-    ("dates", "format_time stamp_date_time date_time_stamp"),
-    ("way to start other programs", "shell process_create"),
-    ("transparent predicates; use meta_predicate/1", "module_transparent"),
-];
-
-/// A longer name is not compared with others for its spelling.
-const MAX_MISSPELT_LENGTH: usize = 100;
-
 /// One sentence about an error whose cells are on the heap.
 pub fn describe(machine: &mut Machine, error: &Error) -> String {
     let ball = error.to_ball(&mut machine.heap, &mut machine.program.atoms, None);
-    let (program, heap) = (&machine.program, &machine.heap);
-    let names = heap
-        .variables(ball)
-        .into_iter()
-        .zip(0..)
-        .map(|(variable, nth)| (variable, format!("_{}", variable_letter(nth))));
-    let options = WriteOptions { max_depth: 12, max_length: 400, names: names.collect(), ..WriteOptions::quoted() };
-    let show = |cell: Cell| program.write(heap, cell, &options);
-    let words =
-        |cell: Cell| heap.as_atom(cell).map_or_else(|| show(cell), |name| program.atoms.name(name).replace('_', " "));
-    let phrase_in = |table: &[(&str, &str)], cell: Cell| {
-        let words = words(cell);
-        table.iter().find(|row| row.0 == words).map_or(words, |row| row.1.to_owned())
-    };
-    let phrase = |cell: Cell| phrase_in(EXPECTED, cell);
-    let is_library =
-        |file: Cell| heap.functor(file).is_some_and(|f| f.arity == 1 && program.atoms.name(f.name) == "library");
-    let Some([formal, context]) = heap.matching(ball, atom::ERROR) else {
-        return match heap.as_atom(ball).map(|name| program.atoms.name(name)) {
-            Some("$aborted") => "the program called abort/0".to_owned(),
-            _ => format!("uncaught exception: {}", show(ball)),
-        };
-    };
-    let mut message = match heap.callable(formal).map(|(name, arguments)| (program.atoms.name(name), arguments)) {
-        Some(("instantiation_error", [])) => "an argument is not sufficiently instantiated".to_owned(),
-        Some(("uninstantiation_error", &[culprit])) => format!("expected an unbound variable, found {}", show(culprit)),
-        Some(("type_error", &[kind, culprit])) if words(kind) == "evaluable" => {
-            match heap.matching(culprit, atom::SLASH) {
-                Some([name, _]) if name == atom::DOT.into() => "type error: expected a number, found a list".to_owned(),
-                Some([name, arity]) if is_function_of_swi_prolog(program, name, arity) => {
-                    format!(
-                        "type error: {} is an arithmetic function of SWI-Prolog that oldt does not have",
-                        show(culprit)
-                    )
-                }
-                _ => format!("type error: {} is not an arithmetic function", show(culprit)),
+    let wording = Wording::new(&machine.program, &machine.heap, ball);
+    let Some([formal, context]) = machine.heap.matching(ball, atom::ERROR) else { return wording.uncaught(ball) };
+
+    // Advice on an unknown procedure takes the place of its context.
+    if let Some(("existence_error", &[kind, culprit])) = wording.parts(formal)
+        && wording.words(kind) == "procedure"
+    {
+        let message = format!("unknown procedure {}", wording.show(culprit));
+        let program = &mut machine.program;
+        let wanted = program.parse_indicator(&machine.heap, ModuleId::USER, culprit);
+        return message + &wanted.map(|(module, wanted)| advice(program, module, wanted)).unwrap_or_default();
+    }
+
+    let message = wording.formal(formal).unwrap_or_else(|| wording.uncaught(ball));
+    wording.with_context(message, context)
+}
+
+/// Puts the parts of one exception into words.
+struct Wording<'a> {
+    program: &'a Program,
+    heap: &'a Store,
+    /// They name the variables of the exception, and keep a large term short.
+    options: WriteOptions,
+}
+
+impl<'a> Wording<'a> {
+    fn new(program: &'a Program, heap: &'a Store, ball: Cell) -> Self {
+        let variables = heap.variables(ball).into_iter().enumerate();
+        let names = variables.map(|(nth, variable)| (variable, format!("_{}", variable_letter(nth)))).collect();
+        Self {
+            program,
+            heap,
+            options: WriteOptions { max_depth: 12, max_length: 400, names, ..WriteOptions::quoted() },
+        }
+    }
+
+    /// The name and the arguments of a term.
+    fn parts(&self, cell: Cell) -> Option<(&'a str, &'a [Cell])> {
+        self.heap.callable(cell).map(|(name, arguments)| (self.program.atoms.name(name), arguments))
+    }
+
+    fn show(&self, cell: Cell) -> String {
+        self.program.write(self.heap, cell, &self.options)
+    }
+
+    /// An atom with spaces for its underscores, or any other term as it is.
+    fn words(&self, cell: Cell) -> String {
+        match self.heap.as_atom(cell) {
+            Some(name) => self.program.atoms.name(name).replace('_', " "),
+            None => self.show(cell),
+        }
+    }
+
+    /// Like [`words`](Self::words), unless `table` has a better phrase for them.
+    fn phrase(&self, table: &[(&str, &str)], cell: Cell) -> String {
+        let words = self.words(cell);
+        table.iter().find(|(name, _)| *name == words).map_or(words, |&(_, phrase)| phrase.to_owned())
+    }
+
+    fn uncaught(&self, ball: Cell) -> String {
+        match self.parts(ball) {
+            Some(("$aborted", [])) => "the program called abort/0".to_owned(),
+            _ => format!("uncaught exception: {}", self.show(ball)),
+        }
+    }
+
+    /// The sentence for the first argument of `error/2`, if it is a known one.
+    fn formal(&self, formal: Cell) -> Option<String> {
+        Some(match self.parts(formal)? {
+            ("instantiation_error", []) => "an argument is not sufficiently instantiated".to_owned(),
+            ("uninstantiation_error", &[culprit]) => {
+                format!("expected an unbound variable, found {}", self.show(culprit))
             }
+            ("type_error", &[kind, culprit]) if self.words(kind) == "evaluable" => {
+                format!("type error: {}", self.not_evaluable(culprit))
+            }
+            ("type_error", &[kind, culprit]) => format!("type error: {}", self.expected(kind, culprit)),
+            ("domain_error", &[kind, culprit]) => format!("domain error: {}", self.expected(kind, culprit)),
+            ("existence_error", &[kind, culprit]) => self.missing(kind, culprit),
+            ("existence_error", &[kind, culprit, set]) => {
+                format!("{} {} does not exist in {}", self.words(kind), self.show(culprit), self.show(set))
+            }
+            ("permission_error", &[action, kind, culprit]) => self.refused(action, kind, culprit),
+            ("representation_error", &[limit]) => format!("cannot represent {}", self.phrase(LIMITS, limit)),
+            ("evaluation_error", &[fault]) => format!("arithmetic error: {}", self.phrase(FAULTS, fault)),
+            ("resource_error", &[resource]) => format!("out of resources: {}", self.words(resource)),
+            ("syntax_error", &[fault]) => match self.parts(fault) {
+                Some(("json", &[cause])) => format!("syntax error in JSON: {}", self.words(cause)),
+                _ => format!("syntax error: {}", self.words(fault)),
+            },
+            ("system_error", []) => "system error".to_owned(),
+            ("system_error", &[fault]) => format!("system error: {}", self.words(fault)),
+
+            // These are not in ISO.
+            ("assertion_failed", &[goal]) => format!("assertion failed: {}", self.show(goal)),
+            ("duplicate_key", &[key]) => format!("the dict would have the key {} twice", self.show(key)),
+            ("format", &[fault]) => {
+                let options = WriteOptions { max_length: self.options.max_length, ..WriteOptions::plain() };
+                format!("format: {}", self.program.write(self.heap, fault, &options))
+            }
+            ("format_argument_type", &[letter, culprit]) => {
+                format!("format: ~{} cannot write {}", self.words(letter), self.show(culprit))
+            }
+            _ => return None,
+        })
+    }
+
+    fn expected(&self, kind: Cell, culprit: Cell) -> String {
+        format!("expected {}, found {}", self.phrase(EXPECTED, kind), self.show(culprit))
+    }
+
+    fn not_evaluable(&self, indicator: Cell) -> String {
+        let shown = self.show(indicator);
+        match self.heap.matching(indicator, atom::SLASH) {
+            Some([name, _]) if name == atom::DOT.into() => "expected a number, found a list".to_owned(),
+            Some([name, arity]) if is_function_of_swi_prolog(self.program, name, arity) => {
+                format!("{shown} is an arithmetic function of SWI-Prolog that oldt does not have")
+            }
+            _ => format!("{shown} is not an arithmetic function"),
         }
-        Some(("type_error", &[kind, culprit])) => {
-            format!("type error: expected {}, found {}", phrase(kind), show(culprit))
+    }
+
+    /// The sentence for an existence error.
+    fn missing(&self, kind: Cell, culprit: Cell) -> String {
+        let shown = self.show(culprit);
+        let is_library = matches!(self.parts(culprit), Some(("library", [_])));
+        match self.words(kind).as_str() {
+            "source sink" if is_library => format!("{shown} is not available in oldt"),
+            "source sink" => format!("the file {shown} does not exist"),
+            "matching rule" => format!("no rule matches {shown}"),
+            kind => format!("{kind} {shown} does not exist"),
         }
-        Some(("domain_error", &[kind, culprit])) => {
-            format!("domain error: expected {}, found {}", phrase(kind), show(culprit))
-        }
-        Some(("existence_error", &[kind, culprit])) if words(kind) == "procedure" => {
-            let message = format!("unknown procedure {}", show(culprit));
-            let program = &mut machine.program;
-            let wanted = program.parse_indicator(&machine.heap, ModuleId::USER, culprit);
-            return message + &wanted.map(|(module, wanted)| advice(program, module, wanted)).unwrap_or_default();
-        }
-        Some(("existence_error", &[kind, culprit])) => match words(kind).as_str() {
-            "source sink" if is_library(culprit) => format!("{} is not available in oldt", show(culprit)),
-            "source sink" => format!("the file {} does not exist", show(culprit)),
-            "matching rule" => format!("no rule matches {}", show(culprit)),
-            kind => format!("{kind} {} does not exist", show(culprit)),
-        },
-        Some(("existence_error", &[kind, culprit, set])) => {
-            format!("{} {} does not exist in {}", words(kind), show(culprit), show(set))
-        }
-        Some(("permission_error", &[action, kind, culprit])) => match (words(action).as_str(), words(kind).as_str()) {
-            (_, "past end of stream") => format!("cannot read past the end of stream {}", show(culprit)),
+    }
+
+    /// The sentence for a permission error.
+    fn refused(&self, action: Cell, kind: Cell, culprit: Cell) -> String {
+        let shown = self.show(culprit);
+        match (self.words(action).as_str(), self.words(kind).as_str()) {
+            (_, "past end of stream") => format!("cannot read past the end of stream {shown}"),
             (action @ ("input" | "output"), kind) => {
                 let unit = match kind {
                     "binary stream" => "text ",
@@ -129,58 +195,41 @@ pub fn describe(machine: &mut Machine, error: &Error) -> String {
                     _ => "",
                 };
                 let (verb, preposition) = if action == "input" { ("read", "from") } else { ("write", "to") };
-                format!("no permission to {verb} {unit}{preposition} {kind} {}", show(culprit))
+                format!("no permission to {verb} {unit}{preposition} {kind} {shown}")
             }
             ("modify", "static procedure") => {
-                format!(
-                    "no permission to modify static procedure {}{}",
-                    show(culprit),
-                    why_static(program, heap, culprit)
-                )
+                let reason = why_static(self.program, self.heap, culprit);
+                format!("no permission to modify static procedure {shown}{reason}")
             }
-            (action, "source sink") => format!("no permission to {action} file {}", show(culprit)),
-            (action, kind) => format!("no permission to {action} {kind} {}", show(culprit)),
-        },
-        Some(("representation_error", &[limit])) => format!("cannot represent {}", phrase_in(LIMITS, limit)),
-        Some(("evaluation_error", &[fault])) => format!("arithmetic error: {}", phrase_in(FAULTS, fault)),
-        Some(("assertion_failed", &[goal])) => format!("assertion failed: {}", show(goal)),
-        Some(("format", &[fault])) => format!("format: {}", program.write(heap, fault, &WriteOptions::plain())),
-        Some(("format_argument_type", &[letter, culprit])) => {
-            format!("format: ~{} cannot write {}", words(letter), show(culprit))
+            (action, "source sink") => format!("no permission to {action} file {shown}"),
+            (action, kind) => format!("no permission to {action} {kind} {shown}"),
         }
-        Some(("system_error", [])) => "system error".to_owned(),
-        Some(("resource_error", &[resource])) => format!("out of resources: {}", words(resource)),
-        Some(("syntax_error", &[fault])) => match heap.callable(fault) {
-            Some((name, &[cause])) if program.atoms.name(name) == "json" => {
-                format!("syntax error in JSON: {}", words(cause))
-            }
-            _ => format!("syntax error: {}", words(fault)),
-        },
-        Some(("duplicate_key", &[key])) => format!("the dict would have the key {} twice", show(key)),
-        Some(("system_error", &[fault])) => format!("system error: {}", words(fault)),
-        _ => format!("uncaught exception: {}", show(ball)),
-    };
-    if let Some([_, line, column, _]) = program.atoms.find("stream").and_then(|name| heap.matching(context, name)) {
-        message += &format!(" (line {}, column {})", show(line), show(column));
     }
-    if let Some([place, remark]) = heap.matching(context, atom::CONTEXT) {
+
+    /// Adds to a message what the second argument of `error/2` says.
+    fn with_context(&self, mut message: String, context: Cell) -> String {
+        if let Some(("stream", &[_, line, column, _])) = self.parts(context) {
+            message += &format!(" (line {}, column {})", self.show(line), self.show(column));
+        }
+        let Some([place, remark]) = self.heap.matching(context, atom::CONTEXT) else { return message };
+
         if !place.is_var() {
             // An operator's name reads better without the brackets that it would need as a term.
-            let place = match heap.matching(place, atom::SLASH).and_then(|[name, arity]| Some((name.as_atom()?, arity)))
-            {
-                Some((name, arity)) => format!("{}/{}", show(name.into()), show(arity)),
-                None => show(place),
+            let place = match self.heap.matching(place, atom::SLASH) {
+                Some([name, arity]) if name.as_atom().is_some() => format!("{}/{}", self.show(name), self.show(arity)),
+                _ => self.show(place),
             };
             message = format!("{place}: {message}");
         }
         if !remark.is_var() {
-            message +=
-                &format!(" ({})", program.write(heap, remark, &WriteOptions { quoted: false, ..options.clone() }));
+            let options = WriteOptions { quoted: false, ..self.options.clone() };
+            message += &format!(" ({})", self.program.write(self.heap, remark, &options));
         }
+        message
     }
-    message
 }
 
+/// A hint on why the predicate with this indicator cannot be changed.
 fn why_static(program: &Program, heap: &Store, indicator: Cell) -> &'static str {
     let functor = heap
         .matching(indicator, atom::SLASH)
@@ -200,48 +249,4 @@ fn why_static(program: &Program, heap: &Store, indicator: Cell) -> &'static str 
 fn is_function_of_swi_prolog(program: &Program, name: Cell, arity: Cell) -> bool {
     let arity = arity.as_int().and_then(|arity| usize::try_from(arity).ok());
     name.as_atom().zip(arity).is_some_and(|(name, arity)| swi_prolog::has_function(program.atoms.name(name), arity))
-}
-
-/// What to add to the message about an unknown procedure.
-fn advice(program: &mut Program, module: ModuleId, wanted: Functor) -> String {
-    let name = program.atoms.name(wanted.name);
-    let fits = |pattern: &str| pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start));
-    let missing = MISSING.iter().find(|(_, names)| names.split(' ').any(fits));
-    let feature = missing.map(|(feature, _)| format!(" (oldt has no {feature})")).unwrap_or_default();
-    match swi_prolog::has_predicate(name, wanted.arity) {
-        true => format!("; it is a predicate of SWI-Prolog that oldt does not have{feature}"),
-        false => suggestions(program, module, wanted) + &feature,
-    }
-}
-
-/// Predicates with nearly this name, or with this name and another arity.
-pub fn suggestions(program: &mut Program, module: ModuleId, wanted: Functor) -> String {
-    let mut known: Vec<Functor> = program.library_exports().keys().copied().collect();
-    let visible = program.predicate_ids().map(|id| &program[id]).filter(|predicate| {
-        predicate.is_defined() && [module, ModuleId::USER, ModuleId::SYSTEM].contains(&predicate.module)
-    });
-    known.extend(visible.map(|predicate| predicate.functor));
-
-    // The edit distance is costly, so the lengths are compared first.
-    let name = program.atoms.name(wanted.name);
-    let length = name.chars().take(MAX_MISSPELT_LENGTH + 1).count();
-    let max_distance = if length > MAX_MISSPELT_LENGTH { 0 } else { (length / 4).min(2) };
-    let mut near = Vec::new();
-    for other in known {
-        let text = program.atoms.name(other.name);
-        let distance = match other.name == wanted.name {
-            true => 0,
-            false if other.arity != wanted.arity || max_distance == 0 => continue,
-            false if text.chars().take(2 * length).count().abs_diff(length) > max_distance => continue,
-            false => strsim::osa_distance(name, text),
-        };
-        if distance <= max_distance && other != wanted && !text.starts_with('$') {
-            near.push((distance, format!("{text}/{}", other.arity)));
-        }
-    }
-
-    near.sort();
-    near.dedup();
-    let near: Vec<String> = near.into_iter().take(4).map(|(_, indicator)| indicator).collect();
-    if near.is_empty() { String::new() } else { format!("; did you mean {}?", near.join(" or ")) }
 }

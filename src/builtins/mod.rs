@@ -3,6 +3,7 @@
 //! A built-in is one row: its signature, its purity and its function. The row is all that the analyses know of it, so
 //! none can be without a description. See [`Builtin`] for what a row can say.
 
+pub mod advice;
 pub mod arguments;
 mod arithmetic;
 pub mod bodies;

@@ -40,7 +40,8 @@ fn split_module(machine: &Machine, mut module: Cell, mut term: Cell) -> Result<(
         if !prefix.is_var() && prefix.as_atom().is_none() {
             return Err(Error::expected("module", prefix));
         }
-        (module, term) = (prefix, inner);
+        module = prefix;
+        term = inner;
     }
     Ok((module, term))
 }
@@ -50,6 +51,7 @@ fn context(machine: &Machine) -> Cell {
 }
 
 impl Pattern {
+    /// The pattern for a head that may be unbound, and that head without its module.
     fn of_head(machine: &Machine, head: Cell) -> Result<(Self, Cell)> {
         let (module, head) = split_module(machine, context(machine), head)?;
         let functor = machine.heap.functor(head);
@@ -62,9 +64,8 @@ impl Pattern {
 
     /// The module and the functor, if the pattern leaves nothing open.
     fn exact(&self, machine: &mut Machine) -> Result<Option<(ModuleId, Functor)>> {
-        let (Some(module), Some(name), Some(arity)) = (self.module.as_atom(), self.name, self.arity) else {
-            return Ok(None);
-        };
+        let Some(module) = self.module.as_atom() else { return Ok(None) };
+        let Some((name, arity)) = self.name.zip(self.arity) else { return Ok(None) };
         Ok(Some((machine.program.module(module)?, Functor::new(name, arity))))
     }
 
@@ -79,11 +80,13 @@ impl Pattern {
                     definition => definition == Definition::Clauses,
                 }
         };
+
         if let Some((module, functor)) = exact {
             let mut visible = program.ancestry(module).filter_map(|module| program.find(module, functor));
             let built_in = program.system_predicate(functor).filter(|_| !arguments::is_strict(machine));
             return Ok(visible.find(is_current).or(built_in).into_iter().collect());
         }
+
         let fits = |&id: &PredicateId| {
             let Functor { name, arity } = program[id].functor;
             self.module.as_atom().is_none_or(|module| module == program[program[id].module].name)
@@ -93,12 +96,13 @@ impl Pattern {
         Ok(program.predicate_ids().filter(fits).filter(is_current).collect())
     }
 
-    /// `parts`, with the predicate's module in front.
+    /// One answer: a tuple of the predicate's module and `parts`.
     fn row(&self, machine: &mut Machine, id: PredicateId, parts: &[Cell]) -> Cell {
         let own = machine.program[machine.program[id].module].name.into();
         machine.heap.compound(atom::TUPLE, &[&[if self.module.is_var() { own } else { self.module }], parts].concat())
     }
 
+    /// Unifies the module and `parts` with each [`row`](Self::row) in turn.
     fn answer(&self, machine: &mut Machine, parts: &[Cell], rows: Vec<Cell>) -> Result<bool> {
         let wanted = machine.heap.compound(atom::TUPLE, &[&[self.module], parts].concat());
         machine.unify_with_each(wanted, rows)
@@ -112,6 +116,8 @@ fn current_predicate(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> 
         let qualified = machine.heap.compound(atom::COLON, &[module, open]);
         return Ok(machine.unify(indicator, open) && current_predicate(machine, &[qualified])?);
     }
+
+    // Take the indicator apart. A nonterminal has two more arguments than it shows.
     let malformed = || Error::from(ErrorKind::Type("predicate_indicator", indicator));
     let nonterminal = machine.heap.matching(indicator, atom::SLASH_SLASH);
     let [name, arity] = nonterminal.or(machine.heap.matching(indicator, atom::SLASH)).ok_or_else(malformed)?;
@@ -124,6 +130,7 @@ fn current_predicate(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> 
         name: arguments::optional(machine, name, |_, name| name.as_atom().ok_or_else(malformed))?,
         arity: given.map(|given| (given + hidden).min(Functor::MAX_ARITY)),
     };
+
     let mut rows = Vec::new();
     for id in pattern.matches(machine)? {
         let functor = machine.program[id].functor;
@@ -134,6 +141,7 @@ fn current_predicate(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> 
     pattern.answer(machine, &[name, arity], rows)
 }
 
+/// `current_predicate/2`
 fn current_head(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (mut pattern, head) = Pattern::of_head(machine, arguments[1])?;
     pattern.name = pattern.name.or(arguments[0].as_atom());

@@ -12,6 +12,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("sort(++ground, +atom, +list, -list) is det", sort_by_argument),
 ];
 
+/// The direction of a sort, and whether it keeps the elements whose key an earlier one has.
 #[derive(Clone, Copy)]
 pub struct Order {
     is_descending: bool,
@@ -23,6 +24,7 @@ impl Order {
     pub const BAG: Self = Self { is_descending: false, keeps_duplicates: true };
 }
 
+/// An element of the list that is being sorted.
 #[derive(Clone, Copy)]
 struct Entry {
     /// Orders the keys as far as 64 bits can, so that most comparisons touch no term.
@@ -65,15 +67,20 @@ impl Sorter<'_> {
             }
             return Ok(());
         }
+
+        // Sort the halves. They need no merge if they are in order already.
         let middle = entries.len() / 2;
         self.sort(&mut entries[..middle], spare)?;
         self.sort(&mut entries[middle..], spare)?;
         if self.compare(&entries[middle - 1], &entries[middle]).is_le() {
             return self.pace();
         }
+
+        // Merge in place, from a copy of the left half.
         spare.clear();
         spare.extend_from_slice(&entries[..middle]);
-        let (mut left, mut right) = (0, middle);
+        let mut left = 0;
+        let mut right = middle;
         while left < middle && right < entries.len() {
             let takes_right = self.compare(&spare[left], &entries[right]).is_gt();
             entries[left + right - middle] = *if takes_right { &entries[right] } else { &spare[left] };
@@ -85,6 +92,7 @@ impl Sorter<'_> {
         Ok(())
     }
 
+    /// Counts a step, and checks the limits every so often.
     #[inline]
     fn pace(&mut self) -> Result<()> {
         self.work += 1;
@@ -96,7 +104,7 @@ impl Sorter<'_> {
     }
 }
 
-/// If one term has a smaller prefix than another, it comes first in the standard order.
+/// A number that orders terms roughly: the term with the smaller one comes first in the standard order.
 fn prefix(machine: &Machine, cell: Cell) -> u64 {
     let of_float = |value: f64| {
         let bits = (value + 0.0).to_bits();
@@ -113,15 +121,17 @@ fn prefix(machine: &Machine, cell: Cell) -> u64 {
     rank << 61 | bits >> 3
 }
 
-/// How many levels down all keys have the same functor, so that their first arguments decide.
+/// How many levels down, along first arguments, all keys have the same functor. The prefix is taken from below those.
 fn common_depth(machine: &Machine, entries: &[Entry]) -> usize {
     let heap = &machine.heap;
     entries.iter().fold(4, |depth, entry| {
-        let (mut these, mut those) = (entries[0].key, entry.key);
+        let mut these = entries[0].key;
+        let mut those = entry.key;
         let agrees = |_: &usize| {
             let agrees = !heap.slots(these).is_empty() && those.is_compound() && heap.key(these) == heap.key(those);
             if agrees {
-                (these, those) = (first_argument(machine, these), first_argument(machine, those));
+                these = first_argument(machine, these);
+                those = first_argument(machine, those);
             }
             agrees
         };
@@ -147,10 +157,13 @@ pub fn sorted(
     for entry in &mut entries {
         entry.key = key(machine, entry.item)?;
     }
-    let (depth, flip) = (common_depth(machine, &entries), if order.is_descending { u64::MAX } else { 0 });
+
+    let depth = common_depth(machine, &entries);
+    let flip = if order.is_descending { u64::MAX } else { 0 };
     for entry in &mut entries {
         entry.prefix = flip ^ prefix(machine, (0..depth).fold(entry.key, |cell, _| first_argument(machine, cell)));
     }
+
     Sorter { machine, is_descending: order.is_descending, work: 0 }.sort(&mut entries, &mut Vec::new())?;
     if !order.keeps_duplicates {
         entries.dedup_by(|next, kept| next.prefix == kept.prefix && machine.heap.identical(next.key, kept.key));
@@ -169,6 +182,7 @@ fn sort_whole(machine: &mut Machine, arguments: &[Cell], order: Order) -> Result
     unify_list(machine, arguments[1], items)
 }
 
+/// The key of a term that must be `Key-Value`.
 pub fn key_of_pair(machine: &mut Machine, pair: Cell) -> Result<Cell> {
     let is_pair = pair.tag() == Tag::Struct && machine.heap.matching::<2>(pair, atom::MINUS).is_some();
     if is_pair { Ok(first_argument(machine, pair)) } else { Err(Error::expected("pair", pair)) }
@@ -186,7 +200,9 @@ fn keysort(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     unify_list(machine, arguments[1], items)
 }
 
+/// `sort/4`
 fn sort_by_argument(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    // The key is found by a path of argument positions.
     let steps = match arguments[0] {
         whole if whole == Cell::int(0) => Vec::new(),
         path if path.tag() == Tag::List => crate::program::proper_list(&machine.heap, path)?,
@@ -197,6 +213,7 @@ fn sort_by_argument(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         position => Ok((step, position as usize - 1)),
     };
     let path = steps.iter().map(position).collect::<Result<Vec<_>>>()?;
+
     let (is_descending, keeps_duplicates) = match machine.program.atoms.name(arguments::atom(arguments[1])?) {
         "@<" | "<" => (false, false),
         "@=<" | "=<" => (false, true),
@@ -204,6 +221,7 @@ fn sort_by_argument(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         "@>=" | ">=" => (true, true),
         _ => return Err(Error::domain("order", arguments[1])),
     };
+
     let key = |machine: &mut Machine, item: Cell| {
         path.iter().try_fold(item, |term, &(step, index)| match machine.heap.arguments(arguments::compound(term)?) {
             all if index < all.len() => Ok(machine.heap.resolve(all[index])),

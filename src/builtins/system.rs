@@ -40,7 +40,9 @@ fn statistics(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         let last = std::mem::replace(&mut machine.state::<LastReadings>().0[nth], now as usize);
         machine.heap.list([now as usize, (now as usize).saturating_sub(last)].map(Cell::size))
     };
-    let (used, limit) = (machine.memory_used(), machine.limits.memory.min(Cell::MAX_INT as usize));
+    let used = machine.memory_used();
+    let limit = machine.limits.memory.min(Cell::MAX_INT as usize);
+
     let value = match machine.program.atoms.name(arguments::atom(arguments[0])?) {
         "runtime" => and_since_last(machine, 0, machine.cpu_time().as_millis()),
         "walltime" => and_since_last(machine, 1, machine.uptime().as_millis()),

@@ -122,8 +122,10 @@ fn arg(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(machine.heap.arguments(term).get(index).copied().is_some_and(|found| machine.unify(argument, found)))
 }
 
+/// Gives the next answer of `arg/3` with an unbound position. The state is the three arguments, and that position.
 fn each_argument(machine: &mut Machine, state: &[Cell]) -> Result<bool> {
-    let (all, nth) = (machine.heap.arguments(state[1]), state[3].to_size());
+    let all = machine.heap.arguments(state[1]);
+    let nth = state[3].to_size();
     let Some(&found) = all.get(nth - 1) else { return Ok(false) };
     if nth < all.len() {
         machine.push_redo(each_argument, &[state[0], state[1], state[2], Cell::size(nth + 1)]);
@@ -167,7 +169,8 @@ fn term_variables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 fn term_singletons(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (mut variables, repeated) = (machine.heap.variables(arguments[0]), repeated(&machine.heap, arguments[0]));
+    let mut variables = machine.heap.variables(arguments[0]);
+    let repeated = repeated(&machine.heap, arguments[0]);
     variables.retain(|variable| !repeated.contains(variable));
     machine.reserve(2 * variables.len())?;
     let list = machine.heap.list(variables);
@@ -204,7 +207,8 @@ fn unify_empty_compound(machine: &mut Machine, arguments: &[Cell], nothing: Cell
 }
 
 fn numbervars(machine: &mut Machine, term: Cell, start: Cell) -> Result<Cell> {
-    let (start, variables) = (arguments::integer(machine, start)?, machine.heap.variables(term));
+    let start = arguments::integer(machine, start)?;
+    let variables = machine.heap.variables(term);
     if variables.iter().any(|variable| variable.tag() == Tag::AttributedVar) {
         return Err(ErrorKind::Type("free_of_attvar", term).into());
     }
@@ -222,11 +226,16 @@ fn numbervars(machine: &mut Machine, term: Cell, start: Cell) -> Result<Cell> {
 const HASHED_SUBTERMS: usize = 1 << 14;
 
 fn term_hash(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let (heap, atoms) = (&machine.heap, &machine.program.atoms);
+    let heap = &machine.heap;
+    let atoms = &machine.program.atoms;
     if !heap.is_ground(arguments[0]) {
         return Ok(true);
     }
-    let (mut hasher, mut queue, mut next) = (FxHasher::default(), vec![arguments[0]], 0);
+
+    // Hash breadth first, by the text of names, so that the value is the same in every run.
+    let mut hasher = FxHasher::default();
+    let mut queue = vec![arguments[0]];
+    let mut next = 0;
     while let Some(cell) = queue.get(next).map(|&cell| heap.resolve(cell)) {
         match heap.callable(cell) {
             Some((name, parts)) => {

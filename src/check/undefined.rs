@@ -3,8 +3,8 @@
 use super::finding::{Fault, Findings, code};
 use crate::analysis::det::Product;
 use crate::analysis::solver::Solver;
+use crate::builtins::advice::suggestions;
 use crate::builtins::host::Inspection;
-use crate::builtins::messages::suggestions;
 use crate::builtins::swi_prolog;
 use crate::program::{ModuleId, Predicate, PredicateId, Program};
 use crate::syntax::WriteOptions;

@@ -25,6 +25,42 @@ mod tests {
         }
     }
 
+    /// The name and arity in a line such as `%! append(?Front, ?Back, ?Whole) is nondet.`
+    fn documented(line: &str) -> Option<(&str, usize)> {
+        let (head, determinism) = line.strip_prefix("%! ")?.rsplit_once(" is ")?;
+        ["det.", "semidet.", "nondet.", "multi.", "failure."].contains(&determinism).then_some(())?;
+        let hidden = if head.ends_with("//") { 2 } else { 0 };
+        let (name, arguments) = head.split_once('(').unwrap_or((head.trim_end_matches("//"), ""));
+        let modes = arguments.split_terminator(", ").filter(|mode| mode.starts_with(['+', '-', '?', '@', ':']));
+        Some((name.trim_matches('\''), modes.count() + hidden))
+    }
+
+    #[test]
+    fn every_export_has_its_modes_and_a_sentence_above_a_clause() {
+        let mut program = crate::loading::new_machine().program;
+        let mut missing = Vec::new();
+        for library in MODULES {
+            let mut found = Vec::new();
+            for paragraph in library.text.split("\n\n") {
+                let has_sentence = paragraph.lines().any(|line| line.starts_with("%  "));
+                let clause = paragraph.lines().find(|line| !line.starts_with('%')).unwrap_or_default();
+                let is_above = |name| clause.trim_start_matches('\'').starts_with(name);
+                found.extend(paragraph.lines().filter_map(documented).filter(|head| has_sentence && is_above(head.0)));
+            }
+
+            // A library may also export a built-in, which has a row instead.
+            let module = program.library(library.name).unwrap();
+            for &export in &program[module].exports {
+                let is_own = program.find(module, export).is_some_and(|id| program[id].is_defined());
+                let name = program.atoms.name(export.name);
+                if is_own && !found.contains(&(name, export.arity)) {
+                    missing.push(format!("library({}): {name}/{}", library.name, export.arity));
+                }
+            }
+        }
+        assert!(missing.is_empty(), "these exports need a `%!` line and a sentence:\n{}", missing.join("\n"));
+    }
+
     #[test]
     fn every_export_and_every_callee_is_defined() {
         let mut machine = crate::loading::new_machine();

@@ -96,15 +96,18 @@ fn an_inspection_reads_sources_and_records_those_that_are_missing() {
     ]);
     assert!(loaded.defines("exported") && loaded.defines("included"));
     assert_eq!(loaded.diagnostics(), []);
-    let unresolved = loaded.inspection().unresolved;
+
+    let Inspection { unresolved, missing_exports, .. } = loaded.inspection();
     let atoms = &loaded.machine.program.atoms;
     let found = unresolved.iter().map(|import| {
         let names = import.predicates.as_ref().map(|all| all.iter().map(|one| atoms.name(one.name)).collect());
         (import.file.as_str(), names, import.location.as_ref().unwrap().line)
     });
-    let expected =
-        [("library(clpqr)", None, 3), ("gone", Some(vec!["p", "r"]), 4), ("library(lists)", Some(vec!["no_such"]), 5)];
+    let expected = [("library(clpqr)", None, 3), ("gone", Some(vec!["p", "r"]), 4)];
     assert_eq!(found.collect::<Vec<_>>(), expected);
+
+    let missing = missing_exports.iter().map(|export| (atoms.name(export.functor.name), export.location.line));
+    assert_eq!(missing.collect::<Vec<_>>(), [("no_such", 5)]);
 }
 
 #[test]

@@ -22,6 +22,7 @@ pub fn sink_form(machine: &Machine, sink: Cell) -> Option<DoubleQuotes> {
     }
 }
 
+/// Unifies a sink such as `atom(A)` with the text that was written. `form` is its [`sink_form`].
 pub fn deliver(machine: &mut Machine, sink: Cell, form: DoubleQuotes, text: &str) -> Result<bool> {
     let mut made = text::make(machine, text, form)?;
     if let &[_, tail] = machine.heap.arguments(sink) {
@@ -31,14 +32,18 @@ pub fn deliver(machine: &mut Machine, sink: Cell, form: DoubleQuotes, text: &str
     Ok(machine.unify(machine.heap.arguments(sink)[0], made))
 }
 
-/// What `goal` writes to the current output, starting in `column`, if it succeeds. The cells in `roots` are kept right.
+/// What `goal` writes to the current output, starting in `column`, or `None` if it fails.
+///
+/// The collector updates the cells in `roots`.
 pub fn capture(machine: &mut Machine, goal: Cell, column: usize, roots: &mut [Cell]) -> Result<Option<String>> {
     let streams = machine.state::<Streams>();
     let mut stream = Stream::writing(Output::new(Sink::Memory));
     stream.position.column = column;
     let id = streams.add(stream);
     let outer = std::mem::replace(&mut streams[Role::CurrentOutput], id);
+
     let outcome = machine.solve_once(machine.context, goal, roots);
+
     let streams = machine.state::<Streams>();
     streams[Role::CurrentOutput] = outer;
     let text = match streams.remove(id).map(|stream| stream.end) {

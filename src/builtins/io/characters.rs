@@ -48,6 +48,7 @@ pub const BUILTINS: &[Builtin] = &[
     }),
 ];
 
+/// Whether a read consumes what it finds.
 const GET: bool = true;
 const PEEK: bool = false;
 
@@ -63,6 +64,7 @@ fn next_character(machine: &mut Machine, source: Option<Cell>, consume: bool) ->
     Ok(next)
 }
 
+/// The code of what was read, or -1 at the end of the stream.
 pub fn code_or_end(next: Option<impl Into<u32>>) -> Cell {
     Cell::int(next.map_or(-1, |next| next.into().into()))
 }
@@ -109,7 +111,8 @@ fn get_visible(machine: &mut Machine, source: Option<Cell>, wanted: Cell) -> Res
 }
 
 fn skip(machine: &mut Machine, source: Option<Cell>, last: Cell) -> Result<bool> {
-    let (last, id) = (any_character(machine, last)?, input(machine, source, Content::Text)?);
+    let last = any_character(machine, last)?;
+    let id = input(machine, source, Content::Text)?;
     take_while(machine, id, |next| next != last)?;
     stream(machine, id)?.next_character(GET).map(|_| true)
 }
@@ -145,7 +148,8 @@ fn put_byte(machine: &mut Machine, sink: Option<Cell>, byte: Cell) -> Result<boo
 }
 
 fn tab(machine: &mut Machine, sink: Option<Cell>, count: Cell) -> Result<bool> {
-    let (id, count) = (output(machine, sink, Content::Text)?, machine.evaluate_to_cell(count)?);
+    let id = output(machine, sink, Content::Text)?;
+    let count = machine.evaluate_to_cell(count)?;
     let count = arguments::integer(machine, count)?.max(0) as usize;
     for done in (0..count).step_by(SPACES.len()) {
         put(machine, id, &SPACES[..SPACES.len().min(count - done)])?;

@@ -86,6 +86,7 @@ impl Opening {
             let usual = if arguments::is_strict(machine) { EofAction::Error } else { EofAction::EofCode };
             input.eof_action = self.eof_action.unwrap_or(usual);
         }
+
         let id = machine.state::<Streams>().add(stream);
         for &alias in &self.aliases {
             add_alias(machine, alias, id);

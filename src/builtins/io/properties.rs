@@ -125,6 +125,7 @@ fn word<'a>(stream: &'a mut Stream, id: StreamId, property: &str) -> Result<Opti
     }))
 }
 
+/// `set_stream/2`. A setting for the other direction of stream has no effect.
 fn set_stream(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let id = find(machine, arguments[0])?;
     let setting = Setting::new(machine, arguments[1], "stream_property")?;

@@ -39,6 +39,7 @@ pub const BUILTINS: &[Builtin] = &[
 const FORMS: &[(&str, Form)] =
     &[("string", Form::String), ("codes", Form::Codes), ("chars", Form::Chars), ("atom", Form::Atom)];
 
+/// What a syntax error does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum OnError {
     Raise,
@@ -54,6 +55,7 @@ const ON_ERROR: &[(&str, OnError)] = &[
     ("dec10", OnError::WarnAndGoOn),
 ];
 
+/// The options of `read_term/2`.
 struct Reading {
     options: ReadOptions,
     /// The operators of the option `module`, unless they are those that are in force.
@@ -102,6 +104,8 @@ impl Reading {
         machine.reserve(text.len())?;
         let text = converted(machine, text);
         let position = |offset: u32| start.after(&text[..offset as usize]);
+
+        // Parse the text, and copy the term to the heap.
         let program = &mut machine.program;
         let operators = self.operators.as_ref().unwrap_or(&program.operators);
         let read = program.atoms.collectably(|atoms| Reader::new(&text, 0).read(atoms, operators, self.options));
@@ -111,7 +115,9 @@ impl Reading {
             Ok(Some(mut read)) => {
                 machine.reserve(read.term.store.len())?;
                 let base = machine.heap.append(&read.term.store);
-                read.variables.iter_mut().for_each(|variable| variable.cell = variable.cell.relocated(base));
+                for variable in &mut read.variables {
+                    variable.cell = variable.cell.relocated(base);
+                }
                 (machine.heap.get(base), read.variables, read.spans[0].start)
             }
         };
@@ -119,6 +125,8 @@ impl Reading {
             term = tie_cycles(machine, term);
             variables.retain(|variable| machine.heap.resolve(variable.cell).is_var());
         }
+
+        // Answer the options that ask for something.
         let mut answers = vec![(wanted, term)];
         for question in &self.questions {
             let answer = match &*question.name {
@@ -133,7 +141,7 @@ impl Reading {
         Ok(Outcome::Read { is_unified, is_end: offset as usize == text.len() })
     }
 
-    /// Tells whether to read on.
+    /// Deals with a syntax error as the options say. Returns whether to read the next term.
     fn complain(&self, machine: &mut Machine, error: SyntaxError, place: String) -> Result<bool> {
         match self.on_error {
             OnError::Raise => return Err(Error::from(error).explained(place)),
@@ -144,17 +152,20 @@ impl Reading {
     }
 }
 
+/// What came of reading one term.
 enum Outcome {
     Read { is_unified: bool, is_end: bool },
     Faulty(Position, SyntaxError),
 }
 
+/// A list of `Name = Variable`.
 fn bindings<'a>(machine: &mut Machine, variables: impl Iterator<Item = &'a NamedVariable>) -> Cell {
     let pair = |variable: &NamedVariable| machine.heap.compound(atom::EQUALS, &[variable.name.into(), variable.cell]);
     let pairs: Vec<Cell> = variables.map(pair).collect();
     machine.heap.list(pairs)
 }
 
+/// The cyclic term that `@(Template, Equations)` stands for, or any other term as it is.
 fn tie_cycles(machine: &mut Machine, term: Cell) -> Cell {
     let Some([template, list]) = machine.heap.matching(term, machine.program.atoms.intern("@")) else { return term };
     let equation = |element| machine.heap.matching(element, atom::EQUALS).filter(|[left, _]| left.is_var());
@@ -168,9 +179,13 @@ fn read_term(machine: &mut Machine, source: Option<Cell>, wanted: Cell, options:
     source.map(arguments::bound).transpose()?;
     let reading = Reading::from_options(machine, options)?;
     let id = input(machine, source, Content::Terms)?;
+
     loop {
-        let (start, mut extent) = (stream(machine, id)?.position, Extent::new(reading.options.iso));
+        // Take the text up to the next full stop from the stream, and parse that.
+        let start = stream(machine, id)?.position;
+        let mut extent = Extent::new(reading.options.iso);
         take_while(machine, id, |next| !extent.ends_before(next))?;
+
         match reading.read(machine, &extent.text, start, wanted)? {
             Outcome::Read { is_unified, is_end } => {
                 if is_end {
@@ -205,12 +220,14 @@ fn parse(machine: &mut Machine, text: Cell, wanted: Cell, options: Cell) -> Resu
     }
 }
 
+/// The style in which a term reads back as itself.
 fn reversible(machine: &Machine) -> Style {
     let mut style = Style::quoted(machine);
     style.options.number_vars = false;
     style
 }
 
+/// `term_to_atom/2` or `term_string/2`: parses the text if it is given, and otherwise writes the term.
 fn convert(machine: &mut Machine, term: Cell, text: Cell, form: Form) -> Result<bool> {
     if !text.is_var() {
         return parse(machine, text, term, Cell::NIL);
@@ -224,7 +241,8 @@ fn term_string(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     if !arguments[1].is_var() {
         return parse(machine, arguments[1], arguments[0], arguments[2]);
     }
-    let (mut written, mut string) = (String::new(), [arguments[1]]);
+    let mut written = String::new();
+    let mut string = [arguments[1]];
     let style = reversible(machine).with(machine, arguments[2])?;
     append(machine, &mut written, arguments[0], style, &mut string)?;
     text::unify(machine, string[0], &written, Form::String)

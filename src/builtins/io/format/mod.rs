@@ -23,6 +23,7 @@ pub const BUILTINS: &[Builtin] = &[
         .makes(Makes::Atoms),
 ];
 
+/// One call of `format/1,2,3` in progress.
 struct Formatter<'a> {
     machine: &'a mut Machine,
     out: Columns,
@@ -34,16 +35,21 @@ fn format(machine: &mut Machine, sink: Option<Cell>, template: Cell, arguments: 
     let form = sink.and_then(|sink| sink_form(machine, sink));
     let stream = if form.is_none() { Some(output(machine, sink, Content::Text)?) } else { None };
     let template = text::of_any_or_empty(machine, template)?.into_owned();
+
+    // A term that is no list is the only argument.
     let mut roots = match machine.heap.skip_list(arguments).1 {
         Cell::NIL => machine.heap.elements(arguments).collect(),
         _ => vec![arguments],
     };
     roots.push(sink.unwrap_or(Cell::NIL));
     roots.reverse();
+
     let out = Columns::starting_at(stream.map_or(0, |id| machine.state::<Streams>().column(id)));
     let mut formatter = Formatter { machine, out, roots };
     let outcome = formatter.run(&template);
     let Formatter { out, roots, .. } = formatter;
+
+    // A stream also gets what was written before an error.
     if let Some(id) = stream {
         put(machine, id, &out.text)?;
     }
@@ -88,6 +94,7 @@ impl Formatter<'_> {
         Ok(Some(count))
     }
 
+    /// Carries out the directive `~letter`. `count` is its number, and `is_grouped` says that it has a colon.
     fn directive(&mut self, letter: char, count: Option<usize>, is_grouped: bool) -> Result<()> {
         match letter {
             'w' | 'q' | 'p' | 'k' | 'W' => self.term(letter)?,
@@ -106,12 +113,16 @@ impl Formatter<'_> {
                 let character = text::code(self.machine, code).map_err(|_| self.wrong_type(letter, code))?;
                 self.out.text.extend(std::iter::repeat_n(character, count.unwrap_or(1)));
             }
+
+            // Lines, and directives that write no argument.
             'n' => self.out.text.extend(std::iter::repeat_n('\n', count.unwrap_or(1))),
             'N' if self.out.column() == 0 => {}
             'N' => self.out.text.push('\n'),
             '~' => self.out.text.push('~'),
             'i' => _ = self.argument()?,
             '@' => self.goal()?,
+
+            // Columns.
             't' => {
                 let fill = count.map_or(Some(' '), |code| char::from_u32(u32::try_from(code).ok()?));
                 self.out.allow_fill(fill.ok_or_else(|| Error::representation("character_code"))?);
