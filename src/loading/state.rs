@@ -3,7 +3,7 @@
 use super::scope::Scope;
 use crate::builtins::host::{Initialization, Severity, report_as};
 use crate::machine::Machine;
-use crate::program::{ModuleId, PredicateId, SourceId};
+use crate::program::{ModuleId, PredicateId, SourceId, TypeBlock};
 use crate::syntax::{Location, Read, Span};
 use rustc_hash::FxHashSet;
 use std::ops::{Index, IndexMut};
@@ -106,7 +106,7 @@ pub struct Load {
     /// Where an open `type.` stands, and the clauses since.
     pub type_block: Option<(Span, Vec<Read>)>,
     /// The closed blocks that name a type which has not been declared yet.
-    pub waiting_types: Vec<Vec<Read>>,
+    pub waiting_types: Vec<TypeBlock>,
     /// The goals to run once the text is loaded.
     pub initializations: Vec<Initialization>,
     pub missing: Option<MissingImport>,

@@ -4,25 +4,36 @@ use super::state::{current, report_at};
 use crate::builtins::host::Severity;
 use crate::machine::Machine;
 use crate::program::graph::Graph;
-use crate::program::{Program, type_names};
+use crate::program::{Program, TypeBlock};
 use crate::syntax::Read;
+use crate::term::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Takes a block that has been closed, and declares it with all that wait, as far as their names are known by now.
-pub fn add(machine: &mut Machine, block: Vec<Read>) {
+pub fn add(machine: &mut Machine, clauses: Vec<Read>) {
     let mut waiting = std::mem::take(&mut current(machine).waiting_types);
-    waiting.push(block);
+    waiting.push(TypeBlock::new(clauses));
+
+    // A block that must wait itself ends the wait of no other.
+    let is_known = |&name: &Atom| {
+        machine.program.types.named(name).is_some() || waiting.iter().any(|block| block.declared.contains(&name))
+    };
+    if !waiting[waiting.len() - 1].named.iter().all(is_known) {
+        current(machine).waiting_types = waiting;
+        return;
+    }
+
     loop {
         let incomplete = incomplete(&machine.program, &waiting);
         let ready: Vec<usize> = (0..waiting.len()).filter(|block| !incomplete.contains(block)).collect();
-        let blocks: Vec<&[Read]> = ready.iter().map(|&block| waiting[block].as_slice()).collect();
+        let blocks: Vec<&TypeBlock> = ready.iter().map(|&block| &waiting[block]).collect();
 
         // A faulty block is dropped, and the others get another try.
         match declare(machine, &blocks) {
             Err(faulty) => _ = waiting.remove(ready[faulty]),
             Ok(()) => {
                 let left = waiting.into_iter().enumerate().filter(|(block, _)| incomplete.contains(block));
-                current(machine).waiting_types = left.map(|(_, clauses)| clauses).collect();
+                current(machine).waiting_types = left.map(|(_, block)| block).collect();
                 return;
             }
         }
@@ -37,7 +48,7 @@ pub fn report_waiting(machine: &mut Machine) {
 }
 
 /// Declares some blocks together, or reports the first fault and returns the position of its block.
-fn declare(machine: &mut Machine, blocks: &[&[Read]]) -> Result<(), usize> {
+fn declare(machine: &mut Machine, blocks: &[&TypeBlock]) -> Result<(), usize> {
     let source = current(machine).owner();
     machine.program.declare_types(blocks, source).map_err(|fault| {
         report_at(machine, Severity::Error, "type-block", format!("malformed type block: {}", fault.rule), fault.span);
@@ -46,16 +57,15 @@ fn declare(machine: &mut Machine, blocks: &[&[Read]]) -> Result<(), usize> {
 }
 
 /// The positions of the blocks that name, directly or through other blocks, a type that nothing has declared yet.
-fn incomplete(program: &Program, blocks: &[Vec<Read>]) -> FxHashSet<usize> {
-    let (declared, named): (Vec<_>, Vec<_>) = blocks.iter().map(|block| type_names(block)).unzip();
+fn incomplete(program: &Program, blocks: &[TypeBlock]) -> FxHashSet<usize> {
     let mut homes = FxHashMap::default();
-    for (block, names) in declared.iter().enumerate() {
-        homes.extend(names.iter().map(|&name| (name, block)));
+    for (position, block) in blocks.iter().enumerate() {
+        homes.extend(block.declared.iter().map(|&name| (name, position)));
     }
 
     let graph =
-        Graph::explore(0..blocks.len(), |block| named[block].iter().filter_map(|name| homes.get(name).copied()));
+        Graph::explore(0..blocks.len(), |block| blocks[block].named.iter().filter_map(|name| homes.get(name).copied()));
     let is_unknown = |&name: &_| !homes.contains_key(&name) && program.types.named(name).is_none();
-    let lacking = (0..blocks.len()).filter(|&block| named[block].iter().any(is_unknown));
+    let lacking = (0..blocks.len()).filter(|&block| blocks[block].named.iter().any(is_unknown));
     graph.leading_to(lacking).into_iter().collect()
 }

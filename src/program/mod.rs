@@ -29,7 +29,7 @@ pub use modules::{Module, ModuleId};
 pub use occurs_check::OccursCheck;
 pub use predicate::{Definition, Predicate, PredicateId};
 pub use tabled::{TableMode, Tabling};
-pub use types::{TypeId, Types, type_names};
+pub use types::{TypeBlock, TypeId, Types};
 
 use crate::syntax::{Operators, ReadOptions, Source, Span, WriteOptions, Writer};
 use crate::term::{Atom, Atoms, Cell, Store, Term, atom};

@@ -3,7 +3,7 @@
 use super::{Program, SourceId};
 use crate::syntax::{Read, Span, WriteOptions};
 use crate::term::{Atom, Atoms, Cell, Functor, Store, atom};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(u32);
@@ -134,20 +134,26 @@ impl Types {
 
     /// The first of `ids` that has no finite term.
     fn first_empty(&self, ids: &[TypeId]) -> Option<TypeId> {
-        let mut empty = ids.to_vec();
-        let has_term = |id: TypeId, empty: &[TypeId]| {
-            self.constructors(id).iter().any(|made| made.arguments.iter().flatten().all(|part| !empty.contains(part)))
-        };
-        while let Some(position) = empty.iter().position(|&id| has_term(id, &empty)) {
-            empty.remove(position);
+        let mut empty: FxHashSet<TypeId> = ids.iter().copied().collect();
+        loop {
+            let count = empty.len();
+            // A type mostly rests on later ones, so going backwards takes few rounds.
+            for id in ids.iter().rev() {
+                let is_finite = |made: &Constructor| made.arguments.iter().flatten().all(|part| !empty.contains(part));
+                if self.constructors(*id).iter().any(is_finite) {
+                    empty.remove(id);
+                }
+            }
+            if empty.len() == count {
+                return ids.iter().copied().find(|id| empty.contains(id));
+            }
         }
-        empty.first().copied()
     }
 }
 
 impl Program {
     /// Declares the types of some blocks, which may name each other, or none of them.
-    pub fn declare_types(&mut self, blocks: &[&[Read]], source: SourceId) -> Result<(), Fault> {
+    pub fn declare_types(&mut self, blocks: &[&TypeBlock], source: SourceId) -> Result<(), Fault> {
         let mut types = self.types.clone();
         let fault = |block: usize, clause: &Read, rule: String| Fault { block, rule, span: clause.spans[0] };
 
@@ -156,7 +162,7 @@ impl Program {
         let mut clauses = Vec::new();
         for (block, members) in blocks.iter().enumerate() {
             let first_of_block = declared.len();
-            for clause in *members {
+            for clause in &members.clauses {
                 let no_head =
                     || fault(block, clause, "the head of a type clause must have exactly one argument".to_owned());
                 let (name, _, _) = split(clause).ok_or_else(no_head)?;
@@ -244,16 +250,26 @@ impl Program {
     }
 }
 
-/// The types that the clauses of a block declare, and those that their bodies name.
-pub fn type_names(block: &[Read]) -> (Vec<Atom>, Vec<Atom>) {
-    let mut declared = Vec::new();
-    let mut named = Vec::new();
-    for clause in block {
-        let Some((name, _, goals)) = split(clause) else { continue };
-        declared.push(name);
-        named.extend(goals.into_iter().filter_map(|goal| clause.term.store.functor(goal)).map(|functor| functor.name));
+/// The clauses between `type.` and `end.`.
+pub struct TypeBlock {
+    pub clauses: Vec<Read>,
+    /// The types of their heads.
+    pub declared: Vec<Atom>,
+    /// The types that their bodies name.
+    pub named: Vec<Atom>,
+}
+
+impl TypeBlock {
+    pub fn new(clauses: Vec<Read>) -> Self {
+        let mut declared = Vec::new();
+        let mut named = Vec::new();
+        for clause in &clauses {
+            let Some((name, _, goals)) = split(clause) else { continue };
+            declared.push(name);
+            named.extend(goals.into_iter().filter_map(|goal| clause.term.store.functor(goal)).map(|goal| goal.name));
+        }
+        Self { clauses, declared, named }
     }
-    (declared, named)
 }
 
 /// The type's name, the argument of the head, and the goals.

@@ -31,7 +31,11 @@ impl Code<'_> {
         context: ModuleId,
         mut arguments: Vec<Cell>,
     ) -> Effect {
-        if !self.is_own(predicate) && self.may_be_redefined(predicate) {
+        // The name may mean a predicate of the system, or one that the program defines in its place. Where a clause
+        // asserts under the name of a built-in, calls go to the module's own entry for that name.
+        let origin = self.program.origin(predicate);
+        if origin != predicate || !self.is_own(predicate) && self.may_be_redefined(predicate) {
+            self.survey_call(origin, Some((context, &space.terms, &arguments)));
             return self.call_unknown(space, &arguments);
         }
         if let Some(builtin) = self.builtin(predicate) {

@@ -37,8 +37,8 @@ pub struct Imprecision {
 pub enum Extent {
     #[default]
     Nothing,
-    /// An asserted clause may hide a predicate that no file of the program defines, if its name occurs as data.
-    Unsourced,
+    /// Those that an asserted clause can hide, if their names occur as data: the system's, and those of other modules.
+    Hidden,
     /// Any predicate whose name occurs as data.
     Mentioned,
     /// Any predicate that is not ISO's.
@@ -49,7 +49,7 @@ impl Extent {
     /// What a person should be told, if the program's own predicates are affected.
     pub fn note(self) -> Option<&'static str> {
         match self {
-            Self::Nothing | Self::Unsourced => None,
+            Self::Nothing | Self::Hidden => None,
             Self::Mentioned => Some("an unknown goal may redefine the predicates whose names occur as data"),
             Self::All => {
                 Some("any predicate may be redefined while the program runs, and is assumed to return anything")

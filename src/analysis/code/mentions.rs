@@ -20,6 +20,8 @@ const MAX_EXTRA_ARGUMENTS: usize = 4;
 #[derive(Default)]
 pub struct Mentions {
     data: Option<FxHashSet<Atom>>,
+    /// The program has other modules than `user`. This is known together with `data`.
+    pub has_modules: bool,
     has_write_hook: Option<bool>,
     has_surveyed: bool,
 }
@@ -101,6 +103,8 @@ impl Code<'_> {
             names.extend(data_functors(&routine.rule).into_iter().map(|functor| functor.name));
         }
         self.mentions.data = Some(names);
+        self.mentions.has_modules =
+            self.program.module_ids().any(|id| id != ModuleId::USER && !self.program[id].is_library);
     }
 
     /// If some goal is not known, takes in all that it may do: overwrite terms, store variables, redefine predicates.
@@ -179,17 +183,17 @@ impl Code<'_> {
     }
 
     /// Takes in what a call may do, if it is to a built-in. `written` has its module and arguments, if they are known.
-    fn survey_call(&mut self, predicate: PredicateId, written: Option<(ModuleId, &Store, &[Cell])>) {
-        let Some(summary) = self.program[predicate].summary else { return };
+    pub(super) fn survey_call(&mut self, predicate: PredicateId, written: Option<(ModuleId, &Store, &[Cell])>) {
+        let Some(summary) = self.program[self.program.origin(predicate)].summary else { return };
         if summary.purity == Purity::Destructive {
-            self.imprecision.destructive.get_or_insert(predicate);
+            self.imprecision.destructive.get_or_insert(self.program.origin(predicate));
         }
         match (summary.access, written) {
             (Access::StoresAttributes, _) => self.imprecision.note_attributes(),
             (Access::StoresGlobal | Access::ReadsGlobal, _) => self.imprecision.note_global_variables(),
             (Access::Constrains, _) => self.imprecision.has_hidden_sharing = true,
             (access, Some((context, terms, arguments))) => self.note_redefinition(access, context, terms, arguments),
-            (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Unsourced),
+            (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Hidden),
             (Access::Declares, None) => self.extend_redefinitions(Extent::Mentioned),
             (Access::LoadsText, None) => self.extend_redefinitions(Extent::All),
             (Access::None | Access::InspectsPredicate | Access::InspectsSystem | Access::ReadsAttributes, None) => {}

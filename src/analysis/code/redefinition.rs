@@ -16,7 +16,7 @@ impl Code<'_> {
         let Predicate { functor, source, .. } = self.program[predicate];
         let is_in_extent = match self.imprecision.redefines {
             Extent::Nothing => false,
-            Extent::Unsourced => source.is_none() && self.mentions.has_data(functor.name),
+            Extent::Hidden => (source.is_none() || self.mentions.has_modules) && self.mentions.has_data(functor.name),
             Extent::Mentioned => self.mentions.has_data(functor.name),
             Extent::All => true,
         };
@@ -44,8 +44,8 @@ impl Code<'_> {
         match (access, arguments) {
             (Access::AddsClause | Access::ClaimsHead, &[clause, ..]) => {
                 match self.predicate_of_clause(context, terms, clause) {
-                    Some(predicate) => self.note_clause_for(predicate),
-                    None => self.extend_redefinitions(Extent::Unsourced),
+                    Some((module, predicate)) => self.note_clause_for(module, predicate),
+                    None => self.extend_redefinitions(Extent::Hidden),
                 }
             }
             (Access::Declares, &[items, ref rest @ ..]) => {
@@ -70,21 +70,25 @@ impl Code<'_> {
         terms.functor(file).is_some_and(|spec| spec.arity == 1 && self.program.atoms.name(spec.name) == "library")
     }
 
-    /// The predicate that the head of a clause means now. `None` if the head or its module is not known.
-    fn predicate_of_clause(&mut self, context: ModuleId, terms: &Store, clause: Cell) -> Option<PredicateId> {
+    /// The module of a clause's head, and the predicate that the head means there now. `None` if either is not known.
+    fn predicate_of_clause(
+        &mut self,
+        context: ModuleId,
+        terms: &Store,
+        clause: Cell,
+    ) -> Option<(ModuleId, PredicateId)> {
         let (context, clause) = self.program.strip_module(terms, context, clause).ok()?;
         let head = terms.matching(clause, atom::NECK).map_or(clause, |[head, _]| head);
         let (module, head) = self.program.strip_module(terms, context, head).ok()?;
         let functor = terms.functor(head).filter(|functor| functor.arity <= Predicate::MAX_ARITY)?;
-        Some(self.program.resolve(module, functor))
+        Some((module, self.program.resolve(module, functor)))
     }
 
-    /// Takes in that a clause is asserted whose head now means `predicate`.
-    fn note_clause_for(&mut self, predicate: PredicateId) {
+    /// Takes in that a clause is asserted in `module`, where its head now means `predicate`.
+    fn note_clause_for(&mut self, module: ModuleId, predicate: PredicateId) {
+        // A module cannot assert on what a file has defined in it, but it can hide what it inherits or imports.
         let declared = &self.program[predicate];
-        // Asserting on a predicate from a file raises an error. Only another module could hide it.
-        let is_only_module = || self.program.module_ids().all(|id| id == ModuleId::USER || self.program[id].is_library);
-        let is_refused = declared.source.is_some() && is_only_module();
+        let is_refused = declared.module == module && declared.source.is_some();
         if !declared.is_dynamic && !is_refused {
             self.note_redefined(predicate);
         }

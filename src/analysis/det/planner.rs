@@ -359,10 +359,30 @@ impl<'a, 'p> Planner<'a, 'p> {
         let recovery_step = goal_step + size(&arms[0].body);
 
         // The first goal of the recovery only stands for the binding of the ball.
-        let recovery = conjuncts(&arms[1].body, recovery_step).into_iter().skip(1);
-        let recovery = Plan::And(recovery.map(|(goal, step)| self.goal(clause, goal, step)).collect());
+        let mut plans = Vec::new();
+        for (position, (goal, step)) in conjuncts(&arms[1].body, recovery_step).into_iter().enumerate() {
+            if position > 0 {
+                plans.push(self.goal(clause, goal, step));
+            } else if self.setting.has_coroutines
+                || self.visits(clause, step).into_iter().any(|one| self.ball_may_wake(one))
+            {
+                plans.push(self.binding_or_waking(Verdict::Semidet, true, Place::step(clause.id, visit.step)));
+            }
+        }
+        let recovery = Plan::And(plans);
         let goal = self.goal(clause, &arms[0].body, goal_step);
         Plan::Catch { goal: Box::new(goal), recovery: Box::new(recovery), place: Place::step(clause.id, visit.step) }
+    }
+
+    /// Whether unifying the catcher of a `catch/3` with any ball may wake delayed goals.
+    fn ball_may_wake(&mut self, visit: Visit) -> bool {
+        self.setting.hazards.may_meet_attributes
+            && self.solver.with_goal(visit, |code, space, target| {
+                let (Target::Predicate(_, catcher), Some(ball)) = (target, space.some(&Description::Nonvar)) else {
+                    return true;
+                };
+                waking::unification_may_wake(&code.program.types, space, vec![(catcher[0], ball)])
+            })
     }
 
     fn branch(&mut self, clause: &Clause, arms: &[Arm], visit: Visit) -> Plan {

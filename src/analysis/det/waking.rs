@@ -68,7 +68,7 @@ pub fn builtin_may_wake(
             continue;
         }
         if space.entails(types, argument, &Description::Ground) {
-            has_given_structure |= *mode != Mode::Bound && !fits.is_ground(types);
+            has_given_structure |= !fits.is_ground(types);
         } else {
             open.push((argument, fits));
         }

@@ -173,11 +173,17 @@ impl<D: Domain> Solver<'_, D> {
         self.reexecution.conjunctions.contains_key(&first)
     }
 
+    /// Whether a callee is a conjunction that was made of the clauses of a predicate before it turned out that those
+    /// may change.
+    fn is_outdated(&self, callee: Callee) -> bool {
+        let Callee::Body(routine) = callee else { return false };
+        self.code.imprecision.redefines_any()
+            && self.reexecution.conjuncts(routine).into_iter().flatten().any(|one| self.code.may_be_redefined(one))
+    }
+
     /// Makes the second call, unless nothing has been learned since the goal at the step `original` succeeded.
     pub(super) fn reexecute(&mut self, id: VisitId, callee: Callee, key: PatternId, original: Option<usize>) {
-        // The clauses of a conjunction were made before it was known that a predicate may be redefined.
-        let is_unsafe = self.assumes_mutation || self.code.imprecision.redefines_any();
-        if is_unsafe || self.is_over_budget || self.strain() > 0 {
+        if self.assumes_mutation || self.is_outdated(callee) || self.is_over_budget || self.strain() > 0 {
             return self.work.push(Work::Skip(id));
         }
 
