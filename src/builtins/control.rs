@@ -102,6 +102,6 @@ fn phrase(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     }
 
     machine.reserve(dcg::cells_needed(&machine.heap, body)?)?;
-    let goal = dcg::translate_body(&mut machine.heap, body, arguments[1], arguments[2])?;
+    let goal = machine.heap.build(|heap| dcg::translate_body(heap, body, arguments[1], arguments[2]))?;
     machine.call(module, goal, &[])
 }

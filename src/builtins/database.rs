@@ -42,7 +42,7 @@ pub const BUILTINS: &[Builtin] = &[
 ];
 
 fn declare(machine: &mut Machine, declaration: Declaration, items: Cell) -> Result<bool> {
-    let outcome = machine.program.declare(&mut machine.heap, machine.context, declaration, items);
+    let outcome = machine.heap.build(|heap| machine.program.declare(heap, machine.context, declaration, items));
     machine.synchronize();
     outcome.map(|()| true)
 }
@@ -56,7 +56,7 @@ pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(Predi
     machine.reserve(term.store.len())?;
 
     let made = machine.program.make_clause(&mut term, machine.context);
-    let (predicate, mut clause) = made.map_err(|error| error.moved(&term.store, &mut machine.heap))?;
+    let (predicate, mut clause) = made.map_err(|error| machine.heap.build(|heap| error.moved(&term.store, heap)))?;
     make_dynamic(machine, predicate)?;
     if !clause.is_fact() {
         bodies::normalize(&mut machine.program, predicate, &mut clause, &mut Vec::new());
@@ -78,7 +78,7 @@ fn make_dynamic(machine: &mut Machine, predicate: PredicateId) -> Result<()> {
 
 /// The error for a predicate whose clauses may not be read, or changed.
 pub fn refusal(machine: &mut Machine, predicate: PredicateId, purpose: Purpose) -> Error {
-    let indicator = machine.program.indicator(predicate, &mut machine.heap);
+    let indicator = machine.heap.build(|heap| machine.program.indicator(predicate, heap));
     match purpose {
         Purpose::Retract => Error::permission("modify", "static_procedure", indicator),
         _ => Error::permission("access", "private_procedure", indicator),
@@ -107,7 +107,7 @@ fn retractall(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     // Afterwards the predicate exists and is dynamic, even if it has never had a clause.
     let mut predicate = machine.program.resolve(module, functor);
     if !machine.program[predicate].is_dynamic {
-        predicate = machine.program.define(&mut machine.heap, module, functor)?;
+        predicate = machine.heap.build(|heap| machine.program.define(heap, module, functor))?;
         make_dynamic(machine, predicate)?;
     }
     machine.synchronize();

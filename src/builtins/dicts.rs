@@ -68,7 +68,7 @@ fn make_ordered(machine: &mut Machine, tag: Cell, entries: &[DictEntry]) -> Resu
         return Err(Error::representation("max_arity"));
     }
     machine.reserve(2 * entries.len())?;
-    Ok(machine.heap.dict(tag, entries))
+    Ok(machine.heap.build(|heap| heap.dict(tag, entries)))
 }
 
 /// What an argument holds that may be a dict or a list of pairs.

@@ -48,7 +48,7 @@ const FAULTS: &[(&str, &str)] = &[
 
 /// One sentence about an error whose cells are on the heap.
 pub fn describe(machine: &mut Machine, error: &Error) -> String {
-    let ball = error.to_ball(&mut machine.heap, &mut machine.program.atoms, None);
+    let ball = machine.heap.build(|heap| error.to_ball(heap, &mut machine.program.atoms, None));
     let wording = Wording::new(&machine.program, &machine.heap, ball);
     let Some([formal, context]) = machine.heap.matching(ball, atom::ERROR) else { return wording.uncaught(ball) };
 

@@ -109,7 +109,7 @@ impl Error {
                 Self::Stopped(limit)
             }
             _ => {
-                let ball = error.to_ball(&mut machine.heap, &mut machine.program.atoms, None);
+                let ball = machine.heap.build(|heap| error.to_ball(heap, &mut machine.program.atoms, None));
                 let term = Export::new(&machine.heap, &machine.program.atoms, &[ball]).term(ball);
                 Self::Exception { term, message: describe(machine, error), backtrace: Vec::new() }
             }

@@ -116,7 +116,7 @@ fn add_all(machine: &mut Machine, functor: Functor, facts: Vec<term::Term>) -> t
     let predicate = dynamic_predicate(machine, functor)?;
     for mut fact in facts {
         let made = machine.program.make_clause(&mut fact, ModuleId::USER);
-        let (_, clause) = made.map_err(|error| error.moved(&fact.store, &mut machine.heap))?;
+        let (_, clause) = made.map_err(|error| machine.heap.build(|heap| error.moved(&fact.store, heap)))?;
         machine.add_clause(predicate, clause, false);
     }
     Ok(())
@@ -131,7 +131,7 @@ fn dynamic_predicate(machine: &mut Machine, functor: Functor) -> term::Result<Pr
         return Ok(target);
     }
 
-    let predicate = program.define(&mut machine.heap, ModuleId::USER, functor)?;
+    let predicate = machine.heap.build(|heap| program.define(heap, ModuleId::USER, functor))?;
     if !program[predicate].is_dynamic {
         if program[predicate].source.is_some() || program[predicate].definition != Definition::Clauses {
             return Err(term::Error::permission("modify", "static_procedure", machine.heap.indicator(functor)));

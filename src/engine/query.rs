@@ -205,19 +205,20 @@ fn instantiate(
     for name in parameters {
         of_goal.bind(name, machine.heap.new_var());
     }
-    let mut goal = of_goal.add(goal, &mut machine.heap, &mut machine.program.atoms)?;
+    let mut goal = machine.heap.build(|heap| of_goal.add(goal, heap, &mut machine.program.atoms))?;
 
     // Functional notation is translated before the parameters get their values, which must stay data.
     if was_text && functional::may_occur(&machine.heap.cells()[start..]) {
-        goal = functional::translate_goal(&mut machine.program, ModuleId::USER, &mut machine.heap, goal)?;
+        goal =
+            machine.heap.build(|heap| functional::translate_goal(&mut machine.program, ModuleId::USER, heap, goal))?;
         machine.synchronize();
     }
 
     // The variables of a value are apart from those of the goal.
     let mut of_values = Import::default();
     for (parameter, value) in (start..).zip(values) {
-        let value = of_values.add(value, &mut machine.heap, &mut machine.program.atoms)?;
-        machine.heap.set(parameter, value);
+        let value = machine.heap.build(|heap| of_values.add(value, heap, &mut machine.program.atoms))?;
+        machine.assign(parameter, value);
     }
     let shown = of_goal.variables.into_iter().filter(|(name, _)| !name.starts_with('_'));
     Ok((goal, shown.map(|(name, variable)| (name.to_owned(), variable)).collect()))

@@ -114,7 +114,7 @@ fn add(machine: &mut Machine, mut read: Read) -> Result<()> {
 }
 
 fn report_refusal(machine: &mut Machine, error: Error, store: &Store) {
-    let error = error.moved(store, &mut machine.heap);
+    let error = machine.heap.build(|heap| error.moved(store, heap));
     let message = describe(machine, &error);
     report_here(machine, Severity::Error, "clause", message);
 }

@@ -17,7 +17,9 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("style_check(@nonvar) is det", |m, a| for_each(m, a[0], style_check)),
     Builtin::effect("encoding(+atom) is det", encoding),
     Builtin::effect("thread_local(@nonvar) is det", |machine, arguments| {
-        let outcome = machine.program.declare(&mut machine.heap, machine.context, Declaration::Dynamic, arguments[0]);
+        let outcome = machine
+            .heap
+            .build(|heap| machine.program.declare(heap, machine.context, Declaration::Dynamic, arguments[0]));
         machine.synchronize();
         outcome.map(|()| true)
     })

@@ -17,7 +17,7 @@ pub const BUILTINS: &[Builtin] = &[
             return Ok(false);
         }
         machine.reserve(dcg::cells_needed(&machine.heap, arguments[0])?)?;
-        let clause = dcg::translate_rule(&mut machine.heap, &mut Vec::new(), arguments[0])?;
+        let clause = machine.heap.build(|heap| dcg::translate_rule(heap, &mut Vec::new(), arguments[0]))?;
         Ok(machine.unify(arguments[1], clause))
     }),
     Builtin::effect("$ancestry(+atom, -list(atom)) is det", |machine, arguments| {
@@ -28,13 +28,9 @@ pub const BUILTINS: &[Builtin] = &[
     }),
     Builtin::effect("$expand_dicts(+atom, ?any, ?any) is semidet", |machine, arguments| {
         let module = machine.program.module(arguments::atom(arguments[0])?)?;
-        let clause = functional::translate_clause(
-            &mut machine.program,
-            module,
-            &mut machine.heap,
-            &mut Vec::new(),
-            arguments[1],
-        );
+        let clause = machine.heap.build(|heap| {
+            functional::translate_clause(&mut machine.program, module, heap, &mut Vec::new(), arguments[1])
+        });
         machine.synchronize();
         Ok(machine.unify(arguments[2], clause?))
     }),

@@ -170,7 +170,7 @@ fn load_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result
         Some(("op", &[priority, kind, names])) if is_global(names) => {
             let declaration = [priority, kind, names].map(|cell| store.resolve(cell));
             let outcome = modules::declare_global_operators(machine, store, declaration);
-            outcome.map_err(|error| error.moved(store, &mut machine.heap))
+            outcome.map_err(|error| machine.heap.build(|heap| error.moved(store, heap)))
         }
         _ => run_directive(machine, directive, goal),
     };

@@ -54,6 +54,8 @@ impl Store {
         &self.cells
     }
 
+    /// The vector itself. No code that reads a store relies on its contents for safety, except the machine for its heap,
+    /// and that store is not handed out.
     #[inline(always)]
     pub fn cells_mut(&mut self) -> &mut Vec<Cell> {
         &mut self.cells

@@ -167,7 +167,7 @@ fn list(machine: &mut Machine, id: StreamId, predicate: PredicateId) -> Result<(
     }
 
     for clause in clauses {
-        list_clause(machine, id, predicate, clause)?;
+        machine.with_temporary_terms(|machine| list_clause(machine, id, predicate, clause))?;
         machine.tick()?;
     }
     put(machine, id, "\n").map(drop)
@@ -186,7 +186,5 @@ fn list_clause(machine: &mut Machine, id: StreamId, predicate: PredicateId, clau
     }
 
     name_variables(machine, term, &mut style);
-    write_clause(machine, id, term, style, 0)?;
-    machine.heap.truncate(base);
-    Ok(())
+    write_clause(machine, id, term, style, 0).map(drop)
 }

@@ -104,7 +104,7 @@ pub fn make(machine: &mut Machine, text: &str, form: Form) -> Result<Cell> {
     if form == Form::Atom {
         return Ok(machine.text_atom(text));
     }
-    Ok(machine.program.atoms.collectably(|atoms| text_term(&mut machine.heap, atoms, text, form)))
+    Ok(machine.program.atoms.collectably(|atoms| machine.heap.build(|heap| text_term(heap, atoms, text, form))))
 }
 
 pub fn make_character(machine: &mut Machine, character: char) -> Result<Cell> {

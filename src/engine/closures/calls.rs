@@ -117,7 +117,7 @@ fn answer(machine: &mut Machine, mut call: Call, arguments: &[Cell], variables: 
         import.bind(name, *variable);
     }
     for (position, output) in interface.positions(is_output).zip(&row) {
-        let output = import.add(output, &mut machine.heap, &mut machine.program.atoms)?;
+        let output = machine.heap.build(|heap| import.add(output, heap, &mut machine.program.atoms))?;
         if !machine.unify(arguments[position], output) {
             return Ok(false);
         }
@@ -140,7 +140,8 @@ fn run_host<T>(machine: &mut Machine, work: impl FnOnce() -> std::result::Result
 
 /// The Prolog exception for an error that a closure has returned.
 fn exception(machine: &mut Machine, error: engine::Error) -> Error {
-    let mut import = |term: &Term| Import::default().add(term, &mut machine.heap, &mut machine.program.atoms);
+    let mut import =
+        |term: &Term| machine.heap.build(|heap| Import::default().add(term, heap, &mut machine.program.atoms));
     let made = match error {
         engine::Error::Exception { term: found, .. } | engine::Error::Type { found, .. }
             if matches!(found.view(), TermView::Variable(_)) =>

@@ -201,7 +201,7 @@ impl Machine {
     fn binary_in_general(&mut self, function: BinaryId, left: Cell, right: Cell) -> Result<Cell> {
         let wide = self.heap.as_wide(left).and_then(|left| function.on_wide(left, self.heap.as_wide(right)?));
         if let Some(value) = wide {
-            return Ok(self.heap.wide(value));
+            return Ok(self.heap.store.wide(value));
         }
         let left = self.evaluate(left)?;
         let right = self.evaluate(right)?;

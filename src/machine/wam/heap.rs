@@ -1,7 +1,7 @@
 //! The heap, and the checked interface through which built-ins add to it.
 
 use crate::term::{Atom, Cell, Functor, Number, Store, Term};
-use std::ops::{Deref, DerefMut};
+use std::ops::Deref;
 
 /// The store that holds all terms and variables of a running program.
 ///
@@ -21,13 +21,6 @@ impl Deref for Heap {
     #[inline(always)]
     fn deref(&self) -> &Store {
         &self.store
-    }
-}
-
-impl DerefMut for Heap {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut Store {
-        &mut self.store
     }
 }
 
@@ -96,6 +89,11 @@ impl Heap {
         self.store.skeleton(functor)
     }
 
+    /// Like `skeleton`, but without arguments it is `name()` and not the atom.
+    pub fn compound_skeleton(&mut self, functor: Functor) -> Cell {
+        self.store.compound_skeleton(functor)
+    }
+
     /// `Name/Arity`.
     pub fn indicator(&mut self, functor: Functor) -> Cell {
         self.store.indicator(functor)
@@ -131,6 +129,17 @@ impl Heap {
     #[inline]
     pub fn append(&mut self, source: &Store) -> usize {
         self.store.append(source)
+    }
+
+    /// Lets code that works on any store add terms to the heap, and then checks what it has added.
+    pub fn build<T>(&mut self, add: impl FnOnce(&mut Store) -> T) -> T {
+        let mut next = self.len();
+        let outcome = add(&mut self.store);
+        assert!(next <= self.len(), "the heap has been shortened");
+        while let Some(&cell) = self.store.cells().get(next) {
+            next += 1 + self.checked(cell).raw_words();
+        }
+        outcome
     }
 
     /// Discards what backtracking no longer needs: the cells from `top` on, unless they are frozen.

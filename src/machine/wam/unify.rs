@@ -2,7 +2,7 @@
 
 use crate::machine::Machine;
 use crate::program::OccursCheck;
-use crate::term::{Cell, Tag};
+use crate::term::{Cell, Result, Tag};
 use rustc_hash::FxHashSet;
 
 /// Two runs of arguments that are still to be unified, pair by pair.
@@ -92,6 +92,14 @@ impl Machine {
         self.pending.truncate(pending);
         self.trail.boundary = boundary;
         (outcome, wakes_goals)
+    }
+
+    /// Runs `work`, and then takes back its bindings and the terms that it has made. Those of an error stay.
+    pub fn with_temporary_terms(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let top = self.heap.len();
+        self.trial(work).0?;
+        self.heap.backtrack_to(top);
+        Ok(())
     }
 
     /// Unifies a term with an atom or a small integer.
