@@ -15,12 +15,39 @@ use crate::program::builtin::{Access, Calls, Ending, Makes, Purity, Summary, Tra
 pub struct Builtin {
     pub summary: Summary,
     pub native: Native,
+    name: &'static str,
+    arity: usize,
 }
 
 impl Builtin {
+    /// The name and the arity are read from the signature at compile time, so that an engine starts sooner.
+    const fn new(signature: &'static str, purity: Purity, native: Native) -> Self {
+        let bytes = signature.as_bytes();
+        let mut position = 0;
+        while !matches!(bytes[position], b'(' | b' ') {
+            position += 1;
+        }
+        let (name, _) = signature.split_at(position);
+
+        let mut depth = 0;
+        let mut arity = 0;
+        while position < bytes.len() {
+            match bytes[position] {
+                b'(' => depth += 1,
+                b')' => depth -= 1,
+                _ => {}
+            }
+            if depth == 1 && matches!(bytes[position], b'(' | b',') {
+                arity += 1;
+            }
+            position += 1;
+        }
+        Self { summary: Summary::new(signature, purity), native, name, arity }
+    }
+
     /// A built-in that does nothing but bind its arguments.
     pub const fn pure(signature: &'static str, run: Deterministic) -> Self {
-        Self { summary: Summary::new(signature, Purity::Pure), native: Native::Inline(run) }
+        Self::new(signature, Purity::Pure, Native::Inline(run))
     }
 
     /// A built-in that reads or changes something besides its arguments.
@@ -30,7 +57,7 @@ impl Builtin {
 
     /// A built-in that decides where the machine goes next.
     pub const fn control(signature: &'static str, run: Control) -> Self {
-        Self { summary: Summary::new(signature, Purity::Effect), native: Native::Control(run) }
+        Self::new(signature, Purity::Effect, Native::Control(run))
     }
 
     /// Lets it leave a choice point, or run a query.
@@ -91,20 +118,6 @@ impl Builtin {
 
     /// The name and arity that its signature has.
     pub fn name_and_arity(&self) -> (&'static str, usize) {
-        let signature = self.summary.signature;
-        let head = signature.rsplit_once(" is ").map_or(signature, |(head, _)| head);
-        let Some((name, arguments)) = head.split_once('(') else { return (head, 0) };
-
-        let mut depth = 0;
-        let mut arity = 1;
-        for byte in arguments.bytes() {
-            match byte {
-                b'(' => depth += 1,
-                b')' => depth -= 1,
-                b',' if depth == 0 => arity += 1,
-                _ => {}
-            }
-        }
-        (name, arity)
+        (self.name, self.arity)
     }
 }
