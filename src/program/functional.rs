@@ -1,7 +1,7 @@
 //! Translates functional notation on dicts into goals, in the store that holds it.
 //!
-//! The reader makes `'$dot'(Point, x)` of `Point.x`. Each such term becomes a variable, and a call of `'.'/3` before the
-//! goal that holds it computes the value:
+//! The reader makes `'$dot'(Point, x)` of `Point.x`. Each such term becomes a variable, and a call of `'.'/3` before
+//! the goal that holds it computes the value:
 //!
 //! ```text
 //! area(R, A) :- A is R.size.x * 2.   ~>   area(R, A) :- '.'(R, size, S), '.'(S, x, X), A is X * 2.
@@ -146,7 +146,8 @@ impl<'a> Translation<'a> {
         Ok(clause)
     }
 
-    /// Turns a head `Dict.name(Arguments) := Result` into `name(Arguments, Dict, Result)`, and returns the cell of the result.
+    /// Turns a head `Dict.name(Arguments) := Result` into `name(Arguments, Dict, Result)`, and returns the cell of the
+    /// result.
     fn define_function(&mut self, head: usize) -> Option<usize> {
         let [call, result] = self.store.matching(self.store.get(head), self.program.atoms.find(":=")?)?;
         let qualified = self.store.matching(call, atom::COLON);
@@ -262,7 +263,8 @@ impl<'a> Translation<'a> {
         is_local
     }
 
-    /// Replaces each `Dict.Member` in the term at `root` by a variable, and returns the calls that bind those, inner first.
+    /// Replaces each `Dict.Member` in the term at `root` by a variable, and returns the calls that bind those, inner
+    /// first.
     fn extract(&mut self, root: usize, quantifier: Option<usize>) -> Result<Vec<Cell>> {
         let mut calls = Vec::new();
         let mut slots = vec![root];

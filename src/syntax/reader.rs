@@ -383,7 +383,8 @@ impl<'text> Reader<'text> {
         }
     }
 
-    /// Reports a quote that is not closed. It has taken in the clauses behind it, so reading goes back to the end of its line.
+    /// Reports a quote that is not closed. It has taken in the clauses behind it, so reading goes back to the end of
+    /// its line.
     fn recover_from_open_quote(&mut self, quote: usize) -> SyntaxError {
         self.lexer = Lexeme::lexer(self.lexer.source());
         let line = self.lexer.source()[quote..].lines().next().unwrap_or_default();

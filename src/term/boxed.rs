@@ -24,8 +24,8 @@ fn text_in(blob: &[Cell]) -> Option<Text<'_>> {
         _ => return None,
     };
     let (words, index) = rest.split_at(bytes.div_ceil(8));
-    // SAFETY: `words` holds at least `bytes` bytes. They are UTF-8, since only `Store::string` makes these blobs, from a
-    // `str`, and blobs are only ever copied whole.
+    // SAFETY: `words` holds at least `bytes` bytes. They are UTF-8, since only `Store::string` makes these blobs, from
+    // a `str`, and blobs are only ever copied whole.
     let text = unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(words.as_ptr().cast(), bytes)) };
     Some(Text::stored(text, kind == Blob::Ascii, index))
 }

@@ -3,10 +3,11 @@
 use super::BigInt;
 use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 
-/// A fraction in lowest terms, whose denominator is above 1. [`Number::from_coprime`](super::Number::from_coprime) makes one.
+/// A fraction in lowest terms, whose denominator is above 1. [`Number::from_coprime`](super::Number::from_coprime)
+/// makes one.
 ///
-/// `dashu`'s own rationals are not used, since they compute a greatest common divisor each time they are made from their
-/// parts, which here would be each time one is read from the heap.
+/// `dashu`'s own rationals are not used, since they compute a greatest common divisor each time they are made from
+/// their parts, which here would be each time one is read from the heap.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Ratio {
     pub(super) numerator: BigInt,

@@ -46,7 +46,7 @@ fn no_audit_finds_a_violation() {
 }
 
 #[test]
-fn nor_does_one_where_chance_redefinition_globals_or_passed_cuts_are_in_play() {
+fn nor_does_one_in_a_program_with_a_theme() {
     for theme in THEMES {
         let exits: u64 = seeds(40).map(|seed| audit(Generator::with_theme(seed, theme), seed)).sum();
         assert!(exits > 300, "the programs hardly run: {exits} exits");

@@ -69,6 +69,18 @@ pub const THEMES: &[Theme] = &[
             "word(([] -> [a]), V)", "word((!, [a]), V)", "(W = (G -> fail), call((W ; V = T)))",
         ],
     },
+    // Rationals, compound terms without arguments, and dicts.
+    Theme {
+        clauses: "datum(1r2). datum(1). datum(0.5). datum(f()). datum(f). datum(t{a: 1, b: _}). datum(_{a: f()}).\n",
+        goals: &[
+            "datum(V)", "datum(V)", "datum(V)", "V = f()", "V = 1r3", "V = t{a: T, b: T}", "V = t{a: T}.a", "V = t{a: T}.V",
+            "(datum(X), \\+ integer(X), \\+ float(X))", "(datum(X), number(X))", "(datum(X), compound(X))",
+            "(datum(X), atomic(X))", "(datum(W), rational(W, V, _))", "(rational(X) -> V is X rdiv 2 + 1r2 ; true)",
+            "(number(X) -> V is abs(X) * 2 ; true)", "compound_name_arguments(V, f, [])", "V = t{a: T}.put(b, T)",
+            "(is_dict(X) -> V = X.get(a) ; true)", "dict_pairs(t{a: T}, _, V)", "_{a: T} :< t{a: T, b: T}",
+            "(is_dict(X) -> del_dict(a, X, V, _) ; true)",
+        ],
+    },
 ];
 
 /// The goals that go with a theme, none of which makes an analysis give up.

@@ -1,7 +1,7 @@
 //! Searching with regular expressions, for `library(pcre)`.
 //!
-//! A pattern in PCRE's syntax is translated for `regex-lite`, whose time is linear in the text. What that cannot express
-//! is an error, and never a different match.
+//! A pattern in PCRE's syntax is translated for `regex-lite`, whose time is linear in the text. What that cannot
+//! express is an error, and never a different match.
 
 mod classes;
 mod translation;
@@ -24,7 +24,8 @@ pub const BUILTINS: &[Builtin] =
 const MAX_COMPILED_BYTES: usize = 1 << 19;
 const MAX_CACHED: usize = 32;
 
-/// A search cannot be interrupted. In a longer text than this it runs on a thread, while the machine watches its limits.
+/// A search cannot be interrupted. In a longer text than this it runs on a thread, while the machine watches its
+/// limits.
 const MAX_DIRECT_BYTES: usize = 1 << 11;
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
@@ -42,10 +43,12 @@ struct Cache(FxHashMap<[String; 2], Arc<Pattern>>);
 /// The bytes that the whole pattern and each of its groups have matched.
 type Match = Vec<Option<Range<usize>>>;
 
-/// `'$re_search'(Pattern, Flags, Text, Start, Most, Keys, Matches)` finds up to `Most` matches, or all if that is negative.
+/// `'$re_search'(Pattern, Flags, Text, Start, Most, Keys, Matches)` finds up to `Most` matches, or all if that is
+/// negative.
 ///
 /// Besides those of [`translate`], the flags are `A` for anchored, and `T` if the caller only tests for a match.
-/// `Keys` has the name or number of each group. A match is a list with `Start-Length` or `none` for each, in characters.
+/// `Keys` has the name or number of each group. A match is a list with `Start-Length` or `none` for each, in
+/// characters.
 fn search(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let pattern = compiled(machine, arguments[0], arguments[1])?;
     let subject = text::parts::indexable(machine, arguments[2])?;

@@ -6,7 +6,8 @@ use dashu_int::ops::{Abs, BitTest, DivRem};
 /// No float has a digit other than 0 further than this behind its point.
 const EXACT_DIGITS: usize = 1100;
 
-/// An integer, given in decimal, with a point before its last `decimals` digits, and perhaps a separator between groups.
+/// An integer, given in decimal, with a point before its last `decimals` digits, and perhaps a separator between
+/// groups.
 pub fn integer(text: &str, decimals: usize, groups: Option<(char, usize)>) -> String {
     let digits = text.trim_start_matches('-');
     let padded = "0".repeat((decimals + 1).saturating_sub(digits.len())) + digits;
@@ -77,8 +78,8 @@ fn scientific(number: &Number, digits: usize) -> (String, i64) {
     (integer(&(sign.to_owned() + &mantissa), digits, None), exponent as i64 - decimals as i64)
 }
 
-/// At least `count` significant digits of a ratio, and how many of them are behind its point. One more digit tells whether
-/// anything follows, so that they round as the ratio does.
+/// At least `count` significant digits of a ratio, and how many of them are behind its point. One more digit tells
+/// whether anything follows, so that they round as the ratio does.
 fn decimal_expansion(ratio: &Ratio, count: usize) -> (String, usize) {
     let leading_zeros = ratio.denominator().bit_len().saturating_sub(ratio.numerator().bit_len()) / 3 + 1;
     let decimals = count + leading_zeros;

@@ -1,6 +1,7 @@
 //! Reads one JSON value from a stream, and nothing behind it.
 //!
-//! Like SWI-Prolog, it also takes comments, a comma before a closing bracket, leading zeros, and line ends inside strings.
+//! Like SWI-Prolog, it also takes comments, a comma before a closing bracket, leading zeros, and line ends inside
+//! strings.
 
 use super::{CONSTANTS, settings};
 use crate::builtins::dicts;
@@ -41,8 +42,8 @@ struct Reader<'a> {
 
 /// `'$json_read'(Stream, settings(Null, True, False, Strings, Objects, AtEnd, Extent), Term)`.
 ///
-/// `Objects` is `pairs` or `dicts(TagKey, DefaultTag)`. `AtEnd` is a list of the term, if any, that stands for the end of
-/// the stream. If `Extent` is `whole`, only layout may follow the value.
+/// `Objects` is `pairs` or `dicts(TagKey, DefaultTag)`. `AtEnd` is a list of the term, if any, that stands for the end
+/// of the stream. If `Extent` is `whole`, only layout may follow the value.
 pub fn read(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [null, truth, falsity, strings, objects, at_end, extent] = settings(machine, arguments[1])?;
     let stream = input(machine, Some(arguments[0]), Content::Text)?;

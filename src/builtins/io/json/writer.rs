@@ -112,7 +112,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Writes a constant, or the opening bracket of a container, which it returns. Without an indent all stays on the line.
+    /// Writes a constant, or the opening bracket of a container, which it returns. Without an indent all stays on the
+    /// line.
     fn begin_value(&mut self, term: Cell, indent: Option<usize>, is_at_margin: bool) -> Result<Option<Open>> {
         let mut text = std::mem::take(&mut self.text);
         let mut container = None;
