@@ -26,6 +26,8 @@ pub struct Position {
     pub extra: usize,
     /// It is inside the goal of a `catch/3`, or of a predicate that passes its goal to one.
     pub is_caught: bool,
+    /// The slot of the outermost disjunction or if-then that it is in.
+    pub branch: Option<usize>,
     is_grammar: bool,
 }
 
@@ -40,7 +42,14 @@ pub fn written_goals(
     let mut work = Vec::new();
     if !clause.is_fact() {
         let slot = clause.body_slot as usize;
-        work.push(Position { slot, module: clause.context, extra: 0, is_caught: false, is_grammar: false });
+        work.push(Position {
+            slot,
+            module: clause.context,
+            extra: 0,
+            is_caught: false,
+            branch: None,
+            is_grammar: false,
+        });
     }
 
     while let Some(position) = work.pop() {
@@ -57,7 +66,10 @@ pub fn written_goals(
                 work.extend(module.map(|module| Position { module, ..inner(slots.end - 1) }));
             }
             (atom::CARET, [_, _]) => work.push(inner(slots.end - 1)),
-            _ if is_body && is_control(written) => work.extend(slots.rev().map(inner)),
+            _ if is_body && is_control(written) => {
+                let branch = position.branch.or((written.name != atom::COMMA).then_some(position.slot));
+                work.extend(slots.rev().map(|slot| Position { branch, ..inner(slot) }));
+            }
             (atom::NOT, [_]) if is_body => work.push(inner(slots.start)),
             (atom::CURLY, [_]) if position.is_grammar => {
                 work.push(Position { extra: 0, is_grammar: false, ..inner(slots.start) })

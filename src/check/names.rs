@@ -83,6 +83,8 @@ struct Survey {
     makes_compounds: bool,
     /// The predicates that start with a probe, or with a call of one that does.
     probing: FxHashSet<PredicateId>,
+    /// The predicates with a clause that starts in another way.
+    not_probing: FxHashSet<PredicateId>,
     /// For each of the program's predicates, those that have a clause which starts by calling it.
     first_callers: FxHashMap<PredicateId, Vec<PredicateId>>,
     /// The arguments that a predicate passes to `catch/3` as its goal.
@@ -217,13 +219,13 @@ impl Survey {
         }
         let Some(predicate) = predicate else { return };
 
-        // A helper that tests for something starts with the test.
-        if let Some(first) = goals.iter().find(|goal| !goal.is_meta_call) {
-            if is_probe(code, store, first) {
-                self.probing.insert(predicate);
-            } else if code.is_own(first.predicate) {
+        // A helper that tests for something starts with the test, in each of its clauses.
+        match goals.iter().find(|goal| !goal.is_meta_call) {
+            Some(first) if is_probe(code, store, first) => _ = self.probing.insert(predicate),
+            Some(first) if code.is_own(first.predicate) => {
                 self.first_callers.entry(first.predicate).or_default().push(predicate);
             }
+            _ => _ = self.not_probing.insert(predicate),
         }
 
         // A helper that tries a goal passes it to `catch/3`.
@@ -266,9 +268,10 @@ impl Survey {
 
     /// Adds the predicates that start by calling a probing one, however indirectly.
     fn spread_probing(&mut self) {
-        let callers = |helper| self.first_callers.get(&helper).into_iter().flatten().copied();
-        let graph = Graph::explore(self.probing.iter().copied(), callers);
-        self.probing.extend(graph.nodes());
+        let may_probe = |predicate: &PredicateId| !self.not_probing.contains(predicate);
+        let callers = |helper| self.first_callers.get(&helper).into_iter().flatten().copied().filter(may_probe);
+        let graph = Graph::explore(self.probing.iter().copied().filter(may_probe), callers);
+        self.probing = graph.nodes().iter().copied().collect();
     }
 
     /// Adds the goals of a clause that name no predicate, unless the clause is prepared for that.
@@ -280,9 +283,16 @@ impl Survey {
         missing: &mut Vec<Missing>,
     ) {
         let mut has_probed = false;
+        // A helper that is called inside a branch guards no more than that branch.
+        let mut guarded_branch = None;
         for goal in written_goals(code, clause, |predicate, nth| self.caught_arguments.contains(&(predicate, nth))) {
             let WrittenGoal { predicate, position, .. } = goal;
-            has_probed |= is_probe(code, &clause.term.store, &goal) || self.probing.contains(&predicate);
+            has_probed |= is_probe(code, &clause.term.store, &goal);
+            if self.probing.contains(&predicate) {
+                has_probed |= position.branch.is_none();
+                guarded_branch = position.branch;
+            }
+
             let program = code.program();
             if program[predicate].is_defined() {
                 continue;
@@ -295,7 +305,8 @@ impl Survey {
             }
             // A module that is not among the files, such as `user`, may have anything.
             let is_elsewhere = position.module != clause.context && program[position.module].exports.is_empty();
-            if is_elsewhere || has_probed {
+            let is_guarded = has_probed || guarded_branch.is_some() && guarded_branch == position.branch;
+            if is_elsewhere || is_guarded {
                 continue;
             }
 
