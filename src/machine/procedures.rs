@@ -94,15 +94,22 @@ impl Procedures {
 /// Procedures and their code.
 impl Procedures {
     /// The procedure of a predicate, which is made on first use.
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, predicate: PredicateId) -> &mut Procedure {
+        if !matches!(self.all.get(predicate.index()), Some(Some(_))) {
+            self.make(predicate);
+        }
+        self.all[predicate.index()].as_mut().expect("the procedure has just been made")
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make(&mut self, predicate: PredicateId) {
         if predicate.index() >= self.all.len() {
             self.all.resize_with(predicate.index() + 1, || None);
         }
-        self.all[predicate.index()].get_or_insert_with(|| {
-            self.bytes += size_of::<Procedure>();
-            Box::default()
-        })
+        self.all[predicate.index()] = Some(Box::default());
+        self.bytes += size_of::<Procedure>();
     }
 
     /// Forgets a predicate that is gone from the program.

@@ -116,7 +116,6 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
     }
 
     /// The nodes that have an edge to `node`: in a call graph, its callers.
-    #[allow(dead_code)]
     pub fn predecessors(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
         self.neighbours(node, &self.predecessors)
     }
@@ -146,7 +145,6 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
     }
 
     /// `sources`, and the nodes that one of them leads to.
-    #[allow(dead_code)]
     pub fn reached_from(&self, sources: impl IntoIterator<Item = Node>) -> Vec<Node> {
         self.closure(sources, &self.successors)
     }

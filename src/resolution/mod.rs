@@ -83,6 +83,8 @@ pub struct Resolution<W, K> {
     evaluations: Evaluations<W, K>,
     residual: ResidualProgram<W>,
     dependents: Dependents,
+    /// The outdated tables among those that are being closed.
+    outdated: Vec<TableId>,
 }
 
 impl<W, K> Default for Resolution<W, K> {
@@ -95,6 +97,7 @@ impl<W, K> Default for Resolution<W, K> {
             evaluations: Evaluations::default(),
             residual: ResidualProgram::default(),
             dependents: Dependents::default(),
+            outdated: Vec::new(),
         }
     }
 }
@@ -234,21 +237,20 @@ impl<W: Word, K> Resolution<W, K> {
         }
 
         let has_readers = self.schedule.has_outside_readers;
-        let mut outdated = Vec::new();
         self.schedule.close(position, |table| {
             if status == Status::Abandoned && !has_readers {
                 self.tables.change(table, |list| *list = SolutionList::new(list.width()));
             }
             self.tables.close(table, status);
             if self.tables[table].visibility == Visibility::Outdated {
-                outdated.push(table);
+                self.outdated.push(table);
             }
             if status == Status::Abandoned {
                 self.tables.forget(table);
             }
         });
-        for table in outdated {
-            self.abolish(table);
+        if !self.outdated.is_empty() {
+            self.abolish_outdated();
         }
 
         if position == 0 && self.evaluations.is_nested() {

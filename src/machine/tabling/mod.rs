@@ -217,7 +217,7 @@ impl Machine {
     }
 
     /// Pushes the choice point that asks for the next task of the reader's table.
-    #[inline]
+    #[inline(always)]
     fn push_solution_node(&mut self, reader: Reader) {
         let choice = NodeChoice::NextTask { reader, caller_has_delays: self.tables.delays.has_current() };
         self.push_choice(stubs::SCHEDULE.address(), &choice.to_cells());
@@ -235,6 +235,7 @@ impl Machine {
     }
 
     /// Makes a caller that has `seen` some solutions a lookup node.
+    #[inline(always)]
     fn suspend(&mut self, reader: Reader, seen: usize) -> Result<()> {
         let continuation = match self.forwarding_for(reader) {
             Some(forwarding) => Continuation::Forwarding(forwarding),

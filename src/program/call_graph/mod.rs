@@ -4,7 +4,7 @@
 //! |---|---|
 //! | the callees of a predicate, and whether it cuts or has effects of its own | [`Program::calls`] |
 //! | whether it is recursive, with which others, and whether all that it may call is pure | [`Program::component`] |
-//! | its callers, or all that leads to some predicates | the [`Graph`] of [`Program::call_graph`] |
+//! | its callers, or all that leads to some predicates | a [`Graph`](super::graph::Graph) that explores the callees |
 //!
 //! It is built as far as it is asked for, in linear time, and follows asserts and retracts. All of it is a cache:
 //! [`Program::forget_call_graph`] may be called at any time.
@@ -15,7 +15,6 @@ mod condensation;
 pub use calls::{Calls, LeftArgument, LeftCall, left_calls};
 pub use condensation::Component;
 
-use super::graph::Graph;
 use super::{ClauseId, PredicateId, Program};
 use crate::term::Term;
 use condensation::Condensation;
@@ -122,12 +121,6 @@ impl Program {
             self.call_graph.calls.insert(predicate, calls);
         }
         &self.call_graph.calls[&predicate]
-    }
-
-    /// The predicates that `roots` may call by name, directly or not, with their callers and callees.
-    #[allow(dead_code)]
-    pub fn call_graph(&mut self, roots: impl IntoIterator<Item = PredicateId>) -> Graph<PredicateId> {
-        Graph::explore(roots, |caller| Vec::from_iter(self.calls(caller).callees.iter().copied()))
     }
 
     /// The strongly connected component of a predicate, which also tells whether it is recursive and pure.

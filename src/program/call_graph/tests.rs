@@ -1,5 +1,6 @@
 //! The call graph that has followed a series of changes, against one that is built afterwards.
 
+use crate::program::graph::Graph;
 use crate::program::{ClauseId, ModuleId, PredicateId, Program};
 use crate::syntax::{ReadOptions, Reader};
 
@@ -35,7 +36,7 @@ fn components_purity_and_tabling_follow_changes() {
             assert_eq!(format!("{:?}", program.component(asked)), format!("{:?}", fresh.component(asked)), "{seed}");
             assert_eq!(program.tabling(asked), fresh.tabling(asked), "seed {seed}");
 
-            let graph = fresh.call_graph([asked]);
+            let graph = Graph::explore([asked], |caller| fresh.calls(caller).callees.clone());
             let is_pure = graph.nodes().iter().all(|&callee| !fresh.calls(callee).has_effects);
             assert_eq!(program.component(asked).is_pure, is_pure, "seed {seed}");
             assert_eq!(program.component(asked).members.len(), graph.leading_to([asked]).len(), "seed {seed}");

@@ -27,6 +27,13 @@ impl<W: Word, K> Resolution<W, K> {
         self.abolish_with_dependents(tables);
     }
 
+    /// Abolishes the outdated tables whose evaluation has just ended, with those that have read them meanwhile.
+    #[cold]
+    pub(in crate::resolution) fn abolish_outdated(&mut self) {
+        let tables = std::mem::take(&mut self.outdated);
+        self.abolish_with_dependents(tables);
+    }
+
     fn abolish_with_dependents(&mut self, mut tables: Vec<TableId>) {
         while let Some(table) = tables.pop() {
             self.abolish_alone(table);
