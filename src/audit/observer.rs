@@ -13,6 +13,8 @@ use crate::term::{Cell, Error, Functor, Result, Store};
 use rustc_hash::FxHashMap;
 
 const MAX_GOAL_TEXT: usize = 300;
+/// How often the auditor's own memory is held against the limit.
+const CALLS_PER_POLL: usize = 1 << 16;
 
 /// Some of the patterns of a predicate, as the bits of a small integer. Later patterns share bits with earlier ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -120,6 +122,13 @@ fn call_port(machine: &mut Machine, cells: &[Cell]) -> Result<bool> {
     let predicate = observed(machine, cells[0], cells[1])?;
     let entered = with_auditor(machine, |auditor, machine| auditor.call(machine, predicate, cells[1]));
     let (fitting, number) = entered.map_or((PatternSet::NONE, 0), |call| (call.fitting, call.number));
+
+    // In a domain that counts answers, the auditor keeps a byte for each call.
+    if number.is_multiple_of(CALLS_PER_POLL) {
+        let auditor = machine.state::<Option<Auditor>>().as_ref();
+        let bytes = auditor.and_then(|auditor| auditor.has_answered.as_ref()).map_or(0, Vec::len);
+        machine.reserve(bytes / size_of::<Cell>())?;
+    }
     Ok(machine.unify(cells[2], Cell::int(fitting.0)) && machine.unify(cells[3], Cell::size(number)))
 }
 

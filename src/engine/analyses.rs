@@ -1,5 +1,6 @@
 //! Asking what a program does, without running it.
 
+use super::limits::QueryLimits;
 use super::{Engine, Error, query_error};
 use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures};
 use crate::audit::{self, Audit};
@@ -35,10 +36,13 @@ impl Engine {
     /// Runs a goal once, and tests each call and exit of the program's predicates against what is inferred for that
     /// goal. Returns what it saw, and how the goal ended. Of a large argument, only the first 256 subterms are tested.
     pub fn audit(&mut self, goal: &str, domain: Option<&str>) -> Result<(Audit, Result<bool, Error>), Error> {
+        let start = Instant::now();
         let signatures = self.signatures(&[goal], domain)?;
         let query = self.read_abstract_query(goal)?;
         self.on_machine(|machine| {
-            machine.begin_task();
+            // The run gets the time that the analysis has left over.
+            let time = machine.limits.time.map(|allowed| allowed.saturating_sub(start.elapsed()));
+            QueryLimits { time, ..QueryLimits::default() }.begin_task(machine);
             let audited = audit::audit(machine, &query, signatures);
             io::finish_line(machine);
             io::flush(machine);

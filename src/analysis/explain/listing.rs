@@ -6,6 +6,7 @@
 use super::Explanation;
 use crate::analysis::code::{Action, Callee, RoutineId};
 use crate::analysis::query::Query;
+use crate::analysis::report::raising::{self, AbnormalEnd};
 use crate::analysis::report::wording::Wording;
 use crate::analysis::solver::{Port, Solver};
 use crate::analysis::state::{Description, Domain, PatternId, Workspace};
@@ -182,6 +183,7 @@ fn remarks<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, table: Table
     let mut remarks = vec![on_head(groups(clause, &latest, [("given", given), ("open", open)]))];
 
     // The goals.
+    let mut may_raise = false;
     for step in in_order_of_success(clause) {
         let Some(subject) = clause.goal(&solver.code, step) else { continue };
         let own = clause.variables_in(&routine.steps[step].action.terms());
@@ -189,7 +191,12 @@ fn remarks<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, table: Table
         let [before, after] = [Port::Call, Port::Exit].map(|port| at_port(solver, activation, step, port));
         let text = match (before, after) {
             (None, _) => "never reached".to_owned(),
-            (Some(before), None) => groups(clause, &before, [("cannot succeed with", own)]),
+            (Some(before), None) => {
+                let end = solver.activations[activation].visits[step].last().map(|&visit| solver.visit(visit));
+                let abnormal = end.and_then(|end| raising::abnormal_end(solver, end));
+                may_raise |= abnormal.is_some();
+                groups(clause, &before, [(outcome(abnormal), own)])
+            }
             (Some(before), Some(after)) => {
                 let is_consumed = |variable: &usize| before[*variable].is_bound && own.contains(variable);
                 let (consumed, rest): (Vec<_>, Vec<_>) = seen.iter().copied().partition(is_consumed);
@@ -204,6 +211,7 @@ fn remarks<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, table: Table
 
     // The exit, at which re-execution may have narrowed some variables.
     let text = match at_port(solver, activation, routine.steps.len() - 1, Port::Call) {
+        None if may_raise => "has no answer".to_owned(),
         None => "never succeeds".to_owned(),
         Some(exit) => {
             seen.retain(|&variable| exit[variable] != latest[variable]);
@@ -214,6 +222,17 @@ fn remarks<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, table: Table
         remarks.push(Remark { offset: usize::MAX, subject: String::new(), text });
     }
     remarks
+}
+
+/// Words for a goal without an answer, to go before the values of its variables.
+fn outcome(end: Option<AbnormalEnd>) -> &'static str {
+    match end {
+        None => "cannot succeed with",
+        Some(AbnormalEnd::Halts) => "ends the program with",
+        Some(AbnormalEnd::Throws) => "raises an exception with",
+        Some(AbnormalEnd::WrongType(_)) => "has an argument of the wrong type with",
+        Some(AbnormalEnd::NotCallable | AbnormalEnd::Unbound(_) | AbnormalEnd::WrongInput(_)) => "raises an error with",
+    }
 }
 
 /// The steps of a clause, with each `findall/3` behind its goal.

@@ -8,7 +8,7 @@
 
 pub mod failure;
 mod inference;
-mod raising;
+pub mod raising;
 mod signatures;
 mod summary;
 pub mod wording;
