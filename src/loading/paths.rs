@@ -13,6 +13,9 @@ use std::path::{Path, PathBuf};
 const BUILT_IN: &str = "apply_macros arithmetic charsio dialect increval listing predicate_options prolog_stack pure_input system \
     tables time wfs";
 
+/// Other names of embedded libraries. SWI-Prolog has the folder `clp` on its search path.
+const SYNONYMS: [(&str, &str); 2] = [("clp/clpfd", "clpfd"), ("bounds", "clp/bounds")];
+
 /// How deeply one alias may be defined by another.
 const MAX_ALIASES: usize = 8;
 
@@ -38,7 +41,8 @@ pub fn find(machine: &mut Machine, file: &Term) -> Result<Option<Found>> {
     // An embedded library comes before any file.
     let is_library = name.alias.is_some_and(|alias| machine.program.atoms.name(alias) == "library");
     if is_library {
-        let library = machine.program.library(name.path.strip_suffix(".pl").unwrap_or(&name.path));
+        let path = name.path.strip_suffix(".pl").unwrap_or(&name.path);
+        let library = machine.program.library(SYNONYMS.iter().find(|pair| pair.0 == path).map_or(path, |pair| pair.1));
         machine.synchronize();
         if let Some(library) = library {
             return Ok(Some(Found::Library(library)));
