@@ -1,6 +1,7 @@
 //! What to tell a user who calls an unknown procedure: that oldt lacks it, or what may have been meant.
 
 use super::swi_prolog;
+use crate::library;
 use crate::program::{ModuleId, Program};
 use crate::term::Functor;
 
@@ -28,8 +29,23 @@ pub fn advice(program: &mut Program, module: ModuleId, wanted: Functor) -> Strin
     suggestions(program, module, wanted) + &feature
 }
 
-/// Predicates with nearly this name, or with this name and another arity.
+/// The library that exports a predicate, if that library is not autoloaded.
+fn library_to_import(name: &str, arity: usize) -> Option<&'static str> {
+    let spellings = [format!("{name}/{arity}"), format!("({name})/{arity}")];
+    let exports_it = |text: &str| {
+        let header = text.split_once("]).").map_or("", |(header, _)| header);
+        header.split([' ', '\n', ',']).any(|word| spellings.iter().any(|spelling| spelling == word))
+    };
+    let found = library::MODULES.iter().rfind(|library| !library.is_autoloaded() && exports_it(library.text));
+    found.map(|library| library.name)
+}
+
+/// A missing import, or else predicates with nearly this name, or with this name and another arity.
 pub fn suggestions(program: &mut Program, module: ModuleId, wanted: Functor) -> String {
+    if let Some(library) = library_to_import(program.atoms.name(wanted.name), wanted.arity) {
+        return format!("; did you mean to import it, with `:- use_module(library({library})).`?");
+    }
+
     let mut known: Vec<Functor> = program.library_exports().keys().copied().collect();
     let visible = program.predicate_ids().map(|id| &program[id]).filter(|predicate| {
         predicate.is_defined() && [module, ModuleId::USER, ModuleId::SYSTEM].contains(&predicate.module)

@@ -1,7 +1,7 @@
 //! The names that SWI-Prolog 9.0 defines. With them, a message can tell what oldt lacks from a misspelling.
 
 /// Its built-ins, the predicates that it loads on demand, and the exports of the libraries that oldt has too. Each is
-/// written `name/arity`, with the name unquoted.
+/// written `name/arity`, with the name unquoted. Those of `library(clpfd)` are left out, since they only lack an import.
 const PREDICATES: &str = include_str!("predicates.txt");
 
 /// Its arithmetic functions, in the same notation.
