@@ -75,11 +75,15 @@ impl Goal {
     pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
         match &self.kind {
-            GoalKind::And(goals) => goals.iter().for_each(|goal| goal.for_each(visit)),
+            GoalKind::And(goals) => {
+                for goal in goals {
+                    goal.for_each(visit);
+                }
+            }
             GoalKind::Branch(arms) => {
-                arms.iter()
-                    .flat_map(|arm| arm.condition.iter().chain([&arm.body]))
-                    .for_each(|goal| goal.for_each(visit));
+                for goal in arms.iter().flat_map(|arm| arm.condition.iter().chain([&arm.body])) {
+                    goal.for_each(visit);
+                }
             }
             GoalKind::FindAll { goal, .. } => goal.for_each(visit),
             _ => {}
@@ -89,7 +93,9 @@ impl Goal {
     /// Like `for_each`. The goals inside one are those that it has after its visit.
     pub fn for_each_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
         visit(self);
-        self.parts_mut().into_iter().for_each(|goal| goal.for_each_mut(visit));
+        for goal in self.parts_mut() {
+            goal.for_each_mut(visit);
+        }
     }
 
     /// The goals directly inside this one.

@@ -77,7 +77,8 @@ impl Types {
 
     /// These types, and those that they are built from, each once.
     pub fn closure(&self, ids: &[TypeId]) -> Vec<TypeId> {
-        let (mut found, mut rest) = (Vec::new(), ids.iter().rev().copied().collect::<Vec<_>>());
+        let mut found = Vec::new();
+        let mut rest: Vec<TypeId> = ids.iter().rev().copied().collect();
         while let Some(id) = rest.pop() {
             if !found.contains(&id) {
                 found.push(id);
@@ -105,7 +106,9 @@ impl Types {
             .copied()
             .filter(|id| self.types[id.0 as usize].source.is_some_and(&is_stale))
             .collect();
-        stale.into_iter().for_each(|id| self.remove(id));
+        for id in stale {
+            self.remove(id);
+        }
     }
 
     fn add(&mut self, name: Atom, source: Option<SourceId>) -> TypeId {
@@ -220,6 +223,7 @@ impl Program {
                 show(term)
             ));
         }
+
         match types.with_constructor(store.key(term)) {
             Some((owner, _)) if types.is_predeclared(owner) => types.remove(owner),
             Some((owner, _)) => {
@@ -231,6 +235,8 @@ impl Program {
             }
             None => {}
         }
+
+        // Each goal gives one argument a type.
         let mut arguments = vec![None; parts.len()];
         for goal in goals {
             let Some((Some(id), &[subject])) =
