@@ -250,6 +250,11 @@ impl<W, K> Schedule<W, K> {
         self.open.get(position as usize).map(|table| table.id)
     }
 
+    /// The height of the completion stack.
+    pub fn table_count(&self) -> usize {
+        self.open.len()
+    }
+
     /// The tables from `position` on, each with its own position.
     pub fn tables_from(&self, position: u32) -> impl DoubleEndedIterator<Item = (u32, TableId)> + '_ {
         (position..self.open.len() as u32).map(|position| (position, self.open[position as usize].id))

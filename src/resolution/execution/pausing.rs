@@ -166,11 +166,22 @@ impl<W: Word, K> Resolution<W, K> {
     /// Makes one evaluation of that of `table` and all above it, unless that is the current one.
     #[cold]
     pub(in crate::resolution) fn join_evaluation_of(&mut self, table: TableId) {
-        let root = self.tables[table].root;
+        let mut root = self.tables[table].root;
         let mut uppers = Vec::new();
+        let mut moved = 0;
         while self.schedule.table_at(0) != Some(root)
             && let Some(outer) = self.evaluations.pop_outer()
         {
+            moved += self.schedule.table_count();
+            uppers.push(std::mem::replace(&mut self.schedule, outer));
+        }
+
+        // Take in the smaller ones below as well. A chain that is joined link by link would otherwise cost its square.
+        while self.evaluations.outer.last().is_some_and(|outer| outer.table_count() <= moved)
+            && let Some(outer) = self.evaluations.pop_outer()
+        {
+            moved += self.schedule.table_count();
+            root = outer.table_at(0).unwrap_or(root);
             uppers.push(std::mem::replace(&mut self.schedule, outer));
         }
 
