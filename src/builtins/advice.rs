@@ -5,24 +5,76 @@ use crate::library;
 use crate::program::{ModuleId, Program};
 use crate::term::Functor;
 
-/// What SWI-Prolog has and oldt lacks, each with the names of its predicates. `*` stands for any ending.
-const MISSING: &[(&str, &str)] = &[
-    ("threads", "thread_* mutex_* message_queue_* first_solution"),
-    ("engines", "engine_*"),
-    ("delimited continuations", "reset shift"),
-    ("way to start other programs", "shell process_create"),
-    ("transparent predicates; use meta_predicate/1", "module_transparent"),
+/// A kind of thing that SWI-Prolog has and oldt lacks. In its lists of names, `*` stands for any ending.
+struct Missing {
+    feature: &'static str,
+    predicates: &'static str,
+    libraries: &'static str,
+}
+
+const MISSING: &[Missing] = &[
+    Missing {
+        feature: "threads",
+        predicates: "thread_* mutex_* message_queue_* first_solution concurrent_and call_in_thread",
+        libraries: "thread_pool threadutil",
+    },
+    Missing { feature: "engines", predicates: "engine_*", libraries: "" },
+    Missing {
+        feature: "sockets",
+        predicates: "tcp_* udp_* ssl_* http_open http_get http_post http_server http_handler",
+        libraries: "socket ssl streampool http/http_open http/http_client http/http_server http/http_dispatch \
+            http/thread_httpd http/websocket",
+    },
+    Missing {
+        feature: "Constraint Handling Rules",
+        predicates: "chr_* find_chr_constraint current_chr_constraint",
+        libraries: "chr chr/*",
+    },
+    Missing { feature: "locales", predicates: "locale_* current_locale collation_key", libraries: "" },
+    Missing {
+        feature: "way to load foreign code",
+        predicates: "open_shared_object call_shared_object_function close_shared_object current_foreign_library \
+            load_foreign_* unload_foreign_library",
+        libraries: "shlib qpforeign ffi jpl janus",
+    },
+    Missing {
+        feature: "way to start other programs",
+        predicates: "shell process_* fork exec",
+        libraries: "process unix shell",
+    },
+    Missing {
+        feature: "transparent predicates; use meta_predicate/1",
+        predicates: "module_transparent",
+        libraries: "",
+    },
 ];
 
 /// A longer name is not compared with others for its spelling.
 const MAX_MISSPELT_LENGTH: usize = 100;
 
+/// A remark on why oldt has no predicate of this name, or the empty string.
+pub fn missing_feature(predicate: &str) -> String {
+    remark(MISSING.iter().find(|missing| is_among(predicate, missing.predicates)))
+}
+
+/// Like [`missing_feature`], for the path of a library.
+pub fn missing_library(library: &str) -> String {
+    remark(MISSING.iter().find(|missing| is_among(library, missing.libraries)))
+}
+
+fn is_among(name: &str, patterns: &str) -> bool {
+    let fits = |pattern: &str| pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start));
+    patterns.split_whitespace().any(fits)
+}
+
+fn remark(missing: Option<&Missing>) -> String {
+    missing.map(|missing| format!(" (oldt has no {})", missing.feature)).unwrap_or_default()
+}
+
 /// What to add to the message about an unknown procedure.
 pub fn advice(program: &mut Program, module: ModuleId, wanted: Functor) -> String {
     let name = program.atoms.name(wanted.name);
-    let fits = |pattern: &str| pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start));
-    let missing = MISSING.iter().find(|(_, names)| names.split(' ').any(fits));
-    let feature = missing.map(|(feature, _)| format!(" (oldt has no {feature})")).unwrap_or_default();
+    let feature = missing_feature(name);
     if swi_prolog::has_predicate(name, wanted.arity) {
         return format!("; it is a predicate of SWI-Prolog that oldt does not have{feature}");
     }

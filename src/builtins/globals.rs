@@ -14,6 +14,10 @@ pub const BUILTINS: &[Builtin] = &[
     .access(Access::StoresGlobal),
     Builtin::effect("nb_setval(+atom, @any) is det", |m, a| m.set_global(arguments::atom(a[0])?, a[1]).map(|()| true))
         .access(Access::StoresGlobal),
+    Builtin::effect("nb_linkval(+atom, @any) is det", |m, a| {
+        m.link_global(arguments::atom(a[0])?, a[1]).map(|()| true)
+    })
+    .access(Access::StoresGlobal),
     Builtin::effect("b_getval(+atom, -any) is det", getval).access(Access::ReadsGlobal),
     Builtin::effect("nb_getval(+atom, -any) is det", getval).access(Access::ReadsGlobal),
     Builtin::effect("nb_current(?atom, ?any) is nondet", nb_current).called().access(Access::ReadsGlobal),

@@ -1,6 +1,6 @@
 //! Errors in words.
 
-use super::advice::advice;
+use super::advice::{advice, missing_library};
 use super::swi_prolog;
 use crate::machine::Machine;
 use crate::program::{ModuleId, Program, is_control};
@@ -174,10 +174,14 @@ impl<'a> Wording<'a> {
     /// The sentence for an existence error.
     fn missing(&self, kind: Cell, culprit: Cell) -> String {
         let shown = self.show(culprit);
-        let is_library = matches!(self.parts(culprit), Some(("library", [_])));
         match self.words(kind).as_str() {
-            "source sink" if is_library => format!("{shown} is not available in oldt"),
-            "source sink" => format!("the file {shown} does not exist"),
+            "source sink" => match self.parts(culprit) {
+                Some(("library", &[path])) => {
+                    let reason = missing_library(self.show(path).trim_matches('\''));
+                    format!("{shown} is not available in oldt{reason}")
+                }
+                _ => format!("the file {shown} does not exist"),
+            },
             "matching rule" => format!("no rule matches {shown}"),
             kind => format!("{kind} {shown} does not exist"),
         }

@@ -16,6 +16,8 @@ mod counting;
 mod database;
 mod dates;
 mod dicts;
+mod digests;
+mod environment;
 pub mod flags;
 mod globals;
 pub mod host;
@@ -56,6 +58,8 @@ const TOPICS: &[&[Builtin]] = &[
     database::BUILTINS,
     dates::BUILTINS,
     dicts::BUILTINS,
+    digests::BUILTINS,
+    environment::BUILTINS,
     flags::BUILTINS,
     globals::BUILTINS,
     libraries::BUILTINS,

@@ -1,11 +1,10 @@
-//! Clocks, counters, the environment and halting.
+//! Clocks, counters and halting.
 
 use super::host::require_system_access;
-use super::text::{self, Form};
-use super::{Builtin, arguments};
+use super::{Builtin, arguments, text};
 use crate::machine::Machine;
 use crate::machine::arithmetic::Random;
-use crate::program::builtin::{Ending, Makes};
+use crate::program::builtin::Ending;
 use crate::term::{Cell, Error, ErrorKind, Result};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -17,7 +16,6 @@ pub const BUILTINS: &[Builtin] = &[
         let now = machine.heap.float(since_epoch().as_secs_f64());
         Ok(machine.unify(arguments[0], now))
     }),
-    Builtin::effect("getenv(++ground, -atom) is semidet", getenv).makes(Makes::Atoms),
     Builtin::effect("set_random(++compound) is det", set_random),
 ];
 
@@ -57,13 +55,6 @@ fn statistics(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         _ => return Err(Error::domain("statistics_key", arguments[0])),
     };
     Ok(machine.unify(arguments[1], value))
-}
-
-fn getenv(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let name = text::of_any(machine, arguments[0])?.into_owned();
-    require_system_access(machine, "access", "environment", arguments[0])?;
-    let value = std::env::var_os(name);
-    value.map_or(Ok(false), |value| text::unify(machine, arguments[1], &value.to_string_lossy(), Form::Atom))
 }
 
 fn set_random(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {

@@ -3,7 +3,7 @@
 use super::finding::{Fault, Findings, code};
 use crate::analysis::det::Product;
 use crate::analysis::solver::Solver;
-use crate::builtins::advice::suggestions;
+use crate::builtins::advice::{missing_feature, suggestions};
 use crate::builtins::host::Inspection;
 use crate::builtins::swi_prolog;
 use crate::program::{ModuleId, Predicate, PredicateId, Program};
@@ -85,7 +85,8 @@ pub fn indicator(program: &Program, functor: Functor) -> String {
 fn only_in_swi_prolog(program: &Program, functor: Functor) -> Option<Fault> {
     swi_prolog::has_predicate(program.atoms.name(functor.name), functor.arity).then(|| {
         let name = indicator(program, functor);
-        Fault::new(code::UNDEFINED, format!("{name} is a predicate of SWI-Prolog that oldt does not have"))
+        let reason = missing_feature(program.atoms.name(functor.name));
+        Fault::new(code::UNDEFINED, format!("{name} is a predicate of SWI-Prolog that oldt does not have{reason}"))
     })
 }
 

@@ -61,7 +61,10 @@ fn start() -> i32 {
     }
 
     let mut session = Session::new(&arguments);
-    let status = run(&mut session, &arguments).unwrap_or_else(|Halt(status)| status);
+    let mut status = run(&mut session, &arguments).unwrap_or_else(|Halt(status)| status);
+    if let Err(Halt(changed)) = session.run_halt_hooks() {
+        status = changed;
+    }
     // The system takes the memory back faster than the engine can.
     std::mem::forget(session);
     status

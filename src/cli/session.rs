@@ -92,6 +92,15 @@ impl Session {
         Ok(())
     }
 
+    /// Runs the goals of `at_halt/1`.
+    pub fn run_halt_hooks(&mut self) -> Result<(), Halt> {
+        match self.engine.run_halt_hooks() {
+            // The engine had failed before, and that has been reported.
+            Ok(()) | Err(Error::Internal(_)) => Ok(()),
+            Err(error) => self.report(&error),
+        }
+    }
+
     /// Runs a goal once, and prints no answer.
     pub fn run_goal(&mut self, goal: &str) -> Result<Outcome, Halt> {
         let outcome = self.engine.query(goal).and_then(|mut answers| answers.advance());

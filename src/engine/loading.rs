@@ -47,6 +47,22 @@ impl Engine {
         self.change_program(loading::reload_changed)
     }
 
+    /// Runs the goals that the program has given to `at_halt/1`, and forgets them. Call it when the program is done.
+    ///
+    /// A goal that fails or raises an error gives a diagnostic, and the others still run.
+    ///
+    /// ```
+    /// let mut engine = oldt::Engine::new();
+    /// engine.load_text("farewell", ":- dynamic done/0. :- at_halt(assertz(done)).")?;
+    /// assert!(!engine.run("done")?);
+    /// engine.run_halt_hooks()?;
+    /// assert!(engine.run("done")?);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn run_halt_hooks(&mut self) -> Result<(), Error> {
+        self.run_task(loading::run_halt_hooks)
+    }
+
     fn load(&mut self, load: impl FnOnce(&mut Machine) -> term::Result<()>) -> Result<Vec<Diagnostic>, Error> {
         self.change_program(load).map(|()| self.take_diagnostics())
     }
@@ -54,15 +70,20 @@ impl Engine {
     /// Loads something as one task. If that reports an error, the result is an [`Error::Load`].
     fn change_program<T>(&mut self, change: impl FnOnce(&mut Machine) -> term::Result<T>) -> Result<T, Error> {
         self.channels.forget_diagnostics();
-        let made = self.guarded(|engine| {
+        let made = self.run_task(change)?;
+        if self.channels.has_errors() { Err(Error::Load(self.take_diagnostics())) } else { Ok(made) }
+    }
+
+    /// Does something that may run goals, under the engine's limits.
+    fn run_task<T>(&mut self, task: impl FnOnce(&mut Machine) -> term::Result<T>) -> Result<T, Error> {
+        self.guarded(|engine| {
             let machine = &mut *engine.machine;
             machine.begin_task();
-            let outcome = change(machine);
+            let outcome = task(machine);
             closures::drop_iterators(machine);
             io::flush(machine);
             outcome.map_err(|error| Error::from_machine(machine, &error))
-        })?;
-        if self.channels.has_errors() { Err(Error::Load(self.take_diagnostics())) } else { Ok(made) }
+        })
     }
 
     /// Adds a fact `name(...)` for each row, as `assertz/1` would, without parsing. On an error it adds none.

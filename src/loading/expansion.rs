@@ -56,6 +56,13 @@ fn has_hook(machine: &mut Machine, name: &str) -> bool {
     program.ancestry(module).any(has_it)
 }
 
+/// Whether some text has used `arithmetic_function/1`.
+fn has_own_functions(program: &Program) -> bool {
+    let Some(name) = program.atoms.find("$evaluable") else { return false };
+    let module = program.atoms.find("prolog").and_then(|prolog| program.find_module(prolog));
+    module.is_some_and(|module| defines(program, module, Functor::new(name, 2)))
+}
+
 /// Calls `name(Module, Term, Result)` of the library.
 fn call_library(machine: &mut Machine, name: &str, term: &Term) -> Result<(Outcome, Cell)> {
     let library = machine.program.library("expand").ok_or_else(|| Error::resource("modules"))?;
@@ -110,7 +117,7 @@ pub fn expand_dicts(machine: &mut Machine, term: &mut Term, spans: &mut Vec<Span
 /// A clause or directive with its goals expanded, unless none changes.
 pub fn expand_goals(machine: &mut Machine, term: &Term) -> Result<Option<Term>> {
     let has_goals = term.store.matching::<2>(term.root(), atom::NECK).is_some() || directive_goal(term).is_some();
-    if !has_goals || !has_hook(machine, "goal_expansion") {
+    if !has_goals || !(has_hook(machine, "goal_expansion") || has_own_functions(&machine.program)) {
         return Ok(None);
     }
     let (outcome, clause) = call_library(machine, "changed_goals", term)?;

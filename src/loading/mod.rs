@@ -9,7 +9,7 @@
 //! | `reading` | the loop over the terms of one text |
 //! | `clauses`, `type_blocks`, `conditions`, `expansion` | what is done with one term |
 //! | `imports`, `units`, `modules` | what a module takes in; test units; what a module declares |
-//! | `initialization`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
+//! | `initialization`, `halting`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
 //! | `goals` | runs a goal on behalf of a text |
 //! | `state`, `scope` | what the loader remembers |
 
@@ -20,6 +20,7 @@ mod declarations;
 mod expansion;
 mod files;
 mod goals;
+mod halting;
 mod imports;
 mod initialization;
 mod modules;
@@ -35,6 +36,7 @@ mod type_blocks;
 mod units;
 
 pub use files::{extend, load_file, load_source, reload_changed};
+pub use halting::run_halt_hooks;
 
 use crate::builtins::{self, Builtin};
 use crate::machine::Machine;
@@ -43,6 +45,7 @@ const TOPICS: &[&[Builtin]] = &[
     context::BUILTINS,
     declarations::BUILTINS,
     expansion::BUILTINS,
+    halting::BUILTINS,
     initialization::BUILTINS,
     reading::BUILTINS,
     requests::BUILTINS,

@@ -10,7 +10,7 @@ use crate::term::{Atom, Cell, Error, Functor, Result, Term, atom};
 use std::path::{Path, PathBuf};
 
 /// Libraries whose predicates are built in or in another library, or that change no result.
-const BUILT_IN: &str = "apply_macros arithmetic charsio dialect increval listing predicate_options prolog_stack pure_input system \
+const BUILT_IN: &str = "apply_macros charsio dialect increval listing predicate_options prolog_stack pure_input system \
     tables time wfs";
 
 /// Other names of embedded libraries. SWI-Prolog has the folder `clp` on its search path.

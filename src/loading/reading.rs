@@ -7,7 +7,7 @@ use super::goals::{self, Outcome, directive_goal};
 use super::paths::{self, Found};
 use super::state::{Load, MissingImport, current, innermost, loader, locate, location, report_at, report_here};
 use super::type_blocks;
-use super::{clauses, conditions, expansion, imports, modules, sources, units};
+use super::{clauses, conditions, expansion, halting, imports, modules, sources, units};
 use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
@@ -166,6 +166,10 @@ fn load_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result
 
     let outcome = match store.callable(goal).map(|(name, arguments)| (machine.program.atoms.name(name), arguments)) {
         Some(("module", &[name, exports])) => modules::begin_module(machine, on_heap(name), on_heap(exports)),
+        Some(("at_halt", &[hook])) => {
+            let module = current(machine).module;
+            halting::declare_hook(machine, module, on_heap(hook))
+        }
         Some(("include", &[file])) => include(machine, on_heap(file)),
         Some(("op", &[priority, kind, names])) if is_global(names) => {
             let declaration = [priority, kind, names].map(|cell| store.resolve(cell));

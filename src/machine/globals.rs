@@ -34,6 +34,17 @@ impl Machine {
         Ok(())
     }
 
+    /// Gives a global a resolved term itself for good, as `nb_linkval/2` does.
+    pub fn link_global(&mut self, name: Atom, value: Cell) -> Result<()> {
+        // Backtracking could close a ring of references through a variable that was linked.
+        if value.is_var() {
+            return self.set_global(name, value);
+        }
+        let home = self.home_of_global(name);
+        self.assign_permanently(home, value);
+        Ok(())
+    }
+
     pub fn delete_global(&mut self, name: Atom) {
         self.globals.remove(&name);
     }

@@ -69,7 +69,7 @@ pub enum Calls {
     Bag,
     /// Its argument, which must have no answer in the well-founded model, as `tnot/1` does.
     TabledNegation,
-    /// The program's `portray/1`, or the goals that a `~@` in a format asks for.
+    /// The program's `portray/1`, or the goals that a format asks for with `~@` or a directive of the program's own.
     WriteHooks,
     /// Any predicate, in any way.
     Anything,

@@ -32,8 +32,9 @@ pub use tabled::{TableMode, Tabling};
 pub use types::{TypeBlock, TypeId, Types};
 
 use crate::syntax::{Operators, ReadOptions, Source, Span, WriteOptions, Writer};
-use crate::term::{Atom, Atoms, Cell, Store, Term, atom};
+use crate::term::{Atom, Atoms, Cell, Functor, Store, Term, atom};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -55,6 +56,8 @@ pub struct Program {
     pub prefers_rationals: bool,
     pub table_mode: TableMode,
     pub occurs_check: OccursCheck,
+    /// The predicate that `format_predicate/2` has given to each letter.
+    pub format_directives: BTreeMap<char, (ModuleId, Functor)>,
     pub types: Types,
     /// Counts changes to clauses. A call sees the clauses of the generation in which it began.
     pub generation: Generation,
@@ -100,6 +103,7 @@ impl Program {
             prefers_rationals: false,
             table_mode: TableMode::default(),
             occurs_check: OccursCheck::Off,
+            format_directives: BTreeMap::new(),
             types: Types::predeclared(&mut atoms),
             generation: 0,
             changes: Vec::new(),

@@ -94,6 +94,7 @@ const HOOKS: &[(&str, &str, &[usize])] = &[
     ("user", "library_directory", &[1]),
     ("prolog", "message", &[3]),
     ("prolog", "error_message", &[3]),
+    ("prolog", "$evaluable", &[2]),
     ("error", "has_type", &[2]),
 ];
 

@@ -68,7 +68,12 @@ impl Input {
 
     /// An input that gives this text.
     pub fn of_text(text: String) -> Self {
-        Self { buffer: text.into_bytes(), ..Self::new(Supply::Memory) }
+        Self::of_bytes(text.into_bytes())
+    }
+
+    /// An input that gives these bytes.
+    pub fn of_bytes(bytes: Vec<u8>) -> Self {
+        Self { buffer: bytes, ..Self::new(Supply::Memory) }
     }
 
     /// Roughly the memory that it takes.

@@ -12,6 +12,8 @@ pub enum Sink {
     File(File),
     /// Everything stays in the buffer.
     Memory,
+    /// The same, and the buffer outlives the stream.
+    MemoryFile,
 }
 
 /// When the buffer is sent on: once it is full, after each line, or after each write.
@@ -64,7 +66,7 @@ impl Output {
     pub fn flush(&mut self) -> io::Result<()> {
         let sink: &mut dyn Write = match &mut self.sink {
             _ if self.buffer.is_empty() => return Ok(()),
-            Sink::Memory => return Ok(()),
+            Sink::Memory | Sink::MemoryFile => return Ok(()),
             Sink::Host(sink) => sink,
             Sink::File(file) => file,
         };

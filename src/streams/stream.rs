@@ -83,6 +83,11 @@ impl Stream {
         matches!(self.end, End::Output(Output { sink: Sink::Memory, .. }))
     }
 
+    /// Whether what is written to it stays in memory.
+    pub fn holds_output(&self) -> bool {
+        matches!(self.end, End::Output(Output { sink: Sink::Memory | Sink::MemoryFile, .. }))
+    }
+
     /// Writes out what has been written, or gives back what has not been read.
     pub fn settle(&mut self) -> io::Result<()> {
         match &mut self.end {

@@ -1,8 +1,8 @@
 //! The table of an engine's open streams, and their aliases.
 
 use super::input::{Input, Supply};
-use super::output::Output;
-use super::stream::Stream;
+use super::output::{Output, Sink};
+use super::stream::{End, Stream};
 use crate::term::Atom;
 use std::collections::BTreeMap;
 use std::io;
@@ -70,6 +70,8 @@ pub struct Streams {
     pub prompt: String,
     /// The memory that the streams which the program has opened take.
     pub bytes: usize,
+    /// What was written to the streams of memory files that have been closed, until it is taken.
+    written: BTreeMap<StreamId, Vec<u8>>,
     next: usize,
 }
 
@@ -81,7 +83,16 @@ impl Default for Streams {
             (StreamId::ERROR, Stream::writing(Output::standard_error(Box::new(io::stderr())))),
         ]);
         let prompt = "|: ".to_owned();
-        Self { next: open.len(), open, roles: FIRST_ROLES, aliases: BTreeMap::new(), muted: None, prompt, bytes: 0 }
+        Self {
+            next: open.len(),
+            open,
+            roles: FIRST_ROLES,
+            aliases: BTreeMap::new(),
+            muted: None,
+            written: BTreeMap::new(),
+            prompt,
+            bytes: 0,
+        }
     }
 }
 
@@ -111,11 +122,25 @@ impl Streams {
 
     /// Takes a stream out of the table, along with its aliases and roles.
     pub fn remove(&mut self, id: StreamId) -> Option<Stream> {
-        let stream = self.open.remove(&id);
+        let mut stream = self.open.remove(&id);
         self.bytes -= stream.as_ref().map_or(0, Stream::bytes);
         self.aliases.retain(|_, named| *named != id);
         self.restore(self.roles);
+
+        if let Some(Stream { end: End::Output(output), .. }) = &mut stream
+            && matches!(output.sink, Sink::MemoryFile)
+        {
+            self.bytes += output.buffer.len();
+            self.written.insert(id, std::mem::take(&mut output.buffer));
+        }
         stream
+    }
+
+    /// Takes what was written to the stream of a memory file, if that has been closed.
+    pub fn take_written(&mut self, id: StreamId) -> Option<Vec<u8>> {
+        let written = self.written.remove(&id)?;
+        self.bytes -= written.len();
+        Some(written)
     }
 
     /// Gives out the roles. That of a closed stream goes to the user's stream, or else to the standard one.

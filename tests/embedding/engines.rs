@@ -18,6 +18,24 @@ fn an_engine_has_no_access_until_it_is_granted() {
 }
 
 #[test]
+fn the_file_libraries_need_access_and_memory_files_do_not() {
+    let mut engine = Engine::new();
+    for goal in [
+        "setenv(oldt_test, 1)",
+        "unsetenv(oldt_test)",
+        "expand_file_name('*', _)",
+        "expand_file_name('~', _)",
+        "absolute_file_name(a, _)",
+        "same_file(a, a)",
+        "directory_member('.', _, [])",
+        "delete_directory_and_contents(oldt_no_such_folder)",
+    ] {
+        assert!(formal(engine.run(goal)).starts_with("permission_error"), "{goal}");
+    }
+    assert_eq!(engine.run("atom_to_memory_file(abc, _File), size_memory_file(_File, 3)"), Ok(true));
+}
+
+#[test]
 fn the_limits_of_a_query_end_with_it() {
     let mut engine = loaded("grow(L) :- grow([x|L]), L == [].");
     let work = "numlist(1, 300000, _L), length(_L, _)";

@@ -59,12 +59,15 @@ impl Code<'_> {
         self.queries.values().any(has_one) || self.own_predicates().into_iter().any(in_predicate)
     }
 
-    /// Whether writing a term may call a goal of the program: through `portray/1`, or a `~@` in a format.
+    /// Whether writing a term may call a goal of the program: through `portray/1`, `format_predicate/2` or `~@`.
     pub(super) fn has_write_hook(&mut self) -> bool {
+        if !self.program.format_directives.is_empty() {
+            return true;
+        }
         if let Some(known) = self.mentions.has_write_hook {
             return known;
         }
-        let is_hook = |text: &str| text == "portray" || text.contains("~@");
+        let is_hook = |text: &str| matches!(text, "portray" | "format_predicate") || text.contains("~@");
         let found = self.any_subterm(|store, part| match store.view(part) {
             View::Atom(name) | View::Compound(name, _) => is_hook(self.program.atoms.name(name)),
             View::String(text) => is_hook(text),

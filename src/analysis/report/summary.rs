@@ -48,8 +48,11 @@ impl<D: Domain> Solver<'_, D> {
     /// Analyses all that may run from the entries, and returns the tables that their results rest on.
     pub fn solve_program(&mut self, entries: &[Query]) -> Result<Vec<TableId>> {
         let program = self.code.program();
-        let has_clauses =
-            |&id: &PredicateId| self.code.is_own(id) && program[id].is_defined() && program[id].summary.is_none();
+        let has_clauses = |&id: &PredicateId| {
+            // `arithmetic_function/1` keeps its declarations as clauses, which the program has not written.
+            let is_declaration = program.atoms.name(program[id].functor.name) == "$evaluable";
+            self.code.is_own(id) && program[id].is_defined() && program[id].summary.is_none() && !is_declaration
+        };
         let all: Vec<PredicateId> = program.predicate_ids().filter(has_clauses).collect();
 
         // Without entries, whatever can be called from outside is called with any terms.

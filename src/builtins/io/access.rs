@@ -2,6 +2,7 @@
 
 use crate::builtins::host::{Severity, report, require_system_access};
 use crate::machine::Machine;
+use crate::streams::encoding::Encoding;
 use crate::streams::{End, EofAction, Patience, Position, Role, Stream, StreamId, Streams, Supply};
 use crate::term::{Atom, Cell, Error, Result};
 use std::io::IsTerminal;
@@ -92,7 +93,7 @@ pub fn directed(machine: &mut Machine, term: Option<Cell>, role: Role, content: 
     let kind = match streams.open.get(&id) {
         Some(stream) if stream.is_input() == role.is_input() => match (content, stream.is_binary) {
             (Content::Text | Content::Terms, true) => "binary_stream",
-            (Content::Bytes, false) => "text_stream",
+            (Content::Bytes, false) if stream.encoding != Encoding::Octet => "text_stream",
             _ => return Ok(id),
         },
         _ => "stream",
@@ -211,9 +212,9 @@ pub fn put(machine: &mut Machine, id: StreamId, text: &str) -> Result<bool> {
     };
     stream.put(text)?;
 
-    // Captured output stays in memory, so check the limit each time it has grown by a piece.
+    // If the output stays in memory, check the limit each time it has grown by a piece.
     let held = stream.position.bytes;
-    if stream.is_capture() && held / PIECE_BYTES > held.saturating_sub(text.len()) / PIECE_BYTES {
+    if stream.holds_output() && held / PIECE_BYTES > held.saturating_sub(text.len()) / PIECE_BYTES {
         machine.reserve(held / 4)?;
     }
     Ok(true)

@@ -1,6 +1,6 @@
 //! Reading and writing single characters, codes and bytes.
 
-use super::access::{Content, input, output, put, stream, take_while, warn_of_guesses};
+use super::access::{Content, PIECE_BYTES, input, output, put, stream, take_while, warn_of_guesses};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
 use crate::program::builtin::{Makes, Purity};
@@ -143,6 +143,10 @@ fn put_byte(machine: &mut Machine, sink: Option<Cell>, byte: Cell) -> Result<boo
         let stream = stream(machine, id)?;
         stream.position.characters += 1;
         stream.put_bytes(&[byte])?;
+        let held = stream.position.bytes;
+        if stream.holds_output() && held.is_multiple_of(PIECE_BYTES) {
+            machine.reserve(held / 4)?;
+        }
     }
     Ok(true)
 }

@@ -18,6 +18,15 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("exists_directory(+atomic) is semidet", |m, a| {
         on_file(m, a[0], "access", "directory", |path| Ok(path.is_dir()))
     }),
+    Builtin::effect("$is_link(+atomic) is semidet", |m, a| {
+        // With a slash at its end, a path names what the link points to.
+        on_file(m, a[0], "access", "file", |path| Ok(path.components().as_path().is_symlink()))
+    }),
+    Builtin::effect("same_file(+atomic, +atomic) is semidet", |machine, arguments| {
+        let other = file_name(machine, arguments[1], "access", "file")?;
+        let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+        on_file(machine, arguments[0], "access", "file", |path| Ok(real(path) == real(Path::new(&other))))
+    }),
     Builtin::effect("access_file(+atomic, +atom) is semidet", access_file),
     Builtin::effect("delete_file(+atomic) is det", |m, a| {
         on_file(m, a[0], "delete", "file", |path| fs::remove_file(path).map(|()| true))

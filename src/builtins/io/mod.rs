@@ -9,6 +9,7 @@ mod files;
 mod format;
 mod json;
 mod listing;
+mod memory;
 mod open;
 mod paths;
 mod properties;
@@ -31,8 +32,10 @@ pub const TOPICS: &[&[Builtin]] = &[
     edinburgh::BUILTINS,
     files::BUILTINS,
     format::BUILTINS,
+    format::directives::BUILTINS,
     json::BUILTINS,
     listing::BUILTINS,
+    memory::BUILTINS,
     open::BUILTINS,
     conversions::BUILTINS,
     paths::BUILTINS,

@@ -162,7 +162,7 @@ fn open(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 }
 
 /// Enters a stream that is not a file, and unifies `result` with it.
-fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Result<bool> {
+pub fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Result<bool> {
     if !result.is_var() {
         return Err(ErrorKind::Uninstantiation(result).into());
     }

@@ -15,7 +15,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("is_absolute_file_name(++any) is semidet", |m, a| {
         Ok(Path::new(&*text::of_any(m, a[0])?).is_absolute())
     }),
-    Builtin::effect("absolute_file_name(+atomic, -atom) is det", absolute_file_name),
+    Builtin::effect("$absolute_path(+atomic, -atom) is det", absolute_file_name),
 ];
 
 /// The directory of a path, and its last name.

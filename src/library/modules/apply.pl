@@ -2,14 +2,15 @@
 
 :- module(apply, [
     convlist/3, exclude/3, foldl/4, foldl/5, foldl/6, foldl/7, include/3, maplist/2, maplist/3, maplist/4, maplist/5,
-    maplist/6, maplist/7, partition/4, partition/5, scanl/4, scanl/5
+    maplist/6, maplist/7, partition/4, partition/5, scanl/4, scanl/5, scanl/6, scanl/7
 ]).
 
 :- meta_predicate
     convlist(2, +, -), exclude(1, +, -), include(1, +, -), partition(1, +, -, -), partition(2, +, -, -, -),
     foldl(3, +, +, -), foldl(4, +, +, +, -), foldl(5, +, +, +, +, -), foldl(6, +, +, +, +, +, -),
     maplist(1, ?), maplist(2, ?, ?), maplist(3, ?, ?, ?), maplist(4, ?, ?, ?, ?), maplist(5, ?, ?, ?, ?, ?),
-    maplist(6, ?, ?, ?, ?, ?, ?), scanl(3, +, +, -), scanl(4, +, +, +, -).
+    maplist(6, ?, ?, ?, ?, ?, ?), scanl(3, +, +, -), scanl(4, +, +, +, -), scanl(5, +, +, +, +, -),
+    scanl(6, +, +, +, +, +, -).
 
 %! maplist(:Goal, ?As) is nondet.
 %  Goal holds for each element of As.
@@ -121,6 +122,16 @@ scanl(Goal, As, First, [First|Values]) :-
 scanl(Goal, As, Bs, First, [First|Values]) :-
     scan(As, Bs, Goal, First, Values).
 
+%! scanl(:Goal, ?As, ?Bs, ?Cs, ?First, ?Values) is nondet.
+%  Like scanl/4, on the corresponding elements of three lists.
+scanl(Goal, As, Bs, Cs, First, [First|Values]) :-
+    scan(As, Bs, Cs, Goal, First, Values).
+
+%! scanl(:Goal, ?As, ?Bs, ?Cs, ?Ds, ?First, ?Values) is nondet.
+%  Like scanl/4, on the corresponding elements of four lists.
+scanl(Goal, As, Bs, Cs, Ds, First, [First|Values]) :-
+    scan(As, Bs, Cs, Ds, Goal, First, Values).
+
 scan([], _, _, []).
 scan([A|As], Goal, Now, [Next|Values]) :-
     call(Goal, A, Now, Next),
@@ -130,6 +141,16 @@ scan([], [], _, _, []).
 scan([A|As], [B|Bs], Goal, Now, [Next|Values]) :-
     call(Goal, A, B, Now, Next),
     scan(As, Bs, Goal, Next, Values).
+
+scan([], [], [], _, _, []).
+scan([A|As], [B|Bs], [C|Cs], Goal, Now, [Next|Values]) :-
+    call(Goal, A, B, C, Now, Next),
+    scan(As, Bs, Cs, Goal, Next, Values).
+
+scan([], [], [], [], _, _, []).
+scan([A|As], [B|Bs], [C|Cs], [D|Ds], Goal, Now, [Next|Values]) :-
+    call(Goal, A, B, C, D, Now, Next),
+    scan(As, Bs, Cs, Ds, Goal, Next, Values).
 
 %! include(:Test, +List, -Included) is det.
 %  Included has the elements of List that pass Test.

@@ -1,6 +1,6 @@
 % Messages that can be turned on by topic, and assertions.
 
-:- module(debug, [assertion/1, debug/1, debug/3, debugging/1, nodebug/1]).
+:- module(debug, [assertion/1, debug/1, debug/3, debugging/1, debugging/2, nodebug/1]).
 
 :- meta_predicate assertion(0).
 
@@ -36,4 +36,13 @@ assertion(Goal) :-
     (   \+ \+ catch(Goal, error(_, _), fail)
     ->  true
     ;   throw(error(assertion_failed(Goal), _))
+    ).
+
+%! debugging(?Topic, ?IsOn) is nondet.
+%  IsOn is true for each topic that is on, and false for a ground Topic that is not.
+debugging(Topic, IsOn) :-
+    (   is_on(Topic)
+    *-> IsOn = true
+    ;   ground(Topic),
+        IsOn = false
     ).

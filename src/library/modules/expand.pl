@@ -112,6 +112,10 @@ goal(Goal, Module, Ancestors, Changed, Result) :-
         hook(Owner, goal_expansion, Goal, New)
     ->  Changed = true,
         goal(New, Module, [Goal|Ancestors], Changed, Result)
+    ;   '$has_hook'(prolog, '$evaluable', 2),
+        'library(arithmetic)':expand_functions(Goal, Module, New)
+    ->  Changed = true,
+        goal(New, Module, [Goal|Ancestors], Changed, Result)
     ;   subgoals(Goal, Module, Ancestors, Changed, Result)
     ).
 
@@ -159,8 +163,25 @@ argument(Module, Ancestors, Changed, Kind, Argument, Result) :-
         ;   Kind == (^)
         )
     ->  goal(Argument, Module, Ancestors, Changed, Result)
+    ;   is_full_lambda(Argument, Kind)
+    ->  Argument = Parameters>>Body,
+        Result = Parameters>>New,
+        goal(Body, Module, Ancestors, Changed, New)
     ;   Result = Argument
     ).
+
+% The closure is a lambda with a parameter for each of Count arguments, so that its body is a whole goal.
+is_full_lambda(Closure, Count) :-
+    integer(Count),
+    nonvar(Closure),
+    Closure = Left>>_,
+    nonvar(Left),
+    (   Left = _/Parameters
+    ->  true
+    ;   Parameters = Left
+    ),
+    is_list(Parameters),
+    length(Parameters, Count).
 
 goal_arguments(Goal, Module, Specification) :-
     (   built_in(Goal, Specification)

@@ -1,6 +1,10 @@
 % Lists of options, each Name(Value) or Name = Value. A dict may stand for such a list.
 
-:- module(option, [dict_options/2, merge_options/3, option/2, option/3, select_option/3, select_option/4]).
+:- module(option, [
+    dict_options/2, merge_options/3, meta_options/3, option/2, option/3, select_option/3, select_option/4
+]).
+
+:- meta_predicate meta_options(1, :, -).
 
 %! option(+Option, +Options) is semidet.
 %  Option unifies with the first of Options that has its name and arity.
@@ -94,3 +98,30 @@ dict_options(Dict, Options) :-
 
 pair_option(Name-Value, Option) :-
     Option =.. [Name, Value].
+
+%! meta_options(:IsMeta, :Options, -Qualified) is det.
+%  Qualified is Options with their module before the value of each option whose name passes IsMeta.
+meta_options(IsMeta, Options, Qualified) :-
+    strip_module(Options, Module, Plain),
+    (   is_dict(Plain)
+    ->  dict_pairs(Plain, Tag, Pairs),
+        maplist(meta_option(IsMeta, Module), Pairs, NewPairs),
+        dict_pairs(Qualified, Tag, NewPairs)
+    ;   must_be(list(nonvar), Plain),
+        maplist(meta_option(IsMeta, Module), Plain, Qualified)
+    ).
+
+meta_option(IsMeta, Module, Option, Qualified) :-
+    (   option_forms(Option, Name, Value, Changed, Inner:Goal),
+        call(IsMeta, Name)
+    ->  strip_module(Module:Value, Inner, Goal),
+        Qualified = Changed
+    ;   Qualified = Option
+    ).
+
+% Option has Name and Value. Changed is written in the same way, and has New.
+option_forms(Name = Value, Name, Value, Name = New, New).
+option_forms(Name-Value, Name, Value, Name-New, New).
+option_forms(Option, Name, Value, Changed, New) :-
+    Option =.. [Name, Value],
+    Changed =.. [Name, New].

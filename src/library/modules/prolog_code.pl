@@ -1,6 +1,9 @@
 % Clauses and goals as data.
 
-:- module(prolog_code, [comma_list/2, mkconj/3, mkdisj/3, nth_clause/3, pi_head/2, semicolon_list/2]).
+:- module(prolog_code, [
+    comma_list/2, extend_goal/3, head_name_arity/3, is_control_goal/1, is_predicate_indicator/1, mkconj/3, mkdisj/3,
+    most_general_goal/2, nth_clause/3, pi_head/2, semicolon_list/2
+]).
 
 :- meta_predicate nth_clause(:, ?, ?).
 
@@ -111,3 +114,53 @@ nth_clause(Module:Head, Number, Reference) :-
         Found == Reference,
         !
     ).
+
+%! head_name_arity(?Head, ?Name, ?Arity) is semidet.
+%  Like functor/3, but it also takes apart a compound without arguments.
+head_name_arity(Head, Name, Arity) :-
+    (   compound(Head)
+    ->  compound_name_arity(Head, Name, Arity)
+    ;   functor(Head, Name, Arity)
+    ).
+
+%! most_general_goal(+Goal, -General) is det.
+%  General has the module, the name and the arity of Goal, and fresh variables as its arguments.
+most_general_goal(Goal, General) :-
+    must_be(callable, Goal),
+    (   Goal = Module:Plain
+    ->  General = Module:Inner,
+        most_general_goal(Plain, Inner)
+    ;   same_functor(Goal, General)
+    ).
+
+%! extend_goal(?Closure, +Arguments, -Goal) is det.
+%  Goal is what call/N would call for Closure with Arguments.
+extend_goal(Closure, Arguments, Goal) :-
+    (   var(Closure)
+    ->  Goal =.. [call, Closure|Arguments]
+    ;   Closure = Module:Plain
+    ->  Goal = Module:Inner,
+        extend_goal(Plain, Arguments, Inner)
+    ;   atom(Closure)
+    ->  Goal =.. [Closure|Arguments]
+    ;   must_be(callable, Closure),
+        compound_name_arguments(Closure, Name, Given),
+        append(Given, Arguments, All),
+        compound_name_arguments(Goal, Name, All)
+    ).
+
+%! is_control_goal(@Goal) is semidet.
+%  Goal is a conjunction, a disjunction, an if-then or a negation.
+is_control_goal(Goal) :-
+    compound(Goal),
+    compound_name_arity(Goal, Name, Arity),
+    memberchk(Name/Arity, [(',')/2, (;)/2, ('|')/2, (->)/2, (*->)/2, (\+)/1]).
+
+%! is_predicate_indicator(@Term) is semidet.
+%  Term is Name/Arity or Name//Arity, perhaps with a module.
+is_predicate_indicator(Term) :-
+    ground(Term),
+    strip_module(Term, _, Indicator),
+    memberchk(Indicator, [Name/Arity, Name//Arity]),
+    atom(Name),
+    is_of_type(nonneg, Arity).

@@ -1,7 +1,7 @@
 % Random numbers, and random choices from lists.
 
 :- module(random, [
-    maybe/0, maybe/1, maybe/2, random/1, random/3, random_between/3, random_member/2, random_numlist/4,
+    maybe/0, maybe/1, maybe/2, random/1, random/3, random_between/3, random_member/2, random_numlist/4, random_perm2/4,
     random_permutation/2, random_select/3, random_subseq/3, randseq/3, randset/3
 ]).
 
@@ -139,3 +139,11 @@ sample(Limit, High, SoFar, Chosen) :-
 randseq(Count, High, Sequence) :-
     randset(Count, High, Set),
     shuffled(Set, Sequence).
+
+%! random_perm2(?A, ?B, ?X, ?Y) is semidet.
+%  X and Y are A and B, in a random order.
+random_perm2(A, B, X, Y) :-
+    (   maybe
+    ->  X-Y = A-B
+    ;   X-Y = B-A
+    ).

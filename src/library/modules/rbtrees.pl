@@ -1,12 +1,13 @@
 % The interface of red-black trees, on the balanced trees of library(assoc).
 
 :- module(rbtrees, [
-    is_rbtree/1, list_to_rbtree/2, ord_list_to_rbtree/2, rb_apply/4, rb_del_max/4, rb_del_min/4, rb_delete/3,
-    rb_delete/4, rb_empty/1, rb_fold/4, rb_in/3, rb_insert/4, rb_insert_new/4, rb_keys/2, rb_lookup/3, rb_map/2,
-    rb_map/3, rb_max/3, rb_min/3, rb_new/1, rb_next/4, rb_previous/4, rb_size/2, rb_update/4, rb_update/5, rb_visit/2
+    is_rbtree/1, list_to_rbtree/2, ord_list_to_rbtree/2, rb_apply/4, rb_clone/3, rb_del_max/4, rb_del_min/4,
+    rb_delete/3, rb_delete/4, rb_empty/1, rb_fold/4, rb_in/3, rb_insert/4, rb_insert_new/4, rb_keys/2, rb_lookup/3,
+    rb_map/2, rb_map/3, rb_max/3, rb_min/3, rb_new/1, rb_next/4, rb_partial_map/4, rb_previous/4, rb_size/2,
+    rb_update/4, rb_update/5, rb_visit/2
 ]).
 
-:- meta_predicate rb_apply(+, +, 2, -), rb_fold(3, +, +, -), rb_map(+, 1), rb_map(+, 2, -).
+:- meta_predicate rb_apply(+, +, 2, -), rb_fold(3, +, +, -), rb_map(+, 1), rb_map(+, 2, -), rb_partial_map(+, +, 2, -).
 
 %! rb_new(-Tree) is det.
 %  Tree is a tree without entries.
@@ -175,3 +176,19 @@ rb_map(Tree, Goal, NewTree) :-
 rb_fold(Goal, Tree, First, Last) :-
     assoc_to_list(Tree, Pairs),
     foldl(Goal, Pairs, First, Last).
+
+%! rb_partial_map(+Tree, +Keys, :Goal, -NewTree) is nondet.
+%  Like rb_map/3 for the entries of Keys, which Tree must have. The others stay as they are.
+rb_partial_map(Tree, Keys, Goal, NewTree) :-
+    foldl(apply_at(Goal), Keys, Tree, NewTree).
+
+apply_at(Goal, Key, Tree, NewTree) :-
+    rb_apply(Tree, Key, Goal, NewTree).
+
+%! rb_clone(+Tree, -NewTree, -Pairs) is det.
+%  NewTree has the keys of Tree, with a fresh variable for each value. Pairs has its entries, in order.
+rb_clone(Tree, NewTree, Pairs) :-
+    map_assoc(unrelated, Tree, NewTree),
+    assoc_to_list(NewTree, Pairs).
+
+unrelated(_, _).

@@ -1,12 +1,13 @@
 % Limiting, filtering and ordering the answers of a goal.
 
 :- module(solution_sequences, [
-    call_nth/2, distinct/1, distinct/2, findnsols/4, findnsols/5, group_by/4, limit/2, offset/2, order_by/2
+    call_nth/2, distinct/1, distinct/2, findnsols/4, findnsols/5, group_by/4, limit/2, offset/2, order_by/2, reduced/1,
+    reduced/3
 ]).
 
 :- meta_predicate
     call_nth(0, ?), distinct(0), distinct(?, 0), findnsols(+, ?, 0, -), findnsols(+, ?, 0, -, ?), group_by(?, ?, 0, -),
-    limit(+, 0), offset(+, 0), order_by(+, 0).
+    limit(+, 0), offset(+, 0), order_by(+, 0), reduced(0), reduced(?, 0, +).
 
 %! call_nth(:Goal, ?Nth) is nondet.
 %  This is the Nth answer of Goal, counting from 1.
@@ -152,3 +153,25 @@ add_answer(State, Answer, Waiting) :-
 chain([], []).
 chain(link(Answer, Next), [Answer|Answers]) :-
     chain(Next, Answers).
+
+%! reduced(:Goal) is nondet.
+%  Like reduced/3, with Goal as the witness.
+reduced(Goal) :-
+    reduced(Goal, Goal, []).
+
+%! reduced(?Witness, :Goal, +Options) is nondet.
+%  Like distinct/2 in bounded memory: it forgets all answers once it has size_limit(Count) of them, by default 10,000.
+reduced(Witness, Goal, Options) :-
+    option(size_limit(Limit), Options, 10000),
+    must_be(positive_integer, Limit),
+    empty_nb_set(Empty),
+    Memory = seen(Empty),
+    call(Goal),
+    arg(1, Memory, Seen),
+    add_nb_set(Witness, Seen, true),
+    (   size_nb_set(Seen, Size),
+        Size > Limit
+    ->  empty_nb_set(Fresh),
+        nb_setarg(1, Memory, Fresh)
+    ;   true
+    ).

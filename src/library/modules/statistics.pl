@@ -1,8 +1,8 @@
 % Reporting time and memory.
 
-:- module(statistics, [time/1, statistics/0]).
+:- module(statistics, [call_time/2, call_time/3, statistics/0, time/1]).
 
-:- meta_predicate time(0).
+:- meta_predicate call_time(0, -), call_time(0, -, -), time(0).
 
 %! time(:Goal) is nondet.
 %  Calls Goal, and prints the time and the inferences that each answer took, or the failure or the exception.
@@ -33,11 +33,8 @@ readings(readings(Inferences, Processor, Wall)) :-
     get_time(Wall).
 
 report(Last) :-
-    readings(readings(Inferences1, Processor1, Wall1)),
-    '$accumulated'(Last, readings(Inferences0, Processor0, Wall0)),
-    Inferences is Inferences1 - Inferences0,
-    Processor is Processor1 - Processor0,
-    Wall is Wall1 - Wall0,
+    '$accumulated'(Last, Start),
+    used_since(Start, Inferences, Processor, Wall),
     Speed is round(Inferences / max(Processor, 1.0e-6)),
     format(user_error, '% ~D inferences, ~3f CPU in ~3f seconds (~D Lips)~n', [Inferences, Processor, Wall, Speed]).
 
@@ -48,3 +45,27 @@ statistics :-
     statistics(memory, [Used, Free]),
     format(user_error, '% ~3f seconds of CPU time for ~D inferences~n% ~D bytes in use, ~D free~n',
            [Processor, Inferences, Used, Free]).
+
+%! call_time(:Goal, -Time) is nondet.
+%  Calls Goal. Time is the dict time{cpu, inferences, wall} of what has been used since the call.
+call_time(Goal, Time) :-
+    call_time(Goal, Time, Result),
+    Result == true.
+
+%! call_time(:Goal, -Time, -Result) is multi.
+%  Like call_time/2, with Result true. If Goal has no answer, Result is false.
+call_time(Goal, Time, Result) :-
+    readings(Start),
+    (   call(Goal)
+    *-> Outcome = true
+    ;   Outcome = false
+    ),
+    used_since(Start, Inferences, Processor, Wall),
+    dict_pairs(Time, time, [cpu-Processor, inferences-Inferences, wall-Wall]),
+    Result = Outcome.
+
+used_since(readings(Inferences0, Processor0, Wall0), Inferences, Processor, Wall) :-
+    readings(readings(Inferences1, Processor1, Wall1)),
+    Inferences is Inferences1 - Inferences0,
+    Processor is Processor1 - Processor0,
+    Wall is Wall1 - Wall0.

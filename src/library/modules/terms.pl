@@ -1,11 +1,11 @@
 % Comparing, mapping and generalising terms.
 
 :- module(terms, [
-    copy_term/4, foldsubterms/4, mapargs/3, mapsubterms/3, nonground/2, same_functor/2, subsumes/2, subsumes_chk/2,
-    term_subsumer/3, variant/2
+    copy_term/4, foldsubterms/4, foldsubterms/5, mapargs/3, mapsubterms/3, nonground/2, same_functor/2, same_functor/3,
+    same_functor/4, subsumes/2, subsumes_chk/2, term_subsumer/3, variant/2
 ]).
 
-:- meta_predicate foldsubterms(3, +, +, -), mapargs(2, ?, ?), mapsubterms(2, ?, ?).
+:- meta_predicate foldsubterms(3, +, +, -), foldsubterms(4, +, -, +, -), mapargs(2, ?, ?), mapsubterms(2, ?, ?).
 
 %! variant(@Left, @Right) is semidet.
 %  The same as =@=.
@@ -102,3 +102,33 @@ foldsubterms(Goal, Term, First, Last) :-
         foldl(foldsubterms(Goal), Arguments, First, Last)
     ;   Last = First
     ).
+
+%! foldsubterms(:Goal, ?Term, -Mapped, ?First, -Last) is det.
+%  Both mapsubterms/3 and foldsubterms/4, with Goal(Subterm, New, Before, After).
+foldsubterms(Goal, Term, Mapped, First, Last) :-
+    (   call(Goal, Term, Result, First, Next)
+    ->  Mapped = Result,
+        Last = Next
+    ;   compound(Term)
+    ->  compound_name_arguments(Term, Name, Arguments),
+        foldl(foldsubterms(Goal), Arguments, Results, First, Last),
+        compound_name_arguments(Mapped, Name, Results)
+    ;   Mapped = Term,
+        Last = First
+    ).
+
+%! same_functor(?Left, ?Right, ?Arity) is semidet.
+%  Like same_functor/4, without the name.
+same_functor(Left, Right, Arity) :-
+    same_functor(Left, Right, _, Arity).
+
+%! same_functor(?Left, ?Right, ?Name, ?Arity) is semidet.
+%  Both terms have Name and Arity. One of the terms must be given, or else both Name and Arity.
+same_functor(Left, Right, Name, Arity) :-
+    (   var(Left),
+        var(Right)
+    ->  functor(Left, Name, Arity)
+    ;   true
+    ),
+    same_functor(Left, Right),
+    functor(Left, Name, Arity, _).

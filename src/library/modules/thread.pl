@@ -1,12 +1,13 @@
 % There are no threads, so work that could run side by side runs in turn.
 
 :- module(thread, [
-    concurrent_forall/2, concurrent_maplist/2, concurrent_maplist/3, concurrent_maplist/4, thread_self/1, with_mutex/2
+    concurrent/3, concurrent_forall/2, concurrent_forall/3, concurrent_maplist/2, concurrent_maplist/3,
+    concurrent_maplist/4, thread_self/1, with_mutex/2
 ]).
 
 :- meta_predicate
-    concurrent_forall(0, 0), concurrent_maplist(1, +), concurrent_maplist(2, +, -), concurrent_maplist(3, +, +, -),
-    with_mutex(+, 0).
+    concurrent(+, :, +), concurrent_forall(0, 0), concurrent_forall(0, 0, +), concurrent_maplist(1, +),
+    concurrent_maplist(2, +, -), concurrent_maplist(3, +, +, -), with_mutex(+, 0).
 
 %! concurrent_forall(:Condition, :Action) is semidet.
 %  The same as forall/2.
@@ -39,3 +40,21 @@ thread_self(main).
 %  Calls Goal once.
 with_mutex(_, Goal) :-
     once(Goal).
+
+%! concurrent(+Workers, :Goals, +Options) is semidet.
+%  Calls each of Goals once. Workers and Options concern threads, and change no result.
+concurrent(Workers, Qualified, Options) :-
+    must_be(positive_integer, Workers),
+    must_be(list, Options),
+    strip_module(Qualified, Module, Goals),
+    must_be(list, Goals),
+    maplist(once_in(Module), Goals).
+
+once_in(Module, Goal) :-
+    once(Module:Goal).
+
+%! concurrent_forall(:Condition, :Action, +Options) is semidet.
+%  The same as forall/2. Options concern threads, and change no result.
+concurrent_forall(Condition, Action, Options) :-
+    must_be(list, Options),
+    forall(Condition, Action).

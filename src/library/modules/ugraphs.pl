@@ -1,9 +1,9 @@
 % Directed graphs, as ordered lists of Vertex-Neighbours, where Neighbours is an ordered set.
 
 :- module(ugraphs, [
-    add_edges/3, add_vertices/3, complement/2, compose/3, del_edges/3, del_vertices/3, edges/2, neighbors/3,
-    neighbours/3, reachable/3, top_sort/2, transitive_closure/2, transpose_ugraph/2, ugraph_layers/2, ugraph_union/3,
-    vertices/2, vertices_edges_to_ugraph/3
+    add_edges/3, add_vertices/3, complement/2, compose/3, connect_ugraph/3, del_edges/3, del_vertices/3, edges/2,
+    neighbors/3, neighbours/3, reachable/3, top_sort/2, top_sort/3, transitive_closure/2, transpose_ugraph/2,
+    ugraph_layers/2, ugraph_union/3, vertices/2, vertices_edges_to_ugraph/3
 ]).
 
 %! vertices(+Graph, -Vertices) is det.
@@ -200,3 +200,19 @@ pass_edges([Target|Targets], Counts, Lowered, Freed) :-
     ;   Freed = Rest
     ),
     pass_edges(Targets, Fewer, Lowered, Rest).
+
+%! top_sort(+Graph, ?Tail, -Sorted) is semidet.
+%  Like top_sort/2, but Sorted ends in Tail.
+top_sort(Graph, Tail, Sorted) :-
+    top_sort(Graph, Vertices),
+    append(Vertices, Tail, Sorted).
+
+%! connect_ugraph(+Graph, -Start, -Connected) is det.
+%  Connected is Graph with a number Start, which comes before all its vertices and has an edge to each.
+connect_ugraph([], 0, []).
+connect_ugraph([First-Neighbours|Rest], Start, [Start-Vertices, First-Neighbours|Rest]) :-
+    vertices([First-Neighbours|Rest], Vertices),
+    (   number(First)
+    ->  Start is First - 1
+    ;   Start = 0
+    ).

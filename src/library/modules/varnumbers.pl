@@ -1,6 +1,6 @@
 % Variables as '$VAR'(N), and back.
 
-:- module(varnumbers, [numbervars/4, var_number/2, varnumbers/2]).
+:- module(varnumbers, [max_var_number/3, numbervars/4, var_number/2, varnumbers/2, varnumbers_names/3]).
 
 %! numbervars(?Term, +Start, -End, +Options) is det.
 %  Like numbervars/3. The option singletons(true) names a variable that occurs once '_', functor_name(Name) replaces
@@ -99,3 +99,32 @@ unnumber(Term, Copy, Known, More) :-
     ;   Copy = Term,
         More = Known
     ).
+
+%! max_var_number(@Term, +Start, -Greatest) is det.
+%  Greatest is the greatest of Start and of each N in a '$VAR'(N) of Term.
+max_var_number(Term, Start, Greatest) :-
+    must_be(acyclic, Term),
+    foldsubterms(greater_number, Term, Start, Greatest).
+
+greater_number(Term, Before, After) :-
+    var_number(Term, Number),
+    integer(Number),
+    After is max(Before, Number).
+
+%! varnumbers_names(@Term, -Copy, -Names) is det.
+%  Copy is Term with a fresh variable in place of each distinct '$VAR'(Name). Names has Name = Variable for each.
+varnumbers_names(Term, Copy, Names) :-
+    must_be(acyclic, Term),
+    empty_assoc(None),
+    foldsubterms(named_variable, Term, Copy, None, Known),
+    assoc_to_list(Known, Pairs),
+    maplist(binding, Pairs, Names).
+
+named_variable(Term, Variable, Known, More) :-
+    var_number(Term, Name),
+    (   get_assoc(Name, Known, Variable)
+    ->  More = Known
+    ;   put_assoc(Name, Known, Variable, More)
+    ).
+
+binding(Name-Variable, Name = Variable).

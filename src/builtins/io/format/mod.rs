@@ -1,6 +1,7 @@
 //! `format/1,2,3`.
 
 mod columns;
+pub mod directives;
 mod numbers;
 
 use super::access::{Content, output, put};
@@ -8,9 +9,10 @@ use super::capture::{capture, deliver, sink_form};
 use super::write::{Style, append};
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
+use crate::program::ModuleId;
 use crate::program::builtin::{Calls, Makes};
 use crate::streams::Streams;
-use crate::term::{Cell, Error, ErrorKind, Number, Result, atom};
+use crate::term::{Cell, Error, ErrorKind, Functor, Number, Result, atom};
 use columns::Columns;
 use std::str::Chars;
 
@@ -65,7 +67,10 @@ impl Formatter<'_> {
             let count = self.count(&mut rest)?;
             let is_grouped = rest.as_str().starts_with(':');
             let letter = rest.nth(is_grouped.into()).ok_or_else(|| self.fault("truncated format specification"))?;
-            self.directive(letter, count, is_grouped)?;
+            match self.machine.program.format_directives.get(&letter) {
+                Some(&(module, functor)) => self.own_directive(module, functor, count)?,
+                None => self.directive(letter, count, is_grouped)?,
+            }
             template = rest.as_str();
         }
         self.out.text.push_str(template);
@@ -120,7 +125,7 @@ impl Formatter<'_> {
             'N' => self.out.text.push('\n'),
             '~' => self.out.text.push('~'),
             'i' => _ = self.argument()?,
-            '@' => self.goal()?,
+            '@' => self.argument().and_then(|goal| self.goal(goal))?,
 
             // Columns.
             't' => {
@@ -177,9 +182,19 @@ impl Formatter<'_> {
         Ok(())
     }
 
+    /// Calls a predicate of `format_predicate/2` with the count, and as many arguments as it has room for.
+    fn own_directive(&mut self, module: ModuleId, functor: Functor, count: Option<usize>) -> Result<()> {
+        let mut arguments = vec![count.map_or_else(|| self.machine.atom("default"), Cell::size)];
+        for _ in 1..functor.arity {
+            arguments.push(self.argument()?);
+        }
+        let head = self.machine.heap.compound(functor.name, &arguments);
+        let goal = self.machine.heap.compound(atom::COLON, &[self.machine.program[module].name.into(), head]);
+        self.goal(goal)
+    }
+
     /// Writes what a goal writes. It binds nothing, and may fail.
-    fn goal(&mut self) -> Result<()> {
-        let goal = self.argument()?;
+    fn goal(&mut self, goal: Cell) -> Result<()> {
         let negation = self.machine.heap.compound(atom::NOT, &[goal]);
         let either = self.machine.heap.compound(atom::SEMICOLON, &[negation, Cell::TRUE]);
         let written = capture(self.machine, either, self.out.column(), &mut self.roots)?;
