@@ -42,11 +42,6 @@ const MISSING: &[Missing] = &[
         predicates: "shell process_* fork exec",
         libraries: "process unix shell",
     },
-    Missing {
-        feature: "transparent predicates; use meta_predicate/1",
-        predicates: "module_transparent",
-        libraries: "",
-    },
 ];
 
 /// A longer name is not compared with others for its spelling.

@@ -1,5 +1,6 @@
 //! The form in which the body of a clause is stored, which is the form that `clause/2` shows.
 
+use crate::program::matching::Parts;
 use crate::program::{Clause, PredicateId, Program, is_control};
 use crate::syntax::Span;
 use crate::term::{Cell, CycleGuard, Functor, Store, atom};
@@ -49,9 +50,10 @@ fn note_asserted_built_ins(program: &mut Program, clause: &Clause) {
     }
 }
 
-/// `Head` for `Head :- Body` or `Module:Head`.
+/// `Head` for `Head :- Body`, `Head => Body` or `Module:Head`.
 fn inner_head(store: &Store, clause: Cell) -> Option<Cell> {
     let head = store.matching(clause, atom::NECK).map(|[head, _]| head);
+    let head = head.or(Parts::of(store, clause).map(|parts| parts.head));
     head.or(store.matching(clause, atom::COLON).map(|[_, inner]| inner))
 }
 

@@ -26,6 +26,16 @@ pub const BUILTINS: &[Builtin] = &[
         let goal = machine.heap.compound(atom::COLON, arguments);
         machine.call(machine.context, goal, &[])
     }),
+    Builtin::control("@(:any, +atom) is nondet", |machine, arguments| {
+        let name = arguments[1].as_atom().ok_or_else(|| Error::expected("module", arguments[1]))?;
+        let caller = machine.program.module(name)?;
+        machine.call_from(machine.context, arguments[0], caller)
+    })
+    .calls(Calls::Anything),
+    Builtin::effect("$caller(-atom) is det", |machine, arguments| {
+        let caller = machine.caller();
+        Ok(machine.unify(arguments[0], caller))
+    }),
     Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])).calls(Calls::Catch),
     Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup),
     Builtin::control("$call_within_depth(:any, +int, @any) is nondet", call_within_depth).calls(Calls::Anything),

@@ -1,8 +1,9 @@
 //! Adding, reading and removing clauses, and declarations about predicates.
 
-use super::{Builtin, arguments, bodies};
+use super::{Builtin, arguments, rules};
 use crate::machine::{Address, Machine, Purpose};
 use crate::program::builtin::{Access, Calls};
+use crate::program::matching::Parts;
 use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
@@ -55,13 +56,15 @@ pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(Predi
     let mut term = machine.heap.detach(clause, Attributes::Drop);
     machine.reserve(term.store.len())?;
 
-    let made = machine.program.make_clause(&mut term, machine.context);
+    let made = machine.program.make_clause_or_rule(&mut term, machine.context, &mut Vec::new());
     let (predicate, mut clause) = made.map_err(|error| machine.heap.build(|heap| error.moved(&term.store, heap)))?;
     make_dynamic(machine, predicate)?;
-    if !clause.is_fact() {
-        bodies::normalize(&mut machine.program, predicate, &mut clause, &mut Vec::new());
+    if !rules::fits(&machine.program, predicate, &clause) {
+        let indicator = machine.heap.build(|heap| machine.program.indicator(predicate, heap));
+        return Err(Error::permission("assert", "procedure", indicator));
     }
-    Ok((predicate, machine.add_clause(predicate, clause, at_front)))
+    rules::prepare(&mut machine.program, predicate, &mut clause, &mut Vec::new());
+    Ok((predicate, rules::add(machine, predicate, clause, at_front)))
 }
 
 /// Makes a predicate dynamic when it is first changed. That is an error if a text has given it clauses.
@@ -96,8 +99,22 @@ fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
 fn retract(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     let (module, clause) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     machine.context = module;
+    if let Some(parts) = Parts::of(&machine.heap, clause).filter(|_| machine.program.has_matching_rules()) {
+        return retract_rule(machine, parts);
+    }
     let [head, body] = machine.heap.matching(clause, atom::NECK).unwrap_or([clause, Cell::TRUE]);
     search(machine, head, body, Purpose::Retract)
+}
+
+/// `retract/1` of a `=>` rule, which matches no other kind of clause.
+fn retract_rule(machine: &mut Machine, parts: Parts) -> Result<Address> {
+    let (module, head) = machine.program.strip_module(&machine.heap, machine.context, parts.head)?;
+    let predicate = readable(machine, module, head, Purpose::Retract)?;
+    let Some(predicate) = predicate.filter(|&id| machine.program[id].clauses.no_match_clause().is_some()) else {
+        return Ok(Machine::failure());
+    };
+    let body = machine.heap.build(|heap| parts.shown_body(heap));
+    machine.search_clauses(predicate, head, body, Purpose::Retract)
 }
 
 fn retractall(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {

@@ -6,7 +6,7 @@
 pub mod advice;
 pub mod arguments;
 mod arithmetic;
-pub mod bodies;
+mod bodies;
 mod comparison;
 mod constraints;
 mod continuations;
@@ -30,6 +30,7 @@ mod references;
 mod reflection;
 mod regex;
 mod row;
+pub mod rules;
 pub mod runtime;
 mod solutions;
 mod sorting;

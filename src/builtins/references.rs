@@ -16,6 +16,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::control("clause(?callable, ?any, ?ground) is nondet", clause),
     Builtin::control("$locate(+callable, ?int) is nondet", |m, a| search(m, a[0], a[1], Purpose::Locate)),
     Builtin::effect("$reference(+callable, +int, -ground) is semidet", reference_at),
+    Builtin::effect("$matching_rule(++ground, -compound) is semidet", matching_rule),
     Builtin::effect("$erase(++ground) is det", erase),
 ];
 
@@ -69,9 +70,9 @@ fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     readable(machine, owner, skeleton, Purpose::Read)?;
     machine.reserve(machine.program[predicate].clauses[id].term.store.len())?;
     let clause = &machine.program[predicate].clauses[id];
+    let Some(shown) = clause.shown() else { return Ok(Machine::failure()) };
     let offset = machine.heap.append(&clause.term.store);
-    let head = clause.head.relocated(offset);
-    let body = clause.body().relocated(offset);
+    let [head, body] = shown.map(|cell| cell.relocated(offset));
 
     let wanted = without_outer_modules(&machine.heap, arguments[0]);
     let Some(head) = head_as_asked(machine, predicate, head, wanted)? else { return Ok(Machine::failure()) };
@@ -110,4 +111,14 @@ fn reference_at(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let Some(owner) = owner.filter(|&owner| machine.program[owner].clauses.get(id).is_some()) else { return Ok(false) };
     let reference = reference(machine, owner, id);
     Ok(machine.unify(arguments[2], reference))
+}
+
+/// `'$matching_rule'(Reference, Rule)`: the `=>` rule that a reference stands for. It fails for any other clause.
+fn matching_rule(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let Some((predicate, id)) = find(machine, arguments[0])? else { return Ok(false) };
+    machine.reserve(machine.program[predicate].clauses[id].term.store.len())?;
+    let clause = &machine.program[predicate].clauses[id];
+    let Some(rule) = clause.matching_rule() else { return Ok(false) };
+    let offset = machine.heap.append(&clause.term.store);
+    Ok(machine.unify(arguments[1], rule.relocated(offset)))
 }

@@ -186,7 +186,7 @@ fn is_built_in(program: &Program, id: PredicateId) -> bool {
 }
 
 /// The properties that `predicate_property/2` knows, in the order in which it gives them.
-const PROPERTIES: [&str; 18] = [
+const PROPERTIES: [&str; 20] = [
     "visible",
     "defined",
     "built_in",
@@ -198,6 +198,8 @@ const PROPERTIES: [&str; 18] = [
     "dynamic",
     "multifile",
     "discontiguous",
+    "transparent",
+    "ssu",
     "tabled",
     "incremental",
     "exported",
@@ -240,7 +242,7 @@ fn property(machine: &mut Machine, id: PredicateId, asked_in: ModuleId, name: &s
     let program = &machine.program;
     let predicate = &program[id];
     let value = match name {
-        "number_of_clauses" if predicate.definition == Definition::Clauses => Cell::size(predicate.clauses.len()),
+        "number_of_clauses" if predicate.definition == Definition::Clauses => Cell::size(predicate.clauses.shown_len()),
         "meta_predicate" => machine.heap.compound(predicate.functor.name, predicate.meta_arguments.as_ref()?),
         "imported_from" if predicate.module != asked_in && !is_built_in(program, id) => {
             let home = program.atoms.name(program[predicate.module].name);
@@ -270,6 +272,8 @@ fn has_mark(machine: &mut Machine, id: PredicateId, name: &str) -> bool {
         "dynamic" => predicate.is_dynamic,
         "multifile" => predicate.is_multifile,
         "discontiguous" => predicate.is_discontiguous,
+        "transparent" => predicate.is_transparent || program.qualified_arguments(id).next().is_some(),
+        "ssu" => predicate.clauses.no_match_clause().is_some(),
         "tabled" => machine.is_tabled(id),
         "incremental" => predicate.table_options.is_incremental,
         "exported" => program[predicate.module].exports.contains(&predicate.functor),

@@ -12,6 +12,7 @@ use crate::analysis::det::Product;
 use crate::analysis::solver::Solver;
 use crate::program::builtin::{Access, Makes};
 use crate::program::graph::Graph;
+use crate::program::matching::Parts;
 use crate::program::{Clause, PredicateId};
 use crate::syntax::Location;
 use crate::term::{Atom, Cell, Result, Store, atom};
@@ -191,6 +192,7 @@ fn named_part(store: &Store, mut term: Cell, is_indicator: bool) -> Cell {
     for _ in 0..store.len() {
         let indicator = store.matching(term, atom::SLASH).or(store.matching(term, atom::SLASH_SLASH));
         let left = store.matching(term, atom::NECK).or(indicator.filter(|_| is_indicator));
+        let left = left.or(Parts::of(store, term).map(|parts| [parts.head; 2]));
         term = match (left, store.matching(term, atom::COLON)) {
             (Some([name, _]), _) | (_, Some([_, name])) => name,
             _ => break,

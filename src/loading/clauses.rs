@@ -3,12 +3,13 @@
 use super::state::{current, report_at, report_here};
 use super::type_blocks;
 use super::{expansion, units};
-use crate::builtins::bodies;
 use crate::builtins::host::{Host, Severity};
 use crate::builtins::messages::describe;
+use crate::builtins::rules;
 use crate::machine::Machine;
-use crate::program::{Definition, PredicateId, SourceId, dcg, functional, matching};
-use crate::syntax::{Fixity, Read, Span};
+use crate::program::matching::Parts;
+use crate::program::{Definition, PredicateId, SourceId, dcg, functional};
+use crate::syntax::{Read, Span};
 use crate::term::{Error, Functor, Result, Store, Term, atom};
 
 /// Takes back what these texts defined.
@@ -33,6 +34,7 @@ pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
         if was_theirs && predicate.clauses.len() == 0 && predicate.definition == Definition::Clauses {
             predicate.source = None;
             predicate.meta_arguments = None;
+            predicate.is_transparent = false;
             predicate.is_dynamic = false;
             predicate.is_discontiguous = false;
             machine.program.untable(id);
@@ -77,7 +79,7 @@ fn close_type_block(machine: &mut Machine) -> Result<()> {
 
 fn head_functor(clause: &Term) -> Option<Functor> {
     let head = clause.store.matching(clause.root(), atom::NECK).map_or(clause.root(), |[head, _]| head);
-    clause.store.functor(head)
+    clause.store.functor(Parts::of(&clause.store, head).map_or(head, |parts| parts.head))
 }
 
 /// Warns of the named variables that occur only once in a clause.
@@ -96,14 +98,14 @@ pub fn warn_of_singletons(machine: &mut Machine, read: &Read) {
 fn add(machine: &mut Machine, mut read: Read) -> Result<()> {
     units::accept_matching_rule(machine, &mut read.term);
     let added = match translate_with_dicts(machine, &mut read) {
-        Ok(is_matching) => {
+        Ok(()) => {
             if let Some(expanded) = expansion::expand_goals(machine, &read.term)? {
                 read = expansion::as_read(machine, expanded);
             }
             if units::take_test(machine, &read.term)? {
                 return Ok(());
             }
-            store(machine, &mut read, is_matching)
+            store(machine, &mut read)
         }
         Err(error) => Err(error),
     };
@@ -120,7 +122,7 @@ fn report_refusal(machine: &mut Machine, error: Error, store: &Store) {
 }
 
 /// Like [`translate`], and also turns functional notation into goals: in a grammar rule last, and otherwise first.
-fn translate_with_dicts(machine: &mut Machine, read: &mut Read) -> Result<bool> {
+fn translate_with_dicts(machine: &mut Machine, read: &mut Read) -> Result<()> {
     if !functional::may_occur(read.term.store.cells()) {
         return translate(machine, read);
     }
@@ -131,57 +133,38 @@ fn translate_with_dicts(machine: &mut Machine, read: &mut Read) -> Result<bool> 
     translate(machine, read)
 }
 
-/// Turns a grammar rule or a `=>` rule into a clause, and tells whether it was the latter.
-fn translate(machine: &mut Machine, read: &mut Read) -> Result<bool> {
+/// Turns a grammar rule into a clause.
+fn translate(machine: &mut Machine, read: &mut Read) -> Result<()> {
     let root = read.term.root();
-    if read.term.store.matching::<2>(root, atom::RULE).is_some() {
-        machine.reserve(dcg::cells_needed(&read.term.store, root)?)?;
-    }
-    let program = &mut machine.program;
     let store = &mut read.term.store;
-    let Some(name) = store.functor(root).filter(|functor| functor.arity == 2).map(|functor| functor.name) else {
-        return Ok(false);
-    };
-
-    // A program that gives `=>` another priority has its own use for it.
-    let is_matching = program.atoms.name(name) == "=>"
-        && program.operators.get(name, Fixity::Infix).is_some_and(|operator| operator.priority == 1200);
-    let clause = match name {
-        atom::RULE => dcg::translate_rule(store, &mut read.spans, root)?,
-        _ if is_matching => matching::translate_rule(store, &mut program.atoms, &mut read.spans, root)?,
-        _ => root,
-    };
-    store.set(0, clause);
-    Ok(is_matching)
+    if store.matching::<2>(root, atom::RULE).is_some() {
+        machine.reserve(dcg::cells_needed(store, root)?)?;
+        let clause = dcg::translate_rule(store, &mut read.spans, root)?;
+        store.set(0, clause);
+    }
+    Ok(())
 }
 
-/// Stores a clause as the last of its predicate. `is_matching` says that it was written as a `=>` rule.
-fn store(machine: &mut Machine, read: &mut Read, is_matching: bool) -> Result<()> {
+/// Stores a clause as the last of its predicate.
+fn store(machine: &mut Machine, read: &mut Read) -> Result<()> {
     let load = current(machine);
     let module = load.module;
     let reading = load.reading();
-    let span = load.span;
     let overridden = overridden_import(machine, read);
-    let (predicate, mut clause) = machine.program.make_clause(&mut read.term, module)?;
-    if !clause.is_fact() {
-        bodies::normalize(&mut machine.program, predicate, &mut clause, &mut read.spans);
-    }
+    let (predicate, mut clause) = machine.program.make_clause_or_rule(&mut read.term, module, &mut read.spans)?;
+    rules::prepare(&mut machine.program, predicate, &mut clause, &mut read.spans);
 
     if current(machine).last_predicate != Some(predicate) {
-        close_rules(machine);
         begin_predicate(machine, predicate, overridden);
     }
-    if !open_rules(machine, predicate, is_matching) {
+    if !rules::fits(&machine.program, predicate, &clause) {
         let message = format!("{} cannot have both `=>` rules and clauses", machine.program.indicator_text(predicate));
         report_here(machine, Severity::Error, "clause", message);
         return Ok(());
     }
-    if is_matching {
-        current(machine).unclosed = Some((reading, Span { end: span.start, ..span }));
-    }
 
     let names = read.variables.iter().map(|variable| (variable.name, variable.cell)).collect();
-    machine.add_clause(predicate, clause.with_text(reading, std::mem::take(&mut read.spans), names), false);
+    rules::add(machine, predicate, clause.with_text(reading, std::mem::take(&mut read.spans), names), false);
     Ok(())
 }
 
@@ -192,39 +175,6 @@ fn overridden_import(machine: &mut Machine, read: &Read) -> Option<PredicateId> 
     let local = program.find(module, head_functor(&read.term)?)?;
     let is_imported = matches!(program[local].definition, Definition::Imported(_));
     Some(program.origin(local)).filter(|&origin| is_imported && !program[program[origin].module].is_library)
-}
-
-/// Makes room for one more clause or `=>` rule. Returns `false` if the predicate has the other kind.
-fn open_rules(machine: &mut Machine, predicate: PredicateId, is_matching: bool) -> bool {
-    let is_first = machine.program[predicate].clauses.len() == 0;
-    let may_mix = machine.program[predicate].is_multifile;
-    let load = current(machine);
-    if !is_matching {
-        return !load.matching.contains(&predicate);
-    }
-    if !(is_first || may_mix || load.matching.contains(&predicate)) {
-        return false;
-    }
-    load.matching.insert(predicate);
-    if load.unclosed.is_none() {
-        // Take away the closing clause of the earlier rules. It is the only clause with an empty span.
-        machine.erase_clauses(predicate, |clause| clause.origin.is_some_and(|(_, span)| span.start == span.end));
-    }
-    true
-}
-
-/// If the last clause was a `=>` rule, adds the clause that is reached when no rule matches.
-pub fn close_rules(machine: &mut Machine) {
-    let load = current(machine);
-    let Some((source, span)) = load.unclosed.take() else { return };
-    let Some(id) = load.last_predicate else { return };
-    let module = machine.program[id].module;
-    let functor = machine.program[id].functor;
-    let mut term = matching::last_clause(&mut machine.program.atoms, functor);
-    match machine.program.make_clause(&mut term, module) {
-        Ok((_, clause)) => _ = machine.add_clause(id, clause.with_text(source, vec![span], Vec::new()), false),
-        Err(error) => report_refusal(machine, error, &term.store),
-    }
 }
 
 /// Notes that the text has moved on to predicate `id`, and warns if that redefines it or scatters its clauses.

@@ -2,7 +2,7 @@
 
 use super::state::innermost;
 use super::{imports, modules};
-use crate::builtins::{Builtin, arguments};
+use crate::builtins::{Builtin, arguments, rules};
 use crate::machine::Machine;
 use crate::program::builtin::{Access, Calls};
 use crate::program::{Declaration, ModeDeclaration, ModuleId};
@@ -12,6 +12,9 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("mode(@nonvar) is det", |m, a| for_each(m, a[0], mode)),
     Builtin::effect("export(@nonvar) is det", |m, a| for_each(m, a[0], modules::export)),
     Builtin::effect("import(@nonvar) is det", |m, a| for_each(m, a[0], import))
+        .access(Access::Declares)
+        .calls(Calls::Anything),
+    Builtin::effect("module_transparent(@nonvar) is det", |m, a| for_each(m, a[0], module_transparent))
         .access(Access::Declares)
         .calls(Calls::Anything),
     Builtin::effect("style_check(@nonvar) is det", |m, a| for_each(m, a[0], style_check)),
@@ -55,6 +58,15 @@ fn for_each(
 
 fn check_indicators(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     for_each(machine, arguments[0], |m, module, item| m.program.parse_indicator(&m.heap, module, item).map(drop))
+}
+
+fn module_transparent(machine: &mut Machine, module: ModuleId, indicator: Cell) -> Result<()> {
+    let (module, functor) = machine.program.parse_indicator(&machine.heap, module, indicator)?;
+    modules::require_own(machine, module)?;
+    let predicate = machine.program.local(module, functor);
+    machine.synchronize();
+    rules::make_transparent(machine, predicate);
+    Ok(())
 }
 
 fn mode(machine: &mut Machine, module: ModuleId, head: Cell) -> Result<()> {

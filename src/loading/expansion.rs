@@ -116,7 +116,9 @@ pub fn expand_dicts(machine: &mut Machine, term: &mut Term, spans: &mut Vec<Span
 
 /// A clause or directive with its goals expanded, unless none changes.
 pub fn expand_goals(machine: &mut Machine, term: &Term) -> Result<Option<Term>> {
-    let has_goals = term.store.matching::<2>(term.root(), atom::NECK).is_some() || directive_goal(term).is_some();
+    let is_rule = |neck| term.store.matching::<2>(term.root(), neck).is_some();
+    let is_matching = is_rule(atom::DOUBLE_ARROW) && machine.program.has_matching_rules();
+    let has_goals = is_rule(atom::NECK) || is_matching || directive_goal(term).is_some();
     if !has_goals || !(has_hook(machine, "goal_expansion") || has_own_functions(&machine.program)) {
         return Ok(None);
     }

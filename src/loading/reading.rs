@@ -32,7 +32,6 @@ pub fn run_load(machine: &mut Machine, load: Load) -> Result<Vec<Initialization>
     loader(machine).stack.push(load);
     let outcome = read_all(machine).and_then(|()| expand_end(machine));
 
-    clauses::close_rules(machine);
     while units::end(machine) {}
     if current(machine).outer.is_some() {
         modules::record_syntax(machine);
@@ -158,7 +157,6 @@ fn load_expanded(machine: &mut Machine, read: Read) -> Result<()> {
 
 /// Carries out `directive`, whose goal is `goal`. A few directives are no goals, but instructions to the loader.
 fn load_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result<()> {
-    clauses::close_rules(machine);
     let store = &directive.store;
     let offset = machine.heap.append(store);
     let on_heap = |cell: Cell| store.resolve(cell).relocated(offset);
@@ -239,7 +237,6 @@ fn compile_aux_clauses(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
     let interrupted = current(machine).last_predicate;
     let terms = expansion::as_reads(machine, arguments[0]);
     load_all_expanded(machine, terms)?;
-    clauses::close_rules(machine);
     current(machine).last_predicate = interrupted;
     Ok(true)
 }

@@ -5,7 +5,6 @@ use crate::builtins::host::{Initialization, Severity, report_as};
 use crate::machine::Machine;
 use crate::program::{ModuleId, PredicateId, SourceId, TypeBlock};
 use crate::syntax::{Location, Read, Span};
-use rustc_hash::FxHashSet;
 use std::ops::{Index, IndexMut};
 use std::path::PathBuf;
 use std::time::SystemTime;
@@ -99,10 +98,6 @@ pub struct Load {
     /// The `:- if` directives that are open, innermost last.
     pub conditions: Vec<Condition>,
     pub last_predicate: Option<PredicateId>,
-    /// The predicates that this text defines by `=>` rules.
-    pub matching: FxHashSet<PredicateId>,
-    /// The last `=>` rule, while its predicate lacks the closing clause that is reached when no rule matches.
-    pub unclosed: Option<(SourceId, Span)>,
     /// Where an open `type.` stands, and the clauses since.
     pub type_block: Option<(Span, Vec<Read>)>,
     /// The closed blocks that name a type which has not been declared yet.
@@ -130,8 +125,6 @@ impl Load {
             units: Vec::new(),
             conditions: Vec::new(),
             last_predicate: None,
-            matching: FxHashSet::default(),
-            unclosed: None,
             type_block: None,
             waiting_types: Vec::new(),
             initializations: Vec::new(),

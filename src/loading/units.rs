@@ -69,8 +69,7 @@ fn is_test(machine: &mut Machine, store: &Store, head: Cell) -> bool {
 
 /// Turns a test that is written with `=>` into a plain clause. Its head is no pattern, since no call is matched with it.
 pub fn accept_matching_rule(machine: &mut Machine, clause: &mut Term) {
-    if let Some((name, &[head, body])) = clause.store.callable(clause.root())
-        && machine.program.atoms.name(name) == "=>"
+    if let Some([head, body]) = clause.store.matching(clause.root(), atom::DOUBLE_ARROW)
         && is_test(machine, &clause.store, head)
     {
         let plain = clause.store.compound(atom::NECK, &[head, body]);

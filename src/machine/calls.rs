@@ -2,11 +2,16 @@
 
 use super::instruction::{Address, stubs};
 use super::{Heap, Machine};
-use crate::program::{Definition, ModuleId, Predicate, PredicateId, check_body, is_control, without_outer_modules};
+use crate::program::{
+    Definition, ModuleId, Predicate, PredicateId, check_body, is_control, transparent, without_outer_modules,
+};
 use crate::term::{Atom, Cell, Error, Functor, Mark, Result, Term, atom};
 
 /// The greatest arity of `call/N` that is a built-in.
 const MAX_CALL_ARITY: usize = 8;
+
+/// The global that holds the module from which a transparent predicate is called.
+const CALLER: &str = "$caller";
 
 impl Machine {
     /// Where to go to call `closure` with `extra` more arguments.
@@ -69,6 +74,9 @@ impl Machine {
     #[inline]
     pub(super) fn pass_context(&mut self, predicate: PredicateId, context: ModuleId) {
         self.context = context;
+        if self.program[predicate].is_transparent {
+            self.note_caller(context);
+        }
         if self.program[predicate].meta_arguments.is_some() && self.program[predicate].definition == Definition::Clauses
         {
             let module = self.program[context].name.into();
@@ -76,6 +84,43 @@ impl Machine {
                 self.registers[position] = qualified(&mut self.heap, module, self.registers[position]);
             }
         }
+    }
+
+    /// Keeps the module from which a transparent predicate is called. Backtracking into its next clause restores it.
+    #[cold]
+    fn note_caller(&mut self, context: ModuleId) {
+        let key = self.program.atoms.intern(CALLER);
+        self.assign_global(key, self.program[context].name.into());
+    }
+
+    /// The name of the module from which a transparent predicate has just been called.
+    pub fn caller(&mut self) -> Cell {
+        let key = self.program.atoms.intern(CALLER);
+        self.global(key).filter(|name| name.as_atom().is_some()).unwrap_or(atom::USER.into())
+    }
+
+    /// Where to go to call the predicate that `goal` means in `context`, as if the call came from `caller`.
+    pub fn call_from(&mut self, context: ModuleId, goal: Cell, caller: ModuleId) -> Result<Address> {
+        let (context, goal) = self.program.strip_module(&self.heap, context, goal)?;
+        let functor = self.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
+        if functor.arity > Predicate::MAX_ARITY || functor == Functor::new(atom::AT, 2) {
+            return self.call(context, goal, &[]);
+        }
+        if transparent::has_subgoals(functor) {
+            check_body(&self.heap, goal)?;
+            let name = self.program[caller].name.into();
+            let body = self.heap.build(|heap| {
+                let holder = heap.compound(atom::CALL, &[goal]);
+                transparent::called_from(heap, &mut Vec::new(), heap.slots(holder).start, name)
+            });
+            return self.call(context, body, &[]);
+        }
+
+        let predicate = self.program.resolve(context, functor);
+        self.synchronize();
+        self.registers.set_arguments(self.heap.arguments(goal));
+        self.pass_context(predicate, caller);
+        self.enter(predicate)
     }
 
     /// `Module:Term`, unless the term names its module already. Of several modules, only the innermost stays.

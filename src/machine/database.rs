@@ -325,8 +325,8 @@ impl Machine {
 
         // Any other clause is copied to the heap.
         let clause = &self.program[predicate].clauses[id];
-        let slots = clause.term.store.slots(clause.head);
-        let body = clause.body();
+        let Some([head, body]) = clause.shown() else { return false };
+        let slots = clause.term.store.slots(head);
         let offset = self.heap.append(&clause.term.store);
         if self.heap.len() - offset > LARGE_CELLS {
             self.request_poll();

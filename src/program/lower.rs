@@ -167,6 +167,9 @@ impl Lowering<'_> {
             predicate = self.program.local(context, functor);
         }
         let is_system = self.program[predicate].module == ModuleId::SYSTEM;
+        if is_system && self.is_plain_call(term, context) {
+            return self.simple(self.argument(place, 0));
+        }
         match (self.program.atoms.name(functor.name), arguments.as_slice()) {
             ("true", []) => GoalKind::And(Vec::new()),
             ("fail" | "false", []) => GoalKind::Fail,
@@ -195,6 +198,12 @@ impl Lowering<'_> {
             ("$cut", &[level]) if context == ModuleId::SYSTEM && level.is_var() => GoalKind::CutTo(level),
             _ => GoalKind::Call(Call { predicate, context, arguments }),
         }
+    }
+
+    /// Whether `term` is `@(Goal, Module)` with a goal to which the module makes no difference.
+    fn is_plain_call(&mut self, term: Cell, context: ModuleId) -> bool {
+        let functor = self.terms.matching(term, atom::AT).and_then(|[goal, _]| self.terms.functor(goal));
+        functor.is_some_and(|functor| self.program.ignores_caller(context, functor))
     }
 
     fn with_list_check(&mut self, list: Cell, goal: GoalKind) -> GoalKind {

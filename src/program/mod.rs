@@ -18,11 +18,12 @@ mod modules;
 mod occurs_check;
 mod predicate;
 pub mod tabled;
+pub mod transparent;
 mod types;
 
 pub use body::{check_body, is_control, without_outer_modules};
 pub use builtin::{Purity, Summary};
-pub use clauses::{Clause, ClauseId, ClauseList, Generation, Written};
+pub use clauses::{Clause, ClauseId, ClauseList, Form, Generation, Written};
 pub use declarations::{Declaration, proper_list};
 pub use library::Library;
 pub use modules::{Module, ModuleId};

@@ -21,9 +21,15 @@ pub enum OccursCheck {
 impl Program {
     /// The IR from which a clause is compiled: that of [`lower`](Self::lower), with any occurs checks that it needs.
     pub fn lower_to_run(&mut self, predicate: PredicateId, clause: ClauseId) -> Rule {
-        if self.occurs_check == OccursCheck::Off {
-            return self.lower(predicate, clause);
-        }
+        let mut rule = match self.occurs_check {
+            OccursCheck::Off => self.lower(predicate, clause),
+            _ => self.lower_with_checks(predicate, clause),
+        };
+        self.pass_callers(&mut rule);
+        rule
+    }
+
+    fn lower_with_checks(&mut self, predicate: PredicateId, clause: ClauseId) -> Rule {
         let mut rule = self.lower_clause(&with_linear_head(self[predicate].clauses[clause].clone()));
         let context = ModuleId::SYSTEM;
         let predicate = self.resolve(context, Functor::new(atom::EQUALS, 2));

@@ -43,6 +43,8 @@ pub struct Predicate {
     pub summary: Option<Summary>,
     /// The arguments of its `meta_predicate` declaration, all of them atoms or integers.
     pub meta_arguments: Option<Box<[Cell]>>,
+    /// Its clauses work on the module of its caller, as `module_transparent/1` asks.
+    pub is_transparent: bool,
     pub is_dynamic: bool,
     pub is_discontiguous: bool,
     pub is_multifile: bool,
@@ -67,6 +69,7 @@ impl Predicate {
             clauses: ClauseList::default(),
             summary: None,
             meta_arguments: None,
+            is_transparent: false,
             is_dynamic: false,
             is_discontiguous: false,
             is_multifile: false,

@@ -59,7 +59,19 @@ impl Layout {
             }
             Some((":-", &[head, body])) => layout.then(rule(head, " :-", body)),
             Some(("-->", &[head, body])) => layout.then(rule(head, " -->", body)),
-            Some(("=>", &[head, body])) => layout.then(rule(head, " =>", body)),
+            Some(("=>", &[head, body])) => match store.matching(store.resolve(head), atom::COMMA) {
+                Some([head, guard]) => {
+                    layout.then([
+                        term(head, 998),
+                        text(", "),
+                        term(guard, 1000),
+                        text(" =>"),
+                        line(4),
+                        Task::Conjunction(body, 4),
+                    ]);
+                }
+                None => layout.then(rule(head, " =>", body)),
+            },
             Some((":-", &[body]))
                 if store.matching::<2>(body, atom::COMMA).or(branching(store, body).map(|found| found.2)).is_none() =>
             {

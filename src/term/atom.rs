@@ -22,7 +22,8 @@ macro_rules! known_atoms {
 
 known_atoms! {
     NIL = "[]", DOT = ".", CURLY = "{}", COMMA = ",", BAR = "|", SEMICOLON = ";", ARROW = "->", SOFT_ARROW = "*->",
-    NECK = ":-", QUERY = "?-", RULE = "-->", COLON = ":", CUT = "!", NOT = "\\+", TRUE = "true",
+    NECK = ":-", QUERY = "?-", RULE = "-->", DOUBLE_ARROW = "=>", AT = "@",
+    COLON = ":", CUT = "!", NOT = "\\+", TRUE = "true",
     CALL = "call", EQUALS = "=", MINUS = "-", PLUS = "+", SLASH = "/",
     SLASH_SLASH = "//", CARET = "^", LESS = "<", GREATER = ">", ERROR = "error", CONTEXT = "context",
     USER = "user", SYSTEM = "system", VAR = "$VAR", PHRASE = "phrase", END_OF_FILE = "end_of_file",

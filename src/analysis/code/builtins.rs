@@ -202,7 +202,7 @@ impl Code<'_> {
         match (access, arguments) {
             (Access::AddsClause, &[clause, ..]) => {
                 let name = space.terms.functor(clause).map(|functor| functor.name);
-                let may_be_rule = matches!(name, None | Some(atom::NECK | atom::COLON));
+                let may_be_rule = matches!(name, None | Some(atom::NECK | atom::DOUBLE_ARROW | atom::COLON));
                 self.imprecision.calls_anything |= may_be_rule;
             }
             (Access::StoresAttributes, _) => {

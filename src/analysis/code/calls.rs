@@ -3,7 +3,9 @@
 use super::{Callee, Code};
 use crate::analysis::state::{Cut, Description, Domain, Terms, Workspace};
 use crate::program::builtin::Calls;
-use crate::program::{Clause, Definition, ModuleId, PredicateId, check_body, dcg, is_control, without_outer_modules};
+use crate::program::{
+    Clause, Definition, Form, ModuleId, PredicateId, check_body, dcg, is_control, without_outer_modules,
+};
 use crate::term::{Attributes, Cell, Functor, Term, atom};
 
 /// How much of a body that is called as a term is looked at.
@@ -220,6 +222,6 @@ impl Code<'_> {
     pub fn clause_of(term: Term, context: ModuleId) -> Clause {
         let head_slot = term.store.slots(term.root()).start;
         let head = term.store.get(head_slot);
-        Clause { term, head, body_slot: head_slot as u32 + 1, context, origin: None, written: None }
+        Clause { term, head, body_slot: head_slot as u32 + 1, context, origin: None, written: None, form: Form::Plain }
     }
 }

@@ -6,6 +6,7 @@
 use super::Code;
 use super::imprecision::Extent;
 use crate::program::builtin::Access;
+use crate::program::matching::Parts;
 use crate::program::{ModuleId, Predicate, PredicateId};
 use crate::term::{Cell, Functor, Store, atom};
 use rustc_hash::FxHashSet;
@@ -79,6 +80,8 @@ impl Code<'_> {
     ) -> Option<(ModuleId, PredicateId)> {
         let (context, clause) = self.program.strip_module(terms, context, clause).ok()?;
         let head = terms.matching(clause, atom::NECK).map_or(clause, |[head, _]| head);
+        let rule = Parts::of(terms, clause).filter(|_| self.program.has_matching_rules());
+        let head = rule.map_or(head, |parts| parts.head);
         let (module, head) = self.program.strip_module(terms, context, head).ok()?;
         let functor = terms.functor(head).filter(|functor| functor.arity <= Predicate::MAX_ARITY)?;
         Some((module, self.program.resolve(module, functor)))

@@ -179,8 +179,12 @@ fn list_clause(machine: &mut Machine, id: StreamId, predicate: PredicateId, clau
     let program = &machine.program;
     let heap = &mut machine.heap;
     let clause = &program[predicate].clauses[clause];
+    let Some(shown) = clause.shown() else { return Ok(()) };
     let base = heap.append(&clause.term.store);
-    let term = heap.compound(atom::NECK, &[clause.head, clause.body()].map(|cell| cell.relocated(base)));
+    let term = match clause.matching_rule() {
+        Some(rule) => rule.relocated(base),
+        None => heap.compound(atom::NECK, &shown.map(|cell| cell.relocated(base))),
+    };
     for &(name, cell) in clause.written.iter().flat_map(|written| &written.names) {
         style.options.names.insert(heap.resolve(cell.relocated(base)), program.atoms.name(name).to_owned());
     }

@@ -86,10 +86,22 @@ terms([Term|Terms], Module, Changed, Results) :-
 changed_goals(Module, Clause, Expanded) :-
     nonvar(Clause),
     with_body(Clause, Body, Expanded, NewBody),
-    goal(Body, Module, [], Changed, NewBody),
-    Changed == true.
+    !,
+    goal(Body, Module, [], Changed, Result),
+    Changed == true,
+    NewBody = Result.
 
 with_body((Head :- Body), Body, (Head :- New), New).
+with_body((Left => Body), Goals, (NewLeft => New), NewGoals) :-
+    (   nonvar(Left),
+        Left = (Head, Guard)
+    ->  Goals = (Guard, Body),
+        NewLeft = (Head, NewGuard),
+        NewGoals = (NewGuard, New)
+    ;   Goals = Body,
+        NewLeft = Left,
+        NewGoals = New
+    ).
 with_body((:- Body), Body, (:- New), New).
 with_body((?- Body), Body, (?- New), New).
 

@@ -2,10 +2,10 @@
 
 :- module(prolog_code, [
     comma_list/2, extend_goal/3, head_name_arity/3, is_control_goal/1, is_predicate_indicator/1, mkconj/3, mkdisj/3,
-    most_general_goal/2, nth_clause/3, pi_head/2, semicolon_list/2
+    most_general_goal/2, nth_clause/3, pi_head/2, rule/2, rule/3, semicolon_list/2
 ]).
 
-:- meta_predicate nth_clause(:, ?, ?).
+:- meta_predicate nth_clause(:, ?, ?), rule(:, -), rule(:, -, ?).
 
 %! comma_list(?Term, ?List) is semidet.
 %  List has the goals of the conjunction Term.
@@ -164,3 +164,27 @@ is_predicate_indicator(Term) :-
     memberchk(Indicator, [Name/Arity, Name//Arity]),
     atom(Name),
     is_of_type(nonneg, Arity).
+
+%! rule(:Head, -Rule) is nondet.
+%  Rule is a clause of the predicate of Head, as a whole term: a fact, `Head :- Body` or a `=>` rule.
+%  The arguments of Head play no part.
+rule(Head, Rule) :-
+    rule(Head, Rule, _).
+
+%! rule(:Head, -Rule, ?Reference) is nondet.
+%  Like rule/2, with the reference of the clause.
+rule(Module:Head, Rule, Reference) :-
+    (   var(Head)
+    ->  clause(Module:Head, _, Reference)
+    ;   true
+    ),
+    must_be(callable, Head),
+    functor(Head, Name, Arity),
+    functor(Own, Name, Arity),
+    clause(Module:Own, Body, Reference),
+    (   '$matching_rule'(Reference, Found)
+    ->  Rule = Found
+    ;   Body == true
+    ->  Rule = Own
+    ;   Rule = (Own :- Body)
+    ).

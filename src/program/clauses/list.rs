@@ -3,7 +3,7 @@
 //! The keys of all clauses lie side by side, so a search reads no terms. A fact of atoms and small integers is *packed*:
 //! its keys are all that is kept of it, unless someone asks to see it as a [`Clause`].
 
-use super::{Clause, Generation};
+use super::{Clause, Form, Generation};
 use crate::program::{ModuleId, SourceId};
 use crate::syntax::Span;
 use crate::term::atom::LiveAtoms;
@@ -149,6 +149,18 @@ impl ClauseList {
         self.first
     }
 
+    /// The clause that follows the `=>` rules, if this is a list of such rules.
+    #[inline]
+    pub fn no_match_clause(&self) -> Option<ClauseId> {
+        let is_rule = self.first != ClauseId::NONE && !self.is_fact(self.last) && self.is_alive(self.last);
+        (is_rule && self[self.last].form == Form::NoMatch).then_some(self.last)
+    }
+
+    /// How many clauses a program sees.
+    pub fn shown_len(&self) -> usize {
+        self.len() - usize::from(self.no_match_clause().is_some())
+    }
+
     #[inline]
     pub fn next(&self, id: ClauseId) -> ClauseId {
         self.storage.slots[id.index()].next
@@ -218,7 +230,7 @@ impl ClauseList {
         let head = store.compound(functor.name, self.keys(id));
         store.set(0, head);
         let origin = self.storage.slots[id.index()].is(HAS_ORIGIN).then(|| self.storage.origins[id.index()]);
-        Clause { term: Term { store }, head, body_slot: 0, context, origin, written: None }
+        Clause { term: Term { store }, head, body_slot: 0, context, origin, written: None, form: Form::Plain }
     }
 
     /// Roughly the memory that a clause takes, with its share of an index.

@@ -23,6 +23,22 @@ pub struct Clause {
     pub origin: Option<(SourceId, Span)>,
     /// For a rule that was read from a text.
     pub written: Option<Box<Written>>,
+    pub form: Form,
+}
+
+/// How a clause as it runs differs from the clause that the program gave.
+///
+/// An address here is that of the cells that hold the head and the body for `clause/2`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// It runs as it was given.
+    Plain,
+    /// It is of a transparent predicate, and its goals have been made to use the caller's module.
+    Transparent(u32),
+    /// It is the translation of a `=>` rule, which a third cell holds.
+    Matching(u32),
+    /// It follows a predicate's `=>` rules, and raises the error for a call that none matches. Programs do not see it.
+    NoMatch,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +56,24 @@ impl Clause {
 
     pub fn body(&self) -> Cell {
         if self.is_fact() { Cell::TRUE } else { self.term.store.get(self.body_slot as usize) }
+    }
+
+    /// The head and the body that `clause/2` shows, if it shows this clause.
+    #[inline]
+    pub fn shown(&self) -> Option<[Cell; 2]> {
+        match self.form {
+            Form::Plain => Some([self.head, self.body()]),
+            Form::Transparent(slot) | Form::Matching(slot) => {
+                Some([0, 1].map(|nth| self.term.store.get(slot as usize + nth)))
+            }
+            Form::NoMatch => None,
+        }
+    }
+
+    /// The `=>` rule of which this clause is the translation.
+    pub fn matching_rule(&self) -> Option<Cell> {
+        let Form::Matching(slot) = self.form else { return None };
+        Some(self.term.store.get(slot as usize + 2))
     }
 
     #[inline]
@@ -100,7 +134,10 @@ impl Program {
         }
         let predicate = self.owner(store, module, functor)?;
         let term = Term { store: std::mem::take(store) };
-        Ok((predicate, Clause { term, head, body_slot: body_slot as u32, context, origin: None, written: None }))
+        Ok((
+            predicate,
+            Clause { term, head, body_slot: body_slot as u32, context, origin: None, written: None, form: Form::Plain },
+        ))
     }
 
     /// The predicate that a clause for this name belongs to: an imported dynamic one, or else the module's own.
