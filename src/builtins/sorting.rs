@@ -202,17 +202,17 @@ fn keysort(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
 /// `sort/4`
 fn sort_by_argument(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    // The key is found by a path of argument positions.
+    // The key is found by a path of argument positions and keys of dicts.
     let steps = match arguments[0] {
         whole if whole == Cell::int(0) => Vec::new(),
         path if path.tag() == Tag::List => crate::program::proper_list(&machine.heap, path)?,
         position => vec![position],
     };
-    let position = |&step: &Cell| match arguments::integer(machine, step)? {
-        ..1 => Err(Error::domain("not_less_than_one", step)),
-        position => Ok((step, position as usize - 1)),
-    };
-    let path = steps.iter().map(position).collect::<Result<Vec<_>>>()?;
+    for &step in steps.iter().filter(|step| step.as_atom().is_none()) {
+        if arguments::integer(machine, step)? < 1 {
+            return Err(Error::domain("not_less_than_one", step));
+        }
+    }
 
     let (is_descending, keeps_duplicates) = match machine.program.atoms.name(arguments::atom(arguments[1])?) {
         "@<" | "<" => (false, false),
@@ -222,15 +222,23 @@ fn sort_by_argument(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         _ => return Err(Error::domain("order", arguments[1])),
     };
 
-    let key = |machine: &mut Machine, item: Cell| {
-        path.iter().try_fold(item, |term, &(step, index)| match machine.heap.arguments(arguments::compound(term)?) {
-            all if index < all.len() => Ok(machine.heap.resolve(all[index])),
-            _ => {
-                let formal = [machine.atom("argument"), step, term];
-                Err(Error::formal(machine.compound("existence_error", &formal)))
-            }
-        })
-    };
+    let key = |machine: &mut Machine, item: Cell| steps.iter().try_fold(item, |term, &step| part(machine, term, step));
     let items = sorted(machine, arguments[2], Order { is_descending, keeps_duplicates }, key)?;
     unify_list(machine, arguments[3], items)
+}
+
+/// The argument of a compound term at a position, or the value of a key in a dict.
+fn part(machine: &mut Machine, term: Cell, step: Cell) -> Result<Cell> {
+    let (kind, found) = match machine.heap.as_dict(term) {
+        Some(dict) => ("key", step.is_immediate().then(|| dict.get(&machine.program.atoms, step)).flatten()),
+        None if step.as_atom().is_some() => return Err(Error::expected("dict", term)),
+        None => {
+            let all = machine.heap.arguments(arguments::compound(term)?);
+            ("argument", step.as_int().and_then(|position| all.get(position as usize - 1)).copied())
+        }
+    };
+    found.map(|cell| machine.heap.resolve(cell)).ok_or_else(|| {
+        let formal = [machine.atom(kind), step, term];
+        Error::formal(machine.compound("existence_error", &formal))
+    })
 }

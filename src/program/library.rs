@@ -15,10 +15,10 @@ pub struct Library {
 }
 
 impl Library {
-    /// Whether its exports can be called without importing it. Those of the constraint libraries cannot: they have
+    /// Whether its exports can be called without importing it. Those of constraints and dialects cannot: they have
     /// everyday names, such as `sum/3` and `label/1`, so a program that forgot to define one would get a wrong one.
     pub fn is_autoloaded(&self) -> bool {
-        !matches!(self.name, "clpfd" | "clp/bounds")
+        !matches!(self.name, "clpfd" | "clp/bounds" | "dialect/hprolog")
     }
 }
 

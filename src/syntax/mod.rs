@@ -9,6 +9,7 @@ mod extent;
 mod layout;
 mod lexer;
 mod operators;
+mod positions;
 mod reader;
 mod source;
 mod variables;

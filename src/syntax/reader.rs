@@ -130,6 +130,11 @@ impl<'text> Reader<'text> {
         self.lexer.span().end
     }
 
+    /// The whole text, and the tokens of the clause that was read last.
+    pub(super) fn last_clause(&self) -> (&'text str, &[(usize, Token, usize)]) {
+        (self.lexer.source(), &self.tokens)
+    }
+
     /// The next clause; `None` at the end of the text. After an error, reading goes on behind the next full stop.
     pub fn read(
         &mut self,

@@ -10,7 +10,7 @@ use crate::builtins::{Builtin, arguments, module_syntax};
 use crate::machine::Machine;
 use crate::program::builtin::Makes;
 use crate::streams::Position;
-use crate::syntax::{Extent, NamedVariable, Operators, ReadOptions, Reader, SyntaxError};
+use crate::syntax::{Extent, NamedVariable, Operators, ReadOptions, Reader, Span, SyntaxError};
 use crate::term::{Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -84,7 +84,9 @@ impl Reading {
 
         for setting in settings {
             match &*setting.name {
-                "variables" | "variable_names" | "singletons" | "term_position" => reading.questions.push(setting),
+                "variables" | "variable_names" | "singletons" | "term_position" | "subterm_positions" | "comments" => {
+                    reading.questions.push(setting)
+                }
                 "double_quotes" => reading.options.double_quotes = setting.choice(machine, FORMS)?,
                 "back_quotes" => reading.options.back_quotes = Some(setting.choice(machine, FORMS)?),
                 "syntax_errors" => reading.on_error = setting.choice(machine, ON_ERROR)?,
@@ -108,13 +110,20 @@ impl Reading {
         // Parse the text, and copy the term to the heap.
         let program = &mut machine.program;
         let operators = self.operators.as_ref().unwrap_or(&program.operators);
-        let read = program.atoms.collectably(|atoms| Reader::new(&text, 0).read(atoms, operators, self.options));
+        let mut reader = Reader::new(&text, 0);
+        let read = program.atoms.collectably(|atoms| reader.read(atoms, operators, self.options));
+        let mut positions = None;
         let (mut term, mut variables, offset) = match read {
             Err(error) => return Ok(Outcome::Faulty(position(error.span.start), error)),
             Ok(None) => (atom::END_OF_FILE.into(), Vec::new(), text.len() as u32),
             Ok(Some(mut read)) => {
+                if self.questions.iter().any(|question| question.name == "subterm_positions") {
+                    machine.reserve(16 * read.term.store.len())?;
+                    positions = Some(reader.subterm_positions(&mut read, &mut machine.program.atoms, start.characters));
+                }
                 machine.reserve(read.term.store.len())?;
                 let base = machine.heap.append(&read.term.store);
+                positions = positions.map(|positions| positions.relocated(base));
                 for variable in &mut read.variables {
                     variable.cell = variable.cell.relocated(base);
                 }
@@ -132,6 +141,10 @@ impl Reading {
             let answer = match &*question.name {
                 "variables" => machine.heap.list(machine.heap.variables(term)),
                 "term_position" => position_term(machine, position(offset)),
+                "subterm_positions" => positions.unwrap_or_else(|| {
+                    machine.heap.compound(atom::MINUS, &[Cell::size(position(offset).characters); 2])
+                }),
+                "comments" => comments(machine, &text, start, &reader.comments())?,
                 "singletons" => bindings(machine, variables.iter().filter(|variable| variable.occurrences == 1)),
                 _ => bindings(machine, variables.iter()),
             };
@@ -163,6 +176,19 @@ fn bindings<'a>(machine: &mut Machine, variables: impl Iterator<Item = &'a Named
     let pair = |variable: &NamedVariable| machine.heap.compound(atom::EQUALS, &[variable.name.into(), variable.cell]);
     let pairs: Vec<Cell> = variables.map(pair).collect();
     machine.heap.list(pairs)
+}
+
+/// A list of `Position-String`, for the comments at these places of a text that starts at `position`.
+fn comments(machine: &mut Machine, text: &str, mut position: Position, spans: &[Span]) -> Result<Cell> {
+    let mut pairs = Vec::new();
+    let mut passed = 0;
+    for span in spans.iter().map(|span| span.range()) {
+        position = position.after(&text[passed..span.start]);
+        passed = span.start;
+        let pair = [position_term(machine, position), text::make(machine, &text[span], Form::String)?];
+        pairs.push(machine.heap.compound(atom::MINUS, &pair));
+    }
+    Ok(machine.heap.list(pairs))
 }
 
 /// The cyclic term that `@(Template, Equations)` stands for, or any other term as it is.

@@ -1,10 +1,10 @@
 % Calls that are watched while they run.
 
 :- module(calls, [
-    call_residue_vars/2, call_with_depth_limit/3, call_with_inference_limit/3, setup_call_catcher_cleanup/4
+    ($)/1, call_residue_vars/2, call_with_depth_limit/3, call_with_inference_limit/3, setup_call_catcher_cleanup/4
 ]).
 
-:- meta_predicate call_residue_vars(0, -), call_with_depth_limit(0, +, -), call_with_inference_limit(0, +, -),
+:- meta_predicate $(0), call_residue_vars(0, -), call_with_depth_limit(0, +, -), call_with_inference_limit(0, +, -),
     setup_call_catcher_cleanup(0, 0, ?, 0).
 
 %! setup_call_catcher_cleanup(:Setup, :Goal, ?Catcher, :Cleanup) is nondet.
@@ -112,3 +112,20 @@ call_residue_vars(Goal, Variables) :-
         b_setval('$residue', All)
     ),
     Variables = Own.
+
+%! '$'(:Goal) is det.
+%  Calls Goal, and raises an error if that fails or leaves a choice point.
+'$'(Goal) :-
+    (   call_cleanup(Goal, IsDone = true),
+        (   IsDone == true
+        ->  Found = det
+        ;   Found = nondet
+        )
+    ->  true
+    ;   Found = fail
+    ),
+    (   Found == det
+    ->  true
+    ;   strip_module(Goal, _, Plain),
+        throw(error(determinism_error(Plain, det, Found, goal), _))
+    ).

@@ -271,7 +271,7 @@ may_run(Module, Options) :-
     goals(condition, Options, Condition),
     call(Module:Condition).
 
-% What needs the occurs check cannot be run, since that cannot be turned on.
+% Tests run without the occurs check, so those that need it are skipped.
 excludes(blocked(_)).
 excludes(sto(finite_trees)).
 excludes(occurs_check(true)).
