@@ -1,6 +1,6 @@
 % Counts, sums, extremes and collections of the answers of a goal.
 
-:- module(aggregate, [aggregate_all/3, aggregate_all/4, aggregate/3, aggregate/4, foreach/2]).
+:- module(aggregate, [aggregate/3, aggregate/4, aggregate_all/3, aggregate_all/4, foreach/2, free_variables/4]).
 
 :- meta_predicate aggregate_all(?, 0, -), aggregate_all(?, ?, 0, -), aggregate(?, ^, -), aggregate(?, ?, ^, -),
     foreach(0, 0).
@@ -189,3 +189,31 @@ call_each([], _).
 call_each([Shared-Goal|Instances], Shared) :-
     call(Goal),
     call_each(Instances, Shared).
+
+%! free_variables(@Goal, @Template, +Known, -Free) is det.
+%  Free has the further variables by which bagof/3 would group the answers of Goal, and then those of Known.
+free_variables(Goal, Template, Known, Free) :-
+    must_be(acyclic, Goal),
+    unquantified(Template-Known, Goal, [], Backwards),
+    reverse(Backwards, New),
+    append(New, Known, Free).
+
+unquantified(Bound, Term, Known, Free) :-
+    (   var(Term)
+    ->  (   free_of_var(Term, Bound-Known)
+        ->  Free = [Term|Known]
+        ;   Free = Known
+        )
+    ;   Term = (\+ _)
+    ->  Free = Known
+    ;   quantifier(Term, Variables, Inner)
+    ->  unquantified(Bound-Variables, Inner, Known, Free)
+    ;   compound(Term)
+    ->  compound_name_arguments(Term, _, Arguments),
+        foldl(unquantified(Bound), Arguments, Known, Free)
+    ;   Free = Known
+    ).
+
+quantifier(Variables^Goal, Variables, Goal).
+quantifier(bagof(Template, Goal, Bag), Template, Goal-Bag).
+quantifier(setof(Template, Goal, Set), Template, Goal-Set).

@@ -4,7 +4,7 @@
     atom_to_chars/2, atom_to_chars/3, format_to_chars/3, format_to_chars/4, format_to_codes/3, format_to_codes/4,
     number_to_chars/2, number_to_chars/3, open_chars_stream/2, open_codes_stream/2, read_from_chars/2,
     read_from_codes/2, read_term_from_chars/3, read_term_from_codes/3, with_output_to/3, with_output_to_chars/2,
-    with_output_to_chars/3, with_output_to_codes/2, with_output_to_codes/3, write_term_to_codes/3,
+    with_output_to_chars/3, with_output_to_codes/2, with_output_to_codes/3, write_length/3, write_term_to_codes/3,
     write_term_to_codes/4, write_to_chars/2, write_to_chars/3, write_to_codes/2, write_to_codes/3
 ]).
 
@@ -148,3 +148,12 @@ redirected([Alias|Aliases], Goal) :-
     setup_call_cleanup(set_stream(Capture, alias(Alias)),
                        redirected(Aliases, Goal),
                        set_stream(Usual, alias(Alias))).
+
+%! write_length(@Term, -Length, +Options) is semidet.
+%  write_term/2 would write Length characters. It fails if they are more than the option max_length(Limit) allows.
+write_length(Term, Length, Options) :-
+    select_option(max_length(Limit), Options, WriteOptions, inf),
+    format(string(Text), '~W', [Term, WriteOptions]),
+    string_length(Text, Found),
+    Found =< Limit,
+    Length = Found.

@@ -1,8 +1,9 @@
 % Clauses and goals as data.
 
 :- module(prolog_code, [
-    comma_list/2, extend_goal/3, head_name_arity/3, is_control_goal/1, is_predicate_indicator/1, mkconj/3, mkdisj/3,
-    most_general_goal/2, nth_clause/3, pi_head/2, rule/2, rule/3, semicolon_list/2
+    comma_list/2, default_module/2, extend_goal/3, head_name_arity/3, import_module/2, is_control_goal/1,
+    is_predicate_indicator/1, mkconj/3, mkdisj/3, most_general_goal/2, nth_clause/3, pi_head/2, rule/2, rule/3,
+    semicolon_list/2
 ]).
 
 :- meta_predicate nth_clause(:, ?, ?), rule(:, -), rule(:, -, ?).
@@ -188,3 +189,21 @@ rule(Module:Head, Rule, Reference) :-
     ->  Rule = Own
     ;   Rule = (Own :- Body)
     ).
+
+%! default_module(+Module, -Default) is multi.
+%  Default is Module, and then each module in which it looks for a predicate.
+default_module(Module, Default) :-
+    must_be(atom, Module),
+    (   Module == system
+    ->  Default = system
+    ;   '$ancestry'(Module, Modules),
+        (   member(Default, Modules)
+        ;   Default = system
+        )
+    ).
+
+%! import_module(+Module, -Parent) is semidet.
+%  Module looks in Parent for a predicate that it lacks.
+import_module(Module, Parent) :-
+    call_nth(default_module(Module, Found), 2),
+    Parent = Found.

@@ -2,7 +2,7 @@
 
 :- module(terms, [
     copy_term/4, foldsubterms/4, foldsubterms/5, mapargs/3, mapsubterms/3, nonground/2, same_functor/2, same_functor/3,
-    same_functor/4, subsumes/2, subsumes_chk/2, term_subsumer/3, variant/2
+    same_functor/4, subsumes/2, subsumes_chk/2, term_factorized/3, term_subsumer/3, variant/2
 ]).
 
 :- meta_predicate foldsubterms(3, +, +, -), foldsubterms(4, +, -, +, -), mapargs(2, ?, ?), mapsubterms(2, ?, ?).
@@ -132,3 +132,40 @@ same_functor(Left, Right, Name, Arity) :-
     ),
     same_functor(Left, Right),
     functor(Left, Name, Arity, _).
+
+%! term_factorized(@Term, -Skeleton, -Substitution) is det.
+%  Skeleton is Term with a variable for each compound subterm that occurs more than once. Substitution has
+%  Variable = Subterm for each. Term may be cyclic.
+term_factorized(Term, Skeleton, Substitution) :-
+    empty_assoc(None),
+    count_subterms(Term, None, Counts),
+    assoc_to_list(Counts, Pairs),
+    convlist(repeated_subterm, Pairs, Repeated),
+    ord_list_to_assoc(Repeated, Variables),
+    factored(Variables, Term, Found),
+    maplist(definition(Variables), Repeated, Definitions),
+    Skeleton-Substitution = Found-Definitions.
+
+% A subterm that has been seen is not entered again.
+count_subterms(Term, Before, After) :-
+    (   \+ compound(Term)
+    ->  After = Before
+    ;   get_assoc(Term, Before, _)
+    ->  put_assoc(Term, Before, many, After)
+    ;   put_assoc(Term, Before, one, Marked),
+        compound_name_arguments(Term, _, Arguments),
+        foldl(count_subterms, Arguments, Marked, After)
+    ).
+
+repeated_subterm(Term-many, Term-_).
+
+factored(Variables, Term, Skeleton) :-
+    (   \+ compound(Term)
+    ->  Skeleton = Term
+    ;   get_assoc(Term, Variables, Variable)
+    ->  Skeleton = Variable
+    ;   mapargs(factored(Variables), Term, Skeleton)
+    ).
+
+definition(Variables, Term-Variable, Variable = Skeleton) :-
+    mapargs(factored(Variables), Term, Skeleton).
