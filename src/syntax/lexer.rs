@@ -194,7 +194,12 @@ fn read_number(text: &str, iso: bool) -> (Result<Number, String>, usize) {
 fn read_digits(text: &str, radix: u32, iso: bool) -> (Result<Number, String>, usize) {
     let bytes = text.as_bytes();
     let digit = |at: usize| bytes.get(at).and_then(|&byte| char::from(byte).to_digit(radix));
-    let is_group = |start: usize| (start..).take_while(|&at| digit(at).is_some()).take(4).count() == 3;
+    // After a space, decimal digits come in threes. In a greater radix, a name could be taken for a group.
+    let is_group = |start: usize| match radix {
+        ..10 => digit(start).is_some(),
+        10 => (start..).take_while(|&at| digit(at).is_some()).take(4).count() == 3,
+        _ => false,
+    };
 
     let mut length = 0;
     let mut small = Some(0_i64);
@@ -202,7 +207,7 @@ fn read_digits(text: &str, radix: u32, iso: bool) -> (Result<Number, String>, us
         match digit(length) {
             Some(digit) => small = small.and_then(|value| value.checked_mul(radix.into())?.checked_add(digit.into())),
             None if !iso && bytes.get(length) == Some(&b'_') && digit(length + 1).is_some() => {}
-            None if !iso && radix == 10 && bytes.get(length) == Some(&b' ') && is_group(length + 1) => {}
+            None if !iso && bytes.get(length) == Some(&b' ') && is_group(length + 1) => {}
             None => break,
         }
         length += 1;

@@ -185,17 +185,19 @@ impl Positions<'_> {
 
     /// The position of `Key: Value` in a dict.
     fn entry(&mut self, dict: Cell, tokens: Range<usize>) -> Cell {
-        let key = match self.tokens[tokens.start].1 {
-            Token::Name(name) => name.into(),
-            Token::Value(key) => key,
-            _ => Cell::NIL,
-        };
+        let key = self.tokens[tokens.clone()].iter().find_map(|token| match token.1 {
+            Token::Name(name) => Some(name.into()),
+            Token::Value(key) => Some(key),
+            _ => None,
+        });
+        let key = key.unwrap_or(Cell::NIL);
+        let colon = self.partners[tokens.start] + 1;
         let value = self.store.as_dict(dict).and_then(|dict| dict.get(self.atoms, key)).unwrap_or(Cell::NIL);
-        let [from, key_end] = self.offsets[tokens.start];
-        let [colon_start, colon_end] = self.offsets[tokens.start + 1];
-        let key_position = self.compound("-", &[from, key_end]);
+        let from = self.offsets[tokens.start][0];
+        let [colon_start, colon_end] = self.offsets[colon];
+        let key_position = self.compound("-", &[from, self.offsets[colon - 1][1]]);
         let known = [from, self.offsets[tokens.end - 1][1], colon_start, colon_end, key, key_position];
-        self.with_inner("key_value_position", &known, value, tokens.start + 2..tokens.end)
+        self.with_inner("key_value_position", &known, value, colon + 1..tokens.end)
     }
 
     /// The tokens of a range that are in no bracket.

@@ -180,10 +180,42 @@ column([Row|Rows], Position, [Item|Items]) :-
 %  that do not occur in Generator.
 foreach(Generator, Goal) :-
     term_variables(Generator, Own),
-    term_variables(Own-Goal, All),
+    (   acyclic_term(Goal)
+    ->  outline(Own, Goal, Outline, Fixed, [])
+    ;   Outline = Goal,
+        Fixed = []
+    ),
+    term_variables(Own-Outline, All),
     append(Own, Shared, All),
-    findall(Shared-Goal, Generator, Instances),
+    findall(Shared-Outline, Generator, Instances),
+    pairs_keys_values(Fixed, Values, Values),
     call_each(Instances, Shared).
+
+% Outline is Goal with a new variable for each argument that has none of the variables Own, and the list pairs the two.
+% Such an argument is not copied, so that a goal can assign to it.
+outline(Own, Goal, Outline) -->
+    (   { compound(Goal) }
+    ->  {   compound_name_arguments(Goal, Name, Arguments),
+            same_length(Arguments, Parts),
+            compound_name_arguments(Outline, Name, Parts)
+        },
+        (   { memberchk(Name, [:, ',', ;, ->, \+]) }
+        ->  foldl(outline(Own), Arguments, Parts)
+        ;   foldl(argument_outline(Own), Arguments, Parts)
+        )
+    ;   { Outline = Goal }
+    ).
+
+argument_outline(Own, Argument, Part) -->
+    (   {   compound(Argument),
+            term_variables(Argument, Inside),
+            term_variables(Own-Inside, All),
+            append(Own, Inside, Apart),
+            same_length(All, Apart)
+        }
+    ->  [Part-Argument]
+    ;   { Part = Argument }
+    ).
 
 call_each([], _).
 call_each([Shared-Goal|Instances], Shared) :-

@@ -7,20 +7,21 @@
 :- meta_predicate argv_options(:, -, -), argv_options(:, -, -, +), argv_usage(:).
 
 %! argv_options(:Arguments, -Positional, -Options) is det.
-%  Like argv_options/4, without settings.
+%  Like argv_options/4. After a faulty option it prints the fault, and halts with status 1.
 argv_options(Arguments, Positional, Options) :-
-    argv_options(Arguments, Positional, Options, []).
+    argv_options(Arguments, Positional, Options, [on_error(halt(1))]).
 
 %! argv_options(:Arguments, -Positional, -Options, +Settings) is det.
 %  Options has Name(Value) for each option among Arguments. Without opt_type/3, those are all that start with `--`. The
 %  settings are options_after_arguments(Boolean) and on_error(Action), which is halt(Status), `print` or `error`.
+%  The default is `error`.
 argv_options(Qualified, Positional, Options, Settings) :-
     strip_module(Qualified, Module, Arguments),
     must_be(list(atomic), Arguments),
     maplist(atom_string, Atoms, Arguments),
     option(options_after_arguments(Mixed), Settings, true),
     (   '$is_defined'(Module:opt_type(_, _, _))
-    ->  option(on_error(Action), Settings, halt(1)),
+    ->  option(on_error(Action), Settings, error),
         catch(scan(Atoms, typed(Module), Mixed, Others, Found),
               error(opt_error(Fault), _),
               complain(Action, Fault))

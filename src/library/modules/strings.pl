@@ -43,7 +43,11 @@ indent_lines(Prefix, Text, Indented) :-
 %  Indented has Prefix before each line of Text that passes Test.
 indent_lines(Test, Prefix, Text, Indented) :-
     split_string(Text, "\n", "", Lines),
-    maplist(indented(Test, Prefix), Lines, NewLines),
+    (   append(Ended, [""], Lines)
+    ->  maplist(indented(Test, Prefix), Ended, NewEnded),
+        append(NewEnded, [""], NewLines)
+    ;   maplist(indented(Test, Prefix), Lines, NewLines)
+    ),
     joined_lines(NewLines, Indented).
 
 indented(Test, Prefix, Line, NewLine) :-

@@ -1,6 +1,8 @@
 % Variables as '$VAR'(N), and back.
 
-:- module(varnumbers, [max_var_number/3, numbervars/4, var_number/2, varnumbers/2, varnumbers_names/3]).
+:- module(varnumbers, [
+    max_var_number/3, numbervars/4, var_number/2, varnumbers/2, varnumbers/3, varnumbers_names/3
+]).
 
 %! numbervars(?Term, +Start, -End, +Options) is det.
 %  Like numbervars/3. The option singletons(true) names a variable that occurs once '_', functor_name(Name) replaces
@@ -80,21 +82,31 @@ var_number(Term, Number) :-
 %! varnumbers(@Term, -Copy) is det.
 %  Copy is Term with a fresh variable in place of each distinct '$VAR'(N).
 varnumbers(Term, Copy) :-
+    unnumbered(-inf, Term, Copy).
+
+%! varnumbers(@Term, +Start, -Copy) is det.
+%  Like varnumbers/2, for the numbers from Start on.
+varnumbers(Term, Start, Copy) :-
+    must_be(integer, Start),
+    unnumbered(Start, Term, Copy).
+
+unnumbered(Start, Term, Copy) :-
     must_be(acyclic, Term),
     empty_assoc(None),
-    unnumber(Term, Found, None, _),
+    unnumber(Start, Term, Found, None, _),
     Copy = Found.
 
-unnumber(Term, Copy, Known, More) :-
+unnumber(Start, Term, Copy, Known, More) :-
     (   var_number(Term, Number),
-        integer(Number)
+        integer(Number),
+        Number >= Start
     ->  (   get_assoc(Number, Known, Copy)
         ->  More = Known
         ;   put_assoc(Number, Known, Copy, More)
         )
     ;   compound(Term)
     ->  compound_name_arguments(Term, Name, Arguments),
-        foldl(unnumber, Arguments, Copies, Known, More),
+        foldl(unnumber(Start), Arguments, Copies, Known, More),
         compound_name_arguments(Copy, Name, Copies)
     ;   Copy = Term,
         More = Known
