@@ -12,12 +12,21 @@ pub struct Extensions(Vec<(TypeId, State, Option<Copier>)>);
 
 impl Extensions {
     fn entry<T: Any + Default + Send>(&mut self) -> (&mut T, &mut Option<Copier>) {
-        let position = self.0.iter().position(|entry| entry.0 == TypeId::of::<T>()).unwrap_or_else(|| {
-            self.0.push((TypeId::of::<T>(), Box::<T>::default(), None));
+        // The value that was used last is kept first, since it is the likeliest to be used next.
+        if self.0.first().is_none_or(|entry| entry.0 != TypeId::of::<T>()) {
+            self.bring_to_front(TypeId::of::<T>(), || Box::<T>::default());
+        }
+        let (_, state, copier) = &mut self.0[0];
+        (state.downcast_mut().expect("the state was found by its type"), copier)
+    }
+
+    #[inline(never)]
+    fn bring_to_front(&mut self, id: TypeId, make: fn() -> State) {
+        let position = self.0.iter().position(|entry| entry.0 == id).unwrap_or_else(|| {
+            self.0.push((id, make(), None));
             self.0.len() - 1
         });
-        let (_, state, copier) = &mut self.0[position];
-        (state.downcast_mut().expect("the state was found by its type"), copier)
+        self.0.swap(0, position);
     }
 
     /// What a copy of the machine starts with.

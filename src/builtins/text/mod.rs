@@ -7,7 +7,6 @@ pub mod parts;
 
 use super::arguments;
 use crate::machine::Machine;
-use crate::syntax::text_term;
 use crate::term::{Cell, Error, ErrorKind, Result, Tag, View};
 use std::borrow::Cow;
 
@@ -104,7 +103,7 @@ pub fn make(machine: &mut Machine, text: &str, form: Form) -> Result<Cell> {
     if form == Form::Atom {
         return Ok(machine.text_atom(text));
     }
-    Ok(machine.program.atoms.collectably(|atoms| machine.heap.build(|heap| text_term(heap, atoms, text, form))))
+    Ok(machine.program.atoms.collectably(|atoms| machine.heap.text_term(atoms, text, form)))
 }
 
 pub fn make_character(machine: &mut Machine, character: char) -> Result<Cell> {

@@ -1,6 +1,7 @@
 //! The heap, and the checked interface through which built-ins add to it.
 
-use crate::term::{Atom, Cell, Functor, Number, Store, Term};
+use crate::syntax::{DoubleQuotes, text_term};
+use crate::term::{Atom, Atoms, Cell, Functor, Number, Store, Term};
 use std::ops::Deref;
 
 /// The store that holds all terms and variables of a running program.
@@ -117,6 +118,12 @@ impl Heap {
     #[inline]
     pub fn string(&mut self, text: &str) -> Cell {
         self.store.string(text)
+    }
+
+    /// A text as a string, an atom, or a list of codes or characters.
+    #[inline]
+    pub fn text_term(&mut self, atoms: &mut Atoms, text: &str, form: DoubleQuotes) -> Cell {
+        text_term(&mut self.store, atoms, text, form)
     }
 
     /// A copy of `term` with fresh variables.
