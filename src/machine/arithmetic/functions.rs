@@ -19,7 +19,7 @@ type Binary = fn(&mut Machine, Number, Number) -> Result<Number>;
 #[derive(Default)]
 pub struct Random(pub fastrand::Rng);
 
-/// The functions that may have another value each time they are evaluated.
+/// The functions that may have another value each time they are evaluated. Each calls `note_impure_evaluation`.
 pub const IMPURE: &[&str] = &["random", "random_float", "cputime", "realtime"];
 
 pub const CONSTANTS: &[(&str, Constant)] = &[
@@ -32,9 +32,16 @@ pub const CONSTANTS: &[(&str, Constant)] = &[
     ("min_integer", |_| Number::Int(i64::MIN)),
     ("max_tagged_integer", |_| Number::Int(Cell::MAX_INT)),
     ("min_tagged_integer", |_| Number::Int(Cell::MIN_INT)),
-    ("random_float", |machine| Number::Float(machine.state::<Random>().0.f64().max(f64::MIN_POSITIVE))),
-    ("cputime", |machine| Number::Float(machine.cpu_time().as_secs_f64())),
-    ("realtime", |_| {
+    ("random_float", |machine| {
+        machine.note_impure_evaluation();
+        Number::Float(machine.state::<Random>().0.f64().max(f64::MIN_POSITIVE))
+    }),
+    ("cputime", |machine| {
+        machine.note_impure_evaluation();
+        Number::Float(machine.cpu_time().as_secs_f64())
+    }),
+    ("realtime", |machine| {
+        machine.note_impure_evaluation();
         Number::Int(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs() as i64))
     }),
 ];

@@ -155,6 +155,7 @@ pub fn bit(machine: &mut Machine, x: Number, position: Number) -> Result<Number>
 
 /// `random/1`.
 pub fn random_below(machine: &mut Machine, limit: Number) -> Result<Number> {
+    machine.note_impure_evaluation();
     if let Number::Int(limit @ 1..) = limit {
         return Ok(Number::Int(machine.state::<Random>().0.i64(0..limit)));
     }

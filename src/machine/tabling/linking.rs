@@ -176,6 +176,15 @@ impl Machine {
         self.abolish_automatic_tables();
     }
 
+    /// An impure function is being evaluated. A pure predicate can do that only if the expression came as data. Then no
+    /// automatic table may serve a later call, which could get another value.
+    pub(in crate::machine) fn note_impure_evaluation(&mut self) {
+        let current = self.tables.resolution.current().map(|table| self.tables.predicate_of(table));
+        if current.is_some_and(|predicate| self.tables.links[predicate].is_automatic) {
+            self.abolish_automatic_tables();
+        }
+    }
+
     pub(super) fn abolish_automatic_tables(&mut self) {
         for table in std::mem::take(&mut self.tables.links.automatic_tables) {
             self.tables.resolution.abolish(table);
