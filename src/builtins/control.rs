@@ -2,7 +2,7 @@
 
 use super::{Builtin, arguments};
 use crate::machine::{Address, Machine};
-use crate::program::builtin::{Calls, Ending};
+use crate::program::builtin::{Access, Calls, Ending};
 use crate::program::{Predicate, dcg, proper_list};
 use crate::term::{Cell, Error, ErrorKind, Result, Tag, atom};
 use std::time::Duration;
@@ -37,7 +37,7 @@ pub const BUILTINS: &[Builtin] = &[
         Ok(machine.unify(arguments[0], caller))
     }),
     Builtin::control("catch(:any, ?any, :any) is nondet", |m, a| m.catch(a[0], a[1], a[2])).calls(Calls::Catch),
-    Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup),
+    Builtin::control("$call_with_cleanup(:any, :any) is nondet", call_with_cleanup).access(Access::StoresCleanup),
     Builtin::control("$call_within_depth(:any, +int, @any) is nondet", call_within_depth).calls(Calls::Anything),
     Builtin::effect("$inference_limit(-atomic) is det", |machine, arguments| {
         let last = machine.own_inference_limit().map_or(Cell::NIL, |last| machine.heap.int(last as i64));

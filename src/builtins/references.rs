@@ -13,7 +13,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("assert(@nonvar, -ground) is det", |m, a| assert(m, a, false)).access(Access::AddsClause),
     Builtin::effect("assertz(@nonvar, -ground) is det", |m, a| assert(m, a, false)).access(Access::AddsClause),
     Builtin::effect("asserta(@nonvar, -ground) is det", |m, a| assert(m, a, true)).access(Access::AddsClause),
-    Builtin::control("clause(?callable, ?any, ?ground) is nondet", clause),
+    Builtin::control("clause(?callable, ?any, ?ground) is nondet", clause).access(Access::ReadsClauses),
     Builtin::control("$locate(+callable, ?int) is nondet", |m, a| search(m, a[0], a[1], Purpose::Locate)),
     Builtin::effect("$reference(+callable, +int, -ground) is semidet", reference_at),
     Builtin::effect("$matching_rule(++ground, -compound) is semidet", matching_rule),

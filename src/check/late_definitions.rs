@@ -17,6 +17,8 @@ pub struct LateDefinitions {
     pub is_open_ended: bool,
     /// Any predicate without arguments may get defined.
     pub admits_any_atom: bool,
+    /// Loading has set the flag `unknown` so that calls of undefined predicates fail.
+    pub unknown_fails: bool,
     /// The names of the predicates that the program may assert, or tests the existence of.
     pub names: FxHashSet<Atom>,
     /// The predicates that are called somewhere under `catch/3`, which is a way to test for them.

@@ -68,6 +68,8 @@ pub struct Evidence {
     pub inspection: Inspection,
     /// The calls that a run has shown to loop.
     pub loops: Vec<Loop>,
+    /// The flag `unknown` makes calls of undefined predicates fail.
+    pub unknown_fails: bool,
 }
 
 /// Checks the loaded program. With `entries`, only the predicates that those may reach are checked.
@@ -79,8 +81,9 @@ pub fn check(
 ) -> Result<Report> {
     // Start from what the loader has seen.
     let mut findings = Findings::new(Texts::new(program));
-    let Evidence { load_log, inspection, loops } = evidence;
+    let Evidence { load_log, inspection, loops, unknown_fails } = evidence;
     let mut late = LateDefinitions::after_loading(&inspection, &load_log, &mut findings);
+    late.unknown_fails = unknown_fails;
     let mut solver = det::solver(program, limits)?;
     solver.code.is_lenient = true;
     solver.code.incomplete = late.incomplete(solver.code.program());

@@ -75,6 +75,8 @@ struct Survey {
     /// The names that are asserted or tested for, where they are written out.
     late_names: FxHashSet<Atom>,
     loads_files: bool,
+    /// A goal may set the flag `unknown` so that calls of undefined predicates fail.
+    lets_unknown_fail: bool,
     /// A term is asserted whose name is not written at the goal.
     asserts_unknown: bool,
     /// The same for the subject of a probe.
@@ -133,7 +135,15 @@ pub fn check(
         late.is_open_ended |= survey.reads_terms || survey.makes_atoms && survey.makes_compounds;
         late.admits_any_atom |= survey.makes_atoms;
         let assumed = missing.extract_if(.., |goal| late.covers(solver.code.program(), goal.predicate));
-        note_assumed(&solver.code, &assumed.map(|goal| goal.predicate).collect(), findings);
+        let reason = "the program asserts terms that it reads or builds, which may define";
+        note_assumed(&solver.code, reason, &assumed.map(|goal| goal.predicate).collect(), findings);
+    }
+
+    // The flag `unknown` may make it no error to call what is not defined.
+    if late.unknown_fails || survey.lets_unknown_fail {
+        late.is_open_ended = true;
+        let reason = "the program sets the flag `unknown`, so it is taken as no error that nothing defines";
+        note_assumed(&solver.code, reason, &missing.drain(..).map(|goal| goal.predicate).collect(), findings);
     }
 
     for Missing { predicate, extra, location } in missing {
@@ -164,14 +174,14 @@ fn for_each_clause(
 }
 
 /// Tells the reader which names a typo may hide among.
-fn note_assumed(code: &Code<'_>, predicates: &BTreeSet<PredicateId>, findings: &mut Findings) {
+fn note_assumed(code: &Code<'_>, reason: &str, predicates: &BTreeSet<PredicateId>, findings: &mut Findings) {
     if predicates.is_empty() {
         return;
     }
     let names: Vec<String> = predicates.iter().take(MAX_LISTED).map(|&id| code.program().indicator_text(id)).collect();
     let rest = if predicates.len() > MAX_LISTED { ", ..." } else { "" };
     let names = names.join(", ");
-    findings.note(format!("the program asserts terms that it reads or builds, which may define {names}{rest}"));
+    findings.note(format!("{reason} {names}{rest}"));
 }
 
 fn names_in(store: &Store, term: Cell) -> impl Iterator<Item = Atom> {
@@ -212,6 +222,14 @@ fn reads_argv(code: &Code<'_>, store: &Store, goal: &WrittenGoal) -> bool {
     flag.is_some_and(|flag| code.program().atoms.name(flag) == "argv")
 }
 
+/// Whether a goal sets the flag `unknown` to something that need not be `error`.
+fn lets_unknown_fail(code: &Code<'_>, store: &Store, goal: &WrittenGoal) -> bool {
+    let atoms = &code.program().atoms;
+    let is_named = |term: Cell, name: &str| store.as_atom(term).is_some_and(|atom| atoms.name(atom) == name);
+    let Some((name, &[flag, value])) = store.callable(goal.term) else { return false };
+    atoms.name(name) == "set_prolog_flag" && is_named(flag, "unknown") && !is_named(value, "error")
+}
+
 impl Survey {
     fn add_clause(&mut self, code: &mut Code<'_>, &Subject { clause, predicate, .. }: &Subject<'_>) {
         let store = &clause.term.store;
@@ -246,6 +264,8 @@ impl Survey {
             Makes::Terms => self.reads_terms = true,
         }
 
+        self.lets_unknown_fail |= lets_unknown_fail(code, store, goal);
+
         let first = store.arguments(goal.term).first().copied();
         match access(code, goal.predicate) {
             Access::LoadsText => self.loads_files = true,
@@ -258,7 +278,7 @@ impl Survey {
                 self.asserts_unknown |= first.is_none_or(|indicators| !store.is_ground(indicators));
                 self.late_names.extend(first.into_iter().flat_map(|indicators| names_in(store, indicators)));
             }
-            Access::InspectsPredicate => {
+            Access::InspectsPredicate | Access::ReadsClauses => {
                 let name = first.and_then(|subject| store.functor(named_part(store, subject, true)));
                 self.probes_unknown |= name.is_none();
                 self.late_names.extend(name.map(|functor| functor.name));

@@ -30,7 +30,8 @@ impl Engine {
             let host = machine.state::<Host>();
             let load_log = host.load_log.clone();
             let inspection = host.inspection.clone().unwrap_or_default();
-            check::check(&mut machine.program, limits, &entries, Evidence { load_log, inspection, loops })
+            let evidence = Evidence { load_log, inspection, loops, unknown_fails: machine.fails_on_unknown() };
+            check::check(&mut machine.program, limits, &entries, evidence)
         })
     }
 }

@@ -87,6 +87,11 @@ impl Machine {
         self.procedures.unknown_fails = fails;
     }
 
+    /// Whether a call of an undefined predicate fails, instead of raising an error.
+    pub fn fails_on_unknown(&self) -> bool {
+        self.procedures.unknown_fails
+    }
+
     /// Finds out where calls of the current callee start, and enters that for the next ones.
     pub(super) fn link(&mut self) -> Result<Option<Address>> {
         let callee = self.registers.callee;

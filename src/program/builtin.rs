@@ -90,6 +90,8 @@ pub enum Access {
     LoadsText,
     /// It tells whether the predicate in its first argument exists.
     InspectsPredicate,
+    /// It looks for clauses with its first argument as their head, and fails if there is no such predicate.
+    ReadsClauses,
     /// It tells which modules, files or features exist.
     InspectsSystem,
     /// It gives attributes to variables in its arguments, so that binding those later may run goals.
@@ -103,6 +105,8 @@ pub enum Access {
     StoresGlobal,
     /// It returns a term whose variables other goals can reach too.
     ReadsGlobal,
+    /// It keeps its last argument as a goal, which may run and bind its variables at any later time.
+    StoresCleanup,
 }
 
 /// Which names a built-in may return that need not be in the program. A goal or a clause may then be made of them.

@@ -26,10 +26,15 @@ enum Primitive {
     Some,
     Disturb,
     Constrain,
+    Expose,
 }
 
-const PRIMITIVES: [(&str, Primitive); 3] =
-    [("$some", Primitive::Some), ("$disturb", Primitive::Disturb), ("$constrain", Primitive::Constrain)];
+const PRIMITIVES: [(&str, Primitive); 4] = [
+    ("$some", Primitive::Some),
+    ("$disturb", Primitive::Disturb),
+    ("$constrain", Primitive::Constrain),
+    ("$expose", Primitive::Expose),
+];
 
 impl Builtin {
     /// The verdict of the first mode in the row that a call certainly fits.
@@ -64,6 +69,39 @@ impl Builtin {
                 let is_result = matches!(mode, Mode::Output | Mode::Either) && *fits == Description::Any;
                 is_result && !space.entails(types, argument, &Description::Ground)
             })
+    }
+
+    /// Whether a call may return a name that it has made from text. `atom_codes/2` does not if it is given the atom.
+    fn may_make_atom<D: Domain>(&self, types: &Types, space: &mut Workspace<'_, D>, arguments: &[Cell]) -> bool {
+        let codes = Description::list(Description::Int);
+        let may_hold_name = |fits: &Description| match fits {
+            // The letters of a text name nothing that has effects.
+            Description::Union(alternatives) => !alternatives.contains(&codes),
+            _ => *fits != Description::Int,
+        };
+        self.summary.makes == Makes::Atoms
+            && arguments.iter().zip(&self.signature.arguments).any(|(&argument, (mode, fits))| {
+                let is_result = matches!(mode, Mode::Bound | Mode::Output | Mode::Either) && may_hold_name(fits);
+                is_result && !space.entails(types, argument, &Description::Ground)
+            })
+    }
+
+    /// Whether a call evaluates a term that is not known, and need not be a number.
+    fn evaluates_unknown_term<D: Domain>(
+        &self,
+        types: &Types,
+        space: &mut Workspace<'_, D>,
+        arguments: &[Cell],
+    ) -> bool {
+        let expressions = match (self.summary.transfer, arguments) {
+            (Some(Transfer::Evaluate), [_, expressions @ ..]) | (Some(Transfer::CompareValues(_)), expressions) => {
+                expressions
+            }
+            _ => return false,
+        };
+        let number = Description::number();
+        let leaves: Vec<Cell> = expressions.iter().flat_map(|&expression| space.terms.variables(expression)).collect();
+        leaves.into_iter().any(|leaf| !space.entails(types, leaf, &number))
     }
 
     /// For a type test: what its argument fits exactly if the test succeeds.
@@ -130,6 +168,7 @@ impl Code<'_> {
         if summary.purity == Purity::Destructive {
             self.imprecision.destructive = Some(predicate);
         }
+        self.imprecision.makes_atoms |= builtin.may_make_atom(&self.program.types, space, &arguments);
         if let Some(model) = builtin.model {
             return self.call(space, model, context, arguments);
         }
@@ -137,6 +176,10 @@ impl Code<'_> {
             self.imprecision.endless = Some(predicate);
         }
         self.imprecision.reads_terms |= builtin.may_read_term(&self.program.types, space, &arguments);
+        if !self.imprecision.evaluates_unknown_term {
+            self.imprecision.evaluates_unknown_term =
+                builtin.evaluates_unknown_term(&self.program.types, space, &arguments);
+        }
 
         // What it calls or stores may be all that it does.
         if let Some(effect) = self.call_goals(space, summary.calls, context, &arguments) {
@@ -239,6 +282,11 @@ impl Code<'_> {
         }
         if matches!(primitive, Primitive::Constrain) {
             self.imprecision.note_attributes();
+        }
+        if matches!(primitive, Primitive::Expose) {
+            let types = &self.program.types;
+            let is_ground = arguments.iter().all(|&term| space.entails(types, term, &Description::Ground));
+            self.imprecision.has_hidden_sharing |= !is_ground;
         }
         space.disturb(arguments);
         true

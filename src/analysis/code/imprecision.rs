@@ -12,9 +12,14 @@ pub struct Imprecision {
     pub calls_unknown_term: bool,
     /// Some term is read from text, and so may have names that the program has not.
     pub reads_terms: bool,
+    /// Some atom is made from text, and so may be a name that the program has not.
+    pub makes_atoms: bool,
+    /// Some expression is evaluated that has a part which is not known, and need not be a number.
+    pub evaluates_unknown_term: bool,
     /// A built-in that may overwrite terms.
     pub destructive: Option<PredicateId>,
-    /// Terms are reached through attributes or global variables, so a goal may bind a variable that it is not given.
+    /// Terms are reached through attributes, global variables or cleanup goals, so a goal may bind a variable that it is
+    /// not given.
     pub has_hidden_sharing: bool,
     /// The program itself makes or reads attributed variables, so any binding may wake a goal.
     pub has_attributes: bool,
@@ -69,6 +74,11 @@ impl Imprecision {
     pub fn note_global_variables(&mut self) {
         self.has_global_variables = true;
         self.has_hidden_sharing = true;
+    }
+
+    /// Whether an expression may have a function whose name the program has not.
+    pub fn may_evaluate_new_names(&self) -> bool {
+        self.reads_terms || self.makes_atoms && (self.evaluates_unknown_term || self.calls_anything)
     }
 
     /// Whether any predicate may be redefined while the program runs.

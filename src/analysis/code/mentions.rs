@@ -6,7 +6,7 @@
 
 use super::imprecision::Extent;
 use super::{Code, Routine, RoutineId};
-use crate::program::builtin::{Access, Purity};
+use crate::program::builtin::{Access, Makes, Purity};
 use crate::program::ir::{GoalKind, Rule};
 use crate::program::{Clause, ModuleId, PredicateId};
 use crate::term::{Atom, Cell, Functor, Store, View};
@@ -191,15 +191,23 @@ impl Code<'_> {
         if summary.purity == Purity::Destructive {
             self.imprecision.destructive.get_or_insert(self.program.origin(predicate));
         }
+        self.imprecision.makes_atoms |= matches!(summary.makes, Makes::Atoms | Makes::Terms);
         match (summary.access, written) {
             (Access::StoresAttributes, _) => self.imprecision.note_attributes(),
             (Access::StoresGlobal | Access::ReadsGlobal, _) => self.imprecision.note_global_variables(),
-            (Access::Constrains, _) => self.imprecision.has_hidden_sharing = true,
+            (Access::Constrains | Access::StoresCleanup, _) => self.imprecision.has_hidden_sharing = true,
             (access, Some((context, terms, arguments))) => self.note_redefinition(access, context, terms, arguments),
             (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Hidden),
             (Access::Declares, None) => self.extend_redefinitions(Extent::Mentioned),
             (Access::LoadsText, None) => self.extend_redefinitions(Extent::All),
-            (Access::None | Access::InspectsPredicate | Access::InspectsSystem | Access::ReadsAttributes, None) => {}
+            (
+                Access::None
+                | Access::InspectsPredicate
+                | Access::ReadsClauses
+                | Access::InspectsSystem
+                | Access::ReadsAttributes,
+                None,
+            ) => {}
         }
     }
 }

@@ -4,6 +4,7 @@
 %   '$some'(Type, X)    X is unified with some term of Type that shares with nothing
 %   '$disturb'(X)       the variables of X may be bound to anything
 %   '$constrain'(X)     the same, and they get attributes, so that binding them later may fail
+%   '$expose'(X)        the variables of X may be bound to anything, now or at any later time
 
 :- meta_predicate
     '$call_with_cleanup'(0, 0),
@@ -29,14 +30,14 @@ with_output_to(Sink, Goal) :-
         '$disturb'(Sink)
     ).
 
-% The cleanup may run long after the goal has exited, when more is bound.
+% The cleanup may run long after the goal has exited, when more is bound, and bind its variables then.
 '$call_with_cleanup'(Goal, Cleanup) :-
     (   call(Goal)
     ;   '$disturb'(Goal-Cleanup),
         call(Cleanup),
         fail
     ),
-    (   true
+    (   '$expose'(Cleanup)
     ;   call(Cleanup)
     ).
 

@@ -34,7 +34,7 @@ impl Setting {
         // Read the clauses that have been entered, those of the libraries too.
         let code = &solver.code;
         let mut negated = FxHashSet::default();
-        let mut has_impure_functions = code.imprecision.reads_terms
+        let mut has_impure_functions = code.imprecision.may_evaluate_new_names()
             || code.any_subterm(|store, part| code.program.is_impure_function(store, part));
         let entered: FxHashSet<RoutineId> = solver.activations.iter().map(|activation| activation.routine).collect();
         for routine in entered.into_iter().map(|id| code.routine(id)) {

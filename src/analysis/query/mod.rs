@@ -170,6 +170,7 @@ impl Query {
         if !given.iter().all(|&(input, description)| space.assume(types, input, description)) {
             return None;
         }
+        space.assume_acyclic();
         solver.code.imprecision.has_open_inputs |= given.iter().any(|(_, description)| !description.is_ground(types));
 
         let key = solver.patterns.intern(space.pattern(&inputs, |_| Cut::CLAUSE));

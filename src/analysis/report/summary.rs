@@ -86,7 +86,7 @@ impl<D: Domain> Solver<'_, D> {
     fn unknown_calls(&mut self, predicates: &[PredicateId]) -> Vec<(Callee, PatternId)> {
         predicates
             .iter()
-            .map(|&id| (Callee::Predicate(id), self.unknown(self.code.program[id].functor.arity)))
+            .map(|&id| (Callee::Predicate(id), self.unknown_inputs(self.code.program[id].functor.arity)))
             .collect()
     }
 

@@ -177,6 +177,14 @@ impl<'p, D: Domain> Solver<'p, D> {
         self.patterns.intern(space.pattern(&cells, |_| Cut::LEAVES))
     }
 
+    /// The pattern of inputs of which nothing is said.
+    pub fn unknown_inputs(&mut self, width: usize) -> PatternId {
+        let mut space = Workspace::empty(&mut self.domain);
+        let cells = space.unknowns(width);
+        space.assume_acyclic();
+        self.patterns.intern(space.pattern(&cells, |_| Cut::LEAVES))
+    }
+
     /// Completes the tables of some calls.
     ///
     /// If a goal turns up that breaks an assumption, or the budget is spent, the solver starts again with less. The

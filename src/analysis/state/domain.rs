@@ -60,6 +60,9 @@ pub trait Domain {
         !self.entails(leaves, leaf, &Description::Nonvar)
     }
 
+    /// Keeps the tuples in which no leaf is a cyclic term.
+    fn assume_acyclic(&mut self, _leaves: &mut Self::Leaves) {}
+
     /// Whether `leaf` certainly fits `description`.
     fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool;
 

@@ -208,6 +208,11 @@ impl<'a, D: Domain> Workspace<'a, D> {
         self.domain.disturb(&mut self.leaves, &self.terms.leaves_in(cells));
     }
 
+    /// Takes in that no term is cyclic, as the inputs of an analysis are taken not to be.
+    pub fn assume_acyclic(&mut self) {
+        self.domain.assume_acyclic(&mut self.leaves);
+    }
+
     /// Whether a term can be bound further so that it fits. The bindings stay as they are.
     pub fn may_come_to_fit(&mut self, types: &Types, term: Cell, description: &Description) -> bool {
         if description.admits_var() {

@@ -122,7 +122,12 @@ impl Solver<'_, Sizes> {
     /// Whether execution tables every call that a table stands for.
     fn is_tabled(&mut self, table: TableId) -> bool {
         let Some(predicate) = self.predicate_of(table) else { return false };
-        !self.code.may_be_redefined(predicate) && self.code.program.tables_every_call(predicate)
+
+        // A call with a cyclic term is an error for a declared table, but runs without an automatic one.
+        let key = &self.patterns[self.table(table).key].leaves;
+        let may_be_cyclic = (0..key.classes.len()).any(|leaf| key.may_be_cyclic(leaf));
+        let may_run_untabled = may_be_cyclic && !self.code.program[predicate].is_declared_tabled;
+        !may_run_untabled && !self.code.may_be_redefined(predicate) && self.code.program.tables_every_call(predicate)
     }
 
     /// The built-in that a table of a model stands for, if such a call of it may have infinitely many answers.

@@ -4,6 +4,7 @@ use crate::builtins::host::require_system_access;
 use crate::builtins::text::{self, Form};
 use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
+use crate::program::builtin::Makes;
 use crate::streams::system_error;
 use crate::term::{Cell, Error, Result, View};
 use std::fs;
@@ -51,7 +52,7 @@ pub const BUILTINS: &[Builtin] = &[
         let time = machine.heap.float(time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64());
         Ok(machine.unify(arguments[1], time))
     }),
-    Builtin::effect("directory_files(+atomic, -list(atom)) is det", directory_files),
+    Builtin::effect("directory_files(+atomic, -list(atom)) is det", directory_files).makes(Makes::Atoms),
     Builtin::effect("working_directory(-atom, ?atomic) is det", working_directory),
     Builtin::effect("tmp_file(++any, -atom) is det", tmp_file),
 ];

@@ -4,14 +4,16 @@ use super::files::file_name;
 use crate::builtins::Builtin;
 use crate::builtins::text::{self, Form};
 use crate::machine::Machine;
+use crate::program::builtin::Makes;
 use crate::streams::system_error;
 use crate::term::{Cell, Result};
 use std::path::{Component, Path, PathBuf};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("file_base_name(++any, -atom) is det", |m, a| part(m, a, |path| split(path).1)),
-    Builtin::pure("file_directory_name(++any, -atom) is det", |m, a| part(m, a, |path| split(path).0)),
-    Builtin::pure("file_name_extension(?ground, ?ground, ?ground) is semidet", file_name_extension),
+    Builtin::pure("file_base_name(++any, -atom) is det", |m, a| part(m, a, |path| split(path).1)).makes(Makes::Atoms),
+    Builtin::pure("file_directory_name(++any, -atom) is det", |m, a| part(m, a, |path| split(path).0))
+        .makes(Makes::Atoms),
+    Builtin::pure("file_name_extension(?ground, ?ground, ?ground) is semidet", file_name_extension).makes(Makes::Atoms),
     Builtin::pure("is_absolute_file_name(++any) is semidet", |m, a| {
         Ok(Path::new(&*text::of_any(m, a[0])?).is_absolute())
     }),

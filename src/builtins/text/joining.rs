@@ -36,7 +36,7 @@ pub const BUILTINS: &[Builtin] = &[
         join(machine, both, "", arguments[2], Form::Atom)
     })
     .makes(Makes::Atoms),
-    Builtin::pure("text_concat(?ground, ?ground, ?ground) is nondet", text_concat).called(),
+    Builtin::pure("text_concat(?ground, ?ground, ?ground) is nondet", text_concat).called().makes(Makes::Atoms),
     Builtin::pure("atomic_list_concat(++list(atomic), -atom) is det", |m, a| join(m, a[0], "", a[1], Form::Atom))
         .makes(Makes::Atoms),
     Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split)

@@ -163,6 +163,24 @@ impl Leaves {
         }
     }
 
+    pub fn is_free(&self, leaf: usize) -> bool {
+        self.0[leaf].mode == Mode::Var
+    }
+
+    /// The leaves that may share a variable with one of `touched`.
+    pub fn sharers_of(&self, touched: &[usize]) -> Vec<usize> {
+        self.side_of(touched).sharers.iter().collect()
+    }
+
+    /// Whether unifying a leaf with a term may bind a variable to a term that contains it.
+    pub fn may_make_cycle(&self, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        let own = self.leaf_side(leaf);
+        let other = self.side(terms, term);
+        let are_free = own.mode == Mode::Var && other.mode == Mode::Var;
+        let are_independent = !own.sharers.intersects(&other.leaves);
+        !(are_free || are_independent && (own.is_linear || other.is_linear))
+    }
+
     /// Abstract unification of a leaf with a term.
     pub fn bind(&mut self, leaf: usize, terms: &Terms, term: Cell) {
         let own = self.leaf_side(leaf);

@@ -52,6 +52,8 @@ pub struct Leaves {
     /// A leaf that is ground here is also finite.
     pub modes: <Modes as Domain>::Leaves,
     pub classes: Vec<Class>,
+    /// For each leaf, whether it may be a cyclic term, unless its mode says otherwise.
+    pub(super) cyclic: Vec<bool>,
     /// The relation between their measures, in each norm.
     pub relations: [Polyhedron; Norm::ALL.len()],
 }
@@ -62,6 +64,17 @@ impl Leaves {
             Norm::Value => self.classes[leaf] == Class::Int,
             Norm::Length => self.classes[leaf] != Class::Open || self.modes.is_ground(leaf),
             Norm::Size | Norm::LeftWeight => self.modes.is_ground(leaf),
+        }
+    }
+
+    pub fn may_be_cyclic(&self, leaf: usize) -> bool {
+        self.cyclic[leaf] && !self.modes.is_ground(leaf) && !self.modes.is_free(leaf)
+    }
+
+    /// Records that the variables of some leaves may be bound to cyclic terms.
+    pub(super) fn admit_cycles(&mut self, touched: &[usize]) {
+        for leaf in self.modes.sharers_of(touched) {
+            self.cyclic[leaf] = true;
         }
     }
 

@@ -107,11 +107,13 @@ impl Domain for Sizes {
 
     fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
         leaves.classes.push(Class::of(description));
+        leaves.cyclic.push(*description != Description::Var);
         self.modes.add(&mut leaves.modes, description)
     }
 
     fn add_part(&mut self, leaves: &mut Leaves, whole: &[usize]) {
         leaves.classes.push(Class::Open);
+        leaves.cyclic.push(whole.iter().any(|&leaf| leaves.may_be_cyclic(leaf)));
         self.modes.add_part(&mut leaves.modes, whole);
     }
 
@@ -121,11 +123,19 @@ impl Domain for Sizes {
             own.append(other, offset);
         }
         leaves.classes.extend(&other.classes);
+        leaves.cyclic.extend(&other.cyclic);
         self.modes.append(&mut leaves.modes, &other.modes);
     }
 
     fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
         self.charge(leaves);
+
+        // A cycle may be made here, or be passed from one side to the other.
+        let mut touched = terms.leaves_in(&[term]);
+        touched.push(leaf);
+        if touched.iter().any(|&one| leaves.may_be_cyclic(one)) || leaves.modes.may_make_cycle(leaf, terms, term) {
+            leaves.admit_cycles(&touched);
+        }
 
         // Measure the leaf as it was. One that was not rigid is in no relation that the term would have to take over.
         let measures = Norm::ALL.map(|norm| norm.of(leaves, terms, terms.leaf_cells()[leaf]));
@@ -151,7 +161,9 @@ impl Domain for Sizes {
         self.charge(leaves);
         let modes = self.modes.project(&leaves.modes, terms, cells);
         let classes = cells.iter().map(|&cell| leaves.class_of(terms, cell)).collect();
-        self.relate(Leaves { modes, classes, ..Leaves::default() }, |norm, axes| {
+        let may_be_cyclic = |&cell: &Cell| terms.leaves_in(&[cell]).into_iter().any(|leaf| leaves.may_be_cyclic(leaf));
+        let cyclic = cells.iter().map(may_be_cyclic).collect();
+        self.relate(Leaves { modes, classes, cyclic, ..Leaves::default() }, |norm, axes| {
             Self::image(leaves, terms, cells, norm, axes)
         })
     }
@@ -165,6 +177,10 @@ impl Domain for Sizes {
         let Some(met) = leaves.classes[leaf].meet(class) else { return false };
         leaves.classes[leaf] = met;
         self.modes.assume(&mut leaves.modes, leaf, mode)
+    }
+
+    fn assume_acyclic(&mut self, leaves: &mut Leaves) {
+        leaves.cyclic.fill(false);
     }
 
     fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
@@ -181,6 +197,7 @@ impl Domain for Sizes {
     }
 
     fn disturb(&mut self, leaves: &mut Leaves, touched: &[usize]) {
+        leaves.admit_cycles(touched);
         self.modes.disturb(&mut leaves.modes, touched);
     }
 
@@ -207,7 +224,8 @@ impl Domain for Sizes {
         self.charge(new);
         let modes = self.modes.join(&old.modes, &new.modes);
         let classes = old.classes.iter().zip(&new.classes).map(|(old, &new)| old.join(new)).collect();
-        self.relate(Leaves { modes, classes, ..Leaves::default() }, |norm, axes| {
+        let cyclic = (0..old.cyclic.len()).map(|leaf| old.may_be_cyclic(leaf) || new.may_be_cyclic(leaf)).collect();
+        self.relate(Leaves { modes, classes, cyclic, ..Leaves::default() }, |norm, axes| {
             // An integer has no coordinate in a natural norm, so say that its measure there is 0.
             let [old, new] = [old, new].map(|side| {
                 let mut relation = side.relations[norm as usize].clone();
@@ -220,7 +238,7 @@ impl Domain for Sizes {
     }
 
     fn widen(&mut self, old: &Leaves, joined: Leaves) -> Leaves {
-        if (&old.modes, &old.classes) != (&joined.modes, &joined.classes) {
+        if (&old.modes, &old.classes, &old.cyclic) != (&joined.modes, &joined.classes, &joined.cyclic) {
             return joined;
         }
         let relations = joined.relations.clone();
