@@ -143,8 +143,10 @@ impl Input {
             Supply::Stdin { lent } => {
                 let mut stdin = io::stdin().lock();
                 stdin.consume(std::mem::take(lent));
-                if let Some(patience) = &self.patience {
-                    patience.wait(&mut stdin)?;
+                if let Some(patience) = &self.patience
+                    && !patience.wait(&mut stdin)?
+                {
+                    return Ok(0);
                 }
                 let bytes = stdin.fill_buf()?;
                 self.buffer.extend_from_slice(bytes);

@@ -26,30 +26,31 @@ impl std::fmt::Display for Stopped {
 impl std::error::Error for Stopped {}
 
 impl Patience {
-    /// Returns once reading `stdin` would not block.
+    /// Waits until `stdin` has bytes in its buffer, and returns `false` if its input has ended instead.
     #[cfg(unix)]
-    pub fn wait(&self, stdin: &mut StdinLock<'_>) -> io::Result<()> {
+    pub fn wait(&self, stdin: &mut StdinLock<'_>) -> io::Result<bool> {
         use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
         const MOMENT: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
-        let is_readable = |stdin: &StdinLock<'_>, timeout: Timespec| {
-            poll(&mut [PollFd::new(stdin, PollFlags::IN)], Some(&timeout)).map(|ready| ready > 0)
-        };
-        if is_readable(stdin, Timespec::default())? || has_buffered_bytes(stdin)? {
-            return Ok(());
-        }
-
-        while !is_readable(stdin, MOMENT)? {
+        loop {
+            // Even after a poll a read must not block: Ctrl-C makes a terminal discard the line that it had ready.
+            match fill_without_blocking(stdin) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                outcome => return outcome,
+            }
+            match poll(&mut [PollFd::new(stdin, PollFlags::IN)], Some(&MOMENT)) {
+                Ok(_) | Err(rustix::io::Errno::INTR) => {}
+                Err(error) => return Err(error.into()),
+            }
+            // Before the next read, since Ctrl-C may have been followed by the next query already.
             self.check()?;
         }
-        // Ctrl-C may have been followed by the next query already.
-        self.check()
     }
 
     /// Elsewhere than on Unix, the read itself does the waiting.
     #[cfg(not(unix))]
-    pub fn wait(&self, _: &mut StdinLock<'_>) -> io::Result<()> {
-        self.check()
+    pub fn wait(&self, _: &mut StdinLock<'_>) -> io::Result<bool> {
+        self.check().map(|()| true)
     }
 
     fn check(&self) -> io::Result<()> {
@@ -63,18 +64,15 @@ impl Patience {
     }
 }
 
-/// Whether bytes are left in std's buffer. That can only be seen by a read, which is kept from blocking.
+/// Fills std's buffer if it is empty, and tells whether it has any bytes. If none are ready, the error is `WouldBlock`.
 #[cfg(unix)]
-fn has_buffered_bytes(stdin: &mut StdinLock<'_>) -> io::Result<bool> {
+fn fill_without_blocking(stdin: &mut StdinLock<'_>) -> io::Result<bool> {
     use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
     use std::io::BufRead;
 
     let flags = fcntl_getfl(&*stdin)?;
     fcntl_setfl(&*stdin, flags | OFlags::NONBLOCK)?;
-    let outcome = stdin.fill_buf().map(drop);
+    let outcome = stdin.fill_buf().map(|bytes| !bytes.is_empty());
     fcntl_setfl(&*stdin, flags)?;
-    match outcome {
-        Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(false),
-        outcome => outcome.map(|()| true),
-    }
+    outcome
 }
