@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::fmt::Write;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -33,11 +34,17 @@ fn embed(folder: &str) -> Result<String, Box<dyn Error>> {
     files.sort();
     let mut list = String::from("&[");
     for stem in files.iter().filter_map(|file| file.to_str()?.strip_suffix(".pl")) {
-        let (name, path) = (stem.replace('.', "/"), format!("/{folder}/{stem}.pl"));
-        write!(
-            list,
-            r#"Library {{ name: {name:?}, text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), {path:?})) }},"#
-        )?;
+        let name = stem.replace('.', "/");
+        let path = format!("/{folder}/{stem}.pl");
+        let header = header(&std::fs::read_to_string(&path[1..])?);
+        let text = format!(r#"include_str!(concat!(env!("CARGO_MANIFEST_DIR"), {path:?}))"#);
+        write!(list, "Library {{ name: {name:?}, text: {text}, header: {header:?} }},")?;
     }
     Ok(list + "]")
+}
+
+/// Where the `module/2` directive of a text is. Finding them all would otherwise be part of starting an engine.
+fn header(text: &str) -> Range<usize> {
+    let start = text.find(":- module(").unwrap_or(text.len());
+    start..text[start..].find("]).").map_or(start, |length| start + length + "]).".len())
 }

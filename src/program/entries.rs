@@ -21,6 +21,11 @@ pub(super) struct Entries {
 }
 
 impl Entries {
+    /// With room for the predicates of the system.
+    pub fn new() -> Self {
+        Self { all: Vec::with_capacity(1 << 10), ..Self::default() }
+    }
+
     pub fn add(&mut self, predicate: Predicate) -> PredicateId {
         self.fresh += 1;
         if let Some(id) = self.free.pop() {

@@ -6,12 +6,15 @@ use super::{Declaration, ModuleId, PredicateId, Program, dcg};
 use crate::syntax::{Operators, ReadOptions, Reader};
 use crate::term::{Atom, Error, Functor, Result, Term, atom};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 pub struct Library {
     /// As in `library(Name)`.
     pub name: &'static str,
     /// Starts with a `module/2` directive.
     pub text: &'static str,
+    /// Where that directive is in the text.
+    pub header: Range<usize>,
 }
 
 impl Library {
@@ -34,11 +37,8 @@ pub(super) struct Libraries {
 
 impl Libraries {
     pub(super) fn new(all: &'static [Library]) -> Self {
-        let header = |library: &'static Library| {
-            let text = &library.text[library.text.find(":- module(")?..];
-            Some((library, text.split_inclusive("]).").next()?))
-        };
-        let unread = all.iter().filter(|library| library.is_autoloaded()).filter_map(header).collect();
+        let with_header = |library: &'static Library| (library, &library.text[library.header.clone()]);
+        let unread = all.iter().filter(|library| library.is_autoloaded()).map(with_header).collect();
         Self { all, loaded: FxHashMap::default(), by_export: FxHashMap::default(), unread, loading: 0 }
     }
 

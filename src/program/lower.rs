@@ -112,7 +112,8 @@ impl Lowering<'_> {
     }
 
     fn conjunction(&mut self, whole: Place) -> GoalKind {
-        let (mut goals, mut rest) = (Vec::new(), vec![whole]);
+        let mut goals = Vec::new();
+        let mut rest = vec![whole];
         while let Some(place) = rest.pop() {
             if self.is(place, &[atom::COMMA]) {
                 rest.extend([self.argument(place, 1), self.argument(place, 0)]);
@@ -155,17 +156,22 @@ impl Lowering<'_> {
         }
     }
 
+    /// A goal that is no conjunction, disjunction or if-then.
     fn simple(&mut self, place: Place) -> GoalKind {
-        let (term, context) = (self.term(place), place.context);
+        let term = self.term(place);
+        let context = place.context;
         let closure = |closure, extra: &[Cell]| GoalKind::Closure { context, closure, extra: extra.to_vec() };
         let Some(functor) = self.terms.functor(term).filter(|functor| functor.arity <= Predicate::MAX_ARITY) else {
             return closure(term, &[]);
         };
         let arguments: Vec<Cell> = self.terms.arguments(term).iter().map(|&cell| self.terms.resolve(cell)).collect();
+
         let mut predicate = self.program.resolve(context, functor);
         if self.program[predicate].may_be_overridden && !self.program[context].is_library {
             predicate = self.program.local(context, functor);
         }
+
+        // Control constructs get goals of their own kinds.
         let is_system = self.program[predicate].module == ModuleId::SYSTEM;
         if is_system && self.is_plain_call(term, context) {
             return self.simple(self.argument(place, 0));
@@ -207,7 +213,8 @@ impl Lowering<'_> {
     }
 
     fn with_list_check(&mut self, list: Cell, goal: GoalKind) -> GoalKind {
-        let (check, context) = (Functor::new(self.program.atoms.intern("$partial_list"), 1), ModuleId::SYSTEM);
+        let check = Functor::new(self.program.atoms.intern("$partial_list"), 1);
+        let context = ModuleId::SYSTEM;
         let check = Call { predicate: self.program.resolve(context, check), context, arguments: vec![list] };
         GoalKind::And(vec![unplaced(GoalKind::Call(check)), unplaced(goal)])
     }

@@ -114,7 +114,7 @@ impl Program {
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
             modules_by_name: FxHashMap::from_iter([(atom::SYSTEM, ModuleId::SYSTEM), (atom::USER, ModuleId::USER)]),
             modes: Vec::new(),
-            predicates: entries::Entries::default(),
+            predicates: entries::Entries::new(),
             sources: Vec::new(),
             libraries: library::Libraries::new(libraries),
             call_graph: call_graph::CallGraph::default(),

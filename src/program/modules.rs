@@ -281,7 +281,10 @@ impl Program {
         if std::iter::successors(Some(exported), step).any(|id| id == local) {
             return Ok(());
         }
-        let (old, new, functor) = (self.origin(local), self.origin(exported), self[local].functor);
+
+        let old = self.origin(local);
+        let new = self.origin(exported);
+        let functor = self[local].functor;
         if let Some(standard) = self.system_predicate(functor).filter(|_| self.is_standard(functor)) {
             return if standard == new { Ok(()) } else { Err(standard) };
         }
