@@ -174,12 +174,12 @@ pub fn readable(machine: &mut Machine, module: ModuleId, head: Cell, purpose: Pu
     }
 
     // A library's name that has not been imported is the program's to assert under, and has none of its clauses yet.
-    let is_inherited = machine
-        .program
-        .find(module, functor)
-        .is_some_and(|entry| machine.program[entry].definition == Definition::Inherited(id));
+    let is_inherited = || {
+        let entry = machine.program.find(module, functor);
+        entry.is_some_and(|entry| machine.program[entry].definition == Definition::Inherited(id))
+    };
     let is_from_library = predicate.module != ModuleId::SYSTEM && machine.program[predicate.module].is_library;
-    if purpose == Purpose::Retract && is_inherited && is_from_library && !predicate.is_dynamic {
+    if purpose == Purpose::Retract && !predicate.is_dynamic && is_from_library && is_inherited() {
         return Ok(None);
     }
 

@@ -6,6 +6,7 @@ use crate::program::{Change, Clause, ClauseId, PredicateId, Program, matching, t
 use crate::syntax::Span;
 
 /// Gives the body of a new rule of `predicate` the form in which it runs. `spans` may be empty.
+#[inline(always)]
 pub fn prepare(program: &mut Program, predicate: PredicateId, clause: &mut Clause, spans: &mut Vec<Span>) {
     if clause.is_fact() {
         return;
@@ -17,7 +18,7 @@ pub fn prepare(program: &mut Program, predicate: PredicateId, clause: &mut Claus
 }
 
 /// Whether a predicate may get this clause. Only a multifile one may have both `=>` rules and other clauses.
-#[inline]
+#[inline(always)]
 pub fn fits(program: &Program, predicate: PredicateId, clause: &Clause) -> bool {
     let clauses = &program[predicate].clauses;
     clauses.no_match_clause().is_some() == clause.matching_rule().is_some()
@@ -26,13 +27,18 @@ pub fn fits(program: &Program, predicate: PredicateId, clause: &Clause) -> bool 
 }
 
 /// Adds a clause, and keeps the clause that is reached when no `=>` rule matches behind all others.
-#[inline]
+#[inline(always)]
 pub fn add(machine: &mut Machine, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
     let no_match = machine.program[predicate].clauses.no_match_clause();
     if no_match.is_none() && clause.matching_rule().is_none() {
         return machine.add_clause(predicate, clause, at_front);
     }
+    add_among_rules(machine, predicate, clause, at_front)
+}
 
+#[cold]
+fn add_among_rules(machine: &mut Machine, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
+    let no_match = machine.program[predicate].clauses.no_match_clause();
     let needs_no_match = clause.matching_rule().is_some() || machine.program[predicate].clauses.shown_len() > 0;
     let origin = clause.origin;
     if let Some(no_match) = no_match {

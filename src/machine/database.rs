@@ -172,7 +172,7 @@ impl Machine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn list_if_unswept(&mut self, predicate: PredicateId) {
         if self.program[predicate].clauses.erased() > MANY_ERASED
             && !std::mem::replace(&mut self.procedures.get(predicate).is_listed_as_unswept, true)

@@ -82,6 +82,7 @@ pub struct Parts {
 
 impl Parts {
     /// Takes a term apart, if it has the shape of a rule.
+    #[inline(always)]
     pub fn of(store: &Store, rule: Cell) -> Option<Self> {
         let rule = store.resolve(rule);
         let [left, _] = store.matching(rule, atom::DOUBLE_ARROW)?;
@@ -119,6 +120,7 @@ impl Program {
     /// Like [`make_clause`](Self::make_clause), and also translates a `=>` rule.
     ///
     /// `spans` may be empty; if not, the goals of the guard and the body keep theirs.
+    #[inline(always)]
     pub fn make_clause_or_rule(
         &mut self,
         term: &mut Term,
@@ -126,9 +128,21 @@ impl Program {
         spans: &mut Vec<Span>,
     ) -> Result<(PredicateId, Clause)> {
         let (context_of_rule, rule) = self.strip_module(&term.store, context, term.root())?;
-        let Some(parts) = Parts::of(&term.store, rule).filter(|_| self.has_matching_rules()) else {
-            return self.make_clause(term, context);
-        };
+        match Parts::of(&term.store, rule).filter(|_| self.has_matching_rules()) {
+            Some(parts) => self.make_rule(term, context_of_rule, parts, spans),
+            None => self.make_clause(term, context),
+        }
+    }
+
+    /// The clause for the `=>` rule in `term`, which has these parts.
+    #[cold]
+    fn make_rule(
+        &mut self,
+        term: &mut Term,
+        context_of_rule: ModuleId,
+        parts: Parts,
+        spans: &mut Vec<Span>,
+    ) -> Result<(PredicateId, Clause)> {
         let store = &mut term.store;
         let (module, head) = self.strip_module(store, context_of_rule, parts.head)?;
 
