@@ -3,6 +3,7 @@
 use super::{Builtin, arguments, module_syntax};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
+use crate::program::tabled::options::Sharing;
 use crate::program::{Definition, ModuleId, PredicateId, Program};
 use crate::syntax::OperatorKind;
 use crate::term::{Atom, Cell, Error, ErrorKind, Functor, Result, atom};
@@ -229,7 +230,8 @@ fn properties(machine: &mut Machine, entry: PredicateId, wanted: Cell) -> Vec<Ce
     // `tabled` also comes with a value, once for each option of the table.
     if names.contains(&"tabled") && machine.is_tabled(id) {
         let incremental = machine.program[id].table_options.is_incremental.then_some("incremental");
-        for option in ["variant"].into_iter().chain(incremental) {
+        let is_subsumptive = machine.program[id].table_options.sharing == Some(Sharing::Subsumptive);
+        for option in [if is_subsumptive { "subsumptive" } else { "variant" }].into_iter().chain(incremental) {
             let option = machine.atom(option);
             found.push(machine.compound("tabled", &[option]));
         }

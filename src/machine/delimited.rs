@@ -165,7 +165,7 @@ impl Machine {
                 Some(mark) => Some(self.level(mark, 0)),
                 None => values.next().map(|slot| self.heap.get(slot)),
             });
-            if level == Some(Mark::Barrier) {
+            if level.is_some_and(Mark::is_barrier) {
                 self.push_choice(stubs::FAIL.address(), &[]);
             }
         }

@@ -360,6 +360,8 @@ pub enum Service {
     Schedule,
     RetryAnswers,
     RetryFeed,
+    /// Backtracks into a call that reads a wider table.
+    RetryMatches,
     Fail,
 }
 

@@ -2,7 +2,7 @@
 
 use super::builtin::Summary;
 use super::tabled::options::TableOptions;
-use super::{ClauseList, ModuleId, SourceId};
+use super::{ClauseList, Generation, ModuleId, SourceId};
 use crate::term::{Cell, Functor};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,6 +54,10 @@ pub struct Predicate {
     pub table_options: TableOptions,
     /// An automatic table rests on it, and goes stale when it changes.
     pub is_watched: bool,
+    /// Its facts are known to have no variables.
+    pub has_only_ground_facts: bool,
+    /// When a clause was last added or erased.
+    pub changed_at: Generation,
     /// The text that last gave it clauses.
     pub source: Option<SourceId>,
 }
@@ -77,6 +81,8 @@ impl Predicate {
             is_declared_tabled: false,
             table_options: TableOptions::default(),
             is_watched: false,
+            has_only_ground_facts: false,
+            changed_at: 0,
             source: None,
         }
     }

@@ -47,7 +47,7 @@ pub use execution::Source;
 pub use rows::{RowIndex, Word, hash, starts_with};
 pub use schedule::{Feeding, LookupId, Task};
 pub use solutions::{AnswerStatus, SolutionList};
-pub use table::{Status, TableId};
+pub use table::{Status, TableId, Vacancy};
 pub use trace::EventId;
 
 use execution::{AnswerBuffer, Dependents, Evaluations, ResidualProgram};
@@ -107,13 +107,29 @@ impl<W: Word, K> Resolution<W, K> {
     /// Looks a call up. If it is new, its solutions will be rows of `width` words.
     #[inline(always)]
     pub fn call(&mut self, key: &[W], width: usize) -> Node {
-        let (table, is_new) = self.tables.find_or_insert(key, width);
-        if is_new {
-            self.open(table);
-            return Node::Solution(table);
-        }
+        self.call_known(key).unwrap_or_else(|vacancy| Node::Solution(self.open_new(vacancy, key, width)))
+    }
+
+    /// Like `call`, but for a new key it only tells where the table would go.
+    #[inline(always)]
+    pub fn call_known(&mut self, key: &[W]) -> Result<Node, Vacancy> {
+        let table = self.tables.find_or_vacancy(key)?;
+        self.trace_lookup(table);
+        Ok(if self.status(table) == Status::Complete { Node::Complete(table) } else { Node::Lookup(table) })
+    }
+
+    /// Makes a solution node for the key that `call_known` has just not found.
+    #[inline(always)]
+    pub fn open_new(&mut self, vacancy: Vacancy, key: &[W], width: usize) -> TableId {
+        let table = self.tables.insert_at(vacancy, key, width);
+        self.open(table);
+        table
+    }
+
+    /// Records that a call takes its solutions from a table that was there before.
+    #[inline(always)]
+    pub fn trace_lookup(&mut self, table: TableId) {
         self.record(EventKind::Lookup, table, &[]);
-        if self.status(table) == Status::Complete { Node::Complete(table) } else { Node::Lookup(table) }
     }
 
     /// Makes a solution node for a table.
@@ -137,6 +153,16 @@ impl<W: Word, K> Resolution<W, K> {
         if let Status::Incomplete(position) = self.status(table) {
             self.schedule.suspend(position, continuation, feeding, seen..self.solutions(table).len());
             self.schedule.continuation_bytes += bytes;
+        }
+    }
+
+    /// Has all tables opened since an incomplete one complete together with it, as a lookup node on it would.
+    pub fn complete_with(&mut self, table: TableId) {
+        if self.evaluations.is_nested() {
+            self.join_evaluation_of(table);
+        }
+        if let Status::Incomplete(position) = self.status(table) {
+            self.schedule.merge_into(position);
         }
     }
 
@@ -323,6 +349,17 @@ impl<W: Word, K> Resolution<W, K> {
     #[inline(always)]
     pub fn solutions(&self, table: TableId) -> &SolutionList<W> {
         &self.tables[table].solutions
+    }
+
+    /// The known table with this key.
+    pub fn find(&self, key: &[W]) -> Option<TableId> {
+        self.tables.find(key)
+    }
+
+    /// Whether a table is being worked on, or is paused. The id need not be that of a table.
+    #[inline]
+    pub fn is_incomplete(&self, table: TableId) -> bool {
+        self.tables.get(table).is_some_and(|table| matches!(table.status, Status::Incomplete(_)))
     }
 
     /// Whether calls find the table by its key.

@@ -124,8 +124,18 @@ impl<W, K> Schedule<W, K> {
         let lookup = LookupId(self.lookups.len() as u32);
         let owner = self.current.unwrap_or(self.open[table as usize].id);
         self.lookups.push(LookupNode { continuation, table, owner, cursor: unseen.start as u32, feeding });
+        self.merge_into(table);
 
-        // Merge the components above the table into its own, always moving the shorter queue.
+        match (feeding, self.components.last_mut()) {
+            (Feeding::Last, _) => self.waiting.push(lookup),
+            (_, Some(component)) if !unseen.is_empty() => component.ready.push_back(lookup),
+            _ => self.open[table as usize].idle.push(lookup),
+        }
+    }
+
+    /// Merges the components above the table at position `table` into its own, always moving the shorter queue.
+    #[inline(always)]
+    pub fn merge_into(&mut self, table: u32) {
         while let Some(mut upper) = self.components.pop_if(|component| component.leader > table)
             && let Some(Component { ready, .. }) = self.components.last_mut()
         {
@@ -133,12 +143,6 @@ impl<W, K> Schedule<W, K> {
                 std::mem::swap(&mut upper.ready, ready);
             }
             ready.append(&mut upper.ready);
-        }
-
-        match (feeding, self.components.last_mut()) {
-            (Feeding::Last, _) => self.waiting.push(lookup),
-            (_, Some(component)) if !unseen.is_empty() => component.ready.push_back(lookup),
-            _ => self.open[table as usize].idle.push(lookup),
         }
     }
 

@@ -10,6 +10,10 @@ use std::ops::{Index, IndexMut};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TableId(pub u32);
 
+/// The place of a key that has no table. It holds until the next table is made.
+#[derive(Clone, Copy)]
+pub struct Vacancy(Probe);
+
 /// How far the evaluation of a table has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -117,13 +121,26 @@ impl<W: Word> SolutionTable<W> {
     /// The known table with this key, or else a new one. Also tells whether it is new.
     #[inline(always)]
     pub fn find_or_insert(&mut self, key: &[W], width: usize) -> (TableId, bool) {
-        let probe = self.search(key);
-        if let Some(known) = probe.row().filter(|&table| self.tables[table].is_known()) {
-            return (TableId(known as u32), false);
+        match self.find_or_vacancy(key) {
+            Ok(known) => (known, false),
+            Err(vacancy) => (self.insert_at(vacancy, key, width), true),
         }
+    }
+
+    /// The known table with this key, or else where a new one would go.
+    #[inline(always)]
+    pub fn find_or_vacancy(&self, key: &[W]) -> Result<TableId, Vacancy> {
+        let probe = self.search(key);
+        let known = probe.row().filter(|&table| self.tables[table].is_known());
+        known.map(|table| TableId(table as u32)).ok_or(Vacancy(probe))
+    }
+
+    /// Makes a table for the key that the last search has not found.
+    #[inline(always)]
+    pub fn insert_at(&mut self, vacancy: Vacancy, key: &[W], width: usize) -> TableId {
         let table = self.insert(key, width);
-        self.by_key.put(probe, table.0 as usize);
-        (table, true)
+        self.by_key.put(vacancy.0, table.0 as usize);
+        table
     }
 
     /// Makes a table that no call finds.

@@ -47,10 +47,19 @@ impl Functor {
 pub enum Mark {
     /// The height of the choice stack that a `!` goes back to.
     CutLevel,
-    /// A cut level for a construct that must see all answers of its goal: a condition, a negation, an aggregation.
+    /// A cut level for a construct that must see all answers of its goal: a negation, an aggregation, a soft cut.
     Barrier,
     /// A variable in a table, numbered by first occurrence.
     Numbered,
+    /// A barrier for a condition, whose clause goes on with the first answer.
+    Condition,
+}
+
+impl Mark {
+    /// Whether it is of either kind of barrier.
+    pub fn is_barrier(self) -> bool {
+        matches!(self, Self::Barrier | Self::Condition)
+    }
 }
 
 /// What the raw words of a boxed constant hold.
@@ -262,7 +271,8 @@ impl Cell {
         let mark = match self.0 >> 5 & 3 {
             0 => Mark::CutLevel,
             1 => Mark::Barrier,
-            _ => Mark::Numbered,
+            2 => Mark::Numbered,
+            _ => Mark::Condition,
         };
         Some((mark, (self.0 >> 8) as usize))
     }

@@ -214,15 +214,24 @@ impl Setting {
     }
 }
 
+/// An atom with variables of their own in place of most arguments.
+fn widened(random: &mut Rng, (predicate, arguments): &Atom) -> Atom {
+    let widen = |(position, &term): (usize, &usize)| if random.usize(..4) == 0 { term } else { 10 + position };
+    (*predicate, arguments.iter().enumerate().map(widen).collect())
+}
+
 /// The answers of `goal`, each with whether it is true. `other` is read in part or in full, before or in between.
 fn ask(engine: &mut Engine, random: &mut Rng, goal: &Atom, other: &Atom, log: &mut String) -> Vec<String> {
-    let (goal, other) = (text(goal), text(other).replace("_V", "_W"));
+    let wider = text(&widened(random, goal)).replace("_V", "_W");
+    let goal = text(goal);
+    let other = text(other).replace("_V", "_W");
     let read = format!("call_delays({goal}, _D), (_D == true -> R = {goal}-true ; R = {goal}-false)");
-    let query = match random.usize(..6) {
+    let query = match random.usize(..7) {
         0 => format!("ignore(\\+ {other}), {read}"),
         1 => format!("{read}, ignore(\\+ {other})"),
         2 => format!("{read}, forall({other}, true)"),
         3 => format!("{read}, abolish_all_tables, ignore(\\+ {other})"),
+        4 => format!("forall({wider}, true), {read}"),
         _ => read,
     };
     *log += &format!("?- {query}.\n");
@@ -239,6 +248,26 @@ fn check_all(options: Option<&'static str>) {
 #[test]
 fn declared_tables() {
     check_all(Some("variant"));
+}
+
+#[test]
+fn tables_that_are_shared_unasked() {
+    check_all(Some("[]"));
+}
+
+#[test]
+fn subsumptive_tables() {
+    check_all(Some("subsumptive"));
+}
+
+#[test]
+fn subsumptive_incremental_tables() {
+    check_all(Some("subsumptive, incremental"));
+}
+
+#[test]
+fn subsumptive_batched_tables() {
+    check_all(Some("subsumptive, batched, incremental"));
 }
 
 #[test]

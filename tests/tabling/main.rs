@@ -3,6 +3,7 @@
 mod datalog;
 mod plain_prolog;
 mod routes;
+mod wider_tables;
 
 use oldt::{Engine, Options, TableMode};
 

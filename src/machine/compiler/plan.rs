@@ -295,7 +295,9 @@ impl Planner<'_> {
         let mut nodes = Vec::new();
         if let Some(condition) = condition {
             let variable = self.new_variable();
-            nodes.push(self.leaf(Primitive::Level { variable, mark: Mark::Barrier, below: u16::from(!is_last) }));
+            let commits = !arm.is_soft && !matches!(arm.body.kind, GoalKind::Fail);
+            let mark = if commits { Mark::Condition } else { Mark::Barrier };
+            nodes.push(self.leaf(Primitive::Level { variable, mark, below: u16::from(!is_last) }));
             nodes.extend(self.opaque(condition));
             if !(arm.is_soft && is_last) {
                 nodes.push(self.leaf(if arm.is_soft {

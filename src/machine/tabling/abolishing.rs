@@ -29,6 +29,9 @@ impl Machine {
                 self.abolish_table(table);
             }
         }
+        if !self.tables.resolution.is_evaluating() {
+            self.tables.subsumptive.note_abolition(|predicate| is_doomed(&self.program, predicate));
+        }
     }
 
     /// Abolishes one table, and the incremental ones that depend on it.
@@ -75,17 +78,19 @@ impl Machine {
         let mut readers: Vec<TableId> = self.tables_being_read().collect();
         let Tables { resolution, rows, links, delays, .. } = &mut self.tables;
         readers.extend(delays.since(0).map(|delay| delay.literal.table()));
-        resolution.free_tables(readers);
+        resolution.free_tables(readers.clone());
         links.automatic_tables.retain(|&table| resolution.is_known(table));
 
         // Copy the terms of the others to a new store. The lookup nodes of a paused evaluation hold the old words.
-        if !resolution.has_paused_tables() && !rows.interned.cells().is_empty() {
+        let moves_terms = !resolution.has_paused_tables() && !rows.interned.cells().is_empty();
+        if moves_terms {
             let mut kept = Interned::default();
             let mut moved = FxHashMap::default();
             resolution.rename_words(|word| *word = kept.adopt(&rows.interned, *word, &mut moved));
             *rows = Rows::new(kept);
         }
 
+        self.tables.follow_freed_tables(&readers, moves_terms);
         self.tables.meter.forget_start();
         self.tables.directory = Directory::default();
         self.tables.bytes_after_sweep = self.tables.bytes();

@@ -21,7 +21,7 @@ use std::ops::Range;
 const MAX_WIDTH: usize = 4;
 
 /// How many solutions are forwarded between two looks at the limits.
-const RUN: usize = 128;
+pub const RUN: usize = 128;
 
 /// How the solutions of one table become solutions of another, the target.
 #[derive(Clone, Copy)]
@@ -36,10 +36,20 @@ impl Machine {
     #[inline(always)]
     pub(super) fn forwarding_for(&mut self, reader: Reader) -> Option<Forwarding> {
         let is_last_call = self.registers.continuation.service() == Some(Service::CallExitMarker);
-        if is_last_call && reader.mode != ReadMode::Negation { self.plan_forwarding(reader.template) } else { None }
+        if is_last_call && reader.mode != ReadMode::Negation {
+            self.plan_forwarding(reader.template, false)
+        } else {
+            None
+        }
     }
 
-    fn plan_forwarding(&mut self, read: Cell) -> Option<Forwarding> {
+    /// The same for a reader that is given only solutions that match the ground terms in its template.
+    pub(super) fn forwarding_for_matches(&mut self, template: Cell) -> Option<Forwarding> {
+        let is_last_call = self.registers.continuation.service() == Some(Service::CallExitMarker);
+        if is_last_call { self.plan_forwarding(template, true) } else { None }
+    }
+
+    fn plan_forwarding(&mut self, read: Cell, are_matches: bool) -> Option<Forwarding> {
         let marker = Marker::from_cell(self.frames.slots()[0]);
         if !marker.is_plain() || self.tables.delays.has_current() || self.is_tracing_tables() {
             return None;
@@ -53,18 +63,24 @@ impl Machine {
         // The reader must take every solution. That of a table with modes may ask for a certain value.
         let rows = &mut self.tables.rows;
         rows.encode(&self.heap, None, read).ok()?;
-        if (0..read.len()).any(|nth| rows.row[nth] != Cell::mark(Mark::Numbered, nth)) {
-            return None;
+        let mut variable_count = 0;
+        for &word in &rows.row {
+            if word == Cell::mark(Mark::Numbered, variable_count) {
+                variable_count += 1;
+            } else if !(are_matches && rows.interned.is_ground(word)) {
+                return None;
+            }
         }
 
         // Each value of the target must be one of the reader's variables, or ground.
         rows.encode_more(&self.heap, produced).ok()?;
         let mut columns = [Cell::NIL; MAX_WIDTH];
         for (column, &word) in columns.iter_mut().zip(&rows.row[read.len()..]) {
-            *column = word;
-            if !word.as_mark().map_or_else(|| rows.interned.is_ground(word), |(_, number)| number < read.len()) {
-                return None;
-            }
+            *column = if rows.interned.is_ground(word) {
+                word
+            } else {
+                Cell::mark(Mark::Numbered, rows.row[..read.len()].iter().position(|&variable| variable == word)?)
+            };
         }
         Some(Forwarding { target: marker.table(), columns })
     }
@@ -79,24 +95,35 @@ impl Machine {
         while positions.start < positions.end {
             let run = positions.start..positions.end.min(positions.start + RUN);
             positions.start = run.end;
-            self.budget.fuel -= run.len() as i64 - 1;
-            self.tick()?;
-            self.count_step();
-            match self.tables.resolution.solutions(forwarding.target).width() {
-                1 => self.forward_run::<1>(forwarding, source, run),
-                2 => self.forward_run::<2>(forwarding, source, run),
-                3 => self.forward_run::<3>(forwarding, source, run),
-                _ => self.forward_run::<MAX_WIDTH>(forwarding, source, run),
-            }?;
+            self.forward_some(forwarding, source, run)?;
         }
         Ok(())
+    }
+
+    /// Like `forward`, for at most `RUN` solutions.
+    #[inline(always)]
+    pub(super) fn forward_some(
+        &mut self,
+        forwarding: Forwarding,
+        source: TableId,
+        run: impl ExactSizeIterator<Item = usize>,
+    ) -> Result<()> {
+        self.budget.fuel -= run.len() as i64 - 1;
+        self.tick()?;
+        self.count_step();
+        match self.tables.resolution.solutions(forwarding.target).width() {
+            1 => self.forward_run::<1>(forwarding, source, run),
+            2 => self.forward_run::<2>(forwarding, source, run),
+            3 => self.forward_run::<3>(forwarding, source, run),
+            _ => self.forward_run::<MAX_WIDTH>(forwarding, source, run),
+        }
     }
 
     fn forward_run<const WIDTH: usize>(
         &mut self,
         forwarding: Forwarding,
         source: TableId,
-        run: Range<usize>,
+        run: impl Iterator<Item = usize>,
     ) -> Result<()> {
         for position in run {
             let Tables { resolution, rows, .. } = &mut self.tables;
@@ -137,7 +164,7 @@ impl Machine {
     ) -> Result<()> {
         let used = self.tables.resolution.solutions(source).row(position);
         let mut body = Body::new([Literal::Positive(source, position as u32)]);
-        if !used.iter().all(|&word| self.tables.rows.interned.is_ground(word)) {
+        if !self.tables.rows.interned.is_ground_row(used) {
             let used = used.to_vec();
             body.instances = [self.renumber(solution, &used)?].into();
         }

@@ -22,6 +22,8 @@ const SMALL: usize = 1 << 10;
 pub enum Continuation {
     Frames(Frames),
     Forwarding(Forwarding),
+    /// It hands the solution to the narrower calls that it matches.
+    Distribution,
 }
 
 /// A copy of frames, with the terms that they refer to.
@@ -69,6 +71,7 @@ impl Continuation {
         match self {
             Self::Frames(frames) => frames.cells.cells(),
             Self::Forwarding(forwarding) => &forwarding.columns,
+            Self::Distribution => &[],
         }
     }
 
@@ -110,7 +113,7 @@ impl Machine {
             cells.push(Cell::size(self.frames.slots_of(frame).len()));
             for slot in self.frames.live_slots(frame, continuation) {
                 let value = self.heap.resolve(self.frames[slot]);
-                if matches!(value.as_mark(), Some((Mark::Barrier, _))) {
+                if value.as_mark().is_some_and(|(mark, _)| mark.is_barrier()) {
                     return Err(self.needs_all_answers(table));
                 }
                 roots.push(value);
@@ -153,7 +156,7 @@ impl Machine {
     pub(super) fn reinstate(&mut self, lookup: LookupId) -> Cell {
         self.begin_derivation();
         let continuation = self.tables.resolution.continuation(lookup);
-        let Continuation::Frames(frames) = continuation else { unreachable!("a forwarding is fed without frames") };
+        let Continuation::Frames(frames) = continuation else { unreachable!("the other kinds are fed without frames") };
 
         // The choice points that a cut was meant for are gone. It can only commit to what happens after the answer.
         let cut_level = Cell::mark(Mark::CutLevel, self.choices.len() + continuation.catches() + 1);

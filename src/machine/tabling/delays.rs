@@ -103,7 +103,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn delay_solution(&mut self, table: TableId, position: usize, template: Cell) {
         let row = self.tables.resolution.solutions(table).row(position);
-        let is_ground = row.iter().all(|&word| self.tables.rows.interned.is_ground(word));
+        let is_ground = self.tables.rows.interned.is_ground_row(row);
         self.delay(Literal::Positive(table, position as u32), if is_ground { Cell::NIL } else { template });
     }
 

@@ -79,7 +79,8 @@ impl Machine {
         if let Some(caller) = caller.filter(|&caller| self.is_incremental_table(caller))
             && (link.is_automatic || link.is_incremental)
         {
-            self.tables.resolution.depend(caller, Source::Table(table));
+            let source = self.tables.subsumptive.source_of(table);
+            self.tables.resolution.depend(caller, Source::Table(source));
         }
     }
 

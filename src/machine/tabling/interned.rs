@@ -43,6 +43,11 @@ impl Interned {
         self.with_variables.get(word.address() / 64).unwrap_or(&0) >> (word.address() % 64) & 1 == 0
     }
 
+    #[inline(always)]
+    pub fn is_ground_row(&self, row: &[Cell]) -> bool {
+        row.iter().all(|&word| self.is_ground(word))
+    }
+
     /// The word for a blob, or for a compound term whose arguments are words.
     #[inline]
     pub fn intern(&mut self, tag: Tag, cells: &[Cell]) -> Cell {

@@ -1,7 +1,7 @@
 //! How each predicate is tabled, and the tables that nobody asked for.
 
 use crate::machine::Machine;
-use crate::program::tabled::options::AnswerMode;
+use crate::program::tabled::options::{AnswerMode, Sharing};
 use crate::program::{Definition, PredicateId, Tabling};
 use crate::resolution::TableId;
 use crate::term::{Cell, Term};
@@ -21,11 +21,27 @@ pub struct Link {
     /// A caller gets each solution as it is found.
     pub is_batched: bool,
     pub is_incremental: bool,
+    pub wider_tables: WiderTables,
+}
+
+/// When a call whose key is new takes its answers from the table of a more general call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WiderTables {
+    Never,
+    /// If its own table would have the same.
+    IfSame,
+    Always,
 }
 
 impl Link {
-    const UNUSED: Self =
-        Self { head: Cell::NIL, is_automatic: false, is_selective: false, is_batched: false, is_incremental: false };
+    const UNUSED: Self = Self {
+        head: Cell::NIL,
+        is_automatic: false,
+        is_selective: false,
+        is_batched: false,
+        is_incremental: false,
+        wider_tables: WiderTables::Never,
+    };
 
     #[inline]
     pub fn is_moded(self) -> bool {
@@ -111,6 +127,7 @@ impl Machine {
     /// Like `unlink_tabled`, for all predicates.
     pub(in crate::machine) fn unlink_all_tabled(&mut self) {
         self.tables.links.decisions.clear();
+        self.tables.subsumptive.note_rebinding();
         self.forget_automatic_tables();
     }
 
@@ -120,12 +137,18 @@ impl Machine {
         let options = &self.program[predicate].table_options;
         let modes_number = options.modes.as_ref().map_or(0, |modes| links.number(modes));
         let is_automatic = tabling != Tabling::Declared;
+        let wider_tables = match options.sharing {
+            Some(Sharing::Subsumptive) => WiderTables::Always,
+            None if options.modes.is_none() => WiderTables::IfSame,
+            _ => WiderTables::Never,
+        };
         let link = Link {
             head: Cell::size(modes_number << 32 | predicate.index()),
             is_automatic,
             is_selective: matches!(tabling, Tabling::AutomaticFor(_)),
             is_batched: is_automatic || options.is_batched,
             is_incremental: options.is_incremental,
+            wider_tables,
         };
 
         if is_automatic {
@@ -156,6 +179,7 @@ impl Machine {
 
     /// Drops the tables that a change to a predicate or its declarations has spoiled.
     pub(in crate::machine) fn note_redefinition(&mut self, predicate: PredicateId) {
+        self.tables.subsumptive.note_redefinition(predicate);
         if self.program[predicate].is_watched {
             self.forget_automatic_tables();
         }

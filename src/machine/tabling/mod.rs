@@ -19,6 +19,8 @@
 //! | `constrained_calls`, `cyclic_answers` | the terms that only an automatic table takes |
 //! | `marker`, `reading`, `continuation`, `answer_forwarding` | solution nodes, lookup nodes and the readers of tables |
 //! | `batched` | giving a caller each solution as it is found |
+//! | `callers` | what a caller will do with the solutions |
+//! | `subsumptive` | serving a call from the table of a wider one |
 //! | `subsumption` | tables with modes |
 //! | `negation`, `delays`, `residual`, `stamps` | `tnot/1`, and what undefined answers rest on |
 //! | `incremental`, `abolishing`, `directory` | tables that go out of date |
@@ -27,6 +29,7 @@
 mod abolishing;
 mod answer_forwarding;
 mod batched;
+mod callers;
 mod constrained_calls;
 mod continuation;
 mod cyclic_answers;
@@ -45,6 +48,7 @@ mod residual;
 mod rows;
 mod stamps;
 mod subsumption;
+mod subsumptive;
 mod tracing;
 
 use super::Machine;
@@ -54,12 +58,12 @@ use crate::resolution::{EventId, Feeding, LookupId, Node, Resolution, Status, Ta
 use crate::term::atom::LiveAtoms;
 use crate::term::{Cell, Mark, Result, Store};
 use continuation::Continuation;
-use linking::{Link, Links};
+use linking::{Link, Links, WiderTables};
 use marker::Marker;
 use reading::{NodeChoice, ReadMode, Reader};
 use rows::Rows;
 use stamps::{Clock, Stamped};
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 /// All that the machine keeps for tabling.
 #[derive(Default)]
@@ -76,6 +80,7 @@ pub struct Tables {
     capture_buffer: Store,
     directory: directory::Directory,
     shapes: incremental::Shapes,
+    subsumptive: subsumptive::Subsumptive,
     /// What the tables took when some were last freed.
     bytes_after_sweep: usize,
     meter: progress::Meter,
@@ -86,7 +91,11 @@ pub struct Tables {
 impl Tables {
     /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
-        self.resolution.bytes() + self.rows.bytes() + self.delays.bytes() + self.directory.bytes()
+        self.resolution.bytes()
+            + self.rows.bytes()
+            + self.delays.bytes()
+            + self.directory.bytes()
+            + self.subsumptive.bytes()
     }
 
     /// The addresses at which lookup nodes go on.
@@ -160,12 +169,18 @@ impl Machine {
 
         // Look it up.
         let Tables { resolution, rows, .. } = &mut self.tables;
-        let mut node = resolution.call(&rows.row, self.heap.slots(templates.produced).len());
-        if let Node::Lookup(table) = node
-            && !resolution.is_running(table)
-        {
-            node = self.call_paused_table(table, mode);
-        }
+        let node = match resolution.call_known(&rows.row) {
+            Ok(Node::Lookup(table)) if !resolution.is_running(table) => self.call_paused_table(table, mode),
+            Ok(Node::Lookup(table)) if link.wider_tables == WiderTables::Always => self.call_running_table(table),
+            Ok(node) => node,
+            Err(vacancy) if is_constrained => {
+                Node::Solution(resolution.open_new(vacancy, &rows.row, self.heap.slots(templates.produced).len()))
+            }
+            Err(vacancy) => match self.call_new_key(link, vacancy, templates.produced, mode)? {
+                ControlFlow::Break(next) => return Ok(next),
+                ControlFlow::Continue(table) => Node::Solution(table),
+            },
+        };
         let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
         self.trace_node();
         if link.is_incremental || link.is_automatic {
@@ -200,6 +215,7 @@ impl Machine {
     /// Step A: makes the choice point and the call-exit marker of a solution node, and enters the clauses.
     #[inline]
     fn resolve_with_clauses(&mut self, predicate: PredicateId, link: Link, reader: Reader, produced: Cell) -> Address {
+        self.fence_if_needed(reader.table);
         let level = self.choices.len();
         self.push_solution_node(reader);
         self.registers.cut_level = level + 1;
@@ -320,14 +336,17 @@ impl Machine {
 
             match self.tables.resolution.next_task(reader.table) {
                 Task::Feed { lookup, table, solutions } => {
-                    if let Continuation::Forwarding(forwarding) = *self.tables.resolution.continuation(lookup) {
-                        // An error abandons the tables when it passes the choice point.
-                        self.forward(forwarding, table, solutions).inspect_err(|_| self.push_solution_node(reader))?;
-                        continue;
-                    }
-                    self.push_solution_node(reader);
-                    self.tick()?;
-                    return Ok(self.feed(lookup, table, solutions));
+                    let outcome = match *self.tables.resolution.continuation(lookup) {
+                        Continuation::Forwarding(forwarding) => self.forward(forwarding, table, solutions),
+                        Continuation::Distribution => self.distribute(table, solutions),
+                        Continuation::Frames(_) => {
+                            self.push_solution_node(reader);
+                            self.tick()?;
+                            return Ok(self.feed(lookup, table, solutions));
+                        }
+                    };
+                    // An error abandons the tables when it passes the choice point.
+                    outcome.inspect_err(|_| self.push_solution_node(reader))?;
                 }
                 Task::Depends => {
                     return self.look_up(reader).inspect_err(|_| self.tables.resolution.abandon(reader.table));

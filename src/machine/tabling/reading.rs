@@ -87,12 +87,12 @@ pub fn retry_registers(table: TableId, template: Cell, next: usize, end: Option<
 }
 
 #[inline(always)]
-fn table_cell(table: TableId) -> Cell {
+pub fn table_cell(table: TableId) -> Cell {
     Cell::size(table.0 as usize)
 }
 
 #[inline(always)]
-fn cell_table(cell: Cell) -> TableId {
+pub fn cell_table(cell: Cell) -> TableId {
     TableId(cell.to_size() as u32)
 }
 
@@ -129,7 +129,8 @@ impl Machine {
 
     /// The tables that a choice point will read more of.
     pub(super) fn tables_being_read(&self) -> impl Iterator<Item = TableId> + '_ {
-        self.choices.registers_for(Service::RetryAnswers).map(|registers| cell_table(registers[0]))
+        let readers = [Service::RetryAnswers, Service::RetryMatches].map(|retry| self.choices.registers_for(retry));
+        readers.into_iter().flatten().map(|registers| cell_table(registers[0]))
     }
 
     /// Goes on with the first solution among `rest` that is not retired, and leaves a choice point for the others.

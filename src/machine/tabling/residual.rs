@@ -84,9 +84,21 @@ impl Machine {
         let mut clauses = Vec::new();
         for rule in self.tables.resolution.residual_program(&literals, limit) {
             let instance = instances.get(&rule.head()).copied().unwrap_or(Cell::NIL);
-            clauses.push(self.residual_clause(&rule, instance, context));
+            if !self.is_selection_rule(&rule) {
+                clauses.push(self.residual_clause(&rule, instance, context));
+            }
         }
         clauses
+    }
+
+    /// Whether a rule only says that a narrower call has an answer of a wider one, and so would read `p(a) :- p(a)`.
+    fn is_selection_rule(&mut self, rule: &Rule<Cell>) -> bool {
+        let [Literal::Positive(table, _)] = *rule.body.literals else { return false };
+        if table == rule.table || self.tables.predicate_of(table) != self.tables.predicate_of(rule.table) {
+            return false;
+        }
+        let clause = self.residual_clause(rule, Cell::NIL, ModuleId::USER);
+        self.heap.matching(clause, atom::NECK).is_some_and(|[head, body]| self.heap.identical(head, body))
     }
 
     /// A rule as a clause. Its head is made to fit `instance`, unless that is `[]`.

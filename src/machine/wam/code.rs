@@ -198,6 +198,32 @@ impl Address {
         if let Instruction::Service(service) = *self.instruction() { Some(service) } else { None }
     }
 
+    /// The first instruction from here on that does more than load registers and build terms, and its address.
+    pub(in crate::machine) fn after_loads(mut self) -> (Instruction, Self) {
+        use Instruction::{
+            Load, Move, PutConstant, PutFloat, PutList, PutPair, PutStruct, PutTerm, PutVariable, UnifyConstant,
+            UnifyValue, UnifyVariable, UnifyVariables,
+        };
+        // A unification here can only follow a `Put`, since a `Get` ends the search.
+        while let Load { .. }
+        | Move { .. }
+        | PutConstant { .. }
+        | PutFloat { .. }
+        | PutList { .. }
+        | PutPair { .. }
+        | PutStruct { .. }
+        | PutTerm { .. }
+        | PutVariable { .. }
+        | UnifyConstant { .. }
+        | UnifyValue { .. }
+        | UnifyVariable { .. }
+        | UnifyVariables { .. } = self.instruction()
+        {
+            self = self.plus(1);
+        }
+        (*self.instruction(), self)
+    }
+
     /// What is live at this continuation; `None` if its whole frame is.
     pub(super) fn site(self) -> Option<Shared<Site>> {
         use Instruction::{Call, CallClosure, Commit, Cut, Label, Wake};
@@ -255,5 +281,6 @@ pub mod stubs {
         RETRY_CLEANUP = RetryCleanup, RESUME_CALL = ResumeCall, RESUME_CLAUSE = ResumeClause, TABLED = Tabled,
         EXIT_RESET = ExitReset, EXIT_DEPTH = ExitDepth, EXIT_STYLE = ExitStyle, RESTORE_STYLE = RestoreStyle,
         CALL_EXIT_MARKER = CallExitMarker, SCHEDULE = Schedule, RETRY_ANSWERS = RetryAnswers, RETRY_FEED = RetryFeed,
+        RETRY_MATCHES = RetryMatches,
     }
 }

@@ -74,6 +74,7 @@ impl Machine {
             Service::CallExitMarker => self.exit_marker(),
             Service::Schedule => self.schedule_tables(),
             Service::RetryAnswers | Service::RetryFeed => self.retry_answers(service),
+            Service::RetryMatches => self.retry_matches(),
             Service::Succeed | Service::Exhausted => Ok(Some(self.stop(Ok(service == Service::Succeed)))),
             Service::RetryCatch | Service::Fail | Service::WholeFrame => Ok(None),
         }

@@ -208,6 +208,11 @@ impl ClauseList {
         self.storage.slots[id.index()].is(FACT)
     }
 
+    /// Whether it is a fact with a variable.
+    pub fn is_open_fact(&self, id: ClauseId) -> bool {
+        self.is_fact(id) && !self.is_packed(id) && !self[id].term.store.is_ground(self[id].head)
+    }
+
     /// Like indexing, but a packed fact takes no more room afterwards.
     pub fn peek(&self, id: ClauseId) -> Cow<'_, Clause> {
         if self.is_packed(id) { Cow::Owned(self.unpack(id)) } else { Cow::Borrowed(&self[id]) }

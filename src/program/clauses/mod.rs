@@ -155,6 +155,9 @@ impl Program {
         self.clause_bytes += self[predicate].clauses.bytes(id);
         if !is_fact {
             self.note_new_rule(predicate, id);
+        } else if self[predicate].has_only_ground_facts && self[predicate].clauses.is_open_fact(id) {
+            self[predicate].has_only_ground_facts = false;
+            self.changes.push(Change::Redefined(predicate));
         }
         self.note_change(predicate, is_fact);
         id
@@ -177,6 +180,7 @@ impl Program {
     }
 
     fn note_change(&mut self, predicate: PredicateId, is_fact: bool) {
+        self[predicate].changed_at = self.generation;
         let change = Change::Redefined(predicate);
         let matters = !self[predicate].is_dynamic || !is_fact || self[predicate].is_watched;
         if matters && self.changes.last() != Some(&change) {

@@ -19,6 +19,15 @@ pub enum AnswerMode {
     Order(ModuleId, Atom),
 }
 
+/// Which calls have been declared to share a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// Only variants.
+    Variant,
+    /// A call and all its instances.
+    Subsumptive,
+}
+
 /// How a predicate has been declared to be tabled.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TableOptions {
@@ -26,6 +35,8 @@ pub struct TableOptions {
     pub is_incremental: bool,
     /// A call gets each answer as it is found, before the table is complete.
     pub is_batched: bool,
+    /// If this is not said, an instance of a call shares its table where that changes no answer.
+    pub sharing: Option<Sharing>,
     /// One for each argument, if any is not `Index`. Those arguments are unbound in the call, and unified afterwards.
     pub modes: Option<Arc<[AnswerMode]>>,
 }
@@ -36,6 +47,7 @@ pub(in crate::program) struct DeclaredOptions {
     pub is_incremental: bool,
     pub is_batched: bool,
     pub is_dynamic: bool,
+    pub sharing: Option<Sharing>,
 }
 
 impl Program {
@@ -55,10 +67,11 @@ impl Program {
                 // Monotonic tables differ from incremental ones only in how they catch up.
                 ("incremental" | "monotonic", []) => found.is_incremental = true,
                 ("batched", []) if is_table => found.is_batched = true,
+                ("variant", []) if is_table => found.sharing = Some(Sharing::Variant),
+                ("subsumptive", []) if is_table => found.sharing = Some(Sharing::Subsumptive),
                 ("dynamic", []) => found.is_dynamic = true,
                 // These choose between implementations that give the same answers.
                 ("[]" | "opaque" | "lazy" | "shared" | "private" | "local" | "volatile", []) => {}
-                ("variant" | "subsumptive", []) if is_table => {}
                 ("abstract", [_]) if !is_table => {}
                 _ if is_table => return Err(Error::domain("table_option", option)),
                 _ => return Err(Error::domain("dynamic_option", option)),
@@ -97,7 +110,8 @@ impl Program {
         let predicate = self.define(store, module, functor)?;
         let declared = &mut self[predicate];
         let is_incremental = options.is_incremental || declared.is_dynamic && declared.table_options.is_incremental;
-        declared.table_options = TableOptions { is_incremental, is_batched: options.is_batched, modes };
+        let sharing = options.sharing.filter(|_| modes.is_none());
+        declared.table_options = TableOptions { is_incremental, is_batched: options.is_batched, sharing, modes };
         declared.is_declared_tabled = true;
         declared.is_dynamic |= options.is_dynamic;
         self.changes.push(Change::Redefined(predicate));

@@ -1,0 +1,83 @@
+//! What the caller of a table will do with its solutions, as far as its frames tell.
+
+use crate::machine::Machine;
+use crate::machine::instruction::{Address, Instruction, Service};
+use crate::program::ModuleId;
+use crate::term::{Cell, Mark, atom};
+use std::cmp::Reverse;
+
+/// How many frames are searched for a cut that would see the order of solutions.
+const NEAR_FRAMES: usize = 16;
+
+/// How many frames are searched for the call-exit marker.
+const FAR_FRAMES: usize = 1 << 10;
+
+/// How many parts of an interpreted body are searched for a cut.
+const BODY_PARTS: usize = 1 << 10;
+
+impl Machine {
+    /// The frames that the current call returns to, nearest first, each with where it goes on.
+    fn frames_ahead(&self) -> impl Iterator<Item = (usize, Address)> + '_ {
+        let first = (self.frames.current, self.registers.continuation);
+        std::iter::successors(Some(first), |&(frame, _)| (frame != 0).then(|| self.frames.parent(frame)))
+    }
+
+    /// The innermost of the cuts, conditions, negations and aggregations that a frame is in the scope of.
+    fn innermost_mark(&self, frame: usize, continuation: Address) -> Option<Mark> {
+        let values = || self.frames.live_slots(frame, continuation).map(|slot| self.heap.resolve(self.frames[slot]));
+        let marks = values().filter_map(Cell::as_mark);
+        let (mark, _) = marks.min_by_key(|&(mark, level)| (Reverse(level), mark == Mark::CutLevel))?;
+
+        // The interpreter of bodies keeps a cut level whether or not the body has a cut.
+        let is_idle = self.goes_on_interpreting(continuation) && !values().any(|body| self.may_have_cut(body));
+        (!is_idle).then_some(mark)
+    }
+
+    fn goes_on_interpreting(&self, continuation: Address) -> bool {
+        let (Instruction::Execute { predicate } | Instruction::DeallocateExecute { predicate }) =
+            continuation.after_loads().0
+        else {
+            return false;
+        };
+        self.program[predicate].module == ModuleId::SYSTEM && self.program[predicate].functor.name == atom::BODY
+    }
+
+    fn may_have_cut(&self, body: Cell) -> bool {
+        let mut rest = vec![body];
+        for _ in 0..BODY_PARTS {
+            let Some(goal) = rest.pop() else { return false };
+            match self.heap.callable(goal) {
+                Some((atom::CUT, [])) => return true,
+                Some((
+                    atom::COMMA | atom::SEMICOLON | atom::BAR | atom::ARROW | atom::SOFT_ARROW | atom::COLON,
+                    parts @ [_, _],
+                )) => rest.extend(parts),
+                _ => {}
+            }
+        }
+        true
+    }
+
+    /// Whether the current call could become a lookup node, and the goals up to its call-exit marker mean the same.
+    pub(super) fn caller_can_wait(&self) -> bool {
+        for (frame, continuation) in self.frames_ahead().take(FAR_FRAMES) {
+            match continuation.service() {
+                Some(Service::CallExitMarker) => return true,
+                Some(Service::Succeed | Service::Fail | Service::ExitCleanup) => return false,
+                _ if self.innermost_mark(frame, continuation).is_some() => return false,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// Whether a cut or a condition is about to commit to one of the solutions of the current call.
+    pub(super) fn caller_commits(&self) -> bool {
+        let is_inside = |&(_, continuation): &(usize, Address)| {
+            !matches!(continuation.service(), Some(Service::CallExitMarker | Service::Succeed | Service::Fail))
+        };
+        let mut frames = self.frames_ahead().take(NEAR_FRAMES).take_while(is_inside);
+        let mark = frames.find_map(|(frame, continuation)| self.innermost_mark(frame, continuation));
+        matches!(mark, Some(Mark::CutLevel | Mark::Condition))
+    }
+}
