@@ -12,7 +12,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("assertz(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)).access(Access::AddsClause),
     Builtin::effect("asserta(@nonvar) is det", |m, a| add(m, a[0], true).map(|_| true)).access(Access::AddsClause),
     Builtin::control("clause(+callable, ?any) is nondet", clause).access(Access::ReadsClauses),
-    Builtin::control("retract(+callable) is nondet", retract),
+    Builtin::control("retract(+callable) is nondet", retract).access(Access::RemovesClause),
     Builtin::control("retractall(@nonvar) is det", retractall).access(Access::ClaimsHead),
     Builtin::effect("abolish(++compound) is det", |m, a| abolish(m, a[0]))
         .access(Access::Declares)

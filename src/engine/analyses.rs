@@ -4,10 +4,30 @@ use super::limits::QueryLimits;
 use super::{Engine, Error, query_error};
 use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures};
 use crate::audit::{self, Audit};
+use crate::builtins::host::Host;
 use crate::builtins::io;
 use crate::machine::Machine;
-use crate::term;
+use crate::program::Outset;
+use crate::term::{self, Attributes};
 use std::time::Instant;
+
+/// The value of a global is shown to an analysis only if it has at most this many subterms.
+const MAX_GLOBAL_SIZE: usize = 4096;
+
+/// What goals may read of a machine besides its clauses, and what it has yet to run.
+fn outset(machine: &mut Machine) -> Outset {
+    let mut outset = Outset::default();
+    for (name, value) in machine.all_globals().collect::<Vec<_>>() {
+        let heap = &mut machine.heap;
+        let is_small = heap.subterms(value).nth(MAX_GLOBAL_SIZE).is_none();
+        let is_plain = is_small && heap.is_ground(value) && !heap.is_cyclic(value);
+        outset.globals.insert(name, is_plain.then(|| heap.detach(value, Attributes::Drop)));
+    }
+    for goal in machine.state::<Host>().inspection.iter().flat_map(|inspection| &inspection.initializations) {
+        outset.initializations.push((goal.module, goal.goal.clone()));
+    }
+    outset
+}
 
 impl Engine {
     /// Infers what holds whenever a goal succeeds, without running it. The `??-` and the full stop are optional.
@@ -74,7 +94,9 @@ impl Engine {
                 memory: machine.limits.memory,
                 memory_in_use: machine.memory_used(),
             };
+            machine.program.outset = outset(machine);
             let result = work(machine, &limits);
+            machine.program.outset = Outset::default();
 
             // Looking names up may have loaded libraries.
             machine.synchronize();

@@ -135,6 +135,7 @@ fn import_fact(machine: &mut Machine, name: &str, row: Vec<Term>, cells: &mut us
 
 fn add_all(machine: &mut Machine, functor: Functor, facts: Vec<term::Term>) -> term::Result<()> {
     let predicate = dynamic_predicate(machine, functor)?;
+    machine.program[predicate].is_fed_by_host = true;
     for mut fact in facts {
         let made = machine.program.make_clause(&mut fact, ModuleId::USER);
         let (_, clause) = made.map_err(|error| machine.heap.build(|heap| error.moved(&fact.store, heap)))?;

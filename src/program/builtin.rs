@@ -92,6 +92,8 @@ pub enum Access {
     InspectsPredicate,
     /// It looks for clauses with its first argument as their head, and fails if there is no such predicate.
     ReadsClauses,
+    /// It removes a clause that unifies with its argument.
+    RemovesClause,
     /// It tells which modules, files or features exist.
     InspectsSystem,
     /// It gives attributes to variables in its arguments, so that binding those later may run goals.

@@ -16,6 +16,7 @@ mod lower;
 pub mod matching;
 mod modules;
 mod occurs_check;
+mod outset;
 mod predicate;
 pub mod tabled;
 pub mod transparent;
@@ -28,6 +29,7 @@ pub use declarations::{Declaration, proper_list};
 pub use library::Library;
 pub use modules::{Module, ModuleId};
 pub use occurs_check::OccursCheck;
+pub use outset::Outset;
 pub use predicate::{Definition, Predicate, PredicateId};
 pub use tabled::{TableMode, Tabling};
 pub use types::{TypeBlock, TypeId, Types};
@@ -67,6 +69,7 @@ pub struct Program {
     /// Roughly the memory that clauses and their source texts take.
     pub clause_bytes: usize,
     pub modes: Vec<ModeDeclaration>,
+    pub outset: Outset,
     functions: functions::Functions,
     standard_operators: Option<Arc<Operators>>,
     modules: Vec<Module>,
@@ -114,6 +117,7 @@ impl Program {
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
             modules_by_name: FxHashMap::from_iter([(atom::SYSTEM, ModuleId::SYSTEM), (atom::USER, ModuleId::USER)]),
             modes: Vec::new(),
+            outset: Outset::default(),
             predicates: entries::Entries::new(),
             sources: Vec::new(),
             libraries: library::Libraries::new(libraries),

@@ -46,6 +46,8 @@ pub struct Predicate {
     /// Its clauses work on the module of its caller, as `module_transparent/1` asks.
     pub is_transparent: bool,
     pub is_dynamic: bool,
+    /// The host has added facts to it, and so may add others.
+    pub is_fed_by_host: bool,
     pub is_discontiguous: bool,
     pub is_multifile: bool,
     /// It is a built-in, and some clause asserts a predicate of the same name. Calls must then go by that name.
@@ -75,6 +77,7 @@ impl Predicate {
             meta_arguments: None,
             is_transparent: false,
             is_dynamic: false,
+            is_fed_by_host: false,
             is_discontiguous: false,
             is_multifile: false,
             may_be_overridden: false,

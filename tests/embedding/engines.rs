@@ -175,3 +175,12 @@ fn captured_output_is_bounded() {
     assert!(matches!(engine.run("repeat, format('~*c~n', [999, 0'x]), fail"), Err(Error::Exception { .. })));
     assert!(output.take().len() <= 2 << 20);
 }
+
+#[test]
+fn a_predicate_that_the_host_feeds_is_not_closed() {
+    let mut engine = Engine::new();
+    engine.load_text("stock", ":- dynamic stock/1.\nfill :- assertz(stock(1)).").unwrap();
+    assert_eq!(engine.infer("stock(X)").unwrap().get("X"), Some("1"));
+    engine.add_facts("stock", [(2,)]).unwrap();
+    assert_eq!(engine.infer("stock(X)").unwrap().get("X"), Some("any"));
+}

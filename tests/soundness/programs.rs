@@ -69,6 +69,93 @@ pub const THEMES: &[Theme] = &[
             "word(([] -> [a]), V)", "word((!, [a]), V)", "(W = (G -> fail), call((W ; V = T)))",
         ],
     },
+    // A database that the program feeds.
+    Theme {
+        clauses: ":- dynamic memo/2, item/1.\nitem(1).\nkeep(Fact) :- assertz(Fact).\n",
+        goals: &[
+            "assertz(memo(T, T))", "asserta(memo(a, T))", "assertz(memo(1, s(V)))", "memo(V, V)", "memo(V, V)", "memo(a, V)",
+            "retract(memo(V, V))", "clause(memo(T, V), V)", "retract((item(V) :- true))", "item(V)", "item(V)",
+            "(item(W), assertz(item([W])))", "(memo(_, W), assertz(item(W)), item(V))", "keep(item(T))",
+            "forall(member(W, [item(z), memo(z, T)]), keep(W))", "retractall(item(_))", "(assertz(late(T)), late(V))",
+            "(assertz(memo(T, T)), fail ; memo(V, V))", "findall(W, memo(W, _), V)", "assertz(user:item(T), _)",
+        ],
+    },
+    // The same, with goals and clauses that are not known in advance.
+    Theme {
+        clauses: ":- dynamic item/1, task/1.\nitem(1).\ntask(put(a)).\ntask(put([])).\nput(X) :- assertz(item(X)).\n\
+                  run :- task(G), copy_term(G, H), term_to_atom(H, _), H =.. L, reverse(L, R), reverse(R, M), I =.. M, I.\n",
+        goals: &[
+            "put(1)", "put(2)", "run", "item(V)", "item(V)", "item(V)", "assertz((item(W) :- W = s(z)))", "freeze(V, put(z))",
+            "(atom_concat(it, em, N), W =.. [N, T], assertz(W))", "retract(item(V))",
+        ],
+    },
+    // Globals, flags and records.
+    Theme {
+        clauses: ":- nb_setval(count, 0), nb_setval(last, []), recordz(seen, z).\n",
+        goals: &[
+            "nb_setval(last, T)", "b_setval(last, T)", "nb_linkval(last, s(z))", "nb_getval(last, V)", "b_getval(last, V)",
+            "(nb_getval(count, N), M is N + 1, nb_setval(count, M))", "nb_getval(count, V)", "nb_current(last, V)",
+            "(member(K, [count, last]), nb_setval(K, 2.5))", "(nb_setval(last, T), fail ; nb_getval(last, V))",
+            "recordz(seen, T)", "recorda(s(T), T)", "recorded(seen, V)", "recorded(s(_), V)", "recorded(V, V)",
+            "(flag(hits, N, N + 1), V = N)", "flag(hits, V, 0.5)", "flag(mode, V, a)",
+        ],
+    },
+    // Terms that are overwritten, with arguments that are bound from the start.
+    Theme {
+        clauses: "made(box(0)).\nmade(pair(box(1), [a])).\nset(B, X) :- setarg(1, B, X).\n\
+                  fix(B, X) :- nb_setarg(1, B, X).\nwatch(B, X) :- member(_, [1, 2]), B = box(X).\n",
+        goals: &[
+            "made(V)", "made(V)", "V = box(z)", "V = [box(1)]", "(X = box(0), set(X, 1))", "(X = box(0), set(X, a), X = box(V))",
+            "(made(X), set(X, z))", "(made(X), fix(X, 7))", "(X = box(0), watch(X, V), fix(X, [a]), fail ; true)",
+            "(X = box(0), Y = box(0), X = Y, set(X, 1), X \\== Y)", "(X = box(0), (fix(X, s(z)), fail ; arg(1, X, V)))",
+            "(made(X), X = pair(Y, _), set(Y, s(V)))", "(made(X), ground(X), set(X, f(V, V)))", "set(box(0), a)",
+            "(X = box(0), nb_setval(key, X), nb_getval(key, Y), fix(Y, a), nb_getval(key, V))",
+        ],
+    },
+    // The same, with variables that live in those arguments.
+    Theme {
+        clauses: "made(box(X), X).\nwrap(X, box(X)).\nset(B, X) :- setarg(1, B, X).\nfix(B, X) :- nb_setarg(1, B, X).\n\
+                  watch(X, Y) :- integer(X), member(_, [1, 2]), Y = X.\n",
+        goals: &[
+            "(made(W, V), set(W, a))", "(made(W, X), X = 1, set(W, a))", "(made(W, X), X = 1, set(W, 2), V = [X])",
+            "(wrap(1, W), W = box(V), set(W, z))", "(W = box(X), X = 1, fix(W, z))", "(wrap(X, W), X = 1, set(W, a))",
+            "(made(W, X), X = 1, watch(X, V), fix(W, a), fail ; true)", "(made(W, 1), W = box(V), fix(W, 3))",
+            "(functor(W, box, 1), arg(1, W, X), X = 1, set(W, a))", "(copy_term(f(box(A), A), f(W, X)), X = 1, set(W, a))",
+            "(W = box(0), set(W, V), copy_term(W, C), C = box(X), X = 1, set(C, a))",
+        ],
+    },
+    // Libraries that overwrite terms.
+    Theme {
+        clauses: "",
+        goals: &[
+            "distinct(V, G)", "distinct(G)", "findnsols(2, T, G, V)", "findnsols(1, T, G, V, T)", "limit(2, G)", "reduced(G)",
+            "(empty_nb_set(X), add_nb_set(T, X, V))", "(empty_nb_set(X), ground(X), add_nb_set(T, X), size_nb_set(X, V))",
+            "(ht_new(X), ht_put(X, a, T), ht_get(X, a, V))", "(ht_new(X), ground(X), ht_put(X, a, V), ht_size(X, V))",
+            "intercept_all(W, (G, send_signal(T)), W, V)",
+        ],
+    },
+    // Continuations, and the occurs check.
+    Theme {
+        clauses: "pause(X) :- shift(X).\nlate(X) :- shift(a), ( var(Y) -> Y = 1 ; true ), X = Y.\n",
+        goals: &[
+            "(reset((pause(T), G), V, K), (K == 0 -> true ; K))", "(reset(late(V), _, K), K, K)", "reset(late(V), V, _)",
+            "(reset(pause(V), T, K), K)",
+        ],
+    },
+    Theme {
+        clauses: ":- set_prolog_flag(occurs_check, true).\nsame(X, X) :- !.\nsame(_, z).\n",
+        goals: &["same(V, s(V))", "same(V, T)", "(V = s(V) -> G ; G)", "V = f(V, V)"],
+    },
+    // Coroutines and cleanup goals, next to variables that have none.
+    Theme {
+        clauses: "",
+        goals: &[
+            "freeze(V, member(V, [a, z]))", "freeze(V, V = T)", "freeze(V, fail)", "dif(V, T)", "dif(V, V)", "dif(a, z)",
+            "when(ground(T), G)", "call_cleanup(member(_, [1, 2]), V = T)", "call_cleanup(G, V = T)", "V = V", "V = a",
+            "(var(V) -> V = T ; true)", "length(V, 1)", "atom_length(abc, V)", "functor(V, f, 2)", "copy_term(T, V)",
+            "findall(T, G, V)", "msort([T], V)", "arg(1, f(T), V)", "between(1, 1, V)",
+        ],
+    },
     // Rationals, compound terms without arguments, and dicts.
     Theme {
         clauses: "datum(1r2). datum(1). datum(0.5). datum(f()). datum(f). datum(t{a: 1, b: _}). datum(_{a: f()}).\n",

@@ -7,7 +7,7 @@ use super::{Code, Effect, Mode, Signature, Verdict};
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::builtin::{Access, Calls, Ending, Makes, Purity, Summary, Transfer};
 use crate::program::{ModuleId, Predicate, PredicateId, Types};
-use crate::term::{Cell, atom};
+use crate::term::Cell;
 use std::rc::Rc;
 
 /// A predicate that is analysed by a description and not by its clauses.
@@ -16,7 +16,7 @@ pub struct Builtin {
     pub signature: Signature,
     modes: Vec<CallMode>,
     /// The predicate of `models.pl` that is analysed in its place.
-    model: Option<PredicateId>,
+    pub(super) model: Option<PredicateId>,
     primitive: Option<Primitive>,
 }
 
@@ -104,6 +104,11 @@ impl Builtin {
         leaves.into_iter().any(|leaf| !space.entails(types, leaf, &number))
     }
 
+    /// Whether it is a primitive after which variables may be bound by goals that are not given them.
+    pub(super) fn hides_variables(&self) -> bool {
+        matches!(self.primitive, Some(Primitive::Constrain | Primitive::Expose))
+    }
+
     /// For a type test: what its argument fits exactly if the test succeeds.
     pub fn tested_type(&self) -> Option<&Description> {
         let (_, tested) = self.signature.arguments.first()?;
@@ -135,7 +140,8 @@ impl Code<'_> {
             return None;
         }
 
-        let summary = summary.unwrap_or(Summary::new("", Purity::Pure));
+        let signature = if name == "dif" && functor.arity == 2 { "dif(@any, @any) is semidet" } else { "" };
+        let summary = summary.unwrap_or(Summary::new(signature, Purity::Pure));
         Some(Builtin {
             summary,
             signature: Signature::parse(summary.signature).unwrap_or_else(|| Signature::unknown(functor.arity)),
@@ -165,9 +171,7 @@ impl Code<'_> {
     ) -> Effect {
         let arguments: Vec<Cell> = arguments.into_iter().map(|cell| space.terms.resolve(cell)).collect();
         let summary = builtin.summary;
-        if summary.purity == Purity::Destructive {
-            self.imprecision.destructive = Some(predicate);
-        }
+        self.note_mutation(space, predicate, summary, context, &arguments);
         self.imprecision.makes_atoms |= builtin.may_make_atom(&self.program.types, space, &arguments);
         if let Some(model) = builtin.model {
             return self.call(space, model, context, arguments);
@@ -199,6 +203,9 @@ impl Code<'_> {
             _ => self.transfer(space, builtin, &arguments),
         };
         let holds = special.unwrap_or_else(|| self.apply_signature(space, &builtin.signature, &arguments));
+        if holds && let Some(effect) = self.storage_effect(space, summary.access, context, &arguments) {
+            return effect;
+        }
         match summary.transfer {
             Some(Transfer::IntegerLists) if holds => self.assume_integers(space, builtin, &arguments).into(),
             Some(transfer) if holds && D::IS_NUMERIC => self.relate(space, transfer, &arguments).into(),
@@ -240,14 +247,11 @@ impl Code<'_> {
         context: ModuleId,
         arguments: &[Cell],
     ) -> Option<Effect> {
-        self.note_redefinition(access, context, &space.terms, arguments);
+        if access != Access::AddsClause {
+            self.note_redefinition(access, context, &space.terms, arguments);
+        }
         let types = &self.program.types;
         match (access, arguments) {
-            (Access::AddsClause, &[clause, ..]) => {
-                let name = space.terms.functor(clause).map(|functor| functor.name);
-                let may_be_rule = matches!(name, None | Some(atom::NECK | atom::DOUBLE_ARROW | atom::COLON));
-                self.imprecision.calls_anything |= may_be_rule;
-            }
             (Access::StoresAttributes, _) => {
                 self.imprecision.note_attributes();
                 return Some(self.call_unknown(space, arguments));
@@ -262,8 +266,6 @@ impl Code<'_> {
                 self.imprecision.note_global_variables();
                 space.disturb(&[value]);
             }
-            // A directive or an earlier query may have stored variables there.
-            (Access::ReadsGlobal, _) => self.imprecision.note_global_variables(),
             _ => {}
         }
         None
@@ -280,10 +282,7 @@ impl Code<'_> {
         {
             return space.unify_with_some(term, &wanted);
         }
-        if matches!(primitive, Primitive::Constrain) {
-            self.imprecision.note_attributes();
-        }
-        if matches!(primitive, Primitive::Expose) {
+        if matches!(primitive, Primitive::Constrain | Primitive::Expose) {
             let types = &self.program.types;
             let is_ground = arguments.iter().all(|&term| space.entails(types, term, &Description::Ground));
             self.imprecision.has_hidden_sharing |= !is_ground;

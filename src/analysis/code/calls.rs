@@ -1,12 +1,12 @@
 //! Finds out what a goal calls, following closures as far as they are known.
 
-use super::{Callee, Code};
+use super::{Callee, Code, Storage};
 use crate::analysis::state::{Cut, Description, Domain, Terms, Workspace};
 use crate::program::builtin::Calls;
 use crate::program::{
     Clause, Definition, Form, ModuleId, PredicateId, check_body, dcg, is_control, without_outer_modules,
 };
-use crate::term::{Attributes, Cell, Functor, Term, atom};
+use crate::term::{Atom, Attributes, Cell, Functor, Term, atom};
 
 /// How much of a body that is called as a term is looked at.
 pub(super) const BODY: Cut = Cut { size: 4096, ..Cut::CLAUSE };
@@ -16,6 +16,12 @@ pub enum Effect {
     Fail,
     Proceed,
     Call(Callee, Vec<Cell>),
+    /// The term becomes a fact of one of these predicates, each of which it is for if it has that functor.
+    Assert(Vec<(PredicateId, Functor)>, Cell),
+    /// The term becomes the value of one of these globals.
+    Assign(Vec<Atom>, Cell),
+    /// The term is unified with the value of a closed global.
+    Fetch(Atom, Cell),
 }
 
 impl From<bool> for Effect {
@@ -38,6 +44,7 @@ impl Code<'_> {
         let origin = self.program.origin(predicate);
         if origin != predicate || !self.is_own(predicate) && self.may_be_redefined(predicate) {
             self.survey_call(origin, Some((context, &space.terms, &arguments)));
+            self.open_storages.add_all();
             return self.call_unknown(space, &arguments);
         }
         if let Some(builtin) = self.builtin(predicate) {
@@ -53,7 +60,7 @@ impl Code<'_> {
         }
 
         // An undefined predicate may be defined by the time it is called.
-        if self.program[predicate].definition != Definition::Clauses {
+        if self.program[predicate].definition != Definition::Clauses && !self.is_closed(Storage::Facts(predicate)) {
             self.imprecision.undefined.insert(predicate);
             space.disturb(&arguments);
             return Effect::Proceed;

@@ -48,7 +48,10 @@ impl Code<'_> {
                 continue;
             }
             let builtin = self.builtin(predicate);
-            let called = builtin.as_ref().map(|builtin| builtin.signature.closures().collect());
+            let called = builtin.as_ref().map(|builtin| match self.program[predicate].summary {
+                Some(_) => builtin.signature.closures().collect(),
+                None => self.program.qualified_arguments(predicate).collect(),
+            });
             self.closure_arguments.insert(predicate, called.unwrap_or_default());
 
             if builtin.is_none() && !self.has_only_facts(predicate) {

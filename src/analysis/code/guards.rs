@@ -74,7 +74,9 @@ impl Code<'_> {
     /// Takes in that a term is a variable just now. It is free only if nothing else can reach it or be woken by it.
     fn assume_unbound<D: Domain>(&self, space: &mut Workspace<'_, D>, cell: Cell) -> bool {
         let types = &self.program.types;
-        if self.imprecision.has_hidden_sharing {
+        if self.imprecision.has_hidden_sharing && space.is_plain(cell) {
+            space.assume(types, cell, &Description::Var)
+        } else if self.imprecision.has_hidden_sharing {
             !space.entails(types, cell, &Description::Nonvar)
         } else if self.imprecision.has_open_inputs && !self.is_lenient {
             space.terms.leaf(cell).is_some_and(|leaf| space.domain.assume_unbound(&mut space.leaves, leaf))
@@ -113,7 +115,10 @@ impl Code<'_> {
         arguments: &[Cell],
     ) -> Option<Vec<Condition>> {
         let guard = routine.guard.as_ref()?;
-        if self.may_redefine_tests() || !D::IS_NUMERIC && !guard.iter().all(Condition::is_type_test) {
+        if self.may_redefine_tests()
+            || !self.is_lenient && self.may_check_occurs()
+            || !D::IS_NUMERIC && !guard.iter().all(Condition::is_type_test)
+        {
             return None;
         }
         let matched = self.match_surely(space, routine, arguments)?;

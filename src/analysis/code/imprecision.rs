@@ -1,6 +1,8 @@
 //! What an analysis has met that it cannot follow.
 
+use super::Mutation;
 use crate::program::PredicateId;
+use crate::term::Atom;
 use std::collections::BTreeSet;
 
 /// The constructs that make an analysis assume less. Each field only ever grows.
@@ -18,6 +20,9 @@ pub struct Imprecision {
     pub evaluates_unknown_term: bool,
     /// A built-in that may overwrite terms.
     pub destructive: Option<PredicateId>,
+    pub mutation: Mutation,
+    /// The names of the terms that `functor/3` and the like make. `None` stands for any.
+    pub constructed: BTreeSet<Option<Atom>>,
     /// Terms are reached through attributes, global variables or cleanup goals, so a goal may bind a variable that it is
     /// not given.
     pub has_hidden_sharing: bool,
@@ -33,6 +38,8 @@ pub struct Imprecision {
     pub redefined: BTreeSet<PredicateId>,
     /// Which others may be redefined.
     pub redefines: Extent,
+    /// Any might be, but `Code::keeps_definitions` says that none is.
+    pub trusts_definitions: bool,
     /// In a numeric domain: a built-in that may have infinitely many answers.
     pub endless: Option<PredicateId>,
 }

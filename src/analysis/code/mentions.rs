@@ -5,12 +5,13 @@
 //! reads terms, the goal may be a declaration about any predicate.
 
 use super::imprecision::Extent;
-use super::{Code, Routine, RoutineId};
+use super::{Code, Imprecision, Routine, RoutineId};
 use crate::program::builtin::{Access, Makes, Purity};
 use crate::program::ir::{GoalKind, Rule};
-use crate::program::{Clause, ModuleId, PredicateId};
+use crate::program::{Clause, ModuleId, OccursCheck, PredicateId};
 use crate::term::{Atom, Cell, Functor, Store, View};
 use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 /// The most arguments that a library is taken to add to a closure of its own.
@@ -23,6 +24,7 @@ pub struct Mentions {
     /// The program has other modules than `user`. This is known together with `data`.
     pub has_modules: bool,
     has_write_hook: Option<bool>,
+    has_occurs_check: OnceCell<bool>,
     has_surveyed: bool,
 }
 
@@ -34,7 +36,7 @@ impl Mentions {
 }
 
 /// The functors in the arguments of a rule's head and goals.
-fn data_functors(rule: &Rule) -> Vec<Functor> {
+pub fn data_functors(rule: &Rule) -> Vec<Functor> {
     let mut terms = rule.head.clone();
     rule.body.for_each(&mut |goal| terms.extend(goal.terms()));
     let subterms = terms.into_iter().flat_map(|term| rule.terms.subterms(term));
@@ -42,7 +44,7 @@ fn data_functors(rule: &Rule) -> Vec<Functor> {
 }
 
 impl Code<'_> {
-    fn own_predicates(&self) -> Vec<PredicateId> {
+    pub(super) fn own_predicates(&self) -> Vec<PredicateId> {
         self.program.predicate_ids().filter(|&id| self.is_own(id)).collect()
     }
 
@@ -75,6 +77,19 @@ impl Code<'_> {
         });
         self.mentions.has_write_hook = Some(found);
         found
+    }
+
+    /// Whether the flag `occurs_check` is set, or may be. A unification that the domains take to succeed may then fail.
+    pub fn may_check_occurs(&self) -> bool {
+        let is_mentioned = |flag| self.any_subterm(|store, part| store.as_atom(part) == Some(flag));
+        let find = || self.program.atoms.find("occurs_check").is_some_and(is_mentioned);
+        self.program.occurs_check != OccursCheck::Off || *self.mentions.has_occurs_check.get_or_init(find)
+    }
+
+    /// Goes back to what was known of the goals earlier.
+    pub fn restore(&mut self, imprecision: Imprecision) {
+        self.imprecision = imprecision;
+        self.mentions.has_surveyed = false;
     }
 
     /// The routines of the queries, and of the program's own predicates that are more than facts.
@@ -113,39 +128,51 @@ impl Code<'_> {
     /// If some goal is not known, takes in all that it may do: overwrite terms, store variables, redefine predicates.
     pub fn allow_for_unknown_goals(&mut self) {
         if self.imprecision.calls_unknown_term && self.imprecision.reads_terms {
-            self.extend_redefinitions(Extent::All);
+            self.allow_for_foreign_goals();
         }
         if !self.imprecision.calls_anything || self.mentions.has_surveyed {
             return;
         }
         self.mentions.has_surveyed = true;
 
-        // The goal may be one of the program's own predicates, or one of the system's with unknown arguments.
+        // The goal may be one of the system's with unknown arguments.
+        let mut seen = FxHashSet::default();
+        let named = self.system_predicates_named_by_data();
+        for &predicate in &named {
+            self.survey_call(predicate, None);
+            self.survey_storing(self.access_of(predicate), None);
+        }
+        self.survey_libraries(named, &mut seen, true);
+
+        // Or it may be one of the program's own predicates. What those store is found by analysing them.
         let mut reached = Vec::new();
         for routine in self.own_routines() {
-            self.survey_rule(&routine.rule, &mut reached);
+            self.survey_rule(&routine.rule, &mut reached, false);
         }
-        for predicate in self.system_predicates_named_by_data() {
-            self.survey_call(predicate, None);
-            reached.push(predicate);
-        }
+        self.survey_libraries(reached, &mut seen, false);
+    }
 
-        // Follow the libraries down to their built-ins.
-        let mut seen = FxHashSet::default();
+    /// Follows predicates of the libraries, or their models, down to their built-ins.
+    fn survey_libraries(&mut self, mut reached: Vec<PredicateId>, seen: &mut FxHashSet<PredicateId>, opens: bool) {
         while let Some(predicate) = reached.pop() {
             if self.is_own(predicate) || !seen.insert(predicate) {
                 continue;
             }
+            let predicate = self.builtin(predicate).and_then(|builtin| builtin.model).unwrap_or(predicate);
             for &id in self.routines_of(predicate).iter() {
                 let routine = self.routine(id);
-                self.survey_rule(&routine.rule, &mut reached);
+                self.survey_rule(&routine.rule, &mut reached, opens);
                 reached.extend(self.closures_in(self.program[predicate].module, &routine.rule));
             }
         }
     }
 
+    fn access_of(&self, predicate: PredicateId) -> Access {
+        self.program[self.program.origin(predicate)].summary.map_or(Access::None, |summary| summary.access)
+    }
+
     /// The built-ins and the exports of libraries whose names occur as data.
-    fn system_predicates_named_by_data(&mut self) -> Vec<PredicateId> {
+    pub(super) fn system_predicates_named_by_data(&mut self) -> Vec<PredicateId> {
         self.collect_data_names();
         let is_builtin = |&id: &PredicateId| self.program[id].module == ModuleId::SYSTEM;
         let mut functors: Vec<Functor> =
@@ -166,7 +193,7 @@ impl Code<'_> {
     }
 
     /// The predicates of a library that one of its rules may pass on as closures.
-    fn closures_in(&self, module: ModuleId, rule: &Rule) -> Vec<PredicateId> {
+    pub(super) fn closures_in(&self, module: ModuleId, rule: &Rule) -> Vec<PredicateId> {
         let mut found = Vec::new();
         for Functor { name, arity } in data_functors(rule) {
             let arities = arity..=arity + MAX_EXTRA_ARGUMENTS;
@@ -175,11 +202,16 @@ impl Code<'_> {
         found
     }
 
-    /// Takes in the built-ins that a rule calls, and adds all its callees to `callees`.
-    fn survey_rule(&mut self, rule: &Rule, callees: &mut Vec<PredicateId>) {
+    /// Takes in the built-ins that a rule calls, and adds all its callees to `callees`. If it `opens`, so are the storages
+    /// that it writes to.
+    fn survey_rule(&mut self, rule: &Rule, callees: &mut Vec<PredicateId>, opens: bool) {
         rule.body.for_each(&mut |goal| {
             if let GoalKind::Call(call) = &goal.kind {
-                self.survey_call(call.predicate, Some((call.context, &rule.terms, &call.arguments)));
+                let written = Some((call.context, &rule.terms, call.arguments.as_slice()));
+                self.survey_call(call.predicate, written);
+                if opens {
+                    self.survey_storing(self.access_of(call.predicate), written);
+                }
                 callees.push(call.predicate);
             }
         });
@@ -187,9 +219,10 @@ impl Code<'_> {
 
     /// Takes in what a call may do, if it is to a built-in. `written` has its module and arguments, if they are known.
     pub(super) fn survey_call(&mut self, predicate: PredicateId, written: Option<(ModuleId, &Store, &[Cell])>) {
+        self.imprecision.has_hidden_sharing |= self.builtin(predicate).is_some_and(|builtin| builtin.hides_variables());
         let Some(summary) = self.program[self.program.origin(predicate)].summary else { return };
         if summary.purity == Purity::Destructive {
-            self.imprecision.destructive.get_or_insert(self.program.origin(predicate));
+            self.survey_mutation(self.program.origin(predicate), written.map(|(context, ..)| context));
         }
         self.imprecision.makes_atoms |= matches!(summary.makes, Makes::Atoms | Makes::Terms);
         match (summary.access, written) {
@@ -199,11 +232,12 @@ impl Code<'_> {
             (access, Some((context, terms, arguments))) => self.note_redefinition(access, context, terms, arguments),
             (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Hidden),
             (Access::Declares, None) => self.extend_redefinitions(Extent::Mentioned),
-            (Access::LoadsText, None) => self.extend_redefinitions(Extent::All),
+            (Access::LoadsText, None) => self.allow_for_foreign_goals(),
             (
                 Access::None
                 | Access::InspectsPredicate
                 | Access::ReadsClauses
+                | Access::RemovesClause
                 | Access::InspectsSystem
                 | Access::ReadsAttributes,
                 None,

@@ -1,10 +1,11 @@
 //! The program as the abstract interpreter sees it, and the abstract effect of each of its goals.
 //!
-//! - `routine`: a clause as a graph of steps; `inline`, `subsumption` and `mutation` rewrite it first;
+//! - `routine`: a clause as a graph of steps; `inline`, `subsumption` and `counters` rewrite it first;
 //! - `calls`, `closures` and `lambdas`: what a goal calls;
 //! - `signature`, `builtins`, `transfer`, `arithmetic`, `integers`, `constraints` and `misfits`: what a built-in does;
 //! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
 //! - `imprecision`, `redefinition` and `mentions`: what the analysis cannot follow, and what it assumes instead;
+//! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
 //! - `limits`: time and memory.
 
 mod arithmetic;
@@ -13,6 +14,8 @@ mod calls;
 mod closures;
 mod conditions;
 mod constraints;
+mod counters;
+mod feeders;
 mod guards;
 mod imprecision;
 mod inline;
@@ -25,6 +28,7 @@ mod mutation;
 mod redefinition;
 mod routine;
 mod signature;
+mod storage;
 mod subsumption;
 mod transfer;
 
@@ -33,8 +37,10 @@ pub use calls::Effect;
 pub use constraints::{is_assignment, is_total};
 pub use imprecision::Imprecision;
 pub use limits::{ResourceLimits, Usage};
+pub use mutation::Mutation;
 pub use routine::{Action, Routine, RoutineId};
 pub use signature::{Mode, Signature, Verdict, is_fresh};
+pub use storage::Storage;
 
 use crate::program::ir::{Call, GoalKind};
 use crate::program::{Clause, ClauseId, ModuleId, PredicateId, Program};
@@ -42,6 +48,7 @@ use crate::term::{Atom, Cell, Functor, Result, Term};
 use mentions::Mentions;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+use storage::OpenStorages;
 
 /// How many of the first clauses of a predicate are looked at for tests that exclude later ones.
 const MAX_GUARDS: usize = 32;
@@ -67,6 +74,9 @@ pub struct Code<'p> {
     /// The results are only used to find certain faults, so the worst case need not be assumed of the whole program:
     /// terms are not overwritten, inputs have no attributes, and only predicates that are named get redefined.
     pub is_lenient: bool,
+    /// No goal is asked about, so the results are of the definitions as they are loaded, whatever may be loaded later.
+    pub keeps_definitions: bool,
+    pub open_storages: OpenStorages,
     pub usage: Usage,
     /// The module of `models.pl`.
     models: ModuleId,
@@ -87,12 +97,15 @@ impl<'p> Code<'p> {
         if !program[models].is_library {
             program[models].is_library = true;
             program.load_embedded(models, include_str!("models.pl"));
+            program.load_embedded(models, include_str!("effects.pl"));
         }
         Ok(Self {
             program,
             imprecision: Imprecision::default(),
             incomplete: FxHashSet::default(),
             is_lenient: false,
+            keeps_definitions: false,
+            open_storages: OpenStorages::default(),
             usage: Usage::new(limits),
             models,
             queries: FxHashMap::default(),
@@ -228,6 +241,7 @@ impl<'p> Code<'p> {
         let declared = &self.program[predicate];
         declared.is_dynamic
             || declared.is_multifile
+            || !declared.is_defined()
             || self.incomplete.contains(&predicate)
             || self.may_be_redefined(predicate)
     }

@@ -1,82 +1,251 @@
-//! Built-ins that overwrite terms, such as `setarg/3`. What is known of a term may then stop being true, anywhere.
+//! Goals that change terms behind the back of other goals: `setarg/3` and the like, and `shift/1`.
 //!
-//! The common harmless use is a *counter*: a term that a clause makes, and passes to nothing but `arg/3` and the likes
-//! of `setarg/3`. Overwriting it harms no other term, so it only becomes unknown.
+//! Overwriting an argument changes only the terms that have it, provided that the argument was bound when its term was
+//! made. Otherwise a variable lives in it, and whatever has that variable changes too.
 
-use super::Code;
-use crate::program::builtin::{Purity, Transfer};
-use crate::program::ir::{Call, GoalKind, Rule};
-use crate::program::{OccursCheck, PredicateId};
-use crate::term::Cell;
+use super::{Action, Code, Routine};
+use crate::analysis::state::{Description, Domain, Overwritten, Slot, Workspace};
+use crate::program::builtin::{Calls, Makes, Purity, Summary};
+use crate::program::{ModuleId, PredicateId};
+use crate::term::{Cell, Functor, Store};
+use std::collections::BTreeSet;
+
+/// The libraries that hand out terms which they overwrite, with the names of those terms.
+const LIBRARY_TERMS: [(&str, [&str; 2]); 2] =
+    [("library(hashtable)", ["ht", "buckets"]), ("library(nb_set)", ["nb_set", "nb_node"])];
+
+/// What the goals that have been met may do to terms.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Mutation {
+    pub overwritten: Overwritten,
+    /// The slots other than those of `LIBRARY_TERMS`, which never have a variable in them.
+    own_slots: BTreeSet<Slot>,
+    /// Backtracking does not undo all of it.
+    pub is_lasting: bool,
+    /// The rest of a clause may run as a continuation: twice, or after its variables have been bound from outside.
+    pub resumes: bool,
+    /// An unknown goal may do any of this.
+    pub is_by_unknown_goals: bool,
+}
+
+impl Mutation {
+    pub fn is_empty(&self) -> bool {
+        self.overwritten.is_empty() && !self.resumes
+    }
+
+    /// Whether it matters if a variable lives in a slot.
+    pub fn has_own_slots(&self) -> bool {
+        !self.own_slots.is_empty() && !self.overwritten.is_anywhere
+    }
+
+    /// The slots that the program's own goals overwrite.
+    pub fn own_slots(&self) -> impl Iterator<Item = Slot> {
+        self.own_slots.iter().copied()
+    }
+
+    fn is_own_slot(&self, functor: Functor, position: usize) -> bool {
+        self.own_slots.iter().any(|slot| slot.has(functor, position))
+    }
+}
 
 impl Code<'_> {
-    /// Whether the goals that have been met may overwrite a term.
+    /// Whether the goals that have been met may overwrite a term, or make a unification fail that the domains allow.
     pub fn may_overwrite_terms(&mut self) -> bool {
         self.allow_for_unknown_goals();
         self.imprecision.destructive.is_some() || self.may_check_occurs()
     }
 
-    /// Whether the flag `occurs_check` is set, or may be. The domains take a unification that makes a cycle to succeed, so
-    /// then no more can be assumed than if terms were overwritten.
-    pub fn may_check_occurs(&self) -> bool {
-        let is_mentioned = |flag| self.any_subterm(|store, part| store.as_atom(part) == Some(flag));
-        self.program.occurs_check != OccursCheck::Off
-            || self.program.atoms.find("occurs_check").is_some_and(is_mentioned)
-    }
+    /// Takes in a call of a built-in, if that changes terms or makes compound ones.
+    pub(super) fn note_mutation<D: Domain>(
+        &mut self,
+        space: &mut Workspace<'_, D>,
+        predicate: PredicateId,
+        summary: Summary,
+        context: ModuleId,
+        arguments: &[Cell],
+    ) {
+        if summary.makes == Makes::Compounds {
+            self.note_construction(space, arguments);
+        }
+        if summary.purity != Purity::Destructive {
+            return;
+        }
+        self.imprecision.destructive = Some(predicate);
+        if self.note_kind_of_mutation(predicate) {
+            return;
+        }
+        let &[position, term, value] = arguments else { return self.survey_mutation(predicate, None) };
 
-    fn is_destructive(&self, predicate: PredicateId) -> bool {
-        self.program[predicate].summary.is_some_and(|summary| summary.purity == Purity::Destructive)
-    }
-
-    /// The term that a call overwrites, if it is like `setarg(Position, Term, Value)`.
-    fn overwritten(&self, call: &Call) -> Option<Cell> {
-        let &[_, term, _] = call.arguments.as_slice() else { return None };
-        self.is_destructive(call.predicate).then_some(term)
-    }
-
-    /// Replaces the goals that make and overwrite the counters of a rule by goals that bind them to anything.
-    pub(super) fn confine_mutation(&mut self, rule: &mut Rule) {
-        let mut counters = Vec::new();
-        rule.body.for_each(&mut |goal| {
-            if let GoalKind::Call(call) = &goal.kind {
-                counters.extend(self.overwritten(call));
-            }
-        });
-        counters.retain(|&term| term.is_var() && self.is_counter(rule, term));
-        if counters.is_empty() {
+        let types = &self.program.types;
+        self.imprecision.mutation.overwritten.note_value(|kind| space.entails(types, value, kind));
+        if self.note_library_slots(context) {
             return;
         }
 
-        rule.body.for_each_mut(&mut |goal| match &goal.kind {
-            GoalKind::Unify(made, _) if counters.contains(made) => goal.kind = self.unknown_call(vec![*made]),
-            GoalKind::Call(call) if self.overwritten(call).is_some_and(|term| counters.contains(&term)) => {
-                goal.kind = self.unknown_call(call.arguments.clone());
-            }
-            _ => {}
-        });
+        // Find the slots. Each must be bound, and a dict has its values at positions that the goal does not tell.
+        let is_by_position = self.program.atoms.name(self.program[predicate].functor.name).ends_with("arg");
+        let position = position.as_int().and_then(|position| usize::try_from(position - 1).ok());
+        let types = &self.program.types;
+        let mutation = &mut self.imprecision.mutation;
+        let functors = space.functors(term).filter(|_| is_by_position);
+        mutation.overwritten.is_anywhere |= functors.is_none();
+        for functor in functors.into_iter().flatten().filter(|functor| functor.arity > 0) {
+            let slot = Slot { name: functor.name, arity: Some(functor.arity), position };
+            mutation.own_slots.insert(slot);
+            mutation.overwritten.slots.insert(slot);
+            mutation.overwritten.is_anywhere |= space.trial(|space| {
+                let mut old_values = space.take_apart(term, functor).into_iter().flatten().enumerate();
+                old_values.any(|(at, old)| slot.has(functor, at) && !space.entails(types, old, &Description::Nonvar))
+            });
+        }
     }
 
-    fn is_counter(&self, rule: &Rule, variable: Cell) -> bool {
-        let occurrences = |cells: &[Cell]| {
-            cells.iter().flat_map(|&cell| rule.terms.subterms(cell)).filter(|&part| part == variable).count()
-        };
-        let takes_counter = |call: &Call| {
-            self.is_destructive(call.predicate) || self.transfer_of(call.predicate) == Some(Transfer::Arg)
-        };
+    /// Takes in a call of a destructive built-in of which at most the calling module is known.
+    pub(super) fn survey_mutation(&mut self, predicate: PredicateId, context: Option<ModuleId>) {
+        self.imprecision.destructive.get_or_insert(predicate);
+        self.imprecision.mutation.is_by_unknown_goals = true;
+        if !self.note_kind_of_mutation(predicate) {
+            self.imprecision.mutation.overwritten.note_value(|_| false);
+            let is_confined = context.is_some_and(|context| self.note_library_slots(context));
+            self.imprecision.mutation.overwritten.is_anywhere |= !is_confined;
+        }
+    }
 
-        let mut is_made = false;
-        let mut is_confined = occurrences(&rule.head) == 0;
-        rule.body.for_each(&mut |goal| {
-            let may_occur = match &goal.kind {
-                GoalKind::Unify(made, initial) if *made == variable && rule.terms.is_ground(*initial) => {
-                    is_made = true;
-                    true
+    /// Takes in whether a destructive built-in lasts, or resumes clauses. Tells whether it does the latter.
+    fn note_kind_of_mutation(&mut self, predicate: PredicateId) -> bool {
+        let resumes = self.calls_as(predicate, Calls::Anything);
+        let name = self.program.atoms.name(self.program[predicate].functor.name);
+        let mutation = &mut self.imprecision.mutation;
+        mutation.is_lasting |= !resumes && !matches!(name, "setarg" | "b_set_dict");
+        mutation.resumes |= resumes;
+        resumes
+    }
+
+    /// Takes in the slots of a module, if it is one of `LIBRARY_TERMS`. Tells whether it is.
+    fn note_library_slots(&mut self, module: ModuleId) -> bool {
+        let module = &self.program[module];
+        let own_name = self.program.atoms.name(module.name);
+        let found = LIBRARY_TERMS.iter().find(|(name, _)| module.is_library && own_name == *name);
+        for name in found.iter().flat_map(|(_, names)| names) {
+            let slot = Slot { name: self.program.atoms.intern(name), arity: None, position: None };
+            self.imprecision.mutation.overwritten.slots.insert(slot);
+        }
+        found.is_some()
+    }
+
+    /// Takes in the name of the term that `functor/3`, `=../2` or the like may make, with variables as its arguments.
+    fn note_construction<D: Domain>(&mut self, space: &mut Workspace<'_, D>, arguments: &[Cell]) {
+        let &[term, name, ..] = arguments else { return };
+        if !space.entails(&self.program.types, term, &Description::Nonvar) {
+            let name = space.terms.elements(name).next().unwrap_or(name);
+            self.imprecision.constructed.insert(space.terms.as_atom(name));
+        }
+    }
+
+    /// Whether a term with a slot may be made by something other than the text of a clause that has been analysed.
+    pub fn may_make_slots_unseen(&self) -> bool {
+        let imprecision = &self.imprecision;
+        let is_made_by_builtins = |slot: Slot| {
+            let name = self.program.atoms.name(slot.name);
+            !name.starts_with(char::is_alphabetic)
+                || matches!(name, "error" | "context" | "dict")
+                || imprecision.constructed.contains(&Some(slot.name))
+        };
+        imprecision.calls_anything
+            || imprecision.reads_terms
+            || imprecision.constructed.contains(&None)
+            || imprecision.mutation.own_slots().any(is_made_by_builtins)
+    }
+
+    /// Whether the text of a routine has a variable in a slot.
+    pub fn has_variable_slot(&self, routine: &Routine) -> bool {
+        let terms = &routine.rule.terms;
+        let roots = routine.steps.iter().flat_map(|step| step.action.terms()).chain(routine.rule.head.iter().copied());
+        roots.flat_map(|root| terms.subterms(root)).any(|part| {
+            let mut arguments = terms.arguments(part).iter().enumerate();
+            terms.functor(part).is_some_and(|functor| {
+                arguments.any(|(position, &argument)| {
+                    terms.resolve(argument).is_var() && self.imprecision.mutation.is_own_slot(functor, position)
+                })
+            })
+        })
+    }
+
+    /// Whether unifying a head with `arguments` may make a variable in a slot, or find one there.
+    pub fn head_may_leave_slot_unbound<D: Domain>(
+        &self,
+        space: &mut Workspace<'_, D>,
+        routine: &Routine,
+        arguments: &[Cell],
+    ) -> bool {
+        let terms = &routine.rule.terms;
+        for (&formal, &actual) in routine.rule.head.iter().zip(arguments) {
+            if space.trial(|space| self.may_leave_slot_unbound(space, terms, formal, Some(actual))) {
+                return true;
+            }
+            // A variable inside a structure may be filled in later than the arguments that follow.
+            if terms.resolve(formal).is_var() && !space.has_come_up(terms.resolve(formal)) {
+                space.unify_imported(terms, formal, actual);
+            }
+        }
+        false
+    }
+
+    /// The same for the terms of a goal.
+    pub fn goal_may_leave_slot_unbound<D: Domain>(
+        &self,
+        space: &mut Workspace<'_, D>,
+        routine: &Routine,
+        action: &Action,
+    ) -> bool {
+        let terms = &routine.rule.terms;
+        let sides = match *action {
+            Action::Unify(left, right) => vec![(left, Some(right)), (right, Some(left))],
+            Action::Reexecute { .. } => Vec::new(),
+            _ => action.terms().into_iter().map(|term| (term, None)).collect(),
+        };
+        sides.into_iter().any(|(term, other)| {
+            let other = other.map(|other| terms.resolve(other)).filter(|other| other.is_var());
+            space.trial(|space| {
+                let other = other.map(|other| space.import(terms, other));
+                self.may_leave_slot_unbound(space, terms, term, other)
+            })
+        })
+    }
+
+    /// The same for one term of a clause, which is built or else unified with `other`.
+    fn may_leave_slot_unbound<D: Domain>(
+        &self,
+        space: &mut Workspace<'_, D>,
+        clause: &Store,
+        term: Cell,
+        other: Option<Cell>,
+    ) -> bool {
+        let types = &self.program.types;
+        let mut work = vec![(term, other)];
+        while let Some((term, other)) = work.pop() {
+            let Some(functor) = clause.functor(term).filter(|functor| functor.arity > 0) else { continue };
+
+            // A term that meets a bound one is not built.
+            let bound = other.filter(|&other| space.entails(types, other, &Description::Nonvar));
+            let parts = bound.map(|other| space.take_apart(other, functor));
+            if parts == Some(None) {
+                continue;
+            }
+            let parts = parts.flatten();
+
+            for (position, &argument) in clause.arguments(term).iter().enumerate() {
+                let argument = clause.resolve(argument);
+                let part = parts.as_ref().map(|parts| parts[position]);
+                if argument.is_var() && self.imprecision.mutation.is_own_slot(functor, position) {
+                    let value = part.unwrap_or_else(|| space.import(clause, argument));
+                    if !space.entails(types, value, &Description::Nonvar) {
+                        return true;
+                    }
                 }
-                GoalKind::Call(call) => takes_counter(call) && call.arguments.get(1) == Some(&variable),
-                _ => false,
-            };
-            is_confined &= occurrences(&goal.terms()) == usize::from(may_occur);
-        });
-        is_made && is_confined
+                work.push((argument, part));
+            }
+        }
+        false
     }
 }

@@ -53,13 +53,13 @@ impl Code<'_> {
                 // Only `abolish/2` has an integer there; the options of `dynamic/2` name no predicate.
                 let arity = rest.first().and_then(|&second| terms.resolve(second).as_int());
                 if self.note_declared(context, terms, items, arity).is_none() {
-                    self.extend_redefinitions(Extent::All);
+                    self.allow_for_foreign_goals();
                 }
             }
             (Access::LoadsText, _) => {
                 self.imprecision.calls_anything = true;
                 if !arguments.first().is_some_and(|&file| self.is_library_file(terms, file)) {
-                    self.extend_redefinitions(Extent::All);
+                    self.allow_for_foreign_goals();
                 }
             }
             _ => {}
@@ -72,7 +72,7 @@ impl Code<'_> {
     }
 
     /// The module of a clause's head, and the predicate that the head means there now. `None` if either is not known.
-    fn predicate_of_clause(
+    pub(super) fn predicate_of_clause(
         &mut self,
         context: ModuleId,
         terms: &Store,
@@ -88,7 +88,7 @@ impl Code<'_> {
     }
 
     /// Takes in that a clause is asserted in `module`, where its head now means `predicate`.
-    fn note_clause_for(&mut self, module: ModuleId, predicate: PredicateId) {
+    pub(super) fn note_clause_for(&mut self, module: ModuleId, predicate: PredicateId) {
         // A module cannot assert on what a file has defined in it, but it can hide what it inherits or imports.
         let declared = &self.program[predicate];
         let is_refused = declared.module == module && declared.source.is_some();

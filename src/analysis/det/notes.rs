@@ -82,6 +82,9 @@ impl Determinism {
                 format!("the answers of {} depend on a table that aggregates or is incomplete", name(predicate))
             }
             Cause::Coroutines => "a binding may wake a delayed goal".to_owned(),
+            Cause::Wakes(place) if code.imprecision.has_attributes => {
+                format!("{}{} may wake a delayed goal", code.quote(place), code.at(place))
+            }
             Cause::Wakes(place) => format!(
                 "{}{} may bind a variable of an input or a global, and so wake a delayed goal",
                 code.quote(place),

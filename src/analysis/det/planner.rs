@@ -171,12 +171,13 @@ impl<'a, 'p> Planner<'a, 'p> {
 
     /// Reads the head, if there is one, and the goals before the first cut as tests.
     fn read(&mut self, clause: &Clause, base: &mut Base<'_>, has_head: bool, goals: &[(&Goal, usize)]) -> Readings {
-        if self.setting.distrusts_tests {
-            return Readings { tests: Vec::new(), head: Reading::Unknown, goals: Vec::new() };
+        let head_wakes = has_head && self.head_may_wake(clause, base.state);
+        if self.setting.distrusts_tests || self.solver.is_exposed(self.table) {
+            let head = if head_wakes { Reading::Wakes } else { Reading::Unknown };
+            return Readings { tests: Vec::new(), head, goals: Vec::new() };
         }
 
         // Ask the solver what the guard cannot see.
-        let head_wakes = has_head && self.head_may_wake(clause, base.state);
         let mut prefix = Vec::new();
         for &(goal, step) in goals.iter().take_while(|(goal, _)| !goal.may_cut()) {
             let wakes = self.visits(clause, step).into_iter().any(|visit| self.unification_may_wake(clause, visit));

@@ -4,9 +4,9 @@ use crate::analysis::domains::modes::Modes;
 use crate::analysis::domains::per_leaf::PerLeaf;
 use crate::analysis::domains::types::Inferred;
 use crate::analysis::domains::types::graph::{Graph, Type};
-use crate::analysis::state::{Description, Domain, Limit, Policy, Shown, Strategy, Terms};
+use crate::analysis::state::{Description, Domain, Limit, Overwritten, Policy, Shown, Strategy, Terms};
 use crate::program::{Program, Types};
-use crate::term::Cell;
+use crate::term::{Cell, Functor};
 
 /// Sharing and groundness dependencies take time with the square of the leaves, and change as often.
 const MAX_OPEN_LEAVES: usize = 20;
@@ -88,6 +88,24 @@ impl Domain for Product {
     fn add_part(&mut self, leaves: &mut Leaves, whole: &[usize]) {
         self.modes.add_part(&mut leaves.modes, whole);
         self.types.add_part(&mut leaves.types, whole);
+    }
+
+    fn add_overwritten(&mut self, leaves: &mut Leaves, leaf: usize, how: &Overwritten, kind: &Description) {
+        self.modes.add(&mut leaves.modes, kind);
+        self.types.add_overwritten(&mut leaves.types, leaf, how, kind);
+        self.reduce(leaves, leaves.types.len() - 1);
+    }
+
+    fn track_attributes(&mut self) {
+        self.modes.track_attributes();
+    }
+
+    fn is_plain(&mut self, leaves: &Leaves, leaf: usize) -> bool {
+        self.modes.is_plain(&leaves.modes, leaf)
+    }
+
+    fn functors(&mut self, leaves: &Leaves, leaf: usize) -> Option<Vec<Functor>> {
+        self.types.functors(&leaves.types, leaf)
     }
 
     fn append(&mut self, leaves: &mut Leaves, other: &Leaves) {

@@ -12,7 +12,7 @@ use crate::resolution::TableId;
 use rustc_hash::FxHashSet;
 
 pub struct Setting {
-    /// The program uses attributed variables, so any binding may wake any goal.
+    /// Any binding may wake any goal: the program uses attributed variables, and they are not followed.
     pub has_coroutines: bool,
     /// The only attributes that a binding can meet are integer domains, so it still has at most one answer.
     pub wakes_only_constraints: bool,
@@ -42,11 +42,14 @@ impl Setting {
             add_negated(&routine, &mut negated);
         }
 
-        let has_coroutines = code.imprecision.has_attributes;
-        let wakes_only_constraints = !code.imprecision.has_open_inputs && !code.imprecision.has_global_variables;
+        let has_coroutines = code.imprecision.has_attributes && code.is_lenient;
+        let wakes_only_constraints = !code.imprecision.has_attributes
+            && !code.imprecision.has_open_inputs
+            && !code.imprecision.has_global_variables;
         let has_outside_variables = code.imprecision.has_open_inputs || code.imprecision.has_hidden_sharing;
         let hazards = Hazards { has_impure_functions, may_meet_attributes: has_outside_variables && !code.is_lenient };
-        let distrusts_tests = has_coroutines || solver.assumes_mutation || code.may_redefine_tests();
+        let distrusts_tests =
+            has_coroutines || !code.is_lenient && code.may_check_occurs() || code.may_redefine_tests();
 
         // Spread effects and tabling over the calls between tables.
         let graph = solver.call_graph(solver.table_ids());

@@ -1,6 +1,6 @@
-//! Whether a goal may bind an attributed variable, in a program that makes none itself.
+//! Whether a goal may bind an attributed variable.
 //!
-//! Such a variable can come with an input, or out of a global variable. Binding it wakes goals that may fail or have
+//! The program may make such a variable, or it comes with an input or out of a global. Binding it wakes goals that may fail or have
 //! several answers. A variable that is known to be free has no attributes, so only the other leaves matter.
 
 use super::product::Product;
@@ -20,11 +20,14 @@ pub fn unification_may_wake(types: &Types, space: &mut Workspace<'_, Product>, m
         let Some((left, right)) = pairs.pop() else { return false };
         let sides = [left, right].map(|side| space.terms.resolve(side));
         let [left, right] = sides;
+        let are_plain = space.is_plain(left) && space.is_plain(right);
         let mut fitting = |description| sides.map(|side| space.entails(types, side, &description));
         let is_atomic = |side: &Cell| !side.is_var() && !side.is_compound();
 
-        let is_harmless =
-            left == right || fitting(Description::Var).contains(&true) || fitting(Description::Ground) == [true; 2];
+        let is_harmless = left == right
+            || are_plain
+            || fitting(Description::Var).contains(&true)
+            || fitting(Description::Ground) == [true; 2];
         let are_bound = fitting(Description::Nonvar) == [true; 2];
         if is_harmless || are_bound && sides.iter().any(is_atomic) {
             if !space.unify(left, right) {
@@ -58,6 +61,10 @@ pub fn builtin_may_wake(
 ) -> bool {
     if let (Some(Transfer::Unify), &[left, right]) = (builtin.summary.transfer, arguments) {
         return unification_may_wake(types, space, vec![(left, right)]);
+    }
+
+    if arguments.iter().all(|&argument| space.is_plain(argument)) {
+        return false;
     }
 
     // Sort out the arguments that it may bind, other than fresh variables.

@@ -1,6 +1,6 @@
 //! A whole domain from one lattice value for each leaf, by the inward and outward propagation of TR-485 §5.
 
-use crate::analysis::state::{Description, Domain, Pattern, Policy, Shown, Strategy, Terms};
+use crate::analysis::state::{Description, Domain, Overwritten, Pattern, Policy, Shown, Strategy, Terms};
 use crate::program::Program;
 use crate::term::{Cell, Functor};
 use rustc_hash::FxHashSet;
@@ -61,6 +61,16 @@ pub trait Lattice {
         Self::ANY
     }
 
+    /// All names and arities of the terms of a set, if they can be listed.
+    fn functors(&mut self, _value: Self::Value) -> Option<Vec<Functor>> {
+        None
+    }
+
+    /// The set of all that overwriting may make of the terms of a set, if that can be told.
+    fn overwritten(&mut self, _value: Self::Value, _: &Overwritten) -> Option<Self::Value> {
+        None
+    }
+
     /// Tells that a predicate has returned this set in an argument, so that the set may be named after it.
     fn note_origin(&mut self, _value: Self::Value, _predicate: Functor, _position: usize) {}
 
@@ -98,6 +108,17 @@ impl<L: Lattice> Domain for PerLeaf<L> {
     fn add_part(&mut self, leaves: &mut Self::Leaves, whole: &[usize]) {
         let whole: Vec<L::Value> = whole.iter().map(|&leaf| leaves[leaf]).collect();
         leaves.push(self.0.part_of(&whole));
+    }
+
+    fn add_overwritten(&mut self, leaves: &mut Self::Leaves, leaf: usize, how: &Overwritten, kind: &Description) {
+        match self.0.overwritten(leaves[leaf], how) {
+            Some(value) => leaves.push(value),
+            None => _ = self.add(leaves, kind),
+        }
+    }
+
+    fn functors(&mut self, leaves: &Self::Leaves, leaf: usize) -> Option<Vec<Functor>> {
+        self.0.functors(leaves[leaf])
     }
 
     fn append(&mut self, leaves: &mut Self::Leaves, other: &Self::Leaves) {

@@ -2,11 +2,13 @@
 //!
 //! - `listing`: the clauses of a predicate, with what is known at each goal;
 //! - `width`: why a variable has so wide a type, and `narrowing`: which input would give it a narrower one;
+//! - `stored`: the way from a read of the database or a global to the goals that write it;
 //! - `places`: the subterms that those two follow.
 
 mod listing;
 mod narrowing;
 mod places;
+mod stored;
 mod width;
 
 use crate::analysis::domains::{Context, Job, clauses};

@@ -6,7 +6,7 @@
 
 use super::narrowing::PassThrough;
 use super::places::{Content, Place, argument, occurrences, variables_at};
-use crate::analysis::code::{Action, Callee, Mode};
+use crate::analysis::code::{Action, Callee, Mode, RoutineId};
 use crate::analysis::report::wording::{Trail, Wording};
 use crate::analysis::solver::{Port, Solver};
 use crate::analysis::state::{Cut, Domain, PatternId, Workspace};
@@ -16,7 +16,7 @@ use crate::term::{Cell, Functor, Result};
 use rustc_hash::FxHashSet;
 
 /// How many calls are entered within each other, which bounds the recursion here.
-const MAX_DEPTH: usize = 48;
+pub(super) const MAX_DEPTH: usize = 48;
 const MAX_REMARKS: usize = 40;
 /// How many clauses are shown of a join.
 const MAX_CONTRIBUTIONS: usize = 8;
@@ -30,24 +30,26 @@ enum Width {
 }
 
 /// The backward search.
-struct Search<'a, 'm, D: Domain> {
-    solver: &'a mut Solver<'m, D>,
+pub(super) struct Search<'a, 'm, D: Domain> {
+    pub solver: &'a mut Solver<'m, D>,
     width: Width,
     trail: Trail,
     /// The places in the solutions of tables that have been explained.
     asked: FxHashSet<(TableId, Place)>,
     /// Each with the position in the trail of the remark about it.
     pass_throughs: Vec<(usize, PassThrough)>,
+    /// The goals that store terms from which it has gone on.
+    pub followed: FxHashSet<(RoutineId, usize)>,
     /// How many calls it is inside.
-    depth: usize,
+    pub depth: usize,
 }
 
 /// A step of a clause that is being searched.
 #[derive(Clone, Copy)]
-struct Point<'a> {
-    clause: &'a Wording,
-    activation: usize,
-    step: usize,
+pub(super) struct Point<'a> {
+    pub clause: &'a Wording,
+    pub activation: usize,
+    pub step: usize,
 }
 
 /// Explains the variable `name`, which is at `position` in the solutions of the table of a query.
@@ -86,7 +88,7 @@ fn variable(clause: &Wording, place: &Place) -> String {
 }
 
 /// The places among some terms of a clause that hold suspects.
-fn places_in(clause: &Wording, roots: &[Cell], suspects: &[Place]) -> Vec<Place> {
+pub(super) fn places_in(clause: &Wording, roots: &[Cell], suspects: &[Place]) -> Vec<Place> {
     let terms = &clause.routine.rule.terms;
     suspects.iter().flat_map(|suspect| occurrences(terms, roots, Cell::var(suspect.root), &suspect.path)).collect()
 }
@@ -99,12 +101,13 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
             trail: Trail::default(),
             asked: FxHashSet::default(),
             pass_throughs: Vec::new(),
+            followed: FxHashSet::default(),
             depth: 0,
         }
     }
 
     /// Whether a place of a pattern is as wide as what is to be explained.
-    fn is_wide(&mut self, pattern: PatternId, place: &Place) -> bool {
+    pub(super) fn is_wide(&mut self, pattern: PatternId, place: &Place) -> bool {
         self.solver.content(pattern, place).is_some_and(|Content { text, is_bound, is_ground }| match &self.width {
             Width::Any => text == "any" || !is_bound,
             Width::AnyInside => !is_ground,
@@ -113,14 +116,14 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
     }
 
     /// The widest of some places of a clause at a port, with its aliases.
-    fn suspects(&mut self, at: Point<'_>, port: Port, mut places: Vec<Place>) -> Vec<Place> {
+    pub(super) fn suspects(&mut self, at: Point<'_>, port: Port, mut places: Vec<Place>) -> Vec<Place> {
         let Some(bindings) = self.solver.bindings(at.activation, at.step, port) else { return Vec::new() };
         places.retain(|place| self.is_wide(bindings, place));
         let widest = places.iter().min_by_key(|place| self.solver.content(bindings, place).map(|it| it.is_bound));
         widest.map(|place| self.solver.aliases(bindings, place)).unwrap_or_default()
     }
 
-    fn remark(&mut self, clause: &Wording, step: Option<usize>, remark: String) {
+    pub(super) fn remark(&mut self, clause: &Wording, step: Option<usize>, remark: String) {
         if self.trail.remarks.len() < MAX_REMARKS {
             self.trail.add(self.solver.code.program(), clause, step, remark);
         }
@@ -128,7 +131,7 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
 
     /// Explains a place in the solutions of a table. Returns the places in its key that the term is from, or `None` if
     /// nothing is learned.
-    fn enter(&mut self, table: TableId, place: &Place) -> Option<Vec<Place>> {
+    pub(super) fn enter(&mut self, table: TableId, place: &Place) -> Option<Vec<Place>> {
         if self.depth >= MAX_DEPTH
             || self.trail.remarks.len() >= MAX_REMARKS
             || !self.asked.insert((table, place.clone()))
@@ -222,7 +225,7 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
     }
 
     /// Follows suspects from the call of a step back to the start, and returns those that are left.
-    fn go_back(&mut self, mut at: Point<'_>, mut suspects: Vec<Place>) -> Vec<Place> {
+    pub(super) fn go_back(&mut self, mut at: Point<'_>, mut suspects: Vec<Place>) -> Vec<Place> {
         let steps = &at.clause.routine.steps;
         while !suspects.is_empty() {
             let previous: Vec<usize> = (0..at.step).filter(|&step| steps[step].next.contains(&at.step)).collect();
@@ -263,6 +266,10 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
         let goal = at.clause.quoted_goal(&self.solver.code, at.step);
         let visits = &self.solver.activations[at.activation].visits[at.step];
         let tables: Vec<TableId> = visits.iter().filter_map(|&visit| self.solver.visit(visit).callee).collect();
+
+        if self.fetched(at, &tables, &suspects, &name).is_some() {
+            return Vec::new();
+        }
 
         let inputs = match action {
             Action::Unify(..) if self.suspects(at, Port::Call, suspects.clone()).is_empty() => {

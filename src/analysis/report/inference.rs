@@ -6,7 +6,6 @@ use crate::analysis::domains::Job;
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Domain, PatternId, Shown, Workspace};
-use crate::program::builtin::Calls;
 use crate::resolution::TableId;
 use crate::term::Result;
 use rustc_hash::FxHashSet;
@@ -106,12 +105,14 @@ impl<D: Domain> Solver<'_, D> {
         let cells = &pattern.roots()[..count];
         let mut shown = self.domain.show(self.code.program, &pattern.leaves, &pattern.terms, cells);
 
-        // Through attributes or globals, any two terms that are not ground may share.
+        // Through attributes or globals, any two terms that are not plain may share.
         if let Some(sharing) = shown.sharing.as_mut().filter(|_| self.code.imprecision.has_hidden_sharing) {
             let mut space = Workspace::open(&mut self.domain, pattern, &[]);
-            let open: Vec<usize> = (0..count).filter(|&at| space.may_share(cells[at], cells[at])).collect();
-            *sharing = open.iter().flat_map(|&left| open.iter().map(move |&right| (left, right))).collect();
+            let open: Vec<usize> = (0..count).filter(|&at| !space.is_plain(cells[at])).collect();
+            sharing.extend(open.iter().flat_map(|&left| open.iter().map(move |&right| (left, right))));
             sharing.retain(|(left, right)| left < right);
+            sharing.sort_unstable();
+            sharing.dedup();
         }
         shown
     }
@@ -135,14 +136,7 @@ impl<D: Domain> Solver<'_, D> {
             ));
         }
         notes.extend(code.imprecision.redefines.note().map(str::to_owned));
-        if let Some(predicate) = code.imprecision.destructive {
-            let is_jump = code.calls_as(predicate, Calls::Anything);
-            let act = if is_jump { "run the rest of a clause again on its terms" } else { "overwrite terms" };
-            notes.push(format!("{} may {act}, so nothing is assumed of any", name(predicate)));
-        }
-        if code.may_check_occurs() {
-            notes.push("the flag occurs_check may be set, so nothing is assumed of any term".to_owned());
-        }
+        notes.extend(self.effect_notes());
         if self.is_over_budget {
             notes.push("the analysis ran out of its budget and widened: this holds, but more may".to_owned());
         }

@@ -6,6 +6,7 @@
 //! - `failure` and `raising`: where a goal that cannot succeed dies, and whether by an error;
 //! - `wording`: clauses and goals in the words of their author.
 
+mod effects;
 pub mod failure;
 mod inference;
 pub mod raising;

@@ -61,6 +61,7 @@ impl<D: Domain> Solver<'_, D> {
             let public: Vec<PredicateId> = all.iter().copied().filter(|&id| self.is_public(id)).collect();
             calls = self.unknown_calls(&public);
             self.code.imprecision.has_open_inputs = true;
+            self.code.keeps_definitions = true;
         }
         let mut roots = self.solve(&calls)?;
 

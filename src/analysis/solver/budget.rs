@@ -40,6 +40,19 @@ impl<D: Domain> Solver<'_, D> {
         self.policy = self.domain.policy();
     }
 
+    /// Takes the work since the solver had spent `before` out of the account, since its tables have been dropped.
+    pub(super) fn refund(&mut self, before: usize) {
+        // After the last resort there is no way back.
+        if self.budget == usize::MAX {
+            return;
+        }
+        self.free_steps += self.spent().saturating_sub(before);
+        if self.spent() <= self.budget {
+            self.is_over_budget = false;
+            self.policy = self.domain.policy();
+        }
+    }
+
     pub(super) fn count_step(&mut self) -> Result<()> {
         self.steps += 1;
         if !self.is_over_budget && self.spent() > self.budget {

@@ -57,6 +57,11 @@ impl<D: Domain> Solver<'_, D> {
             None => facts.push(self.summary(predicate)?),
         }
 
+        Some(self.unify_with_facts(key, facts))
+    }
+
+    /// The solutions that the patterns of some facts give to a call.
+    pub(super) fn unify_with_facts(&mut self, key: PatternId, facts: Vec<PatternId>) -> Vec<PatternId> {
         let mut solutions = Vec::new();
         for fact in facts {
             let roots = self.patterns[key].roots();
@@ -66,7 +71,7 @@ impl<D: Domain> Solver<'_, D> {
                 solutions.push(self.patterns.intern(solution));
             }
         }
-        Some(solutions)
+        solutions
     }
 
     /// The facts of a large table that may fit a key, if an index on one of its arguments leaves few.

@@ -66,6 +66,7 @@ impl<D: Domain> Solver<'_, D> {
         caller: Option<VisitId>,
         is_reexecution: bool,
     ) -> TableId {
+        let pattern = if self.exposure.has(callee) { self.stabilize(pattern) } else { pattern };
         let mut key = self.as_key(callee, pattern);
         let may_be_per_goal = D::STRATEGY != Strategy::PerPredicate && !self.is_over_budget;
         if may_be_per_goal && self.keys.numbers.contains_key(&(callee, key)) {

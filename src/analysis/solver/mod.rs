@@ -6,11 +6,15 @@
 //! - `tables`: what is recorded of each call, clause and goal;
 //! - `steps`: what each goal does to the bindings;
 //! - `keys` and `budget`: how many calls are kept apart;
+//! - `assumptions`: starting again when a goal breaks one; `database` and `exposure` are two of those;
 //! - `facts`: large tables of facts;
 //! - `reexecution` and `monotonicity`: later goals narrow earlier ones;
 //! - `inspection`: tables and traces as text.
 
+mod assumptions;
 mod budget;
+mod database;
+mod exposure;
 mod facts;
 mod inspection;
 mod keys;
@@ -19,6 +23,7 @@ mod reexecution;
 mod steps;
 mod tables;
 
+pub use database::Writer;
 pub use inspection::Port;
 pub use tables::{Activation, Table, Visit, VisitId};
 
@@ -58,8 +63,6 @@ pub struct Solver<'p, D: Domain> {
     pub tables: Vec<Table>,
     pub activations: Vec<Activation>,
     pub is_over_budget: bool,
-    /// Terms may be overwritten, so nothing is assumed of any.
-    pub assumes_mutation: bool,
     /// Every variable of a clause stays in its bindings to the end.
     pub keeps_variables: bool,
     /// Solution lists that an earlier query has found.
@@ -76,6 +79,8 @@ pub struct Solver<'p, D: Domain> {
     /// `None` for a predicate that is no large table of facts.
     facts: FxHashMap<PredicateId, Option<facts::Facts>>,
     reexecution: reexecution::Reexecution,
+    database: database::Database,
+    exposure: exposure::Exposure,
 
     policy: Policy,
     activation_bytes: usize,
@@ -95,7 +100,6 @@ impl<'p, D: Domain> Solver<'p, D> {
             tables: Vec::new(),
             activations: Vec::new(),
             is_over_budget: false,
-            assumes_mutation: false,
             keeps_variables: false,
             remembered: FxHashMap::default(),
             resolution: Resolution::default(),
@@ -105,6 +109,8 @@ impl<'p, D: Domain> Solver<'p, D> {
             work: Vec::new(),
             facts: FxHashMap::default(),
             reexecution: reexecution::Reexecution::default(),
+            database: database::Database::default(),
+            exposure: exposure::Exposure::default(),
             activation_bytes: 0,
             steps: 0,
             free_steps: 0,
@@ -185,35 +191,6 @@ impl<'p, D: Domain> Solver<'p, D> {
         self.patterns.intern(space.pattern(&cells, |_| Cut::LEAVES))
     }
 
-    /// Completes the tables of some calls.
-    ///
-    /// If a goal turns up that breaks an assumption, or the budget is spent, the solver starts again with less. The
-    /// tables of earlier calls of this method are void then.
-    pub fn solve(&mut self, calls: &[(Callee, PatternId)]) -> Result<Vec<TableId>> {
-        loop {
-            let assumed = (self.assumes_mutation, self.code.imprecision.assumptions());
-            let mut tables = Vec::new();
-            for &(callee, key) in calls {
-                let key = if self.assumes_mutation { self.unknown(self.patterns[key].width) } else { key };
-                tables.push(self.call(callee, key, None, false));
-                self.run()?;
-                if self.is_past_grace() {
-                    break;
-                }
-            }
-
-            self.assumes_mutation = self.code.may_overwrite_terms() && !self.code.is_lenient;
-            if self.is_past_grace() {
-                self.budget = usize::MAX;
-                self.domain.economize();
-            } else if assumed == (self.assumes_mutation, self.code.imprecision.assumptions()) {
-                self.poll()?;
-                return Ok(tables);
-            }
-            self.drop_tables();
-        }
-    }
-
     fn drop_tables(&mut self) {
         let was_tracing = self.resolution.is_tracing();
         self.resolution = Resolution::default();
@@ -228,6 +205,10 @@ impl<'p, D: Domain> Solver<'p, D> {
         self.work.clear();
         self.remembered.clear();
         self.activation_bytes = 0;
+        self.database.start_round();
+        if self.code.imprecision.has_hidden_sharing && !self.code.is_lenient {
+            self.domain.track_attributes();
+        }
     }
 
     fn run(&mut self) -> Result<()> {
@@ -336,14 +317,13 @@ impl<'p, D: Domain> Solver<'p, D> {
     }
 
     fn resolve_predicate(&mut self, table: TableId, predicate: PredicateId, key: PatternId) {
-        // An open predicate may succeed with anything, to which its facts would add nothing.
-        if self.code.is_open(predicate) {
-            let anything = self.unknown(self.patterns[key].width);
-            self.exit(table, anything, None);
-            if self.is_large_fact_table(predicate) {
-                self.table_mut(table).is_summarized = true;
-                return;
-            }
+        // If it may succeed with anything, its facts would add nothing.
+        if self.code.is_open(predicate)
+            && self.add_future_solutions(table, predicate, key)
+            && self.is_large_fact_table(predicate)
+        {
+            self.table_mut(table).is_summarized = true;
+            return;
         }
 
         // The solutions may be known without entering the clauses.
@@ -377,7 +357,7 @@ impl<'p, D: Domain> Solver<'p, D> {
         let mut space = Workspace::open(&mut self.domain, key, &[]);
 
         // Leave out the calls to which an earlier clause commits.
-        let is_reached = self.assumes_mutation
+        let is_reached = self.exposure.has(self.tables[table.0 as usize].callee)
             || self.code.guarded_before(id).all(|earlier| self.code.pass_over(&mut space, earlier, key.roots()));
 
         let mut pairs = routine.rule.head.iter().zip(key.roots());
@@ -388,17 +368,15 @@ impl<'p, D: Domain> Solver<'p, D> {
         }
     }
 
-    /// What may be kept of a pattern that has just been made.
-    fn retained(&mut self, pattern: PatternId) -> PatternId {
-        match self.assumes_mutation {
-            true => self.unknown(self.patterns[pattern].width),
-            false => self.patterns.coarsen(&mut self.domain, pattern),
-        }
+    /// What a table may keep of a pattern that has just been made.
+    fn retained(&mut self, table: TableId, pattern: PatternId) -> PatternId {
+        let pattern = if self.is_exposed(table) { self.stabilize(pattern) } else { pattern };
+        self.patterns.coarsen(&mut self.domain, pattern)
     }
 
     /// Reaches a step with some bindings, and schedules it unless an earlier visit covers those.
     fn arrive(&mut self, activation: usize, step: usize, state: PatternId) {
-        let state = self.retained(state);
+        let state = self.retained(self.activations[activation].table, state);
         let present = &mut self.activations[activation].visits[step];
         let states: Vec<PatternId> = present.iter().map(|&visit| self.visits[visit].state).collect();
 
@@ -421,7 +399,7 @@ impl<'p, D: Domain> Solver<'p, D> {
 
     /// Step C: adds a solution, from the clause `source`, to a solution list, or widens one that is there.
     fn exit(&mut self, table: TableId, solution: PatternId, mut source: Option<RoutineId>) {
-        let solution = self.retained(solution);
+        let solution = self.retained(table, solution);
         let (positions, current): (Vec<usize>, Vec<PatternId>) =
             self.resolution.solutions(table).iter().map(|(position, row)| (position, PatternId(row[0]))).unzip();
         let mut admission = self.patterns.admit(&mut self.domain, &current, solution, self.policy.solutions);

@@ -183,7 +183,8 @@ impl<D: Domain> Solver<'_, D> {
 
     /// Makes the second call, unless nothing has been learned since the goal at the step `original` succeeded.
     pub(super) fn reexecute(&mut self, id: VisitId, callee: Callee, key: PatternId, original: Option<usize>) {
-        if self.assumes_mutation || self.is_outdated(callee) || self.is_over_budget || self.strain() > 0 {
+        let is_exposed = self.is_exposed(self.activations[self.visit(id).activation].table);
+        if is_exposed || self.is_outdated(callee) || self.is_over_budget || self.strain() > 0 {
             return self.work.push(Work::Skip(id));
         }
 

@@ -1,8 +1,9 @@
 //! What each step of a clause does to its bindings.
 
+use super::database::{fact_of, fetch};
 use super::keys::cut_of;
-use super::{Activation, Port, Solver, VisitId};
-use crate::analysis::code::{Action, Callee, Code, Effect, Routine};
+use super::{Activation, Port, Solver, Visit, VisitId, Work};
+use crate::analysis::code::{Action, Callee, Code, Effect, Routine, Storage};
 use crate::analysis::state::{Cut, Domain, Pattern, PatternId, Patterns, Workspace};
 use crate::term::{Cell, Functor, Store};
 
@@ -59,6 +60,20 @@ fn goal_effect<D: Domain>(code: &mut Code<'_>, space: &mut Workspace<'_, D>, ter
     }
 }
 
+/// Runs `goal`, and marks the visit with what it has shown of the goal besides its effect.
+fn watched(code: &mut Code<'_>, visit: &mut Visit, goal: impl FnOnce(&mut Code<'_>) -> Effect) -> Effect {
+    let called_anything = std::mem::take(&mut code.imprecision.calls_anything);
+    let destructive = code.imprecision.destructive.take();
+    let effect = goal(code);
+
+    let imprecision = &mut code.imprecision;
+    visit.calls_anything |= imprecision.calls_anything;
+    visit.overwrites |= imprecision.destructive.is_some();
+    imprecision.calls_anything |= called_anything;
+    imprecision.destructive = imprecision.destructive.or(destructive);
+    effect
+}
+
 impl<D: Domain> Solver<'_, D> {
     /// Takes the step of a visit. If that is a call, the step is taken again with each `solution` (step B).
     pub(super) fn perform(&mut self, id: VisitId, solution: Option<PatternId>) {
@@ -71,11 +86,15 @@ impl<D: Domain> Solver<'_, D> {
         let step = &routine.steps[visit.step];
         let terms = &routine.rule.terms;
         let policy = self.policy;
+        let is_exposed = self.is_exposed(table);
 
         // Open the bindings. At the start of an arm, the conditions of earlier arms have failed.
         let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
-        if !self.assumes_mutation && !step.failed.iter().all(|call| self.code.assume_failed(&mut space, terms, call)) {
+        if !step.failed.iter().all(|call| self.code.assume_failed(&mut space, terms, call)) {
             return;
+        }
+        if is_exposed && self.exposure.mutation.resumes {
+            space.distrust_new_variables(terms, &step.action.terms());
         }
         if self.keeps_variables && solution.is_none() {
             self.ports.insert((id, Port::Call), vec![self.patterns.intern(all_variables(&mut space, &routine))]);
@@ -108,14 +127,41 @@ impl<D: Domain> Solver<'_, D> {
                 let solution = self.patterns.intern(space.pattern(&head, |_| policy.exit_cut));
                 return self.exit(table, solution, Some(routine_id));
             }
-            (action, _) => goal_effect(&mut self.code, &mut space, terms, action),
+            (action, _) => {
+                watched(&mut self.code, &mut self.visits[id], |code| goal_effect(code, &mut space, terms, action))
+            }
         };
 
         // Make its call, or use a solution of that call.
+        let mut stored = Vec::new();
         match (effect, solution) {
             (Effect::Fail, _) => return,
             (Effect::Proceed, _) => {}
-            (Effect::Call(_, arguments), Some(solution)) => {
+            (Effect::Assert(targets, head), _) => {
+                for (predicate, functor) in targets {
+                    let fact = fact_of(&mut space, head, functor, policy.exit_cut);
+                    stored.extend(fact.map(|fact| (Storage::Facts(predicate), self.patterns.intern(fact))));
+                }
+            }
+            (Effect::Assign(names, value), _) => {
+                let value = self.patterns.intern(space.pattern(&[value], |_| policy.exit_cut));
+                stored.extend(names.into_iter().map(|name| (Storage::Global(name), value)));
+            }
+            (Effect::Fetch(name, _), None) => {
+                let value = self.global_value(name);
+                return self.work.extend(value.map(|value| Work::Resume(id, value)));
+            }
+            (Effect::Fetch(_, term), Some(value)) => {
+                if !fetch(&mut self.code, &mut space, term, &self.patterns[value]) {
+                    return;
+                }
+            }
+            (Effect::Call(callee, mut arguments), Some(solution)) => {
+                // The callee may have overwritten the terms that the goal has built for it.
+                let overwritten = &self.exposure.mutation.overwritten;
+                if self.exposure.has(callee) && !overwritten.is_empty() {
+                    arguments = space.stabilize_structure(&self.code.program.types, &arguments, overwritten);
+                }
                 if !space.unify_with(&arguments, &self.patterns[solution]) {
                     return;
                 }
@@ -148,6 +194,9 @@ impl<D: Domain> Solver<'_, D> {
             policy.state_cut,
             self.keeps_variables,
         );
+        for (storage, values) in stored {
+            self.store(id, storage, values);
+        }
         self.depart(id, departure);
     }
 

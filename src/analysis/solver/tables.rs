@@ -58,13 +58,27 @@ pub struct Visit {
     pub transition: Option<PatternId>,
     /// Some way leads from it to the next step.
     pub has_succeeded: bool,
+    /// Its goal is `setarg/3`, `shift/1` or the like.
+    pub(super) overwrites: bool,
+    /// Its goal calls something that is not known.
+    pub(super) calls_anything: bool,
     /// A visit with wider bindings has taken over.
     pub(super) is_replaced: bool,
 }
 
 impl Visit {
     pub(super) fn new(activation: usize, step: usize, state: PatternId) -> Self {
-        Self { activation, step, state, callee: None, transition: None, has_succeeded: false, is_replaced: false }
+        Self {
+            activation,
+            step,
+            state,
+            callee: None,
+            transition: None,
+            has_succeeded: false,
+            overwrites: false,
+            calls_anything: false,
+            is_replaced: false,
+        }
     }
 }
 

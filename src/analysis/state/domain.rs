@@ -1,6 +1,6 @@
 //! What makes one analysis differ from another.
 
-use super::{Description, Linear, Pattern, Policy, Strategy, Terms};
+use super::{Description, Linear, Overwritten, Pattern, Policy, Strategy, Terms};
 use crate::program::Program;
 use crate::term::{Cell, Functor};
 use std::hash::Hash;
@@ -35,11 +35,20 @@ pub trait Domain {
     /// used afterwards.
     fn economize(&mut self) {}
 
+    /// Tells that the program hides variables in attributes or elsewhere, so that `is_plain` is worth knowing.
+    fn track_attributes(&mut self) {}
+
     /// Adds a leaf that shares no variable with the others.
     fn add(&mut self, leaves: &mut Self::Leaves, description: &Description) -> bool;
 
     /// Adds a leaf whose variables all occur in the leaves `whole`, and of which nothing else is known.
     fn add_part(&mut self, leaves: &mut Self::Leaves, whole: &[usize]);
+
+    /// Adds a leaf for all that overwriting inside `leaf` may make of it. It shares no variable with the others, and is
+    /// known to fit `kind`.
+    fn add_overwritten(&mut self, leaves: &mut Self::Leaves, _leaf: usize, _: &Overwritten, kind: &Description) {
+        self.add(leaves, kind);
+    }
 
     /// Adds the leaves of `other`, which share no variable with these.
     fn append(&mut self, leaves: &mut Self::Leaves, other: &Self::Leaves);
@@ -65,6 +74,17 @@ pub trait Domain {
 
     /// Whether `leaf` certainly fits `description`.
     fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool;
+
+    /// Whether no variable of `leaf` has attributes, or can be reached by a goal that is not given it. Only `disturb` and
+    /// `add` make variables that can.
+    fn is_plain(&mut self, leaves: &Self::Leaves, leaf: usize) -> bool {
+        [Description::Ground, Description::Var].iter().any(|description| self.entails(leaves, leaf, description))
+    }
+
+    /// All names and arities that `leaf` may have, if it is certainly bound and they can be listed.
+    fn functors(&mut self, _leaves: &Self::Leaves, _leaf: usize) -> Option<Vec<Functor>> {
+        None
+    }
 
     /// Whether two leaves may have a variable in common.
     fn may_share(&mut self, leaves: &Self::Leaves, left: usize, right: usize) -> bool {

@@ -3,11 +3,13 @@
 //! - `terms` and `pattern`: terms with numbered leaves, and canonical tuples of them;
 //! - `domain`, `description`, `linear` and `policy`: what a domain must say of leaves, and what it is told;
 //! - `patterns`: interning, joining and widening;
-//! - `workspace`: unification.
+//! - `workspace`: unification;
+//! - `overwriting`: what stays true where `setarg/3` is used.
 
 mod description;
 mod domain;
 mod linear;
+mod overwriting;
 mod pattern;
 mod patterns;
 mod policy;
@@ -17,6 +19,7 @@ mod workspace;
 pub use description::Description;
 pub use domain::{Domain, Shown};
 pub use linear::Linear;
+pub use overwriting::{Overwritten, Slot};
 pub use pattern::Pattern;
 pub use patterns::{Admission, PatternId, Patterns};
 pub use policy::{Cut, Limit, Policy, Strategy};

@@ -3,7 +3,7 @@
 use super::terms::Few;
 use super::{Cut, Description, Domain, Pattern, Strategy, Terms};
 use crate::program::Types;
-use crate::term::{Cell, CycleGuard, Store};
+use crate::term::{Cell, CycleGuard, Functor, Store};
 use rustc_hash::FxHashSet;
 
 /// An abstract substitution that can be changed: a pattern is opened into one, unified, and closed into a new pattern.
@@ -101,6 +101,18 @@ impl<'a, D: Domain> Workspace<'a, D> {
     /// cannot tell unbound variables may then take it for one, until the goal has had an effect.
     pub fn is_new(&self, cell: Cell) -> bool {
         self.new_variables.contains(&self.terms.resolve(cell))
+    }
+
+    /// Whether a variable of the clause has a value yet.
+    pub fn has_come_up(&self, variable: Cell) -> bool {
+        self.variables.get(variable.address()).is_some_and(Option::is_some)
+    }
+
+    /// Takes in that the variables in some terms of the clause may be bound already, even where they first occur.
+    pub fn distrust_new_variables(&mut self, clause: &Store, cells: &[Cell]) {
+        let values = self.import_all(clause, cells);
+        self.disturb(&values);
+        self.new_variables.clear();
     }
 
     /// The value of a term of the clause, whose terms are in `clause`.
@@ -213,6 +225,38 @@ impl<'a, D: Domain> Workspace<'a, D> {
         self.domain.assume_acyclic(&mut self.leaves);
     }
 
+    /// Tries something out. The bindings are as before afterwards.
+    pub fn trial<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
+        let terms = self.terms.clone();
+        let leaves = self.leaves.clone();
+        let variables = self.variables.clone();
+        let new_variables = self.new_variables.len();
+        let outcome = attempt(self);
+        self.terms = terms;
+        self.leaves = leaves;
+        self.variables = variables;
+        self.new_variables.truncate(new_variables);
+        outcome
+    }
+
+    /// All names and arities that a term may have, if it is certainly bound and they can be listed.
+    pub fn functors(&mut self, cell: Cell) -> Option<Vec<Functor>> {
+        match self.terms.leaf(cell) {
+            Some(leaf) => self.domain.functors(&self.leaves, leaf),
+            None => Some(Vec::from_iter(self.terms.functor(cell))),
+        }
+    }
+
+    /// Unifies a term with one that has this functor, and returns its arguments. `None` if that cannot succeed.
+    pub fn take_apart(&mut self, cell: Cell, functor: Functor) -> Option<Vec<Cell>> {
+        if functor.arity == 0 || self.terms.functor(cell) == Some(functor) {
+            return Some(self.terms.arguments(cell)[..functor.arity].to_vec());
+        }
+        let parts: Vec<Cell> = (0..functor.arity).map(|_| self.fresh()).collect();
+        let skeleton = self.terms.compound(functor.name, &parts);
+        self.unify(cell, skeleton).then_some(parts)
+    }
+
     /// Whether a term can be bound further so that it fits. The bindings stay as they are.
     pub fn may_come_to_fit(&mut self, types: &Types, term: Cell, description: &Description) -> bool {
         if description.admits_var() {
@@ -229,6 +273,11 @@ impl<'a, D: Domain> Workspace<'a, D> {
     /// A variable in a term that is certainly unbound.
     pub fn unbound_part(&mut self, types: &Types, term: Cell) -> Option<Cell> {
         self.terms.variables(term).into_iter().find(|&part| self.entails(types, part, &Description::Var))
+    }
+
+    /// As `Domain::is_plain`, for a term.
+    pub fn is_plain(&mut self, cell: Cell) -> bool {
+        self.terms.leaves_in(&[cell]).into_iter().all(|leaf| self.domain.is_plain(&self.leaves, leaf))
     }
 
     /// Whether two terms may have a variable in common.

@@ -66,7 +66,7 @@ impl Solver<'_, Sizes> {
         let callees: FxHashSet<Callee> =
             graph.reached_from(tabled).into_iter().map(|table| self.table(table).callee).collect();
         match callees.into_iter().map(|callee| self.makes(callee)).max() {
-            _ if self.assumes_mutation => false,
+            _ if self.assumes_mutation() => false,
             None | Some(Makes::Nothing) => true,
             Some(Makes::Compounds) => {
                 self.has_bounded_keys(tabled, edges) && tabled.iter().all(|&table| self.has_bounded_answers(table))

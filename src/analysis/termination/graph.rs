@@ -96,7 +96,7 @@ impl Solver<'_, Sizes> {
     /// What a call does to sizes. `None` if no real call takes this edge.
     pub(super) fn transition(&mut self, edge: Edge) -> Option<Transition> {
         let norms = self.domain.norms();
-        let Some(both) = edge.visit.transition.filter(|_| !self.assumes_mutation) else {
+        let Some(both) = edge.visit.transition.filter(|_| !self.assumes_mutation()) else {
             return Some(vec![None; norms.len()]);
         };
 

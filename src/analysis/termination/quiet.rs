@@ -17,7 +17,11 @@ const TOTAL_FUNCTIONS: [&str; 5] = ["+", "-", "*", "min", "max"];
 impl Solver<'_, Sizes> {
     pub(super) fn is_quiet(&mut self, graph: &CallGraph) -> bool {
         let imprecision = &self.code.imprecision;
-        if self.assumes_mutation || imprecision.has_hidden_sharing || !imprecision.undefined.is_empty() {
+        if self.assumes_mutation()
+            || self.code.may_check_occurs()
+            || imprecision.has_hidden_sharing
+            || !imprecision.undefined.is_empty()
+        {
             return false;
         }
         let all: Vec<Visit> = graph.tables().flat_map(|table| visits(self, table)).collect();

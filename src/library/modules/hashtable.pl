@@ -23,7 +23,8 @@ ht_is_hashtable(Term) :-
     nonvar(Term),
     Term = ht(Count, Buckets),
     integer(Count),
-    compound(Buckets).
+    compound(Buckets),
+    functor(Buckets, buckets, _).
 
 must_be_table(Table) :-
     (   ht_is_hashtable(Table)

@@ -34,11 +34,12 @@ add_nb_set(Term, Set) :-
 %! add_nb_set(@Term, +Set, ?IsNew) is semidet.
 %  Like add_nb_set/2. IsNew is true if Term was added, and false if it was there.
 add_nb_set(Term, Set, IsNew) :-
+    parts(Set, _, _),
     copy_term_nat(Term, Plain),
     hash(Plain, Hash),
     (   free_place(Set, 1, Plain, Hash, Parent, Side)
     ->  IsNew = true,
-        nb_setarg(Side, Parent, node([], [], Plain)),
+        nb_setarg(Side, Parent, nb_node([], [], Plain)),
         arg(2, Set, Size),
         Larger is Size + 1,
         nb_setarg(2, Set, Larger)
@@ -56,7 +57,7 @@ hash(Term, Hash) :-
 % Term belongs in argument Side of Parent. It fails if a variant of Term is in the tree at argument Here of Node.
 free_place(Node, Here, Term, Hash, Parent, Side) :-
     arg(Here, Node, Child),
-    (   Child = node(_, _, Member)
+    (   Child = nb_node(_, _, Member)
     ->  Member \=@= Term,
         Next is 1 + (Hash /\ 1),
         Rest is Hash >> 1,
@@ -73,7 +74,7 @@ nb_set_to_list(Set, List) :-
     sort(Members, List).
 
 members([], Members, Members).
-members(node(Left, Right, Member), [Member|Members], Rest) :-
+members(nb_node(Left, Right, Member), [Member|Members], Rest) :-
     members(Left, Members, Middle),
     members(Right, Middle, Rest).
 

@@ -142,6 +142,19 @@ impl Routine {
         Some(program.source(source).locate(span))
     }
 
+    /// The steps of the cuts that are conjuncts of its body.
+    pub fn outer_cuts(&self) -> Vec<usize> {
+        let mut cuts = Vec::new();
+        let mut step = usize::from(matches!(self.rule.body.kind, GoalKind::And(_)));
+        for conjunct in self.rule.body.conjuncts() {
+            if matches!(conjunct.kind, GoalKind::Cut) {
+                cuts.push(step);
+            }
+            conjunct.for_each(&mut |goal| step += 1 + usize::from(matches!(goal.kind, GoalKind::FindAll { .. })));
+        }
+        cuts
+    }
+
     /// Its goals that name their predicate.
     pub fn calls(&self) -> impl Iterator<Item = &Call> {
         self.steps.iter().filter_map(|step| if let Action::Call(call) = &step.action { Some(call) } else { None })

@@ -139,7 +139,7 @@ impl Cache {
     fn learn(&mut self, solver: &mut ClauseSolver<'_>, meanings: &mut Meanings) {
         let imprecision = &solver.code.imprecision;
         let is_imprecise = imprecision.calls_anything || imprecision.has_hidden_sharing || imprecision.redefines_any();
-        if is_imprecise || solver.is_over_budget || solver.assumes_mutation {
+        if is_imprecise || solver.is_over_budget || solver.assumes_mutation() || solver.closed_storages().count() > 0 {
             return;
         }
 
@@ -186,6 +186,7 @@ fn names_used(solver: &ClauseSolver<'_>, table: TableId) -> FxHashSet<Name> {
 fn is_self_contained(solver: &ClauseSolver<'_>, table: TableId) -> bool {
     let mut activations = solver.table(table).activations.iter().map(|&one| &solver.activations[one]);
     solver.has_solutions(table)
+        && !solver.predicate_of(table).is_some_and(|predicate| solver.code.is_open(predicate))
         && activations.all(|one| {
             one.has_succeeded() && calls_what_it_names(solver.code.program, &solver.code.routine(one.routine))
         })
@@ -195,8 +196,9 @@ fn calls_what_it_names(program: &Program, routine: &Routine) -> bool {
     routine.steps.iter().all(|step| match &step.action {
         Action::Call(call) => {
             let callee = &program[call.predicate];
-            // What an assert hides, and whether writing calls a hook, depends on the rest of the program.
+            // What a dynamic predicate returns, what an assert hides, and whether writing calls a hook, depends on the rest of the program.
             callee.meta_arguments.is_none()
+                && !callee.is_dynamic
                 && callee.summary.is_none_or(|row| {
                     !row.has_goal_argument() && row.calls == Calls::Goals && row.access == Access::None
                 })

@@ -34,6 +34,8 @@ pub struct Leaf {
     pub mode: Mode,
     /// With `Mode::Any`: it is a variable just now, but may have attributes, and so is not free.
     pub is_unbound: bool,
+    /// None of its variables has attributes, or can be reached by a goal that is not given it.
+    pub is_plain: bool,
     /// No variable occurs in it twice.
     is_linear: bool,
     /// The leaves with which it may share a variable: itself too, unless it is ground.
@@ -47,6 +49,7 @@ impl Leaf {
         Self {
             mode: Mode::Ground,
             is_unbound: false,
+            is_plain: true,
             is_linear: true,
             sharers: Bits::default(),
             supports: Supports::ground(),
@@ -61,6 +64,7 @@ impl Leaf {
         Self {
             mode,
             is_unbound: false,
+            is_plain: mode == Mode::Var,
             is_linear: mode == Mode::Var,
             sharers: Bits::of(number),
             supports: Supports::default(),
@@ -100,6 +104,7 @@ impl Leaves {
         let new = self.0.len();
         let whole = self.side_of(whole);
         self.add(if whole.mode == Mode::Ground { Mode::Ground } else { Mode::Any });
+        self.0[new].is_plain = self.are_plain(&whole.leaves);
         self.0[new].supports.insert(whole.leaves);
         self.link(&Bits::of(new), &whole.sharers);
     }
@@ -156,6 +161,24 @@ impl Leaves {
         }
     }
 
+    fn are_plain(&self, leaves: &Bits) -> bool {
+        leaves.iter().all(|leaf| self.0[leaf].is_plain)
+    }
+
+    /// Records that some leaves, which are not ground, may now have variables with attributes.
+    fn lose_plainness(&mut self, leaves: &Bits) {
+        for leaf in leaves.iter() {
+            self.0[leaf].is_plain = false;
+        }
+    }
+
+    /// Forgets which leaves are plain, except for those whose mode says so.
+    pub fn forget_plainness(&mut self) {
+        for leaf in &mut self.0 {
+            leaf.is_plain = matches!(leaf.mode, Mode::Ground | Mode::Var);
+        }
+    }
+
     /// Records that a variable may now occur twice in each of some leaves.
     fn lose_linearity(&mut self, leaves: impl Iterator<Item = usize>) {
         for leaf in leaves {
@@ -199,6 +222,14 @@ impl Leaves {
         if own.mode == Mode::Ground || other.mode == Mode::Ground {
             self.make_ground(own.leaves.union(&other.leaves));
             return;
+        }
+
+        // Plainness. A free side is bound to the opposite one without harm to that.
+        if !self.are_plain(&own.leaves) || !self.are_plain(&other.leaves) {
+            for (side, _) in [(&own, &other), (&other, &own)].into_iter().filter(|(_, facing)| facing.mode != Mode::Var)
+            {
+                self.lose_plainness(&side.sharers);
+            }
         }
 
         // Sharing and linearity.
@@ -245,6 +276,7 @@ impl Leaves {
         let leaf = &mut self.0[leaf];
         leaf.mode = Mode::Var;
         leaf.is_unbound = false;
+        leaf.is_plain = true;
         leaf.is_linear = true;
     }
 
@@ -252,6 +284,7 @@ impl Leaves {
     pub fn disturb(&mut self, touched: &[usize]) {
         let sharers = self.side_of(touched).sharers;
         self.lose_freeness(&sharers);
+        self.lose_plainness(&sharers);
         self.lose_linearity(sharers.iter());
         self.link(&sharers, &sharers);
     }
@@ -265,7 +298,8 @@ impl Leaves {
         let leaf = |((side, &cell), supports): ((&Side, &Cell), Supports)| {
             let is_unbound = terms.leaf(cell).is_some_and(|leaf| self.0[leaf].is_unbound);
             let sharers = (0..parts.len()).filter(|&other| side.sharers.intersects(&parts[other])).collect();
-            Leaf { mode: side.mode, is_unbound, is_linear: side.is_linear, sharers, supports }
+            let is_plain = self.are_plain(&side.leaves);
+            Leaf { mode: side.mode, is_unbound, is_plain, is_linear: side.is_linear, sharers, supports }
         };
         Self(sides.iter().zip(cells).zip(supports::project(&old, &parts)).map(leaf).collect())
     }
@@ -274,6 +308,7 @@ impl Leaves {
         let leaf = |(number, (old, new)): (usize, (&Leaf, &Leaf))| Leaf {
             mode: old.mode.join(new.mode),
             is_unbound: old.is_variable() && new.is_variable() && (old.is_unbound || new.is_unbound),
+            is_plain: old.is_plain && new.is_plain,
             is_linear: old.is_linear && new.is_linear,
             sharers: old.sharers.union(&new.sharers),
             supports: old.supports.join(&new.supports, number),

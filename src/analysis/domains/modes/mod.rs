@@ -18,15 +18,17 @@ use leaves::{Leaf, Leaves, Mode};
 pub struct Modes {
     types: Types,
     is_descriptive: bool,
+    /// Patterns tell which leaves are plain. That keeps more of them apart, so it is only done where it matters.
+    tracks_attributes: bool,
 }
 
 impl Modes {
     pub fn new(types: Types) -> Self {
-        Self { types, is_descriptive: false }
+        Self { types, is_descriptive: false, tracks_attributes: false }
     }
 
     pub fn descriptive(types: Types) -> Self {
-        Self { types, is_descriptive: true }
+        Self { is_descriptive: true, ..Self::new(types) }
     }
 
     /// The mode that all terms which fit a description have.
@@ -103,7 +105,19 @@ impl Domain for Modes {
     }
 
     fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
-        leaves.project(terms, cells)
+        let mut projected = leaves.project(terms, cells);
+        if !self.tracks_attributes {
+            projected.forget_plainness();
+        }
+        projected
+    }
+
+    fn track_attributes(&mut self) {
+        self.tracks_attributes = true;
+    }
+
+    fn is_plain(&mut self, leaves: &Leaves, leaf: usize) -> bool {
+        leaves.0[leaf].is_plain
     }
 
     fn assume(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {

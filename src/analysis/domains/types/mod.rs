@@ -2,9 +2,11 @@
 //!
 //! - `graph` and `draft`: types as interned, minimal graphs;
 //! - `operations` and `widening`: the lattice;
+//! - `effects`: the types of terms that are asserted or overwritten;
 //! - `names`: how a type is written.
 
 mod draft;
+mod effects;
 pub mod graph;
 mod names;
 mod operations;
@@ -13,7 +15,7 @@ mod tests;
 mod widening;
 
 use super::per_leaf::Lattice;
-use crate::analysis::state::{Cut, Description, Limit, Policy, Strategy, Terms};
+use crate::analysis::state::{Cut, Description, Limit, Overwritten, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor};
 use draft::Part;
@@ -194,6 +196,14 @@ impl Lattice for Inferred {
 
     fn part_of(&mut self, whole: &[Type]) -> Type {
         if whole.iter().all(|&one| self.graph.is_ground(one)) { Type::GROUND } else { Type::ANY }
+    }
+
+    fn functors(&mut self, value: Type) -> Option<Vec<Functor>> {
+        self.listed_functors(value)
+    }
+
+    fn overwritten(&mut self, value: Type, overwritten: &Overwritten) -> Option<Type> {
+        Some(self.with_slots_widened(value, overwritten))
     }
 
     fn note_origin(&mut self, value: Type, predicate: Functor, position: usize) {
