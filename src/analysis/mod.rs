@@ -13,6 +13,7 @@
 //! - `domains`: types, modes, sizes and the others;
 //! - `report`: the results, as owned values;
 //! - `det` and `termination`: verdicts, read off finished tables;
+//! - `signature`: types, modes and determinism together, a line for each predicate;
 //! - `explain`: how a result came about.
 
 pub mod code;
@@ -21,6 +22,7 @@ pub mod domains;
 mod explain;
 mod query;
 pub mod report;
+pub mod signature;
 pub mod solver;
 pub mod state;
 pub mod termination;
@@ -31,7 +33,7 @@ pub use code::{Mode, ResourceLimits, Signature, Verdict};
 pub use domains::notation::anonymous_names;
 pub use domains::{Cache, Context};
 pub use explain::explain;
-pub use query::{DomainName, Query, operators};
+pub use query::{DomainName, Query, Vocabulary, operators};
 pub use report::wording::ordinal;
 pub use report::{Inference, Signatures};
 pub use state::{Cut, Description, Domain};
@@ -41,7 +43,10 @@ use crate::term::Result;
 /// What the crate exports of this.
 pub mod public {
     pub use super::explain::Topic;
-    pub use super::report::{Arguments, CallPattern, Inference, PredicatePatterns, Signatures};
+    pub use super::report::{
+        ArgumentMode, Arguments, CallPattern, Inference, PredicatePatterns, PredicateSignature, SignatureArgument,
+        Signatures,
+    };
 }
 
 /// Answers a `??-` query. The verdict `loops` needs a real run, and so never comes from here: see [`termination::Attempt`].

@@ -196,6 +196,7 @@ impl Auditor {
                     name,
                     patterns: Vec::new(),
                     sites: Vec::new(),
+                    signature: None,
                 });
                 watched.insert(id, Watched::new(program, &mut notation, inferred)?);
             }

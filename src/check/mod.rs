@@ -33,6 +33,7 @@ mod texts;
 mod undefined;
 mod wording;
 
+pub use contracts::declared_modes;
 pub use finding::{Finding, Report};
 
 use crate::analysis::code::{Callee, Code};

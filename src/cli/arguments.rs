@@ -40,7 +40,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Print the call and exit patterns of every predicate that may be reached
+    /// Print the signature of every predicate that may be reached: its modes, types and determinism
     Infer(Infer),
     /// Run a goal, and test every real call and exit against the inferred patterns
     #[command(after_help = "Exit status: 0 all fit, 1 violation, 2 error.")]
@@ -64,7 +64,11 @@ pub struct Infer {
     #[arg(long, value_name = "D")]
     pub domain: Option<String>,
 
-    /// Also print the pattern of each goal in the source, as the domain `descriptive` always does
+    /// Print each way in which a predicate is called, and its exit, as the domains other than `types` always do
+    #[arg(long)]
+    pub patterns: bool,
+
+    /// Print those patterns, and that of each goal in the source, as the domain `descriptive` always does
     #[arg(long)]
     pub sites: bool,
 }

@@ -1,8 +1,8 @@
 //! How results look as JSON. Scripts depend on these keys.
 
 use oldt::{
-    Answer, Arguments, Audit, CallPattern, Finding, Inference, Location, Notation, PredicatePatterns, Severity,
-    Signatures, Violation,
+    Answer, Arguments, Audit, CallPattern, Finding, Inference, Location, Notation, PredicatePatterns,
+    PredicateSignature, Severity, SignatureArgument, Signatures, Violation,
 };
 use serde_json::{Value, json};
 
@@ -33,7 +33,8 @@ pub fn inference(inference: &Inference) -> Value {
     add_optional(&mut object, "shapes", inference.shapes.as_deref().map(named));
     add_optional(&mut object, "verdict", inference.verdict.as_deref());
     add_optional(&mut object, "witness", inference.witness.as_deref());
-    add_notes(&mut object, &inference.notes);
+    add_remarks(&mut object, "notes", &inference.notes);
+    add_remarks(&mut object, "advice", &inference.advice);
     object
 }
 
@@ -44,16 +45,32 @@ pub fn signatures(signatures: &Signatures, has_sites: bool) -> Value {
         "types": named(&signatures.types),
     });
     object["predicates"] = signatures.predicates.iter().map(|one| predicate(one, has_sites)).collect();
-    add_notes(&mut object, &signatures.notes);
+    add_remarks(&mut object, "notes", &signatures.notes);
+    add_remarks(&mut object, "advice", &signatures.advice);
     object
 }
 
 fn predicate(predicate: &PredicatePatterns, has_sites: bool) -> Value {
     let mut object = json!({ "name": predicate.name });
     object["patterns"] = predicate.patterns.iter().map(pattern).collect();
+    add_optional(&mut object, "signature", predicate.signature.as_ref().map(signature));
     if has_sites {
         object["sites"] = predicate.sites.iter().map(|(at, call)| placed(at, "pattern", pattern(call))).collect();
     }
+    object
+}
+
+fn signature(signature: &PredicateSignature) -> Value {
+    let argument = |SignatureArgument { name, mode, description, .. }: &SignatureArgument| json!({ "name": name, "mode": mode.to_string(), "type": description });
+    let text = json!(signature.to_string());
+    let mut object = match &signature.location {
+        Some(location) => placed(location, "text", text),
+        None => json!({ "text": text }),
+    };
+    object["arguments"] = signature.arguments.iter().map(argument).collect();
+    object["succeeds"] = json!(signature.succeeds);
+    object["nonterminal"] = json!(signature.is_nonterminal);
+    add_optional(&mut object, "determinism", signature.determinism.as_deref());
     object
 }
 
@@ -120,8 +137,8 @@ fn add_optional(object: &mut Value, key: &str, value: Option<impl Into<Value>>) 
     }
 }
 
-fn add_notes(object: &mut Value, notes: &[String]) {
-    if !notes.is_empty() {
-        object["notes"] = json!(notes);
+fn add_remarks(object: &mut Value, key: &str, remarks: &[String]) {
+    if !remarks.is_empty() {
+        object[key] = json!(remarks);
     }
 }

@@ -121,9 +121,17 @@ impl Session {
         let inference = self.engine.infer(query)?;
         match self.format {
             Format::Json => print_line(json::inference(&inference)),
-            Format::Text => print_line(text::colored(&inference)),
+            Format::Text => print_line(text::colored(inference.text(terminal::width()))),
         }
+        self.advise(&inference.advice);
         Ok(inference.succeeds)
+    }
+
+    /// Shows what a `??-` query may not mean as it is written.
+    pub fn advise(&self, advice: &[String]) {
+        for remark in advice {
+            self.messages.note(remark);
+        }
     }
 
     /// Prints the answers that are wanted, and tells whether there was one.

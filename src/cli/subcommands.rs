@@ -3,7 +3,7 @@
 use crate::arguments::{Audit, Check, Command, Format, Infer};
 use crate::output::{print, print_line};
 use crate::session::{Halt, Outcome, Session};
-use crate::{json, text};
+use crate::{json, terminal, text};
 use oldt::Error;
 
 /// Loads the files of a subcommand, and runs it.
@@ -26,13 +26,22 @@ fn borrowed(texts: &[String]) -> Vec<&str> {
 }
 
 fn infer(session: &mut Session, arguments: &Infer) -> Result<bool, Error> {
-    let signatures = session.engine.signatures(&borrowed(&arguments.entries), arguments.domain.as_deref())?;
+    let entries = borrowed(&arguments.entries);
+    let domain = arguments.domain.as_deref();
+    let wants_patterns = arguments.patterns || arguments.sites;
+    let signatures = match wants_patterns {
+        true => session.engine.patterns(&entries, domain)?,
+        false => session.engine.signatures(&entries, domain)?,
+    };
+
     let has_sites = arguments.sites || signatures.domain == "descriptive";
+    let width = terminal::width();
     match session.format {
         Format::Json => print_line(json::signatures(&signatures, has_sites)),
-        Format::Text if has_sites => print(text::colored(format_args!("{signatures:#}"))),
-        Format::Text => print(text::colored(signatures)),
+        Format::Text if has_sites => print(text::colored_signatures(&signatures.pattern_text(width, true))),
+        Format::Text => print(text::colored_signatures(&signatures.text(width))),
     }
+    session.advise(&signatures.advice);
     Ok(true)
 }
 

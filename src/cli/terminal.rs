@@ -3,6 +3,15 @@
 use crate::arguments::Color;
 use std::io::IsTerminal;
 
+/// The width of results that do not go to a terminal.
+const PIPE_WIDTH: usize = 100;
+
+/// How many columns a line of standard output may have.
+pub fn width() -> usize {
+    let size = std::io::stdout().is_terminal().then(|| console::Term::stdout().size_checked());
+    size.flatten().map_or(PIPE_WIDTH, |(_, columns)| columns.into())
+}
+
 /// Whether the terminal understands no escape sequences.
 pub fn is_dumb() -> bool {
     std::env::var_os("TERM").is_some_and(|name| name == "dumb")

@@ -22,6 +22,16 @@ fn colored_line(line: &str) -> String {
     }
 }
 
+/// Colours signatures or patterns: the name of each predicate, and comments.
+pub fn colored_signatures(lines: &str) -> String {
+    let colored_line = |line: &str| match line.find(['(', ' ']) {
+        _ if line.starts_with('%') => line.dimmed().to_string(),
+        Some(end @ 1..) if !line.starts_with('\'') => format!("{}{}", line[..end].bold(), &line[end..]),
+        _ => line.to_owned(),
+    };
+    lines.split('\n').map(colored_line).collect::<Vec<_>>().join("\n")
+}
+
 /// Comment lines that say what an undefined answer rests on. A true answer has none.
 pub fn residual_program(answer: &Answer) -> String {
     let Some(undefined) = answer.undefined() else { return String::new() };

@@ -2,10 +2,11 @@
 
 use super::limits::QueryLimits;
 use super::{Engine, Error, query_error};
-use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures};
+use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures, Vocabulary};
 use crate::audit::{self, Audit};
 use crate::builtins::host::Host;
 use crate::builtins::io;
+use crate::check;
 use crate::machine::Machine;
 use crate::program::Outset;
 use crate::term::{self, Attributes};
@@ -32,32 +33,66 @@ fn outset(machine: &mut Machine) -> Outset {
 impl Engine {
     /// Infers what holds whenever a goal succeeds, without running it. The `??-` and the full stop are optional.
     ///
-    /// `Term :: Type` describes an input, and `Goal using Domain` chooses the analysis.
+    /// `Term :: Type` describes an input, and `Goal using Domain` chooses the analysis. A type may use the names that
+    /// earlier results of this engine have defined.
     pub fn infer(&mut self, text: &str) -> Result<Inference, Error> {
         let query = self.read_abstract_query(text)?;
-        match query.domain {
+        let mut inference = match query.domain {
             Some(DomainName::Termination) => {
                 self.analysis_task(|machine, limits| audit::decide_termination(machine, limits, &query))
             }
             _ => self.analyse(|context| analysis::infer(context, &query)),
-        }
+        }?;
+        inference.advice = query.advice;
+        self.vocabulary().learn(&inference.types);
+        Ok(inference)
     }
 
     /// Infers how each predicate is called and how it succeeds, starting from `entries`, which are written like the
     /// goals of [`infer`](Self::infer). With none, any exported predicate, or any of `user`, may be called in any way.
     ///
-    /// `domain` is written as after `using`.
+    /// `domain` is written as after `using`. In `types`, the default, each predicate also gets a
+    /// [`PredicateSignature`](crate::PredicateSignature).
     pub fn signatures(&mut self, entries: &[&str], domain: Option<&str>) -> Result<Signatures, Error> {
+        self.summarize(entries, domain, |context, entries, domain| match domain {
+            DomainName::Types => {
+                let declared = check::declared_modes(context.program);
+                analysis::signature::signatures(context, entries, &declared)
+            }
+            _ => analysis::signatures(context, entries, domain),
+        })
+    }
+
+    /// Like [`signatures`](Self::signatures), but finds only the patterns of each predicate, which takes less time.
+    pub fn patterns(&mut self, entries: &[&str], domain: Option<&str>) -> Result<Signatures, Error> {
+        self.summarize(entries, domain, analysis::signatures)
+    }
+
+    /// Reads some entries and a domain, and analyses the whole program with those.
+    fn summarize(
+        &mut self,
+        entries: &[&str],
+        domain: Option<&str>,
+        work: impl FnOnce(Context<'_>, &[analysis::Query], DomainName) -> term::Result<Signatures>,
+    ) -> Result<Signatures, Error> {
         let entries = entries.iter().map(|entry| self.read_abstract_query(entry)).collect::<Result<Vec<_>, _>>()?;
         let domain = self.read_domain(domain, &entries)?;
-        self.analyse(|context| analysis::signatures(context, &entries, domain))
+        let mut signatures = self.analyse(|context| work(context, &entries, domain))?;
+        signatures.advice = entries.into_iter().flat_map(|entry| entry.advice).collect();
+        self.vocabulary().learn(&signatures.types);
+        Ok(signatures)
+    }
+
+    /// The type names that results have defined.
+    fn vocabulary(&mut self) -> &mut Vocabulary {
+        self.machine.inherited()
     }
 
     /// Runs a goal once, and tests each call and exit of the program's predicates against what is inferred for that
     /// goal. Returns what it saw, and how the goal ended. Of a large argument, only the first 256 subterms are tested.
     pub fn audit(&mut self, goal: &str, domain: Option<&str>) -> Result<(Audit, Result<bool, Error>), Error> {
         let start = Instant::now();
-        let signatures = self.signatures(&[goal], domain)?;
+        let signatures = self.patterns(&[goal], domain)?;
         let query = self.read_abstract_query(goal)?;
         self.on_machine(|machine| {
             // The run gets the time that the analysis has left over.
@@ -119,7 +154,8 @@ impl Engine {
         self.guarded(|engine| {
             let operators = analysis::operators(&mut engine.machine.program);
             let read = engine.read_query(text, Some(&operators))?;
-            analysis::Query::new(&mut engine.machine.program, read)
+            let vocabulary = engine.vocabulary().clone();
+            analysis::Query::with_vocabulary(&mut engine.machine.program, &vocabulary, read)
                 .map_err(|(message, span)| query_error(text, message, span))
         })
     }

@@ -150,7 +150,7 @@ fn the_solution_table_and_the_trace_are_those_of_the_abstract_run() {
     let tree = explain(LISTS, "reverse(L, M)", Topic::SearchTree);
     assert!(tree.starts_with("digraph") && tree.contains("style=dashed") && tree.ends_with("}\n"), "{tree}");
     let together = explain(PEANO, "empty(X, Y)", Topic::SolutionTable { max_solutions: 5 });
-    assert_has_in_order(&together, &["review of (lt(num, num), gt(num, num)) : []", "% num = 0|s(num)"]);
+    assert_has_in_order(&together, &["review of (lt(num, num), gt(num, num)) : []", "% num = 0", "%     | s(num)"]);
 }
 
 #[test]

@@ -34,6 +34,15 @@ impl ResourceLimits {
         }
         Ok(())
     }
+
+    /// The result of an analysis that only adds to another. It may run out of steps, memory or time, but an interrupt
+    /// ends both.
+    pub fn unless_too_costly<T>(&self, result: Result<T>) -> Result<Option<T>> {
+        match result {
+            Err(error) if self.interrupt.load(Ordering::Relaxed) => Err(error),
+            result => Ok(result.ok()),
+        }
+    }
 }
 
 /// What an analysis has used, and whether a limit has ended it.
@@ -43,12 +52,21 @@ pub struct Usage {
     pub charged_bytes: usize,
     /// The memory of the solver's tables, as of its last poll.
     pub table_bytes: usize,
+    /// The steps after which it ends with an error. Only an analysis that adds to another has such a limit.
+    pub max_steps: usize,
     stop: Option<Error>,
 }
 
 impl Usage {
     pub fn new(limits: &ResourceLimits) -> Self {
-        Self { limits: limits.clone(), charged_bytes: 0, table_bytes: 0, stop: None }
+        Self { limits: limits.clone(), charged_bytes: 0, table_bytes: 0, max_steps: usize::MAX, stop: None }
+    }
+
+    /// Takes in how many steps the solver has spent.
+    pub fn note_steps(&mut self, steps: usize) {
+        if steps > self.max_steps && self.stop.is_none() {
+            self.stop = Some(Error::resource("steps"));
+        }
     }
 
     /// Whether the time is up, or the host has interrupted. Either lasts, so the next poll returns the error.

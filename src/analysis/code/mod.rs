@@ -6,6 +6,7 @@
 //! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
 //! - `imprecision`, `redefinition` and `mentions`: what the analysis cannot follow, and what it assumes instead;
 //! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
+//! - `source`: what only the text of a clause tells;
 //! - `limits`: time and memory.
 
 mod arithmetic;
@@ -28,6 +29,7 @@ mod mutation;
 mod redefinition;
 mod routine;
 mod signature;
+mod source;
 mod storage;
 mod subsumption;
 mod transfer;
@@ -213,6 +215,16 @@ impl<'p> Code<'p> {
         let routines: Rc<[RoutineId]> = routines.into();
         self.by_predicate.insert(predicate, routines.clone());
         routines
+    }
+
+    /// The routines of the first clauses of a predicate. A large table of facts is not lowered for this.
+    pub fn first_routines(&mut self, predicate: PredicateId, count: usize) -> Vec<RoutineId> {
+        let clauses = &self.program[predicate].clauses;
+        let first: Vec<ClauseId> = clauses.ids().take(count).collect();
+        if clauses.len() > count && first.iter().all(|&id| clauses.is_fact(id)) {
+            return first.into_iter().map(|id| self.routine_of_fact(predicate, id)).collect();
+        }
+        self.routines_of(predicate).iter().take(count).copied().collect()
     }
 
     /// The routine of one fact of a large table, which is lowered without the others.

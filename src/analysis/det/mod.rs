@@ -76,8 +76,9 @@ pub fn signatures(program: &mut Program, limits: &ResourceLimits, entries: &[Que
         }
     }
 
+    solver.announce_patterns(&reached);
     let predicates = solver.signatures(&reached, |tables| Some(determinism.verdict(tables).to_string()));
     let types = solver.domain.definitions(solver.code.program);
     solver.poll()?;
-    Ok(Signatures { domain: DomainName::Det.to_string(), predicates, types, notes: solver.notes() })
+    Ok(Signatures { domain: DomainName::Det.to_string(), predicates, types, notes: solver.notes(), advice: Vec::new() })
 }

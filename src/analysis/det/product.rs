@@ -4,7 +4,9 @@ use crate::analysis::domains::modes::Modes;
 use crate::analysis::domains::per_leaf::PerLeaf;
 use crate::analysis::domains::types::Inferred;
 use crate::analysis::domains::types::graph::{Graph, Type};
-use crate::analysis::state::{Description, Domain, Limit, Overwritten, Policy, Shown, Strategy, Terms};
+use crate::analysis::state::{
+    Description, Domain, Holder, Limit, Overwritten, Pattern, Policy, Shown, Strategy, Terms,
+};
 use crate::program::{Program, Types};
 use crate::term::{Cell, Functor};
 
@@ -72,6 +74,8 @@ impl Domain for Product {
     type Leaves = Leaves;
 
     const STRATEGY: Strategy = Strategy::PerGoal;
+
+    const NAMES_VALUES: bool = true;
 
     fn policy(&self) -> Policy {
         Policy { calls: Limit::distinct(8), starts_free: true, ..self.types.policy() }
@@ -165,6 +169,23 @@ impl Domain for Product {
                 types: types.unwrap_or_else(|| leaves.types.clone()),
             }),
         }
+    }
+
+    fn note_origin(&mut self, predicate: Functor, key: &Pattern<Leaves>, solution: &Pattern<Leaves>) {
+        let [key, solution] = [key, solution].map(|one| Pattern {
+            terms: one.terms.clone(),
+            width: one.width,
+            leaves: one.leaves.types.clone(),
+        });
+        self.types.note_origin(predicate, &key, &solution);
+    }
+
+    fn note_holder(&mut self, leaves: &Leaves, leaf: usize, holder: Holder) {
+        self.types.note_holder(&leaves.types, leaf, holder);
+    }
+
+    fn announce(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) {
+        self.types.announce(&leaves.types, terms, cells);
     }
 
     /// The type of each term, or its mode where that says more.

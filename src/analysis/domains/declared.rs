@@ -49,6 +49,7 @@ impl Lattice for Declared {
     fn describe(&mut self, description: &Description) -> Option<Value> {
         Some(match description {
             Description::Declared(id) => Some(*id),
+            Description::Named(named) => self.describe(&named.outline())?,
             Description::Constant(constant) => self.with_key(*constant, &[]),
             Description::Constructor(functor, parts) => {
                 let parts: Vec<Value> = parts.iter().map(|part| self.describe(part)).collect::<Option<_>>()?;

@@ -1,6 +1,6 @@
 //! A whole domain from one lattice value for each leaf, by the inward and outward propagation of TR-485 §5.
 
-use crate::analysis::state::{Description, Domain, Overwritten, Pattern, Policy, Shown, Strategy, Terms};
+use crate::analysis::state::{Description, Domain, Holder, Overwritten, Pattern, Policy, Shown, Strategy, Terms};
 use crate::program::Program;
 use crate::term::{Cell, Functor};
 use rustc_hash::FxHashSet;
@@ -17,6 +17,9 @@ pub trait Lattice {
     const ANY: Self::Value;
 
     const STRATEGY: Strategy = Strategy::PerPredicate;
+
+    /// As `Domain::NAMES_VALUES`.
+    const NAMES_VALUES: bool = false;
 
     fn policy(&self) -> Policy;
 
@@ -71,8 +74,11 @@ pub trait Lattice {
         None
     }
 
-    /// Tells that a predicate has returned this set in an argument, so that the set may be named after it.
-    fn note_origin(&mut self, _value: Self::Value, _predicate: Functor, _position: usize) {}
+    /// Tells of something after which a set may be named.
+    fn note_holder(&mut self, _value: Self::Value, _holder: Holder) {}
+
+    /// Tells that a set is going to be shown.
+    fn announce(&mut self, _value: Self::Value) {}
 
     /// Writes a set for a person.
     fn show(&mut self, program: &mut Program, value: Self::Value) -> String;
@@ -90,6 +96,8 @@ impl<L: Lattice> Domain for PerLeaf<L> {
     type Leaves = Vec<L::Value>;
 
     const STRATEGY: Strategy = L::STRATEGY;
+
+    const NAMES_VALUES: bool = L::NAMES_VALUES;
 
     fn policy(&self) -> Policy {
         self.0.policy()
@@ -197,8 +205,19 @@ impl<L: Lattice> Domain for PerLeaf<L> {
 
     fn note_origin(&mut self, predicate: Functor, key: &Pattern<Self::Leaves>, solution: &Pattern<Self::Leaves>) {
         let [given, found] = [key, solution].map(|one| self.project(&one.leaves, &one.terms, one.roots()));
-        for (position, value) in found.into_iter().enumerate().filter(|(_, value)| !given.contains(value)) {
-            self.0.note_origin(value, predicate, position);
+        let holder = if predicate.arity == 1 { Holder::SoleArgument } else { Holder::Builder };
+        for value in found.into_iter().take(predicate.arity).filter(|value| !given.contains(value)) {
+            self.0.note_holder(value, holder(predicate.name));
+        }
+    }
+
+    fn note_holder(&mut self, leaves: &Self::Leaves, leaf: usize, holder: Holder) {
+        self.0.note_holder(leaves[leaf], holder);
+    }
+
+    fn announce(&mut self, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) {
+        for value in self.project(leaves, terms, cells) {
+            self.0.announce(value);
         }
     }
 

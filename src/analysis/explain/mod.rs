@@ -14,6 +14,7 @@ mod width;
 use crate::analysis::domains::{Context, Job, clauses};
 use crate::analysis::query::Query;
 use crate::analysis::report::failure;
+use crate::analysis::report::page::{Page, USUAL_WIDTH, definitions_in_use};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::Domain;
 use crate::term::Result;
@@ -110,20 +111,15 @@ fn outcome<D: Domain>(solver: &mut Solver<'_, D>, query: &Query, variable: Optio
 }
 
 /// Adds the definitions of the type names in a text, and what the analysis could not follow.
-fn with_footnotes<D: Domain>(solver: &mut Solver<'_, D>, mut text: String) -> String {
-    let mut unused = solver.domain.definitions(solver.code.program);
-
-    // A definition may use further names, so what each round adds is read in the next.
-    let mut read = 0;
-    while read < text.len() {
-        let new = text[read..].split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-        let words: rustc_hash::FxHashSet<&str> = new.collect();
-        let used = unused.extract_if(.., |(name, _)| words.contains(name.as_str()));
-        let lines: Vec<String> = used.map(|(name, body)| format!("% {name} = {body}\n")).collect();
-        read = text.len();
-        text.extend(lines);
+fn with_footnotes<D: Domain>(solver: &mut Solver<'_, D>, text: String) -> String {
+    let types = solver.domain.definitions(solver.code.program);
+    let mut page = Page::new(USUAL_WIDTH);
+    let lines: Vec<String> = text.lines().map(str::to_owned).collect();
+    for (name, body) in definitions_in_use(&types, [], &lines) {
+        page.definition(name, body);
     }
-
-    text.extend(solver.notes().into_iter().map(|note| format!("% {note}\n")));
-    text
+    for note in solver.notes() {
+        page.comment(&note);
+    }
+    text + &page.into_text()
 }

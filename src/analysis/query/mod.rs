@@ -1,8 +1,15 @@
 //! A `??-` query: its goal, what it says about its inputs, and its domain.
+//!
+//! - `domain_name`: what may stand after `using`;
+//! - `vocabulary`: the type names of earlier results, which may stand after `::`;
+//! - `advice`: what looks like a slip there.
 
+mod advice;
 mod domain_name;
+mod vocabulary;
 
 pub use domain_name::DomainName;
+pub use vocabulary::Vocabulary;
 
 use crate::analysis::code::{Callee, Code};
 use crate::analysis::solver::Solver;
@@ -11,6 +18,7 @@ use crate::program::{Clause, ModuleId, Program, Written, check_body, functional}
 use crate::resolution::TableId;
 use crate::syntax::{Operator, OperatorKind, Operators, Read, Span};
 use crate::term::{Cell, Result, Store, atom};
+use advice::Adviser;
 
 const PROMPT: &str = "??-";
 const DESCRIBES: &str = "::";
@@ -27,6 +35,8 @@ pub struct Query {
     pub domain: Option<DomainName>,
     /// For each argument of the head; `None` for a bare variable.
     pub descriptions: Vec<Option<Description>>,
+    /// Remarks on what may not have been meant as it is written.
+    pub advice: Vec<String>,
 }
 
 /// What is wrong with a query, and the address of the cell where.
@@ -59,6 +69,7 @@ fn unwrap_goal(program: &mut Program, store: &Store) -> std::result::Result<(usi
 /// Replaces each `Term :: Type` below an address by `Term`, and returns the terms with their descriptions.
 fn take_descriptions(
     program: &mut Program,
+    vocabulary: &Vocabulary,
     store: &mut Store,
     slot: usize,
 ) -> std::result::Result<Vec<(Cell, Description)>, Fault> {
@@ -71,8 +82,10 @@ fn take_descriptions(
             slots.extend(store.slots(cell).rev());
             continue;
         };
-        let description = Description::read(program, &program.types, store, notation)
-            .map_err(|message| (message.to_owned(), store.slots(cell).start + 1))?;
+        let fault = |message: &str| (message.to_owned(), store.slots(cell).start + 1);
+        let scope =
+            vocabulary.scope(program, store, notation).ok_or_else(|| fault("this type is nested too deeply"))?;
+        let description = Description::read_in(program, &program.types, &scope, store, notation).map_err(fault)?;
         described.push((subject, description));
         store.set(slot, subject);
         slots.push(slot);
@@ -107,13 +120,24 @@ fn assign_descriptions(
 impl Query {
     /// Makes a query of a term that was read with [`operators`], or says what is wrong with it, and where.
     pub fn new(program: &mut Program, read: Read) -> std::result::Result<Self, (String, Span)> {
+        Self::with_vocabulary(program, &Vocabulary::default(), read)
+    }
+
+    /// The same for a query whose types may have the names of earlier results.
+    pub fn with_vocabulary(
+        program: &mut Program,
+        vocabulary: &Vocabulary,
+        read: Read,
+    ) -> std::result::Result<Self, (String, Span)> {
         let Read { mut term, spans, variables } = read;
         let store = &mut term.store;
         let locate = |(message, slot): Fault| (message, spans.get(slot).copied().unwrap_or(spans[0]));
 
         // Reduce the term to a plain goal.
         let (slot, domain) = unwrap_goal(program, store).map_err(locate)?;
-        let described = take_descriptions(program, store, slot).map_err(locate)?;
+        let describes = program.atoms.intern(DESCRIBES);
+        let advice = Adviser { program, vocabulary, store, variables: &variables, describes }.advice(store.get(slot));
+        let described = take_descriptions(program, vocabulary, store, slot).map_err(locate)?;
         let goal = store.get(slot);
         check_body(store, goal).map_err(|_| locate(("this is not a goal".to_owned(), slot)))?;
 
@@ -139,13 +163,18 @@ impl Query {
         let mut clause = Code::clause_of(term, ModuleId::USER);
         let written_names = variables.iter().map(|variable| (variable.name, variable.cell)).collect();
         clause.written = Some(Box::new(Written { spans: Vec::new(), names: written_names }));
-        Ok(Self { clause, names, domain, descriptions })
+        Ok(Self { clause, names, domain, descriptions, advice })
     }
 
     /// Analyses the goal. `None` if no input fits its descriptions.
     pub fn solve<D: Domain>(&self, solver: &mut Solver<'_, D>) -> Result<Option<TableId>> {
         let call = self.call(solver);
-        Ok(solver.solve(call.as_slice())?.pop())
+        let table = solver.solve(call.as_slice())?.pop();
+        if D::NAMES_VALUES {
+            let reached = solver.call_graph(table);
+            solver.introduce_holders(reached.nodes().iter().copied());
+        }
+        Ok(table)
     }
 
     /// The call that stands for the query in a solver. `None` if no input fits its descriptions.

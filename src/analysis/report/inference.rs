@@ -1,7 +1,9 @@
 //! The answer to a `??-` query.
 
 use super::failure;
+use super::page::{Page, USUAL_WIDTH, definitions_in_use};
 use super::signatures::has_structure;
+use super::spelling::tidy;
 use crate::analysis::domains::Job;
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::solver::Solver;
@@ -14,7 +16,7 @@ use std::fmt;
 /// How many solutions of `depth(K)` are displayed.
 const SOLUTIONS_SHOWN: usize = 10;
 
-/// What holds whenever a goal succeeds. It displays as the REPL shows it.
+/// What holds whenever a goal succeeds. It displays as its [`text`](Self::text), 100 columns wide.
 ///
 /// Descriptions are terms, written as `writeq/1` writes them with the standard operators.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,6 +42,8 @@ pub struct Inference {
     pub witness: Option<String>,
     /// Remarks for a person: where a failing goal dies, and what the analysis could not follow.
     pub notes: Vec<String>,
+    /// Remarks on what the query may not mean as it is written, such as a misspelt type. They are not displayed.
+    pub advice: Vec<String>,
 }
 
 /// The job of answering a query.
@@ -75,6 +79,7 @@ impl<D: Domain> Solver<'_, D> {
 
         // The join of all solutions, or else where the goal dies.
         if let Some(success) = self.success(table) {
+            self.announce(success, query.names.len());
             let Shown { descriptions, sharing, shapes } = self.show(success, query.names.len());
             let pair = |(left, right): (usize, usize)| (query.names[left].clone(), query.names[right].clone());
             inference.succeeds = true;
@@ -157,7 +162,8 @@ impl Inference {
         }
         let mut lines = Vec::new();
         for solution in self.solutions.iter().take(SOLUTIONS_SHOWN) {
-            let bindings: Vec<String> = solution.iter().map(|(name, text)| format!("{name} = {text}")).collect();
+            let bindings: Vec<String> =
+                solution.iter().map(|(name, text)| format!("{name} = {}", tidy(text))).collect();
             lines.push(format!("solution: {}", bindings.join(", ")));
         }
         if self.solutions.len() > SOLUTIONS_SHOWN {
@@ -166,39 +172,49 @@ impl Inference {
         lines
     }
 
-    /// The comments under the bindings.
+    /// The comments that follow the bindings at once.
     fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::from_iter(self.verdict.clone());
         remarks.extend(self.solution_lines());
         for (name, shape) in self.shapes.iter().flatten().filter(|(_, shape)| has_structure(shape)) {
-            remarks.push(format!("{name} has the shape {shape}"));
+            remarks.push(format!("{name} has the shape {}", tidy(shape)));
         }
         for (left, right) in self.sharing.iter().flatten() {
             remarks.push(format!("{left} and {right} may share"));
         }
-
-        // Without bindings, only a note can have used a type name.
-        let is_noted = |(name, _): &(String, String)| self.notes.iter().any(|note| note.contains(name));
-        if self.succeeds || self.types.iter().any(is_noted) {
-            let defined = self.types.iter().filter(|(name, _)| name != "list");
-            remarks.extend(defined.map(|(name, body)| format!("{name} = {body}")));
-        }
-        remarks.extend(self.notes.iter().cloned());
         remarks
+    }
+
+    /// The answer as the REPL shows it, without a last line feed. No line has more than `width` columns.
+    pub fn text(&self, width: usize) -> String {
+        let mut page = Page::new(width);
+        if self.bindings.is_empty() {
+            page.term("", "", if self.succeeds { "true." } else { "false." });
+        }
+        for (position, (name, description)) in self.bindings.iter().enumerate() {
+            let end = if position + 1 == self.bindings.len() { '.' } else { ',' };
+            page.term(&format!("{name} = "), "", &format!("{}{end}", tidy(description)));
+        }
+
+        for remark in self.remarks() {
+            page.comment(&remark);
+        }
+        let descriptions = self.bindings.iter().map(|(_, description)| description.as_str());
+        for (name, body) in definitions_in_use(&self.types, descriptions, &self.notes) {
+            page.definition(name, body);
+        }
+        for note in &self.notes {
+            page.comment(note);
+        }
+
+        let mut text = page.into_text();
+        text.pop();
+        text
     }
 }
 
 impl fmt::Display for Inference {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<String> = self.bindings.iter().map(|(name, text)| format!("{name} = {text}")).collect();
-        match (self.succeeds, lines.is_empty()) {
-            (false, _) => out.write_str("false.")?,
-            (true, true) => out.write_str("true.")?,
-            (true, false) => write!(out, "{}.", lines.join(",\n"))?,
-        }
-        for remark in self.remarks() {
-            write!(out, "\n% {remark}")?;
-        }
-        Ok(())
+        out.write_str(&self.text(USUAL_WIDTH))
     }
 }

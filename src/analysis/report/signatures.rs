@@ -1,10 +1,14 @@
 //! The call and exit patterns of a whole program.
 
+use super::PredicateSignature;
+use super::page::{Page, USUAL_WIDTH, definitions_in_use};
+use super::spelling::tidy;
 use crate::analysis::state::Shown;
 use crate::syntax::Location;
 use std::fmt;
 
-/// How each predicate of a program is called, and how it then succeeds. It displays as a signature to a line.
+/// How each predicate of a program is called, and how it then succeeds. It displays as its
+/// [`pattern_text`](Self::pattern_text), 100 columns wide.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Signatures {
@@ -16,6 +20,8 @@ pub struct Signatures {
     pub types: Vec<(String, String)>,
     /// What the analysis could not follow.
     pub notes: Vec<String>,
+    /// Remarks on what the entries may not mean as they are written, such as a misspelt type.
+    pub advice: Vec<String>,
 }
 
 /// One predicate.
@@ -28,6 +34,9 @@ pub struct PredicatePatterns {
     pub patterns: Vec<CallPattern>,
     /// The goals that call it, each with the join of its calls and exits.
     pub sites: Vec<(Location, CallPattern)>,
+    /// All of its patterns in one, with names, modes and determinism. [`Engine::signatures`](crate::Engine::signatures)
+    /// gives it in the domain `types`.
+    pub signature: Option<PredicateSignature>,
 }
 
 /// One way in which a predicate is called.
@@ -87,8 +96,8 @@ impl fmt::Display for Arguments {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shape =
             |position: usize| self.shapes.as_ref().map(|shapes| &shapes[position]).filter(|shape| has_structure(shape));
-        let texts: Vec<&str> =
-            self.descriptions.iter().enumerate().map(|(at, text)| shape(at).unwrap_or(text).as_str()).collect();
+        let texts: Vec<String> =
+            self.descriptions.iter().enumerate().map(|(at, text)| tidy(shape(at).unwrap_or(text))).collect();
         if texts.is_empty() { Ok(()) } else { write!(out, "({})", texts.join(", ")) }
     }
 }
@@ -98,25 +107,75 @@ pub(super) fn has_structure(shape: &str) -> bool {
     !shape.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
 }
 
+impl Signatures {
+    /// A signature for each predicate, and then the definitions of the types in those, and the notes. No line has more
+    /// than `width` columns. A predicate that has no [`signature`](PredicatePatterns::signature) shows its patterns.
+    pub fn text(&self, width: usize) -> String {
+        let mut page = Page::new(width);
+        let mut shown = Vec::new();
+        let mut module = None;
+        for predicate in &self.predicates {
+            let Some(signature) = &predicate.signature else {
+                predicate.write_patterns(&mut page, false, &mut shown);
+                continue;
+            };
+            if signature.module.as_deref() != module {
+                module = signature.module.as_deref();
+                page.gap();
+                page.comment(&format!("module {}", module.unwrap_or("user")));
+            }
+            let is_unsaid = !signature.succeeds && signature.determinism.is_none();
+            page.term("", "", &format!("{signature}{}", if is_unsaid { "  % never succeeds" } else { "" }));
+            shown.extend(signature.written_arguments().iter().map(|argument| argument.description.as_str()));
+        }
+        self.with_footnotes(page, shown)
+    }
+
+    /// Like [`text`](Self::text), but with each pattern of each predicate, and with that of each of its sites if those
+    /// are wanted.
+    pub fn pattern_text(&self, width: usize, has_sites: bool) -> String {
+        let mut page = Page::new(width);
+        let mut shown = Vec::new();
+        for predicate in &self.predicates {
+            predicate.write_patterns(&mut page, has_sites, &mut shown);
+        }
+        self.with_footnotes(page, shown)
+    }
+
+    /// Ends a page on which some descriptions have been shown.
+    fn with_footnotes(&self, mut page: Page, shown: Vec<&str>) -> String {
+        for (name, body) in definitions_in_use(&self.types, shown, &self.notes) {
+            page.gap();
+            page.definition(name, body);
+        }
+        if !self.notes.is_empty() {
+            page.gap();
+        }
+        for note in &self.notes {
+            page.comment(note);
+        }
+        page.into_text()
+    }
+}
+
+impl PredicatePatterns {
+    /// Adds its patterns to a page, and their descriptions to `shown`.
+    fn write_patterns<'a>(&'a self, page: &mut Page, has_sites: bool, shown: &mut Vec<&'a str>) {
+        let sites = if has_sites { self.sites.as_slice() } else { &[] };
+        let own = self.patterns.iter().map(|pattern| (String::new(), pattern));
+        let of_sites =
+            sites.iter().map(|(at, pattern)| (format!("    {}:{}:{}: ", at.file, at.line, at.column), pattern));
+        for (lead, pattern) in own.chain(of_sites) {
+            page.term(&lead, if lead.is_empty() { "" } else { "    " }, &self.line(pattern));
+            let arguments = [&pattern.call].into_iter().chain(&pattern.exit);
+            shown.extend(arguments.flat_map(|arguments| &arguments.descriptions).map(String::as_str));
+        }
+    }
+}
+
 impl fmt::Display for Signatures {
     /// The alternate form, `{:#}`, also has a line for each call site.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for predicate in &self.predicates {
-            for pattern in &predicate.patterns {
-                writeln!(out, "{}", predicate.line(pattern))?;
-            }
-            let sites = if out.alternate() { predicate.sites.as_slice() } else { &[] };
-            for (Location { file, line, column, .. }, pattern) in sites {
-                writeln!(out, "    {file}:{line}:{column}: {}", predicate.line(pattern))?;
-            }
-        }
-
-        for (name, body) in &self.types {
-            writeln!(out, "% {name} = {body}")?;
-        }
-        for note in &self.notes {
-            writeln!(out, "% {note}")?;
-        }
-        Ok(())
+        out.write_str(&self.pattern_text(USUAL_WIDTH, out.alternate()))
     }
 }

@@ -37,14 +37,33 @@ impl Job for Summarize<'_> {
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Signatures> {
         let reached = solver.solve_program(self.entries)?;
-        let predicates = solver.signatures(&reached, |_| None);
-        let types = solver.domain.definitions(solver.code.program);
-        let notes = [solver.notes(), failure::dead_clauses(solver)?].concat();
-        Ok(Signatures { domain: self.domain.to_string(), predicates, types, notes })
+        if D::NAMES_VALUES {
+            solver.announce_patterns(&reached);
+        }
+        solver.summarize(&reached, self.domain)
     }
 }
 
 impl<D: Domain> Solver<'_, D> {
+    /// The patterns of some tables, with their definitions and notes. Earlier tables may be void after this.
+    pub fn summarize(&mut self, reached: &[TableId], domain: DomainName) -> Result<Signatures> {
+        let predicates = self.signatures(reached, |_| None);
+        let types = self.domain.definitions(self.code.program);
+        let notes = [self.notes(), failure::dead_clauses(self)?].concat();
+        Ok(Signatures { domain: domain.to_string(), predicates, types, notes, advice: Vec::new() })
+    }
+
+    /// Tells the domain that the patterns of some tables are going to be shown.
+    pub fn announce_patterns(&mut self, reached: &[TableId]) {
+        for &table in reached {
+            if self.own_predicate_of(table).is_some() && !self.is_stopped() {
+                for pattern in [Some(self.table(table).key), self.success(table)].into_iter().flatten() {
+                    self.announce(pattern, self.patterns[pattern].width);
+                }
+            }
+        }
+    }
+
     /// Analyses all that may run from the entries, and returns the tables that their results rest on.
     pub fn solve_program(&mut self, entries: &[Query]) -> Result<Vec<TableId>> {
         let program = self.code.program();
@@ -73,6 +92,7 @@ impl<D: Domain> Solver<'_, D> {
 
         let mut reached = self.call_graph(roots.iter().copied()).nodes().to_vec();
         reached.sort_unstable();
+        self.introduce_holders(reached.iter().copied());
         Ok(if D::STRATEGY == Strategy::PerPredicate { reached } else { self.widest(reached, &roots) })
     }
 
@@ -124,16 +144,9 @@ impl<D: Domain> Solver<'_, D> {
         reached: &[TableId],
         verdict: impl Fn(&[TableId]) -> Option<String>,
     ) -> Vec<PredicatePatterns> {
-        let mut by_predicate: BTreeMap<PredicateId, Vec<TableId>> = BTreeMap::new();
-        for &table in reached {
-            if let Some(predicate) = self.own_predicate_of(table) {
-                by_predicate.entry(predicate).or_default().push(table);
-            }
-        }
-
         let mut all_sites = self.sites(reached);
         let mut signatures = Vec::new();
-        for (predicate, tables) in by_predicate {
+        for (predicate, tables) in self.by_predicate(reached) {
             let sites = all_sites.remove(&predicate).unwrap_or_default();
             self.code.charge(PATTERN_BYTES * (tables.len() + sites.len()));
             if self.is_stopped() {
@@ -146,11 +159,26 @@ impl<D: Domain> Solver<'_, D> {
             let patterns = groups.iter().map(|tables| pattern(tables)).collect();
             let sites = sites.into_values().map(|(place, tables)| (place, pattern(&tables))).collect();
             let name = self.code.program.indicator_text(predicate);
-            signatures.push((self.start_of(predicate), PredicatePatterns { name, patterns, sites }));
+            signatures.push(PredicatePatterns { name, patterns, sites, signature: None });
         }
+        signatures
+    }
 
-        signatures.sort_by(|(left, _), (right, _)| left.cmp(right));
-        signatures.into_iter().map(|(_, signature)| signature).collect()
+    /// The program's own predicates among some tables, each with its tables, in the order of the source.
+    /// Those without a clause come last.
+    pub fn by_predicate(&self, reached: &[TableId]) -> Vec<(PredicateId, Vec<TableId>)> {
+        let mut by_predicate: BTreeMap<PredicateId, Vec<TableId>> = BTreeMap::new();
+        for &table in reached {
+            if let Some(predicate) = self.own_predicate_of(table) {
+                by_predicate.entry(predicate).or_default().push(table);
+            }
+        }
+        let mut predicates = Vec::from_iter(by_predicate);
+        predicates.sort_by_cached_key(|&(predicate, _)| {
+            let start = self.start_of(predicate);
+            (start.is_none(), start)
+        });
+        predicates
     }
 
     /// Groups tables by how their keys look to a person.
@@ -196,13 +224,15 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// The join of the keys of some tables, and that of their solutions.
-    fn call_pattern(&mut self, tables: &[TableId]) -> CallPattern {
+    pub fn joined_patterns(&mut self, tables: &[TableId]) -> (Option<PatternId>, Option<PatternId>) {
         let keys: Vec<PatternId> = tables.iter().map(|&table| self.table(table).key).collect();
         let solutions: Vec<PatternId> = tables.iter().flat_map(|&table| self.solutions(table)).collect();
-        let [call, exit] = [keys, solutions].map(|patterns| {
-            let joined = self.patterns.join_all(&mut self.domain, patterns)?;
-            Some(self.show(joined, self.patterns[joined].width).into())
-        });
-        CallPattern { call: call.unwrap_or_default(), exit, verdict: None }
+        (self.patterns.join_all(&mut self.domain, keys), self.patterns.join_all(&mut self.domain, solutions))
+    }
+
+    fn call_pattern(&mut self, tables: &[TableId]) -> CallPattern {
+        let (call, exit) = self.joined_patterns(tables);
+        let mut show = |pattern: PatternId| self.show(pattern, self.patterns[pattern].width).into();
+        CallPattern { call: call.map(&mut show).unwrap_or_default(), exit: exit.map(show), verdict: None }
     }
 }

@@ -1,12 +1,13 @@
 //! A clause in the words of its author, for explanations.
 
+use super::spelling::tidy;
 use crate::analysis::code::{Action, Code, Routine, RoutineId};
 use crate::analysis::domains::notation::anonymous_names;
 use crate::analysis::solver::{Solver, Visit};
 use crate::analysis::state::Domain;
 use crate::program::ir::Call;
 use crate::program::{PredicateId, Program};
-use crate::syntax::{Location, Reader, WriteOptions};
+use crate::syntax::{Location, WriteOptions};
 use crate::term::{Atom, Cell, Store, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
@@ -35,7 +36,7 @@ impl Wording {
         let is_query = code.is_query(id);
 
         // Name each variable: as it was written, or else `_A` if it is repeated, or else `_`.
-        let written = code.variable_names(id).unwrap_or_else(|| reread(code.program, &routine));
+        let written = code.variable_names(id).unwrap_or_else(|| code.reread(id));
         let name = |(name, cell): (Atom, Cell)| {
             (rule.terms.resolve(cell.relocated(rule.variables)), code.program().atoms.name(name).to_owned())
         };
@@ -66,7 +67,7 @@ impl Wording {
             let Ok(position) = step.live.binary_search(&variable) else { continue };
             let text = &descriptions[position];
             if text != "any" && text != "_" {
-                known.push(format!("{} = {text}", self.variable(variable)));
+                known.push(format!("{} = {}", self.variable(variable), tidy(text)));
             }
         }
         if known.is_empty() { String::new() } else { format!(" with {}", known.join(", ")) }
@@ -136,16 +137,6 @@ impl Wording {
         let term = build(&mut terms);
         program.write(&terms, term, &self.options)
     }
-}
-
-/// The names of a fact's variables. A program does not keep those, so the fact is read again from its source.
-fn reread(program: &mut Program, routine: &Routine) -> Vec<(Atom, Cell)> {
-    let Some(((predicate, clause), (source, span))) = routine.clause.zip(routine.origin) else { return Vec::new() };
-    let source = program.source(source).clone();
-    let mut reader = Reader::new(&source.text, span.start as usize);
-    let read = reader.read(&mut program.atoms, &program.operators, program.read_options);
-    let read = read.ok().flatten().filter(|read| read.term == program[predicate].clauses[clause].term);
-    read.into_iter().flat_map(|read| read.variables).map(|variable| (variable.name, variable.cell)).collect()
 }
 
 /// Remarks on a way through a program, each under the source line that it is about.

@@ -79,6 +79,7 @@ impl<D: Domain> Solver<'_, D> {
             + self.visits.bytes()
             + self.ports.len() * size_of::<Visit>()
             + size_of_val(&*self.work);
+        self.code.usage.note_steps(self.spent());
         self.code.usage.poll()
     }
 

@@ -9,6 +9,7 @@
 //! - `assumptions`: starting again when a goal breaks one; `database` and `exposure` are two of those;
 //! - `facts`: large tables of facts;
 //! - `reexecution` and `monotonicity`: later goals narrow earlier ones;
+//! - `holders`: what the domain may name its values after;
 //! - `inspection`: tables and traces as text.
 
 mod assumptions;
@@ -16,6 +17,7 @@ mod budget;
 mod database;
 mod exposure;
 mod facts;
+mod holders;
 mod inspection;
 mod keys;
 mod monotonicity;
@@ -279,22 +281,10 @@ impl<'p, D: Domain> Solver<'p, D> {
         table
     }
 
-    /// Takes in that the component of `leader` is complete, and lets the domain name what its predicates return.
+    /// Takes in that the component of `leader` is complete.
     fn close(&mut self, leader: TableId) {
         let start = self.keys.open.partition_point(|&table| table < leader);
-        let members = self.keys.open.split_off(start);
-        if !matches!(D::STRATEGY, Strategy::PerGoal | Strategy::Reexecuting) {
-            return;
-        }
-        for table in members {
-            if let Some(predicate) = self.own_predicate_of(table)
-                && let &[solution] = self.solutions(table).collect::<Vec<_>>().as_slice()
-            {
-                let functor = self.code.program[predicate].functor;
-                let key = self.table(table).key;
-                self.domain.note_origin(functor, &self.patterns[key], &self.patterns[solution]);
-            }
-        }
+        self.keys.open.truncate(start);
     }
 
     /// Schedules the clauses of a new solution node.

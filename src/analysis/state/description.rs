@@ -1,5 +1,6 @@
 //! What a query or a built-in's signature says about a term. Each domain keeps what it can express of it.
 
+use super::{Named, Scope};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor, Number, Store, View, atom};
 
@@ -26,6 +27,8 @@ pub enum Description {
     Constructor(Functor, Vec<Description>),
     List(Box<Description>),
     Declared(TypeId),
+    /// A name that a result has defined.
+    Named(Named),
     /// With no alternatives, this is `none`.
     Union(Vec<Description>),
 }
@@ -62,12 +65,24 @@ impl Description {
 
     /// Reads the notation for types, in which the names of `types` come first.
     pub fn read(program: &Program, types: &Types, store: &Store, cell: Cell) -> Result<Self, &'static str> {
-        Self::read_at(program, types, store, cell, 0)
+        Self::read_in(program, types, &Scope::default(), store, cell)
+    }
+
+    /// The same, with further names, which come last.
+    pub fn read_in(
+        program: &Program,
+        types: &Types,
+        scope: &Scope,
+        store: &Store,
+        cell: Cell,
+    ) -> Result<Self, &'static str> {
+        Self::read_at(program, types, scope, store, cell, 0)
     }
 
     fn read_at(
         program: &Program,
         types: &Types,
+        scope: &Scope,
         store: &Store,
         cell: Cell,
         depth: usize,
@@ -75,7 +90,7 @@ impl Description {
         if depth > MAX_DEPTH {
             return Err("this type is nested too deeply");
         }
-        let part = |&part: &Cell| Self::read_at(program, types, store, part, depth + 1);
+        let part = |&part: &Cell| Self::read_at(program, types, scope, store, part, depth + 1);
 
         // A constant or a constructor, whatever its name is.
         let literal = |cell: Cell| match (store.view(cell), store.functor(cell)) {
@@ -90,7 +105,8 @@ impl Description {
         match store.view(cell) {
             View::Atom(name) => {
                 let declared = types.named(name).filter(|&id| !types.is_predeclared(id)).map(Self::Declared);
-                declared.or_else(|| Self::predefined(program.atoms.name(name))).map_or_else(|| literal(cell), Ok)
+                let known = declared.or_else(|| Self::predefined(program.atoms.name(name)));
+                known.or_else(|| scope.get(&name).cloned()).map_or_else(|| literal(cell), Ok)
             }
             View::Compound(atom::CARET, &[marked]) => literal(marked),
             View::Compound(atom::BAR | atom::SEMICOLON, sides @ [_, _]) => {
@@ -124,6 +140,7 @@ impl Description {
             Self::Constructor(_, parts) | Self::Union(parts) => parts.iter().all(|part| part.is_ground(types)),
             Self::List(element) => element.is_ground(types),
             Self::Declared(id) => types.is_ground(*id),
+            Self::Named(named) => named.is_ground(),
         }
     }
 
@@ -154,6 +171,7 @@ impl Description {
                 let constructors = types.constructors(*id).iter().filter(|made| made.key == key);
                 constructors.map(|made| Self::of_arguments(&made.arguments)).collect()
             }
+            Self::Named(named) => named.unfold().ways_to_fit(types, key, class, arity),
             Self::Union(alternatives) => {
                 alternatives.iter().flat_map(|one| one.ways_to_fit(types, key, class, arity)).collect()
             }

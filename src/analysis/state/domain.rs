@@ -2,7 +2,7 @@
 
 use super::{Description, Linear, Overwritten, Pattern, Policy, Strategy, Terms};
 use crate::program::Program;
-use crate::term::{Cell, Functor};
+use crate::term::{Atom, Cell, Functor};
 use std::hash::Hash;
 
 /// An abstract domain: a way to describe leaves, which are the parts of terms whose structure is not known.
@@ -18,6 +18,9 @@ pub trait Domain {
 
     /// Whether it relates the values of integers, so that `constrain` and `proves` are worth calling.
     const IS_NUMERIC: bool = false;
+
+    /// Whether it gives names to its values, so that `note_origin` and `note_holder` are worth calling.
+    const NAMES_VALUES: bool = false;
 
     fn policy(&self) -> Policy;
 
@@ -123,8 +126,15 @@ pub trait Domain {
         None
     }
 
-    /// Tells of a complete table of one of the program's own predicates, after which `show` may name things.
+    /// Tells of a complete table of one of the program's own predicates, after which `show` may name things. The
+    /// arity of a grammar rule is given as it is written.
     fn note_origin(&mut self, _predicate: Functor, _key: &Pattern<Self::Leaves>, _solution: &Pattern<Self::Leaves>) {}
+
+    /// Tells of something else after which `show` may name the value of a leaf.
+    fn note_holder(&mut self, _leaves: &Self::Leaves, _leaf: usize, _holder: Holder) {}
+
+    /// Tells that `cells` are going to be shown, so that what is shown twice may get a name.
+    fn announce(&mut self, _leaves: &Self::Leaves, _terms: &Terms, _cells: &[Cell]) {}
 
     /// Describes each of `cells` for a person.
     fn show(&mut self, program: &mut Program, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Shown;
@@ -133,6 +143,16 @@ pub trait Domain {
     fn definitions(&mut self, _program: &mut Program) -> Vec<(String, String)> {
         Vec::new()
     }
+}
+
+/// Something in a program that a value may be named after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holder {
+    /// A predicate that returns it in its only argument.
+    SoleArgument(Atom),
+    /// A predicate that returns it in one of several arguments.
+    Builder(Atom),
+    Variable(Atom),
 }
 
 /// A tuple of terms, described for a person.

@@ -2,6 +2,7 @@
 //!
 //! - `terms` and `pattern`: terms with numbered leaves, and canonical tuples of them;
 //! - `domain`, `description`, `linear` and `policy`: what a domain must say of leaves, and what it is told;
+//! - `named`: the type names of a result, read back as descriptions;
 //! - `patterns`: interning, joining and widening;
 //! - `workspace`: unification;
 //! - `overwriting`: what stays true where `setarg/3` is used.
@@ -9,6 +10,7 @@
 mod description;
 mod domain;
 mod linear;
+mod named;
 mod overwriting;
 mod pattern;
 mod patterns;
@@ -17,8 +19,9 @@ mod terms;
 mod workspace;
 
 pub use description::Description;
-pub use domain::{Domain, Shown};
+pub use domain::{Domain, Holder, Shown};
 pub use linear::Linear;
+pub use named::{Definitions, Named, Scope};
 pub use overwriting::{Overwritten, Slot};
 pub use pattern::Pattern;
 pub use patterns::{Admission, PatternId, Patterns};

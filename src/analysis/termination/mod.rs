@@ -122,7 +122,10 @@ fn summarize(mut solver: Solver<'_, Sizes>, entries: &[Query]) -> Result<(Signat
 
     let is_proved = proof.gaps.is_empty();
     let notes = [proof.gaps, solver.notes()].concat();
-    Ok((Signatures { domain: DomainName::Termination.to_string(), predicates, notes, types: Vec::new() }, is_proved))
+    Ok((
+        Signatures { domain: DomainName::Termination.to_string(), predicates, notes, ..Signatures::default() },
+        is_proved,
+    ))
 }
 
 /// The domain for a second attempt. Its limits are the largest integers in the queries and in predicates with rules.

@@ -165,6 +165,8 @@ fn as_term(machine: &mut Machine, description: &Description, depth: usize) -> Ce
         Description::Constructor(functor, parts) => ("made", vec![functor.name.into(), as_list(machine, parts)]),
         Description::List(element) => ("list", vec![as_term(machine, element, depth)]),
         Description::Union(alternatives) => ("union", vec![as_list(machine, alternatives)]),
+        Description::Named(_) if depth == 0 => ("union", vec![Cell::NIL]),
+        Description::Named(named) => return as_term(machine, &named.unfold(), depth - 1),
         Description::Declared(id) => {
             let mut alternatives = Vec::new();
             for made in machine.program.types.constructors(*id) {

@@ -12,4 +12,4 @@ mod counts;
 mod promises;
 mod reading;
 
-pub use reading::read;
+pub use reading::{declared_modes, read};

@@ -3,6 +3,8 @@
 use super::contract::{Argument, Contract, Direction};
 use crate::analysis::Description;
 use crate::analysis::det::Verdict;
+use crate::analysis::report::ArgumentMode;
+use crate::analysis::signature::Modes;
 use crate::program::{ModeDeclaration, PredicateId, Program, SourceId};
 use crate::syntax::Span;
 use crate::term::{Cell, Functor};
@@ -39,6 +41,22 @@ pub fn read(program: &mut Program, predicates: &[PredicateId]) -> Vec<Contract> 
         }
     }
     contracts
+}
+
+/// The modes that the program states for its predicates. Of several for one predicate, the first counts.
+pub fn declared_modes(program: &mut Program) -> Modes {
+    let own: Vec<PredicateId> = program.predicate_ids().filter(|&id| !program[program[id].module].is_library).collect();
+    let mode = |argument: &Argument| match argument.direction {
+        Direction::Ground => ArgumentMode::Ground,
+        Direction::Bound | Direction::Input => ArgumentMode::Input,
+        Direction::Output | Direction::Fresh => ArgumentMode::Output,
+        Direction::Either => ArgumentMode::Either,
+    };
+    let mut modes = Modes::default();
+    for contract in read(program, &own) {
+        modes.entry(contract.predicate).or_insert_with(|| contract.arguments.iter().map(mode).collect());
+    }
+    modes
 }
 
 fn from_declaration(program: &Program, mode: &ModeDeclaration) -> Option<Contract> {

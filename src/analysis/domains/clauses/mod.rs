@@ -85,6 +85,7 @@ impl TypeSets {
                 longer(longer(self.with_key(Cell::NIL, &[])))
             }
             Description::Declared(id) => self.bit(*id).unwrap_or(MALFORMED),
+            Description::Named(named) => self.set_of(&named.outline()),
             Description::Union(alternatives) => alternatives.iter().fold(0, |set, one| set | self.set_of(one)),
         }
     }

@@ -72,7 +72,7 @@ impl Sizes {
 /// Whether no cyclic term passes a test for it, as one does pass `ground/1`.
 fn is_finite(description: &Description) -> bool {
     match description {
-        Description::Ground | Description::Declared(_) => false,
+        Description::Ground | Description::Declared(_) | Description::Named(_) => false,
         Description::List(element) => is_finite(element),
         Description::Union(parts) | Description::Constructor(_, parts) => parts.iter().all(is_finite),
         _ => true,

@@ -47,12 +47,16 @@ impl Graph {
     }
 
     /// Interns a graph, and returns the type of its first node.
-    pub fn finish(&mut self, mut nodes: Vec<Node<Part>>) -> Type {
+    pub fn finish(&mut self, nodes: Vec<Node<Part>>) -> Type {
+        self.finish_all(nodes)[0]
+    }
+
+    /// Interns a graph, and returns the type of each node. One that the first does not lead to gets `none`.
+    pub fn finish_all(&mut self, mut nodes: Vec<Node<Part>>) -> Vec<Type> {
         drop_empty_cases(&mut nodes);
 
-        // Intern the strongly connected components from the bottom up. The first node comes first in the last one.
+        // Intern the strongly connected components from the bottom up.
         let mut places: Vec<Part> = (0..nodes.len()).map(Part::Open).collect();
-        let mut root = Type::NONE;
         for component in components(nodes.len(), [0], |node| nodes[node].parts.iter().filter_map(|part| part.open())) {
             for (local, &node) in component.iter().enumerate() {
                 places[node] = Part::Open(local);
@@ -62,9 +66,8 @@ impl Graph {
             for (&node, &known) in component.iter().zip(&types) {
                 places[node] = Part::Known(known);
             }
-            root = types[0];
         }
-        root
+        places.into_iter().map(|place| place.known().unwrap_or(Type::NONE)).collect()
     }
 
     /// Interns one strongly connected component, and returns the type of each of its nodes.

@@ -3,19 +3,22 @@
 //! - `graph` and `draft`: types as interned, minimal graphs;
 //! - `operations` and `widening`: the lattice;
 //! - `effects`: the types of terms that are asserted or overwritten;
-//! - `names`: how a type is written.
+//! - `recursive`: the graph of a type that is given by definitions;
+//! - `names` and `naming`: how a type is written, and what it is called.
 
 mod draft;
 mod effects;
 pub mod graph;
 mod names;
+mod naming;
 mod operations;
+mod recursive;
 #[cfg(test)]
 mod tests;
 mod widening;
 
 use super::per_leaf::Lattice;
-use crate::analysis::state::{Cut, Description, Limit, Overwritten, Policy, Strategy, Terms};
+use crate::analysis::state::{Cut, Description, Holder, Limit, Overwritten, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor};
 use draft::Part;
@@ -41,7 +44,7 @@ fn inhabited(found: Type) -> Option<Type> {
 /// Whether the type of a description has no more than the terms that fit it.
 fn is_exact(description: &Description) -> bool {
     match description {
-        Description::Var => false,
+        Description::Var | Description::Named(_) => false,
         Description::Constructor(_, parts) => parts.iter().all(is_exact),
         Description::List(element) => is_exact(element),
         Description::Union(alternatives) => {
@@ -104,6 +107,7 @@ impl Inferred {
                 self.graph.finish(vec![Node { classes: 0, keys: vec![Cell::NIL, CONS], parts }])
             }
             Description::Declared(id) => self.declared.get(id).copied().unwrap_or(Type::ANY),
+            Description::Named(_) => self.type_of_named(description),
             Description::Union(alternatives) => alternatives.iter().fold(Type::NONE, |all, one| {
                 let one = self.type_of(one);
                 self.graph.join(all, one)
@@ -128,6 +132,8 @@ impl Lattice for Inferred {
 
     const STRATEGY: Strategy = Strategy::Reexecuting;
 
+    const NAMES_VALUES: bool = true;
+
     fn policy(&self) -> Policy {
         let cut = Cut { size: 32, ..Cut::at_depth(2) };
         Policy {
@@ -142,7 +148,7 @@ impl Lattice for Inferred {
     }
 
     fn bytes(&self) -> usize {
-        self.graph.bytes()
+        self.graph.bytes() + self.names.uses.bytes()
     }
 
     fn describe(&mut self, description: &Description) -> Option<Type> {
@@ -206,8 +212,13 @@ impl Lattice for Inferred {
         Some(self.with_slots_widened(value, overwritten))
     }
 
-    fn note_origin(&mut self, value: Type, predicate: Functor, position: usize) {
-        self.names.note_origin(value, predicate, position);
+    fn note_holder(&mut self, value: Type, holder: Holder) {
+        self.names.uses.note_holder(&self.graph, value, holder);
+    }
+
+    fn announce(&mut self, value: Type) {
+        let value = self.graph.coarsen(value);
+        self.names.uses.announce(&self.graph, value);
     }
 
     fn show(&mut self, program: &mut Program, value: Type) -> String {

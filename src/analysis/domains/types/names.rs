@@ -1,14 +1,22 @@
-//! Writes types, with names for those that are declared, recursive or long.
+//! Writes types, with names for those that are declared, recursive, long or repeated.
 
 use super::graph::{Graph, Node, Type, class, class_of};
+use super::naming::{Rank, Uses, is_union, plain_name, word_of_letter};
 use crate::analysis::domains::notation;
 use crate::analysis::state::Description;
 use crate::program::{Program, TypeId};
-use crate::term::{Atom, Cell, Functor, Store, atom};
+use crate::term::{Atom, Cell, Store, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
 
 /// A part of a type with more symbols than this gets a definition of its own.
 const MAX_INLINE: usize = 16;
+
+/// An announced union gets a name if its text has more characters than this. Any other type does if it is repeated too.
+const MAX_UNNAMED: usize = 48;
+
+/// A repeated union gets a name if it is longer than a name would be. It must be a good one, unless the union is twice that.
+const MAX_REPEATED: usize = 11;
 
 /// The words for classes, wider ones first. There is none for compound terms, so `nonvar` and `ground` stand for them.
 const CLASSES: [(&str, u8); 9] = [
@@ -27,16 +35,17 @@ const CLASSES: [(&str, u8); 9] = [
 #[derive(Default)]
 pub struct Names {
     declared: FxHashMap<Type, TypeId>,
-    /// The first predicate that returned each type, and in which argument.
-    origins: FxHashMap<Type, (Functor, usize)>,
+    pub uses: Uses,
+    /// The names that are settled before their types are written: those of a query, and those of announced types.
+    reserved: FxHashMap<Type, Atom>,
     /// The generated names in the order in which they were given, each with its definition once that is written.
     given: Vec<(Atom, String)>,
     /// Where the name of each type is in `given`.
     positions: FxHashMap<Type, usize>,
     /// The generated names, as keys.
     taken: FxHashSet<Cell>,
-    /// How many names of the form `t1` have been tried.
-    numbered: usize,
+    /// The last number that has been tried behind each word.
+    numbered: FxHashMap<String, usize>,
     /// The declared types that have been written.
     used: Vec<TypeId>,
 }
@@ -46,13 +55,18 @@ impl Names {
         self.declared.insert(whole, id);
     }
 
-    pub fn note_origin(&mut self, returned: Type, predicate: Functor, position: usize) {
-        self.origins.entry(returned).or_insert((predicate, position));
+    /// Keeps a name for a type.
+    pub fn reserve(&mut self, of: Type, name: Option<Atom>) {
+        if let Some(name) = name.filter(|&name| self.taken.insert(name.into())) {
+            self.reserved.entry(of).or_insert(name);
+        }
     }
 
     /// Writes a type. It must be coarsened, which bounds the recursion here.
     pub fn write(&mut self, graph: &Graph, program: &mut Program, root: Type) -> String {
-        let mut writer = Writer { names: self, graph, program, store: Store::default(), path: Vec::new() };
+        let mut writer =
+            Writer { names: self, graph, program, store: Store::default(), path: Vec::new(), unnamed: None };
+        writer.settle_names();
         let (term, _) = writer.term(root);
         writer.text(term)
     }
@@ -74,9 +88,37 @@ struct Writer<'a> {
     store: Store,
     /// The types that are being written, outermost first.
     path: Vec<Type>,
+    /// In a trial: the types that turn out to need a name, each with its words.
+    unnamed: Option<Vec<(Type, Words)>>,
 }
 
+/// The words for a type, the best first.
+type Words = Vec<(Rank, String)>;
+
 impl Writer<'_> {
+    /// Finds out by a trial which parts of the announced types need names. The most used of them get the first choice.
+    fn settle_names(&mut self) {
+        let roots = std::mem::take(&mut self.names.uses.roots);
+        if roots.is_empty() {
+            return;
+        }
+        let count = self.names.given.len();
+        self.unnamed = Some(Vec::new());
+        for root in roots {
+            self.term(root);
+            self.store.truncate(0);
+        }
+        self.names.given.truncate(count);
+        self.names.positions.retain(|_, position| *position < count);
+
+        let mut unnamed = self.unnamed.take().unwrap_or_default();
+        unnamed.sort_by_key(|&(of, _)| Reverse(self.names.uses.count(of)));
+        for (of, words) in unnamed {
+            let name = self.new_name(words);
+            self.names.reserved.insert(of, name);
+        }
+    }
+
     fn text(&mut self, term: Cell) -> String {
         notation::write(self.program, &self.store, term)
     }
@@ -102,7 +144,7 @@ impl Writer<'_> {
 
         // A type that has come again inside itself, or is a long part of another, gets a definition.
         let is_long = size > MAX_INLINE && !self.path.is_empty() && !self.path.contains(&of);
-        if !is_long && !self.names.positions.contains_key(&of) {
+        if !is_long && !self.names.positions.contains_key(&of) && !self.deserves_name(of, body) {
             return (body, size);
         }
         let name = self.name(of);
@@ -111,13 +153,33 @@ impl Writer<'_> {
         (name, 1)
     }
 
+    /// Whether a type that needs no name reads better with one. `body` is the type as a term.
+    fn deserves_name(&mut self, of: Type, body: Cell) -> bool {
+        if self.names.reserved.contains_key(&of) {
+            return true;
+        }
+        let count = self.names.uses.count(of);
+        let is_union = is_union(self.graph, of);
+        if count < if is_union { 1 } else { 2 } || self.graph.element(of).is_some() || self.path.contains(&of) {
+            return false;
+        }
+
+        let length = self.text(body).chars().count();
+        let has_good_word = || {
+            let words = self.names.uses.words(self.graph, self.program, of);
+            words.first().is_some_and(|&(rank, _)| rank <= Rank::Shape)
+        };
+        length > MAX_UNNAMED
+            || is_union && count > 1 && length > MAX_REPEATED && (length > 2 * MAX_REPEATED || has_good_word())
+    }
+
     /// Whether a type that is being written has come again, and is the best place to cut that cycle with a name. Every
     /// cycle has a union, which reads best. A list needs a name only if it holds nothing but lists.
     fn closes_cycle(&self, of: Type) -> bool {
-        let is_union = |one: Type| self.graph[one].keys.len() + usize::from(self.graph[one].classes != 0) > 1;
-        let is_own_union = |&one: &Type| is_union(one) && self.graph.element(one).is_none();
+        let is_own_union = |&one: &Type| is_union(self.graph, one);
+        let is_list = self.graph.element(of).is_some();
         let cycle = self.path.iter().rposition(|&one| one == of).map(|start| &self.path[start..]);
-        cycle.is_some_and(|cycle| is_own_union(&of) || is_union(of) && !cycle.iter().any(is_own_union))
+        cycle.is_some_and(|cycle| is_own_union(&of) || is_list && !cycle.iter().any(is_own_union))
     }
 
     fn list(&mut self, element: Type) -> (Cell, usize) {
@@ -182,24 +244,56 @@ impl Writer<'_> {
     /// The generated name of a type, which is made if there is none yet.
     fn name(&mut self, of: Type) -> Cell {
         if !self.names.positions.contains_key(&of) {
-            let mut name = self.name_from_origin(of).and_then(|text| self.if_free(&text));
-            while name.is_none() {
-                self.names.numbered += 1;
-                name = self.if_free(&format!("t{}", self.names.numbered));
-            }
+            let name = self.names.reserved.get(&of).copied().unwrap_or_else(|| {
+                let words = self.words(of);
+                let Some(unnamed) = &mut self.unnamed else { return self.new_name(words) };
+                unnamed.push((of, words));
+                self.program.atoms.intern("unnamed")
+            });
             self.names.positions.insert(of, self.names.given.len());
-            self.names.given.extend(name.map(|name| (name, String::new())));
+            self.names.given.push((name, String::new()));
         }
         self.names.given[self.names.positions[&of]].0.into()
     }
 
-    /// `even` for what `even/1` returns, and `build_2` for the second argument of `build/2`.
-    fn name_from_origin(&self, of: Type) -> Option<String> {
-        let &(Functor { name, arity }, position) = self.names.origins.get(&of)?;
-        let name = self.program.atoms.name(name);
-        let is_plain = name.starts_with(char::is_lowercase)
-            && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-        is_plain.then(|| if arity == 1 { name.to_owned() } else { format!("{name}_{}", position + 1) })
+    fn words(&self, of: Type) -> Words {
+        let mut words = self.names.uses.words(self.graph, self.program, of);
+        if words.is_empty() {
+            let word = self.word_of_place(of).or_else(|| word_of_letter(self.graph, self.program, of));
+            words.extend(word.map(|word| (Rank::Doubtful, word)));
+        }
+        words
+    }
+
+    /// Takes the best of some words that is free, or else the best with a number.
+    fn new_name(&mut self, words: Words) -> Atom {
+        // A good word with a number says more than a poor one without.
+        let good = words.iter().take_while(|&&(rank, _)| rank <= Rank::Variable).count();
+        if let Some(name) = words.iter().take(good.clamp(1, 3)).find_map(|(_, word)| self.if_free(word)) {
+            return name;
+        }
+        let (word, first) = words.into_iter().next().map_or(("type".to_owned(), 0), |(_, word)| (word, 1));
+        loop {
+            let number = self.names.numbered.entry(word.clone()).or_insert(first);
+            *number += 1;
+            let text = format!("{word}{number}");
+            if let Some(name) = self.if_free(&text) {
+                return name;
+            }
+        }
+    }
+
+    /// `verb_arg` for a type that is being written inside `verb(...)`.
+    fn word_of_place(&self, of: Type) -> Option<String> {
+        let mut inner = of;
+        for &outer in self.path.iter().rev() {
+            let mut holding = self.graph[outer].cases().filter(|(_, parts)| parts.contains(&inner));
+            if let Some(name) = holding.find_map(|(key, _)| plain_name(self.program, key)) {
+                return Some(format!("{name}_arg"));
+            }
+            inner = outer;
+        }
+        None
     }
 
     /// Takes a name, unless a type, an operator or a constant has it.

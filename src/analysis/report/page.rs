@@ -1,0 +1,265 @@
+//! Lays results out in lines of a given width.
+
+use super::spelling::{self, Token};
+use crate::syntax::is_symbol_char;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// The width of a result that is displayed without one.
+pub const USUAL_WIDTH: usize = 100;
+
+/// A narrower page is laid out as if it had this width.
+const MIN_WIDTH: usize = 20;
+
+/// How far a continued line is indented if it cannot start under its bracket.
+const INDENT: usize = 4;
+
+/// A text that grows by whole lines, none of which is wider than the page.
+pub struct Page {
+    width: usize,
+    text: String,
+}
+
+/// A part of a term that starts at a place where a line may be broken.
+struct Segment {
+    text: String,
+    /// The brackets that are open at its start.
+    depth: usize,
+    /// Its width, with that of the following segments that are inside it.
+    reach: usize,
+    /// It follows its opening bracket at once.
+    is_first: bool,
+    /// How many of the brackets that it closes were open before, and whether it ends with one that it opens.
+    closes: usize,
+    opens: bool,
+}
+
+/// A bracket that is open.
+#[derive(Clone, Copy)]
+struct Group {
+    /// Where its items start on later lines.
+    indent: usize,
+    /// Its latest item has taken several lines, so the next starts a new one.
+    is_broken: bool,
+}
+
+impl Page {
+    pub fn new(width: usize) -> Self {
+        Self { width: width.max(MIN_WIDTH), text: String::new() }
+    }
+
+    /// All lines, each with its line feed.
+    pub fn into_text(self) -> String {
+        self.text
+    }
+
+    /// Starts a paragraph, unless the page is empty.
+    pub fn gap(&mut self) {
+        if !self.text.is_empty() && !self.text.ends_with("\n\n") {
+            self.text.push('\n');
+        }
+    }
+
+    /// Adds `lead`, and then a text that is broken between the parts of its terms. Later lines start with `margin`.
+    pub fn term(&mut self, lead: &str, margin: &str, text: &str) {
+        let mut line = lead.to_owned();
+        if lead.width() + text.width() <= self.width {
+            return self.finish(line + text, margin);
+        }
+
+        let least = margin.width();
+        let most = (self.width / 2).max(least);
+        let hanging = if lead.width() > least && lead.width() <= most { lead.width() } else { least + INDENT };
+        let mut groups = vec![Group { indent: hanging.min(most), is_broken: false }];
+        let mut line_indent = least;
+        for (position, segment) in segments(text).into_iter().enumerate() {
+            let Some(&group) = groups.last() else { break };
+            let column = line.width();
+            let room = self.width.saturating_sub(column);
+
+            // An item goes on a new line if it does not fit. The first in its brackets stays if it can start here.
+            let is_far_right = column > group.indent + INDENT && segment.reach <= self.width - group.indent;
+            let must_break = match segment.is_first || position == 0 {
+                true => segment.text.trim_end().width() > room || is_far_right && segment.reach > room,
+                false => segment.reach > room || group.is_broken && !segment.text.starts_with("is "),
+            };
+            if must_break && column > group.indent {
+                self.finish(line, margin);
+                line = format!("{margin}{}", " ".repeat(group.indent - least));
+                line_indent = group.indent;
+                for outer in &mut groups {
+                    outer.is_broken = true;
+                }
+            }
+            if let Some(group) = groups.last_mut() {
+                group.is_broken = false;
+            }
+
+            line += &segment.text;
+            groups.truncate(groups.len().saturating_sub(segment.closes).max(1));
+            if segment.opens {
+                let column = line.width();
+                let indent = if column <= most { column } else { most.min(line_indent.max(group.indent) + INDENT) };
+                groups.push(Group { indent, is_broken: false });
+            }
+        }
+        self.finish(line, margin);
+    }
+
+    /// Adds a comment in words, which is broken between those.
+    pub fn comment(&mut self, text: &str) {
+        self.words("% ", "%   ", text);
+    }
+
+    /// Adds `lead`, and then a text that is broken at its spaces. Later lines start with `margin`.
+    pub fn words(&mut self, lead: &str, margin: &str, text: &str) {
+        let mut line = lead.to_owned();
+        let mut column = lead.width();
+        let room = self.width.saturating_sub(margin.width());
+        let words = phrases(text).into_iter().flat_map(|phrase| {
+            let is_too_long = phrase.trim_end().width() > room;
+            phrase.split_inclusive(move |letter| is_too_long && letter == ' ')
+        });
+        for (position, word) in words.enumerate() {
+            if position > 0 && column + word.trim_end().width() > self.width {
+                self.finish(std::mem::replace(&mut line, margin.to_owned()), margin);
+                column = margin.width();
+            }
+            line += word;
+            column += word.width();
+        }
+        self.finish(line, margin);
+    }
+
+    /// Adds the definition of a type name as a comment, an alternative to a line.
+    pub fn definition(&mut self, name: &str, body: &str) {
+        let is_long = name.width() > self.width / 3;
+        let gap = " ".repeat(if is_long { 1 } else { name.width() });
+        if is_long {
+            self.comment(name);
+        }
+        for (position, alternative) in spelling::alternatives(body).into_iter().enumerate() {
+            let lead = match position {
+                0 if !is_long => format!("% {name} = "),
+                0 => format!("% {gap} = "),
+                _ => format!("% {gap} | "),
+            };
+            self.term(&lead, &format!("% {gap}   "), &spelling::tidy(alternative));
+        }
+    }
+
+    /// Adds a line. If it is still too wide, it is cut into several.
+    fn finish(&mut self, line: String, margin: &str) {
+        let mut rest = line.trim_end();
+        let margin = if margin.width() <= self.width / 2 { margin } else { margin.trim_end() };
+        let mut room = self.width;
+        while let Some(end) = overflow(rest, room) {
+            self.text.extend([&rest[..end], "\n", margin]);
+            rest = &rest[end..];
+            room = self.width - margin.width();
+        }
+        self.text.extend([rest, "\n"]);
+    }
+}
+
+/// Splits a remark behind its spaces, but keeps together what is quoted, bracketed or joined by an operator.
+fn phrases(text: &str) -> Vec<&str> {
+    let is_operator = |word: &str| word.trim_end().chars().all(is_symbol_char);
+    let mut phrases = Vec::new();
+    let mut start = 0;
+    let mut end = 0;
+    let mut depth = 0usize;
+    let mut is_quoted = false;
+    let mut words = text.split_inclusive(' ').peekable();
+    while let Some(word) = words.next() {
+        end += word.len();
+        is_quoted ^= word.matches('`').count() % 2 == 1;
+        depth = (depth + word.matches(['(', '[']).count()).saturating_sub(word.matches([')', ']']).count());
+        let is_joined = |next: &&str| is_quoted || depth > 0 || word == "at " || is_operator(word) || is_operator(next);
+        if !words.peek().is_some_and(is_joined) {
+            phrases.push(&text[start..end]);
+            start = end;
+        }
+    }
+    phrases
+}
+
+/// The offset of the first character of a text that does not fit into so many columns.
+fn overflow(text: &str, columns: usize) -> Option<usize> {
+    let mut column = 0;
+    let mut letters = text.char_indices();
+    let (end, _) = letters.find(|&(_, letter)| {
+        column += letter.width().unwrap_or(0);
+        column > columns
+    })?;
+    Some(end)
+}
+
+/// Splits a term behind each opening bracket and comma, and before each bar, `=>` and `is`.
+fn segments(text: &str) -> Vec<Segment> {
+    let mut segments: Vec<Segment> = Vec::new();
+    let mut depth = 0usize;
+    let mut previous = None;
+    for token in spelling::tokens(text) {
+        let is_first = matches!(previous, Some(Token::Open(_)));
+        let follows_space = previous == Some(Token::Symbol(" "));
+        let follows_comma = segments.last().is_some_and(|last| last.text.ends_with(", "));
+        let is_link = follows_space && depth == 0 && matches!(token.text(), "=>" | "is" | "%" | "fails");
+        if previous.is_none() || is_first || follows_comma || is_link || token == Token::Bar {
+            segments.push(Segment { text: String::new(), depth, reach: 0, is_first, closes: 0, opens: false });
+        }
+        previous = Some(token);
+
+        let Some(segment) = segments.last_mut() else { continue };
+        segment.text += token.text();
+        match token {
+            Token::Open(_) => {
+                segment.opens = true;
+                depth += 1;
+            }
+            Token::Close(_) if depth > 0 => {
+                segment.closes += 1;
+                depth -= 1;
+            }
+            _ => {}
+        }
+    }
+
+    // A segment reaches up to the next that is no deeper than itself.
+    let mut open: Vec<(usize, usize)> = Vec::new();
+    let mut column = 0;
+    for position in 0..=segments.len() {
+        let depth = segments.get(position).map_or(0, |segment| segment.depth);
+        let space = usize::from(position > 0 && segments[position - 1].text.ends_with(' '));
+        while let Some(&(earlier, start)) = open.last().filter(|&&(earlier, _)| segments[earlier].depth >= depth) {
+            segments[earlier].reach = column - start - space;
+            open.pop();
+        }
+        open.push((position, column));
+        column += segments.get(position).map_or(0, |segment| segment.text.width());
+    }
+    segments
+}
+
+/// The definitions that some descriptions and notes need, directly or through each other, in the order of first use.
+pub fn definitions_in_use<'a>(
+    types: &'a [(String, String)],
+    descriptions: impl IntoIterator<Item = &'a str>,
+    notes: &'a [String],
+) -> Vec<(&'a str, &'a str)> {
+    let mut unused: FxHashMap<&str, &str> = types.iter().map(|(name, body)| (name.as_str(), body.as_str())).collect();
+    unused.remove("list");
+
+    // What a note quotes is code, and has no types.
+    let remarks = notes.iter().flat_map(|note| note.split('`').step_by(2));
+    let mut unread: VecDeque<&str> = descriptions.into_iter().chain(remarks).collect();
+    let mut used = Vec::new();
+    while let Some(text) = unread.pop_front().filter(|_| !unused.is_empty()) {
+        for (name, body) in spelling::words(text).filter_map(|word| unused.remove_entry(word)) {
+            unread.push_back(body);
+            used.push((name, body));
+        }
+    }
+    used
+}

@@ -1,0 +1,152 @@
+//! One signature for each predicate: the types of `types`, with argument names, modes and determinism.
+//!
+//! A signature makes two claims. Its types hold at every exit of the calls that were analysed. Its determinism holds for
+//! any call in its mode, since that very call is counted. So a mode may be a guess, and the signature is still true.
+//!
+//! - `arguments`: the names;
+//! - `observed`: the modes of the calls that some entries make;
+//! - `intended`: without entries, the modes that the clauses seem to be written for;
+//! - `verdicts`: the determinism, as far as it can be had within an allowance.
+
+mod arguments;
+mod intended;
+mod observed;
+mod verdicts;
+
+use crate::analysis::domains::{Context, Job};
+use crate::analysis::query::{DomainName, Query};
+use crate::analysis::report::{ArgumentMode, PredicateSignature, SignatureArgument, Signatures};
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Definitions, Description, Domain, PatternId, Workspace};
+use crate::program::{ModuleId, PredicateId};
+use crate::syntax::WriteOptions;
+use crate::term::{Atom, Cell, Result, Store};
+use rustc_hash::FxHashMap;
+use verdicts::Counter;
+
+/// The mode of each argument of some predicates.
+pub type Modes = FxHashMap<PredicateId, Vec<ArgumentMode>>;
+
+/// A signature that still lacks its determinism.
+struct Draft {
+    predicate: PredicateId,
+    signature: PredicateSignature,
+    /// The types of the arguments at the calls, if the determinism must cover those too.
+    call_types: Option<Vec<String>>,
+    /// Whether the type of each argument has only ground terms.
+    has_ground_types: Vec<bool>,
+}
+
+impl Draft {
+    /// The signature, with `+` for a ground input whose type says so.
+    fn finish(mut self) -> PredicateSignature {
+        for (argument, is_ground) in self.signature.arguments.iter_mut().zip(self.has_ground_types) {
+            if is_ground && argument.mode == ArgumentMode::Ground {
+                argument.mode = ArgumentMode::Input;
+            }
+        }
+        self.signature
+    }
+}
+
+/// The patterns of `types`, and the signature of each predicate. `declared` has the modes that the program states.
+pub fn signatures(context: Context<'_>, entries: &[Query], declared: &Modes) -> Result<Signatures> {
+    let Context { program, limits, cache } = context;
+    let context = Context { program: &mut *program, limits, cache };
+    let (mut signatures, mut drafts) = context.run(DomainName::Types, Outline { entries, declared })?;
+
+    let mut may_meet_attributes = false;
+    if !entries.is_empty() {
+        may_meet_attributes = observed::set_modes(program, limits, entries, &mut drafts)?;
+    }
+    let definitions = Definitions::new(&signatures.types);
+    let left_out = Counter { program, limits, definitions, may_meet_attributes }.set_determinism(&mut drafts)?;
+    if left_out > 0 {
+        let count = if left_out == 1 { "one predicate".to_owned() } else { format!("{left_out} predicates") };
+        let note = format!("the determinism of {count} would take long to find; ask with `??- Goal using det.`");
+        signatures.notes.push(note);
+    }
+
+    let mut by_name: FxHashMap<String, PredicateSignature> =
+        drafts.into_iter().map(|draft| (program.indicator_text(draft.predicate), draft.finish())).collect();
+    for predicate in &mut signatures.predicates {
+        predicate.signature = by_name.remove(&predicate.name);
+    }
+    Ok(signatures)
+}
+
+/// The job of finding the patterns of a program, and all of its signatures that needs no other domain.
+struct Outline<'a> {
+    entries: &'a [Query],
+    declared: &'a Modes,
+}
+
+impl Job for Outline<'_> {
+    type Output = (Signatures, Vec<Draft>);
+
+    fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Self::Output> {
+        let reached = solver.solve_program(self.entries)?;
+
+        // Join the tables of each predicate. Only these types decide which unions get a name.
+        let mut joined = Vec::new();
+        for (predicate, tables) in solver.by_predicate(&reached) {
+            solver.poll()?;
+            let (call, exit) = solver.joined_patterns(&tables);
+            let Some(shown) = exit.or(call) else { continue };
+            let is_nonterminal = solver.code.is_nonterminal(predicate);
+            let hidden = if is_nonterminal { 2 } else { 0 };
+            solver.announce(shown, solver.patterns[shown].width - hidden);
+            joined.push(Joined { predicate, shown, call, succeeds: exit.is_some(), is_nonterminal });
+        }
+
+        let mut drafts = Vec::new();
+        for one in &joined {
+            solver.poll()?;
+            drafts.push(draft(solver, one, !self.entries.is_empty()));
+        }
+        let types = solver.domain.definitions(solver.code.program);
+        arguments::set_names(&mut solver.code, &types, &mut drafts);
+        if self.entries.is_empty() {
+            intended::set_modes(&mut solver.code, self.declared, &mut drafts);
+        }
+        Ok((solver.summarize(&reached, DomainName::Types)?, drafts))
+    }
+}
+
+/// All tables of one predicate together.
+struct Joined {
+    predicate: PredicateId,
+    /// The join of its exits, or else of its calls.
+    shown: PatternId,
+    call: Option<PatternId>,
+    succeeds: bool,
+    is_nonterminal: bool,
+}
+
+/// A signature that has its types, but no names or modes yet.
+fn draft<D: Domain>(solver: &mut Solver<'_, D>, joined: &Joined, covers_calls: bool) -> Draft {
+    let mut types = |pattern: PatternId| solver.show(pattern, solver.patterns[pattern].width).descriptions;
+    let argument = |description| SignatureArgument { description, ..SignatureArgument::default() };
+    let arguments = types(joined.shown).into_iter().map(argument).collect();
+    let call_types = joined.call.filter(|_| covers_calls).map(types);
+
+    let program = solver.code.program();
+    let shown = &solver.patterns[joined.shown];
+    let mut space = Workspace::open(&mut solver.domain, shown, &[]);
+    let is_ground = |&root: &Cell| space.entails(&program.types, root, &Description::Ground);
+    let has_ground_types = shown.roots().iter().map(is_ground).collect();
+
+    let predicate = &program[joined.predicate];
+    let write = |name: Atom| program.write(&Store::default(), name.into(), &WriteOptions::quoted());
+    let origin = predicate.clauses.ids().next().and_then(|first| predicate.clauses.peek(first).origin);
+    let signature = PredicateSignature {
+        module: (predicate.module != ModuleId::USER).then(|| write(program[predicate.module].name)),
+        name: write(predicate.functor.name),
+        arguments,
+        is_nonterminal: joined.is_nonterminal,
+        succeeds: joined.succeeds,
+        determinism: None,
+        location: origin.map(|(source, span)| program.source(source).locate(span)),
+    };
+    Draft { predicate: joined.predicate, signature, call_types, has_ground_types }
+}

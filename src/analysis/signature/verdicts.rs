@@ -1,0 +1,176 @@
+//! Counts the answers of the call that each signature describes.
+//!
+//! `det` is the most costly domain, so it gets an allowance of steps. The predicates are counted in batches, in the order
+//! of the source. What one of them does, such as delaying a goal, makes the analysis assume less of all in its batch. So
+//! while the allowance lasts, each that may have several answers, or whose batch took too long, is then counted alone.
+
+use super::Draft;
+use crate::analysis::code::{Callee, ResourceLimits, Verdict};
+use crate::analysis::det::{self, Count, Determinism, Product};
+use crate::analysis::report::{ArgumentMode, spelling};
+use crate::analysis::solver::Solver;
+use crate::analysis::state::{Cut, Definitions, Description, PatternId, Scope, Workspace};
+use crate::program::Program;
+use crate::term::{Cell, Result};
+
+/// The steps for all batches together, and for any one of them.
+const BATCHES: Allowance = Allowance { total: 200_000, each: 30_000 };
+/// The same for the predicates that are counted alone.
+const SINGLES: Allowance = Allowance { total: 40_000, each: 4_000 };
+
+/// How many predicates are counted together.
+const BATCH_SIZE: usize = 32;
+
+/// Setting an analysis up looks through the program. So many bytes of clauses count as a step.
+const BYTES_PER_STEP: usize = 4096;
+
+/// How many steps may still be taken.
+struct Allowance {
+    total: usize,
+    each: usize,
+}
+
+/// Counts the calls that some drafts describe.
+pub struct Counter<'a> {
+    pub program: &'a mut Program,
+    pub limits: &'a ResourceLimits,
+    /// Those of the names in the drafts.
+    pub definitions: Definitions,
+    /// An argument may hold a variable to which the program has given attributes.
+    pub may_meet_attributes: bool,
+}
+
+impl Counter<'_> {
+    /// Gives the drafts their determinism, and tells how many it has had to leave out.
+    pub fn set_determinism(&mut self, drafts: &mut [Draft]) -> Result<usize> {
+        let mut counts = Vec::new();
+        let mut allowance = BATCHES;
+        for batch in drafts.chunks(BATCH_SIZE) {
+            counts.extend(self.count(batch, &mut allowance)?.unwrap_or_else(|| vec![None; batch.len()]));
+        }
+
+        let mut allowance = SINGLES;
+        let is_alone = drafts.len() == 1;
+        for (draft, count) in drafts.iter().zip(&mut counts) {
+            if !is_alone && count.is_none_or(Count::may_repeat) {
+                let alone = self.count(std::slice::from_ref(draft), &mut allowance)?;
+                *count = alone.and_then(|counts| counts[0]).or(*count);
+            }
+        }
+
+        for (draft, count) in drafts.iter_mut().zip(&counts) {
+            if let Some(count) = *count {
+                draft.set_count(count);
+            }
+        }
+        Ok(counts.iter().filter(|count| count.is_none()).count())
+    }
+
+    /// The counts of some drafts in one analysis, unless that takes more than is allowed.
+    fn count(&mut self, drafts: &[Draft], allowance: &mut Allowance) -> Result<Option<Vec<Option<Count>>>> {
+        if allowance.total == 0 {
+            return Ok(None);
+        }
+        let setup = self.program.clause_bytes / BYTES_PER_STEP;
+        let mut solver = det::solver(self.program, self.limits)?;
+        solver.code.usage.max_steps = allowance.each;
+        solver.code.imprecision.has_open_inputs = self.may_meet_attributes;
+
+        let counts = count_calls(&mut solver, &self.definitions, drafts);
+        allowance.total = allowance.total.saturating_sub(setup + solver.spent());
+        self.limits.unless_too_costly(counts)
+    }
+}
+
+impl Draft {
+    fn set_count(&mut self, count: Count) {
+        let signature = &mut self.signature;
+        if count.may_succeed() {
+            signature.determinism = Some(count.verdict().to_string());
+        } else if signature.succeeds && self.call_types.is_none() {
+            // It can succeed in some mode, so this one is the wrong guess.
+            signature.is_nonterminal = false;
+            for argument in &mut signature.arguments {
+                argument.mode = ArgumentMode::Either;
+            }
+        } else {
+            signature.succeeds = false;
+            signature.determinism = count.may_fail().then(|| Verdict::Fails.to_string());
+        }
+    }
+}
+
+/// The count of each draft's call, if its types can be read.
+fn count_calls(
+    solver: &mut Solver<'_, Product>,
+    definitions: &Definitions,
+    drafts: &[Draft],
+) -> Result<Vec<Option<Count>>> {
+    let texts = drafts.iter().flat_map(|draft| {
+        let inputs = draft.signature.arguments.iter().filter(|argument| argument.mode != ArgumentMode::Output);
+        inputs.map(|argument| &argument.description).chain(draft.call_types.iter().flatten())
+    });
+    let Some(scope) = definitions.read(solver.code.program, texts.flat_map(|text| spelling::words(text))) else {
+        return Ok(vec![None; drafts.len()]);
+    };
+
+    let keys: Vec<Option<PatternId>> = drafts.iter().map(|draft| key(solver, &scope, draft)).collect();
+    let call = |(draft, &key): (&Draft, &Option<PatternId>)| Some((Callee::Predicate(draft.predicate), key?));
+    let calls: Vec<_> = drafts.iter().zip(&keys).filter_map(call).collect();
+    let mut tables = solver.solve(&calls)?.into_iter();
+
+    let mut determinism = Determinism::new(solver);
+    let mut counts = Vec::new();
+    for key in keys {
+        let Some(table) = key.and_then(|_| tables.next()) else {
+            counts.push(None);
+            continue;
+        };
+        let count = determinism.count(solver, table)?;
+        counts.push(Some(if solver.has_solutions(table) { count } else { count.failing() }));
+    }
+    solver.poll()?;
+    Ok(counts)
+}
+
+/// What each argument of the call that a signature describes fits. `None` stands for a fresh variable.
+fn descriptions(program: &mut Program, scope: &Scope, draft: &Draft) -> Vec<Option<Vec<Description>>> {
+    let list_position = draft.signature.is_nonterminal.then(|| draft.signature.arguments.len() - 2);
+    let mut all = Vec::new();
+    for (position, argument) in draft.signature.arguments.iter().enumerate() {
+        let mut read = |text: &str| Description::parse(program, scope, text).unwrap_or(Description::Any);
+        let binding = if argument.mode == ArgumentMode::Ground { Description::Ground } else { Description::Nonvar };
+        all.push(match argument.mode {
+            ArgumentMode::Output => None,
+            ArgumentMode::Either => Some(Vec::new()),
+
+            // The type of a list that is not shown must not narrow the claim.
+            _ if list_position.is_some_and(|list| position == list + 1) => Some(Vec::new()),
+            _ if list_position == Some(position) => Some(vec![match draft.call_types {
+                Some(_) => Description::Ground,
+                None => Description::list(Description::Ground),
+            }]),
+
+            _ => {
+                let shown = read(&argument.description);
+                let called = draft.call_types.as_ref().map(|types| read(&types[position]));
+                Some(vec![binding, Description::Union([shown].into_iter().chain(called).collect())])
+            }
+        });
+    }
+    all
+}
+
+/// The key that stands for all calls which keep to a signature, if there are any.
+fn key(solver: &mut Solver<'_, Product>, scope: &Scope, draft: &Draft) -> Option<PatternId> {
+    let descriptions = descriptions(solver.code.program, scope, draft);
+    let types = &solver.code.program.types;
+    let mut space = Workspace::empty(&mut solver.domain);
+    let terms: Vec<Cell> = descriptions.iter().map(|_| space.fresh()).collect();
+
+    // All but the outputs may share variables.
+    let given = || terms.iter().zip(&descriptions).filter_map(|(&term, fits)| Some((term, fits.as_ref()?)));
+    space.disturb(&given().map(|(term, _)| term).collect::<Vec<_>>());
+    let is_possible = given().all(|(term, all)| all.iter().all(|fits| space.assume(types, term, fits)));
+    is_possible.then(|| solver.patterns.intern(space.pattern(&terms, |_| Cut::LEAVES)))
+}
