@@ -16,6 +16,18 @@ pub enum Severity {
     Error,
     /// Something is probably a mistake.
     Warning,
+    /// A strict check finds something very likely wrong, judged by the program's own calls.
+    Hint,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Hint => "hint",
+        })
+    }
 }
 
 /// A message about a program. Loading goes on after one.
@@ -37,7 +49,7 @@ impl fmt::Display for Diagnostic {
         if let Some(Location { file, line, column, .. }) = &self.location {
             write!(out, "{file}:{line}:{column}: ")?;
         }
-        write!(out, "{}: {}", if self.severity == Severity::Error { "error" } else { "warning" }, self.message)
+        write!(out, "{}: {}", self.severity, self.message)
     }
 }
 
@@ -72,6 +84,8 @@ impl Clone for Host {
 pub struct Inspection {
     pub unresolved: Vec<UnresolvedImport>,
     pub missing_exports: Vec<MissingExport>,
+    /// The exports that their modules do not define, each with the place of its `module/2` directive.
+    pub undefined_exports: Vec<(ModuleId, Functor, Location)>,
     pub initializations: Vec<Initialization>,
     /// The directives and expansions that were cut short, and so may have left something undefined.
     pub unfinished: Vec<Location>,
@@ -137,7 +151,7 @@ pub fn report_as(
 
     let host = machine.state::<Host>();
     let diagnostic = Diagnostic { severity, code, message, location };
-    if matches!(code, "singleton" | "discontiguous" | "syntax" | "clause") {
+    if matches!(code, "singleton" | "discontiguous" | "syntax" | "clause" | "import") {
         // One line may have hundreds of warnings, so the log does without its text.
         let mut logged = diagnostic.clone();
         if let Some(location) = &mut logged.location {

@@ -1,18 +1,20 @@
 //! The finished analysis of a program, as every family of findings reads it.
 
-use super::finding::{Fault, Findings, Report, Trail};
+use super::finding::{Fault, Findings, Trail};
 use super::late_definitions::LateDefinitions;
 use super::overwriting::Overwriting;
 use super::surroundings::{self, Surroundings};
 use super::undefined;
-use crate::analysis::code::{Action, Callee, Routine, RoutineId};
+use super::vocabulary::Vocabulary;
+use crate::analysis::Description;
+use crate::analysis::code::{Action, Callee, Code, Routine, RoutineId};
 use crate::analysis::det::{Determinism, Place, Product};
 use crate::analysis::solver::{Solver, Visit};
 use crate::analysis::state::Workspace;
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::syntax::Location;
-use crate::term::Result;
+use crate::term::{Cell, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -51,6 +53,7 @@ pub struct Checker<'m> {
     /// The goals that a finding is about. What follows from those is not reported.
     pub blamed: FxHashSet<Place>,
     pub findings: Findings,
+    pub vocabulary: Vocabulary,
     surroundings: FxHashMap<RoutineId, Vec<Surroundings>>,
     walked: usize,
 }
@@ -70,6 +73,7 @@ impl<'m> Checker<'m> {
                 .note(format!("the clauses that may lead to {name} or the like are only checked for undefined names"));
         }
 
+        let vocabulary = Vocabulary::new(&mut solver, roots.entries.keys().copied())?;
         let mut determinism = Determinism::new(&mut solver);
         determinism.facts_left = PLANNED_FACTS;
         Ok(Self {
@@ -84,6 +88,7 @@ impl<'m> Checker<'m> {
             undefined,
             overwriting,
             findings,
+            vocabulary,
         })
     }
 
@@ -128,9 +133,33 @@ impl<'m> Checker<'m> {
 
     /// The control constructs around the goal of a visit.
     pub fn around(&mut self, visit: Visit) -> Surroundings {
-        let routine = self.place(visit).routine;
+        self.around_step(self.place(visit).routine, visit.step)
+    }
+
+    /// The control constructs around a step of a clause.
+    pub fn around_step(&mut self, routine: RoutineId, step: usize) -> Surroundings {
         let all = self.surroundings.entry(routine).or_insert_with(|| surroundings::of_steps(&self.solver, routine));
-        all.get(visit.step).copied().unwrap_or_default()
+        all.get(step).copied().unwrap_or_default()
+    }
+
+    /// Shows `inspect` the value that a term of a visit's goal has there.
+    pub fn with_value<R>(
+        &mut self,
+        visit: Visit,
+        term: Cell,
+        inspect: impl FnOnce(&mut Code<'_>, &mut Space<'_>, Cell) -> R,
+    ) -> R {
+        let routine = self.routine(visit);
+        let solver = &mut self.solver;
+        let mut space =
+            Workspace::open(&mut solver.domain, &solver.patterns[visit.state], &routine.steps[visit.step].live);
+        let value = space.import(&routine.rule.terms, term);
+        inspect(&mut solver.code, &mut space, value)
+    }
+
+    /// Whether a term of a visit's goal certainly fits a description there.
+    pub fn fits(&mut self, visit: Visit, term: Cell, description: &Description) -> bool {
+        self.with_value(visit, term, |code, space, value| space.entails(&code.program().types, value, description))
     }
 
     /// Whether a goal has no answer, and is no test.
@@ -167,11 +196,6 @@ impl<'m> Checker<'m> {
         {
             self.findings.add(fault.at(location, trail));
         }
-    }
-
-    pub fn into_report(mut self) -> Result<Report> {
-        self.poll()?;
-        Ok(self.findings.into_report())
     }
 }
 

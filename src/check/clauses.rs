@@ -70,8 +70,13 @@ impl Checker<'_> {
 
 /// Whether every call that unifies with the head of `later` also unifies with that of `earlier`.
 fn subsumes(earlier: &Rule, later: &Rule) -> bool {
+    subsumes_at(earlier, later, &Vec::from_iter(0..earlier.head.len()))
+}
+
+/// The same for only the arguments at some positions.
+pub fn subsumes_at(earlier: &Rule, later: &Rule, positions: &[usize]) -> bool {
     let mut values: Vec<Option<Cell>> = vec![None; earlier.variables];
-    let mut work: Vec<(Cell, Cell)> = earlier.head.iter().copied().zip(later.head.iter().copied()).collect();
+    let mut work: Vec<(Cell, Cell)> = positions.iter().map(|&nth| (earlier.head[nth], later.head[nth])).collect();
     while let Some((general, special)) = work.pop() {
         let general = earlier.terms.resolve(general);
         let special = later.terms.resolve(special);

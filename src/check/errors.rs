@@ -5,6 +5,7 @@
 
 use super::checker::Checker;
 use super::finding::{Fault, Trail};
+use super::negations::certainly_unify;
 use crate::analysis::Description;
 use crate::analysis::Verdict;
 use crate::analysis::code::{Action, Callee};
@@ -175,7 +176,7 @@ impl Checker<'_> {
                 let mut space =
                     Workspace::open(&mut self.solver.domain, &self.solver.patterns[visit.state], &step.live);
                 let sides = space.import_all(&routine.rule.terms, &[left, right]);
-                return Ok(!sides.into_iter().any(|side| space.entails(types, side, &Description::Var)));
+                return Ok(!certainly_unify(types, &mut space, sides[0], sides[1]));
             }
             Action::Call(_) | Action::Closure { .. } => {}
             _ => return Ok(self.around(visit).is_negation),

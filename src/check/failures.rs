@@ -32,9 +32,9 @@ pub struct Failure {
     /// Some way comes back to the goal itself.
     is_recursive: bool,
     /// Some way leads into a predicate that no call succeeds with.
-    is_inherited: bool,
+    pub is_inherited: bool,
     /// How many tables lie on the ways.
-    size: usize,
+    pub size: usize,
 }
 
 impl Failure {

@@ -50,9 +50,9 @@ impl Checker<'_> {
     /// What is wrong with the goal of a visit, if it calls a built-in or a closure.
     pub(super) fn flaw(&mut self, visit: Visit) -> Option<Flaw> {
         let routine = self.routine(visit);
-        let extra = match &routine.steps[visit.step].action {
-            Action::Call(call) if self.solver.code.builtin(call.predicate).is_some() => 0,
-            Action::Closure { extra, .. } => extra.len(),
+        let (context, extra) = match &routine.steps[visit.step].action {
+            Action::Call(call) if self.solver.code.builtin(call.predicate).is_some() => (Some(call.context), 0),
+            Action::Closure { extra, .. } => (None, extra.len()),
             _ => return None,
         };
 
@@ -64,7 +64,9 @@ impl Checker<'_> {
                     let names = variable_names(code, space, &routine, visit.step);
                     let mut call =
                         BuiltinCall { code, space, predicate, arguments: &arguments, names, knows_all_functions };
-                    return call.arithmetic_fault().map(Flaw::blatant).or_else(|| call.against(&builtin));
+                    let refusal = context.filter(|_| !late.is_open_ended).and_then(|context| call.refusal(context));
+                    let fault = refusal.or_else(|| call.arithmetic_fault()).or_else(|| call.format_fault());
+                    return fault.map(Flaw::blatant).or_else(|| call.against(&builtin));
                 }
                 let is_undefined = code.is_own(predicate) && !code.program()[predicate].is_defined();
                 let is_excused = || late.settled.contains(&predicate) || late.covers(code.program(), predicate);
@@ -90,11 +92,11 @@ fn closure_fault(code: &mut Code<'_>, space: &mut Space<'_>, closure: Cell) -> O
 }
 
 /// A call of a built-in, in the bindings of a visit.
-struct BuiltinCall<'a, 'm, 'w> {
-    code: &'a mut Code<'m>,
-    space: &'a mut Space<'w>,
-    predicate: PredicateId,
-    arguments: &'a [Cell],
+pub struct BuiltinCall<'a, 'm, 'w> {
+    pub code: &'a mut Code<'m>,
+    pub space: &'a mut Space<'w>,
+    pub predicate: PredicateId,
+    pub arguments: &'a [Cell],
     /// The names of the clause's variables, by their values.
     names: Vec<(Cell, String)>,
     /// No library is missing that might define further arithmetic functions.
@@ -102,7 +104,13 @@ struct BuiltinCall<'a, 'm, 'w> {
 }
 
 impl BuiltinCall<'_, '_, '_> {
-    fn variable_name(&self, value: Cell) -> &str {
+    /// The name of the built-in.
+    pub fn name(&self) -> &str {
+        let program = self.code.program();
+        program.atoms.name(program[self.predicate].functor.name)
+    }
+
+    pub fn variable_name(&self, value: Cell) -> &str {
         self.names.iter().find(|(known, _)| *known == value).map_or("a variable", |(_, name)| name)
     }
 
@@ -143,7 +151,7 @@ impl BuiltinCall<'_, '_, '_> {
     }
 
     /// A part of an expression that certainly has no value.
-    fn unevaluable_part(&self, expression: Cell) -> Option<Cell> {
+    pub fn unevaluable_part(&self, expression: Cell) -> Option<Cell> {
         if !self.knows_all_functions {
             return None;
         }

@@ -1,4 +1,4 @@
-//! Finds the defects of a program that are certain.
+//! Finds the defects of a program that are certain, and on request those that are very likely.
 //!
 //! Each predicate is analysed for its most general call. The bindings at one of its goals then cover every real
 //! execution, so a goal that goes wrong in all of them goes wrong whenever it is reached. Such goals are *sites*. What
@@ -7,34 +7,46 @@
 //! There is a file for each family of findings:
 //!
 //! - `names`: undefined predicates, from the text alone;
-//! - `faults`: calls of built-ins that raise an error, and `errors`: the calls that lead to them;
+//! - `declarations`: declarations that name nothing, or are written as facts;
+//! - `faults`, with `formats` and `database`: calls of built-ins that raise an error;
+//! - `errors`: the calls that lead to those, and `libraries`: the calls that a library refuses;
+//! - `negations`: negations that cannot succeed;
 //! - `loops`: recursive calls that make no progress;
 //! - `failures`: goals that have no answer;
 //! - `clauses`: clauses that are never tried;
-//! - `contracts`: declarations and comments that the code contradicts.
+//! - `contracts`: declarations and comments that the code contradicts;
+//! - `hints`: what is very likely wrong, but not certainly.
 //!
 //! `late_definitions`, `switches`, `surroundings` and `overwriting` tell working code from a defect.
 
 mod checker;
 mod clauses;
 mod contracts;
+mod database;
+mod declarations;
 mod errors;
 mod failures;
 mod faults;
 mod finding;
+mod formats;
 mod goals;
+mod hints;
 mod late_definitions;
+mod libraries;
 mod loops;
 mod names;
+mod negations;
 mod overwriting;
+mod spelling;
 mod surroundings;
 mod switches;
 mod texts;
 mod undefined;
+mod vocabulary;
 mod wording;
 
 pub use contracts::declared_modes;
-pub use finding::{Finding, Report};
+pub use finding::{Finding, Fix, Hints, Report};
 
 use crate::analysis::code::{Callee, Code};
 use crate::analysis::det::{self, Product};
@@ -46,7 +58,7 @@ use crate::builtins::host::{Diagnostic, Inspection};
 use crate::program::{Clause, ModuleId, PredicateId, Program};
 use crate::resolution::TableId;
 use crate::syntax::Location;
-use crate::term::{Cell, Result, Term, atom};
+use crate::term::{Cell, ErrorKind, Limit, Result, Term, atom};
 use checker::{Checker, Roots};
 use finding::Findings;
 use late_definitions::LateDefinitions;
@@ -79,6 +91,7 @@ pub fn check(
     limits: &ResourceLimits,
     entries: &[(Query, Location)],
     evidence: Evidence,
+    hints: Hints,
 ) -> Result<Report> {
     // Start from what the loader has seen.
     let mut findings = Findings::new(Texts::new(program));
@@ -133,7 +146,10 @@ pub fn check(
     let general = predicates.into_iter().zip(tables.iter().copied()).collect();
     let roots = Roots { tables, general, entries: locations };
     let mut checker = Checker::new(solver, roots, late, undefined, findings)?;
+    checker.report_declarations(&inspection)?;
     checker.report_faults()?;
+    checker.report_futile_negations()?;
+    checker.report_refused_arguments()?;
     let raises = checker.report_raising_calls()?;
     let mut breaches = checker.find_broken_modes(&contracts)?;
     checker.report_loops(&loops)?;
@@ -141,7 +157,16 @@ pub fn check(
     checker.report_hidden_clauses()?;
     checker.find_broken_promises(&contracts, &contract_tables, &raises, &mut breaches)?;
     checker.report_breaches(breaches);
-    checker.into_report()
+    checker.poll()?;
+
+    // A count of hints that nobody has asked to see is not worth an error.
+    if hints != Hints::Omit
+        && let Err(error) = hints::report(&mut checker)
+        && (hints == Hints::Report || matches!(*error.0, ErrorKind::Stopped(Limit::Interrupt)))
+    {
+        return Err(error);
+    }
+    Ok(checker.findings.into_report(hints))
 }
 
 /// Makes findings of the loader's warnings about singletons and scattered clauses.

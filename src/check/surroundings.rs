@@ -21,6 +21,12 @@ pub struct Surroundings {
     pub is_negation: bool,
     /// It stands right behind a cut, where a test that fails rejects the call.
     pub follows_cut: bool,
+    /// How many negations it is in. The action of a `forall/2` is in two.
+    pub negations: u8,
+    /// Its failure chooses another arm of an if-then-else or a disjunction.
+    pub has_alternative: bool,
+    /// It is in the goal of a `findall/3` or the like.
+    pub is_collected: bool,
 }
 
 /// The surroundings of each step of a clause.
@@ -44,7 +50,7 @@ impl Survey<'_, '_> {
             GoalKind::And(goals) => self.conjunction(goals, around),
             GoalKind::Branch(arms) => self.branch(arms, around, is_negation),
             GoalKind::FindAll { goal, .. } => {
-                self.goal(goal, Surroundings { is_pruned: false, ..around });
+                self.goal(goal, Surroundings { is_pruned: false, is_collected: true, ..around });
                 self.steps.push(around);
             }
             _ => {}
@@ -63,14 +69,18 @@ impl Survey<'_, '_> {
 
     fn branch(&mut self, arms: &[Arm], around: Surroundings, is_negation: bool) {
         let is_catch = self.solver.code.is_catch(arms);
+        let is_disjunction = arms.iter().rev().skip(1).any(|arm| arm.condition.is_none());
         for (position, arm) in arms.iter().enumerate() {
             let mut inner = around;
             inner.is_caught |= is_catch && position == 0;
             inner.is_optional |= position > 0;
+            inner.negations += u8::from(is_negation);
+            inner.has_alternative |= !is_catch && is_disjunction;
             if let Some(condition) = &arm.condition {
+                let has_alternative = inner.has_alternative || arms.len() > 1 && !is_negation;
                 let is_test = inner.is_test || arms.len() > 1;
                 let is_pruned = inner.is_pruned || !arm.is_soft;
-                self.goal(condition, Surroundings { is_test, is_pruned, ..inner });
+                self.goal(condition, Surroundings { is_test, is_pruned, has_alternative, ..inner });
                 inner.is_optional |= arms.len() > 1;
             }
             inner.is_test |= is_negation;

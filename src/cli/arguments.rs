@@ -97,6 +97,10 @@ pub struct Check {
     /// Check GOAL, written as after ??-, and only what it may reach; may be repeated [default: every predicate]
     #[arg(long = "entry", value_name = "GOAL")]
     pub entries: Vec<String>,
+
+    /// Also report hints: what is very likely wrong, judged by the program's own calls
+    #[arg(long)]
+    pub strict: bool,
 }
 
 /// The flags that every command takes.

@@ -1,8 +1,8 @@
 //! How results look as JSON. Scripts depend on these keys.
 
 use oldt::{
-    Answer, Arguments, Audit, CallPattern, Finding, Inference, Location, Notation, PredicatePatterns,
-    PredicateSignature, Severity, SignatureArgument, Signatures, Violation,
+    Answer, Arguments, Audit, CallPattern, Finding, Fix, Inference, Location, Notation, PredicatePatterns,
+    PredicateSignature, SignatureArgument, Signatures, Violation,
 };
 use serde_json::{Value, json};
 
@@ -109,7 +109,7 @@ fn violation(Violation { predicate, port, goal, patterns, .. }: &Violation) -> V
 /// One finding of `oldt check`.
 pub fn finding(finding: &Finding) -> Value {
     json!({
-        "severity": if finding.severity == Severity::Error { "error" } else { "warning" },
+        "severity": finding.severity.to_string(),
         "code": finding.code,
         "file": finding.location.file,
         "line": finding.location.line,
@@ -119,7 +119,15 @@ pub fn finding(finding: &Finding) -> Value {
         "expected": finding.expected,
         "found": finding.found,
         "trail": finding.trail.iter().map(|(at, label)| placed(at, "label", json!(label))).collect::<Value>(),
+        "fixes": finding.fixes.iter().map(fix).collect::<Value>(),
     })
+}
+
+fn fix(fix: &Fix) -> Value {
+    let mut object = placed(&fix.location, "title", json!(fix.title));
+    object["width"] = json!(fix.location.width);
+    object["text"] = json!(fix.text);
+    object
 }
 
 /// A place, with one more key.

@@ -57,12 +57,17 @@ pub fn finding_text(finding: &Finding, is_colored: bool) -> String {
     let group = Group::with_title(level(finding.severity).primary_title(&finding.message).id(finding.code))
         .element(excerpt(&finding.location, AnnotationKind::Primary, None))
         .elements(trail)
-        .elements(comparison);
+        .elements(comparison)
+        .elements(finding.fixes.iter().map(|fix| Level::HELP.with_name("fix").message(&fix.title)));
     render(group, is_colored)
 }
 
 fn level(severity: Severity) -> Level<'static> {
-    if severity == Severity::Error { Level::ERROR } else { Level::WARNING }
+    match severity {
+        Severity::Error => Level::ERROR,
+        Severity::Hint => Level::HELP.with_name("hint"),
+        _ => Level::WARNING,
+    }
 }
 
 fn render(group: Group<'_>, is_colored: bool) -> String {

@@ -6,7 +6,7 @@ use crate::messages::{Messages, finding_text};
 use crate::output::{self, print, print_line};
 use crate::{json, terminal, text};
 use colored::Colorize;
-use oldt::{Answer, Answers, Engine, Error, Severity};
+use oldt::{Answer, Answers, Engine, Error, Hints, Severity};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -167,8 +167,8 @@ impl Session {
     }
 
     /// Checks the program, and tells whether it is clean.
-    pub fn print_findings(&mut self, entries: &[&str]) -> Result<bool, Error> {
-        let report = self.engine.check(entries)?;
+    pub fn print_findings(&mut self, entries: &[&str], is_strict: bool) -> Result<bool, Error> {
+        let report = self.engine.check_with(entries, if is_strict { Hints::Report } else { Hints::Count })?;
         for note in &report.notes {
             self.messages.note(note);
         }
@@ -177,6 +177,11 @@ impl Session {
                 Format::Json => print_line(json::finding(finding)),
                 Format::Text => print_line(finding_text(finding, terminal::output_is_colored()) + "\n"),
             }
+        }
+        match report.hidden_hints {
+            0 => {}
+            1 => self.messages.note("there is 1 hint; `--strict` shows it"),
+            count => self.messages.note(&format!("there are {count} hints; `--strict` shows them")),
         }
         Ok(report.findings.is_empty())
     }

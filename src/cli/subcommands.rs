@@ -16,7 +16,7 @@ pub fn run(session: &mut Session, command: &Command) -> Result<Outcome, Halt> {
     let outcome = match command {
         Command::Infer(arguments) => infer(session, arguments),
         Command::Audit(arguments) => audit(session, arguments),
-        Command::Check(arguments) => session.print_findings(&borrowed(&arguments.entries)),
+        Command::Check(arguments) => session.print_findings(&borrowed(&arguments.entries), arguments.strict),
     };
     session.conclude(outcome)
 }

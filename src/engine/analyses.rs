@@ -4,7 +4,7 @@ use super::limits::QueryLimits;
 use super::{Engine, Error, query_error};
 use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures, Vocabulary};
 use crate::audit::{self, Audit};
-use crate::builtins::host::Host;
+use crate::builtins::host::{Host, Severity, inspection, report_as};
 use crate::builtins::io;
 use crate::check;
 use crate::machine::Machine;
@@ -77,6 +77,7 @@ impl Engine {
     ) -> Result<Signatures, Error> {
         let entries = entries.iter().map(|entry| self.read_abstract_query(entry)).collect::<Result<Vec<_>, _>>()?;
         let domain = self.read_domain(domain, &entries)?;
+        self.report_undefined_exports()?;
         let mut signatures = self.analyse(|context| work(context, &entries, domain))?;
         signatures.advice = entries.into_iter().flat_map(|entry| entry.advice).collect();
         self.vocabulary().learn(&signatures.types);
@@ -86,6 +87,19 @@ impl Engine {
     /// The type names that results have defined.
     fn vocabulary(&mut self) -> &mut Vocabulary {
         self.machine.inherited()
+    }
+
+    /// Reports the exports that loading for inspection has found undefined, and has left for a check to report.
+    fn report_undefined_exports(&mut self) -> Result<(), Error> {
+        self.on_machine(|machine| {
+            let exports = inspection(machine).map(|found| found.undefined_exports.clone()).unwrap_or_default();
+            for (module, functor, location) in exports {
+                let predicate = machine.program.local(module, functor);
+                let message = format!("{} is exported but not defined", machine.program.indicator_text(predicate));
+                report_as(machine, Severity::Error, "export", message, Some(location));
+            }
+            Ok(())
+        })
     }
 
     /// Runs a goal once, and tests each call and exit of the program's predicates against what is inferred for that

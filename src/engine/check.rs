@@ -3,7 +3,7 @@
 use super::{Engine, Error};
 use crate::audit;
 use crate::builtins::host::Host;
-use crate::check::{self, Evidence, Report};
+use crate::check::{self, Evidence, Hints, Report};
 use crate::syntax::{Source, Span};
 
 impl Engine {
@@ -20,6 +20,23 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn check(&mut self, entries: &[&str]) -> Result<Report, Error> {
+        self.check_with(entries, Hints::Omit)
+    }
+
+    /// Like [`check`](Self::check), and also looks for hints: what is very likely wrong, judged by the program's own
+    /// calls.
+    ///
+    /// ```
+    /// use oldt::{Hints, Severity};
+    ///
+    /// let mut engine = oldt::Engine::new();
+    /// engine.load_text("albums", "album(one, rock).\ngenres(Gs) :- setof(G, album(_, G), Gs).")?;
+    /// assert!(engine.check(&[])?.findings.is_empty());
+    /// let hint = &engine.check_with(&[], Hints::Report)?.findings[0];
+    /// assert_eq!((hint.severity, hint.code), (Severity::Hint, "free-variable"));
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn check_with(&mut self, entries: &[&str], hints: Hints) -> Result<Report, Error> {
         let read = |text: &&str| {
             let source = Source::new("entry", (*text).to_owned());
             Ok((self.read_abstract_query(text)?, source.locate(Span::new(0, source.text.len()))))
@@ -31,7 +48,7 @@ impl Engine {
             let load_log = host.load_log.clone();
             let inspection = host.inspection.clone().unwrap_or_default();
             let evidence = Evidence { load_log, inspection, loops, unknown_fails: machine.fails_on_unknown() };
-            check::check(&mut machine.program, limits, &entries, evidence)
+            check::check(&mut machine.program, limits, &entries, evidence, hints)
         })
     }
 }

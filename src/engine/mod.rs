@@ -26,7 +26,7 @@ mod term;
 mod trace;
 
 pub use crate::analysis::public::*;
-pub use crate::check::{Finding, Report};
+pub use crate::check::{Finding, Fix, Hints, Report};
 pub use answer::{Answer, Undefined};
 pub use answers::Answers;
 pub use catalog::PredicateInfo;

@@ -1,7 +1,7 @@
 //! Declaring a module, and what it exports.
 
 use super::scope::Scope;
-use super::state::{Load, current, loader, report_here};
+use super::state::{Load, current, loader, location, report_here};
 use crate::builtins::host::{Severity, inspection};
 use crate::builtins::messages::describe;
 use crate::builtins::{arguments, module_syntax};
@@ -163,7 +163,14 @@ pub fn check_exports(machine: &mut Machine) {
     for functor in machine.program[module].exports.clone() {
         let predicate = machine.program.resolve(module, functor);
         machine.synchronize();
-        if !machine.program[predicate].is_defined() && machine.program[predicate].module == module {
+        if machine.program[predicate].is_defined() || machine.program[predicate].module != module {
+            continue;
+        }
+        if let Some(location) = location(machine)
+            && let Some(inspection) = inspection(machine)
+        {
+            inspection.undefined_exports.push((module, functor, location));
+        } else {
             let message = format!("{} is exported but not defined", machine.program.indicator_text(predicate));
             report_here(machine, Severity::Error, "export", message);
         }

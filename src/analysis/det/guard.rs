@@ -55,7 +55,7 @@ pub fn negated(goal: &Goal) -> Option<&Goal> {
 }
 
 /// The orders for which a comparison succeeds.
-fn orders_of(relation: Relation) -> u8 {
+pub fn orders_of(relation: Relation) -> u8 {
     match relation {
         Relation::Less => order::LESS,
         Relation::Greater => order::GREATER,

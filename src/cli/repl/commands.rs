@@ -54,8 +54,9 @@ fn reload(repl: &mut Repl<'_>) -> Result<(), Halt> {
 }
 
 fn check(repl: &mut Repl<'_>, goal: &str) -> Result<(), Halt> {
-    let entry = Some(goal).filter(|goal| !goal.is_empty());
-    let is_clean = repl.session.print_findings(entry.as_slice());
+    let after_flag = goal.strip_prefix("--strict").map(str::trim_start);
+    let entry = Some(after_flag.unwrap_or(goal)).filter(|goal| !goal.is_empty());
+    let is_clean = repl.session.print_findings(entry.as_slice(), after_flag.is_some());
     if repl.session.conclude(is_clean)? == Outcome::True && repl.session.format == Format::Text {
         print_line(text::colored("% no bug was found"));
     }

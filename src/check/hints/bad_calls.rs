@@ -1,0 +1,111 @@
+//! Goals that go wrong for the arguments that the program gives them, where no other finding says why: they raise an
+//! error, or they fail where that is no test.
+
+use super::code;
+use super::demand::Demand;
+use super::hinter::Hinter;
+use super::outline::{MAX_STEPS, variables_in};
+use crate::analysis::det::Place;
+use crate::analysis::solver::Visit;
+use crate::check::finding::Fault;
+use crate::resolution::TableId;
+use crate::term::Result;
+use rustc_hash::FxHashSet;
+
+impl Hinter<'_, '_> {
+    pub fn report_bad_calls(&mut self) -> Result<()> {
+        let calls = self.calls.clone();
+        let below_findings = self.tables_below_findings();
+        let mut failures = Vec::new();
+        for (place, visits) in calls.steps() {
+            self.checker.poll()?;
+            let is_explained = |&visit: &Visit| below_findings.contains(&self.checker.owner(visit));
+            if !self.checker.is_written(place)
+                || self.routine(place.routine).steps.len() > MAX_STEPS
+                || visits.iter().any(is_explained)
+            {
+                continue;
+            }
+            self.report_likely_error(place, visits);
+            failures.extend(self.required_failure(place, visits));
+        }
+
+        // A cause rests on less than its consequences do.
+        failures.sort_by_key(|&(size, _)| size);
+        for (_, visit) in failures {
+            self.checker.poll()?;
+            if !self.is_explained(visit) {
+                let place = self.checker.place(visit);
+                let goal = self.checker.solver.code.quote(place);
+                let mut fault =
+                    Fault::new(code::BAD_CALL, format!("{goal} fails for every call that the program makes"));
+                fault.found = self.checker.describe_goal(visit);
+                let origin = self.label_origin(self.checker.owner(visit));
+                self.hint(place, fault, [origin]);
+            }
+        }
+        Ok(())
+    }
+
+    /// The tables that may get wrong arguments from a predicate that has a finding.
+    fn tables_below_findings(&self) -> FxHashSet<TableId> {
+        let suspects = self.calls.tables.iter().filter(|&(&predicate, _)| self.is_suspect(predicate));
+        let mut roots: Vec<TableId> = suspects.flat_map(|(_, tables)| tables).copied().collect();
+        for (_, visits) in self.calls.steps().filter(|(_, visits)| visits[0].callee.is_some()) {
+            roots.extend(visits.iter().filter(|&&visit| self.is_explained(visit)).filter_map(|visit| visit.callee));
+        }
+        self.checker.solver.call_graph(roots).nodes().iter().copied().collect()
+    }
+
+    fn report_likely_error(&mut self, place: Place, visits: &[Visit]) {
+        for &visit in visits.iter().filter(|visit| !visit.has_succeeded) {
+            let Some(flaw) = self.checker.flaw(visit).filter(|flaw| flaw.is_blatant && flaw.fault.is_error()) else {
+                continue;
+            };
+            let table = self.checker.owner(visit);
+            let is_caught =
+                self.origins(table).into_iter().chain([visit]).any(|one| self.checker.around(one).is_caught);
+            if is_caught || self.is_explained(visit) || self.may_be_shielded(visit) {
+                continue;
+            }
+            let Some(origin) = self.label_origin(table) else { continue };
+            let message = format!("this raises an error for a call that the program makes: {}", flaw.fault.message);
+            return self.hint(place, Fault { code: code::BAD_CALL, message, ..flaw.fault }, [Some(origin)]);
+        }
+    }
+
+    /// Whether a test that the analysis does not follow may keep the offending value from a goal.
+    fn may_be_shielded(&mut self, visit: Visit) -> bool {
+        let routine = self.checker.routine(visit);
+        let variables = |step: usize| variables_in(&routine.rule.terms, &routine.steps[step].action.terms());
+        let own = variables(visit.step);
+        let is_tested = self.checker.earlier_visits(visit).into_iter().any(|earlier| {
+            let around = self.checker.around(earlier);
+            (around.is_test || around.is_pruned)
+                && variables(earlier.step).iter().any(|variable| own.contains(variable))
+        });
+
+        let solver = &self.checker.solver;
+        let id = self.checker.place(visit).routine;
+        let entered = solver.table(self.checker.owner(visit)).activations.iter().map(|&one| &solver.activations[one]);
+        let mut earlier = entered.filter(|activation| activation.routine.0 < id.0);
+        is_tested || earlier.any(|activation| self.routine(activation.routine).rule.body.may_cut())
+    }
+
+    /// If a call of one of the program's predicates is required and never succeeds: how much that rests on, and a visit.
+    fn required_failure(&mut self, place: Place, visits: &[Visit]) -> Option<(usize, Visit)> {
+        if visits.iter().any(|visit| visit.has_succeeded || visit.callee.is_none()) {
+            return None;
+        }
+        let &visit = visits.iter().find(|&&visit| self.demand(visit) == Demand::Required)?;
+        let around = self.checker.around(visit);
+        if around.is_caught || around.negations > 0 || self.checker.rests_on_switch(visit) {
+            return None;
+        }
+        self.checker.solver.own_predicate_of(visit.callee?)?;
+
+        let failure = self.checker.failure(visit.callee, Some(place));
+        let is_news = !failure.is_meant && !failure.rests_on_switch && !failure.is_inherited;
+        is_news.then_some((failure.size, visit))
+    }
+}

@@ -1,0 +1,257 @@
+//! Constructors and constants that the program passes to a predicate, and that no clause of it takes.
+//!
+//! Such a key is in the type of a call and not in that of its answers. It is blamed on the predicate that tells the other
+//! keys of that type apart, and does not mention this one.
+
+use super::code;
+use super::demand::Demand;
+use super::hinter::Hinter;
+use super::outline::{is_grammar_rule, whole};
+use super::shapes::is_list_key;
+use crate::analysis::code::{Action, Routine};
+use crate::analysis::det::Place;
+use crate::analysis::domains::types::graph::{Node, Type, arity};
+use crate::analysis::ordinal;
+use crate::analysis::solver::Visit;
+use crate::check::finding::{Fault, Fix};
+use crate::check::vocabulary::keys_in;
+use crate::program::PredicateId;
+use crate::resolution::TableId;
+use crate::term::{Cell, Result};
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+/// How many pairs of types are compared for one argument.
+const MAX_PAIRS: usize = 128;
+
+/// How many calls up a test for a key is looked for.
+const MAX_LEVELS: usize = 3;
+
+/// A key that goes in and does not come out.
+struct Loss {
+    key: Cell,
+    position: usize,
+    /// It is the argument itself, and no part of it.
+    is_outermost: bool,
+    /// What goes in, and what comes out, at its place.
+    passed: Rc<Node>,
+    kept: Rc<Node>,
+}
+
+/// A predicate whose cases are looked at.
+struct Dispatcher {
+    predicate: PredicateId,
+    /// The keys that its clauses mention.
+    keys: FxHashSet<Cell>,
+    last_clause: Place,
+}
+
+impl Hinter<'_, '_> {
+    pub fn report_missing_cases(&mut self) -> Result<()> {
+        let mut reported = FxHashSet::default();
+        for (predicate, clauses) in self.plain_predicates()? {
+            let Some(&(last, _)) = clauses.last().filter(|_| !self.is_suspect(predicate)) else { continue };
+            let keys = clauses.iter().flat_map(|(_, routine)| keys_in(&routine.rule.terms, whole(routine))).collect();
+            let dispatcher = Dispatcher { predicate, keys, last_clause: Place::clause(last) };
+
+            for table in self.calls.tables_of(predicate).to_vec() {
+                self.checker.poll()?;
+                for loss in self.losses(&dispatcher, table) {
+                    if !reported.contains(&loss.key) && self.report_loss(&dispatcher, table, &loss) {
+                        reported.insert(loss.key);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn losses(&mut self, dispatcher: &Dispatcher, table: TableId) -> Vec<Loss> {
+        let general = self.checker.roots.general.get(&dispatcher.predicate).copied();
+        let solver = &mut self.checker.solver;
+        let Some(answers) = solver.success(table).or_else(|| solver.success(general?)) else { return Vec::new() };
+        let key = solver.table(table).key;
+
+        let mut losses = Vec::new();
+        for (position, whole) in self.types_in(key).into_iter().zip(self.types_in(answers)).enumerate() {
+            let mut seen: FxHashSet<(Type, Type)> = FxHashSet::default();
+            let mut pairs = vec![whole];
+            while let Some(pair) = pairs.pop().filter(|_| seen.len() < MAX_PAIRS) {
+                if pair.0 == pair.1 || !seen.insert(pair) {
+                    continue;
+                }
+                let passed = self.node(pair.0);
+                let kept = self.node(pair.1);
+                for (key, parts) in passed.cases() {
+                    match kept.arguments(key) {
+                        Some(kept_parts) => pairs.extend(parts.iter().copied().zip(kept_parts)),
+                        None if is_list_key(key) || key.is_int() || dispatcher.keys.contains(&key) => {}
+                        None => losses.push(Loss {
+                            key,
+                            position,
+                            is_outermost: pair == whole,
+                            passed: passed.clone(),
+                            kept: kept.clone(),
+                        }),
+                    }
+                }
+            }
+        }
+        losses
+    }
+
+    /// Reports a loss, unless it may be meant. Tells whether it has.
+    fn report_loss(&mut self, dispatcher: &Dispatcher, table: TableId, loss: &Loss) -> bool {
+        let origins = self.origins(table);
+        let is_blamed = |&origin: &Visit| self.checker.blamed.contains(&self.checker.place(origin));
+        let Some(&first) = origins.first().filter(|_| !origins.iter().any(is_blamed)) else { return false };
+        let taken = self.taken_keys(dispatcher, loss);
+        if taken.is_empty() || self.is_tested_above(table, loss.key) {
+            return false;
+        }
+
+        if let Some(near) = self.slip_for(loss, &taken) {
+            self.report_slip(dispatcher, first, loss.key, near);
+            return true;
+        }
+        let origin = origins.into_iter().find(|&origin| self.demand(origin) > Demand::Tested);
+        let Some(origin) = origin.filter(|_| self.must_take_all(dispatcher, table, loss, &taken)) else { return false };
+
+        let name = self.name_of(dispatcher.predicate);
+        let key = self.key_text(loss.key);
+        let message =
+            format!("{name} has no case for {key}, which this call passes in its {} argument", ordinal(loss.position));
+        let expected = self.node_text(&Node { classes: 0, keys: taken, parts: Vec::new() });
+        let fault = Fault::new(code::MISSING_CASE, message)
+            .comparing(expected, &key)
+            .fixed_by(self.new_clause(dispatcher, loss));
+        let trail = [
+            self.label_key(loss.key, Some(dispatcher.predicate)),
+            self.label(dispatcher.last_clause, "the last clause"),
+        ];
+        self.hint(self.checker.place(origin), fault, trail);
+        self.suspect(dispatcher.predicate);
+        true
+    }
+
+    /// The keys that a predicate tells apart at the place of a loss.
+    fn taken_keys(&self, dispatcher: &Dispatcher, loss: &Loss) -> Vec<Cell> {
+        let mut taken: Vec<Cell> = loss.kept.keys.iter().copied().filter(|key| dispatcher.keys.contains(key)).collect();
+        if loss.is_outermost {
+            let clauses = &self.program()[dispatcher.predicate].clauses;
+            let heads = clauses.ids().filter_map(|id| clauses.peek(id).key(loss.position));
+            taken.extend(heads.filter(|key| dispatcher.keys.contains(key)));
+        }
+        taken.retain(|&key| !is_list_key(key));
+        taken.sort_unstable();
+        taken.dedup();
+        taken
+    }
+
+    /// The key that a lost one is a slip for, or that is a slip for it.
+    fn slip_for(&self, loss: &Loss, taken: &[Cell]) -> Option<Cell> {
+        let near = self.near_key(loss.key, taken.iter().copied())?;
+        let count = |key: Cell| self.checker.vocabulary.count(key);
+        let is_slip = match (near.name() == loss.key.name(), arity(near)) {
+            (true, _) => self.has_odd_arity(loss.key, near) || !loss.passed.keys.contains(&near) && arity(near) > 0,
+            // Names of people and things are often alike, so one of the two must be unique, and the other not.
+            (false, 0) => (count(loss.key) == 1) != (count(near) == 1) || !loss.passed.keys.contains(&near),
+            (false, _) => count(loss.key) == 1 || !loss.passed.keys.contains(&near),
+        };
+        is_slip.then_some(near)
+    }
+
+    /// Reports the one of two near keys that is written only once, or else the call at which they meet.
+    fn report_slip(&mut self, dispatcher: &Dispatcher, origin: Visit, lost: Cell, taken: Cell) {
+        let name = self.name_of(dispatcher.predicate);
+        let [lost_text, taken_text] = [lost, taken].map(|key| self.key_text(key));
+        let message = format!("{lost_text} is passed to {name}, which takes {taken_text} instead");
+        let fault = Fault::new(code::UNMATCHED, message).comparing(&taken_text, &lost_text);
+
+        let vocabulary = &self.checker.vocabulary;
+        let (odd, usual) =
+            if vocabulary.count(lost) <= vocabulary.count(taken) { (lost, taken) } else { (taken, lost) };
+        let clause = vocabulary.clauses(odd).first().copied().filter(|_| vocabulary.count(odd) == 1);
+        let place = self.checker.place(origin);
+        let fault = fault.fixed_by(self.respelling(odd, usual));
+        let other = self.label_key(usual, None);
+        match clause.and_then(|clause| self.locate_key(clause, odd)) {
+            Some(location) => {
+                let call = self.label(place, format!("passes {lost_text}"));
+                self.hint_at(location, clause.map(|(owner, _)| owner), fault, [call, other]);
+            }
+            None => self.hint(place, fault, [self.label_key(odd, None), other]),
+        }
+        self.suspect(dispatcher.predicate);
+    }
+
+    /// Whether a predicate is a function of the argument that loses a key, and no filter or join.
+    fn must_take_all(&mut self, dispatcher: &Dispatcher, table: TableId, loss: &Loss, taken: &[Cell]) -> bool {
+        let demand = self.demands.get(&table).copied().unwrap_or(Demand::Tested);
+        let does_something =
+            self.modes_of(dispatcher.predicate).has_output() || self.checker.determinism.has_effects(table);
+        let lost = loss.passed.keys.iter().filter(|key| !taken.contains(key)).count();
+        if demand == Demand::Tested || !does_something || taken.len() < 2 || self.fails_loudly(dispatcher, table) {
+            return false;
+        }
+
+        // A table of facts that lacks a row for some constant is most often a relation that does not hold there.
+        let is_relation = arity(loss.key) == 0 && self.checker.solver.code.has_only_facts(dispatcher.predicate);
+        let is_function = self.program()[dispatcher.predicate].clauses.len() == taken.len();
+        if is_relation { demand == Demand::Required && lost == 1 && is_function } else { lost <= taken.len() }
+    }
+
+    /// Whether a predicate has a way to give up on purpose, as a last clause that raises an error is.
+    fn fails_loudly(&mut self, dispatcher: &Dispatcher, table: TableId) -> bool {
+        let solver = &self.checker.solver;
+        let last = solver.table(table).activations.iter().map(|&one| &solver.activations[one]);
+        let mut last = last.filter(|activation| activation.routine == dispatcher.last_clause.routine);
+        let takes_anything =
+            self.routine(dispatcher.last_clause.routine).rule.head.iter().all(|argument| argument.is_var());
+        takes_anything && last.any(|activation| !activation.has_succeeded())
+    }
+
+    /// Whether a caller may have dealt with a key already. The analysis does not see what a cut or an else-arm excludes.
+    fn is_tested_above(&mut self, table: TableId, key: Cell) -> bool {
+        let mut tables = vec![table];
+        for _ in 0..MAX_LEVELS {
+            let origins: Vec<Visit> = tables.iter().flat_map(|&table| self.origins(table)).take(MAX_PAIRS).collect();
+            for &origin in &origins {
+                let Some(caller) = self.predicate_at(self.checker.place(origin)) else { continue };
+                for &id in self.checker.solver.code.routines_of(caller).iter().take(MAX_PAIRS) {
+                    if self.tests_for(Place::clause(id), &self.routine(id), key) {
+                        return true;
+                    }
+                }
+            }
+            tables = origins.into_iter().map(|origin| self.checker.owner(origin)).collect();
+        }
+        false
+    }
+
+    fn tests_for(&mut self, clause: Place, routine: &Routine, key: Cell) -> bool {
+        let rule = &routine.rule;
+        let has_key = |terms: &[Cell]| terms.iter().any(|&term| keys_in(&rule.terms, term).any(|other| other == key));
+        let Some((predicate, _)) = routine.clause else { return false };
+        let inputs: Vec<Cell> =
+            self.modes_of(predicate).inputs().into_iter().map(|position| rule.head[position]).collect();
+        has_key(&inputs)
+            || routine.steps.iter().enumerate().any(|(number, step)| {
+                let around = self.checker.around_step(clause.routine, number);
+                let compares = matches!(&step.action, Action::Call(call) if self.checker.solver.code.transfer_of(call.predicate).is_some());
+                (around.is_test || around.is_pruned || compares) && has_key(&step.action.terms())
+            })
+    }
+
+    /// The edit that adds the head of the missing clause.
+    fn new_clause(&self, dispatcher: &Dispatcher, loss: &Loss) -> Option<Fix> {
+        let last = self.routine(dispatcher.last_clause.routine);
+        if !loss.is_outermost || is_grammar_rule(self.program(), &last) {
+            return None;
+        }
+        let mut arguments = vec!["_".to_owned(); last.rule.head.len()];
+        arguments[loss.position] = self.key_text(loss.key);
+        let name = self.key_text(self.program()[dispatcher.predicate].functor.name.into());
+        Some(Fix::add_line(self.checker.locate(dispatcher.last_clause)?, &format!("{name}({}).", arguments.join(", "))))
+    }
+}

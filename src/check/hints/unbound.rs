@@ -1,0 +1,266 @@
+//! Variables that one arm or clause leaves unbound, although a later goal needs their value.
+//!
+//! The analysis joins "unbound" and "bound" into "any". So this follows single ways through the clauses: a variable
+//! stays unbound along a way on which no goal has it, or only calls that have such a way themselves.
+
+use super::code;
+use super::hinter::Hinter;
+use super::outline::{
+    MAX_STEPS, evaluation, goal_variables, goals_by_step, is_output, occurrences, transfer_of, variables_in, whole,
+};
+use crate::analysis::code::{Action, Mode, Routine};
+use crate::analysis::det::Place;
+use crate::analysis::det::guard::negated;
+use crate::analysis::ordinal;
+use crate::analysis::solver::Visit;
+use crate::check::finding::Fault;
+use crate::program::builtin::Transfer;
+use crate::program::ir::{Arm, Goal, GoalKind};
+use crate::resolution::TableId;
+use crate::term::{Cell, Result, Store};
+use rustc_hash::FxHashMap;
+
+/// How many calls deep a variable is followed.
+const MAX_DEPTH: usize = 8;
+
+/// How a way through a clause comes to have a variable unbound.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    /// No goal has had it.
+    Untouched,
+    /// This arm or clause has passed over it. It is the variable with this number there.
+    Skipped(Place, Cell),
+}
+
+/// For an argument of a table: the way on which its calls leave that unbound, if there is one.
+type Gaps = FxHashMap<(TableId, usize), Option<Way>>;
+
+impl Hinter<'_, '_> {
+    pub fn report_unbound_outputs(&mut self) -> Result<()> {
+        let mut gaps = Gaps::default();
+        for (place, visits) in self.calls.clone().steps() {
+            self.checker.poll()?;
+            let routine = self.routine(place.routine);
+            if routine.steps.len() > MAX_STEPS {
+                continue;
+            }
+            self.report_odd_arm(place, visits[0], &routine);
+
+            // A goal that only some arms reach may be guarded by the same test as the binding.
+            let around = self.checker.around(visits[0]);
+            if around.is_optional && around.negations == 0 || around.is_caught {
+                continue;
+            }
+            for variable in self.needed_variables(visits[0], 0) {
+                if occurrences(&routine.rule.terms, &routine.rule.head, variable) > 0 {
+                    continue;
+                }
+                for &visit in visits {
+                    self.checker.poll()?;
+                    if let Some(Way::Skipped(gap, local)) =
+                        self.way_to(visit.activation, visit.step, variable, &mut gaps, 0)
+                    {
+                        self.report_gap(gap, local, Some((place, variable)));
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The variables whose values the goal of a visit cannot do without.
+    fn needed_variables(&mut self, visit: Visit, depth: usize) -> Vec<Cell> {
+        let routine = self.checker.routine(visit);
+        let terms = &routine.rule.terms;
+        let call = match &routine.steps[visit.step].action {
+            &Action::Gather { template } => return if template.is_var() { vec![template] } else { Vec::new() },
+            Action::Call(call) => call,
+            _ => return Vec::new(),
+        };
+
+        let goal = Goal { kind: GoalKind::Call(call.clone()), span: None };
+        let code = &mut self.checker.solver.code;
+        match transfer_of(code, &goal) {
+            Some(Transfer::Evaluate) => return variables_in(terms, &call.arguments[1..]),
+            Some(Transfer::CompareValues(_)) => return variables_in(terms, &call.arguments),
+            _ if is_output(code, &goal) => return variables_in(terms, &call.arguments),
+            _ => {}
+        }
+
+        let builtin = code.builtin(call.predicate);
+        let mut needed = Vec::new();
+        for (position, &argument) in call.arguments.iter().enumerate().filter(|(_, argument)| argument.is_var()) {
+            let is_needed = match (&builtin, visit.callee) {
+                (Some(builtin), _) => matches!(builtin.signature.arguments[position].0, Mode::Ground | Mode::Bound),
+                (None, Some(table)) => depth < 2 && self.needs_argument(table, position, depth + 1),
+                (None, None) => false,
+            };
+            needed.extend(is_needed.then_some(argument));
+        }
+        needed
+    }
+
+    /// Whether the first thing that the first clause of a table does with an argument is to need its value.
+    fn needs_argument(&mut self, table: TableId, position: usize, depth: usize) -> bool {
+        let solver = &self.checker.solver;
+        let Some(&activation) = solver.table(table).activations.first() else { return false };
+        let routine = self.routine(solver.activations[activation].routine);
+        let Some(&variable) = routine.rule.head.get(position).filter(|argument| argument.is_var()) else {
+            return false;
+        };
+
+        let has_variable = |action: &Action| variables_in(&routine.rule.terms, &action.terms()).contains(&variable);
+        let first = routine.steps.iter().take(MAX_STEPS).position(|step| has_variable(&step.action));
+        let visit = first.and_then(|step| self.visit_of(activation, step));
+        visit.is_some_and(|visit| self.needed_variables(visit, depth).contains(&variable))
+    }
+
+    fn visit_of(&self, activation: usize, step: usize) -> Option<Visit> {
+        let solver = &self.checker.solver;
+        solver.activations[activation].visits[step].first().map(|&id| solver.visit(id))
+    }
+
+    /// A way from the start of a clause to the step `target` on which a variable stays unbound.
+    fn way_to(
+        &mut self,
+        activation: usize,
+        target: usize,
+        variable: Cell,
+        gaps: &mut Gaps,
+        depth: usize,
+    ) -> Option<Way> {
+        let id = self.checker.solver.activations[activation].routine;
+        let routine = self.routine(id);
+        let terms = &routine.rule.terms;
+        let goals = goals_by_step(&routine);
+        let mut ways: Vec<Option<Way>> = vec![None; routine.steps.len()];
+        ways[0] = Some(Way::Untouched);
+
+        for (number, step) in routine.steps.iter().enumerate().take(target) {
+            let Some(mut way) = ways[number] else { continue };
+            if let Action::FindAll { .. } = step.action {
+                ways[number + 1] = Some(way);
+            }
+            let Some(visit) = self.visit_of(activation, number).filter(|visit| visit.has_succeeded) else { continue };
+
+            // A goal that has the variable ends the way, unless it hands it to a clause that passes over it.
+            let written = step.action.terms();
+            let count = occurrences(terms, &written, variable);
+            if count > 0 {
+                let position = written.iter().position(|&term| term == variable);
+                let is_handed_on = count == 1 && matches!(step.action, Action::Call(_));
+                let Some((table, position)) = visit.callee.zip(position).filter(|_| is_handed_on) else { continue };
+                let Some(inner) = self.gap(table, position, gaps, depth + 1) else { continue };
+                way = inner;
+            }
+
+            // Where another arm has the variable, the arm that lacks it is to blame.
+            let arms = goals[number].and_then(|goal| arms_with(terms, goal, variable));
+            for (nth, &next) in step.next.iter().enumerate() {
+                let skips = arms.is_some_and(|arms| !arm_has(terms, &arms[nth], variable));
+                let place = Place::step(id, next);
+                match skips {
+                    true if self.checker.is_written(place) => ways[next] = Some(Way::Skipped(place, variable)),
+                    true => {}
+                    false if ways[next].is_none_or(|known| known == Way::Untouched) => ways[next] = Some(way),
+                    false => {}
+                }
+            }
+        }
+        ways[target].filter(|_| self.visit_of(activation, target).is_some())
+    }
+
+    /// A way on which a call of one of the program's predicates leaves an argument unbound.
+    fn gap(&mut self, table: TableId, position: usize, gaps: &mut Gaps, depth: usize) -> Option<Way> {
+        let solver = &self.checker.solver;
+        solver.own_predicate_of(table).filter(|&predicate| depth <= MAX_DEPTH && !solver.code.is_open(predicate))?;
+        if let Some(&known) = gaps.get(&(table, position)) {
+            return known;
+        }
+        gaps.insert((table, position), None);
+
+        for activation in solver.table(table).activations.clone() {
+            let id = self.checker.solver.activations[activation].routine;
+            let routine = self.routine(id);
+            let rule = &routine.rule;
+            let variable = rule.head[position];
+            if !variable.is_var()
+                || occurrences(&rule.terms, &rule.head, variable) > 1
+                || routine.steps.len() > MAX_STEPS
+            {
+                continue;
+            }
+            if let Some(way) = self.way_to(activation, routine.steps.len() - 1, variable, gaps, depth) {
+                let way = if way == Way::Untouched { Way::Skipped(Place::clause(id), variable) } else { way };
+                gaps.insert((table, position), Some(way));
+                return Some(way);
+            }
+        }
+        None
+    }
+
+    /// Reports the one arm of an if-then-else that gives no value to an argument, where several others do. This needs
+    /// no caller.
+    fn report_odd_arm(&mut self, place: Place, visit: Visit, routine: &Routine) {
+        let step = &routine.steps[visit.step];
+        if step.next.len() < 3 {
+            return;
+        }
+        let Some(goal @ Goal { kind: GoalKind::Branch(arms), .. }) = goals_by_step(routine)[visit.step] else { return };
+        let terms = &routine.rule.terms;
+        let inside = goal_variables(terms, goal);
+
+        for &variable in routine.rule.head.iter().filter(|argument| argument.is_var()) {
+            let code = &self.checker.solver.code;
+            let sets = |goal: &Goal| match goal.kind {
+                GoalKind::Unify(left, _) => left == variable,
+                _ => evaluation(code, goal).is_some_and(|[result, _]| result == variable),
+            };
+            let setting = arms.iter().filter(|arm| arm.body.conjuncts().iter().any(sets)).count();
+            let uses = inside.iter().filter(|&&other| other == variable).count();
+            let is_result = uses == setting && occurrences(terms, &[whole(routine)], variable) == uses + 1;
+            let Some(odd) = arms.iter().position(|arm| !arm_has(terms, arm, variable)) else { continue };
+
+            // An arm that calls something may raise an error there.
+            let gap = Place::step(place.routine, step.next[odd]);
+            let is_quiet = arms[odd].body.conjuncts().iter().all(|goal| is_output(code, goal));
+            if is_result && setting + 1 == arms.len() && is_quiet && self.checker.is_written(gap) {
+                self.report_gap(gap, variable, None);
+            }
+        }
+    }
+
+    /// Reports the arm or the clause that leaves `local` unbound. `need` is a goal that needs it, under its name there.
+    fn report_gap(&mut self, gap: Place, local: Cell, need: Option<(Place, Cell)>) {
+        let Some(predicate) = self.predicate_at(gap).filter(|&owner| !self.is_suspect(owner)) else { return };
+        let name = self.variable_name(gap.routine, local);
+        let position = self.routine(gap.routine).rule.head.iter().position(|&argument| argument == local);
+        let subject = match position {
+            Some(position) if name.starts_with('_') => format!("its {} argument", ordinal(position)),
+            _ => name,
+        };
+        let message = match gap.step {
+            Some(_) => format!("this arm leaves {subject} unbound, though another arm binds it"),
+            None => format!("this clause of {} leaves {subject} unbound", self.name_of(predicate)),
+        };
+
+        let need = need.and_then(|(place, variable)| {
+            let name = self.variable_name(place.routine, variable);
+            self.label(place, format!("needs the value of {name}"))
+        });
+        if self.checker.is_written(gap) {
+            self.hint(gap, Fault::new(code::UNBOUND_OUTPUT, message), [need]);
+        }
+    }
+}
+
+/// The arms of a branch, if some of them has a variable.
+fn arms_with<'g>(terms: &Store, goal: &'g Goal, variable: Cell) -> Option<&'g [Arm]> {
+    let GoalKind::Branch(arms) = &goal.kind else { return None };
+    (negated(goal).is_none() && arms.iter().any(|arm| arm_has(terms, arm, variable))).then_some(arms)
+}
+
+fn arm_has(terms: &Store, arm: &Arm, variable: Cell) -> bool {
+    arm.condition.iter().chain([&arm.body]).any(|goal| goal_variables(terms, goal).contains(&variable))
+}
