@@ -40,6 +40,7 @@ const CLASSIC_EDITS: &[(&str, &str, &str)] = &[
 ];
 
 const FACTS: u64 = 1_000_000;
+const ROWS: u64 = 10_000_000;
 
 #[derive(Clone, Copy)]
 pub enum Task {
@@ -52,8 +53,13 @@ pub enum Task {
 enum Text {
     None,
     Own(String),
-    Classic { file: PathBuf, iterations: usize },
+    Classic {
+        file: PathBuf,
+        iterations: usize,
+    },
     Facts(u64),
+    /// A CSV file with so many rows of two columns, and a program that loads it.
+    Rows(u64),
 }
 
 pub struct Workload {
@@ -71,7 +77,12 @@ pub struct Workload {
 /// Suite by suite.
 pub fn all() -> Vec<Workload> {
     let start = Workload { task: Task::Start, runs: 50, ..Workload::new("starting", "true", Text::None) };
-    own("tabling").chain(classic()).chain(own("general")).chain(constraints()).chain([facts(FACTS), start]).collect()
+    own("tabling")
+        .chain(classic())
+        .chain(own("general"))
+        .chain(constraints())
+        .chain([facts(FACTS), rows(ROWS), start])
+        .collect()
 }
 
 fn constraints() -> impl Iterator<Item = Workload> {
@@ -80,6 +91,11 @@ fn constraints() -> impl Iterator<Item = Workload> {
 
 fn facts(count: u64) -> Workload {
     Workload { expected: Some(count.to_string()), ..Workload::new("loading", "facts", Text::Facts(count)) }
+}
+
+fn rows(count: u64) -> Workload {
+    let workload = Workload::new("loading", "csv", Text::Rows(count));
+    Workload { systems: &[System::Oldt], expected: Some(count.to_string()), ..workload }
 }
 
 /// A workload, and the same with so many times the work.
@@ -158,9 +174,23 @@ impl Workload {
                 writeln!(out, "{text}\niterations({iterations}).")?;
             }
             Text::Facts(count) => write_facts(&mut out, *count)?,
+            Text::Rows(count) => {
+                write_rows(&copy.with_extension("csv"), *count)?;
+                writeln!(out, ":- load_facts(order/2, '{}.csv').", self.name)?;
+                writeln!(out, "main :- predicate_property(order(_, _), number_of_clauses(N)), write(N), nl.")?;
+            }
         }
         out.flush().map(|()| copy)
     }
+}
+
+fn write_rows(file: &Path, count: u64) -> io::Result<()> {
+    let mut out = BufWriter::new(File::create(file)?);
+    writeln!(out, "id,customer")?;
+    for id in 1..=count {
+        writeln!(out, "{id},customer{}", id * 7919 % 500_009)?;
+    }
+    out.flush()
 }
 
 fn write_facts(out: &mut impl Write, count: u64) -> io::Result<()> {

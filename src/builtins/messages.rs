@@ -94,6 +94,11 @@ impl<'a> Wording<'a> {
         self.program.write(self.heap, cell, &self.options)
     }
 
+    /// An atom without quotes, or any other term as it is.
+    fn text(&self, cell: Cell) -> String {
+        self.heap.as_atom(cell).map_or_else(|| self.show(cell), |name| self.program.atoms.name(name).to_owned())
+    }
+
     /// An atom with spaces for its underscores, or any other term as it is.
     fn words(&self, cell: Cell) -> String {
         match self.heap.as_atom(cell) {
@@ -144,6 +149,10 @@ impl<'a> Wording<'a> {
 
             // These are not in ISO.
             ("assertion_failed", &[goal]) => format!("assertion failed: {}", self.show(goal)),
+            ("data_error", &[file, line, fault]) => {
+                let [file, fault] = [file, fault].map(|text| self.text(text));
+                format!("{file}:{}: {fault}", self.show(line))
+            }
             ("duplicate_key", &[key]) => format!("the dict would have the key {} twice", self.show(key)),
             ("format", &[fault]) => {
                 let options = WriteOptions { max_length: self.options.max_length, ..WriteOptions::plain() };

@@ -202,7 +202,7 @@ impl Findings {
         if location.source_line.is_empty()
             && let Some(source) = self.texts.source(&location.file)
         {
-            location.source_line = source.shown_line(location.line).to_owned();
+            location.source_line = source.shown_line(location.line);
         }
 
         if !self.texts.allows(location, finding.code) {

@@ -274,7 +274,7 @@ impl Survey {
                 self.asserts_unknown |= head.is_none_or(Cell::is_var);
                 self.late_names.extend(head.into_iter().flat_map(|head| names_in(store, head)));
             }
-            Access::Declares => {
+            Access::Declares | Access::LoadsFacts => {
                 self.asserts_unknown |= first.is_none_or(|indicators| !store.is_ground(indicators));
                 self.late_names.extend(first.into_iter().flat_map(|indicators| names_in(store, indicators)));
             }

@@ -61,7 +61,7 @@ impl Texts {
 impl Text {
     fn new(source: Arc<Source>) -> Self {
         let mut allowed: FxHashMap<usize, Vec<String>> = FxHashMap::default();
-        for (line, number) in source.text.lines().zip(1..) {
+        for (line, number) in source.lines() {
             for code in allowed_codes(line) {
                 allowed.entry(number).or_default().push(code.to_owned());
                 if line.trim_start().starts_with('%') {

@@ -1,6 +1,8 @@
 //! The command line.
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use crate::facts::Facts;
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use oldt::{Options, TableMode};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -25,6 +27,9 @@ pub struct Arguments {
     /// Print every answer to a ?- or ??- query, and halt; may be repeated
     #[arg(short = 'e', long = "query", value_name = "QUERY", allow_hyphen_values = true)]
     pub queries: Vec<String>,
+
+    #[command(flatten)]
+    pub data: Data,
 
     #[command(flatten)]
     pub shared: Shared,
@@ -71,6 +76,9 @@ pub struct Infer {
     /// Print those patterns, and that of each goal in the source, as the domain `descriptive` always does
     #[arg(long)]
     pub sites: bool,
+
+    #[command(flatten)]
+    pub data: Data,
 }
 
 #[derive(Args)]
@@ -86,6 +94,9 @@ pub struct Audit {
     /// The analysis, as after `using`
     #[arg(long, value_name = "D")]
     pub domain: Option<String>,
+
+    #[command(flatten)]
+    pub data: Data,
 }
 
 #[derive(Args)]
@@ -101,6 +112,20 @@ pub struct Check {
     /// Also report hints: what is very likely wrong, judged by the program's own calls
     #[arg(long)]
     pub strict: bool,
+
+    #[command(flatten)]
+    pub data: Data,
+}
+
+/// The data files. This is no global flag, since then those after a subcommand would replace those before it.
+#[derive(Args)]
+pub struct Data {
+    /// Load a file of CSV, TSV or JSON Lines as the facts of NAME; may be repeated
+    ///
+    /// FILE may be - for standard input. Options may follow it, as in 'edge=edges.csv,header(false),types([atom,integer])'.
+    /// They are header, separator, decimal, types, columns, skip, encoding, format, quotes and escapes.
+    #[arg(long, value_name = "NAME=FILE", value_parser = Facts::parse)]
+    pub facts: Vec<Facts>,
 }
 
 /// The flags that every command takes.
@@ -140,6 +165,8 @@ pub enum Format {
     Text,
     /// One object per line
     Json,
+    /// A row for each answer to a ?- query
+    Csv,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -160,6 +187,25 @@ pub enum Color {
 }
 
 impl Arguments {
+    /// Refuses a format that the command cannot write.
+    pub fn checked(self) -> Result<Self, clap::Error> {
+        let refusal = match (self.shared.format, &self.command) {
+            (Format::Csv, Some(_)) => "--format csv is for the answers to ?- queries",
+            _ => return Ok(self),
+        };
+        Err(Self::command().error(ErrorKind::ArgumentConflict, refusal))
+    }
+
+    /// The data files, whether they are named before a subcommand or after it.
+    pub fn facts(&self) -> impl Iterator<Item = &Facts> {
+        let of_subcommand = self.command.iter().flat_map(|command| match command {
+            Command::Infer(Infer { data, .. })
+            | Command::Audit(Audit { data, .. })
+            | Command::Check(Check { data, .. }) => &data.facts,
+        });
+        self.data.facts.iter().chain(of_subcommand)
+    }
+
     /// The options of the engine.
     pub fn options(&self) -> Options {
         let shared = &self.shared;

@@ -5,11 +5,12 @@
 //! - `subcommands` and `repl`: what the command does;
 //! - `session`: an engine, and the printing of its results;
 //! - `keyboard`: what a person types between two answers;
-//! - `messages`, `text` and `json`: how errors and results look;
+//! - `messages`, `text`, `json` and `table`: how errors and results look;
 //! - `output` and `terminal`: the standard streams;
-//! - `arguments`: the command line.
+//! - `arguments` and `facts`: the command line.
 
 mod arguments;
+mod facts;
 mod json;
 mod keyboard;
 mod messages;
@@ -17,6 +18,7 @@ mod output;
 mod repl;
 mod session;
 mod subcommands;
+mod table;
 mod terminal;
 mod text;
 
@@ -45,7 +47,7 @@ fn main() -> ExitCode {
 
 /// Does what the command line asks for, and returns the exit status.
 fn start() -> i32 {
-    let arguments = match Arguments::try_parse() {
+    let arguments = match Arguments::try_parse().and_then(Arguments::checked) {
         Ok(arguments) => arguments,
         Err(usage) if usage.use_stderr() => usage.exit(),
         Err(help) => {
@@ -71,6 +73,7 @@ fn start() -> i32 {
 }
 
 fn run(session: &mut Session, arguments: &Arguments) -> Result<i32, Halt> {
+    session.load_facts(arguments.facts())?;
     let outcome = match &arguments.command {
         Some(command) => subcommands::run(session, command)?,
         None => {

@@ -1,9 +1,11 @@
 //! An engine, and the printing of what it answers. The REPL, the subcommands and the flags `-g` and `-e` share it.
 
 use crate::arguments::{Arguments, Format};
+use crate::facts::Facts;
 use crate::keyboard::{Keyboard, Request};
 use crate::messages::{Messages, finding_text};
 use crate::output::{self, print, print_line};
+use crate::table::Table;
 use crate::{json, terminal, text};
 use colored::Colorize;
 use oldt::{Answer, Answers, Engine, Error, Hints, Severity};
@@ -60,6 +62,7 @@ impl Session {
         engine.set_output(output::Stdout);
         if terminal::shows_progress() {
             engine.on_progress(|progress| output::show_progress(progress));
+            engine.on_load_progress(|progress| output::show_progress(progress));
         }
 
         let has_load_errors = Arc::new(AtomicBool::new(false));
@@ -92,6 +95,17 @@ impl Session {
         Ok(())
     }
 
+    /// Loads the data files. If one cannot be loaded the process ends, since any answer would be wrong.
+    pub fn load_facts<'a>(&mut self, files: impl Iterator<Item = &'a Facts>) -> Result<(), Halt> {
+        for facts in files {
+            let loaded = facts.load(&mut self.engine).map(|_| true);
+            if self.conclude(loaded)? == Outcome::Error {
+                return Err(Halt(Outcome::Error.status()));
+            }
+        }
+        Ok(())
+    }
+
     /// Runs the goals of `at_halt/1`.
     pub fn run_halt_hooks(&mut self) -> Result<(), Halt> {
         match self.engine.run_halt_hooks() {
@@ -113,7 +127,12 @@ impl Session {
     /// Answers a `?-` or `??-` query.
     pub fn ask(&mut self, query: &str) -> Result<Outcome, Halt> {
         let is_inference = query.trim_start().starts_with(INFER);
-        let outcome = if is_inference { self.print_inference(query) } else { self.print_answers(query) };
+        let outcome = match (is_inference, self.format) {
+            (true, Format::Csv) => Err(Error::Invalid("--format csv is for the answers to ?- queries".to_owned())),
+            (true, _) => self.print_inference(query),
+            (false, Format::Csv) => self.print_table(query),
+            (false, _) => self.print_answers(query),
+        };
         self.conclude(outcome)
     }
 
@@ -121,7 +140,7 @@ impl Session {
         let inference = self.engine.infer(query)?;
         match self.format {
             Format::Json => print_line(json::inference(&inference)),
-            Format::Text => print_line(text::colored(inference.text(terminal::width()))),
+            _ => print_line(text::colored(inference.text(terminal::width()))),
         }
         self.advise(&inference.advice);
         Ok(inference.succeeds)
@@ -159,6 +178,26 @@ impl Session {
         Ok(has_answered)
     }
 
+    /// Prints all answers as CSV, and tells whether there was one.
+    fn print_table(&mut self, query: &str) -> Result<bool, Error> {
+        let lost = |error: std::io::Error| Error::Invalid(error.to_string());
+        let mut answers = self.engine.query(query)?;
+        let mut table = Table::new(answers.variables()).map_err(lost)?;
+        let mut has_answered = false;
+        while let Some(answer) = answers.next().transpose()? {
+            answers.finish_line();
+            table.add(self.last_answer.insert(answer), answers.notation()).map_err(lost)?;
+            has_answered = true;
+        }
+
+        if table.conditional > 0 {
+            let count = table.conditional;
+            self.messages
+                .warn(&format!("CSV does not show that answers are undefined or have pending goals ({count} here)"));
+        }
+        Ok(has_answered)
+    }
+
     pub fn print_last_answer(&self) {
         match &self.last_answer {
             Some(answer) => print_line(text::colored(self.engine.notation().answer(answer)) + "."),
@@ -175,7 +214,7 @@ impl Session {
         for finding in &report.findings {
             match self.format {
                 Format::Json => print_line(json::finding(finding)),
-                Format::Text => print_line(finding_text(finding, terminal::output_is_colored()) + "\n"),
+                _ => print_line(finding_text(finding, terminal::output_is_colored()) + "\n"),
             }
         }
         match report.hidden_hints {

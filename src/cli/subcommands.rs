@@ -38,8 +38,8 @@ fn infer(session: &mut Session, arguments: &Infer) -> Result<bool, Error> {
     let width = terminal::width();
     match session.format {
         Format::Json => print_line(json::signatures(&signatures, has_sites)),
-        Format::Text if has_sites => print(text::colored_signatures(&signatures.pattern_text(width, true))),
-        Format::Text => print(text::colored_signatures(&signatures.text(width))),
+        _ if has_sites => print(text::colored_signatures(&signatures.pattern_text(width, true))),
+        _ => print(text::colored_signatures(&signatures.text(width))),
     }
     session.advise(&signatures.advice);
     Ok(true)
@@ -50,7 +50,7 @@ fn audit(session: &mut Session, arguments: &Audit) -> Result<bool, Error> {
     let (audit, outcome) = session.engine.audit(&arguments.goal, arguments.domain.as_deref())?;
     match session.format {
         Format::Json => print_line(json::audit(&audit)),
-        Format::Text => print_line(&audit),
+        _ => print_line(&audit),
     }
 
     match outcome {

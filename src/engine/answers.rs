@@ -97,6 +97,11 @@ impl<'engine> Answers<'engine> {
         Self { engine, query, has_panicked: false }
     }
 
+    /// The names of the variables that each answer [binds](Answer::bindings), in order.
+    pub fn variables(&self) -> &[String] {
+        &self.query.names
+    }
+
     /// Whether there may be another answer. If this is false there is none, and no need to ask for it.
     pub fn may_have_more(&self) -> bool {
         self.engine.guarded_read(|| self.engine.machine.has_alternatives(&self.query.handle)).unwrap_or(false)

@@ -28,7 +28,7 @@ pub(super) struct Channels {
 struct Sink(Arc<Mutex<dyn Write + Send>>);
 
 /// A reader of the host.
-struct Source<R>(R);
+pub(super) struct Source<R>(pub R);
 
 /// What an engine has written: see [`Engine::capture_output`].
 #[derive(Clone, Debug)]

@@ -12,6 +12,7 @@ mod closures;
 mod comments;
 mod error;
 mod explanations;
+mod facts;
 mod failure;
 mod guard;
 #[cfg(test)]
@@ -27,6 +28,7 @@ mod trace;
 
 pub use crate::analysis::public::*;
 pub use crate::check::{Finding, Fix, Hints, Report};
+pub use crate::loading::LoadProgress;
 pub use answer::{Answer, Undefined};
 pub use answers::Answers;
 pub use catalog::PredicateInfo;

@@ -1,7 +1,7 @@
 //! Loads a file or a text in place of its earlier version.
 
 use super::state::{FileId, Load, LoadedFile, Text, innermost, loader};
-use super::{clauses, imports, initialization, paths, reading, sources};
+use super::{clauses, facts, imports, initialization, paths, reading, sources};
 use crate::builtins::host::inspection;
 use crate::builtins::io;
 use crate::machine::Machine;
@@ -119,6 +119,7 @@ fn load_text(machine: &mut Machine, context: ModuleId, text: Text) -> Result<Fil
         machine.program[module].source = None;
     }
     if !stale.is_empty() {
+        facts::unload(machine, &stale);
         clauses::unload(machine, &stale);
     }
 
@@ -131,7 +132,7 @@ fn load_text(machine: &mut Machine, context: ModuleId, text: Text) -> Result<Fil
     Ok(file)
 }
 
-/// Loads again each file that has changed, or whose included files have, and returns their names.
+/// Loads again each source file or data file that has changed, or whose included files have, and returns their names.
 pub fn reload_changed(machine: &mut Machine) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for file in (0..loader(machine).files.len()).map(FileId) {
@@ -148,5 +149,6 @@ pub fn reload_changed(machine: &mut Machine) -> Result<Vec<String>> {
         load_path(machine, context, path, Reload::Always)?;
         names.push(given.display().to_string());
     }
+    names.extend(facts::reload_changed(machine)?);
     Ok(names)
 }

@@ -6,18 +6,20 @@
 //! |---|---|
 //! | `requests`, `declarations`, `context` | the built-ins that load, that declare, and that ask about loading |
 //! | `files` | loads a file or a text in place of its earlier version |
-//! | `reading` | the loop over the terms of one text |
+//! | `facts` | loads CSV, TSV and JSON Lines |
+//! | `reading`, `window` | the loop over the terms of one text; the part of a large file that it sees |
 //! | `clauses`, `type_blocks`, `conditions`, `expansion` | what is done with one term |
 //! | `imports`, `units`, `modules` | what a module takes in; test units; what a module declares |
 //! | `initialization`, `halting`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
 //! | `goals` | runs a goal on behalf of a text |
-//! | `state`, `scope` | what the loader remembers |
+//! | `state`, `scope`, `progress` | what the loader remembers; how far it has got in a large file |
 
 mod clauses;
 mod conditions;
 mod context;
 mod declarations;
 mod expansion;
+pub mod facts;
 mod files;
 mod goals;
 mod halting;
@@ -25,6 +27,7 @@ mod imports;
 mod initialization;
 mod modules;
 mod paths;
+mod progress;
 mod reading;
 mod requests;
 mod scope;
@@ -34,9 +37,11 @@ mod state;
 mod tests;
 mod type_blocks;
 mod units;
+mod window;
 
 pub use files::{extend, load_file, load_source, reload_changed};
 pub use halting::run_halt_hooks;
+pub use progress::{LoadProgress, on_progress};
 
 use crate::builtins::{self, Builtin};
 use crate::machine::Machine;
@@ -45,6 +50,7 @@ const TOPICS: &[&[Builtin]] = &[
     context::BUILTINS,
     declarations::BUILTINS,
     expansion::BUILTINS,
+    facts::BUILTINS,
     halting::BUILTINS,
     initialization::BUILTINS,
     reading::BUILTINS,

@@ -60,6 +60,13 @@ pub fn find(machine: &mut Machine, file: &Term) -> Result<Option<Found>> {
     Ok(places.iter().find_map(|place| existing(place)).map(Found::File))
 }
 
+/// Finds the data file that `file` names. It is looked for where a source would be, but no extension is added.
+pub fn find_data(machine: &mut Machine, file: &Term) -> Result<Option<PathBuf>> {
+    let cell = machine.heap.attach(file);
+    let name = parse(machine, cell)?;
+    Ok(places(machine, name, MAX_ALIASES)?.into_iter().find(|place| place.is_file()))
+}
+
 /// The file at this path, with or without an extension added. Devices and pipes do not count.
 pub fn existing(path: &Path) -> Option<PathBuf> {
     let extensions = if path.extension().is_some() { ["", ".pl", ".prolog"] } else { [".pl", ".prolog", ""] };

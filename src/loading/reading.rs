@@ -7,13 +7,14 @@ use super::goals::{self, Outcome, directive_goal};
 use super::paths::{self, Found};
 use super::state::{Load, MissingImport, current, innermost, loader, locate, location, report_at, report_here};
 use super::type_blocks;
+use super::window::Window;
 use super::{clauses, conditions, expansion, halting, imports, modules, sources, units};
 use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
 use crate::program::functional;
-use crate::syntax::{Operator, OperatorKind, Read, Reader, SyntaxError};
+use crate::syntax::{Operator, OperatorKind, Read, Reader, Source, SyntaxError};
 use crate::term::{Attributes, Cell, Error, Result, Store, Term, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -50,25 +51,17 @@ pub fn run_load(machine: &mut Machine, load: Load) -> Result<Vec<Initialization>
 
 /// Loads every term of the text that is being read.
 fn read_all(machine: &mut Machine) -> Result<()> {
-    let source = current(machine).reading();
-    let text = machine.program.source(source).clone();
     // An included text must close its own conditionals, and cannot close those around it.
     let outer_conditions = std::mem::take(&mut current(machine).conditions);
     let outer_types = std::mem::take(&mut current(machine).waiting_types);
 
-    let mut reader = Reader::new(&text.text, text.start());
-    while !current(machine).is_abandoned {
-        let start = reader.position();
-        let program = &mut machine.program;
-        match reader.read(&mut program.atoms, &program.operators, program.read_options) {
-            Ok(Some(read)) if read.term.root() != atom::END_OF_FILE.into() => load_term(machine, read)?,
-            Ok(_) => break,
-            Err(error) => match read_mode_directive(machine, &text.text[..reader.position()], start) {
-                Some(read) => load_term(machine, read)?,
-                None => report_syntax_error(machine, error),
-            },
+    let source = current(machine).reading();
+    match machine.program.source(source).omitted.clone() {
+        Some(omitted) => read_in_pieces(Window::open(machine, source, &omitted)?, machine)?,
+        None => {
+            let whole = machine.program.source(source).clone();
+            read_terms(machine, &whole.text, whole.start(), None)?;
         }
-        machine.tick()?;
     }
 
     // Report what the text has left open.
@@ -80,6 +73,49 @@ fn read_all(machine: &mut Machine) -> Result<()> {
         report_at(machine, Severity::Error, "type-block", "a type block must be closed by `end.`".to_owned(), start);
     }
     Ok(())
+}
+
+/// Loads every term of a large file.
+fn read_in_pieces(mut window: Window, machine: &mut Machine) -> Result<()> {
+    let mut text = String::new();
+    window.advance(machine, &mut text, 0)?;
+    let mut start = Source::start_of(&text);
+    while let Some(reached) = read_terms(machine, &text, start, Some(&mut window))? {
+        start = window.advance(machine, &mut text, reached)?;
+    }
+    Ok(())
+}
+
+/// Loads the terms of `text` from `start` on. If the text is that of a window which must move on, returns where to go on.
+fn read_terms(
+    machine: &mut Machine,
+    text: &str,
+    start: usize,
+    mut window: Option<&mut Window>,
+) -> Result<Option<usize>> {
+    let mut reader = Reader::new(text, start);
+    while !current(machine).is_abandoned {
+        let start = reader.position();
+        let program = &mut machine.program;
+        let outcome = reader.read(&mut program.atoms, &program.operators, program.read_options);
+        if reader.has_run_out() && window.as_ref().is_some_and(|window| window.has_more) {
+            return Ok(Some(start));
+        }
+
+        let end = reader.position();
+        let mut outcome =
+            outcome.or_else(|error| read_mode_directive(machine, &text[..end], start).map(Some).ok_or(error));
+        if let Some(window) = &mut window {
+            window.settle(machine, text, end, &mut outcome);
+        }
+        match outcome {
+            Ok(Some(read)) if read.term.root() != atom::END_OF_FILE.into() => load_term(machine, read)?,
+            Ok(_) => break,
+            Err(error) => report_syntax_error(machine, error),
+        }
+        machine.tick()?;
+    }
+    Ok(None)
 }
 
 /// Reads a faulty clause again as `:- mode p(+, -).`, which older programs write though `mode` is no operator.

@@ -86,6 +86,8 @@ pub enum Access {
     ClaimsHead,
     /// It changes the definition of the predicates that its first argument indicates.
     Declares,
+    /// Like `Declares`, and it also gives them facts that are not in the program.
+    LoadsFacts,
     /// It loads a text, which may define any predicate.
     LoadsText,
     /// It tells whether the predicate in its first argument exists.

@@ -127,15 +127,23 @@ impl Program {
     }
 
     pub fn add_source(&mut self, source: Source) -> SourceId {
-        self.clause_bytes += source.text.len() + source.name.len() + size_of::<Source>();
+        self.clause_bytes += source.bytes() + source.name.len() + size_of::<Source>();
         self.sources.push(Arc::new(source));
         SourceId(self.sources.len() as u32 - 1)
+    }
+
+    /// Adds to the source of a file that is being read in pieces.
+    pub fn edit_source(&mut self, source: SourceId, edit: impl FnOnce(&mut Source)) {
+        let source = Arc::make_mut(&mut self.sources[source.index()]);
+        self.clause_bytes -= source.bytes();
+        edit(source);
+        self.clause_bytes += source.bytes();
     }
 
     /// Frees the text of a source that has been unloaded. Its name stays, for the calls that still run its clauses.
     pub fn forget_text(&mut self, source: SourceId) {
         let old = &mut self.sources[source.index()];
-        self.clause_bytes -= old.text.len();
+        self.clause_bytes -= old.bytes();
         *old = Arc::new(Source::new(old.name.clone(), String::new()));
     }
 

@@ -46,7 +46,7 @@ pub struct Predicate {
     /// Its clauses work on the module of its caller, as `module_transparent/1` asks.
     pub is_transparent: bool,
     pub is_dynamic: bool,
-    /// The host has added facts to it, and so may add others.
+    /// The host or a data file has given it facts, and so may give it others.
     pub is_fed_by_host: bool,
     pub is_discontiguous: bool,
     pub is_multifile: bool,

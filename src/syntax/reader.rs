@@ -4,7 +4,7 @@ use super::advice::{FaultyClause, describe, runs_away};
 use super::builder::Builder;
 use super::escapes::unquote;
 use super::grammar::TermParser;
-use super::lexer::{Lexeme, Token, starts_tag};
+use super::lexer::{LexError, Lexeme, Token, starts_tag};
 use super::{Fixity, Operators, Span, SyntaxError};
 use crate::term::{Atom, Atoms, Cell, Functor, Store, Term, atom};
 use lalrpop_util::ParseError;
@@ -59,6 +59,7 @@ pub struct Reader<'text> {
     variable_positions: FxHashMap<Atom, usize>,
     /// Where the clause's first quoted text starts that may lack its closing quote.
     suspect_quote: Option<usize>,
+    has_run_out: bool,
 }
 
 /// A clause whose lexemes are being turned into tokens.
@@ -121,13 +122,24 @@ impl Expected {
 impl<'text> Reader<'text> {
     pub fn new(text: &'text str, start: usize) -> Self {
         let mut lexer = Lexeme::lexer(text);
-        lexer.bump(start);
-        Self { lexer, tokens: Vec::new(), variable_positions: FxHashMap::default(), suspect_quote: None }
+        lexer.bump(start.min(text.len()));
+        Self {
+            lexer,
+            tokens: Vec::new(),
+            variable_positions: FxHashMap::default(),
+            suspect_quote: None,
+            has_run_out: false,
+        }
     }
 
     /// How much of the text has been read.
     pub fn position(&self) -> usize {
         self.lexer.span().end
+    }
+
+    /// Whether the last read looked for something up to the end of the text, so that more text could change its outcome.
+    pub fn has_run_out(&self) -> bool {
+        self.has_run_out
     }
 
     /// The whole text, and the tokens of the clause that was read last.
@@ -212,17 +224,22 @@ impl<'text> Reader<'text> {
         self.lexer.extras = scan.options.iso;
         self.tokens.clear();
         self.variable_positions.clear();
+        self.has_run_out = false;
         let mut first_error = None;
         while let Some(lexeme) = self.lexer.next() {
             let span = Span::new(self.lexer.span().start, self.position());
             let outcome = match lexeme {
                 Ok(Lexeme::End) => return first_error.map_or(Ok(true), Err),
                 Ok(lexeme) => self.push_token(lexeme, span, scan),
-                Err(error) => Err(describe(error, self.lexer.slice())),
+                Err(error) => {
+                    self.has_run_out |= error == LexError::UnclosedQuote;
+                    Err(describe(error, self.lexer.slice()))
+                }
             };
             first_error = first_error.or(outcome.err().map(|message| SyntaxError::new(message, span)));
         }
 
+        self.has_run_out = true;
         match (first_error, self.tokens.last()) {
             (Some(error), _) => Err(error),
             (None, Some(&(start, _, end))) if !scan.options.lenient_end => Err(SyntaxError::new(
@@ -395,7 +412,7 @@ impl<'text> Reader<'text> {
         let line = self.lexer.source()[quote..].lines().next().unwrap_or_default();
         self.lexer.bump(quote + line.len());
         if !line.trim_end().ends_with('.') {
-            self.lexer.find(|lexeme| *lexeme == Ok(Lexeme::End));
+            self.has_run_out |= !self.lexer.any(|lexeme| lexeme == Ok(Lexeme::End));
         }
         SyntaxError::new("this quote is not closed on its line", Span::new(quote, quote + 1))
     }

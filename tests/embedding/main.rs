@@ -3,6 +3,8 @@
 mod closures;
 mod data;
 mod engines;
+mod facts;
+mod large_files;
 mod memory;
 #[cfg(feature = "serde")]
 mod serialization;

@@ -232,7 +232,7 @@ impl Code<'_> {
             (access, Some((context, terms, arguments))) => self.note_redefinition(access, context, terms, arguments),
             (Access::AddsClause | Access::ClaimsHead, None) => self.extend_redefinitions(Extent::Hidden),
             (Access::Declares, None) => self.extend_redefinitions(Extent::Mentioned),
-            (Access::LoadsText, None) => self.allow_for_foreign_goals(),
+            (Access::LoadsText | Access::LoadsFacts, None) => self.allow_for_foreign_goals(),
             (
                 Access::None
                 | Access::InspectsPredicate

@@ -56,6 +56,10 @@ impl Code<'_> {
                     self.allow_for_foreign_goals();
                 }
             }
+            (Access::LoadsFacts, _) => {
+                self.open_storages.has_all_facts = true;
+                self.note_redefinition(Access::Declares, context, terms, arguments);
+            }
             (Access::LoadsText, _) => {
                 self.imprecision.calls_anything = true;
                 if !arguments.first().is_some_and(|&file| self.is_library_file(terms, file)) {
