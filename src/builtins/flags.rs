@@ -6,6 +6,7 @@ use super::text::{FORMS, Form, position_of};
 use super::{Builtin, arguments, messages};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
+use crate::program::tabled::JoinMode;
 use crate::program::{OccursCheck, Predicate};
 use crate::term::{Cell, Error, Functor, Result, atom};
 use rustc_hash::FxHashMap;
@@ -96,6 +97,14 @@ const FLAGS: &[(&str, Flag)] = &[
     ),
     // With `natural`, `1/3` would read as a number.
     ("rational_syntax", Flag::Choice(&["compatibility"])),
+    (
+        "table_joins",
+        Flag::Setting(
+            &["auto", "always", "never"],
+            |machine| machine.program.join_mode as usize,
+            |machine, nth| machine.set_join_mode([JoinMode::Auto, JoinMode::Always, JoinMode::Never][nth]),
+        ),
+    ),
     ("unknown", Flag::Choice(&["error", "fail", "warning"])),
 ];
 

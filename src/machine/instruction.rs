@@ -2,7 +2,7 @@
 
 use super::arithmetic::{BinaryId, UnaryId};
 use crate::program::{ModuleId, PredicateId};
-use crate::term::{Cell, Mark, Term};
+use crate::term::{Cell, Mark, Store, Tag, Term};
 
 pub use super::wam::{Address, Code, Shared, SwitchTable, stubs};
 
@@ -24,6 +24,18 @@ pub const TYPE_FLOAT: u16 = 1 << 8;
 pub const TYPE_BIG: u16 = 1 << 9;
 pub const TYPE_STRING: u16 = 1 << 10;
 pub const TYPE_RATIO: u16 = 1 << 11;
+
+/// The bit that a resolved term has in a type test.
+#[inline(always)]
+pub fn type_bit(store: &Store, term: Cell) -> u16 {
+    match term.tag() {
+        Tag::Boxed if store.get(term.address()).starts_float() => TYPE_FLOAT,
+        Tag::Boxed if store.get(term.address()).starts_string() => TYPE_STRING,
+        Tag::Boxed if store.get(term.address()).starts_ratio() => TYPE_RATIO,
+        Tag::Boxed => TYPE_BIG,
+        tag => 1 << tag as u16,
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]

@@ -1,7 +1,7 @@
 //! Limits on memory, inferences and time, and the poll that enforces them.
 
 use super::Machine;
-use super::wam::Address;
+use super::wam::{Address, stubs};
 use crate::term::{Cell, Error, ErrorKind, Limit, Result};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -180,6 +180,9 @@ impl Machine {
             self.budget.overdraft = 0;
         }
         self.check_limits()?;
+        if self.is_look_for_joins_due() && self.look_for_joins()? {
+            return Ok(stubs::FAIL.address());
+        }
         self.refill();
         Ok(self.procedures.entries[self.registers.callee.index()])
     }
@@ -198,7 +201,7 @@ impl Machine {
         if self.budget.fuel < 0 {
             self.check_limits()?;
             // If there is work for a poll, the fuel stays spent, so that the next call makes one.
-            if self.pending.is_empty() && !self.is_collection_due() {
+            if self.pending.is_empty() && !self.is_collection_due() && !self.is_look_for_joins_due() {
                 self.refill();
             }
         }
@@ -317,6 +320,9 @@ impl Machine {
     fn check_memory(&mut self, wanted: usize) -> Result<()> {
         if self.memory_used().saturating_add(wanted) <= self.memory_allowed() && self.frame_top() < MAX_FRAME_CELLS {
             return Ok(());
+        }
+        if self.tables.drop_caches() {
+            return self.check_memory(wanted);
         }
         // What the error leaves behind must not count against whatever runs next.
         self.request_collection();

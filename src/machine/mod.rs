@@ -8,6 +8,7 @@
 //! | `delimited`, `depth_limit`, `occurs_check` | ways of running that a program asks for, and others do not pay for |
 //! | `database`, `index`, `keys` | running dynamic and large predicates clause by clause |
 //! | `tabling` | the machine as a client of `resolution` |
+//! | `joins` | set-at-a-time evaluation of Datalog rules, for `tabling` |
 //! | `arithmetic` | evaluation |
 //! | `constraints` | the solver behind `library(clpfd)` |
 //! | `collector`, `limits` | garbage collection, and the limits on memory and time |
@@ -29,6 +30,7 @@ mod extensions;
 mod globals;
 mod index;
 mod instruction;
+mod joins;
 mod keys;
 mod limits;
 mod linker;

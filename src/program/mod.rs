@@ -58,6 +58,7 @@ pub struct Program {
     /// The flag `prefer_rationals`: a quotient or a power of integers is exact.
     pub prefers_rationals: bool,
     pub table_mode: TableMode,
+    pub join_mode: tabled::JoinMode,
     pub occurs_check: OccursCheck,
     /// The predicate that `format_predicate/2` has given to each letter.
     pub format_directives: BTreeMap<char, (ModuleId, Functor)>,
@@ -106,6 +107,7 @@ impl Program {
             read_options: ReadOptions::default(),
             prefers_rationals: false,
             table_mode: TableMode::default(),
+            join_mode: tabled::JoinMode::default(),
             occurs_check: OccursCheck::Off,
             format_directives: BTreeMap::new(),
             types: Types::predeclared(&mut atoms),

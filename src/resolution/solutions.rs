@@ -68,6 +68,11 @@ impl<W: Word> SolutionList<W> {
         Self { words: SmallVec::new(), width: width as u32, len: 0, extra: None }
     }
 
+    /// A list of `len` true solutions that can take no more.
+    pub(super) fn of(width: usize, words: Vec<W>, len: usize) -> Self {
+        Self { words: SmallVec::from_vec(words), width: width as u32, len: len as u32, extra: None }
+    }
+
     /// The number of solutions, with the retired ones.
     #[inline]
     pub fn len(&self) -> usize {

@@ -154,6 +154,8 @@ struct Setting {
     /// What follows `as` in the declarations. `None` leaves it to the engine to table every predicate.
     options: Option<&'static str>,
     negation: Negation,
+    /// The flag `table_joins`.
+    joins: &'static str,
 }
 
 impl Setting {
@@ -163,6 +165,7 @@ impl Setting {
 
     fn program(self, rules: &[Rule]) -> String {
         let mut program: String = (0..CONSTANTS).map(|constant| format!("c({constant}).\n")).collect();
+        program += &format!(":- set_prolog_flag(table_joins, {}).\n", self.joins);
         for (predicate, arity) in ARITIES.into_iter().enumerate() {
             program += &match self.options {
                 Some(_) if predicate < STORED => format!(":- dynamic p{predicate}/{arity} as incremental.\n"),
@@ -239,9 +242,13 @@ fn ask(engine: &mut Engine, random: &mut Rng, goal: &Atom, other: &Atom, log: &m
 }
 
 fn check_all(options: Option<&'static str>) {
+    check_route(options, "auto");
+}
+
+fn check_route(options: Option<&'static str>, joins: &'static str) {
     let negations = [Negation::None, Negation::Stratified, Negation::WellFounded, Negation::WellFounded];
     for (seed, &negation) in (0..crate::seeds(40)).zip(negations.iter().cycle()) {
-        Setting { options, negation }.check(seed);
+        Setting { options, negation, joins }.check(seed);
     }
 }
 
@@ -268,6 +275,21 @@ fn subsumptive_incremental_tables() {
 #[test]
 fn subsumptive_batched_tables() {
     check_all(Some("subsumptive, batched, incremental"));
+}
+
+#[test]
+fn joins() {
+    check_route(Some("[]"), "always");
+}
+
+#[test]
+fn incremental_joins() {
+    check_route(Some("incremental"), "always");
+}
+
+#[test]
+fn subsumptive_incremental_joins() {
+    check_route(Some("subsumptive, incremental"), "always");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tabling on random programs, against evaluators that are too simple to be wrong.
 
 mod datalog;
+mod joins;
 mod plain_prolog;
 mod routes;
 mod wider_tables;

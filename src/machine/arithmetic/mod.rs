@@ -117,6 +117,12 @@ pub(super) fn holds(relation: Relation, order: Ordering) -> bool {
     relation >> (order as i8 + 1) & 1 == 1
 }
 
+/// Like `holds`, for numbers. NaN has no order, so only a disequality or a negated test holds of it.
+#[inline]
+pub(super) fn holds_if_ordered(relation: Relation, order: Option<Ordering>) -> bool {
+    order.map_or(relation == 0b101 || relation & 0b1000 != 0, |order| holds(relation, order))
+}
+
 /// The levels of an expression that are evaluated by recursion in Rust.
 const SHALLOW_DEPTH: u8 = 8;
 
@@ -231,8 +237,7 @@ impl Machine {
             Some((left, right)) => left.partial_cmp(&right),
             None => self.evaluate(left)?.compare(&self.evaluate(right)?),
         };
-        // NaN has no order, so only a disequality or a negated test holds of it.
-        Ok(order.map_or(relation == 0b101 || relation & 0b1000 != 0, |order| holds(relation, order)))
+        Ok(holds_if_ordered(relation, order))
     }
 
     #[inline(never)]
@@ -290,25 +295,36 @@ impl Machine {
         tasks.push(Task::Evaluate(expression));
 
         while let Some(task) = tasks.pop() {
-            let mut operand = || values.pop().unwrap_or(Number::Int(0));
             let value = match task {
                 // Only a cyclic expression is deeper than the heap is large.
                 Task::Evaluate(_) if tasks.len() > 2 * self.heap.len() => {
                     return Err(ErrorKind::Type("expression", expression).into());
                 }
                 Task::Evaluate(cell) => self.expand(self.heap.resolve(cell), &mut tasks)?,
-                Task::Apply(Function::Constant(id)) => Some(CONSTANTS[usize::from(id)].1(self)),
-                Task::Apply(Function::Unary(id)) => Some(UNARY[usize::from(id.0)].1(self, operand())?),
-                Task::Apply(Function::Binary(id)) => {
-                    let right = operand();
-                    let left = operand();
-                    self.tick()?;
-                    Some(BINARY[usize::from(id.0)].1(self, left, right)?)
+                Task::Apply(function) => {
+                    if matches!(function, Function::Binary(_)) {
+                        self.tick()?;
+                    }
+                    Some(self.apply_function(function, &mut values)?)
                 }
             };
             values.extend(value);
         }
         Ok(values.swap_remove(0))
+    }
+
+    /// Applies a function to the last of `values`, which it takes off.
+    pub(super) fn apply_function(&mut self, function: Function, values: &mut Vec<Number>) -> Result<Number> {
+        let mut operand = || values.pop().unwrap_or(Number::Int(0));
+        match function {
+            Function::Constant(id) => Ok(CONSTANTS[usize::from(id)].1(self)),
+            Function::Unary(id) => UNARY[usize::from(id.0)].1(self, operand()),
+            Function::Binary(id) => {
+                let right = operand();
+                let left = operand();
+                BINARY[usize::from(id.0)].1(self, left, right)
+            }
+        }
     }
 
     /// The value of a leaf; for any other term, adds the tasks that lead to its value.

@@ -17,6 +17,8 @@ mod registers;
 mod selection;
 mod terms;
 
+pub use plan::{Test, named_test};
+
 use super::arithmetic::Functions;
 use super::instruction::{Code, Instruction};
 use super::procedures::CodeStyle;

@@ -354,15 +354,16 @@ pub fn test(target: Target<'_>, call: &Call) -> Option<Test> {
     // As in SWI-Prolog, a test of a term's type or identity adds nothing to the depth of calls.
     let is_allowed =
         |test: &Test| target.style == CodeStyle::Inlined || matches!(test, Test::Identical(_) | Test::HasType(_));
-    named_test(target, call).filter(is_allowed)
+    named_test(native_name(target, call)?, call.arguments.len()).filter(is_allowed)
 }
 
-fn named_test(target: Target<'_>, call: &Call) -> Option<Test> {
+/// The test that a built-in of this name and arity is, if any.
+pub fn named_test(name: &str, arity: usize) -> Option<Test> {
     let tags = |tags: &[Tag]| tags.iter().map(|&tag| 1 << tag as u16).sum::<u16>();
     let unbound = tags(&[Tag::Var, Tag::AttributedVar]);
     let integer = tags(&[Tag::Int]) | TYPE_BIG;
 
-    Some(match (native_name(target, call)?, call.arguments.len()) {
+    Some(match (name, arity) {
         ("<", 2) => Test::Compare(0b001),
         ("=:=", 2) => Test::Compare(0b010),
         ("=<", 2) => Test::Compare(0b011),

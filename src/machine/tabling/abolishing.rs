@@ -7,6 +7,7 @@ use super::rows::Rows;
 use crate::machine::Machine;
 use crate::program::{PredicateId, Program};
 use crate::resolution::TableId;
+use crate::term::Cell;
 use rustc_hash::FxHashMap;
 
 /// Fewer bytes of garbage are not worth a look at all tables.
@@ -17,6 +18,7 @@ impl Machine {
     /// when it is complete.
     pub fn abolish_all_tables(&mut self) {
         self.abolish_tables(|_, _| true);
+        self.tables.joins.drop_models();
         if !self.tables.resolution.is_evaluating() && self.tables.resolution.forgotten_bytes() > 0 {
             self.free_tables();
         }
@@ -24,6 +26,7 @@ impl Machine {
 
     /// Abolishes the tables of the predicates that `is_doomed` picks, and the incremental ones that depend on those.
     pub fn abolish_tables(&mut self, is_doomed: impl Fn(&Program, PredicateId) -> bool) {
+        self.tables.joins.note_abolition();
         for (table, predicate) in self.known_tables() {
             if is_doomed(&self.program, predicate) {
                 self.abolish_table(table);
@@ -73,10 +76,11 @@ impl Machine {
         }
         self.catch_up();
         self.stop_cut_evaluations();
+        self.reclaim_solutions();
 
         // Free the tables that nothing refers to.
         let mut readers: Vec<TableId> = self.tables_being_read().collect();
-        let Tables { resolution, rows, links, delays, .. } = &mut self.tables;
+        let Tables { resolution, rows, links, delays, joins, .. } = &mut self.tables;
         readers.extend(delays.since(0).map(|delay| delay.literal.table()));
         resolution.free_tables(readers.clone());
         links.automatic_tables.retain(|&table| resolution.is_known(table));
@@ -86,12 +90,17 @@ impl Machine {
         if moves_terms {
             let mut kept = Interned::default();
             let mut moved = FxHashMap::default();
-            resolution.rename_words(|word| *word = kept.adopt(&rows.interned, *word, &mut moved));
+            let mut rename = |word: &mut Cell| *word = kept.adopt(&rows.interned, *word, &mut moved);
+            resolution.rename_words(&mut rename);
+            for retained in &mut joins.models {
+                retained.rename_words(&mut rename);
+            }
             *rows = Rows::new(kept);
         }
 
         self.tables.follow_freed_tables(&readers, moves_terms);
         self.tables.meter.forget_start();
+        self.tables.joins.forget_moments();
         self.tables.directory = Directory::default();
         self.tables.bytes_after_sweep = self.tables.bytes();
     }

@@ -92,12 +92,22 @@ impl Machine {
         };
         let arguments = &self.registers[..self.program[predicate].functor.arity];
         let shape = shape_of(&self.heap, arguments);
+        let hash = hash_as(shape, &self.heap, arguments).unwrap_or_default();
+        self.depend_on_clauses(table, predicate, shape, hash);
+    }
+
+    /// Has a table go out of date with any change to a predicate, if that is incremental.
+    pub(super) fn depend_on_all_clauses(&mut self, table: TableId, predicate: PredicateId) {
+        if self.program[predicate].table_options.is_incremental {
+            self.depend_on_clauses(table, predicate, UNBOUND, hash_as(UNBOUND, &self.heap, &[]).unwrap_or_default());
+        }
+    }
+
+    fn depend_on_clauses(&mut self, table: TableId, predicate: PredicateId, shape: Shape, hash: u64) {
         let shapes = self.tables.shapes.entry(predicate).or_default();
         if !shapes.contains(&shape) {
             shapes.push(shape);
         }
-
-        let hash = hash_as(shape, &self.heap, arguments).unwrap_or_default();
         self.tables.resolution.depend(table, Source::Clauses((predicate.0, shape), hash));
     }
 

@@ -128,6 +128,7 @@ impl Machine {
     pub(in crate::machine) fn unlink_all_tabled(&mut self) {
         self.tables.links.decisions.clear();
         self.tables.subsumptive.note_rebinding();
+        self.tables.joins.note_redefinition(None);
         self.forget_automatic_tables();
     }
 
@@ -180,6 +181,7 @@ impl Machine {
     /// Drops the tables that a change to a predicate or its declarations has spoiled.
     pub(in crate::machine) fn note_redefinition(&mut self, predicate: PredicateId) {
         self.tables.subsumptive.note_redefinition(predicate);
+        self.tables.joins.note_redefinition(Some(predicate));
         if self.program[predicate].is_watched {
             self.forget_automatic_tables();
         }

@@ -24,6 +24,7 @@
 //! | `subsumption` | tables with modes |
 //! | `negation`, `delays`, `residual`, `stamps` | `tnot/1`, and what undefined answers rest on |
 //! | `incremental`, `abolishing`, `directory` | tables that go out of date |
+//! | `take_over`, `join_host`, `retained` | handing a long evaluation to `joins` |
 //! | `goals`, `tracing`, `progress` | tables as the user sees them |
 
 mod abolishing;
@@ -39,16 +40,19 @@ mod goals;
 mod ground_term_cache;
 mod incremental;
 mod interned;
+mod join_host;
 mod linking;
 mod marker;
 mod negation;
 mod progress;
 mod reading;
 mod residual;
+mod retained;
 mod rows;
 mod stamps;
 mod subsumption;
 mod subsumptive;
+mod take_over;
 mod tracing;
 
 use super::Machine;
@@ -81,6 +85,7 @@ pub struct Tables {
     directory: directory::Directory,
     shapes: incremental::Shapes,
     subsumptive: subsumptive::Subsumptive,
+    joins: take_over::Joins,
     /// What the tables took when some were last freed.
     bytes_after_sweep: usize,
     meter: progress::Meter,
@@ -96,6 +101,7 @@ impl Tables {
             + self.delays.bytes()
             + self.directory.bytes()
             + self.subsumptive.bytes()
+            + self.joins.bytes()
     }
 
     /// The addresses at which lookup nodes go on.
@@ -111,7 +117,15 @@ impl Tables {
         for continuation in self.resolution.continuations() {
             live.add_cells(continuation.cells());
         }
+        for retained in &self.joins.models {
+            live.add_cells(retained.model.words());
+        }
         live.add_cells(self.rows.interned.cells());
+    }
+
+    /// Frees what is only kept to save time. Tells whether there was any.
+    pub fn drop_caches(&mut self) -> bool {
+        self.joins.drop_models()
     }
 
     /// The predicate that a table is for.
@@ -328,6 +342,9 @@ impl Machine {
         };
 
         loop {
+            if self.is_look_for_joins_due() && self.look_for_joins_between_tasks(reader)? {
+                return Ok(None);
+            }
             if let ReadMode::AsFound(next) = reader.mode
                 && self.is_return_overdue(reader.table, next)
             {

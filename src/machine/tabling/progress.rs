@@ -82,18 +82,24 @@ impl Machine {
     pub(super) fn count_step(&mut self) {
         self.tables.meter.steps = self.tables.meter.steps.wrapping_add(1);
         if self.tables.meter.steps.is_multiple_of(STEPS) && self.tables.meter.handler.is_some() {
-            self.report_progress();
+            self.report_progress(Progress::default());
         }
     }
 
+    /// Reports the size of the tables, and of `more` that joins are working on, if that is due.
     #[cold]
-    fn report_progress(&mut self) {
+    pub(super) fn report_progress(&mut self, more: Progress) {
+        if self.tables.meter.handler.is_none() {
+            return;
+        }
         let now = Instant::now();
         // After a long silence, as when the host has waited for its user, the wait starts again.
         let times = self.tables.meter.times.filter(|&(_, last_look)| now < last_look + FIRST_REPORT);
         let mut due = times.map_or(now + FIRST_REPORT, |(due, _)| due);
         if now >= due {
-            let progress = self.table_progress();
+            let mut progress = self.table_progress();
+            progress.answers += more.answers;
+            progress.bytes += more.bytes;
             if let Some(handler) = &mut self.tables.meter.handler {
                 handler(progress);
             }
@@ -120,6 +126,13 @@ impl Machine {
         error
     }
 
+    /// Like `note_table_growth`, for the relations of joins, which are dropped before the error travels.
+    pub(super) fn note_growth_in_joins(&mut self, error: &Error, sizes: Vec<(PredicateId, Progress)>) {
+        if matches!(*error.0, ErrorKind::Stopped(_)) && self.tables.meter.growth.is_none() {
+            self.tables.meter.growth = self.name_largest(sizes);
+        }
+    }
+
     fn growth(&self) -> Option<String> {
         let resolution = &self.tables.resolution;
         if !resolution.is_evaluating() && self.tables.bytes() < self.memory_used() / 4 {
@@ -134,7 +147,10 @@ impl Machine {
             size.bytes += resolution.bytes_of(table);
         }
 
-        let mut sizes = Vec::from_iter(sizes);
+        self.name_largest(Vec::from_iter(sizes))
+    }
+
+    fn name_largest(&self, mut sizes: Vec<(PredicateId, Progress)>) -> Option<String> {
         sizes.sort_unstable_by_key(|&(predicate, size)| (Reverse(size.bytes), predicate));
         let named = sizes.iter().take(NAMED).map(|(id, size)| format!("{} ({size})", self.program.indicator_text(*id)));
         let named: Vec<String> = named.collect();

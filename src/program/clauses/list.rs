@@ -91,11 +91,23 @@ pub struct ClauseList {
     first: ClauseId,
     last: ClauseId,
     alive: usize,
+    /// How many of those are no facts.
+    rules: usize,
+    last_erasure: Generation,
 }
 
 impl Default for ClauseList {
     fn default() -> Self {
-        Self { storage: Arc::default(), shape: None, width: 0, first: ClauseId::NONE, last: ClauseId::NONE, alive: 0 }
+        Self {
+            storage: Arc::default(),
+            shape: None,
+            width: 0,
+            first: ClauseId::NONE,
+            last: ClauseId::NONE,
+            alive: 0,
+            rules: 0,
+            last_erasure: 0,
+        }
     }
 }
 
@@ -109,6 +121,16 @@ impl ClauseList {
     #[inline]
     pub fn len(&self) -> usize {
         self.alive
+    }
+
+    /// How many of the clauses are no facts.
+    pub fn rule_count(&self) -> usize {
+        self.rules
+    }
+
+    /// The generation in which a clause was last erased.
+    pub fn last_erasure(&self) -> Generation {
+        self.last_erasure
     }
 
     /// The number of slots, used or not, which is what a sweep has to look through.
@@ -133,8 +155,13 @@ impl ClauseList {
 
     /// The current clauses, in order.
     pub fn ids(&self) -> impl Iterator<Item = ClauseId> + '_ {
+        self.ids_from(self.first)
+    }
+
+    /// Like `ids`, from one of them on.
+    pub fn ids_from(&self, first: ClauseId) -> impl Iterator<Item = ClauseId> + '_ {
         let present = |id: ClauseId| (id != ClauseId::NONE).then_some(id);
-        std::iter::successors(present(self.first), move |&id| present(self.next(id))).filter(|&id| self.is_alive(id))
+        std::iter::successors(present(first), move |&id| present(self.next(id))).filter(|&id| self.is_alive(id))
     }
 
     /// Every clause that some running call may still see, in order.
@@ -268,6 +295,7 @@ impl ClauseList {
         }
 
         // Its slot.
+        self.rules += usize::from(!clause.is_fact());
         let flag = |is_set: bool, flag: u64| u64::from(is_set) * flag;
         let flags = flag(is_prepended, PREPENDED)
             | flag(is_packed, PACKED)
@@ -301,6 +329,8 @@ impl ClauseList {
         storage.slots[id.index()].grave = storage.deaths.len() as u32;
         storage.deaths.push(died);
         self.alive -= 1;
+        self.rules -= usize::from(!self.is_fact(id));
+        self.last_erasure = died;
         // Keeps a predicate that is used as a queue or a stack from walking its own past.
         while self.first != ClauseId::NONE && !self.is_alive(self.first) {
             self.first = self.next(self.first);

@@ -22,6 +22,16 @@ pub enum TableMode {
     All,
 }
 
+/// When pure tabled predicates are evaluated set at a time: the flag `table_joins`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum JoinMode {
+    /// Once a call has run long enough for that to pay.
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
+
 /// Why a predicate is tabled, and for which calls.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Tabling {

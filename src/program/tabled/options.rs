@@ -41,6 +41,13 @@ pub struct TableOptions {
     pub modes: Option<Arc<[AnswerMode]>>,
 }
 
+impl TableOptions {
+    /// Whether a caller gets just the answers of the clauses, once they are all known.
+    pub fn has_plain_answers(&self) -> bool {
+        self.modes.is_none() && !self.is_batched
+    }
+}
+
 /// The options after `as`.
 #[derive(Clone, Copy, Default)]
 pub(in crate::program) struct DeclaredOptions {

@@ -29,7 +29,8 @@ use super::linking::{Link, WiderTables};
 use super::reading::{ReadMode, Reader};
 use crate::machine::Machine;
 use crate::machine::instruction::Address;
-use crate::program::PredicateId;
+use crate::program::tabled::stability::Arguments;
+use crate::program::{Generation, PredicateId};
 use crate::resolution::{Node, Status, TableId, Vacancy};
 use crate::term::{Cell, Result};
 use distribution::Selections;
@@ -92,6 +93,20 @@ impl Subsumptive {
     #[inline]
     pub fn source_of(&self, table: TableId) -> TableId {
         self.sources.get(&table).copied().unwrap_or(table)
+    }
+
+    /// The generation of the program before which a predicate had none of its tables, if it has any.
+    pub fn first_table_at(&self, predicate: PredicateId) -> Option<Generation> {
+        self.keys.get(predicate)?.since
+    }
+
+    /// A table has been made without a call, for a flat key with `width` variables.
+    pub fn note_flat_table(&mut self, predicate: PredicateId, ground: Arguments, width: usize, now: Generation) {
+        let known = self.keys.entry(predicate);
+        known.since.get_or_insert(now);
+        if width > 0 {
+            known.add_flat(ground);
+        }
     }
 
     /// A predicate has other rules or declarations now.

@@ -4,10 +4,8 @@ use super::{At, Dispatch, Successor};
 use crate::machine::Machine;
 use crate::machine::arithmetic::{BinaryId, holds};
 use crate::machine::exceptions::Culprit;
-use crate::machine::instruction::{
-    Address, Instruction, Offset, Register, TYPE_BIG, TYPE_FLOAT, TYPE_RATIO, TYPE_STRING, stubs,
-};
-use crate::term::{Cell, Result, Tag};
+use crate::machine::instruction::{Address, Instruction, Offset, Register, stubs, type_bit};
+use crate::term::{Cell, Result};
 
 /// The values of two registers, if both are small integers.
 #[inline(always)]
@@ -168,14 +166,7 @@ pub fn identical_constant<Then: Successor>(machine: &mut Machine, at: At) -> Add
 pub fn has_type<Then: Successor>(machine: &mut Machine, at: At) -> Address {
     operands!(at, HasType { register, types, otherwise });
     let cell = machine.heap.dereference(machine.registers.x(register));
-    let own = match cell.tag() {
-        Tag::Boxed if machine.heap.load(cell.address()).starts_float() => TYPE_FLOAT,
-        Tag::Boxed if machine.heap.load(cell.address()).starts_string() => TYPE_STRING,
-        Tag::Boxed if machine.heap.load(cell.address()).starts_ratio() => TYPE_RATIO,
-        Tag::Boxed => TYPE_BIG,
-        tag => 1 << tag as u16,
-    };
-    decide::<Then>(machine, at, own & types != 0, otherwise)
+    decide::<Then>(machine, at, type_bit(&machine.heap, cell) & types != 0, otherwise)
 }
 
 #[inline(never)]
