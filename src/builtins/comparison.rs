@@ -78,7 +78,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("@>=(@any, @any) is semidet", |m, a| Ok(order(m, a).is_ge()))
         .transfer(Transfer::CompareTerms(Relation::AtLeast))
         .ending(Ending::NeverRaises),
-    Builtin::pure("compare(-atom, @any, @any) is det", compare),
+    Builtin::pure("compare(-order, @any, @any) is det", compare),
 ];
 
 fn order(machine: &Machine, pair: &[Cell]) -> Ordering {

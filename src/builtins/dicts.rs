@@ -3,6 +3,7 @@
 use super::{Builtin, arguments, globals};
 use crate::machine::{Deterministic, Machine};
 use crate::program::Purity;
+use crate::program::builtin::Transfer;
 use crate::term::{Cell, Dict, DictEntry, Error, Result, Tag, atom};
 use std::cmp::Ordering;
 
@@ -13,6 +14,7 @@ pub const BUILTINS: &[Builtin] = &[
         Ok(tag.is_some_and(|tag| machine.unify(arguments[1], tag)))
     }),
     Builtin::pure("get_dict(?atom|int, +compound, ?any) is nondet", get_dict)
+        .transfer(Transfer::GetDict)
         .called()
         .modes(&["(nonvar, any, any) is semidet"])
         .monotonic(),
@@ -20,19 +22,23 @@ pub const BUILTINS: &[Builtin] = &[
         let position = existing_position(machine, arguments[0], arguments[1])?;
         Ok(machine.unify(arguments[2], dict(machine, arguments[1])?.entries[position][1]))
     })
+    .transfer(Transfer::GetDict)
     .modes(&["(any, any, var) is det"])
     .monotonic(),
     Builtin::pure("put_dict(+nonvar, +nonvar, -compound) is det", |machine, arguments| {
         let new = Contents::of(machine, arguments[0])?;
         put(machine, &new.entries, arguments[1], arguments[2])
-    }),
+    })
+    .transfer(Transfer::PutDict),
     Builtin::pure("put_dict(+atom|int, +nonvar, ?any, -compound) is det", |m, a| {
         put(m, &[[key(a[0])?, a[2]]], a[1], a[3])
-    }),
+    })
+    .transfer(Transfer::PutDict),
     Builtin::pure("del_dict(+atom|int, +nonvar, ?any, -compound) is semidet", del_dict),
     Builtin::pure("dict_pairs(?nonvar, ?any, ?list) is semidet", dict_pairs)
+        .transfer(Transfer::DictPairs)
         .modes(&["(var, any, list) is det", "(nonvar, var, var) is det"]),
-    Builtin::pure("dict_create(-compound, ?any, +nonvar) is det", dict_create),
+    Builtin::pure("dict_create(-compound, ?any, +nonvar) is det", dict_create).transfer(Transfer::MakeDict),
     Builtin::pure("select_dict(+nonvar, +nonvar, -compound) is semidet", |m, a| select(m, a[0], a[1], Some(a[2]))),
     Builtin::pure(":<(+nonvar, +nonvar) is semidet", |m, a| select(m, a[0], a[1], None)),
     Builtin::pure(">:<(+nonvar, +nonvar) is semidet", unify_common),

@@ -80,6 +80,12 @@ impl Builtin {
         self
     }
 
+    /// Sets [`Summary::outputs`].
+    pub const fn outputs(mut self, outputs: &'static str) -> Self {
+        self.summary.outputs = outputs;
+        self
+    }
+
     /// Sets [`Summary::ending`].
     pub const fn ending(mut self, ending: Ending) -> Self {
         self.summary.ending = ending;

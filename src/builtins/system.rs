@@ -11,7 +11,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("halt is failure", |machine, _| halt(machine, Cell::int(0))).ending(Ending::Halts),
     Builtin::effect("halt(+int) is failure", |m, a| halt(m, a[0])).ending(Ending::Halts),
-    Builtin::effect("statistics(+atom, -ground) is det", statistics),
+    Builtin::effect("statistics(+atom, -number|list(int)) is det", statistics),
     Builtin::effect("get_time(-float) is det", |machine, arguments| {
         let now = machine.heap.float(since_epoch().as_secs_f64());
         Ok(machine.unify(arguments[0], now))

@@ -47,9 +47,11 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("term_variables(?any, -any, ?any) is det", term_variables),
     Builtin::pure("term_singletons(?any, -list) is det", term_singletons),
     Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity)
+        .transfer(Transfer::CompoundFunctor)
         .modes(&["(nonvar, var, var) is det"])
         .makes(Makes::Compounds),
     Builtin::pure("compound_name_arguments(?compound, ?atom, ?list) is semidet", compound_name_arguments)
+        .transfer(Transfer::Univ)
         .modes(&["(nonvar, var, var) is det"])
         .makes(Makes::Compounds),
     Builtin::pure("numbervars(?ground) is det", |m, a| numbervars(m, a[0], Cell::int(0)).map(|_| true)),

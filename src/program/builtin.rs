@@ -15,6 +15,10 @@ pub struct Summary {
     ///
     /// `var` is an unbound variable that occurs in no other argument. `is error` means an instantiation error.
     pub modes: &'static [&'static str],
+    /// What it makes for each argument that is unbound at the call, written as `(atom, list(int))`, or else empty.
+    ///
+    /// The signature may have to allow more, as a conversion also accepts text that is given in another form.
+    pub outputs: &'static str,
     pub ending: Ending,
     pub calls: Calls,
     pub access: Access,
@@ -158,12 +162,26 @@ pub enum Transfer {
     Copy,
     /// `functor/3`.
     Functor,
+    /// `compound_name_arity/3`.
+    CompoundFunctor,
     /// `arg/3`.
     Arg,
-    /// `=../2`.
+    /// `=../2` or `compound_name_arguments/3`.
     Univ,
     /// `term_variables/2`.
     TermVariables,
+    /// `get_dict/3`.
+    GetDict,
+    /// `put_dict/3,4`.
+    PutDict,
+    /// `dict_create/3`.
+    MakeDict,
+    /// `dict_pairs/3`.
+    DictPairs,
+    /// `format/3`.
+    Format,
+    /// `char_type/2`.
+    CharacterClass,
 }
 
 /// How the left side of a comparison must relate to the right.
@@ -183,6 +201,7 @@ impl Summary {
             signature,
             purity,
             modes: &[],
+            outputs: "",
             ending: Ending::Finite,
             calls: Calls::Goals,
             access: Access::None,

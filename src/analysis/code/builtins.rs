@@ -2,7 +2,8 @@
 //!
 //! A model in `models.pl` comes first, then what the row calls, stores or transfers, and last its signature.
 
-use super::signature::CallMode;
+use super::signature::{CallMode, descriptions};
+use super::text::is_unbound;
 use super::{Code, Effect, Mode, Signature, Verdict};
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::builtin::{Access, Calls, Ending, Makes, Purity, Summary, Transfer};
@@ -15,6 +16,8 @@ pub struct Builtin {
     pub summary: Summary,
     pub signature: Signature,
     modes: Vec<CallMode>,
+    /// What it makes for each argument that is unbound at the call, if the row says.
+    pub(super) outputs: Vec<Description>,
     /// The predicate of `models.pl` that is analysed in its place.
     pub(super) model: Option<PredicateId>,
     primitive: Option<Primitive>,
@@ -27,14 +30,41 @@ enum Primitive {
     Disturb,
     Constrain,
     Expose,
+    Link,
+    Deliver,
+    Group,
+    Earlier,
 }
 
-const PRIMITIVES: [(&str, Primitive); 4] = [
+const PRIMITIVES: &[(&str, Primitive)] = &[
     ("$some", Primitive::Some),
     ("$disturb", Primitive::Disturb),
     ("$constrain", Primitive::Constrain),
     ("$expose", Primitive::Expose),
+    ("$link", Primitive::Link),
+    ("$deliver", Primitive::Deliver),
+    ("$group", Primitive::Group),
+    ("$earlier", Primitive::Earlier),
 ];
+
+impl Primitive {
+    /// Its row, which tells `det` how many answers it stands for.
+    fn summary(self) -> Summary {
+        match self {
+            Self::Link => Summary::new("$link(@any) is det", Purity::Pure),
+            Self::Deliver => Summary {
+                makes: Makes::Atoms,
+                transfer: Some(Transfer::Format),
+                ..Summary::new("$deliver(+nonvar) is semidet", Purity::Pure)
+            },
+            Self::Group => Summary {
+                modes: &["(any, ground, any) is det"],
+                ..Summary::new("$group(@any, ?any, @any) is nondet", Purity::Pure)
+            },
+            _ => Summary::new("", Purity::Pure),
+        }
+    }
+}
 
 impl Builtin {
     /// The verdict of the first mode in the row that a call certainly fits.
@@ -76,7 +106,9 @@ impl Builtin {
         let codes = Description::list(Description::Int);
         let may_hold_name = |fits: &Description| match fits {
             // The letters of a text name nothing that has effects.
-            Description::Union(alternatives) => !alternatives.contains(&codes),
+            Description::Union(alternatives) => {
+                !alternatives.contains(&codes) || alternatives.contains(&Description::atomic())
+            }
             _ => *fits != Description::Int,
         };
         self.summary.makes == Makes::Atoms
@@ -107,6 +139,24 @@ impl Builtin {
     /// Whether it is a primitive after which variables may be bound by goals that are not given them.
     pub(super) fn hides_variables(&self) -> bool {
         matches!(self.primitive, Some(Primitive::Constrain | Primitive::Expose))
+    }
+
+    /// The positions of the arguments of which it matters whether they are unbound.
+    pub(super) fn directed_arguments(&self) -> impl Iterator<Item = usize> {
+        let tests_binding = matches!(self.tested_type(), Some(Description::Var | Description::Nonvar));
+        let has_direction = matches!(self.summary.transfer, Some(Transfer::CharacterClass | Transfer::DictPairs));
+        (0..self.signature.arguments.len()).filter(move |&position| {
+            tests_binding
+                || has_direction
+                || self.signature.arguments[position].0 == Mode::Closure
+                || self.outputs.get(position).is_some_and(|made| *made != Description::Any)
+        })
+    }
+
+    /// Whether it is a pure test, which binds nothing.
+    pub fn only_reads(&self) -> bool {
+        self.summary.purity == Purity::Pure
+            && self.signature.arguments.iter().all(|(mode, _)| matches!(mode, Mode::Untouched | Mode::Ground))
     }
 
     /// For a type test: what its argument fits exactly if the test succeeds.
@@ -141,13 +191,15 @@ impl Code<'_> {
         }
 
         let signature = if name == "dif" && functor.arity == 2 { "dif(@any, @any) is semidet" } else { "" };
-        let summary = summary.unwrap_or(Summary::new(signature, Purity::Pure));
+        let primitive = primitive.map(|&(_, primitive)| primitive);
+        let summary = summary.or(primitive.map(Primitive::summary)).unwrap_or(Summary::new(signature, Purity::Pure));
         Some(Builtin {
             summary,
             signature: Signature::parse(summary.signature).unwrap_or_else(|| Signature::unknown(functor.arity)),
             modes: summary.modes.iter().filter_map(|text| CallMode::parse(text)).collect(),
+            outputs: descriptions(summary.outputs).unwrap_or_default(),
             model,
-            primitive: primitive.map(|&(_, primitive)| primitive),
+            primitive,
         })
     }
 
@@ -193,6 +245,22 @@ impl Code<'_> {
             return effect;
         }
 
+        match (builtin.primitive, summary.transfer, arguments.as_slice()) {
+            (Some(Primitive::Group), _, &[hidden, free, goal]) => {
+                return self.call_group(space, context, [hidden, free, goal]);
+            }
+            // Sizes could not show that this recursion ends, and need not: the answer is there already.
+            (Some(Primitive::Earlier), _, &[goal]) if !D::IS_NUMERIC => {
+                return self.call_closure(space, context, goal, Vec::new());
+            }
+            (_, Some(Transfer::Format), &[sink, ref rest @ ..]) => {
+                let has_template =
+                    rest.first().is_none_or(|&text| space.assume(&self.program.types, text, &Description::Ground));
+                return if has_template { self.deliver(space, sink) } else { Effect::Fail };
+            }
+            _ => {}
+        }
+
         // Otherwise it binds its arguments.
         self.note_constraints(space, builtin, &arguments);
         let special = match (builtin.primitive, summary.transfer, arguments.as_slice()) {
@@ -202,7 +270,7 @@ impl Code<'_> {
             }
             _ => self.transfer(space, builtin, &arguments),
         };
-        let holds = special.unwrap_or_else(|| self.apply_signature(space, &builtin.signature, &arguments));
+        let holds = special.unwrap_or_else(|| self.apply_row(space, builtin, &arguments));
         if holds && let Some(effect) = self.storage_effect(space, summary.access, context, &arguments) {
             return effect;
         }
@@ -291,13 +359,9 @@ impl Code<'_> {
         true
     }
 
-    /// The effect that a signature promises. Tells whether the call can succeed.
-    fn apply_signature<D: Domain>(
-        &mut self,
-        space: &mut Workspace<'_, D>,
-        signature: &Signature,
-        arguments: &[Cell],
-    ) -> bool {
+    /// The effect that the signature and the outputs of a row promise. Tells whether the call can succeed.
+    fn apply_row<D: Domain>(&mut self, space: &mut Workspace<'_, D>, builtin: &Builtin, arguments: &[Cell]) -> bool {
+        let signature = &builtin.signature;
         self.imprecision.calls_anything |= signature.closures().next().is_some();
         let types = &self.program.types;
         let described = || arguments.iter().zip(&signature.arguments).map(|(&cell, (mode, fits))| (cell, *mode, fits));
@@ -310,6 +374,17 @@ impl Code<'_> {
             _ => true,
         });
         if !has_inputs || signature.determinism == Verdict::Fails {
+            return false;
+        }
+
+        // What it makes for an unbound argument may be narrower than what it accepts there.
+        let mut made: Vec<_> = arguments.iter().copied().zip(&builtin.outputs).collect();
+        made.retain(|&(cell, fits)| *fits != Description::Any && is_unbound(types, space, cell));
+        if builtin.summary.transfer == Some(Transfer::CharacterClass) && !self.bind_class(space, builtin, arguments[1])
+        {
+            return false;
+        }
+        if !made.into_iter().all(|(cell, fits)| space.unify_with_some(cell, fits)) {
             return false;
         }
 

@@ -47,6 +47,7 @@ impl Code<'_> {
             self.open_storages.add_all();
             return self.call_unknown(space, &arguments);
         }
+        let predicate = self.equivalent(predicate);
         if let Some(builtin) = self.builtin(predicate) {
             if builtin.summary.calls == Calls::Bag
                 && let Some(effect) = self.call_bag(space, predicate, context, &arguments)
@@ -68,6 +69,9 @@ impl Code<'_> {
 
         for position in self.program.qualified_arguments(predicate) {
             arguments[position] = self.qualify(space, context, arguments[position]);
+        }
+        if D::KEEPS_FRESHNESS_ON_DEMAND {
+            self.forget_needless_freshness(space, predicate, &arguments);
         }
         Effect::Call(Callee::Predicate(predicate), arguments)
     }

@@ -1,8 +1,10 @@
-//! The goals of which both success and failure say something: type tests and comparisons of integers.
+//! The goals of which both success and failure say something: tests of a type or a principal functor, and
+//! comparisons of integers.
 
 use crate::analysis::state::Description;
 use crate::program::builtin::{Relation, Transfer};
-use crate::term::Cell;
+use crate::term::{Cell, Store};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone)]
 pub enum Condition {
@@ -18,6 +20,20 @@ pub struct Comparison {
     pub sides: [Cell; 2],
     /// A side may be an expression.
     pub evaluates: bool,
+}
+
+/// What a term fits exactly if it has the principal functor of `pattern`, where that is an atom, or a compound term
+/// whose arguments are distinct variables.
+pub fn shape_of(terms: &Store, pattern: Cell) -> Option<Description> {
+    let pattern = terms.resolve(pattern);
+    let functor = terms.functor(pattern)?;
+    if !pattern.is_compound() {
+        return Some(Description::Constant(pattern));
+    }
+    let mut seen = FxHashSet::default();
+    let mut parts = terms.arguments(pattern).iter().map(|&part| terms.resolve(part));
+    let is_skeleton = parts.all(|part| part.is_var() && seen.insert(part));
+    is_skeleton.then(|| Description::Constructor(functor, vec![Description::Any; functor.arity]))
 }
 
 impl Condition {

@@ -1,10 +1,12 @@
 //! What a clause or an arm may assume because an earlier one has not committed.
 //!
-//! Only type tests and comparisons of integers are looked at. Everywhere else a cut is ignored.
+//! Only tests of a type or a principal functor, and comparisons of integers, are looked at.
+//! Everywhere else a cut is ignored.
 
-use super::conditions::{Comparison, Condition};
-use super::{Code, Routine};
+use super::conditions::{Comparison, Condition, shape_of};
+use super::{Code, Routine, is_fresh};
 use crate::analysis::state::{Description, Domain, Workspace};
+use crate::program::builtin::{Relation, Transfer};
 use crate::program::ir::{Call, Goal, GoalKind};
 use crate::term::{Cell, Store};
 
@@ -14,10 +16,16 @@ struct Match {
     values: Vec<Option<Cell>>,
     /// The free leaves that the head binds.
     outputs: Vec<Cell>,
+    /// The variables of the clause that stand for the arguments of a leaf, and so have no value.
+    hidden: Vec<Cell>,
     conditions: Vec<Condition>,
 }
 
 impl Match {
+    fn new(variables: usize) -> Self {
+        Self { values: vec![None; variables], outputs: Vec::new(), hidden: Vec::new(), conditions: Vec::new() }
+    }
+
     /// The value of a term of the clause, if the call alone decides it.
     fn value<D: Domain>(&self, space: &mut Workspace<'_, D>, clause: &Store, cell: Cell) -> Option<Cell> {
         for variable in clause.variables(cell) {
@@ -31,17 +39,41 @@ impl Match {
 }
 
 impl Code<'_> {
-    fn condition(&mut self, call: &Call) -> Option<Condition> {
+    fn condition(&mut self, clause: &Store, call: &Call) -> Option<Condition> {
         let builtin = self.builtin(call.predicate)?;
-        match builtin.tested_type() {
-            Some(tested) => Some(Condition::Fits(call.arguments[0], tested.clone())),
-            None => Comparison::of(builtin.summary.transfer?, &call.arguments).map(Condition::Compares),
+        match (builtin.tested_type(), builtin.summary.transfer?, call.arguments.as_slice()) {
+            (Some(tested), ..) => Some(Condition::Fits(call.arguments[0], tested.clone())),
+            (_, Transfer::CompareTerms(Relation::Equal), &[term, name]) if clause.as_atom(name).is_some() => {
+                Some(Condition::Fits(term, shape_of(clause, name)?))
+            }
+            (_, transfer, sides) => Comparison::of(transfer, sides).map(Condition::Compares),
         }
     }
 
+    /// Takes in that two terms do not unify. Tells whether that can be.
+    pub(super) fn assume_not_unifiable<D: Domain>(&self, space: &mut Workspace<'_, D>, sides: [Cell; 2]) -> bool {
+        let types = &self.program.types;
+        let [left, right] = sides;
+        [(left, right), (right, left)].into_iter().all(|(term, pattern)| {
+            let Some(shape) = shape_of(&space.terms, pattern) else { return true };
+            let parts = space.terms.arguments(pattern).to_vec();
+            let all = [parts.as_slice(), &[term]].concat();
+            let takes_any_arguments = (0..parts.len()).all(|position| is_fresh(types, space, &all, position));
+            !takes_any_arguments || self.test(space, term, &shape, false)
+        })
+    }
+
     /// Takes in that a goal of a clause has failed. Tells whether it can have.
-    pub fn assume_failed<D: Domain>(&mut self, space: &mut Workspace<'_, D>, clause: &Store, call: &Call) -> bool {
-        self.condition(call)
+    pub fn assume_failed<D: Domain>(&mut self, space: &mut Workspace<'_, D>, clause: &Store, goal: &GoalKind) -> bool {
+        let call = match *goal {
+            GoalKind::Call(ref call) => call,
+            GoalKind::Unify(left, right) => {
+                let sides = [left, right].map(|side| space.import(clause, side));
+                return self.assume_not_unifiable(space, sides);
+            }
+            _ => return true,
+        };
+        self.condition(clause, call)
             .filter(|condition| D::IS_NUMERIC || condition.is_type_test())
             .and_then(|condition| condition.map(|cell| Some(space.import(clause, cell))))
             .is_none_or(|condition| self.refute(space, &condition))
@@ -67,7 +99,13 @@ impl Code<'_> {
             (Description::Var, true) | (Description::Nonvar, false) => self.assume_unbound(space, cell),
             (Description::Var, false) => space.assume(types, cell, &Description::Nonvar),
             (_, true) => space.assume(types, cell, description),
-            (_, false) => !space.entails(types, cell, description),
+            (_, false) => {
+                !space.entails(types, cell, description)
+                    && space
+                        .terms
+                        .leaf(cell)
+                        .is_none_or(|leaf| space.domain.exclude(&mut space.leaves, leaf, description))
+            }
         }
     }
 
@@ -86,13 +124,13 @@ impl Code<'_> {
     }
 
     /// The tests of a clause that has nothing else before a cut.
-    pub(super) fn guard(&mut self, body: &Goal) -> Option<Vec<Condition>> {
+    pub(super) fn guard(&mut self, clause: &Store, body: &Goal) -> Option<Vec<Condition>> {
         let goals = body.conjuncts();
         let cut = goals.iter().position(|goal| matches!(goal.kind, GoalKind::Cut))?;
         let mut conditions = Vec::new();
         for goal in &goals[..cut] {
             let GoalKind::Call(call) = &goal.kind else { return None };
-            conditions.push(self.condition(call)?);
+            conditions.push(self.condition(clause, call)?);
         }
         Some(conditions)
     }
@@ -125,17 +163,18 @@ impl Code<'_> {
 
         let mut open = Vec::new();
         for condition in guard {
-            match condition.map(|cell| matched.value(space, &routine.rule.terms, cell))? {
-                Condition::Fits(value, wanted) if space.entails(&self.program.types, value, &wanted) => {}
-                condition => open.push(condition),
-            }
+            open.push(condition.map(|cell| matched.value(space, &routine.rule.terms, cell))?);
         }
         open.extend(matched.conditions);
+        open.retain(|condition| match condition {
+            Condition::Fits(value, wanted) => !space.entails(&self.program.types, *value, wanted),
+            Condition::Compares(_) => true,
+        });
         Some(open)
     }
 
     /// Matches a head against a call without binding anything. `None` if the unification may fail for another reason
-    /// than that two integers differ.
+    /// than that two integers or two principal functors differ.
     fn match_surely<D: Domain>(
         &self,
         space: &mut Workspace<'_, D>,
@@ -144,8 +183,7 @@ impl Code<'_> {
     ) -> Option<Match> {
         let head = &routine.rule.terms;
         let types = &self.program.types;
-        let mut matched =
-            Match { values: vec![None; routine.rule.variables], outputs: Vec::new(), conditions: Vec::new() };
+        let mut matched = Match::new(routine.rule.variables);
 
         let mut work: Vec<(Cell, Cell)> =
             routine.rule.head.iter().copied().zip(arguments.iter().copied()).rev().collect();
@@ -156,7 +194,7 @@ impl Code<'_> {
                 if formal.is_var() { matched.values[formal.address()] } else { formal.as_int().map(Cell::int) };
 
             // A new variable of the head takes the argument as it is.
-            if formal.is_var() && wanted.is_none_or(|known| known == actual) {
+            if formal.is_var() && !matched.hidden.contains(&formal) && wanted.is_none_or(|known| known == actual) {
                 matched.values[formal.address()] = Some(actual);
                 continue;
             }
@@ -169,11 +207,25 @@ impl Code<'_> {
             }
 
             // A free argument takes anything, once.
-            if space.entails(types, actual, &Description::Var) {
-                if matched.outputs.iter().any(|&output| space.may_share(actual, output)) {
+            let mut sides = std::iter::once(actual).chain(wanted);
+            if let Some(free) = sides.find(|&side| space.entails(types, side, &Description::Var)) {
+                if matched.outputs.iter().any(|&output| space.may_share(free, output)) {
                     return None;
                 }
-                matched.outputs.push(actual);
+                matched.outputs.push(free);
+                continue;
+            }
+
+            // A bound leaf matches a functor with new variables if it has that functor.
+            if actual.is_var() && space.entails(types, actual, &Description::Nonvar) {
+                let shape = shape_of(head, formal)?;
+                for part in head.arguments(formal).iter().map(|&part| head.resolve(part)) {
+                    if matched.values[part.address()].is_some() || matched.hidden.contains(&part) {
+                        return None;
+                    }
+                    matched.hidden.push(part);
+                }
+                matched.conditions.push(Condition::Fits(actual, shape));
                 continue;
             }
 

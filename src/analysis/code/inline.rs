@@ -15,7 +15,7 @@ struct Inliner<'a, 'p> {
     code: &'a mut Code<'p>,
     clause: &'a Clause,
     /// The terms of the clause's rule, which start with its `variables`.
-    terms: &'a Store,
+    terms: &'a mut Store,
     variables: usize,
 }
 
@@ -23,7 +23,7 @@ impl Code<'_> {
     /// The IR of a clause, as the analyses see it.
     pub(super) fn lower(&mut self, clause: &Clause) -> Rule {
         let mut rule = self.program.lower_clause(clause);
-        let mut inliner = Inliner { code: self, clause, terms: &rule.terms, variables: rule.variables };
+        let mut inliner = Inliner { code: self, clause, terms: &mut rule.terms, variables: rule.variables };
         inliner.visit(&mut rule.body, 0);
         self.confine_mutation(&mut rule);
         rule
@@ -123,13 +123,19 @@ impl Inliner<'_, '_> {
         }
 
         let mut goals = vec![GoalKind::FindAll { template, goal: Box::new(self.open(context, body, depth)), result }];
+        goals.push(self.code.model_call("$nonempty", vec![result]));
+
+        // The free variables have the values of one of the solutions, and may share with the bag.
         let mut free = self.terms.variables(body);
         free.retain(|variable| !bound.contains(variable));
         if !free.is_empty() {
-            free.push(result);
-            goals.push(self.code.unknown_call(free));
+            let hidden = self.terms.compound(atom::TUPLE, &bound);
+            let free = self.terms.compound(atom::TUPLE, &free);
+            let goal = self.terms.compound(atom::COLON, &[self.code.program[context].name.into(), body]);
+            let both = self.terms.compound(atom::TUPLE, &[free, result]);
+            goals.push(self.code.model_call("$group", vec![hidden, free, goal]));
+            goals.push(self.code.model_call("$link", vec![both]));
         }
-        goals.push(self.code.model_call("$nonempty", vec![result]));
         Some(GoalKind::And(goals.into_iter().map(|kind| Goal { kind, span }).collect()))
     }
 

@@ -1,8 +1,9 @@
 //! The program as the abstract interpreter sees it, and the abstract effect of each of its goals.
 //!
 //! - `routine`: a clause as a graph of steps; `inline`, `subsumption` and `counters` rewrite it first;
-//! - `calls`, `closures` and `lambdas`: what a goal calls;
-//! - `signature`, `builtins`, `transfer`, `arithmetic`, `integers`, `constraints` and `misfits`: what a built-in does;
+//! - `calls`, `closures`, `lambdas` and `bags`: what a goal calls; `directions`: what the key of that call should know;
+//! - `signature`, `builtins`, `transfer`, `structure`, `dicts`, `text`, `arithmetic`, `integers`, `constraints` and
+//!   `misfits`: what a built-in does;
 //! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
 //! - `imprecision`, `redefinition` and `mentions`: what the analysis cannot follow, and what it assumes instead;
 //! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
@@ -10,12 +11,16 @@
 //! - `limits`: time and memory.
 
 mod arithmetic;
+mod bags;
 mod builtins;
 mod calls;
 mod closures;
 mod conditions;
 mod constraints;
 mod counters;
+mod dicts;
+mod directions;
+mod equivalents;
 mod feeders;
 mod guards;
 mod imprecision;
@@ -31,7 +36,9 @@ mod routine;
 mod signature;
 mod source;
 mod storage;
+mod structure;
 mod subsumption;
+mod text;
 mod transfer;
 
 pub use builtins::Builtin;
@@ -82,6 +89,8 @@ pub struct Code<'p> {
     pub usage: Usage,
     /// The module of `models.pl`.
     models: ModuleId,
+    /// The predicates of `equivalents.pl`, by the module, name and arity of what they stand for.
+    equivalents: FxHashMap<(Atom, Functor), PredicateId>,
     queries: FxHashMap<RoutineId, Clause>,
     mentions: Mentions,
     routines: Vec<Rc<Routine>>,
@@ -90,6 +99,7 @@ pub struct Code<'p> {
     by_body: FxHashMap<(ModuleId, Term), RoutineId>,
     builtins: FxHashMap<PredicateId, Option<Rc<Builtin>>>,
     closure_arguments: FxHashMap<PredicateId, Rc<[usize]>>,
+    directed: FxHashMap<PredicateId, directions::Positions>,
 }
 
 impl<'p> Code<'p> {
@@ -102,6 +112,7 @@ impl<'p> Code<'p> {
             program.load_embedded(models, include_str!("effects.pl"));
         }
         Ok(Self {
+            equivalents: equivalents::load(program)?,
             program,
             imprecision: Imprecision::default(),
             incomplete: FxHashSet::default(),
@@ -118,6 +129,7 @@ impl<'p> Code<'p> {
             by_body: FxHashMap::default(),
             builtins: FxHashMap::default(),
             closure_arguments: FxHashMap::default(),
+            directed: FxHashMap::default(),
         })
     }
 
@@ -152,7 +164,7 @@ impl<'p> Code<'p> {
     /// Makes the routine of a clause. `owner` is its place in a predicate, if it has one.
     fn add_routine(&mut self, clause: &Clause, owner: Option<(PredicateId, ClauseId)>) -> RoutineId {
         let rule = self.lower(clause);
-        let guard = self.guard(&rule.body);
+        let guard = self.guard(&rule.terms, &rule.body);
         self.push_routine(Routine { guard, ..Routine::new(rule, owner, clause.origin) })
     }
 
@@ -264,10 +276,15 @@ impl<'p> Code<'p> {
         declared.table_options.modes.is_none() && declared.clauses.ids().all(|id| declared.clauses.is_fact(id))
     }
 
+    /// A predicate of `models.pl`.
+    fn model(&mut self, name: &str, arity: usize) -> PredicateId {
+        let functor = Functor::new(self.program.atoms.intern(name), arity);
+        self.program.local(self.models, functor)
+    }
+
     /// A call of a predicate of `models.pl`.
     fn model_call(&mut self, name: &str, arguments: Vec<Cell>) -> GoalKind {
-        let functor = Functor::new(self.program.atoms.intern(name), arguments.len());
-        let predicate = self.program.local(self.models, functor);
+        let predicate = self.model(name, arguments.len());
         GoalKind::Call(Call { predicate, context: self.models, arguments })
     }
 

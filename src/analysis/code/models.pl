@@ -5,11 +5,12 @@
 %   '$disturb'(X)       the variables of X may be bound to anything
 %   '$constrain'(X)     the same, and they get attributes, so that binding them later may fail
 %   '$expose'(X)        the variables of X may be bound to anything, now or at any later time
+%   '$link'(X)          the variables of X may come to share
+%   '$deliver'(Sink)    some text is written to a sink such as atom(A)
+%   '$group'(V, F, G)   the free variables F get the values of a solution of G, in which the variables V stay unbound
+%   '$earlier'(Goal)    Goal is an answer that a table has found before
 
-:- meta_predicate
-    '$call_with_cleanup'(0, 0),
-    tnot(0),
-    with_output_to(?, 0).
+:- meta_predicate tnot(0).
 
 tnot(Goal) :-
     (   call(Goal),
@@ -20,26 +21,6 @@ tnot(Goal) :-
 dif(Left, Right) :-
     Left \== Right,
     '$constrain'(Left-Right).
-
-with_output_to(Sink, Goal) :-
-    call(Goal),
-    (   functor(Sink, _, 1),
-        '$some'(ground, Text),
-        arg(1, Sink, Text)
-    ;   functor(Sink, _, 2),
-        '$disturb'(Sink)
-    ).
-
-% The cleanup may run long after the goal has exited, when more is bound, and bind its variables then.
-'$call_with_cleanup'(Goal, Cleanup) :-
-    (   call(Goal)
-    ;   '$disturb'(Goal-Cleanup),
-        call(Cleanup),
-        fail
-    ),
-    (   '$expose'(Cleanup)
-    ;   call(Cleanup)
-    ).
 
 length(List, Length) :-
     '$list'(List),
@@ -86,3 +67,24 @@ sort(Key, Order, List, Sorted) :-
 
 % The result of bagof/3 or setof/3.
 '$nonempty'([_|_]).
+
+% What a table with the mode sum makes of the answer Found: that itself, or a sum with others.
+'$summed'(Found, Sum) :-
+    (   Sum = Found
+    ;   integer(Found)
+    ->  '$some'(int, Sum)
+    ;   float(Found)
+    ->  '$some'(float, Sum)
+    ;   '$some'(number, Sum)
+    ).
+
+% The text that is written to codes(Codes, Tail) or to chars(Characters, Tail).
+'$codes'(Tail, Tail).
+'$codes'([Code|Codes], Tail) :-
+    '$some'(int, Code),
+    '$codes'(Codes, Tail).
+
+'$chars'(Tail, Tail).
+'$chars'([Character|Characters], Tail) :-
+    '$some'(atom, Character),
+    '$chars'(Characters, Tail).

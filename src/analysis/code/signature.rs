@@ -2,7 +2,7 @@
 
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::Types;
-use crate::term::Cell;
+use crate::term::{Cell, atom};
 use std::fmt;
 
 /// What a built-in asks of an argument, and does to it.
@@ -123,6 +123,11 @@ impl CallMode {
     }
 }
 
+/// Reads a tuple of types, such as `(atom, list(int))`.
+pub fn descriptions(text: &str) -> Option<Vec<Description>> {
+    split(text.strip_prefix('(')?.strip_suffix(')')?, ',').into_iter().map(description).collect()
+}
+
 /// Whether the argument at `position` is an unbound variable that occurs in no other argument.
 pub fn is_fresh<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, arguments: &[Cell], position: usize) -> bool {
     let argument = arguments[position];
@@ -151,7 +156,7 @@ fn split(text: &str, separator: char) -> Vec<&str> {
     text.split(is_separator).map(str::trim).filter(|part| !part.is_empty()).collect()
 }
 
-/// Reads a type: a predefined name, `list(Type)`, or a union of those.
+/// Reads a type: a predefined name, `order`, `end_of_file`, `list(Type)`, or a union of those.
 fn description(text: &str) -> Option<Description> {
     let alternatives = split(text, '|');
     let &[only] = alternatives.as_slice() else {
@@ -159,13 +164,18 @@ fn description(text: &str) -> Option<Description> {
     };
     match only.strip_prefix("list(").and_then(|rest| rest.strip_suffix(')')) {
         Some(element) => Some(Description::list(description(element)?)),
+        None if only == "order" => {
+            let orders = [atom::LESS, atom::EQUALS, atom::GREATER];
+            Some(Description::Union(orders.map(|order| Description::Constant(order.into())).into()))
+        }
+        None if only == "end_of_file" => Some(Description::Constant(atom::END_OF_FILE.into())),
         None => Description::predefined(if only == "integer" { "int" } else { only }),
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{CallMode, Signature};
+    use super::{CallMode, Signature, descriptions};
     use crate::analysis::testing;
 
     #[test]
@@ -177,7 +187,9 @@ mod tests {
             let arity = predicate.functor.arity;
             let mode_reads = |text: &&str| CallMode::parse(text).is_some_and(|mode| mode.arguments.len() == arity);
             let reads = Signature::parse(summary.signature).is_some_and(|read| read.arguments.len() == arity);
-            if !reads || !summary.modes.iter().all(mode_reads) {
+            let outputs_read =
+                summary.outputs.is_empty() || descriptions(summary.outputs).is_some_and(|all| all.len() == arity);
+            if !reads || !outputs_read || !summary.modes.iter().all(mode_reads) {
                 wrong.push(summary.signature);
             }
         }

@@ -1,13 +1,10 @@
 //! Transfer functions for the built-ins that pass on more of their arguments than a signature can say.
 
-use super::{Builtin, Code};
+use super::{Builtin, Code, structure};
 use crate::analysis::state::{Cut, Description, Domain, Workspace};
 use crate::program::Types;
 use crate::program::builtin::{Relation, Transfer};
-use crate::term::Cell;
-
-/// Above this arity, `functor/3` makes a term of unknown structure.
-const MAX_SKELETON: i64 = 64;
+use crate::term::{Cell, atom};
 
 impl Code<'_> {
     /// Applies the transfer function of a row to resolved arguments, and tells whether the call can succeed. `None` if
@@ -23,11 +20,15 @@ impl Code<'_> {
             (Transfer::TypeTest, &[term]) => self.test(space, term, builtin.tested_type()?, true),
             (Transfer::Unify, &[left, right]) => space.unify(left, right),
             (Transfer::CompareTerms(Relation::Equal), &[left, right]) => identical(types, space, left, right),
-            (
-                Transfer::NotUnifiable
-                | Transfer::CompareTerms(Relation::Different | Relation::Less | Relation::Greater),
-                &[left, right],
-            ) => !space.terms.identical(left, right),
+            (Transfer::NotUnifiable, &[left, right]) => {
+                !space.terms.identical(left, right) && self.assume_not_unifiable(space, [left, right])
+            }
+            (Transfer::CompareTerms(Relation::Different), &[term, name]) if name.as_atom().is_some() => {
+                self.test(space, term, &Description::Constant(name), false)
+            }
+            (Transfer::CompareTerms(Relation::Different | Relation::Less | Relation::Greater), &[left, right]) => {
+                !space.terms.identical(left, right)
+            }
             (Transfer::Evaluate, &[result, expression]) => {
                 self.evaluate(space, expression).is_some_and(|value| space.unify(result, value))
             }
@@ -39,9 +40,22 @@ impl Code<'_> {
                 let variables = space.part_of(&[term]);
                 space.assume(types, variables, &Description::list(Description::Any)) && space.unify(list, variables)
             }
-            (Transfer::Functor, &[term, name, arity]) => functor(space, term, name, arity)?,
-            (Transfer::Arg, &[position, term, argument]) => arg(types, space, position, term, argument),
-            (Transfer::Univ, &[term, list]) => univ(types, space, term, list),
+            (Transfer::Functor, &[term, name, arity]) => structure::functor(types, space, [term, name, arity], false),
+            (Transfer::CompoundFunctor, &[term, name, arity]) => {
+                structure::functor(types, space, [term, name, arity], true)
+            }
+            (Transfer::Arg, &[position, term, argument]) => structure::arg(types, space, [position, term, argument]),
+            (Transfer::Univ, &[term, list]) => structure::univ(types, space, term, list),
+            (Transfer::Univ, &[term, name, list]) => structure::compound_parts(types, space, [term, name, list]),
+            (Transfer::GetDict, &[key, dict, value]) => self.get_dict(space, [key, dict, value]),
+            (Transfer::PutDict, &[new, old, result]) => self.put_dict(space, [new, old, result], None),
+            (Transfer::PutDict, &[key, old, value, result]) => {
+                let pair = space.terms.compound(atom::MINUS, &[key, value]);
+                let new = space.terms.list([pair]);
+                self.put_dict(space, [new, old, result], None)
+            }
+            (Transfer::MakeDict, &[dict, tag, pairs]) => self.put_dict(space, [pairs, Cell::NIL, dict], Some(tag)),
+            (Transfer::DictPairs, &[dict, tag, pairs]) => self.dict_pairs(space, [dict, tag, pairs])?,
             _ => return None,
         })
     }
@@ -55,51 +69,4 @@ fn identical<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, left: Cell,
         }
     }
     space.unify(left, right)
-}
-
-/// `functor/3`, if the term or else both its name and its arity are known.
-fn functor<D: Domain>(space: &mut Workspace<'_, D>, term: Cell, name: Cell, arity: Cell) -> Option<bool> {
-    if let Some(known) = space.terms.functor(term) {
-        return Some(space.unify(name, known.name.into()) && space.unify(arity, Cell::size(known.arity)));
-    }
-    let name = name.as_atom().filter(|_| term.is_var())?;
-    let arity = arity.as_int().filter(|arity| (0..=MAX_SKELETON).contains(arity))?;
-    let parts: Vec<Cell> = (0..arity).map(|_| space.fresh()).collect();
-    let skeleton = space.terms.compound(name, &parts);
-    Some(space.unify(term, skeleton))
-}
-
-/// `arg/3`.
-fn arg<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, position: Cell, term: Cell, argument: Cell) -> bool {
-    let index = position.as_int().and_then(|position| usize::try_from(position - 1).ok());
-    let known = index.and_then(|index| space.terms.arguments(term).get(index).copied());
-    let part = known.unwrap_or_else(|| space.part_of(&[term]));
-    space.assume(types, term, &Description::Compound)
-        && space.unify_with_some(position, &Description::Int)
-        && space.unify(argument, part)
-}
-
-/// `=../2`.
-fn univ<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, term: Cell, list: Cell) -> bool {
-    // One side may be known well enough to build the other.
-    if let Some((name, parts)) = space.terms.callable(term) {
-        let items = [&[name.into()], parts].concat();
-        let made = space.terms.list(items);
-        return space.unify(list, made);
-    }
-    if space.terms.skip_list(list).1 == Cell::NIL {
-        let items: Vec<Cell> = space.terms.elements(list).collect();
-        if let Some(name) = items.first().and_then(|first| first.as_atom()) {
-            let made = space.terms.compound(name, &items[1..]);
-            return space.unify(term, made);
-        }
-    }
-
-    // Otherwise both sides have the same variables.
-    let sides = [term, list];
-    let is_ground = sides.iter().any(|&side| space.entails(types, side, &Description::Ground));
-    space.disturb(&sides);
-    space.assume(types, term, &Description::Nonvar)
-        && space.assume(types, list, &Description::list(Description::Any))
-        && (!is_ground || sides.iter().all(|&side| space.assume(types, side, &Description::Ground)))
 }

@@ -2,7 +2,7 @@
 
 use super::product::Product;
 use crate::analysis::code::{Builtin, Mode, Verdict, is_assignment, is_fresh};
-use crate::analysis::state::Workspace;
+use crate::analysis::state::{Description, Workspace};
 use crate::program::Program;
 use crate::program::builtin::{Ending, Relation, Transfer};
 use crate::term::Cell;
@@ -23,6 +23,9 @@ pub fn verdict(
         return Some(Verdict::Det);
     }
     let types = &program.types;
+    if builtin.summary.transfer == Some(Transfer::Format) && takes_any_text(program, space, arguments[0]) {
+        return Some(Verdict::Det);
+    }
     if let Some(verdict) = builtin.verdict_of_mode(types, space, arguments) {
         return Some(verdict);
     }
@@ -38,4 +41,11 @@ pub fn verdict(
         Verdict::Multi if !has_fresh_results() => Verdict::Nondet,
         promised => promised,
     })
+}
+
+/// Whether a sink is the alias of a stream, or is like `atom(A)` with a fresh variable.
+fn takes_any_text(program: &Program, space: &mut Workspace<'_, Product>, sink: Cell) -> bool {
+    let parts = space.terms.arguments(sink).to_vec();
+    space.entails(&program.types, sink, &Description::Atom)
+        || !parts.is_empty() && is_fresh(&program.types, space, &parts, 0)
 }

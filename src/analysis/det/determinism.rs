@@ -34,7 +34,7 @@ struct TablePlan {
     clauses: Choice,
     /// Why its clauses do not tell, if they do not.
     obstacle: Option<Cause>,
-    /// It is tabled and ground, so all its answers are one.
+    /// It is tabled, and its arguments are ground or moded, so all its answers are one.
     is_once: bool,
 }
 
@@ -184,7 +184,8 @@ impl Determinism {
         };
 
         solver.code.charge(size_of::<TablePlan>() + clauses.bytes());
-        self.plans.insert(table, TablePlan { clauses, obstacle, is_once: is_ground_and_tabled(solver, table) });
+        let is_once = is_ground_and_tabled(solver, table) || self.setting.always_one_answer.contains(&table);
+        self.plans.insert(table, TablePlan { clauses, obstacle, is_once });
         callees
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! - `product`: the domain;
 //! - `symbols`, `guard` and `cases`: which clauses exclude each other, and whether they cover all calls;
-//! - `goals`, `builtins` and `waking`: how many answers a single goal has;
+//! - `goals`, `builtins`, `moded` and `waking`: how many answers a single goal has;
 //! - `setting`: what holds for the whole program, and what each table leads to;
 //! - `planner` and `plan`: the count of a table in terms of other tables;
 //! - `count` and `determinism`: the arithmetic of counts, and their fixpoint;
@@ -14,6 +14,7 @@ mod count;
 mod determinism;
 mod goals;
 pub mod guard;
+mod moded;
 mod notes;
 mod plan;
 mod planner;

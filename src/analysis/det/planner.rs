@@ -430,7 +430,8 @@ impl<'a, 'p> Planner<'a, 'p> {
         let may_suspend =
             self.setting.below_tabling.contains(&self.table) && self.setting.above_tabling.contains(&table);
         if !may_suspend {
-            return call;
+            let has_one_answer = self.setting.with_one_answer.contains(&table);
+            return if has_one_answer { Plan::Given(Count::once, Box::new(call)) } else { call };
         }
 
         // A recursion through a table fails where plain Prolog would loop.

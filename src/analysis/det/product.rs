@@ -1,8 +1,7 @@
 //! Modes and types of the same leaves, each sharpened by the other.
 
 use crate::analysis::domains::modes::Modes;
-use crate::analysis::domains::per_leaf::PerLeaf;
-use crate::analysis::domains::types::Inferred;
+use crate::analysis::domains::types::TypeDomain;
 use crate::analysis::domains::types::graph::{Graph, Type};
 use crate::analysis::state::{
     Description, Domain, Holder, Limit, Overwritten, Pattern, Policy, Shown, Strategy, Terms,
@@ -16,22 +15,22 @@ const MAX_OPEN_LEAVES: usize = 20;
 /// The reduced product of `modes` and `types`.
 pub struct Product {
     modes: Modes,
-    types: PerLeaf<Inferred>,
+    types: TypeDomain,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Leaves {
     modes: <Modes as Domain>::Leaves,
-    pub types: Vec<Type>,
+    pub types: <TypeDomain as Domain>::Leaves,
 }
 
 impl Product {
     pub fn new(types: &Types) -> Self {
-        Self { modes: Modes::new(types.clone()), types: PerLeaf(Inferred::new(types)) }
+        Self { modes: Modes::new(types.clone()), types: TypeDomain::beside_modes(types) }
     }
 
     pub fn graph(&self) -> &Graph {
-        &self.types.0.graph
+        self.types.graph()
     }
 
     /// If many leaves are not ground: modes that only know which are ground, bound, or fresh.
@@ -141,6 +140,14 @@ impl Domain for Product {
         self.types.assume_unbound(&mut leaves.types, leaf) && self.modes.assume_unbound(&mut leaves.modes, leaf)
     }
 
+    fn exclude(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {
+        self.types.exclude(&mut leaves.types, leaf, description) && self.reduce(leaves, leaf)
+    }
+
+    fn principal_functors(&mut self, leaves: &Leaves, leaf: usize) -> Option<Vec<Cell>> {
+        self.types.principal_functors(&leaves.types, leaf)
+    }
+
     fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
         self.modes.entails(&leaves.modes, leaf, description) || self.types.entails(&leaves.types, leaf, description)
     }
@@ -169,6 +176,10 @@ impl Domain for Product {
                 types: types.unwrap_or_else(|| leaves.types.clone()),
             }),
         }
+    }
+
+    fn as_key(&mut self, leaves: &Leaves) -> Option<Leaves> {
+        Some(Leaves { types: self.types.as_key(&leaves.types)?, modes: leaves.modes.clone() })
     }
 
     fn note_origin(&mut self, predicate: Functor, key: &Pattern<Leaves>, solution: &Pattern<Leaves>) {

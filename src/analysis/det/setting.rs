@@ -27,6 +27,10 @@ pub struct Setting {
     pub above_tabling: FxHashSet<TableId>,
     /// The tables whose calls may run while a table of the execution is incomplete.
     pub below_tabling: FxHashSet<TableId>,
+    /// The tables with modes that have at most one answer when they are complete.
+    pub with_one_answer: FxHashSet<TableId>,
+    /// Those of them that are only called where no table is incomplete.
+    pub always_one_answer: FxHashSet<TableId>,
 }
 
 impl Setting {
@@ -55,6 +59,10 @@ impl Setting {
         let graph = solver.call_graph(solver.table_ids());
         let acting: Vec<TableId> = solver.table_ids().filter(|&table| solver.acts(table)).collect();
         let tabled: Vec<TableId> = solver.table_ids().filter(|&table| solver.may_be_tabled(table)).collect();
+        let below_tabling: FxHashSet<TableId> = graph.reached_from(tabled.iter().copied()).into_iter().collect();
+        let with_one_answer = solver.tables_with_one_answer();
+        let mut always_one_answer = with_one_answer.clone();
+        always_one_answer.retain(|&table| !graph.predecessors(table).any(|caller| below_tabling.contains(&caller)));
         Self {
             has_coroutines,
             wakes_only_constraints,
@@ -63,7 +71,9 @@ impl Setting {
             negated,
             with_effects: graph.leading_to(acting).into_iter().collect(),
             above_tabling: graph.leading_to(tabled.iter().copied()).into_iter().collect(),
-            below_tabling: graph.reached_from(tabled).into_iter().collect(),
+            below_tabling,
+            with_one_answer,
+            always_one_answer,
         }
     }
 }

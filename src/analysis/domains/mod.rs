@@ -53,7 +53,7 @@ impl Context<'_> {
     pub fn run<J: Job>(self, domain: DomainName, job: J) -> Result<J::Output> {
         let types = self.program.types.clone();
         match domain {
-            DomainName::Types => self.run_in(PerLeaf(types::Inferred::new(&types)), job),
+            DomainName::Types => self.run_in(types::TypeDomain::new(&types), job),
             DomainName::Clauses if J::NEEDS_ONLY_SOLUTIONS => clauses::with_cache(self, |solver| job.complete(solver)),
             DomainName::Clauses => self.run_in(PerLeaf(clauses::TypeSets::new(types)), job),
             DomainName::Declared => self.run_in(PerLeaf(declared::Declared::new(types)), job),

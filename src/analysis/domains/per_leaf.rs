@@ -18,14 +18,16 @@ pub trait Lattice {
 
     const STRATEGY: Strategy = Strategy::PerPredicate;
 
-    /// As `Domain::NAMES_VALUES`.
-    const NAMES_VALUES: bool = false;
-
     fn policy(&self) -> Policy;
 
     /// Roughly the memory that it holds besides its values, if that can grow.
     fn bytes(&self) -> usize {
         0
+    }
+
+    /// Whether a set may have an unbound variable.
+    fn admits_var(&self, value: Self::Value) -> bool {
+        value == Self::ANY
     }
 
     /// A set that has all terms which fit `description`, and their instances.
@@ -97,8 +99,6 @@ impl<L: Lattice> Domain for PerLeaf<L> {
 
     const STRATEGY: Strategy = L::STRATEGY;
 
-    const NAMES_VALUES: bool = L::NAMES_VALUES;
-
     fn policy(&self) -> Policy {
         self.0.policy()
     }
@@ -168,8 +168,7 @@ impl<L: Lattice> Domain for PerLeaf<L> {
 
     fn assume(&mut self, leaves: &mut Self::Leaves, leaf: usize, description: &Description) -> bool {
         if description.admits_var() {
-            // A set that has a variable has all terms.
-            return *description != Description::Var || leaves[leaf] == L::ANY;
+            return *description != Description::Var || self.0.admits_var(leaves[leaf]);
         }
         let met = self.0.describe(description).and_then(|value| self.0.meet(leaves[leaf], value));
         let Some(met) = met else { return false };
@@ -180,7 +179,7 @@ impl<L: Lattice> Domain for PerLeaf<L> {
     fn entails(&mut self, leaves: &Self::Leaves, leaf: usize, description: &Description) -> bool {
         match description {
             Description::Any => true,
-            Description::Nonvar => leaves[leaf] != L::ANY,
+            Description::Nonvar => !self.0.admits_var(leaves[leaf]),
             _ => leaves[leaf] != L::ANY && self.0.entails(leaves[leaf], description),
         }
     }

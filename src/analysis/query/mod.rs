@@ -2,10 +2,12 @@
 //!
 //! - `domain_name`: what may stand after `using`;
 //! - `vocabulary`: the type names of earlier results, which may stand after `::`;
+//! - `parameters`: the variables there;
 //! - `advice`: what looks like a slip there.
 
 mod advice;
 mod domain_name;
+mod parameters;
 mod vocabulary;
 
 pub use domain_name::DomainName;
@@ -129,7 +131,7 @@ impl Query {
         vocabulary: &Vocabulary,
         read: Read,
     ) -> std::result::Result<Self, (String, Span)> {
-        let Read { mut term, spans, variables } = read;
+        let Read { mut term, spans, mut variables } = read;
         let store = &mut term.store;
         let locate = |(message, slot): Fault| (message, spans.get(slot).copied().unwrap_or(spans[0]));
 
@@ -137,6 +139,10 @@ impl Query {
         let (slot, domain) = unwrap_goal(program, store).map_err(locate)?;
         let describes = program.atoms.intern(DESCRIBES);
         let advice = Adviser { program, vocabulary, store, variables: &variables, describes }.advice(store.get(slot));
+        if let Err(name) = parameters::mark(program, store, store.get(slot), describes, &mut variables) {
+            let message = format!("{} stands for a type, and so cannot be an argument too", program.atoms.name(name));
+            return Err(locate((message, slot)));
+        }
         let described = take_descriptions(program, vocabulary, store, slot).map_err(locate)?;
         let goal = store.get(slot);
         check_body(store, goal).map_err(|_| locate(("this is not a goal".to_owned(), slot)))?;
@@ -187,7 +193,11 @@ impl Query {
         let mut inputs = Vec::new();
         let mut given = Vec::new();
         for description in self.descriptions.iter().map(|given| given.as_ref().unwrap_or(&bare)) {
-            let input = space.some(description)?;
+            let input = if D::HAS_PARAMETERS {
+                space.some(description)
+            } else {
+                space.some(&description.without_parameters())
+            }?;
             inputs.push(input);
             if *description != Description::Var {
                 given.push((input, description));
@@ -196,7 +206,7 @@ impl Query {
 
         // Those that are not fresh may share their variables, and those may have attributes.
         space.disturb(&given.iter().map(|&(input, _)| input).collect::<Vec<_>>());
-        if !given.iter().all(|&(input, description)| space.assume(types, input, description)) {
+        if !given.iter().all(|&(input, description)| space.assume(types, input, &description.without_parameters())) {
             return None;
         }
         space.assume_acyclic();

@@ -124,7 +124,9 @@ impl<D: Domain> Solver<'_, D> {
             },
             (Action::Exit, _) => {
                 let head = space.import_all(terms, &routine.rule.head);
-                let solution = self.patterns.intern(space.pattern(&head, |_| policy.exit_cut));
+                let called = self.code.called_arguments(self.tables[table.0 as usize].callee);
+                let solution = space.pattern(&head, |position| cut_of(position, &called, policy.exit_cut));
+                let solution = self.patterns.intern(solution);
                 return self.exit(table, solution, Some(routine_id));
             }
             (action, _) => {

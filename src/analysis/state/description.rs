@@ -2,7 +2,7 @@
 
 use super::{Named, Scope};
 use crate::program::{Program, TypeId, Types};
-use crate::term::{Cell, Functor, Number, Store, View, atom};
+use crate::term::{Atom, Cell, Functor, Number, Store, View, atom};
 
 /// Bounds the recursion of everything that reads a description.
 const MAX_DEPTH: usize = 64;
@@ -29,13 +29,26 @@ pub enum Description {
     Declared(TypeId),
     /// A name that a result has defined.
     Named(Named),
+    /// Any one type, which is the same wherever this name stands.
+    Parameter(Atom),
     /// With no alternatives, this is `none`.
     Union(Vec<Description>),
 }
 
 impl Description {
+    /// The name of the term `'$parameter'(Name)`, which is read as a parameter.
+    pub const PARAMETER: &str = "$parameter";
+
     pub fn number() -> Self {
         Self::Union(vec![Self::Int, Self::Ratio, Self::Float])
+    }
+
+    pub fn atomic() -> Self {
+        Self::Union(vec![Self::Int, Self::Ratio, Self::Float, Self::Atom, Self::String])
+    }
+
+    pub fn callable() -> Self {
+        Self::Union(vec![Self::Atom, Self::Compound])
     }
 
     pub fn list(element: Self) -> Self {
@@ -55,9 +68,9 @@ impl Description {
             "number" => Self::number(),
             "atom" => Self::Atom,
             "string" => Self::String,
-            "atomic" => Self::Union(vec![Self::Int, Self::Ratio, Self::Float, Self::Atom, Self::String]),
+            "atomic" => Self::atomic(),
             "compound" => Self::Compound,
-            "callable" => Self::Union(vec![Self::Atom, Self::Compound]),
+            "callable" => Self::callable(),
             "list" => Self::list(Self::Any),
             _ => return None,
         })
@@ -94,7 +107,7 @@ impl Description {
 
         // A constant or a constructor, whatever its name is.
         let literal = |cell: Cell| match (store.view(cell), store.functor(cell)) {
-            (View::Var(_), _) => Err("a type cannot hold a variable; write `any`"),
+            (View::Var(_), _) => Ok(Self::Any),
             (View::Compound(_, parts), Some(functor)) => {
                 Ok(Self::Constructor(functor, parts.iter().map(part).collect::<Result<_, _>>()?))
             }
@@ -113,6 +126,9 @@ impl Description {
                 Ok(Self::Union(sides.iter().map(part).collect::<Result<_, _>>()?))
             }
             View::Compound(name, [element]) if program.atoms.name(name) == "list" => part(element).map(Self::list),
+            View::Compound(name, &[inner]) if program.atoms.name(name) == Self::PARAMETER => {
+                store.as_atom(inner).map_or_else(|| literal(cell), |name| Ok(Self::Parameter(name)))
+            }
             _ => literal(cell),
         }
     }
@@ -133,7 +149,7 @@ impl Description {
     /// Whether every term that fits is ground.
     pub fn is_ground(&self, types: &Types) -> bool {
         match self {
-            Self::Any | Self::Var | Self::Nonvar | Self::Compound => false,
+            Self::Any | Self::Var | Self::Nonvar | Self::Compound | Self::Parameter(_) => false,
             Self::Ground | Self::Int | Self::Ratio | Self::Float | Self::Atom | Self::String | Self::Constant(_) => {
                 true
             }
@@ -141,6 +157,18 @@ impl Description {
             Self::List(element) => element.is_ground(types),
             Self::Declared(id) => types.is_ground(*id),
             Self::Named(named) => named.is_ground(),
+        }
+    }
+
+    /// The same description, with `any` for each parameter.
+    pub fn without_parameters(&self) -> Self {
+        let all = |parts: &[Self]| parts.iter().map(Self::without_parameters).collect();
+        match self {
+            Self::Parameter(_) => Self::Any,
+            Self::Constructor(functor, parts) => Self::Constructor(*functor, all(parts)),
+            Self::List(element) => Self::list(element.without_parameters()),
+            Self::Union(alternatives) => Self::Union(all(alternatives)),
+            _ => self.clone(),
         }
     }
 
@@ -153,7 +181,7 @@ impl Description {
     pub fn admits_var(&self) -> bool {
         match self {
             Self::Union(alternatives) => alternatives.iter().any(Self::admits_var),
-            _ => matches!(self, Self::Any | Self::Var),
+            _ => matches!(self, Self::Any | Self::Var | Self::Parameter(_)),
         }
     }
 
@@ -161,7 +189,7 @@ impl Description {
     pub fn ways_to_fit(&self, types: &Types, key: Cell, class: &Self, arity: usize) -> Vec<Vec<Self>> {
         let all = |description: Self| vec![vec![description; arity]];
         match self {
-            Self::Any | Self::Nonvar => all(Self::Any),
+            Self::Any | Self::Nonvar | Self::Parameter(_) => all(Self::Any),
             Self::Ground => all(Self::Ground),
             Self::Constant(constant) if *constant == key => all(Self::Any),
             Self::Constructor(functor, parts) if Cell::functor(*functor) == key => vec![parts.clone()],

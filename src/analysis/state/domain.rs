@@ -22,6 +22,13 @@ pub trait Domain {
     /// Whether it gives names to its values, so that `note_origin` and `note_holder` are worth calling.
     const NAMES_VALUES: bool = false;
 
+    /// Whether it can be given descriptions that have parameters.
+    const HAS_PARAMETERS: bool = false;
+
+    /// Whether `disturb` only makes it forget which variables are fresh, and a key should know that only where the
+    /// callee can use it.
+    const KEEPS_FRESHNESS_ON_DEMAND: bool = false;
+
     fn policy(&self) -> Policy;
 
     /// What its operations have cost beyond the size of their patterns, in steps of the solver.
@@ -72,6 +79,11 @@ pub trait Domain {
         !self.entails(leaves, leaf, &Description::Nonvar)
     }
 
+    /// Keeps the tuples in which `leaf` does not fit `description` just now, as the failure of a test would.
+    fn exclude(&mut self, _leaves: &mut Self::Leaves, _leaf: usize, _description: &Description) -> bool {
+        true
+    }
+
     /// Keeps the tuples in which no leaf is a cyclic term.
     fn assume_acyclic(&mut self, _leaves: &mut Self::Leaves) {}
 
@@ -86,6 +98,11 @@ pub trait Domain {
 
     /// All names and arities that `leaf` may have, if it is certainly bound and they can be listed.
     fn functors(&mut self, _leaves: &Self::Leaves, _leaf: usize) -> Option<Vec<Functor>> {
+        None
+    }
+
+    /// The keys, as `Store::key` gives them, of which `leaf` certainly has one, if they are known.
+    fn principal_functors(&mut self, _leaves: &Self::Leaves, _leaf: usize) -> Option<Vec<Cell>> {
         None
     }
 

@@ -4,9 +4,10 @@
 //! - `domain`, `description`, `linear` and `policy`: what a domain must say of leaves, and what it is told;
 //! - `named`: the type names of a result, read back as descriptions;
 //! - `patterns`: interning, joining and widening;
-//! - `workspace`: unification;
+//! - `workspace` and `cases`: unification, and case analysis;
 //! - `overwriting`: what stays true where `setarg/3` is used.
 
+mod cases;
 mod description;
 mod domain;
 mod linear;

@@ -37,17 +37,14 @@ pub struct Overwritten {
 
 /// What is remembered of stored values. Each comes before those that include it.
 fn kinds() -> [Description; 6] {
-    [Description::Int, Description::number(), Description::Atom, atomic(), Description::Ground, Description::Nonvar]
-}
-
-fn atomic() -> Description {
-    Description::Union(vec![
+    [
         Description::Int,
-        Description::Ratio,
-        Description::Float,
+        Description::number(),
         Description::Atom,
-        Description::String,
-    ])
+        Description::atomic(),
+        Description::Ground,
+        Description::Nonvar,
+    ]
 }
 
 impl Overwritten {
@@ -166,7 +163,7 @@ impl<D: Domain> Workspace<'_, D> {
     /// A leaf that covers what a leaf may be once slots inside it have been overwritten.
     fn renew(&mut self, types: &Types, old: Cell, overwritten: &Overwritten, exchanged: &mut Exchanged) -> Cell {
         let mut fits = |description: &Description| self.entails(types, old, description);
-        if fits(&Description::Var) || fits(&atomic()) {
+        if fits(&Description::Var) || fits(&Description::atomic()) {
             return old;
         }
         let kind = if overwritten.keeps_ground() && fits(&Description::Ground) {

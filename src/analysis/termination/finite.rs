@@ -4,11 +4,11 @@
 //! subsumption, an answer that has been replaced must also never come back.
 
 use super::graph::{CallGraph, Edge, Transition};
-use crate::analysis::code::{Action, Callee, Mode};
+use crate::analysis::code::{Action, Callee};
 use crate::analysis::domains::sizes::{Cone, Norm, Sizes};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Description, Domain, Linear, PatternId};
-use crate::program::builtin::{Calls, Purity, Transfer};
+use crate::program::builtin::{Calls, Transfer};
 use crate::program::ir::Call;
 use crate::program::tabled::options::AnswerMode;
 use crate::resolution::TableId;
@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 
 /// What code may add to the terms that it is given.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Makes {
+pub(super) enum Makes {
     Nothing,
     Compounds,
     /// New constants too.
@@ -25,14 +25,14 @@ enum Makes {
 }
 
 impl Makes {
-    fn by_unifying(terms: &Store, cells: &[Cell]) -> Self {
+    pub(super) fn by_unifying(terms: &Store, cells: &[Cell]) -> Self {
         let builds = |&cell: &Cell| terms.resolve(cell).is_compound() && !terms.is_ground(cell);
         if cells.iter().any(builds) { Self::Compounds } else { Self::Nothing }
     }
 }
 
 /// Whether a ray of a cone is a vertex of its polyhedron, and no direction in which that is unbounded.
-fn is_vertex(ray: &[i64]) -> bool {
+pub(super) fn is_vertex(ray: &[i64]) -> bool {
     ray[0] > 0
 }
 
@@ -76,7 +76,7 @@ impl Solver<'_, Sizes> {
     }
 
     /// What the clauses of a callee make themselves.
-    fn makes(&mut self, callee: Callee) -> Makes {
+    pub(super) fn makes(&mut self, callee: Callee) -> Makes {
         let (routines, is_negation) = match callee {
             Callee::Predicate(id) => {
                 let builtin = self.code.program.system_predicate(self.code.program[id].functor);
@@ -107,19 +107,17 @@ impl Solver<'_, Sizes> {
         makes
     }
 
-    fn call_makes(&mut self, terms: &Store, call: &Call) -> Makes {
+    pub(super) fn call_makes(&mut self, terms: &Store, call: &Call) -> Makes {
         let Some(builtin) = self.code.builtin(call.predicate) else {
             return Makes::by_unifying(terms, &call.arguments);
         };
-        let only_reads =
-            builtin.signature.arguments.iter().all(|(mode, _)| matches!(mode, Mode::Untouched | Mode::Ground));
         match builtin.summary {
             summary if summary.calls == Calls::TabledNegation => {
                 Makes::by_unifying(terms, terms.arguments(call.arguments[0]))
             }
             // What it gives lies between two integers that were there before.
             summary if summary.transfer == Some(Transfer::Between) => Makes::Nothing,
-            summary if summary.purity == Purity::Pure && only_reads => Makes::Nothing,
+            _ if builtin.only_reads() => Makes::Nothing,
             _ => Makes::Anything,
         }
     }

@@ -5,10 +5,11 @@
 //!
 //! - `graph`: the calls between tables, each with what it does to sizes;
 //! - `measures` and `descent`: size-change graphs, and the search for a decreasing measure in each cycle;
-//! - `finite`: tabled recursions that need no measure;
+//! - `finite` and `costs`: tabled recursions that need no measure;
 //! - `proof`: all components together;
 //! - `quiet` and `loops`: what the search for a goal that loops needs to know.
 
+mod costs;
 mod descent;
 mod finite;
 mod graph;

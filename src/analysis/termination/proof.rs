@@ -112,7 +112,7 @@ impl Solver<'_, Sizes> {
         if let Some(&table) = tabled.iter().find(|&&table| !self.has_monotone_answers(table)) {
             return Err(format!("the answers of {} may replace each other for ever", self.table_name(table)));
         }
-        if !self.has_finite_tables(graph, &tabled, &edges) {
+        if !self.has_finite_tables(graph, &tabled, &edges) && !self.has_bounded_costs(graph, tables) {
             return Err(format!("{}, and its tables are not known to be finite", self.cycle_gap(&cycle)));
         }
         descents.extend(tabled.into_iter().map(Descent::finite));

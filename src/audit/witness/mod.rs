@@ -151,7 +151,7 @@ fn as_term(machine: &mut Machine, description: &Description, depth: usize) -> Ce
         machine.heap.list(parts)
     };
     let (name, arguments) = match description {
-        Description::Any => ("any", Vec::new()),
+        Description::Any | Description::Parameter(_) => ("any", Vec::new()),
         Description::Var => ("var", Vec::new()),
         Description::Nonvar => ("nonvar", Vec::new()),
         Description::Ground => ("ground", Vec::new()),

@@ -13,7 +13,9 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("file_base_name(++any, -atom) is det", |m, a| part(m, a, |path| split(path).1)).makes(Makes::Atoms),
     Builtin::pure("file_directory_name(++any, -atom) is det", |m, a| part(m, a, |path| split(path).0))
         .makes(Makes::Atoms),
-    Builtin::pure("file_name_extension(?ground, ?ground, ?ground) is semidet", file_name_extension).makes(Makes::Atoms),
+    Builtin::pure("file_name_extension(?ground, ?ground, ?ground) is semidet", file_name_extension)
+        .outputs("(atom, atom, atom)")
+        .makes(Makes::Atoms),
     Builtin::pure("is_absolute_file_name(++any) is semidet", |m, a| {
         Ok(Path::new(&*text::of_any(m, a[0])?).is_absolute())
     }),

@@ -28,12 +28,17 @@ pub const BUILTINS: &[Builtin] = &[
     })
     .makes(Makes::Terms),
     Builtin::effect("term_to_atom(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::Atom))
+        .outputs("(any, atom)")
         .modes(&["(nonvar, var) is det"])
         .makes(Makes::Terms),
     Builtin::effect("term_string(?any, ?ground) is semidet", |m, a| convert(m, a[0], a[1], Form::String))
+        .outputs("(any, string)")
         .modes(&["(nonvar, var) is det"])
         .makes(Makes::Terms),
-    Builtin::effect("term_string(?any, ?ground, +list) is semidet", term_string).called().makes(Makes::Terms),
+    Builtin::effect("term_string(?any, ?ground, +list) is semidet", term_string)
+        .outputs("(any, string, any)")
+        .called()
+        .makes(Makes::Terms),
 ];
 
 const FORMS: &[(&str, Form)] =

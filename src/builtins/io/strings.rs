@@ -12,8 +12,8 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("read_string(++any, ?int, -string) is det", read_counted),
     Builtin::effect("read_string(++any, ++any, ++any, -int, -string) is det", read_field),
     Builtin::effect("peek_string(++any, +int, -string) is det", peek_string),
-    Builtin::effect("read_line_to_string(++any, -atomic) is det", |m, a| read_line(m, a, Form::String)),
-    Builtin::effect("read_line_to_codes(++any, -ground) is det", |m, a| read_line(m, a, Form::Codes)),
+    Builtin::effect("read_line_to_string(++any, -string|end_of_file) is det", |m, a| read_line(m, a, Form::String)),
+    Builtin::effect("read_line_to_codes(++any, -list(int)|end_of_file) is det", |m, a| read_line(m, a, Form::Codes)),
 ];
 
 /// The text up to a character that `ends` it, and that character, which is read too.

@@ -4,13 +4,22 @@ use super::conversions::{lower, upper};
 use super::{make_character, of_atomic, only_character};
 use crate::builtins::Builtin;
 use crate::machine::Machine;
+use crate::program::builtin::Transfer;
 use crate::syntax::is_symbol_char;
 use crate::term::{Cell, Error, Result};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("char_type(?atomic, ?ground) is nondet", classify::<false>).called(),
-    Builtin::pure("code_type(?atomic, ?ground) is nondet", classify::<true>).called(),
+    Builtin::pure("char_type(?atomic, ?ground) is nondet", classify::<false>)
+        .modes(&["(nonvar, nonvar) is semidet", "(var, var) is error"])
+        .outputs("(atom, any)")
+        .transfer(Transfer::CharacterClass)
+        .called(),
+    Builtin::pure("code_type(?atomic, ?ground) is nondet", classify::<true>)
+        .modes(&["(nonvar, nonvar) is semidet", "(var, var) is error"])
+        .outputs("(int, any)")
+        .transfer(Transfer::CharacterClass)
+        .called(),
 ];
 
 /// A class of characters, with the function that tells its members.

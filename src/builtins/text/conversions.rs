@@ -11,49 +11,79 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_codes(?atomic, ?list(int)|list(atom)|string) is semidet", |m, a| {
         atom_letters(m, a, Form::Codes)
     })
+    .outputs("(atom, list(int))")
     .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
     .monotonic()
     .makes(Makes::Atoms),
     Builtin::pure("atom_chars(?atomic, ?list(atom)|list(int)|string) is semidet", |m, a| {
         atom_letters(m, a, Form::Chars)
     })
+    .outputs("(atom, list(atom))")
     .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
     .monotonic()
     .makes(Makes::Atoms),
     Builtin::pure("number_codes(?number, ?list(int)|list(atom)|string) is semidet", |m, a| {
         number_letters(m, a, Form::Codes)
     })
+    .outputs("(any, list(int))")
     .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
     .monotonic(),
     Builtin::pure("number_chars(?number, ?list(atom)|list(int)|string) is semidet", |m, a| {
         number_letters(m, a, Form::Chars)
     })
+    .outputs("(any, list(atom))")
     .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"]),
     Builtin::pure("char_code(?atom, ?int) is semidet", char_code)
         .modes(&["(nonvar, var) is det", "(var, nonvar) is det", "(var, var) is error"])
         .monotonic()
         .makes(Makes::Atoms),
     Builtin::pure("name(?atomic, ?list(int)|list(atom)|string) is semidet", name)
+        .outputs("(atom|number, list(int))")
         .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
         .makes(Makes::Atoms),
-    Builtin::pure("atom_number(?atom|string, ?number) is semidet", atom_number).modes(&["(var, var) is error"]),
-    Builtin::pure("number_string(?number, ?ground) is semidet", number_string),
-    Builtin::pure("atom_string(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::Atom, Form::String]))
-        .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
-        .makes(Makes::Atoms),
-    Builtin::pure("string_to_atom(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Atom]))
-        .makes(Makes::Atoms),
-    Builtin::pure("string_codes(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Codes]))
-        .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
-    Builtin::pure("string_chars(?ground, ?ground) is semidet", |m, a| convert(m, a, [Form::String, Form::Chars]))
-        .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
+    Builtin::pure("atom_number(?atom|string, ?number) is semidet", atom_number)
+        .outputs("(atom, any)")
+        .modes(&["(var, var) is error"]),
+    Builtin::pure("number_string(?number, ?atomic|list(int)|list(atom)) is semidet", number_string)
+        .outputs("(any, string)")
+        .modes(&["(nonvar, var) is det"]),
+    Builtin::pure("atom_string(?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom)) is semidet", |m, a| {
+        convert(m, a, [Form::Atom, Form::String])
+    })
+    .outputs("(atom, string)")
+    .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
+    .makes(Makes::Atoms),
+    Builtin::pure("string_to_atom(?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom)) is semidet", |m, a| {
+        convert(m, a, [Form::String, Form::Atom])
+    })
+    .outputs("(string, atom)")
+    .modes(&["(nonvar, var) is det", "(var, ground) is det", "(var, var) is error"])
+    .makes(Makes::Atoms),
+    Builtin::pure("string_codes(?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom)) is semidet", |m, a| {
+        convert(m, a, [Form::String, Form::Codes])
+    })
+    .outputs("(string, list(int))")
+    .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
+    Builtin::pure("string_chars(?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom)) is semidet", |m, a| {
+        convert(m, a, [Form::String, Form::Chars])
+    })
+    .outputs("(string, list(atom))")
+    .modes(&["(ground, var) is det", "(var, ground) is det", "(var, var) is error"]),
     Builtin::pure("text_to_string(++ground, -string) is det", text_to_string),
     Builtin::pure("upcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, upper))
+        .outputs("(any, atom)")
+        .modes(&["(any, var) is det"])
         .makes(Makes::Atoms),
     Builtin::pure("downcase_atom(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::Atom, lower))
+        .outputs("(any, atom)")
+        .modes(&["(any, var) is det"])
         .makes(Makes::Atoms),
-    Builtin::pure("string_upper(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, upper)),
-    Builtin::pure("string_lower(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, lower)),
+    Builtin::pure("string_upper(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, upper))
+        .outputs("(any, string)")
+        .modes(&["(any, var) is det"]),
+    Builtin::pure("string_lower(+atomic, ?atom|string) is semidet", |m, a| change_case(m, a, Form::String, lower))
+        .outputs("(any, string)")
+        .modes(&["(any, var) is det"]),
 ];
 
 /// The list argument of `atom_codes/2` and its like. Unless ISO's rules hold, it may be the other list, or a string.

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("atom_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::Atom, of_atom))
+    Builtin::pure("atom_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::Atom, of_atom)).outputs("(atom, atom, atom)")
         .called()
         .modes(&[
             "(nonvar, nonvar, var) is det",
@@ -21,7 +21,7 @@ pub const BUILTINS: &[Builtin] = &[
             "(any, var, var) is error",
         ])
         .makes(Makes::Atoms),
-    Builtin::pure("string_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::String, of_constant))
+    Builtin::pure("string_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::String, of_constant)).outputs("(string, string, string)")
         .called()
         .modes(&[
             "(ground, ground, var) is det",
@@ -36,10 +36,10 @@ pub const BUILTINS: &[Builtin] = &[
         join(machine, both, "", arguments[2], Form::Atom)
     })
     .makes(Makes::Atoms),
-    Builtin::pure("text_concat(?ground, ?ground, ?ground) is nondet", text_concat).called().makes(Makes::Atoms),
+    Builtin::pure("text_concat(?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom)) is nondet", text_concat).modes(&["(nonvar, nonvar, var) is det"]).called().makes(Makes::Atoms),
     Builtin::pure("atomic_list_concat(++list(atomic), -atom) is det", |m, a| join(m, a[0], "", a[1], Form::Atom))
         .makes(Makes::Atoms),
-    Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split)
+    Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split).outputs("(list(atom), any, atom)")
         .modes(&["(ground, nonvar, var) is det"])
         .makes(Makes::Atoms),
     Builtin::pure("atomics_to_string(++list(atomic), -string) is det", |m, a| join(m, a[0], "", a[1], Form::String)),

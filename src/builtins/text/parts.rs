@@ -9,11 +9,12 @@ use crate::term::{Cell, Result, Tag, Text};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_length(++ground, -int) is det", atom_length).transfer(Transfer::Count).monotonic(),
-    Builtin::pure("string_length(++ground, -int) is det", string_length),
+    Builtin::pure("string_length(++ground, -int) is det", string_length).transfer(Transfer::Count),
     Builtin::pure("string_code(?int, ++ground, ?int) is nondet", string_code)
         .called()
         .modes(&["(nonvar, any, any) is semidet"]),
     Builtin::pure("sub_atom(+atomic, ?int, ?int, ?int, ?atomic) is nondet", sub_atom)
+        .outputs("(any, any, any, any, atom)")
         .called()
         .modes(&[
             "(any, nonvar, nonvar, any, any) is semidet",
@@ -23,13 +24,16 @@ pub const BUILTINS: &[Builtin] = &[
             "(any, any, any, nonvar, nonvar) is semidet",
         ])
         .makes(Makes::Atoms),
-    Builtin::pure("sub_string(++ground, ?int, ?int, ?int, ?ground) is nondet", sub_string).called().modes(&[
-        "(any, nonvar, nonvar, any, any) is semidet",
-        "(any, nonvar, any, nonvar, any) is semidet",
-        "(any, any, nonvar, nonvar, any) is semidet",
-        "(any, nonvar, any, any, ground) is semidet",
-        "(any, any, any, nonvar, ground) is semidet",
-    ]),
+    Builtin::pure("sub_string(++ground, ?int, ?int, ?int, ?atomic|list(int)|list(atom)) is nondet", sub_string)
+        .outputs("(any, any, any, any, string)")
+        .called()
+        .modes(&[
+            "(any, nonvar, nonvar, any, any) is semidet",
+            "(any, nonvar, any, nonvar, any) is semidet",
+            "(any, any, nonvar, nonvar, any) is semidet",
+            "(any, nonvar, any, any, ground) is semidet",
+            "(any, any, any, nonvar, ground) is semidet",
+        ]),
     Builtin::pure("sub_atom_icasechk(+atomic, ?int, +atomic) is semidet", sub_atom_icasechk),
 ];
 

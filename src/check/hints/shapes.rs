@@ -47,7 +47,7 @@ pub enum ClashKind {
 
 /// The type of a term.
 pub fn type_of(space: &mut Space<'_>, term: Cell) -> Type {
-    space.pattern(&[term], |_| Cut::LEAVES).leaves.types.first().copied().unwrap_or(Type::ANY)
+    space.pattern(&[term], |_| Cut::LEAVES).leaves.types[0]
 }
 
 pub fn is_list_key(key: Cell) -> bool {

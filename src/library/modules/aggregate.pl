@@ -5,6 +5,15 @@
 :- meta_predicate aggregate_all(?, 0, -), aggregate_all(?, ?, 0, -), aggregate(?, ^, -), aggregate(?, ?, ^, -),
     foreach(0, 0).
 
+total(Expression, Goal, Sum) :-
+    '$accumulator'(0, Total),
+    forall(Goal,
+           (   '$total'(Total, Old),
+               New is Old + Expression,
+               '$accumulate'(Total, New)
+           )),
+    '$total'(Total, Sum).
+
 %! aggregate_all(+Template, :Goal, -Result) is semidet.
 %  Result sums up all answers of Goal, as Template says: count, sum(E), max(E), min(E), max(E, Witness), min(E,
 %  Witness), bag(T), set(T), or a compound of these. A single count, sum, maximum or minimum takes constant memory.
@@ -19,13 +28,7 @@ aggregate_all(count, Goal, Count) :-
     '$counted'(Counter, Count).
 aggregate_all(sum(Expression), Goal, Sum) :-
     !,
-    '$accumulator'(0, Total),
-    forall(Goal,
-           (   '$total'(Total, Old),
-               New is Old + Expression,
-               '$accumulate'(Total, New)
-           )),
-    '$total'(Total, Sum).
+    total(Expression, Goal, Sum).
 aggregate_all(bag(Item), Goal, Bag) :-
     !,
     findall(Item, Goal, Bag).

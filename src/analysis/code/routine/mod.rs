@@ -7,7 +7,7 @@
 
 mod reexecution;
 
-use super::conditions::Condition;
+use super::conditions::{Condition, shape_of};
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{ClauseId, ModuleId, PredicateId, Program, SourceId};
 use crate::syntax::{Location, Span};
@@ -45,8 +45,8 @@ pub struct Step {
     pub span: Option<Span>,
     /// The steps that may follow when it succeeds.
     pub next: Vec<usize>,
-    /// At the start of an arm: the conditions of earlier arms that are single calls.
-    pub failed: Vec<Call>,
+    /// At the start of an arm: the conditions of earlier arms that are single tests.
+    pub failed: Vec<GoalKind>,
     /// The variables, in ascending order, that may have come up before this step and may be needed from it on.
     pub live: Vec<usize>,
 }
@@ -211,25 +211,32 @@ impl Builder<'_> {
         }
     }
 
+    /// Whether the failure of a goal may say something of its terms.
+    fn may_be_test(&self, goal: &Goal) -> bool {
+        match goal.kind {
+            GoalKind::Call(ref call) => call.arguments.len() <= 2,
+            GoalKind::Unify(left, right) => {
+                [left, right].iter().any(|&side| shape_of(&self.rule.terms, side).is_some())
+            }
+            _ => false,
+        }
+    }
+
     /// The same for the arms of a branch.
     fn arms(&mut self, arms: &[Arm], previous: &[usize]) -> Vec<usize> {
         let mut ends = Vec::new();
-        let mut failed: Vec<Call> = Vec::new();
+        let mut failed: Vec<&Goal> = Vec::new();
         for arm in arms {
             let start = self.steps.len();
-            for call in &failed {
-                self.note_uses(&call.arguments, start + 1);
+            for test in &failed {
+                self.note_uses(&test.terms(), start + 1);
             }
             let goals = arm.condition.iter().chain([&arm.body]);
             ends.extend(goals.fold(previous.to_vec(), |ends, goal| self.goal(goal, ends)));
-            self.steps[start].failed.clone_from(&failed);
+            self.steps[start].failed = failed.iter().map(|test| test.kind.clone()).collect();
 
-            // No test has more than two arguments.
-            if let Some(Goal { kind: GoalKind::Call(call), .. }) = &arm.condition
-                && call.arguments.len() <= 2
-                && failed.len() < MAX_FAILED
-            {
-                failed.push(call.clone());
+            if failed.len() < MAX_FAILED {
+                failed.extend(arm.condition.as_ref().filter(|condition| self.may_be_test(condition)));
             }
         }
         ends

@@ -67,7 +67,7 @@ impl TypeSets {
     /// The least set that has all terms which fit a description.
     fn set_of(&self, description: &Description) -> TypeSet {
         match description {
-            Description::Any | Description::Var => Self::ANY,
+            Description::Any | Description::Parameter(_) | Description::Var => Self::ANY,
             Description::Nonvar | Description::Ground => self.with_keys(|_| true),
             Description::Int => self.with_keys(|key| key.as_int().is_some()),
             Description::Atom => self.with_keys(|key| key.as_atom().is_some()),

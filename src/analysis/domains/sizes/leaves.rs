@@ -12,6 +12,7 @@ use crate::term::{Cell, atom};
 pub enum Class {
     Int,
     ListOfInts,
+    List,
     /// A term that is rigid in length: its list cells do not end in a variable.
     Spine,
     /// Any term.
@@ -25,7 +26,7 @@ impl Class {
             Description::Int => Self::Int,
             Description::Constant(cell) if cell.as_int().is_some() => Self::Int,
             Description::List(element) if Self::of(element) == Self::Int => Self::ListOfInts,
-            Description::List(_) => Self::Spine,
+            Description::List(_) => Self::List,
             Description::Union(alternatives) => {
                 alternatives.iter().map(Self::of).reduce(Self::join).unwrap_or(Self::Open)
             }
@@ -37,6 +38,7 @@ impl Class {
         match (self, other) {
             _ if self == other => self,
             (Self::Open, _) | (_, Self::Open) => Self::Open,
+            (Self::List, Self::ListOfInts) | (Self::ListOfInts, Self::List) => Self::List,
             _ => Self::Spine,
         }
     }
@@ -102,6 +104,7 @@ impl Leaves {
         match simple(end) {
             class if length == 0 || class == Class::Open => class,
             Class::ListOfInts if terms.elements(cell).all(|element| simple(element) == Class::Int) => Class::ListOfInts,
+            Class::ListOfInts | Class::List => Class::List,
             _ => Class::Spine,
         }
     }
@@ -112,7 +115,7 @@ impl Leaves {
         let elements_fit = match class {
             Class::Int => length == 0,
             Class::ListOfInts => terms.elements(cell).all(|element| self.classify(terms, element, Class::Int)),
-            Class::Spine | Class::Open => true,
+            Class::List | Class::Spine | Class::Open => true,
         };
 
         let met = terms.leaf(end).map_or_else(|| self.class_of(terms, end), |leaf| self.classes[leaf]).meet(class);

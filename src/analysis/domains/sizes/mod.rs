@@ -14,7 +14,7 @@ pub use norms::Norm;
 use super::modes::Modes;
 use crate::analysis::state::{Cut, Description, Domain, Limit, Linear, Policy, Shown, Terms};
 use crate::program::{Program, Types};
-use crate::term::Cell;
+use crate::term::{Cell, Functor};
 use num_integer::Integer;
 use polyhedron::{Axes, Polyhedron, orderings};
 
@@ -179,6 +179,20 @@ impl Domain for Sizes {
         self.modes.assume(&mut leaves.modes, leaf, mode)
     }
 
+    /// A list that is not `[]` has a length of at least 1, and one that is not `[_|_]` has the length 0.
+    fn exclude(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {
+        let is_list = matches!(leaves.classes[leaf], Class::List | Class::ListOfInts);
+        let form = match description {
+            Description::Constant(Cell::NIL) if is_list => Linear::leaf(leaf).offset(-1),
+            Description::Constructor(Functor::LIST, _) if is_list => Linear::leaf(leaf).times(-1),
+            _ => None,
+        };
+        let Some(form) = form.filter(|_| self.norms.contains(&Norm::Length)) else { return true };
+        let relation = &mut leaves.relations[Norm::Length as usize];
+        relation.inequalities.push(form);
+        !relation.is_empty(true)
+    }
+
     fn assume_acyclic(&mut self, leaves: &mut Leaves) {
         leaves.cyclic.fill(false);
     }
@@ -187,6 +201,7 @@ impl Domain for Sizes {
         match (description, leaves.classes[leaf]) {
             (Description::Int, Class::Int) => true,
             (Description::List(element), Class::ListOfInts) => matches!(**element, Description::Any | Description::Int),
+            (Description::List(element), Class::List) => **element == Description::Any,
             (Description::Union(alternatives), _) => alternatives.iter().any(|one| self.entails(leaves, leaf, one)),
             _ => self.modes.entails(&leaves.modes, leaf, description),
         }
@@ -267,7 +282,7 @@ impl Domain for Sizes {
             match leaves.class_of(terms, cell) {
                 Class::Int => *text = "int".to_owned(),
                 Class::ListOfInts => *text = "list(int)".to_owned(),
-                Class::Spine | Class::Open => {}
+                Class::List | Class::Spine | Class::Open => {}
             }
         }
         Shown { descriptions, ..Shown::default() }

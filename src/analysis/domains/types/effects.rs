@@ -12,11 +12,11 @@ impl Inferred {
     /// The names and arities of the atoms and compound terms of a type, unless it has a whole class of those.
     pub(super) fn listed_functors(&self, value: Type) -> Option<Vec<Functor>> {
         let node = &self.graph[value];
-        let functors = node.keys.iter().filter_map(|key| match key.is_immediate() {
+        let functors = node.keys.iter().filter(|key| !key.is_var()).filter_map(|key| match key.is_immediate() {
             true => key.as_atom().map(|name| Functor::new(name, 0)),
             false => Some(key.to_functor()),
         });
-        (node.classes & (class::ATOM | class::COMPOUND) == 0).then(|| functors.collect())
+        (node.classes & (class::ATOM | class::COMPOUND) == 0 && !node.has_parameter()).then(|| functors.collect())
     }
 
     /// The type of all that overwriting may make of the terms of a type.
@@ -40,7 +40,11 @@ impl Inferred {
 
         // Rebuild the type around those.
         self.graph.unfold(value, |graph, one| {
+            // A parameter may stand for terms that are overwritten.
             let old = &graph[one];
+            if old.has_parameter() {
+                return Node::of_classes(class::ANY);
+            }
             let loses_ground = old.classes & class::GROUND_COMPOUND != 0 && !overwritten.keeps_ground();
             let mut node = Node::of_classes(if loses_ground { old.classes | class::COMPOUND } else { old.classes });
             for (key, parts) in old.cases() {

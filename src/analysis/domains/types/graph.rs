@@ -1,9 +1,12 @@
 //! Type graphs: deterministic, minimal and interned, so that equal types have equal numbers.
 //!
 //! A type is the least set of terms that its node describes. So a cyclic term, like a variable, is only ever in a class.
+//!
+//! A *parameter* stands for a type that is not known, which may be `any`. It is a case whose key is a variable, and it
+//! may overlap the other cases. Each operation is sound for every choice of the parameters.
 
 use crate::analysis::state::Description;
-use crate::term::{Cell, Functor};
+use crate::term::{Atom, Cell, Functor};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
 use std::rc::Rc;
@@ -34,7 +37,8 @@ pub mod class {
     pub const ATOMIC: u8 = NUMBER | ATOM | STRING;
     pub const GROUND: u8 = ATOMIC | GROUND_COMPOUND;
     pub const NONVAR: u8 = ATOMIC | COMPOUND;
-    pub const ANY: u8 = 64 | NONVAR;
+    pub const VAR: u8 = 64;
+    pub const ANY: u8 = VAR | NONVAR;
 }
 
 /// The class that a description names, if it names one.
@@ -53,9 +57,9 @@ pub fn class_named(description: &Description) -> Option<u8> {
     })
 }
 
-/// The number of arguments of a key, which is an atom, a small integer or a functor.
+/// The number of arguments of a key, which is an atom, a small integer, a functor or a parameter.
 pub fn arity(key: Cell) -> usize {
-    if key.is_immediate() { 0 } else { key.to_functor().arity }
+    if key.is_immediate() || key.is_var() { 0 } else { key.to_functor().arity }
 }
 
 /// The class that makes a case for this key needless.
@@ -63,6 +67,7 @@ pub fn class_of(key: Cell) -> u8 {
     match key.as_int() {
         Some(_) => class::INT,
         None if key.is_immediate() => class::ATOM,
+        None if key.is_var() => class::VAR,
         None => class::GROUND_COMPOUND,
     }
 }
@@ -102,6 +107,11 @@ impl<Part> Node<Part> {
 
     pub fn map<Other>(&self, convert: impl FnMut(&Part) -> Other) -> Node<Other> {
         Node { classes: self.classes, keys: self.keys.clone(), parts: self.parts.iter().map(convert).collect() }
+    }
+
+    /// Whether a parameter is among its cases.
+    pub fn has_parameter(&self) -> bool {
+        self.keys.iter().any(|key| key.is_var())
     }
 
     /// Whether the two differ in their arguments at most.
@@ -144,6 +154,9 @@ pub struct Graph {
     pub(super) joins: FxHashMap<(Type, Type), Type>,
     pub(super) widenings: FxHashMap<(Type, Type), Type>,
     pub(super) coarsenings: FxHashMap<Type, Type>,
+    pub(super) list_elements: FxHashMap<Type, Option<Type>>,
+    /// The name of each parameter, by the address of its key.
+    pub(super) parameters: Vec<Atom>,
     /// The first type of each cycle, by the canonical form of its nodes.
     pub(super) cycles: FxHashMap<Vec<Node<super::draft::Part>>, Type>,
     /// The types that the program declares, and their keys. They are never too large.
@@ -163,6 +176,8 @@ impl Default for Graph {
             joins: FxHashMap::default(),
             widenings: FxHashMap::default(),
             coarsenings: FxHashMap::default(),
+            list_elements: FxHashMap::default(),
+            parameters: Vec::new(),
             cycles: FxHashMap::default(),
             declared: FxHashSet::default(),
             declared_keys: FxHashSet::default(),
@@ -194,6 +209,20 @@ impl Graph {
         self.intern(Node { classes: 0, keys: vec![key], parts: parts.to_vec() })
     }
 
+    /// The parameter of this name.
+    pub fn parameter(&mut self, name: Atom) -> Type {
+        let number = self.parameters.iter().position(|&known| known == name).unwrap_or(self.parameters.len());
+        if number == self.parameters.len() {
+            self.parameters.push(name);
+        }
+        self.constructor(Cell::var(number), &[])
+    }
+
+    /// Whether a term of this type may be an unbound variable.
+    pub fn admits_var(&self, of: Type) -> bool {
+        of == Type::ANY || !self.parameters.is_empty() && self[of].has_parameter()
+    }
+
     /// The type of the elements, if this is the type of all lists of those.
     pub fn element(&self, list: Type) -> Option<Type> {
         let node = &self[list];
@@ -215,8 +244,8 @@ impl Graph {
     pub(super) fn add(&mut self, nodes: Vec<Node>, is_cycle: bool) -> Type {
         let first = self.next();
         let below = || nodes.iter().flat_map(|node| &node.parts).filter_map(|part| self.entries.get(part.0 as usize));
-        let is_ground =
-            nodes.iter().all(|node| node.classes & !class::GROUND == 0) && below().all(|entry| entry.is_ground);
+        let is_ground = nodes.iter().all(|node| node.classes & !class::GROUND == 0 && !node.has_parameter())
+            && below().all(|entry| entry.is_ground);
         let height = below().map(|entry| entry.height + 1).max().unwrap_or(0);
         let cycle = if is_cycle { first..first + nodes.len() as u32 } else { 0..0 };
 

@@ -3,26 +3,31 @@
 //! - `graph` and `draft`: types as interned, minimal graphs;
 //! - `operations` and `widening`: the lattice;
 //! - `effects`: the types of terms that are asserted or overwritten;
+//! - `leaves` and `segments`: the domain, which also knows fresh variables and difference lists;
 //! - `recursive`: the graph of a type that is given by definitions;
 //! - `names` and `naming`: how a type is written, and what it is called.
 
 mod draft;
 mod effects;
 pub mod graph;
+mod leaves;
 mod names;
 mod naming;
 mod operations;
 mod recursive;
+mod segments;
 #[cfg(test)]
 mod tests;
 mod widening;
+
+pub use leaves::TypeDomain;
 
 use super::per_leaf::Lattice;
 use crate::analysis::state::{Cut, Description, Holder, Limit, Overwritten, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor};
 use draft::Part;
-use graph::{CONS, Graph, Node, Type, class, class_named};
+use graph::{Graph, Node, Type, class, class_named};
 use names::Names;
 use rustc_hash::FxHashMap;
 
@@ -103,9 +108,10 @@ impl Inferred {
                 self.graph.constructor(Cell::functor(*functor), &parts)
             }
             Description::List(element) => {
-                let parts = vec![Part::Known(self.type_of(element)), Part::Open(0)];
-                self.graph.finish(vec![Node { classes: 0, keys: vec![Cell::NIL, CONS], parts }])
+                let element = self.type_of(element);
+                self.graph.list(element)
             }
+            Description::Parameter(name) => self.graph.parameter(*name),
             Description::Declared(id) => self.declared.get(id).copied().unwrap_or(Type::ANY),
             Description::Named(_) => self.type_of_named(description),
             Description::Union(alternatives) => alternatives.iter().fold(Type::NONE, |all, one| {
@@ -116,6 +122,12 @@ impl Inferred {
         };
         self.descriptions.insert(description.clone(), found);
         found
+    }
+
+    /// A type with the terms of `whole` that do not fit a description.
+    fn without(&mut self, whole: Type, description: &Description) -> Type {
+        let removed = self.type_of(description);
+        if is_exact(description) { self.graph.without(whole, removed) } else { whole }
     }
 }
 
@@ -132,8 +144,6 @@ impl Lattice for Inferred {
 
     const STRATEGY: Strategy = Strategy::Reexecuting;
 
-    const NAMES_VALUES: bool = true;
-
     fn policy(&self) -> Policy {
         let cut = Cut { size: 32, ..Cut::at_depth(2) };
         Policy {
@@ -149,6 +159,10 @@ impl Lattice for Inferred {
 
     fn bytes(&self) -> usize {
         self.graph.bytes() + self.names.uses.bytes()
+    }
+
+    fn admits_var(&self, value: Type) -> bool {
+        self.graph.admits_var(value)
     }
 
     fn describe(&mut self, description: &Description) -> Option<Type> {
@@ -193,6 +207,9 @@ impl Lattice for Inferred {
     }
 
     fn destruct(&mut self, terms: &Terms, term: Cell, value: Type) -> Option<Vec<Type>> {
+        if self.graph.admits_var(value) {
+            return Some(vec![Type::ANY; terms.arguments(term).len()]);
+        }
         let node = &self.graph[value];
         match boxed_class(terms, term) {
             Some(class) => (node.classes & class != 0).then(Vec::new),

@@ -64,8 +64,15 @@ impl Names {
 
     /// Writes a type. It must be coarsened, which bounds the recursion here.
     pub fn write(&mut self, graph: &Graph, program: &mut Program, root: Type) -> String {
-        let mut writer =
-            Writer { names: self, graph, program, store: Store::default(), path: Vec::new(), unnamed: None };
+        let mut writer = Writer {
+            names: self,
+            graph,
+            program,
+            store: Store::default(),
+            path: Vec::new(),
+            unnamed: None,
+            parameters: Vec::new(),
+        };
         writer.settle_names();
         let (term, _) = writer.term(root);
         writer.text(term)
@@ -88,6 +95,8 @@ struct Writer<'a> {
     store: Store,
     /// The types that are being written, outermost first.
     path: Vec<Type>,
+    /// The variables that stand for parameters, each with its name.
+    parameters: Vec<(Cell, Atom)>,
     /// In a trial: the types that turn out to need a name, each with its words.
     unnamed: Option<Vec<(Type, Words)>>,
 }
@@ -107,6 +116,7 @@ impl Writer<'_> {
         for root in roots {
             self.term(root);
             self.store.truncate(0);
+            self.parameters.clear();
         }
         self.names.given.truncate(count);
         self.names.positions.retain(|_, position| *position < count);
@@ -120,7 +130,9 @@ impl Writer<'_> {
     }
 
     fn text(&mut self, term: Cell) -> String {
-        notation::write(self.program, &self.store, term)
+        let names = self.parameters.iter().map(|&(cell, name)| (cell, self.program.atoms.name(name).to_owned()));
+        let names = names.collect();
+        notation::write_named(self.program, &self.store, &[term], names).concat()
     }
 
     /// A type as a term, and the number of its symbols.
@@ -194,10 +206,16 @@ impl Writer<'_> {
 
     fn union(&mut self, node: &Node) -> (Cell, usize) {
         let (mut alternatives, covered) = self.classes(node.classes);
+        for key in node.keys.iter().filter(|key| key.is_var()) {
+            let variable = self.store.new_var();
+            self.parameters.push((variable, self.graph.parameters[key.address()]));
+            alternatives.push(variable);
+        }
         let mut size = alternatives.len();
 
         // Constants come first, and each kind in alphabetical order.
-        let mut cases: Vec<_> = node.cases().filter(|&(key, _)| covered & class_of(key) == 0).collect();
+        let mut cases: Vec<_> =
+            node.cases().filter(|&(key, _)| !key.is_var() && covered & class_of(key) == 0).collect();
         let atoms = &self.program.atoms;
         cases.sort_by_key(|&(key, parts)| {
             (!parts.is_empty(), key.name().map(|name| (name != atom::NIL, atoms.name(name))), key.as_int(), parts.len())

@@ -1,7 +1,7 @@
 //! Inclusion, intersection and union: Bansal and Sterling's singular composition and summarization, with a memo.
 
 use super::draft::Part;
-use super::graph::{Graph, Node, Type, arity, class, class_of};
+use super::graph::{CONS, Graph, Node, Type, arity, class, class_of};
 use crate::term::Cell;
 use rustc_hash::FxHashSet;
 
@@ -51,7 +51,7 @@ impl Graph {
         }
     }
 
-    /// The intersection of two types.
+    /// The intersection of two types. Where a parameter meets another type, that is one of the two.
     pub fn meet(&mut self, left: Type, right: Type) -> Type {
         if let Part::Known(known) = self.known_meet(left, right) {
             return known;
@@ -66,9 +66,20 @@ impl Graph {
             if pairs > MAX_PAIRS {
                 return one.map(|&part| Part::Known(part));
             }
+
+            // A parameter that only one side has says more than `ground` or `nonvar`, and less than other types.
+            for (own, opposite) in [(one, other), (other, one)] {
+                let has_own_parameter = own.keys.iter().any(|key| key.is_var() && !opposite.keys.contains(key));
+                if has_own_parameter && opposite.classes & class::GROUND != class::GROUND {
+                    return opposite.map(|&part| Part::Known(part));
+                }
+            }
+
             let mut node = Node::of_classes(one.classes & other.classes);
             for key in graph.keys(&[left, right]) {
-                if let Some((lefts, rights)) = one.arguments(key).zip(other.arguments(key)) {
+                if key.is_var() {
+                    node.push(key, []);
+                } else if let Some((lefts, rights)) = one.arguments(key).zip(other.arguments(key)) {
                     node.push(key, lefts.zip(rights).map(|(left, right)| graph.known_meet(left, right)));
                 }
             }
@@ -126,6 +137,55 @@ impl Graph {
             _ if left == right => Part::Known(left),
             pair => self.joins.get(&pair).map_or(Part::Open(pair), |&joined| Part::Known(joined)),
         }
+    }
+
+    /// A type with the terms of `whole` that are not in `removed`, as far as their principal functors tell.
+    pub fn without(&mut self, whole: Type, removed: Type) -> Type {
+        // What is left of `ground` or `nonvar` would have no name. A variable may yet be bound to anything.
+        let old = self[whole].clone();
+        if old.classes & class::GROUND_COMPOUND != 0 {
+            return whole;
+        }
+
+        let mut node = Node::of_classes(old.classes & !self[removed].classes);
+        for (key, parts) in old.cases() {
+            let case = self.constructor(key, parts);
+            if key.is_var() || !self.includes(removed, case) {
+                node.push(key, parts.iter().copied());
+            }
+        }
+        self.intern(node)
+    }
+
+    /// The type of all lists of some elements.
+    pub fn list(&mut self, element: Type) -> Type {
+        let parts = vec![Part::Known(element), Part::Open(0)];
+        self.finish(vec![Node { classes: 0, keys: vec![Cell::NIL, CONS], parts }])
+    }
+
+    /// The type of the elements, if all terms of a type are lists.
+    pub fn elements(&mut self, of: Type) -> Option<Type> {
+        if self[of].classes != 0 {
+            return None;
+        }
+        if let Some(&known) = self.list_elements.get(&of) {
+            return known;
+        }
+
+        let mut elements = Some(Type::NONE);
+        let mut seen = FxHashSet::default();
+        let mut next = Some(of);
+        while let Some(tail) = next.take().filter(|&tail| seen.insert(tail)) {
+            let node = self[tail].clone();
+            if node.classes != 0 || node.keys.iter().any(|key| ![Cell::NIL, CONS].contains(key)) {
+                elements = None;
+            } else if let Some(&[head, rest]) = node.case(CONS) {
+                elements = elements.map(|all| self.join(all, head));
+                next = Some(rest);
+            }
+        }
+        self.list_elements.insert(of, elements);
+        elements
     }
 
     /// The keys that any of some types has, in ascending order.

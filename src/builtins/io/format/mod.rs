@@ -10,7 +10,7 @@ use super::write::{Style, append};
 use crate::builtins::{Builtin, text};
 use crate::machine::Machine;
 use crate::program::ModuleId;
-use crate::program::builtin::{Calls, Makes};
+use crate::program::builtin::{Calls, Makes, Transfer};
 use crate::streams::Streams;
 use crate::term::{Cell, Error, ErrorKind, Functor, Number, Result, atom};
 use columns::Columns;
@@ -20,6 +20,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("format(++any) is det", |m, a| format(m, None, a[0], Cell::NIL)).called().calls(Calls::WriteHooks),
     Builtin::effect("format(++any, @any) is det", |m, a| format(m, None, a[0], a[1])).called().calls(Calls::WriteHooks),
     Builtin::effect("format(+nonvar, ++any, @any) is semidet", |m, a| format(m, Some(a[0]), a[1], a[2]))
+        .transfer(Transfer::Format)
         .called()
         .calls(Calls::WriteHooks)
         .makes(Makes::Atoms),
