@@ -13,12 +13,14 @@
 //! - `domains`: types, modes, sizes and the others;
 //! - `report`: the results, as owned values;
 //! - `det` and `termination`: verdicts, read off finished tables;
+//! - `errors`: the errors that a query may raise;
 //! - `signature`: types, modes and determinism together, a line for each predicate;
 //! - `explain`: how a result came about.
 
 pub mod code;
 pub mod det;
 pub mod domains;
+pub mod errors;
 mod explain;
 mod query;
 pub mod report;

@@ -43,6 +43,7 @@ impl Engine {
             }
             _ => self.analyse(|context| analysis::infer(context, &query)),
         }?;
+        self.analyse(|context| analysis::errors::add_notes(context.program, context.limits, &query, &mut inference))?;
         inference.advice = query.advice;
         self.vocabulary().learn(&inference.types);
         Ok(inference)

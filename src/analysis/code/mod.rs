@@ -46,6 +46,7 @@ pub use calls::Effect;
 pub use constraints::{is_assignment, is_total};
 pub use imprecision::Imprecision;
 pub use limits::{ResourceLimits, Usage};
+pub use mentions::data_functors;
 pub use mutation::Mutation;
 pub use routine::{Action, Routine, RoutineId};
 pub use signature::{Mode, Signature, Verdict, is_fresh};

@@ -6,6 +6,11 @@ use crate::syntax::Reader;
 use crate::term::{Atom, Cell};
 
 impl Code<'_> {
+    /// Whether a routine is a query, or a clause of the program's own.
+    pub fn is_own_routine(&self, id: RoutineId) -> bool {
+        self.is_query(id) || self.routine(id).clause.is_some_and(|(predicate, _)| self.is_own(predicate))
+    }
+
     /// Whether the first clause of a predicate was written as a grammar rule.
     pub fn is_nonterminal(&mut self, predicate: PredicateId) -> bool {
         let program = &mut *self.program;
@@ -29,8 +34,7 @@ impl Code<'_> {
 
     /// The name of each variable of a rule or a query, by its number. A fact has none, nor has a clause of a library.
     pub fn names_by_number(&self, id: RoutineId) -> Vec<Option<Atom>> {
-        let is_own = self.routine(id).clause.is_none_or(|(predicate, _)| self.is_own(predicate));
-        let written = if is_own { self.variable_names(id) } else { None };
+        let written = if self.is_own_routine(id) { self.variable_names(id) } else { None };
         self.numbered(id, written.unwrap_or_default())
     }
 

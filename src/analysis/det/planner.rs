@@ -426,7 +426,8 @@ impl<'a, 'p> Planner<'a, 'p> {
         };
 
         self.callees.push(table);
-        let call = Plan::Call { table, place: clause.routine.origin.map(|_| place) };
+        let is_written = clause.routine.origin.is_some() || self.solver.code.is_query(place.routine);
+        let call = Plan::Call { table, place: is_written.then_some(place) };
         let may_suspend =
             self.setting.below_tabling.contains(&self.table) && self.setting.above_tabling.contains(&table);
         if !may_suspend {

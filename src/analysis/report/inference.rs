@@ -1,5 +1,6 @@
 //! The answer to a `??-` query.
 
+use super::callers::OwnMentions;
 use super::failure;
 use super::page::{Page, USUAL_WIDTH, definitions_in_use};
 use super::signatures::has_structure;
@@ -11,6 +12,7 @@ use crate::analysis::state::{Domain, PatternId, Shown, Workspace};
 use crate::resolution::TableId;
 use crate::term::Result;
 use rustc_hash::FxHashSet;
+use std::cell::LazyCell;
 use std::fmt;
 
 /// How many solutions of `depth(K)` are displayed.
@@ -128,13 +130,14 @@ impl<D: Domain> Solver<'_, D> {
         let name = |predicate| code.program.indicator_text(predicate);
         let mut notes = Vec::new();
 
-        let hooks = code.hooks();
+        // A library may probe for hooks, and may define predicates of its own while it runs.
+        let mentions = LazyCell::new(|| OwnMentions::new(code));
         for &predicate in &code.imprecision.undefined {
-            if code.is_own(predicate) && !hooks.contains(&predicate) {
+            if code.is_own(predicate) && mentions.has(code, predicate) {
                 notes.push(format!("{} is not defined, and is assumed to return anything", name(predicate)));
             }
         }
-        for &predicate in &code.imprecision.redefined {
+        for &predicate in code.imprecision.redefined.iter().filter(|&&predicate| mentions.has(code, predicate)) {
             notes.push(format!(
                 "{} may be redefined while the program runs, and is assumed to return anything",
                 name(predicate)

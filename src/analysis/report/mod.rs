@@ -5,9 +5,11 @@
 //! - `signature`: one predicate in one line;
 //! - `summary`: finds the patterns in a solver;
 //! - `failure` and `raising`: where a goal that cannot succeed dies, and whether by an error;
+//! - `callers`: the program's own goals and names behind what a library does;
 //! - `wording`: clauses and goals in the words of their author;
 //! - `spelling` and `page`: descriptions for people, in lines of a given width.
 
+pub mod callers;
 mod effects;
 pub mod failure;
 mod inference;

@@ -9,6 +9,9 @@ use crate::program::ir::{Goal, GoalKind};
 use crate::resolution::TableId;
 use rustc_hash::FxHashSet;
 
+/// What a note says of a goal that has no answer because of an error.
+pub const RAISES: &str = "raises an error";
+
 /// A way to have no answer that is no plain failure.
 #[derive(Clone, Copy)]
 pub enum AbnormalEnd {
@@ -56,7 +59,7 @@ pub fn abnormal_end<D: Domain>(solver: &mut Solver<'_, D>, visit: Visit) -> Opti
 }
 
 /// Whether a table without a solution raises an error on every way through it.
-fn always_raises<D: Domain>(solver: &mut Solver<'_, D>, table: TableId) -> bool {
+pub fn always_raises<D: Domain>(solver: &mut Solver<'_, D>, table: TableId) -> bool {
     let mut work = vec![table];
     let mut seen = FxHashSet::from_iter([table]);
     let mut raises = false;
@@ -116,17 +119,17 @@ pub fn error_words<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, visi
     let Some(end) = abnormal_end(solver, visit) else {
         let table = visit.callee.filter(|&table| !solver.has_solutions(table))?;
         let is_system = solver.predicate_of(table).is_some_and(|predicate| !solver.code.is_own(predicate));
-        return (is_system && always_raises(solver, table)).then(|| format!("{goal} raises an error{given}"));
+        return (is_system && always_raises(solver, table)).then(|| format!("{goal} {RAISES}{given}"));
     };
     Some(match end {
         AbnormalEnd::Throws => format!("{goal} raises an exception"),
         AbnormalEnd::Halts => format!("{goal} ends the program"),
-        AbnormalEnd::NotCallable => format!("{goal} raises an error{given}: its goal cannot be called"),
+        AbnormalEnd::NotCallable => format!("{goal} {RAISES}{given}: its goal cannot be called"),
         AbnormalEnd::Unbound(nth) => {
-            format!("{goal} raises an error{given}: its {} argument must be bound", ordinal(nth))
+            format!("{goal} {RAISES}{given}: its {} argument must be bound", ordinal(nth))
         }
         AbnormalEnd::WrongInput(nth) => {
-            format!("{goal} raises an error{given}: its {} argument has the wrong type", ordinal(nth))
+            format!("{goal} {RAISES}{given}: its {} argument has the wrong type", ordinal(nth))
         }
         AbnormalEnd::WrongType(nth) => format!("the {} argument of {goal} has the wrong type{given}", ordinal(nth)),
     })

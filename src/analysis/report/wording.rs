@@ -49,8 +49,7 @@ impl Wording {
         }
 
         let options = WriteOptions { names, spaced: true, max_length: MAX_TERM_LENGTH, ..WriteOptions::quoted() };
-        let is_own = is_query || routine.clause.is_some_and(|(predicate, _)| code.is_own(predicate));
-        Self { routine, is_own, options }
+        Self { routine, is_own: code.is_own_routine(id), options }
     }
 
     /// The wording of the clause that a visit is in.

@@ -75,6 +75,8 @@ impl Counter<'_> {
         let mut solver = det::solver(self.program, self.limits)?;
         solver.code.usage.max_steps = allowance.each;
         solver.code.imprecision.has_open_inputs = self.may_meet_attributes;
+        // The entries may store what no predicate of these does.
+        solver.code.open_storages.add_all();
 
         let counts = count_calls(&mut solver, &self.definitions, drafts);
         allowance.total = allowance.total.saturating_sub(setup + solver.spent());

@@ -3,6 +3,7 @@
 use super::descent::{self, Descent};
 use super::graph::{CallGraph, Edge, Transition};
 use crate::analysis::domains::sizes::{Norm, Sizes};
+use crate::analysis::report::callers::OwnCallers;
 use crate::analysis::solver::Solver;
 use crate::analysis::state::Workspace;
 use crate::program::PredicateId;
@@ -32,13 +33,14 @@ impl Proof {
         let mut undecided = FxHashSet::default();
         let mut descents = Vec::new();
         let mut gaps = Vec::new();
+        let callers = solver.own_callers(roots);
         for component in graph.components() {
             let mut calls = component.iter().flat_map(|&table| graph.calls(table));
             if solver.is_stopped() || calls.any(|edge| undecided.contains(&edge.to)) {
                 undecided.extend(component);
                 continue;
             }
-            match solver.prove_component(&graph, &component) {
+            match solver.prove_component(&graph, &callers, &component) {
                 Ok(found) => descents.extend(found.into_iter().rev()),
                 Err(gap) => {
                     gaps.push(gap);
@@ -83,7 +85,12 @@ impl Solver<'_, Sizes> {
     }
 
     /// Proves that no infinite chain of calls stays in a component, whose `tables` are sorted, or says what is missing.
-    fn prove_component(&mut self, graph: &CallGraph, tables: &[TableId]) -> Result<Vec<Descent>, String> {
+    fn prove_component(
+        &mut self,
+        graph: &CallGraph,
+        callers: &OwnCallers,
+        tables: &[TableId],
+    ) -> Result<Vec<Descent>, String> {
         // A model recurses only to describe the answers of a built-in.
         if tables.iter().all(|&table| self.predicate_of(table).is_some_and(|id| self.code.is_model(id))) {
             return match tables.iter().find_map(|&table| self.endless_builtin_of(table)) {
@@ -106,14 +113,14 @@ impl Solver<'_, Sizes> {
         // Failing that, the cycles through tabled predicates need no measure if their tables are finite.
         let (tabled, plain): (Vec<TableId>, Vec<TableId>) = order.iter().partition(|&&table| self.is_tabled(table));
         if tabled.is_empty() {
-            return Err(self.cycle_gap(&cycle));
+            return Err(self.cycle_gap(callers, &cycle));
         }
-        let mut descents = descent::prove(self, &plain, &edges).map_err(|cycle| self.cycle_gap(&cycle))?;
+        let mut descents = descent::prove(self, &plain, &edges).map_err(|cycle| self.cycle_gap(callers, &cycle))?;
         if let Some(&table) = tabled.iter().find(|&&table| !self.has_monotone_answers(table)) {
             return Err(format!("the answers of {} may replace each other for ever", self.table_name(table)));
         }
         if !self.has_finite_tables(graph, &tabled, &edges) && !self.has_bounded_costs(graph, tables) {
-            return Err(format!("{}, and its tables are not known to be finite", self.cycle_gap(&cycle)));
+            return Err(format!("{}, and its tables are not known to be finite", self.cycle_gap(callers, &cycle)));
         }
         descents.extend(tabled.into_iter().map(Descent::finite));
         Ok(descents)
@@ -164,9 +171,15 @@ impl Solver<'_, Sizes> {
     }
 
     /// Names a cycle of calls that has no decreasing measure.
-    fn cycle_gap(&self, cycle: &[Edge]) -> String {
-        let tables = cycle.iter().take(1).map(|edge| edge.from).chain(cycle.iter().map(|edge| edge.to));
-        let names: Vec<String> = tables.map(|table| self.table_name(table)).collect();
+    fn cycle_gap(&mut self, callers: &OwnCallers, cycle: &[Edge]) -> String {
+        let own: Vec<TableId> =
+            cycle.iter().map(|edge| edge.from).filter(|&table| self.own_predicate_of(table).is_some()).collect();
+        if own.is_empty() {
+            let caller = cycle.iter().find_map(|edge| callers.get(&edge.from));
+            let goal = caller.map_or("a library predicate".to_owned(), |&visit| self.placed_goal(visit));
+            return format!("no measure is known to decrease inside {goal}");
+        }
+        let names: Vec<String> = own.iter().chain(own.first()).map(|&table| self.table_name(table)).collect();
         let place = cycle.iter().rev().find_map(|&Edge { visit, .. }| {
             let routine = self.routine_of(visit);
             routine.steps[visit.step].span?;
