@@ -33,12 +33,12 @@ fn result(output: &str) -> Value {
     serde_json::from_str(&output[output.rfind("{\"domain\"").expect("there is a result")..]).expect("it is JSON")
 }
 
-fn items(value: &Value) -> &[Value] {
+pub fn items(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
 /// How many argument positions are better than `any` at every exit, of how many.
-fn typed_positions(signatures: &Value) -> [u64; 2] {
+pub fn typed_positions(signatures: &Value) -> [u64; 2] {
     let mut counts = [0; 2];
     for predicate in items(&signatures["predicates"]) {
         let exits: Vec<&[Value]> = items(&predicate["patterns"]).iter().map(|one| items(&one["exit"])).collect();

@@ -6,6 +6,7 @@
 
 mod analyses;
 mod embedding;
+mod library;
 mod report;
 mod systems;
 mod workloads;
@@ -60,6 +61,9 @@ fn main() -> ExitCode {
     }
     if is_wanted("analyses/programs") {
         analyses::print_classic(&Vec::from_iter(workloads::classic()), &settings);
+    }
+    if is_wanted("analyses/library") {
+        library::print_shares(&settings);
     }
     if is_wanted("analyses/generated") {
         analyses::print_generated(&settings);

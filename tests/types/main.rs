@@ -3,6 +3,7 @@
 mod cache;
 mod explanations;
 mod invariance;
+mod layout;
 
 use oldt::Engine;
 

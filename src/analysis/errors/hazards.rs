@@ -152,10 +152,12 @@ impl Judge<'_, '_, '_> {
             let needed = match mode {
                 Mode::Ground => self.space.terms.variables(argument),
                 Mode::Bound => vec![argument],
+                Mode::Either => Vec::new(),
                 _ => continue,
             };
             found.extend(needed.into_iter().filter_map(|term| self.unbound(term)));
-            found.extend(self.misfit(argument, fits));
+            // What is not known of an argument that may be an output is no reason to expect an error.
+            found.extend(self.misfit(argument, fits).filter(|one| !one.is_vague || *mode != Mode::Either));
         }
         if builtin.is_underspecified(&self.code.program().types, self.space, arguments) {
             found.extend(arguments.iter().find_map(|&argument| self.unbound(argument).filter(|one| !one.is_vague)));
@@ -253,7 +255,7 @@ impl Judge<'_, '_, '_> {
                 Some(Found::new(Kind::Type, leaf, state))
             };
             if has_vague_classes(node.classes) || node.keys.iter().any(|key| key.is_var()) {
-                vague = Some(Found::vague(Kind::Type, leaf, "be no number"));
+                vague = Some(Found::vague(Kind::Type, leaf, "not be a number"));
             } else if let Some((.., state)) = CLASSES[..2].iter().find(|(class, ..)| node.classes & class != 0) {
                 return found((*state).to_owned());
             }

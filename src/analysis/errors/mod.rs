@@ -9,7 +9,7 @@ use crate::analysis::code::{Code, ResourceLimits};
 use crate::analysis::det::{self, Product};
 use crate::analysis::query::Query;
 use crate::analysis::report::Inference;
-use crate::analysis::report::raising::RAISES;
+use crate::analysis::report::raising::tells_of_error;
 use crate::analysis::report::wording::Wording;
 use crate::analysis::solver::{Solver, Visit};
 use crate::program::Program;
@@ -38,7 +38,7 @@ pub fn add_notes(
     query: &Query,
     inference: &mut Inference,
 ) -> Result<()> {
-    if !inference.succeeds && inference.notes.first().is_some_and(|note| note.contains(RAISES)) {
+    if !inference.succeeds && inference.notes.first().is_some_and(|note| tells_of_error(note)) {
         return Ok(());
     }
     let mut solver = det::solver(program, limits)?;

@@ -9,9 +9,6 @@ use crate::program::ir::{Goal, GoalKind};
 use crate::resolution::TableId;
 use rustc_hash::FxHashSet;
 
-/// What a note says of a goal that has no answer because of an error.
-pub const RAISES: &str = "raises an error";
-
 /// A way to have no answer that is no plain failure.
 #[derive(Clone, Copy)]
 pub enum AbnormalEnd {
@@ -119,18 +116,23 @@ pub fn error_words<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, visi
     let Some(end) = abnormal_end(solver, visit) else {
         let table = visit.callee.filter(|&table| !solver.has_solutions(table))?;
         let is_system = solver.predicate_of(table).is_some_and(|predicate| !solver.code.is_own(predicate));
-        return (is_system && always_raises(solver, table)).then(|| format!("{goal} {RAISES}{given}"));
+        return (is_system && always_raises(solver, table)).then(|| format!("{goal} raises an error{given}"));
     };
     Some(match end {
         AbnormalEnd::Throws => format!("{goal} raises an exception"),
         AbnormalEnd::Halts => format!("{goal} ends the program"),
-        AbnormalEnd::NotCallable => format!("{goal} {RAISES}{given}: its goal cannot be called"),
+        AbnormalEnd::NotCallable => format!("{goal} raises an error{given}: its goal cannot be called"),
         AbnormalEnd::Unbound(nth) => {
-            format!("{goal} {RAISES}{given}: its {} argument must be bound", ordinal(nth))
+            format!("{goal} raises an error{given}: its {} argument must be bound", ordinal(nth))
         }
         AbnormalEnd::WrongInput(nth) => {
-            format!("{goal} {RAISES}{given}: its {} argument has the wrong type", ordinal(nth))
+            format!("{goal} raises an error{given}: its {} argument has the wrong type", ordinal(nth))
         }
         AbnormalEnd::WrongType(nth) => format!("the {} argument of {goal} has the wrong type{given}", ordinal(nth)),
     })
+}
+
+/// Whether the note on a goal without an answer has words of `error_words` about an error.
+pub fn tells_of_error(note: &str) -> bool {
+    note.contains("` raises an error") || note.contains(" has the wrong type")
 }
