@@ -15,6 +15,7 @@ pub mod coroutines;
 mod counting;
 mod database;
 mod dates;
+pub mod debugger;
 mod dicts;
 mod digests;
 mod environment;
@@ -79,7 +80,8 @@ const TOPICS: &[&[Builtin]] = &[
 ];
 
 /// A folder lists its own topics.
-const FOLDERS: &[&[&[Builtin]]] = &[TOPICS, io::TOPICS, coroutines::TOPICS, tabling::TOPICS, runtime::TOPICS];
+const FOLDERS: &[&[&[Builtin]]] =
+    &[TOPICS, io::TOPICS, coroutines::TOPICS, debugger::TOPICS, tabling::TOPICS, runtime::TOPICS];
 
 /// A machine with the built-ins of this folder and those of `more` topics, and no program.
 pub fn machine_with(more: &[&[Builtin]]) -> Box<Machine> {

@@ -28,6 +28,14 @@ pub struct Arguments {
     #[arg(short = 'e', long = "query", value_name = "QUERY", allow_hyphen_values = true)]
     pub queries: Vec<String>,
 
+    /// At the end, print the calls, the time and the tables of each predicate
+    #[arg(long)]
+    pub profile: bool,
+
+    /// At the end, write the time of each chain of calls to FILE, as folded stacks for a flame graph
+    #[arg(long, value_name = "FILE")]
+    pub profile_stacks: Option<PathBuf>,
+
     #[command(flatten)]
     pub data: Data,
 

@@ -4,12 +4,13 @@
 //!
 //! - `subcommands` and `repl`: what the command does;
 //! - `session`: an engine, and the printing of its results;
-//! - `keyboard`: what a person types between two answers;
+//! - `keyboard` and `debugging`: what a person types between two answers and at a port, and profiles;
 //! - `messages`, `text`, `json` and `table`: how errors and results look;
 //! - `output` and `terminal`: the standard streams;
 //! - `arguments` and `facts`: the command line.
 
 mod arguments;
+mod debugging;
 mod facts;
 mod json;
 mod keyboard;
@@ -24,6 +25,7 @@ mod text;
 
 use arguments::Arguments;
 use clap::{CommandFactory, Parser};
+use debugging::Profiling;
 use session::{Halt, Outcome, Session};
 use std::io::Write;
 use std::process::ExitCode;
@@ -63,9 +65,21 @@ fn start() -> i32 {
     }
 
     let mut session = Session::new(&arguments);
+    let profiling = match Profiling::start(&mut session.engine, &arguments) {
+        Ok(profiling) => profiling,
+        Err(message) => {
+            session.messages.complain(&message);
+            return Outcome::Error.status();
+        }
+    };
+
     let mut status = run(&mut session, &arguments).unwrap_or_else(|Halt(status)| status);
     if let Err(Halt(changed)) = session.run_halt_hooks() {
         status = changed;
+    }
+    if let Some(Err(message)) = profiling.map(|profiling| profiling.finish(&mut session.engine)) {
+        session.messages.complain(&message);
+        status = Outcome::Error.status();
     }
     // The system takes the memory back faster than the engine can.
     std::mem::forget(session);

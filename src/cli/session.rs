@@ -6,7 +6,7 @@ use crate::keyboard::{Keyboard, Request};
 use crate::messages::{Messages, finding_text};
 use crate::output::{self, print, print_line};
 use crate::table::Table;
-use crate::{json, terminal, text};
+use crate::{debugging, json, terminal, text};
 use colored::Colorize;
 use oldt::{Answer, Answers, Engine, Error, Hints, Severity};
 use std::path::PathBuf;
@@ -48,6 +48,8 @@ pub struct Session {
     pub format: Format,
     /// It is there if a person reads each answer, and says whether to go on.
     pub keyboard: Option<Keyboard>,
+    /// The last error was that of a limit or an interrupt.
+    pub was_stopped: bool,
     has_load_errors: Arc<AtomicBool>,
     last_answer: Option<Answer>,
 }
@@ -60,6 +62,7 @@ impl Session {
 
         let mut engine = Engine::with_options(&arguments.options());
         engine.set_output(output::Stdout);
+        debugging::connect_terminal(&mut engine, messages.is_colored);
         if terminal::shows_progress() {
             engine.on_progress(|progress| output::show_progress(progress));
             engine.on_load_progress(|progress| output::show_progress(progress));
@@ -73,7 +76,15 @@ impl Session {
                 messages.diagnostic(diagnostic);
             }
         });
-        Self { engine, messages, format: arguments.shared.format, keyboard: None, has_load_errors, last_answer: None }
+        Self {
+            engine,
+            messages,
+            format: arguments.shared.format,
+            keyboard: None,
+            was_stopped: false,
+            has_load_errors,
+            last_answer: None,
+        }
     }
 
     /// Whether a person sits at the terminal.
@@ -239,6 +250,7 @@ impl Session {
 
     /// Shows an error, unless it is a request to halt.
     pub fn report(&mut self, error: &Error) -> Result<(), Halt> {
+        self.was_stopped = is_limit(error);
         match *error {
             Error::Halt(0) if self.has_load_errors() && !self.is_attended() => {
                 return Err(Halt(Outcome::Error.status()));
@@ -250,6 +262,17 @@ impl Session {
             self.messages.note(&growth.message);
         }
         if matches!(error, Error::Internal(_)) { Err(Halt(Outcome::Error.status())) } else { Ok(()) }
+    }
+}
+
+/// Whether an error is that of an interrupt or a limit, the one on memory included.
+fn is_limit(error: &Error) -> bool {
+    match error {
+        Error::Exception { term, .. } => {
+            term.name() == Some("error")
+                && term.arguments().first().is_some_and(|formal| formal.name() == Some("resource_error"))
+        }
+        other => matches!(other, Error::Stopped(_)),
     }
 }
 

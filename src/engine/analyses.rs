@@ -5,7 +5,7 @@ use super::{Engine, Error, query_error};
 use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures, Vocabulary};
 use crate::audit::{self, Audit};
 use crate::builtins::host::{Host, Severity, inspection, report_as};
-use crate::builtins::io;
+use crate::builtins::{debugger, io};
 use crate::check;
 use crate::machine::Machine;
 use crate::program::Outset;
@@ -113,7 +113,9 @@ impl Engine {
             // The run gets the time that the analysis has left over.
             let time = machine.limits.time.map(|allowed| allowed.saturating_sub(start.elapsed()));
             QueryLimits { time, ..QueryLimits::default() }.begin_task(machine);
+            debugger::suspend(machine);
             let audited = audit::audit(machine, &query, signatures);
+            debugger::resume(machine);
             io::finish_line(machine);
             io::flush(machine);
             let (audit, outcome) = audited?;
@@ -145,7 +147,10 @@ impl Engine {
                 memory_in_use: machine.memory_used(),
             };
             machine.program.outset = outset(machine);
+            // The search for a goal that loops runs parts of the program.
+            debugger::suspend(machine);
             let result = work(machine, &limits);
+            debugger::resume(machine);
             machine.program.outset = Outset::default();
 
             // Looking names up may have loaded libraries.

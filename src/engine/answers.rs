@@ -3,7 +3,7 @@
 use super::limits::QueryLimits;
 use super::term::Export;
 use super::{Answer, Engine, Error, Notation, Term, Undefined, closures, trace};
-use crate::builtins::{coroutines, io};
+use crate::builtins::{coroutines, debugger, io};
 use crate::machine::{self, Machine};
 use crate::program::ModuleId;
 use crate::term::{self, Cell, atom};
@@ -37,10 +37,12 @@ impl OpenQuery {
     pub fn new(machine: &mut Machine, goal: Cell, shown: Vec<(String, Cell)>, limits: QueryLimits) -> Self {
         let (names, variables): (Vec<String>, Vec<Cell>) = shown.into_iter().unzip();
         let usual_memory = limits.begin_task(machine);
+        let names = names.into();
+        debugger::begin_query(machine, &names);
         trace::resume(machine);
         // Drop the backtrace of any exception that an earlier query caught.
         machine.take_backtrace();
-        Self { handle: machine.open(ModuleId::USER, goal, &variables), names: names.into(), usual_memory }
+        Self { handle: machine.open(ModuleId::USER, goal, &variables), names, usual_memory }
     }
 
     /// Runs it until its next answer, and tells whether there was one.
@@ -87,6 +89,7 @@ impl OpenQuery {
     fn close(&mut self, machine: &mut Machine) {
         machine.close(&mut self.handle);
         machine.limits.memory = self.usual_memory;
+        debugger::end_query(machine);
         closures::drop_iterators(machine);
         io::flush(machine);
     }

@@ -10,6 +10,7 @@ mod channels;
 mod check;
 mod closures;
 mod comments;
+mod debugging;
 mod error;
 mod explanations;
 mod facts;
@@ -23,6 +24,7 @@ mod notation;
 mod options;
 mod query;
 mod reading;
+mod replay;
 mod term;
 mod trace;
 
@@ -33,10 +35,12 @@ pub use answer::{Answer, Undefined};
 pub use answers::Answers;
 pub use catalog::PredicateInfo;
 pub use channels::CapturedOutput;
+pub use debugging::Profile;
 pub use error::{Error, Frame, HostError};
 pub use notation::Notation;
 pub use options::Options;
 pub use query::{Prepared, Query};
+pub use replay::Checkpoint;
 pub use term::{FromRow, FromTerm, IntoRow, Term, TermView};
 pub use trace::{Progress, Trace};
 

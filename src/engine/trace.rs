@@ -2,7 +2,7 @@
 
 use super::Engine;
 use super::guard::shielded;
-use crate::builtins::io;
+use crate::builtins::{debugger, io};
 use crate::machine::{Machine, Native};
 use crate::program::{ModuleId, PredicateId, Purity, Summary};
 use crate::syntax::{WriteOptions, variable_letter};
@@ -74,7 +74,9 @@ impl Engine {
         self.guarded_or_default(|engine| {
             let machine = &mut *engine.machine;
             machine.abolish_all_tables();
-            machine.state::<Tracer>().sink = Some(Box::new(sink));
+            if machine.state::<Tracer>().sink.replace(Box::new(sink)).is_none() {
+                debugger::suspend(machine);
+            }
             machine.start_table_trace(Some(Box::new(emit)));
             resume(machine);
         });
@@ -91,6 +93,7 @@ impl Engine {
                 Trace { solution_table: machine.traced_table_text(MAX_SOLUTIONS), search_tree: machine.search_tree() };
             machine.stop_table_trace();
             machine.observe(None);
+            debugger::resume(machine);
             trace
         })
     }

@@ -35,12 +35,16 @@ impl Machine {
         let is_in_call = matches!(culprit, Culprit::Service(Service::Native | Service::Link));
         positions.clear();
         positions.push(if is_in_call { *call_site } else { here });
-        positions.push(self.registers.continuation.call_position());
+        if !self.registers.continuation.is_of_watch() {
+            positions.push(self.registers.continuation.call_position());
+        }
 
         let mut frame = self.frames.current;
         while frame != 0 && positions.len() < MAX_FRAMES {
             let (parent, continuation) = self.frames.parent(frame);
-            positions.push(continuation.call_position());
+            if !continuation.is_of_watch() {
+                positions.push(continuation.call_position());
+            }
             frame = parent;
         }
         self.throw(error, culprit)

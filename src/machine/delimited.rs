@@ -119,7 +119,8 @@ impl Machine {
                 }
 
                 // A cleanup goal stays with its choice point.
-                Some(Service::ExitCleanup | Service::ExitDepth) => {}
+                Some(Service::ExitCleanup | Service::ExitDepth | Service::ExitSite | Service::ExitProfiled) => {}
+                Some(Service::ExitPort) => self.shift_out_of_box(frame),
                 Some(_) => return Err(self.no_matching_reset(ball)),
             }
             (frame, address) = self.frames.parent(frame);

@@ -30,12 +30,9 @@ impl Depth {
     }
 }
 
+/// `true` if the style counts depth.
 fn style_cell(style: CodeStyle) -> Cell {
     if style == CodeStyle::Counted { Cell::TRUE } else { Cell::NIL }
-}
-
-fn cell_style(cell: Cell) -> CodeStyle {
-    if cell == Cell::TRUE { CodeStyle::Counted } else { CodeStyle::Inlined }
 }
 
 impl Machine {
@@ -43,7 +40,7 @@ impl Machine {
     /// kept in the first argument of `deepest`, a resolved compound term.
     pub fn call_within_depth(&mut self, goal: Cell, limit: i64, deepest: Cell) -> Result<Address> {
         assert!(!self.heap.arguments(deepest).is_empty());
-        self.use_style_for_call(CodeStyle::Counted);
+        self.count_depth_for_call(true);
         let depth = Depth { current: 0, limit: limit.clamp(0, Cell::MAX_INT), deepest };
         self.push_frame(&depth.to_cells(), stubs::EXIT_DEPTH.address());
         self.enter_closure(self.context, goal, 0)
@@ -94,23 +91,23 @@ impl Machine {
     }
 
     fn call_without_limit(&mut self) -> Address {
-        self.use_style_for_call(CodeStyle::Inlined);
+        self.count_depth_for_call(false);
         self.registers.cut_level = self.choices.len();
         stubs::LINK.address()
     }
 
-    /// Makes the next call run in `style`, until it exits, fails or raises an error.
-    fn use_style_for_call(&mut self, style: CodeStyle) {
+    /// Makes the next call run with or without counting, until it exits, fails or raises an error.
+    fn count_depth_for_call(&mut self, is_counted: bool) {
         let outer = [style_cell(self.procedures.style())];
         self.push_frame(&outer, stubs::EXIT_STYLE.address());
         self.push_choice(stubs::RESTORE_STYLE.address(), &outer);
-        self.procedures.set_style(style);
+        self.procedures.count_depth(is_counted);
     }
 
-    /// The call after `use_style_for_call` has succeeded. Backtracking into it will bring its style back.
+    /// The call after `count_depth_for_call` has succeeded. Backtracking into it will bring its style back.
     pub(super) fn exit_style(&mut self) {
         let inner = self.procedures.style();
-        self.procedures.set_style(cell_style(self.frames.slots()[0]));
+        self.procedures.count_depth(self.frames.slots()[0] == Cell::TRUE);
         if !self.leave_guarded_call(Service::RestoreStyle) {
             self.push_choice(stubs::RESTORE_STYLE.address(), &[style_cell(inner)]);
         }
@@ -118,6 +115,6 @@ impl Machine {
 
     /// Backtracking or an exception has passed a change of style, whose choice point has restored its register.
     pub(super) fn restore_style(&mut self) {
-        self.procedures.set_style(cell_style(self.registers[0]));
+        self.procedures.count_depth(self.registers[0] == Cell::TRUE);
     }
 }

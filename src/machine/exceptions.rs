@@ -72,6 +72,7 @@ impl Machine {
         let functor = match culprit {
             Culprit::Arithmetic => Functor::new(self.program.atoms.intern("is"), 2),
             Culprit::Native(native) => self.program[self.natives.predicate(native)].functor,
+            Culprit::Service(Service::Native) if self.is_in_watched_test() => return None,
             Culprit::Service(Service::Native | Service::Redo) => self.program[self.registers.callee].functor,
             Culprit::Service(_) | Culprit::Unknown => return None,
         };
@@ -115,6 +116,13 @@ impl Machine {
                         && !stop.is_catchable()
                     {
                         return self.unwind(stop, None);
+                    }
+                }
+                Some(Service::FailPort) if active == self.frames.current => {
+                    match self.exception_port(is_catchable.then_some(&ball)) {
+                        Ok(Some(goal)) => return Ok((ModuleId::SYSTEM, goal)),
+                        Err(stop) if is_catchable && !stop.is_catchable() => return self.unwind(stop, None),
+                        _ => {}
                     }
                 }
                 Some(Service::RetryCatch) if is_catchable && active == self.frames.current => {

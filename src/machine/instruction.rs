@@ -364,6 +364,13 @@ pub enum Service {
     /// Leaves a call that runs in another `CodeStyle` than its caller.
     ExitStyle,
     RestoreStyle,
+    /// The ports of a watched call.
+    ExitPort,
+    FailPort,
+    RedoPort,
+    /// Leaves a call that has not taken the site which was left for it.
+    ExitSite,
+    ExitProfiled,
     /// Goes on with a call that was put off for pending goals. `ResumeClause` does so with an instruction.
     ResumeCall,
     ResumeClause,

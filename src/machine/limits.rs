@@ -150,6 +150,14 @@ impl Machine {
         self.budget.bounds().deadline
     }
 
+    /// Runs `wait` with the clock of the time limit stopped, as it is while a person thinks.
+    pub fn off_the_clock<T>(&mut self, wait: impl FnOnce(&mut Self) -> T) -> T {
+        self.budget.stop_clock();
+        let outcome = wait(self);
+        self.budget.start_clock();
+        outcome
+    }
+
     pub fn uptime(&self) -> Duration {
         self.budget.birth.0.elapsed()
     }
@@ -171,7 +179,8 @@ impl Machine {
     pub(super) fn poll(&mut self) -> Result<Address> {
         let arity = self.program[self.registers.callee].functor.arity;
         if !self.pending.is_empty() {
-            return Ok(self.wake_before_call(arity));
+            // Ordinary code makes no call for a unification, and so wakes no goals before one.
+            return Ok(if self.is_at_unification() { stubs::LINK.address() } else { self.wake_before_call(arity) });
         }
         if self.is_collection_due() || self.memory_used() > self.memory_allowed() {
             self.collect(arity);
@@ -338,6 +347,7 @@ impl Machine {
             + self.tables.bytes()
             + self.procedures.bytes()
             + self.program.bytes()
+            + self.watch.bytes()
     }
 
     pub(super) fn stack_bytes(&self) -> usize {

@@ -26,10 +26,7 @@ impl Machine {
                 Change::Redefined(predicate) => {
                     // Other entries may lead straight to the code of a library: see `link_by_name`.
                     let is_library = self.program[self.program[predicate].module].is_library;
-                    if is_library
-                        && self.procedures.entries[predicate.index()] != stubs::LINK.address()
-                        && !self.program[predicate].is_dynamic
-                    {
+                    if is_library && self.procedures.is_linked(predicate) && !self.program[predicate].is_dynamic {
                         self.procedures.unlink_all();
                     }
                     self.unlink(predicate);
@@ -111,13 +108,21 @@ impl Machine {
             return self.enter(observer).map(Some);
         }
 
+        if self.procedures.style() != CodeStyle::Inlined
+            && let Some(detour) = self.watch_call(callee)?
+        {
+            return Ok(Some(detour));
+        }
+
         let entry = match definition {
             Definition::Native(_) => stubs::NATIVE.address(),
             _ if self.link_tabled(callee) => stubs::TABLED.address(),
             _ => self.clauses_entry(callee),
         };
         self.synchronize();
-        self.procedures.entries[callee.index()] = entry;
+        if self.procedures.style() == CodeStyle::Inlined {
+            self.procedures.entries[callee.index()] = entry;
+        }
         Ok(Some(entry))
     }
 
@@ -145,6 +150,11 @@ impl Machine {
     }
 
     fn call_unknown(&mut self, callee: PredicateId) -> Result<Address> {
+        if self.procedures.style() == CodeStyle::Watched
+            && let Some(detour) = self.watch_call(callee)?
+        {
+            return Ok(detour);
+        }
         if !self.procedures.unknown_fails {
             return Err(self.unknown_procedure());
         }
@@ -179,14 +189,17 @@ impl Machine {
 
     fn compile(&mut self, predicate: PredicateId, clauses: &[ClauseId]) -> Code {
         let rules: Vec<_> = clauses.iter().map(|&clause| self.program.lower_to_run(predicate, clause)).collect();
+        let style = self.procedures.style();
+        let draft = |(&clause, rule)| compiler::Draft::new(&mut self.program, style, predicate, clause, rule);
+        let drafts = clauses.iter().zip(&rules).map(draft).collect();
         let interpreter = self.system_helper(atom::BODY, 3);
         let target = compiler::Target {
             program: &self.program,
             natives: &self.natives,
             functions: &self.functions,
             interpreter,
-            style: self.procedures.style(),
+            style,
         };
-        compiler::compile(target, predicate, clauses, &rules)
+        compiler::compile(target, predicate, clauses, &rules, drafts)
     }
 }

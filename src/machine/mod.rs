@@ -6,6 +6,7 @@
 //! | `compiler`, `instruction`, `linker`, `procedures` | bytecode, and when it is made and freed |
 //! | `calls`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
 //! | `delimited`, `depth_limit`, `occurs_check` | ways of running that a program asks for, and others do not pay for |
+//! | `watching` | the ports of calls for a debugger, and the profiler |
 //! | `database`, `index`, `keys` | running dynamic and large predicates clause by clause |
 //! | `tabling` | the machine as a client of `resolution` |
 //! | `joins` | set-at-a-time evaluation of Datalog rules, for `tabling` |
@@ -39,11 +40,13 @@ mod procedures;
 mod query;
 mod tabling;
 mod wam;
+mod watching;
 
 pub use database::Purpose;
 pub use limits::Limits;
 pub use query::Query;
 pub use wam::{Address, Control, Deterministic, Heap, Native};
+pub use watching::{Action, CallTree, Invocation, Polarity, Port, Site, Watcher};
 
 use crate::program::{ModuleId, Program};
 use crate::term::Cell;
@@ -67,6 +70,7 @@ pub struct Machine {
     bags: bags::Bags,
     run: wam::Run,
     backtrace: backtrace::Backtrace,
+    watch: watching::Watch,
 
     // What a call can reach.
     procedures: procedures::Procedures,
@@ -98,6 +102,7 @@ impl Machine {
             bags: bags::Bags::default(),
             run: wam::Run::default(),
             backtrace: backtrace::Backtrace::default(),
+            watch: watching::Watch::default(),
             procedures: procedures::Procedures::default(),
             resume_points: delimited::ResumePoints::default(),
             natives: wam::Natives::default(),

@@ -20,6 +20,10 @@ pub enum CodeStyle {
     Inlined,
     /// Into calls, so that a depth limit can count them.
     Counted,
+    /// Into calls that say where in the program's own clauses they stand, for a debugger.
+    Watched,
+    /// Into calls, but for arithmetic and tests, so that the profiler sees them.
+    Profiled,
 }
 
 /// A predicate's code in one style.
@@ -34,7 +38,7 @@ struct Compiled {
 #[derive(Default)]
 pub struct Procedure {
     /// By `CodeStyle`.
-    compiled: [Compiled; 2],
+    compiled: [Compiled; 4],
     pub indexes: Indexes,
     /// It is on the list `Procedures::unswept`.
     pub is_listed_as_unswept: bool,
@@ -44,9 +48,12 @@ pub struct Procedure {
 pub struct Procedures {
     /// Where a call of each predicate starts: the stub `LINK`, until a call has found out.
     pub entries: Vec<Address>,
-    /// The entries of the style that is not in use. Those of `Counted` all stay `LINK`, so that each call is seen.
+    /// The set of entries that is not in use. `Inlined` has one set. The other styles share the second, whose entries
+    /// all stay `LINK`, so that each call is seen.
     other_entries: Vec<Address>,
     style: CodeStyle,
+    /// The style while no depth is counted.
+    base_style: CodeStyle,
     all: Vec<Option<Box<Procedure>>>,
     /// The predicates that may have many erased clauses which still take up room.
     pub unswept: Vec<PredicateId>,
@@ -68,12 +75,26 @@ impl Procedures {
         self.style
     }
 
-    /// Chooses the code that calls get from now on. It takes constant time, unless there are new predicates.
-    pub fn set_style(&mut self, style: CodeStyle) {
-        if std::mem::replace(&mut self.style, style) != style {
+    /// Chooses the style of the code that calls get while no depth is counted.
+    pub fn set_base_style(&mut self, style: CodeStyle) {
+        self.base_style = style;
+        self.count_depth(self.style == CodeStyle::Counted);
+    }
+
+    /// Chooses between `Counted` and the base style. It takes constant time, unless there are new predicates.
+    pub fn count_depth(&mut self, is_counted: bool) {
+        let was_inlined = self.style == CodeStyle::Inlined;
+        self.style = if is_counted { CodeStyle::Counted } else { self.base_style };
+        if was_inlined != (self.style == CodeStyle::Inlined) {
             self.other_entries.resize(self.entries.len(), stubs::LINK.address());
             std::mem::swap(&mut self.entries, &mut self.other_entries);
         }
+    }
+
+    /// Whether calls of `predicate` go straight to its code, in any style.
+    pub fn is_linked(&self, predicate: PredicateId) -> bool {
+        let sets = [&self.entries, &self.other_entries];
+        sets.iter().filter_map(|entries| entries.get(predicate.index())).any(|&entry| entry != stubs::LINK.address())
     }
 
     /// Makes the next call of `predicate` find out anew where it starts.

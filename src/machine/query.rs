@@ -40,6 +40,7 @@ impl Machine {
         let context = self.context;
         if self.run.nesting == 0 {
             self.budget.start_clock();
+            self.watch.resume();
         }
         // The Rust code that runs a nested query may hold atoms of its own.
         let era = (self.run.nesting > 0).then(|| self.program.atoms.shelter());

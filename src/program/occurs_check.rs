@@ -21,16 +21,21 @@ pub enum OccursCheck {
 impl Program {
     /// The IR from which a clause is compiled: that of [`lower`](Self::lower), with any occurs checks that it needs.
     pub fn lower_to_run(&mut self, predicate: PredicateId, clause: ClauseId) -> Rule {
+        self.lower_clause_to_run(self[predicate].clauses[clause].clone())
+    }
+
+    /// Like `lower_to_run`, for a clause that need not be in the program.
+    pub fn lower_clause_to_run(&mut self, clause: Clause) -> Rule {
         let mut rule = match self.occurs_check {
-            OccursCheck::Off => self.lower(predicate, clause),
-            _ => self.lower_with_checks(predicate, clause),
+            OccursCheck::Off => self.lower_clause(&clause),
+            _ => self.lower_with_checks(clause),
         };
         self.pass_callers(&mut rule);
         rule
     }
 
-    fn lower_with_checks(&mut self, predicate: PredicateId, clause: ClauseId) -> Rule {
-        let mut rule = self.lower_clause(&with_linear_head(self[predicate].clauses[clause].clone()));
+    fn lower_with_checks(&mut self, clause: Clause) -> Rule {
+        let mut rule = self.lower_clause(&with_linear_head(clause));
         let context = ModuleId::SYSTEM;
         let predicate = self.resolve(context, Functor::new(atom::EQUALS, 2));
         rule.body.for_each_mut(&mut |goal| {

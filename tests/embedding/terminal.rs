@@ -257,3 +257,93 @@ fn the_environment_chooses_colour() {
         assert_eq!([output.stdout, output.stderr].map(|bytes| bytes.contains(&0x1b)), [is_forced; 2]);
     }
 }
+
+const STEPS: &str = "warm(Colour, Length) :-\n    colour(Colour),\n    atom_length(Colour, Length),\n    Length > 3.\n";
+
+/// A REPL that has loaded `warm/2`.
+fn start_with_steps(folder: &Path) -> Terminal {
+    std::fs::write(folder.join("steps.pl"), STEPS).unwrap();
+    let mut terminal = Terminal::start(folder, "never");
+    terminal.check(":load steps.pl\r", "");
+    terminal
+}
+
+impl Terminal {
+    /// Presses a key of the debugger, checks the port at which that stops next, and returns what came before.
+    #[track_caller]
+    fn step(&mut self, key: &str, port: &str) -> String {
+        let before = self.press(key).expect(" ? ");
+        let (earlier, line) = before.rsplit_once('\n').unwrap();
+        assert!(line.ends_with(port), "{line:?} is not {port:?}");
+        earlier.to_owned()
+    }
+}
+
+#[test]
+fn the_debugger_takes_single_keys() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = start_with_steps(folder.path());
+    terminal.step("trace, warm(C, N).\r", "Call: (1) warm(C,N)");
+    terminal.step("c", "Call: (2) colour(Colour)  [steps.pl:2]");
+    terminal.step("\r", "Exit: (2) colour(red)  [steps.pl:2]");
+    terminal.step(" ", "Call: (2) atom_length(red,Length)  [steps.pl:3]");
+
+    // These keys stay at the port.
+    let mut look = |key| terminal.step(key, "Call: (2) atom_length(red,Length)  [steps.pl:3]");
+    assert_eq!(look("v"), "variables\n    Colour = red\n    Length is unbound");
+    assert_eq!(look("g"), "goals\n    (2) atom_length(red,Length)  [steps.pl:3]\n    (1) warm(red,N)");
+    assert!(
+        look("L").contains("3 |     atom_length(Colour, Length),\n      |     ^^^^^^^^^^^^^^^^^^^^^^^^^^^\n    4 |")
+    );
+    assert!(look("z").contains("r  retry"));
+
+    terminal.step("f", "Fail: (2) atom_length(red,Length)  [steps.pl:3]");
+    terminal.step("r", "Call: (2) atom_length(red,Length)  [steps.pl:3]");
+    terminal.step("u", "Exit: (1) warm(green,5)");
+    terminal.step("r", "Call: (1) warm(C,N)");
+    terminal.step("s", "Exit: (1) warm(green,5)");
+    terminal.press("c").expect("N = 5");
+    terminal.step(";", "Redo: (1) warm(C,N)");
+    terminal.check("n", "N = 4.");
+    terminal.check("warm(blue, N).\r", "N = 4.");
+}
+
+#[test]
+fn the_debugger_leaps_to_spy_points_and_aborts() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = start_with_steps(folder.path());
+    terminal.check("spy(colour).\r", "Spy point on colour/1");
+    terminal.expect("[debug] ?- ");
+    terminal.step("call_cleanup(warm(C, N), writeln(cleaned)).\r", "* Call: (3) colour(Colour)  [steps.pl:2]");
+    terminal.step("l", "* Exit: (3) colour(red)  [steps.pl:2]");
+    terminal.step("l", "* Redo: (3) colour(Colour)  [steps.pl:2]");
+    terminal.check("a", "abort\ncleaned\nerror: interrupted");
+
+    // The tracer stays on for the next query, and Ctrl-C at a port aborts too.
+    terminal.check("trace.\r", "true.");
+    terminal.expect("[trace] ?- ");
+    terminal.step("warm(C, N).\r", "Call: (1) warm(C,N)");
+    terminal.check("\x03", "interrupted");
+    terminal.check("nodebug.\r", "true.");
+    terminal.check("colour(blue).\r", "true.");
+}
+
+#[test]
+fn the_debugger_works_at_a_dumb_terminal() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::spawn(folder.path(), "auto", &[("TERM", "dumb")]);
+    terminal.expect("?- ");
+    terminal.step("trace, colour(blue).\r", "Call: (1) colour(blue)");
+    terminal.step("s\r", "Exit: (1) colour(blue)");
+    assert!(!terminal.press("\r").expect("[trace] ?- ").contains('\x1b'));
+}
+
+#[test]
+fn why_shows_what_control_c_has_stopped() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::start(folder.path(), "never");
+    terminal.press("spin.\r").expect("spun");
+    terminal.check("\x03", "`:why` shows the calls that repeat");
+    let shown = terminal.press(":why\r").expect(READING);
+    assert!(shown.contains("    spin, in the query\n") && !shown.contains("spun\n"), "{shown}");
+}

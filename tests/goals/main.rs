@@ -21,7 +21,7 @@ use std::time::Duration;
 
 const MAX_ANSWERS: usize = 12;
 
-/// A clause is compiled, and `call/1` is interpreted. Both must give the same outcomes.
+/// A clause is compiled, and `call/1` is interpreted. Both must give the same outcomes, and so must the debugger.
 const RUNNERS: &str = "
     called(Goal) :- call(Goal).
     compiled(Goal) :-
@@ -31,6 +31,7 @@ const RUNNERS: &str = "
         ->  compiled_goal(Variables)
         ;   call(Goal)
         ).
+    debugged(Goal) :- debug, compiled(Goal).
     :- dynamic(compiled_goal/1).
     thrown(Ball, Thrown) :- ( Ball = error(Formal, _) -> Thrown = Formal ; Thrown = throw(Ball) ).
 ";
@@ -125,4 +126,14 @@ fn swi_goals_called() {
 #[test]
 fn swi_goals_compiled() {
     check("swi", "compiled");
+}
+
+#[test]
+fn iso_goals_debugged() {
+    check("iso", "debugged");
+}
+
+#[test]
+fn swi_goals_debugged() {
+    check("swi", "debugged");
 }

@@ -8,7 +8,7 @@ use crate::term::{Term, atom, compound, list};
 use oldt::{Engine, Options, TableMode};
 use std::fmt::Write;
 
-const SUPPORT: &str = "
+pub const SUPPORT: &str = "
     :- dynamic noted/1.
     digit(0). digit(1). digit(2).
     seen(Term) :- assertz(noted(Term)).
@@ -155,6 +155,16 @@ fn compare_many(first_seed: u64, setup: &'static str) {
 #[test]
 fn random_programs_agree_with_the_interpreter() {
     compare_many(0, "true");
+}
+
+#[test]
+fn random_programs_agree_under_the_debugger() {
+    compare_many(2_000_000, "debug");
+}
+
+#[test]
+fn random_programs_agree_under_the_debugger_and_the_profiler_while_garbage_is_collected() {
+    compare_many(3_000_000, "debug, system:'$start_profile', system:'$force_collection'(true)");
 }
 
 #[test]

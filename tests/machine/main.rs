@@ -8,3 +8,4 @@ mod memory;
 mod shortcuts;
 mod stops;
 mod term;
+mod watched;

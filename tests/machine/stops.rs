@@ -52,14 +52,23 @@ fn stop_everywhere(engine: &mut Engine, goal: &str) -> u64 {
     unreachable!()
 }
 
-#[test]
-fn a_limit_may_strike_at_any_poll() {
+fn stop_all_goals_everywhere(setup: &str) {
     let mut engine = Engine::new();
     engine.load_text("program", PROGRAM).unwrap();
-    engine.run("system:'$force_collection'(true)").unwrap();
+    assert!(engine.run(setup).unwrap() && engine.run("system:'$force_collection'(true)").unwrap());
     for goal in GOALS {
         assert!(stop_everywhere(&mut engine, goal) > 3, "{goal}");
     }
+}
+
+#[test]
+fn a_limit_may_strike_at_any_poll() {
+    stop_all_goals_everywhere("true");
+}
+
+#[test]
+fn a_limit_may_strike_at_any_poll_of_a_watched_run() {
+    stop_all_goals_everywhere("debug, system:'$start_profile'");
 }
 
 #[test]

@@ -209,3 +209,31 @@ fn automatic_tabling_keeps_what_plain_prolog_does() {
     assert!(ended > 50 && stopped > 50, "too few queries were compared: {ended} ended, {stopped} did not");
     assert!(raised > 10 * not_raised, "{raised} exceptions were raised alike, and {not_raised} were not");
 }
+
+#[test]
+fn tables_give_the_same_answers_under_the_debugger_and_the_profiler() {
+    let mut compared = 0;
+    for seed in 0..crate::seeds(30) {
+        let random = &mut Rng::with_seed(seed);
+        let text = program(random);
+        let goals: Vec<String> = (0..8).map(|_| query(random)).collect();
+        let mut unwatched = engine(TableMode::All, 5 * PLAIN_INFERENCES, &text);
+
+        // A watched table passes its answers on one by one, which takes other inferences, so a limit ends the comparison.
+        let outcomes = goals.iter().map(|goal| answers(&mut unwatched, goal, MAX_ANSWERS));
+        let is_within_limit =
+            |(found, end): &(Vec<String>, End)| *end != End::Stopped || without_repeats(found).len() == MAX_ANSWERS;
+        let expected: Vec<_> = outcomes.take_while(is_within_limit).collect();
+        compared += expected.len();
+
+        for setup in ["debug", "leash(-all), trace", "system:'$start_profile'"] {
+            let mut watched = engine(TableMode::All, 100 * PLAIN_INFERENCES, &text);
+            watched.set_error_output(std::io::sink());
+            crate::run(&mut watched, setup);
+            for (goal, expected) in goals.iter().zip(&expected) {
+                assert_eq!(&answers(&mut watched, goal, MAX_ANSWERS), expected, "seed {seed}, {setup}: {goal}\n{text}");
+            }
+        }
+    }
+    assert!(compared > 50, "only {compared} queries were compared");
+}

@@ -22,7 +22,7 @@ pub use strings::read_typed_text;
 
 use super::Builtin;
 use crate::machine::Machine;
-use crate::streams::{Input, Output, Stream, StreamId, Streams, Supply};
+use crate::streams::{End, Input, Output, Role, Stream, StreamId, Streams, Supply, system_error};
 use crate::term::Result;
 use std::io::{Read, Write};
 
@@ -70,6 +70,40 @@ pub fn mute(machine: &mut Machine, is_muted: bool) {
 pub fn write_text(machine: &mut Machine, text: &str) -> Result<()> {
     let id = access::output(machine, None, access::Content::Text)?;
     access::put(machine, id, text).map(drop)
+}
+
+/// Writes to `user_error`, after whatever the program has written to standard output.
+pub fn write_error(machine: &mut Machine, text: &str) -> Result<()> {
+    let id = access::directed(machine, None, Role::UserError, access::Content::Text)?;
+    access::put(machine, id, text)?;
+    access::stream(machine, id)?.settle().map_err(system_error)
+}
+
+/// Reads the next line of `user_input` if it is short and `accept` makes something of it. Otherwise it stays unread.
+pub fn take_short_line<T>(machine: &mut Machine, accept: impl FnOnce(&str) -> Option<T>) -> Result<Option<T>> {
+    const MAX_BYTES: usize = 80;
+    let alias = machine.atom("user_input");
+    let id = access::input(machine, Some(alias), access::Content::Text)?;
+    let stream = access::stream(machine, id)?;
+    let End::Input(input) = &mut stream.end else { return Ok(None) };
+
+    let mut line = String::new();
+    let mut bytes = 0;
+    while !line.ends_with('\n')
+        && let Some((character, length)) = input.peek(stream.encoding, bytes).map_err(system_error)?
+    {
+        line.push(character);
+        bytes += length;
+        if bytes > MAX_BYTES {
+            return Ok(None);
+        }
+    }
+
+    let Some(accepted) = Some(line.as_str()).filter(|line| !line.is_empty()).and_then(accept) else { return Ok(None) };
+    for _ in line.chars() {
+        stream.next_character(true)?;
+    }
+    Ok(Some(accepted))
 }
 
 /// Ends the line of standard output if one has been begun.

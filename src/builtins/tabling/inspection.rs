@@ -1,7 +1,7 @@
 //! Tables and traces as text.
 
 use super::{Builtin, matching_tables};
-use crate::builtins::arguments;
+use crate::builtins::{arguments, debugger};
 use crate::machine::Machine;
 use crate::term::{Cell, Error, Result, atom};
 
@@ -43,6 +43,7 @@ fn table_text(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 /// Starts a trace. With `true`, the trace is printed as it grows.
 fn start_trace(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let prints = arguments[0].as_atom().ok_or_else(|| Error::expected("atom", arguments[0]))? == atom::TRUE;
+    debugger::show_tables(machine, false);
     if machine.is_tracing_tables() {
         return Err(Error::permission("start", "trace", machine.atom("tables")).explained("traces do not nest"));
     }

@@ -107,7 +107,7 @@ pub const COMMANDS: &[Command] = &[
         name: "why",
         argument: "[GOAL|VAR]",
         takes: Takes::Prolog,
-        purpose: "explain an answer, a type or `false`",
+        purpose: "explain an answer, a type, `false` or a loop",
         example: ":why reach(a, c)   :why M   :why",
         action: Action::Why,
     },

@@ -1,13 +1,13 @@
 //! The commands that look inside a query.
 
 use super::highlight::{self, Kind};
-use super::state::Repl;
+use super::state::{Repl, Setback};
 use super::{input, paths};
 use crate::output::{print, print_line};
 use crate::session::{Halt, INFER};
 use crate::text;
 use colored::Colorize;
-use oldt::Topic;
+use oldt::{Error, Topic};
 
 /// How many solutions of each table `:tables` shows by default.
 const USUAL_SOLUTIONS: usize = 10;
@@ -120,7 +120,7 @@ pub fn why(repl: &mut Repl<'_>, subject: &str) -> Result<(), Halt> {
             repl.session.messages.complain("there has been no query; give a goal, as in `:why reach(a, c)`");
             Ok(())
         }
-        None => explain(repl, input::bare_goal(&repl.last_query.clone()), Topic::Failure),
+        None => explain_last_query(repl),
         Some((Kind::Variable, _, name)) if name == goal => explain_last_inference(repl, Topic::Variable(name)),
         Some(_) if subject.starts_with(INFER) => explain(repl, goal, Topic::Failure),
         // Reading it alone first keeps the wrapper out of a syntax error.
@@ -129,6 +129,25 @@ pub fn why(repl: &mut Repl<'_>, subject: &str) -> Result<(), Halt> {
             Err(error) => repl.session.report(&error),
         },
     }
+}
+
+/// Explains the last query by running it again, if it had no answer. Otherwise an analysis tells whether it had to fail.
+fn explain_last_query(repl: &mut Repl<'_>) -> Result<(), Halt> {
+    let goal = input::bare_goal(&repl.last_query).to_owned();
+    let Some(Setback { before, was_stopped }) = &repl.setback else { return explain(repl, &goal, Topic::Failure) };
+    let session = &mut *repl.session;
+    match session.engine.explain_run(before, &repl.last_query, *was_stopped) {
+        Ok(explanation) => print(explanation),
+        Err(Error::Invalid(reason)) => {
+            session.messages.warn(&reason);
+            // An analysis needs no run, and may yet show that the query had to fail.
+            if !was_stopped && let Ok(explanation) = session.engine.explain(&goal, Topic::Failure) {
+                print(text::colored(explanation));
+            }
+        }
+        Err(error) => session.report(&error)?,
+    }
+    Ok(())
 }
 
 /// `:listing`: the clauses of a predicate, with what the last `??-` query infers at each goal.

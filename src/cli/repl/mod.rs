@@ -32,6 +32,12 @@ use std::io::{BufRead, IsTerminal};
 /// The prompt after `[user].`
 const CLAUSE_PROMPT: &str = "|:";
 
+/// The command that needs the engine to have been copied before the last query.
+const WHY: &str = ":why";
+
+/// So many lines of piped input are searched for it. Those in between may be other commands, or read by the query.
+const LOOKAHEAD_LINES: usize = 16;
+
 /// Reads and answers until the input ends.
 pub fn run(session: &mut Session) -> Result<(), Halt> {
     let repl = &mut Repl::new(session);
@@ -44,9 +50,9 @@ pub fn run(session: &mut Session) -> Result<(), Halt> {
 fn read_pipe(repl: &mut Repl<'_>) -> Result<(), Halt> {
     let mut line = Vec::new();
     let mut unfinished = String::new();
-    // The lock is let go after each line, since a query may read standard input too.
-    while std::io::stdin().lock().read_until(b'\n', &mut line).is_ok_and(|length| length > 0) {
+    while let Some(may_why_follow) = read_line(&mut line) {
         unfinished += &String::from_utf8_lossy(&line);
+        repl.expects_why = may_why_follow || unfinished.contains(WHY);
         obey_all(repl, &mut unfinished)?;
         line.clear();
     }
@@ -60,6 +66,19 @@ fn read_pipe(repl: &mut Repl<'_>) -> Result<(), Halt> {
     repl.end_clauses()
 }
 
+/// Reads a line of standard input unless that has ended, and tells whether `:why` may soon follow it. That is so unless
+/// enough lines without it have arrived already.
+///
+/// The lock is let go after each line, since a query may read standard input too.
+fn read_line(line: &mut Vec<u8>) -> Option<bool> {
+    let mut stdin = std::io::stdin().lock();
+    let arrived = stdin.fill_buf().unwrap_or_default();
+    let mut later_lines = arrived.split_inclusive(|&byte| byte == b'\n').skip(1).map(String::from_utf8_lossy);
+    let mut next_lines = later_lines.by_ref().take(LOOKAHEAD_LINES);
+    let may_why_follow = next_lines.any(|next| next.contains(WHY)) || later_lines.next().is_none();
+    stdin.read_until(b'\n', line).ok().filter(|&length| length > 0).map(|_| may_why_follow)
+}
+
 fn read_terminal(repl: &mut Repl<'_>, mut editor: Editor) -> Result<(), Halt> {
     repl.session.keyboard = Some(Keyboard::default());
     let interrupter = repl.session.engine.interrupter();
@@ -70,7 +89,11 @@ fn read_terminal(repl: &mut Repl<'_>, mut editor: Editor) -> Result<(), Halt> {
     );
 
     loop {
-        let prompt = format!("{} ", if repl.is_taking_clauses() { CLAUSE_PROMPT } else { repl.prompt });
+        let prompt = match repl.session.engine.debugger_mode() {
+            _ if repl.is_taking_clauses() => format!("{CLAUSE_PROMPT} "),
+            Some(mode) if repl.prompt == RUN => format!("[{mode}] {RUN} "),
+            _ => format!("{} ", repl.prompt),
+        };
         let colored = if repl.prompt == RUN { prompt.green() } else { prompt.magenta() }.bold().to_string();
         let typed_ahead = || repl.session.keyboard.as_mut()?.next_line();
         let start = editor::gather(typed_ahead);

@@ -6,9 +6,17 @@ use crate::arguments::Format;
 use crate::output::print_line;
 use crate::session::{Halt, INFER, Outcome, Session};
 use crate::text;
+use oldt::Checkpoint;
 
 /// Only so many piped queries are told why they failed, since a moment for each of thousands would add up.
 const MAX_PIPED_EXPLANATIONS: usize = 20;
+
+/// A `?-` query that had no answer, and that `:why` can run again.
+pub struct Setback {
+    pub before: Checkpoint,
+    /// A limit or Ctrl-C has ended it. Otherwise it has failed.
+    pub was_stopped: bool,
+}
 
 /// The state of the REPL.
 pub struct Repl<'a> {
@@ -21,10 +29,15 @@ pub struct Repl<'a> {
     pub last_inference: String,
     /// The search tree of the last trace of a `?-` query, if that used tables.
     pub search_tree: Option<String>,
+    /// What is kept of the last query, if that had no answer.
+    pub setback: Option<Setback>,
+    /// `:why` may follow the next query, so that needs a checkpoint. Piped input can show that it will not.
+    pub expects_why: bool,
     /// The clauses since `[user].`, until they end.
     typed_clauses: Option<String>,
     /// How many `?-` queries have failed.
     failures: usize,
+    has_mentioned_why: bool,
 }
 
 impl<'a> Repl<'a> {
@@ -35,8 +48,11 @@ impl<'a> Repl<'a> {
             last_query: String::new(),
             last_inference: String::new(),
             search_tree: None,
+            setback: None,
+            expects_why: true,
             typed_clauses: None,
             failures: 0,
+            has_mentioned_why: false,
         }
     }
 
@@ -88,18 +104,36 @@ impl<'a> Repl<'a> {
     pub fn answer(&mut self, query: &str) -> Result<(), Halt> {
         let query = self.prefixed(query);
         let is_inference = query.starts_with(INFER);
-        match self.session.ask(&query)? {
+        let before = (self.expects_why && !is_inference).then(|| self.session.engine.checkpoint());
+        let outcome = self.session.ask(&query)?;
+        let was_stopped = outcome == Outcome::Error && self.session.was_stopped;
+        match outcome {
             Outcome::Error if is_inference => return Ok(()),
             _ if is_inference => self.last_inference.clone_from(&query),
+            Outcome::Error if was_stopped => {}
             Outcome::Error => self.suggest_command(&query),
             Outcome::False => self.explain_failure(&query),
             Outcome::True => {}
         }
         self.last_query = query;
+        self.setback =
+            before.filter(|_| was_stopped || outcome == Outcome::False).map(|before| Setback { before, was_stopped });
+        self.mention_why();
         Ok(())
     }
 
-    /// Points to a command, for those who type `help.` or `trace, Goal.` as other systems have it.
+    /// Tells a person of `:why`, after the first query that it can explain.
+    fn mention_why(&mut self) {
+        if let Some(setback) = &self.setback
+            && self.session.is_attended()
+            && !std::mem::replace(&mut self.has_mentioned_why, true)
+        {
+            let subject = if setback.was_stopped { "the calls that repeat" } else { "the call that got furthest" };
+            print_line(text::colored(format_args!("% `:why` shows {subject}")));
+        }
+    }
+
+    /// Points to a command, for those who type `help.` or `exit.` as other systems have it.
     fn suggest_command(&mut self, query: &str) {
         let word = input::bare_goal(query).split(|letter| !highlight::is_word(letter)).next().unwrap_or_default();
         if let Some(command) = catalog::find(if word == "exit" { "quit" } else { word })

@@ -5,6 +5,7 @@ use super::assembler::Assembler;
 use super::plan::{Node, Plan, Primitive, Variable, as_variable};
 use super::registers::{Held, Home, Place, SCRATCH, State};
 use crate::machine::instruction::{Instruction, Register, Slot};
+use crate::machine::procedures::CodeStyle;
 use crate::program::ir::Rule;
 use crate::program::{Definition, ModuleId, PredicateId};
 use crate::term::{Cell, Store};
@@ -236,7 +237,10 @@ impl Emitter<'_> {
     fn call(&mut self, predicate: PredicateId, module: ModuleId, arguments: &[Cell], is_last: bool) {
         self.pass_arguments(arguments, is_last);
         let program = self.target.program;
-        if program[predicate].definition != Definition::Clauses {
+        // Whoever watches calls tells by the context whether the program or a library makes them.
+        let may_be_shown = self.target.style != CodeStyle::Inlined
+            && !program.atoms.name(program[predicate].functor.name).starts_with('$');
+        if program[predicate].definition != Definition::Clauses || may_be_shown {
             self.emit(Instruction::SetContext { module });
         }
         let predicate = program.overridable_entry(module, predicate).unwrap_or(predicate);

@@ -1,7 +1,7 @@
 //! From the clause IR to bytecode.
 //!
 //! 1. `constraints` puts plain arithmetic in front of `#=` and its kin, and `plan` reduces a rule's goals to primitive
-//!    steps and notes where each variable occurs.
+//!    steps and notes where each variable occurs. For the debugger, `sites` first makes each goal say where it stands.
 //! 2. `selection` emits the switches and chains that choose among a predicate's clauses, by their heads and `guards`.
 //! 3. `clause` emits the steps of each clause that is chosen, with `terms`, `arithmetic` and `branches`;
 //!    `registers` decides where variables live, and `assembler` fuses neighbouring instructions.
@@ -15,9 +15,11 @@ mod guards;
 mod plan;
 mod registers;
 mod selection;
+mod sites;
 mod terms;
 
 pub use plan::{Test, named_test};
+pub use sites::Draft;
 
 use super::arithmetic::Functions;
 use super::instruction::{Code, Instruction};
@@ -42,8 +44,15 @@ pub struct Target<'a> {
     pub style: CodeStyle,
 }
 
-/// The code that tries these clauses of a predicate, whose IR is `rules`.
-pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rules: &[Rule]) -> Code {
+/// The code that tries these clauses of a predicate, whose IR is `rules`. Those with a draft get sites.
+pub fn compile(
+    target: Target<'_>,
+    predicate: PredicateId,
+    ids: &[ClauseId],
+    rules: &[Rule],
+    drafts: Vec<Option<Draft>>,
+) -> Code {
+    let with_sites: Vec<Option<Rule>> = drafts.into_iter().map(|draft| draft?.finish(target)).collect();
     let clauses: Vec<&Clause> = ids.iter().map(|&id| &target.program[predicate].clauses[id]).collect();
     let mut assembler = Assembler::default();
     let guards: Vec<_> = rules.iter().map(|rule| guards::guard(target, rule)).collect();
@@ -54,7 +63,7 @@ pub fn compile(target: Target<'_>, predicate: PredicateId, ids: &[ClauseId], rul
         if rules[nth].terms.len() > MAX_CLAUSE_CELLS || clauses[nth].is_larger_than(MAX_CLAUSE_CELLS) {
             emit_interpreted(assembler, clauses[nth]);
         } else {
-            let rule = constraints::specialize(target, &rules[nth]);
+            let rule = constraints::specialize(target, with_sites[nth].as_ref().unwrap_or(&rules[nth]));
             clause::emit(assembler, target, &rule, &plan::plan(target, &rule), has_alternative);
         }
     });

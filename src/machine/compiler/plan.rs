@@ -4,6 +4,7 @@ use super::Target;
 use crate::machine::Native;
 use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_RATIO, TYPE_STRING};
 use crate::machine::procedures::CodeStyle;
+use crate::machine::watching::site::AT;
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{Definition, ModuleId, PredicateId};
 use crate::syntax::Span;
@@ -125,6 +126,8 @@ struct Planner<'a> {
     cut_level: Variable,
     /// A call or a choice point has come before, so the machine's own record of the entry level may be gone.
     has_clobbered_registers: bool,
+    /// The goal after the current one is a unification.
+    precedes_unification: bool,
 }
 
 pub fn plan(target: Target<'_>, rule: &Rule) -> Plan {
@@ -136,8 +139,15 @@ pub fn plan(target: Target<'_>, rule: &Rule) -> Plan {
         passed_in: vec![Vec::new(); entry_level + 1],
         widest: rule.head.len(),
     };
-    let mut planner =
-        Planner { target, rule, plan, entry_level, cut_level: entry_level, has_clobbered_registers: false };
+    let mut planner = Planner {
+        target,
+        rule,
+        plan,
+        entry_level,
+        cut_level: entry_level,
+        has_clobbered_registers: false,
+        precedes_unification: false,
+    };
     planner.note(&rule.head);
     let steps = vec![planner.leaf(Primitive::EntryLevel(entry_level)), planner.goal(&rule.body)];
     Plan { body: planner.sequence(steps), ..planner.plan }
@@ -230,7 +240,12 @@ impl Planner<'_> {
 
         let primitive = match goal.kind {
             GoalKind::And(ref goals) => {
-                let nodes = goals.iter().map(|goal| self.goal(goal)).collect();
+                let mut nodes = Vec::with_capacity(goals.len());
+                for (nth, goal) in goals.iter().enumerate() {
+                    self.precedes_unification =
+                        goals.get(nth + 1).is_some_and(|next| matches!(next.kind, GoalKind::Unify(..)));
+                    nodes.push(self.goal(goal));
+                }
                 return self.sequence(nodes);
             }
             GoalKind::Branch(ref arms) => {
@@ -273,6 +288,14 @@ impl Planner<'_> {
         }
     }
 
+    /// Whether a goal is `fail`, with or without a site.
+    fn is_fail(&self, goal: &Goal) -> bool {
+        let GoalKind::Call(call) = &goal.kind else { return matches!(goal.kind, GoalKind::Fail) };
+        let called = call.arguments.last().and_then(|goal| goal.as_atom());
+        native_name(self.target, call) == Some(AT)
+            && called.is_some_and(|name| self.target.program.atoms.name(name) == "fail")
+    }
+
     /// A goal whose cuts are local to it.
     fn opaque(&mut self, goal: &Goal) -> [Node; 2] {
         let variable = self.new_variable();
@@ -295,7 +318,7 @@ impl Planner<'_> {
         let mut nodes = Vec::new();
         if let Some(condition) = condition {
             let variable = self.new_variable();
-            let commits = !arm.is_soft && !matches!(arm.body.kind, GoalKind::Fail);
+            let commits = !arm.is_soft && !self.is_fail(&arm.body);
             let mark = if commits { Mark::Condition } else { Mark::Barrier };
             nodes.push(self.leaf(Primitive::Level { variable, mark, below: u16::from(!is_last) }));
             nodes.extend(self.opaque(condition));
@@ -329,13 +352,20 @@ impl Planner<'_> {
         if self.target.style == CodeStyle::Counted {
             return Primitive::Call { predicate, context, arguments };
         }
+
+        // The profiler sees only calls. But a call would run the goals that it wakes before the unification that follows.
+        let is_profiled = self.target.style == CodeStyle::Profiled
+            && !self.target.program[context].is_library
+            && !self.precedes_unification;
         match (self.target.program[predicate].definition, native_name(self.target, call), arguments.as_slice()) {
             (_, Some("is"), &[result, expression]) => Primitive::Evaluate { result, expression },
             (_, Some("arg"), &[position, term, result]) if !is_new(position) => {
                 Primitive::Argument { position, term, result }
             }
             (Definition::Native(native), ..)
-                if arguments.len() <= 5 && matches!(self.target.natives.function(native), Native::Inline(_)) =>
+                if !is_profiled
+                    && arguments.len() <= 5
+                    && matches!(self.target.natives.function(native), Native::Inline(_)) =>
             {
                 Primitive::Inline { native, context, arguments }
             }
@@ -353,7 +383,7 @@ fn native_name<'a>(target: Target<'a>, call: &Call) -> Option<&'a str> {
 pub fn test(target: Target<'_>, call: &Call) -> Option<Test> {
     // As in SWI-Prolog, a test of a term's type or identity adds nothing to the depth of calls.
     let is_allowed =
-        |test: &Test| target.style == CodeStyle::Inlined || matches!(test, Test::Identical(_) | Test::HasType(_));
+        |test: &Test| target.style != CodeStyle::Counted || matches!(test, Test::Identical(_) | Test::HasType(_));
     named_test(native_name(target, call)?, call.arguments.len()).filter(is_allowed)
 }
 

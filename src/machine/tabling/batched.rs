@@ -92,6 +92,7 @@ impl Machine {
             let has_cut = slots.any(|slot| self.heap.resolve(self.frames[slot]).as_mark().is_some());
             match continuation.service() {
                 Some(Service::CallExitMarker) => return has_cut,
+                _ if continuation.is_of_watch() => (frame, continuation) = self.frames.parent(frame),
                 None if !has_cut => (frame, continuation) = self.frames.parent(frame),
                 _ => return true,
             }

@@ -19,7 +19,8 @@ impl Machine {
     /// The frames that the current call returns to, nearest first, each with where it goes on.
     fn frames_ahead(&self) -> impl Iterator<Item = (usize, Address)> + '_ {
         let first = (self.frames.current, self.registers.continuation);
-        std::iter::successors(Some(first), |&(frame, _)| (frame != 0).then(|| self.frames.parent(frame)))
+        let frames = std::iter::successors(Some(first), |&(frame, _)| (frame != 0).then(|| self.frames.parent(frame)));
+        frames.filter(|(_, continuation)| !continuation.is_of_watch())
     }
 
     /// The innermost of the cuts, conditions, negations and aggregations that a frame is in the scope of.

@@ -98,6 +98,10 @@ impl Machine {
             match continuation.service() {
                 Some(Service::CallExitMarker) => break,
                 Some(Service::Succeed | Service::Fail) => return Err(self.needs_all_answers(table)),
+                Some(Service::ExitPort) => {
+                    self.note_waiting_box(frame);
+                    chain.push((frame, continuation));
+                }
                 _ => chain.push((frame, continuation)),
             }
             (frame, continuation) = self.frames.parent(frame);

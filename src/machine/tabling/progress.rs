@@ -2,6 +2,7 @@
 
 use crate::machine::Machine;
 use crate::program::PredicateId;
+use crate::resolution::TableId;
 use crate::term::{Error, ErrorKind};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -72,6 +73,23 @@ impl Machine {
         Progress { tables, answers, bytes: self.tables.bytes() }
     }
 
+    /// The size of the tables that calls can find, for each predicate that has some.
+    pub fn table_sizes(&self) -> FxHashMap<PredicateId, Progress> {
+        self.sizes_of(self.tables.resolution.tables())
+    }
+
+    fn sizes_of(&self, tables: impl Iterator<Item = TableId>) -> FxHashMap<PredicateId, Progress> {
+        let resolution = &self.tables.resolution;
+        let mut sizes: FxHashMap<PredicateId, Progress> = FxHashMap::default();
+        for table in tables {
+            let size = sizes.entry(self.tables.predicate_of(table)).or_default();
+            size.tables += 1;
+            size.answers += resolution.solutions(table).len();
+            size.bytes += resolution.bytes_of(table);
+        }
+        sizes
+    }
+
     /// Sets a handler that is called twice a second once a query has been filling tables for two.
     pub fn on_table_progress(&mut self, handler: Option<Box<dyn FnMut(Progress) + Send>>) {
         self.tables.meter.handler = handler;
@@ -139,15 +157,7 @@ impl Machine {
             return None;
         }
 
-        let mut sizes: FxHashMap<PredicateId, Progress> = FxHashMap::default();
-        for table in resolution.tables_since(self.tables.meter.start) {
-            let size = sizes.entry(self.tables.predicate_of(table)).or_default();
-            size.tables += 1;
-            size.answers += resolution.solutions(table).len();
-            size.bytes += resolution.bytes_of(table);
-        }
-
-        self.name_largest(Vec::from_iter(sizes))
+        self.name_largest(Vec::from_iter(self.sizes_of(resolution.tables_since(self.tables.meter.start))))
     }
 
     fn name_largest(&self, mut sizes: Vec<(PredicateId, Progress)>) -> Option<String> {

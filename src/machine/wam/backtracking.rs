@@ -158,6 +158,14 @@ impl Machine {
         self.trail.boundary = self.heap.len();
     }
 
+    /// Undoes all that has happened since the newest choice point was made. The machine must backtrack next.
+    pub(in crate::machine) fn undo_to_newest_choice(&mut self) {
+        let ChoicePoint { frame, continuation, trail, heap, .. } = *self.choices.top();
+        self.frames.current = frame as usize;
+        self.registers.continuation = continuation;
+        self.undo(trail, heap);
+    }
+
     /// Restores the first `registers` of the newest choice point, and undoes all that has happened since it was made.
     #[inline(always)]
     pub(super) fn return_to_choice(&mut self, registers: usize) {

@@ -280,6 +280,8 @@ pub mod stubs {
         EXHAUSTED = Exhausted, EXIT_CATCH = ExitCatch, RETRY_CATCH = RetryCatch, EXIT_CLEANUP = ExitCleanup,
         RETRY_CLEANUP = RetryCleanup, RESUME_CALL = ResumeCall, RESUME_CLAUSE = ResumeClause, TABLED = Tabled,
         EXIT_RESET = ExitReset, EXIT_DEPTH = ExitDepth, EXIT_STYLE = ExitStyle, RESTORE_STYLE = RestoreStyle,
+        EXIT_PORT = ExitPort, FAIL_PORT = FailPort, REDO_PORT = RedoPort, EXIT_SITE = ExitSite,
+        EXIT_PROFILED = ExitProfiled,
         CALL_EXIT_MARKER = CallExitMarker, SCHEDULE = Schedule, RETRY_ANSWERS = RetryAnswers, RETRY_FEED = RetryFeed,
         RETRY_MATCHES = RetryMatches,
     }

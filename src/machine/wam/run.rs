@@ -55,7 +55,7 @@ impl Machine {
                 Ok(Some(self.proceed()))
             }
             Service::ExitReset => Ok(self.exit_reset()),
-            Service::ExitDepth => {
+            Service::ExitDepth | Service::ExitSite => {
                 self.deallocate();
                 Ok(Some(self.proceed()))
             }
@@ -67,6 +67,10 @@ impl Machine {
                 self.restore_style();
                 Ok(None)
             }
+            Service::ExitPort => self.exit_port(),
+            Service::FailPort => self.fail_port(),
+            Service::RedoPort => self.redo_port(),
+            Service::ExitProfiled => Ok(Some(self.exit_profiled())),
             Service::RetryCleanup => self.clean_up_after_failure().map(Some),
             Service::ResumeCall => self.resume_call().map(Some),
             Service::ResumeClause => Ok(Some(self.resume_clause())),
