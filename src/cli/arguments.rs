@@ -109,8 +109,8 @@ pub struct Audit {
 
 #[derive(Args)]
 pub struct Check {
-    /// Prolog files; their initialization goals do not run
-    #[arg(value_name = "FILE", required = true)]
+    /// The Prolog files of one program, or directories in which to find programs; initialization goals do not run
+    #[arg(value_name = "PATH", required = true)]
     pub files: Vec<PathBuf>,
 
     /// Check GOAL, written as after ??-, and only what it may reach; may be repeated [default: every predicate]
@@ -175,6 +175,8 @@ pub enum Format {
     Json,
     /// A row for each answer to a ?- query
     Csv,
+    /// A log of `oldt check` for code scanning, in SARIF 2.1.0
+    Sarif,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -199,6 +201,9 @@ impl Arguments {
     pub fn checked(self) -> Result<Self, clap::Error> {
         let refusal = match (self.shared.format, &self.command) {
             (Format::Csv, Some(_)) => "--format csv is for the answers to ?- queries",
+            (Format::Sarif, command) if !matches!(command, Some(Command::Check(_))) => {
+                "--format sarif is for oldt check"
+            }
             _ => return Ok(self),
         };
         Err(Self::command().error(ErrorKind::ArgumentConflict, refusal))

@@ -2,14 +2,15 @@
 //!
 //! Each module uses only those below it:
 //!
-//! - `subcommands` and `repl`: what the command does;
+//! - `subcommands`, `check` and `repl`: what the command does;
 //! - `session`: an engine, and the printing of its results;
 //! - `keyboard` and `debugging`: what a person types between two answers and at a port, and profiles;
-//! - `messages`, `text`, `json` and `table`: how errors and results look;
+//! - `messages`, `text`, `json`, `table` and `sarif`: how errors and results look;
 //! - `output` and `terminal`: the standard streams;
 //! - `arguments` and `facts`: the command line.
 
 mod arguments;
+mod check;
 mod debugging;
 mod facts;
 mod json;
@@ -17,6 +18,7 @@ mod keyboard;
 mod messages;
 mod output;
 mod repl;
+mod sarif;
 mod session;
 mod subcommands;
 mod table;

@@ -8,7 +8,7 @@ use crate::output::{self, print, print_line};
 use crate::table::Table;
 use crate::{debugging, json, terminal, text};
 use colored::Colorize;
-use oldt::{Answer, Answers, Engine, Error, Hints, Severity};
+use oldt::{Answer, Answers, Engine, Error, Hints, Report, Severity};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -219,12 +219,19 @@ impl Session {
     /// Checks the program, and tells whether it is clean.
     pub fn print_findings(&mut self, entries: &[&str], is_strict: bool) -> Result<bool, Error> {
         let report = self.engine.check_with(entries, if is_strict { Hints::Report } else { Hints::Count })?;
+        self.print_report(&report);
+        Ok(report.findings.is_empty())
+    }
+
+    /// Prints the notes of a check, and its findings unless they are in a SARIF log.
+    pub fn print_report(&self, report: &Report) {
         for note in &report.notes {
             self.messages.note(note);
         }
         for finding in &report.findings {
             match self.format {
                 Format::Json => print_line(json::finding(finding)),
+                Format::Sarif => {}
                 _ => print_line(finding_text(finding, terminal::output_is_colored()) + "\n"),
             }
         }
@@ -233,7 +240,6 @@ impl Session {
             1 => self.messages.note("there is 1 hint; `--strict` shows it"),
             count => self.messages.note(&format!("there are {count} hints; `--strict` shows them")),
         }
-        Ok(report.findings.is_empty())
     }
 
     /// Reports the error of a query, if it had one, and decides whether the process can go on.

@@ -1,22 +1,23 @@
 //! `oldt infer`, `oldt audit` and `oldt check`, which analyse whole programs.
 
-use crate::arguments::{Audit, Check, Command, Format, Infer};
+use crate::arguments::{Audit, Command, Format, Infer};
 use crate::output::{print, print_line};
 use crate::session::{Halt, Outcome, Session};
-use crate::{json, terminal, text};
+use crate::{check, json, terminal, text};
 use oldt::Error;
 
 /// Loads the files of a subcommand, and runs it.
 pub fn run(session: &mut Session, command: &Command) -> Result<Outcome, Halt> {
-    let (Command::Infer(Infer { files, .. })
-    | Command::Audit(Audit { files, .. })
-    | Command::Check(Check { files, .. })) = command;
-    session.load(files)?;
-
     let outcome = match command {
-        Command::Infer(arguments) => infer(session, arguments),
-        Command::Audit(arguments) => audit(session, arguments),
-        Command::Check(arguments) => session.print_findings(&borrowed(&arguments.entries), arguments.strict),
+        Command::Infer(arguments) => {
+            session.load(&arguments.files)?;
+            infer(session, arguments)
+        }
+        Command::Audit(arguments) => {
+            session.load(&arguments.files)?;
+            audit(session, arguments)
+        }
+        Command::Check(arguments) => return check::run(session, arguments),
     };
     session.conclude(outcome)
 }

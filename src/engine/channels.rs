@@ -182,6 +182,12 @@ impl Engine {
         self.channels.listen(&mut self.machine);
     }
 
+    /// Takes away the handler of [`on_diagnostic`](Self::on_diagnostic).
+    pub(super) fn forget_handler(&mut self) {
+        self.channels.handler = None;
+        self.channels.listen(&mut self.machine);
+    }
+
     /// The diagnostics of the last query, such as those of a file that it loaded. The first thousand are kept.
     pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut lock(&self.channels.diagnostics))

@@ -21,10 +21,24 @@ pub enum Reload {
 /// Loads a file into `user`. The host asks for it, so it needs no access to the system.
 pub fn load_file(machine: &mut Machine, path: &Path) -> Result<()> {
     let path = paths::existing(path).unwrap_or_else(|| path.to_owned());
+    load_into_user(machine, &path, Reload::Always)
+}
+
+/// Like [`load_file`], for the file at exactly this path, unless it has been loaded.
+pub fn ensure_file(machine: &mut Machine, path: &Path) -> Result<()> {
+    load_into_user(machine, path, Reload::Never)
+}
+
+fn load_into_user(machine: &mut Machine, path: &Path, reload: Reload) -> Result<()> {
     for_host(machine, |machine| {
-        let file = load_path(machine, ModuleId::USER, &path, Reload::Always)?;
+        let file = load_path(machine, ModuleId::USER, path, reload)?;
         imports::import_all(machine, ModuleId::USER, file)
     })
+}
+
+/// The paths of all texts that have been loaded or included.
+pub fn loaded_paths(machine: &mut Machine) -> Vec<PathBuf> {
+    loader(machine).files.iter().flat_map(|file| &file.texts).map(|text| text.path.clone()).collect()
 }
 
 /// Loads a text into `module`, in place of any earlier text of its name.

@@ -11,6 +11,7 @@
 //! | `clauses`, `type_blocks`, `conditions`, `expansion` | what is done with one term |
 //! | `imports`, `units`, `modules` | what a module takes in; test units; what a module declares |
 //! | `initialization`, `halting`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
+//! | `workspace` | the project around a program, and the buffers of an editor |
 //! | `goals` | runs a goal on behalf of a text |
 //! | `state`, `scope`, `progress` | what the loader remembers; how far it has got in a large file |
 
@@ -38,10 +39,13 @@ mod tests;
 mod type_blocks;
 mod units;
 mod window;
+mod workspace;
 
-pub use files::{extend, load_file, load_source, reload_changed};
+pub use files::{ensure_file, extend, load_file, load_source, loaded_paths, reload_changed};
 pub use halting::run_halt_hooks;
+pub use paths::is_embedded;
 pub use progress::{LoadProgress, on_progress};
+pub use workspace::{Workspace, absolute, nearest_to};
 
 use crate::builtins::{self, Builtin};
 use crate::machine::Machine;

@@ -2,8 +2,10 @@
 
 use super::goals;
 use super::state::innermost;
+use super::workspace::{self, Workspace, absolute, extended};
 use crate::builtins::host::{inspection, require_source_access};
 use crate::builtins::text;
+use crate::library;
 use crate::machine::Machine;
 use crate::program::ModuleId;
 use crate::term::{Atom, Cell, Error, Functor, Result, Term, atom};
@@ -41,8 +43,7 @@ pub fn find(machine: &mut Machine, file: &Term) -> Result<Option<Found>> {
     // An embedded library comes before any file.
     let is_library = name.alias.is_some_and(|alias| machine.program.atoms.name(alias) == "library");
     if is_library {
-        let path = name.path.strip_suffix(".pl").unwrap_or(&name.path);
-        let library = machine.program.library(SYNONYMS.iter().find(|pair| pair.0 == path).map_or(path, |pair| pair.1));
+        let library = machine.program.library(library_name(&name.path));
         machine.synchronize();
         if let Some(library) = library {
             return Ok(Some(Found::Library(library)));
@@ -52,12 +53,41 @@ pub fn find(machine: &mut Machine, file: &Term) -> Result<Option<Found>> {
         }
     }
 
+    if let Some(workspace) = workspace::installed(machine) {
+        return Ok(find_in(&workspace, machine, name)?.map(Found::File));
+    }
     let places = places(machine, name, MAX_ALIASES)?;
     if !places.is_empty() {
         let cell = machine.heap.attach(file);
         require_source_access(machine, cell)?;
     }
     Ok(places.iter().find_map(|place| existing(place)).map(Found::File))
+}
+
+/// Finds a file of a project: where the program says, or else where it is likely to be.
+fn find_in(workspace: &Workspace, machine: &mut Machine, name: Name) -> Result<Option<PathBuf>> {
+    let alias = name.alias.map(|alias| machine.program.atoms.name(alias).to_owned());
+    let path = name.path.clone();
+    let reading = innermost(machine).map(|load| load.reading());
+    let importer = reading.map(|source| absolute(Path::new(&machine.program.source(source).name)));
+    let guess = || workspace.guess(importer.as_ref()?, alias.as_deref(), &path);
+
+    // The folders above the importer are likelier than the working directory, which the command has by chance.
+    let places = places(machine, name, MAX_ALIASES)?;
+    let stated = || places.iter().find_map(|place| workspace.existing(place));
+    Ok(if alias.is_some() { stated().or_else(guess) } else { guess().or_else(stated) })
+}
+
+/// The name of the embedded library that `library(Path)` would mean.
+fn library_name(path: &str) -> &str {
+    let path = path.strip_suffix(".pl").unwrap_or(path);
+    SYNONYMS.iter().find(|pair| pair.0 == path).map_or(path, |pair| pair.1)
+}
+
+/// Whether `library(Path)` is part of the system, and so means no file.
+pub fn is_embedded(path: &str) -> bool {
+    let name = library_name(path);
+    library::MODULES.iter().any(|library| library.name == name) || BUILT_IN.split(' ').any(|known| known == path)
 }
 
 /// Finds the data file that `file` names. It is looked for where a source would be, but no extension is added.
@@ -69,13 +99,7 @@ pub fn find_data(machine: &mut Machine, file: &Term) -> Result<Option<PathBuf>> 
 
 /// The file at this path, with or without an extension added. Devices and pipes do not count.
 pub fn existing(path: &Path) -> Option<PathBuf> {
-    let extensions = if path.extension().is_some() { ["", ".pl", ".prolog"] } else { [".pl", ".prolog", ""] };
-    let extended = extensions.into_iter().map(|extension| {
-        let mut name = path.as_os_str().to_owned();
-        name.push(extension);
-        PathBuf::from(name)
-    });
-    extended.into_iter().find(|path| path.is_file())
+    extended(path).find(|path| path.is_file())
 }
 
 fn parse(machine: &Machine, name: Cell) -> Result<Name> {

@@ -1,6 +1,7 @@
 //! Reads source files from the disk, and tells whether they have changed since.
 
 use super::state::{LoadedFile, Stamp, Text};
+use super::workspace;
 use crate::builtins::host::{Severity, report_as};
 use crate::machine::Machine;
 use crate::syntax::{Decoding, Omitted, Pieces, Source};
@@ -20,7 +21,15 @@ pub fn add(machine: &mut Machine, source: Source) -> Text {
 
 /// Reads and decodes a file, and adds it to the program's sources. A large one gets its text as it is loaded.
 pub fn read(machine: &mut Machine, path: &Path) -> Result<Text> {
-    let name = path.display().to_string();
+    let workspace = workspace::installed(machine);
+    let name = workspace.as_ref().map_or_else(|| path.to_owned(), |workspace| workspace.name_of(path));
+    let name = name.display().to_string();
+    if let Some(buffer) = workspace.as_ref().and_then(|workspace| workspace.buffers.get(path)) {
+        machine.reserve(buffer.len() / size_of::<Cell>())?;
+        let source = machine.program.add_source(Source::new(name, buffer.to_string()));
+        return Ok(Text { source, path: path.to_owned(), stamp: None });
+    }
+
     let stamp = stamp(path);
     let size = stamp.map_or(0, |stamp| stamp.bytes);
     let source = if size > MAX_WHOLE_BYTES {

@@ -1,6 +1,9 @@
-//! `det` and `check` against the machine, on seeded random programs.
+//! `det` and `check` against the machine, on seeded random programs; and `check` on folders.
 
 mod programs;
+mod projects;
+#[cfg(feature = "cli")]
+mod sarif;
 
 use fastrand::Rng;
 use oldt::{Engine, Options, TableMode};

@@ -36,7 +36,9 @@ fn check(root: &Path, page: &Path) -> Vec<String> {
     for (language, block) in text.split("\n```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
         let name = block.lines().next().and_then(|first| first.strip_prefix("% ")).filter(|name| name.ends_with(".pl"));
         if let Some(name) = name.filter(|name| language == "prolog" && !name.contains(' ')) {
-            std::fs::write(folder.path().join(name), format!("{block}\n")).unwrap();
+            let file = folder.path().join(name);
+            std::fs::create_dir_all(file.parent().unwrap()).unwrap();
+            std::fs::write(file, format!("{block}\n")).unwrap();
         }
         for run in if language == "console" { runs(block, &last_repl) } else { Vec::new() } {
             let printed = execute(&run, folder.path());
