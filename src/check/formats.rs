@@ -4,7 +4,11 @@ use super::faults::BuiltinCall;
 use super::finding::{Fault, code};
 use super::wording::describe;
 use crate::analysis::Description;
-use crate::term::{Cell, Store, View};
+use crate::analysis::domains::types::graph::CONS;
+use crate::term::{Cell, Store, View, atom};
+
+/// How many elements of a list are read off its type.
+const MAX_UNFOLDED: usize = 16;
 
 /// What a directive asks of its argument.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -110,8 +114,23 @@ impl BuiltinCall<'_, '_, '_> {
 
     /// The arguments that a term stands for, if it is known how many they are. One that is no list stands for itself.
     fn format_arguments(&mut self, given: Cell) -> Option<Vec<Cell>> {
-        if self.space.terms.skip_list(given).1 == Cell::NIL {
-            return Some(self.space.terms.elements(given).collect());
+        // The type of a list's end may tell how long that is.
+        for _ in 0..MAX_UNFOLDED {
+            let (_, end) = self.space.terms.skip_list(given);
+            if end == Cell::NIL {
+                return Some(self.space.terms.elements(given).collect());
+            }
+            let Some(leaf) = self.space.terms.leaf(end) else { break };
+            let node = self.space.domain.graph()[self.space.leaves.types[leaf]].clone();
+            let layer = match (node.classes, node.keys.as_slice()) {
+                (0, [Cell::NIL]) => Cell::NIL,
+                (0, [CONS]) => {
+                    let parts = self.space.unknowns(2);
+                    self.space.terms.compound(atom::DOT, &parts)
+                }
+                _ => break,
+            };
+            self.space.unify(end, layer);
         }
         (!self.may_be(given, &Description::list(Description::Any))).then(|| vec![given])
     }

@@ -1,5 +1,5 @@
 //! Variables that are used as if they were new, but already have a value: the result of `is/2`, the template of a
-//! `findall/3`, and the parameter of a lambda.
+//! `findall/3`, the variable of a `forall/2`, and the parameter of a lambda.
 
 use super::code;
 use super::hinter::Hinter;
@@ -7,6 +7,7 @@ use super::outline::{MAX_STEPS, evaluation, goal_variables, goals_by_step, varia
 use crate::analysis::Description;
 use crate::analysis::code::{Action, Routine};
 use crate::analysis::det::Place;
+use crate::analysis::det::guard::negated;
 use crate::analysis::solver::Visit;
 use crate::check::finding::Fault;
 use crate::program::ir::{Goal, GoalKind};
@@ -84,6 +85,17 @@ impl Hinter<'_, '_> {
                 let &[template] = terms.arguments(call.arguments[0]) else { return Vec::new() };
                 let template = terms.resolve(template);
                 Vec::from_iter(terms.variables(call.arguments[1]).contains(&template).then_some((template, COLLECTS)))
+            }
+            GoalKind::Branch(_) => {
+                // This is a `forall/2` over the members of a list or a range.
+                let Some([generator, action]) = negated(goal).map(Goal::conjuncts) else { return Vec::new() };
+                let (GoalKind::Call(call), Some(_)) = (&generator.kind, negated(action)) else { return Vec::new() };
+                match (self.system_name(call.predicate), call.arguments.as_slice()) {
+                    ("member", &[variable, _]) | ("between", &[_, _, variable]) if variable.is_var() => {
+                        vec![(variable, "this loop runs only for that one value")]
+                    }
+                    _ => Vec::new(),
+                }
             }
             GoalKind::Call(call) => {
                 let parameters = call.arguments.iter().flat_map(|&argument| self.parameters(terms, argument));

@@ -26,10 +26,13 @@ impl Hinter<'_, '_> {
                 continue;
             }
 
-            // If each caller cuts, there is no second answer to go wrong.
+            // If each caller cuts, there is no second answer to go wrong. The generator of a `forall/2` does not.
             let mut entrances = self.calls.entrances(self.checker, predicate);
             let is_called = !entrances.is_empty();
-            entrances.retain(|&visit| !self.checker.around(visit).is_pruned);
+            entrances.retain(|&visit| {
+                let around = self.checker.around(visit);
+                !around.is_pruned || around.negations == 1
+            });
             if is_called && entrances.is_empty() {
                 continue;
             }
@@ -53,7 +56,11 @@ impl Hinter<'_, '_> {
     ) {
         let inputs = modes.inputs();
         let is_table = self.checker.solver.code.has_only_facts(predicate);
-        if !modes.has_output() || self.program()[predicate].is_declared_tabled || is_table && clauses.len() < 3 {
+        let writes = |routine: &Routine| {
+            routine.rule.body.conjuncts().iter().any(|goal| is_output(&self.checker.solver.code, goal))
+        };
+        let has_result = modes.has_output() || clauses.iter().all(|(_, routine)| writes(routine));
+        if !has_result || self.program()[predicate].is_declared_tabled || is_table && clauses.len() < 3 {
             return;
         }
 
@@ -89,6 +96,10 @@ impl Hinter<'_, '_> {
         let rule = &special.rule;
         if rule.body.may_cut() || !subsumes_at(&general.rule, rule, inputs) || is_grammar_rule(self.program(), special)
         {
+            return false;
+        }
+
+        if rule.body.conjuncts().iter().any(|goal| matches!(goal.kind, GoalKind::Fail)) {
             return false;
         }
 
@@ -160,10 +171,10 @@ impl Hinter<'_, '_> {
 
         let inputs = modes.inputs();
         let is_output_variable = |term: Cell| !inputs.iter().any(|&position| rule.head[position] == term);
+        let parses =
+            is_grammar_rule(code.program(), routine) && !modes.outputs.iter().nth_back(1).is_some_and(|&is_out| is_out);
         let is_harmless = |goal: &Goal| match goal.kind {
-            GoalKind::Unify(left, _) => {
-                left.is_var() && is_output_variable(left) && !is_grammar_rule(code.program(), routine)
-            }
+            GoalKind::Unify(left, _) => left.is_var() && is_output_variable(left) && !parses,
             _ => evaluation(code, goal).is_some_and(|[result, _]| result.is_var()) || is_output(code, goal),
         };
         if !before.iter().all(is_harmless) || inputs.iter().any(|&position| descends(routine, call, position)) {

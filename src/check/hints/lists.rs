@@ -1,114 +1,26 @@
 //! Lists that are put together wrongly: `[H, T]` for `[H|T]`, and an element where the rest of a list belongs.
 
 use super::code;
+use super::flow::{ClosedList, Flow};
 use super::hinter::Hinter;
 use super::outline::{is_recursive, locate_slot};
 use super::shapes::is_no_list;
-use super::slots::{Slot, Slots};
+use super::slots::Slot;
 use crate::analysis::code::{Action, Routine, RoutineId};
 use crate::analysis::det::Place;
 use crate::analysis::domains::types::graph::CONS;
 use crate::analysis::solver::Visit;
 use crate::check::finding::{Fault, Fix};
-use crate::program::ir::Call;
 use crate::syntax::Location;
-use crate::term::{Cell, Result, Store, atom};
+use crate::term::{Cell, Result, atom};
 use rustc_hash::FxHashSet;
-
-/// The flow through a larger table of facts is left out.
-const MAX_FACTS: usize = 256;
-
-/// The library predicates that relate lists. For each argument, `L` is the list, `E` one of its elements.
-const LIST_PREDICATES: [(&str, &str); 15] = [
-    ("append", "LLL"),
-    ("member", "EL"),
-    ("memberchk", "EL"),
-    ("select", "ELL"),
-    ("reverse", "LL"),
-    ("sort", "LL"),
-    ("msort", "LL"),
-    ("keysort", "LL"),
-    ("permutation", "LL"),
-    ("last", "LE"),
-    ("nth0", "-LE"),
-    ("nth1", "-LE"),
-    ("include", "-LL"),
-    ("exclude", "-LL"),
-    ("subtract", "LLL"),
-];
-
-/// A list that is written `[..., X, Last]`, where `Last` is a variable.
-struct Candidate {
-    routine: RoutineId,
-    /// The cell `[Last]`.
-    end: Cell,
-    list: Slot,
-    last: Slot,
-}
-
-/// The flow of terms through a program, in which the last element of each candidate goes nowhere yet.
-#[derive(Default)]
-struct Flow {
-    slots: Slots,
-    candidates: Vec<Candidate>,
-    /// The slots of the lists that are written with a variable as their tail.
-    open_lists: Vec<Slot>,
-}
-
-impl Flow {
-    /// Puts each term of a clause into its slot. `variables` is the first slot of the clause's variables.
-    fn add_terms(&mut self, routine: RoutineId, terms: &Store, variables: Slot, mut work: Vec<(Cell, Slot)>) {
-        let mut seen = FxHashSet::default();
-        while let Some((term, slot)) = work.pop() {
-            let term = terms.resolve(term);
-            if term.is_var() {
-                self.slots.merge(slot, variables.nth(term.address()));
-            }
-            if !term.is_compound() || !seen.insert(term) {
-                continue;
-            }
-
-            let parts = self.slots.parts(slot, terms.key(term));
-            let mut arguments = terms.arguments(term);
-            if let Some([_, tail]) = terms.matching(term, atom::DOT) {
-                self.open_lists.extend(tail.is_var().then_some(slot));
-                if let Some([last, Cell::NIL]) = terms.matching(tail, atom::DOT)
-                    && last.is_var()
-                {
-                    self.candidates.push(Candidate {
-                        routine,
-                        end: tail,
-                        list: slot,
-                        last: variables.nth(last.address()),
-                    });
-                    arguments = &arguments[..1];
-                }
-            }
-            work.extend(arguments.iter().enumerate().map(|(position, &argument)| (argument, parts.nth(position))));
-        }
-    }
-}
 
 impl Hinter<'_, '_> {
     /// Reports each `[X, Y]` whose `Y` goes where the whole list does, and not where its elements do.
-    pub fn report_commas_for_bars(&mut self) -> Result<()> {
-        let mut flow = Flow::default();
-        for &predicate in self.calls.clone().tables.keys() {
-            let code = &mut self.checker.solver.code;
-            if code.program()[predicate].clauses.len() > MAX_FACTS && code.has_only_facts(predicate) {
-                continue;
-            }
-            for &id in code.routines_of(predicate).iter() {
-                let before = flow.slots.bytes();
-                self.add_flow(&mut flow, id);
-                self.checker.solver.code.charge(flow.slots.bytes() - before);
-                self.checker.poll()?;
-            }
-        }
-
-        let Flow { mut slots, candidates, open_lists } = flow;
-        let open_lists: FxHashSet<Slot> = open_lists.into_iter().map(|slot| slots.find(slot)).collect();
-        for Candidate { routine, end, list, last } in candidates {
+    pub fn report_commas_for_bars(&mut self, flow: &mut Flow) -> Result<()> {
+        let Flow { slots, closed_lists, open_lists, .. } = flow;
+        let open_lists: FxHashSet<Slot> = open_lists.iter().map(|&slot| slots.find(slot)).collect();
+        for &ClosedList { routine, end, list, last } in closed_lists.iter() {
             self.checker.poll()?;
             let list = slots.find(list);
             let element = slots.parts(list, CONS);
@@ -118,43 +30,6 @@ impl Hinter<'_, '_> {
             }
         }
         Ok(())
-    }
-
-    fn add_flow(&self, flow: &mut Flow, id: RoutineId) {
-        let routine = self.routine(id);
-        let Some((predicate, _)) = routine.clause else { return };
-        let head = flow.slots.arguments_of(predicate, routine.rule.head.len());
-        let mut work: Vec<_> = routine.rule.head.iter().enumerate().map(|(nth, &term)| (term, head.nth(nth))).collect();
-
-        for step in &routine.steps {
-            match &step.action {
-                &Action::Unify(left, right) => {
-                    let both = flow.slots.add(1);
-                    work.extend([(left, both), (right, both)]);
-                }
-                Action::Call(call) => work.extend(self.argument_slots(&mut flow.slots, call)),
-                _ => {}
-            }
-        }
-        let variables = flow.slots.add(routine.rule.variables);
-        flow.add_terms(id, &routine.rule.terms, variables, work);
-    }
-
-    /// The slots that the arguments of a call go to. Each call of a library predicate has its own.
-    fn argument_slots(&self, slots: &mut Slots, call: &Call) -> Vec<(Cell, Slot)> {
-        let arguments = call.arguments.iter().copied();
-        if self.checker.solver.code.is_own(call.predicate) {
-            let first = slots.arguments_of(call.predicate, call.arguments.len());
-            return arguments.enumerate().map(|(nth, term)| (term, first.nth(nth))).collect();
-        }
-
-        let name = self.system_name(call.predicate);
-        let is_called = |(known, roles): &&(&str, &str)| *known == name && roles.len() == call.arguments.len();
-        let Some((_, roles)) = LIST_PREDICATES.iter().find(is_called) else { return Vec::new() };
-        let list = slots.add(1);
-        let element = slots.parts(list, CONS);
-        let with_roles = arguments.zip(roles.chars()).filter(|&(_, role)| role != '-');
-        with_roles.map(|(term, role)| (term, if role == 'L' { list } else { element })).collect()
     }
 
     fn report_comma(&mut self, id: RoutineId, end: Cell) {

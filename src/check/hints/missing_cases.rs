@@ -103,8 +103,7 @@ impl Hinter<'_, '_> {
     /// Reports a loss, unless it may be meant. Tells whether it has.
     fn report_loss(&mut self, dispatcher: &Dispatcher, table: TableId, loss: &Loss) -> bool {
         let origins = self.origins(table);
-        let is_blamed = |&origin: &Visit| self.checker.blamed.contains(&self.checker.place(origin));
-        let Some(&first) = origins.first().filter(|_| !origins.iter().any(is_blamed)) else { return false };
+        let Some(&first) = origins.first() else { return false };
         let taken = self.taken_keys(dispatcher, loss);
         if taken.is_empty() || self.is_tested_above(table, loss.key) {
             return false;
@@ -129,7 +128,15 @@ impl Hinter<'_, '_> {
             self.label_key(loss.key, Some(dispatcher.predicate)),
             self.label(dispatcher.last_clause, "the last clause"),
         ];
-        self.hint(self.checker.place(origin), fault, trail);
+
+        // If the call is already known to fail, what is left to say is where the clause is missing.
+        let place = self.checker.place(origin);
+        if self.checker.blamed.contains(&place) {
+            let fault = Fault { message: format!("{name} has no case for {key}"), ..fault };
+            self.hint(dispatcher.last_clause, fault, [self.label(place, format!("passes {key}"))]);
+        } else {
+            self.hint(place, fault, trail);
+        }
         self.suspect(dispatcher.predicate);
         true
     }

@@ -17,7 +17,7 @@ use crate::check::finding::{Fault, Fix};
 use crate::program::PredicateId;
 use crate::program::builtin::Transfer;
 use crate::program::ir::{Goal, GoalKind};
-use crate::term::{Cell, Result};
+use crate::term::{Cell, Result, atom};
 
 /// How deep in a head a compared variable is looked for.
 const MAX_DEPTH: usize = 4;
@@ -118,7 +118,8 @@ impl Hinter<'_, '_> {
                 let is_lone = orders.len() == 1
                     && own.len() == 1
                     && modes.has_output()
-                    && comparison.terms.iter().all(|term| term.is_var())
+                    && (comparison.terms.iter().all(|term| term.is_var())
+                        || is_copied(routine, modes, comparison.terms[0]))
                     && recursive_calls(routine)
                         .any(|(_, call)| inputs.iter().any(|&position| descends(routine, call, position)));
                 let Some(missing) = missing_orders(&orders, is_lone) else { continue };
@@ -263,6 +264,13 @@ fn excludes(test: &Comparison, comparison: &Comparison) -> bool {
         return false;
     };
     subject == same && test.orders & if value < bound { order::LESS } else { order::GREATER } == 0
+}
+
+/// Whether a variable is an element of an output, as that of a filter is.
+fn is_copied(routine: &Routine, modes: &Modes, variable: Cell) -> bool {
+    let starts_with_it =
+        |list: Cell| routine.rule.terms.matching(list, atom::DOT).is_some_and(|[first, _]| first == variable);
+    routine.rule.head.iter().zip(&modes.outputs).any(|(&argument, &is_output)| is_output && starts_with_it(argument))
 }
 
 /// Where a variable first stands in the head of a clause.

@@ -10,12 +10,13 @@
 //! - `exchanged`: arguments of a recursive call in each other's place;
 //! - `backtracking` and `cuts`: clauses that are right for the first answer, or for one mode, only;
 //! - `mismatches` and `stored_facts`: terms that are tested against something which they can never be;
+//! - `lone_names`: a name that is written once, beside one that is nearly the same;
 //! - `missing_cases` and `missing_guards`: values that no clause takes;
 //! - `stale_tables`: incremental tables that would miss a change;
 //! - `bad_calls`: goals that go wrong for the arguments that they get, where no other hint says why.
 //!
 //! They share `own_calls`, `demand` and `modes` for how predicates are called, `outline` for the text of a clause,
-//! `shapes` for comparing types, and `slots` for where terms flow.
+//! `shapes` for comparing types, and `slots` and `flow` for where terms flow.
 
 mod already_bound;
 mod backtracking;
@@ -23,9 +24,11 @@ mod bad_calls;
 mod cuts;
 mod demand;
 mod exchanged;
+mod flow;
 mod free_variables;
 mod hinter;
 mod lists;
+mod lone_names;
 mod mismatches;
 mod missing_cases;
 mod missing_guards;
@@ -67,10 +70,11 @@ mod code {
 /// Adds the hints to a check that has made its certain findings.
 pub fn report(checker: &mut Checker<'_>) -> Result<()> {
     let mut hinter = Hinter::new(checker)?;
+    let mut flow = hinter.flow()?;
 
     // The families that point at a slip in the text come first, so that later ones can leave its consequences out.
     hinter.report_stray_clauses()?;
-    hinter.report_commas_for_bars()?;
+    hinter.report_commas_for_bars(&mut flow)?;
     hinter.report_exchanged_arguments()?;
     hinter.report_early_goals()?;
     hinter.report_bound_variables()?;
@@ -85,6 +89,7 @@ pub fn report(checker: &mut Checker<'_>) -> Result<()> {
     hinter.report_unmatched_facts()?;
     hinter.report_mismatches()?;
     hinter.report_missing_cases()?;
+    hinter.report_lone_names(&mut flow)?;
     hinter.report_missing_guards()?;
     hinter.report_bad_calls()
 }

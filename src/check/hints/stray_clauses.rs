@@ -3,16 +3,17 @@
 
 use super::code;
 use super::hinter::Hinter;
-use super::outline::{head_key, is_recursive, occurrences, whole};
+use super::outline::{head_key, is_grammar_rule, is_recursive, occurrences, whole};
 use crate::analysis::code::Routine;
 use crate::analysis::det::Place;
 use crate::check::database::first_clause;
 use crate::check::finding::{Fault, Fix};
 use crate::check::spelling::are_near;
 use crate::check::texts::find_word;
-use crate::check::vocabulary::own_predicates;
+use crate::check::vocabulary::{key_of, own_predicates};
 use crate::program::PredicateId;
 use crate::term::Result;
+use std::cmp::Ordering;
 
 /// Only the first so many clauses of a predicate are placed in their text, and the last.
 const MAX_PLACED: usize = 256;
@@ -46,7 +47,7 @@ impl Hinter<'_, '_> {
         Ok(())
     }
 
-    /// Whether a predicate has one clause, and nothing in the program can call it.
+    /// Whether a predicate has one clause, and no goal calls it.
     fn is_lonely(&self, predicate: PredicateId) -> bool {
         let program = self.program();
         let declared = &program[predicate];
@@ -54,7 +55,7 @@ impl Hinter<'_, '_> {
             && !declared.is_dynamic
             && !declared.is_multifile
             && !program[declared.module].exports.contains(&declared.functor)
-            && !self.checker.vocabulary.may_refer_to(declared.functor)
+            && self.calls.entrances(self.checker, predicate).is_empty()
     }
 
     /// Reports the one clause of `lonely` if it seems to belong to `meant`. `is_first` says that it stands before that.
@@ -63,8 +64,15 @@ impl Hinter<'_, '_> {
         let [own, other] = [lonely, meant].map(|predicate| program[predicate].functor);
         let [own_name, other_name] = [own, other].map(|functor| program.atoms.name(functor.name).to_owned());
         let is_misspelt = own.arity == other.arity && are_near(&own_name, &other_name);
-        let is_miscounted = own.name == other.name && own.arity.abs_diff(other.arity) == 1;
-        let is_wanted = self.calls.tables.contains_key(&meant) && !self.is_lonely(meant);
+        let lacks_arrow = own.name == other.name && own.arity + 2 == other.arity && self.is_nonterminal(meant);
+        let is_miscounted = own.name == other.name && own.arity.abs_diff(other.arity) == 1 || lacks_arrow;
+
+        // A closure or a nonterminal with this name may stand for either predicate, unless the analysis has followed it.
+        let vocabulary = &self.checker.vocabulary;
+        let is_followed = is_miscounted && !self.calls.entrances(self.checker, meant).is_empty();
+        let is_free =
+            !vocabulary.may_refer_to(own) || is_followed && (lacks_arrow || vocabulary.count(key_of(own)) == 0);
+        let is_wanted = is_free && self.calls.tables.contains_key(&meant) && !self.is_lonely(meant);
         if own.arity == 0
             || !is_wanted
             || !is_misspelt && !is_miscounted
@@ -79,15 +87,19 @@ impl Hinter<'_, '_> {
         if !self.checker.is_written(place) || is_front_end(&routine, meant, is_first, is_miscounted) {
             return false;
         }
-        if !self.resembles(&routine, meant) {
+        let runs_grammar = routine.calls().any(|call| self.system_name(call.predicate) == "phrase");
+        if !self.resembles(&routine, meant)
+            || lacks_arrow && (runs_grammar || is_grammar_rule(self.program(), &routine))
+        {
             return false;
         }
 
         let name = self.name_of(meant);
         let advice = match own.arity.cmp(&other.arity) {
-            std::cmp::Ordering::Less => format!("does this clause of {name} lack an argument?"),
-            std::cmp::Ordering::Greater => format!("does this clause of {name} have an argument too many?"),
-            std::cmp::Ordering::Equal => format!("did you mean {name}?"),
+            _ if lacks_arrow => format!("is this a grammar rule of {name} without its `-->`?"),
+            Ordering::Less => format!("does this clause of {name} lack an argument?"),
+            Ordering::Greater => format!("does this clause of {name} have an argument too many?"),
+            Ordering::Equal => format!("did you mean {name}?"),
         };
         let program = self.program();
         let written = routine.origin.and_then(|(source, span)| find_word(program.source(source), span, &own_name));
@@ -97,6 +109,13 @@ impl Hinter<'_, '_> {
         self.hint(place, fault.fixed_by(fix), [sibling]);
         self.suspect(meant);
         true
+    }
+
+    fn is_nonterminal(&self, predicate: PredicateId) -> bool {
+        let solver = &self.checker.solver;
+        let general = self.checker.roots.general.get(&predicate);
+        let first = general.and_then(|&table| solver.table(table).activations.first());
+        first.is_some_and(|&one| is_grammar_rule(self.program(), &self.routine(solver.activations[one].routine)))
     }
 
     /// Whether a clause could be one of a predicate's: it is a fact, it calls the predicate, or it dispatches as that does.

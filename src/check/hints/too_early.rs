@@ -6,7 +6,7 @@ use super::outline::{
     MAX_STEPS, evaluation, goal_variables, goals_by_step, is_output, is_test, transfer_of, variables_in,
 };
 use crate::analysis::Description;
-use crate::analysis::code::Routine;
+use crate::analysis::code::{Action, Routine};
 use crate::analysis::det::Place;
 use crate::analysis::det::guard::negated;
 use crate::analysis::solver::Visit;
@@ -47,10 +47,13 @@ impl Hinter<'_, '_> {
                     continue;
                 }
                 let Some(binder) = self.binder(visits[0], &goals, variable, kind) else { continue };
-                if let Some(&visit) =
-                    visits.iter().find(|&&visit| self.checker.fits(visit, variable, &Description::Var))
-                {
+                let unbound = visits.iter().find(|&&visit| self.checker.fits(visit, variable, &Description::Var));
+                if let Some(&visit) = unbound {
                     self.report_early_goal(visit, variable, kind, binder, is_new);
+                    break;
+                }
+                if !is_new && self.may_be_asked_for(visits[0], variable, binder) {
+                    self.report_early_argument(place, variable, binder);
                     break;
                 }
             }
@@ -144,6 +147,32 @@ impl Hinter<'_, '_> {
             },
             _ => true,
         }
+    }
+
+    /// Whether a variable is an argument of a predicate that the program does not call, no goal before this one has it,
+    /// and the step `binder` looks it up in a table of facts. Such a rule is there to be asked for its values.
+    fn may_be_asked_for(&mut self, visit: Visit, variable: Cell, binder: usize) -> bool {
+        let routine = self.checker.routine(visit);
+        let (Some((owner, _)), Action::Call(generator)) = (routine.clause, &routine.steps[binder].action) else {
+            return false;
+        };
+        let code = &self.checker.solver.code;
+        let is_table = code.is_own(generator.predicate)
+            && code.program()[generator.predicate].clauses.len() > 0
+            && code.has_only_facts(generator.predicate);
+        let has_variable = |action: &Action| variables_in(&routine.rule.terms, &action.terms()).contains(&variable);
+        is_table
+            && generator.arguments.contains(&variable)
+            && !routine.steps[..visit.step].iter().any(|step| has_variable(&step.action))
+            && !self.checker.around(visit).is_test
+            && self.calls.entrances(self.checker, owner).is_empty()
+    }
+
+    fn report_early_argument(&mut self, place: Place, variable: Cell, binder: usize) {
+        let name = self.variable_name(place.routine, variable);
+        let message = format!("a call that asks for {name} makes this test before {name} has a value");
+        let later = self.label(Place::step(place.routine, binder), format!("{name} is bound only here"));
+        self.hint(place, Fault::new(code::TOO_EARLY, message), [later]);
     }
 
     fn report_early_goal(&mut self, visit: Visit, variable: Cell, kind: Use, binder: usize, is_new: bool) {

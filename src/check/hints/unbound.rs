@@ -4,24 +4,32 @@
 //! stays unbound along a way on which no goal has it, or only calls that have such a way themselves.
 
 use super::code;
-use super::hinter::Hinter;
+use super::hinter::{Clauses, Hinter};
 use super::outline::{
-    MAX_STEPS, evaluation, goal_variables, goals_by_step, is_output, occurrences, transfer_of, variables_in, whole,
+    MAX_STEPS, evaluation, goal_variables, goals_by_step, is_output, is_recursive, occurrences, recursive_calls,
+    transfer_of, variables_in, whole,
 };
 use crate::analysis::code::{Action, Mode, Routine};
 use crate::analysis::det::Place;
 use crate::analysis::det::guard::negated;
-use crate::analysis::ordinal;
 use crate::analysis::solver::Visit;
+use crate::analysis::{Description, ordinal};
+use crate::check::database::{ClauseUse, clause_use};
 use crate::check::finding::Fault;
 use crate::program::builtin::Transfer;
 use crate::program::ir::{Arm, Goal, GoalKind};
 use crate::resolution::TableId;
-use crate::term::{Cell, Result, Store};
+use crate::term::{Cell, Result, Store, atom};
 use rustc_hash::FxHashMap;
 
 /// How many calls deep a variable is followed.
 const MAX_DEPTH: usize = 8;
+
+/// How many calls lie between a call of `maplist/N` or `phrase/2` and that of its closure, at most.
+const MAX_LIBRARY_DEPTH: usize = 3;
+
+/// The library predicates that evaluate each element of their first argument.
+const FOLDS: [&str; 4] = ["sum_list", "sumlist", "max_list", "min_list"];
 
 /// How a way through a clause comes to have a variable unbound.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,6 +63,7 @@ impl Hinter<'_, '_> {
                 if occurrences(&routine.rule.terms, &routine.rule.head, variable) > 0 {
                     continue;
                 }
+                self.report_lost_binding(place, visits, variable);
                 for &visit in visits {
                     self.checker.poll()?;
                     if let Some(Way::Skipped(gap, local)) =
@@ -66,7 +75,34 @@ impl Hinter<'_, '_> {
                 }
             }
         }
+
+        for (predicate, clauses) in self.plain_predicates()? {
+            if !self.is_suspect(predicate) {
+                self.report_dropped_accumulator(&clauses);
+            }
+        }
         Ok(())
+    }
+
+    /// Reports a goal that needs a variable which is bound only inside an earlier negation, `forall/2` or `findall/3`.
+    fn report_lost_binding(&mut self, place: Place, visits: &[Visit], variable: Cell) {
+        let routine = self.routine(place.routine);
+        let own = self.checker.around(visits[0]);
+        let has_variable =
+            |&step: &usize| occurrences(&routine.rule.terms, &routine.steps[step].action.terms(), variable) > 0;
+        let Some(first) = (0..visits[0].step).find(has_variable) else { return };
+        let around = self.checker.around_step(place.routine, first);
+        let is_undone = around.negations > own.negations || around.is_collected && !own.is_collected;
+
+        if is_undone
+            && self.checker.is_written(place)
+            && visits.iter().all(|&visit| self.checker.fits(visit, variable, &Description::Var))
+        {
+            let name = self.variable_name(place.routine, variable);
+            let message = format!("{name} is unbound here: a negation, forall/2 or findall/3 keeps no bindings");
+            let binding = self.label(Place::step(place.routine, first), format!("binds {name} only for the moment"));
+            self.hint(place, Fault::new(code::UNBOUND_OUTPUT, message), [binding]);
+        }
     }
 
     /// The variables whose values the goal of a visit cannot do without.
@@ -88,10 +124,18 @@ impl Hinter<'_, '_> {
             _ => {}
         }
 
+        if clause_use(code, call.predicate) == Some(ClauseUse::Adds)
+            && terms.matching::<2>(call.arguments[0], atom::NECK).is_none()
+        {
+            return terms.variables(call.arguments[0]);
+        }
+
         let builtin = code.builtin(call.predicate);
+        let folds_numbers = FOLDS.contains(&self.system_name(call.predicate));
         let mut needed = Vec::new();
         for (position, &argument) in call.arguments.iter().enumerate().filter(|(_, argument)| argument.is_var()) {
             let is_needed = match (&builtin, visit.callee) {
+                _ if folds_numbers => position == 0,
                 (Some(builtin), _) => matches!(builtin.signature.arguments[position].0, Mode::Ground | Mode::Bound),
                 (None, Some(table)) => depth < 2 && self.needs_argument(table, position, depth + 1),
                 (None, None) => false,
@@ -148,9 +192,7 @@ impl Hinter<'_, '_> {
             let written = step.action.terms();
             let count = occurrences(terms, &written, variable);
             if count > 0 {
-                let position = written.iter().position(|&term| term == variable);
-                let is_handed_on = count == 1 && matches!(step.action, Action::Call(_));
-                let Some((table, position)) = visit.callee.zip(position).filter(|_| is_handed_on) else { continue };
+                let Some((table, position)) = self.receiver(visit, variable).filter(|_| count == 1) else { continue };
                 let Some(inner) = self.gap(table, position, gaps, depth + 1) else { continue };
                 way = inner;
             }
@@ -169,6 +211,70 @@ impl Hinter<'_, '_> {
             }
         }
         ways[target].filter(|_| self.visit_of(activation, target).is_some())
+    }
+
+    /// The table that is to bind a variable of a call, or its elements, and the argument that the variable is there.
+    fn receiver(&self, visit: Visit, variable: Cell) -> Option<(TableId, usize)> {
+        let routine = self.checker.routine(visit);
+        let Action::Call(call) = &routine.steps[visit.step].action else { return None };
+        let position_in = |terms: &[Cell]| terms.iter().position(|&term| routine.rule.terms.resolve(term) == variable);
+        let closure = call.arguments.first().and_then(|&closure| routine.rule.terms.callable(closure));
+
+        let (name, position) = match (self.system_name(call.predicate), closure) {
+            ("phrase", Some((name, given))) => (name, position_in(given)?),
+            ("maplist", Some((name, given))) => (name, given.len() + position_in(&call.arguments[1..])?),
+            _ => return visit.callee.zip(position_in(&call.arguments)),
+        };
+
+        // Look through the library for the table of the closure.
+        let solver = &self.checker.solver;
+        let mut tables = vec![visit.callee?];
+        for _ in 0..MAX_LIBRARY_DEPTH {
+            tables =
+                tables.iter().flat_map(|&table| solver.visits_of(table)).filter_map(|inner| inner.callee).collect();
+            if let Some((table, predicate)) =
+                tables.iter().find_map(|&table| Some((table, solver.own_predicate_of(table)?)))
+            {
+                let functor = self.program()[predicate].functor;
+                return (functor.name == name && position < functor.arity).then_some((table, position));
+            }
+        }
+        None
+    }
+
+    /// Reports the base case of a recursion that ignores both an accumulator and the argument that is passed along for
+    /// the result. This needs no caller.
+    fn report_dropped_accumulator(&mut self, clauses: &Clauses) {
+        let is_void = |routine: &Routine, position: usize| {
+            let argument = routine.rule.head[position];
+            argument.is_var() && occurrences(&routine.rule.terms, &[whole(routine)], argument) == 1
+        };
+        let (steps, bases): (Vec<_>, Vec<_>) = clauses.iter().partition(|(_, routine)| is_recursive(routine));
+        let (&[(base_id, base)], Some((step_id, step))) = (bases.as_slice(), steps.first()) else { return };
+        let Some(result) = base.rule.head.len().checked_sub(1).filter(|&last| last >= 2 && is_void(base, last)) else {
+            return;
+        };
+
+        // Each step only passes the result along, and some step extends the accumulator.
+        let passes_on = |routine: &Routine| {
+            let variable = routine.rule.head[result];
+            let calls = recursive_calls(routine).filter(|(_, call)| call.arguments[result] == variable).count();
+            variable.is_var() && occurrences(&routine.rule.terms, &[whole(routine)], variable) == calls + 1 && calls > 0
+        };
+        let accumulates = |position: usize| {
+            let old = step.rule.head[position];
+            is_void(base, position)
+                && old.is_var()
+                && recursive_calls(step).any(|(_, call)| call.arguments[position] != old)
+        };
+        if steps.iter().all(|(_, routine)| passes_on(routine))
+            && (0..result).any(accumulates)
+            && base.rule.body.conjuncts().len() <= 1
+        {
+            let message = "this base case drops the accumulator, and leaves the last argument unbound";
+            let passing = self.label(Place::clause(*step_id), "only passes that argument along");
+            self.hint(Place::clause(*base_id), Fault::new(code::UNBOUND_OUTPUT, message), [passing]);
+        }
     }
 
     /// A way on which a call of one of the program's predicates leaves an argument unbound.
