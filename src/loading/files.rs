@@ -21,18 +21,25 @@ pub enum Reload {
 /// Loads a file into `user`. The host asks for it, so it needs no access to the system.
 pub fn load_file(machine: &mut Machine, path: &Path) -> Result<()> {
     let path = paths::existing(path).unwrap_or_else(|| path.to_owned());
-    load_into_user(machine, &path, Reload::Always)
+    load_for_host(machine, ModuleId::USER, &path, Reload::Always)
 }
 
 /// Like [`load_file`], for the file at exactly this path, unless it has been loaded.
+///
+/// The tests in `name.plt` go into the module of `name.pl`, if that has been loaded, so that they see all it defines.
 pub fn ensure_file(machine: &mut Machine, path: &Path) -> Result<()> {
-    load_into_user(machine, path, Reload::Never)
+    let subject = path.extension().filter(|&extension| extension == "plt").map(|_| path.with_extension("pl"));
+    let subject = subject.and_then(|subject| find_loaded(machine, ModuleId::USER, &subject));
+    let module = subject.and_then(|file| loader(machine)[file].module);
+    load_for_host(machine, module.unwrap_or(ModuleId::USER), path, Reload::Never)
 }
 
-fn load_into_user(machine: &mut Machine, path: &Path, reload: Reload) -> Result<()> {
+fn load_for_host(machine: &mut Machine, module: ModuleId, path: &Path, reload: Reload) -> Result<()> {
     for_host(machine, |machine| {
-        let file = load_path(machine, ModuleId::USER, path, reload)?;
-        imports::import_all(machine, ModuleId::USER, file)
+        let known = machine.program.predicate_ids().len();
+        let file = load_path(machine, module, path, reload)?;
+        facts::warn_of_hidden(machine, known);
+        imports::import_all(machine, module, file)
     })
 }
 

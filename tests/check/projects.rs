@@ -117,6 +117,15 @@ fn a_test_is_loaded_behind_what_it_tests() {
 }
 
 #[test]
+fn the_tests_beside_a_module_see_all_of_it() {
+    let files = [
+        ("db.pl", ":- module(db, []).\nprivate."),
+        ("db.plt", ":- begin_tests(db).\nhelp :- private, missing.\n:- end_tests(db)."),
+    ];
+    check(&files, &["db.pl", "db.pl db.plt"], &["db.plt:2 undefined"]);
+}
+
+#[test]
 fn an_example_may_supply_what_a_part_needs() {
     let files =
         [("engine.pl", "solve :- board(_).\nbug :- missing."), ("examples/small.pl", ":- ['../engine'].\nboard(1).")];

@@ -177,7 +177,7 @@ impl Project {
             }
         }
         if let Some(entry) = unused.first() {
-            return Err(Error::Invalid(format!("no program defines what the entry `{entry}` calls")));
+            return Err(Error::Invalid(format!("the entry `{entry}` is not a goal that any of the programs defines")));
         }
 
         // Hints are counted only now, so that each counts once.

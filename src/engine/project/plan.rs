@@ -53,7 +53,7 @@ pub fn plans(survey: &Survey, loader: &dyn Loader) -> Result<Vec<Plan>, Error> {
 fn outermost_first(survey: &Survey) -> Vec<(&PathBuf, &Member)> {
     let may_load_ours = |member: &Member| {
         let loads_ours = member.loads.iter().any(|file| survey.is_own(file));
-        !member.is_client && (loads_ours || !member.outline.is_module && !member.outline.references.is_empty())
+        !member.is_client && (loads_ours || !member.outline.is_module && !member.loads.is_empty())
     };
     let mut members: Vec<_> =
         survey.members.iter().filter(|(file, member)| survey.is_own(file) || may_load_ours(member)).collect();

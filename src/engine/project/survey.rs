@@ -98,10 +98,13 @@ impl Survey {
         self.workspace.roots.iter().any(|(root, _)| is_below(root))
     }
 
-    /// Adds the files below a root, and those right in the folders above it as far as the top of its repository.
+    /// Adds the files below a root, and those right in the folders above it as far as the top of its repository, or
+    /// failing that the working directory.
     fn walk(&mut self, root: PathBuf, files: &mut BTreeSet<PathBuf>, poll: Poll<'_>) -> Result<(), Error> {
         let is_top = |folder: &&Path| TOP_MARKS.iter().any(|mark| folder.join(mark).exists());
-        let top = root.ancestors().find(is_top).unwrap_or(&root).to_owned();
+        let here = absolute(Path::new("."));
+        let top = root.ancestors().find(is_top).or(root.ancestors().find(|&folder| folder == here));
+        let top = top.unwrap_or(&root).to_owned();
         let above: Vec<&Path> = root.ancestors().skip(1).take_while(|folder| folder.starts_with(&top)).collect();
         let mut rules = Rules::default();
         for folder in above.into_iter().rev() {

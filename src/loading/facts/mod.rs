@@ -37,8 +37,8 @@ use crate::builtins::Builtin;
 use crate::builtins::arguments;
 use crate::builtins::host::{Severity, inspection, report_as, require_system_access};
 use crate::machine::Machine;
-use crate::program::SourceId;
 use crate::program::builtin::Access;
+use crate::program::{ModuleId, SourceId};
 use crate::syntax::Location;
 use crate::term::{Attributes, Cell, Error, Functor, Result};
 use delimited::Custom;
@@ -135,6 +135,24 @@ pub fn reload_changed(machine: &mut Machine) -> Result<Vec<String>> {
 /// Takes back the facts that the directives of these texts have loaded.
 pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
     store::take_back(machine, |file| file.owner.is_some_and(|owner| stale.contains(&owner)));
+}
+
+/// Warns of each predicate behind the first `known` that is dynamic and empty, and hides facts in `user` from its module.
+pub fn warn_of_hidden(machine: &mut Machine, known: usize) {
+    for id in machine.program.predicate_ids().skip(known) {
+        let program = &machine.program;
+        let own = &program[id];
+        let is_waiting =
+            own.is_dynamic && !own.is_fed_by_host && own.clauses.len() == 0 && !program[own.module].is_library;
+        let hidden =
+            program.find(ModuleId::USER, own.functor).filter(|&other| is_waiting && program[other].is_fed_by_host);
+        if let Some(hidden) = hidden {
+            let [hidden, own] = [hidden, id].map(|id| program.indicator_text(id));
+            let message =
+                format!("{own} is empty, and hides the facts of {hidden} from its module; load them as {own}");
+            report_as(machine, Severity::Warning, "data", message, None);
+        }
+    }
 }
 
 fn report_fault(machine: &mut Machine, name: &str, outcome: Outcome<()>) -> Result<()> {
