@@ -294,3 +294,26 @@ fn limits_end_an_endless_file_with_nothing_loaded() {
     options.timeout = Some(Duration::from_millis(50));
     assert_eq!(attempt(&options, "1,2", "\n"), Err(Error::Stopped(Limit::Time)));
 }
+
+/// Ends after a pause.
+struct Pause;
+
+impl Read for Pause {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        std::thread::sleep(Duration::from_millis(600));
+        Ok(0)
+    }
+}
+
+#[test]
+fn a_slow_load_reports_its_progress() {
+    let (sender, reports) = std::sync::mpsc::channel();
+    let mut engine = Engine::new();
+    engine.on_load_progress(move |progress| sender.send(progress.clone()).unwrap());
+    let rows = format!("1,{}\n", "x".repeat(997)).repeat(100);
+    engine.read_facts("row", "slow.csv", rows.as_bytes().chain(Pause).chain(rows.as_bytes()), &[]).unwrap();
+
+    let progress = reports.try_iter().last().unwrap();
+    assert!(progress.lines > 0 && progress.bytes == 1000 * progress.lines as u64, "{progress:?}");
+    assert!(progress.to_string().starts_with("loading slow.csv: "));
+}
