@@ -1,10 +1,10 @@
-//! Adding, reading and removing clauses, and declarations about predicates.
+//! Adding, reading and removing clauses.
 
 use super::{Builtin, arguments, rules};
 use crate::machine::{Address, Machine, Purpose};
 use crate::program::builtin::{Access, Calls};
 use crate::program::matching::Parts;
-use crate::program::{ClauseId, Declaration, Definition, ModuleId, PredicateId};
+use crate::program::{ClauseId, Definition, ModuleId, PredicateId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -23,16 +23,6 @@ pub const BUILTINS: &[Builtin] = &[
     })
     .access(Access::Declares)
     .calls(Calls::Anything),
-    Builtin::effect("dynamic(@any) is det", |m, a| declare(m, Declaration::Dynamic, a[0])).access(Access::Declares),
-    Builtin::effect("discontiguous(@any) is det", |m, a| declare(m, Declaration::Discontiguous, a[0]))
-        .access(Access::Declares),
-    Builtin::effect("multifile(@any) is det", |m, a| declare(m, Declaration::Multifile, a[0])).access(Access::Declares),
-    Builtin::effect("meta_predicate(@any) is det", |m, a| declare(m, Declaration::MetaPredicate, a[0]))
-        .access(Access::Declares)
-        .calls(Calls::Anything),
-    Builtin::effect("table(@any) is det", |m, a| declare(m, Declaration::Table, a[0]))
-        .access(Access::Declares)
-        .calls(Calls::Anything),
     Builtin::effect("abolish_all_tables is det", |machine, _| {
         machine.abolish_all_tables();
         Ok(true)
@@ -41,12 +31,6 @@ pub const BUILTINS: &[Builtin] = &[
         m.program.declare_operators(&m.heap, [a[0], a[1], a[2]]).map(|()| true)
     }),
 ];
-
-fn declare(machine: &mut Machine, declaration: Declaration, items: Cell) -> Result<bool> {
-    let outcome = machine.heap.build(|heap| machine.program.declare(heap, machine.context, declaration, items));
-    machine.synchronize();
-    outcome.map(|()| true)
-}
 
 /// Asserts a copy of `clause`, as the first or the last of its predicate.
 pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(PredicateId, ClauseId)> {

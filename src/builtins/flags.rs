@@ -3,10 +3,11 @@
 use super::host::{self, Severity};
 use super::options::settings;
 use super::text::{FORMS, Form, position_of};
-use super::{Builtin, arguments, messages};
+use super::{Builtin, arguments, messages, tabling};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
 use crate::program::tabled::JoinMode;
+use crate::program::tabled::restraints::Restraint;
 use crate::program::{OccursCheck, Predicate};
 use crate::term::{Cell, Error, Functor, Result, atom};
 use rustc_hash::FxHashMap;
@@ -39,6 +40,10 @@ enum Flag {
     Setting(&'static [&'static str], fn(&Machine) -> usize, fn(&mut Machine, usize)),
     /// Any term; `[]` until it is set.
     Term,
+    /// A limit on tables. While there is none, the flag has no value.
+    Limit(Restraint),
+    /// What happens beyond such a limit.
+    Action(Restraint),
 }
 
 const FLAGS: &[(&str, Flag)] = &[
@@ -72,10 +77,16 @@ const FLAGS: &[(&str, Flag)] = &[
             |machine, nth| machine.program.read_options.iso = nth == 1,
         ),
     ),
+    ("max_answers_for_subgoal", Flag::Limit(Restraint::AnswerCount)),
+    ("max_answers_for_subgoal_action", Flag::Action(Restraint::AnswerCount)),
     ("max_arity", Flag::Integer(Functor::MAX_ARITY as i64)),
     ("max_char_code", Flag::Integer(char::MAX as i64)),
     ("max_integer", Flag::Integer(i64::MAX)),
     ("max_procedure_arity", Flag::Integer(Predicate::MAX_ARITY as i64)),
+    ("max_table_answer_size", Flag::Limit(Restraint::AnswerSize)),
+    ("max_table_answer_size_action", Flag::Action(Restraint::AnswerSize)),
+    ("max_table_subgoal_size", Flag::Limit(Restraint::CallSize)),
+    ("max_table_subgoal_size_action", Flag::Action(Restraint::CallSize)),
     ("max_tagged_integer", Flag::Integer(Cell::MAX_INT)),
     ("min_integer", Flag::Integer(i64::MIN)),
     ("min_tagged_integer", Flag::Integer(Cell::MIN_INT)),
@@ -106,6 +117,23 @@ const FLAGS: &[(&str, Flag)] = &[
         ),
     ),
     ("unknown", Flag::Choice(&["error", "fail", "warning"])),
+    // What a `table` declaration means unless it says otherwise.
+    (
+        "table_incremental",
+        Flag::Setting(
+            BOOLEAN,
+            |machine| machine.program.table_flags.is_incremental.into(),
+            |machine, nth| machine.program.table_flags.is_incremental = nth == 1,
+        ),
+    ),
+    (
+        "table_subsumptive",
+        Flag::Setting(
+            BOOLEAN,
+            |machine| machine.program.table_flags.is_subsumptive.into(),
+            |machine, nth| machine.program.table_flags.is_subsumptive = nth == 1,
+        ),
+    ),
 ];
 
 fn known(name: &str) -> Option<Flag> {
@@ -121,6 +149,8 @@ pub fn value(machine: &mut Machine, name: &str) -> Option<Cell> {
             Flag::Fixed(values) | Flag::Choice(values) => machine.atom(values[0]),
             Flag::Setting(values, get, _) => machine.atom(values[get(machine)]),
             Flag::Term => Cell::NIL,
+            Flag::Limit(restraint) => tabling::flags::limit(machine, restraint)?,
+            Flag::Action(restraint) => tabling::flags::action(machine, restraint),
         })
     })
 }
@@ -153,7 +183,7 @@ fn current_prolog_flag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool
     for name in names {
         if let Some(value) = value(machine, &name) {
             pairs.push([machine.atom(&name), machine.duplicate(value)?]);
-        } else if arguments::is_strict(machine) {
+        } else if arguments::is_strict(machine) && known(&name).is_none() {
             return Err(Error::domain("prolog_flag", arguments[0]));
         }
     }
@@ -183,6 +213,8 @@ fn set(machine: &mut Machine, flag: Cell, new: Cell, may_create: bool) -> Result
             store(machine, &name, new)?;
         }
         Some(Flag::Term) => store(machine, &name, new)?,
+        Some(Flag::Limit(restraint)) => tabling::flags::set_limit(machine, restraint, new)?,
+        Some(Flag::Action(restraint)) => tabling::flags::set_action(machine, restraint, new)?,
         Some(_) => return Err(Error::domain("flag_value", machine.heap.compound(atom::PLUS, &[flag, new]))),
         None if may_create || value(machine, &name).is_some() => store(machine, &name, new)?,
         None => return Err(Error::domain("prolog_flag", flag)),

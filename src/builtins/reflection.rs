@@ -4,6 +4,7 @@ use super::{Builtin, arguments, module_syntax};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
 use crate::program::tabled::options::Sharing;
+use crate::program::tabled::restraints::Restraint;
 use crate::program::{Definition, ModuleId, PredicateId, Program};
 use crate::syntax::OperatorKind;
 use crate::term::{Atom, Cell, Error, ErrorKind, Functor, Result, atom};
@@ -234,6 +235,10 @@ fn properties(machine: &mut Machine, entry: PredicateId, wanted: Cell) -> Vec<Ce
         for option in [if is_subsumptive { "subsumptive" } else { "variant" }].into_iter().chain(incremental) {
             let option = machine.atom(option);
             found.push(machine.compound("tabled", &[option]));
+        }
+        for (restraint, limit) in Restraint::ALL.into_iter().zip(machine.program[id].table_options.limits) {
+            let option = limit.map(|limit| machine.compound(restraint.option(), &[Cell::size(limit)]));
+            found.extend(option.map(|option| machine.compound("tabled", &[option])));
         }
     }
     found

@@ -1,7 +1,8 @@
 //! The declarations that change no predicate's clauses.
 
-use super::state::innermost;
+use super::state::{innermost, report_here};
 use super::{imports, modules};
+use crate::builtins::host::Severity;
 use crate::builtins::{Builtin, arguments, rules};
 use crate::machine::Machine;
 use crate::program::builtin::{Access, Calls};
@@ -9,6 +10,16 @@ use crate::program::{Declaration, ModeDeclaration, ModuleId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
+    Builtin::effect("dynamic(@any) is det", |m, a| declare(m, Declaration::Dynamic, a[0])).access(Access::Declares),
+    Builtin::effect("discontiguous(@any) is det", |m, a| declare(m, Declaration::Discontiguous, a[0]))
+        .access(Access::Declares),
+    Builtin::effect("multifile(@any) is det", |m, a| declare(m, Declaration::Multifile, a[0])).access(Access::Declares),
+    Builtin::effect("meta_predicate(@any) is det", |m, a| declare(m, Declaration::MetaPredicate, a[0]))
+        .access(Access::Declares)
+        .calls(Calls::Anything),
+    Builtin::effect("table(@any) is det", |m, a| declare(m, Declaration::Table, a[0]))
+        .access(Access::Declares)
+        .calls(Calls::Anything),
     Builtin::effect("mode(@nonvar) is det", |m, a| for_each(m, a[0], mode)),
     Builtin::effect("export(@nonvar) is det", |m, a| for_each(m, a[0], modules::export)),
     Builtin::effect("import(@nonvar) is det", |m, a| for_each(m, a[0], import))
@@ -19,20 +30,24 @@ pub const BUILTINS: &[Builtin] = &[
         .calls(Calls::Anything),
     Builtin::effect("style_check(@nonvar) is det", |m, a| for_each(m, a[0], style_check)),
     Builtin::effect("encoding(+atom) is det", encoding),
-    Builtin::effect("thread_local(@nonvar) is det", |machine, arguments| {
-        let outcome = machine
-            .heap
-            .build(|heap| machine.program.declare(heap, machine.context, Declaration::Dynamic, arguments[0]));
-        machine.synchronize();
-        outcome.map(|()| true)
-    })
-    .access(Access::Declares),
+    Builtin::effect("thread_local(@nonvar) is det", |m, a| declare(m, Declaration::Dynamic, a[0]))
+        .access(Access::Declares),
     // These four matter to tools and to saved states, and say nothing about a call that works.
     Builtin::effect("public(@nonvar) is det", check_indicators),
     Builtin::effect("volatile(@nonvar) is det", check_indicators),
     Builtin::effect("det(@nonvar) is det", check_indicators),
     Builtin::effect("noprofile(@nonvar) is det", check_indicators),
 ];
+
+fn declare(machine: &mut Machine, declaration: Declaration, items: Cell) -> Result<bool> {
+    let outcome = machine.heap.build(|heap| machine.program.declare(heap, machine.context, declaration, items));
+    machine.synchronize();
+    for option in outcome? {
+        let message = format!("the option `{}` changes nothing: {}", option.name, option.reason);
+        report_here(machine, Severity::Warning, "idle-option", message);
+    }
+    Ok(true)
+}
 
 /// Applies `declare` to each item of a list or a conjunction.
 fn for_each(

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 /// Libraries whose predicates are built in or in another library, or that change no result.
 const BUILT_IN: &str = "apply_macros charsio dialect increval listing predicate_options prolog_stack pure_input system \
-    tables time wfs";
+    time wfs";
 
 /// Other names of embedded libraries. SWI-Prolog has the folder `clp` on its search path.
 const SYNONYMS: [(&str, &str); 2] = [("clp/clpfd", "clpfd"), ("bounds", "clp/bounds")];

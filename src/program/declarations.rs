@@ -1,6 +1,6 @@
 //! Declarations about predicates, operators and modules.
 
-use super::tabled::options::DeclaredOptions;
+use super::tabled::options::{DeclaredOptions, IdleOption};
 use super::{Change, ModuleId, PredicateId, Program};
 use crate::syntax::{Fixity, Operator, OperatorKind};
 use crate::term::{Cell, CycleGuard, Error, ErrorKind, Functor, Result, Store, View, atom};
@@ -38,14 +38,14 @@ pub fn proper_list(store: &Store, list: Cell) -> Result<Vec<Cell>> {
 }
 
 impl Program {
-    /// Applies a declaration to each item of a list or a conjunction.
+    /// Applies a declaration to each item of a list or a conjunction. Returns the options that change nothing.
     pub fn declare(
         &mut self,
         store: &mut Store,
         context: ModuleId,
         declaration: Declaration,
         items: Cell,
-    ) -> Result<()> {
+    ) -> Result<Vec<IdleOption>> {
         if store.is_cyclic(items) {
             return Err(Error::representation("acyclic_term"));
         }
@@ -54,6 +54,7 @@ impl Program {
         let takes_options = is_table || declaration == Declaration::Dynamic;
 
         let mut rest = vec![(context, items, DeclaredOptions::default())];
+        let mut idle = Vec::new();
         let mut guard = CycleGuard::new(store);
         while let Some((context, item, declared_options)) = rest.pop() {
             let (module, item) = self.strip_module(store, context, item)?;
@@ -64,12 +65,13 @@ impl Program {
             if let Some([first, second]) = store.matching(item, atom::COMMA).or(store.matching(item, atom::DOT)) {
                 rest.extend([(module, second, declared_options), (module, first, declared_options)]);
             } else if let Some([items, options]) = store.matching(item, qualifier).filter(|_| takes_options) {
-                rest.push((module, items, self.read_declared_options(store, options, is_table, declared_options)?));
+                let options = self.read_declared_options(store, options, is_table, declared_options, &mut idle)?;
+                rest.push((module, items, options));
             } else if item != Cell::NIL {
-                self.declare_one(store, module, declaration, item, declared_options)?;
+                self.declare_one(store, module, declaration, item, declared_options, &mut idle)?;
             }
         }
-        Ok(())
+        Ok(idle)
     }
 
     fn declare_one(
@@ -79,10 +81,11 @@ impl Program {
         declaration: Declaration,
         item: Cell,
         declared_options: DeclaredOptions,
+        idle: &mut Vec<IdleOption>,
     ) -> Result<()> {
         let predicate = match declaration {
             Declaration::MetaPredicate => return self.declare_meta_predicate(store, module, item),
-            Declaration::Table => return self.declare_table(store, module, item, declared_options),
+            Declaration::Table => return self.declare_table(store, module, item, declared_options, idle),
             _ => {
                 self.parse_indicator(store, module, item).and_then(|(module, name)| self.define(store, module, name))?
             }

@@ -150,7 +150,7 @@ impl Program {
             }
             ("op", &[priority, kind, names]) => self.declare_operators(store, [priority, kind, names]),
             (name, &[items]) => match Declaration::from_name(name) {
-                Some(declaration) => self.declare(store, module, declaration, items),
+                Some(declaration) => self.declare(store, module, declaration, items).map(drop),
                 None => Err(Error::domain("declaration", store.get(0))),
             },
             _ => Err(Error::domain("declaration", store.get(0))),

@@ -60,6 +60,7 @@ pub struct Program {
     pub table_mode: TableMode,
     pub join_mode: tabled::JoinMode,
     pub occurs_check: OccursCheck,
+    pub table_flags: tabled::restraints::TableFlags,
     /// The predicate that `format_predicate/2` has given to each letter.
     pub format_directives: BTreeMap<char, (ModuleId, Functor)>,
     pub types: Types,
@@ -118,6 +119,7 @@ impl Program {
             functions: functions::Functions::default(),
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
             modules_by_name: FxHashMap::from_iter([(atom::SYSTEM, ModuleId::SYSTEM), (atom::USER, ModuleId::USER)]),
+            table_flags: tabled::restraints::TableFlags::default(),
             modes: Vec::new(),
             outset: Outset::default(),
             predicates: entries::Entries::new(),

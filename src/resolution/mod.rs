@@ -244,6 +244,17 @@ impl<W: Word, K> Resolution<W, K> {
         task
     }
 
+    /// Notes that a table wants no more solutions, though its clauses might give some.
+    pub fn cut_off(&mut self, table: TableId) {
+        self.tables[table].is_cut_off = true;
+    }
+
+    /// Whether more work for the sake of a table is of no use.
+    #[inline]
+    pub fn wants_no_more(&self, table: TableId) -> bool {
+        self.tables[table].is_cut_off || self.solutions(table).is_settled()
+    }
+
     /// Forgets the solution node `table`, and every incomplete table opened since: their evaluation was cut short.
     pub fn abandon(&mut self, table: TableId) {
         self.flush_answer_buffer();

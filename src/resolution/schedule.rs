@@ -273,16 +273,20 @@ impl<W, K> Schedule<W, K> {
         self.open.last()?.caller
     }
 
-    /// Whether the table at `position` leads the top component.
+    /// Whether the table at `position` leads a component.
+    #[inline]
     pub fn is_leader(&self, position: u32) -> bool {
-        self.components.last().is_some_and(|component| component.leader == position)
+        match self.components.last() {
+            Some(top) if top.leader <= position => top.leader == position,
+            _ => self.components.binary_search_by_key(&position, |component| component.leader).is_ok(),
+        }
     }
 
-    /// Whether the table at `position` is a leader that has a lookup node to feed.
+    /// Whether the table at `position` leads the top component, and has a lookup node to feed.
     pub fn has_tasks(&self, position: u32) -> bool {
         let first_lookup = self.open[position as usize].first_lookup;
-        let has_ready = self.components.last().is_some_and(|component| !component.ready.is_empty());
-        self.is_leader(position) && (has_ready || self.waiting.last().is_some_and(|lookup| lookup.0 >= first_lookup))
+        let Some(top) = self.components.last().filter(|component| component.leader == position) else { return false };
+        !top.ready.is_empty() || self.waiting.last().is_some_and(|lookup| lookup.0 >= first_lookup)
     }
 
     /// Who has called whom.
@@ -308,13 +312,14 @@ impl<W, K> Schedule<W, K> {
 
 /// Splitting and joining evaluations, for `execution::pausing`.
 impl<W, K> Schedule<W, K> {
-    /// Makes an evaluation of its own of the top component, whose leader is at `position`, without its rules.
+    /// Makes an evaluation of its own of the components from the leader at `position` on, without their rules.
     pub fn split_off(&mut self, position: u32) -> Self {
         let first_lookup = self.open[position as usize].first_lookup;
         let first_waiting = self.waiting.partition_point(|lookup| lookup.0 < first_lookup);
+        let first_component = self.components.partition_point(|component| component.leader < position);
         let mut upper = Self {
             open: self.open.split_off(position as usize),
-            components: Vec::from_iter(self.components.pop()),
+            components: self.components.split_off(first_component),
             lookups: self.lookups.split_off(first_lookup as usize),
             waiting: self.waiting.split_off(first_waiting),
             ..Self::default()

@@ -122,6 +122,23 @@ impl<W: Word> SolutionList<W> {
         self.width == 0 && self.len > 0 && self.status(0) == AnswerStatus::True
     }
 
+    /// Whether a list that is not sealed has this solution, whatever its status.
+    pub fn contains(&self, solution: &[W]) -> bool {
+        self.search(solution).row().is_some()
+    }
+
+    /// Whether a list that is not sealed has this solution, as a true one.
+    #[inline(always)]
+    pub fn has_as_true(&self, solution: &[W]) -> bool {
+        self.search(solution).row().is_some_and(|position| self.status(position) == AnswerStatus::True)
+    }
+
+    /// The end of the run of true solutions that starts at a position.
+    pub fn end_of_true_run(&self, start: usize) -> usize {
+        let statuses = self.extra.as_ref().and_then(|extra| extra.statuses.get(start..)).unwrap_or_default();
+        statuses.iter().position(|&status| status != AnswerStatus::True).map_or(self.len(), |length| start + length)
+    }
+
     /// Looks for the newest solution that starts with `prefix`: a whole solution, or what those of a group share.
     #[inline(always)]
     pub(super) fn search(&self, prefix: &[W]) -> Probe {

@@ -46,6 +46,8 @@ pub struct Table<W> {
     pub root: TableId,
     /// It is the root of an evaluation that is paused.
     pub is_paused: bool,
+    /// It has reached a limit, and wants no more solutions.
+    pub is_cut_off: bool,
     pub solutions: SolutionList<W>,
 }
 
@@ -58,6 +60,7 @@ impl<W: Word> Table<W> {
             status: Status::Abandoned,
             root: id,
             is_paused: false,
+            is_cut_off: false,
             solutions: SolutionList::new(width),
         }
     }

@@ -2,6 +2,7 @@
 
 mod datalog;
 mod joins;
+mod last_calls;
 mod plain_prolog;
 mod routes;
 mod wider_tables;

@@ -7,6 +7,7 @@
 //! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
 //! - `imprecision`, `redefinition` and `mentions`: what the analysis cannot follow, and what it assumes instead;
 //! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
+//! - `table_options`: the tables that may give other answers than their clauses;
 //! - `source`: what only the text of a clause tells;
 //! - `limits`: time and memory.
 
@@ -38,6 +39,7 @@ mod source;
 mod storage;
 mod structure;
 mod subsumption;
+mod table_options;
 mod text;
 mod transfer;
 
@@ -92,6 +94,7 @@ pub struct Code<'p> {
     models: ModuleId,
     /// The predicates of `equivalents.pl`, by the module, name and arity of what they stand for.
     equivalents: FxHashMap<(Atom, Functor), PredicateId>,
+    table_options: table_options::TableOptions,
     queries: FxHashMap<RoutineId, Clause>,
     mentions: Mentions,
     routines: Vec<Rc<Routine>>,
@@ -114,6 +117,7 @@ impl<'p> Code<'p> {
         }
         Ok(Self {
             equivalents: equivalents::load(program)?,
+            table_options: table_options::TableOptions::new(program),
             program,
             imprecision: Imprecision::default(),
             incomplete: FxHashSet::default(),
@@ -269,6 +273,7 @@ impl<'p> Code<'p> {
             || !declared.is_defined()
             || self.incomplete.contains(&predicate)
             || self.may_be_redefined(predicate)
+            || self.table_alters_answers(predicate)
     }
 
     /// Whether a predicate is a plain table of facts.

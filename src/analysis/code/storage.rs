@@ -89,7 +89,8 @@ impl Code<'_> {
         let is_plain = (declared.is_dynamic || may_become_dynamic)
             && !declared.is_multifile
             && !declared.is_fed_by_host
-            && declared.table_options.modes.is_none();
+            && declared.table_options.modes.is_none()
+            && !self.table_alters_answers(predicate);
         if !is_plain || !self.is_own(predicate) || self.may_be_redefined(predicate) {
             return false;
         }

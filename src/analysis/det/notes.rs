@@ -76,6 +76,9 @@ impl Determinism {
                 Some(goal) => format!("no clause covers {goal}"),
                 None => format!("a test in the goal {outcome}"),
             },
+            Cause::Open(predicate) if code.table_alters_answers(predicate) => {
+                format!("the table of {} may give other answers than its clauses", name(predicate))
+            }
             Cause::Open(predicate) => format!("{} may get other clauses", name(predicate)),
             Cause::ManyFacts(predicate) => format!("{} has too many facts to tell them apart", name(predicate)),
             Cause::Tabled(predicate) => {

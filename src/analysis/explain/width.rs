@@ -387,7 +387,9 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
         // Some predicates have no clause to blame.
         let as_written = |place: &Place| Some(Place { root: place.root.checked_sub(skipped)?, ..place.clone() });
         let origin = format!("{name} comes from {} of {goal}", argument(&as_written(&output)?));
-        let cause = if self.solver.code.is_open(predicate) {
+        let cause = if self.solver.code.table_alters_answers(predicate) {
+            Some("whose table may give other answers than its clauses")
+        } else if self.solver.code.is_open(predicate) {
             Some("whose clauses may change as the program runs")
         } else {
             self.solver.table(table).is_summarized.then_some("whose many facts are described as one")

@@ -112,7 +112,9 @@ impl<D: Domain> Solver<'_, D> {
         if !matches!(callee, Callee::Predicate(_)) {
             return self.patterns.coarsen(&mut self.domain, pattern);
         }
-        let key = if D::STRATEGY == Strategy::PerClause {
+        let key = if matches!(callee, Callee::Predicate(predicate) if self.code.table_widens_calls(predicate)) {
+            self.unknown(self.patterns[pattern].width)
+        } else if D::STRATEGY == Strategy::PerClause {
             let unknown = self.unknown(self.patterns[pattern].terms.leaf_cells().len());
             self.patterns.with_leaves(pattern, self.patterns[unknown].leaves.clone())
         } else {

@@ -1,5 +1,6 @@
-//! Control and inspection of tables. `library(tabling)` and `library(why)` build on the internal ones.
+//! Control and inspection of tables. The libraries `tabling`, `tables`, `restraints` and `why` build on the internal ones.
 
+pub mod flags;
 mod inspection;
 mod proofs;
 
@@ -15,9 +16,23 @@ pub const TOPICS: &[&[Builtin]] = &[BUILTINS, inspection::BUILTINS, proofs::BUIL
 const BUILTINS: &[Builtin] = &[
     Builtin::control("tnot(:callable) is semidet", |m, a| m.call_negated(a[0])).calls(Calls::TabledNegation),
     Builtin::effect("abolish_table_subgoals(@callable) is det", abolish_table_subgoals),
+    Builtin::effect("$abolish_transitively(@callable) is det", abolish_transitively),
     Builtin::effect("$untable(@any) is det", untable).access(Access::Declares).calls(Calls::Anything),
     Builtin::effect("$abolish_module_tables(+atom) is det", abolish_module_tables),
     Builtin::effect("$tables(@any, -list) is det", tables),
+    Builtin::effect("$table_call(+int, ?callable, ?callable) is semidet", table_call),
+    Builtin::effect("$table_answers(+int, +atom, @any, -list) is det", table_answers),
+    Builtin::control("$enter_table(+int, ?callable) is nondet", |m, a| m.enter_restrained(a[0], a[1], true))
+        .calls(Calls::Anything),
+    Builtin::control("$enter_clauses(+int, ?callable) is nondet", |m, a| m.enter_restrained(a[0], a[1], false))
+        .calls(Calls::Anything),
+    Builtin::effect("$answers_before(@any, ?int) is semidet", |m, a| {
+        Ok(m.answers_before(a[0])?.is_some_and(|count| m.unify(a[1], Cell::size(count))))
+    }),
+    Builtin::effect("$cut_off_table is det", |machine, _| {
+        machine.cut_off_table();
+        Ok(true)
+    }),
     Builtin::effect("$delay_mark(-int) is det", |m, a| Ok(m.unify(a[0], m.delay_mark()))),
     Builtin::effect("$condition_since(@any, +atom, -callable) is det", condition_since),
     Builtin::effect("$residual_program_since(@any, +atom, -list) is det", residual_program_since),
@@ -61,14 +76,48 @@ fn matching_tables(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, Pr
     Ok(tables.into_iter().map(|table| (table, predicate)).collect())
 }
 
-fn abolish_table_subgoals(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    if machine.program.strip_module(&machine.heap, machine.context, arguments[0])?.1.is_var() {
+/// Like `matching_tables`, for a goal that must be bound.
+fn tables_of_goal(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, PredicateId)>> {
+    if machine.program.strip_module(&machine.heap, machine.context, goal)?.1.is_var() {
         return Err(Error::instantiation());
     }
-    for (table, _) in matching_tables(machine, arguments[0])? {
+    matching_tables(machine, goal)
+}
+
+fn abolish_table_subgoals(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let tables = tables_of_goal(machine, arguments[0])?;
+    for &(table, _) in &tables {
         machine.abolish_table(table);
     }
+
+    let (_, goal) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
+    let parts = machine.heap.arguments(goal);
+    let is_most_general = parts.iter().all(|&part| machine.heap.resolve(part).is_var())
+        && machine.heap.variables(goal).len() == parts.len();
+    if let Some(&(_, predicate)) = tables.first().filter(|_| is_most_general) {
+        machine.note_no_tables_of(predicate);
+    }
     Ok(true)
+}
+
+fn abolish_transitively(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let tables = tables_of_goal(machine, arguments[0])?;
+    machine.abolish_transitively(tables.into_iter().map(|(table, _)| table).collect());
+    Ok(true)
+}
+
+/// `(+Table, ?Head, ?Return)`.
+fn table_call(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let [head, values] = machine.table_call(machine.table_of_handle(arguments[0])?);
+    Ok(machine.unify(arguments[1], head) && machine.unify(arguments[2], values))
+}
+
+/// `(+Table, +Module, @Return, -Answers)`.
+fn table_answers(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let table = machine.table_of_handle(arguments[0])?;
+    let module = named_module(machine, arguments[1])?;
+    let answers = machine.answers_of(table, arguments[2], module)?;
+    Ok(machine.unify(arguments[3], answers))
 }
 
 fn abolish_module_tables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -88,13 +137,14 @@ fn untable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     Ok(true)
 }
 
-/// Gives `Module:Head-Number` for each table that matches.
+/// Gives `Module:Head-Handle` for each table that matches.
 fn tables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let mut entries = Vec::new();
     for (table, predicate) in matching_tables(machine, arguments[0])? {
         let head = machine.table_head(table);
         let goal = machine.qualify(machine.program[predicate].module, head);
-        entries.push(machine.heap.compound(atom::MINUS, &[goal, Cell::size(table.0 as usize)]));
+        let handle = machine.table_handle(table);
+        entries.push(machine.heap.compound(atom::MINUS, &[goal, handle]));
     }
     let entries = machine.heap.list(entries);
     Ok(machine.unify(arguments[1], entries))

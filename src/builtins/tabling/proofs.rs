@@ -2,7 +2,7 @@
 
 use super::Builtin;
 use crate::machine::{Address, Machine, Purpose};
-use crate::program::tabled::options::AnswerMode;
+use crate::program::tabled::options::{AnswerMode, Sharing};
 use crate::program::{ClauseId, Definition, PredicateId};
 use crate::term::{Cell, Error, Result};
 
@@ -12,8 +12,9 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("$clause_instance(+int, +int, ?callable, -callable, -nonvar) is semidet", clause_instance),
 ];
 
-/// `(+Goal, -Predicate, -Head, -Kind)`. The head is what the clauses get. The kind is `built_in`, `plain`, `tabled`, or
-/// `moded(Open)`, where `Open` is the head with fresh variables for its moded arguments.
+/// `(+Goal, -Predicate, -Head, -Kind)`. The head is what the clauses get. The kind is `built_in`, `plain`, `tabled`,
+/// `subsumptive`, or `moded(Open)`, where `Open` is the head with fresh variables for its moded arguments. A table with
+/// limits of its own counts as built in, since its clauses alone may have no end.
 fn callee(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (module, goal) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     let functor = machine.heap.functor(goal).ok_or_else(|| Error::expected("callable", goal))?;
@@ -40,6 +41,8 @@ fn callee(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
             let open = machine.heap.compound(functor.name, &parts);
             machine.compound("moded", &[open])
         }
+        None if predicate.table_options.limits.iter().any(Option::is_some) => machine.atom("built_in"),
+        None if predicate.table_options.sharing == Some(Sharing::Subsumptive) => machine.atom("subsumptive"),
         None => machine.atom(if is_tabled { "tabled" } else { "plain" }),
     };
     Ok(arguments[1..].iter().zip([id.to_cell(), head, kind]).all(|(&argument, value)| machine.unify(argument, value)))

@@ -24,7 +24,10 @@ aggregate_all(Template, _, _) :-
 aggregate_all(count, Goal, Count) :-
     !,
     '$accumulator'(0, Counter),
-    forall(Goal, '$count'(Counter)),
+    \+ (   call(Goal),
+           '$count'(Counter),
+           fail
+       ),
     '$counted'(Counter, Count).
 aggregate_all(sum(Expression), Goal, Sum) :-
     !,

@@ -100,7 +100,7 @@ untable(Module:Items) :-
 
 %! dynamic(:Indicators, +Options) is det.
 %  Declares a list of predicates dynamic. The options incremental(true), multifile(true) and discontiguous(true) add
-%  those declarations. abstract(0), thread(local), thread(shared) and volatile(Boolean) make no difference.
+%  those declarations. abstract(0), thread(local), thread(shared) and volatile(true) change nothing, and say so.
 dynamic(Module:Indicators, Options) :-
     must_be(list, Indicators),
     must_be(list, Options),
@@ -112,13 +112,13 @@ dynamic_declarations([], []).
 dynamic_declarations([Option|Options], [Declaration|Declarations]) :-
     must_be(nonvar, Option),
     (   option_parts(Option, Name, Value),
-        dynamic_option(Name, Type, Declared)
+        dynamic_option(Name, Type, Value, Declared)
     ->  must_be(Type, Value)
     ;   domain_error(dynamic_option, Option)
     ),
-    (   Value == true
-    ->  Declaration = Declared
-    ;   Declaration = nothing
+    (   Value == false
+    ->  Declaration = nothing
+    ;   Declaration = Declared
     ),
     dynamic_declarations(Options, Declarations).
 
@@ -131,20 +131,20 @@ option_parts(Name, Name, true) :-
 option_parts(Option, Name, Value) :-
     Option =.. [Name, Value].
 
-dynamic_option(incremental, boolean, incremental).
-dynamic_option(multifile, boolean, multifile).
-dynamic_option(discontiguous, boolean, discontiguous).
-dynamic_option(volatile, boolean, nothing).
-dynamic_option(abstract, oneof([0]), nothing).
-dynamic_option(thread, oneof([local, shared]), nothing).
+dynamic_option(incremental, boolean, _, as(incremental)).
+dynamic_option(multifile, boolean, _, multifile).
+dynamic_option(discontiguous, boolean, _, discontiguous).
+dynamic_option(volatile, boolean, _, as(volatile)).
+dynamic_option(abstract, oneof([0]), Depth, as(abstract(Depth))).
+dynamic_option(thread, oneof([local, shared]), Sharing, as(Sharing)).
 
 declare_all([], _).
 declare_all([Declaration|Declarations], Indicators) :-
     declare(Declaration, Indicators),
     declare_all(Declarations, Indicators).
 
-declare(incremental, Indicators) :-
-    dynamic(Indicators as incremental).
+declare(as(Option), Indicators) :-
+    dynamic(Indicators as Option).
 declare(multifile, Indicators) :-
     multifile(Indicators).
 declare(discontiguous, Indicators) :-

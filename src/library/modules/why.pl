@@ -44,6 +44,7 @@ explain(Number, Goal, Proofs) :-
 forget(Number) :-
     retractall(met_undefined(Number)),
     abolish_table_subgoals(derived(Number-_, _, _)),
+    abolish_table_subgoals(derived_widely(Number-_, _, _, _)),
     abolish_table_subgoals(reason(Number-_, _, _, _)).
 
 % Interpreting
@@ -61,11 +62,29 @@ opaque(Goals, Run, Steps) :-
 resolve(Run, Predicate, Head, by(Head, Origin, Steps)) :-
     '$matching_clause'(Predicate, Head, Clause),
     '$clause_instance'(Predicate, Clause, Head, Body, Origin),
-    run([Body], Run, Steps, Exit),
-    (   Exit = cut(Rest, Later)
-    ->  !,
-        opaque(Rest, Run, Later)
-    ;   true
+    (   may_cut(Body)
+    ->  run([Body], Run, Steps, Exit),
+        (   Exit = cut(Rest, Later)
+        ->  !,
+            opaque(Rest, Run, Later)
+        ;   true
+        )
+    ;   run([Body], Run, Steps, _)
+    ).
+
+% Only a body with a cut may run in the scope of one, since no call there can wait for a wider table.
+may_cut(Body) :-
+    (   var(Body)
+    ->  true
+    ;   Body == !
+    ->  true
+    ;   compound(Body),
+        compound_name_arguments(Body, Name, [Left, Right]),
+        memberchk(Name, [',', ;, '|', ->, *->, :]),
+        (   may_cut(Left)
+        ->  true
+        ;   may_cut(Right)
+        )
     ).
 
 % Runs Goals up to their end or their first cut, which is for the caller to make.
@@ -140,6 +159,8 @@ solve(plain, _, _, Run, Predicate, Head, Step) :-
 solve(tabled, _, _, Run, Predicate, Head, answer(Run, Predicate, Answer, Head)) :-
     derived(Run, Predicate, Head),
     copy_term(Head, Answer).
+solve(subsumptive, _, _, Run, Predicate, Head, answer(Run, Predicate, Answer, Head)) :-
+    derived_widely(Run, Predicate, Head, Answer).
 solve(moded(_), Goal, M, Run, _, _, aggregate(Run, M:Goal)) :-
     call(M:Goal).
 solve(built_in, Goal, M, Run, _, _, Step) :-
@@ -199,6 +220,14 @@ extended(Qualified, Extra, Module:Goal) :-
 derived(Run, Predicate, Head) :-
     resolve(Run, Predicate, Head, Step),
     first_step(Run, Predicate, Head, Step, _).
+
+:- table derived_widely/4 as (subsumptive, batched).
+
+% The same for a subsumptive predicate. Answer is as it was found, though a narrower call gets an instance of it.
+derived_widely(Run, Predicate, Head, Answer) :-
+    resolve(Run, Predicate, Head, Step),
+    first_step(Run, Predicate, Head, Step, _),
+    copy_term(Head, Answer).
 
 % First is the Step of the first call for this answer: a table serves as a map from variants.
 first_step(Run, Predicate, Head, Step, First) :-

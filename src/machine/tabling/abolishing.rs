@@ -42,6 +42,20 @@ impl Machine {
         self.tables.resolution.abolish(table);
     }
 
+    /// Abolishes these tables, and all whose undefined answers rest on them.
+    pub fn abolish_transitively(&mut self, tables: Vec<TableId>) {
+        for table in self.tables.resolution.with_conditional_dependents(tables) {
+            self.abolish_table(table);
+        }
+    }
+
+    /// Notes that all tables of a predicate have just been abolished.
+    pub fn note_no_tables_of(&mut self, predicate: PredicateId) {
+        if !self.tables.resolution.is_evaluating() {
+            self.tables.subsumptive.note_abolition(|other| other == predicate);
+        }
+    }
+
     /// Frees tables if that is worth its cost. Only while no table is being worked on.
     #[inline]
     pub(super) fn free_tables_if_due(&mut self) {
@@ -77,6 +91,7 @@ impl Machine {
         self.catch_up();
         self.stop_cut_evaluations();
         self.reclaim_solutions();
+        self.drop_ended_relays();
 
         // Free the tables that nothing refers to.
         let mut readers: Vec<TableId> = self.tables_being_read().collect();
@@ -99,6 +114,7 @@ impl Machine {
         }
 
         self.tables.follow_freed_tables(&readers, moves_terms);
+        self.tables.handles.retain(|table| self.tables.resolution.is_known(table));
         self.tables.meter.forget_start();
         self.tables.joins.forget_moments();
         self.tables.directory = Directory::default();

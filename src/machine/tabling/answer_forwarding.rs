@@ -7,8 +7,11 @@
 //! ```prolog
 //! path(X, Y) :- edge(X, Z), path(Z, Y).       % column 0 of path(b, Y) is column 0 of path(a, Y)
 //! ```
+//!
+//! If the caller of that table is waiting for its next solution, only the repeats are passed over in this way.
 
 use super::Tables;
+use super::batched::waiting_caller;
 use super::marker::Marker;
 use super::reading::{ReadMode, Reader};
 use crate::machine::Machine;
@@ -31,6 +34,14 @@ pub struct Forwarding {
     pub columns: [Cell; MAX_WIDTH],
 }
 
+impl Forwarding {
+    /// The words that a row of the source gives the target.
+    #[inline(always)]
+    fn apply<const WIDTH: usize>(&self, row: &[Cell]) -> [Cell; WIDTH] {
+        std::array::from_fn(|nth| self.columns[nth].as_mark().map_or(self.columns[nth], |(_, number)| row[number]))
+    }
+}
+
 impl Machine {
     /// The forwarding that does all that the reader would do, if there is one. The machine is about to return to it.
     #[inline(always)]
@@ -46,12 +57,12 @@ impl Machine {
     /// The same for a reader that is given only solutions that match the ground terms in its template.
     pub(super) fn forwarding_for_matches(&mut self, template: Cell) -> Option<Forwarding> {
         let is_last_call = self.registers.continuation.service() == Some(Service::CallExitMarker);
-        if is_last_call { self.plan_forwarding(template, true) } else { None }
+        if is_last_call && !self.is_solution_awaited() { self.plan_forwarding(template, true) } else { None }
     }
 
     fn plan_forwarding(&mut self, read: Cell, are_matches: bool) -> Option<Forwarding> {
         let marker = Marker::from_cell(self.frames.slots()[0]);
-        if !marker.is_plain() || self.tables.delays.has_current() || self.is_tracing_tables() {
+        if marker.is_moded() || self.tables.delays.has_current() || self.is_tracing_tables() {
             return None;
         }
         let read = self.heap.arguments(read);
@@ -83,6 +94,71 @@ impl Machine {
             };
         }
         Some(Forwarding { target: marker.table(), columns })
+    }
+
+    /// Whether the machine is about to return to the call-exit marker of a batched table.
+    #[inline(always)]
+    pub(super) fn is_last_call_of_batched_table(&self) -> bool {
+        self.registers.continuation.service() == Some(Service::CallExitMarker)
+            && Marker::from_cell(self.frames.slots()[0]).node_level().is_some()
+    }
+
+    /// Whether the call-exit marker that the machine is about to return to may hand a new solution to a caller.
+    #[inline(always)]
+    fn is_solution_awaited(&self) -> bool {
+        let marker = Marker::from_cell(self.frames.slots()[0]);
+        marker.node_level().is_some_and(|level| waiting_caller(&self.choices, marker.table(), level).is_some())
+    }
+
+    /// Serves a last call with these solutions of `source`, up to the first that somebody is waiting for. Returns the
+    /// position of that, or else their end.
+    #[inline(always)]
+    pub(super) fn pass_on(
+        &mut self,
+        forwarding: Forwarding,
+        source: TableId,
+        positions: Range<usize>,
+    ) -> Result<usize> {
+        if self.is_solution_awaited() {
+            return self.skip_repeats(forwarding, source, positions);
+        }
+        self.forward(forwarding, source, positions.clone()).map(|()| positions.end)
+    }
+
+    /// The first of these positions of `source` whose solution may be new to the target, or else their end.
+    #[inline(never)]
+    fn skip_repeats(&mut self, forwarding: Forwarding, source: TableId, mut positions: Range<usize>) -> Result<usize> {
+        loop {
+            let run = positions.start..positions.end.min(positions.start + RUN);
+            let first_new = match self.tables.resolution.solutions(forwarding.target).width() {
+                1 => self.first_new::<1>(forwarding, source, run.clone()),
+                2 => self.first_new::<2>(forwarding, source, run.clone()),
+                3 => self.first_new::<3>(forwarding, source, run.clone()),
+                _ => self.first_new::<MAX_WIDTH>(forwarding, source, run.clone()),
+            };
+            positions.start = first_new.unwrap_or(run.end);
+            self.budget.fuel -= (positions.start - run.start) as i64;
+            if first_new.is_some() || positions.is_empty() {
+                return Ok(positions.start);
+            }
+            self.tick()?;
+        }
+    }
+
+    /// A solution whose variables would have to be numbered anew counts as new.
+    fn first_new<const WIDTH: usize>(
+        &self,
+        forwarding: Forwarding,
+        source: TableId,
+        mut run: Range<usize>,
+    ) -> Option<usize> {
+        let Tables { resolution, rows, .. } = &self.tables;
+        let list = resolution.solutions(source);
+        let target = resolution.solutions(forwarding.target);
+        run.find(|&position| {
+            let solution: [Cell; WIDTH] = forwarding.apply(list.row(position));
+            !(rows.interned.is_ground_row(&solution) && target.has_as_true(&solution))
+        })
     }
 
     /// Exits with each of these solutions of `source`.

@@ -12,6 +12,9 @@
 //!
 //! Meanwhile `resolution` keeps the evaluation paused. A cut does nothing special: the next tabled call finds that the
 //! node's choice point is gone, and stops the evaluation.
+//!
+//! A caller that only collects or counts the solutions cannot tell when they come, and waits for the complete table. The
+//! work under it goes on in the same order.
 
 use super::Tables;
 use super::linking::Link;
@@ -22,8 +25,12 @@ use crate::machine::wam::Choices;
 use crate::resolution::{AnswerStatus, Node, Source, Status, TableId};
 use crate::term::{Cell, Result};
 
+/// Fewer solutions are not worth a plan to forward them.
+const MANY_SOLUTIONS: usize = 3;
+
 /// The caller of the solution node of `table`, and whether it has delays, if the node's choice point is still at `level`.
-fn waiting_caller(choices: &Choices, table: TableId, level: usize) -> Option<(Reader, bool)> {
+#[inline]
+pub fn waiting_caller(choices: &Choices, table: TableId, level: usize) -> Option<(Reader, bool)> {
     if level >= choices.len() || choices[level].alternative.service() != Some(Service::Schedule) {
         return None;
     }
@@ -37,16 +44,38 @@ fn waiting_caller(choices: &Choices, table: TableId, level: usize) -> Option<(Re
 
 /// Returning solutions from a solution node.
 impl Machine {
-    /// Step C for a batched table, whose solution node made its choice point at `level`.
+    /// Chooses how the solutions of a new table will reach its reader.
     #[inline(never)]
-    pub(super) fn exit_batched(&mut self, table: TableId, level: usize, template: Cell) -> Result<Option<Address>> {
+    pub(super) fn plan_returns(&mut self, link: Link, reader: Reader) -> Reader {
+        if self.caller_only_collects() && !self.is_tracing_tables() {
+            return Reader { mode: ReadMode::All, ..reader };
+        }
+        if link.is_automatic {
+            self.consider_relay(reader);
+        }
+        reader
+    }
+
+    /// Step C for a batched table, whose solution node made its choice point at `level`. `current` is the table that has
+    /// found the solution: this one, or a relay of the chain that it heads.
+    #[inline(never)]
+    pub(super) fn exit_batched(
+        &mut self,
+        table: TableId,
+        level: usize,
+        template: Cell,
+        current: TableId,
+    ) -> Result<Option<Address>> {
+        // A caller that has become a lookup node will be fed.
+        let Some((reader, caller_has_delays)) = waiting_caller(&self.choices, table, level) else {
+            return self.exit_plainly(table, template).map(|()| None);
+        };
         self.encode_solution(table, template)?;
         let position = self.tables.resolution.solutions(table).len();
         let is_new = self.tables.resolution.exit(table, &self.tables.rows.row);
         self.cut_if_ground(template);
 
-        // A caller that has become a lookup node will be fed. One that waits at a conditional solution goes on waiting.
-        let Some((reader, caller_has_delays)) = waiting_caller(&self.choices, table, level) else { return Ok(None) };
+        // One that waits at a conditional solution goes on waiting.
         if !is_new || reader.mode != ReadMode::AsFound(position) {
             return Ok(None);
         }
@@ -67,7 +96,10 @@ impl Machine {
         let reader_after = Reader { mode: ReadMode::AsFound(position + 1), ..reader };
         let choice = NodeChoice::NextTask { reader: reader_after, caller_has_delays };
         self.choices.registers_at_mut(level).copy_from_slice(&choice.to_cells());
-        self.leave_solution_node(table, level);
+        if self.tables.chains.are_running() && self.newest_relay() == Some(table) {
+            return self.exit_at_head(table);
+        }
+        self.leave_solution_node(table, level, current);
         self.deallocate();
         if caller_has_delays {
             self.end_derivation();
@@ -100,13 +132,27 @@ impl Machine {
     }
 
     /// Sets the work of a solution node aside until the machine backtracks.
-    fn leave_solution_node(&mut self, table: TableId, level: usize) {
+    #[inline]
+    fn leave_solution_node(&mut self, table: TableId, level: usize, current: TableId) {
         self.tables.resolution.leave(table, level);
-        self.push_choice(stubs::SCHEDULE.address(), &NodeChoice::Resume(table).to_cells());
+        if current != table {
+            self.tables.chains.pause();
+        }
+        self.push_choice(stubs::SCHEDULE.address(), &NodeChoice::Resume { table, current }.to_cells());
+    }
+
+    /// Takes up the work that `leave_solution_node` has set aside.
+    #[inline]
+    pub(super) fn resume_solution_node(&mut self, table: TableId, current: TableId) {
+        self.tables.resolution.resume(table, current);
+        if current != table {
+            self.tables.chains.resume(table);
+        }
     }
 
     /// Whether a node that is about to feed has a solution that could not be returned when it was found, and now can.
-    pub(super) fn is_return_overdue(&self, table: TableId, position: usize) -> bool {
+    pub(super) fn is_return_overdue(&mut self, table: TableId, position: usize) -> bool {
+        self.tables.resolution.flush_answer_buffer();
         self.has_solution_for(table, position) && self.tables.resolution.has_tasks(table)
     }
 
@@ -115,7 +161,7 @@ impl Machine {
     pub(super) fn return_stored_solution(&mut self, reader: Reader, position: usize) -> Option<Address> {
         let level = self.choices.len();
         self.push_solution_node(Reader { mode: ReadMode::AsFound(position + 1), ..reader });
-        self.leave_solution_node(reader.table, level);
+        self.leave_solution_node(reader.table, level, reader.table);
         self.use_solution(reader.table, position, reader.template)
     }
 
@@ -123,6 +169,7 @@ impl Machine {
     pub(super) fn stop_cut_evaluations(&mut self) {
         let is_cut = |table, level| waiting_caller(&self.choices, table, level).is_none();
         self.tables.resolution.stop_paused_while(is_cut);
+        self.tables.chains.drop_paused_while(|head| !self.tables.resolution.is_paused(head));
     }
 }
 
@@ -147,13 +194,27 @@ impl Machine {
 
     /// Serves a caller that has had the solutions before `next`.
     #[inline(never)]
-    pub(super) fn read_as_found(&mut self, mut table: TableId, template: Cell, next: usize) -> Result<Option<Address>> {
+    pub(super) fn read_as_found(
+        &mut self,
+        mut table: TableId,
+        template: Cell,
+        mut next: usize,
+    ) -> Result<Option<Address>> {
         loop {
             let reader = Reader { table, template, mode: ReadMode::AsFound(next) };
             if self.tables.resolution.status(table) == Status::Complete {
                 return self.read_table(reader);
             }
+            if next >= self.tables.resolution.solutions(table).len() {
+                self.tables.resolution.flush_answer_buffer();
+            }
             if self.has_solution_for(table, next) {
+                let passed = self.pass_on_as_found(reader, next)?;
+                if passed > next && !self.has_solution_for(table, passed) {
+                    next = passed;
+                    continue;
+                }
+                next = passed;
                 self.push_choice(stubs::RETRY_ANSWERS.address(), &retry_registers(table, template, next + 1, None));
                 return Ok(self.use_solution(table, next, template));
             }
@@ -164,19 +225,27 @@ impl Machine {
             // Nobody is working on the table. Another reader may have evaluated its key again already.
             self.stop_cut_evaluations();
             let Some(successor) = self.tables.resolution.successor(table, next) else {
-                return Ok(Some(self.evaluate_again(reader, next)));
+                return self.evaluate_again(reader, next).map(Some);
             };
             self.note_table_read(Node::Lookup(successor), self.tables.links[self.tables.predicate_of(table)]);
             table = successor;
         }
     }
 
+    /// Like `pass_on` for the true solutions from `next` on, if the reader is a last call and they are many.
+    #[inline(always)]
+    fn pass_on_as_found(&mut self, reader: Reader, next: usize) -> Result<usize> {
+        let has_many = self.tables.resolution.solutions(reader.table).len() - next >= MANY_SOLUTIONS;
+        let Some(forwarding) = has_many.then(|| self.forwarding_for(reader)).flatten() else { return Ok(next) };
+        let list = self.tables.resolution.solutions(reader.table);
+        self.pass_on(forwarding, reader.table, next..list.end_of_true_run(next))
+    }
+
     /// Makes a solution node for a reader that needs more than the `seen` solutions of a paused or stopped table.
     #[cold]
-    fn evaluate_again(&mut self, reader: Reader, seen: usize) -> Address {
-        let key = self.tables.resolution.key(reader.table).to_vec();
+    fn evaluate_again(&mut self, reader: Reader, seen: usize) -> Result<Address> {
         let predicate = self.tables.predicate_of(reader.table);
-        let link = Link { head: key[0], ..self.tables.links[predicate] };
+        let link = Link { head: self.tables.resolution.key(reader.table)[0], ..self.tables.links[predicate] };
         let table = self.tables.resolution.evaluate_again(reader.table, seen);
         self.trace_node();
         if table != reader.table {
@@ -187,12 +256,21 @@ impl Machine {
         }
 
         // The reader has only the variables of its call left, so the arguments are built from the key.
-        self.tables.rows.variables.clear();
-        for (register, &word) in key[1..].iter().enumerate() {
-            self.registers[register] = self.decode(word);
+        let reader = Reader { table, ..reader };
+        if link.is_restrained {
+            return self.resolve_restrained(predicate, link, reader);
         }
+        self.load_call_of(table);
         self.registers.callee = predicate;
         let produced = self.tables.rows.template(&mut self.heap.store, &[]);
-        self.resolve_with_clauses(predicate, link, Reader { table, ..reader }, produced)
+        Ok(self.resolve_with_clauses(predicate, link, reader, produced))
+    }
+
+    /// Puts the arguments of a table's key in the registers, with new variables.
+    pub(super) fn load_call_of(&mut self, table: TableId) {
+        self.tables.rows.variables.clear();
+        for register in 0..self.tables.resolution.key(table).len() - 1 {
+            self.registers[register] = self.decode(self.tables.resolution.key(table)[register + 1]);
+        }
     }
 }

@@ -72,6 +72,19 @@ impl Machine {
         false
     }
 
+    /// Whether the caller does nothing with a solution but add it to a bag or count it, and then fails.
+    pub(super) fn caller_only_collects(&self) -> bool {
+        let is_count = |native: u16| {
+            let predicate = &self.program[self.natives.predicate(native)];
+            predicate.module == ModuleId::SYSTEM && self.program.atoms.name(predicate.functor.name) == "$count"
+        };
+        match self.registers.continuation.after_loads() {
+            (Instruction::AddToBag { .. } | Instruction::Fail, _) => true,
+            (Instruction::Inline { native, .. }, address) => is_count(native) && address.is_followed_by_failure(),
+            _ => false,
+        }
+    }
+
     /// Whether a cut or a condition is about to commit to one of the solutions of the current call.
     pub(super) fn caller_commits(&self) -> bool {
         let is_inside = |&(_, continuation): &(usize, Address)| {

@@ -98,6 +98,16 @@ impl Machine {
         Goals::new(&self.program, rows, links).head(resolution.key(table), &[], &mut self.heap.store)
     }
 
+    /// Like `table_head`, and a term `ret(Values...)` with the variables that a solution has the values of.
+    pub fn table_call(&mut self, table: TableId) -> [Cell; 2] {
+        let name = self.program.atoms.intern("ret");
+        let Tables { resolution, rows, links, .. } = &self.tables;
+        let store = &mut self.heap.store;
+        let values: Vec<Cell> = (0..resolution.solutions(table).width()).map(|_| store.new_var()).collect();
+        let head = Goals::new(&self.program, rows, links).head(resolution.key(table), &values, store);
+        [head, store.compound(name, &values)]
+    }
+
     /// The tables that calls can find, oldest first, with their predicates.
     pub fn known_tables(&self) -> Vec<(TableId, PredicateId)> {
         self.tables.resolution.tables().map(|table| (table, self.tables.predicate_of(table))).collect()

@@ -21,6 +21,8 @@ pub struct Link {
     /// A caller gets each solution as it is found.
     pub is_batched: bool,
     pub is_incremental: bool,
+    /// Its tables have limits.
+    pub is_restrained: bool,
     pub wider_tables: WiderTables,
 }
 
@@ -40,6 +42,7 @@ impl Link {
         is_selective: false,
         is_batched: false,
         is_incremental: false,
+        is_restrained: false,
         wider_tables: WiderTables::Never,
     };
 
@@ -149,6 +152,7 @@ impl Machine {
             is_selective: matches!(tabling, Tabling::AutomaticFor(_)),
             is_batched: is_automatic || options.is_batched,
             is_incremental: options.is_incremental,
+            is_restrained: self.program.is_restrained(predicate),
             wider_tables,
         };
 

@@ -18,14 +18,15 @@
 //! | `rows`, `interned`, `ground_term_cache` | terms as rows of words |
 //! | `constrained_calls`, `cyclic_answers` | the terms that only an automatic table takes |
 //! | `marker`, `reading`, `continuation`, `answer_forwarding` | solution nodes, lookup nodes and the readers of tables |
-//! | `batched` | giving a caller each solution as it is found |
+//! | `batched`, `relays` | giving a caller each solution as it is found |
 //! | `callers` | what a caller will do with the solutions |
 //! | `subsumptive` | serving a call from the table of a wider one |
 //! | `subsumption` | tables with modes |
+//! | `restraints` | tables with limits on their calls and answers |
 //! | `negation`, `delays`, `residual`, `stamps` | `tnot/1`, and what undefined answers rest on |
 //! | `incremental`, `abolishing`, `directory` | tables that go out of date |
 //! | `take_over`, `join_host`, `retained` | handing a long evaluation to `joins` |
-//! | `goals`, `tracing`, `progress` | tables as the user sees them |
+//! | `goals`, `handles`, `tracing`, `progress` | tables as the user sees them |
 
 mod abolishing;
 mod answer_forwarding;
@@ -38,6 +39,7 @@ mod delays;
 mod directory;
 mod goals;
 mod ground_term_cache;
+mod handles;
 mod incremental;
 mod interned;
 mod join_host;
@@ -46,7 +48,9 @@ mod marker;
 mod negation;
 mod progress;
 mod reading;
+mod relays;
 mod residual;
+mod restraints;
 mod retained;
 mod rows;
 mod stamps;
@@ -76,6 +80,8 @@ pub struct Tables {
     rows: Rows,
     links: Links,
     clock: Clock,
+    chains: relays::Chains,
+    handles: handles::Handles,
     delays: delays::Delays,
     /// The nodes of the search tree that lead to the current goal, while there is a trace.
     trace_path: Stamped<EventId>,
@@ -98,6 +104,8 @@ impl Tables {
     pub fn bytes(&self) -> usize {
         self.resolution.bytes()
             + self.rows.bytes()
+            + self.chains.bytes()
+            + self.handles.bytes()
             + self.delays.bytes()
             + self.directory.bytes()
             + self.subsumptive.bytes()
@@ -208,7 +216,16 @@ impl Machine {
         let reader = Reader { table, template: templates.read, mode };
         match node {
             Node::Complete(_) => self.read_table(reader),
+            Node::Lookup(_) if link.is_batched && self.tables.resolution.is_running(table) => {
+                self.end_relays_under(table)?;
+                self.look_up(reader)
+            }
             Node::Lookup(_) => self.look_up(reader),
+            Node::Solution(_) if link.is_restrained => self.resolve_restrained(predicate, link, reader).map(Some),
+            Node::Solution(_) if matches!(mode, ReadMode::AsFound(_)) && !is_constrained => {
+                let reader = self.plan_returns(link, reader);
+                Ok(Some(self.resolve_with_clauses(predicate, link, reader, templates.produced)))
+            }
             Node::Solution(_) => Ok(Some(self.resolve_with_clauses(predicate, link, reader, templates.produced))),
         }
     }
@@ -229,6 +246,12 @@ impl Machine {
     /// Step A: makes the choice point and the call-exit marker of a solution node, and enters the clauses.
     #[inline]
     fn resolve_with_clauses(&mut self, predicate: PredicateId, link: Link, reader: Reader, produced: Cell) -> Address {
+        self.begin_solution_node(link, reader, produced);
+        self.clauses_entry(predicate)
+    }
+
+    #[inline(always)]
+    fn begin_solution_node(&mut self, link: Link, reader: Reader, produced: Cell) {
         self.fence_if_needed(reader.table);
         let level = self.choices.len();
         self.push_solution_node(reader);
@@ -243,7 +266,6 @@ impl Machine {
         self.push_frame(&[marker.to_cell(), template], stubs::CALL_EXIT_MARKER.address());
 
         self.begin_derivation();
-        self.clauses_entry(predicate)
     }
 
     /// Pushes the choice point that asks for the next task of the reader's table.
@@ -267,6 +289,7 @@ impl Machine {
     /// Makes a caller that has `seen` some solutions a lookup node.
     #[inline(always)]
     fn suspend(&mut self, reader: Reader, seen: usize) -> Result<()> {
+        self.end_relays_under(reader.table)?;
         let continuation = match self.forwarding_for(reader) {
             Some(forwarding) => Continuation::Forwarding(forwarding),
             None => self.capture(reader.table, reader.template)?,
@@ -295,17 +318,24 @@ impl Machine {
         let next = if self.tables.delays.has_current() {
             self.exit_with_delays(marker, template)?
         } else if marker.is_plain() {
-            self.encode_solution(marker.table(), template)?;
-            self.tables.resolution.exit_eventually(marker.table(), &self.tables.rows.row);
-            self.cut_if_ground(template);
+            self.exit_plainly(marker.table(), template)?;
             None
         } else if let Some(level) = marker.node_level() {
-            self.exit_batched(marker.table(), level, template)?
+            self.exit_batched(marker.table(), level, template, marker.table())?
         } else {
             self.exit_moded(marker, template)?
         };
         self.show_trace();
         Ok(next)
+    }
+
+    /// Step C for a true solution that nobody is waiting for.
+    #[inline(always)]
+    fn exit_plainly(&mut self, table: TableId, template: Cell) -> Result<()> {
+        self.encode_solution(table, template)?;
+        self.tables.resolution.exit_eventually(table, &self.tables.rows.row);
+        self.cut_if_ground(template);
+        Ok(())
     }
 
     /// Makes the row of the values in a template.
@@ -335,11 +365,14 @@ impl Machine {
         self.catch_up();
         let reader = match NodeChoice::from_cells(&self.registers[..NodeChoice::CELLS]) {
             NodeChoice::NextTask { reader, .. } => reader,
-            NodeChoice::Resume(table) => {
-                self.tables.resolution.resume(table);
+            NodeChoice::Resume { table, current } => {
+                self.resume_solution_node(table, current);
                 return Ok(None);
             }
         };
+        if self.tables.chains.are_running() {
+            self.end_relay(reader).inspect_err(|_| self.push_solution_node(reader))?;
+        }
 
         loop {
             if self.is_look_for_joins_due() && self.look_for_joins_between_tasks(reader)? {
@@ -382,7 +415,7 @@ impl Machine {
     /// Runs a lookup node with each of these solutions of `table`, by backtracking.
     fn feed(&mut self, lookup: LookupId, table: TableId, solutions: Range<usize>) -> Option<Address> {
         let resolution = &self.tables.resolution;
-        if resolution.current().is_some_and(|owner| resolution.solutions(owner).is_settled()) {
+        if resolution.current().is_some_and(|owner| resolution.wants_no_more(owner)) {
             return None;
         }
         if solutions.is_empty() {
@@ -396,7 +429,7 @@ impl Machine {
     pub(super) fn abandon_table(&mut self) {
         match NodeChoice::from_cells(&self.registers[..NodeChoice::CELLS]) {
             // The exception will come to the node's own choice point next.
-            NodeChoice::Resume(table) => self.tables.resolution.resume(table),
+            NodeChoice::Resume { table, current } => self.resume_solution_node(table, current),
             NodeChoice::NextTask { reader, .. } => self.tables.resolution.abandon(reader.table),
         }
         self.show_trace();

@@ -52,7 +52,8 @@ pub enum NodeChoice {
     /// The choice point of a solution node, under its clauses and its feeds.
     NextTask { reader: Reader, caller_has_delays: bool },
     /// It lies above the choice points of a batched solution node, while the node's caller uses a solution.
-    Resume(TableId),
+    /// `current` is the table that has found it: the node's own, or a relay.
+    Resume { table: TableId, current: TableId },
 }
 
 impl NodeChoice {
@@ -64,7 +65,7 @@ impl NodeChoice {
             Self::NextTask { reader, caller_has_delays } => {
                 [table_cell(reader.table), reader.template, reader.mode.to_cell(), Cell::size(caller_has_delays.into())]
             }
-            Self::Resume(table) => [table_cell(table), Cell::NIL, Cell::NIL, Cell::NIL],
+            Self::Resume { table, current } => [table_cell(table), table_cell(current), Cell::NIL, Cell::NIL],
         }
     }
 
@@ -72,7 +73,7 @@ impl NodeChoice {
     pub fn from_cells(cells: &[Cell]) -> Self {
         let table = cell_table(cells[0]);
         if cells[3] == Cell::NIL {
-            return Self::Resume(table);
+            return Self::Resume { table, current: cell_table(cells[1]) };
         }
         let reader = Reader { table, template: cells[1], mode: ReadMode::from_cell(cells[2]) };
         Self::NextTask { reader, caller_has_delays: cells[3] != Cell::size(0) }
@@ -100,7 +101,7 @@ impl Machine {
     /// Serves a caller whose table will get no more solutions.
     #[inline(always)]
     pub(super) fn read_table(&mut self, reader: Reader) -> Result<Option<Address>> {
-        let first = match reader.mode {
+        let mut first = match reader.mode {
             ReadMode::All => 0,
             ReadMode::AsFound(next) => next,
             ReadMode::Negation => return Ok(self.negate_table(reader.table)),
@@ -109,7 +110,7 @@ impl Machine {
         if end > first
             && let Some(forwarding) = self.forwarding_for(reader)
         {
-            return self.forward(forwarding, reader.table, first..end).map(|()| None);
+            first = self.pass_on(forwarding, reader.table, first..end)?;
         }
         Ok(self.next_answer(Service::RetryAnswers, reader.table, reader.template, first..end))
     }
@@ -123,6 +124,9 @@ impl Machine {
         let [table, template, next, end] = [0, 1, 2, 3].map(|register| self.registers[register]);
         match end {
             Cell::NIL => self.read_as_found(cell_table(table), template, next.to_size()),
+            _ if retry == Service::RetryAnswers && self.is_last_call_of_batched_table() => {
+                self.read_table(Reader { table: cell_table(table), template, mode: ReadMode::AsFound(next.to_size()) })
+            }
             _ => Ok(self.next_answer(retry, cell_table(table), template, next.to_size()..end.to_size())),
         }
     }
@@ -185,7 +189,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn decode_value(&mut self, word: Cell) -> Cell {
+    pub(super) fn decode_value(&mut self, word: Cell) -> Cell {
         let value = self.decode(word);
         if self.tables.has_cyclic_answers { self.with_cycles(value) } else { value }
     }

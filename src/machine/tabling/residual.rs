@@ -5,7 +5,7 @@ use super::delays::Delay;
 use super::goals::{Goals, lettered};
 use crate::machine::{Machine, Query};
 use crate::program::ModuleId;
-use crate::resolution::{Literal, Rule};
+use crate::resolution::{Literal, Rule, TableId};
 use crate::term::{Cell, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -91,6 +91,17 @@ impl Machine {
         clauses
     }
 
+    /// A list with the list of the delayed goals of each derivation of an undefined solution, whose values are `instance`.
+    pub(super) fn delay_lists(&mut self, table: TableId, position: usize, instance: Cell, context: ModuleId) -> Cell {
+        let mut lists = Vec::new();
+        for rule in self.tables.resolution.rules_of(table, position).to_vec() {
+            let (_, body) = self.delays_of_rule(&rule, instance);
+            let goals: Vec<Cell> = body.into_iter().map(|delay| self.delayed_goal(delay, context)).collect();
+            lists.push(self.heap.list(goals));
+        }
+        self.heap.list(lists)
+    }
+
     /// Whether a rule only says that a narrower call has an answer of a wider one, and so would read `p(a) :- p(a)`.
     fn is_selection_rule(&mut self, rule: &Rule<Cell>) -> bool {
         let [Literal::Positive(table, _)] = *rule.body.literals else { return false };
@@ -103,6 +114,14 @@ impl Machine {
 
     /// A rule as a clause. Its head is made to fit `instance`, unless that is `[]`.
     fn residual_clause(&mut self, rule: &Rule<Cell>, instance: Cell, context: ModuleId) -> Cell {
+        let (head, body) = self.delays_of_rule(rule, instance);
+        let head = self.delayed_goal(head, context);
+        let body = self.conjunction(&body, context);
+        self.heap.compound(atom::NECK, &[head, body])
+    }
+
+    /// The head and the body of a rule, with their terms on the heap.
+    fn delays_of_rule(&mut self, rule: &Rule<Cell>, instance: Cell) -> (Delay, Vec<Delay>) {
         // The solution and the instances of the body number their variables together.
         let Tables { resolution, rows, links, .. } = &self.tables;
         let solution = resolution.solutions(rule.table).row(rule.position as usize);
@@ -114,13 +133,11 @@ impl Machine {
         if instance != Cell::NIL {
             self.unify(values, instance);
         }
-        let head = self.delayed_goal(Delay { literal: rule.head(), instance: values }, context);
 
         let instances = instances.into_iter().chain(std::iter::repeat(Cell::NIL));
         let body: Vec<Delay> =
             rule.body.literals.iter().zip(instances).map(|(&literal, instance)| Delay { literal, instance }).collect();
-        let body = self.conjunction(&body, context);
-        self.heap.compound(atom::NECK, &[head, body])
+        (Delay { literal: rule.head(), instance: values }, body)
     }
 
     fn conjunction(&mut self, delays: &[Delay], context: ModuleId) -> Cell {

@@ -224,6 +224,13 @@ impl Address {
         (*self.instruction(), self)
     }
 
+    /// Whether the machine fails after the instruction here, which must be one that goes on with the next.
+    pub(in crate::machine) fn is_followed_by_failure(self) -> bool {
+        let next = self.plus(1);
+        let next = if matches!(next.instruction(), Instruction::Wake { .. }) { next.plus(1) } else { next };
+        matches!(next.instruction(), Instruction::Fail)
+    }
+
     /// What is live at this continuation; `None` if its whole frame is.
     pub(super) fn site(self) -> Option<Shared<Site>> {
         use Instruction::{Call, CallClosure, Commit, Cut, Label, Wake};

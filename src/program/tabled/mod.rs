@@ -2,6 +2,7 @@
 
 mod left_recursion;
 pub mod options;
+pub mod restraints;
 pub mod stability;
 
 use super::call_graph::Component;

@@ -1,5 +1,6 @@
 //! What a `table` or `dynamic` declaration says besides the name: answer modes, and options after `as`.
 
+use super::restraints::{Limits, Restraint};
 use crate::program::{Change, ModuleId, PredicateId, Program};
 use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};
 use std::sync::Arc;
@@ -37,6 +38,7 @@ pub struct TableOptions {
     pub is_batched: bool,
     /// If this is not said, an instance of a call shares its table where that changes no answer.
     pub sharing: Option<Sharing>,
+    pub limits: Limits,
     /// One for each argument, if any is not `Index`. Those arguments are unbound in the call, and unified afterwards.
     pub modes: Option<Arc<[AnswerMode]>>,
 }
@@ -54,7 +56,46 @@ pub(in crate::program) struct DeclaredOptions {
     pub is_incremental: bool,
     pub is_batched: bool,
     pub is_dynamic: bool,
+    pub is_opaque: bool,
     pub sharing: Option<Sharing>,
+    pub limits: Limits,
+}
+
+/// An option of a declaration that changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IdleOption {
+    pub name: &'static str,
+    pub reason: &'static str,
+}
+
+impl IdleOption {
+    /// Those that never change anything.
+    const ALWAYS: [Self; 6] = [
+        Self::new("shared", "an engine has one thread, and shares nothing with another"),
+        Self::new("private", "an engine has one thread, and shares nothing with another"),
+        Self::new("local", "an engine has one thread, and shares nothing with another"),
+        Self::new("volatile", "there are no saved states"),
+        Self::new("lazy", "a table is always brought up to date when it is next called"),
+        Self::new("abstract", "a table always depends on just the calls that it has made"),
+    ];
+
+    const fn new(name: &'static str, reason: &'static str) -> Self {
+        Self { name, reason }
+    }
+
+    fn note(self, found: &mut Vec<Self>) {
+        if !found.contains(&self) {
+            found.push(self);
+        }
+    }
+}
+
+/// The value of an option that sets a limit.
+fn read_limit(store: &Store, value: Cell) -> Result<usize> {
+    let value = store.resolve(value);
+    let number = store.as_number(value).filter(|number| number.is_integer());
+    let number = number.ok_or_else(|| Error::expected("integer", value))?.to_float();
+    if number < 0.0 { Err(Error::domain("not_less_than_zero", value)) } else { Ok(number as u32 as usize) }
 }
 
 impl Program {
@@ -65,11 +106,19 @@ impl Program {
         options: Cell,
         is_table: bool,
         mut found: DeclaredOptions,
+        idle: &mut Vec<IdleOption>,
     ) -> Result<DeclaredOptions> {
         let mut rest = vec![options];
         while let Some(option) = rest.pop().map(|option| store.resolve(option)) {
             let (name, arguments) = store.callable(option).ok_or_else(|| Error::expected("callable", option))?;
-            match (self.atoms.name(name), arguments) {
+            let name = self.atoms.name(name);
+            let restraint = Restraint::ALL.into_iter().find(|restraint| is_table && restraint.option() == name);
+            if let (Some(restraint), &[value]) = (restraint, arguments) {
+                found.limits[restraint as usize] = Some(read_limit(store, value)?);
+                continue;
+            }
+
+            match (name, arguments) {
                 ("," | ".", [_, _]) => rest.extend(arguments),
                 // Monotonic tables differ from incremental ones only in how they catch up.
                 ("incremental" | "monotonic", []) => found.is_incremental = true,
@@ -77,11 +126,15 @@ impl Program {
                 ("variant", []) if is_table => found.sharing = Some(Sharing::Variant),
                 ("subsumptive", []) if is_table => found.sharing = Some(Sharing::Subsumptive),
                 ("dynamic", []) => found.is_dynamic = true,
-                // These choose between implementations that give the same answers.
-                ("[]" | "opaque" | "lazy" | "shared" | "private" | "local" | "volatile", []) => {}
+                ("opaque", []) if is_table && self.table_flags.is_incremental => found.is_opaque = true,
+                ("opaque", []) => IdleOption::new("opaque", "all that is not incremental is opaque").note(idle),
+                ("[]" | "lazy" | "shared" | "private" | "local" | "volatile", []) => {}
                 ("abstract", [_]) if !is_table => {}
                 _ if is_table => return Err(Error::domain("table_option", option)),
                 _ => return Err(Error::domain("dynamic_option", option)),
+            }
+            if let Some(option) = IdleOption::ALWAYS.into_iter().find(|option| option.name == name) {
+                option.note(idle);
             }
         }
         Ok(found)
@@ -94,6 +147,7 @@ impl Program {
         module: ModuleId,
         item: Cell,
         options: DeclaredOptions,
+        idle: &mut Vec<IdleOption>,
     ) -> Result<()> {
         let is_indicator =
             |functor: &Functor| functor.arity == 2 && matches!(functor.name, atom::SLASH | atom::SLASH_SLASH);
@@ -114,11 +168,34 @@ impl Program {
                 .explained("the best answer is only known when the table is complete"));
         }
 
+        // The flags say what the options do not. A table with modes goes by variant, and has no limits.
+        let flags = Some(&self.table_flags).filter(|_| !self[module].is_library);
+        let mut table_options = TableOptions {
+            is_incremental: options.is_incremental
+                || flags.is_some_and(|flags| flags.is_incremental) && !options.is_opaque,
+            is_batched: options.is_batched,
+            modes,
+            ..TableOptions::default()
+        };
+        if table_options.modes.is_none() {
+            let by_flag = flags.is_some_and(|flags| flags.is_subsumptive).then_some(Sharing::Subsumptive);
+            table_options.sharing = options.sharing.or(by_flag);
+            table_options.limits = options.limits;
+        } else {
+            if options.sharing == Some(Sharing::Subsumptive) {
+                IdleOption::new("subsumptive", "a table with modes serves only the variants of its call").note(idle);
+            }
+            for restraint in
+                Restraint::ALL.into_iter().filter(|&restraint| options.limits[restraint as usize].is_some())
+            {
+                IdleOption::new(restraint.option(), "a table with modes has no limits").note(idle);
+            }
+        }
+
         let predicate = self.define(store, module, functor)?;
         let declared = &mut self[predicate];
-        let is_incremental = options.is_incremental || declared.is_dynamic && declared.table_options.is_incremental;
-        let sharing = options.sharing.filter(|_| modes.is_none());
-        declared.table_options = TableOptions { is_incremental, is_batched: options.is_batched, sharing, modes };
+        table_options.is_incremental |= declared.is_dynamic && declared.table_options.is_incremental;
+        declared.table_options = table_options;
         declared.is_declared_tabled = true;
         declared.is_dynamic |= options.is_dynamic;
         self.changes.push(Change::Redefined(predicate));

@@ -43,7 +43,7 @@ pub enum Recursion {
     /// No rule has more than one such call.
     Linear,
     Nonlinear,
-    /// Through a cut, a condition, a negation, an aggregation or a table with modes.
+    /// Through a cut, a condition, a negation, an aggregation or a table with modes or limits.
     NotMonotone,
 }
 
@@ -226,8 +226,7 @@ impl<'a> Search<'a> {
 
     fn predicate(&mut self, (predicate, ground): Pattern) -> Outcome {
         // The clauses of these do not get the caller's arguments, or the caller does not get their answers.
-        let options = &self.program[predicate].table_options;
-        if options.modes.is_some() {
+        if self.program[predicate].table_options.modes.is_some() || self.program.is_restrained(predicate) {
             return Outcome { ground_on_exit: ground, is_stable: false };
         }
 
@@ -358,7 +357,7 @@ impl Program {
         let mut is_monotone = self.has_plain_recursion(&component);
         let mut is_linear = true;
         for &member in &component.members {
-            is_monotone &= self[member].table_options.modes.is_none();
+            is_monotone &= self[member].table_options.modes.is_none() && !self.is_restrained(member);
             let clauses = &self[member].clauses;
             for id in clauses.ids().filter(|&id| !clauses.is_fact(id)).collect::<Vec<_>>() {
                 let rule = self.lower(member, id);

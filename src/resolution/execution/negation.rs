@@ -230,6 +230,28 @@ impl<W: Word, K> Resolution<W, K> {
         found
     }
 
+    /// The derivations of an undefined solution of a complete table.
+    pub fn rules_of(&self, table: TableId, position: usize) -> &[Rule<W>] {
+        self.residual.of_solution(table, position as u32)
+    }
+
+    /// These tables, and all whose undefined solutions rest on one of them.
+    pub fn with_conditional_dependents(&self, mut rest: Vec<TableId>) -> FxHashSet<TableId> {
+        let mut dependents: FxHashMap<TableId, Vec<TableId>> = FxHashMap::default();
+        for rule in self.residual.rules() {
+            for literal in &rule.body.literals {
+                dependents.entry(literal.table()).or_default().push(rule.table);
+            }
+        }
+
+        let mut reached = FxHashSet::default();
+        while let Some(table) = rest.pop() {
+            reached.insert(table);
+            rest.extend(dependents.remove(&table).unwrap_or_default());
+        }
+        reached
+    }
+
     /// Keeps only the rules that known tables and those in `needed` rest on. Returns all the tables that they mention.
     pub(super) fn retain_residual(&mut self, mut needed: Vec<TableId>) -> FxHashSet<TableId> {
         needed.extend(self.residual.by_table.keys().filter(|&&table| self.is_known(table)));

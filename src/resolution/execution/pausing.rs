@@ -86,7 +86,7 @@ impl<W, K> Evaluations<W, K> {
 
 /// Leaving a solution node with a solution, and coming back for more.
 impl<W: Word, K> Resolution<W, K> {
-    /// Whether an incomplete table of the current evaluation depends on no older one, and no newer one is a leader.
+    /// Whether an incomplete table of the current evaluation depends on no older one.
     pub fn is_leader(&self, table: TableId) -> bool {
         matches!(self.status(table), Status::Incomplete(position) if self.schedule.is_leader(position))
     }
@@ -103,8 +103,8 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// The client goes on with the caller of the solution node `table`, whose work is not done.
     ///
-    /// A leader is paused, under the name `place`. Any other table stays where it is, and the client must be sure to come
-    /// back to it.
+    /// A leader is paused with all newer tables, under the name `place`. Any other table stays where it is, and the client
+    /// must be sure to come back to it.
     pub fn leave(&mut self, table: TableId, place: usize) {
         self.flush_answer_buffer();
         let Status::Incomplete(position) = self.status(table) else { return };
@@ -123,7 +123,7 @@ impl<W: Word, K> Resolution<W, K> {
         self.evaluations.push_paused(Paused { root: table, place, schedule });
     }
 
-    /// Makes an evaluation of its own of the top component. That happens once, however often its leader is left.
+    /// Makes an evaluation of its own of a leader and all newer tables. That happens once, however often it is left.
     fn split_off_component(&mut self, leader: u32) -> Schedule<W, K> {
         let is_member = |table| matches!(self.tables[table].status, Status::Incomplete(position) if position >= leader);
         let rules = self.schedule.take_rules(is_member);
@@ -139,8 +139,9 @@ impl<W: Word, K> Resolution<W, K> {
         upper
     }
 
-    /// The client has come back to a solution node that it had left. What was paused since then has been cut.
-    pub fn resume(&mut self, table: TableId) {
+    /// The client has come back to a solution node that it had left, to work for the sake of `current`. What was paused
+    /// since then has been cut.
+    pub fn resume(&mut self, table: TableId, current: TableId) {
         self.flush_answer_buffer();
         if self.tables[table].is_paused {
             self.stop_paused_while(|root, _| root != table);
@@ -152,7 +153,7 @@ impl<W: Word, K> Resolution<W, K> {
             }
             self.tables[table].is_paused = false;
         }
-        self.schedule.current = Some(table);
+        self.schedule.current = Some(current);
     }
 
     /// Goes on with the outer evaluation, since the current one has no tables left.
@@ -165,7 +166,7 @@ impl<W: Word, K> Resolution<W, K> {
 
     /// Makes one evaluation of that of `table` and all above it, unless that is the current one.
     #[cold]
-    pub(in crate::resolution) fn join_evaluation_of(&mut self, table: TableId) {
+    pub fn join_evaluation_of(&mut self, table: TableId) {
         let mut root = self.tables[table].root;
         let mut uppers = Vec::new();
         let mut moved = 0;
@@ -205,6 +206,11 @@ impl<W: Word, K> Resolution<W, K> {
     pub fn takes_solutions(&self, table: TableId) -> bool {
         let status = self.tables.get(table).map(|table| table.status);
         matches!(status, Some(Status::Incomplete(position)) if self.schedule.table_at(position) == Some(table))
+    }
+
+    /// Whether a table is the root of a paused evaluation.
+    pub fn is_paused(&self, table: TableId) -> bool {
+        self.tables[table].is_paused
     }
 
     #[inline]

@@ -73,7 +73,9 @@ impl Meanings {
             Meaning {
                 home: name_of(program, id),
                 is_defined: predicate.is_defined(),
-                is_open: predicate.is_dynamic || predicate.is_multifile,
+                is_open: predicate.is_dynamic
+                    || predicate.is_multifile
+                    || predicate.is_declared_tabled && program.table_flags.has_had_limits,
                 is_transparent: predicate.is_transparent,
                 table_options: predicate.table_options.clone(),
                 meta_arguments: predicate.meta_arguments.clone(),

@@ -304,6 +304,9 @@ impl Machine {
     ) -> Result<Option<Address>> {
         let is_complete = self.tables.resolution.status(narrowing.table) == Status::Complete;
         self.note_table_read(Node::Lookup(narrowing.table), link);
+        if !is_complete {
+            self.end_relays_under(narrowing.table)?;
+        }
         if self.is_tracing_tables() {
             self.tables.resolution.trace_lookup(narrowing.table);
             self.trace_node();

@@ -9,7 +9,7 @@ use crate::machine::tabling::Tables;
 use crate::machine::tabling::answer_forwarding::{Forwarding, RUN};
 use crate::machine::tabling::reading::{cell_table, table_cell};
 use crate::program::OccursCheck;
-use crate::resolution::{AnswerStatus, TableId};
+use crate::resolution::{AnswerStatus, Status, TableId};
 use crate::term::{Cell, Result, atom};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
@@ -119,6 +119,24 @@ impl Machine {
             positions.dedup();
         }
         positions
+    }
+
+    /// The positions of the solutions of any table, without most that do not unify with the arguments of `wanted`.
+    pub(in crate::machine::tabling) fn positions_for(&mut self, table: TableId, wanted: Cell) -> Result<Vec<usize>> {
+        let Tables { resolution, rows, has_cyclic_answers, .. } = &mut self.tables;
+        let list = resolution.solutions(table);
+        let values = self.heap.arguments(wanted);
+        let is_selective = resolution.status(table) == Status::Complete
+            && !*has_cyclic_answers
+            && values.len() == list.width()
+            && rows.encode(&self.heap, None, values).is_ok()
+            && rows.variables.len() < values.len();
+        if !is_selective {
+            return Ok((0..list.len()).collect());
+        }
+        let pattern = Words::from_slice(&rows.row);
+        let narrowing = self.narrow(table, pattern)?;
+        Ok(self.candidates(&narrowing))
     }
 
     /// Whether at least `count` solutions may unify with the pattern.
