@@ -83,7 +83,7 @@ fn a_paused_table_is_not_tied_to_its_caller_and_keeps_its_solutions_when_it_is_c
     assert_eq!(resolution.current(), Some(outer));
 
     resolution.suspend(outer, ());
-    resolution.resume(inner);
+    resolution.resume(inner, inner);
     assert!(resolution.is_leader(inner));
     resolution.exit(inner, &[8]);
     resolution.leave(inner, 0);

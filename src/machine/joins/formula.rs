@@ -164,7 +164,8 @@ impl<'a> Translator<'a> {
             && !program[known.module].is_library
             && known.meta_arguments.is_none()
             && !known.is_transparent
-            && known.table_options.has_plain_answers();
+            && known.table_options.has_plain_answers()
+            && !program.is_restrained(predicate);
         let is_declared = known.is_declared_tabled;
         if is_plain && (is_declared || program.tabling(predicate).is_none()) {
             Ok(is_declared)

@@ -344,6 +344,7 @@ impl Machine {
 
     fn complete_root(&mut self, root: Root, answers: Answers) {
         self.tables.resolution.complete_at_once(root.table, answers.words, answers.count);
+        self.tables.subsumptive.forget_indexes(root.table);
         self.cut(root.level + 1);
     }
 

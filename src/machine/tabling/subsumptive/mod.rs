@@ -69,6 +69,12 @@ struct WideTable {
     selections: Selections,
 }
 
+impl WideTable {
+    fn bytes(&self) -> usize {
+        2 * size_of::<Self>() + self.indexes.iter().map(AnswerIndex::bytes).sum::<usize>() + self.selections.bytes()
+    }
+}
+
 /// A call, as an instance of the key of a wider table.
 struct Narrowing {
     table: TableId,
@@ -109,6 +115,13 @@ impl Subsumptive {
         }
     }
 
+    /// The solutions of a table that no call is reading have been replaced by others.
+    pub fn forget_indexes(&mut self, table: TableId) {
+        if let Some(wide) = self.wide_tables.remove(&table) {
+            self.bytes -= wide.bytes();
+        }
+    }
+
     /// A predicate has other rules or declarations now.
     pub fn note_redefinition(&mut self, predicate: PredicateId) {
         self.verdicts.note_redefinition(predicate);
@@ -145,13 +158,10 @@ impl Tables {
         subsumptive.bytes = 0;
         for wide in subsumptive.wide_tables.values_mut() {
             wide.selections.retain(|table| resolution.is_incomplete(table));
-            for index in &mut wide.indexes {
-                if has_new_words {
-                    index.clear();
-                }
-                subsumptive.bytes += index.bytes();
+            for index in wide.indexes.iter_mut().filter(|_| has_new_words) {
+                index.clear();
             }
-            subsumptive.bytes += 2 * size_of::<WideTable>() + wide.selections.bytes();
+            subsumptive.bytes += wide.bytes();
         }
     }
 }

@@ -62,7 +62,7 @@ impl Machine {
         resolution.flush_answer_buffer();
         let list = resolution.solutions(table);
         let wide = subsumptive.wide_tables.entry(table).or_insert_with(|| {
-            subsumptive.bytes += 2 * size_of::<WideTable>();
+            subsumptive.bytes += WideTable::default().bytes();
             WideTable::default()
         });
 
