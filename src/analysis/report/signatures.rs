@@ -5,6 +5,8 @@ use super::page::{Page, USUAL_WIDTH, definitions_in_use};
 use super::spelling::tidy;
 use crate::analysis::state::Shown;
 use crate::syntax::Location;
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
 use std::fmt;
 
 /// How each predicate of a program is called, and how it then succeeds. It displays as its
@@ -113,20 +115,30 @@ impl Signatures {
     pub fn text(&self, width: usize) -> String {
         let mut page = Page::new(width);
         let mut shown = Vec::new();
-        let mut module = None;
-        for predicate in &self.predicates {
-            let Some(signature) = &predicate.signature else {
-                predicate.write_patterns(&mut page, false, &mut shown);
-                continue;
-            };
-            if signature.module.as_deref() != module {
-                module = signature.module.as_deref();
+        let has_several_files =
+            self.predicates.iter().filter_map(PredicatePatterns::file).collect::<FxHashSet<_>>().len() > 1;
+        for section in self.predicates.chunk_by(|one, next| one.file() == next.file() || next.file().is_none()) {
+            // A heading names the file, and the module that most of it is in.
+            let module = usual_module(section);
+            let file = section[0].file().filter(|_| has_several_files);
+            let heading: Vec<String> =
+                file.map(str::to_owned).into_iter().chain(module.map(|name| format!("module {name}"))).collect();
+            if !heading.is_empty() {
                 page.gap();
-                page.comment(&format!("module {}", module.unwrap_or("user")));
+                page.comment(&heading.join(": "));
             }
-            let is_unsaid = !signature.succeeds && signature.determinism.is_none();
-            page.term("", "", &format!("{signature}{}", if is_unsaid { "  % never succeeds" } else { "" }));
-            shown.extend(signature.written_arguments().iter().map(|argument| argument.description.as_str()));
+
+            for predicate in section {
+                let Some(signature) = &predicate.signature else {
+                    predicate.write_patterns(&mut page, false, &mut shown);
+                    continue;
+                };
+                let own = signature.module.as_deref();
+                let prefix = if own == module { String::new() } else { format!("{}:", own.unwrap_or("user")) };
+                let is_unsaid = !signature.succeeds && signature.determinism.is_none();
+                page.term("", "", &format!("{prefix}{signature}{}", if is_unsaid { "  % never succeeds" } else { "" }));
+                shown.extend(signature.written_arguments().iter().map(|argument| argument.description.as_str()));
+            }
         }
         self.with_footnotes(page, shown)
     }
@@ -158,7 +170,21 @@ impl Signatures {
     }
 }
 
+/// The module that most of some signatures are in, unless that is `user`.
+fn usual_module(predicates: &[PredicatePatterns]) -> Option<&str> {
+    let mut counts: BTreeMap<Option<&str>, usize> = BTreeMap::new();
+    for signature in predicates.iter().filter_map(|predicate| predicate.signature.as_ref()) {
+        *counts.entry(signature.module.as_deref()).or_default() += 1;
+    }
+    counts.into_iter().max_by_key(|&(_, count)| count)?.0
+}
+
 impl PredicatePatterns {
+    /// The file that its signature is from.
+    fn file(&self) -> Option<&str> {
+        Some(&self.signature.as_ref()?.location.as_ref()?.file)
+    }
+
     /// Adds its patterns to a page, and their descriptions to `shown`.
     fn write_patterns<'a>(&'a self, page: &mut Page, has_sites: bool, shown: &mut Vec<&'a str>) {
         let sites = if has_sites { self.sites.as_slice() } else { &[] };

@@ -147,6 +147,7 @@ fn name_of_type(description: &str, owners: &Owners<'_>) -> Option<String> {
         Some("int" | "number") => "n",
         Some(word @ "list") => word,
         Some(word) if word.contains("_term") || word.starts_with("type") => "term",
+        _ if alternatives.iter().filter(|one| constructor(one).is_some()).count() > 1 => "term",
         Some(word) if constructor(last).is_some() && word.len() > 1 => word,
         Some(word) if constructor(last).is_some() => owners.get(word)?,
         Some(_) if alternatives.len() > 1 => return None,

@@ -5,12 +5,14 @@
 //!
 //! - `arguments`: the names;
 //! - `observed`: the modes of the calls that some entries make;
-//! - `intended`: without entries, the modes that the clauses seem to be written for;
+//! - `intended`: without entries, the modes that the clauses seem to be written for, by `passing` and `reading`;
 //! - `verdicts`: the determinism, as far as it can be had within an allowance.
 
 mod arguments;
 mod intended;
 mod observed;
+mod passing;
+mod reading;
 mod verdicts;
 
 use crate::analysis::domains::{Context, Job};
@@ -20,7 +22,7 @@ use crate::analysis::solver::Solver;
 use crate::analysis::state::{Definitions, Description, Domain, PatternId, Workspace};
 use crate::program::{ModuleId, PredicateId};
 use crate::syntax::WriteOptions;
-use crate::term::{Atom, Cell, Result, Store};
+use crate::term::{Atom, Result, Store};
 use rustc_hash::FxHashMap;
 use verdicts::Counter;
 
@@ -28,6 +30,7 @@ use verdicts::Counter;
 pub type Modes = FxHashMap<PredicateId, Vec<ArgumentMode>>;
 
 /// A signature that still lacks its determinism.
+#[derive(Clone)]
 struct Draft {
     predicate: PredicateId,
     signature: PredicateSignature,
@@ -94,6 +97,9 @@ impl Job for Outline<'_> {
             let (call, exit) = solver.joined_patterns(&tables);
             let Some(shown) = exit.or(call) else { continue };
             let is_nonterminal = solver.code.is_nonterminal(predicate);
+            if let Some((call, exit)) = call.zip(exit) {
+                solver.introduce_builder(predicate, is_nonterminal, call, exit);
+            }
             let hidden = if is_nonterminal { 2 } else { 0 };
             solver.announce(shown, solver.patterns[shown].width - hidden);
             joined.push(Joined { predicate, shown, call, succeeds: exit.is_some(), is_nonterminal });
@@ -123,19 +129,34 @@ struct Joined {
     is_nonterminal: bool,
 }
 
-/// A signature that has its types, but no names or modes yet.
+/// Whether each term of a pattern certainly fits a description.
+fn fitting<D: Domain>(solver: &mut Solver<'_, D>, pattern: PatternId, description: &Description) -> Vec<bool> {
+    let pattern = &solver.patterns[pattern];
+    let mut space = Workspace::open(&mut solver.domain, pattern, &[]);
+    pattern.roots().iter().map(|&root| space.entails(&solver.code.program.types, root, description)).collect()
+}
+
+/// A signature that has its types, but no names yet.
 fn draft<D: Domain>(solver: &mut Solver<'_, D>, joined: &Joined, covers_calls: bool) -> Draft {
     let mut types = |pattern: PatternId| solver.show(pattern, solver.patterns[pattern].width).descriptions;
     let argument = |description| SignatureArgument { description, ..SignatureArgument::default() };
-    let arguments = types(joined.shown).into_iter().map(argument).collect();
+    let mut arguments: Vec<SignatureArgument> = types(joined.shown).into_iter().map(argument).collect();
     let call_types = joined.call.filter(|_| covers_calls).map(types);
 
-    let program = solver.code.program();
-    let shown = &solver.patterns[joined.shown];
-    let mut space = Workspace::open(&mut solver.domain, shown, &[]);
-    let is_ground = |&root: &Cell| space.entails(&program.types, root, &Description::Ground);
-    let has_ground_types = shown.roots().iter().map(is_ground).collect();
+    let has_ground_types = fitting(solver, joined.shown, &Description::Ground);
 
+    // The types of the calls may show an argument to be bound where `modes` cannot.
+    if let Some(call) = joined.call.filter(|_| covers_calls) {
+        for (description, mode) in
+            [(Description::Nonvar, ArgumentMode::Input), (Description::Ground, ArgumentMode::Ground)]
+        {
+            for (argument, fits) in arguments.iter_mut().zip(fitting(solver, call, &description)) {
+                argument.mode = if fits { mode } else { argument.mode };
+            }
+        }
+    }
+
+    let program = solver.code.program();
     let predicate = &program[joined.predicate];
     let write = |name: Atom| program.write(&Store::default(), name.into(), &WriteOptions::quoted());
     let origin = predicate.clauses.ids().next().and_then(|first| predicate.clauses.peek(first).origin);

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 const ALLOWANCE: usize = 200_000;
 const ALLOWANCE_PER_PREDICATE: usize = 50;
 
-/// Gives each argument the mode that it has at all calls. If that is too costly, the modes stay `?`.
+/// Gives each argument the mode that it has at all calls. If that is too costly, the modes stay what the types have shown.
 ///
 /// Tells whether an argument may hold a variable to which the program has given attributes.
 pub fn set_modes(
@@ -35,7 +35,9 @@ pub fn set_modes(
         let call = tables.get(&draft.predicate).and_then(|tables| solver.joined_patterns(tables).0);
         let modes = call.map(|call| modes_of(&mut solver, call)).unwrap_or_default();
         for (argument, mode) in draft.signature.arguments.iter_mut().zip(modes) {
-            argument.mode = mode;
+            if argument.mode == ArgumentMode::Either || mode == ArgumentMode::Ground {
+                argument.mode = mode;
+            }
         }
 
         // A grammar rule that is not given its list is shown with all of its arguments.

@@ -16,7 +16,7 @@ use crate::term::{Cell, Result};
 /// The steps for all batches together, and for any one of them.
 const BATCHES: Allowance = Allowance { total: 200_000, each: 30_000 };
 /// The same for the predicates that are counted alone.
-const SINGLES: Allowance = Allowance { total: 40_000, each: 4_000 };
+const SINGLES: Allowance = Allowance { total: 60_000, each: 4_000 };
 
 /// How many predicates are counted together.
 const BATCH_SIZE: usize = 32;
@@ -50,11 +50,9 @@ impl Counter<'_> {
         }
 
         let mut allowance = SINGLES;
-        let is_alone = drafts.len() == 1;
-        for (draft, count) in drafts.iter().zip(&mut counts) {
-            if !is_alone && count.is_none_or(Count::may_repeat) {
-                let alone = self.count(std::slice::from_ref(draft), &mut allowance)?;
-                *count = alone.and_then(|counts| counts[0]).or(*count);
+        for (draft, count) in drafts.iter_mut().zip(&mut counts) {
+            if count.is_none_or(Count::may_repeat) {
+                *count = self.count_alone(draft, &mut allowance)?.or(*count);
             }
         }
 
@@ -64,6 +62,31 @@ impl Counter<'_> {
             }
         }
         Ok(counts.iter().filter(|count| count.is_none()).count())
+    }
+
+    /// The count of one draft. Where its mode is a guess, its inputs are made ground if that leaves it one answer at most.
+    fn count_alone(&mut self, draft: &mut Draft, allowance: &mut Allowance) -> Result<Option<Count>> {
+        let mut count_of = |draft: &Draft| {
+            let counts = self.count(std::slice::from_ref(draft), allowance);
+            counts.map(|counts| counts?[0])
+        };
+        let count = count_of(draft)?;
+
+        let mut narrower = draft.clone();
+        for (argument, &is_ground) in narrower.signature.arguments.iter_mut().zip(&draft.has_ground_types) {
+            if argument.mode == ArgumentMode::Input && !is_ground {
+                argument.mode = ArgumentMode::Ground;
+            }
+        }
+        let may_gain = count.is_some_and(Count::may_repeat) && narrower.signature != draft.signature;
+        if may_gain
+            && draft.call_types.is_none()
+            && let Some(better) = count_of(&narrower)?.filter(|count| count.may_succeed() && !count.may_repeat())
+        {
+            *draft = narrower;
+            return Ok(Some(better));
+        }
+        Ok(count)
     }
 
     /// The counts of some drafts in one analysis, unless that takes more than is allowed.

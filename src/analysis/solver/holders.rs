@@ -3,6 +3,7 @@
 use super::Solver;
 use crate::analysis::code::RoutineId;
 use crate::analysis::state::{Domain, Holder, PatternId};
+use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::term::Atom;
 use rustc_hash::FxHashMap;
@@ -24,13 +25,23 @@ impl<D: Domain> Solver<'_, D> {
             {
                 let is_nonterminal =
                     *nonterminals.entry(predicate).or_insert_with(|| self.code.is_nonterminal(predicate));
-                let mut functor = self.code.program[predicate].functor;
-                functor.arity -= if is_nonterminal { 2 } else { 0 };
-                let key = self.table(table).key;
-                self.domain.note_origin(functor, &self.patterns[key], &self.patterns[solution]);
+                self.introduce_builder(predicate, is_nonterminal, self.table(table).key, solution);
             }
             self.introduce_variables(table, &mut names);
         }
+    }
+
+    /// Introduces a predicate that turns the arguments of `call` into those of `exit`.
+    pub fn introduce_builder(
+        &mut self,
+        predicate: PredicateId,
+        is_nonterminal: bool,
+        call: PatternId,
+        exit: PatternId,
+    ) {
+        let mut functor = self.code.program[predicate].functor;
+        functor.arity -= if is_nonterminal { 2 } else { 0 };
+        self.domain.note_origin(functor, &self.patterns[call], &self.patterns[exit]);
     }
 
     /// Introduces each named variable of a table's clauses, once for each leaf that is its whole value.

@@ -230,6 +230,8 @@ impl Lattice for Inferred {
     }
 
     fn note_holder(&mut self, value: Type, holder: Holder) {
+        // The value of a variable is coarse already, but that of an argument has just been put together.
+        let value = if let Holder::Variable(_) = holder { value } else { self.graph.coarsen(value) };
         self.names.uses.note_holder(&self.graph, value, holder);
     }
 

@@ -1,7 +1,7 @@
 //! Writes types, with names for those that are declared, recursive, long or repeated.
 
 use super::graph::{Graph, Node, Type, class, class_of};
-use super::naming::{Rank, Uses, is_union, plain_name, word_of_letter};
+use super::naming::{Rank, Uses, is_union, plain_name, speaks_for_itself, word_of_letter};
 use crate::analysis::domains::notation;
 use crate::analysis::state::Description;
 use crate::program::{Program, TypeId};
@@ -16,7 +16,7 @@ const MAX_INLINE: usize = 16;
 const MAX_UNNAMED: usize = 48;
 
 /// A repeated union gets a name if it is longer than a name would be. It must be a good one, unless the union is twice that.
-const MAX_REPEATED: usize = 11;
+const MAX_REPEATED: usize = 10;
 
 /// The words for classes, wider ones first. There is none for compound terms, so `nonvar` and `ground` stand for them.
 const CLASSES: [(&str, u8); 9] = [
@@ -179,7 +179,7 @@ impl Writer<'_> {
         let length = self.text(body).chars().count();
         let has_good_word = || {
             let words = self.names.uses.words(self.graph, self.program, of);
-            words.first().is_some_and(|&(rank, _)| rank <= Rank::Shape)
+            words.first().is_some_and(|&(rank, _)| rank <= Rank::Shape) && !speaks_for_itself(self.graph, of)
         };
         length > MAX_UNNAMED
             || is_union && count > 1 && length > MAX_REPEATED && (length > 2 * MAX_REPEATED || has_good_word())

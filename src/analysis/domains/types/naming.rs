@@ -4,7 +4,7 @@
 //! variables that hold it, then its own shape, and last any other predicate that builds it.
 
 use super::graph::{CONS, Graph, Type, class};
-use crate::analysis::state::Holder;
+use crate::analysis::state::{Description, Holder};
 use crate::program::Program;
 use crate::term::{Atom, Cell};
 use rustc_hash::FxHashMap;
@@ -23,7 +23,7 @@ const MIN_SHARE: u32 = 12;
 const MAX_WORD_LENGTH: usize = 20;
 
 /// Words at the start of a predicate's name that say what it does, and not to what.
-const VERBS: &str = "is are valid a an the parse read make mk build create init initial empty gen generate random get find \
+const VERBS: &str = "is are valid a an the parse read make mk build create init initial empty gen generate random get set find \
     print show write display dump emit portray test check run main go do process handle sample example default";
 
 /// Words in a variable's name that tell one value of a type from another.
@@ -70,6 +70,11 @@ pub struct Uses {
 /// Whether a type has several alternatives, and is no list.
 pub fn is_union(graph: &Graph, of: Type) -> bool {
     graph[of].keys.len() + usize::from(graph[of].classes != 0) > 1 && graph.element(of).is_none()
+}
+
+/// Whether a union says of itself all that a name could: it has only classes, or only tells the outside of a list.
+pub fn speaks_for_itself(graph: &Graph, of: Type) -> bool {
+    graph[of].keys.iter().all(|&key| key == Cell::NIL || key == CONS)
 }
 
 impl Uses {
@@ -153,6 +158,9 @@ impl Uses {
             }
         }
         let shape = word_of_shape(graph, program, of);
+        if let Some(usual @ ("bool" | "order" | "text")) = shape.as_deref() {
+            return vec![(Rank::Shape, usual.to_owned())];
+        }
         if shape.is_none() && builders > MAX_BUILDERS {
             votes.extend(word_of_letter(graph, program, of).map(|word| (Rank::Builder, word, u32::MAX)));
         }
@@ -170,10 +178,14 @@ impl Mention {
             Holder::Variable(_) => words.retain(|word| !is_among(QUALIFIERS, word)),
             _ => drop(words.drain(..words.iter().take_while(|word| is_among(VERBS, word)).count())),
         }
+        while words.len() > 1 && words.iter().map(|word| word.chars().count() + 1).sum::<usize>() > MAX_WORD_LENGTH {
+            words.remove(0);
+        }
         let word = if self.is_of_list { singular(&words.join("_"))? } else { words.join("_") };
 
         let length = word.chars().count();
         let rank = match self.holder {
+            _ if Description::predefined(&word).is_some() => return None,
             Holder::SoleArgument(_) if length >= 2 => Rank::SoleArgument,
             _ if length < 3 => return None,
             Holder::Variable(_) if is_among(VAGUE, &word) => Rank::Doubtful,
@@ -232,7 +244,9 @@ fn word_of_shape(graph: &Graph, program: &Program, of: Type) -> Option<String> {
 
     let word = match constructors.as_slice() {
         [] if node.classes == 0 && node.keys.iter().all(|&key| matches!(name(key), "true" | "false")) => "bool",
+        [] if node.classes == 0 && node.keys.iter().all(|&key| matches!(name(key), "<" | "=" | ">")) => "order",
         [] => return None,
+        [(CONS, _)] if node.classes & class::STRING != 0 => "text",
         _ if own_parts > 0 && has_operator => "expr",
         [_] if own_parts > 1 => "tree",
         [(_, [_])] if own_parts == 1 && node.classes & !class::INT == 0 && node.keys.len() <= 2 => "nat",
