@@ -156,6 +156,8 @@ struct Setting {
     negation: Negation,
     /// The flag `table_joins`.
     joins: &'static str,
+    /// A goal that runs before the queries.
+    setup: &'static str,
 }
 
 impl Setting {
@@ -190,6 +192,8 @@ impl Setting {
             log.extend(stored.map(|fact| text(&fact) + ".\n"));
             let mut engine =
                 crate::engine(if self.options.is_some() { TableMode::Declared } else { TableMode::All }, &log);
+            engine.set_error_output(std::io::sink());
+            run(&mut engine, self.setup);
             for _update in 0..4 {
                 let (certain, possible) = well_founded_model(&instances, facts);
                 for _query in 0..5 {
@@ -248,7 +252,7 @@ fn check_all(options: Option<&'static str>) {
 fn check_route(options: Option<&'static str>, joins: &'static str) {
     let negations = [Negation::None, Negation::Stratified, Negation::WellFounded, Negation::WellFounded];
     for (seed, &negation) in (0..crate::seeds(40)).zip(negations.iter().cycle()) {
-        Setting { options, negation, joins }.check(seed);
+        Setting { options, negation, joins, setup: "true" }.check(seed);
     }
 }
 
@@ -310,4 +314,15 @@ fn batched_incremental_tables() {
 #[test]
 fn automatic_tables() {
     check_all(None);
+}
+
+#[test]
+fn tables_of_every_kind_while_watched() {
+    let kinds = [Some("[]"), Some("batched, incremental"), Some("subsumptive"), Some("subsumptive, batched"), None];
+    let setups = ["debug", "leash(-all), trace", "system:'$start_profile'"];
+    for seed in 0..crate::seeds(45) {
+        let options = kinds[seed as usize % kinds.len()];
+        let setup = setups[seed as usize % setups.len()];
+        Setting { options, negation: Negation::WellFounded, joins: "always", setup }.check(seed);
+    }
 }

@@ -26,18 +26,24 @@ const STEP_LABEL_WIDTH: usize = 14;
 /// Takes note of a query of the host, whose variables have these names.
 pub fn begin_query(machine: &mut Machine, names: &Arc<[String]>) {
     machine.state::<QueryNames>().0 = Some(names.clone());
+    start_afresh(machine);
 }
 
-/// Forgets where the user was in the query that has ended, so that the next one starts as the settings say.
+/// Takes note that the query has ended. The directives of a text may run before the next one.
 pub fn end_query(machine: &mut Machine) {
     machine.state::<QueryNames>().0 = None;
+    start_afresh(machine);
+}
+
+/// Forgets where the user was, so that the next goal starts as the settings say.
+fn start_afresh(machine: &mut Machine) {
     let is_watched = machine.is_watched();
     let debugger = machine.state::<Debugger>();
     debugger.is_unattended = false;
     debugger.hidden_depth = None;
     debugger.skipped.clear();
     if is_watched && (debugger.is_tracing || debugger.is_debugging) {
-        // This drops the machine's record of the query's tables.
+        // This drops the machine's record of the steps of tabling.
         show_tables(machine, false);
         apply_settings(machine);
     }

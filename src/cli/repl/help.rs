@@ -15,6 +15,8 @@ const MANUAL: &[&str] = &[
 
 const QUERIES: &[[&str; 3]] = &[
     ["Goal.", "run a goal", "append(X, Y, [a,b])."],
+    ["trace, Goal.", "run it in the debugger", "trace, append(X, Y, [a])."],
+    ["profile(Goal).", "run it, and show where the time goes", "profile(main)."],
     ["??- Goal.", "infer what its answers are like", "??- append(X, Y, Z :: list(int))."],
     ["??-", "switch the prompt to inference", "?- switches back"],
 ];

@@ -66,16 +66,16 @@ fn read_pipe(repl: &mut Repl<'_>) -> Result<(), Halt> {
     repl.end_clauses()
 }
 
-/// Reads a line of standard input unless that has ended, and tells whether `:why` may soon follow it. That is so unless
-/// enough lines without it have arrived already.
+/// Reads a line of standard input unless that has ended, and tells whether `:why` may be asked about it. It is not if
+/// the lines that have arrived already have another query, and no `:why` nearby.
 ///
 /// The lock is let go after each line, since a query may read standard input too.
 fn read_line(line: &mut Vec<u8>) -> Option<bool> {
     let mut stdin = std::io::stdin().lock();
     let arrived = stdin.fill_buf().unwrap_or_default();
-    let mut later_lines = arrived.split_inclusive(|&byte| byte == b'\n').skip(1).map(String::from_utf8_lossy);
-    let mut next_lines = later_lines.by_ref().take(LOOKAHEAD_LINES);
-    let may_why_follow = next_lines.any(|next| next.contains(WHY)) || later_lines.next().is_none();
+    let later_lines = || arrived.split(|&byte| byte == b'\n').skip(1).map(String::from_utf8_lossy);
+    let has_query = later_lines().any(|later| later.trim_end().ends_with('.') && input::command(&later).is_none());
+    let may_why_follow = !has_query || later_lines().take(LOOKAHEAD_LINES).any(|later| later.contains(WHY));
     stdin.read_until(b'\n', line).ok().filter(|&length| length > 0).map(|_| may_why_follow)
 }
 

@@ -126,6 +126,7 @@ impl<'a> Repl<'a> {
     fn mention_why(&mut self) {
         if let Some(setback) = &self.setback
             && self.session.is_attended()
+            && self.session.engine.debugger_mode().is_none()
             && !std::mem::replace(&mut self.has_mentioned_why, true)
         {
             let subject = if setback.was_stopped { "the calls that repeat" } else { "the call that got furthest" };
