@@ -284,6 +284,7 @@ fn the_debugger_takes_single_keys() {
     let folder = tempfile::tempdir().unwrap();
     let mut terminal = start_with_steps(folder.path());
     terminal.step("trace, warm(C, N).\r", "Call: (1) warm(C,N)");
+    assert!(terminal.step("L", "Call: (1) warm(C,N)").ends_with("4 |     Length > 3."));
     terminal.step("c", "Call: (2) colour(Colour)  [steps.pl:2]");
     terminal.step("\r", "Exit: (2) colour(red)  [steps.pl:2]");
     terminal.step(" ", "Call: (2) atom_length(red,Length)  [steps.pl:3]");
@@ -295,7 +296,7 @@ fn the_debugger_takes_single_keys() {
     assert!(
         look("L").contains("3 |     atom_length(Colour, Length),\n      |     ^^^^^^^^^^^^^^^^^^^^^^^^^^^\n    4 |")
     );
-    assert!(look("z").contains("r  retry"));
+    assert!(look("z").contains("`h` lists them") && look("h").contains("r  retry"));
 
     terminal.step("f", "Fail: (2) atom_length(red,Length)  [steps.pl:3]");
     terminal.step("r", "Call: (2) atom_length(red,Length)  [steps.pl:3]");

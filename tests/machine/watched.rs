@@ -146,6 +146,35 @@ fn each_feature_does_the_same_while_watched() {
     }
 }
 
+/// A copy of an engine that traces, with a collection at every call, and whose user presses 200 of `keys` at random.
+fn with_random_user(engine: &Engine, keys: &'static str, seed: u64) -> Engine {
+    let mut engine = engine.clone();
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut presses = (0..200).map(move |_| char::from(keys.as_bytes()[random.usize(..keys.len())]));
+    engine.set_debugger_terminal(false, move || presses.next());
+    assert!(engine.run("system:'$force_collection'(true), trace").unwrap());
+    engine
+}
+
+#[test]
+fn no_key_that_only_looks_changes_a_run_and_no_other_breaks_the_engine() {
+    let loaded = engine(PROGRAM, "true", |_| {});
+    for (goal, seed) in GOALS.iter().cycle().zip(0..seeds().end) {
+        let query = || Query::from(*goal).max_inferences(300);
+        let expected = transcript(&mut loaded.clone(), query());
+        if !expected.contains("limit was reached") {
+            let found = transcript(&mut with_random_user(&loaded, "ccccccsulgvLtw+-", seed), query());
+            assert_eq!(found, expected, "seed {seed}: {goal}");
+        }
+
+        // Whatever was retried or made to fail, no table may be left with too few answers.
+        let mut engine = with_random_user(&loaded, "cccccccsrrfg", seed);
+        assert!(!transcript(&mut engine, query()).contains("internal error"), "seed {seed}: {goal}");
+        let tables_are_whole = "nodebug, setof(Y, path(a, Y), [a, b, c]), cheapest(c, 2), once(( nat(N), N > 3 ))";
+        assert_eq!(engine.run(tables_are_whole), Ok(true), "seed {seed}: {goal}");
+    }
+}
+
 #[test]
 fn loops_run_in_constant_memory_while_watched() {
     for setup in ["debug", "spy(edge/2)", "system:'$start_profile'", "debug, system:'$start_profile'"] {

@@ -26,6 +26,7 @@ pub enum Command {
     Spy,
     NoSpy,
     Help,
+    Unknown,
 }
 
 /// Each command with its key, its name and its purpose.
@@ -41,7 +42,7 @@ const COMMANDS: &[(char, &str, Command, &str)] = &[
     ('e', "exit", Command::Exit, "leave oldt"),
     ('g', "goals", Command::Goals, "show the stack of calls"),
     ('v', "variables", Command::Variables, "show the bindings of the clause that has this goal"),
-    ('L', "listing", Command::Listing, "show that clause in the source"),
+    ('L', "listing", Command::Listing, "show that clause in the source, or else the clauses for this goal"),
     ('t', "tables", Command::Tables, "show the tables"),
     ('w', "write", Command::Write, "write terms in full, or abbreviate them again"),
     ('+', "spy", Command::Spy, "set a spy point on this predicate"),
@@ -98,7 +99,7 @@ pub fn read_command(machine: &mut Machine) -> Result<Option<Command>> {
         Some(key) => key,
     };
     let found = COMMANDS.iter().find(|row| row.0 == key);
-    let (name, command) = found.map_or(("that is no command; these are:", Command::Help), |row| (row.1, row.2));
+    let (name, command) = found.map_or(("that is no command; `h` lists them", Command::Unknown), |row| (row.1, row.2));
     show(machine, &format!("{name}\n"))?;
     Ok(Some(command))
 }

@@ -1,10 +1,11 @@
 //! Goals, bindings and source lines as text, with variables under the names that they have in the source.
 
 use crate::machine::{Invocation, Machine, Site};
-use crate::program::{ModuleId, Program, SourceId};
-use crate::syntax::{Span, WriteOptions, variable_letter};
+use crate::program::{ModuleId, PredicateId, Program, SourceId};
+use crate::syntax::{Source, Span, WriteOptions, variable_letter};
 use crate::term::{Cell, Store, Term, atom};
 use rustc_hash::FxHashMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 /// The depth and the length beyond which a term is abbreviated.
@@ -121,12 +122,13 @@ pub fn excerpt(machine: &Machine, site: Site, context: usize) -> Option<String> 
     if goal.source_line.is_empty() {
         return None;
     }
-    let first = source.locate(clause).line.max(goal.line.saturating_sub(context));
-    let last = source.locate(Span { start: clause.end, ..clause }).line.min(goal.line + context).max(goal.line);
+    let (start, end) = lines_of(source, clause).into_inner();
+    let first = start.clamp(goal.line.saturating_sub(context), goal.line);
+    let last = end.clamp(goal.line, goal.line + context);
 
     let width = last.to_string().len() + 4;
     let mut text = String::new();
-    for line in first.min(goal.line)..=last {
+    for line in first..=last {
         text += &format!("{line:>width$} | {}\n", source.shown_line(line));
         if line == goal.line {
             let before = goal.source_line.chars().take(goal.column - 1);
@@ -135,6 +137,26 @@ pub fn excerpt(machine: &Machine, site: Site, context: usize) -> Option<String> 
         }
     }
     Some(text)
+}
+
+/// The numbered lines of a predicate's clauses, up to `max_lines`, if any of the first clauses were read from a text.
+pub fn definition(program: &Program, predicate: PredicateId, max_lines: usize) -> Option<String> {
+    let clauses = &program[predicate].clauses;
+    let mut lines = Vec::new();
+    for (source, clause) in clauses.ids().take(max_lines + 1).filter_map(|id| clauses.peek(id).origin) {
+        lines.extend(lines_of(program.source(source), clause).take(max_lines + 1).map(|line| (source, line)));
+    }
+    lines.dedup();
+
+    let numbered =
+        |&(source, line): &(SourceId, usize)| format!("{line:>7} | {}\n", program.source(source).shown_line(line));
+    let text: String = lines.iter().take(max_lines).map(numbered).collect();
+    (!text.is_empty()).then(|| text + if lines.len() > max_lines { "    ...\n" } else { "" })
+}
+
+/// The numbers of the lines that a span covers.
+fn lines_of(source: &Source, span: Span) -> RangeInclusive<usize> {
+    source.locate(span).line..=source.locate(Span { start: span.end, ..span }).line
 }
 
 /// A number with commas between its thousands.

@@ -258,6 +258,7 @@ fn obey(machine: &mut Machine, command: Command, port: Port<'_>, call: &Invocati
             machine.solution_table_text(SHOWN_ANSWERS).lines().map(|line| format!("    {line}\n")).collect()
         }
         Command::Help => console::help(),
+        Command::Unknown => String::new(),
         Command::Write => {
             machine.state::<Debugger>().writes_in_full ^= true;
             String::new()
@@ -326,7 +327,9 @@ fn variables(machine: &mut Machine, call: &Invocation) -> String {
     text
 }
 
+/// The clause that has this goal. For a goal of the query, it is the clauses of the goal's own predicate.
 fn listing(machine: &Machine, call: &Invocation) -> String {
     let excerpt = call.site.and_then(|site| display::excerpt(machine, site, LISTED_LINES));
+    let excerpt = excerpt.or_else(|| display::definition(&machine.program, call.predicate, 2 * LISTED_LINES));
     excerpt.unwrap_or_else(|| "    no source line is known for this goal\n".to_owned())
 }

@@ -16,6 +16,9 @@ pub const AT: &str = "$at";
 /// The bits of a span's cell that hold its length.
 const LENGTH_BITS: u32 = 28;
 
+/// How many parts of the tuple for a clause's instance come before its variables.
+const IDENTIFYING_PARTS: usize = 3;
+
 /// What the failure of a goal does to its clause.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Polarity {
@@ -148,7 +151,7 @@ impl Site {
     /// The variables of the clause by their names in the source, with their resolved values.
     pub fn bindings(self, machine: &Machine) -> Vec<(Atom, Cell)> {
         let Some(written) = self.clause(machine).and_then(|clause| clause.written.as_ref()) else { return Vec::new() };
-        let values = machine.heap.arguments(self.instance).iter().skip(3);
+        let values = machine.heap.arguments(self.instance).iter().skip(IDENTIFYING_PARTS);
         written.names.iter().zip(values).map(|(&(name, _), &value)| (name, machine.heap.resolve(value))).collect()
     }
 }
