@@ -117,6 +117,18 @@ impl Atoms {
         })
     }
 
+    /// Brings into the processor's cache what looking these names up will read.
+    ///
+    /// In a large table, one lookup waits for memory three times in a row. Each loop here makes one of those reads for all
+    /// the names, so that the waits overlap.
+    pub fn prefetch(&self, names: &[&str]) {
+        let hashes: Vec<u32> = names.iter().map(|name| hash(name)).collect();
+        let found = hashes.iter().filter_map(|&hash| self.by_name.find(widen(hash), |_| true));
+        let found: Vec<&(u32, Atom)> = found.collect();
+        let known: Vec<&str> = found.iter().map(|(_, atom)| &*self.entries[atom.0 as usize].name).collect();
+        std::hint::black_box(known.iter().filter_map(|name| name.bytes().next()).fold(0, u8::wrapping_add));
+    }
+
     /// Runs `make` with [`intern`](Self::intern) making collectable atoms, as for reading data.
     pub fn collectably<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
         let pinned = std::mem::replace(&mut self.intern_pins, false);

@@ -7,10 +7,10 @@ use super::numerals::{self, Mark, plain_integer};
 use super::options::Type;
 use crate::machine::Machine;
 use crate::term::{Atoms, Cell, Number, Result, Store, Term};
-use std::collections::VecDeque;
+use std::ops::Range;
 
-/// The most cells in a block. Blocks are freed as the facts are made, so the data is never in memory twice.
-const BLOCK_CELLS: usize = 1 << 17;
+/// How many values are converted between two looks at the limits.
+const VALUES_PER_CHECK: usize = 1 << 14;
 
 /// A value as the file gives it.
 pub enum Field<'a> {
@@ -40,7 +40,10 @@ pub struct Column {
     pub wanted: Option<Type>,
     pub evidence: Evidence,
     pub has_nested: bool,
-    blocks: VecDeque<Vec<Cell>>,
+    cells: Vec<Cell>,
+    /// The texts that are waiting to become atoms, one behind the other. Each has a row, and a range in here.
+    words: String,
+    waiting: Vec<(usize, Range<usize>)>,
     held: Vec<Held>,
     /// Roughly the memory of the held values.
     pub held_bytes: usize,
@@ -50,40 +53,56 @@ impl Column {
     const NULL: Cell = Cell::var(0);
 
     pub fn new(wanted: Option<Type>) -> Self {
-        let evidence = Evidence::default();
-        Self { wanted, evidence, has_nested: false, blocks: VecDeque::new(), held: vec![Held::Null], held_bytes: 0 }
+        Self {
+            wanted,
+            evidence: Evidence::default(),
+            has_nested: false,
+            cells: Vec::new(),
+            words: String::new(),
+            waiting: Vec::new(),
+            held: vec![Held::Null],
+            held_bytes: 0,
+        }
     }
 
-    /// Adds a value behind the others.
+    /// Adds a value behind the others. If it is an atom, it is not there before [`make_atoms`](Self::make_atoms).
     #[inline]
-    pub fn push(&mut self, atoms: &mut Atoms, field: Field<'_>, line: usize) {
-        let cell = self.cell(atoms, field, line);
-        match self.blocks.back_mut() {
-            Some(block) if block.len() < BLOCK_CELLS => block.push(cell),
-            Some(_) => {
-                let mut block = Vec::with_capacity(BLOCK_CELLS);
-                block.push(cell);
-                self.blocks.push_back(block);
-            }
-            None => self.blocks.push_back(vec![cell]),
-        }
+    pub fn push(&mut self, field: Field<'_>, line: usize) {
+        let cell = self.cell(field, line);
+        self.cells.push(cell);
     }
 
     /// Adds a value before the others.
     pub fn push_front(&mut self, atoms: &mut Atoms, field: Field<'_>, line: usize) {
-        let cell = self.cell(atoms, field, line);
-        self.blocks.push_front(vec![cell]);
+        self.push(field, line);
+        self.make_atoms(atoms);
+        self.cells.rotate_right(1);
+    }
+
+    /// Makes the atoms of the texts that are waiting. Doing many at once is faster.
+    pub fn make_atoms(&mut self, atoms: &mut Atoms) {
+        let names: Vec<&str> = self.waiting.iter().map(|(_, range)| &self.words[range.clone()]).collect();
+        atoms.prefetch(&names);
+        for (name, (row, _)) in names.into_iter().zip(self.waiting.drain(..)) {
+            self.cells[row] = atoms.intern_collectable(name).into();
+        }
+        self.words.clear();
+    }
+
+    /// The size of the texts that are waiting.
+    pub fn waiting_bytes(&self) -> usize {
+        self.words.len()
     }
 
     #[inline]
-    fn cell(&mut self, atoms: &mut Atoms, field: Field<'_>, line: usize) -> Cell {
+    fn cell(&mut self, field: Field<'_>, line: usize) -> Cell {
         let text = match field {
             Field::Plain(text) => text,
             Field::Text(text) if self.wanted.is_some() => text,
             Field::Nested(_, text) if self.wanted.is_some() => text,
             Field::Text(text) => {
                 self.evidence.add_word(text, line);
-                return atoms.intern_collectable(text).into();
+                return self.wait(text);
             }
             Field::Nested(term, _) => {
                 self.has_nested = true;
@@ -100,14 +119,22 @@ impl Column {
             self.evidence.add_integer(cell.to_int(), text, line);
             return cell;
         }
-        // An atom is made at once only of what cannot become a number or a string.
+        // An atom is made now only of what cannot become a number or a string.
         let is_numeral = matches!(self.evidence.add(text, line), Look::Number | Look::Code);
         match self.wanted {
             Some(Type::String) => self.hold(text.len(), Held::Text(text.into())),
-            Some(Type::Atom) => atoms.intern_collectable(text).into(),
+            Some(Type::Atom) => self.wait(text),
             _ if is_numeral => self.hold(text.len(), Held::Text(text.into())),
-            _ => atoms.intern_collectable(text).into(),
+            _ => self.wait(text),
         }
+    }
+
+    /// Lets the text of the next row wait for its atom, and returns what stands in for that.
+    fn wait(&mut self, text: &str) -> Cell {
+        let start = self.words.len();
+        self.words.push_str(text);
+        self.waiting.push((self.cells.len(), start..self.words.len()));
+        Self::NULL
     }
 
     fn hold(&mut self, bytes: usize, value: Held) -> Cell {
@@ -118,15 +145,15 @@ impl Column {
 
     /// The cells of the values, in order.
     pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
-        self.blocks.iter().flatten().copied()
+        self.cells.iter().copied()
     }
 
     /// Gives every value the type of the column. `conversion` is `None` if each keeps the type that it has in JSON.
     pub fn convert(self, machine: &mut Machine, conversion: Option<Conversion>) -> Result<Values> {
-        let Self { mut blocks, mut held, .. } = self;
+        let Self { mut cells, mut held, .. } = self;
         let null = machine.atom("null");
         let mut boxed = 0;
-        for block in &mut blocks {
+        for block in cells.chunks_mut(VALUES_PER_CHECK) {
             machine.check_limits()?;
             let atoms = &mut machine.program.atoms;
             for cell in block {
@@ -150,7 +177,8 @@ impl Column {
             }
         }
         let kind = conversion.map(|conversion| conversion.kind);
-        Ok(Values { kind, cells: blocks.into_iter().flatten(), held, boxed })
+        cells.reverse();
+        Ok(Values { kind, cells, held, boxed })
     }
 }
 
@@ -183,7 +211,8 @@ impl Held {
 /// The values of a column, with their type, to be taken one by one.
 pub struct Values {
     kind: Option<Type>,
-    cells: std::iter::Flatten<std::collections::vec_deque::IntoIter<Vec<Cell>>>,
+    /// The last first, so that their memory can be given back as the facts take more.
+    cells: Vec<Cell>,
     held: Vec<Held>,
     /// How many are neither atoms nor small integers. A fact that has one is not packed.
     pub boxed: usize,
@@ -193,7 +222,10 @@ impl Values {
     /// Builds the next value in `store`.
     #[inline]
     pub fn take(&mut self, store: &mut Store) -> Cell {
-        let cell = self.cells.next().unwrap_or(Cell::NIL);
+        let cell = self.cells.pop().unwrap_or(Cell::NIL);
+        if self.cells.len() < self.cells.capacity() / 8 * 7 {
+            self.cells.shrink_to_fit();
+        }
         match (cell.as_int(), self.kind) {
             (Some(value), Some(Type::Float)) => store.float(value as f64),
             (Some(value), Some(Type::String)) => store.string(&value.to_string()),

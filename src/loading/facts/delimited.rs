@@ -107,7 +107,7 @@ impl Sheet {
         }
         for (column, &position) in self.table.columns.iter_mut().zip(&self.layout.positions) {
             let text = meaning(&record[position], self.dialect);
-            column.push(&mut machine.program.atoms, text.as_deref().map_or(Field::Null, Field::Plain), line);
+            column.push(text.as_deref().map_or(Field::Null, Field::Plain), line);
         }
         self.table.end_row(machine)
     }
@@ -134,6 +134,7 @@ impl Sheet {
 
     /// Decides what the first row is, unless `has_header` says so.
     fn into_table(mut self, machine: &mut Machine, has_header: Option<bool>, custom: Custom) -> Outcome<Table> {
+        self.table.make_atoms(machine);
         let first = first_row(&self.layout);
         let line = self.layout.first.line;
         let verdict = match has_header {

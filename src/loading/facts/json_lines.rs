@@ -174,14 +174,14 @@ impl Reader {
             let fault = |message| Fault::at(line, message);
             let text = values[position].map_or("", RawValue::get);
             match text.as_bytes().first() {
-                None => column.push(atoms, Field::Absent, line),
-                Some(b'n') => column.push(atoms, Field::Null, line),
-                Some(b'"') => column.push(atoms, Field::Text(&string(text).map_err(fault)?), line),
+                None => column.push(Field::Absent, line),
+                Some(b'n') => column.push(Field::Null, line),
+                Some(b'"') => column.push(Field::Text(&string(text).map_err(fault)?), line),
                 Some(b'[' | b'{') => {
                     let term = nested(text, atoms).map_err(fault)?;
-                    column.push(atoms, Field::Nested(term, text), line);
+                    column.push(Field::Nested(term, text), line);
                 }
-                Some(_) => column.push(atoms, Field::Plain(text), line),
+                Some(_) => column.push(Field::Plain(text), line),
             }
         }
         self.table.end_row(machine)

@@ -14,8 +14,9 @@ use crate::term::{Cell, Store, Term};
 const PACKED_CELLS: usize = 5;
 const UNPACKED_CELLS: usize = 20;
 
-/// Rows between two looks at the memory.
-const ROWS_PER_CHECK: usize = 256;
+/// The rows of a batch. After each, or after so much text, its atoms are made and the memory is checked.
+const BATCH_ROWS: usize = 256;
+const BATCH_BYTES: usize = 1 << 16;
 
 /// What the user has said of the shape of the facts.
 #[derive(Clone, Copy)]
@@ -114,10 +115,20 @@ impl Table {
     #[inline]
     pub fn end_row(&mut self, machine: &mut Machine) -> Outcome<()> {
         self.rows += 1;
-        if self.rows.is_multiple_of(ROWS_PER_CHECK) {
+        if self.rows.is_multiple_of(BATCH_ROWS)
+            || self.columns.iter().any(|column| column.waiting_bytes() > BATCH_BYTES)
+        {
+            self.make_atoms(machine);
             machine.reserve(self.cells())?;
         }
         Ok(machine.tick()?)
+    }
+
+    /// Completes the values that have been added.
+    pub fn make_atoms(&mut self, machine: &mut Machine) {
+        for column in &mut self.columns {
+            column.make_atoms(&mut machine.program.atoms);
+        }
     }
 
     /// Adds a row before the others.
@@ -136,6 +147,7 @@ impl Table {
 
     /// Settles the type of each column, and checks that there is room for the facts.
     pub fn into_rows(mut self, machine: &mut Machine, given: Option<Mark>, separator: u8) -> Outcome<Rows> {
+        self.make_atoms(machine);
         let shown: Vec<Mark> = self.columns.iter().filter_map(|column| column.evidence.shown_mark()).collect();
         let shown = shown.first().copied().filter(|&first| shown.iter().all(|&mark| mark == first));
         let locale = Locale { given, shown, separator };
