@@ -2,9 +2,11 @@
 //!
 //! `cargo bench -- [--no-peers] [--once] [--cpu] [WORD...]` runs the workloads with any WORD in `suite/name`. `--cpu`
 //! gives processor time instead of elapsed time, which is steadier on a busy machine. The suites are `tabling`,
-//! `classic`, `general`, `constraints`, `loading`, `starting`, `scaling`, `analyses` and `embedding`.
+//! `updates`, `datalog`, `classic`, `general`, `constraints`, `loading`, `starting`, `scaling`, `analyses` and
+//! `embedding`.
 
 mod analyses;
+mod datalog;
 mod embedding;
 mod library;
 mod report;
@@ -13,7 +15,7 @@ mod workloads;
 
 use report::Row;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
 use systems::{Measurement, System};
 use workloads::{Scaled, Workload};
@@ -23,6 +25,7 @@ const PATIENCE: Duration = Duration::from_millis(1500);
 
 struct Settings {
     systems: Vec<System>,
+    has_peers: bool,
     runs_once: bool,
     uses_cpu_time: bool,
 }
@@ -37,7 +40,8 @@ fn main() -> ExitCode {
     let has = |flag: &str| flags.iter().any(|given| given == flag);
     let peers = [System::Swipl, System::Gplc].into_iter().filter(|peer| !has("--no-peers") && peer.is_installed());
     let systems = std::iter::once(System::Oldt).chain(peers).collect();
-    let settings = Settings { systems, runs_once: has("--once"), uses_cpu_time: has("--cpu") };
+    let settings =
+        Settings { systems, has_peers: !has("--no-peers"), runs_once: has("--once"), uses_cpu_time: has("--cpu") };
 
     let is_wanted = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
     let mut workloads = workloads::all();
@@ -48,6 +52,10 @@ fn main() -> ExitCode {
         let rows: Vec<Row> = suite.iter().map(|workload| compare(workload, &settings)).inspect(Row::print).collect();
         report::print_means(&rows);
         all_agree &= rows.iter().all(|row| row.oldt.is_ok());
+    }
+    let rules = Vec::from_iter(workloads::own("datalog").filter(|one| is_wanted(&one.full_name())));
+    if !rules.is_empty() {
+        all_agree &= datalog::print(&rules, &settings);
     }
     let mut scaled = workloads::scaled();
     scaled.retain(|one| is_wanted(&format!("scaling/{}", one.sizes[0].name)));
@@ -99,10 +107,13 @@ fn compare(workload: &Workload, settings: &Settings) -> Row {
 }
 
 fn best_run(system: System, workload: &Workload, file: &Path, settings: &Settings) -> Result<Measurement, String> {
-    let mut command = system.prepare(workload, file)?;
-    let mut measure = || systems::measure(&mut command, 0, settings.uses_cpu_time);
+    best_of(&mut system.prepare(workload, file)?, workload.runs, settings)
+}
+
+fn best_of(command: &mut Command, runs: usize, settings: &Settings) -> Result<Measurement, String> {
+    let mut measure = || systems::measure(command, 0, settings.uses_cpu_time);
     let (start, mut best) = (Instant::now(), measure()?);
-    for _ in (1..workload.runs).take_while(|_| !settings.runs_once && start.elapsed() < PATIENCE) {
+    for _ in (1..runs).take_while(|_| !settings.runs_once && start.elapsed() < PATIENCE) {
         best = std::cmp::min_by_key(best, measure()?, |run| run.time);
     }
     Ok(best)

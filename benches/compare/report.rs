@@ -18,10 +18,8 @@ pub fn print_heading(suite: &str) {
 }
 
 pub fn print_means(rows: &[Row]) {
-    let mean = |peer: usize| {
-        let logarithms: Vec<f64> = rows.iter().filter_map(|row| row.ratios()[peer]).map(f64::ln).collect();
-        ratio_text((!logarithms.is_empty()).then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()))
-    };
+    let ratios = |peer: usize| Vec::from_iter(rows.iter().filter_map(|row| row.ratios()[peer]));
+    let mean = |peer: usize| ratio_text(geometric_mean(&ratios(peer)));
     if rows.len() > 1 {
         println!("| geometric mean | | | | {} | {} | | |", mean(0), mean(1));
     }
@@ -40,11 +38,16 @@ pub fn print_scaling(name: &str, factor: u32, runs: &[Outcome; 2]) {
     println!("| {name} | {factor} | {times} | {growth} | {memory} |");
 }
 
-fn ratio_text(ratio: Option<f64>) -> String {
+pub fn geometric_mean(ratios: &[f64]) -> Option<f64> {
+    let logarithms = ratios.iter().map(|ratio| ratio.ln());
+    (!ratios.is_empty()).then(|| (logarithms.sum::<f64>() / ratios.len() as f64).exp())
+}
+
+pub fn ratio_text(ratio: Option<f64>) -> String {
     ratio.map_or_else(String::new, |ratio| format!("{ratio:.*}", if ratio < 0.05 { 3 } else { 2 }))
 }
 
-fn time_text(outcome: Option<&Outcome>) -> String {
+pub fn time_text(outcome: Option<&Outcome>) -> String {
     match outcome.map(|outcome| outcome.as_ref().map(|run| run.time.as_secs_f64() * 1e3)) {
         Some(Ok(milliseconds)) => format!("{milliseconds:.*}", usize::from(milliseconds < 100.0)),
         Some(Err(fault)) => format!("**{fault}**"),
@@ -52,7 +55,7 @@ fn time_text(outcome: Option<&Outcome>) -> String {
     }
 }
 
-fn memory_text(outcome: Option<&Outcome>) -> String {
+pub fn memory_text(outcome: Option<&Outcome>) -> String {
     let run = outcome.and_then(|outcome| outcome.as_ref().ok());
     run.map_or_else(String::new, |run| format!("{:.0}", run.peak_bytes as f64 / 1e6))
 }

@@ -78,6 +78,7 @@ pub struct Workload {
 pub fn all() -> Vec<Workload> {
     let start = Workload { task: Task::Start, runs: 50, ..Workload::new("starting", "true", Text::None) };
     own("tabling")
+        .chain(own("updates"))
         .chain(classic())
         .chain(own("general"))
         .chain(constraints())
@@ -123,7 +124,7 @@ fn programs() -> PathBuf {
 }
 
 /// Each says in a comment what it prints.
-fn own(suite: &'static str) -> impl Iterator<Item = Workload> {
+pub fn own(suite: &'static str) -> impl Iterator<Item = Workload> {
     let mut files: Vec<_> = programs().join(suite).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     files.sort();
     files.into_iter().map(move |file| {

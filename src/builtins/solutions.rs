@@ -7,6 +7,7 @@ use crate::program::ModuleId;
 use crate::program::builtin::Calls;
 use crate::term::{Cell, Error, Result, atom};
 use rustc_hash::FxHashSet;
+use std::cmp::Ordering;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::control("bagof(?any, :any, ?list) is nondet", |m, a| all_solutions(m, a, "$bagof")).calls(Calls::Bag),
@@ -20,7 +21,14 @@ pub const BUILTINS: &[Builtin] = &[
         Ok(machine.unify(arguments[1], accumulator))
     }),
     Builtin::effect("$accumulate(@any, @any) is det", |m, a| accumulate(m, a[0], a[1])),
-    Builtin::effect("$count(@any) is det", |m, a| accumulate(m, a[0], Cell::size(total(m, a[0])?.to_size() + 1))),
+    // The second argument of the next three is what `$table_column` has said of the goal that has just succeeded.
+    Builtin::effect("$count(@any, @any) is det", count),
+    Builtin::effect("$sum_rest(@any, @any) is det", sum_rest),
+    Builtin::effect("$keep_best(@any, @any, @atom) is det", keep_best),
+    Builtin::effect("$table_column(@any, @any, -atomic) is det", |machine, arguments| {
+        let column = machine.table_column(arguments[0], arguments[1]);
+        Ok(machine.unify(arguments[2], column.map_or(Cell::NIL, Cell::size)))
+    }),
     Builtin::effect("$accumulated(@any, -any) is det", |m, a| total(m, a[0]).map(|value| m.unify(a[1], value))),
     Builtin::effect("$counted(@any, -int) is det", |m, a| total(m, a[0]).map(|value| m.unify(a[1], value))),
     Builtin::effect("$total(@any, -number) is det", |m, a| total(m, a[0]).map(|value| m.unify(a[1], value))),
@@ -83,6 +91,32 @@ fn each_bag(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     };
     let bags: Vec<Cell> = groups.into_iter().map(bag).collect();
     machine.unify_with_each(arguments[1], bags)
+}
+
+/// Counts an answer, and the other answers of its table if it has one.
+fn count(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let others = if arguments[1].is_int() { machine.count_unread_solutions() } else { 0 };
+    let before = arguments::natural(machine, total(machine, arguments[0])?)?;
+    let after = machine.heap.int((before + 1 + others) as i64);
+    accumulate(machine, arguments[0], after)
+}
+
+/// Adds to a sum the other answers of a table.
+fn sum_rest(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    let Some(column) = arguments[1].as_int() else { return Ok(true) };
+    let sum = machine.sum_unread_solutions(column as usize, total(machine, arguments[0])?);
+    accumulate(machine, arguments[0], sum)
+}
+
+/// At the first answer of a table, skips all others but the one that is best by `<` or `>`.
+fn keep_best(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
+    if let Some(column) = arguments[1].as_int()
+        && !total(machine, arguments[0])?.is_compound()
+    {
+        let is_least = arguments[2] == machine.atom("<");
+        machine.keep_best_unread_solution(column as usize, if is_least { Ordering::Less } else { Ordering::Greater });
+    }
+    Ok(true)
 }
 
 /// The value that an accumulator holds.

@@ -108,6 +108,11 @@ impl<W: Word> SolutionList<W> {
         (0..self.len()).filter_map(|position| Some((position, self.get(position)?)))
     }
 
+    /// Whether no solution is conditional or retired. It may be wrong only by saying no, and only before completion.
+    pub fn is_all_true(&self) -> bool {
+        self.extra.as_ref().is_none_or(|extra| extra.statuses.is_empty())
+    }
+
     pub fn has_true_solution(&self) -> bool {
         (0..self.len()).rev().any(|position| self.status(position) == AnswerStatus::True)
     }

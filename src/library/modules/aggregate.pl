@@ -5,15 +5,6 @@
 :- meta_predicate aggregate_all(?, 0, -), aggregate_all(?, ?, 0, -), aggregate(?, ^, -), aggregate(?, ?, ^, -),
     foreach(0, 0).
 
-total(Expression, Goal, Sum) :-
-    '$accumulator'(0, Total),
-    forall(Goal,
-           (   '$total'(Total, Old),
-               New is Old + Expression,
-               '$accumulate'(Total, New)
-           )),
-    '$total'(Total, Sum).
-
 %! aggregate_all(+Template, :Goal, -Result) is semidet.
 %  Result sums up all answers of Goal, as Template says: count, sum(E), max(E), min(E), max(E, Witness), min(E,
 %  Witness), bag(T), set(T), or a compound of these. A single count, sum, maximum or minimum takes constant memory.
@@ -24,8 +15,9 @@ aggregate_all(Template, _, _) :-
 aggregate_all(count, Goal, Count) :-
     !,
     '$accumulator'(0, Counter),
+    '$table_column'(Goal, _, Column),
     \+ (   call(Goal),
-           '$count'(Counter),
+           '$count'(Counter, Column),
            fail
        ),
     '$counted'(Counter, Count).
@@ -58,9 +50,27 @@ aggregate_all(Template, Goal, Result) :-
     findall(Template, Goal, Instances),
     reduce(Template, Instances, Result).
 
+% These loops leave no choice point of their own above that of the goal, so a table can be read by rows.
+total(Expression, Goal, Sum) :-
+    '$accumulator'(0, Total),
+    '$table_column'(Goal, Expression, Column),
+    \+ (   call(Goal),
+           '$total'(Total, Old),
+           New is Old + Expression,
+           '$accumulate'(Total, New),
+           '$sum_rest'(Total, Column),
+           fail
+       ),
+    '$total'(Total, Sum).
+
 best(Order, Value, Witness, Goal, BestValue, BestWitness) :-
     '$accumulator'(none, Best),
-    forall(Goal, consider(Order, Value, Witness, Best)),
+    '$table_column'(Goal, Value, Column),
+    \+ (   call(Goal),
+           '$keep_best'(Best, Column, Order),
+           consider(Order, Value, Witness, Best),
+           fail
+       ),
     '$accumulated'(Best, BestValue-BestWitness).
 
 consider(Order, Term, Witness, Best) :-

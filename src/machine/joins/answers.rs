@@ -81,7 +81,7 @@ impl Model {
         let groups = &self.database.indexes[index].groups;
         let mut members = Vec::new();
         if let Some(group) = groups.find(|nth| key[nth]) {
-            groups.sets[group].append_to(&mut members);
+            groups.set(group).append_to(&mut members);
         }
 
         let mut words = Vec::with_capacity(members.len() * free.len());
@@ -98,7 +98,7 @@ impl Model {
     }
 
     fn has_row(&mut self, relation: RelationId, row: &[Id], host: &mut dyn Host) -> Outcome<bool> {
-        let index = self.database.membership_index(relation);
+        let index = self.database.membership_index(relation, row.len() - 1);
         self.database.update_index(index, host)?;
         self.database.charge(1, host)?;
         Ok(self.database.indexes[index].contains(row))

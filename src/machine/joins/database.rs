@@ -6,8 +6,8 @@ use super::values::{Id, Values};
 use super::{Host, Outcome, Stop};
 use std::ops::Range;
 
-/// How many rows a join handles between two looks at the limits.
-pub const POLL_INTERVAL: usize = 1 << 12;
+/// How many rows a join handles between two looks at the limits, unless the relations are so many that a look takes long.
+const POLL_INTERVAL: usize = 1 << 12;
 
 /// Rows and values are numbered with 32 bits.
 const MAX_COUNT: usize = 1 << 31;
@@ -75,7 +75,7 @@ impl Index {
         let group = self.groups.find(|nth| row[self.layout.key[nth]]);
         group
             .zip(self.layout.member.column())
-            .is_some_and(|(group, member)| self.groups.sets[group].contains(row[member]))
+            .is_some_and(|(group, member)| self.groups.set(group).contains(row[member]))
     }
 }
 
@@ -87,11 +87,13 @@ pub struct Database {
     pub work: usize,
     /// The work at the last look at the limits.
     polled_work: usize,
+    next_poll: usize,
 }
 
 impl Database {
     pub fn new(values: Values) -> Self {
-        let mut database = Self { values, relations: Vec::new(), indexes: Vec::new(), work: 0, polled_work: 0 };
+        let mut database =
+            Self { values, relations: Vec::new(), indexes: Vec::new(), work: 0, polled_work: 0, next_poll: 0 };
         database.add_index(Layout { relation: RelationId::MAX, key: Vec::new(), member: Member::Row });
         database
     }
@@ -124,11 +126,11 @@ impl Database {
         self.index_like(layout.clone(), |known| *known == layout)
     }
 
-    /// An index that tells whether the relation has a whole row. It must have columns.
-    pub fn membership_index(&mut self, relation: RelationId) -> IndexId {
-        let last = self.relations[relation].arity - 1;
-        let layout = Layout { relation, key: (0..last).collect(), member: Member::Column(last) };
-        self.index_like(layout, |known| known.key.len() == last && known.member != Member::Row)
+    /// An index that tells whether the relation has a whole row: its primary one, or else one with this member column.
+    pub fn membership_index(&mut self, relation: RelationId, member: usize) -> IndexId {
+        let key = (0..self.relations[relation].arity).filter(|&column| column != member).collect();
+        let layout = Layout { relation, key, member: Member::Column(member) };
+        self.relations[relation].primary.unwrap_or_else(|| self.index(layout))
     }
 
     /// Enters the rows that have come since an index was last used.
@@ -164,7 +166,7 @@ impl Database {
                     Member::Column(column) => row[column],
                     Member::Row => position as Id,
                 };
-                groups.sets[group].insert(member, &mut groups.set_bytes);
+                groups.insert(group, member);
             }
             self.charge(run.len(), host)?;
         }
@@ -188,7 +190,7 @@ impl Database {
         let Index { layout, groups, .. } = &mut self.indexes[primary];
         let Member::Column(member) = layout.member else { return };
         let group = groups.find_or_add(|nth| value(layout.key[nth]));
-        if groups.sets[group].insert(value(member), &mut groups.set_bytes) {
+        if groups.insert(group, value(member)) {
             for column in 0..relation.arity {
                 relation.ids.push(value(column));
             }
@@ -197,7 +199,7 @@ impl Database {
     }
 
     /// Like `insert`, with each member of another index's set as the value of the member column. `added` is a buffer.
-    #[inline(never)]
+    #[inline(always)]
     pub fn insert_set(
         &mut self,
         relation: RelationId,
@@ -211,29 +213,30 @@ impl Database {
         let Member::Column(member) = layout.member else { return };
         let group = groups.find_or_add(|nth| value(layout.key[nth]));
 
-        // The source may be in the same index.
-        let mut set = std::mem::take(&mut groups.sets[group]);
-        let mut set_bytes = groups.set_bytes;
-        let other = &self.indexes[source].groups.sets[source_group];
-        set.absorb(other, added, &mut set_bytes);
-        self.work += other.bytes() / 64 + added.len();
-        let groups = &mut self.indexes[primary].groups;
-        groups.sets[group] = set;
-        groups.set_bytes = set_bytes;
-
-        for &id in added.iter() {
-            for column in 0..relation.arity {
-                relation.ids.push(if column == member { id } else { value(column) });
-            }
+        match self.indexes.get_disjoint_mut([primary, source]) {
+            Ok([target, source]) => target.groups.absorb(group, source.groups.set(source_group), added),
+            Err(_) => self.indexes[primary].groups.absorb_own(group, source_group, added),
         }
+        self.work += self.indexes[source].groups.set(source_group).bytes() / 64 + added.len();
+
         relation.len += added.len();
+        if relation.arity == 2 {
+            let other = value(1 - member);
+            for &id in added.iter() {
+                relation.ids.extend_from_slice(&if member == 0 { [id, other] } else { [other, id] });
+            }
+            return;
+        }
+        for &id in added.iter() {
+            relation.ids.extend((0..relation.arity).map(|column| if column == member { id } else { value(column) }));
+        }
     }
 
     /// Counts work, and checks the limits if that is due.
     #[inline(always)]
     pub fn charge(&mut self, rows: usize, host: &mut dyn Host) -> Outcome {
         self.work += rows;
-        if self.work < self.polled_work + POLL_INTERVAL { Ok(()) } else { self.poll(0, host) }
+        if self.work < self.next_poll { Ok(()) } else { self.poll(0, host) }
     }
 
     /// Checks the limits, with room for `more` bytes.
@@ -244,6 +247,7 @@ impl Database {
             return Err(Stop::Unfit);
         }
         let answers = self.relations.iter().filter(|relation| relation.holds_answers).map(|relation| relation.len);
+        self.next_poll = self.work + POLL_INTERVAL.max(8 * (self.relations.len() + self.indexes.len()));
         let rows = self.work - std::mem::replace(&mut self.polled_work, self.work);
         host.poll(rows, self.bytes() + more, answers.sum())
     }

@@ -201,9 +201,18 @@ impl IdSet {
     #[inline(always)]
     pub fn absorb(&mut self, other: &Self, added: &mut Vec<Id>, bytes: &mut usize) {
         added.clear();
+        let Self::Few { len, ids } = other else { return self.absorb_many(other, added, bytes) };
+        for &id in &ids[..usize::from(*len)] {
+            if self.insert(id, bytes) {
+                added.push(id);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn absorb_many(&mut self, other: &Self, added: &mut Vec<Id>, bytes: &mut usize) {
         if let (Self::Bits { first, words }, Self::Bits { first: other_first, words: others }) = (&mut *self, other) {
-            let rest = (*first as usize, &mut **words);
-            let missed = absorb_words(rest, (*other_first as usize, others), added);
+            let missed = absorb_words((*first as usize, words), (*other_first as usize, others), added);
             for &id in &added[missed..] {
                 self.insert(id, bytes);
             }

@@ -10,6 +10,9 @@ use super::{Host, Outcome};
 use crate::term::Cell;
 use std::ops::Range;
 
+/// Looking at so many rows counts as handling one, since a loop may reject them all.
+const SKIPPED_ROWS: usize = 8;
+
 /// The buffers of a join, which are kept from one to the next.
 #[derive(Default)]
 pub struct Buffers {
@@ -70,9 +73,12 @@ impl Join<'_> {
                 Step::Carry(lookup) => self.find(lookup).map(|group| self.carried = (lookup.index, group)).is_some(),
                 Step::Exists(lookup, is_expected) => self.find(lookup).is_some() == *is_expected,
                 Step::Contains(lookup, member, is_expected) => {
-                    let sets = &self.database.indexes[lookup.index].groups.sets;
-                    let member = member.value(&self.buffers.variables);
-                    self.find(lookup).is_some_and(|group| sets[group].contains(member)) == *is_expected
+                    let groups = &self.database.indexes[lookup.index].groups;
+                    let is_member = match self.find(lookup) {
+                        Some(group) => groups.set(group).contains(member.value(&self.buffers.variables)),
+                        None => false,
+                    };
+                    is_member == *is_expected
                 }
                 Step::Empty(relation) => self.database.relations[*relation].len == 0,
                 Step::Compute(computation) => self.calculator().compute(computation)?,
@@ -102,6 +108,7 @@ impl Join<'_> {
         match step {
             Step::Scan { relation, is_delta, uses } => {
                 let rows = if *is_delta { self.delta.clone() } else { 0..self.database.relations[*relation].len };
+                self.database.work += rows.len() / SKIPPED_ROWS;
                 for position in rows {
                     if apply(uses, self.database.relations[*relation].row(position), &mut self.buffers.variables) {
                         self.proceed(rest)?;
@@ -109,7 +116,9 @@ impl Join<'_> {
                 }
             }
             Step::Groups { index, uses, carries } => {
-                for group in 0..self.database.indexes[*index].groups.sets.len() {
+                let count = self.database.indexes[*index].groups.len();
+                self.database.work += count / SKIPPED_ROWS;
+                for group in 0..count {
                     if *carries {
                         self.carried = (*index, group);
                     }
@@ -135,7 +144,7 @@ impl Join<'_> {
                         self.proceed(rest)?;
                     }
                 }
-                self.database.work += members.len() / 4;
+                self.database.work += members.len() / SKIPPED_ROWS;
                 self.buffers.members.truncate(members.start);
             }
             Step::Count([low, high], variable) => {
@@ -154,7 +163,7 @@ impl Join<'_> {
     fn push_members(&mut self, lookup: &Lookup) -> Range<usize> {
         let start = self.buffers.members.len();
         if let Some(group) = self.find(lookup) {
-            self.database.indexes[lookup.index].groups.sets[group].append_to(&mut self.buffers.members);
+            self.database.indexes[lookup.index].groups.set(group).append_to(&mut self.buffers.members);
         }
         start..self.buffers.members.len()
     }

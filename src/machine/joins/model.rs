@@ -142,6 +142,11 @@ impl Model {
         self.database.work
     }
 
+    /// How many answers it has, of all predicates.
+    pub fn derived_rows(&self) -> usize {
+        self.schema.derived.values().map(|derived| self.database.relations[derived.answers].len).sum()
+    }
+
     /// For each tabled predicate, the number of its answers, and the bytes that those take.
     pub fn sizes(&self) -> impl Iterator<Item = (PredicateId, usize, usize)> + '_ {
         self.schema.derived.iter().map(|(&predicate, derived)| {

@@ -14,7 +14,9 @@ const SELECTIVITY: f64 = 0.5;
 /// What is known of the variables of a rule, at some point of a join.
 #[derive(Clone)]
 pub struct Variables {
-    is_bound: Vec<bool>,
+    /// For each variable, 0 while it is free, and then how many were bound with it or before.
+    ranks: Vec<usize>,
+    bound: usize,
     occurrences: Vec<usize>,
     /// The variable whose values can go to the head as one set.
     pub passed: Option<Variable>,
@@ -25,11 +27,16 @@ impl Variables {
     pub fn new(rule: &Rule, member: Option<usize>) -> Self {
         let occurrences = rule.occurrences();
         let passed = member.and_then(|column| rule.passed_variable(column, &occurrences));
-        Self { is_bound: vec![false; rule.variables], occurrences, passed }
+        Self { ranks: vec![0; rule.variables], bound: 0, occurrences, passed }
     }
 
     pub fn is_bound(&self, operand: Operand) -> bool {
-        operand.variable().is_none_or(|variable| self.is_bound[variable])
+        operand.variable().is_none_or(|variable| self.ranks[variable] > 0)
+    }
+
+    /// A number that is greater for an operand that was bound later.
+    pub fn rank(&self, operand: Operand) -> usize {
+        operand.variable().map_or(0, |variable| self.ranks[variable])
     }
 
     /// Whether an operand is a variable that occurs only once.
@@ -42,7 +49,10 @@ impl Variables {
     }
 
     pub fn bind(&mut self, variable: Variable) {
-        self.is_bound[variable] = true;
+        if self.ranks[variable] == 0 {
+            self.bound += 1;
+            self.ranks[variable] = self.bound;
+        }
     }
 
     /// The columns of a subgoal that are bound, and those that are free and wanted.

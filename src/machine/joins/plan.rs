@@ -198,7 +198,9 @@ impl Planner<'_> {
         }
 
         let Some(free) = (0..subgoal.arguments.len()).find(|column| !key.contains(column)) else {
-            let index = self.database.membership_index(relation);
+            // The column that was bound last changes fastest. If it is the member, the same set stays in the cache.
+            let newest = key.iter().copied().max_by_key(|&column| self.variables.rank(subgoal.arguments[column]));
+            let index = self.database.membership_index(relation, newest.unwrap_or_default());
             let member = self.database.indexes[index].layout.member.column().unwrap_or_default();
             return Step::Contains(self.lookup(index, subgoal), subgoal.arguments[member], is_expected);
         };

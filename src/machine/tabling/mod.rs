@@ -18,6 +18,7 @@
 //! | `rows`, `interned`, `ground_term_cache` | terms as rows of words |
 //! | `constrained_calls`, `cyclic_answers` | the terms that only an automatic table takes |
 //! | `marker`, `reading`, `continuation`, `answer_forwarding` | solution nodes, lookup nodes and the readers of tables |
+//! | `aggregation` | counts, sums and extremes of complete tables |
 //! | `batched`, `relays` | giving a caller each solution as it is found |
 //! | `callers` | what a caller will do with the solutions |
 //! | `subsumptive` | serving a call from the table of a wider one |
@@ -29,6 +30,7 @@
 //! | `goals`, `handles`, `tracing`, `progress` | tables as the user sees them |
 
 mod abolishing;
+mod aggregation;
 mod answer_forwarding;
 mod batched;
 mod callers;

@@ -39,6 +39,8 @@ struct Profile {
     rules: usize,
     /// The work of the last evaluation, whose tables a new one would compute again.
     shared_work: usize,
+    /// Its calls are likely to touch a good part of the facts: they are open, or the last one did.
+    is_broad: bool,
 }
 
 /// When joins take over, and what they have left.
@@ -228,10 +230,12 @@ impl Machine {
             return None;
         }
 
-        // An open call is likely to read all facts anyway.
-        let facts: usize = profile.predicates.iter().map(|&predicate| self.program[predicate].clauses.len()).sum();
-        let reading = if pattern.bound == 0 { facts / 8 } else { facts };
+        let reading = self.clause_count(&profile.predicates) / if profile.is_broad { 32 } else { 1 };
         Some(SETUP + PER_RULE * profile.rules + reading + profile.shared_work / 2)
+    }
+
+    fn clause_count(&self, predicates: &[PredicateId]) -> usize {
+        predicates.iter().map(|&predicate| self.program[predicate].clauses.len()).sum()
     }
 
     fn new_model(&mut self, pattern: CallPattern) -> Outcome<Model> {
@@ -250,7 +254,12 @@ impl Machine {
         let is_incremental = |predicate: PredicateId| self.program[predicate].table_options.is_incremental;
         let mut tabled = model.predicates().iter().filter(|&&predicate| self.program[predicate].is_declared_tabled);
         let is_uniform = tabled.all(|&predicate| is_incremental(predicate) == is_incremental(pattern.predicate));
-        is_uniform.then(|| Profile { predicates: model.predicates().into(), rules: model.rule_count(), shared_work: 0 })
+        is_uniform.then(|| Profile {
+            predicates: model.predicates().into(),
+            rules: model.rule_count(),
+            shared_work: 0,
+            is_broad: pattern.bound == 0,
+        })
     }
 
     /// Whether one of these predicates has changed since another got a table that does not follow the change. Resolution
@@ -308,6 +317,10 @@ impl Machine {
 
         let outcome = retained.model.evaluate(pattern, &key, &mut JoinHost::new(self));
         let is_finished = outcome.inspect_err(|stop| self.note_stop(stop, &retained.model))?;
+        let is_broad = retained.model.derived_rows() > self.clause_count(retained.model.predicates()) / 8;
+        if let Some(Some(profile)) = self.tables.joins.profiles.get_mut(&pattern) {
+            profile.is_broad = is_broad || pattern.bound == 0;
+        }
 
         // An incremental table depends on all facts that the model has read, and the model is kept.
         if self.tables.links[pattern.predicate].is_incremental {
