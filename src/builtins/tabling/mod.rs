@@ -15,8 +15,8 @@ pub const TOPICS: &[&[Builtin]] = &[BUILTINS, inspection::BUILTINS, proofs::BUIL
 
 const BUILTINS: &[Builtin] = &[
     Builtin::control("tnot(:callable) is semidet", |m, a| m.call_negated(a[0])).calls(Calls::TabledNegation),
-    Builtin::effect("abolish_table_subgoals(@callable) is det", abolish_table_subgoals),
-    Builtin::effect("$abolish_transitively(@callable) is det", abolish_transitively),
+    Builtin::effect("abolish_table_subgoals(@callable) is det", |m, a| abolish_subgoals(m, a[0], false)),
+    Builtin::effect("$abolish_transitively(@callable) is det", |m, a| abolish_subgoals(m, a[0], true)),
     Builtin::effect("$untable(@any) is det", untable).access(Access::Declares).calls(Calls::Anything),
     Builtin::effect("$abolish_module_tables(+atom) is det", abolish_module_tables),
     Builtin::effect("$tables(@any, -list) is det", tables),
@@ -76,33 +76,26 @@ fn matching_tables(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, Pr
     Ok(tables.into_iter().map(|table| (table, predicate)).collect())
 }
 
-/// Like `matching_tables`, for a goal that must be bound.
-fn tables_of_goal(machine: &mut Machine, goal: Cell) -> Result<Vec<(TableId, PredicateId)>> {
-    if machine.program.strip_module(&machine.heap, machine.context, goal)?.1.is_var() {
+/// Abolishes the tables that match a goal, and if `is_transitive` those whose undefined answers rest on them.
+fn abolish_subgoals(machine: &mut Machine, qualified: Cell, is_transitive: bool) -> Result<bool> {
+    let (_, goal) = machine.program.strip_module(&machine.heap, machine.context, qualified)?;
+    if goal.is_var() {
         return Err(Error::instantiation());
     }
-    matching_tables(machine, goal)
-}
-
-fn abolish_table_subgoals(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let tables = tables_of_goal(machine, arguments[0])?;
+    let tables = matching_tables(machine, qualified)?;
     for &(table, _) in &tables {
         machine.abolish_table(table);
     }
+    if is_transitive {
+        machine.abolish_conditional_dependents(tables.iter().map(|&(table, _)| table).collect());
+    }
 
-    let (_, goal) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     let parts = machine.heap.arguments(goal);
     let is_most_general = parts.iter().all(|&part| machine.heap.resolve(part).is_var())
         && machine.heap.variables(goal).len() == parts.len();
     if let Some(&(_, predicate)) = tables.first().filter(|_| is_most_general) {
         machine.note_no_tables_of(predicate);
     }
-    Ok(true)
-}
-
-fn abolish_transitively(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
-    let tables = tables_of_goal(machine, arguments[0])?;
-    machine.abolish_transitively(tables.into_iter().map(|(table, _)| table).collect());
     Ok(true)
 }
 
@@ -141,6 +134,9 @@ fn untable(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 fn tables(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let mut entries = Vec::new();
     for (table, predicate) in matching_tables(machine, arguments[0])? {
+        if machine.is_table_hidden(table) {
+            continue;
+        }
         let head = machine.table_head(table);
         let goal = machine.qualify(machine.program[predicate].module, head);
         let handle = machine.table_handle(table);

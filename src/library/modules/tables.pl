@@ -25,7 +25,7 @@
 % Abolishing
 
 %! abolish_table_pred(:Predicate) is det.
-%  Abolishes all tables of a predicate, which is given by its indicator or by a head.
+%  Like abolish_table_call/1 for all tables of a predicate, which is given by its indicator or by a head.
 abolish_table_pred(Qualified) :-
     strip_module(Qualified, Outer, Predicate),
     must_be(nonvar, Predicate),
@@ -37,7 +37,7 @@ abolish_table_pred(Qualified) :-
     ;   type_error(callable_or_predicate_indicator, Predicate)
     ),
     functor(Head, Name, Arity),
-    abolish_table_subgoals(Module:Head).
+    abolish_table_call(Module:Head).
 
 indicator(Indicator, Outer, Module, Name, Arity) :-
     (   Indicator = Qualified/Given
@@ -51,9 +51,9 @@ indicator(Indicator, Outer, Module, Name, Arity) :-
     Arity is Given + Hidden.
 
 %! abolish_table_call(:Goal) is det.
-%  Abolishes the tables whose calls unify with Goal.
+%  Abolishes the tables whose calls unify with Goal, and those whose undefined answers rest on them.
 abolish_table_call(Goal) :-
-    abolish_table_subgoals(Goal).
+    abolish_table_subgoals(Goal, []).
 
 %! abolish_table_call(:Goal, +Options) is det.
 %  The same as abolish_table_subgoals/2.
@@ -61,13 +61,13 @@ abolish_table_call(Goal, Options) :-
     abolish_table_subgoals(Goal, Options).
 
 %! abolish_table_subgoals(:Goal, +Options) is det.
-%  Abolishes the tables whose calls unify with Goal. With the option abolish_tables_transitively, those go too whose
-%  undefined answers rest on them. The option abolish_tables_singly is the default.
+%  Like abolish_table_call/1. With the option abolish_tables_singly, only the tables that unify with Goal go. The
+%  option abolish_tables_transitively is the default.
 abolish_table_subgoals(Goal, Options) :-
     must_be(list(oneof([abolish_tables_transitively, abolish_tables_singly])), Options),
-    (   memberchk(abolish_tables_transitively, Options)
-    ->  '$abolish_transitively'(Goal)
-    ;   abolish_table_subgoals(Goal)
+    (   memberchk(abolish_tables_singly, Options)
+    ->  abolish_table_subgoals(Goal)
+    ;   '$abolish_transitively'(Goal)
     ).
 
 % Calling

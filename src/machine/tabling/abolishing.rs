@@ -42,8 +42,12 @@ impl Machine {
         self.tables.resolution.abolish(table);
     }
 
-    /// Abolishes these tables, and all whose undefined answers rest on them.
-    pub fn abolish_transitively(&mut self, tables: Vec<TableId>) {
+    /// Abolishes all tables whose undefined answers rest on one of these.
+    pub fn abolish_conditional_dependents(&mut self, mut tables: Vec<TableId>) {
+        tables.retain(|&table| self.tables.resolution.solutions(table).has_conditional_solution());
+        if tables.is_empty() {
+            return;
+        }
         for table in self.tables.resolution.with_conditional_dependents(tables) {
             self.abolish_table(table);
         }

@@ -4,13 +4,15 @@ use crate::machine::Machine;
 use crate::program::ModuleId;
 use crate::resolution::{AnswerStatus, Status, TableId};
 use crate::term::{Cell, Error, Result, atom};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The handles that have been given out. The id of a freed table is used again, so a handle also tells when it was made.
 #[derive(Default)]
 pub struct Handles {
     epochs: FxHashMap<TableId, usize>,
     epoch: usize,
+    /// The tables that get none: those of calls that only take the answers of their abstractions.
+    pub hidden: FxHashSet<TableId>,
 }
 
 /// So many epochs fit into a small integer beside the id.
@@ -18,11 +20,13 @@ const EPOCHS: usize = 1 << 27;
 
 impl Handles {
     pub fn bytes(&self) -> usize {
-        self.epochs.capacity() * size_of::<(TableId, usize)>()
+        self.epochs.capacity() * size_of::<(TableId, usize)>() + self.hidden.capacity() * size_of::<TableId>()
     }
 
     /// Tables have been freed.
     pub fn retain(&mut self, is_known: impl Fn(TableId) -> bool) {
+        self.hidden.retain(|&table| is_known(table));
+        self.hidden.shrink_to_fit();
         if !self.epochs.is_empty() {
             self.epochs.retain(|&table, _| is_known(table));
             self.epochs.shrink_to_fit();
@@ -32,6 +36,11 @@ impl Handles {
 }
 
 impl Machine {
+    /// Whether a table is left out when tables are listed.
+    pub fn is_table_hidden(&self, table: TableId) -> bool {
+        self.tables.handles.hidden.contains(&table)
+    }
+
     /// The integer that stands for a table.
     pub fn table_handle(&mut self, table: TableId) -> Cell {
         let handles = &mut self.tables.handles;

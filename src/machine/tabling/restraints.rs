@@ -48,6 +48,9 @@ impl Machine {
         let found = self.program.predicate_in(number).filter(has_clauses_for_goal);
         let predicate = found.ok_or_else(|| Error::domain("restrained_goal", goal))?;
 
+        if let Some(table) = self.restrained_table().filter(|_| uses_table) {
+            self.tables.handles.hidden.insert(table);
+        }
         let is_tabled = uses_table && self.is_tabled(predicate);
         let entry = if is_tabled { stubs::TABLED.address() } else { self.clauses_entry(predicate) };
         self.synchronize();
