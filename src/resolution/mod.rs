@@ -220,7 +220,9 @@ impl<W: Word, K> Resolution<W, K> {
     /// Appends a solution and wakes the lookup nodes, unless the table is no longer incomplete. Tells whether it did.
     fn add(&mut self, table: TableId, solution: &[W], probe: Probe, shared: usize, event: EventKind) -> bool {
         let Status::Incomplete(open) = self.status(table) else { return false };
-        self.tables.change(table, |list| list.add(probe, solution, shared));
+        if !self.tables[table].solutions.add_first_in_place(solution) {
+            self.tables.change(table, |list| list.add(probe, solution, shared));
+        }
         self.schedule.wake(open);
         self.record(event, table, solution);
         true

@@ -272,6 +272,25 @@ impl<W: Word> SolutionList<W> {
         }
     }
 
+    /// Whether all of it lies in the list itself, so that there is nothing to seal or to count.
+    #[inline(always)]
+    pub(super) fn owns_no_memory(&self) -> bool {
+        self.extra.is_none() && !self.words.spilled()
+    }
+
+    /// Adds the first solution, if the list has room for it in itself. Tells whether it did.
+    #[inline(always)]
+    pub(super) fn add_first_in_place(&mut self, solution: &[W]) -> bool {
+        if self.len > 0 || solution.len() > self.words.inline_size() {
+            return false;
+        }
+        for word in solution {
+            self.words.push(word.clone());
+        }
+        self.len = 1;
+        true
+    }
+
     /// The memory that it owns.
     #[inline(always)]
     pub fn bytes(&self) -> usize {

@@ -181,9 +181,12 @@ impl<W: Word> SolutionTable<W> {
     }
 
     /// Gives a table the status that it keeps. It can take no more solutions.
+    #[inline]
     pub fn close(&mut self, table: TableId, status: Status) {
         self[table].status = status;
-        self.change(table, SolutionList::seal);
+        if !self[table].solutions.owns_no_memory() {
+            self.change(table, SolutionList::seal);
+        }
     }
 
     /// Hides a table from calls.

@@ -87,7 +87,8 @@ impl Machine {
         rows.encode_more(&self.heap, produced).ok()?;
         let mut columns = [Cell::NIL; MAX_WIDTH];
         for (column, &word) in columns.iter_mut().zip(&rows.row[read.len()..]) {
-            *column = if rows.interned.is_ground(word) {
+            let is_own_column = word.as_mark().is_some_and(|(_, number)| number < variable_count) && !are_matches;
+            *column = if is_own_column || rows.interned.is_ground(word) {
                 word
             } else {
                 Cell::mark(Mark::Numbered, rows.row[..read.len()].iter().position(|&variable| variable == word)?)

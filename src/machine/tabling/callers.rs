@@ -18,7 +18,11 @@ const BODY_PARTS: usize = 1 << 10;
 impl Machine {
     /// The frames that the current call returns to, nearest first, each with where it goes on.
     fn frames_ahead(&self) -> impl Iterator<Item = (usize, Address)> + '_ {
-        let first = (self.frames.current, self.registers.continuation);
+        self.unwatched_frames_from((self.frames.current, self.registers.continuation))
+    }
+
+    /// Like `frames_ahead`, from any frame and continuation.
+    fn unwatched_frames_from(&self, first: (usize, Address)) -> impl Iterator<Item = (usize, Address)> + '_ {
         let frames = std::iter::successors(Some(first), |&(frame, _)| (frame != 0).then(|| self.frames.parent(frame)));
         frames.filter(|(_, continuation)| !continuation.is_of_watch())
     }
@@ -87,10 +91,21 @@ impl Machine {
 
     /// Whether a cut or a condition is about to commit to one of the solutions of the current call.
     pub(super) fn caller_commits(&self) -> bool {
+        self.commits(self.frames_ahead())
+    }
+
+    /// The same for the call that made the choice point at `level`, if that is of a solution node.
+    pub(super) fn caller_at_commits(&self, level: usize) -> bool {
+        let choice = &self.choices[level];
+        choice.alternative.service() == Some(Service::Schedule)
+            && self.commits(self.unwatched_frames_from((choice.frame as usize, choice.continuation)))
+    }
+
+    fn commits(&self, frames: impl Iterator<Item = (usize, Address)>) -> bool {
         let is_inside = |&(_, continuation): &(usize, Address)| {
             !matches!(continuation.service(), Some(Service::CallExitMarker | Service::Succeed | Service::Fail))
         };
-        let mut frames = self.frames_ahead().take(NEAR_FRAMES).take_while(is_inside);
+        let mut frames = frames.take(NEAR_FRAMES).take_while(is_inside);
         let mark = frames.find_map(|(frame, continuation)| self.innermost_mark(frame, continuation));
         matches!(mark, Some(Mark::CutLevel | Mark::Condition))
     }

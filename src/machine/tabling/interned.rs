@@ -43,6 +43,12 @@ impl Interned {
         self.with_variables.get(word.address() / 64).unwrap_or(&0) >> (word.address() % 64) & 1 == 0
     }
 
+    /// Whether no term in it has a variable.
+    #[inline(always)]
+    pub fn are_all_ground(&self) -> bool {
+        self.with_variables.is_empty()
+    }
+
     #[inline(always)]
     pub fn is_ground_row(&self, row: &[Cell]) -> bool {
         row.iter().all(|&word| self.is_ground(word))

@@ -54,14 +54,56 @@ pub struct Keys {
     pub flat: SmallVec<[Arguments; 2]>,
     /// No table of it is older.
     pub since: Option<Generation>,
+    pub usual: Usual,
+}
+
+/// The keys of a predicate that need no filing, and that no table is wider than.
+#[derive(Clone, Copy, Default)]
+pub enum Usual {
+    #[default]
+    None,
+    /// The flat ones that have just these `width` arguments unbound.
+    Flat {
+        unbound: Arguments,
+        width: usize,
+    },
+    Any,
+}
+
+/// A bit for each argument that is a variable, with the last argument lowest.
+#[inline(always)]
+fn unbound_among(arguments: &[Cell]) -> Arguments {
+    arguments.iter().fold(0, |unbound, word| unbound << 1 | Arguments::from(word.as_mark().is_some()))
+}
+
+impl Usual {
+    /// Those that are like a flat key with these arguments.
+    pub fn like(arguments: &[Cell], width: usize) -> Self {
+        Self::Flat { unbound: unbound_among(arguments), width }
+    }
 }
 
 impl Keys {
     #[inline(always)]
+    pub fn is_usual(&self, interned: &Interned, arguments: &[Cell], width: usize) -> bool {
+        match self.usual {
+            Usual::Flat { unbound, width: usual_width } => {
+                let is_simple = |&word: &Cell| !word.is_compound() || interned.is_ground(word);
+                width == usual_width
+                    && (width == 0
+                        || unbound_among(arguments) == unbound
+                            && (interned.are_all_ground() || arguments.iter().all(is_simple)))
+            }
+            Usual::Any => true,
+            Usual::None => false,
+        }
+    }
+
     pub fn add_flat(&mut self, ground: Arguments) {
         if !self.flat.contains(&ground) {
             let position = self.flat.partition_point(|known| known.count_ones() >= ground.count_ones());
             self.flat.insert(position, ground);
+            self.usual = Usual::None;
         }
     }
 }
@@ -186,6 +228,7 @@ impl Trie {
 pub struct KeysByPredicate(Vec<Keys>);
 
 impl KeysByPredicate {
+    #[inline(always)]
     pub fn get(&self, predicate: PredicateId) -> Option<&Keys> {
         self.0.get(predicate.index())
     }
@@ -196,6 +239,13 @@ impl KeysByPredicate {
             self.0.resize_with(predicate.index() + 1, Keys::default);
         }
         &mut self.0[predicate.index()]
+    }
+
+    /// A predicate may have been declared in another way.
+    pub fn note_redefinition(&mut self, predicate: PredicateId) {
+        if let Some(keys) = self.0.get_mut(predicate.index()) {
+            keys.usual = Usual::None;
+        }
     }
 
     /// Forgets the keys of the predicates that have no tables any more.

@@ -35,7 +35,7 @@ use crate::resolution::{Node, Status, TableId, Vacancy};
 use crate::term::{Cell, Result};
 use distribution::Selections;
 use index::AnswerIndex;
-use keys::{KeysByPredicate, Outline, Trie};
+use keys::{KeysByPredicate, Outline, Trie, Usual};
 use rustc_hash::{FxHashMap, FxHashSet};
 use shape::Words;
 use std::ops::ControlFlow;
@@ -56,8 +56,19 @@ pub struct Subsumptive {
     fences: Vec<TableId>,
     /// Some predicate that is declared subsumptive has been called.
     needs_fences: bool,
-    /// The moment of the call whose first answer a cut is waiting for, if the current evaluation has one.
-    order_matters_since: Option<usize>,
+    root: Root,
+}
+
+/// The last call with a new key that was made outside any evaluation.
+#[derive(Clone, Copy, Default)]
+struct Root {
+    moment: usize,
+    /// The position of its choice point.
+    level: usize,
+    /// The number of its variables.
+    width: usize,
+    /// Whether its caller commits to one of its answers, once that has been asked.
+    commits: Option<bool>,
 }
 
 /// What is kept for a table that has had narrower calls.
@@ -125,6 +136,7 @@ impl Subsumptive {
     /// A predicate has other rules or declarations now.
     pub fn note_redefinition(&mut self, predicate: PredicateId) {
         self.verdicts.note_redefinition(predicate);
+        self.keys.note_redefinition(predicate);
     }
 
     /// Names may mean other predicates now.
@@ -179,23 +191,45 @@ impl Machine {
         mode: ReadMode,
     ) -> Result<ControlFlow<Option<Address>, TableId>> {
         let width = self.heap.slots(template).len();
-        if !self.tables.resolution.is_evaluating() {
-            self.begin_evaluation(width);
+        let Tables { resolution, rows, subsumptive, .. } = &mut self.tables;
+        if !resolution.is_evaluating() {
+            subsumptive.root = Root { moment: resolution.now(), level: self.choices.len(), width, commits: None };
         }
 
+        // Most calls are like the last one, which had no wider table to look for.
+        let known = subsumptive.keys.get(PredicateId::from_cell(link.head));
+        if known.is_some_and(|known| known.is_usual(&rows.interned, &rows.row[1..], width)) {
+            return Ok(ControlFlow::Continue(resolution.open_new(vacancy, &rows.row, width)));
+        }
+        self.call_unusual_key(link, vacancy, template, mode)
+    }
+
+    #[inline(never)]
+    fn call_unusual_key(
+        &mut self,
+        link: Link,
+        vacancy: Vacancy,
+        template: Cell,
+        mode: ReadMode,
+    ) -> Result<ControlFlow<Option<Address>, TableId>> {
+        let width = self.heap.slots(template).len();
         let Tables { resolution, rows, subsumptive, .. } = &mut self.tables;
         let known = subsumptive.keys.entry(PredicateId::from_cell(link.head));
         known.since.get_or_insert(self.program.generation);
-        let is_declared = link.wider_tables == WiderTables::Always;
-        if link.wider_tables == WiderTables::Never || width == 0 && known.flat.is_empty() && !is_declared {
+        if link.wider_tables == WiderTables::Never {
+            known.usual = Usual::Any;
             return Ok(ControlFlow::Continue(resolution.open_new(vacancy, &rows.row, width)));
         }
 
         // Look for a wider table.
+        let is_declared = link.wider_tables == WiderTables::Always;
         let outline = Outline::of(&rows.interned, &rows.row[1..], width);
         let may_have_wider = is_declared || known.flat.iter().any(|&ground| keys::is_wider(ground, outline));
         if outline.is_flat && width > 0 {
             known.add_flat(outline.ground);
+        }
+        if outline.is_flat && !may_have_wider {
+            known.usual = Usual::like(&rows.row[1..], width);
         }
         if may_have_wider && let Some(narrowing) = self.find_narrowing(link, outline, width, mode)? {
             return self.call_narrower(&narrowing, link, vacancy, template, mode).map(ControlFlow::Break);
@@ -212,11 +246,15 @@ impl Machine {
         Ok(ControlFlow::Continue(table))
     }
 
-    /// A call with `width` variables is about to open the first table of an evaluation.
-    #[inline(never)]
-    fn begin_evaluation(&mut self, width: usize) {
-        let order_matters = width > 0 && self.caller_commits();
-        self.tables.subsumptive.order_matters_since = order_matters.then(|| self.tables.resolution.now());
+    /// Whether a table is older than the current evaluation, whose first answer a cut is waiting for.
+    fn is_order_shown_by_root(&mut self, table: TableId) -> bool {
+        let Root { moment, level, width, commits } = self.tables.subsumptive.root;
+        if width == 0 || level >= self.choices.len() || self.tables.resolution.birth(table) >= moment {
+            return false;
+        }
+        let commits = commits.unwrap_or_else(|| self.caller_at_commits(level));
+        self.tables.subsumptive.root.commits = Some(commits);
+        commits
     }
 
     /// The wider table that is to serve the call that was last encoded, if there is one.
@@ -240,12 +278,9 @@ impl Machine {
         if !may_differ {
             return Ok(Some(narrowing));
         }
-        let is_older = |since: usize| resolution.birth(table) < since;
-        let is_shown = link.is_batched || self.tables.subsumptive.order_matters_since.is_some_and(is_older);
-        if !(is_shown || self.caller_commits()) || !self.has_candidates(&narrowing, 2) {
-            return Ok(Some(narrowing));
-        }
-        Ok(None)
+        let is_shown = self.has_candidates(&narrowing, 2)
+            && (link.is_batched || self.is_order_shown_by_root(table) || self.caller_commits());
+        Ok((!is_shown).then_some(narrowing))
     }
 
     /// A table whose key subsumes the last row that was encoded, and the pattern of the row for it. It is a complete one
