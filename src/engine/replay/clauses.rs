@@ -13,6 +13,9 @@ const MAX_DESCRIBED: usize = 8;
 /// So many clauses are compared with the call.
 const MAX_COMPARED: usize = 200_000;
 
+/// So many parts of a call and a head are compared, to tell how close they are.
+const MAX_LIKENED_PARTS: usize = 32;
+
 /// How deep into two terms the parts that differ are looked for.
 const MAX_CLASH_DEPTH: usize = 1000;
 
@@ -55,7 +58,9 @@ impl Candidates {
         for (position, &(id, rank)) in ids.iter().enumerate() {
             let fitting = with_clause(machine, call, id, |machine, copy| {
                 let pairs = argument_pairs(machine, call.goal, copy.head);
-                pairs.into_iter().filter(|&[given, wanted]| unify_if_possible(machine, given, wanted)).count()
+                let likeness = likeness(machine, call.goal, copy.head);
+                let fitting = pairs.into_iter().filter(|&[given, wanted]| unify_if_possible(machine, given, wanted));
+                (fitting.count(), likeness)
             });
             scores.push((Reverse((preferred.contains(&rank), fitting)), position));
         }
@@ -113,6 +118,20 @@ fn with_clause<T>(
 fn argument_pairs(machine: &Machine, left: Cell, right: Cell) -> Vec<[Cell; 2]> {
     let pairs = machine.heap.arguments(left).iter().zip(machine.heap.arguments(right));
     pairs.map(|(&left, &right)| [left, right].map(|cell| machine.heap.resolve(cell))).collect()
+}
+
+/// How many parts near the tops of two terms have the same name or value.
+fn likeness(machine: &Machine, left: Cell, right: Cell) -> usize {
+    let mut pairs = argument_pairs(machine, left, right);
+    let mut alike = 0;
+    for nth in 0..MAX_LIKENED_PARTS {
+        let Some(&[left, right]) = pairs.get(nth) else { break };
+        if !left.is_var() && !right.is_var() && machine.heap.key(left) == machine.heap.key(right) {
+            alike += 1;
+            pairs.extend(argument_pairs(machine, left, right));
+        }
+    }
+    alike
 }
 
 /// Unifies two terms, and binds nothing if they do not unify.

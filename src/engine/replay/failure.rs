@@ -47,7 +47,7 @@ pub fn explain(rerun: &Rerun<'_>) -> Result<String, Error> {
 /// The call that got furthest, with its line and the bindings of its clause.
 fn headline(cause: &Cause, call: &Portrait) -> String {
     let mut text = match &cause.manner {
-        _ if call.is_refutation => call.line(" fails, since its goal succeeds"),
+        Manner::Failed if call.is_refutation => call.line(" fails, since its goal succeeds"),
         Manner::Raised(ball) => call.line(&format!(" raises {ball}, which is caught")),
         Manner::Waited => call.line(" waits for its own table, which gets no answer that helps"),
         Manner::Intended => call.line(" is reached"),
@@ -79,7 +79,8 @@ fn clauses(portraits: &Portraits, subject: CallId, attempts: &[Attempt], furthes
         let reason = match (attempt, &clause.fit) {
             (Some(attempt), _) => {
                 let goal = portraits.get(attempt.call);
-                let remark = if attempt.is_after_cut { " fails after a cut" } else { " fails" };
+                let verb = if matches!(goal.goal.as_str(), "fail" | "false") { " is reached" } else { " fails" };
+                let remark = &format!("{verb}{}", if attempt.is_after_cut { " after a cut" } else { "" });
                 is_cut_off |= attempt.is_after_cut;
                 if goal.place.ends_with(&clause.place) { goal.goal.clone() + remark } else { goal.line(remark) }
             }

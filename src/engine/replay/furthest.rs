@@ -4,7 +4,7 @@
 //! collects the failures directly inside it, and drops them when it exits. When it fails, it hands the best of them to
 //! its caller. Within a clause, the best is that of the latest goal. Among clauses, it is that of the longest derivation.
 
-use super::portraits::CallId;
+use super::portraits::{CallId, library_name};
 use super::rerun::Observer;
 use crate::builtins::debugger::display;
 use crate::machine::{Invocation, Machine, Polarity, Port};
@@ -97,8 +97,9 @@ impl Open {
     fn offer(&mut self, attempt: Attempt, cause: Cause) {
         match (self.attempts.last_mut(), &self.latest) {
             (Some(last), Some(latest)) if last.clause == attempt.clause => {
-                // Where goals have no numbers, another predicate is a later branch.
-                let is_better = match last.call.predicate == attempt.call.predicate {
+                // Goals of a called term have no numbers. One that cannot be the same goal again is in a later branch.
+                let may_be_same_goal = last.call.predicate == attempt.call.predicate && attempt.progress.1 > 0;
+                let is_better = match may_be_same_goal {
                     true => cause.weight() > latest.weight(),
                     false => cause.manner >= Manner::Failed || latest.manner < Manner::Failed,
                 };
@@ -197,13 +198,6 @@ impl Furthest {
             self.exception = Some((call.caller.number, cause));
         }
     }
-}
-
-/// The name of a call's predicate, unless that is one of the program's own.
-fn library_name<'a>(machine: &'a Machine, call: &Invocation) -> Option<&'a str> {
-    let program = &machine.program;
-    let predicate = &program[call.predicate];
-    program[predicate.module].is_library.then(|| program.atoms.name(predicate.functor.name))
 }
 
 impl Observer for Furthest {

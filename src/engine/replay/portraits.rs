@@ -61,7 +61,7 @@ impl Portrait {
             place,
             excerpt: call.site.and_then(|site| display::excerpt(machine, site, 0)),
             bindings: if call.site.is_some() { scope.equations(machine) } else { Vec::new() },
-            is_refutation: negation.is_some(),
+            is_refutation: negation.is_some() || matches!(library_name(machine, call), Some("\\+" | "not" | "tnot")),
             is_defined: machine.program[call.predicate].is_defined(),
             candidates: None,
         }
@@ -72,6 +72,13 @@ impl Portrait {
         let comma = if self.place.is_empty() { "" } else { ", " };
         format!("{}{remark}{comma}{}", self.goal, self.place)
     }
+}
+
+/// The name of a call's predicate, unless that is one of the program's own.
+pub fn library_name<'a>(machine: &'a Machine, call: &Invocation) -> Option<&'a str> {
+    let program = &machine.program;
+    let predicate = &program[call.predicate];
+    program[predicate.module].is_library.then(|| program.atoms.name(predicate.functor.name))
 }
 
 /// The source text of a negation, on one line.
