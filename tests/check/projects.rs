@@ -1,6 +1,6 @@
 //! Folders of programs, as repositories have them.
 
-use oldt::{Engine, Error, Hints, Options, Project};
+use oldt::{Engine, Error, Hints, Options, Project, ProjectProgram};
 use std::fs;
 use std::path::Path;
 use std::time::Duration;
@@ -34,9 +34,8 @@ fn check(files: &[(&str, &str)], programs: &[&str], expected: &[&str]) {
     let folder = folder(files);
     let top = folder.path();
     let project = Project::new(&Engine::new(), [top]);
-    let starts = |program: &oldt::ProjectProgram| {
-        program.starts.iter().map(|file| inside(top, file)).collect::<Vec<_>>().join(" ")
-    };
+    let starts =
+        |program: &ProjectProgram| program.starts.iter().map(|file| inside(top, file)).collect::<Vec<_>>().join(" ");
     assert_eq!(project.programs().unwrap().iter().map(starts).collect::<Vec<_>>(), programs);
     assert_eq!(remarks(top, &project, &[]), expected);
 }
@@ -85,6 +84,21 @@ fn a_shared_file_has_each_finding_once() {
         ("common.pl", "common :- hook.\nother :- missing.\nbroken(."),
     ];
     check(&files, &["one/main.pl", "two/main.pl"], &["common.pl:3 syntax", "common.pl:2 undefined"]);
+}
+
+#[test]
+fn one_program_is_enough_for_a_hint_that_a_call_shows() {
+    let folder = folder(&[
+        ("a.pl", ":- [max].\nmain :- max(1, 2, M), !, print(M)."),
+        ("b.pl", ":- [max].\nmain :- findall(M, max(2, 1, M), All), print(All)."),
+        ("max.pl", "max(X, Y, X) :- X >= Y.\nmax(_, Y, Y)."),
+    ]);
+    let project = Project::new(&Engine::new(), [folder.path()]);
+    let findings = |programs: &[ProjectProgram]| project.check(programs, &[], Hints::Report).unwrap().report.findings;
+    let programs = project.programs().unwrap();
+    assert_eq!(findings(&programs[..1]), []);
+    assert_eq!(findings(&programs), findings(&programs[1..]));
+    assert!(findings(&programs).iter().any(|found| found.location.file.ends_with("max.pl")));
 }
 
 #[test]

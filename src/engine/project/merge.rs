@@ -7,10 +7,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+/// The hints whose evidence is a call, which one program is enough to make.
+const SHOWN_BY_A_CALL: &[&str] =
+    &["missing-case", "catch-all", "past-base-case", "misplaced-cut", "text-kind", "unbound-output"];
+
 /// Something that is said of a place.
 pub trait Remark: PartialEq {
     fn location(&self) -> Option<&Location>;
     fn code(&self) -> &'static str;
+
+    /// Whether it stands only if no other program says otherwise. It may be down to something that this one lacks.
+    fn needs_consensus(&self) -> bool {
+        true
+    }
 }
 
 impl Remark for Finding {
@@ -20,6 +29,10 @@ impl Remark for Finding {
 
     fn code(&self) -> &'static str {
         self.code
+    }
+
+    fn needs_consensus(&self) -> bool {
+        !SHOWN_BY_A_CALL.contains(&self.code)
     }
 }
 
@@ -66,7 +79,13 @@ impl<R: Remark> Consensus<R> {
             let mut new = said.remove(&file).unwrap_or_default();
             if let Some(agreed) = self.by_file.get_mut(&file) {
                 let keys: FxHashSet<_> = new.iter().map(key).collect();
-                agreed.retain(|remark| keys.contains(&key(remark)));
+                agreed.retain(|remark| !remark.needs_consensus() || keys.contains(&key(remark)));
+
+                let known: FxHashSet<_> = agreed.iter().map(key).collect();
+                agreed.extend(
+                    new.into_iter().filter(|remark| !remark.needs_consensus() && !known.contains(&key(remark))),
+                );
+                agreed.sort_by_key(key);
             } else {
                 // A file that is included twice, or loaded into two modules, has its remarks twice.
                 new.sort_by_key(key);

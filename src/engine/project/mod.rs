@@ -162,13 +162,11 @@ impl Project {
 
             let (ended, loaded): (Vec<_>, Vec<_>) = loaded.into_iter().partition(|found| found.code == LIMIT);
             diagnostics.add(loaded, &program.files, &program.checked_files);
-            let outcome = if ended.is_empty() {
-                self.check_program(&mut engine, &own_entries, hints)
-            } else {
-                Ok(Report::default())
-            };
-            match outcome {
-                Ok(_) if !ended.is_empty() => limits.extend(ended),
+            if !ended.is_empty() {
+                limits.extend(ended);
+                continue;
+            }
+            match self.check_program(&mut engine, &own_entries, hints) {
                 Ok(found) => {
                     findings.add(found.findings, &program.files, &program.checked_files);
                     report.notes.extend(found.notes);
