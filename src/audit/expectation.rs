@@ -1,5 +1,6 @@
 //! Tests real terms against descriptions as they are printed, so it shares no code with any domain.
 
+use super::parameters::Choice;
 use crate::analysis::Description;
 use crate::analysis::report::{Arguments, Signatures};
 use crate::program::Program;
@@ -31,6 +32,8 @@ enum Meaning {
     Predefined(Description),
     /// The body of its definition.
     Defined(Cell),
+    /// The type that is chosen for this parameter.
+    Parameter(Atom),
 }
 
 /// All descriptions of an analysis, as terms, and what their names mean.
@@ -39,6 +42,7 @@ pub struct Notation {
     names: FxHashMap<Atom, Meaning>,
     /// The name in `list(T)`, if descriptions are types. If they are plain terms, `|` and `^` mean nothing either.
     list: Option<Atom>,
+    choice: Choice,
 }
 
 /// Whether a term has no variable among the subterms that are looked at.
@@ -51,8 +55,8 @@ fn variables(heap: &Store, term: Cell) -> impl Iterator<Item = Cell> {
 }
 
 impl Notation {
-    pub fn new(program: &mut Program, signatures: &Signatures) -> Result<Self> {
-        let mut notation = Self { store: Store::default(), names: FxHashMap::default(), list: None };
+    pub fn new(program: &mut Program, choice: Choice, signatures: &Signatures) -> Result<Self> {
+        let mut notation = Self { store: Store::default(), names: FxHashMap::default(), list: None, choice };
 
         // The words that the domain has of its own.
         let mut words = Vec::new();
@@ -87,7 +91,15 @@ impl Notation {
         let text = format!("[{}].", bracketed.join(","));
         let operators = program.standard_operators();
         let read = Reader::new(&text, 0).read(&mut program.atoms, &operators, ReadOptions::default())?;
-        let list = self.store.attach(&read.ok_or_else(|| Error::resource("description"))?.term);
+        let mut read = read.ok_or_else(|| Error::resource("description"))?;
+
+        // A parameter is written as a variable. It becomes a name that no type has.
+        for variable in read.variables.iter().filter(|variable| self.choice.is_parameter(variable.name)) {
+            let word = program.atoms.intern(&format!("$parameter {}", program.atoms.name(variable.name)));
+            read.term.store.set(variable.cell.address(), word.into());
+            self.names.insert(word, Meaning::Parameter(variable.name));
+        }
+        let list = self.store.attach(&read.term);
         Ok(self.store.elements(list).collect())
     }
 
@@ -149,6 +161,9 @@ impl Notation {
             match (meaning, type_syntax) {
                 (Some(Meaning::Predefined(known)), _) => {
                     ways.extend(fits_predefined(known, heap, value).then(Vec::new))
+                }
+                (Some(&Meaning::Parameter(name)), _) => {
+                    ways.extend(self.choice.admits(name, heap, value).then(Vec::new))
                 }
                 (Some(Meaning::Defined(body)), _) => alternatives.push(*body),
                 (_, Some((atom::BAR | atom::SEMICOLON, sides @ [_, _]))) => alternatives.extend(sides),

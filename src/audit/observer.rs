@@ -3,6 +3,7 @@
 //! The machine sends each call of the program's predicates through `observer.pl`, which calls back here at its ports.
 
 use super::expectation::{Expectation, Notation, looks_ground};
+use super::parameters::Choice;
 use super::results::{Audit, Violation};
 use crate::analysis::Query;
 use crate::analysis::report::{PredicatePatterns, Signatures};
@@ -65,11 +66,15 @@ struct Entered {
 
 /// Runs the goal of `query` once. Also returns how the goal ended.
 pub fn audit(machine: &mut Machine, query: &Query, signatures: Signatures) -> Result<(Audit, Result<bool>)> {
-    let auditor = Auditor::new(&mut machine.program, signatures)?;
+    let auditor = Auditor::new(&mut machine.program, query, signatures)?;
     let observer = install(machine, if auditor.has_answered.is_some() { "observe_counting" } else { "observe" })?;
     *machine.state() = Some(auditor);
 
-    let goal = query.clause.body().relocated(machine.heap.append(&query.clause.term.store));
+    let offset = machine.heap.append(&query.clause.term.store);
+    let goal = query.clause.body().relocated(offset);
+    for example in &query.examples {
+        machine.unify(example.variable.relocated(offset), example.term.relocated(offset));
+    }
     machine.observe(Some(observer));
     let outcome = machine.solve_once(ModuleId::USER, goal, &mut []);
     machine.observe(None);
@@ -183,8 +188,9 @@ impl Watched {
 
 impl Auditor {
     /// Watches every predicate that the program has now. One that is thought never to be called has no pattern.
-    fn new(program: &mut Program, signatures: Signatures) -> Result<Self> {
-        let mut notation = Notation::new(program, &signatures)?;
+    fn new(program: &mut Program, query: &Query, signatures: Signatures) -> Result<Self> {
+        let choice = Choice::new(program, query);
+        let mut notation = Notation::new(program, choice, &signatures)?;
         let mut by_name: FxHashMap<String, PredicatePatterns> =
             signatures.predicates.into_iter().map(|inferred| (inferred.name.clone(), inferred)).collect();
 

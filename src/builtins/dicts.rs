@@ -8,11 +8,13 @@ use crate::term::{Cell, Dict, DictEntry, Error, Result, Tag, atom};
 use std::cmp::Ordering;
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("is_dict(@compound) is semidet", |m, a| Ok(m.heap.as_dict(a[0]).is_some())),
+    Builtin::pure("is_dict(@compound) is semidet", |m, a| Ok(m.heap.as_dict(a[0]).is_some()))
+        .transfer(Transfer::IsDict),
     Builtin::pure("is_dict(?compound, ?any) is semidet", |machine, arguments| {
         let tag = machine.heap.as_dict(arguments[0]).map(|dict| dict.tag);
         Ok(tag.is_some_and(|tag| machine.unify(arguments[1], tag)))
-    }),
+    })
+    .transfer(Transfer::IsDict),
     Builtin::pure("get_dict(?atom|int, +compound, ?any) is nondet", get_dict)
         .transfer(Transfer::GetDict)
         .called()
@@ -34,14 +36,15 @@ pub const BUILTINS: &[Builtin] = &[
         put(m, &[[key(a[0])?, a[2]]], a[1], a[3])
     })
     .transfer(Transfer::PutDict),
-    Builtin::pure("del_dict(+atom|int, +nonvar, ?any, -compound) is semidet", del_dict),
+    Builtin::pure("del_dict(+atom|int, +nonvar, ?any, -compound) is semidet", del_dict).transfer(Transfer::DeleteKey),
     Builtin::pure("dict_pairs(?nonvar, ?any, ?list) is semidet", dict_pairs)
         .transfer(Transfer::DictPairs)
         .modes(&["(var, any, list) is det", "(nonvar, var, var) is det"]),
     Builtin::pure("dict_create(-compound, ?any, +nonvar) is det", dict_create).transfer(Transfer::MakeDict),
-    Builtin::pure("select_dict(+nonvar, +nonvar, -compound) is semidet", |m, a| select(m, a[0], a[1], Some(a[2]))),
-    Builtin::pure(":<(+nonvar, +nonvar) is semidet", |m, a| select(m, a[0], a[1], None)),
-    Builtin::pure(">:<(+nonvar, +nonvar) is semidet", unify_common),
+    Builtin::pure("select_dict(+nonvar, +nonvar, -compound) is semidet", |m, a| select(m, a[0], a[1], Some(a[2])))
+        .transfer(Transfer::SelectDict),
+    Builtin::pure(":<(+nonvar, +nonvar) is semidet", |m, a| select(m, a[0], a[1], None)).transfer(Transfer::SelectDict),
+    Builtin::pure(">:<(+nonvar, +nonvar) is semidet", unify_common).transfer(Transfer::MatchDicts),
     Builtin::pure("b_set_dict(+atom|int, +compound, ?any) is det", |m, a| set(m, a, globals::setarg))
         .with(Purity::Destructive),
     Builtin::pure("nb_set_dict(+atom|int, +compound, ?any) is det", |m, a| set(m, a, globals::nb_setarg::<true>))

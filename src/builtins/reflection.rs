@@ -10,7 +10,7 @@ use crate::syntax::OperatorKind;
 use crate::term::{Atom, Cell, Error, ErrorKind, Functor, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("current_predicate(?compound) is nondet", current_predicate)
+    Builtin::effect("current_predicate(?ground) is nondet", current_predicate)
         .called()
         .access(Access::InspectsPredicate),
     Builtin::effect("current_predicate(?atom, ?callable) is nondet", current_head)
@@ -19,7 +19,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("predicate_property(?callable, ?nonvar) is nondet", predicate_property)
         .called()
         .access(Access::InspectsPredicate),
-    Builtin::effect("current_op(?int, ?atom, ?nonvar) is nondet", current_op).called(),
+    Builtin::effect("current_op(?int, ?atom, ?nonvar) is nondet", current_op).outputs("(any, any, atom)").called(),
     Builtin::pure("current_arithmetic_function(?callable) is nondet", |machine, arguments| {
         let heads: Vec<Cell> = machine.evaluables().into_iter().map(|functor| machine.heap.skeleton(functor)).collect();
         machine.unify_with_each(arguments[0], heads)

@@ -20,7 +20,9 @@ pub const BUILTINS: &[Builtin] = &[
         .transfer(Transfer::Functor)
         .monotonic()
         .makes(Makes::Compounds),
-    Builtin::pure("functor(?nonvar, ?atomic, ?int, ?atom) is semidet", typed_functor).makes(Makes::Compounds),
+    Builtin::pure("functor(?nonvar, ?atomic, ?int, ?atom) is semidet", typed_functor)
+        .transfer(Transfer::Functor)
+        .makes(Makes::Compounds),
     Builtin::pure("arg(?int, +compound, ?any) is nondet", arg)
         .called()
         .modes(&["(nonvar, any, any) is semidet"])
@@ -45,7 +47,7 @@ pub const BUILTINS: &[Builtin] = &[
     })
     .transfer(Transfer::TermVariables),
     Builtin::pure("term_variables(?any, -any, ?any) is det", term_variables),
-    Builtin::pure("term_singletons(?any, -list) is det", term_singletons),
+    Builtin::pure("term_singletons(?any, -list) is det", term_singletons).transfer(Transfer::TermVariables),
     Builtin::pure("compound_name_arity(?compound, ?atom, ?int) is semidet", compound_name_arity)
         .transfer(Transfer::CompoundFunctor)
         .modes(&["(nonvar, var, var) is det"])

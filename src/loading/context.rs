@@ -4,13 +4,13 @@ use super::paths;
 use super::state::{innermost, loader, location};
 use crate::builtins::{Builtin, flags};
 use crate::machine::Machine;
-use crate::program::builtin::Access;
+use crate::program::builtin::{Access, Transfer};
 use crate::program::{ModuleId, PredicateId, SourceId};
 use crate::term::{Attributes, Cell, Error, Result, atom};
 use std::path::{Path, PathBuf};
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::pure("strip_module(@any, -atom, -any) is det", strip_module),
+    Builtin::pure("strip_module(@any, -atom, -any) is det", strip_module).transfer(Transfer::StripModule),
     Builtin::pure("context_module(-atom) is det", |m, a| Ok(m.unify(a[0], m.program[m.context].name.into()))),
     Builtin::effect("current_module(?atom) is nondet", |machine, arguments| {
         let names: Vec<Cell> = visible_modules(machine).map(|module| machine.program[module].name.into()).collect();

@@ -170,6 +170,18 @@ pub enum Transfer {
     Univ,
     /// `term_variables/2`.
     TermVariables,
+    /// `term_attvars/2`.
+    AttributedVariables,
+    /// `strip_module/3`.
+    StripModule,
+    /// `is_dict/1,2`.
+    IsDict,
+    /// `del_dict/4`.
+    DeleteKey,
+    /// `select_dict/3` or `:</2`.
+    SelectDict,
+    /// `>:</2`.
+    MatchDicts,
     /// `get_dict/3`.
     GetDict,
     /// `put_dict/3,4`.

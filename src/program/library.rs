@@ -48,6 +48,11 @@ impl Libraries {
 }
 
 impl Program {
+    /// The module of a library, if it has been loaded.
+    pub fn loaded_library(&self, name: &str) -> Option<ModuleId> {
+        self.libraries.loaded.get(name).copied()
+    }
+
     /// Loads the library of this name, unless it has been loaded or does not exist.
     pub fn library(&mut self, name: &str) -> Option<ModuleId> {
         let name = if name == "http/json" { "json" } else { name };

@@ -77,3 +77,19 @@ fn depth_without_a_cut_off_gives_the_answers_of_the_machine() {
     }
     assert!(compared > 300, "the programs have only {compared} answers");
 }
+
+/// The audit chooses the least type for each parameter, which tests every choice.
+#[test]
+fn types_with_parameters_hold_for_every_choice() {
+    const INPUTS: [&str; 5] = ["[a, [1]] :: list(A)", "s(z) :: B", "[] :: A", "f(1, [z]) :: f(A, list(B))", "_"];
+    let mut exits = 0;
+    for seed in seeds(300) {
+        let program = Generator::new(seed).program(false);
+        let [first, second] = [seed % 4, seed / 4 % 5].map(|choice| INPUTS[choice as usize]);
+        let goal = format!("catch((p0({first}, {second}) ; p1({second}, {first}, _)), _, true), fail");
+        let (audit, _) = engine(&program, TableMode::Declared, 1500).audit(&goal, Some("types")).unwrap();
+        assert!(audit.violations.is_empty(), "seed {seed}\n{program}\n?- {goal}.\n{audit}");
+        exits += audit.exits;
+    }
+    assert!(exits > 300 || seeds(300).count() < 300, "the programs hardly run: {exits} exits");
+}

@@ -41,6 +41,52 @@ pub const THEMES: &[Theme] = &[
         clauses: "coin :- random_between(0, 1, 0).\ntoss(a) :- coin.\ntoss(z) :- \\+ coin.\n",
         goals: &["toss(V)", "(coin ; \\+ coin)", "(maybe, V = T ; \\+ maybe)", "random_member(V, [T, T])"],
     },
+    // Filters and difference lists, which a cut or a condition keeps from being analysed again.
+    Theme {
+        clauses: "keep(X, [X|R], R) :- atom(X), !.\nkeep(_, R, R).\n\
+                  sift([], []).\nsift([X|L], S) :- ( nonvar(X) -> S = [X|R] ; S = R ), sift(L, R).\n\
+                  flat([], R, R) :- !.\nflat([H|L], S, R) :- !, flat(H, S, M), flat(L, M, R).\nflat(X, [X|R], R).\n",
+        goals: &[
+            "keep(T, V, V)", "keep(T, V, [])", "sift([T, T], V)", "flat([T, [1]], V, V)", "flat(T, V, [])", "flatten(T, V)",
+            "(G -> V = [T|V] ; V = V)", "(G -> V = f(V, T) ; V = T)", "include(atom, [T, T], V)", "V = []", "V = [T]",
+            "(V = [] -> G ; G)", "(V = [_|_] -> G ; G)", "(V == z -> G ; G)", "V \\== []", "V \\= s(_)", "list_to_set([T, T], V)",
+            "(nonvar(X), X = s(W) -> V = W ; G)", "(is_list(V) -> G ; G)", "format(codes(V, V), a, [])",
+        ],
+    },
+    // Conversions in either direction, groups, aggregates and dicts.
+    Theme {
+        clauses: "pair(a, 1). pair(z, s(_)). pair(X, X).\nspell(A, L) :- atom_codes(A, L).\n",
+        goals: &[
+            "spell(V, [49])", "spell(1, V)", "(V = 1, spell(V, [49]))", "atom_string(V, a)", "atom_string(a, V)", "V = \"a\"",
+            "atom_concat(V, V, a1)", "sub_atom(a1, _, 1, _, V)", "maplist(atom_string, V, [a])", "compare(V, T, T)",
+            "bagof(V, pair(V, V), V)", "bagof(W, pair(T, W), V)", "setof(W, V^pair(W, T), V)", "group_by(V, V, pair(V, V), V)",
+            "aggregate_all(max(W), member(W, [T, 1]), V)", "aggregate(count, pair(V, V), V)", "with_output_to(atom(V), G)",
+            "get_dict(V, d{a:T, z:T}, V)", "put_dict(z, d{a:T}, T, V)", "dict_pairs(V, d, [a-T])", "_{a:V} :< d{a:T}",
+            "(is_dict(X) -> del_dict(a, X, V, V) ; true)", "strip_module(T, V, V)", "strip_module(m:T, V, V)",
+            "(compound(X) -> compound_name_arguments(X, V, V) ; true)", "arg(V, f(T, T), V)",
+        ],
+    },
+    // Loops over arguments, some of which leave arguments out.
+    Theme {
+        clauses: "down(0, _, _) :- !.\ndown(N, X, S) :- arg(N, S, X), M is N - 1, down(M, X, S).\n\
+                  up(I, N, _, _) :- I > N, !.\nup(I, N, X, S) :- arg(I, S, X), J is I + 1, up(J, N, X, S).\n\
+                  rest(I, X, S) :- ( arg(I, S, A) -> A = X, succ(I, J), rest(J, X, S) ; true ).\n\
+                  hop(N, X, S) :- ( N > 0 -> arg(N, S, X), M is N - 2, hop(M, X, S) ; true ).\n\
+                  made(S, N) :- between(0, 3, N), functor(S, g, N).\n",
+        goals: &[
+            "(made(W, N), down(N, T, W), V = W)", "(made(W, N), up(1, N, T, W), V = W)", "(made(W, N), up(2, N, a, W), V = W)",
+            "(made(W, N), M is N - 1, up(1, M, a, W), V = W)", "(made(W, _), rest(1, T, W), V = W)",
+            "(made(W, _), rest(0, a, W), V = W)", "(made(W, N), hop(N, a, W), V = W)", "(W = f(T, T), down(1, a, W), V = W)",
+            "(W = f(T, T), down(2, T, W), V = W)", "(made(W, N), made(S, _), down(N, a, S), V = S)",
+        ],
+    },
+    // Tables whose answers are made of several.
+    Theme {
+        clauses: ":- table total(_, sum), both(_, min, max), merged(_, lattice(merge/3)).\n\
+                  total(a, 1). total(a, 2.5). total(z, 1). total(z, 2).\nboth(a, 1, a). both(a, 2, z). both(_, s(z), []).\n\
+                  merged(a, 1). merged(a, z). merged(X, s(X)). merged(_, []).\nmerge(Old, New, f(Old, New)).\n",
+        goals: &["total(T, V)", "total(a, V)", "both(T, V, V)", "both(a, 1, V)", "merged(T, V)", "merged(a, V)"],
+    },
     // Definitions that change while the program runs.
     Theme {
         clauses: "level(1).\ngrade(z). grade(s(z)).\nopen_up(Name) :- dynamic(Name/1).\n",

@@ -9,10 +9,15 @@ fn kind_of_value(function: &str, operands: &[Option<Description>]) -> Option<Des
     let shared_kind = || operands.first()?.clone().filter(|_| operands.iter().all(|other| *other == operands[0]));
     match function {
         "//" | "mod" | "rem" | "div" | "gcd" | ">>" | "<<" | "/\\" | "\\/" | "xor" | "\\" | "msb" | "truncate"
-        | "integer" | "round" | "ceiling" | "floor" | "random" | "numerator" | "denominator" => Some(Description::Int),
+        | "integer" | "round" | "ceiling" | "floor" | "random" | "numerator" | "denominator" | "trunc" | "ceil"
+        | "lsb" | "popcount" | "lcm" | "getbit" | "succ" | "realtime" | "max_integer" | "min_integer"
+        | "max_tagged_integer" | "min_tagged_integer" => Some(Description::Int),
         "float" | "sqrt" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2" | "exp" | "log" | "pi" | "e"
-        | "inf" | "nan" | "epsilon" | "random_float" | "cputime" => Some(Description::Float),
-        "+" | "-" | "*" | "abs" | "sign" if operands.contains(&Some(Description::Float)) => Some(Description::Float),
+        | "inf" | "nan" | "epsilon" | "random_float" | "cputime" | "cot" | "acot" | "sinh" | "cosh" | "tanh"
+        | "asinh" | "acosh" | "atanh" | "log2" | "log10" | "copysign" | "nexttoward" => Some(Description::Float),
+        "+" | "-" | "*" | "/" | "abs" | "sign" if operands.contains(&Some(Description::Float)) => {
+            Some(Description::Float)
+        }
         "+" | "-" | "*" | "abs" | "sign" | "min" | "max" => shared_kind(),
         _ => None,
     }

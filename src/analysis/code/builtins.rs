@@ -6,7 +6,7 @@ use super::signature::{CallMode, descriptions};
 use super::text::is_unbound;
 use super::{Code, Effect, Mode, Signature, Verdict};
 use crate::analysis::state::{Description, Domain, Workspace};
-use crate::program::builtin::{Access, Calls, Ending, Makes, Purity, Summary, Transfer};
+use crate::program::builtin::{Access, Calls, Ending, Makes, Purity, Relation, Summary, Transfer};
 use crate::program::{ModuleId, Predicate, PredicateId, Types};
 use crate::term::Cell;
 use std::rc::Rc;
@@ -144,9 +144,13 @@ impl Builtin {
     /// The positions of the arguments of which it matters whether they are unbound.
     pub(super) fn directed_arguments(&self) -> impl Iterator<Item = usize> {
         let tests_binding = matches!(self.tested_type(), Some(Description::Var | Description::Nonvar));
-        let has_direction = matches!(self.summary.transfer, Some(Transfer::CharacterClass | Transfer::DictPairs));
+        let has_direction = matches!(
+            self.summary.transfer,
+            Some(Transfer::CharacterClass | Transfer::DictPairs | Transfer::Constraint(Relation::Equal))
+        );
         (0..self.signature.arguments.len()).filter(move |&position| {
             tests_binding
+                || matches!(self.primitive, Some(Primitive::Group))
                 || has_direction
                 || self.signature.arguments[position].0 == Mode::Closure
                 || self.outputs.get(position).is_some_and(|made| *made != Description::Any)
@@ -276,6 +280,10 @@ impl Code<'_> {
         }
         match summary.transfer {
             Some(Transfer::IntegerLists) if holds => self.assume_integers(space, builtin, &arguments).into(),
+            Some(transfer) if holds && D::FOLLOWS_POSITIONS => {
+                space.note_positions(transfer, &arguments);
+                Effect::Proceed
+            }
             Some(transfer) if holds && D::IS_NUMERIC => self.relate(space, transfer, &arguments).into(),
             _ => holds.into(),
         }
@@ -292,6 +300,10 @@ impl Code<'_> {
         match (calls, arguments) {
             (Calls::Closure, [closure, extra @ ..]) => {
                 Some(self.call_closure(space, context, *closure, extra.to_vec()))
+            }
+            (Calls::Applied, &[closure, list]) if space.terms.skip_list(list).1 == Cell::NIL => {
+                let extra = space.terms.elements(list).collect();
+                Some(self.call_closure(space, context, closure, extra))
             }
             (Calls::Grammar, &[body, list]) => self.call_grammar(space, context, body, [list, Cell::NIL]),
             (Calls::Grammar, &[body, list, rest]) => self.call_grammar(space, context, body, [list, rest]),

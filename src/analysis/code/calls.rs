@@ -70,6 +70,9 @@ impl Code<'_> {
         for position in self.program.qualified_arguments(predicate) {
             arguments[position] = self.qualify(space, context, arguments[position]);
         }
+        if D::FOLLOWS_POSITIONS {
+            self.mark_loop(space, predicate, &mut arguments);
+        }
         if D::KEEPS_FRESHNESS_ON_DEMAND {
             self.forget_needless_freshness(space, predicate, &arguments);
         }
@@ -175,6 +178,13 @@ impl Code<'_> {
         [list, rest]: [Cell; 2],
     ) -> Option<Effect> {
         let (context, body) = self.program.strip_module(&space.terms, context, body).ok()?;
+
+        // A list of terminals that is not written out.
+        if body.is_var() && space.entails(&self.program.types, body, &Description::list(Description::Any)) {
+            let append = Functor::new(self.program.atoms.intern("$append"), 3);
+            let append = self.program.system_predicate(append)?;
+            return Some(self.call(space, append, context, vec![body, rest, list]));
+        }
 
         // Translating makes variables, which must not be in the workspace, since they would be no leaves.
         let cut_of = |root| if root == 0 { Cut::CLAUSE } else { Cut::LEAVES };

@@ -1,7 +1,7 @@
 //! Which arguments of a predicate may be called. Keys keep the structure of those, so that the goal stays known.
 
 use super::{Action, Callee, Code, Routine};
-use crate::program::{PredicateId, is_control};
+use crate::program::{Predicate, PredicateId, is_control};
 use crate::term::{Cell, Store, atom};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -72,6 +72,13 @@ impl Code<'_> {
         let takes_goal = specifiers.iter().any(|&cell| cell == Cell::int(0) || cell.as_atom() == Some(atom::CARET));
         if takes_goal && !self.is_own(predicate) {
             positions.extend(0..specifiers.len());
+        }
+
+        // The type that `must_be/2` is given chooses a test, as a closure would.
+        let Predicate { module, functor, .. } = self.program[predicate];
+        if self.program.loaded_library("error") == Some(module) && self.program.atoms.name(functor.name) == "is_of_type"
+        {
+            positions.push(0);
         }
 
         for routine in routines {

@@ -1,7 +1,7 @@
 //! The goals of which both success and failure say something: tests of a type or a principal functor, and
 //! comparisons of integers.
 
-use crate::analysis::state::Description;
+use crate::analysis::state::{Description, Domain};
 use crate::program::builtin::{Relation, Transfer};
 use crate::term::{Cell, Store};
 use rustc_hash::FxHashSet;
@@ -11,6 +11,8 @@ pub enum Condition {
     /// The term fits the description.
     Fits(Cell, Description),
     Compares(Comparison),
+    /// The second term has an argument at the position that the first is.
+    HasArgument(Cell, Cell),
 }
 
 /// A test that, if both sides are integers, succeeds exactly when they are so related.
@@ -41,6 +43,7 @@ impl Condition {
     pub fn map(&self, mut value: impl FnMut(Cell) -> Option<Cell>) -> Option<Self> {
         Some(match self {
             Self::Fits(subject, description) => Self::Fits(value(*subject)?, description.clone()),
+            Self::HasArgument(position, term) => Self::HasArgument(value(*position)?, value(*term)?),
             Self::Compares(comparison) => {
                 let [left, right] = comparison.sides;
                 Self::Compares(Comparison { sides: [value(left)?, value(right)?], ..*comparison })
@@ -48,8 +51,13 @@ impl Condition {
         })
     }
 
-    pub fn is_type_test(&self) -> bool {
-        matches!(self, Self::Fits(..))
+    /// Whether a domain can learn anything from its failure.
+    pub fn matters_in<D: Domain>(&self) -> bool {
+        match self {
+            Self::Fits(..) => true,
+            Self::Compares(_) => D::IS_NUMERIC || D::FOLLOWS_POSITIONS,
+            Self::HasArgument(..) => D::FOLLOWS_POSITIONS,
+        }
     }
 }
 

@@ -5,6 +5,10 @@
 % if-then-else is taken to give any one of its answers.
 
 :- meta_predicate
+    'library(calls):$'(0),
+    'library(expand):call_dcg'(//, ?, ?),
+    'library(solution_sequences):group_by'(?, ?, 0, -),
+    'library(statistics):call_time'(0, -),
     'system:$call_with_cleanup'(0, 0),
     'system:call_with_time_limit'(+, 0),
     'system:with_output_to'(?, 0).
@@ -54,3 +58,43 @@
     (   call(Goal)
     ->  true
     ).
+
+'library(calls):$'(Goal) :-
+    (   call(Goal)
+    ->  true
+    ;   throw(error(determinism_error(Goal, det, fail, goal), _))
+    ).
+
+'library(expand):call_dcg'(Body, Before, After) :-
+    phrase(Body, Before, After).
+
+'library(solution_sequences):group_by'(By, Template, Goal, Bag) :-
+    findall(Template, Goal, Bag),
+    Bag = [_|_],
+    '$models':'$group'(Template, By, Goal),
+    '$models':'$link'(By-Bag).
+
+'library(statistics):call_time'(Goal, Time) :-
+    call(Goal),
+    get_time(Seconds),
+    statistics(inferences, Count),
+    Inferences is integer(Count),
+    Processor is cputime,
+    dict_pairs(Time, time, [cpu-Processor, inferences-Inferences, wall-Seconds]).
+
+% The set has the first element, and some of the others.
+'library(lists):list_to_set'(List, Set) :-
+    must_be(list, List),
+    (   List = [First|Others]
+    ->  Set = [First|Rest],
+        some_of(Others, First, Rest)
+    ;   Set = []
+    ).
+
+some_of([], _, []).
+some_of([Item|Items], First, Kept) :-
+    (   Item =@= First
+    ->  Kept = Rest
+    ;   Kept = [Item|Rest]
+    ),
+    some_of(Items, First, Rest).

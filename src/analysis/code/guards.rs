@@ -7,7 +7,7 @@ use super::conditions::{Comparison, Condition, shape_of};
 use super::{Code, Routine, is_fresh};
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::builtin::{Relation, Transfer};
-use crate::program::ir::{Call, Goal, GoalKind};
+use crate::program::ir::{Call, Goal, GoalKind, Rule};
 use crate::term::{Cell, Store};
 
 /// How a head matches a call, if it certainly does once `conditions` hold.
@@ -65,24 +65,56 @@ impl Code<'_> {
 
     /// Takes in that a goal of a clause has failed. Tells whether it can have.
     pub fn assume_failed<D: Domain>(&mut self, space: &mut Workspace<'_, D>, clause: &Store, goal: &GoalKind) -> bool {
-        let call = match *goal {
-            GoalKind::Call(ref call) => call,
+        match *goal {
+            GoalKind::Call(ref call) if self.transfer_of(call.predicate) == Some(Transfer::Arg) => {
+                let arguments = space.import_all(clause, &call.arguments);
+                if is_fresh(&self.program.types, space, &arguments, 2) {
+                    space.note_missing_argument(arguments[0], arguments[1]);
+                }
+                true
+            }
+            GoalKind::Call(ref call) => self
+                .condition(clause, call)
+                .filter(Condition::matters_in::<D>)
+                .and_then(|condition| condition.map(|cell| Some(space.import(clause, cell))))
+                .is_none_or(|condition| self.refute(space, &condition)),
             GoalKind::Unify(left, right) => {
                 let sides = [left, right].map(|side| space.import(clause, side));
-                return self.assume_not_unifiable(space, sides);
+                self.assume_not_unifiable(space, sides)
             }
-            _ => return true,
-        };
-        self.condition(clause, call)
-            .filter(|condition| D::IS_NUMERIC || condition.is_type_test())
-            .and_then(|condition| condition.map(|cell| Some(space.import(clause, cell))))
-            .is_none_or(|condition| self.refute(space, &condition))
+            // If all tests but one are sure to succeed, that one has failed.
+            GoalKind::And(ref tests) => {
+                let open: Vec<&Goal> =
+                    tests.iter().filter(|test| !self.surely_holds(space, clause, &test.kind)).collect();
+                match open.as_slice() {
+                    [] => false,
+                    [only] => self.assume_failed(space, clause, &only.kind),
+                    _ => true,
+                }
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether a goal of a clause is a type test that succeeds now, and would after any other goal.
+    fn surely_holds<D: Domain>(&mut self, space: &mut Workspace<'_, D>, clause: &Store, goal: &GoalKind) -> bool {
+        let GoalKind::Call(call) = goal else { return false };
+        let Some(Condition::Fits(term, wanted)) = self.condition(clause, call) else { return false };
+        let term = space.import(clause, term);
+        wanted != Description::Var && space.entails(&self.program.types, term, &wanted)
     }
 
     fn refute<D: Domain>(&self, space: &mut Workspace<'_, D>, condition: &Condition) -> bool {
         match condition {
             Condition::Fits(value, description) => self.test(space, *value, description, false),
-            Condition::Compares(comparison) => self.compare(space, comparison.negated()),
+            Condition::Compares(comparison) => {
+                space.note_comparison(comparison.negated());
+                self.compare(space, comparison.negated())
+            }
+            Condition::HasArgument(position, term) => {
+                space.note_missing_argument(*position, *term);
+                true
+            }
         }
     }
 
@@ -124,13 +156,22 @@ impl Code<'_> {
     }
 
     /// The tests of a clause that has nothing else before a cut.
-    pub(super) fn guard(&mut self, clause: &Store, body: &Goal) -> Option<Vec<Condition>> {
-        let goals = body.conjuncts();
+    pub(super) fn guard(&mut self, rule: &Rule) -> Option<Vec<Condition>> {
+        let clause = &rule.terms;
+        let is_new = |cell: Cell| {
+            cell.is_var() && rule.head.iter().all(|&argument| clause.subterms(argument).all(|part| part != cell))
+        };
+        let goals = rule.body.conjuncts();
         let cut = goals.iter().position(|goal| matches!(goal.kind, GoalKind::Cut))?;
         let mut conditions = Vec::new();
         for goal in &goals[..cut] {
             let GoalKind::Call(call) = &goal.kind else { return None };
-            conditions.push(self.condition(clause, call)?);
+            conditions.push(match (self.transfer_of(call.predicate), call.arguments.as_slice()) {
+                (Some(Transfer::Arg), &[position, term, value]) if cut == 1 && is_new(value) => {
+                    Condition::HasArgument(position, term)
+                }
+                _ => self.condition(clause, call)?,
+            });
         }
         Some(conditions)
     }
@@ -155,7 +196,7 @@ impl Code<'_> {
         let guard = routine.guard.as_ref()?;
         if self.may_redefine_tests()
             || !self.is_lenient && self.may_check_occurs()
-            || !D::IS_NUMERIC && !guard.iter().all(Condition::is_type_test)
+            || !guard.iter().all(Condition::matters_in::<D>)
         {
             return None;
         }
@@ -168,7 +209,7 @@ impl Code<'_> {
         open.extend(matched.conditions);
         open.retain(|condition| match condition {
             Condition::Fits(value, wanted) => !space.entails(&self.program.types, *value, wanted),
-            Condition::Compares(_) => true,
+            Condition::Compares(_) | Condition::HasArgument(..) => true,
         });
         Some(open)
     }

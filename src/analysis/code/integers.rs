@@ -161,9 +161,9 @@ impl Code<'_> {
             (Transfer::Between, [Some(low), high, Some(value)]) => {
                 space.order(low, 0, value) && high.as_ref().is_none_or(|high| space.order(value, 0, high))
             }
-            (Transfer::Functor | Transfer::Count, [.., Some(count)]) | (Transfer::Arg, [Some(count), _, _]) => {
-                space.order(&zero, 0, count)
-            }
+            (Transfer::Functor | Transfer::CompoundFunctor, [_, _, Some(count), ..])
+            | (Transfer::Count, [.., Some(count)])
+            | (Transfer::Arg, [Some(count), _, _]) => space.order(&zero, 0, count),
             _ => true,
         }
     }

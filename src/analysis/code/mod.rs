@@ -1,7 +1,8 @@
 //! The program as the abstract interpreter sees it, and the abstract effect of each of its goals.
 //!
 //! - `routine`: a clause as a graph of steps; `inline`, `subsumption` and `counters` rewrite it first;
-//! - `calls`, `closures`, `lambdas` and `bags`: what a goal calls; `directions`: what the key of that call should know;
+//! - `calls`, `closures`, `lambdas`, `bags` and `equivalents`: what a goal calls;
+//! - `directions` and `positions`: what the key of that call should know;
 //! - `signature`, `builtins`, `transfer`, `structure`, `dicts`, `text`, `arithmetic`, `integers`, `constraints` and
 //!   `misfits`: what a built-in does;
 //! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
@@ -32,6 +33,7 @@ mod limits;
 mod mentions;
 mod misfits;
 mod mutation;
+mod positions;
 mod redefinition;
 mod routine;
 mod signature;
@@ -104,6 +106,7 @@ pub struct Code<'p> {
     builtins: FxHashMap<PredicateId, Option<Rc<Builtin>>>,
     closure_arguments: FxHashMap<PredicateId, Rc<[usize]>>,
     directed: FxHashMap<PredicateId, directions::Positions>,
+    loops: FxHashMap<PredicateId, Rc<[(positions::Role, usize)]>>,
 }
 
 impl<'p> Code<'p> {
@@ -135,6 +138,7 @@ impl<'p> Code<'p> {
             builtins: FxHashMap::default(),
             closure_arguments: FxHashMap::default(),
             directed: FxHashMap::default(),
+            loops: FxHashMap::default(),
         })
     }
 
@@ -169,7 +173,7 @@ impl<'p> Code<'p> {
     /// Makes the routine of a clause. `owner` is its place in a predicate, if it has one.
     fn add_routine(&mut self, clause: &Clause, owner: Option<(PredicateId, ClauseId)>) -> RoutineId {
         let rule = self.lower(clause);
-        let guard = self.guard(&rule.terms, &rule.body);
+        let guard = self.guard(&rule);
         self.push_routine(Routine { guard, ..Routine::new(rule, owner, clause.origin) })
     }
 

@@ -88,3 +88,14 @@ sort(Key, Order, List, Sorted) :-
 '$chars'([Character|Characters], Tail) :-
     '$some'(atom, Character),
     '$chars'(Characters, Tail).
+
+term_hash(Term, Hash) :-
+    (   ground(Term)
+    ->  '$some'(int, Hash)
+    ;   true
+    ).
+
+stamp_date_time(Stamp, Date, Zone) :-
+    number(Stamp),
+    '$some'(date(int, int, int, int, int, float, int, atom, atom), Date),
+    '$some'((atom|int), Zone).

@@ -7,12 +7,12 @@ use crate::term::Cell;
 /// Above this arity, `functor/3` makes a term of unknown structure, and `arg/3` does not try each argument.
 const MAX_SKELETON: usize = 64;
 
-/// `functor/3`. With `is_compound`, it is `compound_name_arity/3`.
+/// `functor/3` and its kin. `is_compound` tells whether a term without arguments is made as `f()`, if that is known.
 pub fn functor<D: Domain>(
     types: &Types,
     space: &mut Workspace<'_, D>,
     [term, name, arity]: [Cell; 3],
-    is_compound: bool,
+    is_compound: Option<bool>,
 ) -> bool {
     space.by_functor(&[term, name, arity], term, |space, term| {
         if let Some(known) = space.terms.functor(term) {
@@ -21,14 +21,17 @@ pub fn functor<D: Domain>(
 
         // The name and the arity may be known well enough to make the term.
         let count = space.constant(arity).and_then(|count| usize::try_from(count.as_int()?).ok());
-        if let Some(count) = count.filter(|&count| count <= MAX_SKELETON && (count > 0 || !is_compound))
-            && let Some(known) = space.constant(name).and_then(Cell::as_atom)
+        if let Some(count) = count.filter(|&count| count <= MAX_SKELETON && (count > 0 || is_compound == Some(false)))
+            && let Some(names) = space.atoms(name)
         {
-            let parts: Vec<Cell> = (0..count).map(|_| space.fresh()).collect();
-            let skeleton = space.terms.compound(known, &parts);
-            return space.unify(term, skeleton);
+            return space.either(&[term, name], names, |space, known| {
+                let parts: Vec<Cell> = (0..count).map(|_| space.fresh()).collect();
+                let skeleton = space.terms.compound(known, &parts);
+                space.unify(name, known.into()) && space.unify(term, skeleton)
+            });
         }
 
+        let is_compound = is_compound == Some(true);
         let has_name =
             is_compound || count.is_some_and(|count| count > 0) || space.entails(types, term, &Description::callable());
         if space.entails(types, term, &Description::Var) {
@@ -54,7 +57,9 @@ pub fn arg<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, cells: [Cell;
                 let known = usize::try_from(index - 1).ok().and_then(|before| parts.get(before));
                 parts = Vec::from_iter(known.copied());
             } else if term.is_var() || parts.len() > MAX_SKELETON || D::IS_NUMERIC {
-                parts = vec![space.part_of(&[term])];
+                let part = space.part_of(&[term]);
+                space.note_argument(position, term, part);
+                parts = vec![part];
             }
             space.either(&[term, argument], parts, |space, part| space.unify(argument, part))
         })
@@ -71,9 +76,11 @@ pub fn univ<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, term: Cell, 
         }
         if space.terms.skip_list(list).1 == Cell::NIL {
             let items: Vec<Cell> = space.terms.elements(list).collect();
-            if let Some(name) = items.first().and_then(|&first| space.constant(first)?.as_atom()) {
-                let made = space.terms.compound(name, &items[1..]);
-                return space.unify(term, made);
+            if let Some(names) = items.first().and_then(|&first| space.atoms(first)) {
+                return space.either(&[term, list], names, |space, name| {
+                    let made = space.terms.compound(name, &items[1..]);
+                    space.unify(items[0], name.into()) && space.unify(term, made)
+                });
             }
         }
 

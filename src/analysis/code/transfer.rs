@@ -4,7 +4,7 @@ use super::{Builtin, Code, structure};
 use crate::analysis::state::{Cut, Description, Domain, Workspace};
 use crate::program::Types;
 use crate::program::builtin::{Relation, Transfer};
-use crate::term::{Cell, atom};
+use crate::term::{Cell, Functor, atom};
 
 impl Code<'_> {
     /// Applies the transfer function of a row to resolved arguments, and tells whether the call can succeed. `None` if
@@ -36,17 +36,34 @@ impl Code<'_> {
                 let pattern = space.pattern(&[original], |_| Cut::CLAUSE);
                 space.unify_with(&[copy], &pattern)
             }
+            (Transfer::AttributedVariables, &[term, list]) if space.is_plain(term) => space.unify(list, Cell::NIL),
+            (Transfer::TermVariables, &[term, list]) if space.entails(types, term, &Description::Ground) => {
+                space.unify(list, Cell::NIL)
+            }
+            (Transfer::StripModule, &[term, module, plain]) => strip_module(types, space, term, module, plain),
             (Transfer::TermVariables, &[term, list]) => {
                 let variables = space.part_of(&[term]);
                 space.assume(types, variables, &Description::list(Description::Any)) && space.unify(list, variables)
             }
-            (Transfer::Functor, &[term, name, arity]) => structure::functor(types, space, [term, name, arity], false),
+            (Transfer::Functor, &[term, name, arity]) => {
+                structure::functor(types, space, [term, name, arity], Some(false))
+            }
+            (Transfer::Functor, &[term, name, arity, kind]) => {
+                structure::functor(types, space, [term, name, arity], None)
+                    && space.unify_with_some(kind, &Description::Atom)
+            }
             (Transfer::CompoundFunctor, &[term, name, arity]) => {
-                structure::functor(types, space, [term, name, arity], true)
+                structure::functor(types, space, [term, name, arity], Some(true))
             }
             (Transfer::Arg, &[position, term, argument]) => structure::arg(types, space, [position, term, argument]),
             (Transfer::Univ, &[term, list]) => structure::univ(types, space, term, list),
             (Transfer::Univ, &[term, name, list]) => structure::compound_parts(types, space, [term, name, list]),
+            (Transfer::IsDict, &[dict, ref tag @ ..]) => self.is_dict(space, dict, tag.first().copied()),
+            (Transfer::DeleteKey, &[key, dict, value, rest]) => self.delete_key(space, [key, dict, value, rest]),
+            (Transfer::SelectDict, &[wanted, whole, ref rest @ ..]) => {
+                self.match_dicts(space, [wanted, whole], true, rest.first().copied())
+            }
+            (Transfer::MatchDicts, &[left, right]) => self.match_dicts(space, [left, right], false, None),
             (Transfer::GetDict, &[key, dict, value]) => self.get_dict(space, [key, dict, value]),
             (Transfer::PutDict, &[new, old, result]) => self.put_dict(space, [new, old, result], None),
             (Transfer::PutDict, &[key, old, value, result]) => {
@@ -69,4 +86,31 @@ fn identical<D: Domain>(types: &Types, space: &mut Workspace<'_, D>, left: Cell,
         }
     }
     space.unify(left, right)
+}
+
+/// `strip_module/3`.
+fn strip_module<D: Domain>(
+    types: &Types,
+    space: &mut Workspace<'_, D>,
+    mut term: Cell,
+    module: Cell,
+    plain: Cell,
+) -> bool {
+    let mut prefix = None;
+    while let Some([name, inner]) = space.terms.matching(term, atom::COLON)
+        && space.terms.as_atom(name).is_some()
+    {
+        prefix = Some(name);
+        term = inner;
+    }
+
+    // What is left may hide another module.
+    let is_plain = space.entails(types, term, &Description::Var)
+        || space.functors(term).is_some_and(|functors| !functors.contains(&Functor::new(atom::COLON, 2)));
+    let rest = if is_plain { term } else { space.part_of(&[term]) };
+    let is_module = match prefix.filter(|_| is_plain) {
+        Some(prefix) => space.unify(module, prefix),
+        None => space.unify_with_some(module, &Description::Atom),
+    };
+    is_module && space.unify(plain, rest)
 }

@@ -1,6 +1,6 @@
 //! How variables and types are written in answers.
 
-use crate::analysis::state::Description;
+use crate::analysis::state::{Description, Structure};
 use crate::program::{Program, TypeId};
 use crate::syntax::{WriteOptions, Writer, variable_letter};
 use crate::term::{Cell, Functor, Store, atom};
@@ -44,6 +44,7 @@ pub fn write_named(
 pub fn literal(program: &Program, store: &mut Store, term: Cell) -> Cell {
     let is_taken = store.functor(term).is_some_and(|Functor { name, arity }| match (program.atoms.name(name), arity) {
         (_, 0) if term.is_compound() => false,
+        (text, _) if Structure::named(text, arity).is_some() => true,
         (text, 0) => program.types.named(name).is_some() || Description::predefined(text).is_some(),
         (text, _) => matches!((text, arity), ("list" | "^", 1) | ("|" | ";", 2)),
     });

@@ -3,7 +3,7 @@
 //! Neither is an error. Any other name is a constant, and `X :: int|atom` is the term `(X :: int)|atom`.
 
 use super::Vocabulary;
-use crate::analysis::state::Description;
+use crate::analysis::state::{Description, STRUCTURES, Structure};
 use crate::program::Program;
 use crate::syntax::{Fixity, NamedVariable, WriteOptions};
 use crate::term::{Atom, Cell, Functor, Store, atom};
@@ -92,7 +92,11 @@ impl Adviser<'_> {
     fn misspelling(&self, part: Cell) -> Option<String> {
         let functor = self.store.functor(part)?;
         let text = self.program.atoms.name(functor.name);
-        if !text.starts_with(char::is_lowercase) || functor.arity == 0 && self.is_type_name(functor.name) {
+        let is_structure = Structure::named(text, functor.arity).is_some();
+        if !text.starts_with(char::is_lowercase)
+            || is_structure
+            || functor.arity == 0 && self.is_type_name(functor.name)
+        {
             return None;
         }
 
@@ -104,6 +108,10 @@ impl Adviser<'_> {
             (1, Some("list")) if text != "list" => {
                 let element = self.write(self.store.arguments(part)[0], 999);
                 format!("`{text}` is no type, so it stands for that functor; did you mean `list({element})`?")
+            }
+            (1.., _) if STRUCTURES.iter().any(|known| known.name == text && known.arity > 0) => {
+                let arity = STRUCTURES.iter().find(|known| known.name == text)?.arity;
+                format!("`{text}` takes {}, so here it stands for that functor", ["one type", "two types"][arity - 1])
             }
             (2.., _) if text == "list" => {
                 "`list` takes one type; for a choice of elements, write `list(A|B)`".to_owned()

@@ -11,15 +11,16 @@ mod parameters;
 mod vocabulary;
 
 pub use domain_name::DomainName;
+pub use parameters::Example;
 pub use vocabulary::Vocabulary;
 
 use crate::analysis::code::{Callee, Code};
 use crate::analysis::solver::Solver;
-use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
+use crate::analysis::state::{Cut, Description, Domain, PatternId, Structure, Workspace};
 use crate::program::{Clause, ModuleId, Program, Written, check_body, functional};
 use crate::resolution::TableId;
 use crate::syntax::{Operator, OperatorKind, Operators, Read, Span};
-use crate::term::{Cell, Result, Store, atom};
+use crate::term::{Atom, Cell, Result, Store, atom};
 use advice::Adviser;
 
 const PROMPT: &str = "??-";
@@ -39,6 +40,11 @@ pub struct Query {
     pub descriptions: Vec<Option<Description>>,
     /// Remarks on what may not have been meant as it is written.
     pub advice: Vec<String>,
+    /// The names of the variables in its types.
+    pub parameters: Vec<Atom>,
+    /// The ground terms that stand before a type with parameters. The clause has a variable in the place of each, so
+    /// that the analysis sees only the type, and a run must bind it.
+    pub examples: Vec<Example>,
 }
 
 /// What is wrong with a query, and the address of the cell where.
@@ -68,26 +74,42 @@ fn unwrap_goal(program: &mut Program, store: &Store) -> std::result::Result<(usi
     Ok((slot, Some(domain)))
 }
 
+/// Loads the library of each structure that a type names.
+fn load_libraries_of(program: &mut Program, store: &Store, notation: Cell) {
+    for functor in store.subterms(notation).filter_map(|part| store.functor(part)) {
+        if let Some(structure) = Structure::named(program.atoms.name(functor.name), functor.arity) {
+            program.library(structure.library);
+        }
+    }
+}
+
 /// Replaces each `Term :: Type` below an address by `Term`, and returns the terms with their descriptions.
 fn take_descriptions(
     program: &mut Program,
     vocabulary: &Vocabulary,
     store: &mut Store,
     slot: usize,
+    examples: &mut Vec<Example>,
 ) -> std::result::Result<Vec<(Cell, Description)>, Fault> {
     let describes = program.atoms.intern(DESCRIBES);
     let mut described = Vec::new();
     let mut slots = vec![slot];
     while let Some(slot) = slots.pop() {
         let cell = store.resolve(store.get(slot));
-        let Some([subject, notation]) = store.matching(cell, describes) else {
+        let Some([mut subject, notation]) = store.matching(cell, describes) else {
             slots.extend(store.slots(cell).rev());
             continue;
         };
+        load_libraries_of(program, store, notation);
         let fault = |message: &str| (message.to_owned(), store.slots(cell).start + 1);
         let scope =
             vocabulary.scope(program, store, notation).ok_or_else(|| fault("this type is nested too deeply"))?;
         let description = Description::read_in(program, &program.types, &scope, store, notation).map_err(fault)?;
+        if description.has_parameters() && store.is_ground(subject) {
+            let variable = store.new_var();
+            examples.push(Example { variable, term: subject, description: description.clone() });
+            subject = variable;
+        }
         described.push((subject, description));
         store.set(slot, subject);
         slots.push(slot);
@@ -139,11 +161,14 @@ impl Query {
         let (slot, domain) = unwrap_goal(program, store).map_err(locate)?;
         let describes = program.atoms.intern(DESCRIBES);
         let advice = Adviser { program, vocabulary, store, variables: &variables, describes }.advice(store.get(slot));
-        if let Err(name) = parameters::mark(program, store, store.get(slot), describes, &mut variables) {
-            let message = format!("{} stands for a type, and so cannot be an argument too", program.atoms.name(name));
-            return Err(locate((message, slot)));
-        }
-        let described = take_descriptions(program, vocabulary, store, slot).map_err(locate)?;
+        let parameters =
+            parameters::mark(program, store, store.get(slot), describes, &mut variables).map_err(|name| {
+                let message =
+                    format!("{} stands for a type, and so cannot be an argument too", program.atoms.name(name));
+                locate((message, slot))
+            })?;
+        let mut examples = Vec::new();
+        let described = take_descriptions(program, vocabulary, store, slot, &mut examples).map_err(locate)?;
         let goal = store.get(slot);
         check_body(store, goal).map_err(|_| locate(("this is not a goal".to_owned(), slot)))?;
 
@@ -169,7 +194,7 @@ impl Query {
         let mut clause = Code::clause_of(term, ModuleId::USER);
         let written_names = variables.iter().map(|variable| (variable.name, variable.cell)).collect();
         clause.written = Some(Box::new(Written { spans: Vec::new(), names: written_names }));
-        Ok(Self { clause, names, domain, descriptions, advice })
+        Ok(Self { clause, names, domain, descriptions, advice, parameters, examples })
     }
 
     /// Analyses the goal. `None` if no input fits its descriptions.

@@ -1,6 +1,7 @@
 //! Lays results out in lines of a given width.
 
 use super::spelling::{self, Token};
+use crate::analysis::state::Structure;
 use crate::syntax::is_symbol_char;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -258,7 +259,10 @@ pub fn definitions_in_use<'a>(
     while let Some(text) = unread.pop_front().filter(|_| !unused.is_empty()) {
         for (name, body) in spelling::words(text).filter_map(|word| unused.remove_entry(word)) {
             unread.push_back(body);
-            used.push((name, body));
+            // A structure of a library is spelled out where it is used.
+            if Structure::spelled(name).is_none() && Structure::named(name, 0).is_none() {
+                used.push((name, body));
+            }
         }
     }
     used

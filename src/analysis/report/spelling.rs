@@ -3,6 +3,8 @@
 //! A comma gets a space behind it. An operator term in a union gets brackets, as in `int|(expr+expr)`, and a union that
 //! is an argument loses them, as in `list(a|b)`.
 
+use crate::analysis::state::Structure;
+
 /// A piece of a description.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token<'a> {
@@ -176,6 +178,10 @@ pub fn tidy(text: &str) -> String {
         match token {
             _ if is_dropped[at] => {}
             Token::Comma => tidied += ", ",
+            Token::Word(word) => match Structure::spelled(word) {
+                Some(structure) => tidied += &tidy(&structure),
+                None => tidied += word,
+            },
             _ => tidied += token.text(),
         }
     }

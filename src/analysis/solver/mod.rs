@@ -39,6 +39,9 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use tables::Visits;
 
+/// How many bindings a goal may have, where it fills in a term that the arms of a branch have built.
+const ARMS_KEPT_APART: usize = 4;
+
 /// Something that is left to do.
 enum Work {
     /// Step A.
@@ -367,10 +370,15 @@ impl<'p, D: Domain> Solver<'p, D> {
     /// Reaches a step with some bindings, and schedules it unless an earlier visit covers those.
     fn arrive(&mut self, activation: usize, step: usize, state: PatternId) {
         let state = self.retained(self.activations[activation].table, state);
+        let mut limit = self.policy.states;
+        if self.code.routine(self.activations[activation].routine).steps[step].keeps_arms_apart && !self.is_over_budget
+        {
+            limit.count = limit.count.max(ARMS_KEPT_APART);
+        }
         let present = &mut self.activations[activation].visits[step];
         let states: Vec<PatternId> = present.iter().map(|&visit| self.visits[visit].state).collect();
 
-        let id = match self.patterns.admit(&mut self.domain, &states, state, self.policy.states) {
+        let id = match self.patterns.admit(&mut self.domain, &states, state, limit) {
             Admission::Covered(_) => return,
             Admission::Add => {
                 let id = self.visits.push(Visit::new(activation, step, state));

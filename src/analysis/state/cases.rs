@@ -1,7 +1,7 @@
 //! Case analysis within one step: a goal is tried on several copies of a workspace, and the outcomes are joined.
 
 use super::{Cut, Domain, Patterns, Workspace};
-use crate::term::Cell;
+use crate::term::{Atom, Cell};
 
 /// With more principal functors than this, a leaf is not taken apart.
 const MAX_FUNCTORS: usize = 16;
@@ -43,6 +43,12 @@ impl<D: Domain> Workspace<'_, D> {
         let term = self.terms.resolve(term);
         let keys = self.principal_functors(term).unwrap_or_else(|| vec![term]);
         keys.first().copied().filter(|key| key.is_immediate() && keys.len() == 1)
+    }
+
+    /// The atoms of which a term certainly is one, if they are known and few.
+    pub fn atoms(&mut self, term: Cell) -> Option<Vec<Atom>> {
+        let keys = self.principal_functors(term).unwrap_or_else(|| vec![self.terms.resolve(term)]);
+        keys.into_iter().map(Cell::as_atom).collect()
     }
 
     /// Like `either`, with a case for each principal functor that `term` may have, where the domain knows those.

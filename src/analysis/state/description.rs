@@ -1,6 +1,6 @@
 //! What a query or a built-in's signature says about a term. Each domain keeps what it can express of it.
 
-use super::{Named, Scope};
+use super::{Named, Scope, Structure};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Atom, Cell, Functor, Number, Store, View, atom};
 
@@ -119,7 +119,8 @@ impl Description {
             View::Atom(name) => {
                 let declared = types.named(name).filter(|&id| !types.is_predeclared(id)).map(Self::Declared);
                 let known = declared.or_else(|| Self::predefined(program.atoms.name(name)));
-                known.or_else(|| scope.get(&name).cloned()).map_or_else(|| literal(cell), Ok)
+                let structure = || Structure::named(program.atoms.name(name), 0)?.holding(program, &[]);
+                known.or_else(|| scope.get(&name).cloned()).or_else(structure).map_or_else(|| literal(cell), Ok)
             }
             View::Compound(atom::CARET, &[marked]) => literal(marked),
             View::Compound(atom::BAR | atom::SEMICOLON, sides @ [_, _]) => {
@@ -129,6 +130,13 @@ impl Description {
             View::Compound(name, &[inner]) if program.atoms.name(name) == Self::PARAMETER => {
                 store.as_atom(inner).map_or_else(|| literal(cell), |name| Ok(Self::Parameter(name)))
             }
+            View::Compound(name, parts @ [_, ..]) => match Structure::named(program.atoms.name(name), parts.len()) {
+                Some(structure) => {
+                    let held: Vec<Self> = parts.iter().map(part).collect::<Result<_, _>>()?;
+                    structure.holding(program, &held).ok_or("the library of this type is not loaded")
+                }
+                None => literal(cell),
+            },
             _ => literal(cell),
         }
     }
@@ -160,11 +168,22 @@ impl Description {
         }
     }
 
+    pub fn has_parameters(&self) -> bool {
+        match self {
+            Self::Parameter(_) => true,
+            Self::Named(named) => named.has_parameters(),
+            Self::Constructor(_, parts) | Self::Union(parts) => parts.iter().any(Self::has_parameters),
+            Self::List(element) => element.has_parameters(),
+            _ => false,
+        }
+    }
+
     /// The same description, with `any` for each parameter.
     pub fn without_parameters(&self) -> Self {
         let all = |parts: &[Self]| parts.iter().map(Self::without_parameters).collect();
         match self {
             Self::Parameter(_) => Self::Any,
+            Self::Named(named) => Self::Named(named.without_parameters()),
             Self::Constructor(functor, parts) => Self::Constructor(*functor, all(parts)),
             Self::List(element) => Self::list(element.without_parameters()),
             Self::Union(alternatives) => Self::Union(all(alternatives)),

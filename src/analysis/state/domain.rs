@@ -1,6 +1,6 @@
 //! What makes one analysis differ from another.
 
-use super::{Description, Linear, Overwritten, Pattern, Policy, Strategy, Terms};
+use super::{Description, Linear, Overwritten, Pattern, Policy, PositionFact, Strategy, Terms};
 use crate::program::Program;
 use crate::term::{Atom, Cell, Functor};
 use std::hash::Hash;
@@ -28,6 +28,9 @@ pub trait Domain {
     /// Whether `disturb` only makes it forget which variables are fresh, and a key should know that only where the
     /// callee can use it.
     const KEEPS_FRESHNESS_ON_DEMAND: bool = false;
+
+    /// Whether it follows loops over the arguments of a term, so that `note_position` is worth calling.
+    const FOLLOWS_POSITIONS: bool = false;
 
     fn policy(&self) -> Policy;
 
@@ -123,6 +126,9 @@ pub trait Domain {
     fn proves(&mut self, _leaves: &Self::Leaves, _form: Linear) -> bool {
         false
     }
+
+    /// Takes in something that is true of the positions of arguments.
+    fn note_position(&mut self, _leaves: &mut Self::Leaves, _fact: PositionFact) {}
 
     /// An upper bound of two values with equally many leaves. It is `old` exactly if `old` covers `new`, so this is
     /// also the order.

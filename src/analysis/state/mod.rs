@@ -1,8 +1,9 @@
 //! Abstract substitutions: known structure, and a domain's description of the rest.
 //!
 //! - `terms` and `pattern`: terms with numbered leaves, and canonical tuples of them;
-//! - `domain`, `description`, `linear` and `policy`: what a domain must say of leaves, and what it is told;
+//! - `domain`, `description`, `linear`, `positions` and `policy`: what a domain must say of leaves, and what it is told;
 //! - `named`: the type names of a result, read back as descriptions;
+//! - `structures`: the types of what the libraries build, such as `assoc(K, V)`;
 //! - `patterns`: interning, joining and widening;
 //! - `workspace` and `cases`: unification, and case analysis;
 //! - `overwriting`: what stays true where `setarg/3` is used.
@@ -16,6 +17,8 @@ mod overwriting;
 mod pattern;
 mod patterns;
 mod policy;
+mod positions;
+mod structures;
 mod terms;
 mod workspace;
 
@@ -27,5 +30,7 @@ pub use overwriting::{Overwritten, Slot};
 pub use pattern::Pattern;
 pub use patterns::{Admission, PatternId, Patterns};
 pub use policy::{Cut, Limit, Policy, Strategy};
+pub use positions::{Origin, Position, PositionFact};
+pub use structures::{STRUCTURES, Shape, Structure};
 pub use terms::Terms;
 pub use workspace::Workspace;

@@ -1,6 +1,6 @@
 //! The type names that a result has defined, read back as descriptions.
 
-use super::Description;
+use super::{Description, Structure};
 use crate::program::Program;
 use crate::program::graph::Graph;
 use crate::syntax::{ReadOptions, Reader};
@@ -23,7 +23,7 @@ pub struct Named {
 /// One of some definitions that may use each other's names.
 #[derive(Debug)]
 struct Rule {
-    name: Atom,
+    name: Option<Atom>,
     body: Description,
     is_ground: bool,
 }
@@ -33,18 +33,43 @@ struct Rule {
 pub struct Definitions(FxHashMap<String, String>);
 
 impl Named {
+    /// The first of some types without names, whose `bodies` refer to each other by [`inner`](Self::inner).
+    pub fn anonymous(bodies: Vec<Description>, is_ground: bool) -> Self {
+        let rules = bodies.into_iter().map(|body| Rule { name: None, body, is_ground });
+        Self { rules: Some(rules.collect()), index: 0 }
+    }
+
+    /// A reference from one definition to another of the same set.
+    pub fn inner(index: usize) -> Self {
+        Self { rules: None, index }
+    }
+
     fn rule(&self) -> Option<&Rule> {
         Some(&self.rules.as_ref()?[self.index])
     }
 
     pub fn name(&self) -> Option<Atom> {
-        Some(self.rule()?.name)
+        self.rule()?.name
     }
 
     /// The body of its definition.
     pub fn unfold(&self) -> Description {
         let Some(rule) = self.rule() else { return Description::Any };
-        rule.body.replace_names(&mut |inner| Description::Named(Self { rules: self.rules.clone(), index: inner.index }))
+        rule.body.replace_names(&mut |inner| {
+            Description::Named(Self { rules: inner.rules.clone().or_else(|| self.rules.clone()), index: inner.index })
+        })
+    }
+
+    /// The same type, with `any` for each parameter.
+    pub fn without_parameters(&self) -> Self {
+        let Some(rules) = self.rules.as_ref().filter(|_| self.has_parameters()) else { return self.clone() };
+        let rules = rules.iter().map(|rule| Rule { body: rule.body.without_parameters(), ..*rule });
+        Self { rules: Some(rules.collect()), index: self.index }
+    }
+
+    /// Whether a parameter occurs in its definitions.
+    pub fn has_parameters(&self) -> bool {
+        self.rules.iter().flat_map(|rules| rules.iter()).any(|rule| rule.body.has_parameters())
     }
 
     /// A wider description without names: its body, in which each name is `ground` or `any`.
@@ -105,7 +130,8 @@ fn read_type(program: &mut Program, text: &str) -> Option<Term> {
 
 impl Definitions {
     pub fn new(types: &[(String, String)]) -> Self {
-        Self(types.iter().cloned().collect())
+        let unquoted = |name: &String| Structure::spelled(name).unwrap_or_else(|| name.clone());
+        Self(types.iter().map(|(name, body)| (unquoted(name), body.clone())).collect())
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -124,8 +150,9 @@ impl Definitions {
     /// Reads the definitions of some names, and of all the names that those use. `None` if one is nested too deeply.
     pub fn read<'a>(&self, program: &mut Program, names: impl IntoIterator<Item = &'a str>) -> Option<Scope> {
         // Read each body as a term, and follow the names in it.
-        let names = names.into_iter().filter(|name| self.defines(name));
-        let roots: Vec<Atom> = names.map(|name| program.atoms.intern(name)).collect();
+        let names = names.into_iter().map(|name| Structure::spelled(name).unwrap_or_else(|| name.to_owned()));
+        let roots: Vec<Atom> =
+            names.filter(|name| self.defines(name)).map(|name| program.atoms.intern(&name)).collect();
         let mut terms = FxHashMap::default();
         let uses = Graph::explore(roots, |name| {
             let text = &self.0[program.atoms.name(name)];
@@ -146,11 +173,11 @@ impl Definitions {
             let term = terms.get(&name)?;
             let body = Description::read_in(program, &program.types, &inner, &term.store, term.root()).ok()?;
             let is_ground = body.replace_names(&mut |_| Description::Ground).is_ground(&program.types);
-            rules.push(Rule { name, body, is_ground });
+            rules.push(Rule { name: Some(name), body, is_ground });
         }
 
         // A type is ground only if all those are that it uses.
-        let open: Vec<Atom> = rules.iter().filter(|rule| !rule.is_ground).map(|rule| rule.name).collect();
+        let open: Vec<Atom> = rules.iter().filter(|rule| !rule.is_ground).filter_map(|rule| rule.name).collect();
         for name in uses.leading_to(open) {
             if let Description::Named(named) = &inner[&name] {
                 rules[named.index].is_ground = false;

@@ -9,7 +9,7 @@ use super::graph::CallGraph;
 use crate::analysis::code::{Action, Callee, Routine, RoutineId};
 use crate::analysis::domains::sizes::{Norm, Sizes};
 use crate::analysis::solver::{Solver, Visit};
-use crate::analysis::state::Workspace;
+use crate::analysis::state::{Description, Workspace};
 use crate::program::PredicateId;
 use crate::program::builtin::Transfer;
 use crate::program::tabled::options::AnswerMode;
@@ -22,10 +22,19 @@ use rustc_hash::FxHashSet;
 struct Flow {
     /// The terms that may be new.
     sources: Vec<Cell>,
-    /// The terms of each goal that may pass a value from one to another.
-    channels: Vec<Vec<Cell>>,
+    /// The goals that pass values on: each with its terms, and those of its variables that it may bind.
+    channels: Vec<(Vec<Cell>, Vec<Cell>)>,
     /// The terms that must not be new.
     indexes: Vec<Cell>,
+}
+
+/// What the tables of a component show of its goals, each of which is a clause and a step.
+#[derive(Default)]
+struct Goals {
+    /// Those that lead to other code which makes terms.
+    making: FxHashSet<(RoutineId, usize)>,
+    /// The variables that each may bind, since they need not be ground before it.
+    open: FxHashSet<(RoutineId, usize, Cell)>,
 }
 
 impl Solver<'_, Sizes> {
@@ -38,22 +47,41 @@ impl Solver<'_, Sizes> {
         let is_member = |solver: &Self, table| solver.predicate_of(table).is_some_and(|id| members.contains(&id));
         let mut callers = graph.reached_from(tables);
         callers.retain(|&table| is_member(self, table));
-        let mut making = FxHashSet::default();
+        let mut goals = Goals::default();
         for edge in callers.iter().flat_map(|&table| graph.calls(table)) {
             if !is_member(self, edge.to) {
                 let below: Vec<Callee> =
                     graph.reached_from(&[edge.to]).into_iter().map(|table| self.table(table).callee).collect();
                 if below.into_iter().any(|callee| self.makes(callee) != Makes::Nothing) {
-                    making.insert((self.activations[edge.visit.activation].routine, edge.visit.step));
+                    goals.making.insert((self.activations[edge.visit.activation].routine, edge.visit.step));
                 }
             }
+        }
+
+        for visit in callers.iter().flat_map(|&table| self.visits_of(table)).collect::<Vec<_>>() {
+            let id = self.activations[visit.activation].routine;
+            goals.open.extend(self.open_variables(visit).into_iter().map(|variable| (id, visit.step, variable)));
         }
 
         tables.iter().all(|&table| self.has_bounded_cost(table))
             && members.iter().all(|&predicate| {
                 let routines = self.code.routines_of(predicate);
-                routines.iter().all(|&id| self.confines_costs(predicate, id, &members, &making))
+                routines.iter().all(|&id| self.confines_costs(predicate, id, &members, &goals))
             })
+    }
+
+    /// The variables of the goal of a visit that need not be ground before it.
+    fn open_variables(&mut self, visit: Visit) -> Vec<Cell> {
+        let routine = self.routine_of(visit);
+        let step = &routine.steps[visit.step];
+        let terms = &routine.rule.terms;
+        let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
+        let mut variables: Vec<Cell> = step.action.terms().into_iter().flat_map(|cell| terms.variables(cell)).collect();
+        variables.retain(|&variable| {
+            let value = space.import(terms, variable);
+            !space.entails(&self.code.program.types, value, &Description::Ground)
+        });
+        variables
     }
 
     /// The arguments of a goal that are not moded, and those that are.
@@ -71,7 +99,7 @@ impl Solver<'_, Sizes> {
         predicate: PredicateId,
         id: RoutineId,
         members: &FxHashSet<PredicateId>,
-        making: &FxHashSet<(RoutineId, usize)>,
+        goals: &Goals,
     ) -> bool {
         let routine = self.code.routine(id);
         let terms = &routine.rule.terms;
@@ -80,6 +108,8 @@ impl Solver<'_, Sizes> {
 
         for (number, step) in routine.steps.iter().enumerate() {
             let cells = step.action.terms();
+            let mut open: Vec<Cell> = cells.iter().flat_map(|&cell| terms.variables(cell)).collect();
+            open.retain(|&variable| goals.open.contains(&(id, number, variable)));
             match &step.action {
                 Action::Call(call) if members.contains(&call.predicate) => {
                     let [indexes, costs] = self.split_by_mode(call.predicate, &cells);
@@ -91,13 +121,15 @@ impl Solver<'_, Sizes> {
                 }
                 Action::Call(call) if self.code.builtin(call.predicate).is_some_and(|known| known.only_reads()) => {}
                 Action::Call(call)
-                    if !making.contains(&(id, number)) && self.call_makes(terms, call) == Makes::Nothing =>
+                    if !goals.making.contains(&(id, number)) && self.call_makes(terms, call) == Makes::Nothing =>
                 {
-                    flow.channels.push(cells);
+                    flow.channels.push((cells, open));
                 }
-                Action::Unify(..) if Makes::by_unifying(terms, &cells) == Makes::Nothing => flow.channels.push(cells),
+                Action::Unify(..) if Makes::by_unifying(terms, &cells) == Makes::Nothing => {
+                    flow.channels.push((cells, open))
+                }
                 Action::Closure { .. } | Action::FindAll { .. } => return false,
-                _ => flow.sources.extend(cells),
+                _ => flow.sources.extend(open),
             }
         }
         Makes::by_unifying(terms, &flow.indexes) == Makes::Nothing && !flow.reaches_index(&routine)
@@ -144,9 +176,9 @@ impl Flow {
         };
         let mut new: FxHashSet<Cell> = variables(&self.sources).into_iter().collect();
         while let Some(position) =
-            self.channels.iter().position(|cells| variables(cells).iter().any(|variable| new.contains(variable)))
+            self.channels.iter().position(|(cells, _)| variables(cells).iter().any(|variable| new.contains(variable)))
         {
-            new.extend(variables(&self.channels.swap_remove(position)));
+            new.extend(self.channels.swap_remove(position).1);
         }
         variables(&self.indexes).iter().any(|variable| new.contains(variable))
     }

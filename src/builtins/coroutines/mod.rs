@@ -2,7 +2,7 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::program::builtin::Access;
+use crate::program::builtin::{Access, Transfer};
 use crate::term::{Atom, Cell, Error, ErrorKind, Result, Tag, atom};
 use rustc_hash::FxHashSet;
 
@@ -26,7 +26,8 @@ const BUILTINS: &[Builtin] = &[
     Builtin::effect("term_attvars(@any, -list) is det", |machine, arguments| {
         let variables = machine.heap.list(attributed_variables(machine, arguments[0]));
         Ok(machine.unify(arguments[1], variables))
-    }),
+    })
+    .transfer(Transfer::AttributedVariables),
     Builtin::pure("unifiable(@any, @any, -list) is semidet", unifiable),
 ];
 

@@ -168,12 +168,25 @@ reduce(set(_), Instances, Set) :-
     !,
     column(Instances, 1, Bag),
     sort(Bag, Set).
-reduce(Template, Instances, Result) :-
-    operation(Template),
+reduce(count, Instances, Count) :-
     !,
-    functor(Template, Name, Arity),
-    functor(Operation, Name, Arity),
-    aggregate_all(Operation, member(Operation, Instances), Result).
+    length(Instances, Found),
+    Count = Found.
+reduce(sum(_), Instances, Result) :-
+    !,
+    aggregate_all(sum(Value), member(sum(Value), Instances), Result).
+reduce(max(_), Instances, Result) :-
+    !,
+    aggregate_all(max(Value), member(max(Value), Instances), Result).
+reduce(min(_), Instances, Result) :-
+    !,
+    aggregate_all(min(Value), member(min(Value), Instances), Result).
+reduce(max(_, _), Instances, Result) :-
+    !,
+    aggregate_all(max(Value, Witness), member(max(Value, Witness), Instances), Result).
+reduce(min(_, _), Instances, Result) :-
+    !,
+    aggregate_all(min(Value, Witness), member(min(Value, Witness), Instances), Result).
 reduce(Template, Instances, Result) :-
     Template =.. [Name|Operations],
     reduce_columns(Operations, 1, Instances, Results),

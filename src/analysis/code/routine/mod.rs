@@ -11,10 +11,13 @@ use super::conditions::{Condition, shape_of};
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{ClauseId, ModuleId, PredicateId, Program, SourceId};
 use crate::syntax::{Location, Span};
-use crate::term::Cell;
+use crate::term::{Cell, Functor};
 
 /// The most failed conditions of earlier arms that an arm remembers.
 const MAX_FAILED: usize = 16;
+
+/// The most tests in one such condition.
+const MAX_TESTS: usize = 4;
 
 /// Roughly what the short lists of a step take: its arguments and its successors.
 const STEP_LIST_BYTES: usize = 160;
@@ -49,6 +52,8 @@ pub struct Step {
     pub failed: Vec<GoalKind>,
     /// The variables, in ascending order, that may have come up before this step and may be needed from it on.
     pub live: Vec<usize>,
+    /// A term that an earlier branch has built is yet to be filled in. Joining the arms now would lose track of that.
+    pub keeps_arms_apart: bool,
 }
 
 /// What a step does.
@@ -114,7 +119,8 @@ impl Routine {
 
     /// A routine that has `ending` before its call-exit marker. If `keeps_variables`, each variable is live up to there.
     fn with_ending(rule: Rule, ending: Vec<(Action, Option<Span>)>, keeps_variables: bool) -> Self {
-        let mut builder = Builder { rule: &rule, steps: Vec::new(), uses: vec![None; rule.variables] };
+        let mut builder =
+            Builder { rule: &rule, steps: Vec::new(), uses: vec![None; rule.variables], holes: Vec::new() };
         builder.note_uses(&rule.head, 0);
         let mut ends = builder.goal(&rule.body, Vec::new());
         for (action, span) in ending {
@@ -124,7 +130,13 @@ impl Routine {
         builder.add(Action::Exit, None, &rule.head, ends);
 
         // A variable is live from the step after its first use up to its last.
-        let Builder { mut steps, uses, .. } = builder;
+        let Builder { mut steps, uses, holes, .. } = builder;
+        for (variable, behind) in holes {
+            let last = uses[variable].map_or(0, |(_, last)| last);
+            for step in steps.iter_mut().take(last).skip(behind) {
+                step.keeps_arms_apart = true;
+            }
+        }
         for (variable, range) in uses.into_iter().enumerate() {
             let Some((first, last)) = range else { continue };
             let last = if keeps_variables { steps.len() } else { last };
@@ -174,6 +186,8 @@ struct Builder<'a> {
     steps: Vec<Step>,
     /// When each variable is first and last used: 0 in the head, and otherwise one more than the number of the step.
     uses: Vec<Option<(usize, usize)>>,
+    /// The variables that a branch leaves open inside a term, each with the first step behind that branch.
+    holes: Vec<(usize, usize)>,
 }
 
 impl Builder<'_> {
@@ -191,7 +205,14 @@ impl Builder<'_> {
             self.steps[step].next.push(number);
         }
         self.note_uses(cells, number + 1);
-        self.steps.push(Step { action, span, next: Vec::new(), failed: Vec::new(), live: Vec::new() });
+        self.steps.push(Step {
+            action,
+            span,
+            next: Vec::new(),
+            failed: Vec::new(),
+            live: Vec::new(),
+            keeps_arms_apart: false,
+        });
         vec![number]
     }
 
@@ -201,7 +222,12 @@ impl Builder<'_> {
         match &goal.kind {
             GoalKind::Fail => Vec::new(),
             GoalKind::And(goals) => goals.iter().fold(own, |ends, goal| self.goal(goal, ends)),
-            GoalKind::Branch(arms) => self.arms(arms, &own),
+            GoalKind::Branch(arms) => {
+                let start = self.steps.len();
+                let ends = self.arms(arms, &own);
+                self.note_holes(arms, start);
+                ends
+            }
             GoalKind::FindAll { template, goal: inner, .. } => {
                 let ends = self.goal(inner, Vec::new());
                 self.add(Action::Gather { template: *template }, goal.span, &[*template], ends);
@@ -211,10 +237,36 @@ impl Builder<'_> {
         }
     }
 
+    /// Whether a call has three variables, as `arg/3` has at the start of a loop.
+    fn is_like_arg(&self, call: &Call) -> bool {
+        call.arguments.len() == 3 && call.arguments.iter().all(|&argument| self.rule.terms.resolve(argument).is_var())
+    }
+
+    /// Notes the variables that an arm of a branch leaves open inside a term, for a goal behind the branch to fill.
+    fn note_holes(&mut self, arms: &[Arm], start: usize) {
+        let terms = &self.rule.terms;
+        for goal in arms.iter().flat_map(|arm| arm.body.conjuncts()) {
+            let GoalKind::Unify(left, right) = goal.kind else { continue };
+            for term in [left, right].into_iter().flat_map(|side| terms.subterms(side)) {
+                // The tail of a list needs no such care, since the domains relate it to the list.
+                let parts = terms.arguments(term);
+                let parts = if terms.functor(term) == Some(Functor::LIST) { &parts[..1] } else { parts };
+                for variable in parts.iter().map(|&part| terms.resolve(part)).filter(|part| part.is_var()) {
+                    if self.uses[variable.address()].is_some_and(|(first, _)| first > start) {
+                        self.holes.push((variable.address(), self.steps.len()));
+                    }
+                }
+            }
+        }
+    }
+
     /// Whether the failure of a goal may say something of its terms.
     fn may_be_test(&self, goal: &Goal) -> bool {
         match goal.kind {
-            GoalKind::Call(ref call) => call.arguments.len() <= 2,
+            GoalKind::Call(ref call) => call.arguments.len() <= 2 || self.is_like_arg(call),
+            GoalKind::And(ref goals) => {
+                (1..=MAX_TESTS).contains(&goals.len()) && goals.iter().all(|goal| self.may_be_test(goal))
+            }
             GoalKind::Unify(left, right) => {
                 [left, right].iter().any(|&side| shape_of(&self.rule.terms, side).is_some())
             }
@@ -228,7 +280,7 @@ impl Builder<'_> {
         let mut failed: Vec<&Goal> = Vec::new();
         for arm in arms {
             let start = self.steps.len();
-            for test in &failed {
+            for test in failed.iter().flat_map(|condition| condition.conjuncts()) {
                 self.note_uses(&test.terms(), start + 1);
             }
             let goals = arm.condition.iter().chain([&arm.body]);

@@ -1,6 +1,7 @@
 //! Freeness, linearity, pair sharing and groundness dependencies of a tuple of leaves.
 
 use super::bits::Bits;
+use super::positions::Positions;
 use super::supports::{self, Supports};
 use crate::analysis::state::Terms;
 use crate::term::Cell;
@@ -78,7 +79,10 @@ impl Leaf {
 
 /// What is known of a tuple of leaves, by their numbers.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Leaves(pub Vec<Leaf>);
+pub struct Leaves {
+    pub each: Vec<Leaf>,
+    pub positions: Positions,
+}
 
 /// What unification needs to know of one side.
 struct Side {
@@ -91,39 +95,40 @@ struct Side {
 
 impl Leaves {
     pub fn is_ground(&self, leaf: usize) -> bool {
-        self.0[leaf].mode == Mode::Ground
+        self.each[leaf].mode == Mode::Ground
     }
 
     /// Adds a leaf that shares with no other.
     pub fn add(&mut self, mode: Mode) {
-        self.0.push(Leaf::independent(self.0.len(), mode));
+        self.each.push(Leaf::independent(self.each.len(), mode));
     }
 
     /// Adds a leaf whose variables all occur in the leaves `whole`.
     pub fn add_part(&mut self, whole: &[usize]) {
-        let new = self.0.len();
+        let new = self.each.len();
         let whole = self.side_of(whole);
         self.add(if whole.mode == Mode::Ground { Mode::Ground } else { Mode::Any });
-        self.0[new].is_plain = self.are_plain(&whole.leaves);
-        self.0[new].supports.insert(whole.leaves);
+        self.each[new].is_plain = self.are_plain(&whole.leaves);
+        self.each[new].supports.insert(whole.leaves);
         self.link(&Bits::of(new), &whole.sharers);
     }
 
     pub fn append(&mut self, other: &Self) {
-        let offset = self.0.len();
+        let offset = self.each.len();
         let shifted = |leaf: &Leaf| Leaf {
             sharers: leaf.sharers.shifted(offset),
             supports: leaf.supports.shifted(offset),
             ..*leaf
         };
-        self.0.extend(other.0.iter().map(shifted));
+        self.each.extend(other.each.iter().map(shifted));
+        self.positions.append(&other.positions, offset);
     }
 
     /// The side that is a bound term in which these leaves occur, each as often as it is listed.
     fn side_of(&self, occurrences: &[usize]) -> Side {
         let mut side = Side { leaves: Bits::default(), sharers: Bits::default(), mode: Mode::Ground, is_linear: true };
         for &number in occurrences.iter().filter(|&&number| !self.is_ground(number)) {
-            let leaf = &self.0[number];
+            let leaf = &self.each[number];
             side.mode = Mode::Nonvar;
             side.is_linear &= leaf.is_linear && !side.sharers.contains(number);
             side.leaves.insert(number);
@@ -133,7 +138,7 @@ impl Leaves {
     }
 
     fn leaf_side(&self, leaf: usize) -> Side {
-        Side { mode: self.0[leaf].mode, ..self.side_of(&[leaf]) }
+        Side { mode: self.each[leaf].mode, ..self.side_of(&[leaf]) }
     }
 
     fn side(&self, terms: &Terms, term: Cell) -> Side {
@@ -143,17 +148,17 @@ impl Leaves {
     /// Records that each of `left` may now share with each of `right`.
     fn link(&mut self, left: &Bits, right: &Bits) {
         for leaf in left.iter() {
-            self.0[leaf].sharers.add(right);
+            self.each[leaf].sharers.add(right);
         }
         for leaf in right.iter() {
-            self.0[leaf].sharers.add(left);
+            self.each[leaf].sharers.add(left);
         }
     }
 
     /// Records that the variables of some leaves may have been bound to something other than a variable.
     fn lose_freeness(&mut self, leaves: &Bits) {
         for number in leaves.iter() {
-            let leaf = &mut self.0[number];
+            let leaf = &mut self.each[number];
             leaf.is_unbound = false;
             if leaf.mode == Mode::Var {
                 leaf.mode = Mode::Any;
@@ -162,19 +167,19 @@ impl Leaves {
     }
 
     fn are_plain(&self, leaves: &Bits) -> bool {
-        leaves.iter().all(|leaf| self.0[leaf].is_plain)
+        leaves.iter().all(|leaf| self.each[leaf].is_plain)
     }
 
     /// Records that some leaves, which are not ground, may now have variables with attributes.
     fn lose_plainness(&mut self, leaves: &Bits) {
         for leaf in leaves.iter() {
-            self.0[leaf].is_plain = false;
+            self.each[leaf].is_plain = false;
         }
     }
 
     /// Forgets which leaves are plain, except for those whose mode says so.
     pub fn forget_plainness(&mut self) {
-        for leaf in &mut self.0 {
+        for leaf in &mut self.each {
             leaf.is_plain = matches!(leaf.mode, Mode::Ground | Mode::Var);
         }
     }
@@ -182,12 +187,12 @@ impl Leaves {
     /// Records that a variable may now occur twice in each of some leaves.
     fn lose_linearity(&mut self, leaves: impl Iterator<Item = usize>) {
         for leaf in leaves {
-            self.0[leaf].is_linear = self.0[leaf].mode == Mode::Var;
+            self.each[leaf].is_linear = self.each[leaf].mode == Mode::Var;
         }
     }
 
     pub fn is_free(&self, leaf: usize) -> bool {
-        self.0[leaf].mode == Mode::Var
+        self.each[leaf].mode == Mode::Var
     }
 
     /// The leaves that may share a variable with one of `touched`.
@@ -217,7 +222,7 @@ impl Leaves {
             }
         }
         if let Some(kept) = terms.leaf(term).filter(|_| own.mode == Mode::Nonvar && other.mode != Mode::Ground) {
-            self.0[kept].mode = Mode::Nonvar;
+            self.each[kept].mode = Mode::Nonvar;
         }
         if own.mode == Mode::Ground || other.mode == Mode::Ground {
             self.make_ground(own.leaves.union(&other.leaves));
@@ -246,9 +251,9 @@ impl Leaves {
 
         // Each side is now ground once the other is.
         for part in other.leaves.iter() {
-            self.0[part].supports.insert(Bits::of(leaf));
+            self.each[part].supports.insert(Bits::of(leaf));
         }
-        self.0[leaf].supports.insert(other.leaves);
+        self.each[leaf].supports.insert(other.leaves);
     }
 
     /// Makes some leaves ground, and all that depend on them. Tells whether none of them was thought to be free.
@@ -256,24 +261,25 @@ impl Leaves {
         let mut is_consistent = true;
         while !leaves.is_empty() {
             for number in leaves.iter() {
-                is_consistent &= self.0[number].mode != Mode::Var;
-                self.0[number] = Leaf::ground();
+                is_consistent &= self.each[number].mode != Mode::Var;
+                self.each[number] = Leaf::ground();
             }
-            for leaf in &mut self.0 {
+            for leaf in &mut self.each {
                 leaf.sharers.subtract(&leaves);
             }
 
             // The next round has the leaves of which some support is now ground.
-            let numbers = 0..self.0.len();
+            let numbers = 0..self.each.len();
             let ground: Bits = numbers.clone().filter(|&number| self.is_ground(number)).collect();
-            let is_supported = |number: usize| self.0[number].supports.iter().any(|support| support.is_subset(&ground));
+            let is_supported =
+                |number: usize| self.each[number].supports.iter().any(|support| support.is_subset(&ground));
             leaves = numbers.filter(|&number| !self.is_ground(number) && is_supported(number)).collect();
         }
         is_consistent
     }
 
     pub fn make_free(&mut self, leaf: usize) {
-        let leaf = &mut self.0[leaf];
+        let leaf = &mut self.each[leaf];
         leaf.mode = Mode::Var;
         leaf.is_unbound = false;
         leaf.is_plain = true;
@@ -292,16 +298,17 @@ impl Leaves {
     /// Describes each of `cells` as a leaf of a new tuple.
     pub fn project(&self, terms: &Terms, cells: &[Cell]) -> Self {
         let sides: Vec<Side> = cells.iter().map(|&cell| self.side(terms, cell)).collect();
-        let old: Vec<_> = self.0.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)).collect();
+        let old: Vec<_> = self.each.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)).collect();
         let parts: Vec<Bits> = sides.iter().map(|side| side.leaves.clone()).collect();
 
         let leaf = |((side, &cell), supports): ((&Side, &Cell), Supports)| {
-            let is_unbound = terms.leaf(cell).is_some_and(|leaf| self.0[leaf].is_unbound);
+            let is_unbound = terms.leaf(cell).is_some_and(|leaf| self.each[leaf].is_unbound);
             let sharers = (0..parts.len()).filter(|&other| side.sharers.intersects(&parts[other])).collect();
             let is_plain = self.are_plain(&side.leaves);
             Leaf { mode: side.mode, is_unbound, is_plain, is_linear: side.is_linear, sharers, supports }
         };
-        Self(sides.iter().zip(cells).zip(supports::project(&old, &parts)).map(leaf).collect())
+        let each = sides.iter().zip(cells).zip(supports::project(&old, &parts)).map(leaf).collect();
+        Self { each, positions: Positions::default() }
     }
 
     pub fn join(&self, other: &Self) -> Self {
@@ -313,6 +320,7 @@ impl Leaves {
             sharers: old.sharers.union(&new.sharers),
             supports: old.supports.join(&new.supports, number),
         };
-        Self(self.0.iter().zip(&other.0).enumerate().map(leaf).collect())
+        let each = self.each.iter().zip(&other.each).enumerate().map(leaf).collect();
+        Self { each, positions: self.join_positions(other) }
     }
 }

@@ -5,10 +5,12 @@
 
 mod bits;
 mod leaves;
+mod positions;
+mod ranges;
 mod supports;
 
 use crate::analysis::domains::notation::{anonymous_names, write_named};
-use crate::analysis::state::{Cut, Description, Domain, Limit, Policy, Shown, Terms};
+use crate::analysis::state::{Cut, Description, Domain, Limit, Policy, PositionFact, Shown, Terms};
 use crate::program::{Program, Types};
 use crate::term::{Cell, atom};
 use bits::Bits;
@@ -58,7 +60,7 @@ impl Modes {
 fn shapes(program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Vec<String> {
     let [closed, partial] = ["closed", "partial"].map(|name| Cell::from(program.atoms.intern(name)));
     let mut shapes = terms.clone();
-    let mode = |cell| terms.leaf(cell).map(|leaf| leaves.0[leaf].mode);
+    let mode = |cell| terms.leaf(cell).map(|leaf| leaves.each[leaf].mode);
     let mut shape = |cell, parts: &[Cell]| match (mode(cell), terms.functor(cell)) {
         (Some(Mode::Var | Mode::Any), _) => cell,
         (Some(Mode::Nonvar), _) => partial,
@@ -72,6 +74,8 @@ fn shapes(program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell])
 
 impl Domain for Modes {
     type Leaves = Leaves;
+
+    const FOLLOWS_POSITIONS: bool = true;
 
     fn policy(&self) -> Policy {
         let open_parts = |depth| Cut { skips_ground: true, ..Cut::at_depth(depth) };
@@ -105,7 +109,10 @@ impl Domain for Modes {
     }
 
     fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
-        let mut projected = leaves.project(terms, cells);
+        let mut projected = match leaves.positions.is_empty() {
+            true => leaves.project(terms, cells),
+            false => leaves.project_with_positions(terms, cells),
+        };
         if !self.tracks_attributes {
             projected.forget_plainness();
         }
@@ -117,29 +124,29 @@ impl Domain for Modes {
     }
 
     fn is_plain(&mut self, leaves: &Leaves, leaf: usize) -> bool {
-        leaves.0[leaf].is_plain
+        leaves.each[leaf].is_plain
     }
 
     fn assume(&mut self, leaves: &mut Leaves, leaf: usize, description: &Description) -> bool {
-        match (leaves.0[leaf].mode, self.mode_of(description)) {
-            (Mode::Any, Mode::Ground | Mode::Nonvar) if leaves.0[leaf].is_unbound => return false,
+        match (leaves.each[leaf].mode, self.mode_of(description)) {
+            (Mode::Any, Mode::Ground | Mode::Nonvar) if leaves.each[leaf].is_unbound => return false,
             (Mode::Var, Mode::Ground | Mode::Nonvar) | (Mode::Ground | Mode::Nonvar, Mode::Var) => return false,
             (Mode::Any | Mode::Nonvar, Mode::Ground) => return leaves.make_ground(Bits::of(leaf)),
             (Mode::Any, Mode::Var) => leaves.make_free(leaf),
-            (Mode::Any, Mode::Nonvar) => leaves.0[leaf].mode = Mode::Nonvar,
+            (Mode::Any, Mode::Nonvar) => leaves.each[leaf].mode = Mode::Nonvar,
             _ => {}
         }
         true
     }
 
     fn assume_unbound(&mut self, leaves: &mut Leaves, leaf: usize) -> bool {
-        let leaf = &mut leaves.0[leaf];
+        let leaf = &mut leaves.each[leaf];
         leaf.is_unbound = leaf.mode == Mode::Any;
         !leaf.mode.is_bound()
     }
 
     fn entails(&mut self, leaves: &Leaves, leaf: usize, description: &Description) -> bool {
-        match (description, leaves.0[leaf].mode) {
+        match (description, leaves.each[leaf].mode) {
             (Description::Nonvar, mode) => mode.is_bound(),
             (Description::Any, _) | (Description::Var, Mode::Var) | (Description::Ground, Mode::Ground) => true,
             _ => false,
@@ -147,7 +154,7 @@ impl Domain for Modes {
     }
 
     fn may_share(&mut self, leaves: &Leaves, left: usize, right: usize) -> bool {
-        leaves.0[left].sharers.contains(right)
+        leaves.each[left].sharers.contains(right)
     }
 
     fn disturb(&mut self, leaves: &mut Leaves, touched: &[usize]) {
@@ -158,8 +165,17 @@ impl Domain for Modes {
         old.join(new)
     }
 
+    fn note_position(&mut self, leaves: &mut Leaves, fact: PositionFact) {
+        leaves.positions.add(fact);
+    }
+
+    fn as_key(&mut self, leaves: &Leaves) -> Option<Leaves> {
+        (!leaves.positions.is_empty())
+            .then(|| Leaves { each: leaves.each.clone(), positions: leaves.positions.marks() })
+    }
+
     fn show(&mut self, program: &mut Program, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Shown {
-        let shown = leaves.project(terms, cells).0;
+        let shown = leaves.project(terms, cells).each;
         let pairs =
             shown.iter().enumerate().flat_map(|(left, leaf)| leaf.sharers.iter().map(move |right| (left, right)));
         let name = |leaf: &Leaf| self.name(if leaf.is_unbound { Mode::Var } else { leaf.mode }).to_owned();

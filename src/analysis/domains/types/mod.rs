@@ -5,6 +5,7 @@
 //! - `effects`: the types of terms that are asserted or overwritten;
 //! - `leaves` and `segments`: the domain, which also knows fresh variables and difference lists;
 //! - `recursive`: the graph of a type that is given by definitions;
+//! - `structures`: the assocs, heaps and other structures of the libraries in a type;
 //! - `names` and `naming`: how a type is written, and what it is called.
 
 mod draft;
@@ -16,6 +17,7 @@ mod naming;
 mod operations;
 mod recursive;
 mod segments;
+mod structures;
 #[cfg(test)]
 mod tests;
 mod widening;
@@ -242,6 +244,8 @@ impl Lattice for Inferred {
 
     fn show(&mut self, program: &mut Program, value: Type) -> String {
         let value = self.graph.coarsen(value);
+        let roots = [self.names.uses.roots.as_slice(), &[value]].concat();
+        self.names.holdings.survey(&mut self.graph, program, &roots);
         self.names.write(&self.graph, program, value)
     }
 

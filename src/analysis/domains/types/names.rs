@@ -1,9 +1,10 @@
 //! Writes types, with names for those that are declared, recursive, long or repeated.
 
-use super::graph::{Graph, Node, Type, class, class_of};
+use super::graph::{Graph, Type, class, class_of};
 use super::naming::{Rank, Uses, is_union, plain_name, speaks_for_itself, word_of_letter};
+use super::structures::{Holding, Holdings};
 use crate::analysis::domains::notation;
-use crate::analysis::state::Description;
+use crate::analysis::state::{Description, Shape, Structure};
 use crate::program::{Program, TypeId};
 use crate::term::{Atom, Cell, Store, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -36,6 +37,9 @@ const CLASSES: [(&str, u8); 9] = [
 pub struct Names {
     declared: FxHashMap<Type, TypeId>,
     pub uses: Uses,
+    pub holdings: Holdings,
+    /// The structures that have been written, each with its name and its definition.
+    structures: Vec<(Atom, String)>,
     /// The names that are settled before their types are written: those of a query, and those of announced types.
     reserved: FxHashMap<Type, Atom>,
     /// The generated names in the order in which they were given, each with its definition once that is written.
@@ -81,7 +85,8 @@ impl Names {
     /// Each name that has been written, with its definition.
     pub fn definitions(&self, program: &mut Program) -> Vec<(String, String)> {
         let mut name = |name: Atom| notation::write(program, &Store::default(), name.into());
-        let mut all: Vec<_> = self.given.iter().map(|(given, body)| (name(*given), body.clone())).collect();
+        let mut all: Vec<_> =
+            self.given.iter().chain(&self.structures).map(|(given, body)| (name(*given), body.clone())).collect();
         all.extend(notation::declared_definitions(program, &self.used));
         all
     }
@@ -150,7 +155,7 @@ impl Writer<'_> {
         self.path.push(of);
         let (body, size) = match self.graph.element(of) {
             Some(element) => self.list(element),
-            None => self.union(&self.graph[of]),
+            None => self.union(of),
         };
         self.path.pop();
 
@@ -170,6 +175,9 @@ impl Writer<'_> {
         if self.names.reserved.contains_key(&of) {
             return true;
         }
+        if self.is_structure(of) {
+            return false;
+        }
         let count = self.names.uses.count(of);
         let is_union = is_union(self.graph, of);
         if count < if is_union { 1 } else { 2 } || self.graph.element(of).is_some() || self.path.contains(&of) {
@@ -188,10 +196,11 @@ impl Writer<'_> {
     /// Whether a type that is being written has come again, and is the best place to cut that cycle with a name. Every
     /// cycle has a union, which reads best. A list needs a name only if it holds nothing but lists.
     fn closes_cycle(&self, of: Type) -> bool {
-        let is_own_union = |&one: &Type| is_union(self.graph, one);
+        let is_own_union = |&one: &Type| is_union(self.graph, one) && !self.is_structure(one);
         let is_list = self.graph.element(of).is_some();
         let cycle = self.path.iter().rposition(|&one| one == of).map(|start| &self.path[start..]);
-        cycle.is_some_and(|cycle| is_own_union(&of) || is_list && !cycle.iter().any(is_own_union))
+        let is_next_best = is_list || self.is_structure(of);
+        cycle.is_some_and(|cycle| is_own_union(&of) || is_next_best && !cycle.iter().any(is_own_union))
     }
 
     fn list(&mut self, element: Type) -> (Cell, usize) {
@@ -204,7 +213,62 @@ impl Writer<'_> {
         (self.store.compound(list, &[element]), size + 1)
     }
 
-    fn union(&mut self, node: &Node) -> (Cell, usize) {
+    /// The name of a structure, which says what it holds, and the number of its symbols.
+    fn structure(&mut self, holding: &Holding) -> (Cell, usize) {
+        let structure = holding.structure;
+        let (held, sizes): (Vec<Cell>, Vec<usize>) = holding.held.iter().map(|&one| self.term(one)).unzip();
+        let mut names = Vec::new();
+        for index in 0..structure.rules.len() {
+            let word = if index == 0 { structure.name.to_owned() } else { format!("{}:part{index}", structure.name) };
+            let word = self.program.atoms.intern(&word);
+            let term = self.store.compound(word, &held);
+            let text = self.text(term).replacen('\'', "", if index == 0 { 0 } else { 2 });
+            names.push(self.program.atoms.intern(&text));
+        }
+
+        if self.unnamed.is_none() && self.names.taken.insert(names[0].into()) {
+            for (&name, &rule) in names.iter().zip(structure.rules) {
+                let body = self.shape(rule, &held, &names);
+                let definition = (name, self.text(body));
+                self.names.structures.push(definition);
+            }
+        }
+        (names[0].into(), 1 + sizes.iter().sum::<usize>())
+    }
+
+    /// A part of the definition of a structure, given the types that it holds and the names of its rules.
+    fn shape(&mut self, shape: Shape, held: &[Cell], rules: &[Atom]) -> Cell {
+        let mut all =
+            |shapes: &[Shape]| -> Vec<Cell> { shapes.iter().map(|&one| self.shape(one, held, rules)).collect() };
+        match shape {
+            Shape::Held(position) => held[position],
+            Shape::Rule(index) => rules[index].into(),
+            Shape::Any => self.classes(class::ANY).0[0],
+            Shape::Int => self.classes(class::INT).0[0],
+            Shape::Term(name, parts) => {
+                let parts = all(parts);
+                let term = self.store.compound(self.program.atoms.intern(name), &parts);
+                notation::literal(self.program, &mut self.store, term)
+            }
+            Shape::List(&element) => {
+                let element = all(&[element]);
+                self.store.compound(self.program.atoms.intern("list"), &element)
+            }
+            Shape::Or(alternatives) => {
+                let alternatives = all(alternatives);
+                notation::union(self.program, &mut self.store, alternatives)
+            }
+        }
+    }
+
+    /// Whether a type is one structure and nothing else.
+    fn is_structure(&self, of: Type) -> bool {
+        let node = &self.graph[of];
+        self.names.holdings.of(of).is_some_and(|holding| node.classes == 0 && holding.keys.len() == node.keys.len())
+    }
+
+    fn union(&mut self, of: Type) -> (Cell, usize) {
+        let node = &self.graph[of];
         let (mut alternatives, covered) = self.classes(node.classes);
         for key in node.keys.iter().filter(|key| key.is_var()) {
             let variable = self.store.new_var();
@@ -213,9 +277,17 @@ impl Writer<'_> {
         }
         let mut size = alternatives.len();
 
+        let holding = self.names.holdings.of(of).filter(|_| covered & class::GROUND_COMPOUND == 0).cloned();
+        if let Some(holding) = &holding {
+            let (name, symbols) = self.structure(holding);
+            alternatives.push(name);
+            size += symbols;
+        }
+
         // Constants come first, and each kind in alphabetical order.
         let mut cases: Vec<_> =
             node.cases().filter(|&(key, _)| !key.is_var() && covered & class_of(key) == 0).collect();
+        cases.retain(|(key, _)| holding.as_ref().is_none_or(|holding| !holding.keys.contains(key)));
         let atoms = &self.program.atoms;
         cases.sort_by_key(|&(key, parts)| {
             (!parts.is_empty(), key.name().map(|name| (name != atom::NIL, atoms.name(name))), key.as_int(), parts.len())
@@ -318,6 +390,7 @@ impl Writer<'_> {
     fn if_free(&mut self, text: &str) -> Option<Atom> {
         let name = self.program.atoms.intern(text);
         let is_taken = Description::predefined(text).is_some()
+            || Structure::named(text, 0).is_some()
             || self.program.types.named(name).is_some()
             || self.program.operators.contains(name)
             || self.program.standard_operators().contains(name)

@@ -9,6 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The most nodes with arguments that a type may have.
 const MAX_NODES: usize = 32;
+/// The nodes that are left of a type which has too many even with one for each role.
+const MAX_PRUNED: usize = 8;
 /// A deeper type may have only this many such nodes. So this is the longest list that is kept element by element.
 const MAX_HEIGHT: u32 = 10;
 /// A node with more cases than this from a class has the whole class instead.
@@ -91,7 +93,14 @@ impl Graph {
         let max_nodes = if self.height(original) > MAX_HEIGHT { MAX_HEIGHT as usize } else { MAX_NODES };
         let coarse = if self.has_more_nodes(original, max_nodes) {
             let merged = self.merge_roles(original, true);
-            if self.has_more_nodes(merged, MAX_NODES) { self.merge_roles(merged, false) } else { merged }
+            if !self.has_more_nodes(merged, MAX_NODES) {
+                merged
+            } else if self.nodes(merged).any(|one| self.admits_var(one)) {
+                // One node for all arguments would be `any`.
+                self.prune(merged)
+            } else {
+                self.merge_roles(merged, false)
+            }
         } else if self.nodes(original).any(|one| self.crowded_classes(&self[one].keys) != 0) {
             self.thin_out(original)
         } else {
@@ -110,6 +119,31 @@ impl Graph {
                 node.push(key, parts.iter().map(|&part| Part::Open(part)));
             }
             node
+        })
+    }
+
+    /// The nodes of a type that are nearest to its root, with `ground` or `nonvar` in place of the others.
+    fn prune(&mut self, root: Type) -> Type {
+        let mut kept = vec![root];
+        for next in 0..MAX_PRUNED {
+            let Some(&one) = kept.get(next) else { break };
+            for &part in &self[one].parts {
+                if !self[part].parts.is_empty() && !kept.contains(&part) && kept.len() < MAX_PRUNED {
+                    kept.push(part);
+                }
+            }
+        }
+
+        self.unfold(root, |graph, one| {
+            let node = &graph[one];
+            if node.parts.is_empty() || kept.contains(&one) {
+                return node.map(|&part| Part::Open(part));
+            }
+            Node::of_classes(match one {
+                _ if graph.admits_var(one) => class::ANY,
+                _ if graph.is_ground(one) => class::GROUND,
+                _ => class::NONVAR,
+            })
         })
     }
 
