@@ -1,8 +1,8 @@
-//! Puts slips into correct programs, and counts how many of those that change behaviour `oldt check` reports, beside
-//! SWI-Prolog's `check/0` where that is installed.
+//! Puts slips into correct programs, and counts how many of those that change behaviour `oldt check` reports, without
+//! and with `--strict`, beside SWI-Prolog's `check/0` where that is installed.
 //!
 //! `cargo bench --bench mutation -- [--no-peers] [--missed] [WORD...]` takes the programs with any WORD in
-//! `suite/name`. `--missed` lists the mutants that are not reported.
+//! `suite/name`. `--missed` lists the mutants that `--strict` does not report.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -23,6 +23,7 @@ struct Tally {
     mutants: usize,
     changed: usize,
     by_oldt: usize,
+    by_strict: usize,
     by_swipl: usize,
 }
 
@@ -60,8 +61,12 @@ fn behaviour(file: &Path) -> (Option<i32>, Vec<u8>) {
     (run.status.code(), run.stdout)
 }
 
-fn findings(file: &Path) -> usize {
-    String::from_utf8_lossy(&oldt(&["check"], file, &["--format", "json"]).stdout).lines().count()
+/// How many findings a check has without `--strict`, and how many with it.
+fn findings(file: &Path) -> (usize, usize) {
+    let run = oldt(&["check"], file, &["--strict", "--format", "json"]);
+    let printed = String::from_utf8_lossy(&run.stdout);
+    let certain = printed.lines().filter(|line| !line.contains(r#""severity":"hint""#));
+    (certain.count(), printed.lines().count())
 }
 
 /// Those of loading count too, since `oldt check` reports scattered clauses as well.
@@ -74,7 +79,8 @@ fn swipl_warnings(file: &Path) -> Option<usize> {
 fn print_row(name: &str, tally: Tally, has_peer: bool) {
     let share = |count: usize| format!("{count} ({:.0}%)", 100.0 * count as f64 / tally.changed.max(1) as f64);
     let peer = if has_peer { share(tally.by_swipl) } else { "-".to_owned() };
-    println!("| {name} | {} | {} | {} | {peer} |", tally.mutants, tally.changed, share(tally.by_oldt));
+    let [plain, strict] = [tally.by_oldt, tally.by_strict].map(share);
+    println!("| {name} | {} | {} | {plain} | {strict} | {peer} |", tally.mutants, tally.changed);
 }
 
 fn main() -> ExitCode {
@@ -99,7 +105,8 @@ fn main() -> ExitCode {
         assert!(written.status.success(), "{name}: {}", String::from_utf8_lossy(&written.stderr));
 
         let original = folder.join("original.pl");
-        let (right, old_findings) = (behaviour(&original), findings(&original));
+        let right = behaviour(&original);
+        let (old_certain, old_findings) = findings(&original);
         assert_eq!(right.0, Some(0), "{name} must run");
         if old_findings > 0 {
             eprintln!("{name} has {old_findings} findings as it is; a mutant must have more");
@@ -108,9 +115,11 @@ fn main() -> ExitCode {
         has_peer = old_warnings.is_some();
         for mutant in files_in(&folder).into_iter().filter(|file| *file != original) {
             let is_changed = behaviour(&mutant) != right;
-            let by_oldt = is_changed && findings(&mutant) > old_findings;
+            let (certain, all) = if is_changed { findings(&mutant) } else { (0, 0) };
+            let by_oldt = certain > old_certain;
+            let by_strict = by_oldt || all > old_findings;
             let by_swipl = is_changed && has_peer && swipl_warnings(&mutant) > old_warnings;
-            if is_changed && !by_oldt && has("--missed") {
+            if is_changed && !by_strict && has("--missed") {
                 eprintln!("missed: {}", mutant.display());
             }
             let kind = stem(&mutant).split('-').next().unwrap().replace('_', " ");
@@ -119,11 +128,15 @@ fn main() -> ExitCode {
                 tally.mutants += 1;
                 tally.changed += usize::from(is_changed);
                 tally.by_oldt += usize::from(by_oldt);
+                tally.by_strict += usize::from(by_strict);
                 tally.by_swipl += usize::from(by_swipl);
             }
         }
     }
-    println!("| | Mutants | Change behaviour | `oldt check` | Loading and `check/0` |\n|---|---|---|---|---|");
-    tallies.iter().for_each(|((_, name), tally)| print_row(name, *tally, has_peer));
+    println!("| | Mutants | Change behaviour | `oldt check` | With `--strict` | Loading and `check/0` |");
+    println!("|---|---|---|---|---|---|");
+    for ((_, name), tally) in tallies {
+        print_row(&name, tally, has_peer);
+    }
     ExitCode::SUCCESS
 }

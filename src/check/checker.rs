@@ -170,7 +170,19 @@ impl<'m> Checker<'m> {
             Action::Gather { .. } | Action::Exit => false,
             _ => true,
         };
-        is_goal && !visit.has_succeeded && !self.around(visit).is_test
+        is_goal && !visit.has_succeeded && !self.around(visit).is_test && !self.is_preempted(visit)
+    }
+
+    /// Whether a goal starts an arm that is never taken, since the condition of an earlier arm is true.
+    pub fn is_preempted(&mut self, visit: Visit) -> bool {
+        let routine = self.routine(visit);
+        let step = &routine.steps[visit.step];
+        if step.failed.is_empty() {
+            return false;
+        }
+        let solver = &mut self.solver;
+        let mut space = Workspace::open(&mut solver.domain, &solver.patterns[visit.state], &step.live);
+        !step.failed.iter().all(|call| solver.code.assume_failed(&mut space, &routine.rule.terms, call))
     }
 
     /// Whether a predicate is checked, and no call of it has an answer.

@@ -5,7 +5,7 @@ use super::database::first_clause;
 use super::finding::{Fault, Fix, Trail, code};
 use super::spelling::are_near;
 use super::texts::find_word;
-use super::undefined::indicator;
+use super::undefined::{indicator, only_in_swi_prolog};
 use super::vocabulary::{key_of, own_predicates};
 use crate::builtins::host::Inspection;
 use crate::program::tabled::options::AnswerMode;
@@ -37,9 +37,13 @@ impl Checker<'_> {
 
     fn report_undefined_export(&mut self, module: ModuleId, functor: Functor, header: &Location) {
         let location = self.find_declared(module, "module", functor).filter(|found| found.file == header.file);
+        let location = location.unwrap_or(header.clone());
+        if let Some(fault) = only_in_swi_prolog(self.solver.code.program(), functor) {
+            return self.report_declared(fault, location, None);
+        }
         let message = format!("{} is exported but not defined", indicator(self.solver.code.program(), functor));
         let meant = self.meant_instead(module, functor, |declared| declared.is_defined());
-        self.report_declared(Fault::new(code::UNDEFINED, message), location.unwrap_or(header.clone()), meant);
+        self.report_declared(Fault::new(code::UNDEFINED, message), location, meant);
     }
 
     /// Reports the predicates that the modes of a table name, and that do not exist.

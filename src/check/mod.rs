@@ -169,7 +169,7 @@ pub fn check(
     Ok(checker.findings.into_report(hints))
 }
 
-/// Makes findings of the loader's warnings about singletons and scattered clauses.
+/// Makes findings of the loader's warnings about singletons, scattered clauses, and imports that name nothing.
 fn report_load_warnings(
     solver: &mut Solver<'_, Product>,
     load_log: Vec<Diagnostic>,
@@ -185,7 +185,8 @@ fn report_load_warnings(
     for finding in load_log.into_iter().filter_map(Finding::from_diagnostic) {
         let Location { file, line, .. } = &finding.location;
         let may_be_declared = first_unfinished.get(file).is_some_and(|first| first < line);
-        if finding.code != "discontiguous" || !may_be_declared {
+        let may_be_imported = finding.code == finding::code::UNDEFINED && inspection.has_gaps();
+        if !may_be_imported && (finding.code != "discontiguous" || !may_be_declared) {
             findings.add(finding);
             findings.poll(solver)?;
         }

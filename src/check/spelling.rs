@@ -7,8 +7,6 @@ const MAX_LENGTH: usize = 60;
 const MIN_FOR_REPLACING: usize = 5;
 /// The shortest name that may have gained a letter, or had two exchanged.
 const MIN_FOR_ADDING: usize = 3;
-/// The shortest name that may have two slips.
-const MIN_FOR_TWO_SLIPS: usize = 9;
 
 /// Whether two different names are so alike that one was probably meant for the other.
 pub fn are_near(one: &str, other: &str) -> bool {
@@ -33,7 +31,6 @@ pub fn are_near(one: &str, other: &str) -> bool {
     match strsim::osa_distance(one, other) {
         1 if one.len() == other.len() && strsim::levenshtein(one, other) == 1 => shorter >= MIN_FOR_REPLACING,
         1 => true,
-        2 => shorter >= MIN_FOR_TWO_SLIPS,
         _ => false,
     }
 }

@@ -82,7 +82,8 @@ pub fn indicator(program: &Program, functor: Functor) -> String {
     program.write(&store, indicator, &WriteOptions::quoted())
 }
 
-fn only_in_swi_prolog(program: &Program, functor: Functor) -> Option<Fault> {
+/// The fault of naming a predicate that SWI-Prolog has and oldt lacks, if this is one.
+pub fn only_in_swi_prolog(program: &Program, functor: Functor) -> Option<Fault> {
     swi_prolog::has_predicate(program.atoms.name(functor.name), functor.arity).then(|| {
         let name = indicator(program, functor);
         let reason = missing_feature(program.atoms.name(functor.name));

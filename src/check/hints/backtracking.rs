@@ -5,8 +5,8 @@ use super::code;
 use super::hinter::{Clauses, Hinter};
 use super::modes::Modes;
 use super::outline::{
-    descends, evaluation, goal_variables, head_key, is_grammar_rule, is_output, is_recursive, is_test, recursive_calls,
-    transfer_of, variables_in,
+    descends, evaluation, goal_variables, head_key, is_grammar_rule, is_output, is_recursive, is_test, occurrences,
+    recursive_calls, transfer_of, variables_in,
 };
 use crate::analysis::code::Routine;
 use crate::analysis::det::Place;
@@ -14,9 +14,12 @@ use crate::check::clauses::subsumes_at;
 use crate::check::finding::Fault;
 use crate::program::PredicateId;
 use crate::program::builtin::Transfer;
-use crate::program::ir::{Goal, GoalKind};
+use crate::program::ir::{Call, Goal, GoalKind};
 use crate::syntax::Location;
 use crate::term::{Cell, Result, atom};
+
+/// The most clauses that a predicate may have for a catch-all clause with a pattern to be noticed.
+const MAX_CASES: usize = 8;
 
 impl Hinter<'_, '_> {
     pub fn report_extra_answers(&mut self) -> Result<()> {
@@ -55,6 +58,7 @@ impl Hinter<'_, '_> {
         caller: &Option<(Location, String)>,
     ) {
         let inputs = modes.inputs();
+        let outputs: Vec<usize> = (0..modes.outputs.len()).filter(|&position| modes.outputs[position]).collect();
         let is_table = self.checker.solver.code.has_only_facts(predicate);
         let writes = |routine: &Routine| {
             routine.rule.body.conjuncts().iter().any(|goal| is_output(&self.checker.solver.code, goal))
@@ -65,7 +69,14 @@ impl Hinter<'_, '_> {
         }
 
         for (position, (id, general)) in clauses.iter().enumerate().skip(1) {
-            if !self.is_unconditional(general, modes) || is_table && position + 1 < clauses.len() {
+            if !self.is_unconditional(general, &outputs)
+                || is_table
+                    && (position + 1 < clauses.len() || inputs.iter().any(|&input| head_key(general, input).is_some()))
+            {
+                continue;
+            }
+            // Among many clauses, those that share a pattern are the rows of a relation.
+            if clauses.len() > MAX_CASES && inputs.iter().any(|&position| head_key(general, position).is_some()) {
                 continue;
             }
             let mut earlier = clauses[..position].iter();
@@ -79,12 +90,13 @@ impl Hinter<'_, '_> {
         }
     }
 
-    /// Whether the body of a clause tests nothing: it only recurses, computes, writes and binds outputs.
-    fn is_unconditional(&self, routine: &Routine, modes: &Modes) -> bool {
+    /// Whether the body of a clause tests nothing: it only recurses, computes, writes, cuts, and binds the arguments at
+    /// the positions `outputs`.
+    pub fn is_unconditional(&self, routine: &Routine, outputs: &[usize]) -> bool {
         let code = &self.checker.solver.code;
-        let is_result =
-            |term: Cell| routine.rule.head.iter().zip(&modes.outputs).any(|(&head, &is_out)| is_out && head == term);
+        let is_result = |term: Cell| outputs.iter().any(|&position| routine.rule.head[position] == term);
         routine.rule.body.conjuncts().iter().all(|goal| match &goal.kind {
+            GoalKind::Cut => true,
             &GoalKind::Unify(left, right) => is_result(left) || is_result(right),
             GoalKind::Call(call) if routine.clause.is_some_and(|(owner, _)| owner == call.predicate) => true,
             _ => evaluation(code, goal).is_some() || is_output(code, goal),
@@ -100,6 +112,20 @@ impl Hinter<'_, '_> {
         }
 
         if rule.body.conjuncts().iter().any(|goal| matches!(goal.kind, GoalKind::Fail)) {
+            return false;
+        }
+
+        // A grammar that is written out has an empty rule that hands on its state, beside rules that call others.
+        let repeats = |&&argument: &&Cell| {
+            argument.is_var() && occurrences(&general.rule.terms, &general.rule.head, argument) > 1
+        };
+        let calls_others = |call: &Call| {
+            self.checker.solver.code.is_own(call.predicate)
+                && special.clause.is_some_and(|(owner, _)| owner != call.predicate)
+        };
+        if general.rule.head.iter().filter(repeats).count() >= 4
+            && special.calls().filter(|call| calls_others(call)).count() > 1
+        {
             return false;
         }
 

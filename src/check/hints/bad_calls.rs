@@ -1,5 +1,8 @@
 //! Goals that go wrong for the arguments that the program gives them, where no other finding says why: they raise an
 //! error, or they fail where that is no test.
+//!
+//! Only the runs of entries and of roots without arguments count. Below a call with unknown arguments, the analysis takes
+//! too many ways that no real call does.
 
 use super::code;
 use super::demand::Demand;
@@ -16,13 +19,22 @@ impl Hinter<'_, '_> {
     pub fn report_bad_calls(&mut self) -> Result<()> {
         let calls = self.calls.clone();
         let below_findings = self.tables_below_findings();
+        let solver = &self.checker.solver;
+        let is_closed =
+            |&root: &TableId| solver.predicate_of(root).is_none_or(|one| self.program()[one].functor.arity == 0);
+        let runs = solver.call_graph(calls.roots.iter().copied().filter(is_closed));
+        let runs: FxHashSet<TableId> = runs.nodes().iter().copied().collect();
+
         let mut failures = Vec::new();
         for (place, visits) in calls.steps() {
             self.checker.poll()?;
-            let is_explained = |&visit: &Visit| below_findings.contains(&self.checker.owner(visit));
+            let is_left_out = |&visit: &Visit| {
+                let table = self.checker.owner(visit);
+                below_findings.contains(&table) || !runs.contains(&table)
+            };
             if !self.checker.is_written(place)
                 || self.routine(place.routine).steps.len() > MAX_STEPS
-                || visits.iter().any(is_explained)
+                || visits.iter().any(is_left_out)
             {
                 continue;
             }
@@ -58,14 +70,14 @@ impl Hinter<'_, '_> {
     }
 
     fn report_likely_error(&mut self, place: Place, visits: &[Visit]) {
-        for &visit in visits.iter().filter(|visit| !visit.has_succeeded) {
+        for &visit in visits {
             let Some(flaw) = self.checker.flaw(visit).filter(|flaw| flaw.is_blatant && flaw.fault.is_error()) else {
                 continue;
             };
             let table = self.checker.owner(visit);
             let is_caught =
                 self.origins(table).into_iter().chain([visit]).any(|one| self.checker.around(one).is_caught);
-            if is_caught || self.is_explained(visit) || self.may_be_shielded(visit) {
+            if is_caught || self.is_explained(visit) || self.follows_test(visit) || self.follows_cut(visit) {
                 continue;
             }
             let Some(origin) = self.label_origin(table) else { continue };
@@ -74,22 +86,25 @@ impl Hinter<'_, '_> {
         }
     }
 
-    /// Whether a test that the analysis does not follow may keep the offending value from a goal.
-    fn may_be_shielded(&mut self, visit: Visit) -> bool {
+    /// Whether an earlier condition has a variable of a goal. The analysis may not see what that excludes.
+    fn follows_test(&mut self, visit: Visit) -> bool {
         let routine = self.checker.routine(visit);
         let variables = |step: usize| variables_in(&routine.rule.terms, &routine.steps[step].action.terms());
         let own = variables(visit.step);
-        let is_tested = self.checker.earlier_visits(visit).into_iter().any(|earlier| {
+        self.checker.earlier_visits(visit).into_iter().any(|earlier| {
             let around = self.checker.around(earlier);
             (around.is_test || around.is_pruned)
                 && variables(earlier.step).iter().any(|variable| own.contains(variable))
-        });
+        })
+    }
 
+    /// Whether an earlier clause may cut, and so keep the offending value from a goal.
+    fn follows_cut(&self, visit: Visit) -> bool {
         let solver = &self.checker.solver;
         let id = self.checker.place(visit).routine;
         let entered = solver.table(self.checker.owner(visit)).activations.iter().map(|&one| &solver.activations[one]);
         let mut earlier = entered.filter(|activation| activation.routine.0 < id.0);
-        is_tested || earlier.any(|activation| self.routine(activation.routine).rule.body.may_cut())
+        earlier.any(|activation| self.routine(activation.routine).rule.body.may_cut())
     }
 
     /// If a call of one of the program's predicates is required and never succeeds: how much that rests on, and a visit.
@@ -99,7 +114,7 @@ impl Hinter<'_, '_> {
         }
         let &visit = visits.iter().find(|&&visit| self.demand(visit) == Demand::Required)?;
         let around = self.checker.around(visit);
-        if around.is_caught || around.negations > 0 || self.checker.rests_on_switch(visit) {
+        if around.is_caught || around.negations > 0 || self.checker.rests_on_switch(visit) || self.follows_test(visit) {
             return None;
         }
         self.checker.solver.own_predicate_of(visit.callee?)?;

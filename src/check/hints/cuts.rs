@@ -57,7 +57,10 @@ impl Hinter<'_, '_> {
         let modes = self.modes_of(predicate);
         for result in (0..arity).filter(|&position| position == arity - 1 || modes.outputs[position]) {
             let others: Vec<usize> = (0..arity).filter(|&position| position != result).collect();
-            if !states_result(last, result) || others.iter().any(|&position| modes.outputs[position]) {
+            if !states_result(last, result)
+                || !self.is_unconditional(last, &[result])
+                || others.iter().any(|&position| modes.outputs[position])
+            {
                 continue;
             }
             for (id, routine) in earlier {

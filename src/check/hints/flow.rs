@@ -52,6 +52,8 @@ pub struct Flow {
     pub closed_lists: Vec<ClosedList>,
     /// The slots of the lists that are written with a variable as their tail.
     pub open_lists: Vec<Slot>,
+    /// Some list is written with an end that is no list, so the program uses `[A|B]` as a pair.
+    pub has_dotted_pairs: bool,
     /// Each key that is written, with its slot and its clause.
     pub keys: Vec<(Cell, Slot, RoutineId)>,
 }
@@ -79,6 +81,7 @@ impl Flow {
             let parts = self.slots.parts(slot, terms.key(term));
             let mut arguments = terms.arguments(term);
             if let Some([_, end]) = terms.matching(term, atom::DOT) {
+                self.has_dotted_pairs |= end.is_immediate() && end != Cell::NIL;
                 self.open_lists.extend(end.is_var().then_some(slot));
                 if let Some([last, Cell::NIL]) = terms.matching(end, atom::DOT)
                     && last.is_var()

@@ -20,7 +20,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 /// The clauses of a larger predicate are not compared with each other.
-const MAX_CLAUSES: usize = 64;
+pub const MAX_CLAUSES: usize = 64;
 
 /// A search for the goal that makes a call passes at most so many goals.
 const MAX_CALLERS: usize = 64;

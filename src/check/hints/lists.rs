@@ -6,6 +6,7 @@ use super::hinter::Hinter;
 use super::outline::{is_recursive, locate_slot};
 use super::shapes::is_no_list;
 use super::slots::Slot;
+use crate::analysis::Description;
 use crate::analysis::code::{Action, Routine, RoutineId};
 use crate::analysis::det::Place;
 use crate::analysis::domains::types::graph::CONS;
@@ -24,7 +25,8 @@ impl Hinter<'_, '_> {
             self.checker.poll()?;
             let list = slots.find(list);
             let element = slots.parts(list, CONS);
-            let is_tail = slots.find(last) == list && slots.find(element) != list;
+            let element = slots.find(element);
+            let is_tail = slots.find(last) == list && element != list && !slots.overlap(list, element);
             if is_tail && (open_lists.contains(&list) || is_recursive(&self.routine(routine))) {
                 self.report_comma(routine, end);
             }
@@ -90,7 +92,18 @@ impl Hinter<'_, '_> {
     fn ends_list_badly(&mut self, visit: Visit, tail: Cell) -> bool {
         let is_exit = matches!(self.checker.routine(visit).steps[visit.step].action, Action::Exit);
         let of = self.type_at(visit, tail);
-        (visit.has_succeeded || is_exit) && is_no_list(&self.node(of))
+        is_no_list(&self.node(of)) && if is_exit { self.is_built_by_head(visit, tail) } else { visit.has_succeeded }
+    }
+
+    /// Whether the head of a visit's clause puts a variable into a list that it builds, and does not take apart.
+    fn is_built_by_head(&mut self, visit: Visit, tail: Cell) -> bool {
+        let routine = self.checker.routine(visit);
+        let terms = &routine.rule.terms;
+        let table = self.checker.owner(visit);
+        routine.rule.head.iter().enumerate().any(|(position, &argument)| {
+            let mut cells = terms.subterms(argument).filter_map(|part| terms.matching(part, atom::DOT));
+            cells.any(|[_, rest]| rest == tail) && self.key_fits(table, position, &Description::Var)
+        })
     }
 
     fn report_improper_list(&mut self, place: Place, visit: Visit, tail: Cell) {

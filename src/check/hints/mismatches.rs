@@ -74,6 +74,9 @@ impl Hinter<'_, '_> {
             None => self.label_origin(self.checker.owner(visit)),
         };
         self.hint(place, fault, [source, supplier]);
+        if let Some(callee) = visit.callee.and_then(|table| self.checker.solver.own_predicate_of(table)) {
+            self.suspect(callee);
+        }
     }
 
     /// Whether a clash is better explained by a slip than by a sample that lacks some values.
@@ -93,13 +96,13 @@ impl Hinter<'_, '_> {
     }
 
     /// Whether it says something that a test is false for any call. Asking a table of facts about a row that it lacks
-    /// does not, as long as the program knows the value from elsewhere.
+    /// does not.
     fn is_telling(&self, site: Visit, clash: &Clash) -> bool {
-        let is_known = |&key: &Cell| key.is_int() || self.checker.vocabulary.count(key) > 1;
-        let is_query = self.checker.called_predicate(site).is_some();
-        !is_query
-            || clash.kind != ClashKind::Constants
-            || clash.sides[0].classes == 0 && !clash.sides[0].keys.iter().any(is_known)
+        // An empty list is all that is left where an earlier goal has no answer on this system.
+        let is_empty = clash.sides[1].classes == 0 && clash.sides[1].keys == [Cell::NIL];
+        let is_lookup =
+            self.checker.called_predicate(site).is_some_and(|one| self.checker.solver.code.has_only_facts(one));
+        !is_empty && (!is_lookup || clash.kind != ClashKind::Constants)
     }
 
     /// Whether a goal asks for its terms to be the same, and not to differ.

@@ -6,13 +6,14 @@
 use super::code;
 use super::demand::Demand;
 use super::hinter::Hinter;
+use super::missing_guards::ORDERS;
 use super::outline::{is_grammar_rule, whole};
 use super::shapes::is_list_key;
 use crate::analysis::code::{Action, Routine};
 use crate::analysis::det::Place;
 use crate::analysis::domains::types::graph::{Node, Type, arity};
-use crate::analysis::ordinal;
 use crate::analysis::solver::Visit;
+use crate::analysis::{Description, ordinal};
 use crate::check::finding::{Fault, Fix};
 use crate::check::vocabulary::keys_in;
 use crate::program::PredicateId;
@@ -23,6 +24,12 @@ use std::rc::Rc;
 
 /// How many pairs of types are compared for one argument.
 const MAX_PAIRS: usize = 128;
+
+/// The most keys that a predicate may have forgotten at one place.
+const MAX_LOST: usize = 2;
+
+/// The most clauses that may mention a key which is taken to be forgotten.
+const MAX_MENTIONS: usize = 6;
 
 /// How many calls up a test for a key is looked for.
 const MAX_LEVELS: usize = 3;
@@ -195,8 +202,13 @@ impl Hinter<'_, '_> {
     /// Whether a predicate is a function of the argument that loses a key, and no filter or join.
     fn must_take_all(&mut self, dispatcher: &Dispatcher, table: TableId, loss: &Loss, taken: &[Cell]) -> bool {
         let demand = self.demands.get(&table).copied().unwrap_or(Demand::Tested);
-        let does_something =
-            self.modes_of(dispatcher.predicate).has_output() || self.checker.determinism.has_effects(table);
+        let modes = self.modes_of(dispatcher.predicate);
+        let mut outputs =
+            (0..modes.outputs.len()).filter(|&position| modes.outputs[position] && position != loss.position);
+        let has_output = outputs.any(|position| !self.key_fits(table, position, &Description::Ground));
+        let is_order = modes.is_guessed
+            && loss.key.as_atom().is_some_and(|name| ORDERS.contains(&self.program().atoms.name(name)));
+        let does_something = has_output && !is_order || self.checker.determinism.has_effects(table);
         let lost = loss.passed.keys.iter().filter(|key| !taken.contains(key)).count();
         if demand == Demand::Tested || !does_something || taken.len() < 2 || self.fails_loudly(dispatcher, table) {
             return false;
@@ -205,7 +217,12 @@ impl Hinter<'_, '_> {
         // A table of facts that lacks a row for some constant is most often a relation that does not hold there.
         let is_relation = arity(loss.key) == 0 && self.checker.solver.code.has_only_facts(dispatcher.predicate);
         let is_function = self.program()[dispatcher.predicate].clauses.len() == taken.len();
-        if is_relation { demand == Demand::Required && lost == 1 && is_function } else { lost <= taken.len() }
+        if is_relation {
+            return demand == Demand::Required && lost == 1 && is_function;
+        }
+        // If many keys are lost, the analysis has more likely merged two types than the program has forgotten them all.
+        // And a key that the program deals with all over is more likely ruled out here than forgotten.
+        lost <= MAX_LOST && self.checker.vocabulary.clauses(loss.key).len() <= MAX_MENTIONS
     }
 
     /// Whether a predicate has a way to give up on purpose, as a last clause that raises an error is.

@@ -22,6 +22,9 @@ use crate::term::{Cell, Result, atom};
 /// How deep in a head a compared variable is looked for.
 const MAX_DEPTH: usize = 4;
 
+/// The results of `compare/3`.
+pub const ORDERS: [&str; 3] = ["<", "=", ">"];
+
 /// A side of a comparison, in terms that all clauses of a predicate share.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Operand {
@@ -51,7 +54,7 @@ impl Hinter<'_, '_> {
             let acts = tables.iter().any(|&table| self.checker.determinism.has_effects(table));
             if is_needed && (modes.has_output() || acts) && !self.is_suspect(predicate) {
                 self.report_missing_order(predicate, &clauses, &modes);
-                self.report_missing_order_atom(predicate, &clauses);
+                self.report_missing_order_atom(predicate, &clauses, &modes);
                 self.report_missing_list_end(predicate, &clauses, &modes);
             }
         }
@@ -122,7 +125,12 @@ impl Hinter<'_, '_> {
                         || is_copied(routine, modes, comparison.terms[0]))
                     && recursive_calls(routine)
                         .any(|(_, call)| inputs.iter().any(|&position| descends(routine, call, position)));
-                let Some(missing) = missing_orders(&orders, is_lone) else { continue };
+                // Overlapping tests are those of a generator, unless each of their clauses recurses.
+                let all_recurse = taken.iter().all(|&(other, _)| is_recursive(&self.routine(other)));
+                let is_split = orders.contains(&order::LESS) && orders.contains(&order::GREATER);
+                let Some(missing) = missing_orders(&orders, is_lone).filter(|_| is_split || all_recurse) else {
+                    continue;
+                };
 
                 let outcome = self.outcome_text(Place::clause(*id), comparison, missing);
                 let message = format!("no clause of {} is for {outcome}", self.name_of(predicate));
@@ -171,7 +179,7 @@ impl Hinter<'_, '_> {
     }
 
     /// Reports a predicate that has clauses for two of the three results of `compare/3`.
-    fn report_missing_order_atom(&mut self, predicate: PredicateId, clauses: &Clauses) {
+    fn report_missing_order_atom(&mut self, predicate: PredicateId, clauses: &Clauses, modes: &Modes) {
         let Some((last, first)) = clauses.last().zip(clauses.first()).map(|(last, first)| (last.0, first.1.clone()))
         else {
             return;
@@ -180,9 +188,14 @@ impl Hinter<'_, '_> {
         for position in 0..first.rule.head.len() {
             let names = clauses.iter().map(|(_, routine)| Some(atoms.name(head_key(routine, position)?.as_atom()?)));
             let Some(names) = names.collect::<Option<Vec<&str>>>() else { continue };
-            let mut missing = ["<", "=", ">"].into_iter().filter(|result| !names.contains(result));
+            let mut missing = ORDERS.into_iter().filter(|result| !names.contains(result));
             let (Some(result), None) = (missing.next(), missing.next()) else { continue };
-            let Some(origin) = self.comparing_caller(predicate) else { return };
+            if !names.iter().all(|name| ORDERS.contains(name)) {
+                continue;
+            }
+            // A predicate that only tests fails on purpose for `<` or `>`.
+            let is_function = !modes.is_guessed || result == "=" && !self.checker.solver.code.has_only_facts(predicate);
+            let Some(origin) = self.comparing_caller(predicate).filter(|_| is_function) else { return };
 
             let message = format!("{} has no clause for the result `{result}` of compare/3", self.name_of(predicate));
             let mut arguments = vec!["_"; first.rule.head.len()];

@@ -84,7 +84,9 @@ pub fn report(checker: &mut Checker<'_>) -> Result<()> {
     hinter.report_stale_tables()?;
 
     // These follow values through the program.
-    hinter.report_improper_lists()?;
+    if !flow.has_dotted_pairs {
+        hinter.report_improper_lists()?;
+    }
     hinter.report_unbound_outputs()?;
     hinter.report_unmatched_facts()?;
     hinter.report_mismatches()?;

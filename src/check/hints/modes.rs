@@ -1,9 +1,11 @@
 //! Which arguments of a predicate are inputs and which are outputs, as far as the program's calls show.
 
-use super::hinter::Hinter;
+use super::hinter::{Hinter, MAX_CLAUSES};
+use super::outline::{is_test, occurrences, variables_in};
 use crate::analysis::Description;
 use crate::analysis::state::Workspace;
 use crate::program::PredicateId;
+use crate::program::ir::{Goal, GoalKind};
 use crate::resolution::TableId;
 use std::rc::Rc;
 
@@ -11,8 +13,11 @@ use std::rc::Rc;
 pub struct Modes {
     /// Every call binds it.
     pub given: Vec<bool>,
-    /// Some call leaves it unbound. If no call shows an output, the last argument is taken for one, unless it is given.
+    /// Some call leaves it unbound. If no call shows an output, the last argument is taken for one, unless it is given or
+    /// the clauses treat it as an input.
     pub outputs: Vec<bool>,
+    /// No call shows an output.
+    pub is_guessed: bool,
 }
 
 impl Modes {
@@ -46,13 +51,32 @@ impl Hinter<'_, '_> {
                 outputs[position] |= self.key_fits(table, position, &Description::Var);
             }
         }
-        if arity > 1 && !outputs.contains(&true) {
-            outputs[arity - 1] = !given[arity - 1];
+        let is_guessed = !outputs.contains(&true);
+        if arity > 1 && is_guessed {
+            outputs[arity - 1] = !given[arity - 1] && !self.reads_last_argument(predicate);
         }
 
-        let modes = Rc::new(Modes { given, outputs });
+        let modes = Rc::new(Modes { given, outputs, is_guessed });
         self.modes.insert(predicate, modes.clone());
         modes
+    }
+
+    /// Whether some clause ignores its last argument, or compares a part of it that no other argument has.
+    fn reads_last_argument(&mut self, predicate: PredicateId) -> bool {
+        if self.program()[predicate].clauses.len() > MAX_CLAUSES {
+            return false;
+        }
+        self.checker.solver.code.routines_of(predicate).iter().any(|&id| {
+            let routine = self.routine(id);
+            let terms = &routine.rule.terms;
+            let Some((&last, others)) = routine.rule.head.split_last() else { return false };
+            let is_ignored = last.is_var() && routine.rule.body.conjuncts().is_empty() && occurrences(terms, others, last) == 0;
+
+            let is_compare = |goal: &Goal| matches!(&goal.kind, GoalKind::Call(call) if self.system_name(call.predicate) == "compare");
+            let tests = routine.rule.body.conjuncts().iter().take_while(|goal| is_test(&self.checker.solver.code, goal) || is_compare(goal));
+            let mut tested = tests.flat_map(|goal| variables_in(terms, &goal.terms()));
+            is_ignored || tested.any(|variable| occurrences(terms, &[last], variable) > 0 && occurrences(terms, others, variable) == 0)
+        })
     }
 
     /// Whether an argument of every call that a table stands for fits a description.

@@ -78,7 +78,10 @@ impl OwnCalls {
             }
 
             let mut count = 0;
-            for visit in checker.solver.visits_of(table) {
+            for visit in checker.solver.visits_of(table).collect::<Vec<_>>() {
+                if checker.is_preempted(visit) {
+                    continue;
+                }
                 work.extend(visit.callee);
                 self.add_visit(checker, visit);
                 count += 1;

@@ -12,7 +12,7 @@ use crate::check::spelling::are_near;
 use crate::check::texts::find_word;
 use crate::program::{ClauseId, PredicateId};
 use crate::syntax::{Location, WriteOptions};
-use crate::term::{Cell, Store};
+use crate::term::{Cell, Store, atom};
 use std::rc::Rc;
 
 /// How deep two types are compared, and how many pairs of their parts.
@@ -66,7 +66,7 @@ fn text_kind(node: &Node) -> Option<&'static str> {
     let has_only = |classes: u8, fits: fn(&Cell) -> bool| node.classes & !classes == 0 && node.keys.iter().all(fits);
     if has_only(0, |&key| is_list_key(key)) {
         node.keys.contains(&CONS).then_some("a list")
-    } else if has_only(class::STRING, |_| false) {
+    } else if node.classes != 0 && has_only(class::STRING, |key| key.as_atom() == Some(atom::END_OF_FILE)) {
         Some("a string")
     } else if has_only(class::ATOM, |key| key.as_atom().is_some()) {
         Some("an atom")

@@ -79,6 +79,11 @@ impl Slots {
         first
     }
 
+    /// Whether two representatives hold the same constructor, other than that of lists.
+    pub fn overlap(&self, Slot(one): Slot, Slot(other): Slot) -> bool {
+        self.cases[one].iter().any(|&(key, _)| key != CONS && self.cases[other].iter().any(|&(same, _)| same == key))
+    }
+
     /// Makes two slots one, and so the arguments of the constructors that both hold.
     pub fn merge(&mut self, one: Slot, other: Slot) {
         let mut pairs = vec![(one, other)];

@@ -30,6 +30,8 @@ struct Accesses {
     writers: Vec<Access>,
     /// As they are written, since the values that a program looks up today say nothing about tomorrow's.
     readers: Vec<Access>,
+    /// How many goals these and the calls of `retractall/1` are.
+    goals: usize,
 }
 
 impl Hinter<'_, '_> {
@@ -46,7 +48,9 @@ impl Hinter<'_, '_> {
             let program = self.program();
             let declared = &program[predicate];
             let is_shared = declared.is_multifile || program[declared.module].exports.contains(&declared.functor);
-            if is_shared || accesses.writers.len().max(accesses.readers.len()) > MAX_ACCESSES {
+            // A mention that is none of these goals, as in a closure or in code that is not reached, may be anything.
+            let has_other_uses = self.checker.vocabulary.count(key_of(declared.functor)) > accesses.goals;
+            if is_shared || has_other_uses || accesses.writers.len().max(accesses.readers.len()) > MAX_ACCESSES {
                 continue;
             }
             let is_all_asserted = !writes_unknown && declared.clauses.len() == 0;
@@ -77,6 +81,7 @@ impl Hinter<'_, '_> {
         }
 
         let accesses = all.entry(predicate).or_default();
+        accesses.goals += 1;
         if usage == Some(ClauseUse::Adds) {
             for &visit in visits {
                 let types = arguments.iter().map(|&argument| self.type_at(visit, argument)).collect();
@@ -144,9 +149,7 @@ impl Hinter<'_, '_> {
         let program = self.program();
         let key = key_of(program[predicate].functor);
         let Some(writer) = accesses.writers.first().filter(|_| accesses.readers.is_empty()) else { return };
-        let mut places: Vec<Place> = accesses.writers.iter().map(|writer| writer.place).collect();
-        places.dedup();
-        if program[predicate].is_defined() || self.checker.vocabulary.count(key) > places.len() {
+        if program[predicate].is_defined() {
             return;
         }
 

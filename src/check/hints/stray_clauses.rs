@@ -12,7 +12,7 @@ use crate::check::spelling::are_near;
 use crate::check::texts::find_word;
 use crate::check::vocabulary::{key_of, own_predicates};
 use crate::program::PredicateId;
-use crate::term::Result;
+use crate::term::{Cell, Result};
 use std::cmp::Ordering;
 
 /// Only the first so many clauses of a predicate are placed in their text, and the last.
@@ -103,7 +103,8 @@ impl Hinter<'_, '_> {
         };
         let program = self.program();
         let written = routine.origin.and_then(|(source, span)| find_word(program.source(source), span, &own_name));
-        let fix = written.filter(|_| is_misspelt).map(|location| Fix::replace(location, other_name));
+        let Some(written) = written else { return false };
+        let fix = is_misspelt.then(|| Fix::replace(written, other_name));
         let fault = Fault::new(code::STRAY_CLAUSE, format!("nothing calls {}; {advice}", self.name_of(lonely)));
         let sibling = first_clause(program, meant).map(|location| (location, format!("{name} is defined here")));
         self.hint(place, fault.fixed_by(fix), [sibling]);
@@ -136,7 +137,7 @@ fn is_front_end(routine: &Routine, worker: PredicateId, is_first: bool, is_misco
     let rule = &routine.rule;
     let Some(call) = routine.calls().find(|call| call.predicate == worker) else { return false };
     let takes_anything = rule.head.iter().all(|argument| argument.is_var());
-    let is_void = |&argument: &_| occurrences(&rule.terms, &[whole(routine)], argument) == 1;
+    let is_void = |&argument: &Cell| argument.is_var() && occurrences(&rule.terms, &[whole(routine)], argument) == 1;
     let only_passes_on = rule.body.conjuncts().len() == 1 && !rule.head.iter().chain(&call.arguments).any(is_void);
     !is_recursive(routine)
         && (takes_anything && is_first || is_miscounted && (takes_anything || is_first || only_passes_on))

@@ -71,7 +71,11 @@ impl Hinter<'_, '_> {
         }
         if let Some(inner) = negated(goal) {
             let is_double = inner.conjuncts().last().is_some_and(|last| negated(last).is_some());
-            return (!is_double && around.negations == 0).then(|| (Use::Negation, goal_variables(terms, inner)));
+            // A variable that links two goals inside the negation belongs to it, whatever else has that name.
+            let all = goal_variables(terms, inner);
+            let mut unlinked = all.clone();
+            unlinked.retain(|variable| all.iter().filter(|&other| other == variable).count() == 1);
+            return (!is_double && around.negations == 0).then_some((Use::Negation, unlinked));
         }
 
         let GoalKind::Call(call) = &goal.kind else { return None };

@@ -188,6 +188,12 @@ impl Hinter<'_, '_> {
             }
             let Some(visit) = self.visit_of(activation, number).filter(|visit| visit.has_succeeded) else { continue };
 
+            // Nothing is meant to go on behind `assertion(fail)`, or a `must_be/2` that is there to raise the error.
+            if matches!(&step.action, Action::Call(call) if matches!(self.system_name(call.predicate), "assertion" | "must_be"))
+            {
+                continue;
+            }
+
             // A goal that has the variable ends the way, unless it hands it to a clause that passes over it.
             let written = step.action.terms();
             let count = occurrences(terms, &written, variable);
@@ -328,10 +334,11 @@ impl Hinter<'_, '_> {
             let is_result = uses == setting && occurrences(terms, &[whole(routine)], variable) == uses + 1;
             let Some(odd) = arms.iter().position(|arm| !arm_has(terms, arm, variable)) else { continue };
 
-            // An arm that calls something may raise an error there.
+            // An arm that calls something may raise an error there, and one with a comment has been thought about.
             let gap = Place::step(place.routine, step.next[odd]);
             let is_quiet = arms[odd].body.conjuncts().iter().all(|goal| is_output(code, goal));
-            if is_result && setting + 1 == arms.len() && is_quiet && self.checker.is_written(gap) {
+            let is_remarked_on = self.checker.locate(gap).is_some_and(|location| location.source_line.contains('%'));
+            if is_result && setting + 1 == arms.len() && is_quiet && !is_remarked_on && self.checker.is_written(gap) {
                 self.report_gap(gap, variable, None);
             }
         }
