@@ -15,7 +15,9 @@ pub fn hash<W: Word>(row: &[W]) -> u32 {
     for word in row {
         word.hash(&mut hasher);
     }
-    (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+    // Without the fold, the hash is linear in the words, and some grids of integers fall into long runs of slots.
+    let product = u128::from(hasher.finish()) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 32) as u32 ^ (product >> 64) as u32
 }
 
 /// Whether `words` starts with `prefix`. Rows are too short for the call of `memcmp` that comparing slices may become.

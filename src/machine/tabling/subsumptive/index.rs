@@ -7,6 +7,10 @@ use crate::machine::tabling::interned::Interned;
 use crate::resolution::{AnswerStatus, SolutionList};
 use crate::term::Cell;
 use smallvec::SmallVec;
+use std::hint::black_box;
+
+/// How many solutions are entered in an index together.
+const BATCH: usize = 128;
 
 /// The numbers from 0 up, chained by their hashes. A chain may have numbers of other hashes too.
 #[derive(Default)]
@@ -29,6 +33,17 @@ impl Chains {
         if count > 2 * self.ends.len() {
             self.ends = vec![0; count.div_ceil(2).next_power_of_two()];
             self.next = Vec::with_capacity(count);
+        }
+    }
+
+    /// Reads what entering numbers with these hashes will read. No read waits for another, so their cache misses overlap.
+    pub fn prefetch(&self, hashes: &[u32]) {
+        let end_of = |hash: u32| self.ends[hash as usize & (self.ends.len() - 1)];
+        for &hash in hashes {
+            black_box(end_of(hash));
+        }
+        for &hash in hashes {
+            black_box(self.next.get((end_of(hash) as usize).wrapping_sub(1)).copied());
         }
     }
 
@@ -91,14 +106,20 @@ impl AnswerIndex {
         self.chains = Chains::default();
     }
 
-    /// Enters up to `count` more solutions.
-    pub fn extend(&mut self, solutions: Solutions<'_>, count: usize) {
+    /// Enters the next batch of solutions.
+    pub fn extend(&mut self, solutions: Solutions<'_>) {
         self.chains.make_room(solutions.list.len());
-        for position in self.len()..solutions.list.len().min(self.len() + count) {
+        let mut hashes = SmallVec::<[u32; BATCH]>::new();
+        for position in self.len()..solutions.list.len().min(self.len() + BATCH) {
             let (features, hash) = self.shape.hash(solutions.interned, solutions.list.row(position), Features::MAX);
             if !self.feature_sets.contains(&features) {
                 self.feature_sets.push(features);
             }
+            hashes.push(hash);
+        }
+
+        self.chains.prefetch(&hashes);
+        for &hash in &hashes {
             self.chains.push(hash);
         }
     }

@@ -17,9 +17,6 @@ use std::collections::hash_map::Entry;
 /// A table with this many indexes gets no more that look inside compound terms.
 const MANY_INDEXES: usize = 16;
 
-/// How many solutions are entered in an index between two looks at the limits.
-const INDEXED_AT_ONCE: usize = 1 << 8;
-
 /// A reader of the ground solutions that an index chains together.
 #[derive(Clone, Copy)]
 struct Cursor {
@@ -100,7 +97,7 @@ impl Machine {
             let Some(wide) = subsumptive.wide_tables.get_mut(&table) else { return Ok(()) };
             let index = &mut wide.indexes[index];
             subsumptive.bytes -= index.bytes();
-            index.extend(Solutions { list: resolution.solutions(table), interned: &rows.interned }, INDEXED_AT_ONCE);
+            index.extend(Solutions { list: resolution.solutions(table), interned: &rows.interned });
             subsumptive.bytes += index.bytes();
             if index.len() == count {
                 return Ok(());
@@ -228,6 +225,13 @@ impl Machine {
         let Some(position) = index.first(solutions, &narrowing.pattern) else { return Ok(None) };
         let cursor = Cursor { table, index: narrowing.index, position, end: solutions.list.len() };
         let is_flat = index.shape.is_flat();
+
+        // A ground call has one match at most, and nothing to bind.
+        let is_true = solutions.list.status(position) == AnswerStatus::True;
+        if is_flat && is_true && self.tables.rows.variables.is_empty() {
+            self.trace_use(table, position);
+            return Ok(Some(self.proceed()));
+        }
 
         let template = self.tuple_of(&narrowing.pattern);
         if is_flat && let Some(forwarding) = self.forwarding_for_matches(template) {

@@ -151,10 +151,18 @@ impl Shape {
     /// Whether two rows have the same value for each feature that both have one for.
     #[inline(always)]
     pub fn agrees(&self, interned: &Interned, left: &[Cell], right: &[Cell]) -> bool {
-        self.0.iter().all(|feature| match (feature.value(interned, left), feature.value(interned, right)) {
-            (Some(left), Some(right)) => left == right,
-            _ => true,
-        })
+        for feature in &self.0 {
+            let column = feature.column as usize;
+            if feature.test == Test::Word && left[column] == right[column] {
+                continue;
+            }
+            if let (Some(left), Some(right)) = (feature.value(interned, left), feature.value(interned, right))
+                && left != right
+            {
+                return false;
+            }
+        }
+        true
     }
 
     pub fn bytes(&self) -> usize {

@@ -66,9 +66,14 @@ impl Verdicts {
 
 /// Whether a call with `width` variables may wait for an incomplete table of a stable call, and gains by that.
 ///
-/// In a linear recursion, tables of their own cost the calls with variables no more joins, and complete sooner.
+/// In a linear recursion, tables of their own cost the calls with variables no more joins, and complete sooner. But if
+/// the clauses build terms, those calls might never stop growing.
 pub fn pays_to_wait(stable: Stable, width: usize) -> bool {
-    stable.recursion == Recursion::Nonlinear || stable.recursion == Recursion::Linear && width == 0
+    match stable.recursion {
+        Recursion::Nonlinear => true,
+        Recursion::Linear => width == 0 || stable.has_open_terms,
+        Recursion::NotMonotone => false,
+    }
 }
 
 /// Whether one of the `width` variables of a key occurs twice.
