@@ -52,7 +52,7 @@ pub use imprecision::Imprecision;
 pub use limits::{ResourceLimits, Usage};
 pub use mentions::data_functors;
 pub use mutation::Mutation;
-pub use routine::{Action, Routine, RoutineId};
+pub use routine::{Action, Routine, RoutineId, Step};
 pub use signature::{Mode, Signature, Verdict, is_fresh};
 pub use storage::Storage;
 

@@ -202,11 +202,17 @@ impl Inference {
         for remark in self.remarks() {
             page.comment(&remark);
         }
+
+        // The first notes of a verdict give its reasons, so they stay with it.
+        let (reasons, footnotes) = self.notes.split_at(if self.verdict.is_some() { self.notes.len() } else { 0 });
+        for note in reasons {
+            page.comment(note);
+        }
         let descriptions = self.bindings.iter().map(|(_, description)| description.as_str());
         for (name, body) in definitions_in_use(&self.types, descriptions, &self.notes) {
             page.definition(name, body);
         }
-        for note in &self.notes {
+        for note in footnotes {
             page.comment(note);
         }
 

@@ -1,15 +1,12 @@
 //! Names the arguments of a predicate after the variables that stand for them.
 
-use super::Draft;
+use super::{Draft, MAX_CLAUSES};
 use crate::analysis::code::{Code, RoutineId};
 use crate::analysis::report::spelling::{self, Token};
 use crate::program::PredicateId;
 use crate::term::{Atom, Cell, Store, atom};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
-
-/// How many clauses of a predicate are looked at for the names in their heads.
-const MAX_CLAUSES: usize = 16;
 
 /// How many names are remembered for one argument.
 const MAX_NAMES: usize = 16;
@@ -137,17 +134,25 @@ fn constructor(description: &str) -> Option<&str> {
     first_word(description).filter(|word| description[word.len()..].starts_with('('))
 }
 
+/// Whether a type is written as `Key-Value`, with a word for the key.
+fn is_pair(description: &str) -> bool {
+    spelling::tokens(description).nth(1).is_some_and(|token| token.text().starts_with('-'))
+}
+
 /// `List` for `list(int)`, and `Tree` for `tree` or for a type with one of its constructors.
 fn name_of_type(description: &str, owners: &Owners<'_>) -> Option<String> {
     let alternatives = spelling::alternatives(description);
     let last = alternatives.last()?;
     let word = match first_word(last) {
         _ if last.starts_with('[') => "list",
+        _ if is_pair(last) => "pair",
         Some("any" | "ground" | "nonvar" | "none") | None => return None,
         Some("int" | "number") => "n",
         Some(word @ "list") => word,
         Some(word) if word.contains("_term") || word.starts_with("type") => "term",
-        _ if alternatives.iter().filter(|one| constructor(one).is_some()).count() > 1 => "term",
+        _ if alternatives.iter().filter(|one| constructor(one).is_some()).count() > 1 => {
+            constructor(last).and_then(|name| owners.get(name)).unwrap_or(&"term")
+        }
         Some(word) if constructor(last).is_some() && word.len() > 1 => word,
         Some(word) if constructor(last).is_some() => owners.get(word)?,
         Some(_) if alternatives.len() > 1 => return None,

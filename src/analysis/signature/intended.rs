@@ -6,15 +6,12 @@
 
 use super::passing::{Passed, note_passed};
 use super::reading::{Guess, Guesses, Reading};
-use super::{Draft, Modes};
+use super::{Draft, MAX_CLAUSES, Modes};
 use crate::analysis::code::{Code, RoutineId};
 use crate::analysis::report::ArgumentMode;
 use crate::program::PredicateId;
 use crate::program::graph::Graph;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// How many clauses of a predicate are read.
-const MAX_CLAUSES: usize = 32;
 
 /// Gives the arguments of each draft their modes.
 pub fn set_modes(code: &mut Code<'_>, declared: &Modes, drafts: &mut [Draft]) {

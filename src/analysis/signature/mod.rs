@@ -26,6 +26,9 @@ use crate::term::{Atom, Result, Store};
 use rustc_hash::FxHashMap;
 use verdicts::Counter;
 
+/// How many clauses of a predicate are read for its names, its mode and its callees.
+const MAX_CLAUSES: usize = 32;
+
 /// The mode of each argument of some predicates.
 pub type Modes = FxHashMap<PredicateId, Vec<ArgumentMode>>;
 
@@ -36,6 +39,8 @@ struct Draft {
     signature: PredicateSignature,
     /// The types of the arguments at the calls, if the determinism must cover those too.
     call_types: Option<Vec<String>>,
+    /// The predicates that its first clauses call by name.
+    callees: Vec<PredicateId>,
     /// Whether the type of each argument has only ground terms.
     has_ground_types: Vec<bool>,
 }
@@ -156,6 +161,11 @@ fn draft<D: Domain>(solver: &mut Solver<'_, D>, joined: &Joined, covers_calls: b
         }
     }
 
+    let mut callees = Vec::new();
+    for id in solver.code.first_routines(joined.predicate, MAX_CLAUSES) {
+        callees.extend(solver.code.routine(id).calls().map(|call| call.predicate));
+    }
+
     let program = solver.code.program();
     let predicate = &program[joined.predicate];
     let write = |name: Atom| program.write(&Store::default(), name.into(), &WriteOptions::quoted());
@@ -169,5 +179,5 @@ fn draft<D: Domain>(solver: &mut Solver<'_, D>, joined: &Joined, covers_calls: b
         determinism: None,
         location: origin.map(|(source, span)| program.source(source).locate(span)),
     };
-    Draft { predicate: joined.predicate, signature, call_types, has_ground_types }
+    Draft { predicate: joined.predicate, signature, call_types, callees, has_ground_types }
 }

@@ -1,8 +1,10 @@
 //! Counts the answers of the call that each signature describes.
 //!
-//! `det` is the most costly domain, so it gets an allowance of steps. The predicates are counted in batches, in the order
-//! of the source. What one of them does, such as delaying a goal, makes the analysis assume less of all in its batch. So
-//! while the allowance lasts, each that may have several answers, or whose batch took too long, is then counted alone.
+//! `det` is the most costly domain, so it gets an allowance of steps. The predicates are counted in batches, callees
+//! first, and one that calls a predicate which has proved too costly is not tried.
+//!
+//! What one predicate does, such as delaying a goal, makes the analysis assume less of all in its batch. So while a
+//! second allowance lasts, each that may have several answers is then counted alone.
 
 use super::Draft;
 use crate::analysis::code::{Callee, ResourceLimits, Verdict};
@@ -10,13 +12,17 @@ use crate::analysis::det::{self, Count, Determinism, Product};
 use crate::analysis::report::{ArgumentMode, spelling};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Cut, Definitions, Description, PatternId, Scope, Workspace};
-use crate::program::Program;
+use crate::program::graph::components;
+use crate::program::{PredicateId, Program};
 use crate::term::{Cell, Result};
+use rustc_hash::FxHashMap;
 
 /// The steps for all batches together, and for any one of them.
-const BATCHES: Allowance = Allowance { total: 200_000, each: 30_000 };
+const BATCHES: Allowance = Allowance { total: 150_000, each: 20_000 };
+/// The same for the recursions of the batches that have taken too long.
+const RETRIES: Allowance = Allowance { total: 30_000, each: 5_000 };
 /// The same for the predicates that are counted alone.
-const SINGLES: Allowance = Allowance { total: 60_000, each: 4_000 };
+const SINGLES: Allowance = Allowance { total: 25_000, each: 2_500 };
 
 /// How many predicates are counted together.
 const BATCH_SIZE: usize = 32;
@@ -28,6 +34,29 @@ const BYTES_PER_STEP: usize = 4096;
 struct Allowance {
     total: usize,
     each: usize,
+}
+
+/// What has become of each draft so far.
+struct Tally {
+    counts: Vec<Option<Count>>,
+    is_too_costly: Vec<bool>,
+}
+
+impl Tally {
+    fn give_up(&mut self, recursion: &[usize]) {
+        for &member in recursion {
+            self.is_too_costly[member] = true;
+        }
+    }
+
+    /// Whether a recursion is worth trying. If it calls what is too costly, it is given up.
+    fn admits<I: Iterator<Item = usize>>(&mut self, recursion: &[usize], callees: impl Fn(usize) -> I) -> bool {
+        let is_hopeless = recursion.iter().flat_map(|&member| callees(member)).any(|callee| self.is_too_costly[callee]);
+        if is_hopeless {
+            self.give_up(recursion);
+        }
+        !is_hopeless
+    }
 }
 
 /// Counts the calls that some drafts describe.
@@ -43,15 +72,10 @@ pub struct Counter<'a> {
 impl Counter<'_> {
     /// Gives the drafts their determinism, and tells how many it has had to leave out.
     pub fn set_determinism(&mut self, drafts: &mut [Draft]) -> Result<usize> {
-        let mut counts = Vec::new();
-        let mut allowance = BATCHES;
-        for batch in drafts.chunks(BATCH_SIZE) {
-            counts.extend(self.count(batch, &mut allowance)?.unwrap_or_else(|| vec![None; batch.len()]));
-        }
-
+        let mut counts = self.count_in_batches(drafts)?;
         let mut allowance = SINGLES;
         for (draft, count) in drafts.iter_mut().zip(&mut counts) {
-            if count.is_none_or(Count::may_repeat) {
+            if count.is_some_and(Count::may_repeat) {
                 *count = self.count_alone(draft, &mut allowance)?.or(*count);
             }
         }
@@ -64,10 +88,63 @@ impl Counter<'_> {
         Ok(counts.iter().filter(|count| count.is_none()).count())
     }
 
+    /// The count of each draft, as far as the allowances go.
+    fn count_in_batches(&mut self, drafts: &[Draft]) -> Result<Vec<Option<Count>>> {
+        let positions: FxHashMap<PredicateId, usize> =
+            drafts.iter().enumerate().map(|(position, draft)| (draft.predicate, position)).collect();
+        let callees =
+            |position: usize| drafts[position].callees.iter().filter_map(|callee| positions.get(callee).copied());
+        let mut recursions = components(drafts.len(), 0..drafts.len(), callees).into_iter().peekable();
+
+        let mut tally = Tally { counts: vec![None; drafts.len()], is_too_costly: vec![false; drafts.len()] };
+        let mut batches = BATCHES;
+        let mut retries = RETRIES;
+        while recursions.peek().is_some() && batches.total > 0 {
+            // Take whole recursions until there are enough.
+            let mut batch = Vec::new();
+            let mut members = Vec::new();
+            while let Some(recursion) = recursions.next_if(|_| members.len() < BATCH_SIZE) {
+                if tally.admits(&recursion, callees) {
+                    members.extend(&recursion);
+                    batch.push(recursion);
+                }
+            }
+            if self.count_into(&mut tally, drafts, &members, &mut batches)? {
+                continue;
+            }
+
+            // Find out which of them are to blame.
+            for recursion in batch {
+                if tally.admits(&recursion, callees)
+                    && !self.count_into(&mut tally, drafts, &recursion, &mut retries)?
+                {
+                    tally.give_up(&recursion);
+                }
+            }
+        }
+        Ok(tally.counts)
+    }
+
+    /// Counts the drafts at some positions together, and tells whether that was allowed.
+    fn count_into(
+        &mut self,
+        tally: &mut Tally,
+        drafts: &[Draft],
+        positions: &[usize],
+        allowance: &mut Allowance,
+    ) -> Result<bool> {
+        let chosen: Vec<&Draft> = positions.iter().map(|&position| &drafts[position]).collect();
+        let Some(counts) = self.count(&chosen, allowance)? else { return Ok(false) };
+        for (&position, count) in positions.iter().zip(counts) {
+            tally.counts[position] = count;
+        }
+        Ok(true)
+    }
+
     /// The count of one draft. Where its mode is a guess, its inputs are made ground if that leaves it one answer at most.
     fn count_alone(&mut self, draft: &mut Draft, allowance: &mut Allowance) -> Result<Option<Count>> {
         let mut count_of = |draft: &Draft| {
-            let counts = self.count(std::slice::from_ref(draft), allowance);
+            let counts = self.count(&[draft], allowance);
             counts.map(|counts| counts?[0])
         };
         let count = count_of(draft)?;
@@ -90,7 +167,7 @@ impl Counter<'_> {
     }
 
     /// The counts of some drafts in one analysis, unless that takes more than is allowed.
-    fn count(&mut self, drafts: &[Draft], allowance: &mut Allowance) -> Result<Option<Vec<Option<Count>>>> {
+    fn count(&mut self, drafts: &[&Draft], allowance: &mut Allowance) -> Result<Option<Vec<Option<Count>>>> {
         if allowance.total == 0 {
             return Ok(None);
         }
@@ -129,7 +206,7 @@ impl Draft {
 fn count_calls(
     solver: &mut Solver<'_, Product>,
     definitions: &Definitions,
-    drafts: &[Draft],
+    drafts: &[&Draft],
 ) -> Result<Vec<Option<Count>>> {
     let texts = drafts.iter().flat_map(|draft| {
         let inputs = draft.signature.arguments.iter().filter(|argument| argument.mode != ArgumentMode::Output);
@@ -140,7 +217,7 @@ fn count_calls(
     };
 
     let keys: Vec<Option<PatternId>> = drafts.iter().map(|draft| key(solver, &scope, draft)).collect();
-    let call = |(draft, &key): (&Draft, &Option<PatternId>)| Some((Callee::Predicate(draft.predicate), key?));
+    let call = |(draft, &key): (&&Draft, &Option<PatternId>)| Some((Callee::Predicate(draft.predicate), key?));
     let calls: Vec<_> = drafts.iter().zip(&keys).filter_map(call).collect();
     let mut tables = solver.solve(&calls)?.into_iter();
 

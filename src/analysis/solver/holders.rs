@@ -1,12 +1,32 @@
 //! Tells a domain which predicates build its values and which variables hold them, so that it can name them.
 
 use super::Solver;
-use crate::analysis::code::RoutineId;
+use crate::analysis::code::{Action, Code, RoutineId, Step};
 use crate::analysis::state::{Domain, Holder, PatternId};
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::term::Atom;
 use rustc_hash::FxHashMap;
+
+/// A variable in a goal: its position among those that are live there, and its name.
+type Use = (usize, Atom);
+
+/// The named variables that each step of a routine uses. The call-exit marker uses those of the head.
+fn uses_by_step(code: &Code<'_>, id: RoutineId) -> Vec<Vec<Use>> {
+    let routine = code.routine(id);
+    let names = code.names_by_number(id);
+    if names.iter().all(Option::is_none) {
+        return Vec::new();
+    }
+    let uses = |step: &Step| {
+        let terms = if matches!(step.action, Action::Exit) { routine.rule.head.clone() } else { step.action.terms() };
+        let variables =
+            terms.into_iter().flat_map(|term| routine.rule.terms.subterms(term)).filter(|part| part.is_var());
+        let named = |number: usize| Some((step.live.binary_search(&number).ok()?, (*names.get(number)?)?));
+        variables.filter_map(|variable| named(variable.address())).collect()
+    };
+    routine.steps.iter().map(uses).collect()
+}
 
 impl<D: Domain> Solver<'_, D> {
     /// Goes through the tables of the program's own predicates and of queries, the outermost calls first.
@@ -14,7 +34,7 @@ impl<D: Domain> Solver<'_, D> {
         if !D::NAMES_VALUES {
             return;
         }
-        let mut names = FxHashMap::default();
+        let mut uses = FxHashMap::default();
         let mut nonterminals = FxHashMap::default();
         for table in tables {
             if self.is_stopped() {
@@ -27,7 +47,7 @@ impl<D: Domain> Solver<'_, D> {
                     *nonterminals.entry(predicate).or_insert_with(|| self.code.is_nonterminal(predicate));
                 self.introduce_builder(predicate, is_nonterminal, self.table(table).key, solution);
             }
-            self.introduce_variables(table, &mut names);
+            self.introduce_variables(table, &mut uses);
         }
     }
 
@@ -44,17 +64,14 @@ impl<D: Domain> Solver<'_, D> {
         self.domain.note_origin(functor, &self.patterns[call], &self.patterns[exit]);
     }
 
-    /// Introduces each named variable of a table's clauses, once for each leaf that is its whole value.
-    fn introduce_variables(&mut self, table: TableId, names: &mut FxHashMap<RoutineId, Vec<Option<Atom>>>) {
+    /// Introduces the named variables of a table's clauses, at each goal that uses one whose whole value is a leaf.
+    fn introduce_variables(&mut self, table: TableId, uses: &mut FxHashMap<RoutineId, Vec<Vec<Use>>>) {
         for visit in self.visits_of(table).collect::<Vec<_>>() {
             let id = self.activations[visit.activation].routine;
-            let routine = self.code.routine(id);
-            let names = names.entry(id).or_insert_with(|| self.code.names_by_number(id));
+            let uses = uses.entry(id).or_insert_with(|| uses_by_step(&self.code, id));
             let state = &self.patterns[visit.state];
-            for (&variable, &value) in routine.steps[visit.step].live.iter().zip(state.roots()) {
-                if let Some(&Some(name)) = names.get(variable)
-                    && let Some(leaf) = state.terms.leaf(value)
-                {
+            for &(position, name) in uses.get(visit.step).into_iter().flatten() {
+                if let Some(leaf) = state.terms.leaf(state.roots()[position]) {
                     self.domain.note_holder(&state.leaves, leaf, Holder::Variable(name));
                 }
             }

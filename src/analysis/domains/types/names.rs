@@ -366,7 +366,8 @@ impl Writer<'_> {
         loop {
             let number = self.names.numbered.entry(word.clone()).or_insert(first);
             *number += 1;
-            let text = format!("{word}{number}");
+            let gap = if word.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
+            let text = format!("{word}{gap}{number}");
             if let Some(name) = self.if_free(&text) {
                 return name;
             }

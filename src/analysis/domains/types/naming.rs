@@ -187,6 +187,7 @@ impl Mention {
         let rank = match self.holder {
             _ if Description::predefined(&word).is_some() => return None,
             Holder::SoleArgument(_) if length >= 2 => Rank::SoleArgument,
+            Holder::Builder(_) if length >= 2 => Rank::Builder,
             _ if length < 3 => return None,
             Holder::Variable(_) if is_among(VAGUE, &word) => Rank::Doubtful,
             Holder::Variable(_) => Rank::Variable,
