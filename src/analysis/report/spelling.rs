@@ -118,6 +118,7 @@ struct Level {
     /// It is a list, in which a bar is no union.
     is_list: bool,
     has_bar: bool,
+    /// It has a comma that is an operator.
     has_comma: bool,
     /// Where the present argument or alternative starts.
     item: usize,
@@ -145,13 +146,15 @@ pub fn tidy(text: &str) -> String {
             outer.push(std::mem::replace(&mut level, inner));
             continue;
         }
-        if matches!(token, Some(Token::Word(_) | Token::Symbol(_))) {
+        let is_operator = token == Some(Token::Comma) && !level.has_arguments && !level.is_list;
+        level.has_comma |= is_operator;
+        if is_operator || matches!(token, Some(Token::Word(_) | Token::Symbol(_))) {
             continue;
         }
 
         level.has_bar |= token == Some(Token::Bar) && !level.is_list;
-        level.has_comma |= token == Some(Token::Comma);
-        if level.has_bar && !level.has_comma && is_operation(&tokens, &closers, level.item..at) {
+        let needs_brackets = level.has_bar || level.has_comma && outer.is_empty();
+        if needs_brackets && is_operation(&tokens, &closers, level.item..at) {
             before[level.item] = "(";
             before[at] = ")";
         }
@@ -163,7 +166,7 @@ pub fn tidy(text: &str) -> String {
             let is_whole_argument = parent.has_arguments
                 && parent.item == level.start
                 && matches!(tokens.get(at + 1), Some(Token::Comma | Token::Close(_)));
-            if bracket == ")" && is_whole_argument && level.has_bar && !level.has_comma {
+            if bracket == ")" && is_whole_argument && level.has_bar {
                 is_dropped[level.start] = true;
                 is_dropped[at] = true;
             }
@@ -201,16 +204,17 @@ fn is_operation(tokens: &[Token<'_>], closers: &[usize], range: std::ops::Range<
 
 /// A description as a person should see it behind `Name:`, where only a name or a compound term needs no brackets.
 pub fn tidy_operand(text: &str) -> String {
+    let tidied = tidy(text);
     let mut depth = 0usize;
-    for token in tokens(text) {
+    for token in tokens(&tidied) {
         match token {
             Token::Open(_) => depth += 1,
             Token::Close(_) => depth = depth.saturating_sub(1),
-            Token::Symbol(_) | Token::Bar if depth == 0 => return format!("({})", tidy(text)),
+            Token::Symbol(_) | Token::Bar if depth == 0 => return format!("({tidied})"),
             _ => {}
         }
     }
-    tidy(text)
+    tidied
 }
 
 #[cfg(test)]
@@ -221,6 +225,8 @@ mod tests {
     fn brackets_go_where_the_eye_needs_them() {
         for (written, tidied) in [
             ("int|e+e|-e|f(a)", "int|(e+e)|(-e)|f(a)"),
+            ("a,b", "(a, b)"),
+            ("f((x|a,b))|c,d", "f(x|(a, b))|(c, d)"),
             ("list((a|b-c))", "list(a|(b-c))"),
             ("[(a|b),c|list(a)]", "[(a|b), c|list(a)]"),
             ("f((a|b)-c,(d,e),(x|y))", "f((a|b)-c, (d, e), x|y)"),

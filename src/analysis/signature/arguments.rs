@@ -3,9 +3,10 @@
 use super::{Draft, MAX_CLAUSES};
 use crate::analysis::code::{Code, RoutineId};
 use crate::analysis::report::spelling::{self, Token};
+use crate::analysis::state::Description;
 use crate::program::PredicateId;
 use crate::term::{Atom, Cell, Store, atom};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 
 /// How many names are remembered for one argument.
@@ -54,8 +55,13 @@ impl Votes {
     }
 }
 
-/// The first named type that has a constructor, by the name of that.
-type Owners<'a> = FxHashMap<&'a str, &'a str>;
+/// The named types of a result.
+#[derive(Default)]
+struct Owners<'a> {
+    names: FxHashSet<&'a str>,
+    /// The first that has a constructor, by the name of that.
+    by_constructor: FxHashMap<&'a str, &'a str>,
+}
 
 /// Gives each argument of each draft a name. `types` defines the names in their types.
 pub fn set_names(code: &mut Code<'_>, types: &[(String, String)], drafts: &mut [Draft]) {
@@ -78,8 +84,9 @@ pub fn set_names(code: &mut Code<'_>, types: &[(String, String)], drafts: &mut [
 
     let mut owners = Owners::default();
     for (name, body) in types {
+        owners.names.insert(name);
         for constructor in spelling::alternatives(body).into_iter().filter_map(constructor) {
-            owners.entry(constructor).or_insert(name);
+            owners.by_constructor.entry(constructor).or_insert(name);
         }
     }
     for draft in drafts {
@@ -143,22 +150,23 @@ fn is_pair(description: &str) -> bool {
 fn name_of_type(description: &str, owners: &Owners<'_>) -> Option<String> {
     let alternatives = spelling::alternatives(description);
     let last = alternatives.last()?;
+    let owner = constructor(last).and_then(|name| owners.by_constructor.get(name).copied());
     let word = match first_word(last) {
         _ if last.starts_with('[') => "list",
         _ if is_pair(last) => "pair",
         Some("any" | "ground" | "nonvar" | "none") | None => return None,
         Some("int" | "number") => "n",
-        Some(word @ "list") => word,
-        Some(word) if word.contains("_term") || word.starts_with("type") => "term",
-        _ if alternatives.iter().filter(|one| constructor(one).is_some()).count() > 1 => {
-            constructor(last).and_then(|name| owners.get(name)).unwrap_or(&"term")
+        _ if alternatives.iter().filter(|one| constructor(one).is_some()).count() > 1 => owner.unwrap_or("term"),
+        Some(word) if constructor(last).is_some() => Some(word).filter(|word| word.len() > 1).or(owner)?,
+        Some(word)
+            if word == description && (owners.names.contains(word) || Description::predefined(word).is_some()) =>
+        {
+            word
         }
-        Some(word) if constructor(last).is_some() && word.len() > 1 => word,
-        Some(word) if constructor(last).is_some() => owners.get(word)?,
-        Some(_) if alternatives.len() > 1 => return None,
-        Some(word) if word == *last && word.len() > 1 => word.trim_end_matches(|last: char| last.is_ascii_digit()),
         Some(_) => return None,
     };
+    let word = word.trim_end_matches(|last: char| last.is_ascii_digit() || last == '_');
+    let word = if word.ends_with("_term") || word == "type" { "term" } else { word };
 
     let mut name = String::new();
     for part in word.split('_') {

@@ -139,6 +139,18 @@ fn first_guess(
         };
     }
 
+    // The head of a `=>` rule only matches what is bound.
+    for (predicate, id) in routines.iter().filter_map(|&id| code.routine(id).clause) {
+        let clause = code.program()[predicate].clauses.peek(id);
+        let Some([head, _]) = clause.shown().filter(|_| clause.matching_rule().is_some()) else { continue };
+        let store = &clause.term.store;
+        for (guessed, &argument) in guess.iter_mut().zip(store.arguments(head)) {
+            if !store.resolve(argument).is_var() {
+                *guessed = Some(ArgumentMode::Input);
+            }
+        }
+    }
+
     // A grammar rule reads its list. Other predicates mostly choose their clause by the first argument.
     let has_bound_first = |&&id: &&RoutineId| {
         let rule = &code.routine(id).rule;
