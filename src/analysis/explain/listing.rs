@@ -7,6 +7,7 @@ use super::Explanation;
 use crate::analysis::code::{Action, Callee, RoutineId};
 use crate::analysis::query::Query;
 use crate::analysis::report::raising::{self, AbnormalEnd};
+use crate::analysis::report::spelling::tidy;
 use crate::analysis::report::wording::Wording;
 use crate::analysis::solver::{Port, Solver};
 use crate::analysis::state::{Description, Domain, PatternId, Workspace};
@@ -94,9 +95,9 @@ fn for_call<D: Domain>(solver: &mut Solver<'_, D>, predicate: PredicateId, table
     let exit = match solver.success(table) {
         None => " fails".to_owned(),
         Some(exit) if solver.patterns[exit].width == 0 => String::new(),
-        Some(exit) => format!(" => ({})", solver.show(exit, solver.patterns[exit].width).descriptions.join(", ")),
+        Some(exit) => format!(" => ({})", tidied(solver, exit).join(", ")),
     };
-    let text = format!("% {}{exit}\n", solver.key_text(table));
+    let text = format!("% {}{exit}\n", tidy(&solver.key_text(table)));
     if solver.table(table).is_summarized {
         return text + &format!("% a table of {} facts\n", solver.code.program()[predicate].clauses.len());
     }
@@ -270,7 +271,7 @@ fn at_port<D: Domain>(solver: &mut Solver<'_, D>, outer: usize, step: usize, por
 
 /// What a pattern says of each of its terms.
 fn values<D: Domain>(solver: &mut Solver<'_, D>, bindings: PatternId) -> Vec<Value> {
-    let texts = solver.show(bindings, solver.patterns[bindings].width).descriptions;
+    let texts = tidied(solver, bindings);
     let pattern = &solver.patterns[bindings];
     let types = &solver.code.program().types;
     let mut space = Workspace::open(&mut solver.domain, pattern, &[]);
@@ -289,4 +290,9 @@ fn groups<const N: usize>(clause: &Wording, values: &[Value], groups: [(&str, Ve
         [(role, members)] if members.is_empty() => role.trim_end_matches(" with").to_owned(),
         _ => groups.iter().filter(|(_, members)| !members.is_empty()).map(group).collect::<Vec<_>>().join(";\t"),
     }
+}
+
+/// The description of each term of a pattern, as a person should see it.
+fn tidied<D: Domain>(solver: &mut Solver<'_, D>, pattern: PatternId) -> Vec<String> {
+    solver.show(pattern, solver.patterns[pattern].width).descriptions.iter().map(|text| tidy(text)).collect()
 }

@@ -1,5 +1,6 @@
 //! Parts of terms, named by the way to them, so that one can be followed from a goal into a clause and back.
 
+use crate::analysis::report::spelling::tidy;
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
 use crate::term::{Cell, Functor, Store};
@@ -94,7 +95,7 @@ impl<D: Domain> Solver<'_, D> {
         let [is_bound, is_ground] =
             [Description::Nonvar, Description::Ground].map(|wanted| space.entails(types, cell, &wanted));
         let part = self.patterns.intern(space.pattern(&[cell], |_| Cut::CLAUSE));
-        Some(Content { text: self.show(part, 1).descriptions.concat(), is_bound, is_ground })
+        Some(Content { text: tidy(&self.show(part, 1).descriptions.concat()), is_bound, is_ground })
     }
 }
 

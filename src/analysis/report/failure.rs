@@ -1,6 +1,7 @@
 //! Says where a goal or a clause that cannot succeed dies.
 
 use super::raising::{abnormal_end, error_words};
+use super::spelling::tidy;
 use super::wording::{Trail, Wording};
 use crate::analysis::code::{Action, Callee, RoutineId, Verdict};
 use crate::analysis::solver::{Solver, Visit};
@@ -33,7 +34,7 @@ pub fn trail<D: Domain>(solver: &mut Solver<'_, D>, table: TableId) -> String {
             (Some(error), _) => error,
             (None, Some(callee)) => {
                 let goal = clause.quoted_goal(&solver.code, visit.step);
-                format!("{goal} is called as {}, which has no solution", solver.key_text(callee))
+                format!("{goal} is called as {}, which has no solution", tidy(&solver.key_text(callee)))
             }
             (None, None) => reason(solver, &clause, visit),
         };
@@ -156,8 +157,8 @@ fn reason<D: Domain>(solver: &mut Solver<'_, D>, clause: &Wording, end: Visit) -
         None => format!("{goal} cannot succeed{given}"),
         Some(callee) if solver.has_solutions(callee) => format!("no solution of {goal} fits{given}"),
         Some(callee) if solver.table(callee).activations.is_empty() => {
-            format!("no clause matches {}", solver.key_text(callee))
+            format!("no clause matches {}", tidy(&solver.key_text(callee)))
         }
-        Some(callee) => format!("{} never gets out of its recursion", solver.key_text(callee)),
+        Some(callee) => format!("{} never gets out of its recursion", tidy(&solver.key_text(callee))),
     }
 }

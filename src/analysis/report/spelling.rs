@@ -124,9 +124,10 @@ struct Level {
     item: usize,
 }
 
-/// A description as a person should see it.
+/// A description, or a goal of descriptions, as a person should see it.
 pub fn tidy(text: &str) -> String {
-    let tokens: Vec<Token<'_>> = tokens(text).collect();
+    let mut tokens: Vec<Token<'_>> = tokens(text).collect();
+    tokens.dedup_by(|next, last| *last == Token::Comma && *next == Token::Symbol(" "));
     let mut before = vec![""; tokens.len() + 1];
     let mut is_dropped = vec![false; tokens.len()];
     let mut closers = vec![0; tokens.len()];
@@ -158,6 +159,7 @@ pub fn tidy(text: &str) -> String {
             before[level.item] = "(";
             before[at] = ")";
         }
+        level.has_bar &= token != Some(Token::Comma);
         level.item = at + 1;
 
         if let Some(Token::Close(bracket)) = token
@@ -226,6 +228,7 @@ mod tests {
         for (written, tidied) in [
             ("int|e+e|-e|f(a)", "int|(e+e)|(-e)|f(a)"),
             ("a,b", "(a, b)"),
+            ("p(a|b-c, d-e, f(g,h))", "p(a|(b-c), d-e, f(g, h))"),
             ("f((x|a,b))|c,d", "f(x|(a, b))|(c, d)"),
             ("list((a|b-c))", "list(a|(b-c))"),
             ("[(a|b),c|list(a)]", "[(a|b), c|list(a)]"),
