@@ -74,6 +74,11 @@ impl Adviser<'_> {
         let mut parts = Vec::new();
         let mut work = vec![notation];
         while let Some(part) = work.pop() {
+            // The tag and the keys of a dict are meant as atoms.
+            if let Some(dict) = self.store.as_dict(part) {
+                work.extend(dict.entries.iter().rev().map(|&[_, value]| value));
+                continue;
+            }
             let marked = self.store.matching(part, atom::CARET).map(|[marked]| marked);
             parts.extend(marked.is_none().then_some(part));
             work.extend(self.store.arguments(marked.unwrap_or(part)).iter().rev());

@@ -232,7 +232,9 @@ integer(Value) -->
     atom(Value).
 integer(Value) -->
     signed_digits(Codes),
-    { number_codes(Value, Codes) }.
+    {   number_codes(Value, Codes),
+        integer(Value)
+    }.
 
 signed_digits(Codes) -->
     sign(Sign),

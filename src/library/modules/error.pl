@@ -60,8 +60,9 @@ syntax_error(Fault) :-
 must_be(Type, Term) :-
     (   is_of_type(Type, Term)
     ->  true
-    ;   complaint(Type, Term, Error),
-        throw(error(Error, _))
+    ;   complaint(Type, Term, Error)
+    ->  throw(error(Error, _))
+    ;   type_error(Type, Term)
     ).
 
 %! is_of_type(+Type, @Term) is semidet.
