@@ -103,6 +103,9 @@ impl Machine {
         readers.extend(delays.since(0).map(|delay| delay.literal.table()));
         resolution.free_tables(readers.clone());
         links.automatic_tables.retain(|&table| resolution.is_known(table));
+        for retained in &mut joins.models {
+            retained.forget_freed_tables(|table| resolution.is_known(table));
+        }
 
         // Copy the terms of the others to a new store. The lookup nodes of a paused evaluation hold the old words.
         let moves_terms = !resolution.has_paused_tables() && !rows.interned.cells().is_empty();

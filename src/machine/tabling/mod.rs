@@ -26,7 +26,7 @@
 //! | `restraints` | tables with limits on their calls and answers |
 //! | `negation`, `delays`, `residual`, `stamps` | `tnot/1`, and what undefined answers rest on |
 //! | `incremental`, `abolishing`, `directory` | tables that go out of date |
-//! | `take_over`, `join_host`, `retained` | handing a long evaluation to `joins` |
+//! | `take_over`, `join_host`, `join_tables`, `retained` | handing a long evaluation to `joins` |
 //! | `goals`, `handles`, `tracing`, `progress` | tables as the user sees them |
 
 mod abolishing;
@@ -45,6 +45,7 @@ mod handles;
 mod incremental;
 mod interned;
 mod join_host;
+mod join_tables;
 mod linking;
 mod marker;
 mod negation;

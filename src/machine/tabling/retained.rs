@@ -57,6 +57,11 @@ impl Retained {
         self.model.all_answers(pattern.predicate, known, host)
     }
 
+    /// Forgets the tables that `is_known` does not pick, since their ids will be used again.
+    pub fn forget_freed_tables(&mut self, is_known: impl Fn(TableId) -> bool) {
+        self.given.retain(|_, given| !matches!(*given, Given::InTable(table) if !is_known(table)));
+    }
+
     pub fn measure(&mut self) {
         self.model_bytes = self.model.bytes();
     }

@@ -8,12 +8,11 @@
 //! The model of incremental tables is kept. After an assert, the next long call only adds what follows from the new facts.
 
 use super::join_host::JoinHost;
-use super::progress::Progress;
 use super::reading::{NodeChoice, ReadMode, Reader};
 use super::retained::Retained;
 use crate::machine::Machine;
 use crate::machine::instruction::Service;
-use crate::machine::joins::{Answers, CallPattern, Model, Outcome, Stop};
+use crate::machine::joins::{CallPattern, Model, Outcome, Stop};
 use crate::machine::procedures::CodeStyle;
 use crate::program::PredicateId;
 use crate::program::tabled::JoinMode;
@@ -28,6 +27,10 @@ const PER_CHOICE_POINT: usize = 32;
 /// The inferences that take as long as setting joins up, and how many more for each rule.
 const SETUP: usize = 1 << 13;
 const PER_RULE: usize = 256;
+
+/// Reading a fact takes about as long as an inference. For a call that is likely to touch most facts anyway, it counts so
+/// many times less.
+const BROAD_DISCOUNT: usize = 32;
 
 /// The most models that are kept.
 const MAX_MODELS: usize = 8;
@@ -67,6 +70,26 @@ impl Joins {
         self.models.iter().map(Retained::bytes).sum()
     }
 
+    /// Keeps a model, in place of the one that has been unused for longest if there are too many.
+    pub fn keep(&mut self, retained: Retained) {
+        self.models.drain(..(self.models.len() + 1).saturating_sub(MAX_MODELS));
+        self.models.push(retained);
+    }
+
+    /// Whether an evaluation has touched a good part of its facts.
+    pub fn note_breadth(&mut self, pattern: CallPattern, is_broad: bool) {
+        if let Some(Some(profile)) = self.profiles.get_mut(&pattern) {
+            profile.is_broad = is_broad || pattern.bound == 0;
+        }
+    }
+
+    /// An evaluation has left tables that took this work. The next call of its pattern may well get by with those.
+    pub fn note_shared_work(&mut self, pattern: CallPattern, work: usize) {
+        if let Some(Some(profile)) = self.profiles.get_mut(&pattern).filter(|_| pattern.bound != 0) {
+            profile.shared_work = work;
+        }
+    }
+
     /// Frees the models, which are only a cache. Tells whether there were any.
     pub fn drop_models(&mut self) -> bool {
         !std::mem::take(&mut self.models).is_empty()
@@ -98,14 +121,13 @@ impl Joins {
 
 /// A solution node whose key has a pattern.
 #[derive(Clone, Copy)]
-struct Root {
-    table: TableId,
+pub struct Root {
+    pub table: TableId,
     /// The position of its choice point.
-    level: usize,
-    pattern: CallPattern,
+    pub level: usize,
+    pub pattern: CallPattern,
 }
 
-/// Deciding.
 impl Machine {
     /// Sets the flag `table_joins`.
     pub fn set_join_mode(&mut self, mode: JoinMode) {
@@ -226,15 +248,12 @@ impl Machine {
             self.tables.joins.profiles.insert(pattern, profile);
         }
         let profile = self.tables.joins.profiles[&pattern].as_ref()?;
-        if self.may_have_outdated_tables(&profile.predicates) {
-            return None;
-        }
-
-        let reading = self.clause_count(&profile.predicates) / if profile.is_broad { 32 } else { 1 };
-        Some(SETUP + PER_RULE * profile.rules + reading + profile.shared_work / 2)
+        let reading = self.clause_count(&profile.predicates) / if profile.is_broad { BROAD_DISCOUNT } else { 1 };
+        let price = SETUP + PER_RULE * profile.rules + reading + profile.shared_work / 2;
+        (!self.may_have_outdated_tables(&profile.predicates)).then_some(price)
     }
 
-    fn clause_count(&self, predicates: &[PredicateId]) -> usize {
+    pub(super) fn clause_count(&self, predicates: &[PredicateId]) -> usize {
         predicates.iter().map(|&predicate| self.program[predicate].clauses.len()).sum()
     }
 
@@ -280,11 +299,8 @@ impl Machine {
         let key = self.tables.resolution.key(root.table);
         self.tables.joins.models.iter().rposition(|retained| retained.serves(root.pattern, key, &self.program))
     }
-}
 
-/// Evaluating.
-impl Machine {
-    /// Tells whether the table of the root is complete now.
+    /// Runs the joins. Tells whether the table of the root is complete now.
     fn take_over(&mut self, root: Root) -> Result<bool> {
         self.reclaim_solutions();
         let joins = &mut self.tables.joins;
@@ -306,98 +322,5 @@ impl Machine {
             Err(Stop::Limit(error)) => Err(error),
             Ok(()) | Err(Stop::Unfit) => Ok(is_complete),
         }
-    }
-
-    fn evaluate_by_joins(&mut self, root: Root, mut retained: Retained) -> Outcome {
-        let Root { table, pattern, .. } = root;
-        let arguments = self.tables.resolution.key(table)[1..].iter().enumerate();
-        let bound: Vec<Cell> =
-            arguments.filter(|&(column, _)| pattern.is_bound(column)).map(|(_, &word)| word).collect();
-        let key = retained.model.ids(&bound);
-
-        let outcome = retained.model.evaluate(pattern, &key, &mut JoinHost::new(self));
-        let is_finished = outcome.inspect_err(|stop| self.note_stop(stop, &retained.model))?;
-        let is_broad = retained.model.derived_rows() > self.clause_count(retained.model.predicates()) / 8;
-        if let Some(Some(profile)) = self.tables.joins.profiles.get_mut(&pattern) {
-            profile.is_broad = is_broad || pattern.bound == 0;
-        }
-
-        // An incremental table depends on all facts that the model has read, and the model is kept.
-        if self.tables.links[pattern.predicate].is_incremental {
-            let answers = retained.answers(table, pattern, &key, &mut JoinHost::new(self))?;
-            self.complete_root(root, answers);
-            for &predicate in retained.model.predicates() {
-                self.depend_on_all_clauses(table, predicate);
-            }
-            retained.measure();
-            let models = &mut self.tables.joins.models;
-            models.drain(..(models.len() + 1).saturating_sub(MAX_MODELS));
-            models.push(retained);
-            return Ok(());
-        }
-
-        let mut model = retained.model;
-        model.seal();
-        let answers = model.answers(pattern, &key, &mut JoinHost::new(self))?;
-        self.complete_root(root, answers);
-        if let Some(Some(profile)) = self.tables.joins.profiles.get_mut(&pattern).filter(|_| pattern.bound != 0) {
-            profile.shared_work = model.work();
-        }
-        if is_finished { self.store_other_tables(pattern, model) } else { Ok(()) }
-    }
-
-    /// Notes what has grown, for the message of a limit.
-    fn note_stop(&mut self, stop: &Stop, model: &Model) {
-        if let Stop::Limit(error) = stop {
-            let sizes =
-                model.sizes().map(|(predicate, answers, bytes)| (predicate, Progress { tables: 1, answers, bytes }));
-            self.note_growth_in_joins(error, sizes.collect());
-        }
-    }
-
-    fn complete_root(&mut self, root: Root, answers: Answers) {
-        self.tables.resolution.complete_at_once(root.table, answers.words, answers.count);
-        self.tables.subsumptive.forget_indexes(root.table);
-        self.cut(root.level + 1);
-    }
-
-    /// Makes tables of the open calls that a model has answered, and of those like the root's, which may well come next.
-    /// The other calls get none, as they would if a wider table served them.
-    fn store_other_tables(&mut self, root: CallPattern, mut model: Model) -> Outcome {
-        if !model.is_open(root.predicate) {
-            for nth in 0..model.call_count(root) {
-                let key = model.call(root, nth);
-                self.store_table(root, &key, &mut model)?;
-            }
-        }
-        if root.bound == 0 {
-            model.release(root.predicate);
-        }
-        for predicate in model.open_predicates() {
-            self.store_table(CallPattern { predicate, bound: 0 }, &[], &mut model)?;
-            model.release(predicate);
-        }
-        Ok(())
-    }
-
-    /// Makes a complete table for a call that a model has answered, unless it has one.
-    fn store_table(&mut self, pattern: CallPattern, bound: &[u32], model: &mut Model) -> Outcome {
-        let predicate = pattern.predicate;
-        self.link_tabled(predicate);
-        let mut key = vec![self.tables.links[predicate].head];
-        let mut values = bound.iter();
-        let mut width = 0;
-        for column in 0..self.program[predicate].functor.arity {
-            let value = pattern.is_bound(column).then(|| values.next()).flatten();
-            key.push(value.map_or(Cell::mark(Mark::Numbered, width), |&id| model.word(id)));
-            width += usize::from(value.is_none());
-        }
-
-        if self.tables.resolution.find(&key).is_none() {
-            let answers = model.answers(pattern, bound, &mut JoinHost::new(self))?;
-            self.tables.resolution.add_complete_table(&key, width, answers.words, answers.count);
-            self.tables.subsumptive.note_flat_table(predicate, pattern.bound.into(), width, self.program.generation);
-        }
-        Ok(())
     }
 }
