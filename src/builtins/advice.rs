@@ -93,6 +93,14 @@ pub fn suggestions(program: &mut Program, module: ModuleId, wanted: Functor) -> 
         return format!("; did you mean to import it, with `:- use_module(library({library})).`?");
     }
 
+    let near = near_predicates(program, module, wanted);
+    let near: Vec<String> = near.into_iter().map(|(name, arity)| format!("{name}/{arity}")).collect();
+    if near.is_empty() { String::new() } else { format!("; did you mean {}?", near.join(" or ")) }
+}
+
+/// The names and arities of a few predicates with nearly this name, or with this name and another arity, the nearest
+/// first.
+pub fn near_predicates(program: &mut Program, module: ModuleId, wanted: Functor) -> Vec<(String, usize)> {
     let mut known: Vec<Functor> = program.library_exports().keys().copied().collect();
     let visible = program.predicate_ids().map(|id| &program[id]).filter(|predicate| {
         predicate.is_defined() && [module, ModuleId::USER, ModuleId::SYSTEM].contains(&predicate.module)
@@ -115,12 +123,11 @@ pub fn suggestions(program: &mut Program, module: ModuleId, wanted: Functor) -> 
             continue;
         };
         if distance <= max_distance && other != wanted && !text.starts_with('$') {
-            near.push((distance, format!("{text}/{}", other.arity)));
+            near.push((distance, text.to_owned(), other.arity));
         }
     }
 
     near.sort();
     near.dedup();
-    let near: Vec<String> = near.into_iter().take(4).map(|(_, indicator)| indicator).collect();
-    if near.is_empty() { String::new() } else { format!("; did you mean {}?", near.join(" or ")) }
+    near.into_iter().take(4).map(|(_, name, arity)| (name, arity)).collect()
 }

@@ -148,7 +148,8 @@ pub fn check(
 
     for Missing { predicate, extra, location } in missing {
         let fault = messages.fault(solver.code.program, predicate, extra);
-        findings.add(fault.at(location, Vec::new()));
+        let fixes = messages.respellings(solver.code.program, predicate, &location);
+        findings.add(fault.fixed_by(fixes).at(location, Vec::new()));
         findings.poll(solver)?;
     }
     Ok(())

@@ -1,13 +1,13 @@
 //! What to say of a predicate that is not defined.
 
-use super::finding::{Fault, Findings, code};
+use super::finding::{Fault, Findings, Fix, code};
 use crate::analysis::det::Product;
 use crate::analysis::solver::Solver;
-use crate::builtins::advice::{missing_feature, suggestions};
+use crate::builtins::advice::{missing_feature, near_predicates, suggestions};
 use crate::builtins::host::Inspection;
 use crate::builtins::swi_prolog;
 use crate::program::{ModuleId, Predicate, PredicateId, Program};
-use crate::syntax::WriteOptions;
+use crate::syntax::{Location, WriteOptions};
 use crate::term::{Functor, Result, Store};
 use rustc_hash::FxHashMap;
 
@@ -22,6 +22,7 @@ const MAX_MISSING_ARGUMENTS: usize = 3;
 #[derive(Default)]
 pub struct Messages {
     suggestions: FxHashMap<(ModuleId, Functor), String>,
+    near: FxHashMap<PredicateId, Vec<(String, usize)>>,
 }
 
 impl Messages {
@@ -41,6 +42,21 @@ impl Messages {
             return Fault::new(code::CLOSURE_ARITY, message).comparing(name, program.indicator_text(other));
         }
         Fault::new(code::UNDEFINED, format!("{name} is not defined{}", self.suggestion(program, module, functor)))
+    }
+
+    /// The edits that put a near name for that of an undefined predicate, where `goal` starts with that name.
+    pub fn respellings(&mut self, program: &mut Program, predicate: PredicateId, goal: &Location) -> Vec<Fix> {
+        let Predicate { module, functor, .. } = program[predicate];
+        let name = program.atoms.name(functor.name);
+        let location = Location { width: name.chars().count(), ..goal.clone() };
+        let is_written = goal.source_line.chars().skip(goal.column - 1).take(location.width).eq(name.chars());
+        if !is_written || !self.suggestions.contains_key(&(module, functor)) {
+            return Vec::new();
+        }
+
+        let near = self.near.entry(predicate).or_insert_with(|| near_predicates(program, module, functor));
+        let same_arity = near.iter().filter(|(_, arity)| *arity == functor.arity);
+        same_arity.map(|(name, _)| Fix::replace(location.clone(), name)).collect()
     }
 
     /// Reports the names in import lists that their libraries do not have.

@@ -54,11 +54,13 @@ pub fn finding_text(finding: &Finding, is_colored: bool) -> String {
     let comparison = [("expected", &finding.expected), ("found", &finding.found)];
     let comparison =
         comparison.into_iter().filter_map(|(name, text)| Some(Level::NOTE.with_name(name).message(text.as_deref()?)));
+    // A message that suggests a name says all that its fixes would.
+    let fixes = if finding.message.contains("did you mean") { &[] } else { finding.fixes.as_slice() };
     let group = Group::with_title(level(finding.severity).primary_title(&finding.message).id(finding.code))
         .element(excerpt(&finding.location, AnnotationKind::Primary, None))
         .elements(trail)
         .elements(comparison)
-        .elements(finding.fixes.iter().map(|fix| Level::HELP.with_name("fix").message(&fix.title)));
+        .elements(fixes.iter().map(|fix| Level::HELP.with_name("fix").message(&fix.title)));
     render(group, is_colored)
 }
 

@@ -1,8 +1,8 @@
 //! Goals that go wrong for the arguments that the program gives them, where no other finding says why: they raise an
 //! error, or they fail where that is no test.
 //!
-//! Only the runs of entries and of roots without arguments count. Below a call with unknown arguments, the analysis takes
-//! too many ways that no real call does.
+//! Only the runs of entries and of roots without arguments count. Below a call with unknown arguments, the analysis
+//! takes too many ways that no real call does.
 
 use super::code;
 use super::demand::Demand;
@@ -107,7 +107,8 @@ impl Hinter<'_, '_> {
         earlier.any(|activation| self.routine(activation.routine).rule.body.may_cut())
     }
 
-    /// If a call of one of the program's predicates is required and never succeeds: how much that rests on, and a visit.
+    /// If a call of one of the program's predicates is required and never succeeds: how much that rests on, and a
+    /// visit.
     fn required_failure(&mut self, place: Place, visits: &[Visit]) -> Option<(usize, Visit)> {
         if visits.iter().any(|visit| visit.has_succeeded || visit.callee.is_none()) {
             return None;

@@ -1,4 +1,5 @@
-//! Which calls the program expects to succeed. The failure of any other is a test: it leads on to some other clause or arm.
+//! Which calls the program expects to succeed. The failure of any other is a test: it leads on to some other clause or
+//! arm.
 
 use super::hinter::Hinter;
 use super::outline::{goals_by_step, heads_differ, starts_with_test};

@@ -1,5 +1,5 @@
-//! Variables that split the answers of `bagof/3`, `setof/3` or `aggregate/3` into groups, though nothing asks which group
-//! it has got.
+//! Variables that split the answers of `bagof/3`, `setof/3` or `aggregate/3` into groups, though nothing asks which
+//! group it has got.
 
 use super::code;
 use super::hinter::Hinter;

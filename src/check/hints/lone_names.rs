@@ -11,7 +11,7 @@ use crate::analysis::det::Place;
 use crate::analysis::domains::types::graph::arity;
 use crate::check::finding::Fault;
 use crate::check::spelling::are_near;
-use crate::term::{Cell, Result};
+use crate::term::{Cell, Functor, Result};
 use rustc_hash::FxHashMap;
 
 /// A slot with more names than this holds data of all kinds, among which some are alike by chance.
@@ -42,12 +42,17 @@ impl Hinter<'_, '_> {
         Ok(())
     }
 
-    /// Whether a key looks like a slip for another, and not like its plural or its negation.
+    /// Whether a key looks like a slip for another, and not like its plural, its negation or a built-in.
     fn is_misspelt(&self, key: Cell, usual: Cell) -> bool {
         let Some(names) = key.name().zip(usual.name()) else { return false };
         let [one, other] = <[_; 2]>::from(names).map(|name| self.program().atoms.name(name));
         let extends = |long: &str, short: &str| long.strip_suffix('s') == Some(short) || long.ends_with(short);
-        arity(key) == arity(usual) && are_near(one, other) && !extends(one, other) && !extends(other, one)
+        let is_built_in = self.program().system_predicate(Functor::new(names.0, arity(key))).is_some();
+        !is_built_in
+            && arity(key) == arity(usual)
+            && are_near(one, other)
+            && !extends(one, other)
+            && !extends(other, one)
     }
 
     fn report_lone_name(&mut self, key: Cell, routine: RoutineId, usual: Cell, user: RoutineId) {

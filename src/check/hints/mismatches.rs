@@ -1,7 +1,7 @@
 //! Tests and heads that are written for something which never arrives there.
 //!
-//! The calls of a program are often just a sample. So it is a hint only if a test is false for any call at all, or if what
-//! it asks for is a slip for what arrives: a near spelling, another arity, or another kind of text.
+//! The calls of a program are often just a sample. So it is a hint only if a test is false for any call at all, or if
+//! what it asks for is a slip for what arrives: a near spelling, another arity, or another kind of text.
 
 use super::code;
 use super::hinter::{Clauses, Hinter};
@@ -207,13 +207,11 @@ impl Hinter<'_, '_> {
 
                     // What arrives may have a clause of its own, so that the two are told apart on purpose.
                     let is_told_apart = match clash.kind {
-                        ClashKind::Slip([own, other]) => {
-                            self.checker.vocabulary.count(own) > 1
-                                || own.name() == other.name()
-                                    && taken.contains(&other)
-                                    && !self.has_odd_arity(own, other)
-                                || arity(own) == 0 && taken.contains(&other)
+                        ClashKind::Slip([own, _]) if self.checker.vocabulary.count(own) > 1 => true,
+                        ClashKind::Slip([own, other]) if own.name() == other.name() => {
+                            taken.contains(&other) && !self.has_odd_arity(own, other)
                         }
+                        ClashKind::Slip([own, other]) => arity(own) == 0 && taken.contains(&other),
                         _ => clauses
                             .iter()
                             .any(|(other, one)| entered.contains(other) && head_key(one, position).is_some()),

@@ -1,7 +1,7 @@
 //! Constructors and constants that the program passes to a predicate, and that no clause of it takes.
 //!
-//! Such a key is in the type of a call and not in that of its answers. It is blamed on the predicate that tells the other
-//! keys of that type apart, and does not mention this one.
+//! Such a key is in the type of a call and not in that of its answers. It is blamed on the predicate that tells the
+//! other keys of that type apart, and does not mention this one.
 
 use super::code;
 use super::demand::Demand;
@@ -64,7 +64,10 @@ impl Hinter<'_, '_> {
             for table in self.calls.tables_of(predicate).to_vec() {
                 self.checker.poll()?;
                 for loss in self.losses(&dispatcher, table) {
-                    if !reported.contains(&loss.key) && self.report_loss(&dispatcher, table, &loss) {
+                    if !self.is_suspect(predicate)
+                        && !reported.contains(&loss.key)
+                        && self.report_loss(&dispatcher, table, &loss)
+                    {
                         reported.insert(loss.key);
                     }
                 }
@@ -235,7 +238,8 @@ impl Hinter<'_, '_> {
         takes_anything && last.any(|activation| !activation.has_succeeded())
     }
 
-    /// Whether a caller may have dealt with a key already. The analysis does not see what a cut or an else-arm excludes.
+    /// Whether a caller may have dealt with a key already. The analysis does not see what a cut or an else-arm
+    /// excludes.
     fn is_tested_above(&mut self, table: TableId, key: Cell) -> bool {
         let mut tables = vec![table];
         for _ in 0..MAX_LEVELS {

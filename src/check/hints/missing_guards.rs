@@ -270,7 +270,8 @@ fn missing_orders(taken: &[u8], is_lone: bool) -> Option<u8> {
     (missing != 0 && is_accident).then_some(missing)
 }
 
-/// Whether `test` is false where the sides of `comparison` are equal, since it compares the same term with another number.
+/// Whether `test` is false where the sides of `comparison` are equal, since it compares the same term with another
+/// number.
 fn excludes(test: &Comparison, comparison: &Comparison) -> bool {
     let ([subject, Operand::Number(bound)], [same, Operand::Number(value)]) = (&test.operands, &comparison.operands)
     else {

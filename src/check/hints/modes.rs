@@ -13,8 +13,8 @@ use std::rc::Rc;
 pub struct Modes {
     /// Every call binds it.
     pub given: Vec<bool>,
-    /// Some call leaves it unbound. If no call shows an output, the last argument is taken for one, unless it is given or
-    /// the clauses treat it as an input.
+    /// Some call leaves it unbound. If no call shows an output, the last argument is taken for one, unless it is given
+    /// or the clauses treat it as an input.
     pub outputs: Vec<bool>,
     /// No call shows an output.
     pub is_guessed: bool,

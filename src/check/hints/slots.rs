@@ -1,4 +1,5 @@
-//! Where terms flow: the arguments and variables of a program, merged into *slots* wherever one is unified with another.
+//! Where terms flow: the arguments and variables of a program, merged into *slots* wherever one is unified with
+//! another.
 //!
 //! This is type inference by unification, with one type for each argument of a predicate. It takes nearly linear time,
 //! needs no entry, and keeps what the analysis loses: which terms belong together even if nothing is known of them.

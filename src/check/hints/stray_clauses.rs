@@ -67,7 +67,8 @@ impl Hinter<'_, '_> {
         let lacks_arrow = own.name == other.name && own.arity + 2 == other.arity && self.is_nonterminal(meant);
         let is_miscounted = own.name == other.name && own.arity.abs_diff(other.arity) == 1 || lacks_arrow;
 
-        // A closure or a nonterminal with this name may stand for either predicate, unless the analysis has followed it.
+        // A closure or a nonterminal with this name may stand for either predicate, unless the analysis has followed
+        // it.
         let vocabulary = &self.checker.vocabulary;
         let is_followed = is_miscounted && !self.calls.entrances(self.checker, meant).is_empty();
         let is_free =
@@ -119,7 +120,8 @@ impl Hinter<'_, '_> {
         first.is_some_and(|&one| is_grammar_rule(self.program(), &self.routine(solver.activations[one].routine)))
     }
 
-    /// Whether a clause could be one of a predicate's: it is a fact, it calls the predicate, or it dispatches as that does.
+    /// Whether a clause could be one of a predicate's: it is a fact, it calls the predicate, or it dispatches as that
+    /// does.
     fn resembles(&mut self, routine: &Routine, meant: PredicateId) -> bool {
         if routine.rule.body.conjuncts().is_empty() || routine.calls().any(|call| call.predicate == meant) {
             return true;

@@ -94,7 +94,8 @@ impl Hinter<'_, '_> {
         }
     }
 
-    /// The variables that a recursive call passes where every caller binds the argument, and this clause needs it bound.
+    /// The variables that a recursive call passes where every caller binds the argument, and this clause needs it
+    /// bound.
     fn inputs_of_recursion(&mut self, routine: &Routine, call: &Call) -> Vec<Cell> {
         let modes = self.modes_of(call.predicate);
         let code = &self.checker.solver.code;
