@@ -7,10 +7,11 @@ use serde_json::Value;
 use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 const ENTRY: &str = "benchmark(true)";
 const DOMAINS: [&str; 4] = ["types", "modes", "det", "termination"];
-const GENERATED_LINES: [usize; 3] = [5_000, 20_000, 80_000];
+const GENERATED_LINES: [usize; 3] = [5_000, 20_000, 100_000];
 
 fn oldt(arguments: &[&str], file: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_oldt"));
@@ -99,14 +100,29 @@ flat{n}(node{n}(T, item{n}(S, _)), [odd|L], R) :- S mod 2 =:= 1, flat{n}(T, L, R
     text
 }
 
+/// The milliseconds that an engine takes to find the patterns of a program: at first, and after one clause has changed.
+fn first_and_again(text: &str) -> [u128; 2] {
+    let mut engine = oldt::Engine::new();
+    [text.to_owned(), text.replace("flat100(nil, L, L).", "flat100(nil, L, [end|L]).")].map(|version| {
+        engine.load_text("generated", &version).expect("the program loads");
+        let start = Instant::now();
+        engine.patterns(&[], None).expect("the analysis ends");
+        start.elapsed().as_millis()
+    })
+}
+
 pub fn print_generated(settings: &Settings) {
-    println!("\n| generated lines | types ms | MB | check ms |\n|--:|--:|--:|--:|");
+    println!(
+        "\n| generated lines | infer ms | MB | patterns ms | after an edit ms | check ms |\n|--:|--:|--:|--:|--:|--:|"
+    );
     for lines in GENERATED_LINES {
         let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("generated_{lines}.pl"));
-        std::fs::write(&file, generated(lines)).expect("the program is written under `target`");
-        let [types, check] = ["infer", "check"].map(|command| best(oldt(&[command], &file), settings));
-        let megabytes = types.peak_bytes / 1_000_000;
-        println!("| {lines} | {} | {megabytes} | {} |", milliseconds(&types), milliseconds(&check));
+        let text = generated(lines);
+        std::fs::write(&file, &text).expect("the program is written under `target`");
+        let [infer, check] = ["infer", "check"].map(|command| best(oldt(&[command], &file), settings));
+        let megabytes = infer.peak_bytes / 1_000_000;
+        let [first, again] = first_and_again(&text);
+        println!("| {lines} | {} | {megabytes} | {first} | {again} | {} |", milliseconds(&infer), milliseconds(&check));
     }
 }
 

@@ -55,7 +55,7 @@ pub mod public {
 pub fn infer(context: Context<'_>, query: &Query) -> Result<Inference> {
     let domain = query.domain.unwrap_or_default();
     match domain {
-        DomainName::Det => det::infer(context.program, context.limits, query),
+        DomainName::Det => det::infer(context, query),
         DomainName::Termination => {
             let attempt = termination::Attempt::quick(context.program, context.limits, query)?;
             attempt.conclude(context.program, context.limits, query)
@@ -68,7 +68,7 @@ pub fn infer(context: Context<'_>, query: &Query) -> Result<Inference> {
 /// program's modules and the predicates of `user`.
 pub fn signatures(context: Context<'_>, entries: &[Query], domain: DomainName) -> Result<Signatures> {
     match domain {
-        DomainName::Det => det::signatures(context.program, context.limits, entries),
+        DomainName::Det => det::signatures(context, entries),
         DomainName::Termination => termination::signatures(context.program, context.limits, entries),
         _ => context.run(domain, report::Summarize { entries, domain }),
     }

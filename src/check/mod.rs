@@ -53,9 +53,9 @@ use crate::analysis::det::{self, Product};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::PatternId;
 use crate::analysis::termination::Loop;
-use crate::analysis::{Query, ResourceLimits};
+use crate::analysis::{Context, Query};
 use crate::builtins::host::{Diagnostic, Inspection};
-use crate::program::{Clause, ModuleId, PredicateId, Program};
+use crate::program::{Clause, ModuleId, PredicateId};
 use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::{Cell, ErrorKind, Limit, Result, Term, atom};
@@ -74,6 +74,7 @@ const BUDGET: usize = 400_000;
 type Call = (Callee, PatternId);
 
 /// What is known of a program besides its clauses.
+#[derive(Clone)]
 pub struct Evidence {
     /// What the loader has said of the texts.
     pub load_log: Vec<Diagnostic>,
@@ -87,8 +88,7 @@ pub struct Evidence {
 
 /// Checks the loaded program. With `entries`, only the predicates that those may reach are checked.
 pub fn check(
-    program: &mut Program,
-    limits: &ResourceLimits,
+    Context { program, limits, cache }: Context<'_>,
     entries: &[(Query, Location)],
     evidence: Evidence,
     hints: Hints,
@@ -99,6 +99,7 @@ pub fn check(
     let mut late = LateDefinitions::after_loading(&inspection, &load_log, &mut findings);
     late.unknown_fails = unknown_fails;
     let mut solver = det::solver(program, limits)?;
+    solver.reuse(&mut cache.results, "check");
     solver.code.is_lenient = true;
     solver.code.incomplete = late.incomplete(solver.code.program());
     report_load_warnings(&mut solver, load_log, &inspection, &mut findings)?;
@@ -166,6 +167,7 @@ pub fn check(
     {
         return Err(error);
     }
+    checker.solver.keep(&mut cache.results, "check");
     Ok(checker.findings.into_report(hints))
 }
 

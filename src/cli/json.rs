@@ -39,15 +39,22 @@ pub fn inference(inference: &Inference) -> Value {
 }
 
 /// The result of `oldt infer`.
-pub fn signatures(signatures: &Signatures, has_sites: bool) -> Value {
-    let mut object = json!({
-        "domain": signatures.domain,
-        "types": named(&signatures.types),
-    });
-    object["predicates"] = signatures.predicates.iter().map(|one| predicate(one, has_sites)).collect();
-    add_remarks(&mut object, "notes", &signatures.notes);
-    add_remarks(&mut object, "advice", &signatures.advice);
-    object
+///
+/// It is text already, since the values for all predicates of a large program would take many times the memory.
+pub fn signatures(signatures: &Signatures, has_sites: bool) -> String {
+    let mut text =
+        format!(r#"{{"domain":{},"types":{},"predicates":["#, json!(signatures.domain), named(&signatures.types));
+    for (position, one) in signatures.predicates.iter().enumerate() {
+        text += if position == 0 { "" } else { "," };
+        text += &predicate(one, has_sites).to_string();
+    }
+    text += "]";
+    for (key, remarks) in [("notes", &signatures.notes), ("advice", &signatures.advice)] {
+        if !remarks.is_empty() {
+            text += &format!(r#","{key}":{}"#, json!(remarks));
+        }
+    }
+    text + "}"
 }
 
 fn predicate(predicate: &PredicatePatterns, has_sites: bool) -> Value {

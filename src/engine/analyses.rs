@@ -30,6 +30,27 @@ fn outset(machine: &mut Machine) -> Outset {
     outset
 }
 
+/// Lends a machine's program to an analysis, with what earlier ones have found. If memory runs out, it tries again without.
+pub(super) fn with_cache<T>(
+    machine: &mut Machine,
+    limits: &ResourceLimits,
+    work: impl Fn(Context<'_>) -> term::Result<T>,
+) -> term::Result<T> {
+    let mut cache = std::mem::take(machine.state::<Cache>());
+    let kept_bytes = std::mem::take(&mut machine.program.result_bytes);
+    let limits = &ResourceLimits { memory_in_use: limits.memory_in_use.saturating_sub(kept_bytes), ..limits.clone() };
+
+    let mut result = work(Context { program: &mut machine.program, limits, cache: &mut cache });
+    if result.is_err() && kept_bytes > 0 && limits.check(0).is_ok() {
+        cache = Cache::default();
+        result = work(Context { program: &mut machine.program, limits, cache: &mut cache });
+    }
+
+    machine.program.result_bytes = cache.results.bytes();
+    *machine.state::<Cache>() = cache;
+    result
+}
+
 impl Engine {
     /// Infers what holds whenever a goal succeeds, without running it. The `??-` and the full stop are optional.
     ///
@@ -43,7 +64,9 @@ impl Engine {
             }
             _ => self.analyse(|context| analysis::infer(context, &query)),
         }?;
-        self.analyse(|context| analysis::errors::add_notes(context.program, context.limits, &query, &mut inference))?;
+        self.analysis_task(|machine, limits| {
+            analysis::errors::add_notes(&mut machine.program, limits, &query, &mut inference)
+        })?;
         inference.advice = query.advice;
         self.vocabulary().learn(&inference.types);
         Ok(inference)
@@ -74,7 +97,7 @@ impl Engine {
         &mut self,
         entries: &[&str],
         domain: Option<&str>,
-        work: impl FnOnce(Context<'_>, &[analysis::Query], DomainName) -> term::Result<Signatures>,
+        work: impl Fn(Context<'_>, &[analysis::Query], DomainName) -> term::Result<Signatures>,
     ) -> Result<Signatures, Error> {
         let entries = entries.iter().map(|entry| self.read_abstract_query(entry)).collect::<Result<Vec<_>, _>>()?;
         let domain = self.read_domain(domain, &entries)?;
@@ -124,13 +147,8 @@ impl Engine {
     }
 
     /// Lends the program to an analysis.
-    pub(super) fn analyse<T>(&mut self, work: impl FnOnce(Context<'_>) -> term::Result<T>) -> Result<T, Error> {
-        self.analysis_task(|machine, limits| {
-            let mut cache = std::mem::take(machine.state::<Cache>());
-            let result = work(Context { program: &mut machine.program, limits, cache: &mut cache });
-            *machine.state::<Cache>() = cache;
-            result
-        })
+    pub(super) fn analyse<T>(&mut self, work: impl Fn(Context<'_>) -> term::Result<T>) -> Result<T, Error> {
+        self.analysis_task(|machine, limits| with_cache(machine, limits, work))
     }
 
     /// Does work that analyses, as one task under the engine's limits.

@@ -1,5 +1,6 @@
 //! Looking for defects in a program, without running it.
 
+use super::analyses::with_cache;
 use super::{Engine, Error};
 use crate::audit;
 use crate::builtins::host::Host;
@@ -48,7 +49,7 @@ impl Engine {
             let load_log = host.load_log.clone();
             let inspection = host.inspection.clone().unwrap_or_default();
             let evidence = Evidence { load_log, inspection, loops, unknown_fails: machine.fails_on_unknown() };
-            check::check(&mut machine.program, limits, &entries, evidence, hints)
+            with_cache(machine, limits, |context| check::check(context, &entries, evidence.clone(), hints))
         })
     }
 }

@@ -38,6 +38,7 @@ impl Machine {
         copy.procedures.unknown_fails = self.procedures.unknown_fails;
         copy.resume_points = self.resume_points.for_copy();
         copy.extensions = self.extensions.inheritance();
+        copy.program.result_bytes = 0;
 
         for (name, value) in self.all_globals() {
             let address = copy.heap.store.copy_from(&self.heap, &[value], Attributes::Keep);

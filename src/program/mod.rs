@@ -70,6 +70,8 @@ pub struct Program {
     pub changes: Vec<Change>,
     /// Roughly the memory that clauses and their source texts take.
     pub clause_bytes: usize,
+    /// Roughly the memory of the results that analyses have kept for later ones.
+    pub result_bytes: usize,
     pub modes: Vec<ModeDeclaration>,
     pub outset: Outset,
     functions: functions::Functions,
@@ -115,6 +117,7 @@ impl Program {
             generation: 0,
             changes: Vec::new(),
             clause_bytes: 0,
+            result_bytes: 0,
             standard_operators: None,
             functions: functions::Functions::default(),
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
@@ -158,6 +161,7 @@ impl Program {
     /// Roughly the memory that the program takes.
     pub fn bytes(&self) -> usize {
         self.clause_bytes
+            + self.result_bytes
             + self.atoms.bytes()
             + self.predicates.bytes()
             + self.modules.len() * 2 * size_of::<Module>()

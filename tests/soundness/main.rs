@@ -1,6 +1,7 @@
 //! The analyses against the machine, on seeded random programs.
 
 mod programs;
+mod reuse;
 mod signatures;
 
 use oldt::{Engine, Options, TableMode};

@@ -155,6 +155,8 @@ pub const THEMES: &[Theme] = &[
             "(made(X), set(X, z))", "(made(X), fix(X, 7))", "(X = box(0), watch(X, V), fix(X, [a]), fail ; true)",
             "(X = box(0), Y = box(0), X = Y, set(X, 1), X \\== Y)", "(X = box(0), (fix(X, s(z)), fail ; arg(1, X, V)))",
             "(made(X), X = pair(Y, _), set(Y, s(V)))", "(made(X), ground(X), set(X, f(V, V)))", "set(box(0), a)",
+            "(S = c(0, z), (G, arg(1, S, A), B is A + 1, nb_setarg(1, S, B), fail ; arg(1, S, V), arg(2, S, V)))",
+            "(S = c(0), (arg(1, S, A), B is A + 0.5 ; B = T), setarg(1, S, B), arg(1, S, V))",
             "(X = box(0), nb_setval(key, X), nb_getval(key, Y), fix(Y, a), nb_getval(key, V))",
         ],
     },

@@ -163,6 +163,22 @@ impl Builtin {
             && self.signature.arguments.iter().all(|(mode, _)| matches!(mode, Mode::Untouched | Mode::Ground))
     }
 
+    /// Whether its calls leave no trace in `Imprecision`. Arithmetic can have left one only if `evaluates_unknown_term`.
+    pub(super) fn is_inert(&self, evaluates_unknown_term: bool) -> bool {
+        let Summary { purity, calls, access, makes, transfer, .. } = self.summary;
+        let is_plain_transfer = match transfer {
+            Some(Transfer::Evaluate | Transfer::CompareValues(_)) => !evaluates_unknown_term,
+            Some(Transfer::Constraint(_) | Transfer::Format) => false,
+            _ => true,
+        };
+        (calls, access, makes) == (Calls::Goals, Access::None, Makes::Nothing)
+            && purity != Purity::Destructive
+            && is_plain_transfer
+            && self.model.is_none()
+            && self.primitive.is_none()
+            && self.signature.closures().next().is_none()
+    }
+
     /// For a type test: what its argument fits exactly if the test succeeds.
     pub fn tested_type(&self) -> Option<&Description> {
         let (_, tested) = self.signature.arguments.first()?;

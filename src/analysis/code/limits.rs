@@ -69,6 +69,11 @@ impl Usage {
         }
     }
 
+    /// The limit for the whole engine, in bytes.
+    pub fn memory_limit(&self) -> usize {
+        self.limits.memory
+    }
+
     /// Whether the time is up, or the host has interrupted. Either lasts, so the next poll returns the error.
     pub fn is_late(&self) -> bool {
         self.limits.check(0).is_err()

@@ -49,7 +49,9 @@ impl Code<'_> {
     }
 
     /// Whether `is_wanted` holds of some subterm of the program's own clauses or of a query.
-    pub fn any_subterm(&self, is_wanted: impl Fn(&Store, Cell) -> bool) -> bool {
+    ///
+    /// One task may set up many solvers, so the answer for the clauses is remembered under the name of the `question`.
+    pub fn any_subterm(&self, question: &'static str, is_wanted: impl Fn(&Store, Cell) -> bool) -> bool {
         let has_one = |clause: &Clause| {
             let store = &clause.term.store;
             store.subterms(clause.term.root()).any(|part| is_wanted(store, part))
@@ -58,7 +60,8 @@ impl Code<'_> {
             let clauses = &self.program[predicate].clauses;
             clauses.ids().any(|id| has_one(&clauses.peek(id)))
         };
-        self.queries.values().any(has_one) || self.own_predicates().into_iter().any(in_predicate)
+        let search = || self.own_predicates().into_iter().any(in_predicate);
+        self.queries.values().any(has_one) || self.program.outset.recall(question, self.program.generation, search)
     }
 
     /// Whether writing a term may call a goal of the program: through `portray/1`, `format_predicate/2` or `~@`.
@@ -70,7 +73,7 @@ impl Code<'_> {
             return known;
         }
         let is_hook = |text: &str| matches!(text, "portray" | "format_predicate") || text.contains("~@");
-        let found = self.any_subterm(|store, part| match store.view(part) {
+        let found = self.any_subterm("write hook", |store, part| match store.view(part) {
             View::Atom(name) | View::Compound(name, _) => is_hook(self.program.atoms.name(name)),
             View::String(text) => is_hook(text),
             _ => false,
@@ -81,7 +84,7 @@ impl Code<'_> {
 
     /// Whether the flag `occurs_check` is set, or may be. A unification that the domains take to succeed may then fail.
     pub fn may_check_occurs(&self) -> bool {
-        let is_mentioned = |flag| self.any_subterm(|store, part| store.as_atom(part) == Some(flag));
+        let is_mentioned = |flag| self.any_subterm("occurs check", |store, part| store.as_atom(part) == Some(flag));
         let find = || self.program.atoms.find("occurs_check").is_some_and(is_mentioned);
         self.program.occurs_check != OccursCheck::Off || *self.mentions.has_occurs_check.get_or_init(find)
     }

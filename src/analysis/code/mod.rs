@@ -10,6 +10,7 @@
 //! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
 //! - `table_options`: the tables that may give other answers than their clauses;
 //! - `source`: what only the text of a clause tells;
+//! - `fingerprint`: recognising a clause again;
 //! - `limits`: time and memory.
 
 mod arithmetic;
@@ -24,6 +25,7 @@ mod dicts;
 mod directions;
 mod equivalents;
 mod feeders;
+mod fingerprint;
 mod guards;
 mod imprecision;
 mod inline;

@@ -148,7 +148,7 @@ impl Code<'_> {
         let is_made_by_builtins = |slot: Slot| {
             let name = self.program.atoms.name(slot.name);
             !name.starts_with(char::is_alphabetic)
-                || matches!(name, "error" | "context" | "dict")
+                || matches!(name, "error" | "context")
                 || imprecision.constructed.contains(&Some(slot.name))
         };
         imprecision.calls_anything

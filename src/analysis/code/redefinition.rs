@@ -34,7 +34,9 @@ impl Code<'_> {
     }
 
     pub(super) fn extend_redefinitions(&mut self, extent: Extent) {
-        if !self.is_lenient && extent > self.imprecision.redefines {
+        if self.keeps_definitions {
+            self.imprecision.trusts_definitions |= extent > Extent::Hidden;
+        } else if !self.is_lenient && extent > self.imprecision.redefines {
             self.imprecision.redefines = extent;
             self.collect_data_names();
         }

@@ -74,9 +74,13 @@ impl Code<'_> {
 
     /// Whether a predicate holds the records or the flags.
     pub fn is_keyed(&self, predicate: PredicateId) -> bool {
-        let declared = &self.program[predicate];
-        let module = &self.program[declared.module];
-        declared.is_dynamic && module.is_library && self.program.atoms.name(module.name) == "library(records)"
+        self.program[predicate].is_dynamic && self.is_of_records(predicate)
+    }
+
+    /// Whether a predicate is part of the library for records and flags.
+    pub fn is_of_records(&self, predicate: PredicateId) -> bool {
+        let module = &self.program[self.program[predicate].module];
+        module.is_library && self.program.atoms.name(module.name) == "library(records)"
     }
 
     /// Whether the program's asserts may be the only source of new clauses for a predicate.
@@ -213,10 +217,6 @@ impl Code<'_> {
     /// Takes in that goals which are not in the program may run: those of a file, or one that has been read.
     pub(super) fn allow_for_foreign_goals(&mut self) {
         self.open_storages.add_all();
-        if self.keeps_definitions {
-            self.imprecision.trusts_definitions = true;
-        } else {
-            self.extend_redefinitions(Extent::All);
-        }
+        self.extend_redefinitions(Extent::All);
     }
 }

@@ -60,7 +60,8 @@ impl Code<'_> {
         let names_flag = || {
             let flags = Restraint::ALL.iter().filter_map(|restraint| self.program.atoms.find(restraint.flag()));
             let flags: Vec<_> = flags.collect();
-            !flags.is_empty() && self.any_subterm(|_, part| part.as_atom().is_some_and(|name| flags.contains(&name)))
+            !flags.is_empty()
+                && self.any_subterm("table limit", |_, part| part.as_atom().is_some_and(|name| flags.contains(&name)))
         };
         self.program.takes_limits(predicate)
             && (self.program.table_flags.has_had_limits || *self.table_options.names_limit_flag.get_or_init(names_flag))

@@ -32,6 +32,7 @@ pub use plan::Choice;
 pub use product::Product;
 
 use crate::analysis::code::ResourceLimits;
+use crate::analysis::domains::Context;
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::report::{Inference, Signatures};
 use crate::analysis::solver::Solver;
@@ -45,8 +46,21 @@ pub fn solver<'p>(program: &'p mut Program, limits: &ResourceLimits) -> Result<S
     Solver::new(program, limits, domain)
 }
 
-pub fn infer(program: &mut Program, limits: &ResourceLimits, query: &Query) -> Result<Inference> {
-    let solver = &mut solver(program, limits)?;
+/// Does some work with such a solver, which reuses earlier results.
+fn with_solver<T>(context: Context<'_>, work: impl FnOnce(&mut Solver<'_, Product>) -> Result<T>) -> Result<T> {
+    let domain = Product::new(&context.program.types);
+    context.with_solver("counts", domain, work)
+}
+
+pub fn infer(context: Context<'_>, query: &Query) -> Result<Inference> {
+    with_solver(context, |solver| answer(solver, query))
+}
+
+pub fn signatures(context: Context<'_>, entries: &[Query]) -> Result<Signatures> {
+    with_solver(context, |solver| summarize(solver, entries))
+}
+
+fn answer(solver: &mut Solver<'_, Product>, query: &Query) -> Result<Inference> {
     let table = query.solve(solver)?;
     let mut determinism = Determinism::new(solver);
     let count = table.map_or(Ok(Count::NONE), |table| determinism.count(solver, table))?;
@@ -67,8 +81,7 @@ pub fn infer(program: &mut Program, limits: &ResourceLimits, query: &Query) -> R
     Ok(inference)
 }
 
-pub fn signatures(program: &mut Program, limits: &ResourceLimits, entries: &[Query]) -> Result<Signatures> {
-    let solver = &mut solver(program, limits)?;
+fn summarize(solver: &mut Solver<'_, Product>, entries: &[Query]) -> Result<Signatures> {
     let reached = solver.solve_program(entries)?;
     let mut determinism = Determinism::new(solver);
     for &table in &reached {

@@ -168,6 +168,14 @@ impl Domain for Product {
         Leaves { modes: joined.modes, types: self.types.widen(&old.types, joined.types) }
     }
 
+    fn widen_hastily(&mut self, old: &Leaves, joined: Leaves) -> Leaves {
+        Leaves { modes: joined.modes, types: self.types.widen_hastily(&old.types, joined.types) }
+    }
+
+    fn inherit(&mut self, earlier: Self) {
+        self.types.inherit(earlier.types);
+    }
+
     fn coarsen(&mut self, leaves: &Leaves) -> Option<Leaves> {
         match (self.without_relations(leaves), self.types.coarsen(&leaves.types)) {
             (None, None) => None,

@@ -39,7 +39,7 @@ impl Setting {
         let code = &solver.code;
         let mut negated = FxHashSet::default();
         let mut has_impure_functions = code.imprecision.may_evaluate_new_names()
-            || code.any_subterm(|store, part| code.program.is_impure_function(store, part));
+            || code.any_subterm("impure function", |store, part| code.program.is_impure_function(store, part));
         let entered: FxHashSet<RoutineId> = solver.activations.iter().map(|activation| activation.routine).collect();
         for routine in entered.into_iter().map(|id| code.routine(id)) {
             has_impure_functions = has_impure_functions || mentions_impure_function(code.program, &routine);

@@ -4,10 +4,14 @@ use crate::analysis::state::{Description, Domain, Holder, Overwritten, Pattern, 
 use crate::program::Program;
 use crate::term::{Cell, Functor};
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use std::hash::Hash;
 
 /// Of the subterms that one projection describes, only so many are described exactly.
 const MAX_EXACT_SUBTERMS: usize = 4096;
+
+/// A value for each leaf. Most patterns have few enough to need no allocation.
+pub type Values<V> = SmallVec<[V; 6]>;
 
 /// Sets of terms that are closed under instantiation: binding a variable never takes a term out of its set.
 pub trait Lattice {
@@ -43,6 +47,18 @@ pub trait Lattice {
     /// An upper bound of `joined` that makes every ascending chain end. See `Domain::widen`.
     fn widen(&mut self, _old: Self::Value, joined: Self::Value) -> Self::Value {
         joined
+    }
+
+    /// As `Domain::widen_hastily`.
+    fn widen_hastily(&mut self, old: Self::Value, joined: Self::Value) -> Self::Value {
+        self.widen(old, joined)
+    }
+
+    /// As `Domain::inherit`.
+    fn inherit(&mut self, _earlier: Self)
+    where
+        Self: Sized,
+    {
     }
 
     /// A smaller description of a superset, if this one is too large to keep.
@@ -95,7 +111,7 @@ pub trait Lattice {
 pub struct PerLeaf<L>(pub L);
 
 impl<L: Lattice> Domain for PerLeaf<L> {
-    type Leaves = Vec<L::Value>;
+    type Leaves = Values<L::Value>;
 
     const STRATEGY: Strategy = L::STRATEGY;
 
@@ -130,7 +146,7 @@ impl<L: Lattice> Domain for PerLeaf<L> {
     }
 
     fn append(&mut self, leaves: &mut Self::Leaves, other: &Self::Leaves) {
-        leaves.extend(other);
+        leaves.extend_from_slice(other);
     }
 
     fn bind(&mut self, leaves: &mut Self::Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
@@ -195,6 +211,15 @@ impl<L: Lattice> Domain for PerLeaf<L> {
             .zip(joined)
             .map(|(&old, joined)| if old == joined { old } else { self.0.widen(old, joined) })
             .collect()
+    }
+
+    fn widen_hastily(&mut self, old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
+        let pairs = old.iter().zip(joined);
+        pairs.map(|(&old, joined)| if old == joined { old } else { self.0.widen_hastily(old, joined) }).collect()
+    }
+
+    fn inherit(&mut self, earlier: Self) {
+        self.0.inherit(earlier.0);
     }
 
     fn coarsen(&mut self, leaves: &Self::Leaves) -> Option<Self::Leaves> {

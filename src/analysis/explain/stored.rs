@@ -2,7 +2,7 @@
 
 use super::places::{Place, argument, variables_at};
 use super::width::{MAX_DEPTH, Point, Search, places_in};
-use crate::analysis::code::{Action, Storage};
+use crate::analysis::code::{Action, RoutineId, Storage};
 use crate::analysis::report::wording::Wording;
 use crate::analysis::solver::{Port, Writer};
 use crate::analysis::state::Domain;
@@ -41,6 +41,9 @@ impl<D: Domain> Search<'_, '_, D> {
         let Action::Call(call) = &at.clause.routine.steps[at.step].action else { return None };
         let terms = &at.clause.routine.rule.terms;
         let access = self.solver.code.program[call.predicate].summary.map(|summary| summary.access);
+        if self.solver.code.is_of_records(call.predicate) {
+            return self.show_keyed_writers(at, call, name);
+        }
         let storage = match tables.first() {
             Some(&table) => Storage::Facts(self.solver.predicate_of(table)?),
             None if access == Some(Access::ReadsGlobal) => Storage::Global(terms.as_atom(call.arguments[0])?),
@@ -67,6 +70,48 @@ impl<D: Domain> Search<'_, '_, D> {
         }
         if let Some(&table) = tables.first().filter(|_| !has_wide) {
             self.enter(table, &place);
+        }
+        Some(())
+    }
+
+    /// Explains a read of a flag or a record. The asserts behind it are the library's, so the program's goals that set
+    /// the same key are shown instead.
+    fn show_keyed_writers(&mut self, at: Point<'_>, read: &Call, name: &str) -> Option<()> {
+        let code = &self.solver.code;
+        self.solver
+            .closed_storages()
+            .find(|storage| matches!(storage.whole(), Storage::Facts(id) if code.is_keyed(id)))?;
+        let name_of = |call: &Call| code.program.atoms.name(code.program[call.predicate].functor.name);
+        let (source, setters) = match name_of(read) {
+            "flag" | "get_flag" => ("a flag", ["flag", "set_flag"]),
+            "recorded" => ("the records", ["recorda", "recordz"]),
+            _ => return None,
+        };
+        let key_of = |terms: &Store, call: &Call| {
+            Some(terms.resolve(call.arguments[0])).filter(|key| !key.is_var()).map(|key| terms.key(key))
+        };
+        let key = key_of(&at.clause.routine.rule.terms, read);
+
+        let mut writers = Vec::new();
+        for id in (0..code.routine_count() as u32).map(RoutineId).filter(|&id| code.is_own_routine(id)) {
+            let routine = code.routine(id);
+            for (number, step) in routine.steps.iter().enumerate() {
+                if let Action::Call(call) = &step.action
+                    && code.is_of_records(call.predicate)
+                    && setters.contains(&name_of(call))
+                    && key.zip(key_of(&routine.rule.terms, call)).is_none_or(|(read, set)| read == set)
+                {
+                    writers.push((id, number));
+                }
+            }
+        }
+
+        let goal = at.clause.quoted_goal(&self.solver.code, at.step);
+        self.remark(at.clause, Some(at.step), format!("{goal} takes {name} from {source}"));
+        for (routine, step) in writers.into_iter().take(MAX_WRITERS) {
+            let clause = Wording::new(&mut self.solver.code, routine);
+            let goal = clause.quoted_goal(&self.solver.code, step);
+            self.remark(&clause, Some(step), format!("{goal} may store it"));
         }
         Some(())
     }

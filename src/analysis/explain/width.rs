@@ -352,9 +352,22 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
         let step = self.solver.activations[activation].visits.iter().rposition(|visits| !visits.is_empty())?;
         let Action::Gather { template } = steps[step].action else { return None };
         let gather = Point { activation, step, ..at };
-        let inner =
-            self.suspects(gather, Port::Call, variables_at(&at.clause.routine.rule.terms, template, in_element));
-        Some(self.go_back(gather, inner))
+        let parts = variables_at(&at.clause.routine.rule.terms, template, in_element);
+        if !matches!(self.width, Width::Exactly(_)) {
+            let inner = self.suspects(gather, Port::Call, parts);
+            return Some(self.go_back(gather, inner));
+        }
+
+        // No part of the template has the type of the list, so each is explained with its own.
+        let bindings = self.solver.bindings(activation, step, Port::Call)?;
+        for part in parts {
+            let Some(Content { text, .. }) = self.solver.content(bindings, &part) else { continue };
+            let outer = std::mem::replace(&mut self.width, Width::Exactly(text));
+            let inner = self.suspects(gather, Port::Call, vec![part]);
+            self.go_back(gather, inner);
+            self.width = outer;
+        }
+        Some(Vec::new())
     }
 
     /// Steps back over a call that has tables. `arguments` are the last of the callee's.

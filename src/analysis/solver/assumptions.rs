@@ -66,7 +66,7 @@ impl<D: Domain> Solver<'_, D> {
             if self.is_past_grace() {
                 break;
             }
-            tables.push(self.call(callee, key, None, false));
+            tables.push(self.call(callee, key, None, false, false));
             self.run()?;
         }
         Ok(tables)

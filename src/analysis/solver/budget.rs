@@ -6,6 +6,8 @@ use crate::term::Result;
 
 /// Steps at the domain's own precision. After these, the solver keeps one pattern in each list, and no structure.
 pub const BUDGET: usize = 2_000_000;
+/// A large program has this many for each clause instead.
+const BUDGET_PER_CLAUSE: usize = 200;
 /// Steps allowed beyond `BUDGET`. After these, the solver drops its tables and restarts with one pattern per predicate.
 const GRACE: usize = BUDGET / 8;
 /// The steps that an analysis usually needs at most. Beyond these it goes without its most costly refinements.
@@ -13,9 +15,9 @@ const USUAL_STEPS: usize = 100_000;
 const USUAL_STEPS_PER_CLAUSE: usize = 50;
 /// Making patterns of this many cells counts as a step.
 const CELLS_PER_STEP: usize = 16;
-const STEPS_PER_POLL: usize = 8;
+const STEPS_PER_POLL: usize = 16;
 /// Roughly what a table takes besides its entry in `resolution`: its lists, and its place among the keys.
-const TABLE_BYTES: usize = 640;
+const TABLE_BYTES: usize = 320;
 
 impl<D: Domain> Solver<'_, D> {
     /// The work so far, in steps.
@@ -28,9 +30,15 @@ impl<D: Domain> Solver<'_, D> {
         self.spent() / (USUAL_STEPS + USUAL_STEPS_PER_CLAUSE * self.code.routine_count())
     }
 
+    /// The steps that it may spend at full precision. Unless a budget has been given, a large program gets more.
+    fn allowed(&self) -> usize {
+        let per_clause = if self.budget == BUDGET { BUDGET_PER_CLAUSE } else { 0 };
+        self.budget.max(per_clause * self.code.routine_count())
+    }
+
     /// Whether the solver must drop its tables and start again.
     pub(super) fn is_past_grace(&self) -> bool {
-        self.is_over_budget && self.spent().saturating_sub(self.budget) > GRACE
+        self.is_over_budget && self.spent().saturating_sub(self.allowed()) > GRACE
     }
 
     /// Gives the calls that are solved next so many steps at the domain's full precision.
@@ -47,7 +55,7 @@ impl<D: Domain> Solver<'_, D> {
             return;
         }
         self.free_steps += self.spent().saturating_sub(before);
-        if self.spent() <= self.budget {
+        if self.spent() <= self.allowed() {
             self.is_over_budget = false;
             self.policy = self.domain.policy();
         }
@@ -55,7 +63,7 @@ impl<D: Domain> Solver<'_, D> {
 
     pub(super) fn count_step(&mut self) -> Result<()> {
         self.steps += 1;
-        if !self.is_over_budget && self.spent() > self.budget {
+        if !self.is_over_budget && self.spent() > self.allowed() {
             self.is_over_budget = true;
             self.policy = Policy {
                 call_cut: Cut::LEAVES,
@@ -66,17 +74,25 @@ impl<D: Domain> Solver<'_, D> {
                 ..self.policy
             };
         }
-        if self.steps.is_multiple_of(STEPS_PER_POLL) { self.poll() } else { Ok(()) }
+        self.unpolled_steps = (self.unpolled_steps + 1) % STEPS_PER_POLL;
+        if self.unpolled_steps == 0 { self.poll() } else { Ok(()) }
+    }
+
+    /// Roughly the memory of the present tables, without their patterns.
+    pub(super) fn table_bytes(&self) -> usize {
+        self.resolution.bytes()
+            + self.tables.len() * TABLE_BYTES
+            + self.activation_bytes
+            + self.visits.bytes()
+            + self.history.bytes()
     }
 
     /// Returns an error once a limit of the host has been reached.
     pub fn poll(&mut self) -> Result<()> {
         self.code.usage.table_bytes = self.domain.bytes()
             + self.patterns.bytes()
-            + self.resolution.bytes()
-            + self.tables.len() * TABLE_BYTES
-            + self.activation_bytes
-            + self.visits.bytes()
+            + self.table_bytes()
+            + self.archive.bytes()
             + self.ports.len() * size_of::<Visit>()
             + size_of_val(&*self.work);
         self.code.usage.note_steps(self.spent());

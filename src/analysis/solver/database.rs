@@ -95,8 +95,8 @@ impl<D: Domain> Solver<'_, D> {
         let contents = self.database.contents.entry(storage).or_default();
 
         // Remember the goal.
-        let step = self.visits[visit].step;
-        let routine = self.activations[self.visits[visit].activation].routine;
+        let step = self.visits.get(visit).step;
+        let routine = self.activations[self.visits.get(visit).activation].routine;
         let writer = contents.writers.entry((routine.0, step)).or_insert(Writer { routine, step, values });
         writer.values = self.patterns.widen(&mut self.domain, writer.values, values);
 

@@ -93,8 +93,12 @@ impl<D: Domain> Solver<'_, D> {
         let is_lasting = imprecision.mutation.is_lasting;
         let is_by_unknown_goals = imprecision.mutation.is_by_unknown_goals;
 
+        // Without entries, callers from outside could overwrite anything between two answers, and are trusted not to. So
+        // are the goals that are not known, which are not taken to reach beyond the predicates that call them.
+        let follows_unknown_goals = !self.code.keeps_definitions;
+
         // Any binding may wake a delayed goal.
-        self.exposure.has_all_callees |= is_by_unknown_goals && imprecision.has_attributes;
+        self.exposure.has_all_callees |= follows_unknown_goals && is_by_unknown_goals && imprecision.has_attributes;
         if self.exposure.has_all_callees {
             return;
         }
@@ -108,12 +112,17 @@ impl<D: Domain> Solver<'_, D> {
         let leading: FxHashSet<TableId> = graph.leading_to(sources).into_iter().collect();
 
         // The tables that may be backtracked into after such a goal.
+        let known = self.table_ids().filter(|&table| self.visits_of(table).any(|visit| visit.overwrites));
+        let lasting =
+            if follows_unknown_goals { leading.clone() } else { graph.leading_to(known).into_iter().collect() };
         let mut redone = Vec::new();
         let mut redoes_unknown_goal = false;
-        for activation in self.activations.iter().filter(|one| is_lasting && leading.contains(&one.table)) {
-            let visits: Vec<Visit> = activation.visits.iter().flatten().map(|&visit| self.visits[visit]).collect();
-            let leads_there =
-                |&visit: &Visit| overwrites(visit) || visit.callee.is_some_and(|id| leading.contains(&id));
+        for activation in self.activations.iter().filter(|one| is_lasting && lasting.contains(&one.table)) {
+            let visits: Vec<Visit> = activation.visits.iter().flatten().map(|&visit| self.visits.get(visit)).collect();
+            let leads_there = |&visit: &Visit| {
+                let overwrites = if follows_unknown_goals { overwrites(visit) } else { visit.overwrites };
+                overwrites || visit.callee.is_some_and(|id| lasting.contains(&id))
+            };
             let Some(last) = visits.iter().rposition(leads_there) else { continue };
             for visit in self.open_choices(activation.routine, &visits[..last], &leads_there) {
                 redone.extend(visit.callee);
@@ -123,7 +132,8 @@ impl<D: Domain> Solver<'_, D> {
         let redone: FxHashSet<TableId> = graph.reached_from(redone).into_iter().collect();
         redoes_unknown_goal |= unknown.iter().any(|table| redone.contains(table));
 
-        self.exposure.has_all_callees |= redoes_unknown_goal && self.code.imprecision.calls_anything;
+        self.exposure.has_all_callees |=
+            follows_unknown_goals && redoes_unknown_goal && self.code.imprecision.calls_anything;
         for &table in leading.iter().chain(&redone) {
             self.exposure.callees.insert(self.tables[table.0 as usize].callee);
         }
@@ -145,7 +155,7 @@ impl<D: Domain> Solver<'_, D> {
         let may_get_rules = self
             .predicate_of(table)
             .is_some_and(|id| self.code.is_open(id) && !self.code.is_closed(Storage::Facts(id)));
-        may_get_rules || self.visits_of(table).any(|visit| self.is_unknown_goal(visit))
+        may_get_rules && !self.code.keeps_definitions || self.visits_of(table).any(|visit| self.is_unknown_goal(visit))
     }
 
     fn is_unknown_goal(&self, visit: Visit) -> bool {
@@ -153,7 +163,9 @@ impl<D: Domain> Solver<'_, D> {
             || visit.callee.is_none()
                 && match &self.routine_of(visit).steps[visit.step].action {
                     Action::Call(call) => {
-                        !self.code.program[call.predicate].is_defined() && !self.code.is_model(call.predicate)
+                        let is_undefined =
+                            !self.code.program[call.predicate].is_defined() && !self.code.is_model(call.predicate);
+                        is_undefined && !self.code.keeps_definitions
                     }
                     action => matches!(action, Action::Closure { .. }),
                 }
@@ -189,7 +201,7 @@ impl<D: Domain> Solver<'_, D> {
             if is_entered && self.code.head_may_leave_slot_unbound(&mut space, &routine, key.roots()) {
                 return true;
             }
-            for visit in activation.visits.iter().flatten().map(|&visit| self.visits[visit]) {
+            for visit in activation.visits.iter().flatten().map(|&visit| self.visits.get(visit)) {
                 let step = &routine.steps[visit.step];
                 let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
                 if self.code.goal_may_leave_slot_unbound(&mut space, &routine, &step.action) {

@@ -6,6 +6,7 @@ use crate::analysis::state::{Admission, Cut, Domain, Limit, PatternId, Strategy,
 use crate::resolution::TableId;
 use crate::term::Cell;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 /// How much of an argument that may be called is kept in a key.
 const CLOSURE: Cut = Cut { size: 64, ..Cut::CLAUSE };
@@ -21,27 +22,37 @@ const STRAINED_PREDICATE_KEYS: usize = 8;
 /// The keys of a recursion: that of its first call, and one that is widened to cover the others.
 const RECURSION: Limit = Limit::distinct(2);
 
+/// How often the key of a recursion is widened carefully.
+const KEY_PATIENCE: usize = 6;
+
+type KeyList = SmallVec<[PatternId; 4]>;
+
 /// The keys that are in use.
 #[derive(Default)]
 pub struct Keys {
     /// The incomplete tables, oldest first.
     pub open: Vec<TableId>,
-    numbers: FxHashMap<(Callee, PatternId), u32>,
+    pub numbers: FxHashMap<(Callee, PatternId), u32>,
     /// The position in `groups` for each callee and tuple of closures. The flag is set for reexecutions, which have
     /// groups of their own so that they never widen the key of a real call.
     by_closures: FxHashMap<(Callee, bool), FxHashMap<Terms, usize>>,
+    /// The same for the callees that take no closures.
+    by_callee: FxHashMap<(Callee, bool), usize>,
     groups: Vec<Group>,
+    /// The keys of each goal, by its group, its routine and its step.
+    by_goal: FxHashMap<(u32, RoutineId, u32), KeyList>,
 }
 
 /// The keys that a callee has for one tuple of closures.
 #[derive(Default)]
 struct Group {
     /// Those that all goals share, if goals have none of their own.
-    shared: Vec<PatternId>,
-    by_goal: FxHashMap<(RoutineId, usize), Vec<PatternId>>,
+    shared: KeyList,
     /// Calls that are made while this table is incomplete are recursive.
     first_call: Option<TableId>,
-    recursive: Vec<PatternId>,
+    recursive: KeyList,
+    /// How often those have been widened.
+    widenings: usize,
 }
 
 impl Keys {
@@ -59,18 +70,21 @@ pub fn cut_of(position: usize, called: &[usize], cut: Cut) -> Cut {
 
 impl<D: Domain> Solver<'_, D> {
     /// Looks a call up, under a key that covers `pattern`. A call without a caller keeps its pattern as its key.
+    ///
+    /// If it `waits`, the caller is given the solutions.
     pub(super) fn call(
         &mut self,
         callee: Callee,
         pattern: PatternId,
         caller: Option<VisitId>,
         is_reexecution: bool,
+        waits: bool,
     ) -> TableId {
         let pattern = if self.exposure.has(callee) { self.stabilize(pattern) } else { pattern };
         let mut key = self.as_key(callee, pattern);
         let may_be_per_goal = D::STRATEGY != Strategy::PerPredicate && !self.is_over_budget;
         if may_be_per_goal && self.keys.numbers.contains_key(&(callee, key)) {
-            return self.look_up(callee, key, caller, is_reexecution);
+            return self.look_up(callee, key, caller.filter(|_| waits), is_reexecution);
         }
 
         let group_number = self.group(callee, key, is_reexecution);
@@ -79,13 +93,14 @@ impl<D: Domain> Solver<'_, D> {
         let is_recursive = group.first_call.is_some_and(|table| self.keys.open.binary_search(&table).is_ok());
 
         // Widen the key, if the list that it belongs to is full.
-        if let Some(visit) = caller.map(|id| self.visits[id]) {
-            let goal = (self.activations[visit.activation].routine, visit.step);
+        if let Some(visit) = caller.map(|id| self.visits.get(id)) {
+            let goal = (group_number as u32, self.activations[visit.activation].routine, visit.step as u32);
             let is_closed_atom = D::STRATEGY == Strategy::PerClause && matches!(callee, Callee::Predicate(_));
+            let recursion = if is_closed_atom { Limit::ONE } else { RECURSION };
             let (keys, limit) = match (is_per_goal, is_recursive) {
                 (false, _) => (&mut group.shared, limit),
-                (true, false) => (group.by_goal.entry(goal).or_default(), limit),
-                (true, true) => (&mut group.recursive, if is_closed_atom { Limit::ONE } else { RECURSION }),
+                (true, false) => (self.keys.by_goal.entry(goal).or_default(), limit),
+                (true, true) => (&mut group.recursive, recursion.after(group.widenings, KEY_PATIENCE)),
             };
             match self.patterns.admit(&mut self.domain, keys, key, limit) {
                 Admission::Covered(position) => key = keys[position],
@@ -93,16 +108,18 @@ impl<D: Domain> Solver<'_, D> {
                 Admission::Replace(position, wider) => {
                     keys[position] = wider;
                     key = wider;
+                    group.widenings += usize::from(is_recursive);
                 }
             }
         }
 
         // A call that is not recursive may start a recursion.
-        let table = self.look_up(callee, key, caller, is_reexecution);
+        let table = self.look_up(callee, key, caller.filter(|_| waits), is_reexecution);
         if is_per_goal && !is_recursive {
             let group = &mut self.keys.groups[group_number];
             group.first_call = Some(table);
-            group.recursive = vec![key];
+            group.recursive = smallvec![key];
+            group.widenings = 0;
         }
         table
     }
@@ -138,6 +155,14 @@ impl<D: Domain> Solver<'_, D> {
     /// The group for the closures in a key. Once a callee has too many, all further ones share a group.
     fn group(&mut self, callee: Callee, key: PatternId, is_reexecution: bool) -> usize {
         let called = self.code.called_arguments(callee);
+        let new_group = || {
+            self.keys.groups.push(Group::default());
+            self.keys.groups.len() - 1
+        };
+        if called.is_empty() {
+            return *self.keys.by_callee.entry((callee, is_reexecution)).or_insert_with(new_group);
+        }
+
         let pattern = &self.patterns[key];
         let closures: Vec<Cell> = called.iter().map(|&position| pattern.roots()[position]).collect();
         let (mut closures, _) = pattern.terms.canonical(&closures, |_| CLOSURE);
@@ -147,9 +172,6 @@ impl<D: Domain> Solver<'_, D> {
         if by_closures.len() >= most && !by_closures.contains_key(&closures) {
             closures = Terms::default();
         }
-        *by_closures.entry(closures).or_insert_with(|| {
-            self.keys.groups.push(Group::default());
-            self.keys.groups.len() - 1
-        })
+        *by_closures.entry(closures).or_insert_with(new_group)
     }
 }

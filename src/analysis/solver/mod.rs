@@ -9,43 +9,55 @@
 //! - `assumptions`: starting again when a goal breaks one; `database` and `exposure` are two of those;
 //! - `facts`: large tables of facts;
 //! - `reexecution` and `monotonicity`: later goals narrow earlier ones;
+//! - `history`, `archive` and `replay`: reusing the components that an edit has not changed;
 //! - `holders`: what the domain may name its values after;
 //! - `inspection`: tables and traces as text.
 
+mod archive;
 mod assumptions;
 mod budget;
 mod database;
 mod exposure;
 mod facts;
+mod history;
 mod holders;
 mod inspection;
 mod keys;
 mod monotonicity;
 mod reexecution;
+mod replay;
 mod steps;
 mod tables;
+#[cfg(test)]
+mod tests;
 
+pub use archive::Results;
 pub use database::Writer;
 pub use inspection::Port;
 pub use tables::{Activation, Table, Visit, VisitId};
 
 use crate::analysis::code::{Callee, Code, ResourceLimits, Routine, RoutineId};
-use crate::analysis::state::{Admission, Cut, Domain, PatternId, Patterns, Policy, Strategy, Workspace};
+use crate::analysis::state::{Admission, Cut, Domain, Few, PatternId, Patterns, Policy, Strategy, Workspace};
 use crate::program::graph::Graph;
 use crate::program::{PredicateId, Program};
 use crate::resolution::{Node, Resolution, TableId, Task};
 use crate::term::{Cell, Result};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use tables::Visits;
+use tables::{StepVisits, Visits};
+
+/// How often the solutions of a table are widened carefully.
+const SOLUTION_PATIENCE: usize = 12;
 
 /// How many bindings a goal may have, where it fills in a term that the arms of a branch have built.
 const ARMS_KEPT_APART: usize = 4;
 
 /// Something that is left to do.
 enum Work {
-    /// Step A.
-    Enter(TableId, RoutineId),
+    /// Step A, for the clause at this position among those of the callee.
+    Enter(TableId, RoutineId, u32),
+    /// Goes on with the innermost replay.
+    Replay,
     /// Takes the step of a new visit.
     Perform(VisitId),
     /// Step B: takes the step again, with a solution of its call.
@@ -86,10 +98,17 @@ pub struct Solver<'p, D: Domain> {
     reexecution: reexecution::Reexecution,
     database: database::Database,
     exposure: exposure::Exposure,
+    /// The domain has been told to.
+    tracks_attributes: bool,
+
+    history: history::History,
+    archive: archive::Archive,
+    replays: replay::Replays,
 
     policy: Policy,
     activation_bytes: usize,
     steps: usize,
+    unpolled_steps: usize,
     /// The steps that went into summaries of facts. They are linear in the program, and no budget could lessen them.
     free_steps: usize,
     budget: usize,
@@ -116,8 +135,13 @@ impl<'p, D: Domain> Solver<'p, D> {
             reexecution: reexecution::Reexecution::default(),
             database: database::Database::default(),
             exposure: exposure::Exposure::default(),
+            tracks_attributes: false,
+            history: history::History::default(),
+            archive: archive::Archive::default(),
+            replays: replay::Replays::default(),
             activation_bytes: 0,
             steps: 0,
+            unpolled_steps: 0,
             free_steps: 0,
             budget: budget::BUDGET,
         })
@@ -146,7 +170,7 @@ impl<'p, D: Domain> Solver<'p, D> {
     }
 
     pub fn visit(&self, visit: VisitId) -> Visit {
-        self.visits[visit]
+        self.visits.get(visit)
     }
 
     /// The routine that a visit is in.
@@ -157,7 +181,7 @@ impl<'p, D: Domain> Solver<'p, D> {
     /// The current visits of a table's clauses.
     pub fn visits_of(&self, table: TableId) -> impl Iterator<Item = Visit> {
         let activations = self.table(table).activations.iter().map(|&one| &self.activations[one]);
-        activations.flat_map(|activation| activation.visits.iter().flatten()).map(|&visit| self.visits[visit])
+        activations.flat_map(|activation| activation.visits.iter().flatten()).map(|&visit| self.visits.get(visit))
     }
 
     /// The calls between the tables that `roots` rest on. Tables that were only needed on the way are not among them.
@@ -198,6 +222,9 @@ impl<'p, D: Domain> Solver<'p, D> {
 
     fn drop_tables(&mut self) {
         let was_tracing = self.resolution.is_tracing();
+        self.archive_tables();
+        self.history = history::History::default();
+        self.replays = replay::Replays::default();
         self.resolution = Resolution::default();
         if was_tracing {
             self.start_trace();
@@ -212,6 +239,7 @@ impl<'p, D: Domain> Solver<'p, D> {
         self.activation_bytes = 0;
         self.database.start_round();
         if self.code.imprecision.has_hidden_sharing && !self.code.is_lenient {
+            self.tracks_attributes = true;
             self.domain.track_attributes();
         }
     }
@@ -222,9 +250,9 @@ impl<'p, D: Domain> Solver<'p, D> {
         {
             self.count_step()?;
             match work {
-                Work::Enter(table, routine) => self.enter(table, routine),
-                Work::Perform(visit) | Work::Resume(visit, _) | Work::Skip(visit) if self.visits[visit].is_replaced => {
-                }
+                Work::Enter(table, routine, position) => self.enter(table, routine, position),
+                Work::Replay => self.continue_replay(),
+                Work::Perform(visit) | Work::Resume(visit, _) | Work::Skip(visit) if self.visit(visit).is_replaced => {}
                 Work::Perform(visit) => self.perform(visit, None),
                 Work::Resume(visit, solution) => self.perform(visit, Some(solution)),
                 Work::Skip(visit) => self.skip(visit),
@@ -274,8 +302,11 @@ impl<'p, D: Domain> Solver<'p, D> {
             (Node::Solution(_), _) => {
                 self.tables.push(Table::new(callee, key, is_reexecution));
                 self.keys.open.push(table);
+                self.begin_record();
                 self.work.push(Work::Finish(table, caller));
-                self.resolve(table, callee, key);
+                if !self.start_replay(table) {
+                    self.resolve(table);
+                }
             }
             (Node::Lookup(_), Some(visit)) => self.resolution.suspend(table, visit),
             (Node::Complete(_), Some(visit)) => self.read(table, visit),
@@ -287,23 +318,22 @@ impl<'p, D: Domain> Solver<'p, D> {
     /// Takes in that the component of `leader` is complete.
     fn close(&mut self, leader: TableId) {
         let start = self.keys.open.partition_point(|&table| table < leader);
-        self.keys.open.truncate(start);
+        let members: Few<TableId> = self.keys.open.drain(start..).collect();
+        self.end_record(&members);
     }
 
     /// Schedules the clauses of a new solution node.
-    fn resolve(&mut self, table: TableId, callee: Callee, key: PatternId) {
+    fn resolve(&mut self, table: TableId) {
+        let Table { callee, key, .. } = *self.table(table);
         match callee {
             Callee::Predicate(predicate) => self.resolve_predicate(table, predicate, key),
-            Callee::Body(routine) => match self.reexecution.alternatives.get(&routine) {
-                Some(all) => self.work.extend(all.iter().rev().map(|&id| Work::Enter(table, id))),
-                None => self.work.push(Work::Enter(table, routine)),
-            },
+            Callee::Body(_) => self.enter_all(table),
             // The first solution is the empty list. Each success of the goal puts an element before a solution.
             Callee::FindAll(routine, step) => {
                 let empty = Workspace::empty(&mut self.domain).pattern(&[Cell::NIL], |_| self.policy.exit_cut);
                 let empty = self.patterns.intern(empty);
                 self.exit(table, empty, None);
-                let activation = self.activate(table, routine);
+                let activation = self.activate(table, routine, 0);
                 self.arrive(activation, step + 1, key);
             }
         }
@@ -329,21 +359,26 @@ impl<'p, D: Domain> Solver<'p, D> {
             return;
         }
 
-        let routines = self.code.routines_of(predicate);
-        self.work.extend(routines.iter().rev().map(|&id| Work::Enter(table, id)));
+        self.enter_all(table);
     }
 
-    fn activate(&mut self, table: TableId, routine: RoutineId) -> usize {
-        let visits = vec![Vec::new(); self.code.routine(routine).steps.len()];
+    fn enter_all(&mut self, table: TableId) {
+        let routines = self.routines_of(self.table(table).callee);
+        let entries = routines.iter().enumerate().map(|(position, &id)| Work::Enter(table, id, position as u32));
+        self.work.extend(entries.rev());
+    }
+
+    fn activate(&mut self, table: TableId, routine: RoutineId, position: u32) -> usize {
+        let visits: Box<[StepVisits]> = vec![StepVisits::None; self.code.routine(routine).steps.len()].into();
         self.activation_bytes += 2 * size_of::<Activation>() + size_of_val(&*visits);
         let activation = self.activations.len();
-        self.activations.push(Activation { table, routine, visits });
+        self.activations.push(Activation { table, routine, position, visits });
         self.table_mut(table).activations.push(activation);
         activation
     }
 
     /// Step A: unifies the key of a table with the head of a clause.
-    fn enter(&mut self, table: TableId, id: RoutineId) {
+    fn enter(&mut self, table: TableId, id: RoutineId, position: u32) {
         self.plan_reexecution(id);
         let routine = self.code.routine(id);
         let key = &self.patterns[self.table(table).key];
@@ -356,7 +391,7 @@ impl<'p, D: Domain> Solver<'p, D> {
         let mut pairs = routine.rule.head.iter().zip(key.roots());
         if is_reached && pairs.all(|(&head, &argument)| space.unify_imported(&routine.rule.terms, head, argument)) {
             let state = self.patterns.intern(space.close(&routine.steps[0].live, self.policy.state_cut));
-            let activation = self.activate(table, id);
+            let activation = self.activate(table, id, position);
             self.arrive(activation, 0, state);
         }
     }
@@ -376,7 +411,7 @@ impl<'p, D: Domain> Solver<'p, D> {
             limit.count = limit.count.max(ARMS_KEPT_APART);
         }
         let present = &mut self.activations[activation].visits[step];
-        let states: Vec<PatternId> = present.iter().map(|&visit| self.visits[visit].state).collect();
+        let states: Few<PatternId> = present.iter().map(|&visit| self.visits.get(visit).state).collect();
 
         let id = match self.patterns.admit(&mut self.domain, &states, state, limit) {
             Admission::Covered(_) => return,
@@ -388,7 +423,7 @@ impl<'p, D: Domain> Solver<'p, D> {
             Admission::Replace(position, wider) => {
                 let id = self.visits.push(Visit::new(activation, step, wider));
                 let narrower = std::mem::replace(&mut present[position], id);
-                self.visits[narrower].is_replaced = true;
+                self.visits.update(narrower, |visit| visit.is_replaced = true);
                 id
             }
         };
@@ -398,9 +433,11 @@ impl<'p, D: Domain> Solver<'p, D> {
     /// Step C: adds a solution, from the clause `source`, to a solution list, or widens one that is there.
     fn exit(&mut self, table: TableId, solution: PatternId, mut source: Option<RoutineId>) {
         let solution = self.retained(table, solution);
-        let (positions, current): (Vec<usize>, Vec<PatternId>) =
+        let (positions, current): (Few<usize>, Few<PatternId>) =
             self.resolution.solutions(table).iter().map(|(position, row)| (position, PatternId(row[0]))).unzip();
-        let mut admission = self.patterns.admit(&mut self.domain, &current, solution, self.policy.solutions);
+        let widenings = self.resolution.solutions(table).len() - current.len();
+        let limit = self.policy.solutions.after(widenings, SOLUTION_PATIENCE);
+        let mut admission = self.patterns.admit(&mut self.domain, &current, solution, limit);
 
         // With one solution for each clause, a clause that has one widens it.
         let is_per_clause = D::STRATEGY == Strategy::PerClause;

@@ -194,7 +194,7 @@ impl<D: Domain> Solver<'_, D> {
         if !known.is_empty() && known.iter().all(|&one| self.patterns.covers(&mut self.domain, key, one)) {
             self.work.push(Work::Skip(id));
         } else {
-            self.call(callee, key, Some(id), true);
+            self.make_call(id, callee, key, true);
         }
     }
 }

@@ -1,16 +1,29 @@
 //! What each step of a clause does to its bindings.
 
 use super::database::{fact_of, fetch};
+use super::history::Outcome;
 use super::keys::cut_of;
 use super::{Activation, Port, Solver, Visit, VisitId, Work};
 use crate::analysis::code::{Action, Callee, Code, Effect, Routine, Storage};
 use crate::analysis::state::{Cut, Domain, Pattern, PatternId, Patterns, Workspace};
-use crate::term::{Cell, Functor, Store};
+use crate::resolution::TableId;
+use crate::term::{Atom, Cell, Functor, Store};
+use smallvec::SmallVec;
+
+/// What is left to do once a step has had its effect on the bindings.
+pub enum Request {
+    Nothing,
+    Depart(Departure),
+    /// To look this pattern up, and take the step again with each solution.
+    Call(Callee, PatternId),
+    /// To take the step again with the value of a global.
+    Fetch(Atom),
+}
 
 /// The bindings with which a step is left.
-struct Departure {
+pub struct Departure {
     /// For each step that follows.
-    states: Vec<(usize, PatternId)>,
+    states: SmallVec<[(usize, PatternId); 2]>,
     /// The values of all variables, if those are kept.
     all_variables: Option<PatternId>,
 }
@@ -25,11 +38,16 @@ impl Departure {
         keeps_variables: bool,
     ) -> Self {
         let all_variables = keeps_variables.then(|| patterns.intern(all_variables(space, routine)));
-        let mut states = Vec::new();
+        let mut states = SmallVec::new();
         for &next in routine.steps[step].next.iter().rev() {
             states.push((next, patterns.intern(space.close(&routine.steps[next].live, cut))));
         }
         Self { states, all_variables }
+    }
+
+    /// The bindings for one of the steps that follow. A call has no others.
+    pub fn first_state(&self) -> Option<PatternId> {
+        self.states.first().map(|&(_, state)| state)
     }
 }
 
@@ -81,6 +99,55 @@ impl<D: Domain> Solver<'_, D> {
             return;
         }
         let visit = self.visit(id);
+        let request = self.take_step(id, solution);
+        let departure = match request {
+            Request::Call(callee, pattern) => {
+                match self.routine_of(visit).steps[visit.step].action {
+                    Action::Reexecute { original, .. } => self.reexecute(id, callee, pattern, original),
+                    _ => _ = self.make_call(id, callee, pattern, true),
+                }
+                return;
+            }
+            Request::Fetch(name) => {
+                let value = self.global_value(name);
+                self.note_event(id, Outcome::Fetch(value));
+                return self.work.extend(value.map(|value| Work::Resume(id, value)));
+            }
+            Request::Depart(departure) => Some(departure),
+            Request::Nothing => None,
+        };
+
+        if solution.is_none() && self.is_eventful(visit) {
+            self.note_event(id, Outcome::Done(departure.as_ref().and_then(Departure::first_state)));
+        }
+        if let Some(departure) = departure {
+            self.depart(id, departure);
+        }
+    }
+
+    /// Makes the call of a visit, and returns its table. If it `waits`, the visit is given the solutions.
+    pub(super) fn make_call(&mut self, id: VisitId, callee: Callee, pattern: PatternId, waits: bool) -> TableId {
+        let visit = self.visit(id);
+        let owner = self.activations[visit.activation].table;
+        let is_real = !matches!(self.routine_of(visit).steps[visit.step].action, Action::Reexecute { .. });
+        let is_reexecution = !is_real || self.table(owner).is_reexecution;
+
+        // The event comes before all that happens in the callee.
+        let event = self.reserve_event(id);
+        let table = match self.made_call(owner, callee, pattern) {
+            Some(table) => self.look_up(callee, self.table(table).key, Some(id), is_reexecution),
+            None => self.call(callee, pattern, Some(id), is_reexecution, waits),
+        };
+        self.history.fill_in(event, Outcome::Call { pattern, table });
+        if is_real {
+            self.visits.update(id, |visit| visit.callee = Some(table));
+        }
+        table
+    }
+
+    /// Does what a step does to the bindings of a visit, with a `solution` of its call if it is given one.
+    pub(super) fn take_step(&mut self, id: VisitId, solution: Option<PatternId>) -> Request {
+        let visit = self.visit(id);
         let Activation { table, routine: routine_id, .. } = self.activations[visit.activation];
         let routine = self.code.routine(routine_id);
         let step = &routine.steps[visit.step];
@@ -91,7 +158,7 @@ impl<D: Domain> Solver<'_, D> {
         // Open the bindings. At the start of an arm, the conditions of earlier arms have failed.
         let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &step.live);
         if !step.failed.iter().all(|call| self.code.assume_failed(&mut space, terms, call)) {
-            return;
+            return Request::Nothing;
         }
         if is_exposed && self.exposure.mutation.resumes {
             space.distrust_new_variables(terms, &step.action.terms());
@@ -111,12 +178,16 @@ impl<D: Domain> Solver<'_, D> {
                 space.unify_imported(terms, *result, list).into()
             }
             // The goal of a `findall/3` waits for the lists of its own table, and makes each longer by its template.
-            (Action::Gather { .. }, None) => return self.resolution.suspend(table, id),
+            (Action::Gather { .. }, None) => {
+                self.resolution.suspend(table, id);
+                return Request::Nothing;
+            }
             (Action::Gather { template }, Some(rest)) => {
                 let pair = [space.import(terms, *template), space.attach(&self.patterns[rest])[0]];
                 let list = space.terms.compound(Functor::LIST.name, &pair);
                 let longer = self.patterns.intern(space.pattern(&[list], |_| policy.exit_cut));
-                return self.exit(table, longer, None);
+                self.exit(table, longer, None);
+                return Request::Nothing;
             }
             (Action::Reexecute { calls, .. }, _) => match self.reexecution.callee(calls) {
                 Some(callee) => Effect::Call(callee, space.import_all(terms, &step.action.terms())),
@@ -127,17 +198,19 @@ impl<D: Domain> Solver<'_, D> {
                 let called = self.code.called_arguments(self.tables[table.0 as usize].callee);
                 let solution = space.pattern(&head, |position| cut_of(position, &called, policy.exit_cut));
                 let solution = self.patterns.intern(solution);
-                return self.exit(table, solution, Some(routine_id));
+                self.exit(table, solution, Some(routine_id));
+                return Request::Nothing;
             }
             (action, _) => {
-                watched(&mut self.code, &mut self.visits[id], |code| goal_effect(code, &mut space, terms, action))
+                let goal = |code: &mut Code<'_>| goal_effect(code, &mut space, terms, action);
+                self.visits.update(id, |visit| watched(&mut self.code, visit, goal))
             }
         };
 
         // Make its call, or use a solution of that call.
         let mut stored = Vec::new();
         match (effect, solution) {
-            (Effect::Fail, _) => return,
+            (Effect::Fail, _) => return Request::Nothing,
             (Effect::Proceed, _) => {}
             (Effect::Assert(targets, head), _) => {
                 for (predicate, functor) in targets {
@@ -149,13 +222,10 @@ impl<D: Domain> Solver<'_, D> {
                 let value = self.patterns.intern(space.pattern(&[value], |_| policy.exit_cut));
                 stored.extend(names.into_iter().map(|name| (Storage::Global(name), value)));
             }
-            (Effect::Fetch(name, _), None) => {
-                let value = self.global_value(name);
-                return self.work.extend(value.map(|value| Work::Resume(id, value)));
-            }
+            (Effect::Fetch(name, _), None) => return Request::Fetch(name),
             (Effect::Fetch(_, term), Some(value)) => {
                 if !fetch(&mut self.code, &mut space, term, &self.patterns[value]) {
-                    return;
+                    return Request::Nothing;
                 }
             }
             (Effect::Call(callee, mut arguments), Some(solution)) => {
@@ -165,7 +235,7 @@ impl<D: Domain> Solver<'_, D> {
                     arguments = space.stabilize_structure(&self.code.program.types, &arguments, overwritten);
                 }
                 if !space.unify_with(&arguments, &self.patterns[solution]) {
-                    return;
+                    return Request::Nothing;
                 }
             }
             (Effect::Call(callee, arguments), None) => {
@@ -174,17 +244,12 @@ impl<D: Domain> Solver<'_, D> {
                 let cut = if is_predicate || is_reexecution { policy.call_cut } else { policy.state_cut };
                 let called = self.code.called_arguments(callee);
                 let key = self.patterns.intern(space.pattern(&arguments, |position| cut_of(position, &called, cut)));
-                if let Action::Reexecute { original, .. } = step.action {
-                    return self.reexecute(id, callee, key, original);
-                }
-
                 if D::IS_NUMERIC {
                     let both: Vec<Cell> = [space.import_all(terms, &routine.rule.head), arguments].concat();
-                    self.visits[id].transition = Some(self.patterns.intern(space.pattern(&both, |_| policy.state_cut)));
+                    let both = self.patterns.intern(space.pattern(&both, |_| policy.state_cut));
+                    self.visits.update(id, |visit| visit.transition = Some(both));
                 }
-                let callee = self.call(callee, key, Some(id), self.table(table).is_reexecution);
-                self.visits[id].callee = Some(callee);
-                return;
+                return Request::Call(callee, key);
             }
         }
 
@@ -199,7 +264,7 @@ impl<D: Domain> Solver<'_, D> {
         for (storage, values) in stored {
             self.store(id, storage, values);
         }
-        self.depart(id, departure);
+        Request::Depart(departure)
     }
 
     /// Goes on to the next steps with the bindings of a visit as they are.
@@ -230,12 +295,12 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     fn depart(&mut self, id: VisitId, Departure { states, all_variables }: Departure) {
-        self.visits[id].has_succeeded = !states.is_empty();
+        self.visits.update(id, |visit| visit.has_succeeded = !states.is_empty());
         if let Some(values) = all_variables {
             self.ports.entry((id, Port::Exit)).or_default().push(values);
         }
         for (next, state) in states {
-            self.arrive(self.visits[id].activation, next, state);
+            self.arrive(self.visit(id).activation, next, state);
         }
     }
 }

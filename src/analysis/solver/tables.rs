@@ -2,28 +2,43 @@
 //!
 //! The solution lists themselves are in `resolution`.
 
+use super::history::Record;
 use crate::analysis::code::{Callee, RoutineId};
 use crate::analysis::state::PatternId;
 use crate::resolution::TableId;
-use std::ops::{Index, IndexMut};
+use smallvec::SmallVec;
+use std::ops::{Deref, DerefMut};
 
 /// An entry of the abstract solution table.
 pub struct Table {
     pub callee: Callee,
     pub key: PatternId,
     /// One for each clause whose head fits the key, unless it is summarized.
-    pub activations: Vec<usize>,
+    pub activations: SmallVec<[usize; 2]>,
     /// Its solutions come from a large table of facts, or from an earlier query.
     pub is_summarized: bool,
+    /// Its activations and solutions are copies of those of an archived table.
+    pub is_replayed: bool,
     /// It was first called to reexecute a goal, and so stands for no real call.
     pub(super) is_reexecution: bool,
     /// With `Strategy::PerClause`: the clause of each solution, by its position in the solution list.
     pub(super) sources: Vec<Option<RoutineId>>,
+    /// Once it is complete, if it can be replayed.
+    pub(super) record: Option<Record>,
 }
 
 impl Table {
     pub(super) fn new(callee: Callee, key: PatternId, is_reexecution: bool) -> Self {
-        Self { callee, key, activations: Vec::new(), is_summarized: false, is_reexecution, sources: Vec::new() }
+        Self {
+            callee,
+            key,
+            activations: SmallVec::new(),
+            is_summarized: false,
+            is_replayed: false,
+            is_reexecution,
+            sources: Vec::new(),
+            record: None,
+        }
     }
 }
 
@@ -31,14 +46,75 @@ impl Table {
 pub struct Activation {
     pub table: TableId,
     pub routine: RoutineId,
+    /// That of its clause among the callee's.
+    pub(super) position: u32,
     /// The current visits of each step. Together they cover all bindings with which it is reached.
-    pub visits: Vec<Vec<VisitId>>,
+    pub visits: Box<[StepVisits]>,
 }
 
 impl Activation {
     /// Whether its call-exit marker has been reached.
     pub fn has_succeeded(&self) -> bool {
         self.visits.last().is_some_and(|visits| !visits.is_empty())
+    }
+
+    /// Makes it one that has never been entered.
+    pub(super) fn forget_visits(&mut self) {
+        self.visits.fill(StepVisits::None);
+    }
+}
+
+/// The current visits of one step, of which there is seldom more than one.
+#[derive(Clone)]
+pub enum StepVisits {
+    None,
+    One(VisitId),
+    #[expect(clippy::box_collection, reason = "a thin pointer keeps the common cases small")]
+    Many(Box<Vec<VisitId>>),
+}
+
+impl StepVisits {
+    pub(super) fn push(&mut self, visit: VisitId) {
+        match self {
+            Self::None => *self = Self::One(visit),
+            Self::One(first) => *self = Self::Many(Box::new(vec![*first, visit])),
+            Self::Many(all) => all.push(visit),
+        }
+    }
+
+    pub fn as_slice(&self) -> &[VisitId] {
+        match self {
+            Self::None => &[],
+            Self::One(only) => std::slice::from_ref(only),
+            Self::Many(all) => all,
+        }
+    }
+}
+
+impl Deref for StepVisits {
+    type Target = [VisitId];
+
+    fn deref(&self) -> &[VisitId] {
+        self.as_slice()
+    }
+}
+
+impl DerefMut for StepVisits {
+    fn deref_mut(&mut self) -> &mut [VisitId] {
+        match self {
+            Self::None => &mut [],
+            Self::One(only) => std::slice::from_mut(only),
+            Self::Many(all) => all,
+        }
+    }
+}
+
+impl<'a> IntoIterator for &'a StepVisits {
+    type Item = &'a VisitId;
+    type IntoIter = std::slice::Iter<'a, VisitId>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }
 
@@ -82,32 +158,69 @@ impl Visit {
     }
 }
 
+/// A `Visit` as it is stored. A missing table or pattern is `u32::MAX`.
+#[derive(Clone, Copy)]
+struct PackedVisit {
+    activation: u32,
+    step: u32,
+    state: PatternId,
+    callee: u32,
+    transition: u32,
+    flags: [bool; 4],
+}
+
+impl From<Visit> for PackedVisit {
+    fn from(visit: Visit) -> Self {
+        Self {
+            activation: visit.activation as u32,
+            step: visit.step as u32,
+            state: visit.state,
+            callee: visit.callee.map_or(u32::MAX, |table| table.0),
+            transition: visit.transition.map_or(u32::MAX, |pattern| pattern.0),
+            flags: [visit.has_succeeded, visit.overwrites, visit.calls_anything, visit.is_replaced],
+        }
+    }
+}
+
 /// All visits, current or replaced.
 #[derive(Default)]
-pub(super) struct Visits(Vec<Visit>);
+pub(super) struct Visits(Vec<PackedVisit>);
 
 impl Visits {
     pub fn push(&mut self, visit: Visit) -> VisitId {
-        self.0.push(visit);
+        self.0.push(visit.into());
         VisitId(self.0.len() as u32 - 1)
+    }
+
+    pub fn get(&self, id: VisitId) -> Visit {
+        let PackedVisit { activation, step, state, callee, transition, flags } = self.0[id.0 as usize];
+        let [has_succeeded, overwrites, calls_anything, is_replaced] = flags;
+        Visit {
+            activation: activation as usize,
+            step: step as usize,
+            state,
+            callee: (callee != u32::MAX).then_some(TableId(callee)),
+            transition: (transition != u32::MAX).then_some(PatternId(transition)),
+            has_succeeded,
+            overwrites,
+            calls_anything,
+            is_replaced,
+        }
+    }
+
+    pub fn update<T>(&mut self, id: VisitId, change: impl FnOnce(&mut Visit) -> T) -> T {
+        let mut visit = self.get(id);
+        let output = change(&mut visit);
+        self.0[id.0 as usize] = visit.into();
+        output
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
     }
 
     /// Roughly the memory in use, with room to grow.
     pub fn bytes(&self) -> usize {
-        2 * size_of_val(&*self.0)
-    }
-}
-
-impl Index<VisitId> for Visits {
-    type Output = Visit;
-
-    fn index(&self, id: VisitId) -> &Visit {
-        &self.0[id.0 as usize]
-    }
-}
-
-impl IndexMut<VisitId> for Visits {
-    fn index_mut(&mut self, id: VisitId) -> &mut Visit {
-        &mut self.0[id.0 as usize]
+        3 * size_of_val(&*self.0) / 2
     }
 }

@@ -48,6 +48,14 @@ pub trait Domain {
     /// used afterwards.
     fn economize(&mut self) {}
 
+    /// Takes over from the domain of an earlier analysis whatever gives that one's `Leaves` their meaning. It is called on
+    /// a new domain.
+    fn inherit(&mut self, _earlier: Self)
+    where
+        Self: Sized,
+    {
+    }
+
     /// Tells that the program hides variables in attributes or elsewhere, so that `is_plain` is worth knowing.
     fn track_attributes(&mut self) {}
 
@@ -137,6 +145,11 @@ pub trait Domain {
     /// An upper bound of `joined`, which covers `old`, such that repeated widening comes to an end.
     fn widen(&mut self, _old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
         joined
+    }
+
+    /// Like `widen`, but it gives up more, so as to end in a few steps.
+    fn widen_hastily(&mut self, old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
+        self.widen(old, joined)
     }
 
     /// A smaller value that covers this one, if this one is too large to keep.

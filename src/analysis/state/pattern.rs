@@ -4,14 +4,15 @@ use super::Cut;
 use super::terms::{Few, Terms};
 use crate::term::Cell;
 use rustc_hash::FxHashMap;
-use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 /// A set of tuples of terms: their common structure, and what a domain knows of the leaves.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Pattern<L> {
-    /// The first `width` cells are the tuple. The rest is laid out breadth first, so variants are equal.
-    pub terms: Terms,
+    /// The first `width` cells are the tuple. The rest is laid out breadth first, so variants are equal. Interned
+    /// patterns share it.
+    pub terms: Arc<Terms>,
     pub width: usize,
     pub leaves: L,
 }
@@ -24,13 +25,12 @@ impl<L> Pattern<L> {
 }
 
 impl<L: Hash> Pattern<L> {
-    /// Roughly the memory that it takes once it is interned. What goes into the hash of the leaves tells their size, in
-    /// any domain.
+    /// Roughly the memory that it takes once it is interned, apart from its structure. What goes into the hash of the
+    /// leaves tells their size, in any domain.
     pub fn bytes(&self) -> usize {
         let mut leaves = ByteCount(0);
         self.leaves.hash(&mut leaves);
-        let cells = self.terms.len().max(3 * self.width + 3) + self.terms.leaf_cells().len();
-        2 * (size_of::<Self>() + leaves.0) + cells * size_of::<Cell>()
+        size_of::<Self>() + 2 * leaves.0.saturating_sub(size_of::<L>() / 2)
     }
 }
 
@@ -49,14 +49,15 @@ impl Hasher for ByteCount {
 
 impl Terms {
     fn with_roots(width: usize) -> Self {
-        let mut terms = Self::with_capacity(3 * width + 3, width);
+        let mut terms = Self::with_capacity(3 * width + 3);
         terms.cells_mut().resize(width, Cell::NIL);
         terms
     }
 
     /// A canonical copy of `roots`, each as far as its cut allows, and the term that each new leaf stands for.
     pub fn canonical(&self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> (Self, Vec<Cell>) {
-        self.canonical_knowing(roots, cut_of, false, |_| false)
+        let (terms, sources) = self.canonical_knowing(roots, cut_of, false, |_| false);
+        (terms, sources.into_vec())
     }
 
     /// The same, knowing which leaves are ground. If `shares_parts`, a compound term that is cut off in several places
@@ -67,16 +68,18 @@ impl Terms {
         cut_of: impl Fn(usize) -> Cut,
         shares_parts: bool,
         mut is_ground: impl FnMut(usize) -> bool,
-    ) -> (Self, Vec<Cell>) {
+    ) -> (Self, Few<Cell>) {
         let mut copy = Self::with_roots(roots.len());
-        let mut sources = Vec::with_capacity(2 * roots.len());
+        let mut sources = Few::new();
         let mut copied_leaves = Few::from_elem(None, self.leaf_cells().len());
         let mut copied_parts = FxHashMap::default();
         let mut size = 0;
 
         // Each item is a slot of the copy, the term for it, the root that it is under, and its depth.
-        let mut work: VecDeque<_> = roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)).collect();
-        while let Some((slot, cell, root, depth)) = work.pop_front() {
+        let mut work: Few<_> = roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)).collect();
+        let mut next = 0;
+        while let Some(&(slot, cell, root, depth)) = work.get(next) {
+            next += 1;
             let cell = self.resolve(cell);
             let cut = cut_of(root);
             let arguments = self.arguments(cell);
@@ -118,15 +121,17 @@ impl Terms {
 }
 
 /// Anti-unification: the structure that two patterns have in common, and the terms of either that its leaves stand for.
-pub(super) fn generalize<L>(left: &Pattern<L>, right: &Pattern<L>) -> (Terms, Vec<Cell>, Vec<Cell>) {
+pub(super) fn generalize<L>(left: &Pattern<L>, right: &Pattern<L>) -> (Terms, Few<Cell>, Few<Cell>) {
     let one = &left.terms;
     let other = &right.terms;
     let mut common = Terms::with_roots(left.width);
-    let mut lefts = Vec::new();
-    let mut rights = Vec::new();
+    let mut lefts = Few::new();
+    let mut rights = Few::new();
 
-    let mut work: VecDeque<_> = (0..left.width).map(|slot| (slot, one.get(slot), other.get(slot))).collect();
-    while let Some((slot, a, b)) = work.pop_front() {
+    let mut work: Few<_> = (0..left.width).map(|slot| (slot, one.get(slot), other.get(slot))).collect();
+    let mut next = 0;
+    while let Some(&(slot, a, b)) = work.get(next) {
+        next += 1;
         let have_same_key = !a.is_var() && !b.is_var() && one.key(a) == other.key(b);
         let agree = have_same_key && (a.is_immediate() || a.is_compound() || one.blob(a) == other.blob(b));
         let is_this_pair = |&leaf: &usize| one.is_same(lefts[leaf], a) && other.is_same(rights[leaf], b);

@@ -1,11 +1,13 @@
 //! Interned patterns, and the lattice operations on them.
 
 use super::pattern::{Pattern, generalize};
-use super::{Domain, Limit};
+use super::{Domain, Limit, Terms, Widening};
+use crate::term::Cell;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
 use std::ops::Index;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PatternId(pub u32);
@@ -23,42 +25,77 @@ pub enum Admission {
 /// Every pattern of an analysis, once.
 pub struct Patterns<L> {
     patterns: Vec<Pattern<L>>,
-    ids: HashTable<(u64, PatternId)>,
-    /// The joins and, where the flag is set, the widenings that have been computed.
-    joins: FxHashMap<(PatternId, PatternId, bool), PatternId>,
+    /// Each with the hash of its pattern.
+    ids: HashTable<(u32, PatternId)>,
+    /// The structures of all patterns, each with its hash.
+    structures: HashTable<(u64, Arc<Terms>)>,
+    /// The joins and widenings that have been computed.
+    joins: FxHashMap<(PatternId, PatternId, Widening), PatternId>,
     cells: usize,
-    /// The memory of `patterns` and `ids`.
+    /// The memory of `patterns` and `structures`.
     bytes: usize,
 }
 
 impl<L> Default for Patterns<L> {
     fn default() -> Self {
-        Self { patterns: Vec::new(), ids: HashTable::new(), joins: FxHashMap::default(), cells: 0, bytes: 0 }
+        Self {
+            patterns: Vec::new(),
+            ids: HashTable::new(),
+            structures: HashTable::new(),
+            joins: FxHashMap::default(),
+            cells: 0,
+            bytes: 0,
+        }
     }
 }
 
+/// A short hash as a table needs it, which looks at both its ends.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl<L: Clone + Eq + Hash> Patterns<L> {
+    pub fn len(&self) -> usize {
+        self.patterns.len()
+    }
+
     /// The work so far: the size of all patterns that have been made, new or not, and a share for comparing them.
     pub fn cells(&self) -> usize {
         self.cells
     }
 
-    /// Roughly the memory in use.
-    pub fn bytes(&self) -> usize {
-        self.bytes + self.joins.capacity() * size_of::<[PatternId; 4]>()
+    /// Starts to count the work anew, for another analysis.
+    pub fn forget_work(&mut self) {
+        self.cells = 0;
+        self.joins = FxHashMap::default();
     }
 
-    pub fn intern(&mut self, pattern: Pattern<L>) -> PatternId {
+    /// Roughly the memory in use.
+    pub fn bytes(&self) -> usize {
+        self.bytes + self.joins.capacity() * size_of::<[PatternId; 5]>() + self.ids.capacity() * size_of::<[u32; 3]>()
+    }
+
+    pub fn intern(&mut self, mut pattern: Pattern<L>) -> PatternId {
         self.cells += pattern.terms.len();
-        let hash = FxBuildHasher.hash_one(&pattern);
-        if let Some(&(_, id)) = self.ids.find(hash, |&(other, id)| other == hash && self[id] == pattern) {
+        let structure_hash = FxBuildHasher.hash_one(&pattern.terms);
+        let hash = FxBuildHasher.hash_one((structure_hash, &pattern.leaves)) as u32;
+        if let Some(&(_, id)) = self.ids.find(spread(hash), |&(other, id)| other == hash && self[id] == pattern) {
             return id;
+        }
+
+        // Share the structure with the patterns that have it already.
+        let is_same = |(other, terms): &(u64, Arc<Terms>)| *other == structure_hash && *terms == pattern.terms;
+        if let Some((_, known)) = self.structures.find(structure_hash, is_same) {
+            pattern.terms = known.clone();
+        } else {
+            self.bytes += 2 * (size_of::<Terms>() + pattern.terms.len() * size_of::<Cell>());
+            self.structures.insert_unique(structure_hash, (structure_hash, pattern.terms.clone()), |&(hash, _)| hash);
         }
 
         let id = PatternId(self.patterns.len() as u32);
         self.bytes += pattern.bytes();
         self.patterns.push(pattern);
-        self.ids.insert_unique(hash, (hash, id), |&(hash, _)| hash);
+        self.ids.insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
         id
     }
 
@@ -78,7 +115,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
     }
 
     pub fn join<D: Domain<Leaves = L>>(&mut self, domain: &mut D, old: PatternId, new: PatternId) -> PatternId {
-        self.combine(domain, old, new, false)
+        self.combine(domain, old, new, Widening::None)
     }
 
     /// The join of any number of patterns. `None` stands for that of none.
@@ -91,7 +128,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
     }
 
     pub fn widen<D: Domain<Leaves = L>>(&mut self, domain: &mut D, old: PatternId, new: PatternId) -> PatternId {
-        self.combine(domain, old, new, true)
+        self.combine(domain, old, new, Widening::Careful)
     }
 
     /// The order of the lattice: whether `wide` has every tuple of `narrow`.
@@ -104,12 +141,12 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         domain: &mut D,
         old: PatternId,
         new: PatternId,
-        widens: bool,
+        widening: Widening,
     ) -> PatternId {
         if old == new {
             return old;
         }
-        if let Some(&known) = self.joins.get(&(old, new, widens)) {
+        if let Some(&known) = self.joins.get(&(old, new, widening)) {
             return known;
         }
 
@@ -122,14 +159,18 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
             let (terms, lefts, rights) = generalize(left, right);
             let before = domain.project(&left.leaves, &left.terms, &lefts);
             let after = domain.project(&right.leaves, &right.terms, &rights);
-            (terms, before, after)
+            (terms.into(), before, after)
         };
 
         // The domain combines the leaves.
         let joined = domain.join(&before, &after);
-        let leaves = if widens && joined != before { domain.widen(&before, joined) } else { joined };
+        let leaves = match widening {
+            Widening::Careful if joined != before => domain.widen(&before, joined),
+            Widening::Hasty if joined != before => domain.widen_hastily(&before, joined),
+            _ => joined,
+        };
         let combined = self.intern(Pattern { terms, width: left.width, leaves });
-        self.joins.insert((old, new, widens), combined);
+        self.joins.insert((old, new, widening), combined);
         combined
     }
 
@@ -148,7 +189,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
 
         // Find a pattern to combine it with: one that it covers, or the last of a full list.
         let mut partner = None;
-        if limit.drops_covered {
+        if limit.drops_covered && limit.count > 1 {
             if let Some(position) = list.iter().position(|&old| self.covers(domain, old, new)) {
                 return Admission::Covered(position);
             }
@@ -157,7 +198,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         let last_if_full = (list.len() >= limit.count).then(|| list.len() - 1);
         let Some(position) = partner.or(last_if_full) else { return Admission::Add };
 
-        match self.combine(domain, list[position], new, limit.widens) {
+        match self.combine(domain, list[position], new, limit.widening) {
             widened if widened == list[position] => Admission::Covered(position),
             widened => Admission::Replace(position, widened),
         }

@@ -63,8 +63,17 @@ pub struct Limit {
     pub count: usize,
     /// A pattern that another covers is left out.
     pub drops_covered: bool,
-    /// Joins are widened. The bindings at a goal need not be: they stop changing once the solutions before them do.
-    pub widens: bool,
+    /// The bindings at a goal need no widening: they stop changing once the solutions before them do.
+    pub widening: Widening,
+}
+
+/// What is done to a join, so that a chain of them ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Widening {
+    None,
+    Careful,
+    /// For a pattern that careful widening has left growing.
+    Hasty,
 }
 
 impl Limit {
@@ -72,16 +81,25 @@ impl Limit {
 
     /// Keeps every pattern, up to `count`.
     pub const fn distinct(count: usize) -> Self {
-        Self { count, drops_covered: false, widens: true }
+        Self { count, drops_covered: false, widening: Widening::Careful }
     }
 
     /// Keeps the patterns that no other covers, up to `count`.
     pub const fn covering(count: usize) -> Self {
-        Self { count, drops_covered: true, widens: true }
+        Self { count, drops_covered: true, widening: Widening::Careful }
     }
 
     /// Like `covering`, without widening.
     pub const fn joining(count: usize) -> Self {
-        Self { count, drops_covered: true, widens: false }
+        Self { count, drops_covered: true, widening: Widening::None }
+    }
+
+    /// The same, with hasty widening if a list has been widened more than `patience` times.
+    pub fn after(self, widenings: usize, patience: usize) -> Self {
+        if widenings > patience && self.widening == Widening::Careful {
+            Self { widening: Widening::Hasty, ..self }
+        } else {
+            self
+        }
     }
 }

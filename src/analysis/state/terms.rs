@@ -6,25 +6,25 @@ use smallvec::{SmallVec, smallvec};
 use std::ops::{Deref, DerefMut};
 
 /// A list for the length of one operation, which seldom needs to allocate.
-pub(super) type Few<T> = SmallVec<[T; 16]>;
+pub type Few<T> = SmallVec<[T; 16]>;
 
 /// A store in which every variable is a leaf. A leaf's number is in the cell behind its variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Terms {
     store: Store,
-    leaves: Vec<Cell>,
+    leaves: Few<Cell>,
 }
 
 impl Terms {
-    pub(super) fn with_capacity(cells: usize, leaves: usize) -> Self {
-        let mut terms = Self { store: Store::default(), leaves: Vec::with_capacity(leaves) };
+    pub(super) fn with_capacity(cells: usize) -> Self {
+        let mut terms = Self::default();
         terms.cells_mut().reserve_exact(cells);
         terms
     }
 
     /// A copy that has room for what a step usually adds.
     pub(super) fn working_copy(&self) -> Self {
-        let mut copy = Self::with_capacity(self.len() + 64, self.leaves.len() + 16);
+        let mut copy = Self::with_capacity(self.len() + 64);
         copy.cells_mut().extend_from_slice(self.cells());
         copy.leaves.extend_from_slice(&self.leaves);
         copy

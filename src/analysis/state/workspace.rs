@@ -12,7 +12,7 @@ pub struct Workspace<'a, D: Domain> {
     pub terms: Terms,
     pub leaves: D::Leaves,
     /// The value of each variable of the clause that has come up so far.
-    variables: Vec<Option<Cell>>,
+    variables: Few<Option<Cell>>,
     /// The leaves of the variables that have come up since it was opened.
     new_variables: Few<Cell>,
 }
@@ -20,7 +20,7 @@ pub struct Workspace<'a, D: Domain> {
 impl<'a, D: Domain> Workspace<'a, D> {
     /// Starts from `pattern`, whose terms are the values of the clause's variables `live`.
     pub fn open(domain: &'a mut D, pattern: &Pattern<D::Leaves>, live: &[usize]) -> Self {
-        let mut variables = vec![None; live.last().map_or(0, |last| last + 1)];
+        let mut variables = Few::from_elem(None, live.last().map_or(0, |last| last + 1));
         for (&variable, &value) in live.iter().zip(pattern.roots()) {
             variables[variable] = Some(value);
         }
@@ -42,7 +42,11 @@ impl<'a, D: Domain> Workspace<'a, D> {
         let is_ground = |leaf| self.domain.entails(&self.leaves, leaf, &Description::Ground);
         let shares_parts = D::STRATEGY == Strategy::Reexecuting;
         let (terms, sources) = self.terms.canonical_knowing(roots, cut_of, shares_parts, is_ground);
-        Pattern { terms, width: roots.len(), leaves: self.domain.project(&self.leaves, &self.terms, &sources) }
+        Pattern {
+            terms: terms.into(),
+            width: roots.len(),
+            leaves: self.domain.project(&self.leaves, &self.terms, &sources),
+        }
     }
 
     /// The pattern of the clause's variables `live`: the counterpart of `open`.
@@ -128,7 +132,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// The value of a term of another clause, whose variables have `values`.
     pub fn import_with(&mut self, clause: &Store, cell: Cell, values: Vec<Option<Cell>>) -> Cell {
-        let own = std::mem::replace(&mut self.variables, values);
+        let own = std::mem::replace(&mut self.variables, values.into());
         let value = self.import(clause, cell);
         self.variables = own;
         value
@@ -161,14 +165,20 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// Adds a copy of `pattern`, and returns its terms.
     pub fn attach(&mut self, pattern: &Pattern<D::Leaves>) -> Vec<Cell> {
-        self.domain.append(&mut self.leaves, &pattern.leaves);
-        let offset = self.terms.append(&pattern.terms);
+        let offset = self.append(pattern);
         self.terms.cells()[offset..][..pattern.width].to_vec()
+    }
+
+    /// The same, but it returns the address of the first of those terms.
+    fn append(&mut self, pattern: &Pattern<D::Leaves>) -> usize {
+        self.domain.append(&mut self.leaves, &pattern.leaves);
+        self.terms.append(&pattern.terms)
     }
 
     /// Step B: unifies `cells` with a copy of a solution.
     pub fn unify_with(&mut self, cells: &[Cell], solution: &Pattern<D::Leaves>) -> bool {
-        self.attach(solution).into_iter().zip(cells).all(|(found, &cell)| self.unify(cell, found))
+        let offset = self.append(solution);
+        (offset..offset + solution.width).zip(cells).all(|(found, &cell)| self.unify(cell, self.terms.get(found)))
     }
 
     /// Abstract unification. Tells whether it may succeed.
@@ -308,6 +318,9 @@ impl<'a, D: Domain> Workspace<'a, D> {
         in_doubt: bool,
         mut at_leaf: impl FnMut(&mut Self, usize, &Description) -> bool,
     ) -> bool {
+        if let Some(leaf) = self.terms.leaf(cell) {
+            return *description == Description::Any || at_leaf(self, leaf, description);
+        }
         let mut work = vec![(cell, description.clone())];
         let mut seen = FxHashSet::default();
         while let Some((cell, wanted)) = work.pop() {

@@ -18,6 +18,7 @@ pub struct IdleCall {
 }
 
 /// A recursive call that, for some goal, repeats for ever without an answer or an effect.
+#[derive(Clone)]
 pub struct Loop {
     pub call: IdleCall,
     /// Such a goal.

@@ -20,7 +20,7 @@ use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::term::{Cell, Result};
 use rustc_hash::FxHashSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// How many pairs of types are compared for one argument.
 const MAX_PAIRS: usize = 128;
@@ -41,8 +41,8 @@ struct Loss {
     /// It is the argument itself, and no part of it.
     is_outermost: bool,
     /// What goes in, and what comes out, at its place.
-    passed: Rc<Node>,
-    kept: Rc<Node>,
+    passed: Arc<Node>,
+    kept: Arc<Node>,
 }
 
 /// A predicate whose cases are looked at.

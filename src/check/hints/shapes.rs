@@ -13,7 +13,7 @@ use crate::check::texts::find_word;
 use crate::program::{ClauseId, PredicateId};
 use crate::syntax::{Location, WriteOptions};
 use crate::term::{Cell, Store, atom};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// How deep two types are compared, and how many pairs of their parts.
 const MAX_DEPTH: usize = 6;
@@ -30,7 +30,7 @@ const PAIRS: [&str; 3] = ["-", "=", ":"];
 #[derive(Clone)]
 pub struct Clash {
     /// The outermost layers of the two there.
-    pub sides: [Rc<Node>; 2],
+    pub sides: [Arc<Node>; 2],
     pub kind: ClashKind,
 }
 
@@ -76,7 +76,7 @@ fn text_kind(node: &Node) -> Option<&'static str> {
 }
 
 impl Hinter<'_, '_> {
-    pub fn node(&self, of: Type) -> Rc<Node> {
+    pub fn node(&self, of: Type) -> Arc<Node> {
         self.checker.solver.domain.graph()[of].clone()
     }
 

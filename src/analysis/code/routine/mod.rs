@@ -12,6 +12,7 @@ use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{ClauseId, ModuleId, PredicateId, Program, SourceId};
 use crate::syntax::{Location, Span};
 use crate::term::{Cell, Functor};
+use smallvec::SmallVec;
 
 /// The most failed conditions of earlier arms that an arm remembers.
 const MAX_FAILED: usize = 16;
@@ -20,7 +21,7 @@ const MAX_FAILED: usize = 16;
 const MAX_TESTS: usize = 4;
 
 /// Roughly what the short lists of a step take: its arguments and its successors.
-const STEP_LIST_BYTES: usize = 160;
+const STEP_LIST_BYTES: usize = 96;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RoutineId(pub u32);
@@ -47,7 +48,7 @@ pub struct Step {
     pub action: Action,
     pub span: Option<Span>,
     /// The steps that may follow when it succeeds.
-    pub next: Vec<usize>,
+    pub next: SmallVec<[usize; 2]>,
     /// At the start of an arm: the conditions of earlier arms that are single tests.
     pub failed: Vec<GoalKind>,
     /// The variables, in ascending order, that may have come up before this step and may be needed from it on.
@@ -144,6 +145,7 @@ impl Routine {
                 step.live.push(variable);
             }
         }
+        steps.shrink_to_fit();
         Self { rule, steps, clause: None, origin: None, guard: None }
     }
 
@@ -208,7 +210,7 @@ impl Builder<'_> {
         self.steps.push(Step {
             action,
             span,
-            next: Vec::new(),
+            next: SmallVec::new(),
             failed: Vec::new(),
             live: Vec::new(),
             keeps_arms_apart: false,

@@ -3,7 +3,7 @@
 use super::{TypeSet, TypeSets};
 use crate::analysis::code::{Action, Routine};
 use crate::analysis::domains::Context;
-use crate::analysis::domains::per_leaf::PerLeaf;
+use crate::analysis::domains::per_leaf::{PerLeaf, Values};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::Pattern;
 use crate::program::builtin::{Access, Calls};
@@ -15,7 +15,7 @@ use crate::term::{Cell, Functor, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-type ClosedAtom = Pattern<Vec<TypeSet>>;
+type ClosedAtom = Pattern<Values<TypeSet>>;
 pub(super) type ClauseSolver<'p> = Solver<'p, PerLeaf<TypeSets>>;
 
 /// A name as it is looked up in a module. Unlike a `PredicateId`, it may come to mean something else.
@@ -89,6 +89,7 @@ impl Meanings {
 /// Does some work with a solver that knows what the cache does, and adds what it finds to the cache.
 pub fn with_cache<T>(context: Context<'_>, work: impl FnOnce(&mut ClauseSolver<'_>) -> Result<T>) -> Result<T> {
     let Context { program, limits, cache } = context;
+    let cache = &mut cache.clauses;
     let mut meanings = Meanings::default();
     cache.refresh(program, &mut meanings);
 

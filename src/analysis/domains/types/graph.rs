@@ -9,7 +9,7 @@ use crate::analysis::state::Description;
 use crate::term::{Atom, Cell, Functor};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// The number of a type in its `Graph`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -134,7 +134,7 @@ const NODE_BYTES: usize = 224;
 
 /// An interned node, and what has been computed of it.
 struct Entry {
-    node: Rc<Node>,
+    node: Arc<Node>,
     is_ground: bool,
     /// The longest path from here, on which a cycle counts as one node.
     height: u32,
@@ -145,7 +145,9 @@ struct Entry {
 /// All types of an analysis, and memos of the operations on them.
 pub struct Graph {
     entries: Vec<Entry>,
-    by_node: FxHashMap<Rc<Node>, Type>,
+    by_node: FxHashMap<Arc<Node>, Type>,
+    /// Room for the node that `constructor` looks for.
+    sought: Node,
     all_keys: FxHashSet<Cell>,
     /// The memory of the nodes.
     node_bytes: usize,
@@ -169,6 +171,7 @@ impl Default for Graph {
         let mut graph = Self {
             entries: Vec::new(),
             by_node: FxHashMap::default(),
+            sought: Node::of_classes(0),
             all_keys: FxHashSet::default(),
             node_bytes: 0,
             inclusions: FxHashMap::default(),
@@ -206,7 +209,13 @@ impl Graph {
         if parts.contains(&Type::NONE) {
             return Type::NONE;
         }
-        self.intern(Node { classes: 0, keys: vec![key], parts: parts.to_vec() })
+
+        // Most are known, and need no node of their own to be found.
+        let sought = &mut self.sought;
+        sought.keys.clear();
+        sought.parts.clear();
+        sought.push(key, parts.iter().copied());
+        self.by_node.get(sought).copied().unwrap_or_else(|| self.add(vec![self.sought.clone()], false))
     }
 
     /// The parameter of this name.
@@ -249,7 +258,7 @@ impl Graph {
         let height = below().map(|entry| entry.height + 1).max().unwrap_or(0);
         let cycle = if is_cycle { first..first + nodes.len() as u32 } else { 0..0 };
 
-        for node in nodes.into_iter().map(Rc::new) {
+        for node in nodes.into_iter().map(Arc::new) {
             self.node_bytes += NODE_BYTES + size_of_val(&*node.keys) + size_of_val(&*node.parts);
             self.all_keys.extend(&node.keys);
             self.by_node.insert(node.clone(), Type(self.next()));
@@ -278,9 +287,9 @@ impl Graph {
 }
 
 impl Index<Type> for Graph {
-    type Output = Rc<Node>;
+    type Output = Arc<Node>;
 
-    fn index(&self, of: Type) -> &Rc<Node> {
+    fn index(&self, of: Type) -> &Arc<Node> {
         &self.entries[of.0 as usize].node
     }
 }

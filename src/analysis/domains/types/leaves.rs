@@ -3,7 +3,7 @@
 use super::Inferred;
 use super::graph::{Graph, Type};
 use super::segments::Segment;
-use crate::analysis::domains::per_leaf::PerLeaf;
+use crate::analysis::domains::per_leaf::{PerLeaf, Values};
 use crate::analysis::state::{Description, Domain, Holder, Overwritten, Pattern, Policy, Shown, Strategy, Terms};
 use crate::program::{Program, Types};
 use crate::term::{Cell, Functor};
@@ -12,7 +12,7 @@ use std::ops::Index;
 /// What `types` knows of a tuple of leaves.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Leaves {
-    pub(super) types: Vec<Type>,
+    pub(super) types: Values<Type>,
     /// A bit for each of the first leaves that is *fresh*: an unbound variable, without attributes, that occurs in no
     /// other leaf. Its type is `any`. This tells in which direction a conversion such as `atom_codes/2` is called.
     fresh: u64,
@@ -129,7 +129,7 @@ impl Domain for TypeDomain {
         let offset = leaves.len();
         leaves.fresh |= other.fresh.wrapping_mul(bit(offset));
         leaves.segments.extend(other.segments.iter().map(|segment| segment.shifted(offset)));
-        leaves.types.extend(&other.types);
+        leaves.types.extend_from_slice(&other.types);
     }
 
     fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
@@ -193,6 +193,15 @@ impl Domain for TypeDomain {
     fn widen(&mut self, old: &Leaves, joined: Leaves) -> Leaves {
         let types = self.each.widen(&old.types, joined.types);
         Leaves { types, fresh: joined.fresh, segments: self.widen_segments(old, joined.segments) }
+    }
+
+    fn widen_hastily(&mut self, old: &Leaves, joined: Leaves) -> Leaves {
+        let types = self.each.widen_hastily(&old.types, joined.types);
+        Leaves { types, fresh: joined.fresh, segments: self.widen_segments(old, joined.segments) }
+    }
+
+    fn inherit(&mut self, earlier: Self) {
+        self.each.inherit(earlier.each);
     }
 
     fn coarsen(&mut self, leaves: &Leaves) -> Option<Leaves> {

@@ -188,6 +188,15 @@ impl Lattice for Inferred {
         self.graph.widen(old, joined)
     }
 
+    fn widen_hastily(&mut self, old: Type, joined: Type) -> Type {
+        self.graph.widen_hastily(old, joined)
+    }
+
+    fn inherit(&mut self, earlier: Self) {
+        // Both graphs began with the same declared types, so those have the same numbers.
+        self.graph = earlier.graph;
+    }
+
     fn coarsen(&mut self, value: Type) -> Type {
         self.graph.coarsen(value)
     }

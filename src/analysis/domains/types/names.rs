@@ -19,6 +19,9 @@ const MAX_UNNAMED: usize = 48;
 /// A repeated union gets a name if it is longer than a name would be. It must be a good one, unless the union is twice that.
 const MAX_REPEATED: usize = 10;
 
+/// The most texts that are remembered.
+const MAX_TEXTS: usize = 256;
+
 /// The words for classes, wider ones first. There is none for compound terms, so `nonvar` and `ground` stand for them.
 const CLASSES: [(&str, u8); 9] = [
     ("any", class::ANY),
@@ -52,6 +55,8 @@ pub struct Names {
     numbered: FxHashMap<String, usize>,
     /// The declared types that have been written.
     used: Vec<TypeId>,
+    /// The texts of the types that have been written since a name was last given.
+    texts: FxHashMap<Type, String>,
 }
 
 impl Names {
@@ -68,6 +73,14 @@ impl Names {
 
     /// Writes a type. It must be coarsened, which bounds the recursion here.
     pub fn write(&mut self, graph: &Graph, program: &mut Program, root: Type) -> String {
+        if !self.uses.roots.is_empty() {
+            self.texts.clear();
+        }
+        if let Some(known) = self.texts.get(&root) {
+            return known.clone();
+        }
+
+        let name_count = self.given.len();
         let mut writer = Writer {
             names: self,
             graph,
@@ -79,7 +92,13 @@ impl Names {
         };
         writer.settle_names();
         let (term, _) = writer.term(root);
-        writer.text(term)
+        let text = writer.text(term);
+
+        if self.given.len() > name_count || self.texts.len() >= MAX_TEXTS {
+            self.texts.clear();
+        }
+        self.texts.insert(root, text.clone());
+        text
     }
 
     /// Each name that has been written, with its definition.

@@ -11,6 +11,7 @@
 
 use super::graph::{CONS, Graph, Type};
 use super::leaves::{Leaves, TypeDomain};
+use crate::analysis::domains::per_leaf::Values;
 use crate::analysis::state::{Domain, Terms};
 use crate::term::{Cell, atom};
 
@@ -46,7 +47,7 @@ fn is_open_list(graph: &mut Graph, of: Type) -> bool {
 }
 
 impl TypeDomain {
-    fn type_at(&mut self, types: &Vec<Type>, terms: &Terms, cell: Cell) -> Type {
+    fn type_at(&mut self, types: &Values<Type>, terms: &Terms, cell: Cell) -> Type {
         terms.leaf(cell).map_or_else(|| self.each.project(types, terms, &[cell])[0], |leaf| types[leaf])
     }
 

@@ -15,6 +15,8 @@ const MAX_PRUNED: usize = 8;
 const MAX_HEIGHT: u32 = 10;
 /// A node with more cases than this from a class has the whole class instead.
 const MAX_CASES: [(u8, usize); 3] = [(class::INT, 4), (class::ATOM, 8), (class::GROUND_COMPOUND, 48)];
+/// Hasty widening tells the arguments of functors apart in a type with more functors than this.
+const MAX_HASTY_FUNCTORS: usize = 4;
 /// Lists that are nested more deeply share their type with their elements.
 const MAX_LIST_NESTING: u8 = 3;
 
@@ -50,6 +52,20 @@ impl Graph {
         let widened = self.coarsen(folded);
         self.widenings.insert((old, joined), widened);
         widened
+    }
+
+    /// The same with one type for each argument of each functor, which leaves little room to grow. A type with few
+    /// functors, such as that of an expression, gets one for all their arguments.
+    pub fn widen_hastily(&mut self, old: Type, joined: Type) -> Type {
+        let widened = self.widen(old, joined);
+        if self[widened].parts.is_empty() || self.declared.contains(&widened) {
+            return widened;
+        }
+        let keys = self.nodes(widened).flat_map(|one| &self[one].keys);
+        let functors: FxHashSet<&Cell> = keys.filter(|&&key| arity(key) > 0).collect();
+        let is_varied = functors.len() > MAX_HASTY_FUNCTORS;
+        let merged = self.merge_roles(widened, is_varied);
+        self.coarsen(merged)
     }
 
     /// Walks both types in step. A node that has grown becomes a reference to the nearest node above it that has the
@@ -185,6 +201,17 @@ impl Graph {
 
     /// An upper bound of a type, with one node for each `Role`.
     fn merge_roles(&mut self, root: Type, tells_functors_apart: bool) -> Type {
+        // An argument that may be anything keeps a role of its own, or all others would become `any` with it.
+        let mut unknown = FxHashSet::default();
+        for (key, parts) in self.nodes(root).flat_map(|one| self[one].cases()) {
+            unknown.extend(
+                (0..parts.len()).filter(|&position| parts[position] == Type::ANY).map(|position| (key, position)),
+            );
+        }
+        let role_of = |role: Role, key: Cell, position: usize| {
+            role.of_argument(key, position, tells_functors_apart || unknown.contains(&(key, position)))
+        };
+
         // Sort the nodes by their roles. One node may have several.
         let mut members: FxHashMap<Role, Vec<Type>> = FxHashMap::default();
         let mut seen = FxHashSet::default();
@@ -193,7 +220,7 @@ impl Graph {
             if seen.insert((role, one)) {
                 members.entry(role).or_default().push(one);
                 for (key, parts) in self[one].cases() {
-                    let roles = (0..).map(|position| role.of_argument(key, position, tells_functors_apart));
+                    let roles = (0..).map(|position| role_of(role, key, position));
                     work.extend(roles.zip(parts.iter().copied()));
                 }
             }
@@ -212,7 +239,7 @@ impl Graph {
             let (classes, keys) = outline;
             let mut node = Node::of_classes(classes);
             for key in keys {
-                let roles = (0..arity(key)).map(|position| role.of_argument(key, position, tells_functors_apart));
+                let roles = (0..arity(key)).map(|position| role_of(role, key, position));
                 node.push(key, roles.map(Part::Open));
             }
             node
