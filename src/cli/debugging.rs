@@ -1,6 +1,7 @@
 //! The command's side of the debugger and the profiler: keys from a terminal, and the flags `--profile` and `--profile-stacks`.
 
 use crate::arguments::Arguments;
+use crate::interrupts::{self, Stop};
 use crate::output::print_error;
 use crate::terminal;
 use console::{Key, Term};
@@ -47,6 +48,7 @@ impl Profiling {
         }
         let stacks = arguments.profile_stacks.as_ref().map(|path| create(path).map(|file| (path.clone(), file)));
         let profiling = Self { prints_table: arguments.profile, stacks: stacks.transpose()? };
+        interrupts::catch(engine.interrupter(), Stop::Run);
         engine.start_profile();
         Ok(Some(profiling))
     }

@@ -6,13 +6,14 @@
 //! - `session`: an engine, and the printing of its results;
 //! - `keyboard` and `debugging`: what a person types between two answers and at a port, and profiles;
 //! - `messages`, `text`, `json`, `table` and `sarif`: how errors and results look;
-//! - `output` and `terminal`: the standard streams;
+//! - `output`, `terminal` and `interrupts`: the standard streams, and Ctrl-C;
 //! - `arguments` and `facts`: the command line.
 
 mod arguments;
 mod check;
 mod debugging;
 mod facts;
+mod interrupts;
 mod json;
 mod keyboard;
 mod messages;

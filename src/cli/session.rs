@@ -6,7 +6,7 @@ use crate::keyboard::{Keyboard, Request};
 use crate::messages::{Messages, finding_text};
 use crate::output::{self, print, print_line};
 use crate::table::Table;
-use crate::{debugging, json, terminal, text};
+use crate::{debugging, interrupts, json, terminal, text};
 use colored::Colorize;
 use oldt::{Answer, Answers, Engine, Error, Hints, Report, Severity};
 use std::path::PathBuf;
@@ -248,6 +248,7 @@ impl Session {
         match outcome {
             // This is reported when the process ends.
             _ if output::has_failed() => Err(Halt(Outcome::Error.status())),
+            _ if interrupts::is_ending() => Err(Halt(interrupts::STATUS)),
             Ok(true) => Ok(Outcome::True),
             Ok(false) => Ok(Outcome::False),
             Err(error) => self.report(&error).map(|()| Outcome::Error),

@@ -57,6 +57,7 @@ impl Machine {
     #[cold]
     #[inline(never)]
     pub(super) fn throw(&mut self, mut error: Error, culprit: Culprit) -> Result<Address> {
+        self.watch.break_off();
         let mut raised_by = self.culprit(culprit);
         loop {
             let (context, recovery) = self.unwind(error, raised_by.take())?;

@@ -59,6 +59,7 @@ impl Machine {
         }
         if self.run.nesting == 0 {
             self.budget.stop_clock();
+            self.watch.break_off();
         }
         self.registers.callee = callee;
         self.context = context;

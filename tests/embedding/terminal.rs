@@ -33,11 +33,15 @@ impl Terminal {
 
     /// Starts the REPL with some environment variables, and does not wait for its prompt.
     fn spawn(folder: &Path, color: &str, variables: &[(&str, &str)]) -> Self {
+        Self::spawn_with(folder, &["--color", color], variables)
+    }
+
+    /// The same with any flags.
+    fn spawn_with(folder: &Path, flags: &[&str], variables: &[(&str, &str)]) -> Self {
         std::fs::write(folder.join("colours.pl"), PROGRAM).unwrap();
         let (pty, pts) = pty_process::blocking::open().unwrap();
         pty.resize(pty_process::Size::new(40, 120)).unwrap();
-        let command =
-            Command::new(env!("CARGO_BIN_EXE_oldt")).args(["colours.pl", "--color", color]).current_dir(folder);
+        let command = Command::new(env!("CARGO_BIN_EXE_oldt")).arg("colours.pl").args(flags).current_dir(folder);
         let command = command.env_clear().env("TERM", "xterm").env("OLDT_HISTORY", folder.join("history"));
         let child = command.envs(variables.iter().copied()).spawn(pts).unwrap();
 
@@ -110,6 +114,22 @@ fn control_c_returns_to_the_prompt_and_control_d_leaves() {
     terminal.check("X = [1,\r2].\r", "X = [1,2].");
     terminal.press("\x04");
     assert_eq!(terminal.child.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn control_c_ends_a_profiled_run_with_its_profile_but_not_a_profiled_session() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut run = Terminal::spawn_with(folder.path(), &["--profile", "-e", "spin", "-e", "spin"], &[]);
+    run.expect("spun");
+    run.press("\x03").expect("spin/0");
+    assert_eq!(run.child.wait().unwrap().code(), Some(130));
+
+    let mut session = Terminal::spawn_with(folder.path(), &["--profile", "--color", "never"], &[]);
+    session.expect(READING);
+    session.press("spin.\r").expect("spun");
+    session.check("\x03", "interrupted");
+    session.press("\x04").expect("spin/0");
+    assert_eq!(session.child.wait().unwrap().code(), Some(0));
 }
 
 #[test]

@@ -264,3 +264,18 @@ fn a_second_run_of_a_random_program_ends_as_the_first_did() {
     }
     assert!(explained > 30, "only {explained} queries were explained");
 }
+
+/// The weights are only compared with the least there is, which is what a call gets whose time is lost.
+#[test]
+fn a_profile_keeps_the_time_of_a_call_that_has_no_exit() {
+    let program = "spin(0, End) :- !, End.\nspin(N, End) :- M is N - 1, spin(M, End).\nmain(N, End) :- spin(N, End).";
+    for goal in ["main(-1, true)", "main(5000, halt)", "main(5000, throw(up))", "main(5000, fail)"] {
+        let mut engine = engine(program, "true", |_| {});
+        engine.start_profile();
+        assert_ne!(engine.run(Query::from(goal).max_inferences(20_000)), Ok(true), "{goal}");
+
+        let stacks = engine.stop_profile().folded_stacks;
+        let weight = stacks.lines().find_map(|line| line.strip_prefix("main/2;spin/2 "));
+        assert!(weight.is_some_and(|weight| weight != "1"), "{goal}: {stacks}");
+    }
+}

@@ -20,6 +20,7 @@ mod inspection;
 mod paths;
 mod state;
 
+use crate::interrupts::{self, Stop};
 use crate::keyboard::Keyboard;
 use crate::output::{print, print_line};
 use crate::session::{Halt, Outcome, Session};
@@ -81,8 +82,7 @@ fn read_line(line: &mut Vec<u8>) -> Option<bool> {
 
 fn read_terminal(repl: &mut Repl<'_>, mut editor: Editor) -> Result<(), Halt> {
     repl.session.keyboard = Some(Keyboard::default());
-    let interrupter = repl.session.engine.interrupter();
-    let _ = ctrlc::set_handler(move || interrupter.interrupt());
+    interrupts::catch(repl.session.engine.interrupter(), Stop::Query);
     let version = env!("CARGO_PKG_VERSION");
     print_line(
         format!("oldt {version}: `Goal.` runs it, `??- Goal.` infers what it does, `:help` tells more.").dimmed(),

@@ -52,6 +52,13 @@ impl Watch {
             profiler.restart_clock();
         }
     }
+
+    /// The running call is left without an exit, by an exception or because the run ends. The time so far is its own.
+    pub fn break_off(&mut self) {
+        if let Some(profiler) = &mut self.profiler {
+            profiler.charge();
+        }
+    }
 }
 
 impl Address {

@@ -1,4 +1,4 @@
-//! The profiler: it counts each call, and reads the clock whenever the machine passes from one predicate to another.
+//! The profiler: it counts each call, and reads the clock at each call, exit and exception.
 //!
 //! A call gets a frame that names its node in the tree of calls. A last call replaces that frame, and no choice point is
 //! made, so a loop stays a loop. A recursive call goes back to the node that its predicate has further up.
@@ -71,6 +71,11 @@ impl Profiler {
         self.running = ROOT;
     }
 
+    /// Gives the time since the last reading of the clock to the node that is running.
+    pub fn charge(&mut self) {
+        self.pass(self.running, self.running);
+    }
+
     /// The node for a call of `predicate` from `caller`.
     fn callee(&mut self, mut caller: usize, predicate: PredicateId) -> usize {
         if self.edges.len() >= MAX_EDGES && !self.edges.contains_key(&(caller, predicate)) {
@@ -89,9 +94,6 @@ impl Profiler {
     /// The machine passes from one node to another. If `from` is not the node that it last came to, it has backtracked
     /// at some moment in between, and the two share the time.
     fn pass(&mut self, from: usize, to: usize) {
-        if from == to && self.running == to {
-            return;
-        }
         let now = Instant::now();
         let half = (now - self.since) / 2;
         self.nodes[self.running].time += half;
