@@ -17,6 +17,10 @@ const FULL: (usize, usize) = (10_000, 100_000);
 /// Variables beyond so many subterms get no letter.
 const MAX_LETTERED_SUBTERMS: usize = 10_000;
 
+/// The highest priority that needs no brackets in an argument, and on the right of `=`.
+const ARGUMENT: u16 = 999;
+const VALUE: u16 = 699;
+
 /// The names of the variables of the host's query, in the order of its roots.
 #[derive(Default)]
 pub struct QueryNames(pub Option<Arc<[String]>>);
@@ -51,10 +55,15 @@ impl Scope {
 
     /// A term on the heap. A variable that has no name gets a letter, which holds only for this term.
     pub fn term(&self, machine: &Machine, term: Cell) -> String {
-        self.write(&machine.program, &machine.heap, term)
+        self.write(&machine.program, &machine.heap, term, ARGUMENT)
     }
 
-    fn write(&self, program: &Program, store: &Store, term: Cell) -> String {
+    /// The same for the right side of `Name = Value`, where an operator may need brackets.
+    pub fn value(&self, machine: &Machine, term: Cell) -> String {
+        self.write(&machine.program, &machine.heap, term, VALUE)
+    }
+
+    fn write(&self, program: &Program, store: &Store, term: Cell, priority: u16) -> String {
         let mut names = FxHashMap::default();
         for (name, value) in self.bindings.iter().filter(|(_, value)| value.is_var()) {
             names.entry(*value).or_insert_with(|| name.clone());
@@ -66,11 +75,7 @@ impl Scope {
         }
 
         let (max_depth, max_length) = if self.is_in_full { FULL } else { BRIEF };
-        program.write(
-            store,
-            term,
-            &WriteOptions { max_depth, max_length, names, priority: 999, ..WriteOptions::quoted() },
-        )
+        program.write(store, term, &WriteOptions { max_depth, max_length, names, priority, ..WriteOptions::quoted() })
     }
 
     /// The goal of a call, with its module unless that is `user` or a library.
@@ -98,14 +103,14 @@ impl Scope {
 
     /// `Name = Value` for each variable that is bound, or is the same as an earlier one.
     pub fn equations(&self, machine: &Machine) -> Vec<String> {
-        let texts = self.bindings.iter().map(|(name, value)| (name, self.term(machine, *value)));
+        let texts = self.bindings.iter().map(|(name, value)| (name, self.value(machine, *value)));
         texts.filter(|(name, text)| *name != text).map(|(name, text)| format!("{name} = {text}")).collect()
     }
 }
 
 /// The ball of an exception.
 pub fn ball(program: &Program, ball: &Term) -> String {
-    Scope::default().write(program, &ball.store, ball.root())
+    Scope::default().write(program, &ball.store, ball.root(), ARGUMENT)
 }
 
 /// `file:line`.

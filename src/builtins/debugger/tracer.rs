@@ -321,7 +321,7 @@ fn variables(machine: &mut Machine, call: &Invocation) -> String {
     }
     let mut text = String::new();
     for (name, value) in &scope.bindings {
-        let value = scope.term(machine, *value);
+        let value = scope.value(machine, *value);
         text += &if value == *name { format!("    {name} is unbound\n") } else { format!("    {name} = {value}\n") };
     }
     text
