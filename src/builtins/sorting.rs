@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("sort(+list, -list) is det", |m, a| sort_whole(m, a, Order::SET)),
     Builtin::pure("msort(+list, -list) is det", |m, a| sort_whole(m, a, Order::BAG)),
-    Builtin::pure("keysort(+list, -list) is det", keysort),
+    Builtin::pure("keysort(+list(any-any), -list) is det", keysort),
     Builtin::pure("sort(++ground, +atom, +list, -list) is det", sort_by_argument),
 ];
 

@@ -74,6 +74,7 @@ const CHECKER: &str = r#"
     is_a(any, _) :- !.
     is_a(int, Term) :- !, integer(Term).
     is_a(order, Term) :- !, atom(Term), memberchk(Term, [<, =, >]).
+    is_a('any-any', Term) :- !, subsumes_term(_-_, Term).
     is_a(list, Term) :- !, is_list(Term).
     is_a(list(Type), Term) :- !, is_list(Term), forall(member(Item, Term), is_a(Type, Item)).
     is_a('|'(This, That), Term) :- !, ( is_a(This, Term) -> true ; is_a(That, Term) ).

@@ -4,6 +4,7 @@
 //! passed up through an *unguarded* goal: one that every call reaches, but for the size of a list, a tree or a number.
 
 use super::checker::Checker;
+use super::faults::Flaw;
 use super::finding::{Fault, Trail};
 use super::negations::certainly_unify;
 use crate::analysis::Description;
@@ -49,7 +50,7 @@ enum Reached {
 impl Checker<'_> {
     /// Reports the sites that lead to an error, and returns all tables that do.
     pub(super) fn report_raising_calls(&mut self) -> Result<Raises> {
-        // Start from the built-ins that raise under a key which is narrower than the most general one.
+        // Start from the built-ins and library calls that raise under a key which is narrower than the most general one.
         let sites: FxHashSet<usize> = self.sites.iter().map(|visit| visit.activation).collect();
         let mut callers: FxHashMap<TableId, Vec<Visit>> = FxHashMap::default();
         let mut work = VecDeque::new();
@@ -63,7 +64,7 @@ impl Checker<'_> {
                     callers.entry(callee).or_default().push(visit);
                 }
                 if !sites.contains(&visit.activation)
-                    && let Some(flaw) = self.flaw(visit).filter(|flaw| flaw.is_blatant && flaw.fault.is_error())
+                    && let Some(flaw) = self.raising_flaw(visit)
                 {
                     work.push_back(Raise { visit, fault: flaw.fault, is_on_retry: false });
                 }
@@ -100,6 +101,13 @@ impl Checker<'_> {
             }
         }
         Ok(raises)
+    }
+
+    /// The error that a goal raises itself: that of a built-in, or of a library predicate that the program calls.
+    fn raising_flaw(&mut self, visit: Visit) -> Option<Flaw> {
+        let is_own = self.routine(visit).clause.is_none_or(|(owner, _)| self.solver.code.is_own(owner));
+        let flaw = self.flaw(visit).or_else(|| if is_own { self.library_flaw(visit) } else { None })?;
+        (flaw.is_blatant && flaw.fault.is_error()).then_some(flaw)
     }
 
     /// The error of a table, as that of the call `subject`.

@@ -18,6 +18,9 @@ use rustc_hash::FxHashSet;
 /// A longer description is left out of a message.
 const MAX_SUBJECT: usize = 30;
 
+/// How many types are looked at to tell whether an operand may have a value.
+const MAX_OPERAND_TYPES: usize = 64;
+
 /// The fault of one goal.
 pub struct Flaw {
     pub fault: Fault,
@@ -175,8 +178,33 @@ impl BuiltinCall<'_, '_, '_> {
         None
     }
 
-    /// Whether some term of a type has a value. A list of one character has one too.
+    /// Whether some term of a type has a value.
     fn may_evaluate(&self, of: Type) -> bool {
+        // Collect the types of its operands, and of theirs, unless it plainly has a value.
+        let mut evaluable = FxHashSet::default();
+        if self.has_value(of, &evaluable) {
+            return true;
+        }
+        let graph = self.space.domain.graph();
+        let mut types = FxHashSet::from_iter([of]);
+        let mut work = vec![of];
+        while let Some(next) = work.pop() {
+            work.extend(graph[next].parts.iter().filter(|&&part| types.insert(part)));
+            if types.len() > MAX_OPERAND_TYPES {
+                return self.has_value(of, &graph[of].parts.iter().copied().collect());
+            }
+        }
+
+        // Find those that have a value, from the numbers up.
+        while let Some(&found) = types.iter().find(|&&one| self.has_value(one, &evaluable)) {
+            types.remove(&found);
+            evaluable.insert(found);
+        }
+        evaluable.contains(&of)
+    }
+
+    /// Whether some term of a type has a value, if the `evaluable` types do. A list of one character has one too.
+    fn has_value(&self, of: Type, evaluable: &FxHashSet<Type>) -> bool {
         let graph = self.space.domain.graph();
         let is_character = |parts: &[Type]| {
             let first = &graph[parts[0]];
@@ -186,7 +214,10 @@ impl BuiltinCall<'_, '_, '_> {
         graph[of].classes != 0
             || graph[of].cases().any(|(key, parts)| match key.name() {
                 _ if key == CONS => is_character(parts),
-                Some(name) => self.code.program.is_function(Functor::new(name, parts.len())),
+                Some(name) => {
+                    self.code.program.is_function(Functor::new(name, parts.len()))
+                        && parts.iter().all(|part| evaluable.contains(part))
+                }
                 None => true,
             })
     }
@@ -236,10 +267,33 @@ impl BuiltinCall<'_, '_, '_> {
         }
 
         if !builtin.is_underspecified(&program.types, self.space, self.arguments) {
-            return None;
+            return self.element_fault(builtin).map(Flaw::blatant);
         }
         let fault = Fault::new(code::INSTANTIATION, format!("too few arguments of {} are bound", indicator()));
         let found = describe(self.code, self.space, self.arguments);
         Some(Flaw::blatant(fault.comparing("one more bound argument", found)))
+    }
+
+    /// The fault of an input list that fits only if it is empty, as one from `findall/3` with the wrong template does.
+    fn element_fault(&mut self, builtin: &Builtin) -> Option<Fault> {
+        let program = self.code.program();
+        let starting_with =
+            |first: &Description| Description::Constructor(Functor::LIST, vec![first.clone(), Description::Any]);
+        for (position, (&list, (mode, fits))) in self.arguments.iter().zip(&builtin.signature.arguments).enumerate() {
+            let (Mode::Ground | Mode::Bound, Description::List(element)) = (mode, fits) else { continue };
+            if **element == Description::Any
+                || self.space.may_come_to_fit(&program.types, list, &starting_with(element))
+                || !self.space.may_come_to_fit(&program.types, list, &starting_with(&Description::Any))
+            {
+                continue;
+            }
+
+            let name = program.indicator_text(self.predicate);
+            let message =
+                format!("the {} argument of {name} has the wrong type, unless it is empty", ordinal(position));
+            let expected = notation(program, fits);
+            return Some(Fault::new(code::TYPE, message).comparing(expected, describe(self.code, self.space, &[list])));
+        }
+        None
     }
 }

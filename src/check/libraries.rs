@@ -1,6 +1,7 @@
 //! Calls of library predicates that have no answer because the library rejects an argument, as in `nth0([a], 1, X)`.
 
 use super::checker::Checker;
+use super::faults::Flaw;
 use super::finding::{Fault, code};
 use crate::analysis::solver::Visit;
 use crate::program::PredicateId;
@@ -26,36 +27,41 @@ impl Checker<'_> {
     pub(super) fn report_refused_arguments(&mut self) -> Result<()> {
         for &visit in self.sites.clone().iter() {
             self.poll()?;
-            let Some(table) = visit.callee.filter(|&table| !self.solver.has_solutions(table)) else { continue };
-            let Some(predicate) = self.solver.predicate_of(table) else { continue };
+            let Some(Flaw { fault, is_blatant }) = self.library_flaw(visit) else { continue };
             let place = self.place(visit);
             let around = self.around(visit);
-
-            // A program that calls `type_error/2` itself means to raise an error.
-            let code = &self.solver.code;
-            let is_library = !code.is_own(predicate) && !code.is_model(predicate) && !self.is_complaint(predicate);
-            if !is_library || around.is_caught || !self.is_written(place) {
-                continue;
+            let is_expected = around.is_caught || around.is_test && !is_blatant;
+            if self.is_written(place) && !is_expected {
+                self.report(place, fault, Vec::new());
             }
-            let Some(Rejection { complaint, may_fail }) = self.rejection(table) else { continue };
-            if may_fail && around.is_test {
-                continue;
-            }
-
-            let name = self.solver.code.program().indicator_text(predicate);
-            let is_unbound = self.called_name(complaint) == Some("instantiation_error");
-            let mut fault = match (may_fail, is_unbound) {
-                (true, _) => {
-                    Fault::new(code::NEVER_SUCCEEDS, format!("{name} fails or raises an error for these arguments"))
-                }
-                (false, true) => Fault::new(code::INSTANTIATION, format!("too few arguments of {name} are bound")),
-                (false, false) => Fault::new(code::TYPE, format!("{name} raises an error for these arguments")),
-            };
-            fault.found = self.describe_goal(visit);
-            fault.expected = self.demand_of(complaint);
-            self.report(place, fault, Vec::new());
         }
         Ok(())
+    }
+
+    /// What is wrong with the goal of a visit, if a library rejects it. It is blatant unless the call may also just fail.
+    pub(super) fn library_flaw(&mut self, visit: Visit) -> Option<Flaw> {
+        let table = visit.callee.filter(|&table| !self.solver.has_solutions(table))?;
+        let predicate = self.solver.predicate_of(table)?;
+
+        // A program that calls `type_error/2` itself means to raise an error.
+        let code = &self.solver.code;
+        if code.is_own(predicate) || code.is_model(predicate) || self.is_complaint(predicate) {
+            return None;
+        }
+        let Rejection { complaint, may_fail } = self.rejection(table)?;
+
+        let name = self.solver.code.program().indicator_text(predicate);
+        let is_unbound = self.called_name(complaint) == Some("instantiation_error");
+        let mut fault = match (may_fail, is_unbound) {
+            (true, _) => {
+                Fault::new(code::NEVER_SUCCEEDS, format!("{name} fails or raises an error for these arguments"))
+            }
+            (false, true) => Fault::new(code::INSTANTIATION, format!("too few arguments of {name} are bound")),
+            (false, false) => Fault::new(code::TYPE, format!("{name} raises an error for these arguments")),
+        };
+        fault.found = self.describe_goal(visit);
+        fault.expected = self.demand_of(complaint);
+        Some(Flaw { fault, is_blatant: !may_fail })
     }
 
     fn is_complaint(&self, predicate: PredicateId) -> bool {

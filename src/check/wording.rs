@@ -10,7 +10,7 @@ use crate::analysis::{Description, Domain};
 use crate::program::{PredicateId, Program};
 use crate::resolution::TableId;
 use crate::syntax::WriteOptions;
-use crate::term::{Cell, Store};
+use crate::term::{Cell, Functor, Store, atom};
 
 /// A longer description is cut short.
 const MAX_LENGTH: usize = 240;
@@ -29,6 +29,9 @@ pub fn notation(program: &Program, description: &Description) -> String {
         Description::List(element) => format!("list({})", notation(program, element)),
         Description::Union(all) => all.iter().map(|one| notation(program, one)).collect::<Vec<_>>().join("|"),
         &Description::Constant(constant) => program.write(&Store::default(), constant, &WriteOptions::quoted()),
+        Description::Constructor(Functor { name: atom::MINUS, arity: 2 }, sides) => {
+            format!("{}-{}", notation(program, &sides[0]), notation(program, &sides[1]))
+        }
         _ => "nonvar".to_owned(),
     }
 }

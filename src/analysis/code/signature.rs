@@ -2,7 +2,7 @@
 
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::Types;
-use crate::term::{Cell, atom};
+use crate::term::{Cell, Functor, atom};
 use std::fmt;
 
 /// What a built-in asks of an argument, and does to it.
@@ -156,7 +156,7 @@ fn split(text: &str, separator: char) -> Vec<&str> {
     text.split(is_separator).map(str::trim).filter(|part| !part.is_empty()).collect()
 }
 
-/// Reads a type: a predefined name, `order`, `end_of_file`, `list(Type)`, or a union of those.
+/// Reads a type: a predefined name, `order`, `end_of_file`, `list(Type)`, `any-any`, or a union of those.
 fn description(text: &str) -> Option<Description> {
     let alternatives = split(text, '|');
     let &[only] = alternatives.as_slice() else {
@@ -167,6 +167,9 @@ fn description(text: &str) -> Option<Description> {
         None if only == "order" => {
             let orders = [atom::LESS, atom::EQUALS, atom::GREATER];
             Some(Description::Union(orders.map(|order| Description::Constant(order.into())).into()))
+        }
+        None if only == "any-any" => {
+            Some(Description::Constructor(Functor::new(atom::MINUS, 2), vec![Description::Any; 2]))
         }
         None if only == "end_of_file" => Some(Description::Constant(atom::END_OF_FILE.into())),
         None => Description::predefined(if only == "integer" { "int" } else { only }),

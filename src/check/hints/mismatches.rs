@@ -35,11 +35,21 @@ impl Hinter<'_, '_> {
             }
         }
 
+        let makes_codes = self.makes_codes();
         for (predicate, clauses) in self.plain_predicates()? {
             self.checker.poll()?;
-            self.report_unmatched_heads(predicate, &clauses);
+            self.report_unmatched_heads(predicate, &clauses, makes_codes);
         }
         Ok(())
+    }
+
+    /// Whether the program calls a predicate of the system that gives character codes, such as `atom_codes/2`.
+    fn makes_codes(&self) -> bool {
+        self.calls.steps().any(|(place, visits)| {
+            let routine = self.routine(place.routine);
+            let Action::Call(call) = &routine.steps[visits[0].step].action else { return false };
+            self.system_name(call.predicate).split('_').any(|word| word == "code" || word == "codes")
+        })
     }
 
     /// `site` is the visit for the most general call of the goal's predicate.
@@ -180,7 +190,7 @@ impl Hinter<'_, '_> {
     }
 
     /// Reports the clauses that no call enters because of a slip in their head.
-    fn report_unmatched_heads(&mut self, predicate: PredicateId, clauses: &Clauses) {
+    fn report_unmatched_heads(&mut self, predicate: PredicateId, clauses: &Clauses, makes_codes: bool) {
         let tables = self.calls.tables_of(predicate).to_vec();
         let solver = &self.checker.solver;
         let activations = tables.iter().flat_map(|&table| &solver.table(table).activations);
@@ -192,6 +202,10 @@ impl Hinter<'_, '_> {
         let heads =
             clauses.iter().flat_map(|(_, one)| one.rule.head.iter().flat_map(|&term| keys_in(&one.rule.terms, term)));
         let taken: FxHashSet<Cell> = heads.collect();
+
+        // If no call enters any clause, then numbers that meet characters are taken for codes.
+        let meets_codes =
+            |clash: &Clash| makes_codes && entered.is_empty() && clash.kind == ClashKind::Text(["an atom", "a number"]);
         for table in tables {
             let origins = self.origins(table);
             if origins.iter().any(|&origin| self.checker.blamed.contains(&self.checker.place(origin))) {
@@ -201,9 +215,8 @@ impl Hinter<'_, '_> {
             for (id, routine) in clauses.iter().filter(|(id, _)| !entered.contains(id)) {
                 for position in (0..passed.len()).filter(|&position| head_key(routine, position).is_some()) {
                     let written = self.written_type(&routine.rule.terms, routine.rule.head[position]);
-                    let Some(clash) = self.clash(written, passed[position]).filter(|clash| self.is_slip(clash)) else {
-                        continue;
-                    };
+                    let clash = self.clash(written, passed[position]);
+                    let Some(clash) = clash.filter(|clash| self.is_slip(clash) || meets_codes(clash)) else { continue };
 
                     // What arrives may have a clause of its own, so that the two are told apart on purpose.
                     let is_told_apart = match clash.kind {

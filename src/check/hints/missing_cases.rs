@@ -267,8 +267,25 @@ impl Hinter<'_, '_> {
             || routine.steps.iter().enumerate().any(|(number, step)| {
                 let around = self.checker.around_step(clause.routine, number);
                 let compares = matches!(&step.action, Action::Call(call) if self.checker.solver.code.transfer_of(call.predicate).is_some());
-                (around.is_test || around.is_pruned || compares) && has_key(&step.action.terms())
+                (around.is_test || around.is_pruned || compares)
+                    && has_key(&step.action.terms())
+                    && self.enumerated_element(Place { step: Some(number), ..clause }).is_none_or(|one| has_key(&[one]))
             })
+    }
+
+    /// The element of a goal such as `member(X, [a, b])`, if that only binds it. Such a goal supplies what its list has.
+    fn enumerated_element(&mut self, place: Place) -> Option<Cell> {
+        let routine = self.routine(place.routine);
+        let Action::Call(call) = &routine.steps[place.step?].action else { return None };
+        let element = match (self.system_name(call.predicate), call.arguments.as_slice()) {
+            ("member", &[element, _]) | ("select", &[element, _, _]) | ("nth0" | "nth1", &[_, _, element]) => element,
+            _ => return None,
+        };
+
+        let variables = routine.rule.terms.variables(element);
+        let visits = self.calls.visits(place).to_vec();
+        let is_unbound = |visit| variables.iter().all(|&one| self.checker.fits(visit, one, &Description::Var));
+        (!variables.is_empty() && visits.into_iter().all(is_unbound)).then_some(element)
     }
 
     /// The edit that adds the head of the missing clause.
