@@ -48,6 +48,21 @@ enum Reached {
 }
 
 impl Checker<'_> {
+    /// Reports the sites that get a list of the wrong elements, unless a test may let only the empty one through.
+    pub(super) fn report_wrong_elements(&mut self) -> Result<()> {
+        for &visit in self.sites.clone().iter() {
+            self.poll()?;
+            let place = self.place(visit);
+            if let Some(flaw) = self.element_flaw(visit)
+                && self.is_written(place)
+                && self.reached(visit)? != Reached::NotAlways
+            {
+                self.report(place, flaw.fault, Vec::new());
+            }
+        }
+        Ok(())
+    }
+
     /// Reports the sites that lead to an error, and returns all tables that do.
     pub(super) fn report_raising_calls(&mut self) -> Result<Raises> {
         // Start from the built-ins and library calls that raise under a key which is narrower than the most general one.
@@ -106,7 +121,8 @@ impl Checker<'_> {
     /// The error that a goal raises itself: that of a built-in, or of a library predicate that the program calls.
     fn raising_flaw(&mut self, visit: Visit) -> Option<Flaw> {
         let is_own = self.routine(visit).clause.is_none_or(|(owner, _)| self.solver.code.is_own(owner));
-        let flaw = self.flaw(visit).or_else(|| if is_own { self.library_flaw(visit) } else { None })?;
+        let flaw = self.flaw(visit).or_else(|| self.element_flaw(visit));
+        let flaw = flaw.or_else(|| if is_own { self.library_flaw(visit) } else { None })?;
         (flaw.is_blatant && flaw.fault.is_error()).then_some(flaw)
     }
 
@@ -166,9 +182,18 @@ impl Checker<'_> {
             }
         };
 
+        // An argument that may be unbound may be an output, whose value does not get a call past an earlier cut.
+        let mut earlier = clauses.alternatives.iter().zip(&counts).take_while(|(one, _)| one.place.routine != routine);
+        let follows_cut = earlier.any(|(_, count)| count.may_cut());
+        let is_of_output = |fact: &Fact| {
+            follows_cut
+                && matches!(*fact, Fact::Shape(subject, _) if clauses.symbols[subject].binding == Binding::Unknown)
+        };
+
         // Unless all cases get there, only those count that differ from the others in no more than a size.
         let is_always = clauses.cases.iter().all(|case| in_case(case) != Reached::NotAlways);
-        let is_usual = |case: &Case| is_always || case.facts.iter().all(|fact| is_of_size(clauses, fact, is_recursive));
+        let is_usual_fact = |fact: &Fact| is_of_size(clauses, fact, is_recursive) && !is_of_output(fact);
+        let is_usual = |case: &Case| is_always || case.facts.iter().all(is_usual_fact);
         let is_some = |wanted: Reached| clauses.cases.iter().any(|case| in_case(case) == wanted && is_usual(case));
         Ok([Reached::AtOnce, Reached::OnRetry].into_iter().find(|&when| is_some(when)).unwrap_or(Reached::NotAlways))
     }

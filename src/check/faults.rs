@@ -80,6 +80,36 @@ impl Checker<'_> {
             Target::Other => None,
         })
     }
+
+    /// The flaw of a built-in whose input list fits only if it is empty, as one from the wrong `findall/3` does.
+    pub(super) fn element_flaw(&mut self, visit: Visit) -> Option<Flaw> {
+        let routine = self.routine(visit);
+        let Action::Call(call) = &routine.steps[visit.step].action else { return None };
+        let builtin = self.solver.code.builtin(call.predicate)?;
+
+        for (position, (&list, (mode, fits))) in call.arguments.iter().zip(&builtin.signature.arguments).enumerate() {
+            let (Mode::Ground | Mode::Bound, Description::List(element)) = (mode, fits) else { continue };
+            if **element == Description::Any {
+                continue;
+            }
+            let found = self.with_value(visit, list, |code, space, list| {
+                let mut may_start_with = |first: &Description| {
+                    let cell = Description::Constructor(Functor::LIST, vec![first.clone(), Description::Any]);
+                    space.may_come_to_fit(&code.program().types, list, &cell)
+                };
+                let is_wrong = !may_start_with(element) && may_start_with(&Description::Any);
+                is_wrong.then(|| describe(code, space, &[list]))
+            });
+            let Some(found) = found else { continue };
+
+            let program = self.solver.code.program();
+            let name = program.indicator_text(call.predicate);
+            let message =
+                format!("the {} argument of {name} has the wrong type, unless it is empty", ordinal(position));
+            return Some(Flaw::blatant(Fault::new(code::TYPE, message).comparing(notation(program, fits), found)));
+        }
+        None
+    }
 }
 
 /// The fault of calling a term whose name is not known.
@@ -267,33 +297,10 @@ impl BuiltinCall<'_, '_, '_> {
         }
 
         if !builtin.is_underspecified(&program.types, self.space, self.arguments) {
-            return self.element_fault(builtin).map(Flaw::blatant);
+            return None;
         }
         let fault = Fault::new(code::INSTANTIATION, format!("too few arguments of {} are bound", indicator()));
         let found = describe(self.code, self.space, self.arguments);
         Some(Flaw::blatant(fault.comparing("one more bound argument", found)))
-    }
-
-    /// The fault of an input list that fits only if it is empty, as one from `findall/3` with the wrong template does.
-    fn element_fault(&mut self, builtin: &Builtin) -> Option<Fault> {
-        let program = self.code.program();
-        let starting_with =
-            |first: &Description| Description::Constructor(Functor::LIST, vec![first.clone(), Description::Any]);
-        for (position, (&list, (mode, fits))) in self.arguments.iter().zip(&builtin.signature.arguments).enumerate() {
-            let (Mode::Ground | Mode::Bound, Description::List(element)) = (mode, fits) else { continue };
-            if **element == Description::Any
-                || self.space.may_come_to_fit(&program.types, list, &starting_with(element))
-                || !self.space.may_come_to_fit(&program.types, list, &starting_with(&Description::Any))
-            {
-                continue;
-            }
-
-            let name = program.indicator_text(self.predicate);
-            let message =
-                format!("the {} argument of {name} has the wrong type, unless it is empty", ordinal(position));
-            let expected = notation(program, fits);
-            return Some(Fault::new(code::TYPE, message).comparing(expected, describe(self.code, self.space, &[list])));
-        }
-        None
     }
 }

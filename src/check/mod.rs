@@ -149,6 +149,7 @@ pub fn check(
     let mut checker = Checker::new(solver, roots, late, undefined, findings)?;
     checker.report_declarations(&inspection)?;
     checker.report_faults()?;
+    checker.report_wrong_elements()?;
     checker.report_futile_negations()?;
     checker.report_refused_arguments()?;
     let raises = checker.report_raising_calls()?;
