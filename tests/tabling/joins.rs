@@ -157,10 +157,12 @@ impl Generator {
     }
 }
 
-/// The sorted answers of a goal, `error`, or `None` if it takes too long.
+/// The sorted answers of a goal, `error`, or `None` if it takes too long or has no fair comparison.
 fn outcome(engine: &mut Engine, goal: &str) -> Option<String> {
     let answers = format!("_G = {goal}, findall(_G, (_G, numbervars(_G)), _L), msort(_L, R)");
-    let query = format!("catch(call_with_inference_limit(({answers}), 300000, _), error(_, _), R = error)");
+    // A call that repeats a variable may make a cyclic term under resolution, which no table takes.
+    let caught = "( var(_Error) -> true ; _Error \\= error(type_error(acyclic_term, _), _), R = error )";
+    let query = format!("catch(call_with_inference_limit(({answers}), 300000, _), _Error, true), {caught}");
     values(engine, &query, "R").pop().filter(|answers| !answers.starts_with('_') && !answers.is_empty())
 }
 

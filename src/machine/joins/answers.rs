@@ -23,6 +23,18 @@ impl Model {
         open
     }
 
+    /// The patterns that have a free argument, of the predicates that have not been called open.
+    pub fn partly_bound_patterns(&self) -> Vec<CallPattern> {
+        let is_wanted = |&(pattern, &demand): &(&CallPattern, &RelationId)| {
+            let answers = self.schema.derived[&pattern.predicate].answers;
+            !self.is_open(pattern.predicate) && self.schema.arities[demand] < self.schema.arities[answers]
+        };
+        let mut patterns: Vec<CallPattern> =
+            self.schema.demands.iter().filter(is_wanted).map(|(&pattern, _)| pattern).collect();
+        patterns.sort_unstable_by_key(|pattern| (pattern.predicate, pattern.bound));
+        patterns
+    }
+
     /// How many calls of a pattern have been made.
     pub fn call_count(&self, pattern: CallPattern) -> usize {
         self.schema.demands.get(&pattern).map_or(0, |&demand| self.database.relations[demand].len)

@@ -68,8 +68,9 @@ struct Owner {
     relation: RelationId,
     /// The open demand that makes the clause's rules needless.
     unless: Option<RelationId>,
-    /// Resolution would stop at the first solution.
-    wants_one_solution: bool,
+    /// If resolution would stop at the first solution: after how many loops a goal may still raise an error. Joins cannot
+    /// stop before such a goal has seen every row, since they do not know which row resolution would meet first.
+    loops_before_error: Option<usize>,
 }
 
 struct Transformation<'a> {
@@ -175,8 +176,11 @@ impl Transformation<'_> {
         let given: Vec<Operand> =
             (0..arity).filter(|&column| pattern.is_bound(column)).map(Operand::Variable).collect();
         let guard = Subgoal { relation: self.demand(pattern), arguments: given.clone() };
-        let owner =
-            Owner { relation: answers, unless: (bound != 0).then_some(open), wants_one_solution: given.len() == arity };
+        let owner = Owner {
+            relation: answers,
+            unless: (bound != 0).then_some(open),
+            loops_before_error: (given.len() == arity).then_some(1),
+        };
 
         for alternative in self.definitions[&predicate].clone().iter() {
             let mut start = Derivation::new(alternative.variables);
@@ -189,7 +193,7 @@ impl Transformation<'_> {
 
     /// Makes a rule for each way from `start` through `formula` to `head`.
     fn derive(&mut self, owner: Owner, head: &Subgoal, start: Derivation, formula: &Formula) -> Outcome {
-        self.dependencies.does_more_than_resolution |= owner.wants_one_solution;
+        self.dependencies.does_more_than_resolution |= owner.loops_before_error.is_some();
         for end in self.follow(owner, formula, vec![start])? {
             let arguments = end.resolve_all(&head.arguments)?;
             if !end.waiting.is_empty() || !arguments.iter().all(|&argument| end.is_ground(argument)) {
@@ -257,8 +261,10 @@ impl Transformation<'_> {
                 Formula::Constraint(constraint) => {
                     if let Constraint::Between { value, .. } = constraint {
                         let counts = !derivation.is_ground(derivation.resolve(*value)?);
-                        self.dependencies.counts_needlessly |= counts && owner.wants_one_solution;
+                        self.dependencies.searches_needlessly |= counts && owner.loops_before_error.is_some();
                     }
+                    let is_deep = owner.loops_before_error.is_some_and(|allowed| derivation.loops > allowed);
+                    self.dependencies.searches_needlessly |= is_deep && constraint.may_raise();
                     match derivation.constrain(constraint)? {
                         true => results.push(derivation),
                         false => self.abandon(owner, derivation)?,
@@ -266,6 +272,7 @@ impl Transformation<'_> {
                 }
                 _ => {
                     let subgoal = self.call(owner, formula, &mut derivation, false)?;
+                    derivation.loops += usize::from(!derivation.variables_among(&subgoal.arguments, false).is_empty());
                     derivation.add(Literal::Positive(subgoal.clone()), &subgoal.arguments, Origin::Elsewhere);
                     derivation.wake_waiting_terms()?;
                     results.push(derivation);
@@ -285,7 +292,7 @@ impl Transformation<'_> {
             if !arm.body.is_false() {
                 let entered = match &arm.condition {
                     Some(condition) if !arm.is_soft && !condition.is_determinate() => {
-                        self.commit(owner, condition, &rest)?
+                        vec![self.commit(owner, condition, &rest)?]
                     }
                     Some(condition) => self.follow(owner, condition, vec![rest.clone()])?,
                     None => vec![rest.clone()],
@@ -305,14 +312,19 @@ impl Transformation<'_> {
     }
 
     /// Follows a condition of which only the first solution counts. What it binds must not be used afterwards.
-    fn commit(&mut self, owner: Owner, condition: &Formula, before: &Derivation) -> Outcome<Vec<Derivation>> {
-        let locals = before.locals(&before.resolve_all(&condition.operands())?)?;
+    fn commit(&mut self, owner: Owner, condition: &Formula, before: &Derivation) -> Outcome<Derivation> {
+        let operands = before.resolve_all(&condition.operands())?;
+        let locals = before.locals(&operands)?;
         self.dependencies.does_more_than_resolution = true;
-        let mut results = self.follow(Owner { wants_one_solution: true, ..owner }, condition, vec![before.clone()])?;
-        for after in &mut results {
-            after.confine(&locals);
-        }
-        Ok(results)
+
+        let mut after = before.clone();
+        let subgoal = match condition {
+            Formula::Facts(..) | Formula::Table(..) => self.call(owner, condition, &mut after, false)?,
+            _ => self.call_auxiliary(owner, condition, &operands, &mut after)?,
+        };
+        after.body.push(Literal::Positive(subgoal));
+        after.confine(&locals);
+        Ok(after)
     }
 
     /// Goes on with the negation of a formula.
@@ -351,7 +363,12 @@ impl Transformation<'_> {
         let mut start = Derivation::new(0);
         start.bindings = derivation.bindings.clone();
         start.body.push(Literal::Positive(demand.clone()));
-        self.derive(Owner { relation: head.relation, unless: None, wants_one_solution: true }, &head, start, formula)?;
+        self.derive(
+            Owner { relation: head.relation, unless: None, loops_before_error: Some(0) },
+            &head,
+            start,
+            formula,
+        )?;
 
         self.dependencies.add(owner.relation, head.relation, true);
         self.ask(owner, demand, derivation, None)?;

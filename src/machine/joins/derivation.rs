@@ -5,6 +5,7 @@
 
 use super::rule::{Constraint, Literal, Operand, RelationId, Variable};
 use super::{Outcome, Stop};
+use crate::machine::compiler::Test;
 
 /// Where the value of a variable comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,6 +38,8 @@ pub struct Derivation {
     pub callees: Vec<RelationId>,
     /// The derived relations that are sure to have been called with no argument bound.
     pub open_calls: Vec<RelationId>,
+    /// How many of its calls have bound a variable.
+    pub loops: usize,
     /// Some literal of the body must not be repeated in a rule for the next call.
     pub needs_split: bool,
     /// It makes values that no fact has.
@@ -53,6 +56,7 @@ impl Derivation {
             waiting: Vec::new(),
             callees: Vec::new(),
             open_calls: Vec::new(),
+            loops: 0,
             needs_split: false,
             invents_values: false,
             is_function: false,
@@ -142,6 +146,12 @@ impl Derivation {
             }
             Constraint::Same(other, free @ Operand::Variable(variable)) if !self.is_ground(free) => {
                 self.bindings[variable] = Binding::Alias(other);
+            }
+            // Between ground terms, identity is an equation, which an index can solve.
+            Constraint::Test(Test::Identical(is_same), [left, right], holds)
+                if is_same == holds && self.is_ground(left) && self.is_ground(right) =>
+            {
+                self.compute(Constraint::Same(left, right));
             }
             compound @ Constraint::Compound { .. } => self.waiting.push(compound),
             ready if ready.is_ready(|operand| self.is_ground(operand)) => self.compute(ready),

@@ -8,6 +8,7 @@ use super::plan::{Lookup, Plan, Step};
 use super::values::Id;
 use super::{Host, Outcome};
 use crate::term::Cell;
+use smallvec::SmallVec;
 use std::ops::Range;
 
 /// Looking at so many rows counts as handling one, since a loop may reject them all.
@@ -32,6 +33,8 @@ struct Join<'a> {
     delta: Range<usize>,
     /// The set on its way to the head, as an index and a group.
     carried: (IndexId, usize),
+    /// The steps after `Step::Once` are running, and whether they have had their solution.
+    is_solved: Option<bool>,
 }
 
 /// Adds to the head of a plan all that follows from the present rows.
@@ -49,7 +52,8 @@ pub fn run(
         database.index_delta(layout, delta.clone(), host)?;
     }
 
-    let mut join = Join { plan, database, host, buffers: std::mem::take(buffers), delta, carried: (0, 0) };
+    let mut join =
+        Join { plan, database, host, buffers: std::mem::take(buffers), delta, carried: (0, 0), is_solved: None };
     if join.buffers.variables.len() < plan.variables {
         join.buffers.variables.resize(plan.variables, 0);
     }
@@ -93,6 +97,13 @@ impl Join<'_> {
         Ok(())
     }
 
+    /// Takes the rest of the steps for one row of a loop, and tells whether the loop can end.
+    #[inline(always)]
+    fn is_last_row(&mut self, rest: &[Step]) -> Outcome<bool> {
+        self.proceed(rest)?;
+        Ok(self.is_solved == Some(true))
+    }
+
     #[inline(always)]
     fn find(&self, lookup: &Lookup) -> Option<usize> {
         self.database.indexes[lookup.index].groups.find(|nth| lookup.key[nth].value(&self.buffers.variables))
@@ -108,22 +119,26 @@ impl Join<'_> {
         match step {
             Step::Scan { relation, is_delta, uses } => {
                 let rows = if *is_delta { self.delta.clone() } else { 0..self.database.relations[*relation].len };
-                self.database.work += rows.len() / SKIPPED_ROWS;
+                self.charge_for_loop(rows.len());
                 for position in rows {
-                    if apply(uses, self.database.relations[*relation].row(position), &mut self.buffers.variables) {
-                        self.proceed(rest)?;
+                    if apply(uses, self.database.relations[*relation].row(position), &mut self.buffers.variables)
+                        && self.is_last_row(rest)?
+                    {
+                        break;
                     }
                 }
             }
             Step::Groups { index, uses, carries } => {
                 let count = self.database.indexes[*index].groups.len();
-                self.database.work += count / SKIPPED_ROWS;
+                self.charge_for_loop(count);
                 for group in 0..count {
                     if *carries {
                         self.carried = (*index, group);
                     }
-                    if apply(uses, self.database.indexes[*index].groups.key(group), &mut self.buffers.variables) {
-                        self.proceed(rest)?;
+                    if apply(uses, self.database.indexes[*index].groups.key(group), &mut self.buffers.variables)
+                        && self.is_last_row(rest)?
+                    {
+                        break;
                     }
                 }
             }
@@ -131,7 +146,9 @@ impl Join<'_> {
                 let members = self.push_members(lookup);
                 for nth in members.clone() {
                     self.buffers.variables[*variable] = self.buffers.members[nth];
-                    self.proceed(rest)?;
+                    if self.is_last_row(rest)? {
+                        break;
+                    }
                 }
                 self.buffers.members.truncate(members.start);
             }
@@ -140,22 +157,41 @@ impl Join<'_> {
                 let members = self.push_members(lookup);
                 for nth in members.clone() {
                     let row = self.database.relations[relation].row(self.buffers.members[nth] as usize);
-                    if apply(uses, row, &mut self.buffers.variables) {
-                        self.proceed(rest)?;
+                    if apply(uses, row, &mut self.buffers.variables) && self.is_last_row(rest)? {
+                        break;
                     }
                 }
-                self.database.work += members.len() / SKIPPED_ROWS;
+                self.charge_for_loop(members.len());
                 self.buffers.members.truncate(members.start);
             }
             Step::Count([low, high], variable) => {
                 for value in self.calculator().integer(*low)?..=self.calculator().integer(*high)? {
                     self.buffers.variables[*variable] = self.database.values.id(Cell::int(value));
+                    if self.is_last_row(rest)? {
+                        break;
+                    }
+                }
+            }
+            Step::Once => {
+                let head = &self.plan.head;
+                let row: SmallVec<[Id; 8]> =
+                    head.arguments.iter().map(|operand| operand.value(&self.buffers.variables)).collect();
+                if self.plan.carries || !self.database.contains(head.relation, &row) {
+                    self.is_solved = Some(false);
                     self.proceed(rest)?;
+                    self.is_solved = None;
                 }
             }
             _ => unreachable!("`proceed` takes the other steps"),
         }
         Ok(())
+    }
+
+    /// Counts the rows that a loop may reject. One that can stop at its first solution seldom sees them all.
+    #[inline(always)]
+    fn charge_for_loop(&mut self, rows: usize) {
+        let share = if self.is_solved.is_some() { SKIPPED_ROWS.pow(3) } else { SKIPPED_ROWS };
+        self.database.work += rows / share;
     }
 
     /// Copies the members of a set to the buffer, and returns their positions there.
@@ -170,6 +206,7 @@ impl Join<'_> {
 
     #[inline(always)]
     fn add_to_head(&mut self) {
+        self.is_solved = self.is_solved.map(|_| true);
         let head = &self.plan.head;
         let Buffers { variables, added, .. } = &mut self.buffers;
         let value = |column: usize| head.arguments[column].value(variables);

@@ -76,6 +76,13 @@ pub fn choose(rule: &Rule, start: &Variables, delta: Option<usize>, database: &D
         return search.order_from(delta, start).1;
     }
 
+    // A rule that only checks the rows of its first literal can stop at one proof for each.
+    let given = rule.body[0].variables();
+    let mut wanted = rule.head.arguments.iter().filter_map(|operand| operand.variable()).peekable();
+    if wanted.peek().is_some() && wanted.all(|variable| given.contains(&variable)) {
+        return search.order_from(Some(0), start).1;
+    }
+
     let has_columns = |&nth: &usize| rule.body[nth].positive().is_some_and(|subgoal| !subgoal.arguments.is_empty());
     let firsts: Vec<Option<usize>> = (0..rule.body.len()).filter(has_columns).map(Some).chain([None]).collect();
     let orders = firsts.into_iter().map(|first| search.order_from(first, start));

@@ -51,6 +51,14 @@ pub enum Step {
     /// For each integer from the first operand to the second.
     Count([Operand; 2], Variable),
     Compute(Computation),
+    /// The row of the head is known. The other steps are taken only if it is new, and only up to their first solution.
+    Once,
+}
+
+impl Step {
+    fn is_loop(&self) -> bool {
+        matches!(self, Self::Scan { .. } | Self::Groups { .. } | Self::Members(..) | Self::Rows(..) | Self::Count(..))
+    }
 }
 
 pub struct Plan {
@@ -90,6 +98,7 @@ pub fn plan(rule: &Rule, delta: Option<(usize, Range<usize>)>, database: &mut Da
         delta_layout: None,
     };
     let mut planner = Planner { database, variables, plan };
+    let mut once_at = planner.knows_head().then_some(0);
     for nth in order {
         let step = match &rule.body[nth] {
             Literal::Positive(subgoal) => planner.positive(subgoal, delta.take()),
@@ -97,11 +106,27 @@ pub fn plan(rule: &Rule, delta: Option<(usize, Range<usize>)>, database: &mut Da
             Literal::Constraint(constraint) => Some(planner.constraint(constraint)),
         };
         planner.plan.steps.extend(step);
+        if planner.knows_head() && (once_at.is_none() || rule.body[nth].may_raise()) {
+            once_at = Some(planner.plan.steps.len());
+        }
     }
-    planner.plan
+
+    let mut plan = planner.plan;
+    if let Some(position) = once_at.filter(|&position| plan.steps[position..].iter().any(Step::is_loop)) {
+        plan.steps.insert(position, Step::Once);
+    }
+    plan
 }
 
 impl Planner<'_> {
+    /// Whether the steps so far settle what is added to the head.
+    fn knows_head(&self) -> bool {
+        let is_known = |&operand: &Operand| {
+            self.variables.is_bound(operand) || self.plan.carries && self.variables.is_passed(operand)
+        };
+        self.plan.head.arguments.iter().all(is_known)
+    }
+
     /// What to do with the value that is found for an operand.
     fn use_of(&mut self, operand: Operand) -> Use {
         match operand {

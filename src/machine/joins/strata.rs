@@ -18,10 +18,10 @@ pub struct Dependencies {
     pub inventing: Vec<Edge>,
     /// The relations whose clauses make new values from the arguments of a call.
     pub functions: Vec<RelationId>,
-    /// Joins find all solutions of some goal where resolution would stop at the first, or ask a wider question.
+    /// Joins may find more solutions of some goal where resolution would stop at the first, or ask a wider question.
     pub does_more_than_resolution: bool,
-    /// Such a goal counts with `between/3`, perhaps very far.
-    pub counts_needlessly: bool,
+    /// Such a goal counts with `between/3`, or does arithmetic in a loop, so joins could not stop at its first solution.
+    pub searches_needlessly: bool,
 }
 
 pub struct Strata {
@@ -60,7 +60,7 @@ impl Dependencies {
         let in_recursion = graph.reached_from(graph.on_cycles());
         let may_be_endless =
             has_recursion(&self.inventing) || self.functions.iter().any(|one| in_recursion.contains(one));
-        let is_risky = self.counts_needlessly || may_be_endless && self.does_more_than_resolution;
+        let is_risky = self.searches_needlessly || may_be_endless && self.does_more_than_resolution;
         if has_recursion(&self.negative) || has_recursion(&self.functional) || is_risky {
             return Err(Stop::Unfit);
         }

@@ -6,6 +6,7 @@ use super::retained::Retained;
 use super::take_over::Root;
 use crate::machine::Machine;
 use crate::machine::joins::{Answers, CallPattern, Model, Outcome, Stop};
+use crate::resolution::hash;
 use crate::term::{Cell, Mark};
 
 /// A call has touched a good part of the facts if there is an answer for so many of them.
@@ -20,6 +21,7 @@ impl Machine {
             arguments.filter(|&(column, _)| pattern.is_bound(column)).map(|(_, &word)| word).collect();
         let key = retained.model.ids(&bound);
 
+        let is_from_scratch = retained.model.work() == 0;
         let outcome = retained.model.evaluate(pattern, &key, &mut JoinHost::new(self));
         let is_finished = outcome.inspect_err(|stop| self.note_stop(stop, &retained.model))?;
         let is_broad = retained.model.derived_rows() > self.clause_count(retained.model.predicates()) / BROAD;
@@ -28,6 +30,8 @@ impl Machine {
         // An incremental table depends on all facts that the model has read, and the model is kept.
         if self.tables.links[pattern.predicate].is_incremental {
             let answers = retained.answers(table, pattern, &key, &mut JoinHost::new(self))?;
+            let work = if is_from_scratch { retained.model.work() } else { 0 };
+            self.tables.joins.note_result(pattern, (hash(&bound), answers.count), work);
             self.complete_root(root, answers);
             for &predicate in retained.model.predicates() {
                 self.depend_on_all_clauses(table, predicate);
@@ -60,15 +64,20 @@ impl Machine {
         self.cut(root.level + 1);
     }
 
-    /// Makes tables of the open calls that a model has answered, and of those like the root's, which may well come next.
-    /// The other calls get none, as they would if a wider table served them.
+    /// Makes tables of the open calls that a model has answered. After a bound call, more like it may well come, so the
+    /// calls of its own pattern get tables too, and all others that are not ground.
     fn store_other_tables(&mut self, root: CallPattern, mut model: Model) -> Outcome {
-        if !model.is_open(root.predicate) {
-            for nth in 0..model.call_count(root) {
-                let key = model.call(root, nth);
-                self.store_table(root, &key, &mut model)?;
+        let mut patterns = if root.bound == 0 { Vec::new() } else { model.partly_bound_patterns() };
+        if !model.is_open(root.predicate) && !patterns.contains(&root) {
+            patterns.push(root);
+        }
+        for pattern in patterns {
+            for nth in 0..model.call_count(pattern) {
+                let key = model.call(pattern, nth);
+                self.store_table(pattern, &key, &mut model)?;
             }
         }
+
         if root.bound == 0 {
             model.release(root.predicate);
         }

@@ -32,6 +32,9 @@ const PER_RULE: usize = 256;
 /// many times less.
 const BROAD_DISCOUNT: usize = 32;
 
+/// After joins have worked in vain, resolution gets so many inferences for each of their rows.
+const PATIENCE: usize = 4;
+
 /// The most models that are kept.
 const MAX_MODELS: usize = 8;
 
@@ -44,6 +47,11 @@ struct Profile {
     shared_work: usize,
     /// Its calls are likely to touch a good part of the facts: they are open, or the last one did.
     is_broad: bool,
+    /// For incremental tables, a hash of the last call, and the number of its answers.
+    last_result: Option<(u32, usize)>,
+    /// The work of an evaluation that found just what the one before had, and the birth of the next call once that has
+    /// come. Resolution gets more time for that call, since its tables depend only on the facts that they have read.
+    wasted_work: Option<(usize, Option<usize>)>,
 }
 
 /// When joins take over, and what they have left.
@@ -87,6 +95,14 @@ impl Joins {
     pub fn note_shared_work(&mut self, pattern: CallPattern, work: usize) {
         if let Some(Some(profile)) = self.profiles.get_mut(&pattern).filter(|_| pattern.bound != 0) {
             profile.shared_work = work;
+        }
+    }
+
+    /// The outcome of an incremental call, and its work if that was done from scratch.
+    pub fn note_result(&mut self, pattern: CallPattern, result: (u32, usize), work: usize) {
+        if let Some(Some(profile)) = self.profiles.get_mut(&pattern).filter(|_| pattern.bound != 0) {
+            let is_same = profile.last_result.replace(result) == Some(result);
+            profile.wasted_work = is_same.then_some((work, None));
         }
     }
 
@@ -170,7 +186,7 @@ impl Machine {
             if !is_wanted && birth >= last_look.0 {
                 break;
             }
-            let Some(price) = self.price_of_joins(pattern) else { continue };
+            let Some(price) = self.price_of_joins(pattern, birth) else { continue };
 
             let candidate = self.tables.joins.candidate.filter(|&(known, _)| known == birth);
             let (_, first_seen) = *self.tables.joins.candidate.insert(candidate.unwrap_or((birth, last_look.1)));
@@ -241,15 +257,19 @@ impl Machine {
         is_plain.then_some(CallPattern { predicate, bound })
     }
 
-    /// The inferences after which joins should take over a call of this pattern, if they can.
-    fn price_of_joins(&mut self, pattern: CallPattern) -> Option<usize> {
+    /// The inferences after which joins should take over the call that was made at `birth`, if they can.
+    fn price_of_joins(&mut self, pattern: CallPattern, birth: usize) -> Option<usize> {
         if !self.tables.joins.profiles.contains_key(&pattern) {
             let profile = self.new_model(pattern).ok().and_then(|model| self.profile_of(pattern, &model));
             self.tables.joins.profiles.insert(pattern, profile);
         }
+        let profile = self.tables.joins.profiles.get_mut(&pattern)?.as_mut()?;
+        profile.wasted_work.take_if(|(_, next_call)| *next_call.get_or_insert(birth) != birth);
+        let patience = profile.wasted_work.map_or(0, |(work, _)| PATIENCE * work);
+
         let profile = self.tables.joins.profiles[&pattern].as_ref()?;
         let reading = self.clause_count(&profile.predicates) / if profile.is_broad { BROAD_DISCOUNT } else { 1 };
-        let price = SETUP + PER_RULE * profile.rules + reading + profile.shared_work / 2;
+        let price = SETUP + PER_RULE * profile.rules + reading + profile.shared_work / 2 + patience;
         (!self.may_have_outdated_tables(&profile.predicates)).then_some(price)
     }
 
@@ -277,6 +297,8 @@ impl Machine {
             predicates: model.predicates().into(),
             rules: model.rule_count(),
             shared_work: 0,
+            last_result: None,
+            wasted_work: None,
             is_broad: pattern.bound == 0,
         })
     }
