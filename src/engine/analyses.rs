@@ -27,6 +27,7 @@ fn outset(machine: &mut Machine) -> Outset {
     for goal in machine.state::<Host>().inspection.iter().flat_map(|inspection| &inspection.initializations) {
         outset.initializations.push((goal.module, goal.goal.clone()));
     }
+    outset.outdated_tables = machine.outdated_tables();
     outset
 }
 

@@ -29,7 +29,7 @@ pub use declarations::{Declaration, proper_list};
 pub use library::Library;
 pub use modules::{Module, ModuleId};
 pub use occurs_check::OccursCheck;
-pub use outset::Outset;
+pub use outset::{Outset, Staleness};
 pub use predicate::{Definition, Predicate, PredicateId};
 pub use tabled::{TableMode, Tabling};
 pub use types::{TypeBlock, TypeId, Types};

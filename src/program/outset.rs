@@ -1,9 +1,17 @@
 //! What holds when an analysis begins, besides the clauses of the program.
 
-use super::{Generation, ModuleId};
+use super::{Generation, ModuleId, PredicateId};
 use crate::term::{Atom, Term};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+
+/// Whether the tables of a predicate hold answers that its clauses would no longer give.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Staleness {
+    Possible,
+    /// Only if a goal that was not known in advance has read a global variable.
+    IfGlobalsAreRead,
+}
 
 /// The part of an engine's state that goals may read. The engine fills it in for the length of one analysis.
 #[derive(Clone, Default)]
@@ -12,6 +20,8 @@ pub struct Outset {
     pub globals: FxHashMap<Atom, Option<Term>>,
     /// The initialization goals that have not been run, each with its module.
     pub initializations: Vec<(ModuleId, Term)>,
+    /// The predicates whose declared tables may be out of date.
+    pub outdated_tables: FxHashMap<PredicateId, Staleness>,
     /// A memo for `recall`.
     answers: RefCell<FxHashMap<(&'static str, Generation), bool>>,
 }

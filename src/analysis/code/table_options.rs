@@ -1,12 +1,13 @@
-//! Tables whose options may give a call other answers than its clauses would. Such a predicate counts as open.
+//! Tables that may give a call other answers than its clauses would. Such a predicate counts as open.
 //!
 //! A limit drops answers or makes them more general. A subsumptive table answers from the clauses of a wider call, which
-//! is only the same if that call is stable.
+//! is only the same if that call is stable. And a table that exists already may have missed a change.
 
 use super::Code;
+use crate::program::builtin::Access;
 use crate::program::tabled::options::Sharing;
 use crate::program::tabled::restraints::Restraint;
-use crate::program::{PredicateId, Program};
+use crate::program::{PredicateId, Program, Staleness};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
@@ -16,6 +17,8 @@ pub struct TableOptions {
     subsumptive: FxHashMap<PredicateId, Option<Box<[PredicateId]>>>,
     /// Whether a clause or a query names a flag that sets a limit.
     names_limit_flag: OnceCell<bool>,
+    /// Whether one names a built-in that reads a global variable.
+    names_global_read: OnceCell<bool>,
 }
 
 impl TableOptions {
@@ -27,7 +30,7 @@ impl TableOptions {
                 subsumptive.insert(predicate, stability.verdict.map(|_| stability.reached));
             }
         }
-        Self { subsumptive, names_limit_flag: OnceCell::new() }
+        Self { subsumptive, names_limit_flag: OnceCell::new(), names_global_read: OnceCell::new() }
     }
 }
 
@@ -46,7 +49,28 @@ impl Code<'_> {
             .subsumptive
             .get(&predicate)
             .is_some_and(|reached| reached.as_ref().is_none_or(|reached| reached.iter().any(may_change)));
-        is_unstable || self.program.is_restrained(predicate) || self.may_get_limits(predicate)
+        is_unstable
+            || self.program.is_restrained(predicate)
+            || self.may_get_limits(predicate)
+            || self.has_outdated_tables(predicate)
+    }
+
+    /// Whether a predicate has tables now that may have been filled from other clauses or globals than the present ones.
+    fn has_outdated_tables(&self, predicate: PredicateId) -> bool {
+        let names_read = || {
+            let reads =
+                |&id: &PredicateId| self.program[id].summary.is_some_and(|row| row.access == Access::ReadsGlobal);
+            let names: Vec<_> =
+                self.program.predicate_ids().filter(reads).map(|id| self.program[id].functor.name).collect();
+            self.any_subterm("global read", |store, part| {
+                store.functor(part).is_some_and(|functor| names.contains(&functor.name))
+            })
+        };
+        match self.program.outset.outdated_tables.get(&predicate) {
+            Some(Staleness::Possible) => true,
+            Some(Staleness::IfGlobalsAreRead) => *self.table_options.names_global_read.get_or_init(names_read),
+            None => false,
+        }
     }
 
     /// Whether the clauses of a predicate may get a more general call than was made.

@@ -25,7 +25,7 @@
 //! | `subsumption` | tables with modes |
 //! | `restraints` | tables with limits on their calls and answers |
 //! | `negation`, `delays`, `residual`, `stamps` | `tnot/1`, and what undefined answers rest on |
-//! | `incremental`, `abolishing`, `directory` | tables that go out of date |
+//! | `incremental`, `abolishing`, `directory`, `outdated` | tables that go out of date |
 //! | `take_over`, `join_host`, `join_tables`, `retained` | handing a long evaluation to `joins` |
 //! | `goals`, `handles`, `tracing`, `progress` | tables as the user sees them |
 
@@ -49,6 +49,7 @@ mod join_tables;
 mod linking;
 mod marker;
 mod negation;
+mod outdated;
 mod progress;
 mod reading;
 mod relays;

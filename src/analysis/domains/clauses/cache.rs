@@ -75,6 +75,7 @@ impl Meanings {
                 is_defined: predicate.is_defined(),
                 is_open: predicate.is_dynamic
                     || predicate.is_multifile
+                    || program.outset.outdated_tables.contains_key(&id)
                     || predicate.is_declared_tabled && program.table_flags.has_had_limits,
                 is_transparent: predicate.is_transparent,
                 table_options: predicate.table_options.clone(),

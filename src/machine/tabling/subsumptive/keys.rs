@@ -54,6 +54,8 @@ pub struct Keys {
     pub flat: SmallVec<[Arguments; 2]>,
     /// No table of it is older.
     pub since: Option<Generation>,
+    /// When the oldest table was made that its tables may have read, and that has been abolished since.
+    pub abolished_since: Option<Generation>,
     pub usual: Usual,
 }
 
@@ -250,10 +252,15 @@ impl KeysByPredicate {
 
     /// Forgets the keys of the predicates that have no tables any more.
     pub fn forget(&mut self, has_none: impl Fn(PredicateId) -> bool) {
+        let mut oldest = None;
         for (keys, id) in self.0.iter_mut().zip(0..) {
             if keys.since.is_some() && has_none(PredicateId(id)) {
+                oldest = [oldest, keys.since, keys.abolished_since].into_iter().flatten().min();
                 *keys = Keys::default();
             }
+        }
+        for keys in self.0.iter_mut().filter(|keys| keys.since.is_some()) {
+            keys.abolished_since = keys.abolished_since.into_iter().chain(oldest).min();
         }
     }
 }

@@ -117,6 +117,12 @@ impl Subsumptive {
         self.keys.get(predicate)?.since
     }
 
+    /// The same, or that of an older table which they may have read before it was abolished.
+    pub fn oldest_source_at(&self, predicate: PredicateId) -> Option<Generation> {
+        let keys = self.keys.get(predicate)?;
+        keys.since.into_iter().chain(keys.abolished_since).min()
+    }
+
     /// A table has been made without a call, for a flat key with `width` variables.
     pub fn note_flat_table(&mut self, predicate: PredicateId, ground: Arguments, width: usize, now: Generation) {
         let known = self.keys.entry(predicate);
