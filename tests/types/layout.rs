@@ -22,7 +22,7 @@ fn columns(line: &str) -> usize {
 
 /// A text without what layout adds.
 fn content(text: &str) -> String {
-    text.chars().filter(|letter| !" \n%!".contains(*letter)).collect()
+    text.replace("\\c\n", "").chars().filter(|letter| !" \n%!".contains(*letter)).collect()
 }
 
 #[test]

@@ -5,6 +5,7 @@ use crate::analysis::state::Structure;
 use crate::syntax::is_symbol_char;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
+use std::ops::Range;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// The width of a result that is displayed without one.
@@ -15,6 +16,9 @@ const MIN_WIDTH: usize = 20;
 
 /// How far a continued line is indented if it cannot start under its bracket.
 const INDENT: usize = 4;
+
+/// The escape that continues a quoted text on the next line.
+const CONTINUATION: &str = "\\c";
 
 /// A text that grows by whole lines, none of which is wider than the page.
 pub struct Page {
@@ -66,7 +70,7 @@ impl Page {
     pub fn term(&mut self, lead: &str, margin: &str, text: &str) {
         let mut line = lead.to_owned();
         if lead.width() + text.width() <= self.width {
-            return self.finish(line + text, margin);
+            return self.finish_term(line + text, margin);
         }
 
         let least = margin.width();
@@ -86,7 +90,7 @@ impl Page {
                 false => segment.reach > room || group.is_broken && !segment.text.starts_with("is "),
             };
             if must_break && column > group.indent {
-                self.finish(line, margin);
+                self.finish_term(line, margin);
                 line = format!("{margin}{}", " ".repeat(group.indent - least));
                 line_indent = group.indent;
                 for outer in &mut groups {
@@ -105,7 +109,7 @@ impl Page {
                 groups.push(Group { indent, is_broken: false });
             }
         }
-        self.finish(line, margin);
+        self.finish_term(line, margin);
     }
 
     /// Adds a comment in words, which is broken between those.
@@ -150,18 +154,71 @@ impl Page {
         }
     }
 
-    /// Adds a line. If it is still too wide, it is cut into several.
+    /// Adds a line of words.
     fn finish(&mut self, line: String, margin: &str) {
-        let mut rest = line.trim_end();
+        self.add_line(line.trim_end(), margin, &[]);
+    }
+
+    /// Adds a line of a term, whose quoted texts must still read as the same.
+    fn finish_term(&mut self, line: String, margin: &str) {
+        let line = line.trim_end();
+        let mut quoted = Vec::new();
+        let mut end = 0;
+        for text in spelling::tokens(line).map(Token::text) {
+            end += text.len();
+            if text.starts_with(['\'', '"']) {
+                quoted.push(end - text.len()..end);
+            }
+        }
+        self.add_line(line, margin, &quoted);
+    }
+
+    /// Adds a line. If it is too wide, it is cut into several, and inside a `quoted` part only if that fills a line.
+    fn add_line(&mut self, line: &str, margin: &str, quoted: &[Range<usize>]) {
         let margin = if margin.width() <= self.width / 2 { margin } else { margin.trim_end() };
         let mut room = self.width;
-        while let Some(end) = overflow(rest, room) {
-            self.text.extend([&rest[..end], "\n", margin]);
-            rest = &rest[end..];
-            room = self.width - margin.width();
+        let mut start = 0;
+        while let Some(length) = overflow(&line[start..], room) {
+            let full_room = self.width - margin.width();
+            let end = start + length;
+            let (end, mark) = match quoted.iter().find(|part| part.start < end && end < part.end) {
+                None => (end, ""),
+                Some(part) if part.start > start && line[part.clone()].width() <= full_room => (part.start, ""),
+                Some(part) => {
+                    let from = part.start.max(start);
+                    let left = room.saturating_sub(line[start..from].width() + CONTINUATION.len());
+                    match break_in_quotes(&line[from..part.end], left) {
+                        Some(length) => (from + length, CONTINUATION),
+                        None => (if from > start { from } else { end }, ""),
+                    }
+                }
+            };
+            let piece = &line[start..end];
+            self.text.extend([if mark.is_empty() { piece.trim_end() } else { piece }, mark, "\n", margin]);
+            start = end;
+            room = full_room;
         }
-        self.text.extend([rest, "\n"]);
+        self.text.extend([&line[start..], "\n"]);
     }
+}
+
+/// Where to break a quoted text within so many columns: behind a space if possible, and never before one or in an escape.
+fn break_in_quotes(text: &str, columns: usize) -> Option<usize> {
+    let limit = overflow(text, columns).unwrap_or(text.len());
+    let mut last = None;
+    let mut last_word = None;
+    let mut letters = text.char_indices();
+    while let Some((at, letter)) = letters.next().filter(|&(at, _)| at <= limit) {
+        if at > 1 && !letter.is_whitespace() {
+            last = Some(at);
+            last_word = if text[..at].ends_with(' ') { last } else { last_word };
+        }
+        // An escape by number ends with a backslash of its own.
+        if letter == '\\' && letters.next().is_some_and(|(_, next)| next == 'x' || next.is_ascii_digit()) {
+            letters.find(|&(_, next)| next == '\\');
+        }
+    }
+    last_word.or(last)
 }
 
 /// Splits a remark behind its spaces, but keeps together what is quoted, bracketed or joined by an operator.
