@@ -2,7 +2,7 @@
 
 :- module(debug, [assertion/1, debug/1, debug/3, debugging/1, debugging/2, nodebug/1]).
 
-:- meta_predicate assertion(0).
+:- meta_predicate assertion(0), debug(+, +, :).
 
 :- dynamic is_on/1.
 
@@ -22,12 +22,13 @@ nodebug(Topic) :-
 debugging(Topic) :-
     is_on(Topic).
 
-%! debug(+Topic, +Format, +Arguments) is det.
+%! debug(+Topic, +Format, :Arguments) is det.
 %  Prints a line to user_error, as format/2 would, if Topic is on.
-debug(Topic, Format, Arguments) :-
+debug(Topic, Format, Qualified) :-
     (   \+ is_on(Topic)
     ->  true
-    ;   format(user_error, '% ~@~n', [format(Format, Arguments)])
+    ;   strip_module(Qualified, Module, Arguments),
+        format(user_error, '% ~@~n', [Module:format(Format, Arguments)])
     ).
 
 %! assertion(:Goal) is det.
