@@ -161,48 +161,86 @@ values([_-Value|Pairs], [Value|Values]) :-
     values(Pairs, Values).
 
 % reduce(+Template, +Instances, -Result): Result sums up a list of instances of Template.
-reduce(bag(_), Instances, Bag) :-
+reduce(Template, Instances, Result) :-
+    operations(Template, Operations),
+    (   Operations == single
+    ->  reduce_column(Template, Instances, Result)
+    ;   functor(Template, Name, Arity),
+        functor(Made, Name, Arity),
+        Made =.. [_|Results],
+        rows(Instances, Rows),
+        reduce_columns(Operations, Rows, Results),
+        Result = Made
+    ).
+
+% Operations is `single` if Template is an operation, and else the list of those in it.
+operations(count, Operations) :-
     !,
-    column(Instances, 1, Bag).
-reduce(set(_), Instances, Set) :-
+    Operations = single.
+operations(sum(_), Operations) :-
     !,
-    column(Instances, 1, Bag),
-    sort(Bag, Set).
-reduce(count, Instances, Count) :-
+    Operations = single.
+operations(bag(_), Operations) :-
     !,
+    Operations = single.
+operations(set(_), Operations) :-
+    !,
+    Operations = single.
+operations(max(_), Operations) :-
+    !,
+    Operations = single.
+operations(min(_), Operations) :-
+    !,
+    Operations = single.
+operations(max(_, _), Operations) :-
+    !,
+    Operations = single.
+operations(min(_, _), Operations) :-
+    !,
+    Operations = single.
+operations(Template, Operations) :-
+    compound(Template),
+    Template =.. [_|Operations].
+
+reduce_column(count, Instances, Count) :-
     length(Instances, Found),
     Count = Found.
-reduce(sum(_), Instances, Result) :-
-    !,
+reduce_column(bag(_), Instances, Bag) :-
+    items(Instances, Bag).
+reduce_column(set(_), Instances, Set) :-
+    items(Instances, Bag),
+    sort(Bag, Set).
+reduce_column(sum(_), Instances, Result) :-
     aggregate_all(sum(Value), member(sum(Value), Instances), Result).
-reduce(max(_), Instances, Result) :-
-    !,
+reduce_column(max(_), Instances, Result) :-
     aggregate_all(max(Value), member(max(Value), Instances), Result).
-reduce(min(_), Instances, Result) :-
-    !,
+reduce_column(min(_), Instances, Result) :-
     aggregate_all(min(Value), member(min(Value), Instances), Result).
-reduce(max(_, _), Instances, Result) :-
-    !,
+reduce_column(max(_, _), Instances, Result) :-
     aggregate_all(max(Value, Witness), member(max(Value, Witness), Instances), Result).
-reduce(min(_, _), Instances, Result) :-
-    !,
+reduce_column(min(_, _), Instances, Result) :-
     aggregate_all(min(Value, Witness), member(min(Value, Witness), Instances), Result).
-reduce(Template, Instances, Result) :-
-    Template =.. [Name|Operations],
-    reduce_columns(Operations, 1, Instances, Results),
-    Result =.. [Name|Results].
 
-reduce_columns([], _, _, []).
-reduce_columns([Operation|Operations], Position, Instances, [Result|Results]) :-
-    column(Instances, Position, Column),
-    reduce(Operation, Column, Result),
-    Next is Position + 1,
-    reduce_columns(Operations, Next, Instances, Results).
+items([], []).
+items([Instance|Instances], [Item|Items]) :-
+    arg(1, Instance, Item),
+    items(Instances, Items).
 
-column([], _, []).
-column([Row|Rows], Position, [Item|Items]) :-
-    arg(Position, Row, Item),
-    column(Rows, Position, Items).
+% Each row is the list of the arguments of an instance.
+rows([], []).
+rows([Instance|Instances], [Row|Rows]) :-
+    Instance =.. [_|Row],
+    rows(Instances, Rows).
+
+reduce_columns([], _, []).
+reduce_columns([Operation|Operations], Rows, [Result|Results]) :-
+    first_column(Rows, Column, Rests),
+    reduce_column(Operation, Column, Result),
+    reduce_columns(Operations, Rests, Results).
+
+first_column([], [], []).
+first_column([[Item|Rest]|Rows], [Item|Items], [Rest|Rests]) :-
+    first_column(Rows, Items, Rests).
 
 %! foreach(:Generator, :Goal) is nondet.
 %  Calls the conjunction of the instances of Goal, one for each answer of Generator. The instances share the variables

@@ -15,9 +15,11 @@ call_nth(Goal, Nth) :-
     (   var(Nth)
     ->  numbered(Goal, Nth)
     ;   must_be(integer, Nth),
-        Nth < 1
-    ->  domain_error(not_less_than_one, Nth)
-    ;   numbered(Goal, Number),
+        (   Nth < 1
+        ->  domain_error(not_less_than_one, Nth)
+        ;   true
+        ),
+        numbered(Goal, Number),
         Number =:= Nth,
         !
     ).
