@@ -34,6 +34,8 @@ pub struct Imprecision {
     pub has_open_inputs: bool,
     /// The predicates that are called but not defined.
     pub undefined: BTreeSet<PredicateId>,
+    /// The predicates that are asserted but not defined.
+    pub undeclared: BTreeSet<PredicateId>,
     /// The static predicates that a goal names and then redefines, or hides behind a new one.
     pub redefined: BTreeSet<PredicateId>,
     /// Which others may be redefined.

@@ -98,6 +98,9 @@ impl Code<'_> {
         // A module cannot assert on what a file has defined in it, but it can hide what it inherits or imports.
         let declared = &self.program[predicate];
         let is_refused = declared.module == module && declared.source.is_some();
+        if !declared.is_defined() {
+            self.imprecision.undeclared.insert(predicate);
+        }
         if !declared.is_dynamic && !is_refused {
             self.note_redefined(predicate);
         }

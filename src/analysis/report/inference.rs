@@ -134,7 +134,9 @@ impl<D: Domain> Solver<'_, D> {
         let mentions = LazyCell::new(|| OwnMentions::new(code));
         for &predicate in &code.imprecision.undefined {
             if code.is_own(predicate) && mentions.has(code, predicate) {
-                notes.push(format!("{} is not defined, and is assumed to return anything", name(predicate)));
+                let lack =
+                    if code.imprecision.undeclared.contains(&predicate) { "declared dynamic" } else { "defined" };
+                notes.push(format!("{} is not {lack}, and is assumed to return anything", name(predicate)));
             }
         }
         for &predicate in code.imprecision.redefined.iter().filter(|&&predicate| mentions.has(code, predicate)) {
