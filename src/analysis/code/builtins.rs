@@ -34,6 +34,9 @@ enum Primitive {
     Deliver,
     Group,
     Earlier,
+    Make,
+    Store,
+    Fetch,
 }
 
 const PRIMITIVES: &[(&str, Primitive)] = &[
@@ -45,6 +48,9 @@ const PRIMITIVES: &[(&str, Primitive)] = &[
     ("$deliver", Primitive::Deliver),
     ("$group", Primitive::Group),
     ("$earlier", Primitive::Earlier),
+    ("$make", Primitive::Make),
+    ("$store", Primitive::Store),
+    ("$fetch", Primitive::Fetch),
 ];
 
 impl Primitive {
@@ -61,6 +67,9 @@ impl Primitive {
                 modes: &["(any, ground, any) is det"],
                 ..Summary::new("$group(@any, ?any, @any) is nondet", Purity::Pure)
             },
+            Self::Make => Summary::new("$make(-any) is det", Purity::Effect),
+            Self::Store => Summary::new("$store(@any, @any, @any) is det", Purity::Effect),
+            Self::Fetch => Summary::new("$fetch(@any, -any) is det", Purity::Effect),
             _ => Summary::new("", Purity::Pure),
         }
     }
@@ -85,6 +94,11 @@ impl Builtin {
         arguments: &[Cell],
     ) -> bool {
         self.modes.iter().any(|mode| mode.verdict.is_none() && mode.fits(types, space, arguments))
+    }
+
+    /// The groups of arguments, by position, of which at least one must be bound.
+    pub fn needed_groups(&self) -> impl Iterator<Item = Vec<usize>> {
+        self.modes.iter().filter(|mode| mode.verdict.is_none()).map(CallMode::unbound)
     }
 
     /// Whether a call may have infinitely many answers.
@@ -373,7 +387,7 @@ impl Code<'_> {
         primitive: Primitive,
         arguments: &[Cell],
     ) -> bool {
-        if let (Primitive::Some, &[wanted, term]) = (primitive, arguments)
+        if let (Primitive::Some | Primitive::Fetch, &[wanted, term]) = (primitive, arguments)
             && let Ok(wanted) = Description::read(self.program, &Types::default(), &space.terms, wanted)
         {
             return space.unify_with_some(term, &wanted);

@@ -83,7 +83,7 @@ impl Code<'_> {
             self.type_reads(rule, counter);
         }
         rule.body.for_each_mut(&mut |goal| match &goal.kind {
-            GoalKind::Unify(made, _) if counters.contains(made) => goal.kind = self.unknown_call(vec![*made]),
+            GoalKind::Unify(made, _) if counters.contains(made) => goal.kind = self.model_call("$make", vec![*made]),
             GoalKind::Call(call) if self.overwritten(call).is_some_and(|term| counters.contains(&term)) => {
                 goal.kind = self.unknown_call(call.arguments.clone());
             }
@@ -91,7 +91,8 @@ impl Code<'_> {
         });
     }
 
-    /// Replaces each read of an argument of a counter whose content is known by a goal that says what that is.
+    /// Replaces each read of an argument of a counter whose content is known by a goal that says what that is, and each
+    /// store in an argument that it certainly has by a goal that succeeds.
     fn type_reads(&mut self, rule: &mut Rule, variable: Cell) {
         let mut initials = Vec::new();
         rule.body.for_each(&mut |goal| match goal.kind {
@@ -118,9 +119,10 @@ impl Code<'_> {
 
         rule.body.for_each_mut(&mut |goal| {
             let GoalKind::Call(call) = &goal.kind else { return };
-            let Some(Some(position)) = counter.position(call).filter(|_| !self.is_destructive(call.predicate)) else {
-                return;
-            };
+            let Some(Some(position)) = counter.position(call) else { return };
+            if self.is_destructive(call.predicate) {
+                return goal.kind = self.model_call("$store", call.arguments.clone());
+            }
             let value = call.arguments[2];
             let name = match (counter.contents[position], counter.content_at(position)) {
                 (Content::Initial, _) => return goal.kind = GoalKind::Unify(value, terms.arguments(initial)[position]),
@@ -129,7 +131,7 @@ impl Code<'_> {
                 _ => return,
             };
             let name = self.program.atoms.intern(name).into();
-            goal.kind = self.model_call("$some", vec![name, value]);
+            goal.kind = self.model_call("$fetch", vec![name, value]);
         });
     }
 

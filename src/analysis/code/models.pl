@@ -9,6 +9,9 @@
 %   '$deliver'(Sink)    some text is written to a sink such as atom(A)
 %   '$group'(V, F, G)   the free variables F get the values of a solution of G, in which the variables V stay unbound
 %   '$earlier'(Goal)    Goal is an answer that a table has found before
+%
+% The goals on a counter become '$make'(Counter) and '$store'(Position, Counter, Value), which are like '$disturb', and
+% '$fetch'(Type, X), which is like '$some'. Each has at most one answer.
 
 :- meta_predicate tnot(0).
 

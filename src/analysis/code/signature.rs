@@ -113,6 +113,11 @@ impl CallMode {
         Some(Self { arguments, verdict })
     }
 
+    /// The positions of its unbound arguments.
+    pub fn unbound(&self) -> Vec<usize> {
+        (0..self.arguments.len()).filter(|&position| self.arguments[position] == Description::Var).collect()
+    }
+
     /// Whether a call with these arguments is certainly of this mode.
     pub fn fits<D: Domain>(&self, types: &Types, space: &mut Workspace<'_, D>, arguments: &[Cell]) -> bool {
         self.arguments.len() == arguments.len()

@@ -6,6 +6,7 @@
 
 use super::passing::{Passed, note_passed};
 use super::reading::{Guess, Guesses, Reading};
+use super::written::written_calls;
 use super::{Draft, MAX_CLAUSES, Modes};
 use crate::analysis::code::{Code, RoutineId};
 use crate::analysis::report::ArgumentMode;
@@ -21,7 +22,11 @@ pub fn set_modes(code: &mut Code<'_>, declared: &Modes, drafts: &mut [Draft]) {
         let own = code.first_routines(predicate, MAX_CLAUSES);
         let mut callees = Vec::new();
         for &id in &own {
-            callees.extend(code.routine(id).calls().map(|call| call.predicate));
+            let routine = code.routine(id);
+            for call in routine.calls() {
+                callees.push(call.predicate);
+                callees.extend(written_calls(code, &routine.rule, call).iter().map(|inner| inner.predicate));
+            }
         }
         callees.retain(|&callee| code.builtin(callee).is_none());
         routines.insert(predicate, own);

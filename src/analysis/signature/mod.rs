@@ -5,7 +5,8 @@
 //!
 //! - `arguments`: the names;
 //! - `observed`: the modes of the calls that some entries make;
-//! - `intended`: without entries, the modes that the clauses seem to be written for, by `passing` and `reading`;
+//! - `intended`: without entries, the modes that the clauses seem to be written for, by `passing`, `reading` and
+//!   `written`;
 //! - `verdicts`: the determinism, as far as it can be had within an allowance.
 
 mod arguments;
@@ -14,6 +15,7 @@ mod observed;
 mod passing;
 mod reading;
 mod verdicts;
+mod written;
 
 use crate::analysis::domains::{Context, Job};
 use crate::analysis::query::{DomainName, Query};

@@ -1,11 +1,13 @@
 //! Reads one clause from the left, to find the arguments that it needs as inputs.
 
+use super::written::{meta_argument, written_calls};
 use crate::analysis::code::{Code, Mode};
 use crate::analysis::report::ArgumentMode;
 use crate::analysis::state::Description;
 use crate::program::PredicateId;
+use crate::program::builtin::Transfer;
 use crate::program::ir::{Call, Goal, GoalKind, Rule};
-use crate::term::{Cell, Functor};
+use crate::term::{Cell, Functor, atom};
 use rustc_hash::FxHashMap;
 
 /// How many unifications of unbound variables are remembered in a clause.
@@ -146,7 +148,15 @@ impl<'a, 'p> Reading<'a, 'p> {
                 return self.bind(&[]);
             }
             GoalKind::FindAll { goal, .. } => self.goal(goal),
-            GoalKind::Call(call) => self.call(call),
+            GoalKind::Call(call) => {
+                for inner in written_calls(self.code, self.rule, call) {
+                    self.call(&inner);
+                    for &argument in &inner.arguments {
+                        self.bind(&variables(self.rule, argument));
+                    }
+                }
+                self.call(call);
+            }
             GoalKind::Closure { closure, .. } => self.demand(*closure),
             _ => {}
         }
@@ -160,7 +170,8 @@ impl<'a, 'p> Reading<'a, 'p> {
         let mut others = Vec::new();
         let mut is_reversible = !self.code.is_own(call.predicate);
         if let Some(builtin) = self.code.builtin(call.predicate) {
-            for (&argument, (mode, fits)) in call.arguments.iter().zip(&builtin.signature.arguments) {
+            let skipped = usize::from(self.has_sink(call));
+            for (&argument, (mode, fits)) in call.arguments.iter().zip(&builtin.signature.arguments).skip(skipped) {
                 match mode {
                     _ if *fits == Description::Var => {}
                     Mode::Either => others.push(argument),
@@ -175,8 +186,10 @@ impl<'a, 'p> Reading<'a, 'p> {
                 inputs.push(others.remove(0));
             }
         } else if let Some(guess) = self.guesses.get(&call.predicate) {
-            for (&argument, mode) in call.arguments.iter().zip(guess) {
-                if is_input(*mode) { &mut inputs } else { &mut others }.push(argument);
+            for (position, (&argument, mode)) in call.arguments.iter().zip(guess).enumerate() {
+                if meta_argument(self.code, call, position) != Some(atom::MINUS.into()) {
+                    if is_input(*mode) { &mut inputs } else { &mut others }.push(argument);
+                }
             }
         }
 
@@ -187,6 +200,30 @@ impl<'a, 'p> Reading<'a, 'p> {
         let runs_backwards = is_reversible && !others.is_empty() && self.cost(&others) < self.cost(&inputs);
         for term in if runs_backwards { others } else { inputs } {
             self.demand(term);
+        }
+        self.avoid_instantiation_errors(call);
+    }
+
+    /// Whether the first argument of a call is a sink for text, such as `atom(A)`, whose variables are outputs.
+    fn has_sink(&self, call: &Call) -> bool {
+        let program = self.code.program();
+        let takes_sink = self.code.transfer_of(call.predicate) == Some(Transfer::Format)
+            || program.atoms.name(program[call.predicate].functor.name) == "with_output_to";
+        takes_sink && call.arguments.first().is_some_and(|&sink| self.rule.terms.resolve(sink).is_compound())
+    }
+
+    /// Demands the likeliest argument of each group that a built-in cannot do without, unless one is bound already.
+    fn avoid_instantiation_errors(&mut self, call: &Call) {
+        let Some(builtin) = self.code.builtin(call.predicate) else { return };
+        for group in builtin.needed_groups() {
+            let terms: Vec<Cell> = group.iter().filter_map(|&position| call.arguments.get(position).copied()).collect();
+            let is_unbound =
+                |&term: &Cell| self.rule.terms.resolve(term).is_var() && !self.are_bound(&variables(self.rule, term));
+            if terms.iter().all(is_unbound)
+                && let Some(&likeliest) = terms.iter().min_by_key(|&&term| self.cost(&[term]))
+            {
+                self.demand(likeliest);
+            }
         }
     }
 

@@ -36,11 +36,11 @@ pub const BUILTINS: &[Builtin] = &[
         join(machine, both, "", arguments[2], Form::Atom)
     })
     .makes(Makes::Atoms),
-    Builtin::pure("text_concat(?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom)) is nondet", text_concat).modes(&["(nonvar, nonvar, var) is det"]).called().makes(Makes::Atoms),
+    Builtin::pure("text_concat(?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom), ?atomic|list(int)|list(atom)) is nondet", text_concat).modes(&["(nonvar, nonvar, var) is det", "(var, any, var) is error", "(any, var, var) is error"]).called().makes(Makes::Atoms),
     Builtin::pure("atomic_list_concat(++list(atomic), -atom) is det", |m, a| join(m, a[0], "", a[1], Form::Atom))
         .makes(Makes::Atoms),
     Builtin::pure("atomic_list_concat(?list(atomic), +atomic, ?atomic) is semidet", join_or_split).outputs("(list(atom), any, atom)")
-        .modes(&["(ground, nonvar, var) is det"])
+        .modes(&["(ground, nonvar, var) is det", "(var, any, var) is error"])
         .makes(Makes::Atoms),
     Builtin::pure("atomics_to_string(++list(atomic), -string) is det", |m, a| join(m, a[0], "", a[1], Form::String)),
     Builtin::pure("split_string(++ground, ++ground, ++ground, -list(string)) is det", split_string),
