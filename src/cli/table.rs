@@ -17,7 +17,7 @@ pub struct Table {
 impl Table {
     /// Writes the header. A query without variables has the one column `true`.
     pub fn new(variables: &[String]) -> io::Result<Self> {
-        let mut writer = csv::Writer::from_writer(Stdout);
+        let mut writer = csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Never).from_writer(Stdout);
         if variables.is_empty() {
             writer.write_field("true")?;
         }
@@ -32,10 +32,16 @@ impl Table {
         if answer.bindings().next().is_none() {
             self.writer.write_field(if answer.undefined().is_some() { "undefined" } else { "true" })?;
         }
-        self.writer.write_record(answer.bindings().map(|(_, value)| field(value, notation)))?;
+        self.writer.write_record(answer.bindings().map(|(_, value)| quoted(field(value, notation))))?;
         self.writer.flush()?;
         Stdout.flush()
     }
+}
+
+/// A cell in quotes, if it needs them. The `csv` crate would not give any to blanks at the ends, which readers drop.
+fn quoted(cell: String) -> String {
+    let needs_quotes = cell.contains([',', '"', '\r', '\n']) || cell.trim() != cell;
+    if needs_quotes { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
 }
 
 /// A value as a cell. Text has no Prolog quotes, and gets an apostrophe before it if a spreadsheet would run it.
@@ -43,7 +49,7 @@ fn field(value: &Term, notation: Notation<'_>) -> String {
     let text = match value.view() {
         TermView::Float(number) if number.is_finite() => return notation.term(value),
         TermView::Float(number) => return number.to_string(),
-        TermView::Integer(_) | TermView::BigInteger => return notation.term(value),
+        TermView::Integer(_) | TermView::BigInteger | TermView::Rational => return notation.term(value),
         TermView::Atom(text) | TermView::String(text) => text.to_owned(),
         _ => notation.term(value),
     };

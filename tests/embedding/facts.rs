@@ -60,9 +60,8 @@ fn a_file_as_people_save_it_gives_the_facts_of_a_clean_one() {
         &clean.replace('\n', ",\n"),
         &format!("Price list,,\n,,\n{clean},,\n,,\n"),
         &format!("Price list\n{clean}"),
-        &format!("Prices\nExported,today\n\n{clean}"),
+        &format!("Price list\nExported on Monday\n\n{clean}"),
         &format!("# from \"the\" shop, today\n{clean}"),
-        &format!("Who,,How much\n{clean}"),
         "name;code;price\nZoë;007;1.234,5\nLee, Ann;120;\u{2212}2\n",
         "sep=|\nname|code|price\nZoë|007|1234.5\nLee, Ann|120|-2\n",
         "name, code , price\n Zoë , 007, 1.2345E+03\n\n  \n \"Lee, Ann\" , 120, -2\n",
@@ -161,7 +160,7 @@ fn fields_are_split_or_refused_with_their_line() {
     let cases = [
         ("id,text\n1,\" a\r\n\"\"b\"\" \"\n2,5\" disk\n", "", "[1,' a\\n\"b\" '] [2,'5\" disk']", ""),
         ("id,text\n1,\"a \\\"b\\\"\"\n", "", "[1,'a \"b\"']", ""),
-        ("1\ta\\tb\n2\t\\N\n", "", "[1,'a\\tb'] [2,null]", ""),
+        ("1\ta\\tb\n2\t\\N\n", "escapes(true)", "[1,'a\\tb'] [2,null]", ""),
         ("1\tC:\\temp\n", "", "[1,'C:\\\\temp']", ""),
         ("a;1,5\nb;2,5\n", "", "[a,1.5] [b,2.5]", ""),
         ("1  2 \n3 4\n", "separator(space)", "[1,2] [3,4]", ""),
@@ -176,6 +175,61 @@ fn fields_are_split_or_refused_with_their_line() {
         ("id,text\n1,a\0\n", "", "error", "2: there is a NUL"),
     ];
     check("a.csv", &cases);
+}
+
+#[test]
+fn no_row_or_column_is_left_out_silently() {
+    let late_gap: String = (0..30_000).chain([40_000]).map(|n| format!("{n},5\n")).collect();
+    let cases = [
+        (",score\n1001,5\n1007,7\n", "", "[1001,5] [1007,7]", ""),
+        (",score\n1,5\n2,7\n", "", "[5] [7]", ""),
+        (&format!(",score\n{late_gap}"), "", "error", "30002: column 1 numbers the first rows"),
+        ("a,b\n1,2\n\nx,y,z\n3,4,5\n", "", "error", "2: `1, 2` looks like data"),
+        ("a,b\n1,2\n\nx,y,z\n3,4,5\n", "skip(3)", "[3,4,5]", ""),
+        ("name\nann\nbob\n\nx,1\ny,2\n", "", "[x,1] [y,2]", "1: 3 rows left out as a title: `name`, `ann`, `bob`"),
+        ("alice,admin\nuser,role,since\nx,y,1\n", "", "[x,y,1]", "1: 1 row left out as a title: `alice, admin`"),
+        ("Prices\nExported,today\n\nid,n,m\na,1,2\n", "", "[a,1,2]", "1: 2 rows left out"),
+        ("Who,,How much\nid,code,n\na,b,2\n", "", "[a,b,2]", "1: 1 row left out"),
+        ("name\nSmith, John\nDoe, Jane\n", "", "error", "1: `name` may be a title or the header"),
+        ("name\nSmith, John\n", "separator(tab)", "['Smith, John']", ""),
+        ("Report,2024\nid,name\n1,a\n", "", "[1,a]", "1: 1 row left out as a title: `Report, 2024`"),
+        ("node1,node2\nnode5,node7\n", "", "[node1,node2] [node5,node7]", "1: `node1, node2` is taken for data"),
+        ("node1,node2\nnode2,node7\n", "", "[node1,node2] [node2,node7]", ""),
+        ("1 2\n2 3\n", "", "['1 2'] ['2 3']", "1: each row is one field"),
+    ];
+    check("a.csv", &cases);
+}
+
+#[test]
+fn different_values_do_not_become_one_float() {
+    let cases = [
+        ("id\n1.10\n1.1\n", "", "error", "3: `1.1` in the column `id` and `1.10` on line 2 would be"),
+        ("id\n1.10\n1.1\n", "types([float])", "[1.1] [1.1]", ""),
+        ("id\n1.10\n2.5\n2\n2.00\n", "", "[1.1] [2.5] [2.0] [2.0]", ""),
+        ("id\n12345678901234567.89\n12345678901234567.88\n", "", "error", "3: `12345678901234567.88`"),
+        ("id\n0.50000000000000000001\n", "", "[0.5]", "2: `0.50000000000000000001` in the column `id` is rounded"),
+        ("id\n0.10000000000000001\n", "", "[0.1]", ""),
+        ("id\n12E3\n1234\n", "", "error", "2: `12E3` in the column `id` may be a number or a code"),
+        ("id\n12E3\n0.5\n", "", "[12000.0] [0.5]", ""),
+        ("id\n1e-400\n0.5\n", "", "error", "2: `1e-400` in the column `id` is too small"),
+    ];
+    check("a.csv", &cases);
+}
+
+#[test]
+fn quotes_and_backslashes_change_nothing_silently() {
+    let stray = "id\ttext\n1\t\"a\n2\tb\"\n";
+    let cases = [
+        (stray, "", "error", "2: a quote joins 2 lines"),
+        (stray, "quotes(false)", "[1,'\"a'] [2,'b\"']", ""),
+        (stray, "quotes(true)", "[1,'a\\n2\\tb']", ""),
+        ("1\tC:\\temp\n2\t\\N\n", "", "[1,'C:\\\\temp'] [2,null]", "1: `C:\\temp` may have escapes"),
+        ("1\tC:\\temp\n2\t\\N\n", "escapes(false)", "[1,'C:\\\\temp'] [2,null]", ""),
+        ("1\ta\\\\b\n", "", "[1,'a\\\\\\\\b']", "1: `a\\\\b` may have escapes"),
+        ("1\t\"a \\\"b\\\"\"\n2\tC:\\temp\n", "", "error", "2: the file has `\\\"` for a quote"),
+    ];
+    check("a.tsv", &cases);
+    check("a.facts", &[("\"a\"\t1\na\t2\n", "", "['\"a\"',1] [a,2]", "")]);
 }
 
 #[test]

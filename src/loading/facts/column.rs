@@ -3,6 +3,7 @@
 //! A value takes one cell: a small integer, an atom, or a variable whose address is a position among the `held` values.
 
 use super::evidence::{Conversion, Evidence, Look, truth};
+use super::floats::Written;
 use super::numerals::{self, Mark, plain_integer};
 use super::options::Type;
 use crate::machine::Machine;
@@ -28,7 +29,8 @@ pub enum Field<'a> {
 
 /// A value that is not in its cell.
 enum Held {
-    Text(Box<str>),
+    /// A text and its line.
+    Text(Box<str>, usize),
     Number(Number),
     Nested(Box<Term>),
     Null,
@@ -45,7 +47,7 @@ pub struct Column {
     words: String,
     waiting: Vec<(usize, Range<usize>)>,
     held: Vec<Held>,
-    /// Roughly the memory of the held values.
+    /// Roughly the memory of the held values, and of comparing them as floats.
     pub held_bytes: usize,
 }
 
@@ -122,9 +124,9 @@ impl Column {
         // An atom is made now only of what cannot become a number or a string.
         let is_numeral = matches!(self.evidence.add(text, line), Look::Number | Look::Code);
         match self.wanted {
-            Some(Type::String) => self.hold(text.len(), Held::Text(text.into())),
+            Some(Type::String) => self.hold(text.len(), Held::Text(text.into(), line)),
             Some(Type::Atom) => self.wait(text),
-            _ if is_numeral => self.hold(text.len(), Held::Text(text.into())),
+            _ if is_numeral => self.hold(text.len(), Held::Text(text.into(), line)),
             _ => self.wait(text),
         }
     }
@@ -138,7 +140,7 @@ impl Column {
     }
 
     fn hold(&mut self, bytes: usize, value: Held) -> Cell {
-        self.held_bytes += size_of::<Held>() + bytes + 16;
+        self.held_bytes += size_of::<Held>() + bytes + 48;
         self.held.push(value);
         Cell::var(self.held.len() - 1)
     }
@@ -146,6 +148,14 @@ impl Column {
     /// The cells of the values, in order.
     pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
         self.cells.iter().copied()
+    }
+
+    /// The numerals that are not small integers.
+    pub fn numerals(&self) -> impl Iterator<Item = Written<'_>> {
+        self.held.iter().filter_map(|held| match held {
+            Held::Text(text, line) => Some((&**text, *line)),
+            _ => None,
+        })
     }
 
     /// Gives every value the type of the column. `conversion` is `None` if each keeps the type that it has in JSON.
@@ -186,7 +196,7 @@ impl Held {
     /// Gives a value the type of its column. Returns its cell if it now fits in one.
     fn convert(&mut self, atoms: &mut Atoms, conversion: Option<Conversion>, null: Cell) -> Option<Cell> {
         let text = match self {
-            Self::Text(text) => text,
+            Self::Text(text, _) => text,
             Self::Null => return Some(null),
             Self::Number(_) | Self::Nested(_) => return None,
         };
@@ -231,7 +241,7 @@ impl Values {
             (Some(value), Some(Type::String)) => store.string(&value.to_string()),
             _ if !cell.is_var() => cell,
             _ => match std::mem::replace(&mut self.held[cell.address()], Held::Null) {
-                Held::Text(text) => store.string(&text),
+                Held::Text(text, _) => store.string(&text),
                 Held::Number(number) => store.number(&number),
                 Held::Nested(term) => store.attach(&term),
                 Held::Null => Cell::NIL,

@@ -2,6 +2,7 @@
 
 use super::column::Field;
 use super::dialect;
+use super::doubts::Doubts;
 use super::fault::{Fault, Outcome, Remark, counted, quoted};
 use super::header::{self, Verdict};
 use super::input::Input;
@@ -20,6 +21,7 @@ const TOTALS: &[&str] = &["total", "totals", "grand total", "sum", "summe", "ges
 #[derive(Clone, Copy)]
 pub struct Custom {
     pub expects_tabs: bool,
+    /// The file is in the format of Datalog engines, which has neither a header nor quotes.
     pub lacks_header: bool,
 }
 
@@ -36,9 +38,21 @@ pub fn read(
     let is_tsv = options.format == Some(Format::Tsv)
         || custom.expects_tabs && shape.width() == Some(1) && options.columns.is_none();
     let given = options.separator.or(is_tsv.then_some(b'\t')).or(hinted);
-    let sample = dialect::sample(&head, given, custom.expects_tabs, options)?;
+    let mut sample = dialect::sample(&head, given, custom.expects_tabs, options)?;
+    if custom.lacks_header && options.has_quotes.is_none() && sample.dialect.separator == b'\t' {
+        sample = sample.without_quotes(&head, options);
+    }
+
+    // Spaces are not taken for separators, since text has them too.
+    let spaced_line = sample.spaced_line().filter(|_| given.is_none() && shape.width() != Some(1));
+    let advice = "each row is one field; if spaces separate the columns, give separator(space)";
+    let spacing = spaced_line.map(|line| Remark::new(line, format!("{advice}, or else the arity 1")));
+    if let Some(line) = spaced_line.filter(|_| shape.width().is_some()) {
+        return Err(Fault::at(line, advice));
+    }
+
     let dialect = sample.dialect;
-    let layout = Layout::of(sample, shape)?;
+    let layout = Layout::of(sample, shape, custom.lacks_header)?;
     let mut sheet = layout.map(|layout| Sheet::new(layout, dialect, shape)).transpose()?;
 
     let mut splitter = Splitter::new(dialect);
@@ -56,12 +70,13 @@ pub fn read(
     }
     splitter.finish()?;
 
-    let table = match sheet {
+    let mut table = match sheet {
         Some(sheet) => {
             sheet.into_table(machine, options.has_header.or(options.uses_names().then_some(true)), custom)?
         }
         None => Table::of_empty_file(shape)?,
     };
+    table.warnings.extend(spacing);
     table.into_rows(machine, options.mark, dialect.separator)
 }
 
@@ -70,6 +85,7 @@ struct Sheet {
     layout: Layout,
     dialect: Dialect,
     table: Table,
+    doubts: Doubts,
     /// The line of the first row that is equal to the first.
     repetition: Option<usize>,
     /// The line of the latest row, if it starts like a row of sums.
@@ -81,10 +97,14 @@ struct Sheet {
 impl Sheet {
     fn new(layout: Layout, dialect: Dialect, shape: Shape<'_>) -> Outcome<Self> {
         let table = Table::new(shape, &first_row(&layout), layout.first.line)?;
-        Ok(Self { layout, dialect, table, repetition: None, total: None, footer: None })
+        let doubts = Doubts::new(dialect, shape.options);
+        Ok(Self { layout, dialect, table, doubts, repetition: None, total: None, footer: None })
     }
 
     fn add(&mut self, machine: &mut Machine, record: &StringRecord, line: usize) -> Outcome<()> {
+        if line >= self.layout.first.line {
+            self.doubts.watch(record, line)?;
+        }
         let is_rule = self.table.rows == 0 && is_rule(record);
         if line <= self.layout.first.line || record.as_slice().is_empty() || is_rule {
             return Ok(());
@@ -98,6 +118,10 @@ impl Sheet {
         }
         if record.len() != self.layout.width || self.layout.margin > 0 {
             self.check_width(record, line)?;
+        }
+        if self.layout.first_number.is_some_and(|first| record[0].parse() != Ok(first + self.table.rows)) {
+            let advice = format!("to keep it, give the arity {}, or else the option columns", self.layout.width);
+            return Err(Fault::at(line, format!("column 1 numbers the first rows, but not this one; {advice}")));
         }
 
         let start = &record[self.layout.margin];
@@ -151,11 +175,16 @@ impl Sheet {
             (Verdict::Ambiguous, ..) => {
                 return Err(Fault::at(line, format!("{row} may be a header or data; {advice}")));
             }
-            (Verdict::Data, Some(title), _) => {
+            (Verdict::Data | Verdict::LikelyData, Some(title), _) => {
                 let message = format!("this may be a title or a short row; if it is a title, give skip({})", line - 1);
                 return Err(Fault::at(title, message));
             }
-            (Verdict::Data, None, _) => {
+            (Verdict::Data | Verdict::LikelyData, None, _) => {
+                if verdict == Verdict::LikelyData {
+                    self.table
+                        .warnings
+                        .push(Remark::new(line, format!("{row} is taken for data; to be sure, {advice}")));
+                }
                 let texts: Vec<_> = first.iter().map(|text| meaning(text, self.dialect)).collect();
                 let fields = texts.iter().map(|text| text.as_deref().map_or(Field::Null, Field::Plain));
                 self.table.push_front(machine, fields, line);
@@ -172,6 +201,8 @@ impl Sheet {
             (Verdict::Header, ..) => {}
         }
 
+        self.table.warnings.extend(self.layout.check_titles(verdict)?);
+        self.table.warnings.extend(self.doubts.into_warnings());
         let has_numbers = self.table.columns.iter().any(|column| column.evidence.numbers.count > 0);
         if let Some(total) = self.total.filter(|_| has_numbers) {
             self.table.warnings.push(Remark::new(total, "this row looks like a total, and is loaded like the others"));

@@ -48,9 +48,7 @@ impl Sample {
 
     /// Reads a text with this separator, and with the quoting that fits it best.
     fn with_separator(text: &str, separator: u8, options: &Options) -> Self {
-        // Only the dumps of databases write `\N` for a missing value, and they have escapes.
-        let is_dump = text.split([char::from(separator), '\n']).any(|field| field == "\\N");
-        let has_escapes = options.has_escapes.unwrap_or(is_dump);
+        let has_escapes = options.has_escapes.unwrap_or(false);
         let usual = Dialect { separator, has_quotes: options.has_quotes.unwrap_or(true), has_escapes };
         let sample = Self::new(text, usual);
         if !sample.is_faulty {
@@ -63,6 +61,18 @@ impl Sample {
             (options.has_quotes.is_none() && separator == b'\t').then_some(Dialect { has_quotes: false, ..usual });
         let mut others = escaped.into_iter().chain(unquoted).map(|dialect| Self::new(text, dialect));
         others.find(|other| !other.is_faulty).unwrap_or(sample)
+    }
+
+    /// Reads the text again, with quotes as characters like any other.
+    pub fn without_quotes(self, text: &str, options: &Options) -> Self {
+        Self::new(text, Dialect { has_quotes: false, has_escapes: options.has_escapes == Some(true), ..self.dialect })
+    }
+
+    /// The line of the first row, if each row is one field with the same number of words, and that is more than one.
+    pub fn spaced_line(&self) -> Option<usize> {
+        let words = |row: &Row| if let [only] = &row.fields[..] { only.split_whitespace().count() } else { 0 };
+        let first = self.rows.first().filter(|&first| words(first) > 1)?;
+        self.rows.iter().all(|row| words(row) == words(first)).then_some(first.line)
     }
 
     /// The most common number of fields, and how many rows have it. Titles without a separator do not count.

@@ -27,6 +27,8 @@ pub enum Verdict {
     /// Nothing speaks for or against a header.
     Undecided,
     Data,
+    /// The row is like the others, but also like numbered names.
+    LikelyData,
     /// Something speaks for a header, and something against.
     Ambiguous,
 }
@@ -60,7 +62,9 @@ pub fn judge(atoms: &Atoms, first: &[String], columns: &[Column]) -> Verdict {
     let is_alike = pairs().any(|(text, column)| has_siblings(atoms, text, column));
     let lacks_digits =
         pairs().any(|(text, column)| is_name(text) && !has_digit(text) && has_digits_throughout(atoms, column));
-    if is_alike || recurring.iter().any(|text| !is_common_name(text)) || has_oddity && common == 0 {
+    if is_alike && recurring.is_empty() && are_numbered_names(first) {
+        Verdict::LikelyData
+    } else if is_alike || recurring.iter().any(|text| !is_common_name(text)) || has_oddity && common == 0 {
         Verdict::Data
     } else if lacks_digits || 2 * common > first.len() && recurring.len() < common {
         Verdict::Header
@@ -69,8 +73,15 @@ pub fn judge(atoms: &Atoms, first: &[String], columns: &[Column]) -> Verdict {
     }
 }
 
+/// Whether a row is one word with the numbers of the columns, as in `node1,node2`.
+fn are_numbered_names(row: &[String]) -> bool {
+    let stem = row.first().map_or("", |text| text.trim_end_matches(['0', '1']));
+    let counts_from = |start: usize| row.iter().zip(start..).all(|(text, nth)| *text == format!("{stem}{nth}"));
+    row.len() > 1 && stem.len() > 1 && (counts_from(0) || counts_from(1))
+}
+
 /// Whether a text is no likely name: a number, a date, a truth value or an address.
-fn is_value(text: &str) -> bool {
+pub fn is_value(text: &str) -> bool {
     let is_date = text.starts_with(|first: char| first.is_ascii_digit()) && text.contains(['-', '/', ':', '.']);
     let is_address = text.contains("://") || text.split_once('@').is_some_and(|(user, _)| !user.is_empty());
     is_date || is_address || text == "\\N" || matches!(Look::of(text), Look::Number | Look::Code | Look::Boolean)
@@ -97,7 +108,7 @@ fn has_digit(text: &str) -> bool {
 }
 
 /// Whether a text is made of common names, as `firstName` is, or ends like `film_id`.
-fn is_common_name(text: &str) -> bool {
+pub fn is_common_name(text: &str) -> bool {
     let mut spaced = String::new();
     let mut follows_lowercase = false;
     for character in text.chars() {

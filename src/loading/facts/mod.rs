@@ -15,8 +15,10 @@
 mod column;
 mod delimited;
 mod dialect;
+mod doubts;
 mod evidence;
 mod fault;
+mod floats;
 mod header;
 mod input;
 mod json_lines;

@@ -3,8 +3,9 @@
 use super::column::{Column, Field, Values};
 use super::evidence::Locale;
 use super::fault::{Fault, Outcome, Remark, counted, quoted};
+use super::floats;
 use super::numerals::Mark;
-use super::options::{Options, Selector};
+use super::options::{Options, Selector, Type};
 use crate::machine::Machine;
 use crate::program::ClauseList;
 use crate::program::{Clause, Form, ModuleId, Predicate, PredicateId};
@@ -161,6 +162,9 @@ impl Table {
                 None if column.has_nested => None,
                 None => Some(column.evidence.infer(label, locale, &mut self.warnings)?),
             };
+            if let Some(floats) = conversion.filter(|found| found.kind == Type::Float && column.wanted.is_none()) {
+                self.warnings.extend(floats::check(machine, column.numerals(), floats.mark, given.is_none(), label)?);
+            }
             values.push(column.convert(machine, conversion)?);
         }
 
