@@ -181,8 +181,7 @@ impl<D: Domain> Solver<'_, D> {
 
     /// A hash of a callee's clauses and of the present assumptions. `None` if more than that goes into its tables.
     pub(super) fn fingerprint(&mut self, callee: Callee) -> Option<u64> {
-        // Which variables may have attributes is not sure to come out the same in a replay.
-        if self.exposure.has(callee) || self.code.imprecision.has_hidden_sharing {
+        if self.exposure.has(callee) {
             return None;
         }
         let stamp = self.stamp();

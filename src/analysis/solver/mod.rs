@@ -238,7 +238,8 @@ impl<'p, D: Domain> Solver<'p, D> {
         self.remembered.clear();
         self.activation_bytes = 0;
         self.database.start_round();
-        if self.code.imprecision.has_hidden_sharing && !self.code.is_lenient {
+        if self.code.imprecision.has_hidden_sharing && !self.code.is_lenient && !self.tracks_attributes {
+            self.patterns.forget_joins();
             self.tracks_attributes = true;
             self.domain.track_attributes();
         }

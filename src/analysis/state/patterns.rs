@@ -67,6 +67,11 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
     /// Starts to count the work anew, for another analysis.
     pub fn forget_work(&mut self) {
         self.cells = 0;
+        self.forget_joins();
+    }
+
+    /// Drops the joins that are remembered, since the domain has begun to keep more apart.
+    pub fn forget_joins(&mut self) {
         self.joins = FxHashMap::default();
     }
 

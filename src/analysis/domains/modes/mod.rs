@@ -162,7 +162,11 @@ impl Domain for Modes {
     }
 
     fn join(&mut self, old: &Leaves, new: &Leaves) -> Leaves {
-        old.join(new)
+        let mut joined = old.join(new);
+        if !self.tracks_attributes {
+            joined.forget_plainness();
+        }
+        joined
     }
 
     fn note_position(&mut self, leaves: &mut Leaves, fact: PositionFact) {
