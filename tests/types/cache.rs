@@ -38,9 +38,9 @@ fn a_second_query_after_a_change_gives_what_a_first_one_would() {
 #[test]
 fn a_table_that_gets_a_mode_is_analysed_again() {
     let mut engine = engine(&format!(":- table size/1.\n{PROGRAM}"));
-    assert!(infer(&mut engine).starts_with("X = num"));
+    assert!(infer(&mut engine).starts_with("X = num."));
     assert!(engine.run("table(size(sum))").unwrap());
-    assert!(infer(&mut engine).starts_with("X = any"));
+    assert!(infer(&mut engine).starts_with("X = num|others."));
 }
 
 #[test]
