@@ -181,7 +181,8 @@ impl<D: Domain> Solver<'_, D> {
 
     /// A hash of a callee's clauses and of the present assumptions. `None` if more than that goes into its tables.
     pub(super) fn fingerprint(&mut self, callee: Callee) -> Option<u64> {
-        if self.exposure.has(callee) {
+        // Where variables may have attributes, a replay is not sure to keep the same calls apart as a fresh analysis.
+        if self.exposure.has(callee) || self.code.imprecision.has_hidden_sharing {
             return None;
         }
         let stamp = self.stamp();
