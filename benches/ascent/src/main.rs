@@ -92,7 +92,7 @@ fn ontology() -> usize {
         triple(a, SUBCLASS, c) <-- triple(a, same(SUBCLASS), b), triple(b, same(SUBCLASS), c);
         triple(x, TYPE, c) <-- triple(x, same(TYPE), b), triple(b, same(SUBCLASS), c);
         triple(x, q, y) <-- triple(p, same(SUBPROPERTY), q), triple(x, p, y);
-        triple(x, TYPE, c) <-- triple(p, same(DOMAIN), c), triple(x, p, _);
+        triple(x, TYPE, c) <-- triple(p, same(DOMAIN), c), triple(x, p, _y);
     };
     result.triple.len()
 }
