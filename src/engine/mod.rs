@@ -48,12 +48,12 @@ pub use trace::{Progress, Trace};
 
 use crate::loading::new_machine;
 use crate::machine::Machine;
+use crate::term::Interrupt;
 use channels::Channels;
-use guard::Poison;
+use guard::{Poison, shielded};
 use reading::query_error;
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A Prolog system: a program, its tables, and the machine that runs it. It owns all of its state, and is `Send`.
 ///
@@ -93,13 +93,13 @@ pub struct Engine {
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Interrupter(Arc<AtomicBool>);
+pub struct Interrupter(Interrupt);
 
 impl Interrupter {
     /// Makes the query, load or analysis that has begun end with [`Limit::Interrupt`](crate::Limit::Interrupt). If there
     /// is none, it does nothing.
     pub fn interrupt(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.raise();
     }
 }
 
@@ -124,6 +124,26 @@ impl Engine {
     /// A handle that stops this engine's query. A clone of the engine has its own.
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.machine.limits.interrupt.clone())
+    }
+
+    /// Asks `should_stop` every few hundred inferences, and as often in a load or an analysis, on the thread that does
+    /// the work. If it returns true, the effect is that of [`Interrupter::interrupt`]. A clone does not inherit it.
+    ///
+    /// It is for a host that must itself look for a reason to stop, such as a signal. It should return quickly.
+    ///
+    /// ```
+    /// use oldt::{Engine, Error, Limit};
+    /// use std::sync::atomic::{AtomicU32, Ordering};
+    ///
+    /// let mut engine = Engine::new();
+    /// let polls = AtomicU32::new(0);
+    /// engine.on_poll(move || polls.fetch_add(1, Ordering::Relaxed) == 10);
+    /// assert_eq!(engine.run("repeat, fail"), Err(Error::Stopped(Limit::Interrupt)));
+    /// assert!(engine.run("true")?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn on_poll(&mut self, should_stop: impl Fn() -> bool + Send + Sync + 'static) {
+        self.machine.limits.interrupt.set_probe(Arc::new(move || shielded(&should_stop).unwrap_or(false)));
     }
 
     /// Writes terms and answers with this engine's operators.

@@ -2,9 +2,7 @@
 
 use super::Machine;
 use super::wam::{Address, stubs};
-use crate::term::{Cell, Error, ErrorKind, Limit, Result};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use crate::term::{Cell, Error, ErrorKind, Interrupt, Limit, Result};
 use std::time::{Duration, Instant};
 
 /// Calls between two polls.
@@ -33,12 +31,12 @@ pub struct Limits {
     /// For each task of the host.
     pub time: Option<Duration>,
     /// Set from any thread to stop the running query.
-    pub interrupt: Arc<AtomicBool>,
+    pub interrupt: Interrupt,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { memory: 2 << 30, inferences: None, time: None, interrupt: Arc::default() }
+        Self { memory: 2 << 30, inferences: None, time: None, interrupt: Interrupt::default() }
     }
 }
 
@@ -140,7 +138,7 @@ impl Machine {
 
     /// Starts a task of the host. Earlier interrupts and earlier spending do not apply to it.
     pub fn begin_task(&mut self) {
-        self.limits.interrupt.store(false, Ordering::Relaxed);
+        self.limits.interrupt.clear();
         self.budget.renew(&self.limits);
         self.request_poll();
     }
@@ -235,7 +233,7 @@ impl Machine {
     }
 
     fn is_interrupted(&self) -> bool {
-        self.limits.interrupt.load(Ordering::Relaxed)
+        self.limits.interrupt.is_raised()
     }
 
     /// Whether the host's limits are about to end the query, so that long work for it may be given up.

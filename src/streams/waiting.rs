@@ -1,15 +1,13 @@
 //! Waiting for standard input, in a way that the host's limits can end.
 
-use crate::term::Limit;
+use crate::term::{Interrupt, Limit};
 use std::io::{self, StdinLock};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 /// What ends a wait for input.
 #[derive(Clone, Default)]
 pub struct Patience {
-    pub interrupt: Arc<AtomicBool>,
+    pub interrupt: Interrupt,
     pub deadline: Option<Instant>,
 }
 
@@ -54,7 +52,7 @@ impl Patience {
     }
 
     fn check(&self) -> io::Result<()> {
-        if self.interrupt.load(Ordering::Relaxed) {
+        if self.interrupt.is_raised() {
             return Err(io::Error::other(Stopped(Limit::Interrupt)));
         }
         if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {

@@ -3,16 +3,14 @@
 //! Much of an analysis cannot return an error. Such a loop asks [`Usage::poll`] whether to end early with a partial
 //! result. The error is kept, and every later poll returns it, so no partial result gets out.
 
-use crate::term::{Error, ErrorKind, Limit, Result};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use crate::term::{Error, ErrorKind, Interrupt, Limit, Result};
 use std::time::Instant;
 
 /// What the host allows an analysis.
 #[derive(Clone)]
 pub struct ResourceLimits {
     /// Set from any thread to stop the analysis.
-    pub interrupt: Arc<AtomicBool>,
+    pub interrupt: Interrupt,
     pub deadline: Option<Instant>,
     /// The limit for the whole engine, in bytes.
     pub memory: usize,
@@ -23,7 +21,7 @@ pub struct ResourceLimits {
 impl ResourceLimits {
     /// Returns an error if an analysis that holds so many bytes must end.
     pub fn check(&self, bytes: usize) -> Result<()> {
-        if self.interrupt.load(Ordering::Relaxed) {
+        if self.interrupt.is_raised() {
             return Err(ErrorKind::Stopped(Limit::Interrupt).into());
         }
         if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
@@ -39,7 +37,7 @@ impl ResourceLimits {
     /// ends both.
     pub fn unless_too_costly<T>(&self, result: Result<T>) -> Result<Option<T>> {
         match result {
-            Err(error) if self.interrupt.load(Ordering::Relaxed) => Err(error),
+            Err(error) if self.interrupt.is_raised() => Err(error),
             result => Ok(result.ok()),
         }
     }

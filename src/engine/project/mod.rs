@@ -24,7 +24,6 @@ use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use survey::Survey;
 
 /// Some folders of Prolog files, and the unsaved texts that stand in for files there.
@@ -137,7 +136,7 @@ impl Project {
     pub fn load(&self, program: &ProjectProgram) -> Result<(Engine, Vec<Diagnostic>), Error> {
         self.begin();
         let (mut engine, diagnostics) = self.load_program(program)?;
-        engine.machine.limits.interrupt = Arc::default();
+        engine.machine.limits.interrupt = Default::default();
         Ok((engine, diagnostics))
     }
 
@@ -230,15 +229,11 @@ impl Project {
 
     /// Starts a task, to which earlier interrupts do not apply.
     fn begin(&self) {
-        self.base.machine.limits.interrupt.store(false, Ordering::Relaxed);
+        self.base.machine.limits.interrupt.clear();
     }
 
     fn poll(&self) -> Result<(), Error> {
-        if self.base.machine.limits.interrupt.load(Ordering::Relaxed) {
-            Err(Error::Stopped(Limit::Interrupt))
-        } else {
-            Ok(())
-        }
+        if self.base.machine.limits.interrupt.is_raised() { Err(Error::Stopped(Limit::Interrupt)) } else { Ok(()) }
     }
 }
 

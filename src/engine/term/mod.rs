@@ -5,6 +5,7 @@ mod convert;
 mod deserialize;
 mod export;
 mod import;
+mod integers;
 mod order;
 mod rows;
 #[cfg(feature = "serde")]
