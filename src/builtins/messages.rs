@@ -234,7 +234,8 @@ impl<'a> Wording<'a> {
             };
             message = format!("{place}: {message}");
         }
-        if !remark.is_var() {
+        // `'$cause'/1` holds the handle of a host's error, which means nothing to a reader.
+        if !remark.is_var() && !matches!(self.parts(remark), Some(("$cause", [_]))) {
             let options = WriteOptions { quoted: false, ..self.options.clone() };
             message += &format!(" ({})", self.program.write(self.heap, remark, &options));
         }

@@ -1,6 +1,6 @@
 //! One answer to a query.
 
-use super::{Error, FromTerm, Term};
+use super::{Error, FromRow, FromTerm, Term};
 use std::sync::Arc;
 
 /// One answer, which outlives its query. It displays as the REPL shows it.
@@ -59,6 +59,45 @@ impl Answer {
     /// What one of those variables stands for, as a Rust value.
     pub fn value<T: FromTerm>(&self, variable: &str) -> Result<T, Error> {
         self.get(variable).ok_or_else(|| Error::Invalid(format!("the answer has no variable `{variable}`")))?.to()
+    }
+
+    /// All [bindings](Self::bindings) in their order, as a tuple. An error names the variable.
+    ///
+    /// ```
+    /// let answer = oldt::Engine::new().query("member(Name-Age, [ann-31])")?.next().unwrap()?;
+    /// assert_eq!(answer.row::<(String, u8)>()?, ("ann".to_owned(), 31));
+    /// assert_eq!(answer.row::<(u8, u8)>().unwrap_err().to_string(), "in `Name`: expected integer, found ann");
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn row<R: FromRow>(&self) -> Result<R, Error> {
+        if let Some(length) = R::LENGTH.filter(|&length| length != self.values.len()) {
+            let names = self.names.join(", ");
+            return Err(Error::Invalid(format!("the variables are [{names}], but the tuple has length {length}")));
+        }
+        R::from_row(&self.values).map_err(|(position, error)| error.in_field(&self.names[position]))
+    }
+
+    /// All [bindings](Self::bindings) as a struct. It needs the feature `serde`.
+    ///
+    /// The field `unit_price` gets the variable `UnitPrice`, converted as by [`Term::deserialize`]. A variable without a
+    /// field is left out. A map has the variables' own names as its keys, and a tuple has their values in order.
+    ///
+    /// ```
+    /// #[derive(Debug, PartialEq, serde::Deserialize)]
+    /// struct Offer { item: String, unit_price: u32, note: Option<String> }
+    ///
+    /// let mut engine = oldt::Engine::new();
+    /// let mut offers = engine.query("member(Item-UnitPrice, [tea-3, jam-free])")?;
+    /// let tea: Offer = offers.next().unwrap()?.deserialize()?;
+    /// assert_eq!(tea, Offer { item: "tea".into(), unit_price: 3, note: None });
+    ///
+    /// let error = offers.next().unwrap()?.deserialize::<Offer>().unwrap_err();
+    /// assert_eq!(error.to_string(), "in `unit_price`: expected integer, found free");
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    #[cfg(feature = "serde")]
+    pub fn deserialize<'de, T: serde::Deserialize<'de>>(&'de self) -> Result<T, Error> {
+        super::term::deserialize_bindings(self.bindings())
     }
 
     /// What must also hold of the variables in the bindings, such as the goals of `dif/2` and `freeze/2`.

@@ -19,8 +19,6 @@ const MAX_RESIDUAL_CLAUSES: usize = 20;
 pub struct Answers<'engine> {
     engine: &'engine mut Engine,
     query: OpenQuery,
-    /// It has returned an [`Error::Internal`].
-    has_panicked: bool,
 }
 
 /// A goal that the machine has begun.
@@ -30,6 +28,8 @@ pub(super) struct OpenQuery {
     names: Arc<[String]>,
     /// The engine's memory limit, to go back to.
     usual_memory: usize,
+    /// It has returned an [`Error::Internal`].
+    has_panicked: bool,
 }
 
 impl OpenQuery {
@@ -42,14 +42,60 @@ impl OpenQuery {
         trace::resume(machine);
         // Drop the backtrace of any exception that an earlier query caught.
         machine.take_backtrace();
-        Self { handle: machine.open(ModuleId::USER, goal, &variables), names, usual_memory }
+        Self { handle: machine.open(ModuleId::USER, goal, &variables), names, usual_memory, has_panicked: false }
+    }
+
+    pub fn variables(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn may_have_more(&self, engine: &Engine) -> bool {
+        engine.guarded_read(|| engine.machine.has_alternatives(&self.handle)).unwrap_or(false)
     }
 
     /// Runs it until its next answer, and tells whether there was one.
-    fn advance(&mut self, machine: &mut Machine) -> Result<bool, Error> {
+    pub fn advance(&mut self, engine: &mut Engine) -> Result<bool, Error> {
+        engine.guarded(|engine| self.solve(&mut engine.machine))
+    }
+
+    /// Runs it until its next answer, and copies that.
+    pub fn next(&mut self, engine: &mut Engine) -> Option<Result<Answer, Error>> {
+        if self.has_panicked {
+            return None;
+        }
+        let outcome = engine.guarded(|engine| {
+            let machine = &mut *engine.machine;
+            if !self.solve(machine)? {
+                return Ok(None);
+            }
+            self.answer(machine).map(Some).map_err(|error| {
+                let error = Error::from_machine(machine, &error);
+                machine.close(&mut self.handle);
+                error
+            })
+        });
+        self.has_panicked = matches!(outcome, Err(Error::Internal(_)));
+        outcome.transpose()
+    }
+
+    /// Ends it, and runs the cleanup goals that are pending.
+    pub fn close(&mut self, engine: &mut Engine) {
+        engine.guarded_or_default(|engine| {
+            let machine = &mut *engine.machine;
+            machine.close(&mut self.handle);
+            machine.limits.memory = self.usual_memory;
+            debugger::end_query(machine);
+            closures::forget_calls(machine);
+            io::flush(machine);
+        });
+    }
+
+    fn solve(&mut self, machine: &mut Machine) -> Result<bool, Error> {
         let outcome = machine.next(&mut self.handle);
         io::flush(machine);
-        outcome.map_err(|error| Error::from_query(machine, &error))
+        let outcome = outcome.map_err(|error| Error::from_query(machine, &error));
+        closures::forget_calls(machine);
+        outcome
     }
 
     /// Why the last answer is undefined, if it is.
@@ -84,30 +130,21 @@ impl OpenQuery {
         pending_goals.extend(export.equations());
         Ok(Answer { names: self.names.clone(), values, pending_goals, undefined })
     }
-
-    /// Ends it, and runs the cleanup goals that are pending.
-    fn close(&mut self, machine: &mut Machine) {
-        machine.close(&mut self.handle);
-        machine.limits.memory = self.usual_memory;
-        debugger::end_query(machine);
-        closures::drop_iterators(machine);
-        io::flush(machine);
-    }
 }
 
 impl<'engine> Answers<'engine> {
     pub(super) fn new(engine: &'engine mut Engine, query: OpenQuery) -> Self {
-        Self { engine, query, has_panicked: false }
+        Self { engine, query }
     }
 
     /// The names of the variables that each answer [binds](Answer::bindings), in order.
     pub fn variables(&self) -> &[String] {
-        &self.query.names
+        self.query.variables()
     }
 
     /// Whether there may be another answer. If this is false there is none, and no need to ask for it.
     pub fn may_have_more(&self) -> bool {
-        self.engine.guarded_read(|| self.engine.machine.has_alternatives(&self.query.handle)).unwrap_or(false)
+        self.query.may_have_more(self.engine)
     }
 
     /// Ends the line that the program has begun to write, if any, so that an answer can be printed on one of its own.
@@ -122,7 +159,7 @@ impl<'engine> Answers<'engine> {
 
     /// Like [`next`](Iterator::next), but only tells whether there was another answer, which saves copying it.
     pub fn advance(&mut self) -> Result<bool, Error> {
-        self.engine.guarded(|engine| self.query.advance(&mut engine.machine))
+        self.query.advance(self.engine)
     }
 
     /// Whether the last answer is neither true nor false.
@@ -135,22 +172,7 @@ impl Iterator for Answers<'_> {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.has_panicked {
-            return None;
-        }
-        let outcome = self.engine.guarded(|engine| {
-            let machine = &mut *engine.machine;
-            if !self.query.advance(machine)? {
-                return Ok(None);
-            }
-            self.query.answer(machine).map(Some).map_err(|error| {
-                let error = Error::from_machine(machine, &error);
-                machine.close(&mut self.query.handle);
-                error
-            })
-        });
-        self.has_panicked = matches!(outcome, Err(Error::Internal(_)));
-        outcome.transpose()
+        self.query.next(self.engine)
     }
 }
 
@@ -158,7 +180,7 @@ impl std::iter::FusedIterator for Answers<'_> {}
 
 impl Drop for Answers<'_> {
     fn drop(&mut self) {
-        self.engine.guarded_or_default(|engine| self.query.close(&mut engine.machine));
+        self.query.close(self.engine);
     }
 }
 

@@ -84,7 +84,7 @@ fn describe(program: &Program, id: PredicateId) -> PredicateInfo {
         name: name.to_owned(),
         arity: predicate.functor.arity,
         module: module.to_owned(),
-        signature: predicate.summary.map(|summary| summary.signature.to_owned()).filter(|text| !text.is_empty()),
+        signature: predicate.summary.and_then(|summary| whole_signature(name, summary.signature)),
         location: None,
         comment: None,
         is_dynamic: predicate.is_dynamic,
@@ -100,6 +100,15 @@ fn describe(program: &Program, id: PredicateId) -> PredicateInfo {
         info.comment = entry.comment;
     }
     info
+}
+
+/// The signature in the row of a built-in, if it has one. That of a closure lacks the name.
+fn whole_signature(name: &str, signature: &str) -> Option<String> {
+    match signature {
+        "" => None,
+        _ if signature.starts_with(['(', ' ']) => Some(format!("{name}{signature}")),
+        _ => Some(signature.to_owned()),
+    }
 }
 
 /// The texts of a module that is part of the system.

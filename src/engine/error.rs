@@ -1,7 +1,8 @@
 //! What can go wrong, as the host sees it.
 
 use super::Term;
-use super::term::Export;
+use super::causes::{self, Cause};
+use super::term::{ANONYMOUS, Export};
 use crate::builtins::host::{Diagnostic, Severity, report_as};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
@@ -36,6 +37,9 @@ pub enum Error {
         message: String,
         /// The nearest of the program's own calls that led there, innermost first. A last call leaves no trace.
         backtrace: Vec<Frame>,
+        /// What `source` and [`Error::downcast_ref`] return.
+        #[doc(hidden)]
+        cause: Option<Box<Cause>>,
     },
     /// The query was stopped from outside, which no `catch/3` can prevent. If tables had grown large, a
     /// [diagnostic](super::Engine::take_diagnostics) with the code `table-growth` names their predicates.
@@ -49,6 +53,8 @@ pub enum Error {
         expected: String,
         /// What it is.
         found: Term,
+        /// Where it is, if it is a part of what was converted: `lines[2].count`.
+        field: Option<String>,
     },
     /// The host gave something that cannot be used, such as too few parameters.
     Invalid(String),
@@ -70,12 +76,53 @@ impl Error {
     /// The error that a closure returns in order to throw `term`.
     pub fn throw(term: impl Into<Term>) -> Self {
         let term = term.into();
-        Self::Exception { message: format!("uncaught exception: {}", term.brief()), term, backtrace: Vec::new() }
+        let message = format!("uncaught exception: {}", term.brief());
+        Self::Exception { message, term, backtrace: Vec::new(), cause: None }
+    }
+
+    /// The error that a closure returns in order to throw `error(Formal, _)`, and to get `cause` back from
+    /// [`downcast_ref`](Self::downcast_ref) if that ends the query.
+    pub fn with_cause(formal: impl Into<Term>, cause: impl Into<HostError>) -> Self {
+        let formal = formal.into();
+        let cause = cause.into();
+        Self::Exception {
+            term: Term::compound("error", [formal.clone(), Term::variable(ANONYMOUS)]),
+            message: cause.to_string(),
+            backtrace: Vec::new(),
+            cause: Some(Box::new(Cause::new(formal, cause))),
+        }
     }
 
     /// An [`Error::Type`]. From a closure it becomes a type error, or an instantiation error if `found` is a variable.
     pub fn expected(expected: impl Into<String>, found: &Term) -> Self {
-        Self::Type { expected: expected.into(), found: found.clone() }
+        Self::Type { expected: expected.into(), found: found.clone(), field: None }
+    }
+
+    /// The error that a closure returned, if that has led to this exception and is a `T`. It is also the
+    /// [`source`](std::error::Error::source).
+    ///
+    /// Within one query, the program may catch the exception and throw it again, or a term that contains it.
+    ///
+    /// ```
+    /// use std::num::{IntErrorKind, ParseIntError};
+    ///
+    /// let mut engine = oldt::Engine::new();
+    /// engine.define("byte", |(digits,): (String,)| Ok(Some((digits.parse::<u8>()?,))))?;
+    /// let error = engine.run("catch(byte('256', _), E, throw(bad_input(E)))").unwrap_err();
+    /// assert_eq!(error.downcast_ref::<ParseIntError>().unwrap().kind(), &IntErrorKind::PosOverflow);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn downcast_ref<T: std::error::Error + 'static>(&self) -> Option<&T> {
+        std::error::Error::source(self)?.downcast_ref()
+    }
+
+    /// The same error of a conversion, for the part at `path` of something larger.
+    pub(super) fn in_field(self, path: &str) -> Self {
+        match self {
+            Self::Type { expected, found, .. } => Self::Type { expected, found, field: Some(path.to_owned()) },
+            Self::Invalid(message) => Self::Invalid(format!("in `{path}`: {message}")),
+            other => other,
+        }
     }
 
     /// Converts an error of the host, which may be one of these already.
@@ -111,7 +158,8 @@ impl Error {
             _ => {
                 let ball = machine.heap.build(|heap| error.to_ball(heap, &mut machine.program.atoms, None));
                 let term = Export::new(&machine.heap, &machine.program.atoms, &[ball]).term(ball);
-                Self::Exception { term, message: describe(machine, error), backtrace: Vec::new() }
+                let cause = causes::of_ball(machine, ball).map(Box::new);
+                Self::Exception { term, message: describe(machine, error), backtrace: Vec::new(), cause }
             }
         }
     }
@@ -131,9 +179,21 @@ impl fmt::Display for Error {
             Self::Stopped(Limit::Interrupt) => out.write_str("interrupted"),
             Self::Internal(message) => write!(out, "internal error, after which the engine cannot go on: {message}"),
             Self::Halt(status) => write!(out, "the program halted with status {status}"),
-            Self::Type { expected, found } => write!(out, "expected {expected}, found {}", found.brief()),
+            Self::Type { expected, found, field } => {
+                if let Some(field) = field {
+                    write!(out, "in `{field}`: ")?;
+                }
+                write!(out, "expected {expected}, found {}", found.brief())
+            }
         }
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Exception { cause, .. } => cause.as_deref().map(Cause::error),
+            _ => None,
+        }
+    }
+}

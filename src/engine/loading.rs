@@ -83,9 +83,10 @@ impl Engine {
             let machine = &mut *engine.machine;
             machine.begin_task();
             let outcome = task(machine);
-            closures::drop_iterators(machine);
             io::flush(machine);
-            outcome.map_err(|error| Error::from_machine(machine, &error))
+            let outcome = outcome.map_err(|error| Error::from_machine(machine, &error));
+            closures::forget_calls(machine);
+            outcome
         })
     }
 }

@@ -119,13 +119,16 @@ impl Engine {
     /// # Ok::<(), oldt::Error>(())
     /// ```
     pub fn query(&mut self, query: impl Into<Query>) -> Result<Answers<'_>, Error> {
-        let query = query.into();
-        let open = self.guarded(|engine| engine.open(query))?;
+        let open = self.open(query.into())?;
         Ok(Answers::new(self, open))
     }
 
     /// Puts the goal of a query on the heap, and begins it.
-    fn open(&mut self, Query { goal, limits }: Query) -> Result<OpenQuery, Error> {
+    pub(super) fn open(&mut self, query: Query) -> Result<OpenQuery, Error> {
+        self.guarded(|engine| engine.open_unguarded(query))
+    }
+
+    fn open_unguarded(&mut self, Query { goal, limits }: Query) -> Result<OpenQuery, Error> {
         let was_text = !matches!(goal, Goal::Term(_));
         let (goal, parameters, values) = match goal {
             Goal::Text(text) => (self.read_goal(&text)?, Arc::default(), Vec::new()),

@@ -75,6 +75,11 @@ impl Machine {
         outcome
     }
 
+    /// Whether some query has begun and not yet ended.
+    pub fn has_open_query(&self) -> bool {
+        self.choices.len() > 1
+    }
+
     /// Whether asking for another answer could find one.
     pub fn has_alternatives(&self, query: &Query) -> bool {
         query.level.is_some_and(|level| query.start.is_some() || self.choices.len() > level + 1)

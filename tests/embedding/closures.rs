@@ -1,5 +1,5 @@
 use crate::{answers, formal, loaded, term};
-use oldt::{Engine, Error, HostError, Limit, Query, Term};
+use oldt::{Engine, Error, Head, HostError, Limit, Query, Term};
 use std::sync::Arc;
 
 fn with_range() -> Engine {
@@ -108,4 +108,54 @@ fn a_closure_replaces_an_earlier_one_and_a_library_predicate() {
     }
     assert!(formal(engine.run("assertz(last(a, b))")).starts_with("permission_error"));
     assert!(matches!(engine.load_text("more", "last(a, b)."), Err(Error::Load(_))));
+}
+
+#[test]
+fn name_and_arity_may_come_at_run_time() {
+    let mut engine = Engine::new();
+    for arity in 0..3 {
+        let head = Head::new(format!("echo is (odd)/{arity}"), arity, arity);
+        engine.define_with(head, |inputs: Vec<Term>| Ok(Some(inputs))).unwrap();
+    }
+    assert_eq!(answers(&mut engine, "'echo is (odd)/0', 'echo is (odd)/2'(a, f(X), Y, f(1))"), ["X = 1, Y = a"]);
+
+    let head = Head::parse(&format!("{}( +int,-int ) is nondet", "below")).unwrap();
+    assert_eq!((head.name(), head.inputs(), head.outputs()), ("below", Some(1), Some(1)));
+    engine.define_many_with(head, |limit: Vec<u8>| Ok((0..limit[0]).map(|n| vec![n]))).unwrap();
+    assert_eq!(answers(&mut engine, "below(2, N)"), ["N = 0", "N = 1"]);
+    assert_eq!(engine.infer("below(_, N)").unwrap().get("N"), Some("int"));
+    assert_eq!(engine.predicates_named("below")[0].signature.as_deref(), Some("below(+int, -int) is nondet"));
+}
+
+#[test]
+fn a_head_must_agree_with_its_closure() {
+    let mut engine = Engine::new();
+    for head in [Head::parse("p").unwrap(), Head::new("p", 0, 2), Head::new("p", usize::MAX, 1)] {
+        assert!(matches!(engine.define_with(head, |_: Vec<Term>| Ok(Some((1,)))), Err(Error::Invalid(_))));
+    }
+    engine.define_with(Head::new("p", 0, 2), |()| Ok(Some(vec![1]))).unwrap();
+    assert_eq!(formal(engine.run("p(_, _)")), "system_error(\"the number of outputs is 1, but should be 2\")");
+}
+
+#[test]
+fn recursion_over_a_closure_is_tabled_while_that_is_pure() {
+    let mut engine = loaded("reach(X, Y) :- reach(X, Z), step(Z, Y).  reach(X, X).");
+    let goal = Query::from("aggregate_all(count, reach(0, _), N)").max_inferences(100_000);
+    for (head, size) in [(Head::new("step", 1, 1), 5), (Head::parse("step(+int, -int) is multi").unwrap(), 900)] {
+        let step = move |(n,): (u32,)| Ok([((n + 1) % size,), (2 * n % size,)]);
+        engine.define_many_with(head.clone().pure(), step).unwrap();
+        assert_eq!(answers(&mut engine, goal.clone()), [format!("N = {size}")]);
+        assert_eq!(answers(&mut engine.clone(), goal.clone()), [format!("N = {size}")]);
+
+        engine.define_many_with(head, step).unwrap();
+        assert_eq!(engine.run(goal.clone()), Err(Error::Stopped(Limit::Inferences)));
+    }
+}
+
+#[test]
+fn a_wide_table_does_not_answer_for_a_pure_closure() {
+    let mut engine = loaded(":- table kinds/2.  kinds(X, K) :- kind(X, K).");
+    let kind = |(given,): (Term,)| Ok(Some((given.name().is_some(),)));
+    engine.define_with(Head::new("kind", 1, 1).pure(), kind).unwrap();
+    assert_eq!(answers(&mut engine, "kinds(_, A), kinds(a, B)"), ["A = false, B = true"]);
 }

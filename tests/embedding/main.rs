@@ -1,11 +1,14 @@
 //! The library as a host uses it, and the command as a person does.
 
+mod causes;
 mod closures;
+mod conversions;
 mod data;
 mod engines;
 mod facts;
 mod large_files;
 mod memory;
+mod owned_answers;
 #[cfg(feature = "serde")]
 mod serialization;
 #[cfg(all(unix, feature = "cli"))]

@@ -1,8 +1,11 @@
 //! Calls a closure, and backtracks into its iterator.
 
-use super::interface::{Interface, is_input, is_output};
+use super::head::{is_input, is_output};
+use super::interface::Interface;
 use super::{Closure, Closures, Rows};
 use crate::analysis::Mode;
+use crate::builtins::io;
+use crate::engine::causes;
 use crate::engine::guard::{panic_message, shielded};
 use crate::engine::term::{Export, Import};
 use crate::engine::{self, HostError, Term, TermView};
@@ -25,9 +28,12 @@ struct Call {
     rows: Rows,
 }
 
-/// Drops the iterators of all calls. No query may be running.
-pub fn drop_iterators(machine: &mut Machine) {
-    drop_from(machine, 0);
+/// Drops the iterators of the calls that have no choice point any more. If no query is open, it drops their errors too.
+pub fn forget_calls(machine: &mut Machine) {
+    drop_from(machine, machine.choice_count());
+    if !machine.has_open_query() {
+        causes::forget_all(machine);
+    }
 }
 
 /// Drops the iterators of the calls whose choice points were at `level` or above.
@@ -131,35 +137,63 @@ fn answer(machine: &mut Machine, mut call: Call, arguments: &[Cell], variables: 
 
 /// Runs the host's code, and makes an exception of its error or panic.
 fn run_host<T>(machine: &mut Machine, work: impl FnOnce() -> std::result::Result<T, HostError>) -> Result<T> {
-    match catch_unwind(AssertUnwindSafe(work)) {
+    // What the program has written comes before what the host writes.
+    io::flush(machine);
+    match catch_unwind(AssertUnwindSafe(|| work().map_err(as_exception))) {
         Ok(Ok(made)) => Ok(made),
-        Ok(Err(error)) => Err(exception(machine, engine::Error::from_host(error))),
+        Ok(Err(error)) => {
+            // If the closure has interrupted the query, no `catch/3` may see its error.
+            let raised = machine.check_limits().err().unwrap_or_else(|| exception(machine, &error));
+            shielded(|| drop(error));
+            Err(raised)
+        }
         Err(panic) => Err(system_error(machine, &format!("panic: {}", panic_message(&*panic)))),
     }
 }
 
+/// Makes a `system_error` of a closure's error, unless that asks for a particular exception.
+fn as_exception(error: HostError) -> engine::Error {
+    match error.downcast_ref() {
+        Some(own @ (engine::Error::Exception { .. } | engine::Error::Type { .. })) => own.clone(),
+        _ => engine::Error::with_cause(Term::compound("system_error", [Term::string(error.to_string())]), error),
+    }
+}
+
 /// The Prolog exception for an error that a closure has returned.
-fn exception(machine: &mut Machine, error: engine::Error) -> Error {
+fn exception(machine: &mut Machine, error: &engine::Error) -> Error {
+    let is_variable = |term: &Term| matches!(term.view(), TermView::Variable(_));
     let mut import =
         |term: &Term| machine.heap.build(|heap| Import::default().add(term, heap, &mut machine.program.atoms));
     let made = match error {
-        engine::Error::Exception { term: found, .. } | engine::Error::Type { found, .. }
-            if matches!(found.view(), TermView::Variable(_)) =>
-        {
+        engine::Error::Exception { term: found, .. } | engine::Error::Type { found, .. } if is_variable(found) => {
             Ok(Error::instantiation())
         }
-        engine::Error::Exception { term, .. } => import(&term).map(|ball| ErrorKind::Ball(ball).into()),
-        engine::Error::Type { expected, found } => {
-            import(&Term::compound("type_error", [expected.into(), found])).map(Error::formal)
+        engine::Error::Exception { term, cause: Some(cause), .. } if cause.is_all_of(term) => {
+            causes::to_ball(machine, (**cause).clone()).map(|ball| ErrorKind::Ball(ball).into())
+        }
+        engine::Error::Exception { term, cause, .. } => {
+            let ball = import(term);
+            // The closure has run a query on another engine, and the term has the handle of an error from there.
+            if let Some(cause) = cause {
+                causes::keep(machine, (**cause).clone());
+            }
+            ball.map(|ball| ErrorKind::Ball(ball).into())
+        }
+        engine::Error::Type { expected, found, .. } => {
+            import(&Term::compound("type_error", [Term::from(expected), found.clone()])).map(Error::formal)
         }
         other => Ok(system_error(machine, &other.to_string())),
     };
     made.unwrap_or_else(|error| error)
 }
 
-/// The error of a closure that has broken its signature.
+/// The error of a closure that has broken what its head says.
 fn breach(machine: &mut Machine, interface: &Interface, fault: &str) -> Error {
-    system_error(machine, &format!("{fault}, against the signature {}", interface.signature))
+    let message = match interface.signature {
+        "" => format!("{fault}, but should be {}", interface.positions(is_output).count()),
+        signature => format!("{fault}, against the signature {}{signature}", interface.name),
+    };
+    system_error(machine, &message)
 }
 
 fn system_error(machine: &mut Machine, message: &str) -> Error {

@@ -1,80 +1,128 @@
 //! What a closure takes and gives, and the checks that make its signature true.
 
+use super::head::{Arguments, Head, is_output};
 use crate::analysis::{Description, Mode, Signature, Verdict};
 use crate::engine::Error;
+use crate::program::builtin::{Ending, Makes};
+use crate::program::{Purity, Summary};
 use crate::term::{Cell, Store};
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
 /// The most arguments that a built-in can have.
 const MAX_ARITY: usize = 12;
 
 /// The arguments of a closure, and what its signature promises.
 pub struct Interface {
-    pub name: &'static str,
-    /// Empty if the host gave none.
+    pub name: String,
+    /// Without the name. It is empty if the host gave none.
     pub signature: &'static str,
     pub arguments: Vec<(Mode, Description)>,
     /// Having no answer would break the signature.
     pub must_succeed: bool,
     /// The signature, or the lack of one, allows several answers.
-    pub may_repeat: bool,
+    may_repeat: bool,
+    is_pure: bool,
 }
 
-pub fn is_input(mode: Mode) -> bool {
-    mode != Mode::Output
+/// What the Rust type of a closure tells. A `Vec` tells no number.
+#[derive(Clone, Copy)]
+pub struct ClosureType {
+    pub inputs: Option<usize>,
+    pub outputs: Option<usize>,
+    /// It returns an iterator.
+    pub has_many: bool,
 }
 
 impl Interface {
-    /// Reads `head`, a name or a signature, for a closure with so many inputs and outputs. With `has_many`, the closure
-    /// returns an iterator.
-    pub fn new(head: &'static str, inputs: usize, outputs: Option<usize>, has_many: bool) -> Result<Self, Error> {
-        let interface = match head.contains('(') || head.contains(" is ") {
-            true => Self::declared(head, inputs, outputs, has_many),
-            false => Self::plain(head, inputs, outputs),
-        };
-        let interface = interface.and_then(|interface| match interface.arguments.len() <= MAX_ARITY {
-            true => Ok(interface),
-            false => Err("a closure can have at most 12 arguments"),
-        });
-        interface.map_err(|reason| Error::Invalid(format!("cannot define `{head}`: {reason}")))
+    /// The interface of a closure of this type, if its head agrees with that.
+    pub fn new(head: &Head, closure: ClosureType) -> Result<Self, Error> {
+        Self::checked(head, closure).map_err(|reason| {
+            let signature = if let Arguments::Declared(_, text) = &head.arguments { text.as_str() } else { "" };
+            Error::Invalid(format!("cannot define `{}{signature}`: {reason}", head.name))
+        })
     }
 
-    /// The interface of a closure that has only a name.
-    fn plain(name: &'static str, inputs: usize, outputs: Option<usize>) -> Result<Self, &'static str> {
-        if name.rsplit_once('/').is_some_and(|(_, arity)| arity.parse::<usize>().is_ok()) {
-            return Err("give the name alone, since the closure's types tell the arity");
+    fn checked(head: &Head, closure: ClosureType) -> Result<Self, &'static str> {
+        // The head and the type must tell the same numbers, and one of them must tell.
+        let no_arity = "a `Vec` tells no arity, so it needs a signature or `Head::new`";
+        let inputs = head.inputs().or(closure.inputs).ok_or(no_arity)?;
+        let outputs = head.outputs().or(closure.outputs).ok_or(no_arity)?;
+        if closure.inputs.is_some_and(|own| own != inputs) || closure.outputs.is_some_and(|own| own != outputs) {
+            return Err("the modes do not match the closure's numbers of inputs and outputs");
         }
-        let outputs = outputs.ok_or("a `Vec` of outputs tells no arity, so it needs a signature")?;
-        let modes = std::iter::repeat_n(Mode::Untouched, inputs).chain(std::iter::repeat_n(Mode::Output, outputs));
-        let arguments = modes.map(|mode| (mode, Description::Any)).collect();
-        Ok(Self { name, signature: "", arguments, must_succeed: false, may_repeat: true })
+
+        let arity = match &head.arguments {
+            Arguments::Declared(signature, _) => signature.arguments.len(),
+            _ => inputs.saturating_add(outputs),
+        };
+        if arity > MAX_ARITY {
+            return Err("a closure can have at most 12 arguments");
+        }
+
+        let interface = match &head.arguments {
+            Arguments::Declared(signature, text) => Self::declared(head, signature, text, closure.has_many)?,
+            _ => Self::plain(head, inputs, outputs, closure.has_many),
+        };
+        // The analyses would take it for `repeat/0`, which raises no error.
+        if head.is_pure && arity == 0 && interface.may_repeat {
+            return Err("a pure closure without arguments cannot have several answers");
+        }
+        Ok(interface)
     }
 
-    /// The interface of a closure that has a signature, if the two agree.
-    fn declared(
-        text: &'static str,
-        inputs: usize,
-        outputs: Option<usize>,
-        has_many: bool,
-    ) -> Result<Self, &'static str> {
-        let Signature { arguments, determinism } =
-            Signature::parse(text).ok_or("a signature looks like `name(+atom, -list(int)) is semidet`")?;
-        let name = text.split_once('(').or(text.rsplit_once(" is ")).map_or(text, |(name, _)| name).trim();
-        let must_succeed = matches!(determinism, Verdict::Det | Verdict::Multi);
-        let may_repeat = matches!(determinism, Verdict::Multi | Verdict::Nondet);
-        let interface = Self { name, signature: text, arguments, must_succeed, may_repeat };
+    /// The interface of a closure that has no signature.
+    fn plain(head: &Head, inputs: usize, outputs: usize, has_many: bool) -> Self {
+        let modes = std::iter::repeat_n(Mode::Untouched, inputs).chain(std::iter::repeat_n(Mode::Output, outputs));
+        Self {
+            name: head.name.clone(),
+            signature: "",
+            arguments: modes.map(|mode| (mode, Description::Any)).collect(),
+            must_succeed: false,
+            may_repeat: has_many,
+            is_pure: head.is_pure,
+        }
+    }
 
-        let count = |is_counted: fn(Mode) -> bool| interface.positions(is_counted).count();
-        if count(|mode| mode == Mode::Closure) > 0 {
+    /// The interface of a closure that has a signature, if a closure can keep that.
+    fn declared(head: &Head, signature: &Signature, text: &str, has_many: bool) -> Result<Self, &'static str> {
+        let must_succeed = matches!(signature.determinism, Verdict::Det | Verdict::Multi);
+        let may_repeat = matches!(signature.determinism, Verdict::Multi | Verdict::Nondet);
+        let has_mode = |wanted: Mode| signature.arguments.iter().any(|&(mode, _)| mode == wanted);
+
+        if has_mode(Mode::Closure) {
             Err("a closure cannot call a goal")
-        } else if count(is_input) != inputs || outputs.is_some_and(|outputs| outputs != count(is_output)) {
-            Err("the modes do not match the closure's numbers of inputs and outputs")
-        } else if determinism == Verdict::Fails || has_many && !may_repeat {
+        } else if signature.determinism == Verdict::Fails || has_many && !may_repeat {
             Err("the determinism allows fewer answers than the closure may give")
-        } else if interface.must_succeed && count(|mode| mode == Mode::Either) > 0 {
+        } else if must_succeed && has_mode(Mode::Either) {
             Err("unifying a `?` argument may fail, so it must be `semidet` or `nondet`")
         } else {
-            Ok(interface)
+            Ok(Self {
+                name: head.name.clone(),
+                signature: interned(text),
+                arguments: signature.arguments.clone(),
+                must_succeed,
+                may_repeat,
+                is_pure: head.is_pure,
+            })
         }
+    }
+
+    /// The row that automatic tabling and the analyses read.
+    pub fn summary(&self) -> Summary {
+        let purity = if self.is_pure { Purity::Pure } else { Purity::Effect };
+        let ending = if self.may_repeat { Ending::MayBeEndless } else { Ending::Finite };
+
+        // An output may have names that occur nowhere in the program.
+        let outputs = || self.positions(is_output).map(|position| &self.arguments[position].1);
+        let makes = if outputs().any(|fits| *fits == Description::Any) {
+            Makes::Terms
+        } else if outputs().all(|fits| *fits == Description::Int || *fits == Description::number()) {
+            Makes::Nothing
+        } else {
+            Makes::Atoms
+        };
+        Summary { ending, makes, ..Summary::new(self.signature, purity) }
     }
 
     /// The positions of the arguments that have one of some modes.
@@ -97,8 +145,16 @@ impl Interface {
     }
 }
 
-pub fn is_output(mode: Mode) -> bool {
-    matches!(mode, Mode::Output | Mode::Either)
+/// A copy of a signature that lasts for good, as a row needs. A process keeps one of each, whatever the closures' names.
+fn interned(signature: &str) -> &'static str {
+    static SIGNATURES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut signatures = SIGNATURES.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(known) = signatures.get(signature) {
+        return known;
+    }
+    let copy = signature.to_owned().leak();
+    signatures.insert(copy);
+    copy
 }
 
 /// Whether a term is of a type. It recurses on the description only, which the host wrote.

@@ -1,16 +1,18 @@
 //! Rust closures as predicates.
 
 mod calls;
+mod head;
 mod interface;
 
-pub(super) use calls::drop_iterators;
+pub(super) use calls::forget_calls;
+pub use head::Head;
 
 use super::{Engine, Error, FromRow, HostError, IntoRow, Term};
+use crate::analysis::Cache;
 use crate::machine::{Machine, Native};
-use crate::program::builtin::Ending;
-use crate::program::{ModuleId, PredicateId, Purity, Summary};
+use crate::program::{Change, ModuleId, PredicateId};
 use crate::term::{self, Functor};
-use interface::Interface;
+use interface::{ClosureType, Interface};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -38,9 +40,9 @@ impl Engine {
     /// which every call is checked against. An argument is an input if its mode is `+` (bound), `++` (ground) or `@`
     /// (anything), an output if it is `-`, and both if it is `?`.
     ///
-    /// An error of the closure becomes the exception `error(system_error(Message), _)`, and so does a panic.
-    /// [`Error::expected`] becomes a type error, and [`Error::throw`] throws any term. Limits cannot stop a closure while
-    /// it runs.
+    /// An error of the closure becomes the exception `error(system_error(Message), _)`, and so does a panic. If
+    /// that ends the query, [`Error::downcast_ref`] gives the error back. [`Error::expected`] becomes a type error, and
+    /// [`Error::throw`] throws any term. Limits cannot stop a closure while it runs.
     ///
     /// ```
     /// let mut engine = oldt::Engine::new();
@@ -56,10 +58,7 @@ impl Engine {
         head: &'static str,
         closure: impl Fn(Inputs) -> Result<Option<Outputs>, HostError> + Send + Sync + 'static,
     ) -> Result<(), Error> {
-        let interface = Interface::new(head, Inputs::LENGTH, Outputs::LENGTH, false)?;
-        self.install(interface, move |inputs| {
-            Ok(Box::new(closure(Inputs::from_row(inputs)?)?.map(Outputs::into_row).into_iter()))
-        })
+        self.define_with(Head::parse(head)?, closure)
     }
 
     /// Like [`define`](Self::define), for a predicate that has an answer for each item of an iterator.
@@ -82,9 +81,57 @@ impl Engine {
     where
         Items: IntoIterator<Item = Outputs, IntoIter: Send + 'static>,
     {
-        let interface = Interface::new(head, Inputs::LENGTH, Outputs::LENGTH, true)?;
-        self.install(interface, move |inputs| {
-            Ok(Box::new(closure(Inputs::from_row(inputs)?)?.into_iter().map(Outputs::into_row)))
+        self.define_many_with(Head::parse(head)?, closure)
+    }
+
+    /// Like [`define`](Self::define), with a [`Head`]: for a name or an arity that is known only at run time, or for a
+    /// closure that is [pure](Head::pure). The inputs and the outputs may each be a `Vec`.
+    ///
+    /// ```
+    /// use oldt::{Engine, Head};
+    ///
+    /// let mut engine = Engine::new();
+    /// for count in 2..=4 {
+    ///     let head = Head::new(format!("sum{count}"), count, 1).pure();
+    ///     engine.define_with(head, |numbers: Vec<i64>| Ok(Some([numbers.iter().sum::<i64>()])))?;
+    /// }
+    /// assert!(engine.run("sum2(1, 2, S), sum3(S, S, S, 9)")?);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn define_with<Inputs: FromRow, Outputs: IntoRow>(
+        &mut self,
+        head: Head,
+        closure: impl Fn(Inputs) -> Result<Option<Outputs>, HostError> + Send + Sync + 'static,
+    ) -> Result<(), Error> {
+        let closure_type = ClosureType { inputs: Inputs::LENGTH, outputs: Outputs::LENGTH, has_many: false };
+        self.install(Interface::new(&head, closure_type)?, move |inputs| {
+            Ok(Box::new(closure(converted(inputs)?)?.map(Outputs::into_row).into_iter()))
+        })
+    }
+
+    /// Like [`define_many`](Self::define_many), with a [`Head`].
+    ///
+    /// ```
+    /// use oldt::{Engine, Head};
+    ///
+    /// let mut engine = Engine::new();
+    /// let head = Head::parse("step(+int, -int) is multi")?.pure();
+    /// engine.define_many_with(head, |(n,): (u32,)| Ok([(2 * n % 7,), (4 * n % 7,)]))?;
+    /// engine.load_text("walk", "reach(X, Y) :- reach(X, Z), step(Z, Y).  reach(X, X).")?;
+    /// assert_eq!(engine.query("reach(1, Y)")?.count(), 3);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn define_many_with<Inputs: FromRow, Outputs: IntoRow + 'static, Items>(
+        &mut self,
+        head: Head,
+        closure: impl Fn(Inputs) -> Result<Items, HostError> + Send + Sync + 'static,
+    ) -> Result<(), Error>
+    where
+        Items: IntoIterator<Item = Outputs, IntoIter: Send + 'static>,
+    {
+        let closure_type = ClosureType { inputs: Inputs::LENGTH, outputs: Outputs::LENGTH, has_many: true };
+        self.install(Interface::new(&head, closure_type)?, move |inputs| {
+            Ok(Box::new(closure(converted(inputs)?)?.into_iter().map(Outputs::into_row)))
         })
     }
 
@@ -103,10 +150,15 @@ impl Engine {
     }
 }
 
+/// The inputs of a call, as the closure takes them.
+fn converted<Inputs: FromRow>(inputs: &[Term]) -> Result<Inputs, Error> {
+    Inputs::from_row(inputs).map_err(|(_, error)| error)
+}
+
 /// Makes a predicate call closures. It is in `user`, so that it takes precedence over any built-in of the same name that
 /// is not ISO's.
 fn claim(machine: &mut Machine, interface: &Interface) -> term::Result<PredicateId> {
-    let functor = Functor::new(machine.program.atoms.intern(interface.name), interface.arguments.len());
+    let functor = Functor::new(machine.program.atoms.intern(&interface.name), interface.arguments.len());
     let predicate = machine.program.local(ModuleId::USER, functor);
     let is_taken = machine.program[predicate].is_defined() || machine.program.is_standard(functor);
     if is_taken && !machine.inherited::<Closures>().0.contains_key(&predicate) {
@@ -115,9 +167,13 @@ fn claim(machine: &mut Machine, interface: &Interface) -> term::Result<Predicate
         return Err(refusal.explained("it is defined already"));
     }
 
-    let ending = if interface.may_repeat { Ending::MayBeEndless } else { Ending::Finite };
-    let summary = Summary { ending, ..Summary::new(interface.signature, Purity::Effect) };
-    machine.bind_native(predicate, summary, Native::Called(calls::call))?;
+    // Whether its callers are tabled, and what the analyses have found, may rest on what an earlier closure promised.
+    if is_taken {
+        machine.program.changes.push(Change::Rebound);
+        machine.program.result_bytes = 0;
+        *machine.state() = Cache::default();
+    }
+    machine.bind_native(predicate, interface.summary(), Native::Called(calls::call))?;
     machine.abolish_all_tables();
     Ok(predicate)
 }

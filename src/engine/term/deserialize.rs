@@ -1,5 +1,6 @@
 //! Makes anything that serde can deserialize from a term.
 
+use super::path::{Path, Step};
 use super::serialize::snake_case;
 use super::{NIL, Term, TermView};
 use crate::engine::Error;
@@ -16,18 +17,20 @@ const MAX_PARTS: usize = 1 << 25;
 /// A Rust value shares nothing, so a term is refused if it is too large once it is unfolded.
 const MAX_UNFOLDED_LENGTH: usize = 1 << 23;
 
+/// The names of the fields of a struct.
+type Fields = &'static [&'static str];
+
 impl Term {
     /// The Rust value for a term, the other way round from [`serialize`](Self::serialize). It needs the feature `serde`.
     ///
-    /// Text may be an atom or a string. A term is refused if it has more than 33 million parts, or nests more than
-    /// 128 deep, where a list counts as one level. So is one that shared subterms would blow up to over 8 MiB of text.
+    /// Text may be an atom or a string, and a struct or a map may be a dict. Options, tuples and maps may be written in
+    /// all the ways that [`FromTerm`](super::FromTerm) allows. An error names the field that it is about.
+    ///
+    /// A term is refused if it has more than 33 million parts, or nests more than 128 deep, where a list counts as one
+    /// level. So is one that shared subterms would blow up to over 8 MiB of text.
     pub fn deserialize<'de, T: Deserialize<'de>>(&'de self) -> Result<T, Error> {
-        if self.unfolds_beyond(MAX_UNFOLDED_LENGTH) {
-            return Err(Error::Invalid(
-                "the term shares its parts so much that it is too large to deserialize".to_owned(),
-            ));
-        }
-        T::deserialize(Deserializer { term: self, depth: 0, parts: &Cell::new(0) })
+        let progress = Progress::default();
+        T::deserialize(Deserializer::new(self, &progress)?).map_err(|error| progress.path.locate(error))
     }
 }
 
@@ -37,30 +40,58 @@ impl de::Error for Error {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Deserializer<'de, 'a> {
-    term: &'de Term,
-    depth: usize,
-    parts: &'a Cell<usize>,
+/// How far one conversion has come.
+#[derive(Default)]
+pub struct Progress<'de> {
+    /// The subterms that it has taken on.
+    parts: Cell<usize>,
+    pub path: Path<'de>,
 }
 
-impl<'de> Deserializer<'de, '_> {
+/// One subterm, on its way to becoming a Rust value.
+#[derive(Clone, Copy)]
+pub struct Deserializer<'de, 'a> {
+    term: &'de Term,
+    depth: usize,
+    progress: &'a Progress<'de>,
+}
+
+impl<'de, 'a> Deserializer<'de, 'a> {
+    /// The deserializer of a whole term, unless that is too large.
+    pub fn new(term: &'de Term, progress: &'a Progress<'de>) -> Result<Self, Error> {
+        if term.unfolds_beyond(MAX_UNFOLDED_LENGTH) {
+            let message = "the term shares its parts so much that it is too large to deserialize";
+            return Err(Error::Invalid(message.to_owned()));
+        }
+        Ok(Self { term, depth: 0, progress })
+    }
+
     /// Goes one level down, to `count` parts.
     fn descend(self, count: usize) -> Result<impl Fn(&'de Term) -> Self, Error> {
-        self.parts.set(self.parts.get() + count);
-        if self.depth == MAX_DEPTH || self.parts.get() > MAX_PARTS {
+        let parts = &self.progress.parts;
+        parts.set(parts.get() + count);
+        if self.depth == MAX_DEPTH || parts.get() > MAX_PARTS {
             return Err(Error::Invalid("the term is too deep or too large to deserialize".to_owned()));
         }
         Ok(move |term| Self { term, depth: self.depth + 1, ..self })
     }
 
-    fn visit_all<V: Visitor<'de>>(self, parts: Vec<&'de Term>, visitor: V) -> Result<V::Value, Error> {
+    /// Visits terms as a sequence. They are known by the names in `fields` if there is one for each.
+    fn visit_all<V: Visitor<'de>>(self, parts: Vec<&'de Term>, fields: Fields, visitor: V) -> Result<V::Value, Error> {
         let part = self.descend(parts.len())?;
-        de::Deserializer::deserialize_any(SeqDeserializer::new(parts.into_iter().map(part)), visitor)
+        let has_names = fields.len() == parts.len();
+        let step = |position| if has_names { Step::Field(fields[position]) } else { Step::Position(position) };
+        let parts = parts.into_iter().enumerate().map(|(position, term)| (step(position), part(term)));
+        de::Deserializer::deserialize_any(SeqDeserializer::new(self.progress.path.follow(parts)), visitor)
     }
 
     fn visit_arguments<V: Visitor<'de>>(self, arity: usize, visitor: V) -> Result<V::Value, Error> {
-        self.visit_all(self.arguments(arity)?.iter().collect(), visitor)
+        self.visit_all(self.arguments(arity)?.iter().collect(), &[], visitor)
+    }
+
+    /// Visits the arguments as a struct. The list of fields includes aliases, so it does not tell the arity.
+    fn visit_fields<V: Visitor<'de>>(self, fields: Fields, visitor: V) -> Result<V::Value, Error> {
+        self.visit_all(self.term.arguments().iter().collect(), fields, visitor)
     }
 
     fn arguments(self, arity: usize) -> Result<&'de [Term], Error> {
@@ -116,7 +147,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
             }
             TermView::Compound(..) if self.term.as_dict().is_some() => self.deserialize_map(visitor),
             TermView::Compound(name, arguments) => match self.term.elements() {
-                Some(elements) => self.visit_all(elements, visitor),
+                Some(elements) => self.visit_all(elements, &[], visitor),
                 None => {
                     let arguments = SeqDeserializer::new(arguments.iter().map(self.descend(arguments.len())?));
                     visitor.visit_map(MapDeserializer::new(std::iter::once((name, arguments))))
@@ -133,10 +164,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        match self.term.view() {
-            TermView::Atom("none") => visitor.visit_none(),
-            TermView::Compound("some", [value]) => visitor.visit_some(self.descend(1)?(value)),
-            _ => Err(Error::expected("option", self.term)),
+        match self.term.optional_value() {
+            Some(value) => visitor.visit_some(self.descend(1)?(value)),
+            None => visitor.visit_none(),
         }
     }
 
@@ -154,11 +184,11 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        self.visit_all(self.elements()?, visitor)
+        self.visit_all(self.elements()?, &[], visitor)
     }
 
-    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Error> {
-        self.deserialize_seq(visitor)
+    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value, Error> {
+        self.visit_all(self.term.tuple_parts(length)?, &[], visitor)
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -171,26 +201,17 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de, '_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        if let Some((_, entries)) = self.term.as_dict() {
-            let part = self.descend(2 * entries.len())?;
-            return visitor
-                .visit_map(MapDeserializer::new(entries.iter().map(|[key, value]| (part(key), part(value)))));
-        }
-        let pairs = self.elements()?;
-        let part = self.descend(2 * pairs.len())?;
-        let entries = pairs.into_iter().map(|pair| match pair.view() {
-            TermView::Compound("-", [key, value]) => Ok((part(key), part(value))),
-            _ => Err(Error::expected("pair", pair)),
-        });
-        visitor.visit_map(MapDeserializer::new(entries.collect::<Result<Vec<_>, _>>()?.into_iter()))
+        let entries = self.term.entries()?;
+        let part = self.descend(2 * entries.len())?;
+        let entries = entries.into_iter().map(|[key, value]| (Step::Key(key), (part(key), part(value))));
+        visitor.visit_map(MapDeserializer::new(self.progress.path.follow(entries)))
     }
 
-    /// The list of fields includes aliases, so it does not tell the arity.
-    fn deserialize_struct<V: Visitor<'de>>(self, name: &str, _: &[&str], visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_struct<V: Visitor<'de>>(self, name: &str, fields: Fields, visitor: V) -> Result<V::Value, Error> {
         if self.term.as_dict().is_some() {
             return self.deserialize_map(visitor);
         }
-        self.named(name)?.visit_arguments(self.term.arguments().len(), visitor)
+        self.named(name)?.visit_fields(fields, visitor)
     }
 
     fn deserialize_enum<V>(self, name: &str, variants: &'static [&'static str], visitor: V) -> Result<V::Value, Error>
@@ -241,7 +262,7 @@ impl<'de> de::VariantAccess<'de> for Deserializer<'de, '_> {
         self.visit_arguments(arity, visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, _: &[&str], visitor: V) -> Result<V::Value, Error> {
-        self.visit_arguments(self.term.arguments().len(), visitor)
+    fn struct_variant<V: Visitor<'de>>(self, fields: Fields, visitor: V) -> Result<V::Value, Error> {
+        self.visit_fields(fields, visitor)
     }
 }

@@ -1,5 +1,7 @@
 //! Terms as Rust values, which belong to no engine.
 
+#[cfg(feature = "serde")]
+mod bindings;
 mod convert;
 #[cfg(feature = "serde")]
 mod deserialize;
@@ -7,11 +9,15 @@ mod export;
 mod import;
 mod integers;
 mod order;
+#[cfg(feature = "serde")]
+mod path;
 mod rows;
 #[cfg(feature = "serde")]
 mod serialize;
 mod sharing;
 
+#[cfg(feature = "serde")]
+pub(super) use bindings::deserialize_bindings;
 pub use convert::FromTerm;
 pub(super) use export::Export;
 pub(super) use import::Import;
@@ -165,7 +171,7 @@ impl Term {
         };
         let is_valid =
             entries.iter().all(|[key, _]| is_key(key)) && entries.is_sorted_by(|left, right| left[0] < right[0]);
-        is_valid.then(|| Self::apply(Self::fixed(DICT), std::iter::once(tag.into()).chain(entries.into_flattened())))
+        is_valid.then(|| Self::ordered_dict(tag.into(), entries.into_flattened()))
     }
 
     /// The tag of a dict, and each of its keys with its value.
@@ -225,6 +231,11 @@ impl Term {
     fn apply(name: Self, arguments: impl IntoIterator<Item = Self>) -> Self {
         let parts: Arc<[Self]> = std::iter::once(name).chain(arguments).collect();
         if parts.len() == 1 { parts[0].clone() } else { Self(Node::Compound(parts)) }
+    }
+
+    /// The dict of valid keys in their order, each followed by its value.
+    fn ordered_dict(tag: Self, entries: impl IntoIterator<Item = Self>) -> Self {
+        Self::apply(Self::fixed(DICT), std::iter::once(tag).chain(entries))
     }
 
     fn number(number: Number) -> Self {
