@@ -1,6 +1,6 @@
 use crate::analysis::DomainName;
 use crate::analysis::domains::Job;
-use crate::analysis::domains::per_leaf::{Lattice, PerLeaf};
+use crate::analysis::domains::per_leaf::{Lattice, PerLeaf, Values};
 use crate::analysis::report::Summarize;
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
@@ -48,8 +48,8 @@ impl Lattice for Careless {
         true
     }
 
-    fn destruct(&mut self, terms: &Terms, term: Cell, value: bool) -> Option<Vec<bool>> {
-        Some(vec![value; terms.arguments(term).len()])
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: bool) -> Option<Values<bool>> {
+        Some(Values::from_elem(value, terms.arguments(term).len()))
     }
 
     fn show(&mut self, _: &mut Program, value: bool) -> String {

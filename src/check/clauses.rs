@@ -24,7 +24,7 @@ impl Checker<'_> {
     }
 
     fn report_hidden_clauses_of(&mut self, predicate: PredicateId, table: TableId) -> Result<()> {
-        let Some((clauses, _)) = self.determinism.clauses(&mut self.solver, table)? else { return Ok(()) };
+        let Some(clauses) = self.determinism.cases(&mut self.solver, table)? else { return Ok(()) };
         let members = clauses.cases.iter().flat_map(|case| &case.members);
         let tried: FxHashSet<RoutineId> = members.map(|&(one, _)| clauses.alternatives[one].place.routine).collect();
 

@@ -3,19 +3,33 @@
 //! Nothing here knows about Prolog: the nodes may be predicates, the tables of an analysis or the states of a type.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use std::cell::OnceCell;
 use std::hash::Hash;
 
 /// The strongly connected components that `roots` reach, in a graph whose nodes are the numbers below `count`.
 ///
 /// A component comes after every component that it has an edge to. Its members are in the order of a depth-first
 /// search, so the first is the one by which it was entered.
-///
-/// This is Gabow's path-based algorithm, which `resolution` runs on line to complete tables.
 pub fn components<Successors: IntoIterator<Item = usize>>(
     count: usize,
     roots: impl IntoIterator<Item = usize>,
-    mut successors: impl FnMut(usize) -> Successors,
+    successors: impl FnMut(usize) -> Successors,
 ) -> Vec<Vec<usize>> {
+    let mut found = Vec::new();
+    visit_components(count, roots, successors, |members| found.push(members.to_vec()));
+    found
+}
+
+/// Shows each of the [`components`] to `visit`. For a small graph, it allocates nothing.
+///
+/// This is Gabow's path-based algorithm, which `resolution` runs on line to complete tables.
+pub fn visit_components<Successors: IntoIterator<Item = usize>>(
+    count: usize,
+    roots: impl IntoIterator<Item = usize>,
+    mut successors: impl FnMut(usize) -> Successors,
+    mut visit: impl FnMut(&[usize]),
+) {
     #[derive(Clone, Copy, PartialEq)]
     enum State {
         New,
@@ -24,13 +38,12 @@ pub fn components<Successors: IntoIterator<Item = usize>>(
         Done,
     }
 
-    let mut found = Vec::new();
-    let mut states = vec![State::New; count];
+    let mut states: SmallVec<[State; 16]> = smallvec![State::New; count];
     // The visited nodes that have no component yet, and the positions among those at which a component may start.
-    let mut open = Vec::new();
-    let mut starts = Vec::new();
+    let mut open: SmallVec<[usize; 16]> = SmallVec::new();
+    let mut starts: SmallVec<[usize; 16]> = SmallVec::new();
     // The nodes from a root to the current one, each with the successors that it has left.
-    let mut path: Vec<(usize, Successors::IntoIter)> = Vec::new();
+    let mut path: SmallVec<[(usize, Successors::IntoIter); 16]> = SmallVec::new();
     let mut roots = roots.into_iter();
 
     loop {
@@ -46,19 +59,53 @@ pub fn components<Successors: IntoIterator<Item = usize>>(
                 path.push((node, successors(node).into_iter()));
             }
             // An edge back closes a cycle: all that was opened since is in one component with its target.
-            Some((_, State::Open(position))) => while starts.pop_if(|start| *start > position).is_some() {},
+            Some((_, State::Open(position))) => starts.truncate(starts.partition_point(|&start| start <= position)),
             Some((_, State::Done)) => {}
             None => {
-                let Some((node, _)) = path.pop() else { return found };
-                if let Some(start) = starts.pop_if(|start| states[node] == State::Open(*start)) {
-                    let members = open.split_off(start);
-                    for &member in &members {
+                let Some((node, _)) = path.pop() else { return };
+                if let Some(&start) = starts.last().filter(|&&start| states[node] == State::Open(start)) {
+                    starts.pop();
+                    visit(&open[start..]);
+                    for member in open.drain(start..) {
                         states[member] = State::Done;
                     }
-                    found.push(members);
                 }
             }
         }
+    }
+}
+
+/// The edges of all nodes in one direction, end to end.
+struct Edges {
+    targets: Vec<usize>,
+    /// Where those of each node start, and at last where all end.
+    starts: Vec<usize>,
+}
+
+impl Edges {
+    fn of(&self, node: usize) -> &[usize] {
+        &self.targets[self.starts[node]..self.starts[node + 1]]
+    }
+
+    /// The same edges in the other direction, by a counting sort.
+    fn reversed(&self) -> Self {
+        let mut starts = vec![0; self.starts.len()];
+        for &target in &self.targets {
+            starts[target] += 1;
+        }
+        for node in 1..starts.len() {
+            starts[node] += starts[node - 1];
+        }
+
+        // Each entry is now an end. It becomes a start as the edges are put before it.
+        let mut targets = vec![0; self.targets.len()];
+        for source in (0..starts.len() - 1).rev() {
+            for &target in self.of(source) {
+                starts[target] -= 1;
+                targets[starts[target]] = source;
+            }
+        }
+        Self { targets, starts }
     }
 }
 
@@ -67,8 +114,8 @@ pub struct Graph<Node> {
     /// In the order of a breadth-first search. A node's number is its position here.
     nodes: Vec<Node>,
     numbers: FxHashMap<Node, usize>,
-    successors: Vec<Vec<usize>>,
-    predecessors: Vec<Vec<usize>>,
+    successors: Edges,
+    predecessors: OnceCell<Edges>,
 }
 
 impl<Node: Copy + Eq + Hash> Graph<Node> {
@@ -77,8 +124,12 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
         roots: impl IntoIterator<Item = Node>,
         mut successors: impl FnMut(Node) -> Successors,
     ) -> Self {
-        let mut graph =
-            Self { nodes: Vec::new(), numbers: FxHashMap::default(), successors: Vec::new(), predecessors: Vec::new() };
+        let mut graph = Self {
+            nodes: Vec::new(),
+            numbers: FxHashMap::default(),
+            successors: Edges { targets: Vec::new(), starts: vec![0] },
+            predecessors: OnceCell::new(),
+        };
         for root in roots {
             graph.number(root);
         }
@@ -87,9 +138,9 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
         while let Some(&node) = graph.nodes.get(from) {
             for successor in successors(node) {
                 let to = graph.number(successor);
-                graph.successors[from].push(to);
-                graph.predecessors[to].push(from);
+                graph.successors.targets.push(to);
             }
+            graph.successors.starts.push(graph.successors.targets.len());
             from += 1;
         }
         graph
@@ -99,8 +150,6 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
     fn number(&mut self, node: Node) -> usize {
         *self.numbers.entry(node).or_insert_with(|| {
             self.nodes.push(node);
-            self.successors.push(Vec::new());
-            self.predecessors.push(Vec::new());
             self.nodes.len() - 1
         })
     }
@@ -117,18 +166,22 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
 
     /// The nodes that have an edge to `node`: in a call graph, its callers.
     pub fn predecessors(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
-        self.neighbours(node, &self.predecessors)
+        self.neighbours(node, self.reversed())
     }
 
-    fn neighbours<'a>(&'a self, node: Node, edges: &'a [Vec<usize>]) -> impl Iterator<Item = Node> + 'a {
-        let numbers = self.numbers.get(&node).map_or(&[][..], |&number| &edges[number]);
+    fn reversed(&self) -> &Edges {
+        self.predecessors.get_or_init(|| self.successors.reversed())
+    }
+
+    fn neighbours<'a>(&'a self, node: Node, edges: &'a Edges) -> impl Iterator<Item = Node> + 'a {
+        let numbers = self.numbers.get(&node).map_or(&[][..], |&number| edges.of(number));
         numbers.iter().map(|&number| self.nodes[number])
     }
 
     /// The strongly connected components, each after all that it has an edge to.
     pub fn components(&self) -> Vec<Vec<Node>> {
         let count = self.nodes.len();
-        let numbered = components(count, 0..count, |from| self.successors[from].iter().copied());
+        let numbered = components(count, 0..count, |from| self.successors.of(from).iter().copied());
         numbered.into_iter().map(|members| members.into_iter().map(|member| self.nodes[member]).collect()).collect()
     }
 
@@ -141,7 +194,7 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
 
     /// `targets`, and the nodes that lead to one of them. This is how a property spreads from callees to callers.
     pub fn leading_to(&self, targets: impl IntoIterator<Item = Node>) -> Vec<Node> {
-        self.closure(targets, &self.predecessors)
+        self.closure(targets, self.reversed())
     }
 
     /// `sources`, and the nodes that one of them leads to.
@@ -149,7 +202,7 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
         self.closure(sources, &self.successors)
     }
 
-    fn closure(&self, starts: impl IntoIterator<Item = Node>, edges: &[Vec<usize>]) -> Vec<Node> {
+    fn closure(&self, starts: impl IntoIterator<Item = Node>, edges: &Edges) -> Vec<Node> {
         let mut found = Vec::new();
         let mut is_found = vec![false; self.nodes.len()];
         let mut rest: Vec<usize> = starts.into_iter().filter_map(|node| self.numbers.get(&node).copied()).collect();
@@ -157,7 +210,7 @@ impl<Node: Copy + Eq + Hash> Graph<Node> {
             if !is_found[number] {
                 is_found[number] = true;
                 found.push(self.nodes[number]);
-                rest.extend(&edges[number]);
+                rest.extend(edges.of(number));
             }
         }
         found

@@ -4,7 +4,7 @@
 //! is not. `types` keeps such calls apart. For all other arguments it does not, since that would double its work.
 
 use super::{Action, Code, Routine};
-use crate::analysis::state::{Domain, Workspace};
+use crate::analysis::state::{Domain, Few, Workspace};
 use crate::program::PredicateId;
 use crate::program::graph::Graph;
 use crate::term::Cell;
@@ -34,7 +34,7 @@ impl Code<'_> {
     ) {
         let directed = self.directed_arguments(predicate);
         let others = (0..arguments.len()).filter(|&position| !directed.contains(position));
-        space.disturb(&others.map(|position| arguments[position]).collect::<Vec<_>>());
+        space.disturb(&others.map(|position| arguments[position]).collect::<Few<_>>());
     }
 
     fn directed_arguments(&mut self, start: PredicateId) -> Positions {

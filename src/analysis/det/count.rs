@@ -22,6 +22,38 @@ pub enum End {
 
 const ENDS: [End; 4] = [End::Exhausted, End::Committed, End::Cut, End::Stopped];
 
+/// The runs that have no answer, one and many, as bits.
+const WITHOUT_ANSWER: u16 = 0b001_001_001_001;
+const WITH_ONE: u16 = WITHOUT_ANSWER << 1;
+const WITH_MANY: u16 = WITHOUT_ANSWER << MANY;
+
+/// The runs that have some end, as bits.
+const fn with_end(end: End) -> u16 {
+    0b111 << (3 * end as usize)
+}
+
+/// Some runs, each with one more answer.
+fn with_another_answer(runs: u16) -> u16 {
+    (runs & !WITH_MANY) << 1 | runs & WITH_MANY
+}
+
+/// Some runs, with the end `new` in place of `old`.
+fn with_other_end(runs: u16, old: End, new: End) -> u16 {
+    runs & !with_end(old) | (runs & with_end(old)) >> (3 * old as usize) << (3 * new as usize)
+}
+
+/// The runs of `first ; second`. Only a run that is exhausted goes on into `second`.
+fn in_turn(first: u16, mut second: u16) -> u16 {
+    let mut runs = Count::STOP.runs | first & !with_end(End::Exhausted);
+    for answers in 0..=MANY {
+        if first & Count::bit(answers, End::Exhausted) != 0 {
+            runs |= second;
+        }
+        second = with_another_answer(second);
+    }
+    runs
+}
+
 /// A clause, or one of its goals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
@@ -82,11 +114,6 @@ impl Count {
         Self { runs: Self::bit(answers, end) | Self::bit(0, End::Stopped), overlap: None, gap: None }
     }
 
-    /// One run, without the stop that every real count has.
-    const fn only(answers: usize, end: End) -> Self {
-        Self { runs: Self::bit(answers, end), overlap: None, gap: None }
-    }
-
     const fn bit(answers: usize, end: End) -> u16 {
         1 << (3 * end as usize + answers)
     }
@@ -105,35 +132,41 @@ impl Count {
     }
 
     fn runs(self) -> impl Iterator<Item = (usize, End)> {
-        (0..12).filter(move |bit| self.runs >> bit & 1 == 1).map(|bit| (bit % 3, ENDS[bit / 3]))
+        let runs = self.runs;
+        (0..12).filter(move |bit| runs >> bit & 1 == 1).map(|bit| (bit % 3, ENDS[bit / 3]))
     }
 
     /// Makes other runs of its runs. It keeps the causes that are still needed.
     fn map<I: IntoIterator<Item = (usize, End)>>(self, mut convert: impl FnMut(usize, End) -> I) -> Self {
         let runs = self.runs().flat_map(|(answers, end)| convert(answers, end));
-        let new = runs.fold(Self::STOP, |all, (answers, end)| all.union(Self::run(answers.min(MANY), end)));
+        self.with_runs(runs.fold(0, |all, (answers, end)| all | Self::bit(answers.min(MANY), end)))
+    }
+
+    /// A count with other runs, and those of its causes that are still needed.
+    fn with_runs(self, runs: u16) -> Self {
+        let new = Self { runs: runs | Self::STOP.runs, overlap: None, gap: None };
         Self { overlap: self.overlap.filter(|_| new.may_repeat()), gap: self.gap.filter(|_| new.may_fail()), ..new }
     }
 
     pub fn may_succeed(self) -> bool {
-        self.runs().any(|(answers, _)| answers > 0)
+        self.runs & (WITH_ONE | WITH_MANY) != 0
     }
 
     pub fn may_fail(self) -> bool {
-        self.runs().any(|(answers, end)| answers == 0 && end != End::Stopped)
+        self.runs & WITHOUT_ANSWER & !with_end(End::Stopped) != 0
     }
 
     pub fn may_repeat(self) -> bool {
-        self.runs().any(|(answers, _)| answers == MANY)
+        self.runs & WITH_MANY != 0
     }
 
     pub fn may_cut(self) -> bool {
-        self.runs().any(|(_, end)| end == End::Cut)
+        self.runs & with_end(End::Cut) != 0
     }
 
     /// Whether it may succeed and still leave the next alternative to be tried.
     pub fn may_go_on(self) -> bool {
-        self.runs().any(|(answers, end)| answers > 0 && end == End::Exhausted)
+        self.runs & with_end(End::Exhausted) & !WITHOUT_ANSWER != 0
     }
 
     /// Whether it has all runs of `other`.
@@ -149,28 +182,22 @@ impl Count {
     /// `self ; other`
     pub fn or(self, other: Self) -> Self {
         let causes = Self { overlap: self.overlap.or(other.overlap), gap: other.gap.or(self.gap), ..self };
-        causes.map(|answers, end| {
-            // Only a run that is exhausted goes on into `other`.
-            let rest = if end == End::Exhausted { other.runs() } else { Self::only(0, end).runs() };
-            rest.map(move |(more, end)| (answers + more, end))
-        })
+        causes.with_runs(in_turn(self.runs, other.runs))
     }
 
     /// `self, other`
     pub fn and(self, other: Self) -> Self {
         // What `other` does behind none, one and many answers of `self`.
-        let twice = other.or(other);
-        let after = [Self::NONE, other, twice.union(twice.or(other))];
+        let twice = in_turn(other.runs, other.runs);
+        let after = [Self::NONE.runs, other.runs, twice | in_turn(twice, other.runs)];
 
-        let with_both_causes = self.union(Self { runs: 0, ..other });
-        with_both_causes.map(|answers, end| {
-            after[answers].runs().map(move |(answers, last)| (answers, if last == End::Exhausted { end } else { last }))
-        })
+        let runs = self.runs().fold(0, |all, (answers, end)| all | with_other_end(after[answers], End::Exhausted, end));
+        self.union(other).with_runs(runs)
     }
 
     /// With the end `new` in place of `old`.
     pub fn ending(self, old: End, new: End) -> Self {
-        self.map(|answers, end| [(answers, if end == old { new } else { end })])
+        self.with_runs(with_other_end(self.runs, old, new))
     }
 
     /// As `call/1` sees it.

@@ -22,7 +22,7 @@ const PLANNED_FACTS: usize = 200_000;
 /// The counts of a solver's tables, found when they are asked for.
 pub struct Determinism {
     setting: Setting,
-    plans: FxHashMap<TableId, TablePlan>,
+    plans: FxHashMap<TableId, Box<TablePlan>>,
     /// By the number of the table.
     counts: Vec<Count>,
     /// How many more facts of large tables it may tell apart. A call that needs more may have any number of answers.
@@ -36,6 +36,8 @@ struct TablePlan {
     obstacle: Option<Cause>,
     /// It is tabled, and its arguments are ground or moded, so all its answers are one.
     is_once: bool,
+    /// The tables that it rests on, until those have been counted.
+    callees: Option<Vec<TableId>>,
 }
 
 /// The counts so far, as a plan reads them.
@@ -92,11 +94,9 @@ impl Determinism {
         // Plan the tables that it rests on and that are new.
         let mut work = Vec::new();
         let graph = Graph::explore([table], |next| {
-            if self.plans.contains_key(&next) || solver.is_stopped() {
-                return Vec::new();
-            }
-            work.push(next);
-            self.plan(solver, next)
+            let callees = if solver.is_stopped() { None } else { self.plan(solver, next).callees.take() };
+            work.extend(callees.is_some().then_some(next));
+            callees.unwrap_or_default()
         });
         solver.poll()?;
 
@@ -127,8 +127,15 @@ impl Determinism {
         table: TableId,
     ) -> Result<Option<(&Choice, Vec<Count>)>> {
         self.count(solver, table)?;
-        let TablePlan { clauses, obstacle, .. } = &self.plans[&table];
+        let TablePlan { clauses, obstacle, .. } = &*self.plans[&table];
         Ok(obstacle.is_none().then(|| (clauses, clauses.counts(&Snapshot { counts: &self.counts, solver }))))
+    }
+
+    /// The same without the counts, which would need the plans of all that the table leads to.
+    pub fn cases(&mut self, solver: &mut Solver<'_, Product>, table: TableId) -> Result<Option<&Choice>> {
+        let TablePlan { clauses, obstacle, .. } = self.plan(solver, table);
+        solver.poll()?;
+        Ok(obstacle.is_none().then_some(clauses))
     }
 
     /// The choice among the clauses of a table that has been counted.
@@ -163,8 +170,16 @@ impl Determinism {
         Some(facts.into_iter().map(|fact| Clause::new(&solver.code, fact, None)).collect())
     }
 
-    /// Makes the plan of a table, and returns the tables that it rests on.
-    fn plan(&mut self, solver: &mut Solver<'_, Product>, table: TableId) -> Vec<TableId> {
+    /// The plan of a table, which is made if need be.
+    fn plan(&mut self, solver: &mut Solver<'_, Product>, table: TableId) -> &mut TablePlan {
+        if !self.plans.contains_key(&table) {
+            let plan = self.new_plan(solver, table);
+            self.plans.insert(table, Box::new(plan));
+        }
+        self.plans.get_mut(&table).expect("the plan has just been made")
+    }
+
+    fn new_plan(&mut self, solver: &mut Solver<'_, Product>, table: TableId) -> TablePlan {
         let alternatives = self.alternatives(solver, table);
         let is_too_large = alternatives.is_none();
         let mut planner = Planner::new(solver, &self.setting, table);
@@ -185,8 +200,7 @@ impl Determinism {
 
         solver.code.charge(size_of::<TablePlan>() + clauses.bytes());
         let is_once = is_ground_and_tabled(solver, table) || self.setting.always_one_answer.contains(&table);
-        self.plans.insert(table, TablePlan { clauses, obstacle, is_once });
-        callees
+        TablePlan { clauses, obstacle, is_once, callees: Some(callees) }
     }
 }
 

@@ -38,6 +38,9 @@ impl Product {
         let modes = &mut self.modes;
         let old = &leaves.modes;
         let count = leaves.types.len();
+        if count <= MAX_OPEN_LEAVES {
+            return None;
+        }
         let open: Vec<usize> = (0..count).filter(|&leaf| !modes.entails(old, leaf, &Description::Ground)).collect();
         if open.len() <= MAX_OPEN_LEAVES {
             return None;

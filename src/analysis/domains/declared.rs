@@ -1,6 +1,6 @@
 //! `declared`: `any`, or one of the disjoint types of the program's type blocks (TR-485 §3 and §5).
 
-use super::per_leaf::Lattice;
+use super::per_leaf::{Lattice, Values};
 use crate::analysis::domains::notation;
 use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
 use crate::program::{Program, TypeId, Types};
@@ -86,9 +86,9 @@ impl Lattice for Declared {
         self.with_key(terms.key(term), arguments)
     }
 
-    fn destruct(&mut self, terms: &Terms, term: Cell, value: Value) -> Option<Vec<Value>> {
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: Value) -> Option<Values<Value>> {
         let (id, constructor) = self.types.with_constructor(terms.key(term))?;
-        (value == Some(id)).then(|| constructor.arguments.clone())
+        (value == Some(id)).then(|| Values::from_slice(&constructor.arguments))
     }
 
     fn show(&mut self, program: &mut Program, value: Value) -> String {

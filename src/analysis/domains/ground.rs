@@ -1,6 +1,6 @@
 //! `ground`: whether a term is certainly free of variables (TR-485 §7).
 
-use super::per_leaf::Lattice;
+use super::per_leaf::{Lattice, Values};
 use crate::analysis::state::{Cut, Description, Limit, Policy, Terms};
 use crate::program::{Program, Types};
 use crate::term::Cell;
@@ -45,8 +45,8 @@ impl Lattice for Ground {
         self.part_of(arguments)
     }
 
-    fn destruct(&mut self, terms: &Terms, term: Cell, is_ground: bool) -> Option<Vec<bool>> {
-        Some(vec![is_ground; terms.arguments(term).len()])
+    fn destruct(&mut self, terms: &Terms, term: Cell, is_ground: bool) -> Option<Values<bool>> {
+        Some(Values::from_elem(is_ground, terms.arguments(term).len()))
     }
 
     fn part_of(&mut self, whole: &[bool]) -> bool {

@@ -1,9 +1,8 @@
 //! A whole domain from one lattice value for each leaf, by the inward and outward propagation of TR-485 §5.
 
-use crate::analysis::state::{Description, Domain, Holder, Overwritten, Pattern, Policy, Shown, Strategy, Terms};
+use crate::analysis::state::{Description, Domain, Few, Holder, Overwritten, Pattern, Policy, Shown, Strategy, Terms};
 use crate::program::Program;
-use crate::term::{Cell, Functor};
-use rustc_hash::FxHashSet;
+use crate::term::{Cell, CycleGuard, Functor};
 use smallvec::SmallVec;
 use std::hash::Hash;
 
@@ -75,7 +74,7 @@ pub trait Lattice {
     }
 
     /// Inward propagation: the sets for the arguments of a bound `term`, given that it is in the set `value`.
-    fn destruct(&mut self, terms: &Terms, term: Cell, value: Self::Value) -> Option<Vec<Self::Value>>;
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: Self::Value) -> Option<Values<Self::Value>>;
 
     /// The set for a term whose variables all occur in terms of the sets `whole`.
     fn part_of(&mut self, _whole: &[Self::Value]) -> Self::Value {
@@ -151,11 +150,11 @@ impl<L: Lattice> Domain for PerLeaf<L> {
 
     fn bind(&mut self, leaves: &mut Self::Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
         let mut first = Some((term, leaves[leaf]));
-        let mut rest = Vec::new();
-        let mut seen = FxHashSet::default();
+        let mut rest = Few::new();
+        let mut guard = CycleGuard::new(terms);
         while let Some((cell, value)) = first.take().or_else(|| rest.pop()) {
             let cell = terms.resolve(cell);
-            if value == L::ANY || cell.is_compound() && !seen.insert((cell, value)) {
+            if value == L::ANY || cell.is_compound() && !guard.enter((cell, value), terms.arguments(cell).len()) {
                 continue;
             }
             if let Some(inner) = terms.leaf(cell) {
@@ -179,7 +178,12 @@ impl<L: Lattice> Domain for PerLeaf<L> {
                 None => self.0.construct(terms, cell, arguments),
             }
         };
-        cells.iter().map(|&cell| terms.fold(cell, &mut combine)).collect()
+        let mut values = Values::with_capacity(cells.len());
+        for &cell in cells {
+            let cell = terms.resolve(cell);
+            values.push(if cell.is_compound() { terms.fold(cell, &mut combine) } else { combine(cell, &[]) });
+        }
+        values
     }
 
     fn assume(&mut self, leaves: &mut Self::Leaves, leaf: usize, description: &Description) -> bool {

@@ -209,7 +209,7 @@ impl<'p, D: Domain> Solver<'p, D> {
     pub fn unknown(&mut self, width: usize) -> PatternId {
         let mut space = Workspace::empty(&mut self.domain);
         let cells = space.unknowns(width);
-        self.patterns.intern(space.pattern(&cells, |_| Cut::LEAVES))
+        self.patterns.of_terms(&mut space, &cells, |_| Cut::LEAVES)
     }
 
     /// The pattern of inputs of which nothing is said.
@@ -217,7 +217,7 @@ impl<'p, D: Domain> Solver<'p, D> {
         let mut space = Workspace::empty(&mut self.domain);
         let cells = space.unknowns(width);
         space.assume_acyclic();
-        self.patterns.intern(space.pattern(&cells, |_| Cut::LEAVES))
+        self.patterns.of_terms(&mut space, &cells, |_| Cut::LEAVES)
     }
 
     fn drop_tables(&mut self) {
@@ -391,7 +391,7 @@ impl<'p, D: Domain> Solver<'p, D> {
 
         let mut pairs = routine.rule.head.iter().zip(key.roots());
         if is_reached && pairs.all(|(&head, &argument)| space.unify_imported(&routine.rule.terms, head, argument)) {
-            let state = self.patterns.intern(space.close(&routine.steps[0].live, self.policy.state_cut));
+            let state = self.patterns.of_variables(&mut space, &routine.steps[0].live, self.policy.state_cut);
             let activation = self.activate(table, id, position);
             self.arrive(activation, 0, state);
         }

@@ -40,7 +40,7 @@ impl Departure {
         let all_variables = keeps_variables.then(|| patterns.intern(all_variables(space, routine)));
         let mut states = SmallVec::new();
         for &next in routine.steps[step].next.iter().rev() {
-            states.push((next, patterns.intern(space.close(&routine.steps[next].live, cut))));
+            states.push((next, patterns.of_variables(space, &routine.steps[next].live, cut)));
         }
         Self { states, all_variables }
     }
@@ -185,7 +185,7 @@ impl<D: Domain> Solver<'_, D> {
             (Action::Gather { template }, Some(rest)) => {
                 let pair = [space.import(terms, *template), space.attach(&self.patterns[rest])[0]];
                 let list = space.terms.compound(Functor::LIST.name, &pair);
-                let longer = self.patterns.intern(space.pattern(&[list], |_| policy.exit_cut));
+                let longer = self.patterns.of_terms(&mut space, &[list], |_| policy.exit_cut);
                 self.exit(table, longer, None);
                 return Request::Nothing;
             }
@@ -196,8 +196,8 @@ impl<D: Domain> Solver<'_, D> {
             (Action::Exit, _) => {
                 let head = space.import_all(terms, &routine.rule.head);
                 let called = self.code.called_arguments(self.tables[table.0 as usize].callee);
-                let solution = space.pattern(&head, |position| cut_of(position, &called, policy.exit_cut));
-                let solution = self.patterns.intern(solution);
+                let solution =
+                    self.patterns.of_terms(&mut space, &head, |position| cut_of(position, &called, policy.exit_cut));
                 self.exit(table, solution, Some(routine_id));
                 return Request::Nothing;
             }
@@ -243,7 +243,7 @@ impl<D: Domain> Solver<'_, D> {
                 let is_predicate = matches!(callee, Callee::Predicate(_));
                 let cut = if is_predicate || is_reexecution { policy.call_cut } else { policy.state_cut };
                 let called = self.code.called_arguments(callee);
-                let key = self.patterns.intern(space.pattern(&arguments, |position| cut_of(position, &called, cut)));
+                let key = self.patterns.of_terms(&mut space, &arguments, |position| cut_of(position, &called, cut));
                 if D::IS_NUMERIC {
                     let both: Vec<Cell> = [space.import_all(terms, &routine.rule.head), arguments].concat();
                     let both = self.patterns.intern(space.pattern(&both, |_| policy.state_cut));

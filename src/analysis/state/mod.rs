@@ -28,7 +28,7 @@ pub use linear::Linear;
 pub use named::{Definitions, Named, Scope};
 pub use overwriting::{Overwritten, Slot};
 pub use pattern::Pattern;
-pub use patterns::{Admission, PatternId, Patterns};
+pub use patterns::{Admission, PatternId, Patterns, spread};
 pub use policy::{Cut, Limit, Policy, Strategy, Widening};
 pub use positions::{Origin, Position, PositionFact};
 pub use structures::{STRUCTURES, Shape, Structure};

@@ -1,11 +1,15 @@
 //! Patterns: canonical descriptions of tuples of terms. Keys, solutions and the bindings at a goal are all patterns.
 
 use super::Cut;
-use super::terms::{Few, Terms};
+use super::terms::Terms;
 use crate::term::Cell;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
+
+/// A list that is not moved, and so may have much room on the stack.
+pub(super) type Scratch<T> = SmallVec<[T; 64]>;
 
 /// A set of tuples of terms: their common structure, and what a domain knows of the leaves.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,35 +52,33 @@ impl Hasher for ByteCount {
 }
 
 impl Terms {
-    fn with_roots(width: usize) -> Self {
-        let mut terms = Self::with_capacity(3 * width + 3);
-        terms.cells_mut().resize(width, Cell::NIL);
-        terms
-    }
-
     /// A canonical copy of `roots`, each as far as its cut allows, and the term that each new leaf stands for.
     pub fn canonical(&self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> (Self, Vec<Cell>) {
-        let (terms, sources) = self.canonical_knowing(roots, cut_of, false, |_| false);
-        (terms, sources.into_vec())
+        let mut copy = Self::default();
+        let mut sources = Scratch::new();
+        self.copy_canonically(roots, cut_of, false, |_| false, (&mut copy, &mut sources));
+        (copy, sources.into_vec())
     }
 
-    /// The same, knowing which leaves are ground. If `shares_parts`, a compound term that is cut off in several places
-    /// is one leaf.
-    pub(super) fn canonical_knowing(
+    /// The same into `copy` and `sources`, knowing which leaves are ground. If `shares_parts`, a compound term that is
+    /// cut off in several places is one leaf.
+    pub(super) fn copy_canonically(
         &self,
         roots: &[Cell],
         cut_of: impl Fn(usize) -> Cut,
         shares_parts: bool,
         mut is_ground: impl FnMut(usize) -> bool,
-    ) -> (Self, Few<Cell>) {
-        let mut copy = Self::with_roots(roots.len());
-        let mut sources = Few::new();
-        let mut copied_leaves = Few::from_elem(None, self.leaf_cells().len());
+        (copy, sources): (&mut Self, &mut Scratch<Cell>),
+    ) {
+        copy.reset(roots.len());
+        let mut copied_leaves = Scratch::new();
+        copied_leaves.resize(self.leaf_cells().len(), None);
         let mut copied_parts = FxHashMap::default();
         let mut size = 0;
 
         // Each item is a slot of the copy, the term for it, the root that it is under, and its depth.
-        let mut work: Few<_> = roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)).collect();
+        let mut work = Scratch::new();
+        work.extend(roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)));
         let mut next = 0;
         while let Some(&(slot, cell, root, depth)) = work.get(next) {
             next += 1;
@@ -111,7 +113,6 @@ impl Terms {
             };
             copy.set(slot, copied);
         }
-        (copy, sources)
     }
 
     /// Whether two cells of a canonical copy are the same term.
@@ -120,15 +121,20 @@ impl Terms {
     }
 }
 
-/// Anti-unification: the structure that two patterns have in common, and the terms of either that its leaves stand for.
-pub(super) fn generalize<L>(left: &Pattern<L>, right: &Pattern<L>) -> (Terms, Few<Cell>, Few<Cell>) {
+/// Anti-unification. `common` becomes the structure that two patterns share, and `lefts` and `rights` get the terms of
+/// either that its leaves stand for.
+pub(super) fn generalize<L>(
+    left: &Pattern<L>,
+    right: &Pattern<L>,
+    common: &mut Terms,
+    [lefts, rights]: &mut [Scratch<Cell>; 2],
+) {
     let one = &left.terms;
     let other = &right.terms;
-    let mut common = Terms::with_roots(left.width);
-    let mut lefts = Few::new();
-    let mut rights = Few::new();
+    common.reset(left.width);
 
-    let mut work: Few<_> = (0..left.width).map(|slot| (slot, one.get(slot), other.get(slot))).collect();
+    let mut work = Scratch::new();
+    work.extend((0..left.width).map(|slot| (slot, one.get(slot), other.get(slot))));
     let mut next = 0;
     while let Some(&(slot, a, b)) = work.get(next) {
         next += 1;
@@ -150,5 +156,4 @@ pub(super) fn generalize<L>(left: &Pattern<L>, right: &Pattern<L>) -> (Terms, Fe
         };
         common.set(slot, cell);
     }
-    (common, lefts, rights)
 }

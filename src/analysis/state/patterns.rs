@@ -1,7 +1,7 @@
 //! Interned patterns, and the lattice operations on them.
 
-use super::pattern::{Pattern, generalize};
-use super::{Domain, Limit, Terms, Widening};
+use super::pattern::{Pattern, Scratch, generalize};
+use super::{Cut, Domain, Limit, Terms, Widening, Workspace};
 use crate::term::Cell;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -31,6 +31,8 @@ pub struct Patterns<L> {
     structures: HashTable<(u64, Arc<Terms>)>,
     /// The joins and widenings that have been computed.
     joins: FxHashMap<(PatternId, PatternId, Widening), PatternId>,
+    /// The structure of the pattern that is being made. Most are known, and so need no memory of their own.
+    draft: Terms,
     cells: usize,
     /// The memory of `patterns` and `structures`.
     bytes: usize,
@@ -43,6 +45,7 @@ impl<L> Default for Patterns<L> {
             ids: HashTable::new(),
             structures: HashTable::new(),
             joins: FxHashMap::default(),
+            draft: Terms::default(),
             cells: 0,
             bytes: 0,
         }
@@ -50,7 +53,7 @@ impl<L> Default for Patterns<L> {
 }
 
 /// A short hash as a table needs it, which looks at both its ends.
-fn spread(hash: u32) -> u64 {
+pub fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
@@ -80,22 +83,51 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         self.bytes + self.joins.capacity() * size_of::<[PatternId; 5]>() + self.ids.capacity() * size_of::<[u32; 3]>()
     }
 
-    pub fn intern(&mut self, mut pattern: Pattern<L>) -> PatternId {
-        self.cells += pattern.terms.len();
-        let structure_hash = FxBuildHasher.hash_one(&pattern.terms);
-        let hash = FxBuildHasher.hash_one((structure_hash, &pattern.leaves)) as u32;
-        if let Some(&(_, id)) = self.ids.find(spread(hash), |&(other, id)| other == hash && self[id] == pattern) {
+    pub fn intern(&mut self, pattern: Pattern<L>) -> PatternId {
+        self.intern_parts(Some(&pattern.terms), pattern.width, pattern.leaves)
+    }
+
+    /// Interns the pattern of some terms, as `Workspace::pattern` makes it.
+    pub fn of_terms<D: Domain<Leaves = L>>(
+        &mut self,
+        space: &mut Workspace<'_, D>,
+        roots: &[Cell],
+        cut_of: impl Fn(usize) -> Cut,
+    ) -> PatternId {
+        let leaves = space.describe_into(&mut self.draft, roots, cut_of);
+        self.intern_parts(None, roots.len(), leaves)
+    }
+
+    /// Interns the pattern of the variables `live` of a clause, as `Workspace::close` makes it.
+    pub fn of_variables<D: Domain<Leaves = L>>(
+        &mut self,
+        space: &mut Workspace<'_, D>,
+        live: &[usize],
+        cut: Cut,
+    ) -> PatternId {
+        let mut roots = Scratch::new();
+        roots.extend(live.iter().map(|&variable| space.variable(variable)));
+        self.of_terms(space, &roots, |_| cut)
+    }
+
+    /// Interns the pattern that has `terms`, or else the draft, as its structure.
+    fn intern_parts(&mut self, terms: Option<&Terms>, width: usize, leaves: L) -> PatternId {
+        let terms = terms.unwrap_or(&self.draft);
+        self.cells += terms.len();
+        let structure_hash = FxBuildHasher.hash_one(terms);
+        let hash = FxBuildHasher.hash_one((structure_hash, &leaves)) as u32;
+        let is_same = |known: &Pattern<L>| known.width == width && known.leaves == leaves && *known.terms == *terms;
+        if let Some(&(_, id)) = self.ids.find(spread(hash), |&(other, id)| other == hash && is_same(&self[id])) {
             return id;
         }
 
         // Share the structure with the patterns that have it already.
-        let is_same = |(other, terms): &(u64, Arc<Terms>)| *other == structure_hash && *terms == pattern.terms;
-        if let Some((_, known)) = self.structures.find(structure_hash, is_same) {
-            pattern.terms = known.clone();
-        } else {
-            self.bytes += 2 * (size_of::<Terms>() + pattern.terms.len() * size_of::<Cell>());
-            self.structures.insert_unique(structure_hash, (structure_hash, pattern.terms.clone()), |&(hash, _)| hash);
-        }
+        let is_same = |(other, known): &(u64, Arc<Terms>)| *other == structure_hash && **known == *terms;
+        let entry = self.structures.entry(structure_hash, is_same, |&(hash, _)| hash).or_insert_with(|| {
+            self.bytes += 2 * (size_of::<Terms>() + terms.len() * size_of::<Cell>());
+            (structure_hash, Arc::new(terms.clone()))
+        });
+        let pattern = Pattern { terms: entry.get().1.clone(), width, leaves };
 
         let id = PatternId(self.patterns.len() as u32);
         self.bytes += pattern.bytes();
@@ -155,26 +187,35 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
             return known;
         }
 
-        // Bring both to the structure that they have in common.
-        let left = &self[old];
-        let right = &self[new];
-        let (terms, before, after) = if left.terms == right.terms {
-            (left.terms.clone(), left.leaves.clone(), right.leaves.clone())
-        } else {
-            let (terms, lefts, rights) = generalize(left, right);
-            let before = domain.project(&left.leaves, &left.terms, &lefts);
-            let after = domain.project(&right.leaves, &right.terms, &rights);
-            (terms.into(), before, after)
+        // The domain combines the leaves. `None` stands for no change.
+        let combine_leaves = |domain: &mut D, before: &L, after: &L| {
+            let joined = Some(domain.join(before, after)).filter(|joined| joined != before)?;
+            Some(match widening {
+                Widening::Careful => domain.widen(before, joined),
+                Widening::Hasty => domain.widen_hastily(before, joined),
+                Widening::None => joined,
+            })
         };
 
-        // The domain combines the leaves.
-        let joined = domain.join(&before, &after);
-        let leaves = match widening {
-            Widening::Careful if joined != before => domain.widen(&before, joined),
-            Widening::Hasty if joined != before => domain.widen_hastily(&before, joined),
-            _ => joined,
+        // First both must have the same structure: the one that they have in common.
+        let left = &self.patterns[old.0 as usize];
+        let right = &self.patterns[new.0 as usize];
+        let combined = if Arc::ptr_eq(&left.terms, &right.terms) {
+            match combine_leaves(domain, &left.leaves, &right.leaves) {
+                Some(leaves) => self.with_leaves(old, leaves),
+                None => {
+                    self.cells += left.terms.len();
+                    old
+                }
+            }
+        } else {
+            let mut sources = [Scratch::new(), Scratch::new()];
+            generalize(left, right, &mut self.draft, &mut sources);
+            let before = domain.project(&left.leaves, &left.terms, &sources[0]);
+            let after = domain.project(&right.leaves, &right.terms, &sources[1]);
+            let leaves = combine_leaves(domain, &before, &after).unwrap_or(before);
+            self.intern_parts(None, left.width, leaves)
         };
-        let combined = self.intern(Pattern { terms, width: left.width, leaves });
         self.joins.insert((old, new, widening), combined);
         combined
     }

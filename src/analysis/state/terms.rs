@@ -3,16 +3,24 @@
 use crate::term::{Cell, Store};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
+use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
 /// A list for the length of one operation, which seldom needs to allocate.
 pub type Few<T> = SmallVec<[T; 16]>;
 
 /// A store in which every variable is a leaf. A leaf's number is in the cell behind its variable.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Terms {
     store: Store,
     leaves: Few<Cell>,
+}
+
+impl Hash for Terms {
+    /// The store tells where the leaves are.
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.store.hash(hasher);
+    }
 }
 
 impl Terms {
@@ -30,6 +38,15 @@ impl Terms {
         copy
     }
 
+    /// Starts again with `width` cells that are yet to be set.
+    pub(super) fn reset(&mut self, width: usize) {
+        self.leaves.clear();
+        self.store.truncate(0);
+        self.cells_mut().reserve(3 * width + 3);
+        self.cells_mut().resize(width, Cell::NIL);
+    }
+
+    #[inline]
     pub fn new_leaf(&mut self) -> Cell {
         let leaf = self.store.new_var();
         self.store.push(Cell::size(self.leaves.len()));
@@ -43,6 +60,7 @@ impl Terms {
     }
 
     /// The number of the leaf that a term is.
+    #[inline]
     pub fn leaf(&self, cell: Cell) -> Option<usize> {
         let cell = self.resolve(cell);
         cell.is_var().then(|| self.get(cell.address() + 1).to_size())
@@ -59,8 +77,15 @@ impl Terms {
     }
 
     /// The leaves in `cells`, in ascending order. One that occurs more than once is there more than once.
-    pub fn occurrences(&self, cells: &[Cell]) -> Vec<usize> {
-        let mut found = Vec::new();
+    pub fn occurrences(&self, cells: &[Cell]) -> Few<usize> {
+        let mut found = Few::new();
+        self.visit_leaves(cells, |leaf| found.push(leaf));
+        found.sort_unstable();
+        found
+    }
+
+    /// Shows the leaves in `cells` to `visit`. One that occurs more than once is shown more than once.
+    pub fn visit_leaves(&self, cells: &[Cell], mut visit: impl FnMut(usize)) {
         let mut rest = Few::from_slice(cells);
 
         // A walk that passes more cells than the store has is in shared terms. From then on, each term is entered at
@@ -69,8 +94,11 @@ impl Terms {
         let mut visits: FxHashMap<Cell, u8> = FxHashMap::default();
         while let Some(cell) = rest.pop() {
             let cell = self.resolve(cell);
-            found.extend(self.leaf(cell));
             free_cells = free_cells.saturating_sub(1);
+            if let Some(leaf) = self.leaf(cell) {
+                visit(leaf);
+                continue;
+            }
             if cell.is_compound() && free_cells == 0 {
                 let count = visits.entry(cell).or_default();
                 if *count == 2 {
@@ -78,14 +106,12 @@ impl Terms {
                 }
                 *count += 1;
             }
-            rest.extend_from_slice(self.arguments(cell));
+            rest.extend(self.arguments(cell).iter().copied());
         }
-        found.sort_unstable();
-        found
     }
 
     /// The distinct leaves in `cells`, in ascending order.
-    pub fn leaves_in(&self, cells: &[Cell]) -> Vec<usize> {
+    pub fn leaves_in(&self, cells: &[Cell]) -> Few<usize> {
         let mut leaves = self.occurrences(cells);
         leaves.dedup();
         leaves
@@ -98,12 +124,19 @@ impl Terms {
             return combine(root, &[]);
         }
 
+        // Most terms are flat.
+        let mut values: Few<T> = Few::new();
+        let parts = self.arguments(root).iter().map(|&argument| self.resolve(argument));
+        if parts.clone().all(|part| !part.is_compound()) {
+            values.extend(parts.map(|part| combine(part, &[])));
+            return combine(root, &values);
+        }
+
         // A walk that takes more steps than this is in shared terms, and remembers their values from then on.
         let mut free_steps = 2 * self.len();
         let mut known: FxHashMap<Cell, T> = FxHashMap::default();
 
         // A compound term is on the stack twice: to push its arguments, and then to combine their values.
-        let mut values: Few<T> = Few::new();
         let mut work: Few<_> = smallvec![(root, false)];
         while let Some((cell, has_arguments)) = work.pop() {
             free_steps = free_steps.saturating_sub(1);

@@ -1,5 +1,6 @@
 //! The bindings of one clause while a step changes them.
 
+use super::pattern::Scratch;
 use super::terms::Few;
 use super::{Cut, Description, Domain, Pattern, Strategy, Terms};
 use crate::program::Types;
@@ -39,14 +40,23 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// The pattern of some terms. `cut_of` tells for each position how much structure is kept.
     pub fn pattern(&mut self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> Pattern<D::Leaves> {
+        let mut terms = Terms::default();
+        let leaves = self.describe_into(&mut terms, roots, cut_of);
+        Pattern { terms: terms.into(), width: roots.len(), leaves }
+    }
+
+    /// Writes the structure of that pattern into `structure`, and returns its leaves.
+    pub(super) fn describe_into(
+        &mut self,
+        structure: &mut Terms,
+        roots: &[Cell],
+        cut_of: impl Fn(usize) -> Cut,
+    ) -> D::Leaves {
         let is_ground = |leaf| self.domain.entails(&self.leaves, leaf, &Description::Ground);
         let shares_parts = D::STRATEGY == Strategy::Reexecuting;
-        let (terms, sources) = self.terms.canonical_knowing(roots, cut_of, shares_parts, is_ground);
-        Pattern {
-            terms: terms.into(),
-            width: roots.len(),
-            leaves: self.domain.project(&self.leaves, &self.terms, &sources),
-        }
+        let mut sources = Scratch::new();
+        self.terms.copy_canonically(roots, cut_of, shares_parts, is_ground, (structure, &mut sources));
+        self.domain.project(&self.leaves, &self.terms, &sources)
     }
 
     /// The pattern of the clause's variables `live`: the counterpart of `open`.
@@ -121,6 +131,11 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// The value of a term of the clause, whose terms are in `clause`.
     pub fn import(&mut self, clause: &Store, cell: Cell) -> Cell {
+        let cell = clause.resolve(cell);
+        if cell.is_var() {
+            let value = self.variable(cell.address());
+            return self.terms.resolve(value);
+        }
         let mut work = Few::new();
         let root = self.import_layer(clause, cell, &mut work);
         while let Some((slot, cell)) = work.pop() {
@@ -215,7 +230,11 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     fn bind(&mut self, leaf: usize, term: Cell) -> bool {
         let variable = self.terms.leaf_cells()[leaf];
-        if term.is_compound() && self.terms.subterms(term).any(|part| part == variable) {
+        let mut occurs = false;
+        if term.is_compound() {
+            self.terms.visit_leaves(&[term], |inner| occurs |= inner == leaf);
+        }
+        if occurs {
             // There is no occurs check, so this may succeed. The cyclic term stays a leaf.
             self.disturb(&[term]);
             return self.domain.assume(&mut self.leaves, leaf, &Description::Compound);

@@ -109,7 +109,7 @@ impl Hinter<'_, '_> {
     /// does not.
     fn is_telling(&self, site: Visit, clash: &Clash) -> bool {
         // An empty list is all that is left where an earlier goal has no answer on this system.
-        let is_empty = clash.sides[1].classes == 0 && clash.sides[1].keys == [Cell::NIL];
+        let is_empty = clash.sides[1].classes == 0 && *clash.sides[1].keys == [Cell::NIL];
         let is_lookup =
             self.checker.called_predicate(site).is_some_and(|one| self.checker.solver.code.has_only_facts(one));
         !is_empty && (!is_lookup || clash.kind != ClashKind::Constants)

@@ -130,7 +130,7 @@ impl Hinter<'_, '_> {
         let key = self.key_text(loss.key);
         let message =
             format!("{name} has no case for {key}, which this call passes in its {} argument", ordinal(loss.position));
-        let expected = self.node_text(&Node { classes: 0, keys: taken, parts: Vec::new() });
+        let expected = self.node_text(&Node { classes: 0, keys: taken.into(), parts: Default::default() });
         let fault = Fault::new(code::MISSING_CASE, message)
             .comparing(expected, &key)
             .fixed_by(self.new_clause(dispatcher, loss));

@@ -6,7 +6,7 @@ mod cache;
 pub use antecedents::antecedents;
 pub use cache::{Cache, with_cache};
 
-use super::per_leaf::Lattice;
+use super::per_leaf::{Lattice, Values};
 use crate::analysis::domains::notation;
 use crate::analysis::state::{Cut, Description, Limit, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
@@ -134,9 +134,9 @@ impl Lattice for TypeSets {
         self.with_key(terms.key(term), arguments)
     }
 
-    fn destruct(&mut self, terms: &Terms, term: Cell, set: TypeSet) -> Option<Vec<TypeSet>> {
+    fn destruct(&mut self, terms: &Terms, term: Cell, set: TypeSet) -> Option<Values<TypeSet>> {
         let key = terms.key(term);
-        let unknown = vec![Self::ANY; terms.arguments(term).len()];
+        let unknown = Values::from_elem(Self::ANY, terms.arguments(term).len());
         let possible = set & self.with_key(key, &unknown);
         match self.types.with_constructor(key) {
             _ if possible == 0 => None,

@@ -3,7 +3,7 @@
 use super::bits::Bits;
 use super::positions::Positions;
 use super::supports::{self, Supports};
-use crate::analysis::state::Terms;
+use crate::analysis::state::{Few, Terms};
 use crate::term::Cell;
 
 /// How far a leaf is instantiated. `Var` means free: unbound, and without attributes.
@@ -297,17 +297,23 @@ impl Leaves {
 
     /// Describes each of `cells` as a leaf of a new tuple.
     pub fn project(&self, terms: &Terms, cells: &[Cell]) -> Self {
-        let sides: Vec<Side> = cells.iter().map(|&cell| self.side(terms, cell)).collect();
-        let old: Vec<_> = self.each.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)).collect();
-        let parts: Vec<Bits> = sides.iter().map(|side| side.leaves.clone()).collect();
+        let mut sides = Few::new();
+        sides.extend(cells.iter().map(|&cell| self.side(terms, cell)));
+        let mut each = Vec::with_capacity(cells.len());
+        if sides.iter().all(|side| side.mode == Mode::Ground) {
+            each.resize_with(cells.len(), Leaf::ground);
+            return Self { each, positions: Positions::default() };
+        }
 
-        let leaf = |((side, &cell), supports): ((&Side, &Cell), Supports)| {
-            let is_unbound = terms.leaf(cell).is_some_and(|leaf| self.each[leaf].is_unbound);
-            let sharers = (0..parts.len()).filter(|&other| side.sharers.intersects(&parts[other])).collect();
+        let mut old = Few::new();
+        old.extend(self.each.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)));
+        supports::project(&old, sides.iter().map(|side| &side.leaves), |new, supports| {
+            let side = &sides[new];
+            let is_unbound = terms.leaf(cells[new]).is_some_and(|leaf| self.each[leaf].is_unbound);
+            let sharers = (0..sides.len()).filter(|&other| side.sharers.intersects(&sides[other].leaves)).collect();
             let is_plain = self.are_plain(&side.leaves);
-            Leaf { mode: side.mode, is_unbound, is_plain, is_linear: side.is_linear, sharers, supports }
-        };
-        let each = sides.iter().zip(cells).zip(supports::project(&old, &parts)).map(leaf).collect();
+            each.push(Leaf { mode: side.mode, is_unbound, is_plain, is_linear: side.is_linear, sharers, supports });
+        });
         Self { each, positions: Positions::default() }
     }
 

@@ -1,19 +1,39 @@
 //! Groundness dependencies: "X is ground once Y and Z are", which holds for good once it holds.
 
 use super::bits::Bits;
+use crate::analysis::state::Few;
+use smallvec::SmallVec;
 
 /// The most supports that a leaf keeps, so that every operation is polynomial. Leaving one out only loses a dependency.
 const MAX_SUPPORTS: usize = 12;
 
 /// The supports of a term: sets of leaves that together have all its variables, so that it is ground once they are.
 /// None contains another.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Supports(Vec<Bits>);
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
+pub struct Supports(SmallVec<[Bits; 2]>);
+
+impl Clone for Supports {
+    /// Each step copies all leaves, and nearly all of those have at most one support.
+    #[inline]
+    fn clone(&self) -> Self {
+        match self.0.as_slice() {
+            [] => Self::default(),
+            [only] => Self::only(only.clone()),
+            _ => Self(self.0.clone()),
+        }
+    }
+}
 
 impl Supports {
     /// The supports of a ground term: the empty set.
     pub fn ground() -> Self {
-        Self(vec![Bits::default()])
+        Self::only(Bits::default())
+    }
+
+    fn only(support: Bits) -> Self {
+        let mut supports = Self::default();
+        supports.0.push(support);
+        supports
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Bits> {
@@ -62,30 +82,41 @@ impl Supports {
     }
 }
 
+/// The supports of some leaves together, given those that have been `found` for each.
+fn of_all(found: &[Supports], leaves: &Bits) -> Supports {
+    if leaves.iter().any(|leaf| found[leaf].0.is_empty()) {
+        return Supports::default();
+    }
+    let mut each = leaves.iter().map(|leaf| &found[leaf]);
+    let first = each.next().map_or_else(Supports::ground, Supports::clone);
+    each.fold(first, |all, one| all.product(one))
+}
+
 /// Carries dependencies over to a new tuple, each term of which has the old leaves in one of `parts`.
 ///
-/// `old` has the supports of each old leaf, or `None` if it is ground.
-pub fn project(old: &[Option<&Supports>], parts: &[Bits]) -> Vec<Supports> {
+/// `old` has the supports of each old leaf, or `None` if it is ground. Those of each new leaf are given to `take`.
+pub fn project<'a>(
+    old: &[Option<&Supports>],
+    parts: impl Iterator<Item = &'a Bits> + Clone,
+    mut take: impl FnMut(usize, Supports),
+) {
     // Find supports of each old leaf among the new ones. To begin with, each term supports the leaves in it.
-    let mut found: Vec<Supports> =
-        old.iter().map(|leaf| if leaf.is_none() { Supports::ground() } else { Supports::default() }).collect();
-    for (new, leaves) in parts.iter().enumerate() {
+    let mut found = Few::new();
+    found.extend(old.iter().map(|leaf| if leaf.is_none() { Supports::ground() } else { Supports::default() }));
+    for (new, leaves) in parts.clone().enumerate() {
         for leaf in leaves.iter() {
             found[leaf].insert(Bits::of(new));
         }
     }
-    let of_all = |found: &[Supports], leaves: &Bits| match leaves.iter().any(|leaf| found[leaf].0.is_empty()) {
-        true => Supports::default(),
-        false => leaves.iter().fold(Supports::ground(), |all, leaf| all.product(&found[leaf])),
-    };
 
     // Each round follows every dependency one step further.
     for _ in 0..old.len() {
         let mut has_grown = false;
         for (leaf, supports) in old.iter().enumerate() {
-            for support in supports.iter().flat_map(|supports| supports.iter()) {
-                for new in of_all(&found, support).0 {
-                    has_grown |= found[leaf].insert(new);
+            let Some(supports) = supports else { continue };
+            for support in supports.iter() {
+                for new in of_all(&found, support).iter() {
+                    has_grown |= found[leaf].insert(new.clone());
                 }
             }
         }
@@ -94,5 +125,7 @@ pub fn project(old: &[Option<&Supports>], parts: &[Bits]) -> Vec<Supports> {
         }
     }
 
-    parts.iter().enumerate().map(|(new, leaves)| of_all(&found, leaves).normalized(new)).collect()
+    for (new, leaves) in parts.enumerate() {
+        take(new, of_all(&found, leaves).normalized(new));
+    }
 }

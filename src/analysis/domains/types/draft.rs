@@ -1,9 +1,14 @@
 //! From any deterministic graph to its interned, minimal form.
 
 use super::graph::{Graph, Node, Type};
-use crate::program::graph::components;
+use crate::analysis::state::Few;
+use crate::program::graph::visit_components;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use std::hash::Hash;
+
+/// So many states of a graph that is being made are searched without an index.
+const FEW_STATES: usize = 16;
 
 /// An argument in a graph that is being made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,6 +29,28 @@ impl Part {
     }
 }
 
+/// The states of a graph that is being made, numbered as they come up.
+struct States<State> {
+    all: Few<State>,
+    /// The numbers of those after the first few.
+    numbers: FxHashMap<State, usize>,
+}
+
+impl<State: Copy + Eq + Hash> States<State> {
+    fn number(&mut self, state: State) -> usize {
+        let mut number = self.all.len();
+        match self.all.iter().take(FEW_STATES).position(|&known| known == state) {
+            Some(known) => return known,
+            None if number >= FEW_STATES => number = *self.numbers.entry(state).or_insert(number),
+            None => {}
+        }
+        if number == self.all.len() {
+            self.all.push(state);
+        }
+        number
+    }
+}
+
 impl Graph {
     /// The type of the state `root`, where `expand` gives the node of each state.
     pub fn unfold<State: Copy + Eq + Hash>(
@@ -31,78 +58,89 @@ impl Graph {
         root: State,
         mut expand: impl FnMut(&mut Self, State) -> Node<Part<State>>,
     ) -> Type {
-        let mut states = vec![root];
-        let mut numbers = FxHashMap::from_iter([(root, 0)]);
-        let mut nodes = Vec::new();
-        while let Some(&state) = states.get(nodes.len()) {
+        let mut states = States { all: smallvec![root], numbers: FxHashMap::default() };
+        let mut nodes: SmallVec<[Node<Part>; 8]> = SmallVec::new();
+        while let Some(&state) = states.all.get(nodes.len()) {
             nodes.push(expand(self, state).map(|&part| match part {
                 Part::Known(known) => Part::Known(known),
-                Part::Open(state) => Part::Open(*numbers.entry(state).or_insert_with(|| {
-                    states.push(state);
-                    states.len() - 1
-                })),
+                Part::Open(state) => Part::Open(states.number(state)),
             }));
         }
-        self.finish(nodes)
+        self.finish(&mut nodes)
     }
 
     /// Interns a graph, and returns the type of its first node.
-    pub fn finish(&mut self, nodes: Vec<Node<Part>>) -> Type {
+    pub fn finish(&mut self, nodes: &mut [Node<Part>]) -> Type {
         self.finish_all(nodes)[0]
     }
 
     /// Interns a graph, and returns the type of each node. One that the first does not lead to gets `none`.
-    pub fn finish_all(&mut self, mut nodes: Vec<Node<Part>>) -> Vec<Type> {
-        drop_empty_cases(&mut nodes);
+    pub fn finish_all(&mut self, nodes: &mut [Node<Part>]) -> Few<Type> {
+        drop_empty_cases(nodes);
 
         // Intern the strongly connected components from the bottom up.
-        let mut places: Vec<Part> = (0..nodes.len()).map(Part::Open).collect();
-        for component in components(nodes.len(), [0], |node| nodes[node].parts.iter().filter_map(|part| part.open())) {
+        let mut places = Few::new();
+        places.extend((0..nodes.len()).map(Part::Open));
+        let successors = |node: usize| nodes[node].parts.iter().filter_map(|part| part.open());
+        visit_components(nodes.len(), [0], successors, |component| {
+            if let &[only] = component
+                && successors(only).all(|node| node != only)
+            {
+                let known = |&part: &Part| part.open().map_or(part, |node| places[node]).known().unwrap_or(Type::NONE);
+                places[only] = Part::Known(self.intern(nodes[only].map(known)));
+                return;
+            }
+
             for (local, &node) in component.iter().enumerate() {
                 places[node] = Part::Open(local);
             }
             let place = |&part: &Part| part.open().map_or(part, |node| places[node]);
-            let types = self.intern_component(component.iter().map(|&node| nodes[node].map(place)).collect());
-            for (&node, &known) in component.iter().zip(&types) {
+            let cycle: SmallVec<[_; 1]> = component.iter().map(|&node| nodes[node].map(place)).collect();
+            for (&node, known) in component.iter().zip(self.intern_cycle(&cycle)) {
                 places[node] = Part::Known(known);
             }
-        }
-        places.into_iter().map(|place| place.known().unwrap_or(Type::NONE)).collect()
+        });
+        places.iter().map(|place| place.known().unwrap_or(Type::NONE)).collect()
     }
 
-    /// Interns one strongly connected component, and returns the type of each of its nodes.
-    fn intern_component(&mut self, nodes: Vec<Node<Part>>) -> Vec<Type> {
+    /// Interns a strongly connected component that has a cycle, and returns the type of each of its nodes.
+    fn intern_cycle(&mut self, nodes: &[Node<Part>]) -> Few<Type> {
+        // It may be an unrolling of a cycle that it refers to, which can only be the newest.
+        let parts = nodes.iter().flat_map(|node| &node.parts);
+        let newest = parts.filter_map(|part| part.known()).max();
+        let mut candidates = newest.into_iter().flat_map(|newest| self.cycle(newest));
+        if let Some(types) = candidates.find_map(|candidate| self.match_onto(nodes, candidate)) {
+            return types;
+        }
+
+        // Otherwise its minimal form tells whether it is known. One node is minimal.
+        if nodes.len() == 1 {
+            return smallvec![self.intern_minimal(nodes)];
+        }
+        let (minimal, positions) = minimize(nodes);
+        let start = self.intern_minimal(&minimal);
+        positions.into_iter().map(|position| Type(start.0 + position as u32)).collect()
+    }
+
+    /// Interns a cycle in its canonical form, and returns the type of its first node.
+    fn intern_minimal(&mut self, nodes: &[Node<Part>]) -> Type {
+        if let Some(&known) = self.cycles.get(nodes) {
+            return known;
+        }
         let first = self.next();
         let numbered = |&part: &Part| match part {
             Part::Known(known) => known,
             Part::Open(local) => Type(first + local as u32),
         };
-        if nodes[0].parts.iter().all(|part| matches!(part, Part::Known(_))) {
-            return vec![self.intern(nodes[0].map(numbered))];
-        }
-
-        // It may be an unrolling of a cycle that it refers to, which can only be the newest.
-        let parts = nodes.iter().flat_map(|node| &node.parts);
-        let newest = parts.filter_map(|part| part.known()).max();
-        let mut candidates = newest.into_iter().flat_map(|newest| self.cycle(newest));
-        if let Some(types) = candidates.find_map(|candidate| self.match_onto(&nodes, candidate)) {
-            return types;
-        }
-
-        // Otherwise its minimal form tells whether it is known.
-        let (minimal, positions) = minimize(&nodes);
-        let start = self.cycles.get(&minimal).copied().unwrap_or_else(|| {
-            let start = self.add(minimal.iter().map(|node| node.map(numbered)).collect(), true);
-            self.cycles.insert(minimal, start);
-            start
-        });
-        positions.into_iter().map(|position| Type(start.0 + position as u32)).collect()
+        let start = self.add(Vec::from_iter(nodes.iter().map(|node| node.map(numbered))), true);
+        self.cycles.insert(nodes.to_vec(), start);
+        start
     }
 
     /// The type of each node, if the first is `candidate`.
-    fn match_onto(&self, nodes: &[Node<Part>], candidate: Type) -> Option<Vec<Type>> {
-        let mut types = vec![Type::NONE; nodes.len()];
-        let mut work = vec![(Part::Open(0), candidate)];
+    fn match_onto(&self, nodes: &[Node<Part>], candidate: Type) -> Option<Few<Type>> {
+        let mut types = Few::from_elem(Type::NONE, nodes.len());
+        let mut work: Few<_> = smallvec![(Part::Open(0), candidate)];
         while let Some((part, wanted)) = work.pop() {
             match part {
                 Part::Known(known) if known == wanted => {}
@@ -120,7 +158,7 @@ impl Graph {
 
 /// Removes the cases that have no finite term.
 fn drop_empty_cases(nodes: &mut [Node<Part>]) {
-    let mut has_term = vec![false; nodes.len()];
+    let mut has_term = Few::from_elem(false, nodes.len());
     let is_possible = |parts: &[Part], has_term: &[bool]| {
         parts.iter().all(|&part| match part {
             Part::Known(known) => known != Type::NONE,

@@ -5,9 +5,12 @@
 //! A *parameter* stands for a type that is not known, which may be `any`. It is a case whose key is a variable, and it
 //! may overlap the other cases. Each operation is sound for every choice of the parameters.
 
-use crate::analysis::state::Description;
+use crate::analysis::state::{Description, spread};
 use crate::term::{Atom, Cell, Functor};
-use rustc_hash::{FxHashMap, FxHashSet};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use std::hash::BuildHasher;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -77,14 +80,14 @@ pub fn class_of(key: Cell) -> u8 {
 pub struct Node<Part = Type> {
     pub classes: u8,
     /// In ascending order.
-    pub keys: Vec<Cell>,
+    pub keys: SmallVec<[Cell; 2]>,
     /// The arguments of all cases, end to end.
-    pub parts: Vec<Part>,
+    pub parts: SmallVec<[Part; 4]>,
 }
 
 impl<Part> Node<Part> {
     pub fn of_classes(classes: u8) -> Self {
-        Self { classes, keys: Vec::new(), parts: Vec::new() }
+        Self { classes, keys: SmallVec::new(), parts: SmallVec::new() }
     }
 
     pub fn push(&mut self, key: Cell, parts: impl IntoIterator<Item = Part>) {
@@ -106,7 +109,11 @@ impl<Part> Node<Part> {
     }
 
     pub fn map<Other>(&self, convert: impl FnMut(&Part) -> Other) -> Node<Other> {
-        Node { classes: self.classes, keys: self.keys.clone(), parts: self.parts.iter().map(convert).collect() }
+        Node {
+            classes: self.classes,
+            keys: SmallVec::from_slice(&self.keys),
+            parts: self.parts.iter().map(convert).collect(),
+        }
     }
 
     /// Whether a parameter is among its cases.
@@ -130,7 +137,7 @@ impl Node {
 }
 
 /// Roughly what a node takes besides its cases, with its entries in the maps.
-const NODE_BYTES: usize = 224;
+const NODE_BYTES: usize = 192;
 
 /// An interned node, and what has been computed of it.
 struct Entry {
@@ -140,14 +147,23 @@ struct Entry {
     height: u32,
     /// The numbers of the types that it is mutually recursive with, itself included; none if it is not recursive.
     cycle: std::ops::Range<u32>,
+    /// It has at most this many nodes with arguments, and none of its nodes has more cases than `most_cases`. The largest
+    /// value of either stands for any number.
+    most_nodes: u8,
+    most_cases: u8,
+    /// A memo for `coarsen`.
+    coarse: Option<Type>,
+}
+
+fn hash_of(node: &Node) -> u32 {
+    FxBuildHasher.hash_one(node) as u32
 }
 
 /// All types of an analysis, and memos of the operations on them.
 pub struct Graph {
     entries: Vec<Entry>,
-    by_node: FxHashMap<Arc<Node>, Type>,
-    /// Room for the node that `constructor` looks for.
-    sought: Node,
+    /// Each with the hash of its node.
+    by_node: HashTable<(u32, Type)>,
     all_keys: FxHashSet<Cell>,
     /// The memory of the nodes.
     node_bytes: usize,
@@ -155,7 +171,6 @@ pub struct Graph {
     pub(super) meets: FxHashMap<(Type, Type), Type>,
     pub(super) joins: FxHashMap<(Type, Type), Type>,
     pub(super) widenings: FxHashMap<(Type, Type), Type>,
-    pub(super) coarsenings: FxHashMap<Type, Type>,
     pub(super) list_elements: FxHashMap<Type, Option<Type>>,
     /// The name of each parameter, by the address of its key.
     pub(super) parameters: Vec<Atom>,
@@ -170,15 +185,13 @@ impl Default for Graph {
     fn default() -> Self {
         let mut graph = Self {
             entries: Vec::new(),
-            by_node: FxHashMap::default(),
-            sought: Node::of_classes(0),
+            by_node: HashTable::new(),
             all_keys: FxHashSet::default(),
             node_bytes: 0,
             inclusions: FxHashMap::default(),
             meets: FxHashMap::default(),
             joins: FxHashMap::default(),
             widenings: FxHashMap::default(),
-            coarsenings: FxHashMap::default(),
             list_elements: FxHashMap::default(),
             parameters: Vec::new(),
             cycles: FxHashMap::default(),
@@ -209,13 +222,9 @@ impl Graph {
         if parts.contains(&Type::NONE) {
             return Type::NONE;
         }
-
-        // Most are known, and need no node of their own to be found.
-        let sought = &mut self.sought;
-        sought.keys.clear();
-        sought.parts.clear();
-        sought.push(key, parts.iter().copied());
-        self.by_node.get(sought).copied().unwrap_or_else(|| self.add(vec![self.sought.clone()], false))
+        let mut node = Node::of_classes(0);
+        node.push(key, parts.iter().copied());
+        self.intern(node)
     }
 
     /// The parameter of this name.
@@ -236,12 +245,14 @@ impl Graph {
     pub fn element(&self, list: Type) -> Option<Type> {
         let node = &self[list];
         let parts = node.case(CONS).filter(|parts| parts[1] == list && node.classes == 0)?;
-        (node.keys == [Cell::NIL, CONS]).then_some(parts[0])
+        (*node.keys == [Cell::NIL, CONS]).then_some(parts[0])
     }
 
     /// The type of a node that is not recursive. None of its parts may be empty.
     pub(super) fn intern(&mut self, node: Node) -> Type {
-        self.by_node.get(&node).copied().unwrap_or_else(|| self.add(vec![node], false))
+        let hash = hash_of(&node);
+        let known = self.by_node.find(spread(hash), |&(other, one)| other == hash && *self[one] == node);
+        known.map(|&(_, one)| one).unwrap_or_else(|| self.add([node], false))
     }
 
     /// The number that the next new type gets.
@@ -250,25 +261,45 @@ impl Graph {
     }
 
     /// Adds nodes that equal no known ones, and returns the type of the first.
-    pub(super) fn add(&mut self, nodes: Vec<Node>, is_cycle: bool) -> Type {
+    pub(super) fn add(&mut self, new: impl AsRef<[Node]> + IntoIterator<Item = Node>, is_cycle: bool) -> Type {
         let first = self.next();
+        let nodes = new.as_ref();
         let below = || nodes.iter().flat_map(|node| &node.parts).filter_map(|part| self.entries.get(part.0 as usize));
         let is_ground = nodes.iter().all(|node| node.classes & !class::GROUND == 0 && !node.has_parameter())
             && below().all(|entry| entry.is_ground);
         let height = below().map(|entry| entry.height + 1).max().unwrap_or(0);
         let cycle = if is_cycle { first..first + nodes.len() as u32 } else { 0..0 };
 
-        for node in nodes.into_iter().map(Arc::new) {
+        let at_most = |count: usize| u8::try_from(count).unwrap_or(u8::MAX);
+        let own_nodes = at_most(nodes.iter().filter(|node| !node.parts.is_empty()).count());
+        let most_nodes = below().map(|entry| entry.most_nodes).fold(own_nodes, u8::saturating_add);
+        let own_cases = nodes.iter().map(|node| at_most(node.keys.len()));
+        let most_cases = below().map(|entry| entry.most_cases).chain(own_cases).max().unwrap_or(0);
+
+        for node in new.into_iter().map(Arc::new) {
             self.node_bytes += NODE_BYTES + size_of_val(&*node.keys) + size_of_val(&*node.parts);
             self.all_keys.extend(&node.keys);
-            self.by_node.insert(node.clone(), Type(self.next()));
-            self.entries.push(Entry { node, is_ground, height, cycle: cycle.clone() });
+            let hash = hash_of(&node);
+            self.by_node.insert_unique(spread(hash), (hash, Type(self.next())), |&(hash, _)| spread(hash));
+            let cycle = cycle.clone();
+            self.entries.push(Entry { node, is_ground, height, cycle, most_nodes, most_cases, coarse: None });
         }
         Type(first)
     }
 
     pub fn is_ground(&self, of: Type) -> bool {
         self.entries[of.0 as usize].is_ground
+    }
+
+    /// Whether a type certainly has at most so many nodes with arguments, and so many cases in each node.
+    pub(super) fn is_within(&self, of: Type, nodes: usize, cases: usize) -> bool {
+        let entry = &self.entries[of.0 as usize];
+        usize::from(entry.most_nodes) <= nodes && usize::from(entry.most_cases) <= cases
+    }
+
+    /// What `coarsen` has made of a type, if it has met it.
+    pub(super) fn coarsening(&mut self, of: Type) -> &mut Option<Type> {
+        &mut self.entries[of.0 as usize].coarse
     }
 
     pub fn height(&self, of: Type) -> u32 {

@@ -46,11 +46,15 @@ impl Leaves {
         if self.fresh == 0 {
             return 0;
         }
-        let occurrences = terms.occurrences(cells);
-        let occurs_once = |leaf: usize| occurrences.iter().filter(|&&other| other == leaf).count() == 1;
+        let mut seen = 0;
+        let mut repeated = 0;
+        terms.visit_leaves(cells, |leaf| {
+            repeated |= seen & bit(leaf);
+            seen |= bit(leaf);
+        });
         let mut fresh = 0;
         for (position, &cell) in cells.iter().enumerate() {
-            if terms.leaf(cell).is_some_and(|leaf| self.is_fresh(leaf) && occurs_once(leaf)) {
+            if terms.leaf(cell).is_some_and(|leaf| self.fresh & !repeated & bit(leaf) != 0) {
                 fresh |= bit(position);
             }
         }
@@ -134,7 +138,7 @@ impl Domain for TypeDomain {
 
     fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
         if leaves.fresh != 0 && !leaves.is_fresh(leaf) {
-            leaves.lose_freshness(&terms.leaves_in(&[term]));
+            terms.visit_leaves(&[term], |inner| leaves.lose_freshness(&[inner]));
         }
         leaves.lose_freshness(&[leaf]);
         self.each.bind(&mut leaves.types, leaf, terms, term)
@@ -173,7 +177,7 @@ impl Domain for TypeDomain {
 
     fn principal_functors(&mut self, leaves: &Leaves, leaf: usize) -> Option<Vec<Cell>> {
         let node = &self.graph()[leaves[leaf]];
-        (node.classes == 0 && !node.has_parameter()).then(|| node.keys.clone())
+        (node.classes == 0 && !node.has_parameter()).then(|| node.keys.to_vec())
     }
 
     fn may_share(&mut self, leaves: &Leaves, left: usize, right: usize) -> bool {

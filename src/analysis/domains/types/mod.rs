@@ -24,7 +24,7 @@ mod widening;
 
 pub use leaves::TypeDomain;
 
-use super::per_leaf::Lattice;
+use super::per_leaf::{Lattice, Values};
 use crate::analysis::state::{Cut, Description, Holder, Limit, Overwritten, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor};
@@ -217,13 +217,13 @@ impl Lattice for Inferred {
         self.graph.coarsen(exact)
     }
 
-    fn destruct(&mut self, terms: &Terms, term: Cell, value: Type) -> Option<Vec<Type>> {
+    fn destruct(&mut self, terms: &Terms, term: Cell, value: Type) -> Option<Values<Type>> {
         if self.graph.admits_var(value) {
-            return Some(vec![Type::ANY; terms.arguments(term).len()]);
+            return Some(Values::from_elem(Type::ANY, terms.arguments(term).len()));
         }
         let node = &self.graph[value];
         match boxed_class(terms, term) {
-            Some(class) => (node.classes & class != 0).then(Vec::new),
+            Some(class) => (node.classes & class != 0).then(Values::new),
             None => node.arguments(terms.key(term)).map(Iterator::collect),
         }
     }

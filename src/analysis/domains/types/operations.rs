@@ -2,6 +2,7 @@
 
 use super::draft::Part;
 use super::graph::{CONS, Graph, Node, Type, arity, class, class_of};
+use crate::analysis::state::Few;
 use crate::term::Cell;
 use rustc_hash::FxHashSet;
 
@@ -22,7 +23,7 @@ impl Graph {
 
         // Inclusion is a greatest fixpoint: a pair that is being tested is assumed to hold.
         let mut assumed = FxHashSet::default();
-        let mut work = vec![(wide, narrow)];
+        let mut work = Few::from_slice(&[(wide, narrow)]);
         while let Some(pair @ (outer, inner)) = work.pop() {
             let holds = self.known_inclusion(outer, inner).unwrap_or_else(|| {
                 let has_case = |(key, parts): (Cell, &[Type])| {
@@ -159,8 +160,10 @@ impl Graph {
 
     /// The type of all lists of some elements.
     pub fn list(&mut self, element: Type) -> Type {
-        let parts = vec![Part::Known(element), Part::Open(0)];
-        self.finish(vec![Node { classes: 0, keys: vec![Cell::NIL, CONS], parts }])
+        let mut node = Node::of_classes(0);
+        node.push(Cell::NIL, []);
+        node.push(CONS, [Part::Known(element), Part::Open(0)]);
+        self.finish(&mut [node])
     }
 
     /// The type of the elements, if all terms of a type are lists.
@@ -189,21 +192,21 @@ impl Graph {
     }
 
     /// The keys that any of some types has, in ascending order.
-    fn keys(&self, types: &[Type]) -> Vec<Cell> {
-        let mut keys: Vec<Cell> = types.iter().flat_map(|&one| &self[one].keys).copied().collect();
+    fn keys(&self, types: &[Type]) -> Few<Cell> {
+        let mut keys: Few<Cell> = types.iter().flat_map(|&one| &self[one].keys).copied().collect();
         keys.sort_unstable();
         keys.dedup();
         keys
     }
 
     /// The classes and keys of the union of `types`.
-    pub(super) fn outline(&self, types: &[Type]) -> (u8, Vec<Cell>) {
+    pub(super) fn outline(&self, types: &[Type]) -> (u8, Few<Cell>) {
         let mut classes = types.iter().fold(0, |classes, &one| classes | self[one].classes);
         if classes & class::GROUND_COMPOUND != 0 && !types.iter().all(|&one| self.is_ground(one)) {
             classes |= class::COMPOUND;
         }
         let mut keys = self.keys(types);
-        keys.retain(|&key| classes & class_of(key) == 0);
+        keys.retain(|&mut key| classes & class_of(key) == 0);
         (classes, keys)
     }
 }

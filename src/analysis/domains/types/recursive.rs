@@ -34,7 +34,7 @@ impl Inferred {
             nodes.push(self.node_of(description, &mut states));
         }
 
-        let types = self.graph.finish_all(nodes);
+        let types = self.graph.finish_all(&mut nodes);
         for (description, &found) in states.descriptions.into_iter().zip(&types) {
             if let Description::Named(named) = &description
                 && found != Type::NONE

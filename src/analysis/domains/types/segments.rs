@@ -12,8 +12,9 @@
 use super::graph::{CONS, Graph, Type};
 use super::leaves::{Leaves, TypeDomain};
 use crate::analysis::domains::per_leaf::Values;
-use crate::analysis::state::{Domain, Terms};
+use crate::analysis::state::{Domain, Few, Terms};
 use crate::term::{Cell, atom};
+use smallvec::{SmallVec, smallvec};
 
 /// The most list cells and segments that are followed from one term.
 const MAX_STEPS: usize = 256;
@@ -82,11 +83,17 @@ impl TypeDomain {
         cells: &[Cell],
         projected: &[Type],
     ) -> Vec<Segment> {
+        // A leaf leads to another cell only if it is listed again, or if a segment starts at it.
+        let mut ways_on: SmallVec<[u8; 64]> = smallvec![0; terms.leaf_cells().len()];
+        let starts = leaves.segments.iter().map(|segment| terms.leaf_cells()[segment.start]);
+        for leaf in cells.iter().copied().chain(starts).filter_map(|cell| terms.leaf(cell)) {
+            ways_on[leaf] = ways_on[leaf].saturating_add(1);
+        }
+
         let mut segments = Vec::new();
         for (start, &cell) in cells.iter().enumerate() {
-            let is_plain_leaf = leaves.segments.is_empty() && terms.leaf(cell).is_some();
-            let is_repeated = || cells.iter().filter(|&&other| other == cell).count() > 1;
-            if is_plain_leaf && !is_repeated() || !is_open_list(&mut self.each.0.graph, projected[start]) {
+            let is_dead_end = terms.leaf(cell).is_some_and(|leaf| ways_on[leaf] == 1);
+            if is_dead_end || !is_open_list(&mut self.each.0.graph, projected[start]) {
                 continue;
             }
 
@@ -105,13 +112,13 @@ impl TypeDomain {
     }
 
     /// The terms that list cells and segments lead to from `start`, each with the type of the elements on the way.
-    fn tails(&mut self, leaves: &Leaves, terms: &Terms, start: Cell) -> Vec<(Cell, Type)> {
+    fn tails(&mut self, leaves: &Leaves, terms: &Terms, start: Cell) -> Few<(Cell, Type)> {
         let cell_of = |leaf: usize| terms.resolve(terms.leaf_cells()[leaf]);
-        let mut tails = vec![(terms.resolve(start), Type::NONE)];
+        let mut tails: Few<_> = smallvec![(terms.resolve(start), Type::NONE)];
         for next in 0..MAX_STEPS {
             let Some(&(cell, before)) = tails.get(next) else { break };
             let leaving = leaves.segments.iter().filter(|segment| cell_of(segment.start) == cell);
-            let mut steps: Vec<_> = leaving.map(|segment| (cell_of(segment.end), segment.element)).collect();
+            let mut steps: Few<_> = leaving.map(|segment| (cell_of(segment.end), segment.element)).collect();
             if let Some([head, tail]) = terms.matching(cell, atom::DOT) {
                 steps.push((terms.resolve(tail), self.type_at(&leaves.types, terms, head)));
             }

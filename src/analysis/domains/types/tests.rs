@@ -65,7 +65,7 @@ fn operations_agree_with_membership() {
         let mut types = vec![Type::NONE, Type::ANY, Type::GROUND];
         for _ in 0..6 {
             let draft = random_draft(&mut rng, &types);
-            let made = graph.finish(draft.clone());
+            let made = graph.finish(&mut draft.clone());
             let node_of = |part| match part {
                 Part::Known(known) => graph[known].map(|&part| Part::Known(part)),
                 Part::Open(node) => Node::clone(&draft[node]),

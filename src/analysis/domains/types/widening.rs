@@ -4,6 +4,7 @@
 
 use super::draft::Part;
 use super::graph::{CONS, Graph, Node, Type, arity, class, class_of};
+use crate::analysis::state::Few;
 use crate::term::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,8 +14,10 @@ const MAX_NODES: usize = 32;
 const MAX_PRUNED: usize = 8;
 /// A deeper type may have only this many such nodes. So this is the longest list that is kept element by element.
 const MAX_HEIGHT: u32 = 10;
+/// A node may have this many cases from any class.
+const FEW_CASES: usize = 4;
 /// A node with more cases than this from a class has the whole class instead.
-const MAX_CASES: [(u8, usize); 3] = [(class::INT, 4), (class::ATOM, 8), (class::GROUND_COMPOUND, 48)];
+const MAX_CASES: [(u8, usize); 3] = [(class::INT, FEW_CASES), (class::ATOM, 8), (class::GROUND_COMPOUND, 48)];
 /// Hasty widening tells the arguments of functors apart in a type with more functors than this.
 const MAX_HASTY_FUNCTORS: usize = 4;
 /// Lists that are nested more deeply share their type with their elements.
@@ -99,15 +102,14 @@ impl Graph {
 
     /// The type itself if it is small, and otherwise a small one that includes it.
     pub fn coarsen(&mut self, original: Type) -> Type {
-        if self[original].keys.is_empty() {
-            return original;
-        }
-        if let Some(&known) = self.coarsenings.get(&original) {
+        if let Some(known) = *self.coarsening(original) {
             return known;
         }
 
         let max_nodes = if self.height(original) > MAX_HEIGHT { MAX_HEIGHT as usize } else { MAX_NODES };
-        let coarse = if self.has_more_nodes(original, max_nodes) {
+        let coarse = if self.is_within(original, max_nodes, FEW_CASES) {
+            original
+        } else if self.has_more_nodes(original, max_nodes) {
             let merged = self.merge_roles(original, true);
             if !self.has_more_nodes(merged, MAX_NODES) {
                 merged
@@ -122,7 +124,8 @@ impl Graph {
         } else {
             original
         };
-        self.coarsenings.extend([(original, coarse), (coarse, coarse)]);
+        *self.coarsening(original) = Some(coarse);
+        *self.coarsening(coarse) = Some(coarse);
         coarse
     }
 
@@ -166,10 +169,10 @@ impl Graph {
     /// The nodes of a type, short of declared types.
     fn nodes(&self, root: Type) -> impl Iterator<Item = Type> {
         let mut seen = FxHashSet::from_iter([root]);
-        let mut work = vec![root];
+        let mut work = Few::from_slice(&[root]);
         std::iter::from_fn(move || {
             let one = std::iter::from_fn(|| work.pop()).find(|one| !self.declared.contains(one))?;
-            work.extend(self[one].parts.iter().filter(|&&part| seen.insert(part)));
+            work.extend(self[one].parts.iter().copied().filter(|&part| seen.insert(part)));
             Some(one)
         })
     }
@@ -189,13 +192,13 @@ impl Graph {
     }
 
     /// The classes and keys of the union of `types`, with a class in place of each crowd of keys.
-    fn thinned_outline(&self, types: &[Type]) -> (u8, Vec<Cell>) {
+    fn thinned_outline(&self, types: &[Type]) -> (u8, Few<Cell>) {
         let (mut classes, mut keys) = self.outline(types);
         classes |= self.crowded_classes(&keys);
         if classes & class::GROUND_COMPOUND != 0 && !types.iter().all(|&one| self.is_ground(one)) {
             classes |= class::COMPOUND;
         }
-        keys.retain(|&key| classes & class_of(key) == 0);
+        keys.retain(|&mut key| classes & class_of(key) == 0);
         (classes, keys)
     }
 
@@ -229,8 +232,8 @@ impl Graph {
         // Make one node of each role.
         self.unfold(Role::default(), |graph, role| {
             let mut outline = graph.thinned_outline(&members[&role]);
-            let is_list = |(classes, keys): &(u8, Vec<Cell>)| *classes == 0 && *keys == [Cell::NIL, CONS];
-            if outline == (0, vec![CONS]) {
+            let is_list = |(classes, keys): &(u8, Few<Cell>)| *classes == 0 && **keys == [Cell::NIL, CONS];
+            if outline.0 == 0 && *outline.1 == [CONS] {
                 // That a long list is not empty is not worth a longer name.
                 let tail = graph.thinned_outline(&members[&Role { is_tail: true, ..role }]);
                 outline = if is_list(&tail) { tail } else { outline };
