@@ -162,10 +162,8 @@ impl<'a> Translator<'a> {
         let is_plain = known.definition == Definition::Clauses
             && known.functor.arity <= CallPattern::MAX_ARITY
             && !program[known.module].is_library
-            && known.meta_arguments.is_none()
-            && !known.is_transparent
-            && known.table_options.has_plain_answers()
-            && !program.is_restrained(predicate);
+            && !known.table_options.is_batched
+            && program.has_plain_tables(predicate);
         let is_declared = known.is_declared_tabled;
         if is_plain && (is_declared || program.tabling(predicate).is_none()) {
             Ok(is_declared)

@@ -44,6 +44,7 @@ mod values;
 pub use answers::Answers;
 pub use model::Model;
 pub use rule::CallPattern;
+pub use values::Id;
 
 use super::arithmetic::Function;
 use crate::program::{PredicateId, Program};

@@ -33,8 +33,10 @@ impl Values {
     }
 
     /// Gives every word a new name. The numbers stay.
-    pub fn rename(&mut self, rename: impl FnMut(&mut Cell)) {
-        self.words.iter_mut().for_each(rename);
+    pub fn rename(&mut self, mut rename: impl FnMut(&mut Cell)) {
+        for word in &mut self.words {
+            rename(word);
+        }
         self.ids = self.words.iter().copied().zip(0..).collect();
     }
 

@@ -19,9 +19,7 @@ impl Machine {
         let (context, goal) = self.program.strip_module(&self.heap, self.context, goal).ok()?;
         let predicate = self.program.resolve(context, self.heap.functor(goal)?);
         self.synchronize();
-        let known = &self.program[predicate];
-        let is_plain = known.table_options.modes.is_none() && known.meta_arguments.is_none() && !known.is_transparent;
-        if !known.is_declared_tabled || !is_plain || self.program.is_restrained(predicate) {
+        if !self.program[predicate].is_declared_tabled || !self.program.has_plain_tables(predicate) {
             return None;
         }
         let variables = self.heap.variables(goal);

@@ -5,7 +5,7 @@ use super::progress::Progress;
 use super::retained::Retained;
 use super::take_over::Root;
 use crate::machine::Machine;
-use crate::machine::joins::{Answers, CallPattern, Model, Outcome, Stop};
+use crate::machine::joins::{Answers, CallPattern, Id, Model, Outcome, Stop};
 use crate::resolution::hash;
 use crate::term::{Cell, Mark};
 
@@ -89,7 +89,7 @@ impl Machine {
     }
 
     /// Makes a complete table for a call that a model has answered, unless it has one.
-    fn store_table(&mut self, pattern: CallPattern, bound: &[u32], model: &mut Model) -> Outcome {
+    fn store_table(&mut self, pattern: CallPattern, bound: &[Id], model: &mut Model) -> Outcome {
         let predicate = pattern.predicate;
         self.link_tabled(predicate);
         let mut key = vec![self.tables.links[predicate].head];

@@ -4,7 +4,7 @@
 //! table for that call starts with them. So an update costs what it adds, and not the size of the table.
 
 use crate::machine::Machine;
-use crate::machine::joins::{Answers, CallPattern, Host, Model, Outcome};
+use crate::machine::joins::{Answers, CallPattern, Host, Id, Model, Outcome};
 use crate::program::{PredicateId, Program};
 use crate::resolution::TableId;
 use crate::term::Cell;
@@ -44,7 +44,7 @@ impl Retained {
         &mut self,
         table: TableId,
         pattern: CallPattern,
-        key: &[u32],
+        key: &[Id],
         host: &mut dyn Host,
     ) -> Outcome<Answers> {
         if pattern.bound != 0 {
@@ -78,7 +78,9 @@ impl Retained {
         }
         for given in self.given.values_mut() {
             if let Given::TakenBack(answers) = given {
-                answers.words.iter_mut().for_each(&mut rename);
+                for word in &mut answers.words {
+                    rename(word);
+                }
             }
         }
         self.model.rename_words(rename);

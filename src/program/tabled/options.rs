@@ -43,13 +43,6 @@ pub struct TableOptions {
     pub modes: Option<Arc<[AnswerMode]>>,
 }
 
-impl TableOptions {
-    /// Whether a caller gets just the answers of the clauses, once they are all known.
-    pub fn has_plain_answers(&self) -> bool {
-        self.modes.is_none() && !self.is_batched
-    }
-}
-
 /// The options after `as`.
 #[derive(Clone, Copy, Default)]
 pub(in crate::program) struct DeclaredOptions {
@@ -99,6 +92,14 @@ fn read_limit(store: &Store, value: Cell) -> Result<usize> {
 }
 
 impl Program {
+    /// Whether a table of the predicate has just the answers of its clauses, for just the arguments of the call: no mode
+    /// or limit changes them, and they do not depend on the caller's module.
+    pub fn has_plain_tables(&self, predicate: PredicateId) -> bool {
+        let known = &self[predicate];
+        let ignores_module = known.meta_arguments.is_none() && !known.is_transparent;
+        ignores_module && known.table_options.modes.is_none() && !self.is_restrained(predicate)
+    }
+
     /// Adds the options after one `as` to those that have been `found` around it.
     pub(in crate::program) fn read_declared_options(
         &self,
