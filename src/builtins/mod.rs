@@ -13,7 +13,7 @@ mod continuations;
 mod control;
 pub mod coroutines;
 mod counting;
-mod database;
+pub mod database;
 mod dates;
 pub mod debugger;
 mod dicts;

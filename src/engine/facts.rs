@@ -2,14 +2,17 @@
 
 use super::channels::Source;
 use super::guard::shielded;
+use super::limits::QueryLimits;
 use super::term::Import;
 use super::{Engine, Error, IntoRow, Term};
+use crate::builtins::database;
 use crate::builtins::host::Diagnostic;
 use crate::loading::facts::{self, Options, Request};
 use crate::loading::{self, LoadProgress};
-use crate::machine::Machine;
-use crate::program::ModuleId;
-use crate::term::{self, Functor, Store};
+use crate::machine::{Machine, Purpose};
+use crate::program::{ClauseId, ModuleId, PredicateId};
+use crate::term::{self, Cell, Functor, Store, atom};
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::Path;
 
@@ -38,7 +41,7 @@ impl Engine {
         let path = path.as_ref();
         self.load(|machine| {
             let request = request(machine, predicate, options)?;
-            facts::load_file(machine, &request, path)
+            with_fresh_tables(machine, |machine| facts::load_file(machine, &request, path))
         })
     }
 
@@ -59,7 +62,7 @@ impl Engine {
     ) -> Result<Vec<Diagnostic>, Error> {
         self.load(|machine| {
             let request = request(machine, predicate, options)?;
-            facts::load_reader(machine, &request, name, &mut Source(reader))
+            with_fresh_tables(machine, |machine| facts::load_reader(machine, &request, name, &mut Source(reader)))
         })
     }
 
@@ -71,7 +74,7 @@ impl Engine {
     /// Adds a fact `name(...)` for each row, as `assertz/1` would, without parsing. On an error it adds none.
     ///
     /// The predicate becomes dynamic and incremental, even if there are no rows, unless the rows are `Vec`s, whose type
-    /// tells no arity.
+    /// tells no arity. No table stays out of date: those that do not follow the change are dropped.
     ///
     /// ```
     /// let mut engine = oldt::Engine::new();
@@ -85,23 +88,88 @@ impl Engine {
         let mut facts = Vec::new();
         let mut cells = 0;
         for row in rows {
-            let row = row.into_row().map_err(Error::from_host)?;
-            let expected = *arity.get_or_insert(row.len());
-            if row.len() != expected {
-                let number = facts.len() + 1;
-                return Err(Error::Invalid(format!("row {number} of {name}/{expected} has length {}", row.len())));
-            }
+            let row = convert_row(row, name, facts.len(), &mut arity)?;
             facts.push(self.on_machine(|machine| import_fact(machine, name, row, &mut cells))?);
         }
 
         self.on_machine(|machine| {
             let Some(arity) = arity else { return Ok(()) };
             let functor = Functor::new(machine.program.atoms.intern(name), arity);
-            let outcome = add_all(machine, functor, facts);
-            machine.synchronize();
-            outcome
+            with_fresh_tables(machine, |machine| add_all(machine, functor, facts))
         })
     }
+
+    /// Removes every fact that unifies with `name(...)` for one of the rows, and returns how many those were. On an
+    /// error it removes none.
+    ///
+    /// A variable in a row matches anything. Rules are left alone, and a static predicate is a permission error. Tables
+    /// fare as with [`add_facts`](Self::add_facts).
+    ///
+    /// ```
+    /// use oldt::{Engine, Term};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.add_facts("role", [("ann", "admin"), ("ann", "editor"), ("bob", "editor")])?;
+    /// assert_eq!(engine.remove_facts("role", [("bob", "editor"), ("bob", "admin")])?, 1);
+    /// assert_eq!(engine.remove_facts("role", [("ann", Term::variable("_"))])?, 2);
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn remove_facts<R: IntoRow>(&mut self, name: &str, rows: impl IntoIterator<Item = R>) -> Result<usize, Error> {
+        // Find all facts first, so that a bad row or an interrupt leaves the program as it was.
+        self.guarded_or_default(|engine| QueryLimits::UNTIMED.begin_task(&mut engine.machine));
+        let mut arity = R::LENGTH;
+        let mut doomed = BTreeSet::new();
+        for (position, row) in rows.into_iter().enumerate() {
+            let head = Term::compound(name, convert_row(row, name, position, &mut arity)?);
+            self.on_machine(|machine| find_facts(machine, &head, &mut doomed))?;
+        }
+
+        self.on_machine(|machine| {
+            with_fresh_tables(machine, |machine| {
+                for &(predicate, clause) in &doomed {
+                    machine.erase_clause(predicate, ClauseId(clause));
+                }
+                Ok(doomed.len())
+            })
+        })
+    }
+}
+
+/// The terms of the row at `position`. The first row sets the `arity`, if that is not known.
+fn convert_row(row: impl IntoRow, name: &str, position: usize, arity: &mut Option<usize>) -> Result<Vec<Term>, Error> {
+    let row = row.into_row().map_err(Error::from_host)?;
+    let expected = *arity.get_or_insert(row.len());
+    if row.len() != expected {
+        return Err(Error::Invalid(format!("row {} of {name}/{expected} has length {}", position + 1, row.len())));
+    }
+    Ok(row)
+}
+
+/// Changes facts, and then abolishes the tables that do not follow such a change by themselves.
+fn with_fresh_tables<T>(machine: &mut Machine, change: impl FnOnce(&mut Machine) -> T) -> T {
+    let before = machine.program.generation;
+    let outcome = change(machine);
+    machine.synchronize();
+    machine.abolish_tables_behind(before);
+    outcome
+}
+
+/// Adds to `found` the facts that unify with `head`, each as its predicate and the number of its id.
+fn find_facts(machine: &mut Machine, head: &Term, found: &mut BTreeSet<(PredicateId, u32)>) -> term::Result<()> {
+    let head = machine.heap.build(|heap| Import::default().add(head, heap, &mut machine.program.atoms))?;
+    let Some(predicate) = database::readable(machine, ModuleId::USER, head, Purpose::Retract)? else { return Ok(()) };
+
+    let id = machine.heap.new_var();
+    let head = machine.heap.compound(atom::COLON, &[Cell::from(atom::USER), head]);
+    let goal = machine.compound("$locate", &[head, id]);
+    let mut query = machine.open(ModuleId::SYSTEM, goal, &[id]);
+    while machine.next(&mut query)? {
+        let clause = ClauseId(machine.heap.resolve(query.roots[0]).to_size() as u32);
+        if machine.program[predicate].clauses.is_fact(clause) {
+            found.insert((predicate, clause.0));
+        }
+    }
+    Ok(())
 }
 
 /// Roughly what a clause takes besides its term.

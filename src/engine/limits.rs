@@ -12,6 +12,9 @@ pub struct QueryLimits {
 }
 
 impl QueryLimits {
+    /// For work that ends by itself, and whose amount the host has chosen. Only an interrupt stops it.
+    pub const UNTIMED: Self = Self { memory: None, inferences: Some(u64::MAX), time: Some(Duration::MAX) };
+
     /// Begins a task under these limits, and returns the memory limit to go back to when it ends.
     pub fn begin_task(self, machine: &mut Machine) -> usize {
         // The machine reads the limits on inferences and time only as a task begins.

@@ -1,4 +1,6 @@
 //! Finds the declared tables that may hold answers which their clauses would no longer give.
+//!
+//! The analyses must know of them. So must joins and wider tables, which would not read them as resolution does.
 
 use crate::machine::Machine;
 use crate::program::builtin::{Access, Calls};
@@ -33,10 +35,14 @@ impl Basis {
         }
     }
 
+    /// The last change that some table among them does not follow.
+    fn last_missed_change(self) -> Generation {
+        if self.has_plain_table { self.last_change } else { self.last_unfollowed_change }
+    }
+
     /// `None` if the tables are certainly up to date. Changes to globals have no date, so any may have come later.
     fn staleness(self) -> Option<Staleness> {
-        let last_missed = if self.has_plain_table { self.last_change } else { self.last_unfollowed_change };
-        if self.reads_globals || self.oldest_table.is_none_or(|oldest| last_missed > oldest) {
+        if self.reads_globals || self.oldest_table.is_none_or(|oldest| self.last_missed_change() > oldest) {
             return Some(Staleness::Possible);
         }
         self.has_unknown_calls.then_some(Staleness::IfGlobalsAreRead)
@@ -48,13 +54,39 @@ impl Machine {
     pub fn outdated_tables(&mut self) -> FxHashMap<PredicateId, Staleness> {
         let owners = self.tables.resolution.tables().map(|table| self.tables.predicate_of(table));
         let tabled: FxHashSet<PredicateId> = owners.filter(|&owner| self.program[owner].is_declared_tabled).collect();
-        if tabled.is_empty() {
-            return FxHashMap::default();
-        }
+        let bases = self.bases_of(tabled);
+        bases.into_iter().filter_map(|(predicate, basis)| Some((predicate, basis.staleness()?))).collect()
+    }
 
-        // An unknown call may lead to any predicate.
+    /// Abolishes the declared tables that may rest on a change since `generation` which they do not follow.
+    pub fn abolish_tables_behind(&mut self, generation: Generation) {
+        if self.program.generation == generation {
+            return;
+        }
+        let owners = self.tables.subsumptive.predicates_with_tables();
+        let tabled = owners.filter(|&owner| self.program[owner].is_declared_tabled).collect();
+        let mut doomed = self.bases_of(tabled);
+        doomed.retain(|_, basis| basis.last_missed_change() > generation);
+        if !doomed.is_empty() {
+            // All readers of these tables go too, so the others must not count as having read an old one.
+            if !self.tables.resolution.is_evaluating() {
+                self.tables.subsumptive.forget_keys(doomed.keys().copied());
+            }
+            self.abolish_tables(|_, predicate| doomed.contains_key(&predicate));
+        }
+        self.synchronize();
+    }
+
+    /// Whether a table of these predicates may have missed a change to one of them. They must include all their callees.
+    pub(super) fn may_have_outdated_tables(&self, predicates: &[PredicateId]) -> bool {
+        let basis = predicates.iter().map(|&id| self.dates_of(id)).fold(Basis::default(), Basis::join);
+        basis.oldest_table.is_some_and(|oldest| basis.last_missed_change() > oldest)
+    }
+
+    /// What each of these predicates rests on.
+    fn bases_of(&mut self, tabled: FxHashSet<PredicateId>) -> FxHashMap<PredicateId, Basis> {
         let graph = Graph::explore(tabled.iter().copied(), |caller| self.program.calls(caller).callees.clone());
-        let of_all = self.program.predicate_ids().map(|id| self.dates_of(id)).fold(Basis::default(), Basis::join);
+        let mut of_all = None;
 
         // Spread from callees to callers.
         let mut bases: FxHashMap<PredicateId, Basis> = FxHashMap::default();
@@ -66,11 +98,15 @@ impl Machine {
                     graph.successors(member).filter_map(|callee| bases.get(&callee).copied()).fold(basis, Basis::join);
             }
             if basis.has_unknown_calls {
-                basis = basis.join(of_all);
+                // An unknown call may lead to any predicate.
+                let all =
+                    || self.program.predicate_ids().map(|id| self.dates_of(id)).fold(Basis::default(), Basis::join);
+                basis = basis.join(*of_all.get_or_insert_with(all));
             }
             bases.extend(component.into_iter().map(|member| (member, basis)));
         }
-        tabled.into_iter().filter_map(|predicate| Some((predicate, bases.get(&predicate)?.staleness()?))).collect()
+        bases.retain(|predicate, _| tabled.contains(predicate));
+        bases
     }
 
     /// When one predicate has got its tables, and when it has last changed. Loading a library is no change.

@@ -303,19 +303,6 @@ impl Machine {
         })
     }
 
-    /// Whether one of these predicates has changed since another got a table that does not follow the change. Resolution
-    /// would read that table as it is, and joins would not.
-    fn may_have_outdated_tables(&self, predicates: &[PredicateId]) -> bool {
-        let first_table =
-            |&predicate: &PredicateId| Some((self.tables.subsumptive.first_table_at(predicate)?, predicate));
-        let Some((oldest, tabled)) = predicates.iter().filter_map(first_table).min() else { return false };
-        let follows_changes = self.program[tabled].table_options.is_incremental;
-        predicates.iter().map(|&predicate| &self.program[predicate]).any(|predicate| {
-            let is_followed = follows_changes && predicate.is_dynamic && predicate.table_options.is_incremental;
-            predicate.changed_at > oldest && !is_followed
-        })
-    }
-
     /// The position of a model that has been kept and can answer the call.
     fn retained_model(&self, root: Root) -> Option<usize> {
         let key = self.tables.resolution.key(root.table);

@@ -250,6 +250,16 @@ impl KeysByPredicate {
         }
     }
 
+    /// The predicates that have had a table since their keys were last forgotten.
+    pub fn predicates(&self) -> impl Iterator<Item = PredicateId> {
+        self.0.iter().zip(0..).filter(|(keys, _)| keys.since.is_some()).map(|(_, id)| PredicateId(id))
+    }
+
+    /// Forgets the keys of a predicate that has no tables any more, when no remaining table has read those.
+    pub fn remove(&mut self, predicate: PredicateId) {
+        *self.entry(predicate) = Keys::default();
+    }
+
     /// Forgets the keys of the predicates that have no tables any more.
     pub fn forget(&mut self, has_none: impl Fn(PredicateId) -> bool) {
         let mut oldest = None;

@@ -112,12 +112,13 @@ impl Subsumptive {
         self.sources.get(&table).copied().unwrap_or(table)
     }
 
-    /// The generation of the program before which a predicate had none of its tables, if it has any.
-    pub fn first_table_at(&self, predicate: PredicateId) -> Option<Generation> {
-        self.keys.get(predicate)?.since
+    /// The predicates that may have tables.
+    pub fn predicates_with_tables(&self) -> impl Iterator<Item = PredicateId> {
+        self.keys.predicates()
     }
 
-    /// The same, or that of an older table which they may have read before it was abolished.
+    /// The generation in which the oldest table of a predicate was made, if it has any. If they may have read an older
+    /// table before that was abolished, it is the generation of that one.
     pub fn oldest_source_at(&self, predicate: PredicateId) -> Option<Generation> {
         let keys = self.keys.get(predicate)?;
         keys.since.into_iter().chain(keys.abolished_since).min()
@@ -148,6 +149,13 @@ impl Subsumptive {
     /// Names may mean other predicates now.
     pub fn note_rebinding(&mut self) {
         self.verdicts = Verdicts::default();
+    }
+
+    /// These predicates are about to have no tables, and so are all that have read theirs.
+    pub fn forget_keys(&mut self, predicates: impl Iterator<Item = PredicateId>) {
+        for predicate in predicates {
+            self.keys.remove(predicate);
+        }
     }
 
     /// The predicates that `has_none` picks have no tables any more.

@@ -135,19 +135,8 @@ impl Machine {
 
         let stability = &self.tables.subsumptive.verdicts.by_call.get(&call)?.stability;
         let stable = stability.verdict?;
-        let is_fresh = self.are_tables_fresh(&stability.reached);
+        let is_fresh = !self.may_have_outdated_tables(&stability.reached);
         self.tables.subsumptive.verdicts.by_call.get_mut(&call)?.freshness = Some((is_fresh, self.program.generation));
         is_fresh.then_some(stable)
-    }
-
-    /// Whether no table of these predicates can have missed a change to their clauses.
-    fn are_tables_fresh(&self, predicates: &[PredicateId]) -> bool {
-        let declared = || predicates.iter().filter(|&&id| self.program[id].is_declared_tabled);
-        let follows_changes = declared().all(|&id| self.program[id].table_options.is_incremental);
-        let oldest = declared().filter_map(|&id| self.tables.subsumptive.keys.get(id)?.since).min();
-        predicates.iter().map(|&id| &self.program[id]).all(|predicate| {
-            oldest.is_none_or(|oldest| predicate.changed_at <= oldest)
-                || follows_changes && predicate.is_dynamic && predicate.table_options.is_incremental
-        })
     }
 }
