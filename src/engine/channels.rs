@@ -21,6 +21,8 @@ pub(super) struct Channels {
     error_output: Option<Sink>,
     handler: Option<Arc<Handler>>,
     diagnostics: Arc<Mutex<Vec<Diagnostic>>>,
+    /// A directive that fails is an error.
+    is_strict: bool,
 }
 
 /// A writer of the host, which the clones of an engine share.
@@ -107,16 +109,28 @@ impl Channels {
             error_output: self.error_output.clone(),
             handler: self.handler.clone(),
             diagnostics: Arc::default(),
+            is_strict: false,
         };
         copy.listen(machine);
         copy
     }
 
+    /// Chooses whether a directive that fails is an error, and returns the earlier choice.
+    pub fn set_strict(&mut self, is_strict: bool, machine: &mut Machine) -> bool {
+        let was_strict = std::mem::replace(&mut self.is_strict, is_strict);
+        self.listen(machine);
+        was_strict
+    }
+
     /// Makes a machine give its diagnostics to the host's handler, and keep them here.
-    fn listen(&self, machine: &mut Machine) {
+    pub fn listen(&self, machine: &mut Machine) {
         let handler = self.handler.clone();
         let kept = self.diagnostics.clone();
-        machine.state::<Host>().handler = Some(Box::new(move |diagnostic| {
+        let is_strict = self.is_strict;
+        machine.state::<Host>().handler = Some(Box::new(move |mut diagnostic| {
+            if is_strict && diagnostic.code == "directive-failed" {
+                diagnostic.severity = Severity::Error;
+            }
             if let Some(handler) = &handler {
                 shielded(|| handler(&diagnostic));
             }

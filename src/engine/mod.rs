@@ -5,6 +5,7 @@
 mod analyses;
 mod answer;
 mod answers;
+mod atomic;
 mod catalog;
 mod causes;
 mod channels;

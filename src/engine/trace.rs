@@ -121,6 +121,13 @@ pub fn resume(machine: &mut Machine) {
     }
 }
 
+/// Makes a machine record the steps of tabling, if it has been handed a trace that is on.
+pub fn restart(machine: &mut Machine) {
+    if machine.state::<Tracer>().sink.is_some() {
+        machine.start_table_trace(Some(Box::new(emit)));
+    }
+}
+
 /// The predicate that wraps each traced call. It is defined at the first trace, so that other engines do not pay for it.
 fn observer(machine: &mut Machine) -> PredicateId {
     let functor = Functor::new(machine.program.atoms.intern("$traced"), 2);

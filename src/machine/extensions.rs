@@ -29,6 +29,12 @@ impl Extensions {
         self.0.swap(0, position);
     }
 
+    /// Takes from `other` the values that a copy does not inherit, in place of its own.
+    pub fn take_uninherited(&mut self, other: &mut Self) {
+        self.0.retain(|(_, _, copier)| copier.is_some());
+        self.0.extend(other.0.extract_if(.., |(_, _, copier)| copier.is_none()));
+    }
+
     /// What a copy of the machine starts with.
     pub fn inheritance(&self) -> Self {
         Self(self.0.iter().filter_map(|&(id, ref state, copier)| Some((id, copier?(state), copier))).collect())

@@ -13,7 +13,7 @@
 //! | `arithmetic` | evaluation |
 //! | `constraints` | the solver behind `library(clpfd)` |
 //! | `collector`, `limits` | garbage collection, and the limits on memory and time |
-//! | `embedding`, `extensions` | what hosts and built-ins keep in a machine |
+//! | `embedding`, `extensions`, `succession` | what hosts and built-ins keep in a machine |
 
 pub mod arithmetic;
 mod backtrace;
@@ -38,6 +38,7 @@ mod linker;
 mod occurs_check;
 mod procedures;
 mod query;
+mod succession;
 mod tabling;
 mod wam;
 mod watching;

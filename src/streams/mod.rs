@@ -14,5 +14,5 @@ pub use input::{EOF_ACTIONS, EofAction, Input, Supply};
 pub use output::{BUFFERINGS, Buffering, Output, Sink};
 pub use position::{Position, column_after};
 pub use stream::{End, Stream, system_error};
-pub use table::{ROLES, Role, StreamId, Streams};
+pub use table::{ROLES, Role, StreamId, Streams, StreamsCheckpoint};
 pub use waiting::Patience;

@@ -75,6 +75,13 @@ pub struct Streams {
     next: usize,
 }
 
+/// Which streams there were at some moment, and what they were called.
+pub struct StreamsCheckpoint {
+    first_new: StreamId,
+    roles: Roles,
+    aliases: BTreeMap<Atom, StreamId>,
+}
+
 impl Default for Streams {
     fn default() -> Self {
         let open = BTreeMap::from([
@@ -141,6 +148,22 @@ impl Streams {
         let written = self.written.remove(&id)?;
         self.bytes -= written.len();
         Some(written)
+    }
+
+    pub fn checkpoint(&self) -> StreamsCheckpoint {
+        StreamsCheckpoint { first_new: StreamId(self.next), roles: self.roles, aliases: self.aliases.clone() }
+    }
+
+    /// Closes the streams that have been opened since a checkpoint, and gives the others their old aliases and roles.
+    pub fn go_back_to(&mut self, checkpoint: &StreamsCheckpoint) {
+        let opened: Vec<StreamId> = self.open.range(checkpoint.first_new..).map(|(&id, _)| id).collect();
+        for id in opened {
+            self.remove(id);
+            self.take_written(id);
+        }
+        self.aliases.clone_from(&checkpoint.aliases);
+        self.aliases.retain(|_, id| self.open.contains_key(id));
+        self.restore(checkpoint.roles);
     }
 
     /// Gives out the roles. That of a closed stream goes to the user's stream, or else to the standard one.

@@ -1,5 +1,6 @@
 //! The library as a host uses it, and the command as a person does.
 
+mod atomic;
 mod causes;
 mod closures;
 mod conversions;
@@ -9,6 +10,7 @@ mod facts;
 mod large_files;
 mod memory;
 mod owned_answers;
+mod removing;
 #[cfg(feature = "serde")]
 mod serialization;
 #[cfg(all(unix, feature = "cli"))]

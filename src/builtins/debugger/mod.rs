@@ -18,7 +18,7 @@ mod requests;
 mod state;
 mod tracer;
 
-pub use state::{Debugger, Terminal};
+pub use state::{Debugger, Settings, Terminal};
 pub use tracer::{begin_query, end_query, resume, show_tables, suspend};
 
 use super::Builtin;

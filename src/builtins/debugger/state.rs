@@ -84,3 +84,28 @@ pub struct Debugger {
     /// How many bytes standard output had got when the last line was shown.
     pub(super) output_seen: usize,
 }
+
+/// What a program can tell the debugger, apart from the rest of its state.
+pub struct Settings {
+    is_tracing: bool,
+    is_debugging: bool,
+    spy_points: BTreeSet<PredicateId>,
+    visible: Ports,
+    leashed: Ports,
+}
+
+impl Debugger {
+    pub fn settings(&self) -> Settings {
+        let &Self { is_tracing, is_debugging, visible, leashed, .. } = self;
+        Settings { is_tracing, is_debugging, spy_points: self.spy_points.clone(), visible, leashed }
+    }
+
+    /// Goes back to earlier settings. They take effect when they are next applied to the machine.
+    pub fn restore(&mut self, settings: &Settings) {
+        self.is_tracing = settings.is_tracing;
+        self.is_debugging = settings.is_debugging;
+        self.spy_points.clone_from(&settings.spy_points);
+        self.visible = settings.visible;
+        self.leashed = settings.leashed;
+    }
+}

@@ -12,7 +12,7 @@ pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("current_char_conversion(?atom, ?atom) is nondet", current_char_conversion).called(),
 ];
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Conversions(BTreeMap<char, char>);
 
 fn char_conversion(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
@@ -23,7 +23,7 @@ fn char_conversion(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let from = character(arguments[0])?;
     let to = character(arguments[1])?;
 
-    let conversions = &mut machine.state::<Conversions>().0;
+    let conversions = &mut machine.inherited::<Conversions>().0;
     if from == to {
         conversions.remove(&from);
     } else {
@@ -37,7 +37,7 @@ fn current_char_conversion(machine: &mut Machine, arguments: &[Cell]) -> Result<
     let from = arguments::optional(machine, arguments[0], text::character)?;
     let to = arguments::optional(machine, arguments[1], text::character)?;
     let mut all: BTreeMap<char, char> = ('\0'..='\u{ff}').chain(from).chain(to).map(|same| (same, same)).collect();
-    all.extend(&machine.state::<Conversions>().0);
+    all.extend(&machine.inherited::<Conversions>().0);
     let mut pairs = Vec::new();
     for (from, to) in all {
         pairs.push([text::make_character(machine, from)?, text::make_character(machine, to)?]);
@@ -47,13 +47,13 @@ fn current_char_conversion(machine: &mut Machine, arguments: &[Cell]) -> Result<
 
 /// A clause's text as the reader is to see it.
 pub fn converted<'a>(machine: &mut Machine, text: &'a str) -> Cow<'a, str> {
-    let is_on = !machine.state::<Conversions>().0.is_empty()
+    let is_on = !machine.inherited::<Conversions>().0.is_empty()
         && flags::value(machine, "char_conversion")
             .is_some_and(|flag| flag == Cell::TRUE || flag == machine.atom("on"));
     if !is_on {
         return text.into();
     }
     let iso = arguments::is_strict(machine);
-    let conversions = &machine.state::<Conversions>().0;
+    let conversions = &machine.inherited::<Conversions>().0;
     convert_unquoted(text, iso, |character| conversions.get(&character).copied().unwrap_or(character)).into()
 }

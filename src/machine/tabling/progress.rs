@@ -95,6 +95,10 @@ impl Machine {
         self.tables.meter.handler = handler;
     }
 
+    pub fn take_table_progress_handler(&mut self) -> Option<Box<dyn FnMut(Progress) + Send>> {
+        self.tables.meter.handler.take()
+    }
+
     /// Counts a call or an exit, and reports progress if that is due.
     #[inline]
     pub(super) fn count_step(&mut self) {

@@ -119,6 +119,12 @@ impl Machine {
         true
     }
 
+    /// Goes on with the profile of the machine that this one is a fork of, unless it has one of its own.
+    pub fn continue_profile_of(&mut self, original: &mut Self) {
+        self.watch.profiler = self.watch.profiler.take().or(original.watch.profiler.take());
+        self.choose_code_style();
+    }
+
     /// Ends the profile, if there is one.
     pub fn stop_profile(&mut self) -> Option<CallTree> {
         let profiler = self.watch.profiler.take()?;
