@@ -29,6 +29,7 @@ mod analysis;
 mod audit;
 mod builtins;
 mod check;
+mod cow;
 mod engine;
 mod library;
 mod loading;

@@ -34,7 +34,7 @@ fn find(machine: &mut Machine, reference: Cell) -> Result<Option<(PredicateId, C
     let Some(predicate) = machine.program.predicate_in(Cell::int(predicate)) else { return Ok(None) };
     let clauses = &machine.program[predicate].clauses;
     let id = ClauseId(id as u32);
-    Ok((clauses.get(id).is_some() && clauses.rank(id) == rank).then_some((predicate, id)))
+    Ok((clauses.is_current(id) && clauses.rank(id) == rank).then_some((predicate, id)))
 }
 
 fn assert(machine: &mut Machine, arguments: &[Cell], at_front: bool) -> Result<bool> {
@@ -68,8 +68,8 @@ fn clause(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     let owner = machine.program[predicate].module;
     let skeleton = machine.heap.skeleton(machine.program[predicate].functor);
     readable(machine, owner, skeleton, Purpose::Read)?;
-    machine.reserve(machine.program[predicate].clauses[id].term.store.len())?;
-    let clause = &machine.program[predicate].clauses[id];
+    machine.reserve(machine.program[predicate].clauses.peek(id).term.store.len())?;
+    let clause = machine.program[predicate].clauses.peek(id);
     let Some(shown) = clause.shown() else { return Ok(Machine::failure()) };
     let offset = machine.heap.append(&clause.term.store);
     let [head, body] = shown.map(|cell| cell.relocated(offset));
@@ -108,7 +108,7 @@ fn reference_at(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let (module, head) = machine.program.strip_module(&machine.heap, machine.context, arguments[0])?;
     let id = ClauseId(arguments::integer(machine, arguments[1])? as u32);
     let owner = readable(machine, module, head, Purpose::Read)?;
-    let Some(owner) = owner.filter(|&owner| machine.program[owner].clauses.get(id).is_some()) else { return Ok(false) };
+    let Some(owner) = owner.filter(|&owner| machine.program[owner].clauses.is_current(id)) else { return Ok(false) };
     let reference = reference(machine, owner, id);
     Ok(machine.unify(arguments[2], reference))
 }
@@ -116,8 +116,8 @@ fn reference_at(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 /// `'$matching_rule'(Reference, Rule)`: the `=>` rule that a reference stands for. It fails for any other clause.
 fn matching_rule(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let Some((predicate, id)) = find(machine, arguments[0])? else { return Ok(false) };
-    machine.reserve(machine.program[predicate].clauses[id].term.store.len())?;
-    let clause = &machine.program[predicate].clauses[id];
+    machine.reserve(machine.program[predicate].clauses.peek(id).term.store.len())?;
+    let clause = machine.program[predicate].clauses.peek(id);
     let Some(rule) = clause.matching_rule() else { return Ok(false) };
     let offset = machine.heap.append(&clause.term.store);
     Ok(machine.unify(arguments[1], rule.relocated(offset)))

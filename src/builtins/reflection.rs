@@ -90,12 +90,16 @@ impl Pattern {
         }
 
         let fits = |&id: &PredicateId| {
-            let Functor { name, arity } = program[id].functor;
+            let arity = program[id].functor.arity;
             self.module.as_atom().is_none_or(|module| module == program[program[id].module].name)
-                && self.name.is_none_or(|wanted| wanted == name)
                 && self.arity.is_none_or(|wanted| wanted == arity)
         };
-        Ok(program.predicate_ids().filter(fits).filter(is_current).collect())
+        let candidates = match (self.name, self.module.as_atom()) {
+            (Some(name), Some(module)) => program.predicates_named(name, program.find_module(module).into_iter()),
+            (Some(name), None) => program.predicates_named(name, program.module_ids()),
+            (None, _) => program.predicate_ids().collect(),
+        };
+        Ok(candidates.into_iter().filter(fits).filter(is_current).collect())
     }
 
     /// One answer: a tuple of the predicate's module and `parts`.

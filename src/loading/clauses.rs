@@ -30,8 +30,9 @@ pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
         machine
             .erase_clauses(id, |clause| is_all_stale || clause.origin.is_some_and(|(from, _)| stale.contains(&from)));
 
-        let predicate = &mut machine.program[id];
+        let predicate = &machine.program[id];
         if was_theirs && predicate.clauses.len() == 0 && predicate.definition == Definition::Clauses {
+            let predicate = &mut machine.program[id];
             predicate.source = None;
             predicate.meta_arguments = None;
             predicate.is_transparent = false;

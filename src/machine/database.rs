@@ -1,13 +1,12 @@
 //! Going through the clauses of a dynamic or large predicate, and changing them meanwhile.
 
 use super::Machine;
-use super::index::Index;
 use super::instruction::{Address, Service, stubs};
-use super::keys::{Keys, members};
 use super::limits::LARGE_CELLS;
 use super::wam::prefetch;
-use crate::program::{Clause, ClauseId, ClauseList, Generation, PredicateId};
-use crate::term::{Cell, Result};
+use crate::program::indexing::{Index, Keys, members};
+use crate::program::{Clause, ClauseId, ClauseList, Generation, Predicate, PredicateId};
+use crate::term::{Cell, Functor, Result};
 
 /// Fewer erased clauses of one predicate are not worth the collector's attention.
 const MANY_ERASED: usize = 64;
@@ -125,7 +124,6 @@ impl<'a> Search<'a> {
 impl Machine {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         let id = self.program.add_clause(predicate, clause, at_front);
-        self.procedures.get(predicate).indexes.add(id, &self.program[predicate].clauses, at_front);
         if self.program[predicate].table_options.is_incremental {
             self.note_clause_changed(predicate, id);
         }
@@ -192,7 +190,9 @@ impl Machine {
 
         let freed = self.program.sweep(predicate, &running, first_rank);
         self.procedures.retire_rules(predicate, &freed);
-        self.procedures.get(predicate).indexes.rebuild(&self.program[predicate].clauses);
+        let indexes = &mut self.procedures.get(predicate).indexes;
+        indexes.wasted_steps = 0;
+        indexes.unswept = self.program[predicate].clauses.erased();
     }
 
     /// `clause/2` or `retract/1`, for a native of the `Control` kind.
@@ -215,9 +215,9 @@ impl Machine {
 
     /// The keys of the arguments in the registers, which it leaves resolved.
     #[inline(always)]
-    fn call_keys(&mut self, predicate: PredicateId) -> Keys {
+    fn call_keys(&mut self, arity: usize) -> Keys {
         let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
-        for position in 0..self.program[predicate].functor.arity.min(ClauseList::KEYED_ARGUMENTS) {
+        for position in 0..arity.min(ClauseList::KEYED_ARGUMENTS) {
             let argument = self.heap.resolve(self.registers[position]);
             self.registers[position] = argument;
             if !argument.is_var() {
@@ -230,71 +230,84 @@ impl Machine {
 
     /// Starts a search for the clauses that match the arguments in the registers.
     fn first_clause(&mut self, predicate: PredicateId, purpose: Purpose) -> Result<Option<Address>> {
-        let wasted_steps = self.procedures.get(predicate).indexes.wasted_steps;
-        if wasted_steps > 64 + 16 * self.program[predicate].clauses.room() + self.choices.len() {
+        let Predicate { functor: Functor { arity, .. }, clauses, table_options, .. } = &self.program[predicate];
+        let arity = *arity;
+        let is_incremental = table_options.is_incremental;
+        if self.procedures.get(predicate).indexes.wasted_steps > 64 + 16 * clauses.room() + self.choices.len() {
             self.sweep(predicate);
         }
-        if self.program[predicate].table_options.is_incremental {
+        if is_incremental {
             self.note_clauses_read(predicate);
         }
 
         // Choose an index: on the arguments' own keys, or else on parts of them.
-        let call = self.call_keys(predicate);
+        let call = self.call_keys(arity);
         let clauses = &self.program[predicate].clauses;
         let indexes = &mut self.procedures.get(predicate).indexes;
-        let mut selection = indexes.choose(call.bound, clauses);
+        let mut selection = indexes.select(call.bound, clauses);
         if selection.is_poor {
-            selection = indexes.choose(call.bound | call.bound_parts(&self.heap, &self.registers[..]), clauses);
+            selection = indexes.select(call.bound | call.bound_parts(&self.heap, &self.registers[..]), clauses);
         }
         let index = selection.index;
-        let starts = index.map_or([clauses.first(), ClauseId::NONE], |index| {
-            let hash = call.hash(indexes.all[index].features, &self.heap, &self.registers[..]);
-            indexes.all[index].lookup(hash.expect("the index was chosen by the call's features"), clauses)
-        });
+
+        // Find where its chains start.
+        let generation = self.program.generation;
+        let mut search = Search::new(clauses, index.map(|position| clauses.index_at(position)), &call, generation);
+        let mut starts = [clauses.first(), ClauseId::NONE];
+        let mut hash_to_trim = None;
+        if let Some(index) = search.index {
+            let hash = call.hash(index.features, &self.heap, &self.registers[..]);
+            let hash = hash.expect("the index was chosen by the call's features");
+            let found = index.lookup(hash, clauses);
+            starts = found.chains;
+            hash_to_trim = found.needs_trimming.then_some(hash);
+        }
 
         // Find the first candidate, and look ahead for a second.
-        let generation = self.program.generation;
-        let mut search = Search::new(clauses, index.map(|index| &indexes.all[index]), &call, generation);
         let mut chains = [search.settle(starts[0]), search.settle(starts[1])];
         let clause = search.take(&mut chains);
-        indexes.wasted_steps += search.wasted_steps;
+        indexes.note_search(search.wasted_steps);
+        if let (Some(hash), Some(position)) = (hash_to_trim, index) {
+            self.program[predicate].clauses.trim_index(position, hash, starts);
+        }
         let Some(clause) = clause else { return Ok(None) };
 
         // Leave a choice point only if there is a second.
         self.registers.cut_level = self.choices.len();
         if chains != [ClauseId::NONE; 2] {
             self.push_choice(stubs::RETRY_CLAUSES.address(), &[]);
-            let registers = self.program[predicate].functor.arity + usize::from(purpose != Purpose::Call);
+            let registers = arity + usize::from(purpose != Purpose::Call);
             self.choices.save_registers(&self.registers, registers);
             self.choices.save(&Cursor { predicate, purpose, index, generation, chains }.to_cells());
         }
-        Ok(self.use_clause(predicate, clause, purpose))
+        Ok(self.use_clause(predicate, arity, clause, purpose))
     }
 
     /// Backtracks to the next clause of a call. Its choice point is still there, and goes with the last clause.
     pub(super) fn retry_clauses(&mut self) -> Result<Option<Address>> {
         let mut cursor = Cursor::from_cells(self.choices.saved());
         self.tick()?;
-        let call = self.call_keys(cursor.predicate);
+        let arity = self.program[cursor.predicate].functor.arity;
+        let call = self.call_keys(arity);
 
         let clauses = &self.program[cursor.predicate].clauses;
-        let indexes = &mut self.procedures.get(cursor.predicate).indexes;
-        let index = cursor.index.map(|index| &indexes.all[index]);
+        let index = cursor.index.map(|position| clauses.index_at(position));
         let mut search = Search::new(clauses, index, &call, cursor.generation);
         let clause = search.take(&mut cursor.chains);
-        indexes.wasted_steps += search.wasted_steps;
+        if search.wasted_steps > 0 {
+            self.procedures.get(cursor.predicate).indexes.note_search(search.wasted_steps);
+        }
 
         match (cursor.chains, self.choices.saved_mut().last_chunk_mut()) {
             ([ClauseId::NONE, ClauseId::NONE], _) | (_, None) => self.drop_choices(self.registers.cut_level),
             (chains, Some(saved)) => *saved = chains.map(|id| Cell::size(id.index())),
         }
-        Ok(clause.and_then(|clause| self.use_clause(cursor.predicate, clause, cursor.purpose)))
+        Ok(clause.and_then(|clause| self.use_clause(cursor.predicate, arity, clause, cursor.purpose)))
     }
 
     /// Does with a candidate what the call is for. `None` means backtrack.
     #[inline(always)]
-    fn use_clause(&mut self, predicate: PredicateId, id: ClauseId, purpose: Purpose) -> Option<Address> {
-        let arity = self.program[predicate].functor.arity;
+    fn use_clause(&mut self, predicate: PredicateId, arity: usize, id: ClauseId, purpose: Purpose) -> Option<Address> {
         if purpose == Purpose::Call && !self.program[predicate].clauses.is_fact(id) {
             return Some(self.rule_entry(predicate, id));
         }
@@ -309,8 +322,9 @@ impl Machine {
     /// Unifies the registers with the arguments of the clause's head, and the next one with its body if so asked.
     #[inline]
     fn unify_clause(&mut self, predicate: PredicateId, id: ClauseId, with_body: bool) -> bool {
-        if self.program[predicate].clauses.is_packed(id) {
-            let arity = self.program[predicate].functor.arity;
+        let clauses = &self.program[predicate].clauses;
+        if clauses.is_packed(id) {
+            let arity = clauses.keys(id).len();
             // The search has compared every argument that was bound.
             for register in 0..arity {
                 let argument = self.registers[register];
@@ -324,7 +338,7 @@ impl Machine {
         }
 
         // Any other clause is copied to the heap.
-        let clause = &self.program[predicate].clauses[id];
+        let clause = &clauses[id];
         let Some([head, body]) = clause.shown() else { return false };
         let slots = clause.term.store.slots(head);
         let offset = self.heap.append(&clause.term.store);

@@ -30,7 +30,8 @@ impl Machine {
         self.choices.len()
     }
 
-    /// A machine with the same program, globals and limits. It makes its own code, indexes and tables.
+    /// A machine with the same program, globals and limits. It shares clauses, indexes and atoms until either
+    /// changes them, and makes its own code and tables.
     pub fn fork(&self) -> Box<Self> {
         let mut copy = Self::new(self.program.clone());
         copy.natives.clone_from(&self.natives);
@@ -48,6 +49,7 @@ impl Machine {
         }
         copy.freeze_heap();
         copy.synchronize();
+        copy.begin_collecting_young_atoms();
         copy
     }
 }

@@ -7,7 +7,7 @@
 //! | `calls`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
 //! | `delimited`, `depth_limit`, `occurs_check` | ways of running that a program asks for, and others do not pay for |
 //! | `watching` | the ports of calls for a debugger, and the profiler |
-//! | `database`, `index`, `keys` | running dynamic and large predicates clause by clause |
+//! | `database`, `index` | running dynamic and large predicates clause by clause |
 //! | `tabling` | the machine as a client of `resolution` |
 //! | `joins` | set-at-a-time evaluation of Datalog rules, for `tabling` |
 //! | `arithmetic` | evaluation |
@@ -32,7 +32,6 @@ mod globals;
 mod index;
 mod instruction;
 mod joins;
-mod keys;
 mod limits;
 mod linker;
 mod occurs_check;

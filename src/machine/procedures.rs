@@ -1,9 +1,9 @@
-//! The machine's side of each predicate: its entry point, its code and its indexes.
+//! The machine's side of each predicate: its entry point, its code and its use of indexes.
 //!
 //! Code is made at the first call. When the program changes, the code is *retired*: no new call will use it, and the
 //! collector frees it once no running call does.
 
-use super::index::Indexes;
+use super::index::IndexUse;
 use super::wam::{Address, Code, CodePosition, Origin, stubs};
 use crate::program::{ClauseId, PredicateId};
 use crate::term::atom::LiveAtoms;
@@ -39,7 +39,7 @@ struct Compiled {
 pub struct Procedure {
     /// By `CodeStyle`.
     compiled: [Compiled; 4],
-    pub indexes: Indexes,
+    pub indexes: IndexUse,
     /// It is on the list `Procedures::unswept`.
     pub is_listed_as_unswept: bool,
 }

@@ -29,7 +29,8 @@ struct Place {
 
 impl Program {
     pub fn lower(&mut self, predicate: PredicateId, clause: ClauseId) -> Rule {
-        self.lower_clause(&self[predicate].clauses[clause].clone())
+        let clause = self[predicate].clauses.peek(clause).into_owned();
+        self.lower_clause(&clause)
     }
 
     pub fn lower_clause(&mut self, clause: &Clause) -> Rule {

@@ -24,7 +24,7 @@ mod types;
 
 pub use body::{check_body, is_control, without_outer_modules};
 pub use builtin::{Purity, Summary};
-pub use clauses::{Clause, ClauseId, ClauseList, Form, Generation, Written};
+pub use clauses::{Clause, ClauseId, ClauseList, Form, Generation, Written, indexing};
 pub use declarations::{Declaration, proper_list};
 pub use library::Library;
 pub use modules::{Module, ModuleId};
@@ -41,7 +41,7 @@ use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct SourceId(u32);
 
 impl SourceId {
@@ -125,7 +125,7 @@ impl Program {
             table_flags: tabled::restraints::TableFlags::default(),
             modes: Vec::new(),
             outset: Outset::default(),
-            predicates: entries::Entries::new(),
+            predicates: entries::Entries::default(),
             sources: Vec::new(),
             libraries: library::Libraries::new(libraries),
             call_graph: call_graph::CallGraph::default(),

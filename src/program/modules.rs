@@ -5,8 +5,9 @@
 //! its own looks in that library first, which is how `lists:append/3` finds it.
 
 use super::{Change, Definition, Predicate, PredicateId, Program, SourceId};
+use crate::cow::CowMap;
 use crate::term::{Atom, Cell, Error, Functor, Result, Store, atom};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::ops::{Index, IndexMut};
 use std::sync::LazyLock;
 
@@ -38,7 +39,7 @@ pub struct Module {
     pub exports: Vec<Functor>,
     /// The priority, kind and name of each operator that it exports.
     pub operators: Vec<[Cell; 3]>,
-    predicates: FxHashMap<Cell, PredicateId>,
+    predicates: CowMap<Cell, PredicateId>,
 }
 
 impl Module {
@@ -50,7 +51,7 @@ impl Module {
             source: None,
             exports: Vec::new(),
             operators: Vec::new(),
-            predicates: FxHashMap::default(),
+            predicates: CowMap::default(),
         }
     }
 
@@ -139,7 +140,7 @@ impl Program {
             return false;
         }
         self[module].parent = parent;
-        if !self[module].predicates.is_empty() {
+        if self[module].predicates.len() > 0 {
             self.forget_inherited();
         }
         true
@@ -169,7 +170,7 @@ impl Program {
     pub fn local(&mut self, module: ModuleId, functor: Functor) -> PredicateId {
         self.find(module, functor).unwrap_or_else(|| {
             let id = self.predicates.add(Predicate::new(module, functor));
-            self[module].predicates.insert(Cell::functor(functor), id);
+            self[module].predicates.insert_new(Cell::functor(functor), id);
             id
         })
     }
@@ -314,9 +315,9 @@ impl Program {
 
     /// Makes every inherited name look for its meaning again.
     fn forget_inherited(&mut self) {
-        for predicate in &mut self.predicates.all {
-            if matches!(predicate.definition, Definition::Inherited(_)) {
-                predicate.definition = Definition::Undefined;
+        for id in self.predicate_ids() {
+            if matches!(self[id].definition, Definition::Inherited(_)) {
+                self[id].definition = Definition::Undefined;
             }
         }
         self.forget_call_graph();

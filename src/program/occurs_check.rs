@@ -21,7 +21,7 @@ pub enum OccursCheck {
 impl Program {
     /// The IR from which a clause is compiled: that of [`lower`](Self::lower), with any occurs checks that it needs.
     pub fn lower_to_run(&mut self, predicate: PredicateId, clause: ClauseId) -> Rule {
-        self.lower_clause_to_run(self[predicate].clauses[clause].clone())
+        self.lower_clause_to_run(self[predicate].clauses.peek(clause).into_owned())
     }
 
     /// Like `lower_to_run`, for a clause that need not be in the program.

@@ -3,7 +3,7 @@
 use super::builtin::Summary;
 use super::tabled::options::TableOptions;
 use super::{ClauseList, Generation, ModuleId, SourceId};
-use crate::term::{Cell, Functor};
+use crate::term::{Cell, Functor, atom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PredicateId(pub u32);
@@ -62,6 +62,13 @@ pub struct Predicate {
     pub changed_at: Generation,
     /// The text that last gave it clauses.
     pub source: Option<SourceId>,
+}
+
+/// What an entry holds while it is not in use.
+impl Default for Predicate {
+    fn default() -> Self {
+        Self::new(ModuleId::SYSTEM, Functor::new(atom::NIL, 0))
+    }
 }
 
 impl Predicate {

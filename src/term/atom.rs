@@ -1,14 +1,14 @@
-//! Interned names. Each engine has its own table; the atoms that Rust code names are constants.
+//! Interned names. Each engine has its own table, whose pages a clone shares; the atoms that Rust code names are constants.
 
 use super::text::{index_of, needs_index};
 use super::{Cell, Text};
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use crate::cow::{CowMap, CowVec};
+use rustc_hash::FxBuildHasher;
 use std::borrow::Cow;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 /// A position in the atom table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Atom(pub(super) u32);
 
 macro_rules! known_atoms {
@@ -40,22 +40,43 @@ const FREE: Era = Era::MAX;
 /// What an atom costs besides its text.
 const ENTRY_BYTES: usize = 64;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Entry {
     name: Cow<'static, str>,
     era: Era,
     is_ascii: bool,
+    /// Of a free entry, the next free one.
+    next_free: u32,
+}
+
+/// The end of the list of free entries.
+const NO_ENTRY: u32 = u32::MAX;
+
+/// An atom with the hash of its name, so that neither a miss nor growth of the table touches the names.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Named {
+    hash: u32,
+    atom: Atom,
+}
+
+impl Hash for Named {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.hash.hash(hasher);
+    }
 }
 
 /// The atom table.
 #[derive(Clone)]
 pub struct Atoms {
-    entries: Vec<Entry>,
-    /// With the hash, so that neither a miss nor growth touches the names.
-    by_name: HashTable<(u32, Atom)>,
+    entries: CowVec<Entry>,
+    by_name: CowMap<Named, ()>,
     /// The indexes of long names beyond ASCII.
-    indexes: FxHashMap<Atom, Box<[Cell]>>,
-    free: Vec<Atom>,
+    indexes: CowMap<Atom, Box<[Cell]>>,
+    /// The start of the list of free entries.
+    first_free: u32,
+    /// The collectable atoms made since [`begin_generation`](Self::begin_generation), if that has been called.
+    young: Option<CowVec<Named>>,
     bytes: usize,
     /// The size of the collectable atoms made since the last collection.
     fresh_bytes: usize,
@@ -68,10 +89,11 @@ pub struct Atoms {
 impl Default for Atoms {
     fn default() -> Self {
         let mut atoms = Self {
-            entries: Vec::with_capacity(2048),
-            by_name: HashTable::with_capacity(2048),
-            indexes: FxHashMap::default(),
-            free: Vec::new(),
+            entries: Vec::with_capacity(2048).into(),
+            by_name: CowMap::with_capacity(2048),
+            indexes: CowMap::default(),
+            first_free: NO_ENTRY,
+            young: None,
             bytes: 0,
             fresh_bytes: 0,
             era: PINNED + 1,
@@ -88,12 +110,6 @@ impl Default for Atoms {
 #[inline]
 fn hash(name: &str) -> u32 {
     FxBuildHasher.hash_one(name) as u32
-}
-
-/// The table takes its position from the low bits of a hash, and its tag from the high ones.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Atoms {
@@ -113,7 +129,11 @@ impl Atoms {
         let hash = hash(name);
         self.find_hashed(hash, name).unwrap_or_else(|| {
             self.fresh_bytes += name.len() + ENTRY_BYTES;
-            self.insert(hash, name.to_owned().into(), self.era)
+            let atom = self.insert(hash, name.to_owned().into(), self.era);
+            if let Some(young) = &mut self.young {
+                young.set(young.len(), Named { hash, atom });
+            }
+            atom
         })
     }
 
@@ -123,9 +143,9 @@ impl Atoms {
     /// the names, so that the waits overlap.
     pub fn prefetch(&self, names: &[&str]) {
         let hashes: Vec<u32> = names.iter().map(|name| hash(name)).collect();
-        let found = hashes.iter().filter_map(|&hash| self.by_name.find(widen(hash), |_| true));
-        let found: Vec<&(u32, Atom)> = found.collect();
-        let known: Vec<&str> = found.iter().map(|(_, atom)| &*self.entries[atom.0 as usize].name).collect();
+        let found = hashes.iter().filter_map(|hash| self.by_name.find(hash, |_| true));
+        let found: Vec<&Named> = found.map(|(named, ())| named).collect();
+        let known: Vec<&str> = found.iter().map(|named| &*self.entries[named.atom.0 as usize].name).collect();
         std::hint::black_box(known.iter().filter_map(|name| name.bytes().next()).fold(0, u8::wrapping_add));
     }
 
@@ -138,8 +158,11 @@ impl Atoms {
     }
 
     /// Keeps an atom for good.
+    #[inline]
     pub fn pin(&mut self, atom: Atom) {
-        self.entries[atom.0 as usize].era = PINNED;
+        if !self.is_pinned(atom) {
+            self.entries.update(atom.0 as usize, |entry| entry.era = PINNED);
+        }
     }
 
     /// Pins every atom of a term that is kept out of the collector's sight.
@@ -155,9 +178,11 @@ impl Atoms {
 
     #[inline]
     fn find_hashed(&self, hash: u32, name: &str) -> Option<Atom> {
-        self.by_name.find(widen(hash), |&(known, atom)| known == hash && self.name(atom) == name).map(|found| found.1)
+        let found = self.by_name.find(&hash, |known| known.hash == hash && self.name(known.atom) == name);
+        found.map(|(named, ())| named.atom)
     }
 
+    #[inline]
     pub fn name(&self, atom: Atom) -> &str {
         debug_assert!(self.entries[atom.0 as usize].era != FREE, "an atom was collected while in use");
         &self.entries[atom.0 as usize].name
@@ -177,16 +202,21 @@ impl Atoms {
 
     fn insert(&mut self, hash: u32, name: Cow<'static, str>, era: Era) -> Atom {
         self.bytes += name.len() + ENTRY_BYTES;
-        let atom = self.free.pop().unwrap_or(Atom(self.entries.len() as u32));
-        let entry = Entry { is_ascii: name.is_ascii(), name, era };
+
+        // The free entries of a shared table lie far apart, and using them would copy a page for each.
+        let mut atom = Atom(self.first_free);
+        if atom.0 == NO_ENTRY || self.entries.is_frozen(atom.0 as usize) {
+            atom = Atom(self.entries.len() as u32);
+        } else {
+            self.first_free = self.entries[atom.0 as usize].next_free;
+        }
+
+        let entry = Entry { is_ascii: name.is_ascii(), name, era, next_free: NO_ENTRY };
         if !entry.is_ascii && needs_index(&entry.name) {
-            self.indexes.insert(atom, index_of(&entry.name).collect());
+            self.indexes.insert_new(atom, index_of(&entry.name).collect());
         }
-        match self.entries.get_mut(atom.0 as usize) {
-            Some(free) => *free = entry,
-            None => self.entries.push(entry),
-        }
-        self.by_name.insert_unique(widen(hash), (hash, atom), |&(hash, _)| widen(hash));
+        self.entries.set(atom.0 as usize, entry);
+        self.by_name.insert_new(Named { hash, atom }, ());
         atom
     }
 }
@@ -198,6 +228,7 @@ impl Atoms {
         self.entries[atom.0 as usize].era == FREE
     }
 
+    #[inline]
     pub fn is_pinned(&self, atom: Atom) -> bool {
         self.entries[atom.0 as usize].era == PINNED
     }
@@ -219,35 +250,62 @@ impl Atoms {
     }
 
     pub fn start_marking(&self) -> LiveAtoms {
-        LiveAtoms(vec![false; self.entries.len()])
+        LiveAtoms(vec![0; self.entries.len().div_ceil(64)])
     }
 
     /// Frees the collectable atoms that are not among the `live`.
     pub fn sweep(&mut self, live: &LiveAtoms) {
         self.fresh_bytes = 0;
-        self.by_name.retain(|&mut (_, atom)| {
-            let entry = &mut self.entries[atom.0 as usize];
-            let stays = live.0[atom.0 as usize] || entry.era < self.oldest_collectable;
-            if !stays {
-                self.bytes -= entry.name.len() + ENTRY_BYTES;
-                if !entry.is_ascii {
-                    self.indexes.remove(&atom);
-                }
-                entry.name = Cow::Borrowed("");
-                entry.era = FREE;
-                self.free.push(atom);
+        self.young = None;
+        let mut by_name = std::mem::take(&mut self.by_name);
+        by_name.retain(|named| !self.free_if_dead(named.atom, live));
+        self.by_name = by_name;
+    }
+
+    /// Makes all present atoms old, and notes which are young until the next sweep.
+    pub fn begin_generation(&mut self) {
+        self.young = Some(CowVec::default());
+    }
+
+    /// Frees the young atoms that are not among the `live`. The others still count as fresh.
+    pub fn sweep_young(&mut self, live: &LiveAtoms) {
+        let young = self.young.take().unwrap_or_default();
+        let bytes_before = self.bytes;
+        for named in (0..young.len()).map(|position| young[position]) {
+            if self.free_if_dead(named.atom, live) {
+                self.by_name.remove(&named);
             }
-            stays
-        });
+        }
+        self.fresh_bytes -= bytes_before - self.bytes;
+    }
+
+    /// Frees the entry of an atom if that is collectable and not among the `live`, and tells whether it did.
+    #[inline(always)]
+    fn free_if_dead(&mut self, atom: Atom, live: &LiveAtoms) -> bool {
+        if live.contains(atom) || self.entries[atom.0 as usize].era < self.oldest_collectable {
+            return false;
+        }
+        let vacancy = Entry { era: FREE, next_free: self.first_free, ..Entry::default() };
+        let entry = self.entries.update(atom.0 as usize, |entry| std::mem::replace(entry, vacancy));
+        self.first_free = atom.0;
+        self.bytes -= entry.name.len() + ENTRY_BYTES;
+        if !entry.is_ascii {
+            self.indexes.remove(&atom);
+        }
+        true
     }
 }
 
-/// The atoms that a collection has found to be in use.
-pub struct LiveAtoms(Vec<bool>);
+/// The atoms that a collection has found to be in use, with a bit for each.
+pub struct LiveAtoms(Vec<u64>);
 
 impl LiveAtoms {
     pub fn add(&mut self, atom: Atom) {
-        self.0[atom.0 as usize] = true;
+        self.0[atom.0 as usize / 64] |= 1 << (atom.0 % 64);
+    }
+
+    fn contains(&self, atom: Atom) -> bool {
+        self.0[atom.0 as usize / 64] & 1 << (atom.0 % 64) != 0
     }
 
     /// The atoms and functor names in a store or a row. Pointers are not followed.

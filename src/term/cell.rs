@@ -3,7 +3,7 @@
 use super::{Atom, atom};
 
 /// A tagged word, as in the WAM: a small constant, or the address of a term in some [`Store`](super::Store).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(transparent)]
 pub struct Cell(u64);
 

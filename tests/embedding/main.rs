@@ -2,6 +2,8 @@
 
 mod atomic;
 mod causes;
+mod clones;
+mod clones_model;
 mod closures;
 mod conversions;
 mod data;

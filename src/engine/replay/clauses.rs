@@ -32,7 +32,7 @@ pub enum Fit {
 
 /// One clause, as it stands to a call.
 pub struct Candidate {
-    /// See `ClauseList::rank`.
+    /// See `ClauseStore::rank`.
     pub rank: i64,
     /// `file:line`, or else its number.
     pub place: String,

@@ -1,6 +1,6 @@
 //! Mark, then slide. Sliding keeps cells in order of age, which backtracking depends on.
 
-use crate::machine::keys::members;
+use crate::program::indexing::members;
 use crate::term::{Cell, Store, Tag};
 
 /// Terms that are marked between two questions whether to go on.

@@ -15,24 +15,20 @@ use compaction::{Bits, Forwarding, Marker};
 /// The heap may grow by this many cells between collections, however little is live. It fits the processor's cache.
 const MIN_GROWTH: usize = 1 << 16;
 
-/// Fewer bytes of new atoms are not worth a collection.
-const MIN_ATOM_BYTES: usize = 1 << 20;
-
 /// When the next collection of each kind is due.
 pub struct Collector {
     /// The cells of heap and trail at which the next collection is due.
     threshold: usize,
     /// The number of old cells at which it takes in the whole heap.
     full_threshold: usize,
-    /// The bytes of new atoms at which those are collected too.
-    atom_threshold: usize,
+    atoms: atoms::Plan,
     /// Collect at every call.
     pub is_forced: bool,
 }
 
 impl Default for Collector {
     fn default() -> Self {
-        Self { threshold: MIN_GROWTH, full_threshold: MIN_GROWTH, atom_threshold: MIN_ATOM_BYTES, is_forced: false }
+        Self { threshold: MIN_GROWTH, full_threshold: MIN_GROWTH, atoms: atoms::Plan::default(), is_forced: false }
     }
 }
 
@@ -44,7 +40,7 @@ impl Machine {
 
     #[inline]
     fn are_atoms_due(&self) -> bool {
-        self.program.fresh_bytes() > self.collector.atom_threshold
+        self.program.fresh_bytes() > self.collector.atoms.threshold
     }
 
     #[inline]
@@ -64,7 +60,7 @@ impl Machine {
 
     /// Makes the next call collect all garbage, atoms too, for which it must look at every clause.
     pub fn request_collection(&mut self) {
-        self.collector.atom_threshold = 0;
+        self.collector.atoms.request();
         self.request_heap_collection();
     }
 
@@ -180,7 +176,6 @@ impl Machine {
             self.shrink_stacks();
         }
 
-        let atom_bytes = within_limit(self.memory_used().max(2 * MIN_ATOM_BYTES) / 16) * size_of::<Cell>();
-        self.collector.atom_threshold = if self.collector.is_forced { 0 } else { atom_bytes };
+        self.plan_atom_collection(|bytes| within_limit(bytes / size_of::<Cell>()) * size_of::<Cell>());
     }
 }

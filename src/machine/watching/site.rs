@@ -123,7 +123,7 @@ impl Site {
         self.role.has(Role::REFUTES)
     }
 
-    /// A number that tells the clause from all others: see `ClauseList::rank`.
+    /// A number that tells the clause from all others: see `ClauseStore::rank`.
     pub fn clause_rank(self, machine: &Machine) -> Option<i64> {
         self.part(machine, 2)?.as_int()
     }

@@ -54,8 +54,7 @@ impl Program {
             calls.callees.extend((target != predicate).then_some(target));
         }
 
-        let clauses = &self[predicate].clauses;
-        let rules: Vec<ClauseId> = clauses.ids().filter(|&id| !clauses.is_fact(id)).collect();
+        let rules: Vec<ClauseId> = self[predicate].clauses.rule_ids().collect();
         for rule in rules {
             self.add_calls(&mut calls, predicate, rule);
         }

@@ -4,9 +4,10 @@
 //! to, and a change unsettles only the predicates that lead to the changed one. So a settled predicate never leads to
 //! an unsettled one, and a search need not follow an edge again unless its target has been unsettled.
 
+use crate::cow::CowMap;
 use crate::program::PredicateId;
 use crate::program::graph::Graph;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// A strongly connected component: predicates that all lead to each other.
@@ -40,7 +41,7 @@ struct Node {
 
 #[derive(Clone, Default)]
 pub struct Condensation {
-    nodes: FxHashMap<PredicateId, Node>,
+    nodes: CowMap<PredicateId, Node>,
     edge_count: usize,
 }
 
@@ -66,7 +67,7 @@ impl Condensation {
 
     /// Adds a predicate, or new edges from it. Returns the predicates that this unsettles.
     pub fn add(&mut self, predicate: PredicateId, callees: &[PredicateId], has_effects: bool) -> Vec<PredicateId> {
-        let node = self.nodes.entry(predicate).or_default();
+        let node = self.nodes.get_or_insert_with(predicate, Node::default);
         node.open_callees.extend(callees);
         node.has_effects |= has_effects;
         self.edge_count += callees.len();
@@ -97,7 +98,7 @@ impl Condensation {
                 unsettled.push(callee);
             }
             for caller in std::mem::take(&mut node.callers) {
-                let node = self.nodes.entry(caller).or_default();
+                let node = self.nodes.get_or_insert_with(caller, Node::default);
                 node.open_callees.push(callee);
                 node.impure_callees.remove(&callee);
                 rest.push(caller);
@@ -125,10 +126,10 @@ impl Condensation {
         let mut is_recursive = false;
         let mut is_pure = true;
         for &member in &members {
-            let open_callees = std::mem::take(&mut self.nodes.entry(member).or_default().open_callees);
+            let open_callees = std::mem::take(&mut self.nodes.get_or_insert_with(member, Node::default).open_callees);
             let mut impure_callees = Vec::new();
             for callee in open_callees {
-                let node = self.nodes.entry(callee).or_default();
+                let node = self.nodes.get_or_insert_with(callee, Node::default);
                 node.callers.insert(member);
                 match &node.component {
                     Some(lower) if lower.is_pure => {}
@@ -137,7 +138,7 @@ impl Condensation {
                 }
             }
 
-            let node = self.nodes.entry(member).or_default();
+            let node = self.nodes.get_or_insert_with(member, Node::default);
             node.impure_callees.extend(impure_callees);
             is_pure &= !node.has_effects && node.impure_callees.is_empty();
         }
@@ -145,7 +146,7 @@ impl Condensation {
         members.sort_unstable();
         let component = Arc::new(Component { members: members.into(), is_recursive, is_pure });
         for &member in &component.members {
-            self.nodes.entry(member).or_default().component = Some(component.clone());
+            self.nodes.get_or_insert_with(member, Node::default).component = Some(component.clone());
         }
         component
     }

@@ -16,9 +16,10 @@ pub use calls::{Calls, LeftArgument, LeftCall, left_calls};
 pub use condensation::Component;
 
 use super::{ClauseId, PredicateId, Program};
+use crate::cow::CowMap;
 use crate::term::Term;
 use condensation::Condensation;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// The rules of a dynamic predicate with at least this many clauses are not read again after each retract.
@@ -34,18 +35,18 @@ pub(super) enum Edges {
 
 #[derive(Clone, Default)]
 pub(super) struct CallGraph {
-    calls: FxHashMap<PredicateId, Calls>,
+    calls: CowMap<PredicateId, Calls>,
     calls_bytes: usize,
     by_all_calls: Condensation,
     by_left_calls: Condensation,
 
     // What automatic tabling has worked out for a component. An entry goes when its predicate is unsettled.
     /// Whether the predicate could be tabled.
-    pub may_be_tabled: FxHashMap<PredicateId, bool>,
+    pub may_be_tabled: CowMap<PredicateId, bool>,
     /// The heads of the calls of the predicate that plain Prolog can never finish.
-    pub endless_calls: FxHashMap<PredicateId, Arc<[Term]>>,
+    pub endless_calls: CowMap<PredicateId, Arc<[Term]>>,
     /// The predicates that are watched, along with all that they lead to.
-    watched: FxHashSet<PredicateId>,
+    watched: CowMap<PredicateId, ()>,
 }
 
 impl CallGraph {
@@ -120,7 +121,7 @@ impl Program {
             self.call_graph.calls_bytes += calls.bytes();
             self.call_graph.calls.insert(predicate, calls);
         }
-        &self.call_graph.calls[&predicate]
+        self.call_graph.calls.get(&predicate).expect("the calls have just been found")
     }
 
     /// The strongly connected component of a predicate, which also tells whether it is recursive and pure.
@@ -156,7 +157,8 @@ impl Program {
     pub(super) fn watch(&mut self, root: PredicateId) {
         let mut rest = vec![root];
         while let Some(predicate) = rest.pop() {
-            if self.call_graph.watched.insert(predicate) {
+            if !self.call_graph.watched.contains_key(&predicate) {
+                self.call_graph.watched.insert_new(predicate, ());
                 self[predicate].is_watched = true;
                 rest.extend(&self.calls(predicate).callees);
             }

@@ -1,8 +1,23 @@
 //! Clauses, and adding and erasing them.
+//!
+//! A predicate's `list` is a `store` of its clauses and an `index_set`. Each `index` files clauses under their `keys`.
 
+mod index;
+mod index_set;
+mod keys;
 mod list;
+mod store;
+mod unpacked;
 
-pub use list::{ClauseId, ClauseList};
+pub use list::ClauseList;
+pub use store::ClauseId;
+
+/// What the machine needs in order to find the clauses that a call may match.
+pub mod indexing {
+    pub use super::index::Index;
+    pub use super::index_set::{FEW, Selection};
+    pub use super::keys::{Features, Keys, members};
+}
 
 use super::{Change, ModuleId, PredicateId, Program, SourceId, check_body};
 use crate::syntax::Span;
@@ -151,12 +166,13 @@ impl Program {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         self.generation += 1;
         let is_fact = clause.is_fact();
-        let id = self.predicates.all[predicate.index()].clauses.insert(clause, self.generation, at_front);
-        self.clause_bytes += self[predicate].clauses.bytes(id);
+        let entry = &mut self.predicates.all[predicate.index()];
+        let id = entry.clauses.insert(clause, self.generation, at_front);
+        self.clause_bytes += entry.clauses.bytes(id);
         if !is_fact {
             self.note_new_rule(predicate, id);
-        } else if self[predicate].has_only_ground_facts && self[predicate].clauses.is_open_fact(id) {
-            self[predicate].has_only_ground_facts = false;
+        } else if entry.has_only_ground_facts && entry.clauses.is_open_fact(id) {
+            entry.has_only_ground_facts = false;
             self.changes.push(Change::Redefined(predicate));
         }
         self.note_change(predicate, is_fact);
@@ -180,9 +196,10 @@ impl Program {
     }
 
     fn note_change(&mut self, predicate: PredicateId, is_fact: bool) {
-        self[predicate].changed_at = self.generation;
+        let entry = &mut self.predicates.all[predicate.index()];
+        entry.changed_at = self.generation;
         let change = Change::Redefined(predicate);
-        let matters = !self[predicate].is_dynamic || !is_fact || self[predicate].is_watched;
+        let matters = !entry.is_dynamic || !is_fact || entry.is_watched;
         if matters && self.changes.last() != Some(&change) {
             self.changes.push(change);
         }

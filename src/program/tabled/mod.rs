@@ -78,7 +78,9 @@ impl Program {
         }
         let component = self.component(predicate);
         let verdict = component.is_pure && self.has_plain_recursion(&component);
-        self.call_graph.may_be_tabled.extend(component.members.iter().map(|&member| (member, verdict)));
+        for &member in &component.members {
+            self.call_graph.may_be_tabled.insert(member, verdict);
+        }
         verdict
     }
 

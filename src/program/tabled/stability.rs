@@ -214,7 +214,7 @@ impl<'a> Search<'a> {
         let declared = &self.program[predicate];
         let reads_facts = has_open_facts && !declared.is_dynamic && declared.clauses.len() <= MAX_OPEN_FACTS;
         let ids: Vec<ClauseId> =
-            declared.clauses.ids().filter(|&id| reads_facts || !declared.clauses.is_fact(id)).collect();
+            if reads_facts { declared.clauses.ids().collect() } else { declared.clauses.rule_ids().collect() };
         self.clause_count += declared.clauses.len();
 
         let rules = ids.into_iter().map(|id| self.program.lower(predicate, id)).collect();
@@ -358,8 +358,7 @@ impl Program {
         let mut is_linear = true;
         for &member in &component.members {
             is_monotone &= self[member].table_options.modes.is_none() && !self.is_restrained(member);
-            let clauses = &self[member].clauses;
-            for id in clauses.ids().filter(|&id| !clauses.is_fact(id)).collect::<Vec<_>>() {
+            for id in self[member].clauses.rule_ids().collect::<Vec<_>>() {
                 let rule = self.lower(member, id);
                 let mut recursive_calls = 0;
                 rule.body.for_each(&mut |goal| {

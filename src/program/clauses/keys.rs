@@ -3,13 +3,13 @@
 //! A *feature* is an argument's own key, or a hash of some part of a compound argument. Terms that unify have the same
 //! value for a feature, if they have one at all: a variable in the way leaves them without.
 
-use crate::program::{ClauseId, ClauseList};
+use super::store::{ClauseId, ClauseStore};
 use crate::term::{Cell, Store};
 
 /// A set of features. The lowest bits are the arguments themselves; above them lie the parts of the first few.
 pub type Features = u64;
 
-const OWN_KEYS: usize = ClauseList::KEYED_ARGUMENTS;
+const OWN_KEYS: usize = ClauseStore::KEYED_ARGUMENTS;
 
 /// The parts are the whole term, each of its first arguments, and the first argument of its first.
 const INNER_ARGUMENTS: usize = 4;
@@ -46,7 +46,7 @@ fn hash(features: Features, keys: &[Cell], part: impl Fn(usize, usize) -> Option
     let mut hash = 0;
     for feature in members(features) {
         let value = match feature.checked_sub(OWN_KEYS) {
-            None => (keys[feature] != ClauseList::ANY_KEY).then(|| keys[feature].bits()),
+            None => (keys[feature] != ClauseStore::ANY_KEY).then(|| keys[feature].bits()),
             Some(nth) => part(nth / PARTS, nth % PARTS),
         };
         hash = mix(hash, value?);
@@ -55,7 +55,7 @@ fn hash(features: Features, keys: &[Cell], part: impl Fn(usize, usize) -> Option
 }
 
 #[inline]
-pub fn hash_clause(features: Features, clauses: &ClauseList, id: ClauseId) -> Option<u32> {
+pub fn hash_clause(features: Features, clauses: &ClauseStore, id: ClauseId) -> Option<u32> {
     hash(features, clauses.keys(id), |position, part| {
         let clause = clauses.peek(id);
         hash_part(&clause.term.store, clause.arguments()[position], part)
