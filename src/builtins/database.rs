@@ -4,8 +4,8 @@ use super::{Builtin, arguments, rules};
 use crate::machine::{Address, Machine, Purpose};
 use crate::program::builtin::{Access, Calls};
 use crate::program::matching::Parts;
-use crate::program::{ClauseId, Definition, ModuleId, PredicateId};
-use crate::term::{Attributes, Cell, Error, Result, atom};
+use crate::program::{ClauseId, ClauseList, Definition, ModuleId, Predicate, PredicateId};
+use crate::term::{Attributes, Cell, Error, Functor, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("assert(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)).access(Access::AddsClause),
@@ -34,6 +34,9 @@ pub const BUILTINS: &[Builtin] = &[
 
 /// Asserts a copy of `clause`, as the first or the last of its predicate.
 pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(PredicateId, ClauseId)> {
+    if let Some(added) = add_if_packed(machine, clause, at_front)? {
+        return Ok(added);
+    }
     if machine.heap.is_cyclic(clause) {
         return Err(Error::representation("acyclic_term"));
     }
@@ -49,6 +52,34 @@ pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(Predi
     }
     rules::prepare(&mut machine.program, predicate, &mut clause, &mut Vec::new());
     Ok((predicate, rules::add(machine, predicate, clause, at_front)))
+}
+
+/// Asserts the commonest kind of clause without copying it first: a fact of atoms and small integers, for a dynamic
+/// predicate of the caller's module that has had a clause before. `None` means that the clause is of another kind.
+#[inline(always)]
+fn add_if_packed(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<Option<(PredicateId, ClauseId)>> {
+    let Some((name, given)) = machine.heap.callable(clause) else { return Ok(None) };
+    let mut arguments = [Cell::NIL; ClauseList::KEYED_ARGUMENTS];
+    let Some(arguments) = arguments.get_mut(..given.len()) else { return Ok(None) };
+    for (argument, &given) in arguments.iter_mut().zip(given) {
+        *argument = machine.heap.resolve(given);
+        if !argument.is_immediate() {
+            return Ok(None);
+        }
+    }
+
+    let functor = Functor::new(name, arguments.len());
+    let takes_it = |&predicate: &PredicateId| {
+        let Predicate { definition, is_dynamic, clauses, .. } = &machine.program[predicate];
+        *definition == Definition::Clauses
+            && *is_dynamic
+            && clauses.packs(functor, machine.context)
+            && clauses.no_match_clause().is_none()
+            && !matches!(name, atom::NECK | atom::COLON | atom::DOUBLE_ARROW)
+    };
+    let Some(predicate) = machine.program.find(machine.context, functor).filter(takes_it) else { return Ok(None) };
+    machine.reserve(arguments.len() + 2)?;
+    Ok(Some((predicate, machine.add_packed_fact(predicate, arguments, at_front))))
 }
 
 /// Makes a predicate dynamic when it is first changed. That is an error if a text has given it clauses.

@@ -1,9 +1,13 @@
 //! A hash map that is one table for as long as it is not written while shared.
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
-use std::hash::{BuildHasher, Hash};
 use triomphe::Arc;
+
+/// What a map can be keyed by.
+pub trait Key: Copy + Eq {
+    /// The table takes a position from the low bits of this, and a tag from the high ones.
+    fn table_hash(&self) -> u64;
+}
 
 /// The parts of a delta. A write to a shared delta copies only one of them.
 const SHARDS: usize = 256;
@@ -39,11 +43,6 @@ impl<K, V> Default for CowMap<K, V> {
     }
 }
 
-#[inline(always)]
-fn hash_of(key: &impl Hash) -> u64 {
-    FxBuildHasher.hash_one(key)
-}
-
 /// The hash is mixed again, since the tables use both of its ends.
 #[inline(always)]
 fn shard_of(hash: u64) -> usize {
@@ -51,7 +50,7 @@ fn shard_of(hash: u64) -> usize {
 }
 
 /// Reading.
-impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
+impl<K: Key, V: Clone> CowMap<K, V> {
     pub fn with_capacity(capacity: usize) -> Self {
         Self { base: Arc::new(HashTable::with_capacity(capacity)), delta: None }
     }
@@ -63,7 +62,7 @@ impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
 
     #[inline(always)]
     pub fn get(&self, key: &K) -> Option<&V> {
-        self.find(key, |other| other == key).map(|(_, value)| value)
+        self.find(key.table_hash(), |other| other == key).map(|(_, value)| value)
     }
 
     #[inline]
@@ -71,10 +70,9 @@ impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
         self.get(key).is_some()
     }
 
-    /// An entry whose key hashes as `likeness` does, and passes a test.
+    /// An entry whose key has this hash, and passes a test.
     #[inline(always)]
-    pub fn find(&self, likeness: &impl Hash, is_wanted: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
-        let hash = hash_of(likeness);
+    pub fn find(&self, hash: u64, is_wanted: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
         match self.delta.as_ref().and_then(|delta| delta.shards[shard_of(hash)].as_ref()) {
             None => self.base.find(hash, |(key, _)| is_wanted(key)).map(|(key, value)| (key, value)),
             Some(shard) => self.find_through(shard, hash, is_wanted),
@@ -98,7 +96,7 @@ impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
 }
 
 /// Writing.
-impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
+impl<K: Key, V: Clone> CowMap<K, V> {
     /// Changes the value of a key, which is first given the default if it has none.
     #[inline(always)]
     pub fn update<R>(&mut self, key: K, change: impl FnOnce(&mut V) -> R) -> R
@@ -115,7 +113,7 @@ impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
     #[inline(always)]
     pub fn insert_new(&mut self, key: K, value: V) {
         match self.unshared() {
-            Some(table) => _ = table.insert_unique(hash_of(&key), (key, value), |(key, _)| hash_of(key)),
+            Some(table) => _ = table.insert_unique(key.table_hash(), (key, value), |(key, _)| key.table_hash()),
             None => _ = self.get_or_insert_with(key, || value),
         }
     }
@@ -161,7 +159,7 @@ impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
 
         let shards = self.delta.as_ref().map_or(&[][..], |delta| &delta.shards);
         let is_hidden = |key: &K| {
-            let hash = hash_of(key);
+            let hash = key.table_hash();
             let shard = shards.get(shard_of(hash)).and_then(Option::as_ref);
             shard.is_some_and(|shard| shard.find(hash, |(other, _)| other == key).is_some())
         };
@@ -179,7 +177,7 @@ impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
         match self.unshared() {
             Some(table) => {
                 table.clear();
-                table.shrink_to(capacity, |(key, _)| hash_of(key));
+                table.shrink_to(capacity, |(key, _)| key.table_hash());
             }
             None => *self = Self::with_capacity(capacity.min(self.len())),
         }
@@ -212,10 +210,10 @@ impl<K: Copy + Eq + Hash, V: Clone> CowMap<K, V> {
     }
 }
 
-impl<K: Copy + Eq + Hash, V: Clone> Delta<K, V> {
+impl<K: Key, V: Clone> Delta<K, V> {
     /// The value of a key, which is copied from the base if need be, and the length to keep up to date with it.
     fn entry(&mut self, base: &HashTable<(K, V)>, key: K) -> (&mut Option<V>, &mut usize) {
-        let hash = hash_of(&key);
+        let hash = key.table_hash();
         let shard = Arc::make_mut(self.shards[shard_of(hash)].get_or_insert_default());
         let value = or_insert_with(shard, key, || {
             self.own_entry_count += 1;
@@ -227,7 +225,7 @@ impl<K: Copy + Eq + Hash, V: Clone> Delta<K, V> {
     /// Removes a key that is there. It stays behind only if it has an entry of the base to hide.
     fn remove(&mut self, base: &HashTable<(K, V)>, key: &K) -> Option<V> {
         self.len -= 1;
-        let hash = hash_of(key);
+        let hash = key.table_hash();
         if base.find(hash, |(other, _)| other == key).is_some() {
             return self.entry(base, *key).0.take();
         }
@@ -237,13 +235,13 @@ impl<K: Copy + Eq + Hash, V: Clone> Delta<K, V> {
 }
 
 #[inline(always)]
-fn or_insert_with<K: Copy + Eq + Hash, V>(table: &mut HashTable<(K, V)>, key: K, make: impl FnOnce() -> V) -> &mut V {
-    let entry = table.entry(hash_of(&key), |(other, _)| *other == key, |(other, _)| hash_of(other));
+fn or_insert_with<K: Key, V>(table: &mut HashTable<(K, V)>, key: K, make: impl FnOnce() -> V) -> &mut V {
+    let entry = table.entry(key.table_hash(), |(other, _)| *other == key, |(other, _)| other.table_hash());
     &mut entry.or_insert_with(|| (key, make())).into_mut().1
 }
 
-fn remove<K: Eq + Hash, V>(table: &mut HashTable<(K, V)>, key: &K) -> Option<V> {
-    let entry = table.find_entry(hash_of(key), |(other, _)| other == key).ok()?;
+fn remove<K: Key, V>(table: &mut HashTable<(K, V)>, key: &K) -> Option<V> {
+    let entry = table.find_entry(key.table_hash(), |(other, _)| other == key).ok()?;
     let ((_, value), _) = entry.remove();
     Some(value)
 }

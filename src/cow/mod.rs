@@ -22,5 +22,5 @@ mod tests;
 mod vec;
 
 pub use chunked::ChunkedVec;
-pub use map::CowMap;
+pub use map::{CowMap, Key};
 pub use vec::{CowRows, CowVec};

@@ -1,8 +1,15 @@
 //! Families of clones under random writes, against plain collections.
 
-use super::{ChunkedVec, CowMap, CowRows, CowVec};
+use super::{ChunkedVec, CowMap, CowRows, CowVec, Key};
 use fastrand::Rng;
 use std::collections::BTreeMap;
+
+/// Each three keys collide.
+impl Key for u32 {
+    fn table_hash(&self) -> u64 {
+        u64::from(self / 3).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+}
 
 /// Writes to, clones and drops the members of a family at random, and compares each with its model.
 fn exercise<T: Clone>(founder: impl Fn() -> T, write: impl Fn(&mut T, &mut Rng), compare: impl Fn(&T)) {

@@ -18,6 +18,7 @@ mod explanations;
 mod facts;
 mod failure;
 mod guard;
+mod handles;
 #[cfg(test)]
 mod junk_tests;
 mod limits;

@@ -1,12 +1,14 @@
 //! What to ask an engine.
 
 use super::answers::OpenQuery;
+use super::handles::{Handle, PerThread};
 use super::limits::QueryLimits;
 use super::term::Import;
 use super::{Answers, Engine, Error, IntoRow, Term};
 use crate::machine::Machine;
 use crate::program::{ModuleId, functional};
 use crate::term::{self, Cell, Store};
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -31,16 +33,27 @@ enum Goal {
     Text(String),
     Term(Term),
     /// With the values of its parameters, unless those could not be converted.
-    Prepared(Prepared, Result<Vec<Term>, Error>),
+    Prepared(Handle<Template>, Result<Vec<Term>, Error>),
 }
 
 /// A goal that has been read once, and takes values for its parameters: see [`Engine::prepare`].
 ///
 /// It belongs to no engine, so threads can share it.
-#[derive(Clone, Debug)]
-pub struct Prepared {
+#[derive(Clone)]
+pub struct Prepared(Arc<PerThread<Template>>);
+
+/// A goal, and the names of the variables that are its parameters.
+#[derive(Debug)]
+struct Template {
     goal: Term,
-    parameters: Arc<[String]>,
+    parameters: Vec<String>,
+}
+
+impl fmt::Debug for Prepared {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Template { goal, parameters } = &*self.0.value;
+        out.debug_struct("Prepared").field("goal", goal).field("parameters", parameters).finish()
+    }
 }
 
 impl Query {
@@ -100,7 +113,7 @@ impl From<&Term> for Query {
 impl Prepared {
     /// The query in which the parameters have these values. A wrong number of them is an error when it is run.
     pub fn with(&self, values: impl IntoRow) -> Query {
-        Query::new(Goal::Prepared(self.clone(), values.into_row().map_err(Error::from_host)))
+        Query::new(Goal::Prepared(self.0.handle(), values.into_row().map_err(Error::from_host)))
     }
 }
 
@@ -130,10 +143,16 @@ impl Engine {
 
     fn open_unguarded(&mut self, Query { goal, limits }: Query) -> Result<OpenQuery, Error> {
         let was_text = !matches!(goal, Goal::Term(_));
-        let (goal, parameters, values) = match goal {
-            Goal::Text(text) => (self.read_goal(&text)?, Arc::default(), Vec::new()),
-            Goal::Term(goal) => (goal, Arc::default(), Vec::new()),
-            Goal::Prepared(Prepared { goal, parameters }, values) => (goal, parameters, values?),
+        let read;
+        let (goal, parameters, values) = match &goal {
+            Goal::Text(text) => {
+                read = self.read_goal(text)?;
+                (&read, &[][..], &[][..])
+            }
+            Goal::Term(goal) => (goal, &[][..], &[][..]),
+            Goal::Prepared(template, values) => {
+                (&template.goal, &template.parameters[..], values.as_deref().map_err(Error::clone)?)
+            }
         };
         if values.len() != parameters.len() {
             let names = parameters.join(", ");
@@ -143,7 +162,7 @@ impl Engine {
 
         self.channels.forget_diagnostics();
         let machine = &mut *self.machine;
-        match instantiate(machine, &goal, was_text, &parameters, &values) {
+        match instantiate(machine, goal, was_text, parameters, values) {
             Ok((goal, variables)) => Ok(OpenQuery::new(machine, goal, variables, limits)),
             Err(error) => Err(Error::from_machine(machine, &error)),
         }
@@ -191,7 +210,8 @@ impl Engine {
                 return Err(Error::Invalid(format!("the parameter `{name}` is listed twice")));
             }
         }
-        Ok(Prepared { parameters: parameters.iter().map(|&name| name.to_owned()).collect(), goal })
+        let parameters = parameters.iter().map(|&name| name.to_owned()).collect();
+        Ok(Prepared(Arc::new(PerThread::new(Template { goal, parameters }))))
     }
 }
 

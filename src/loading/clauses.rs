@@ -8,7 +8,7 @@ use crate::builtins::messages::describe;
 use crate::builtins::rules;
 use crate::machine::Machine;
 use crate::program::matching::Parts;
-use crate::program::{Definition, PredicateId, SourceId, dcg, functional};
+use crate::program::{Clause, Definition, PredicateId, SourceId, dcg, functional};
 use crate::syntax::{Read, Span};
 use crate::term::{Error, Functor, Result, Store, Term, atom};
 
@@ -27,8 +27,10 @@ pub fn unload(machine: &mut Machine, stale: &[SourceId]) {
         let predicate = &machine.program[id];
         let was_theirs = !predicate.is_multifile && predicate.source.is_some_and(|source| stale.contains(&source));
         let is_all_stale = was_theirs && !predicate.is_dynamic;
-        machine
-            .erase_clauses(id, |clause| is_all_stale || clause.origin.is_some_and(|(from, _)| stale.contains(&from)));
+        if is_all_stale || predicate.clauses.may_have_origins() {
+            let is_stale = |clause: &Clause| clause.origin.is_some_and(|(from, _)| stale.contains(&from));
+            machine.erase_clauses(id, |clause| is_all_stale || is_stale(clause));
+        }
 
         let predicate = &machine.program[id];
         if was_theirs && predicate.clauses.len() == 0 && predicate.definition == Definition::Clauses {

@@ -124,11 +124,23 @@ impl<'a> Search<'a> {
 impl Machine {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         let id = self.program.add_clause(predicate, clause, at_front);
+        self.follow_addition(predicate, id);
+        id
+    }
+
+    /// Adds a fact that the predicate's list `packs`, without making a term of it.
+    pub fn add_packed_fact(&mut self, predicate: PredicateId, arguments: &[Cell], at_front: bool) -> ClauseId {
+        let id = self.program.add_packed_fact(predicate, arguments, at_front);
+        self.follow_addition(predicate, id);
+        id
+    }
+
+    #[inline(always)]
+    fn follow_addition(&mut self, predicate: PredicateId, id: ClauseId) {
         if self.program[predicate].table_options.is_incremental {
             self.note_clause_changed(predicate, id);
         }
         self.synchronize();
-        id
     }
 
     /// Tells whether the clause was still there. Afterwards, the ids of erased clauses may be reused.
@@ -139,10 +151,10 @@ impl Machine {
         }
 
         let clauses = &self.program[predicate].clauses;
-        let unswept = self.procedures.get(predicate).indexes.unswept;
         // A sweep looks through all the room, but of an empty predicate it leaves none.
         let effort = if clauses.len() == 0 { 0 } else { (clauses.len() / 2).max(clauses.room() / 8) };
-        if clauses.erased() > 16 + effort + 2 * unswept + self.choices.len() / 4 {
+        let excess = clauses.erased().saturating_sub(16 + effort + self.choices.len() / 4);
+        if excess > 0 && excess > 2 * self.procedures.get(predicate).indexes.unswept {
             self.sweep(predicate);
         }
         self.list_if_unswept(predicate);

@@ -3,10 +3,20 @@
 use super::builtin::Summary;
 use super::tabled::options::TableOptions;
 use super::{ClauseList, Generation, ModuleId, SourceId};
+use crate::cow::Key;
 use crate::term::{Cell, Functor, atom};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PredicateId(pub u32);
+
+impl Key for PredicateId {
+    #[inline(always)]
+    fn table_hash(&self) -> u64 {
+        FxBuildHasher.hash_one(self)
+    }
+}
 
 impl PredicateId {
     #[inline(always)]

@@ -2,14 +2,21 @@
 
 use super::text::{index_of, needs_index};
 use super::{Cell, Text};
-use crate::cow::{CowMap, CowVec};
+use crate::cow::{CowMap, CowVec, Key};
+use compact_str::CompactString;
 use rustc_hash::FxBuildHasher;
-use std::borrow::Cow;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 
 /// A position in the atom table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Atom(pub(super) u32);
+
+impl Key for Atom {
+    #[inline(always)]
+    fn table_hash(&self) -> u64 {
+        FxBuildHasher.hash_one(self)
+    }
+}
 
 macro_rules! known_atoms {
     ($($constant:ident = $text:literal,)*) => {
@@ -42,7 +49,8 @@ const ENTRY_BYTES: usize = 64;
 
 #[derive(Clone, Default)]
 struct Entry {
-    name: Cow<'static, str>,
+    /// A short name lies in the entry itself.
+    name: CompactString,
     era: Era,
     is_ascii: bool,
     /// Of a free entry, the next free one.
@@ -59,10 +67,10 @@ struct Named {
     atom: Atom,
 }
 
-impl Hash for Named {
+impl Key for Named {
     #[inline(always)]
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.hash.hash(hasher);
+    fn table_hash(&self) -> u64 {
+        widen(self.hash)
     }
 }
 
@@ -101,7 +109,7 @@ impl Default for Atoms {
             intern_pins: true,
         };
         for name in KNOWN {
-            atoms.insert(hash(name), Cow::Borrowed(name), PINNED);
+            atoms.insert(hash(name), CompactString::const_new(name), PINNED);
         }
         atoms
     }
@@ -112,6 +120,11 @@ fn hash(name: &str) -> u32 {
     FxBuildHasher.hash_one(name) as u32
 }
 
+#[inline]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl Atoms {
     /// An atom that stays for good, so Rust code may keep it anywhere.
     pub fn intern(&mut self, name: &str) -> Atom {
@@ -119,7 +132,7 @@ impl Atoms {
             return self.intern_collectable(name);
         }
         let hash = hash(name);
-        let atom = self.find_hashed(hash, name).unwrap_or_else(|| self.insert(hash, name.to_owned().into(), PINNED));
+        let atom = self.find_hashed(hash, name).unwrap_or_else(|| self.insert(hash, name.into(), PINNED));
         self.pin(atom);
         atom
     }
@@ -129,7 +142,7 @@ impl Atoms {
         let hash = hash(name);
         self.find_hashed(hash, name).unwrap_or_else(|| {
             self.fresh_bytes += name.len() + ENTRY_BYTES;
-            let atom = self.insert(hash, name.to_owned().into(), self.era);
+            let atom = self.insert(hash, name.into(), self.era);
             if let Some(young) = &mut self.young {
                 young.set(young.len(), Named { hash, atom });
             }
@@ -143,7 +156,7 @@ impl Atoms {
     /// the names, so that the waits overlap.
     pub fn prefetch(&self, names: &[&str]) {
         let hashes: Vec<u32> = names.iter().map(|name| hash(name)).collect();
-        let found = hashes.iter().filter_map(|hash| self.by_name.find(hash, |_| true));
+        let found = hashes.iter().filter_map(|&hash| self.by_name.find(widen(hash), |_| true));
         let found: Vec<&Named> = found.map(|(named, ())| named).collect();
         let known: Vec<&str> = found.iter().map(|named| &*self.entries[named.atom.0 as usize].name).collect();
         std::hint::black_box(known.iter().filter_map(|name| name.bytes().next()).fold(0, u8::wrapping_add));
@@ -178,7 +191,7 @@ impl Atoms {
 
     #[inline]
     fn find_hashed(&self, hash: u32, name: &str) -> Option<Atom> {
-        let found = self.by_name.find(&hash, |known| known.hash == hash && self.name(known.atom) == name);
+        let found = self.by_name.find(widen(hash), |known| known.hash == hash && self.name(known.atom) == name);
         found.map(|(named, ())| named.atom)
     }
 
@@ -200,7 +213,7 @@ impl Atoms {
         self.bytes
     }
 
-    fn insert(&mut self, hash: u32, name: Cow<'static, str>, era: Era) -> Atom {
+    fn insert(&mut self, hash: u32, name: CompactString, era: Era) -> Atom {
         self.bytes += name.len() + ENTRY_BYTES;
 
         // The free entries of a shared table lie far apart, and using them would copy a page for each.
@@ -257,9 +270,15 @@ impl Atoms {
     pub fn sweep(&mut self, live: &LiveAtoms) {
         self.fresh_bytes = 0;
         self.young = None;
-        let mut by_name = std::mem::take(&mut self.by_name);
-        by_name.retain(|named| !self.free_if_dead(named.atom, live));
-        self.by_name = by_name;
+
+        // Going by position reads memory in order, and so will the use of the entries that are freed.
+        let mut freed = self.start_marking();
+        for atom in (0..self.entries.len() as u32).rev().map(Atom) {
+            if self.free_if_dead(atom, live) {
+                freed.add(atom);
+            }
+        }
+        self.by_name.retain(|named| !freed.contains(named.atom));
     }
 
     /// Makes all present atoms old, and notes which are young until the next sweep.
@@ -282,7 +301,7 @@ impl Atoms {
     /// Frees the entry of an atom if that is collectable and not among the `live`, and tells whether it did.
     #[inline(always)]
     fn free_if_dead(&mut self, atom: Atom, live: &LiveAtoms) -> bool {
-        if live.contains(atom) || self.entries[atom.0 as usize].era < self.oldest_collectable {
+        if live.contains(atom) || !(self.oldest_collectable..FREE).contains(&self.entries[atom.0 as usize].era) {
             return false;
         }
         let vacancy = Entry { era: FREE, next_free: self.first_free, ..Entry::default() };

@@ -1,11 +1,21 @@
 //! The 64-bit cell: a three-bit tag under a payload.
 
 use super::{Atom, atom};
+use crate::cow::Key;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 /// A tagged word, as in the WAM: a small constant, or the address of a term in some [`Store`](super::Store).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(transparent)]
 pub struct Cell(u64);
+
+impl Key for Cell {
+    #[inline(always)]
+    fn table_hash(&self) -> u64 {
+        FxBuildHasher.hash_one(self)
+    }
+}
 
 /// What a cell holds. `Var`, `Struct`, `List` and `Atom` are the WAM's REF, STR, LIS and CON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::builtin::Makes;
 use crate::syntax::parse_number;
-use crate::term::{Cell, Error, Number, Result, View};
+use crate::term::{Cell, Error, Number, Result, Tag, View};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_codes(?atomic, ?list(int)|list(atom)|string) is semidet", |m, a| {
@@ -113,11 +113,27 @@ fn unify_letters(machine: &mut Machine, list: Cell, text: &str, form: Form) -> R
 
 fn atom_letters(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result<bool> {
     if arguments[0].is_var() {
+        let mut buffer = [0; 64];
+        if let Some(text) = short_ascii(machine, arguments[1], &mut buffer).filter(|_| form == Form::Codes) {
+            return unify(machine, arguments[0], text, Form::Atom);
+        }
         let text = letters(machine, arguments[1], form)?;
         return unify(machine, arguments[0], &text, Form::Atom);
     }
     let text = of_atom(machine, arguments[0])?.into_owned();
     unify_letters(machine, arguments[1], &text, form)
+}
+
+/// The text of a list of ASCII codes that fits a buffer. Most do, and they take one pass and no allocation.
+fn short_ascii<'a>(machine: &Machine, mut list: Cell, buffer: &'a mut [u8]) -> Option<&'a str> {
+    let mut length = 0;
+    while list.tag() == Tag::List {
+        let [code, rest] = [0, 1].map(|slot| machine.heap.resolve(machine.heap.get(list.address() + slot)));
+        *buffer.get_mut(length)? = u8::try_from(code.as_int()?).ok().filter(u8::is_ascii)?;
+        length += 1;
+        list = rest;
+    }
+    std::str::from_utf8(&buffer[..length]).ok().filter(|_| list == Cell::NIL)
 }
 
 fn read_number(machine: &mut Machine, text: &str) -> Result<Option<Number>> {

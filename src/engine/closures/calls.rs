@@ -7,12 +7,12 @@ use crate::analysis::Mode;
 use crate::builtins::io;
 use crate::engine::causes;
 use crate::engine::guard::{panic_message, shielded};
+use crate::engine::handles::Handle;
 use crate::engine::term::{Export, Import};
 use crate::engine::{self, HostError, Term, TermView};
 use crate::machine::Machine;
 use crate::term::{Cell, Error, ErrorKind, Result, atom};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
 /// The iterators of calls that have left a choice point, oldest first.
 ///
@@ -24,7 +24,7 @@ struct Suspended(Vec<Call>);
 struct Call {
     /// The height of the choice stack under its choice point.
     level: usize,
-    closure: Arc<Closure>,
+    closure: Handle<Closure>,
     rows: Rows,
 }
 

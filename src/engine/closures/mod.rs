@@ -7,6 +7,7 @@ mod interface;
 pub(super) use calls::forget_calls;
 pub use head::Head;
 
+use super::handles::Handle;
 use super::{Engine, Error, FromRow, HostError, IntoRow, Term};
 use crate::analysis::Cache;
 use crate::machine::{Machine, Native};
@@ -27,8 +28,14 @@ struct Closure {
 }
 
 /// All of those, which the clones of an engine inherit.
-#[derive(Clone, Default)]
-struct Closures(FxHashMap<PredicateId, Arc<Closure>>);
+#[derive(Default)]
+struct Closures(FxHashMap<PredicateId, Handle<Closure>>);
+
+impl Clone for Closures {
+    fn clone(&self) -> Self {
+        Self(self.0.iter().map(|(&predicate, closure)| (predicate, closure.apart())).collect())
+    }
+}
 
 impl Engine {
     /// Defines a predicate with at most one answer, in place of any earlier closure of that name and arity.
@@ -140,7 +147,7 @@ impl Engine {
         interface: Interface,
         function: impl Fn(&[Term]) -> Result<Rows, HostError> + Send + Sync + 'static,
     ) -> Result<(), Error> {
-        let closure = Arc::new(Closure { interface, function: Box::new(function) });
+        let closure = Handle::new(Arc::new(Closure { interface, function: Box::new(function) }));
         let replaced = self.on_machine(|machine| {
             let predicate = claim(machine, &closure.interface)?;
             Ok(machine.inherited::<Closures>().0.insert(predicate, closure.clone()))

@@ -191,15 +191,23 @@ impl Rows {
     pub fn add_to(mut self, machine: &mut Machine, predicate: PredicateId) {
         let Predicate { module, functor, .. } = machine.program[predicate];
         let mut arguments = Vec::with_capacity(functor.arity);
+        let mut store = Store::default();
         for _ in 0..self.count {
             // The first cell is for the root.
-            let mut store = Store::with_capacity(functor.arity + 2);
+            store.truncate(0);
+            store.cells_mut().reserve_exact(functor.arity + 2);
             store.push(Cell::NIL);
             arguments.clear();
             arguments.extend(self.values.iter_mut().map(|column| column.take(&mut store)));
+            let is_plain = arguments.iter().all(|argument| argument.is_immediate());
+            if is_plain && machine.program[predicate].clauses.packs(functor, module) {
+                machine.add_packed_fact(predicate, &arguments, false);
+                continue;
+            }
+
             let head = store.compound(functor.name, &arguments);
             store.set(0, head);
-            machine.add_clause(predicate, fact(Term { store }, module), false);
+            machine.add_clause(predicate, fact(Term { store: std::mem::take(&mut store) }, module), false);
         }
     }
 }

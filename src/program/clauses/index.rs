@@ -2,7 +2,7 @@
 
 use super::keys::{Features, hash_clause};
 use super::store::{ClauseId, ClauseStore};
-use crate::cow::{CowMap, CowVec};
+use crate::cow::{CowMap, CowVec, Key};
 
 /// A call may step over so many erased clauses at the start of a chain before they are worth taking off it.
 const FEW_ERASED: usize = 3;
@@ -14,12 +14,24 @@ struct Chain {
     last: ClauseId,
 }
 
+/// What the clauses of a chain have in common.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct KeyHash(u32);
+
+/// Consecutive hashes get consecutive positions, and different tags.
+impl Key for KeyHash {
+    #[inline(always)]
+    fn table_hash(&self) -> u64 {
+        u64::from(self.0.wrapping_mul(0x9e37_79b9)) << 32 | u64::from(self.0)
+    }
+}
+
 /// A hash index on some features. Each clause is on one chain, in order: that of its key, or the open one if it has a
 /// variable there.
 #[derive(Clone, Default)]
 pub struct Index {
     pub features: Features,
-    keyed: CowMap<u32, Chain>,
+    keyed: CowMap<KeyHash, Chain>,
     open: Chain,
     open_count: usize,
     /// For each clause, the next on its chain.
@@ -64,7 +76,7 @@ impl Index {
             old
         };
         let old = match hash_clause(self.features, clauses, id) {
-            Some(hash) => self.keyed.update(hash, extend),
+            Some(hash) => self.keyed.update(KeyHash(hash), extend),
             None => {
                 self.open_count += 1;
                 extend(&mut self.open)
@@ -88,14 +100,14 @@ impl Index {
             }
             id
         };
-        let keyed = self.keyed.get(&hash).map_or(ClauseId::NONE, |chain| chain.first);
+        let keyed = self.keyed.get(&KeyHash(hash)).map_or(ClauseId::NONE, |chain| chain.first);
         let chains = [start(keyed), start(self.open.first)];
         Starts { chains, needs_trimming: erased > FEW_ERASED }
     }
 
     /// Makes two chains begin where `lookup` has found their starts. No later call can see what came before.
     pub(super) fn trim(&mut self, hash: u32, [keyed, open]: [ClauseId; 2]) {
-        if let Some(chain) = self.keyed.get_mut(&hash) {
+        if let Some(chain) = self.keyed.get_mut(&KeyHash(hash)) {
             chain.first = keyed;
         }
         self.open.first = open;

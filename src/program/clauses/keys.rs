@@ -40,18 +40,27 @@ fn mix(hash: u64, word: u64) -> u64 {
     (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
+/// So many consecutive integers or atoms get consecutive hashes. Such keys are often used in order, and then each wait
+/// for an index's memory serves them all.
+const RUN: u64 = 8;
+
 /// Hashes that collide only yield more candidates.
 #[inline(always)]
 fn hash(features: Features, keys: &[Cell], part: impl Fn(usize, usize) -> Option<u64>) -> Option<u32> {
-    let mut hash = 0;
-    for feature in members(features) {
-        let value = match feature.checked_sub(OWN_KEYS) {
-            None => (keys[feature] != ClauseStore::ANY_KEY).then(|| keys[feature].bits()),
-            Some(nth) => part(nth / PARTS, nth % PARTS),
-        };
-        hash = mix(hash, value?);
+    let value = |feature: usize| match feature.checked_sub(OWN_KEYS) {
+        None => (keys[feature] != ClauseStore::ANY_KEY).then(|| keys[feature].bits()),
+        Some(nth) => part(nth / PARTS, nth % PARTS),
+    };
+    let mut features = members(features);
+
+    // The lowest three bits of a key are its tag.
+    let first = value(features.next()?)?;
+    let place_in_run = (first >> 3) % RUN;
+    let mut hash = mix(0, first ^ place_in_run << 3);
+    for feature in features {
+        hash = mix(hash, value(feature)?);
     }
-    Some((mix(hash, 0) >> 32) as u32)
+    Some(((mix(hash, 0) >> 32) + place_in_run) as u32)
 }
 
 #[inline]

@@ -67,6 +67,15 @@ impl ClauseList {
         id
     }
 
+    /// Adds a fact that the list [`packs`](ClauseStore::packs).
+    #[inline]
+    pub(super) fn insert_packed(&mut self, arguments: &[Cell], born: Generation, is_prepended: bool) -> ClauseId {
+        let indexes = unshared(&mut self.indexes, &self.store);
+        let id = self.store.insert_packed(arguments, None, born, is_prepended);
+        indexes.add(id, &self.store, is_prepended);
+        id
+    }
+
     /// The clause stays in the indexes until it is swept.
     #[inline]
     pub(super) fn erase(&mut self, id: ClauseId, died: Generation) {

@@ -179,6 +179,16 @@ impl Program {
         id
     }
 
+    /// Adds a fact that the predicate's list `packs`, without making a term of it.
+    pub fn add_packed_fact(&mut self, predicate: PredicateId, arguments: &[Cell], at_front: bool) -> ClauseId {
+        self.generation += 1;
+        let clauses = &mut self.predicates.all[predicate.index()].clauses;
+        let id = clauses.insert_packed(arguments, self.generation, at_front);
+        self.clause_bytes += clauses.bytes(id);
+        self.note_change(predicate, true);
+        id
+    }
+
     /// Tells whether the clause was still there.
     pub fn erase_clause(&mut self, predicate: PredicateId, id: ClauseId) -> bool {
         let clauses = &mut self.predicates.all[predicate.index()].clauses;
@@ -195,6 +205,7 @@ impl Program {
         true
     }
 
+    #[inline(always)]
     fn note_change(&mut self, predicate: PredicateId, is_fact: bool) {
         let entry = &mut self.predicates.all[predicate.index()];
         entry.changed_at = self.generation;

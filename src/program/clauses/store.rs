@@ -51,6 +51,7 @@ const FREE: u32 = u32::MAX - 1;
 const PREPENDED: u64 = 1;
 const PACKED: u64 = 2;
 const FACT: u64 = 4;
+/// Of a packed fact.
 const HAS_ORIGIN: u64 = 8;
 const FLAG_BITS: u32 = 4;
 
@@ -89,6 +90,7 @@ pub struct ClauseStore {
     rules: usize,
     erased: usize,
     last_erasure: Generation,
+    has_had_origin: bool,
 }
 
 impl ClauseStore {
@@ -236,6 +238,11 @@ impl ClauseStore {
         self.is_fact(id) && !self.is_packed(id) && !self[id].term.store.is_ground(self[id].head)
     }
 
+    /// Whether any clause may have been read from a text.
+    pub fn may_have_origins(&self) -> bool {
+        self.has_had_origin
+    }
+
     /// Like indexing, but a packed fact takes no more room afterwards.
     pub fn peek(&self, id: ClauseId) -> Cow<'_, Clause> {
         if self.is_packed(id) { Cow::Owned(self.unpack(id)) } else { Cow::Borrowed(&self[id]) }
@@ -280,20 +287,55 @@ impl ClauseStore {
         self.wholes.get(id.index())?.as_deref()
     }
 
-    pub(super) fn insert(&mut self, mut clause: Clause, born: Generation, is_prepended: bool) -> ClauseId {
-        let shape = (clause.term.store.functor(clause.head).expect("a head is callable"), clause.context);
-        if self.shape.is_none() {
-            self.shape = Some(shape);
-            self.keys = CowRows::new(shape.0.arity.min(Self::KEYED_ARGUMENTS));
-        }
-        let width = self.keys.width();
-        let arguments = clause.arguments();
-        let is_packed = self.shape == Some(shape)
-            && clause.head == clause.term.root()
-            && arguments.len() == width
-            && arguments.iter().all(|argument| argument.is_immediate());
+    /// Whether a fact with this name and context would be packed, if its arguments are atoms and small integers.
+    #[inline]
+    pub fn packs(&self, functor: Functor, context: ModuleId) -> bool {
+        self.shape == Some((functor, context)) && functor.arity <= Self::KEYED_ARGUMENTS
+    }
 
-        // Its id.
+    pub(super) fn insert(&mut self, mut clause: Clause, born: Generation, is_prepended: bool) -> ClauseId {
+        let functor = clause.term.store.functor(clause.head).expect("a head is callable");
+        if self.shape.is_none() {
+            self.shape = Some((functor, clause.context));
+            self.keys = CowRows::new(functor.arity.min(Self::KEYED_ARGUMENTS));
+        }
+        self.has_had_origin |= clause.origin.is_some();
+        let is_packed = self.packs(functor, clause.context)
+            && clause.head == clause.term.root()
+            && clause.arguments().iter().all(|argument| argument.is_immediate());
+        if is_packed {
+            return self.insert_packed(clause.arguments(), clause.origin, born, is_prepended);
+        }
+
+        let id = self.add_slot(born, if clause.is_fact() { FACT } else { 0 }, is_prepended);
+        self.rules += usize::from(!clause.is_fact());
+        let keys = (0..self.keys.width()).map(|position| clause.key(position).unwrap_or(Self::ANY_KEY));
+        self.keys.set(id.index(), keys);
+        clause.term.store.cells_mut().shrink_to_fit();
+        self.wholes.set(id.index(), Some(Arc::new(clause)));
+        id
+    }
+
+    /// Adds a fact that the list [`packs`](Self::packs).
+    #[inline(always)]
+    pub(super) fn insert_packed(
+        &mut self,
+        arguments: &[Cell],
+        origin: Option<(SourceId, Span)>,
+        born: Generation,
+        is_prepended: bool,
+    ) -> ClauseId {
+        let id = self.add_slot(born, PACKED | FACT | if origin.is_some() { HAS_ORIGIN } else { 0 }, is_prepended);
+        self.keys.set(id.index(), arguments.iter().copied());
+        if let Some(origin) = origin {
+            self.origins.set(id.index(), origin);
+        }
+        id
+    }
+
+    /// Finds an id for a new clause, and gives it its place in the order.
+    #[inline(always)]
+    fn add_slot(&mut self, born: Generation, flags: u64, is_prepended: bool) -> ClauseId {
         let mut id = self.first_free;
         if id == ClauseId::NONE {
             id = ClauseId(self.slots.len() as u32);
@@ -304,33 +346,8 @@ impl ClauseStore {
             self.unpacked.take();
         }
 
-        // Its keys, and its origin if they are all that is kept.
-        if is_packed {
-            self.keys.set(id.index(), arguments.iter().copied());
-            if let Some(origin) = clause.origin {
-                self.origins.set(id.index(), origin);
-            }
-        } else {
-            self.keys.set(id.index(), (0..width).map(|position| clause.key(position).unwrap_or(Self::ANY_KEY)));
-        }
-
-        // Its slot.
-        self.rules += usize::from(!clause.is_fact());
-        let flag = |is_set: bool, flag: u64| u64::from(is_set) * flag;
-        let flags = flag(is_prepended, PREPENDED)
-            | flag(is_packed, PACKED)
-            | flag(clause.is_fact(), FACT)
-            | flag(clause.origin.is_some(), HAS_ORIGIN);
-        let next = if is_prepended { self.first } else { ClauseId::NONE };
+        let (flags, next) = if is_prepended { (flags | PREPENDED, self.first) } else { (flags, ClauseId::NONE) };
         self.slots.set(id.index(), Slot { birth: born << FLAG_BITS | flags, next, grave: ALIVE });
-
-        // Its term.
-        if !is_packed {
-            clause.term.store.cells_mut().shrink_to_fit();
-            self.wholes.set(id.index(), Some(Arc::new(clause)));
-        }
-
-        // Its place in the order.
         if self.first == ClauseId::NONE {
             self.first = id;
             self.last = id;
