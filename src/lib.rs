@@ -44,7 +44,7 @@ pub use audit::{Audit, Violation};
 pub use builtins::host::{Diagnostic, Severity};
 pub use engine::*;
 pub use program::TableMode;
-pub use syntax::Location;
+pub use syntax::{Location, TokenKind};
 pub use term::Limit;
 
 #[cfg(doctest)]

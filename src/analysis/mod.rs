@@ -34,7 +34,7 @@ pub mod testing;
 pub use code::{Mode, ResourceLimits, Signature, Verdict};
 pub use domains::notation::anonymous_names;
 pub use domains::{Cache, Context};
-pub use explain::explain;
+pub use explain::{bindings, explain};
 pub use query::{DomainName, Query, Vocabulary, operators};
 pub use report::wording::ordinal;
 pub use report::{Inference, Signatures};
@@ -44,7 +44,7 @@ use crate::term::Result;
 
 /// What the crate exports of this.
 pub mod public {
-    pub use super::explain::Topic;
+    pub use super::explain::{Binding, Bindings, Topic, VariableInfo};
     pub use super::report::{
         ArgumentMode, Arguments, CallPattern, Inference, PredicatePatterns, PredicateSignature, SignatureArgument,
         Signatures,

@@ -10,6 +10,9 @@ use rustc_hash::FxHashSet;
 /// How far above a syntax error the start of its clause is looked for.
 const MAX_CLAUSE_LINES: usize = 200;
 
+/// How many names that may be half-typed are kept. Each predicate is compared with all.
+const MAX_UNFINISHED_NAMES: usize = 16;
+
 /// The predicates that the check must not call undefined.
 #[derive(Default)]
 pub struct LateDefinitions {
@@ -31,6 +34,8 @@ pub struct LateDefinitions {
     imports: FxHashSet<(ModuleId, Option<Functor>)>,
     /// The names of the predicates that have a clause which could not be loaded.
     broken: FxHashSet<String>,
+    /// The broken clauses that are one word, which may be the start of any longer name.
+    unfinished_names: Vec<String>,
     /// The files in which it is not known which clauses those are.
     unreadable: FxHashSet<String>,
 }
@@ -83,13 +88,21 @@ impl LateDefinitions {
         let head = start.split(['(', ' ', '\t', '.', ',']).next().unwrap_or("");
         let names = head.split([':', '-', '=']).map(|name| name.trim_matches('\'').to_owned());
         self.broken.extend(names);
+        if !head.is_empty() && start.trim_end() == head && self.unfinished_names.len() < MAX_UNFINISHED_NAMES {
+            self.unfinished_names.push(head.to_owned());
+        }
+    }
+
+    /// Whether a clause that could not be loaded may be of a predicate with this name.
+    fn has_broken_clause(&self, name: &str) -> bool {
+        self.broken.contains(name) || self.unfinished_names.iter().any(|start| name.starts_with(start))
     }
 
     /// The predicates that may lack a clause.
     pub fn incomplete(&self, program: &Program) -> FxHashSet<PredicateId> {
         let is_broken = |&id: &PredicateId| {
             let Predicate { module, functor, source, .. } = program[id];
-            !program[module].is_library && self.broken.contains(program.atoms.name(functor.name))
+            !program[module].is_library && self.has_broken_clause(program.atoms.name(functor.name))
                 || source.is_some_and(|source| self.unreadable.contains(&program.source(source).name))
         };
         program.predicate_ids().filter(is_broken).collect()
@@ -105,7 +118,7 @@ impl LateDefinitions {
             || is_imported(ModuleId::USER)
             || self.tried.contains(&predicate)
             || self.names.contains(&functor.name)
-            || self.broken.contains(program.atoms.name(functor.name))
+            || self.has_broken_clause(program.atoms.name(functor.name))
     }
 }
 

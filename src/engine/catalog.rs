@@ -2,7 +2,7 @@
 
 use super::{Engine, comments};
 use crate::library;
-use crate::program::{Definition, ModuleId, PredicateId, Program};
+use crate::program::{Definition, ModuleId, Predicate, PredicateId, Program};
 use crate::syntax::Location;
 use crate::term::Functor;
 
@@ -24,6 +24,8 @@ pub struct PredicateInfo {
     pub comment: Option<String>,
     /// Its clauses may be added and removed by the program.
     pub is_dynamic: bool,
+    /// Some or all of its calls are tabled, by a declaration or automatically.
+    pub is_tabled: bool,
 }
 
 impl Engine {
@@ -59,13 +61,56 @@ impl Engine {
             found
         })
     }
+
+    /// The name and the arity of each predicate that a clause of `module` can call without naming a module, sorted.
+    pub fn predicates_in(&mut self, module: &str) -> Vec<(String, usize)> {
+        self.guarded_or_default(|engine| {
+            let program = &mut engine.machine.program;
+            let functors = visible_in(program, module_named(program, module)).into_iter();
+            let mut found: Vec<_> =
+                functors.map(|functor| (program.atoms.name(functor.name).to_owned(), functor.arity)).collect();
+            found.sort_unstable();
+            found
+        })
+    }
+
+    /// The predicate that a call in `module` reaches, if it is defined.
+    ///
+    /// ```
+    /// let found = oldt::Engine::new().predicate("user", "append", 3);
+    /// assert_eq!(found.unwrap().module, "library(lists)");
+    /// ```
+    pub fn predicate(&mut self, module: &str, name: &str, arity: usize) -> Option<PredicateInfo> {
+        if arity > Predicate::MAX_ARITY {
+            return None;
+        }
+        self.guarded_or_default(|engine| {
+            let program = &mut engine.machine.program;
+            let functor = Functor::new(program.atoms.intern(name), arity);
+            let predicate = program.resolve(module_named(program, module), functor);
+            let found = program[predicate].is_defined().then(|| describe(program, predicate));
+            engine.machine.synchronize();
+            found
+        })
+    }
+}
+
+/// The module of this name. One that does not exist yet would inherit all from `user`.
+fn module_named(program: &Program, name: &str) -> ModuleId {
+    program.atoms.find(name).and_then(|name| program.find_module(name)).unwrap_or(ModuleId::USER)
 }
 
 /// What a query can call without naming a module, sorted. The system's internal predicates are left out.
 fn visible(program: &mut Program) -> Vec<Functor> {
+    visible_in(program, ModuleId::USER)
+}
+
+/// The same for the clauses of a module.
+fn visible_in(program: &mut Program, module: ModuleId) -> Vec<Functor> {
+    let modules: Vec<ModuleId> = program.ancestry(module).chain([ModuleId::SYSTEM]).collect();
     let mut functors: Vec<Functor> = program.library_exports().keys().copied().collect();
     let defined = program.predicate_ids().map(|id| &program[id]).filter(|predicate| {
-        [ModuleId::USER, ModuleId::SYSTEM].contains(&predicate.module)
+        modules.contains(&predicate.module)
             && (predicate.is_defined() || matches!(predicate.definition, Definition::Imported(_)))
     });
     functors.extend(defined.map(|predicate| predicate.functor));
@@ -76,7 +121,8 @@ fn visible(program: &mut Program) -> Vec<Functor> {
     functors
 }
 
-fn describe(program: &Program, id: PredicateId) -> PredicateInfo {
+fn describe(program: &mut Program, id: PredicateId) -> PredicateInfo {
+    let is_tabled = program.tabling(id).is_some();
     let predicate = &program[id];
     let name = program.atoms.name(predicate.functor.name);
     let module = program.atoms.name(program[predicate.module].name);
@@ -88,6 +134,7 @@ fn describe(program: &Program, id: PredicateId) -> PredicateInfo {
         location: None,
         comment: None,
         is_dynamic: predicate.is_dynamic,
+        is_tabled,
     };
 
     let first_clause = predicate.clauses.ids().next().map(|first| predicate.clauses.peek(first));

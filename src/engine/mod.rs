@@ -32,6 +32,7 @@ mod reading;
 mod replay;
 mod term;
 mod trace;
+mod xref;
 
 pub use crate::analysis::public::*;
 pub use crate::check::{Finding, Fix, Hints, Report};
@@ -51,6 +52,7 @@ pub use query::{Prepared, Query};
 pub use replay::Checkpoint;
 pub use term::{FromRow, FromTerm, IntoRow, Term, TermView};
 pub use trace::{Progress, Trace};
+pub use xref::{Mention, Role, SourceClause, SourceReader};
 
 use crate::loading::new_machine;
 use crate::machine::Machine;

@@ -48,6 +48,12 @@ pub fn loaded_paths(machine: &mut Machine) -> Vec<PathBuf> {
     loader(machine).files.iter().flat_map(|file| &file.texts).map(|text| text.path.clone()).collect()
 }
 
+/// The module that the clauses of a loaded or included file have gone to.
+pub fn module_of_file(machine: &mut Machine, path: &Path) -> Option<ModuleId> {
+    let file = loader(machine).files.iter().find(|file| file.texts.iter().any(|text| text.path == path))?;
+    Some(file.module.unwrap_or(file.context))
+}
+
 /// Loads a text into `module`, in place of any earlier text of its name.
 pub fn load_source(machine: &mut Machine, module: ModuleId, source: Source) -> Result<()> {
     let text = sources::add(machine, source);

@@ -1,6 +1,7 @@
 //! Runs the goals that a text asks for: directives, conditions, expansions and initialization goals.
 
 use super::state::location;
+use super::workspace;
 use crate::builtins::host::{Severity, inspection, report_as};
 use crate::builtins::messages::describe;
 use crate::machine::Machine;
@@ -17,6 +18,9 @@ const INSPECTION_TIME: Duration = Duration::from_secs(5);
 
 /// The time that all the goals of an inspection may use together.
 const INSPECTION_TOTAL_TIME: Duration = Duration::from_secs(30);
+
+/// Both times are divided by this while there are unsaved texts, which are loaded again after each edit.
+const EDITING_HASTE: u32 = 10;
 
 /// The names of the built-ins that do nothing but load files.
 pub const LOADING_GOALS: &[&str] = &[
@@ -85,7 +89,9 @@ fn only_loads(machine: &mut Machine, module: ModuleId, goal: Cell) -> bool {
 pub fn solve_confined(machine: &mut Machine, module: ModuleId, goal: Cell, roots: &mut [Cell]) -> Result<Option<bool>> {
     let refusals = inspection(machine).map_or(0, |so_far| so_far.refusals);
     let spent = inspection(machine).map_or(Duration::ZERO, |so_far| so_far.spent);
-    let time = INSPECTION_TIME.min(INSPECTION_TOTAL_TIME.saturating_sub(spent));
+    let is_edited = workspace::installed(machine).is_some_and(|workspace| !workspace.buffers.is_empty());
+    let haste = if is_edited { EDITING_HASTE } else { 1 };
+    let time = (INSPECTION_TIME / haste).min((INSPECTION_TOTAL_TIME / haste).saturating_sub(spent));
     let start = Instant::now();
     let solved = machine.with_budget(INSPECTION_INFERENCES, time, |m| m.solve_once(module, goal, roots));
 

@@ -8,13 +8,14 @@
 //! | `files` | loads a file or a text in place of its earlier version |
 //! | `facts` | loads CSV, TSV and JSON Lines |
 //! | `reading`, `window` | the loop over the terms of one text; the part of a large file that it sees |
-//! | `clauses`, `type_blocks`, `conditions`, `expansion` | what is done with one term |
+//! | `clauses`, `broken`, `type_blocks`, `conditions`, `expansion` | what is done with one term |
 //! | `imports`, `units`, `modules` | what a module takes in; test units; what a module declares |
 //! | `initialization`, `halting`, `paths`, `sources` | delayed goals; from a name to a path; from a path to a text |
 //! | `workspace` | the project around a program, and the buffers of an editor |
 //! | `goals` | runs a goal on behalf of a text |
 //! | `state`, `scope`, `progress` | what the loader remembers; how far it has got in a large file |
 
+mod broken;
 mod clauses;
 mod conditions;
 mod context;
@@ -41,10 +42,11 @@ mod units;
 mod window;
 mod workspace;
 
-pub use files::{ensure_file, extend, load_file, load_source, loaded_paths, reload_changed};
+pub use files::{ensure_file, extend, load_file, load_source, loaded_paths, module_of_file, reload_changed};
 pub use halting::run_halt_hooks;
 pub use paths::is_embedded;
 pub use progress::{LoadProgress, on_progress};
+pub use reading::read_mode_directive;
 pub use workspace::{Workspace, absolute, nearest_to};
 
 use crate::builtins::{self, Builtin};

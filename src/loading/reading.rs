@@ -8,7 +8,7 @@ use super::paths::{self, Found};
 use super::state::{Load, MissingImport, current, innermost, loader, locate, location, report_at, report_here};
 use super::type_blocks;
 use super::window::Window;
-use super::{clauses, conditions, expansion, halting, imports, modules, sources, units};
+use super::{broken, clauses, conditions, expansion, halting, imports, modules, sources, units, workspace};
 use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
@@ -111,6 +111,12 @@ fn read_terms(
         match outcome {
             Ok(Some(read)) if read.term.root() != atom::END_OF_FILE.into() => load_term(machine, read)?,
             Ok(_) => break,
+            // The files of a project may be half-typed.
+            Err(error) if window.is_none() && workspace::installed(machine).is_some() => {
+                let clause = broken::pass_over(machine, text, start..end, error);
+                reader = Reader::new(text, clause.span.end as usize);
+                report_syntax_error(machine, clause.error);
+            }
             Err(error) => report_syntax_error(machine, error),
         }
         machine.tick()?;
@@ -119,7 +125,7 @@ fn read_terms(
 }
 
 /// Reads a faulty clause again as `:- mode p(+, -).`, which older programs write though `mode` is no operator.
-fn read_mode_directive(machine: &mut Machine, text: &str, start: usize) -> Option<Read> {
+pub fn read_mode_directive(machine: &mut Machine, text: &str, start: usize) -> Option<Read> {
     text[start..].find("mode")?;
     let program = &mut machine.program;
     let mode = program.atoms.intern("mode");

@@ -13,7 +13,9 @@ mod operators;
 mod pieces;
 mod positions;
 mod reader;
+mod recovery;
 mod source;
+mod tokens;
 mod variables;
 mod writer;
 
@@ -30,7 +32,9 @@ pub use omitted::Omitted;
 pub use operators::{Fixity, Operator, OperatorKind, Operators};
 pub use pieces::{Decoding, Piece, Pieces, count_lines};
 pub use reader::{DoubleQuotes, NamedVariable, Read, ReadOptions, Reader, text_term};
+pub use recovery::{BrokenClause, BrokenHead};
 pub use source::{Location, Source};
+pub use tokens::{TokenKind, tokens};
 pub use variables::{letter_names, repeated, variable_letter};
 pub use writer::{Progress, WriteOptions, Writer};
 

@@ -1,15 +1,20 @@
 //! Explanations of a `??-` query, as text for people.
 //!
+//! - `bindings`: what is known of one variable at one place of a source, and `own_calls`: for which calls;
 //! - `listing`: the clauses of a predicate, with what is known at each goal;
 //! - `width`: why a variable has so wide a type, and `narrowing`: which input would give it a narrower one;
 //! - `stored`: the way from a read of the database or a global to the goals that write it;
 //! - `places`: the subterms that those two follow.
 
+mod bindings;
 mod listing;
 mod narrowing;
+mod own_calls;
 mod places;
 mod stored;
 mod width;
+
+pub use bindings::{Binding, Bindings, VariableInfo, bindings};
 
 use crate::analysis::domains::{Context, Job, clauses};
 use crate::analysis::query::Query;

@@ -18,6 +18,8 @@ use rustc_hash::FxHashSet;
 /// How many calls are entered within each other, which bounds the recursion here.
 pub(super) const MAX_DEPTH: usize = 48;
 const MAX_REMARKS: usize = 40;
+/// Through how many callers an input is followed.
+const MAX_CALLERS: usize = 8;
 /// How many clauses are shown of a join.
 const MAX_CONTRIBUTIONS: usize = 8;
 
@@ -80,6 +82,50 @@ pub fn explain<D: Domain>(solver: &mut Solver<'_, D>, table: TableId, position: 
     let rest = if trail.remarks.len() >= MAX_REMARKS { "% and so on\n" } else { "" };
     trail.remarks.retain(|(_, remark)| !remark.is_empty());
     Ok(format!("% {name} = {text}{inside}\n{trail}{rest}"))
+}
+
+/// Explains why a variable of a clause is `any` at a port. `caller` gives the activation and the step that call a table.
+pub(super) fn explain_at<D: Domain>(
+    solver: &mut Solver<'_, D>,
+    at: Point<'_>,
+    port: Port,
+    variable: usize,
+    caller: impl Fn(TableId) -> Option<(usize, usize)>,
+) -> String {
+    // Go back to the head of the clause.
+    let mut search = Search::new(solver, Width::Any);
+    let mut suspects = search.suspects(at, port, vec![Place::whole(variable)]);
+    if port == Port::Exit {
+        let inputs = search.pass(at, suspects);
+        suspects = search.suspects(at, Port::Call, inputs);
+    }
+    let suspects = search.go_back(at, suspects);
+    let mut input = search.input(at.clause, &suspects);
+
+    // Go on in the callers, for as long as the term is an input.
+    let mut table = search.solver.activations[at.activation].table;
+    for _ in 0..MAX_CALLERS {
+        let Some((place, (activation, step))) = input.take().zip(caller(table)) else { break };
+        let clause = Wording::new(&mut search.solver.code, search.solver.activations[activation].routine);
+        let Action::Call(call) = &clause.routine.steps[step].action else { break };
+        if search.solver.predicate_of(table) != Some(call.predicate) {
+            break;
+        }
+
+        let at = Point { clause: &clause, activation, step };
+        let sources = variables_at(&clause.routine.rule.terms, call.arguments[place.root], &place.path);
+        let suspects = search.suspects(at, Port::Call, sources);
+        if let Some(suspect) = suspects.first() {
+            let goal = clause.quoted_goal(&search.solver.code, step);
+            let name = self::variable(&clause, suspect);
+            search.remark(&clause, Some(step), format!("{goal} passes {name} there"));
+        }
+        let suspects = search.go_back(at, suspects);
+        input = search.input(&clause, &suspects);
+        table = search.solver.activations[activation].table;
+    }
+    search.trail.remarks.retain(|(_, remark)| !remark.is_empty());
+    search.trail.to_string()
 }
 
 /// Words for a place among the variables of a clause.
@@ -180,6 +226,19 @@ impl<'a, 'm, D: Domain> Search<'a, 'm, D> {
             self.remark(&clause, None, remark);
         }
         Some(inputs)
+    }
+
+    /// Says where the suspects that are left at the start of a clause are from, and returns the argument if it is one.
+    fn input(&mut self, clause: &Wording, suspects: &[Place]) -> Option<Place> {
+        let name = variable(clause, suspects.first()?);
+        let head = clause.head(self.solver.code.program());
+        let input = places_in(clause, &clause.routine.rule.head, suspects).into_iter().next();
+        let remark = match &input {
+            Some(input) => format!("`{head}` gets {name} from its caller, in {}", argument(input)),
+            None => format!("{name} starts as a new variable"),
+        };
+        self.remark(clause, None, remark);
+        input
     }
 
     /// What to say of a term that the query itself supplies.

@@ -3,40 +3,50 @@
 :- meta_predicate \+(0), not(0), once(0), ignore(0), forall(0, 0), findall(?, 0, -), setup_call_cleanup(0, 0, 0),
     call_cleanup(0, 0), findall(?, 0, -, ?), catch_with_backtrace(0, ?, 0).
 
+%! \+(:Goal) is semidet.
 \+ Goal :-
     \+ Goal.
 
+%! not(:Goal) is semidet.
 not(Goal) :-
     \+ Goal.
 
+%! once(:Goal) is semidet.
 once(Goal) :-
     Goal,
     !.
 
+%! ignore(:Goal) is det.
 ignore(Goal) :-
     (   Goal
     ->  true
     ;   true
     ).
 
+%! forall(:Condition, :Action) is semidet.
 forall(Condition, Action) :-
     \+ (   Condition,
            \+ Action
        ).
 
+%! findall(?Template, :Goal, -List) is det.
 findall(Template, Goal, List) :-
     findall(Template, Goal, List).
 
+%! setup_call_cleanup(:Setup, :Goal, :Cleanup) is nondet.
 setup_call_cleanup(Setup, Goal, Cleanup) :-
     once(Setup),
     '$call_with_cleanup'(Goal, Cleanup).
 
+%! call_cleanup(:Goal, :Cleanup) is nondet.
 call_cleanup(Goal, Cleanup) :-
     '$call_with_cleanup'(Goal, Cleanup).
 
+%! catch_with_backtrace(:Goal, ?Ball, :Recovery) is nondet.
 catch_with_backtrace(Goal, Ball, Recovery) :-
     catch(Goal, Ball, Recovery).
 
+%! findall(?Template, :Goal, -List, ?Tail) is det.
 findall(Template, Goal, List, Tail) :-
     findall(Template, Goal, Found),
     '$append'(Found, Tail, List).
