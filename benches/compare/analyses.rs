@@ -79,7 +79,7 @@ pub fn print_classic(programs: &[Workload], settings: &Settings) {
 }
 
 /// Layers of list, tree and accumulator predicates, each of which builds a new kind of term from that of another.
-fn generated(lines: usize) -> String {
+pub fn generated(lines: usize) -> String {
     let mut text = String::from("layer0(N, L) :- numlist(1, N, L).\n");
     for n in 1..=lines / 10 {
         let below = n / 2;

@@ -2,11 +2,12 @@
 //!
 //! `cargo bench -- [--no-peers] [--once] [--cpu] [WORD...]` runs the workloads with any WORD in `suite/name`. `--cpu`
 //! gives processor time instead of elapsed time, which is steadier on a busy machine. The suites are `tabling`,
-//! `updates`, `datalog`, `classic`, `general`, `constraints`, `loading`, `starting`, `scaling`, `analyses` and
-//! `embedding`.
+//! `updates`, `datalog`, `classic`, `general`, `constraints`, `loading`, `starting`, `scaling`, `analyses`,
+//! `editor` and `embedding`.
 
 mod analyses;
 mod datalog;
+mod editor;
 mod embedding;
 mod library;
 mod report;
@@ -78,6 +79,9 @@ fn main() -> ExitCode {
     }
     if is_wanted("analyses/termination") {
         analyses::print_termination(&settings);
+    }
+    if is_wanted("editor") {
+        editor::print();
     }
     if is_wanted("embedding") {
         embedding::print_costs().expect("the queries run");

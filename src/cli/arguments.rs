@@ -61,6 +61,16 @@ pub enum Command {
     /// Report the defects of a program that are certain, without running it
     #[command(after_help = "Exit status: 0 clean, 1 findings, 2 error.")]
     Check(Check),
+    /// Serve an editor, with the Language Server Protocol on standard input and output
+    #[command(after_help = "Exit status: 0 after the editor has shut it down, otherwise 1.")]
+    Lsp(Lsp),
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    /// Use standard input and output, as it always does; some editors pass this
+    #[arg(long)]
+    pub stdio: bool,
 }
 
 #[derive(Args)]
@@ -200,6 +210,9 @@ impl Arguments {
     /// Refuses a format that the command cannot write.
     pub fn checked(self) -> Result<Self, clap::Error> {
         let refusal = match (self.shared.format, &self.command) {
+            (format, Some(Command::Lsp(_))) if format != Format::Text || self.has_work() => {
+                "oldt lsp takes no files, goals, --facts, --profile or --format"
+            }
             (Format::Csv, Some(_)) => "--format csv is for the answers to ?- queries",
             (Format::Sarif, command) if !matches!(command, Some(Command::Check(_))) => {
                 "--format sarif is for oldt check"
@@ -209,12 +222,19 @@ impl Arguments {
         Err(Self::command().error(ErrorKind::ArgumentConflict, refusal))
     }
 
+    /// Whether something is to be loaded, run or profiled besides a subcommand.
+    fn has_work(&self) -> bool {
+        let count = self.files.len() + self.goals.len() + self.queries.len() + self.data.facts.len();
+        count > 0 || self.profile || self.profile_stacks.is_some()
+    }
+
     /// The data files, whether they are named before a subcommand or after it.
     pub fn facts(&self) -> impl Iterator<Item = &Facts> {
         let of_subcommand = self.command.iter().flat_map(|command| match command {
             Command::Infer(Infer { data, .. })
             | Command::Audit(Audit { data, .. })
-            | Command::Check(Check { data, .. }) => &data.facts,
+            | Command::Check(Check { data, .. }) => data.facts.as_slice(),
+            Command::Lsp(_) => &[],
         });
         self.data.facts.iter().chain(of_subcommand)
     }
@@ -235,7 +255,7 @@ impl Arguments {
         options.argv.clone_from(&self.argv);
         options.system_access = true;
         // These only analyse their files, so loading them must have no effects.
-        options.inspect = matches!(self.command, Some(Command::Infer(_) | Command::Check(_)));
+        options.inspect = matches!(self.command, Some(Command::Infer(_) | Command::Check(_) | Command::Lsp(_)));
         options
     }
 }

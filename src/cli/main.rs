@@ -2,10 +2,10 @@
 //!
 //! Each module uses only those below it:
 //!
-//! - `subcommands`, `check` and `repl`: what the command does;
+//! - `subcommands`, `check`, `repl` and `lsp`: what the command does;
 //! - `session`: an engine, and the printing of its results;
 //! - `keyboard` and `debugging`: what a person types between two answers and at a port, and profiles;
-//! - `messages`, `text`, `json`, `table` and `sarif`: how errors and results look;
+//! - `messages`, `text`, `json`, `table` and `sarif`: how errors and results look, and `manual`: the help on built-ins;
 //! - `output`, `terminal` and `interrupts`: the standard streams, and Ctrl-C;
 //! - `arguments` and `facts`: the command line.
 
@@ -16,6 +16,8 @@ mod facts;
 mod interrupts;
 mod json;
 mod keyboard;
+mod lsp;
+mod manual;
 mod messages;
 mod output;
 mod repl;
@@ -26,7 +28,7 @@ mod table;
 mod terminal;
 mod text;
 
-use arguments::Arguments;
+use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use debugging::Profiling;
 use session::{Halt, Outcome, Session};
@@ -65,6 +67,10 @@ fn start() -> i32 {
         clap_complete::generate(shell, &mut Arguments::command(), "oldt", &mut script);
         output::print(String::from_utf8_lossy(&script));
         return 0;
+    }
+
+    if let Some(Command::Lsp(_)) = arguments.command {
+        return lsp::run(&arguments.options());
     }
 
     let mut session = Session::new(&arguments);

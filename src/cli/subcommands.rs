@@ -18,6 +18,7 @@ pub fn run(session: &mut Session, command: &Command) -> Result<Outcome, Halt> {
             audit(session, arguments)
         }
         Command::Check(arguments) => return check::run(session, arguments),
+        Command::Lsp(_) => Err(Error::Invalid("the language server has no session".to_owned())),
     };
     session.conclude(outcome)
 }
