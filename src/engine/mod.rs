@@ -32,6 +32,7 @@ mod reading;
 mod replay;
 mod term;
 mod trace;
+mod transaction;
 mod xref;
 
 pub use crate::analysis::public::*;
@@ -52,6 +53,7 @@ pub use query::{Prepared, Query};
 pub use replay::Checkpoint;
 pub use term::{FromRow, FromTerm, IntoRow, Term, TermView};
 pub use trace::{Progress, Trace};
+pub use transaction::Transaction;
 pub use xref::{Mention, Role, SourceClause, SourceReader};
 
 use crate::loading::new_machine;

@@ -8,6 +8,7 @@
 //! | `delimited`, `depth_limit`, `occurs_check` | ways of running that a program asks for, and others do not pay for |
 //! | `watching` | the ports of calls for a debugger, and the profiler |
 //! | `database`, `index` | running dynamic and large predicates clause by clause |
+//! | `rollback` | undoing a transaction |
 //! | `tabling` | the machine as a client of `resolution` |
 //! | `joins` | set-at-a-time evaluation of Datalog rules, for `tabling` |
 //! | `arithmetic` | evaluation |
@@ -37,6 +38,7 @@ mod linker;
 mod occurs_check;
 mod procedures;
 mod query;
+mod rollback;
 mod succession;
 mod tabling;
 mod wam;

@@ -11,6 +11,7 @@ pub mod functional;
 mod functions;
 pub mod graph;
 pub mod ir;
+mod journal;
 mod library;
 mod lower;
 pub mod matching;
@@ -82,6 +83,8 @@ pub struct Program {
     sources: Vec<Arc<Source>>,
     libraries: library::Libraries,
     call_graph: call_graph::CallGraph,
+    /// While a transaction is open.
+    journal: Option<Box<journal::Journal>>,
 }
 
 /// One head of a `mode/1` directive. Execution takes no notice of it.
@@ -129,6 +132,7 @@ impl Program {
             sources: Vec::new(),
             libraries: library::Libraries::new(libraries),
             call_graph: call_graph::CallGraph::default(),
+            journal: None,
             atoms,
         }
     }

@@ -252,6 +252,7 @@ impl Program {
             return Err(Error::permission("modify", "static_procedure", store.indicator(functor)));
         }
         if !self[local].is_defined() {
+            self.journal_before_change(local);
             self.bind(local, Definition::Clauses);
             if self.is_hook(module, functor) {
                 self[local].is_multifile = true;

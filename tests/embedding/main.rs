@@ -18,6 +18,7 @@ mod serialization;
 #[cfg(all(unix, feature = "cli"))]
 mod terminal;
 mod terms;
+mod transactions;
 #[cfg(feature = "cli")]
 mod transcripts;
 

@@ -303,6 +303,11 @@ impl Machine {
         })
     }
 
+    /// Drops the models that have read the facts of a predicate, whose list has been exchanged for another.
+    pub(in crate::machine) fn forget_relations_of(&mut self, predicate: PredicateId) {
+        self.tables.joins.note_redefinition(Some(predicate));
+    }
+
     /// The position of a model that has been kept and can answer the call.
     fn retained_model(&self, root: Root) -> Option<usize> {
         let key = self.tables.resolution.key(root.table);

@@ -164,33 +164,40 @@ impl Program {
     }
 
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
+        self.journal_before_change(predicate);
         self.generation += 1;
         let is_fact = clause.is_fact();
         let entry = &mut self.predicates.all[predicate.index()];
         let id = entry.clauses.insert(clause, self.generation, at_front);
-        self.clause_bytes += entry.clauses.bytes(id);
+        let bytes = entry.clauses.bytes(id);
+        self.clause_bytes += bytes;
         if !is_fact {
             self.note_new_rule(predicate, id);
         } else if entry.has_only_ground_facts && entry.clauses.is_open_fact(id) {
             entry.has_only_ground_facts = false;
             self.changes.push(Change::Redefined(predicate));
         }
+        self.journal_clause(predicate, id, bytes);
         self.note_change(predicate, is_fact);
         id
     }
 
     /// Adds a fact that the predicate's list `packs`, without making a term of it.
     pub fn add_packed_fact(&mut self, predicate: PredicateId, arguments: &[Cell], at_front: bool) -> ClauseId {
+        self.journal_before_change(predicate);
         self.generation += 1;
         let clauses = &mut self.predicates.all[predicate.index()].clauses;
         let id = clauses.insert_packed(arguments, self.generation, at_front);
-        self.clause_bytes += clauses.bytes(id);
+        let bytes = clauses.bytes(id);
+        self.clause_bytes += bytes;
+        self.journal_clause(predicate, id, bytes);
         self.note_change(predicate, true);
         id
     }
 
     /// Tells whether the clause was still there.
     pub fn erase_clause(&mut self, predicate: PredicateId, id: ClauseId) -> bool {
+        self.journal_before_change(predicate);
         let clauses = &mut self.predicates.all[predicate.index()].clauses;
         if !clauses.is_alive(id) {
             return false;
@@ -201,12 +208,13 @@ impl Program {
         if !is_fact {
             self.note_erased_rule(predicate);
         }
+        self.journal_clause(predicate, id, 0);
         self.note_change(predicate, is_fact);
         true
     }
 
     #[inline(always)]
-    fn note_change(&mut self, predicate: PredicateId, is_fact: bool) {
+    pub(super) fn note_change(&mut self, predicate: PredicateId, is_fact: bool) {
         let entry = &mut self.predicates.all[predicate.index()];
         entry.changed_at = self.generation;
         let change = Change::Redefined(predicate);
@@ -221,6 +229,7 @@ impl Program {
     pub fn sweep(&mut self, predicate: PredicateId, running: &[Generation], first_rank: i64) -> Vec<ClauseId> {
         let (freed, bytes) = self.predicates.all[predicate.index()].clauses.sweep(running, first_rank);
         self.clause_bytes -= bytes;
+        self.journal_sweep(predicate, bytes);
         freed
     }
 }
