@@ -8,8 +8,14 @@ pub struct Entry {
     pub comment: Option<String>,
 }
 
-/// The `%` lines that a text ends with, before any blank lines.
+/// The `%` lines or the block of PlDoc that a text ends with, before any blank lines.
 pub fn at_end(text: &str) -> Option<String> {
+    let ends_in_line_comment = text.trim_end().lines().next_back().is_some_and(|last| last.starts_with('%'));
+    let before_end = text.trim_end().strip_suffix("*/").filter(|_| !ends_in_line_comment);
+    if let Some((_, block)) = before_end.and_then(|rest| rest.rsplit_once("/*")) {
+        let block = block.strip_prefix('*').filter(|block| !block.trim_start().starts_with("<module>"))?;
+        return without_marks(block.lines().map(|line| line.trim_start().trim_start_matches('*')));
+    }
     let mut lines: Vec<&str> = text.trim_end().lines().rev().take_while(|line| line.starts_with('%')).collect();
     lines.reverse();
     without_marks(lines)

@@ -93,7 +93,8 @@ impl Recovery<'_> {
             let line = rest.lines().next()?;
             if line.starts_with(":-") || line.starts_with("?-") {
                 // The neck of a rule may start a line too.
-                return Some(start).filter(|_| follows_blank || !self.is_bare_head(part.start..start));
+                let is_neck = !follows_blank && self.is_bare_head(part.start..start);
+                return (!is_neck && self.starts_clause(start, part.end, true)).then_some(start);
             }
             // The head of a rule for an operator may start with a variable.
             let looks_new = follows_blank || line.contains(":-") || line.contains("-->");

@@ -15,6 +15,9 @@ tree(0, leaf).
 tree(N, node(T, T)) :- N > 0, M is N - 1, tree(M, T).
 reach(X, Y) :- reach(X, Z), edge(Z, Y).
 reach(X, X).
+/** The only
+ * road.
+ */
 edge(a, b).
 squares(L) :- findall(S, (between(1, 3, N), S is N * N), L).
 greeting(Name) --> [hello], { Name = world }.
@@ -53,6 +56,7 @@ fn a_predicate_has_its_signature_and_its_comment() {
     let mut editor = editing(&[("a.pl", PROGRAM)]);
     assert_has(&editor.hover("a.pl", ":- ^total(["), &["total(+", "-Sum:number) is", "det.", "Adds up some numbers."]);
     assert_has(&editor.hover("a.pl", "^reach(X, Z)"), &["`reach/2`, tabled"]);
+    assert_has(&editor.hover("a.pl", "^edge(Z"), &["The only\nroad."]);
     assert_has(&editor.hover("a.pl", "^greeting"), &["// is", "`greeting//1`"]);
     assert_has(&editor.hover("a.pl", "^between"), &["between(", "built-in"]);
     assert_has(&editor.hover("a.pl", "Sum ^is"), &["is/2", "built-in"]);

@@ -22,6 +22,7 @@ impl Editor {
 /// Each `@` is a mention of one predicate, and each `old` is something else.
 const EVERY_KIND: &str = ":- use_module(lib, [@/2]).
 :- initialization(@(1, _)).
+:- at_halt(@(1, _)).
 a :- @(1, _), \\+ (@(2, _) ; lib:@(3, _)), findall(X, @(X, _), _), setof(X, Y^@(X, Y), _).
 b :- maplist(@, [], _), maplist(@(1), []), call(@, 1, _), foldl([X, _, Y]>>@(X, Y), [], 0, _), twice(@, 1, _).
 c :- phrase(@, []), aggregate_all(count, '@'(_, _), _), print('é😀'), catch(@(_, _), _, true).
@@ -91,6 +92,7 @@ fn what_might_break_the_program_is_refused() {
         ),
         (":- use_module(lib, [p/1 as r]).\na :- ^r(1).", "q", "the name that an import gives"),
         (":- use_module(lib).\na :- ^p(1).", "hidden", "defined already, in lib"),
+        ("^p(1).\na :- format(\"~@\", [p(1)]).", "q", "the name is data here"),
         ("a(^X, Y) :- X = Y.", "Y", "has a variable Y already"),
         ("a(^X, X).", "x", "not the name of a variable"),
         ("a(^X, X).", "_", "a variable of its own"),

@@ -69,3 +69,15 @@ fn tokens_tell_predicates_from_data() {
         1 number 0, % end comment 0";
     assert_eq!(tokens.join(", "), expected);
 }
+
+#[test]
+fn a_large_text_has_tokens_too_and_a_range_has_only_its_own() {
+    let text = format!("a.\n%{}\nb.\n", "x".repeat(100_000));
+    let mut editor = editing(&[("a.pl", &text)]);
+    let whole = editor.request("textDocument/semanticTokens/full", editor.document("a.pl"));
+    assert_eq!(whole["data"], json!([0, 0, 1, 0, 1, 1, 0, 100_001, 6, 0, 1, 0, 1, 0, 1]));
+
+    let mut parameters = editor.document("a.pl");
+    parameters["range"] = json!({"start": {"line": 2, "character": 0}, "end": {"line": 3, "character": 0}});
+    assert_eq!(editor.request("textDocument/semanticTokens/range", parameters)["data"], json!([2, 0, 1, 0, 1]));
+}

@@ -168,6 +168,8 @@ fn read_clause(
     clause.module = module;
     clause.is_directive = [":-", "?-"].iter().any(|neck| text[clause.range.clone()].starts_with(neck));
     clause.tokens = syntax::tokens(text, start..clause.range.end, program.read_options.iso);
+    // The directive `~@` of `format/2` calls an argument.
+    clause.has_unknown_goal |= text[clause.range.clone()].contains("~@");
     for (range, kind) in clause.tokens.iter_mut().filter(|(_, kind)| *kind == TokenKind::Name) {
         if program.atoms.find(&text[range.clone()]).is_some_and(|name| program.operators.contains(name)) {
             *kind = TokenKind::Operator;

@@ -44,7 +44,9 @@ pub fn declared(program: &Program, id: PredicateId) -> Vec<Option<Use>> {
     let Predicate { module, functor, summary, ref meta_arguments, .. } = program[id];
     let mut uses = vec![None; functor.arity];
     for (slot, &specifier) in uses.iter_mut().zip(meta_arguments.iter().flatten()) {
-        *slot = of_specifier(specifier);
+        // What a library does with a term of its caller's module is not known.
+        let is_opaque = specifier.as_atom() == Some(atom::COLON) && program[module].is_library;
+        *slot = if is_opaque { Some(Use::Unknown) } else { of_specifier(specifier) };
     }
 
     if let Some(summary) = summary {
@@ -84,12 +86,13 @@ fn subject(name: &str, arity: usize, access: Access) -> Option<(usize, Use)> {
     let first = match (name, access) {
         ("current_predicate", _) if arity == 2 => return Some((1, Use::Clause(Role::Database))),
         ("table" | "untable" | "meta_predicate" | "mode", _) => Use::Specifications,
+        ("at_halt", _) => Use::Goal(0),
         ("export", _) => Use::Indicators(Role::Export),
         ("import", _) => Use::Indicators(Role::Import),
         ("current_predicate" | "abolish" | "listing" | "spy" | "nospy" | "abolish_table_pred", _) if arity == 1 => {
             Use::Indicators(Role::Database)
         }
-        ("discontiguous" | "public" | "volatile" | "det" | "noprofile", _)
+        ("dynamic" | "discontiguous" | "public" | "volatile" | "det" | "noprofile", _)
         | (_, Access::Declares | Access::LoadsFacts) => Use::Indicators(Role::Declaration),
         ("predicate_property" | "abolish_table_subgoals" | "abolish_table_call", _)
         | (_, Access::AddsClause | Access::ClaimsHead | Access::ReadsClauses | Access::RemovesClause) => {

@@ -267,7 +267,7 @@ impl Worker {
             }
         }
         for group in near {
-            self.check(group)?;
+            self.check(group, None)?;
         }
         self.reach(Stage::Checked);
 
@@ -285,8 +285,11 @@ impl Worker {
         }
         self.reach(Stage::Inferred);
 
+        // A project keeps the results of only a few programs, and those should be the ones that are being edited.
+        let mut spare = Project::new(&self.base, Vec::<PathBuf>::new());
+        set_buffers(&mut spare, &self.snapshot.versions);
         for group in far {
-            self.check(group)?;
+            self.check(group, Some(&spare))?;
         }
         Ok(())
     }
@@ -327,15 +330,16 @@ impl Worker {
         fingerprint(Vec::from_iter(programs.into_iter().map(of_program)))
     }
 
-    fn check(&mut self, group: &[ProjectProgram]) -> Result<(), Error> {
+    /// Checks a group whose files have changed, in the `spare` project if there is one.
+    fn check(&mut self, group: &[ProjectProgram], spare: Option<&Project>) -> Result<(), Error> {
         let fingerprint = self.fingerprint(group);
         if self.checked.get(&group[0].starts) == Some(&fingerprint) {
             return Ok(());
         }
 
         let versions = self.snapshot.versions.clone();
-        let checked =
-            self.cancellation.step(self.project.interrupter(), || self.project.check(group, &[], Hints::Report));
+        let project = spare.unwrap_or(&self.project);
+        let checked = self.cancellation.step(project.interrupter(), || project.check(group, &[], Hints::Report));
         self.cancellation.poll()?;
         let problems = match checked {
             Ok(checked) => {

@@ -126,6 +126,10 @@ fn describe(workspace: &Workspace, name: &str, info: &VariableInfo) -> Vec<Strin
         Some(binding) => format!("{after}: {}", words(binding)),
     };
     paragraphs.push(format!("- {before}: {}\n- {second}", words(first)));
+    if info.goal.is_some() && info.after.is_some() && last.mode == ArgumentMode::Output {
+        paragraphs
+            .push("If this goal binds it on the way, as in a lambda or an aggregation, that is not shown.".to_owned());
+    }
     if !info.explanation.is_empty() {
         paragraphs.push(format!("Why it is `any`:\n{}", code_block(&workspace.shortened(&info.explanation))));
     }

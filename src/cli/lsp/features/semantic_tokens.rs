@@ -1,10 +1,10 @@
 //! Colours: what each token is, and which names are those of predicates.
 
-use super::context::{Answer, Context, reply};
-use crate::lsp::source::{Key, Text};
+use super::context::{Answer, Context, Reply, reply};
+use crate::lsp::source::{Key, Text, Version};
 use lsp_types::{SemanticTokensParams, SemanticTokensRangeParams, Uri};
-use oldt::{Mention, Role, TokenKind};
-use serde_json::json;
+use oldt::{Mention, Role, SourceReader, TokenKind};
+use serde_json::{Value, json};
 use std::ops::Range;
 
 /// The types of tokens. An atom or a functor that names no predicate is an `enumMember`.
@@ -12,6 +12,9 @@ pub const TYPES: [&str; 7] = ["function", "variable", "enumMember", "operator", 
 
 /// The modifiers of predicates.
 pub const MODIFIERS: [&str; 4] = ["definition", "declaration", "modification", "defaultLibrary"];
+
+/// More text is read on a thread of its own, so that the next edit need not wait for it.
+const MAX_BYTES_AT_ONCE: usize = 1 << 16;
 
 /// Answers `textDocument/semanticTokens/full`.
 pub fn full(context: &mut Context<'_>, parameters: &SemanticTokensParams) -> Answer {
@@ -25,12 +28,20 @@ pub fn in_range(context: &mut Context<'_>, parameters: &SemanticTokensRangeParam
 
 fn tokens(context: &mut Context<'_>, uri: &Uri, range: Option<lsp_types::Range>) -> Answer {
     let (file, version) = context.source(uri)?;
+    let wanted = range.map_or(0..version.text.as_str().len(), |range| version.text.offsets(range));
+    if wanted.len() <= MAX_BYTES_AT_ONCE {
+        return reply(encode(&version, context.workspace.reader(&file), wanted));
+    }
+    let mut engine = context.workspace.engine(&file).clone();
+    Ok(Reply::Job(Box::new(move |_| Ok(encode(&version, engine.source_reader(&file), wanted)))))
+}
+
+/// The tokens that overlap some bytes.
+fn encode(version: &Version, mut reader: SourceReader<'_>, wanted: Range<usize>) -> Value {
     let text = &version.text;
-    let wanted = range.map_or(0..usize::MAX, |range| text.offsets(range));
     let overlaps = |bytes: Range<usize>| bytes.start < wanted.end && wanted.start < bytes.end;
 
     // The comments behind the last clause belong to none.
-    let mut reader = context.workspace.reader(&file);
     let mut clauses = version.details(&mut reader, |clause| overlaps(clause.from..clause.range.end));
     clauses.push(reader.read(text.as_str(), version.clauses.last().map_or(0, |last| last.range.end)));
 
@@ -46,7 +57,7 @@ fn tokens(context: &mut Context<'_>, uri: &Uri, range: Option<lsp_types::Range>)
             }
         }
     }
-    reply(json!({"data": encoder.data}))
+    json!({"data": encoder.data})
 }
 
 fn type_of(kind: TokenKind, mention: Option<&Mention>) -> Option<&'static str> {
