@@ -1,8 +1,9 @@
 //! The comparisons of `library(clpfd)`, and the predicates on which the rest of it is written.
 
 use super::Builtin;
-use crate::machine::Deterministic;
+use super::host::{Severity, report_as};
 use crate::machine::constraints::predicates as fd;
+use crate::machine::{Deterministic, Machine};
 use crate::program::builtin::{Access, Relation, Transfer};
 
 pub const BUILTINS: &[Builtin] = &[
@@ -51,4 +52,10 @@ const fn comparison(signature: &'static str, relation: Relation, run: Determinis
 /// A constraint whose lists hold integers and variables.
 const fn on_lists(signature: &'static str, run: Deterministic) -> Builtin {
     constraint(signature, run).transfer(Transfer::IntegerLists)
+}
+
+/// Says that setting the flag `clpfd_<name>` has had no effect.
+pub fn ignore_flag(machine: &mut Machine, name: &str) {
+    let message = format!("the flag `clpfd_{name}` changes nothing: the solver has only one way of working");
+    report_as(machine, Severity::Warning, "idle-option", message, None);
 }

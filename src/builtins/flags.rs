@@ -58,6 +58,15 @@ const FLAGS: &[(&str, Flag)] = &[
     ),
     ("bounded", Flag::Fixed(BOOLEAN)),
     ("char_conversion", Flag::Choice(&["off", "on", "false", "true"])),
+    (
+        "clpfd_goal_expansion",
+        Flag::Setting(BOOLEAN, |_| 0, |m, _| super::constraints::ignore_flag(m, "goal_expansion")),
+    ),
+    ("clpfd_monotonic", Flag::Setting(BOOLEAN, |_| 0, |m, _| super::constraints::ignore_flag(m, "monotonic"))),
+    (
+        "clpfd_propagation",
+        Flag::Setting(&["terminating", "full"], |_| 0, |m, _| super::constraints::ignore_flag(m, "propagation")),
+    ),
     ("debug", Flag::Choice(&["off", "on", "false", "true"])),
     ("dialect", Flag::Fixed(&["oldt"])),
     (

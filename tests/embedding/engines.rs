@@ -184,3 +184,14 @@ fn a_predicate_that_the_host_feeds_is_not_closed() {
     engine.add_facts("stock", [(2,)]).unwrap();
     assert_eq!(engine.infer("stock(X)").unwrap().get("X"), Some("any"));
 }
+
+#[test]
+fn a_flag_of_the_solver_says_that_it_changes_nothing() {
+    let mut engine = Engine::new();
+    for (flag, value) in [("clpfd_monotonic", "true"), ("clpfd_propagation", "full"), ("clpfd_goal_expansion", "true")]
+    {
+        let warnings = engine.load_text("flags", &format!(":- set_prolog_flag({flag}, {value}).")).unwrap();
+        assert!(warnings[0].code == "idle-option" && warnings[0].message.contains(flag), "{warnings:?}");
+        assert_eq!(engine.run(format!("current_prolog_flag({flag}, {value})")), Ok(false));
+    }
+}
