@@ -28,6 +28,7 @@ pub(super) struct OpenQuery {
     names: Arc<[String]>,
     /// The engine's memory limit, to go back to.
     usual_memory: usize,
+    budget: Option<machine::MemoryBudget>,
     /// It has returned an [`Error::Internal`].
     has_panicked: bool,
 }
@@ -42,7 +43,9 @@ impl OpenQuery {
         trace::resume(machine);
         // Drop the backtrace of any exception that an earlier query caught.
         machine.take_backtrace();
-        Self { handle: machine.open(ModuleId::USER, goal, &variables), names, usual_memory, has_panicked: false }
+        let handle = machine.open(ModuleId::USER, goal, &variables);
+        let budget = limits.added_memory.map(machine::MemoryBudget);
+        Self { handle, names, usual_memory, budget, has_panicked: false }
     }
 
     pub fn variables(&self) -> &[String] {
@@ -82,7 +85,7 @@ impl OpenQuery {
     pub fn close(&mut self, engine: &mut Engine) {
         engine.guarded_or_default(|engine| {
             let machine = &mut *engine.machine;
-            machine.close(&mut self.handle);
+            machine.with_memory_budget(self.budget.as_mut(), |machine| machine.close(&mut self.handle));
             machine.limits.memory = self.usual_memory;
             debugger::end_query(machine);
             closures::forget_calls(machine);
@@ -91,7 +94,7 @@ impl OpenQuery {
     }
 
     fn solve(&mut self, machine: &mut Machine) -> Result<bool, Error> {
-        let outcome = machine.next(&mut self.handle);
+        let outcome = machine.with_memory_budget(self.budget.as_mut(), |machine| machine.next(&mut self.handle));
         io::flush(machine);
         let outcome = outcome.map_err(|error| Error::from_query(machine, &error));
         closures::forget_calls(machine);

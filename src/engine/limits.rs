@@ -7,13 +7,16 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct QueryLimits {
     pub memory: Option<usize>,
+    /// An engine has no such limit.
+    pub added_memory: Option<usize>,
     pub inferences: Option<u64>,
     pub time: Option<Duration>,
 }
 
 impl QueryLimits {
     /// For work that ends by itself, and whose amount the host has chosen. Only an interrupt stops it.
-    pub const UNTIMED: Self = Self { memory: None, inferences: Some(u64::MAX), time: Some(Duration::MAX) };
+    pub const UNTIMED: Self =
+        Self { memory: None, added_memory: None, inferences: Some(u64::MAX), time: Some(Duration::MAX) };
 
     /// Begins a task under these limits, and returns the memory limit to go back to when it ends.
     pub fn begin_task(self, machine: &mut Machine) -> usize {

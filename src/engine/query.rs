@@ -67,6 +67,24 @@ impl Query {
         self
     }
 
+    /// Limits the memory that the query adds: its terms, stacks, new tables and asserted clauses. The program, its facts
+    /// and their indexes do not count, nor do the tables that were there. Beyond it comes `resource_error(memory)`.
+    ///
+    /// ```
+    /// use oldt::{Engine, Query};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.add_facts("square", (1..=20_000).map(|n| (n, n * n)))?;
+    /// let mut run = |goal: &str| engine.run(Query::from(goal).max_added_memory(200_000));
+    /// assert!(run("square(N, 144)")?);
+    /// assert!(run("findall(N-S, square(N, S), _)").is_err());
+    /// # Ok::<(), oldt::Error>(())
+    /// ```
+    pub fn max_added_memory(mut self, bytes: usize) -> Self {
+        self.limits.added_memory = Some(bytes);
+        self
+    }
+
     /// In place of [`Options::max_inferences`](super::Options::max_inferences).
     pub fn max_inferences(mut self, inferences: u64) -> Self {
         self.limits.inferences = Some(inferences);
@@ -162,6 +180,9 @@ impl Engine {
 
         self.channels.forget_diagnostics();
         let machine = &mut *self.machine;
+        if limits.memory.or(limits.added_memory).is_some() {
+            machine.recover_from_memory_error();
+        }
         match instantiate(machine, goal, was_text, parameters, values) {
             Ok((goal, variables)) => Ok(OpenQuery::new(machine, goal, variables, limits)),
             Err(error) => Err(Error::from_machine(machine, &error)),

@@ -13,7 +13,7 @@
 //! | `joins` | set-at-a-time evaluation of Datalog rules, for `tabling` |
 //! | `arithmetic` | evaluation |
 //! | `constraints` | the solver behind `library(clpfd)` |
-//! | `collector`, `limits` | garbage collection, and the limits on memory and time |
+//! | `collector`, `limits`, `memory_budget` | garbage collection, and the limits on memory and time |
 //! | `embedding`, `extensions`, `succession` | what hosts and built-ins keep in a machine |
 
 pub mod arithmetic;
@@ -35,6 +35,7 @@ mod instruction;
 mod joins;
 mod limits;
 mod linker;
+mod memory_budget;
 mod occurs_check;
 mod procedures;
 mod query;
@@ -46,6 +47,7 @@ mod watching;
 
 pub use database::Purpose;
 pub use limits::Limits;
+pub use memory_budget::MemoryBudget;
 pub use query::Query;
 pub use wam::{Address, Control, Deterministic, Heap, Native};
 pub use watching::{Action, CallTree, Invocation, Polarity, Port, Site, Watcher};

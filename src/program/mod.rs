@@ -73,6 +73,8 @@ pub struct Program {
     pub clause_bytes: usize,
     /// Roughly the memory of the results that analyses have kept for later ones.
     pub result_bytes: usize,
+    /// What it took when a query with a memory budget began to run. So much is left out of [`bytes`](Self::bytes).
+    pub uncounted_bytes: usize,
     pub modes: Vec<ModeDeclaration>,
     pub outset: Outset,
     functions: functions::Functions,
@@ -121,6 +123,7 @@ impl Program {
             changes: Vec::new(),
             clause_bytes: 0,
             result_bytes: 0,
+            uncounted_bytes: 0,
             standard_operators: None,
             functions: functions::Functions::default(),
             modules: vec![Module::new(atom::SYSTEM, true), Module::new(atom::USER, false)],
@@ -164,12 +167,13 @@ impl Program {
 
     /// Roughly the memory that the program takes.
     pub fn bytes(&self) -> usize {
-        self.clause_bytes
+        let whole = self.clause_bytes
             + self.result_bytes
             + self.atoms.bytes()
             + self.predicates.bytes()
             + self.modules.len() * 2 * size_of::<Module>()
-            + self.call_graph_bytes()
+            + self.call_graph_bytes();
+        whole.saturating_sub(self.uncounted_bytes)
     }
 
     pub fn predicate_ids(&self) -> impl ExactSizeIterator<Item = PredicateId> + use<> {

@@ -1,6 +1,7 @@
 //! The library as a host uses it, and the command as a person does.
 
 mod atomic;
+mod budgets;
 mod causes;
 mod clones;
 mod clones_model;

@@ -22,13 +22,29 @@ pub struct Collector {
     /// The number of old cells at which it takes in the whole heap.
     full_threshold: usize,
     atoms: atoms::Plan,
+    /// While a query with a memory budget runs.
+    atom_quota: Option<AtomQuota>,
     /// Collect at every call.
     pub is_forced: bool,
 }
 
+/// How much of a query's memory budget new atoms may take before they are collected.
+#[derive(Clone, Copy)]
+struct AtomQuota {
+    bytes: usize,
+    /// What `Program::fresh_bytes` was when the query began to run, or after the last collection of atoms.
+    start: usize,
+}
+
 impl Default for Collector {
     fn default() -> Self {
-        Self { threshold: MIN_GROWTH, full_threshold: MIN_GROWTH, atoms: atoms::Plan::default(), is_forced: false }
+        Self {
+            threshold: MIN_GROWTH,
+            full_threshold: MIN_GROWTH,
+            atoms: atoms::Plan::default(),
+            atom_quota: None,
+            is_forced: false,
+        }
     }
 }
 
@@ -70,6 +86,25 @@ impl Machine {
         self.request_collection();
     }
 
+    /// Collects so soon that garbage does not use up a budget of so many bytes.
+    pub(super) fn begin_collecting_within(&mut self, budget: usize) {
+        let cells = (budget / 2 / size_of::<Cell>()).max(MIN_GROWTH / 64);
+        self.collector.threshold = self.collector.threshold.min(self.collectable_cells() + cells);
+
+        let quota = AtomQuota { bytes: (budget / 4).max(MIN_GROWTH / 8), start: self.program.fresh_bytes() };
+        self.collector.atom_quota = Some(quota);
+        self.apply_atom_quota(quota);
+    }
+
+    pub(super) fn end_collecting_within(&mut self) {
+        self.collector.atom_quota = None;
+    }
+
+    fn apply_atom_quota(&mut self, quota: AtomQuota) {
+        let threshold = &mut self.collector.atoms.threshold;
+        *threshold = (*threshold).min(quota.start + quota.bytes);
+    }
+
     /// Collects garbage. The machine must be at a call, whose `arity` arguments are in the registers.
     pub(super) fn collect(&mut self, arity: usize) {
         // A few old cells cost little to look through, and those of them that are dead could keep much alive.
@@ -95,6 +130,9 @@ impl Machine {
         self.reclaim_code(frames.code);
         if self.are_atoms_due() {
             self.collect_atoms(arity, &frames.slots);
+            if let Some(quota) = &mut self.collector.atom_quota {
+                quota.start = self.program.fresh_bytes();
+            }
         }
         self.plan_next_collection(is_full);
     }
@@ -176,6 +214,12 @@ impl Machine {
             self.shrink_stacks();
         }
 
-        self.plan_atom_collection(|bytes| within_limit(bytes / size_of::<Cell>()) * size_of::<Cell>());
+        // The room in a query's budget has nothing to do with the atoms that were there before it.
+        if let Some(quota) = self.collector.atom_quota {
+            self.plan_atom_collection(|bytes| bytes.saturating_add(quota.start));
+            self.apply_atom_quota(quota);
+        } else {
+            self.plan_atom_collection(|bytes| within_limit(bytes / size_of::<Cell>()) * size_of::<Cell>());
+        }
     }
 }
