@@ -50,3 +50,12 @@ pub use term::Limit;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/closures.md")]
+#[doc = include_str!("../docs/updates.md")]
+struct ClosuresAndUpdates;
+
+#[cfg(all(doctest, feature = "serde"))]
+#[doc = include_str!("../docs/conversions.md")]
+struct Conversions;
