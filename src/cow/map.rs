@@ -73,25 +73,31 @@ impl<K: Key, V: Clone> CowMap<K, V> {
     /// An entry whose key has this hash, and passes a test.
     #[inline(always)]
     pub fn find(&self, hash: u64, is_wanted: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
-        match self.delta.as_ref().and_then(|delta| delta.shards[shard_of(hash)].as_ref()) {
-            None => self.base.find(hash, |(key, _)| is_wanted(key)).map(|(key, value)| (key, value)),
-            Some(shard) => self.find_through(shard, hash, is_wanted),
+        match &self.delta {
+            None => self.find_in_base(hash, is_wanted),
+            Some(delta) => self.find_through(delta, hash, is_wanted),
         }
+    }
+
+    #[inline(always)]
+    fn find_in_base(&self, hash: u64, is_wanted: impl Fn(&K) -> bool) -> Option<(&K, &V)> {
+        self.base.find(hash, |(key, _)| is_wanted(key)).map(|(key, value)| (key, value))
     }
 
     #[cold]
     #[inline(never)]
     fn find_through<'a>(
         &'a self,
-        shard: &'a Shard<K, V>,
+        delta: &'a Delta<K, V>,
         hash: u64,
         is_wanted: impl Fn(&K) -> bool,
     ) -> Option<(&'a K, &'a V)> {
+        let Some(shard) = &delta.shards[shard_of(hash)] else { return self.find_in_base(hash, is_wanted) };
         if let Some((key, Some(value))) = shard.find(hash, |(key, value)| value.is_some() && is_wanted(key)) {
             return Some((key, value));
         }
         let is_hidden = |key: &K| shard.find(hash, |(other, _)| other == key).is_some();
-        self.base.find(hash, |(key, _)| !is_hidden(key) && is_wanted(key)).map(|(key, value)| (key, value))
+        self.find_in_base(hash, |key| !is_hidden(key) && is_wanted(key))
     }
 }
 

@@ -4,9 +4,9 @@ use super::Machine;
 use super::instruction::{Address, Service, stubs};
 use super::limits::LARGE_CELLS;
 use super::wam::prefetch;
-use crate::program::indexing::{Index, Keys, members};
-use crate::program::{Clause, ClauseId, ClauseList, Generation, Predicate, PredicateId};
-use crate::term::{Cell, Functor, Result};
+use crate::program::indexing::{Features, Index, Keys, members};
+use crate::program::{Clause, ClauseId, ClauseList, Generation, PredicateId};
+use crate::term::{Cell, Result, Store};
 
 /// Fewer erased clauses of one predicate are not worth the collector's attention.
 const MANY_ERASED: usize = 64;
@@ -121,6 +121,50 @@ impl<'a> Search<'a> {
     }
 }
 
+/// What using a clause takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// The values for the call's unbound arguments are in its `Keys`.
+    PackedFact,
+    Fact,
+    Rule,
+}
+
+impl Kind {
+    /// The kind of a candidate. If it is packed, it fills in the keys that `call` lacks, while the clauses are at hand.
+    #[inline(always)]
+    fn of(clauses: &ClauseList, id: ClauseId, call: &mut Keys) -> Self {
+        if !clauses.is_packed(id) {
+            return if clauses.is_fact(id) { Self::Fact } else { Self::Rule };
+        }
+        let keys = clauses.keys(id);
+        for position in members(unbound(call, keys.len())) {
+            call.keys[position] = keys[position];
+        }
+        Self::PackedFact
+    }
+}
+
+/// The unbound arguments of a call of packed facts.
+#[inline(always)]
+fn unbound(call: &Keys, arity: usize) -> Features {
+    !call.bound & ((1 << arity) - 1)
+}
+
+/// The keys of the arguments in the registers, which it leaves resolved.
+#[inline(always)]
+fn call_keys(heap: &Store, arguments: &mut [Cell]) -> Keys {
+    let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
+    for (position, (argument, key)) in arguments.iter_mut().zip(&mut call.keys).enumerate() {
+        *argument = heap.resolve(*argument);
+        if !argument.is_var() {
+            call.bound |= 1 << position;
+            *key = heap.key(*argument);
+        }
+    }
+    call
+}
+
 impl Machine {
     pub fn add_clause(&mut self, predicate: PredicateId, clause: Clause, at_front: bool) -> ClauseId {
         let id = self.program.add_clause(predicate, clause, at_front);
@@ -225,37 +269,20 @@ impl Machine {
         self.first_clause(self.registers.callee, Purpose::Call)
     }
 
-    /// The keys of the arguments in the registers, which it leaves resolved.
-    #[inline(always)]
-    fn call_keys(&mut self, arity: usize) -> Keys {
-        let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
-        for position in 0..arity.min(ClauseList::KEYED_ARGUMENTS) {
-            let argument = self.heap.resolve(self.registers[position]);
-            self.registers[position] = argument;
-            if !argument.is_var() {
-                call.bound |= 1 << position;
-                call.keys[position] = self.heap.key(argument);
-            }
-        }
-        call
-    }
-
     /// Starts a search for the clauses that match the arguments in the registers.
     fn first_clause(&mut self, predicate: PredicateId, purpose: Purpose) -> Result<Option<Address>> {
-        let Predicate { functor: Functor { arity, .. }, clauses, table_options, .. } = &self.program[predicate];
-        let arity = *arity;
-        let is_incremental = table_options.is_incremental;
-        if self.procedures.get(predicate).indexes.wasted_steps > 64 + 16 * clauses.room() + self.choices.len() {
-            self.sweep(predicate);
-        }
-        if is_incremental {
+        if self.program[predicate].table_options.is_incremental {
             self.note_clauses_read(predicate);
+        }
+        let arity = self.program[predicate].functor.arity;
+        let clauses = &self.program[predicate].clauses;
+        let indexes = &mut self.procedures.get(predicate).indexes;
+        if indexes.wasted_steps > 0 && indexes.wasted_steps > 64 + 16 * clauses.room() + self.choices.len() {
+            return self.first_clause_after_sweep(predicate, purpose);
         }
 
         // Choose an index: on the arguments' own keys, or else on parts of them.
-        let call = self.call_keys(arity);
-        let clauses = &self.program[predicate].clauses;
-        let indexes = &mut self.procedures.get(predicate).indexes;
+        let mut call = call_keys(&self.heap, &mut self.registers[..arity]);
         let mut selection = indexes.select(call.bound, clauses);
         if selection.is_poor {
             selection = indexes.select(call.bound | call.bound_parts(&self.heap, &self.registers[..]), clauses);
@@ -279,10 +306,11 @@ impl Machine {
         let mut chains = [search.settle(starts[0]), search.settle(starts[1])];
         let clause = search.take(&mut chains);
         indexes.note_search(search.wasted_steps);
+        let found = clause.map(|id| (id, Kind::of(clauses, id, &mut call)));
         if let (Some(hash), Some(position)) = (hash_to_trim, index) {
             self.program[predicate].clauses.trim_index(position, hash, starts);
         }
-        let Some(clause) = clause else { return Ok(None) };
+        let Some(found) = found else { return Ok(None) };
 
         // Leave a choice point only if there is a second.
         self.registers.cut_level = self.choices.len();
@@ -292,7 +320,14 @@ impl Machine {
             self.choices.save_registers(&self.registers, registers);
             self.choices.save(&Cursor { predicate, purpose, index, generation, chains }.to_cells());
         }
-        Ok(self.use_clause(predicate, arity, clause, purpose))
+        Ok(self.use_clause(predicate, arity, found, &call, purpose))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn first_clause_after_sweep(&mut self, predicate: PredicateId, purpose: Purpose) -> Result<Option<Address>> {
+        self.sweep(predicate);
+        self.first_clause(predicate, purpose)
     }
 
     /// Backtracks to the next clause of a call. Its choice point is still there, and goes with the last clause.
@@ -300,30 +335,45 @@ impl Machine {
         let mut cursor = Cursor::from_cells(self.choices.saved());
         self.tick()?;
         let arity = self.program[cursor.predicate].functor.arity;
-        let call = self.call_keys(arity);
-
         let clauses = &self.program[cursor.predicate].clauses;
+        let mut call = call_keys(&self.heap, &mut self.registers[..arity]);
+
         let index = cursor.index.map(|position| clauses.index_at(position));
         let mut search = Search::new(clauses, index, &call, cursor.generation);
         let clause = search.take(&mut cursor.chains);
         if search.wasted_steps > 0 {
             self.procedures.get(cursor.predicate).indexes.note_search(search.wasted_steps);
         }
+        let found = clause.map(|id| (id, Kind::of(clauses, id, &mut call)));
 
         match (cursor.chains, self.choices.saved_mut().last_chunk_mut()) {
             ([ClauseId::NONE, ClauseId::NONE], _) | (_, None) => self.drop_choices(self.registers.cut_level),
             (chains, Some(saved)) => *saved = chains.map(|id| Cell::size(id.index())),
         }
-        Ok(clause.and_then(|clause| self.use_clause(cursor.predicate, arity, clause, cursor.purpose)))
+        Ok(found.and_then(|found| self.use_clause(cursor.predicate, arity, found, &call, cursor.purpose)))
     }
 
     /// Does with a candidate what the call is for. `None` means backtrack.
     #[inline(always)]
-    fn use_clause(&mut self, predicate: PredicateId, arity: usize, id: ClauseId, purpose: Purpose) -> Option<Address> {
-        if purpose == Purpose::Call && !self.program[predicate].clauses.is_fact(id) {
-            return Some(self.rule_entry(predicate, id));
-        }
-        let succeeds = self.unify_clause(predicate, id, matches!(purpose, Purpose::Read | Purpose::Retract))
+    fn use_clause(
+        &mut self,
+        predicate: PredicateId,
+        arity: usize,
+        (id, kind): (ClauseId, Kind),
+        call: &Keys,
+        purpose: Purpose,
+    ) -> Option<Address> {
+        let with_body = matches!(purpose, Purpose::Read | Purpose::Retract);
+        let unifies = match kind {
+            Kind::Rule if purpose == Purpose::Call => return Some(self.rule_entry(predicate, id)),
+            Kind::Rule | Kind::Fact => self.unify_clause(predicate, id, with_body),
+            // The search has compared every argument that was bound.
+            Kind::PackedFact => {
+                members(unbound(call, arity)).all(|nth| self.unify_constant(self.registers[nth], call.keys[nth]))
+                    && (!with_body || self.unify_constant(self.registers[arity], Cell::TRUE))
+            }
+        };
+        let succeeds = unifies
             && (purpose != Purpose::Locate || self.unify_constant(self.registers[arity], Cell::size(id.index())));
         if succeeds && purpose == Purpose::Retract {
             self.erase_clause(predicate, id);
@@ -331,26 +381,10 @@ impl Machine {
         succeeds.then(|| self.proceed())
     }
 
-    /// Unifies the registers with the arguments of the clause's head, and the next one with its body if so asked.
-    #[inline]
+    /// Copies a clause to the heap. Unifies the registers with the arguments of its head, and the next one with its body
+    /// if so asked.
     fn unify_clause(&mut self, predicate: PredicateId, id: ClauseId, with_body: bool) -> bool {
-        let clauses = &self.program[predicate].clauses;
-        if clauses.is_packed(id) {
-            let arity = clauses.keys(id).len();
-            // The search has compared every argument that was bound.
-            for register in 0..arity {
-                let argument = self.registers[register];
-                if argument.is_var()
-                    && !self.unify_constant(argument, self.program[predicate].clauses.keys(id)[register])
-                {
-                    return false;
-                }
-            }
-            return !with_body || self.unify_constant(self.registers[arity], Cell::TRUE);
-        }
-
-        // Any other clause is copied to the heap.
-        let clause = &clauses[id];
+        let clause = &self.program[predicate].clauses[id];
         let Some([head, body]) = clause.shown() else { return false };
         let slots = clause.term.store.slots(head);
         let offset = self.heap.append(&clause.term.store);

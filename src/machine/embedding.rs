@@ -48,8 +48,9 @@ impl Machine {
             copy.heap.store.push(value);
         }
         copy.freeze_heap();
+        copy.procedures.reserve(copy.program.predicate_ids().len());
         copy.synchronize();
-        copy.begin_collecting_young_atoms();
+        copy.plan_collections_as_copy_of(self);
         copy
     }
 }

@@ -133,6 +133,12 @@ impl Procedures {
         self.bytes += size_of::<Procedure>();
     }
 
+    /// Makes room for so many predicates and a library or two, so that the first query need not double the tables.
+    pub fn reserve(&mut self, predicates: usize) {
+        self.entries.reserve_exact(predicates + 512);
+        self.all.reserve_exact(predicates + 512);
+    }
+
     /// Forgets a predicate that is gone from the program.
     pub fn remove(&mut self, predicate: PredicateId) {
         self.retire(predicate);

@@ -160,19 +160,23 @@ impl Program {
     }
 
     /// The module's own entry for a name, if the name has come up there.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, module: ModuleId, functor: Functor) -> Option<PredicateId> {
         self[module].predicates.get(&Cell::functor(functor)).copied()
     }
 
     /// The module's own entry for a name, defined or not.
-    #[inline]
+    #[inline(always)]
     pub fn local(&mut self, module: ModuleId, functor: Functor) -> PredicateId {
-        self.find(module, functor).unwrap_or_else(|| {
-            let id = self.predicates.add(Predicate::new(module, functor));
-            self[module].predicates.insert_new(Cell::functor(functor), id);
-            id
-        })
+        self.find(module, functor).unwrap_or_else(|| self.add_local(module, functor))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_local(&mut self, module: ModuleId, functor: Functor) -> PredicateId {
+        let id = self.predicates.add(Predicate::new(module, functor));
+        self[module].predicates.insert_new(Cell::functor(functor), id);
+        id
     }
 
     /// The predicate that a call in `module` reaches, loading a library if need be; the local entry if there is none.

@@ -205,8 +205,12 @@ impl Atoms {
     #[inline]
     pub fn text(&self, atom: Atom) -> Text<'_> {
         let Entry { name, is_ascii, .. } = &self.entries[atom.0 as usize];
-        let index = if *is_ascii { None } else { self.indexes.get(&atom) };
-        Text::stored(name, *is_ascii, index.map_or(&[], |index| index))
+        Text::stored(name, *is_ascii, if *is_ascii { &[] } else { self.index(atom) })
+    }
+
+    #[inline(never)]
+    fn index(&self, atom: Atom) -> &[Cell] {
+        self.indexes.get(&atom).map_or(&[], |index| index)
     }
 
     pub fn bytes(&self) -> usize {

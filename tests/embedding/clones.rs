@@ -111,11 +111,10 @@ fn an_original_that_is_never_queried_keeps_the_index_of_its_clones() {
     engine.add_facts("item", [(-1, "first")]).unwrap();
     holds(&mut published, "item(_, name3)");
     for round in 2..20 {
+        if round % 5 == 0 {
+            drop(std::mem::replace(&mut published, engine.clone()));
+        }
         assert_cheap(|| {
-            if round % 5 == 0 {
-                published = Engine::clone(&engine);
-                return;
-            }
             engine.add_facts("item", [(-round, format!("round{round}"))]).unwrap();
             holds(&mut engine.clone(), format!("item(N, round{round}), N =:= -{round}"));
         });
@@ -156,6 +155,19 @@ fn a_clone_collects_its_own_atoms_early_and_copies_no_others() {
     });
     assert!(used.bytes_max < 3 << 20, "{used:?}");
     assert_eq!(answers(&mut clone, "item(-1, Name) ; item(2, Name)"), ["Name = kept1", "Name = name2"]);
+}
+
+#[test]
+fn garbage_does_not_pile_up_along_a_line_of_clones() {
+    let padding = "x".repeat(10_000);
+    let mut engine = loaded(&format!("junk(Round, N) :- atomic_list_concat([{padding}, Round, N], -, _)."));
+    let used = measure(|| {
+        for round in 0..100 {
+            engine = engine.clone();
+            holds(&mut engine, format!("forall(between(1, 30, N), junk({round}, N))"));
+        }
+    });
+    assert!(used.bytes_max < 8 << 20, "{used:?}");
 }
 
 #[test]

@@ -29,7 +29,8 @@ use crate::term::Cell;
 use rerun::Rerun;
 use std::fmt;
 
-/// An engine whose program and global variables take more is not copied, since each query would wait for that.
+/// An engine whose program and global variables take more is not copied, since a query that changes much
+/// would need that memory twice.
 const MAX_COPIED_BYTES: usize = 64 << 20;
 
 /// The state of an engine before a query, from which [`Engine::explain_run`] can run that query again.

@@ -16,9 +16,11 @@ pub(super) struct Plan {
     pub threshold: usize,
     /// Up to here, the collection is a minor one.
     full_threshold: usize,
-    /// What the machine took over when it was copied. It counts only if memory is short, or else each copy would begin
-    /// with a full collection.
+    /// What the machine took over when it was copied.
     inherited_bytes: usize,
+    /// The part of that which counts only if memory is short. Otherwise each copy of a machine that has just loaded many
+    /// atoms would begin with a full collection.
+    waived_bytes: usize,
     /// `None` if the machine is no copy.
     minor: Option<Minor>,
 }
@@ -33,7 +35,7 @@ struct Minor {
 
 impl Default for Plan {
     fn default() -> Self {
-        Self { threshold: MIN_BYTES, full_threshold: MIN_BYTES, inherited_bytes: 0, minor: None }
+        Self { threshold: MIN_BYTES, full_threshold: MIN_BYTES, inherited_bytes: 0, waived_bytes: 0, minor: None }
     }
 }
 
@@ -46,9 +48,14 @@ impl Plan {
 }
 
 impl Machine {
-    /// Plans the collections of a new copy of a machine.
-    pub(in crate::machine) fn begin_collecting_young_atoms(&mut self) {
-        self.collector.atoms.inherited_bytes = self.program.fresh_bytes();
+    /// Plans the collections of a new copy of `original`.
+    pub(in crate::machine) fn plan_collections_as_copy_of(&mut self, original: &Self) {
+        // Only what one machine has made is waived, so that garbage cannot pile up along a line of copies.
+        let theirs = &original.collector.atoms;
+        let plan = &mut self.collector.atoms;
+        plan.inherited_bytes = self.program.fresh_bytes();
+        plan.waived_bytes = plan.inherited_bytes.saturating_sub(theirs.inherited_bytes).max(theirs.waived_bytes);
+
         self.plan_minor_collection(0);
         let room = self.memory_left() / 2;
         self.plan_atom_collection(|bytes| bytes.min(room).max(MIN_BYTES));
@@ -68,7 +75,7 @@ impl Machine {
     pub(super) fn plan_atom_collection(&mut self, within_limit: impl Fn(usize) -> usize) {
         let allowance = (self.memory_used() / 2).max(MIN_BYTES);
         let plan = &mut self.collector.atoms;
-        plan.full_threshold = within_limit(plan.inherited_bytes + allowance);
+        plan.full_threshold = within_limit(plan.waived_bytes + allowance);
         plan.threshold = plan.minor.map_or(usize::MAX, |minor| minor.threshold).min(plan.full_threshold);
         if self.collector.is_forced {
             plan.request();
@@ -111,6 +118,7 @@ impl Machine {
         } else {
             self.program.atoms.sweep(&live);
             self.collector.atoms.inherited_bytes = 0;
+            self.collector.atoms.waived_bytes = 0;
         }
         for predicate in self.program.free_unnamed_entries() {
             self.unlink(predicate);

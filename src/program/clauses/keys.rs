@@ -29,7 +29,7 @@ pub fn members(mut features: Features) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The keys of a call's arguments.
+/// The keys of a call's arguments. The places of the unbound ones are free for other uses.
 pub struct Keys {
     pub bound: Features,
     pub keys: [Cell; OWN_KEYS],

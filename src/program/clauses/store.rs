@@ -160,7 +160,12 @@ impl ClauseStore {
 
     /// Every clause that some running call may still see, in order.
     pub fn retained(&self) -> Vec<ClauseId> {
-        let mut ids: Vec<ClauseId> = self.kept().collect();
+        let mut ids = Vec::with_capacity(self.alive + self.erased);
+        if self.erased == 0 {
+            ids.extend(self.ids());
+            return ids;
+        }
+        ids.extend(self.kept());
         ids.sort_by_key(|&id| self.rank(id));
         ids
     }
