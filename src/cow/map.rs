@@ -189,6 +189,13 @@ impl<K: Key, V: Clone> CowMap<K, V> {
         }
     }
 
+    /// Makes it one table again, which is quicker to read, if nothing is shared any more.
+    pub fn merge(&mut self) {
+        if self.base.is_unique() && self.delta.as_ref().is_some_and(Arc::is_unique) {
+            self.prepare_write();
+        }
+    }
+
     /// The one table, if it has no other owner.
     #[inline(always)]
     fn unshared(&mut self) -> Option<&mut HashTable<(K, V)>> {

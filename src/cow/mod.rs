@@ -10,7 +10,8 @@
 //! | [`ChunkedVec`] | small chunks | the same, with copies of the written chunks |
 //!
 //! There is at most one layer above a base: a clone shares that layer too, piece by piece. The first write after the
-//! base has lost its other owners merges the layer into it. An owner that has rewritten half of a base takes a copy.
+//! base has lost its other owners merges the layer into it, and so does `merge`. An owner that has rewritten half of a
+//! base takes a copy.
 //!
 //! The `Arc` is that of `triomphe`. It has no weak references, so its test for a sole owner is a plain load.
 

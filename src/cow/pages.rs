@@ -64,12 +64,16 @@ impl<T> Pages<T> {
         }
     }
 
-    /// Whether one array would now be better, if `row` is to be written. Making it must cost no more than the writes
-    /// have, so the base has to be free, or largely rewritten, and few rows may have been skipped.
+    /// Whether the base can become one array of `len` rows for what the writes have cost: it is free, and few rows have
+    /// been skipped.
+    pub fn can_merge(&self, len: usize) -> bool {
+        self.base.is_unique() && len <= self.base.len() / self.width + 2 * PAGE * (self.page_count + 1)
+    }
+
+    /// Whether one array would now be better, if `row` is to be written.
     pub fn should_flatten(&self, row: usize) -> bool {
         let len = self.len.max(row + 1);
-        let is_dense = len <= self.base.len() / self.width + 2 * PAGE * (self.page_count + 1);
-        self.base.is_unique() && is_dense || len <= 2 * PAGE * (self.own_page_count + 1)
+        self.can_merge(len) || len <= 2 * PAGE * (self.own_page_count + 1)
     }
 }
 

@@ -48,7 +48,12 @@ fn vectors_and_rows_keep_their_own_items() {
                     return;
                 }
                 1 => vector.len() + random.usize(..20_000),
-                2..600 => vector.len(),
+                2..40 => {
+                    vector.merge();
+                    rows.merge();
+                    return;
+                }
+                40..600 => vector.len(),
                 _ => random.usize(..=vector.len()),
             };
             let item = random.u32(1..);
@@ -84,7 +89,8 @@ fn maps_keep_their_own_entries() {
                     map.retain(|other| other % 16 != key % 16);
                     model.retain(|other, _| other % 16 != key % 16);
                 }
-                5..400 => assert_eq!(map.remove(&key), model.remove(&key)),
+                5..50 => map.merge(),
+                50..400 => assert_eq!(map.remove(&key), model.remove(&key)),
                 400..1000 => {
                     map.update(key, |value| *value += 1);
                     *model.entry(key).or_default() += 1;

@@ -33,6 +33,12 @@ impl<T: Clone + Default> Items<T> {
         self.unshared().expect("the array has just been made")
     }
 
+    fn merge(&mut self) {
+        if matches!(self, Self::Paged(pages) if pages.is_unique() && pages.can_merge(pages.len())) {
+            self.flatten();
+        }
+    }
+
     /// The items of a row, which may lie beyond the end. It is the way to write whatever is shared.
     #[inline(never)]
     fn row_mut(&mut self, row: usize, width: usize) -> &mut [T] {
@@ -130,6 +136,11 @@ impl<T: Clone + Default> CowVec<T> {
         }
     }
 
+    /// Makes it one array again, which is quicker to read, if nothing is shared any more.
+    pub fn merge(&mut self) {
+        self.0.merge();
+    }
+
     /// All items as a plain vector, for which it copies any that are shared.
     pub fn to_mut(&mut self) -> &mut Vec<T> {
         self.0.flatten()
@@ -207,6 +218,11 @@ impl<T: Clone + Default> CowRows<T> {
         for (old, new) in old.iter_mut().zip(new) {
             *old = new;
         }
+    }
+
+    /// See [`CowVec::merge`].
+    pub fn merge(&mut self) {
+        self.items.merge();
     }
 
     /// See [`CowVec::shorten`].

@@ -57,7 +57,9 @@ impl Engine {
         });
 
         // The machine that is left over may have the last reference to a closure, so it is not dropped under the guard.
+        let generation = original.machine.program.generation;
         drop(original);
+        self.guarded_or_default(|engine| engine.machine.program.merge_changes(generation));
         let made = outcome.unwrap_or_else(|panic| resume_unwind(panic))?;
         settled?;
         Ok(made)

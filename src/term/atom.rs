@@ -217,6 +217,12 @@ impl Atoms {
         self.bytes
     }
 
+    /// Makes the table quicker to read, if it was written while shared and is not shared any more.
+    pub fn merge(&mut self) {
+        self.entries.merge();
+        self.by_name.merge();
+    }
+
     fn insert(&mut self, hash: u32, name: CompactString, era: Era) -> Atom {
         self.bytes += name.len() + ENTRY_BYTES;
 

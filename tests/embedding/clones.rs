@@ -142,6 +142,18 @@ fn snapshots_do_not_pile_up() {
 }
 
 #[test]
+fn atomic_changes_are_cheap() {
+    let mut engine = items();
+    // A new index has no room to spare, so the first assert makes it grow, in an atomic change or not.
+    holds(&mut engine, "item(0, _), item(_, name0), assertz(item(-1, first))");
+    for round in 0..20 {
+        let update = format!("retract(item({round}, _)), assertz(item({round}, round{round}))");
+        assert_cheap(|| assert_eq!(engine.atomically(|engine| engine.run(update)), Ok(true)));
+    }
+    holds(&mut engine, "item(N, round19), N == 19, \\+ item(_, name19)");
+}
+
+#[test]
 fn a_clone_collects_its_own_atoms_early_and_copies_no_others() {
     let mut engine = items();
     let padding = "x".repeat(2000);

@@ -2,7 +2,7 @@
 
 use crate::loaded;
 use fastrand::Rng;
-use oldt::Engine;
+use oldt::{Engine, Error};
 
 const PROGRAM: &str = r#"
 :- dynamic f/3 as incremental.
@@ -102,6 +102,23 @@ impl Member {
         }
     }
 
+    /// Acts a few times in a change that may be taken back.
+    fn act_atomically(&mut self, random: &mut Rng, next_id: &mut i64) {
+        let is_kept = random.bool();
+        let outcome = self.engine.atomically(|engine| {
+            let mut inside = Self { engine: std::mem::take(engine), facts: self.facts.clone() };
+            for _ in 0..3 {
+                inside.act(random, next_id);
+            }
+            *engine = inside.engine;
+            if is_kept { Ok(inside.facts) } else { Err(Error::throw("taken_back")) }
+        });
+        assert_eq!(outcome.is_ok(), is_kept);
+        if let Ok(facts) = outcome {
+            self.facts = facts;
+        }
+    }
+
     fn expect_all(&mut self) {
         self.expect_rows("rows(_, _, _, Rows)".to_owned(), |_| true);
     }
@@ -123,6 +140,7 @@ fn no_engine_sees_the_writes_of_another() {
             match random.u8(..24) {
                 0 | 1 if family.len() < 4 => family.push(family[member].clone()),
                 2 if family.len() > 1 => family.swap_remove(member).expect_all(),
+                3..6 => family[member].act_atomically(&mut random, &mut next_id),
                 _ => family[member].act(&mut random, &mut next_id),
             }
         }

@@ -113,6 +113,11 @@ impl Index {
         self.open.first = open;
     }
 
+    pub(super) fn merge(&mut self) {
+        self.keyed.merge();
+        self.next.merge();
+    }
+
     /// How many candidates a call can expect.
     pub(super) fn cost(&self, clauses: &ClauseStore) -> usize {
         (clauses.len() + clauses.erased()).saturating_sub(self.open_count) / self.keyed.len().max(1) + self.open_count

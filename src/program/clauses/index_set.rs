@@ -200,18 +200,19 @@ impl IndexSet {
         for index in self.iter_mut() {
             index.add(id, clauses, at_front);
         }
-        if self.ancestor.is_some() {
-            self.note_addition(id, clauses);
+        if let Some(ancestor) = &mut self.ancestor {
+            ancestor.added.set(ancestor.added.len(), id);
+            self.release_ancestor(clauses);
         }
     }
 
     /// Lets go of the ancestor once nobody else has it, or it is far behind. Its indexes are not lost.
     #[cold]
-    fn note_addition(&mut self, id: ClauseId, clauses: &ClauseStore) {
-        let Some(ancestor) = &mut self.ancestor else { return };
-        ancestor.added.set(ancestor.added.len(), id);
-        let is_useless = ancestor.indexes.is_unique() || ancestor.added.len() > ancestor.clauses.len() / 2;
-        let Some(ancestor) = self.ancestor.take_if(|_| is_useless) else { return };
+    fn release_ancestor(&mut self, clauses: &ClauseStore) {
+        let is_useless = |ancestor: &mut Box<Ancestor>| {
+            ancestor.indexes.is_unique() || ancestor.added.len() > ancestor.clauses.len() / 2
+        };
+        let Some(ancestor) = self.ancestor.take_if(is_useless) else { return };
 
         let theirs = ancestor.indexes.lock().clone();
         let mut selections = self.lock();
@@ -219,6 +220,14 @@ impl IndexSet {
             if selections.iter().all(|own| own.bound != selection.bound) {
                 selections.push(self.inherit(selection, &ancestor, clauses));
             }
+        }
+    }
+
+    /// See `Program::merge_changes`.
+    pub fn merge(&mut self, clauses: &ClauseStore) {
+        self.release_ancestor(clauses);
+        for index in self.iter_mut() {
+            index.merge();
         }
     }
 

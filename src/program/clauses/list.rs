@@ -82,6 +82,14 @@ impl ClauseList {
         self.store.erase(id, died);
     }
 
+    /// See `Program::merge_changes`. The indexes come first, since their ancestor shares the store.
+    pub(super) fn merge(&mut self) {
+        if let Some(indexes) = self.indexes.as_mut().and_then(Arc::get_mut) {
+            indexes.merge(&self.store);
+        }
+        self.store.merge();
+    }
+
     /// See `Program::sweep`. Returns the freed clauses, and their bytes.
     pub(super) fn sweep(&mut self, running: &[Generation], first_rank: i64) -> (Vec<ClauseId>, usize) {
         let freed = self.store.sweep(running, first_rank);

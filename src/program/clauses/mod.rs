@@ -224,6 +224,17 @@ impl Program {
         }
     }
 
+    /// Merges the atoms and clauses that were written after a generation with those that were shared then, unless some
+    /// clone still shares them. That changes nothing, except that they are quicker to read.
+    pub fn merge_changes(&mut self, since: Generation) {
+        self.atoms.merge();
+        for id in self.predicate_ids() {
+            if self[id].changed_at > since {
+                self[id].clauses.merge();
+            }
+        }
+    }
+
     /// Frees the erased clauses that no call begun in one of the sorted generations `running` can still come to.
     /// They have all passed the clauses before `first_rank`.
     pub fn sweep(&mut self, predicate: PredicateId, running: &[Generation], first_rank: i64) -> Vec<ClauseId> {

@@ -383,6 +383,15 @@ impl ClauseStore {
         }
     }
 
+    /// See `Program::merge_changes`.
+    pub(super) fn merge(&mut self) {
+        self.slots.merge();
+        self.keys.merge();
+        self.wholes.merge();
+        self.origins.merge();
+        self.deaths.merge();
+    }
+
     /// See `Program::sweep`. Returns the freed clauses, and their bytes.
     pub(super) fn sweep(&mut self, running: &[Generation], first_rank: i64) -> (Vec<ClauseId>, usize) {
         let (staying, freed): (Vec<ClauseId>, Vec<ClauseId>) = self.retained().into_iter().partition(|&id| {
