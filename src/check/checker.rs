@@ -64,19 +64,19 @@ impl<'m> Checker<'m> {
         roots: Roots,
         late: LateDefinitions,
         undefined: undefined::Messages,
+        overwriting: Overwriting,
+        vocabulary: Vocabulary,
         mut findings: Findings,
-    ) -> Result<Self> {
-        let overwriting = Overwriting::new(&mut solver)?;
+    ) -> Self {
         if let Some(builtin) = solver.code.imprecision.destructive {
             let name = solver.code.program().indicator_text(builtin);
             findings
                 .note(format!("the clauses that may lead to {name} or the like are only checked for undefined names"));
         }
 
-        let vocabulary = Vocabulary::new(&mut solver, roots.entries.keys().copied())?;
         let mut determinism = Determinism::new(&mut solver);
         determinism.facts_left = PLANNED_FACTS;
-        Ok(Self {
+        Self {
             sites: sites(&solver, &overwriting, &roots.tables).into(),
             blamed: FxHashSet::default(),
             surroundings: FxHashMap::default(),
@@ -89,7 +89,7 @@ impl<'m> Checker<'m> {
             overwriting,
             findings,
             vocabulary,
-        })
+        }
     }
 
     /// Ends the check if a limit of the host is reached.

@@ -60,15 +60,21 @@ use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::{Cell, ErrorKind, Limit, Result, Term, atom};
 use checker::{Checker, Roots};
+use contracts::Contract;
 use finding::Findings;
 use late_definitions::LateDefinitions;
+use overwriting::Overwriting;
 use rustc_hash::{FxHashMap, FxHashSet};
 use texts::Texts;
+use vocabulary::Vocabulary;
 
 /// The steps for which the analysis of one call keeps its full precision, and that of the whole program. So one costly
 /// predicate takes neither much time, nor the findings of the others.
 const BUDGET_PER_CALL: usize = 30_000;
 const BUDGET: usize = 400_000;
+
+/// The name under which an engine keeps the tables of its last check.
+const KEPT_AS: &str = "check";
 
 /// What the solver starts from: something that has a table, and its key.
 type Call = (Callee, PatternId);
@@ -99,20 +105,55 @@ pub fn check(
     let mut late = LateDefinitions::after_loading(&inspection, &load_log, &mut findings);
     late.unknown_fails = unknown_fails;
     let mut solver = det::solver(program, limits)?;
-    solver.reuse(&mut cache.results, "check");
+    solver.reuse(&mut cache.results, KEPT_AS);
     solver.code.is_lenient = true;
     solver.code.incomplete = late.incomplete(solver.code.program());
-    report_load_warnings(&mut solver, load_log, &inspection, &mut findings)?;
 
+    // The tables are kept whatever happens, since an editor interrupts many checks.
+    let analysis = report_load_warnings(&mut solver, load_log, &inspection, &mut findings)
+        .and_then(|()| analyse(&mut solver, entries, &inspection, &mut late, &mut findings));
+    let Analysis { roots, contracts, contract_tables, undefined, overwriting, vocabulary } = match analysis {
+        Ok(analysis) => analysis,
+        Err(error) => {
+            solver.keep(&mut cache.results, KEPT_AS);
+            return Err(error);
+        }
+    };
+    let mut checker = Checker::new(solver, roots, late, undefined, overwriting, vocabulary, findings);
+    let outcome = report_certain(&mut checker, &inspection, &loops, &contracts, &contract_tables)
+        .and_then(|()| report_hints(&mut checker, hints));
+    checker.solver.keep(&mut cache.results, KEPT_AS);
+    outcome.map(|()| checker.findings.into_report(hints))
+}
+
+/// What the families of findings read, besides the solver.
+struct Analysis {
+    roots: Roots,
+    contracts: Vec<Contract>,
+    /// The table of the call that each contract stands for.
+    contract_tables: Vec<TableId>,
+    undefined: undefined::Messages,
+    overwriting: Overwriting,
+    vocabulary: Vocabulary,
+}
+
+/// Makes the findings that need only the text, and completes the tables that the others need.
+fn analyse(
+    solver: &mut Solver<'_, Product>,
+    entries: &[(Query, Location)],
+    inspection: &Inspection,
+    late: &mut LateDefinitions,
+    findings: &mut Findings,
+) -> Result<Analysis> {
     // Find what to check: the entries, the predicates, and the initialization goals.
     let mut starts = Vec::new();
     let mut queries = Vec::new();
     for (query, location) in entries {
-        starts.extend(query.call(&mut solver).map(|call| (call, location)));
+        starts.extend(query.call(solver).map(|call| (call, location)));
         queries.push((query.clause.clone(), location));
     }
     let entry_calls: Vec<Call> = starts.iter().map(|&(call, _)| call).collect();
-    let predicates = checked_predicates(&mut solver, (!entries.is_empty()).then_some(&entry_calls))?;
+    let predicates = checked_predicates(solver, (!entries.is_empty()).then_some(&entry_calls))?;
     for initialization in &inspection.initializations {
         let clause = query_of(&initialization.goal, initialization.module);
         let call = (Callee::Body(solver.code.add_query(&clause)), solver.unknown(0));
@@ -122,8 +163,8 @@ pub fn check(
 
     // The findings that need only the text.
     let mut undefined = undefined::Messages::default();
-    undefined.report_missing_exports(&mut solver, &inspection, &mut findings)?;
-    names::check(&mut solver, &predicates, &queries, &mut late, &mut undefined, &mut findings)?;
+    undefined.report_missing_exports(solver, inspection, findings)?;
+    names::check(solver, &predicates, &queries, late, &mut undefined, findings)?;
     let contracts = contracts::read(solver.code.program, &predicates);
 
     // Analyse the most general call of each predicate, the entries, and the call that each contract stands for.
@@ -133,11 +174,10 @@ pub fn check(
         calls.push((Callee::Predicate(predicate), solver.unknown(arity)));
     }
     calls.extend(starts.iter().map(|&(call, _)| call));
-    calls.extend(contracts.iter().map(|contract| contract.call(&mut solver)));
-    let mut tables = solve(&mut solver, &calls, &mut findings)?;
+    calls.extend(contracts.iter().map(|contract| contract.call(solver)));
+    let mut tables = solve(solver, &calls, findings)?;
     let contract_tables = tables.split_off(predicates.len() + starts.len());
 
-    // Read the tables. A goal gets one finding, so the more exact families come first.
     let mut locations = FxHashMap::default();
     for ((callee, _), location) in starts {
         if let Callee::Body(routine) = callee {
@@ -146,30 +186,43 @@ pub fn check(
     }
     let general = predicates.into_iter().zip(tables.iter().copied()).collect();
     let roots = Roots { tables, general, entries: locations };
-    let mut checker = Checker::new(solver, roots, late, undefined, findings)?;
-    checker.report_declarations(&inspection)?;
+    let overwriting = Overwriting::new(solver)?;
+    let vocabulary = Vocabulary::new(solver, roots.entries.keys().copied())?;
+    Ok(Analysis { roots, contracts, contract_tables, undefined, overwriting, vocabulary })
+}
+
+/// Reads the certain findings off the tables. A goal gets one finding, so the more exact families come first.
+fn report_certain(
+    checker: &mut Checker<'_>,
+    inspection: &Inspection,
+    loops: &[Loop],
+    contracts: &[Contract],
+    contract_tables: &[TableId],
+) -> Result<()> {
+    checker.report_declarations(inspection)?;
     checker.report_faults()?;
     checker.report_wrong_elements()?;
     checker.report_futile_negations()?;
     checker.report_refused_arguments()?;
     let raises = checker.report_raising_calls()?;
-    let mut breaches = checker.find_broken_modes(&contracts)?;
-    checker.report_loops(&loops)?;
+    let mut breaches = checker.find_broken_modes(contracts)?;
+    checker.report_loops(loops)?;
     checker.report_failures()?;
     checker.report_hidden_clauses()?;
-    checker.find_broken_promises(&contracts, &contract_tables, &raises, &mut breaches)?;
+    checker.find_broken_promises(contracts, contract_tables, &raises, &mut breaches)?;
     checker.report_breaches(breaches);
-    checker.poll()?;
+    checker.poll()
+}
 
+fn report_hints(checker: &mut Checker<'_>, hints: Hints) -> Result<()> {
     // A count of hints that nobody has asked to see is not worth an error.
     if hints != Hints::Omit
-        && let Err(error) = hints::report(&mut checker)
+        && let Err(error) = hints::report(checker)
         && (hints == Hints::Report || matches!(*error.0, ErrorKind::Stopped(Limit::Interrupt)))
     {
         return Err(error);
     }
-    checker.solver.keep(&mut cache.results, "check");
-    Ok(checker.findings.into_report(hints))
+    Ok(())
 }
 
 /// Makes findings of the loader's warnings about singletons, scattered clauses, and imports that name nothing.

@@ -1,7 +1,9 @@
 //! Asking what a program does, without running it.
 
 use super::limits::QueryLimits;
+use super::shared_results::SharedResults;
 use super::{Engine, Error, query_error};
+use crate::analysis::solver::Results;
 use crate::analysis::{self, Cache, Context, DomainName, Inference, ResourceLimits, Signatures, Vocabulary};
 use crate::audit::{self, Audit};
 use crate::builtins::host::{Host, Severity, inspection, report_as};
@@ -41,12 +43,26 @@ pub(super) fn with_cache<T>(
     let kept_bytes = std::mem::take(&mut machine.program.result_bytes);
     let limits = &ResourceLimits { memory_in_use: limits.memory_in_use.saturating_sub(kept_bytes), ..limits.clone() };
 
-    let mut result = work(Context { program: &mut machine.program, limits, cache: &mut cache });
-    if result.is_err() && kept_bytes > 0 && limits.check(0).is_ok() {
-        cache = Cache::default();
-        result = work(Context { program: &mut machine.program, limits, cache: &mut cache });
+    // An engine of a project has its results in common with those that come after it.
+    let shared = machine.state::<Option<SharedResults>>().clone();
+    if let Some(results) = shared.as_ref().and_then(|shared| shared.take(&mut machine.program.atoms)) {
+        cache.results = results;
     }
 
+    let had_results = cache.results.bytes() > 0;
+    let mut attempt = |cache: &mut Cache| {
+        let analyse = |cache: &mut Cache| work(Context { program: &mut machine.program, limits, cache });
+        Results::exactly(cache, |cache| &mut cache.results, analyse)
+    };
+    let mut result = attempt(&mut cache);
+    if result.is_err() && had_results && limits.check(0).is_ok() {
+        cache = Cache::default();
+        result = attempt(&mut cache);
+    }
+
+    if let Some(shared) = shared {
+        shared.put(&machine.program.atoms, std::mem::take(&mut cache.results));
+    }
     machine.program.result_bytes = cache.results.bytes();
     *machine.state::<Cache>() = cache;
     result

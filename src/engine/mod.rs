@@ -30,6 +30,7 @@ mod project;
 mod query;
 mod reading;
 mod replay;
+mod shared_results;
 mod term;
 mod trace;
 mod transaction;

@@ -114,8 +114,14 @@ impl<W: Word, K> Resolution<W, K> {
     #[inline(always)]
     pub fn call_known(&mut self, key: &[W]) -> Result<Node, Vacancy> {
         let table = self.tables.find_or_vacancy(key)?;
+        Ok(self.call_again(table))
+    }
+
+    /// Like `call`, for a client that knows the table of the key.
+    #[inline(always)]
+    pub fn call_again(&mut self, table: TableId) -> Node {
         self.trace_lookup(table);
-        Ok(if self.status(table) == Status::Complete { Node::Complete(table) } else { Node::Lookup(table) })
+        if self.status(table) == Status::Complete { Node::Complete(table) } else { Node::Lookup(table) }
     }
 
     /// Makes a solution node for the key that `call_known` has just not found.

@@ -251,6 +251,11 @@ impl Atoms {
         self.entries[atom.0 as usize].era == FREE
     }
 
+    /// The atoms that are in use, in the order of their numbers.
+    pub fn all(&self) -> impl Iterator<Item = Atom> {
+        (0..self.entries.len() as u32).map(Atom).filter(|&atom| !self.is_free(atom))
+    }
+
     #[inline]
     pub fn is_pinned(&self, atom: Atom) -> bool {
         self.entries[atom.0 as usize].era == PINNED

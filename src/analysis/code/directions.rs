@@ -11,7 +11,7 @@ use crate::term::Cell;
 use rustc_hash::FxHashSet;
 
 /// Some of the first arguments of a predicate, as bits.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Positions(u64);
 
 impl Positions {
@@ -37,7 +37,7 @@ impl Code<'_> {
         space.disturb(&others.map(|position| arguments[position]).collect::<Few<_>>());
     }
 
-    fn directed_arguments(&mut self, start: PredicateId) -> Positions {
+    pub(super) fn directed_arguments(&mut self, start: PredicateId) -> Positions {
         if let Some(&known) = self.directed.get(&start) {
             return known;
         }

@@ -62,9 +62,19 @@ impl Usage {
 
     /// Takes in how many steps the solver has spent.
     pub fn note_steps(&mut self, steps: usize) {
-        if steps > self.max_steps && self.stop.is_none() {
-            self.stop = Some(Error::resource("steps"));
+        if steps > self.max_steps {
+            self.give_up();
         }
+    }
+
+    /// Ends the analysis, as if it had run out of steps.
+    pub fn give_up(&mut self) {
+        self.stop.get_or_insert_with(|| Error::resource("steps"));
+    }
+
+    /// Whether a poll has ended the analysis, so that what is computed from now on may be partial.
+    pub fn has_stopped(&self) -> bool {
+        self.stop.is_some()
     }
 
     /// The limit for the whole engine, in bytes.

@@ -10,7 +10,7 @@
 //! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
 //! - `table_options`: the tables that may give other answers than their clauses;
 //! - `source`: what only the text of a clause tells;
-//! - `fingerprint`: recognising a clause again;
+//! - `fingerprint`: recognising a clause again; `lowered`: sharing routines between analyses;
 //! - `limits`: time and memory.
 
 mod arithmetic;
@@ -32,6 +32,7 @@ mod inline;
 mod integers;
 mod lambdas;
 mod limits;
+mod lowered;
 mod mentions;
 mod misfits;
 mod mutation;
@@ -50,8 +51,10 @@ mod transfer;
 pub use builtins::Builtin;
 pub use calls::Effect;
 pub use constraints::{is_assignment, is_total};
+pub use fingerprint::PredicateName;
 pub use imprecision::Imprecision;
 pub use limits::{ResourceLimits, Usage};
+pub use lowered::Lowered;
 pub use mentions::data_functors;
 pub use mutation::Mutation;
 pub use routine::{Action, Routine, RoutineId, Step};
@@ -94,6 +97,8 @@ pub struct Code<'p> {
     pub keeps_definitions: bool,
     pub open_storages: OpenStorages,
     pub usage: Usage,
+    /// Routines that it has in common with other analyses, which have the same settings.
+    pub lowered: Option<Lowered>,
     /// The module of `models.pl`.
     models: ModuleId,
     /// The predicates of `equivalents.pl`, by the module, name and arity of what they stand for.
@@ -130,6 +135,7 @@ impl<'p> Code<'p> {
             keeps_definitions: false,
             open_storages: OpenStorages::default(),
             usage: Usage::new(limits),
+            lowered: None,
             models,
             queries: FxHashMap::default(),
             mentions: Mentions::default(),
@@ -166,9 +172,10 @@ impl<'p> Code<'p> {
         self.routines[id.index()].clone()
     }
 
-    fn push_routine(&mut self, routine: Routine) -> RoutineId {
+    fn push_routine(&mut self, routine: impl Into<Rc<Routine>>) -> RoutineId {
+        let routine = routine.into();
         self.charge(routine.bytes());
-        self.routines.push(Rc::new(routine));
+        self.routines.push(routine);
         RoutineId(self.routines.len() as u32 - 1)
     }
 
@@ -231,9 +238,7 @@ impl<'p> Code<'p> {
             if self.is_stopped() {
                 break;
             }
-            let clause = self.program[predicate].clauses.peek(id).into_owned();
-            let clause = self.behind_table(predicate, clause);
-            routines.push(self.add_routine(&clause, Some((predicate, id))));
+            routines.push(self.add_routine_of(predicate, id));
         }
         let routines: Rc<[RoutineId]> = routines.into();
         self.by_predicate.insert(predicate, routines.clone());

@@ -15,7 +15,7 @@ const LIBRARY_TERMS: [(&str, [&str; 2]); 2] =
     [("library(hashtable)", ["ht", "buckets"]), ("library(nb_set)", ["nb_set", "nb_node"])];
 
 /// What the goals that have been met may do to terms.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Mutation {
     pub overwritten: Overwritten,
     /// The slots other than those of `LIBRARY_TERMS`, which never have a variable in them.

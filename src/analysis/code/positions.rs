@@ -9,7 +9,7 @@ use crate::term::{Cell, atom};
 use std::rc::Rc;
 
 /// What a recursive predicate that calls `arg/3` does with one of its arguments.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Role {
     /// It counts with it, or compares a counter with it.
     Counter,
@@ -151,7 +151,7 @@ impl Code<'_> {
     }
 
     /// The roles of the arguments of a predicate, in order, if it calls both itself and `arg/3` with a variable position.
-    fn loop_roles(&mut self, predicate: PredicateId) -> Rc<[(Role, usize)]> {
+    pub(super) fn loop_roles(&mut self, predicate: PredicateId) -> Rc<[(Role, usize)]> {
         if let Some(known) = self.loops.get(&predicate) {
             return known.clone();
         }

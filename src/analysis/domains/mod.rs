@@ -91,8 +91,8 @@ impl Context<'_> {
     ) -> Result<T> {
         let mut solver = Solver::new(self.program, self.limits, domain)?;
         solver.reuse(&mut self.cache.results, name);
-        let output = work(&mut solver)?;
+        let output = work(&mut solver);
         solver.keep(&mut self.cache.results, name);
-        Ok(output)
+        output
     }
 }

@@ -91,12 +91,18 @@ impl Survey<'_, '_> {
                 guesses.insert(predicate, guess);
             }
 
-            // The members are read twice, since each may find inputs for the others.
-            for &predicate in component.iter().chain(component) {
-                for &id in &routines[&predicate] {
+            // The members are read again if one has found an input, since that may show inputs of the others.
+            for _ in 0..2 {
+                let mut has_changed = false;
+                for (&predicate, &id) in component.iter().flat_map(|one| routines[one].iter().map(move |id| (one, id)))
+                {
                     let routine = code.routine(id);
                     let guess = Reading::new(code, &guesses, &routine.rule, guesses[&predicate].clone()).finish();
+                    has_changed |= guess != guesses[&predicate];
                     guesses.insert(predicate, guess);
+                }
+                if !has_changed {
+                    break;
                 }
             }
             for predicate in component.iter().filter(|predicate| !nonterminals.contains(predicate)) {

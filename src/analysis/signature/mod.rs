@@ -17,10 +17,11 @@ mod reading;
 mod verdicts;
 mod written;
 
+use crate::analysis::code::Lowered;
 use crate::analysis::domains::{Context, Job};
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::report::{ArgumentMode, PredicateSignature, SignatureArgument, Signatures};
-use crate::analysis::solver::Solver;
+use crate::analysis::solver::{Series, Solver};
 use crate::analysis::state::{Definitions, Description, Domain, PatternId, Workspace};
 use crate::program::{ModuleId, PredicateId};
 use crate::syntax::WriteOptions;
@@ -62,15 +63,23 @@ impl Draft {
 /// The patterns of `types`, and the signature of each predicate. `declared` has the modes that the program states.
 pub fn signatures(context: Context<'_>, entries: &[Query], declared: &Modes) -> Result<Signatures> {
     let Context { program, limits, cache } = context;
-    let context = Context { program: &mut *program, limits, cache };
+    let context = Context { program: &mut *program, limits, cache: &mut *cache };
     let (mut signatures, mut drafts) = context.run(DomainName::Types, Outline { entries, declared })?;
 
     let mut may_meet_attributes = false;
     if !entries.is_empty() {
-        may_meet_attributes = observed::set_modes(program, limits, entries, &mut drafts)?;
+        may_meet_attributes =
+            observed::set_modes(Context { program: &mut *program, limits, cache }, entries, &mut drafts)?;
     }
     let definitions = Definitions::new(&signatures.types);
-    let left_out = Counter { program, limits, definitions, may_meet_attributes }.set_determinism(&mut drafts)?;
+    // An editor asks for both kinds in turn.
+    let name = if entries.is_empty() { "intended signatures" } else { "observed signatures" };
+    let series = Series::new(&mut cache.results, name, limits.memory);
+    let mut counter =
+        Counter { program, limits, series, lowered: Lowered::default(), definitions, may_meet_attributes };
+    let left_out = counter.set_determinism(&mut drafts);
+    counter.series.finish(left_out.is_ok());
+    let left_out = left_out?;
     if left_out > 0 {
         let count = if left_out == 1 { "one predicate".to_owned() } else { format!("{left_out} predicates") };
         let note = format!("the determinism of {count} would take long to find; ask with `??- Goal using det.`");

@@ -7,15 +7,16 @@
 //! second allowance lasts, each that may have several answers is then counted alone.
 
 use super::Draft;
-use crate::analysis::code::{Callee, ResourceLimits, Verdict};
+use crate::analysis::code::{Callee, Lowered, ResourceLimits, Verdict};
 use crate::analysis::det::{self, Count, Determinism, Product};
 use crate::analysis::report::{ArgumentMode, spelling};
-use crate::analysis::solver::Solver;
+use crate::analysis::solver::{Results, Series, Solver};
 use crate::analysis::state::{Cut, Definitions, Description, PatternId, Scope, Workspace};
 use crate::program::graph::components;
 use crate::program::{PredicateId, Program};
 use crate::term::{Cell, Result};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::BuildHasher;
 
 /// The steps for all batches together, and for any one of them.
 const BATCHES: Allowance = Allowance { total: 150_000, each: 20_000 };
@@ -63,6 +64,8 @@ impl Tally {
 pub struct Counter<'a> {
     pub program: &'a mut Program,
     pub limits: &'a ResourceLimits,
+    pub series: Series<'a, Product>,
+    pub lowered: Lowered,
     /// Those of the names in the drafts.
     pub definitions: Definitions,
     /// An argument may hold a variable to which the program has given attributes.
@@ -172,15 +175,28 @@ impl Counter<'_> {
             return Ok(None);
         }
         let setup = self.program.clause_bytes / BYTES_PER_STEP;
+        let (counts, spent) =
+            Results::exactly(self, |this| this.series.results, |this| this.analyse(drafts, allowance.each))?;
+        allowance.total = allowance.total.saturating_sub(setup + spent.min(allowance.each));
+        self.limits.unless_too_costly(counts)
+    }
+
+    /// Tries to count some drafts within so many steps, and tells how many it has taken.
+    fn analyse(&mut self, drafts: &[&Draft], max_steps: usize) -> Result<(Result<Vec<Option<Count>>>, usize)> {
         let mut solver = det::solver(self.program, self.limits)?;
-        solver.code.usage.max_steps = allowance.each;
+        solver.code.usage.max_steps = max_steps;
         solver.code.imprecision.has_open_inputs = self.may_meet_attributes;
         // The entries may store what no predicate of these does.
         solver.code.open_storages.add_all();
 
-        let counts = count_calls(&mut solver, &self.definitions, drafts);
-        allowance.total = allowance.total.saturating_sub(setup + solver.spent());
-        self.limits.unless_too_costly(counts)
+        let first = drafts.first().map(|draft| solver.code.name_of(draft.predicate));
+        let task = FxBuildHasher.hash_one((first, max_steps));
+        solver.code.lowered = Some(std::mem::take(&mut self.lowered));
+        Ok(self.series.run(solver, task, |solver| {
+            let counts = count_calls(solver, &self.definitions, drafts);
+            self.lowered = solver.code.lowered.take().unwrap_or_default();
+            (counts, solver.spent())
+        }))
     }
 }
 

@@ -13,8 +13,10 @@ const GRACE: usize = BUDGET / 8;
 /// The steps that an analysis usually needs at most. Beyond these it goes without its most costly refinements.
 const USUAL_STEPS: usize = 100_000;
 const USUAL_STEPS_PER_CLAUSE: usize = 50;
+/// More strain than this changes nothing.
+const MAX_STRAIN: usize = 2;
 /// Making patterns of this many cells counts as a step.
-const CELLS_PER_STEP: usize = 16;
+const CELLS_PER_STEP: usize = 14;
 const STEPS_PER_POLL: usize = 16;
 /// Roughly what a table takes besides its entry in `resolution`: its lists, and its place among the keys.
 const TABLE_BYTES: usize = 320;
@@ -22,12 +24,34 @@ const TABLE_BYTES: usize = 320;
 impl<D: Domain> Solver<'_, D> {
     /// The work so far, in steps.
     pub fn spent(&self) -> usize {
-        self.steps + self.patterns.cells() / CELLS_PER_STEP + self.domain.effort() - self.free_steps
+        self.work_done() / CELLS_PER_STEP + self.domain.effort() - self.free_steps
     }
 
-    /// How many times over the solver has spent the usual steps.
+    /// The steps and the patterns so far, in cells. A replay counts as the analysis that it stands for.
+    pub(super) fn work_done(&self) -> usize {
+        (self.steps * CELLS_PER_STEP + self.patterns.cells()).saturating_add_signed(self.replayed_work)
+    }
+
+    /// Corrects the account, in which `counted` cells of work stand for `real` ones.
+    pub(super) fn recount(&mut self, counted: usize, real: usize) {
+        self.replayed_work += real as isize - counted as isize;
+    }
+
+    fn usual_steps(&self) -> usize {
+        USUAL_STEPS + USUAL_STEPS_PER_CLAUSE * self.code.routine_count()
+    }
+
+    /// How many more steps it may take before it keeps less apart.
+    pub(super) fn headroom(&self) -> usize {
+        let budget = self.allowed().saturating_add(if self.is_over_budget { GRACE } else { 0 });
+        let strain = self.strain();
+        let next_strain = if strain < MAX_STRAIN { (strain + 1) * self.usual_steps() } else { usize::MAX };
+        budget.min(next_strain).saturating_sub(self.spent())
+    }
+
+    /// How many times over the solver has spent the usual steps, up to `MAX_STRAIN`.
     pub(super) fn strain(&self) -> usize {
-        self.spent() / (USUAL_STEPS + USUAL_STEPS_PER_CLAUSE * self.code.routine_count())
+        (self.spent() / self.usual_steps()).min(MAX_STRAIN)
     }
 
     /// The steps that it may spend at full precision. Unless a budget has been given, a large program gets more.

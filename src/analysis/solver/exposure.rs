@@ -61,7 +61,10 @@ impl<D: Domain> Solver<'_, D> {
             space.disturb(&roots);
         }
 
-        let stable = self.patterns.intern(space.pattern(&roots, |_| Cut { size: usize::MAX, ..Cut::CLAUSE }));
+        // Work that has a memo is not counted, or the work of a clause would depend on which others came before it.
+        let stable = space.pattern(&roots, |_| Cut { size: usize::MAX, ..Cut::CLAUSE });
+        self.recount(stable.terms.len(), 0);
+        let stable = self.patterns.intern(stable);
         self.exposure.stable.insert(id, stable);
         stable
     }

@@ -5,18 +5,18 @@
 
 use super::{Solver, VisitId};
 use crate::analysis::code::{Callee, RoutineId};
-use crate::analysis::state::{Domain, PatternId};
+use crate::analysis::state::{Domain, Few, PatternId};
 use crate::resolution::TableId;
 use rustc_hash::FxHashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
 
 /// What a goal has come to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
-    /// It has called `pattern`, and been given this table for it.
-    Call { pattern: PatternId, table: TableId },
+    /// It has called `pattern`, and been given this table for it. The flag tells whether its callee was exposed.
+    Call { pattern: PatternId, table: TableId, is_exposed: bool },
     /// It has read a closed global.
     Fetch(Option<PatternId>),
     /// It has had its effect at once, and led to these bindings.
@@ -40,6 +40,10 @@ pub struct Record {
     pub events: Range<u32>,
     /// What the component has cost, with all tables that were made for it.
     pub steps: u32,
+    /// What it has cost without those, in cells.
+    pub own_work: u32,
+    /// The component has several tables.
+    pub is_mutual: bool,
 }
 
 /// How things stood when a table was opened.
@@ -47,6 +51,9 @@ struct Opening {
     pending_events: usize,
     stamp: Stamp,
     spent: usize,
+    open_work: usize,
+    /// If its component has been replayed, the work that this stands for.
+    replayed_work: Option<u32>,
     /// Its events are out of order, so its component gets no records.
     is_spoiled: bool,
 }
@@ -71,6 +78,10 @@ pub struct History {
     /// A memo for `fingerprint`, and the stamp for which it holds.
     fingerprints: FxHashMap<Callee, Option<u64>>,
     stamp: Stamp,
+    /// The hash of that stamp, and one that also has the overwriting which exposed callees allow for.
+    stamp_hashes: [u64; 2],
+    /// The work of all complete components, in cells.
+    closed_work: usize,
 }
 
 impl History {
@@ -83,11 +94,6 @@ impl History {
         if let Some(event) = self.pending.get_mut(place) {
             event.outcome = outcome;
         }
-    }
-
-    /// Forgets the events since the newest incomplete table was opened.
-    pub fn rewind(&mut self) {
-        self.pending.truncate(self.openings.last().map_or(0, |opening| opening.pending_events));
     }
 
     /// Keeps the component of the newest incomplete table from getting records.
@@ -117,7 +123,7 @@ impl<D: Domain> Solver<'_, D> {
             self.budget == usize::MAX,
         ];
         let redefinitions = (code.imprecision.redefined.len(), code.imprecision.redefines as u8);
-        Stamp { flags, strain: self.strain().min(2), redefinitions }
+        Stamp { flags, strain: self.strain(), redefinitions }
     }
 
     pub(super) fn note_event(&mut self, visit: VisitId, outcome: Outcome) {
@@ -126,8 +132,12 @@ impl<D: Domain> Solver<'_, D> {
         }
     }
 
-    /// Makes room for an event whose outcome is not known yet, and returns its place.
-    pub(super) fn reserve_event(&mut self, visit: VisitId) -> usize {
+    /// Makes room for the event of a call whose table is not known yet, and returns its place.
+    pub(super) fn reserve_event(&mut self, visit: VisitId, callee: Callee) -> usize {
+        // What such a call does to the bindings depends on what is overwritten, which the caller's fingerprint lacks.
+        if self.exposure.has(callee) && !self.is_exposed(self.activations[self.visit(visit).activation].table) {
+            self.history.spoil();
+        }
         let place = self.history.pending.len();
         self.note_event(visit, Outcome::Done(None));
         place
@@ -136,9 +146,34 @@ impl<D: Domain> Solver<'_, D> {
     /// Takes in that a table has been opened.
     pub(super) fn begin_record(&mut self) {
         if self.keeps_history() {
-            let pending_events = self.history.pending.len();
-            let opening = Opening { pending_events, stamp: self.stamp(), spent: self.spent(), is_spoiled: false };
-            self.history.openings.push(opening);
+            self.history.openings.push(Opening {
+                pending_events: self.history.pending.len(),
+                stamp: self.stamp(),
+                spent: self.spent(),
+                open_work: self.open_work(),
+                replayed_work: None,
+                is_spoiled: false,
+            });
+        }
+    }
+
+    /// The work that no complete component accounts for.
+    fn open_work(&self) -> usize {
+        self.work_done().saturating_sub(self.history.closed_work)
+    }
+
+    /// Takes in that the component of an incomplete table has been replayed, in place of so much work.
+    pub(super) fn note_replay(&mut self, leader: TableId, own_work: u32) {
+        if let Ok(position) = self.keys.open.binary_search(&leader) {
+            self.history.openings[position].replayed_work = Some(own_work);
+        }
+    }
+
+    /// Forgets the events and the own work of the newest incomplete table.
+    pub(super) fn rewind_record(&mut self) {
+        if let Some(&Opening { pending_events, open_work, .. }) = self.history.openings.last() {
+            self.history.pending.truncate(pending_events);
+            self.recount(self.open_work(), open_work);
         }
     }
 
@@ -147,24 +182,33 @@ impl<D: Domain> Solver<'_, D> {
         let Some(first) = self.history.openings.len().checked_sub(members.len()).filter(|_| !members.is_empty()) else {
             return;
         };
-        let Opening { pending_events, stamp, spent, .. } = self.history.openings[first];
+        let Opening { pending_events, stamp, spent, open_work, replayed_work, .. } = self.history.openings[first];
         let is_spoiled = self.history.openings.drain(first..).any(|opening| opening.is_spoiled);
 
-        let mut fingerprints = Vec::new();
+        // A replay is charged as the analysis was, so that later calls get the keys that they would have got.
+        let counted = self.open_work().saturating_sub(open_work);
+        let own_work = replayed_work.map_or(counted, |work| work as usize);
+        self.recount(counted, own_work);
+        self.history.closed_work += own_work;
+
+        let mut fingerprints = Few::new();
         if !is_spoiled && stamp == self.stamp() {
             fingerprints.extend(members.iter().map_while(|&member| self.fingerprint(self.table(member).callee)));
         }
-        if fingerprints.len() < members.len() {
+        if fingerprints.len() < members.len() || self.code.usage.has_stopped() {
             return self.history.pending.truncate(pending_events);
         }
 
         let start = self.history.events.len() as u32;
         self.history.events.extend(self.history.pending.drain(pending_events..));
         let events = start..self.history.events.len() as u32;
-        let steps = u32::try_from(self.spent().saturating_sub(spent)).unwrap_or(u32::MAX);
+        let [steps, own_work] =
+            [self.spent().saturating_sub(spent), own_work].map(|count| u32::try_from(count).unwrap_or(u32::MAX));
+        let leader = members[0];
+        let is_mutual = members.len() > 1;
         for (&member, fingerprint) in members.iter().zip(fingerprints) {
-            self.table_mut(member).record =
-                Some(Record { fingerprint, leader: members[0], events: events.clone(), steps });
+            let record = Record { fingerprint, leader, events: events.clone(), steps, own_work, is_mutual };
+            self.table_mut(member).record = Some(record);
         }
     }
 
@@ -181,13 +225,15 @@ impl<D: Domain> Solver<'_, D> {
 
     /// A hash of a callee's clauses and of the present assumptions. `None` if more than that goes into its tables.
     pub(super) fn fingerprint(&mut self, callee: Callee) -> Option<u64> {
-        // Where variables may have attributes, a replay is not sure to keep the same calls apart as a fresh analysis.
-        if self.exposure.has(callee) || self.code.imprecision.has_hidden_sharing {
-            return None;
-        }
         let stamp = self.stamp();
-        if std::mem::replace(&mut self.history.stamp, stamp).redefinitions != stamp.redefinitions {
-            self.history.fingerprints.clear();
+        if self.history.stamp != stamp || self.history.fingerprints.is_empty() {
+            if self.history.stamp.redefinitions != stamp.redefinitions {
+                self.history.fingerprints.clear();
+            }
+            self.history.stamp = stamp;
+            let hasher = BuildHasherDefault::<DefaultHasher>::new();
+            self.history.stamp_hashes =
+                [None, Some(&self.exposure.mutation)].map(|more| hasher.hash_one((stamp, more)));
         }
 
         let of_clauses = self.history.fingerprints.get(&callee).copied().unwrap_or_else(|| {
@@ -195,9 +241,7 @@ impl<D: Domain> Solver<'_, D> {
             self.history.fingerprints.insert(callee, found);
             found
         });
-        let mut hasher = DefaultHasher::new();
-        (of_clauses?, stamp).hash(&mut hasher);
-        Some(hasher.finish())
+        Some(of_clauses? ^ self.history.stamp_hashes[usize::from(self.exposure.has(callee))])
     }
 
     fn hash_clauses(&mut self, callee: Callee) -> Option<u64> {
@@ -212,7 +256,7 @@ impl<D: Domain> Solver<'_, D> {
         }
         for &routine in self.routines_of(callee).iter() {
             self.plan_reexecution(routine);
-            self.code.hash_routine(routine, &mut hasher);
+            self.code.hash_routine::<D>(routine, &mut hasher);
         }
         Some(hasher.finish())
     }

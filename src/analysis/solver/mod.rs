@@ -9,7 +9,8 @@
 //! - `assumptions`: starting again when a goal breaks one; `database` and `exposure` are two of those;
 //! - `facts`: large tables of facts;
 //! - `reexecution` and `monotonicity`: later goals narrow earlier ones;
-//! - `history`, `archive` and `replay`: reusing the components that an edit has not changed;
+//! - `history`, `archive` and `replay`: reusing the components that an edit has not changed; `results`: keeping those
+//!   between analyses;
 //! - `holders`: what the domain may name its values after;
 //! - `inspection`: tables and traces as text.
 
@@ -26,14 +27,15 @@ mod keys;
 mod monotonicity;
 mod reexecution;
 mod replay;
+mod results;
 mod steps;
 mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use archive::Results;
 pub use database::Writer;
 pub use inspection::Port;
+pub use results::{Results, Series};
 pub use tables::{Activation, Table, Visit, VisitId};
 
 use crate::analysis::code::{Callee, Code, ResourceLimits, Routine, RoutineId};
@@ -111,6 +113,8 @@ pub struct Solver<'p, D: Domain> {
     unpolled_steps: usize,
     /// The steps that went into summaries of facts. They are linear in the program, and no budget could lessen them.
     free_steps: usize,
+    /// The work that replays have saved, in cells.
+    replayed_work: isize,
     budget: usize,
 }
 
@@ -143,6 +147,7 @@ impl<'p, D: Domain> Solver<'p, D> {
             steps: 0,
             unpolled_steps: 0,
             free_steps: 0,
+            replayed_work: 0,
             budget: budget::BUDGET,
         })
     }
@@ -223,6 +228,7 @@ impl<'p, D: Domain> Solver<'p, D> {
     fn drop_tables(&mut self) {
         let was_tracing = self.resolution.is_tracing();
         self.archive_tables();
+        self.archive.start_round();
         self.history = history::History::default();
         self.replays = replay::Replays::default();
         self.resolution = Resolution::default();
@@ -297,7 +303,11 @@ impl<'p, D: Domain> Solver<'p, D> {
 
     /// Makes a call a solution node or a lookup node.
     fn look_up(&mut self, callee: Callee, key: PatternId, caller: Option<VisitId>, is_reexecution: bool) -> TableId {
-        let node = self.resolution.call(&[self.keys.number(callee, key)], 1);
+        let number = self.keys.number(callee, key);
+        let node = match TableId(number) {
+            known if (number as usize) < self.tables.len() => self.resolution.call_again(known),
+            _ => self.resolution.call(&[number], 1),
+        };
         let (Node::Solution(table) | Node::Lookup(table) | Node::Complete(table)) = node;
         match (node, caller) {
             (Node::Solution(_), _) => {

@@ -5,13 +5,17 @@
 //! would do exactly what it did before, and the old bindings and solutions are taken over. Otherwise the clauses are
 //! entered after all.
 //!
+//! That is exact as long as the calls so far are all that the analysis would have done. It is not if other tables have
+//! joined the component by then, since those would have met solutions and lookup nodes that the replay has not made. The
+//! solver then stops, and the analysis is done again without that replay.
+//!
 //! So an edit costs the analysis of what was edited, and of its callers only as far up as solutions change.
 
 use super::archive::Run;
-use super::history::{Event, Outcome};
+use super::history::{Event, Outcome, Record};
 use super::steps::Request;
 use super::{Solver, Visit, VisitId, Work};
-use crate::analysis::code::{Action, Callee};
+use crate::analysis::code::{Action, Callee, Storage};
 use crate::analysis::state::{Domain, PatternId};
 use crate::program::graph::Graph;
 use crate::resolution::{Status, TableId};
@@ -20,6 +24,9 @@ use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
+
+/// Once so many replays have misled an analysis, it does without any.
+const MAX_REFUTED: usize = 4;
 
 /// The replay of one component.
 struct Frame {
@@ -32,7 +39,6 @@ struct Frame {
     awaited: Option<(TableId, TableId)>,
     /// The pattern of each call so far, with the table that it was given.
     calls: SmallVec<[(PatternId, TableId); 8]>,
-    spent_before: usize,
 }
 
 /// The replays that are under way.
@@ -58,21 +64,8 @@ impl Frame {
     }
 }
 
-/// The tables that the component of an old table has called. `None` if it has no record, or has read a global.
-fn callees(run: &Run, table: TableId) -> Option<Vec<TableId>> {
-    let record = run.table(table).record.as_ref()?;
-    if record.leader != table {
-        return Some(vec![record.leader]);
-    }
-    let mut found = Vec::new();
-    for event in &run.events[record.events.start as usize..record.events.end as usize] {
-        match event.outcome {
-            Outcome::Call { table, .. } => found.push(table),
-            Outcome::Fetch(_) => return None,
-            Outcome::Done(_) => {}
-        }
-    }
-    Some(found)
+fn events_of<'a>(run: &'a Run, record: &Record) -> &'a [Event] {
+    &run.events[record.events.start as usize..record.events.end as usize]
 }
 
 impl<D: Domain> Solver<'_, D> {
@@ -84,42 +77,37 @@ impl<D: Domain> Solver<'_, D> {
         }
         let callee = self.table(table).callee;
         let key = self.table(table).key;
+        let Some(fingerprint) = self.fingerprint(callee) else { return false };
 
         // Bodies are numbered anew by each solver, so only the replay of their caller can tell which is which.
-        let mut candidates: SmallVec<[(Arc<Run>, TableId); 2]> = SmallVec::new();
-        let frame = self.replays.frames.last();
-        candidates.extend(frame.zip(expected).map(|(frame, old)| (frame.run.clone(), old)));
-        let joins_component = frame.zip(expected).is_some_and(|(frame, old)| frame.has_member(old));
-        if matches!(callee, Callee::Predicate(_)) && !joins_component {
-            for run in self.archive.runs.iter().rev() {
-                candidates.extend(run.numbers.get(&(callee, key)).map(|&old| (run.clone(), TableId(old))));
+        let mut found = None;
+        if let Some((frame, old)) = self.replays.frames.last().zip(expected) {
+            let record = frame.run.table(old).record.as_ref();
+            let record = record.filter(|record| record.fingerprint == fingerprint && frame.run.table(old).key == key);
+            let run = frame.run.clone();
+            match (frame.has_member(old), record) {
+                (true, Some(_)) => {
+                    self.add_member(&run, old, table);
+                    return true;
+                }
+                (true, None) => return false,
+                (false, Some(record)) if record.leader == old => found = Some((run, old)),
+                (false, _) => {}
             }
+        }
+        if found.is_none() && matches!(callee, Callee::Predicate(_)) {
+            found = self.archive.candidates().find_map(|run| Some((run.clone(), run.leader((fingerprint, key))?)));
         }
 
-        for (run, old) in candidates {
-            let Some(record) = run.table(old).record.clone().filter(|_| run.table(old).key == key) else { continue };
-            if Some(record.fingerprint) != self.fingerprint(callee) {
-                continue;
-            }
-            if joins_component {
-                self.add_member(&run, old, table);
-                return true;
-            }
-            if record.leader == old && self.may_replay(&run, old) {
-                self.restore_activations(&run, old, table);
-                self.work.push(Work::Replay);
-                self.replays.frames.push(Frame {
-                    run,
-                    members: SmallVec::from_buf([(old, table)]),
-                    events: record.events,
-                    awaited: None,
-                    calls: SmallVec::new(),
-                    spent_before: self.spent(),
-                });
-                return true;
-            }
-        }
-        false
+        let Some((run, old)) = found else { return false };
+        let Some(record) = run.table(old).record.clone().filter(|record| self.may_replay(&run, record)) else {
+            return false;
+        };
+        self.restore_activations(&run, old, table);
+        self.work.push(Work::Replay);
+        let members = SmallVec::from_buf([(old, table)]);
+        self.replays.frames.push(Frame { run, members, events: record.events, awaited: None, calls: SmallVec::new() });
+        true
     }
 
     fn add_member(&mut self, run: &Run, old: TableId, table: TableId) {
@@ -130,18 +118,14 @@ impl<D: Domain> Solver<'_, D> {
         }
     }
 
-    /// Whether to try a component. One of several tables is only tried if it is likely to succeed, since its clauses
-    /// could not be entered in the usual order afterwards.
-    fn may_replay(&mut self, run: &Arc<Run>, leader: TableId) -> bool {
-        let Some(record) = &run.table(leader).record else { return false };
-        let is_other_member = |event: &Event| match event.outcome {
-            Outcome::Call { table, .. } => {
-                table != leader && run.table(table).record.as_ref().is_some_and(|other| other.leader == leader)
-            }
-            _ => false,
-        };
-        !run.events[record.events.start as usize..record.events.end as usize].iter().any(is_other_member)
-            || self.is_intact(run, leader)
+    /// Whether to try a component. One of several tables is only tried if it is likely to succeed, since a failure
+    /// costs another analysis. Nor is one tried in which the analysis would begin to keep less apart.
+    fn may_replay(&mut self, run: &Arc<Run>, record: &Record) -> bool {
+        let refuted = self.archive.refuted.as_deref().unwrap_or_default();
+        refuted.len() < MAX_REFUTED
+            && !refuted.contains(&record.fingerprint)
+            && (record.steps as usize) < self.headroom()
+            && (!record.is_mutual || self.is_intact(run, record.leader))
     }
 
     /// Whether no predicate has changed that an old table leads to.
@@ -161,15 +145,34 @@ impl<D: Domain> Solver<'_, D> {
         self.replays.intact[&(address, start)]
     }
 
+    /// The tables that the component of an old table has called, unless it may have other solutions now.
     fn callees_if_unchanged(&mut self, run: &Run, table: TableId) -> Option<Vec<TableId>> {
-        let old = run.table(table);
-        if let Callee::Predicate(predicate) = old.callee {
-            let exists = predicate.index() < self.code.program.predicate_ids().len() && !self.code.is_stopped();
-            if !exists || self.fingerprint(old.callee)? != old.record.as_ref()?.fingerprint {
+        let record = run.table(table).record.as_ref();
+        if let Some(name) = run.names[table.0 as usize] {
+            let predicate = self.code.predicate_named(name).filter(|_| !self.code.usage.has_stopped())?;
+
+            // Such a table has no record, and seldom changes.
+            if self.code.is_open(predicate) || self.is_large_fact_table(predicate) {
+                return (record.is_none() && !self.code.is_closed(Storage::Facts(predicate))).then(Vec::new);
+            }
+            if self.fingerprint(Callee::Predicate(predicate))? != record?.fingerprint {
                 return None;
             }
         }
-        callees(run, table)
+
+        let record = record?;
+        if record.leader != table {
+            return Some(vec![record.leader]);
+        }
+        let mut found = Vec::new();
+        for event in events_of(run, record) {
+            match event.outcome {
+                Outcome::Call { table, .. } => found.push(table),
+                Outcome::Fetch(_) => return None,
+                Outcome::Done(_) => {}
+            }
+        }
+        Some(found)
     }
 
     /// Gives a new table copies of the activations of an old one. Their calls have no tables yet.
@@ -198,9 +201,9 @@ impl<D: Domain> Solver<'_, D> {
         while let Some(number) = frame.events.next() {
             let event = frame.run.events[number as usize];
             let Some(visit) = self.restored_visit(&frame, event.visit) else { return self.abandon_replay(frame) };
-            let outcome = match (self.take_step(visit, None), event.outcome) {
-                (Request::Call(callee, pattern), Outcome::Call { pattern: old_pattern, table: old })
-                    if pattern == old_pattern =>
+            let outcome = match (self.repeat_step(visit, event.outcome), event.outcome) {
+                (Request::Call(callee, pattern), Outcome::Call { pattern: old_pattern, table: old, is_exposed })
+                    if pattern == old_pattern && is_exposed == self.exposure.has(callee) =>
                 {
                     return self.replay_call(frame, visit, callee, pattern, old);
                 }
@@ -221,15 +224,37 @@ impl<D: Domain> Solver<'_, D> {
             self.note_event(visit, outcome);
         }
 
-        // All is as it was. The budget is charged as before, so that later calls get the keys that they would have got.
+        // All is as it was.
         for &(old, new) in &frame.members {
             self.table_mut(new).is_replayed = true;
             for solution in frame.run.solutions(old) {
                 self.resolution.exit(new, &[solution.0]);
             }
         }
-        let steps = frame.run.table(frame.members[0].0).record.as_ref().map_or(0, |record| record.steps as usize);
-        self.steps += steps.saturating_sub(self.spent().saturating_sub(frame.spent_before));
+        let (old, leader) = frame.members[0];
+        self.note_replay(leader, frame.run.table(old).record.as_ref().map_or(0, |record| record.own_work));
+    }
+
+    /// Takes the step of a restored visit, unless its fingerprint shows that it would come to the same `outcome`.
+    fn repeat_step(&mut self, id: VisitId, outcome: Outcome) -> Request {
+        let visit = self.visit(id);
+        let routine = self.routine_of(visit);
+        let calls = match &routine.steps[visit.step].action {
+            Action::Call(call) => std::slice::from_ref(call),
+            Action::Reexecute { calls, .. } => calls.as_slice(),
+            _ => &[],
+        };
+        match (calls, outcome) {
+            ([call], Outcome::Call { pattern, .. }) if self.code.is_plain(call.predicate) => {
+                let callee = Callee::Predicate(call.predicate);
+                debug_assert!(
+                    matches!(self.take_step(id, None), Request::Call(called, key) if (called, key) == (callee, pattern)),
+                    "the pattern of a call depends on something that its fingerprint lacks"
+                );
+                Request::Call(callee, pattern)
+            }
+            _ => self.take_step(id, None),
+        }
     }
 
     fn replay_call(&mut self, mut frame: Frame, visit: VisitId, callee: Callee, pattern: PatternId, old: TableId) {
@@ -252,12 +277,7 @@ impl<D: Domain> Solver<'_, D> {
         if frame.has_member(old) {
             return frame.new_member(old) == Some(new);
         }
-        let is_same_callee = match (frame.run.table(old).callee, self.table(new).callee) {
-            (Callee::Predicate(one), Callee::Predicate(other)) => one == other,
-            (one, other) => std::mem::discriminant(&one) == std::mem::discriminant(&other),
-        };
-        is_same_callee
-            && frame.run.table(old).key == self.table(new).key
+        frame.run.table(old).key == self.table(new).key
             && self.resolution.status(new) == Status::Complete
             && self.solutions(new).eq(frame.run.solutions(old).iter().copied())
     }
@@ -278,9 +298,16 @@ impl<D: Domain> Solver<'_, D> {
     fn abandon_replay(&mut self, frame: Frame) {
         let leader = frame.members[0].1;
         if self.keys.open.last() == Some(&leader) {
-            self.history.rewind();
+            self.rewind_record();
         } else {
             self.history.spoil();
+            let record = frame.run.table(frame.members[0].0).record.as_ref();
+            if let Some((refuted, record)) = self.archive.refuted.as_mut().zip(record)
+                && !std::mem::replace(&mut self.archive.is_misled, true)
+            {
+                refuted.push(record.fingerprint);
+                self.code.usage.give_up();
+            }
         }
         if frame.members.len() == 1 && !frame.calls.is_empty() {
             self.replays.made_calls.insert(leader, frame.calls.into_iter().collect());

@@ -133,12 +133,12 @@ impl<D: Domain> Solver<'_, D> {
         let is_reexecution = !is_real || self.table(owner).is_reexecution;
 
         // The event comes before all that happens in the callee.
-        let event = self.reserve_event(id);
+        let event = self.reserve_event(id, callee);
         let table = match self.made_call(owner, callee, pattern) {
             Some(table) => self.look_up(callee, self.table(table).key, Some(id), is_reexecution),
             None => self.call(callee, pattern, Some(id), is_reexecution, waits),
         };
-        self.history.fill_in(event, Outcome::Call { pattern, table });
+        self.history.fill_in(event, Outcome::Call { pattern, table, is_exposed: self.exposure.has(callee) });
         if is_real {
             self.visits.update(id, |visit| visit.callee = Some(table));
         }

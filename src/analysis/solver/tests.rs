@@ -39,3 +39,31 @@ fn only_what_depends_on_an_edit_is_analysed_again() {
     assert_eq!(analysed(&mut machine, &query, cache, "leaf(X) :- X = 1."), ["leaf/1"]);
     assert_eq!(analysed(&mut machine, &query, cache, "leaf(a)."), ["leaf/1", "middle/1", "top/2"]);
 }
+
+#[test]
+fn a_replay_is_charged_as_the_analysis_was() {
+    let (mut machine, query) = testing::load(&format!("leaf(1).\n{PROGRAM}"), "top(X, Y)");
+    let cache = &mut Cache::default();
+    let [first, again] = [(); 2].map(|()| {
+        let domain = TypeDomain::new(&machine.program.types);
+        let context = Context { program: &mut machine.program, limits: &testing::no_limits(), cache };
+        context.with_solver("types", domain, |solver| query.solve(solver).map(|_| solver.spent())).unwrap()
+    });
+    assert_eq!(first, again);
+}
+
+#[test]
+fn an_analysis_that_is_stopped_loses_no_results() {
+    let (mut machine, query) = testing::load("", "top(X, Y)");
+    let cache = &mut Cache::default();
+    analysed(&mut machine, &query, cache, "leaf(1).");
+
+    let domain = TypeDomain::new(&machine.program.types);
+    let context = Context { program: &mut machine.program, limits: &testing::no_limits(), cache };
+    let stopped = context.with_solver("types", domain, |solver| {
+        solver.code.usage.max_steps = 0;
+        query.solve(solver)
+    });
+    assert!(stopped.is_err());
+    assert_eq!(analysed(&mut machine, &query, cache, "leaf(1)."), [""; 0]);
+}

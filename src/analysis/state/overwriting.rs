@@ -9,7 +9,7 @@ use crate::term::{Atom, Cell, Functor};
 use std::collections::BTreeSet;
 
 /// Some arguments of the terms with one name. `None` stands for every arity, or every position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot {
     pub name: Atom,
     pub arity: Option<usize>,
@@ -26,7 +26,7 @@ impl Slot {
 }
 
 /// Where a program may overwrite terms, and with what.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Overwritten {
     pub slots: BTreeSet<Slot>,
     /// Any part of any term may be replaced, and so may the value of a variable that lives in an argument.

@@ -63,6 +63,8 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
     }
 
     /// The work so far: the size of all patterns that have been made, new or not, and a share for comparing them.
+    ///
+    /// Joins do not count. They have a memo, so the work of one clause would depend on which others came before it.
     pub fn cells(&self) -> usize {
         self.cells
     }
@@ -200,14 +202,9 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         // First both must have the same structure: the one that they have in common.
         let left = &self.patterns[old.0 as usize];
         let right = &self.patterns[new.0 as usize];
+        let cells = self.cells;
         let combined = if Arc::ptr_eq(&left.terms, &right.terms) {
-            match combine_leaves(domain, &left.leaves, &right.leaves) {
-                Some(leaves) => self.with_leaves(old, leaves),
-                None => {
-                    self.cells += left.terms.len();
-                    old
-                }
-            }
+            combine_leaves(domain, &left.leaves, &right.leaves).map_or(old, |leaves| self.with_leaves(old, leaves))
         } else {
             let mut sources = [Scratch::new(), Scratch::new()];
             generalize(left, right, &mut self.draft, &mut sources);
@@ -216,6 +213,7 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
             let leaves = combine_leaves(domain, &before, &after).unwrap_or(before);
             self.intern_parts(None, left.width, leaves)
         };
+        self.cells = cells;
         self.joins.insert((old, new, widening), combined);
         combined
     }

@@ -12,4 +12,5 @@ mod counts;
 mod promises;
 mod reading;
 
+pub use contract::Contract;
 pub use reading::{declared_modes, read};

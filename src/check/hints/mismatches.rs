@@ -76,8 +76,10 @@ impl Hinter<'_, '_> {
         let outcome = if self.is_equality(visit) { "is never true" } else { "is always true" };
         let subject = format!("{} {outcome}", self.checker.solver.code.quote(place));
         let fault = self.clash_fault(&subject, &clash, code::NEVER_TRUE);
-        let arriving =
-            if let ClashKind::Slip([_, key]) = clash.kind { Some(key) } else { clash.sides[1].keys.first().copied() };
+        let arriving = match clash.kind {
+            ClashKind::Slip([_, key]) => Some(key),
+            _ => self.keys_by_name(&clash.sides[1]).first().copied(),
+        };
         let source = arriving.and_then(|key| self.label_key(key, None));
         let supplier = match self.checker.suppliers(visit).last() {
             Some(&supplier) => self.label(self.checker.place(supplier), "the value comes from here"),

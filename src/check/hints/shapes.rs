@@ -184,12 +184,20 @@ impl Hinter<'_, '_> {
         )
     }
 
+    /// The keys of a node in the order in which types are written. Its own order is that in which atoms were made.
+    pub fn keys_by_name(&self, node: &Node) -> Vec<Cell> {
+        let name = |key: Cell| key.name().map(|name| (name != atom::NIL, self.program().atoms.name(name)));
+        let mut keys = node.keys.to_vec();
+        keys.sort_by_key(|&key| (arity(key) > 0, name(key), key.as_int(), arity(key)));
+        keys
+    }
+
     /// The outermost layer of a type, as a union.
     pub fn node_text(&self, node: &Node) -> String {
         let classes = [(class::INT, "int"), (class::FLOAT, "float"), (class::ATOM, "atom"), (class::STRING, "string")];
         let classes = classes.into_iter().filter(|(class, _)| node.classes & class != 0);
         let mut parts: Vec<String> = classes.map(|(_, name)| name.to_owned()).collect();
-        parts.extend(node.keys.iter().take(MAX_SHOWN).map(|&key| self.key_text(key)));
+        parts.extend(self.keys_by_name(node).into_iter().take(MAX_SHOWN).map(|key| self.key_text(key)));
         if node.keys.len() > MAX_SHOWN || node.classes & class::COMPOUND != 0 {
             parts.push("...".to_owned());
         }

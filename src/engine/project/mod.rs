@@ -2,11 +2,13 @@
 //!
 //! | File | Job |
 //! |---|---|
+//! | `kept` | the results of earlier analyses |
 //! | `merge` | one report from those of the programs |
 //! | `plan` | which programs there are, and which of them judges a file |
 //! | `survey`, `outline`, `language`, `ignore` | which files there are, and what their texts say of each other |
 
 mod ignore;
+mod kept;
 mod language;
 mod merge;
 mod outline;
@@ -18,6 +20,7 @@ use crate::builtins::host::{Diagnostic, Host, Severity};
 use crate::loading::{self, Workspace, absolute};
 use crate::syntax::Location;
 use crate::term::Limit;
+use kept::Kept;
 use merge::Consensus;
 use plan::{Loader, Plan};
 use rustc_hash::FxHashSet;
@@ -30,6 +33,9 @@ use survey::Survey;
 ///
 /// Use it to check a repository, or to get an engine that has a file loaded as part of the program that it belongs to.
 /// Files are loaded as [`Options::inspect`](super::Options::inspect) describes, with leave to read source files.
+///
+/// A project remembers its analyses. After an edit, [`check`](Self::check), and the analyses of the engines that
+/// [`load`](Self::load) gives, solve only what depends on that edit. So keep one project alive, and change its buffers.
 ///
 /// ```
 /// use oldt::{Engine, Hints, Project};
@@ -52,6 +58,7 @@ pub struct Project {
     /// The paths as they were given.
     roots: Vec<PathBuf>,
     buffers: BTreeMap<PathBuf, Arc<str>>,
+    kept: Kept,
 }
 
 /// One program of a [`Project`]. Its files have the names that findings call them by.
@@ -87,7 +94,12 @@ impl Project {
         let host = base.machine.state::<Host>();
         host.has_system_access = true;
         host.inspection.get_or_insert_default();
-        Self { base, roots: paths.into_iter().map(Into::into).collect(), buffers: BTreeMap::new() }
+        Self {
+            base,
+            roots: paths.into_iter().map(Into::into).collect(),
+            buffers: BTreeMap::new(),
+            kept: Kept::default(),
+        }
     }
 
     /// Lets a text stand in for a file, which need not exist.
@@ -190,6 +202,9 @@ impl Project {
     fn load_program(&self, program: &ProjectProgram) -> Result<(Engine, Vec<Diagnostic>), Error> {
         let session = Session { project: self, workspace: &program.workspace };
         let mut engine = session.copy(None);
+        let results = self.kept.results_of(&program.starts, !self.buffers.is_empty(), engine.machine.limits.memory);
+        results.share_with(&mut engine.machine);
+
         let mut diagnostics = Vec::new();
         for (nth, file) in program.starts.iter().enumerate() {
             // That the later starts are loaded with the first is a guess, so they are not to blame for a clash.

@@ -326,6 +326,10 @@ impl Writer<'_> {
 
     /// Words for at least these classes, and the classes that they cover. A declared type may have taken a word.
     fn classes(&mut self, wanted: u8) -> (Vec<Cell>, u8) {
+        if wanted == 0 {
+            return (Vec::new(), 0);
+        }
+
         // Ratios have no word of their own.
         let wanted = if wanted & class::RATIO == 0 { wanted } else { wanted | class::NUMBER };
         let words = CLASSES.map(|(word, classes)| (self.program.atoms.intern(word), classes));
