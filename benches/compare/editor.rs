@@ -7,6 +7,7 @@
 #[path = "../../tests/lsp/editor.rs"]
 mod client;
 
+use crate::Settings;
 use crate::analyses::generated;
 use client::Editor;
 use serde_json::{Value, json};
@@ -77,7 +78,7 @@ fn settle(editor: &mut Editor) {
 }
 
 /// Prints a row of median times.
-fn print_times(lines: usize, files: usize) {
+fn print_times(lines: usize, files: usize, rounds: usize) {
     let mut times: [Vec<Duration>; 6] = Default::default();
     let [opening, syntax, findings, variable, predicate, fresh] = &mut times;
     let mut editor = timed(opening, || {
@@ -87,7 +88,7 @@ fn print_times(lines: usize, files: usize) {
     });
 
     let mut clause = CLAUSE.to_owned();
-    for round in 0..ROUNDS {
+    for round in 0..rounds {
         settle(&mut editor);
         let broken = "flat2(nil, L, L) :- (";
         let first = timed(syntax, || {
@@ -160,14 +161,14 @@ fn print_memory(lines: usize, edits: usize) {
     println!("| MB |{}", String::from_iter(sizes.iter().map(|size| format!(" {size} |"))));
 }
 
-pub fn print() {
+pub fn print(settings: &Settings) {
     let lines = setting("OLDT_LINES", 10_000).max(400);
     println!(
         "\n| editor, ms | first findings | syntax error | findings | hover: variable | hover: predicate | fresh types |"
     );
     println!("|---|{}", "--:|".repeat(6));
     for files in [20, 1] {
-        print_times(lines, files);
+        print_times(lines, files, if settings.runs_once { 1 } else { ROUNDS });
     }
     print_memory(lines, setting("OLDT_EDITS", 10_000).max(5));
 }

@@ -81,7 +81,7 @@ fn main() -> ExitCode {
         analyses::print_termination(&settings);
     }
     if is_wanted("editor") {
-        editor::print();
+        editor::print(&settings);
     }
     if is_wanted("embedding") {
         embedding::print_costs().expect("the queries run");
