@@ -45,6 +45,7 @@ use crate::term::Result;
 /// What the crate exports of this.
 pub mod public {
     pub use super::explain::{Binding, Bindings, Topic, VariableInfo};
+    pub use super::report::page::fit_to_width;
     pub use super::report::{
         ArgumentMode, Arguments, CallPattern, Inference, PredicatePatterns, PredicateSignature, SignatureArgument,
         Signatures,

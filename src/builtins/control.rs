@@ -45,8 +45,9 @@ pub const BUILTINS: &[Builtin] = &[
     }),
     Builtin::effect("$limit_inferences(+atomic, +atomic) is det", limit_inferences),
     Builtin::effect("call_with_time_limit(+number, :any) is semidet", call_with_time_limit).called(),
-    Builtin::control("phrase(:any, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL])).calls(Calls::Grammar),
-    Builtin::control("phrase(:any, ?any, ?any) is nondet", phrase).calls(Calls::Grammar),
+    Builtin::control("phrase(:nonvar, ?any) is nondet", |m, a| phrase(m, &[a[0], a[1], Cell::NIL]))
+        .calls(Calls::Grammar),
+    Builtin::control("phrase(:nonvar, ?any, ?any) is nondet", phrase).calls(Calls::Grammar),
     Builtin::pure("throw(+any) is failure", |_, a| {
         Err(if a[0].is_var() { Error::instantiation() } else { ErrorKind::Ball(a[0]).into() })
     })

@@ -13,7 +13,7 @@ use crate::term::{Cell, Error, Functor, Result, atom};
 use rustc_hash::FxHashMap;
 
 pub const BUILTINS: &[Builtin] = &[
-    Builtin::effect("current_prolog_flag(?atom, ?any) is nondet", current_prolog_flag)
+    Builtin::effect("current_prolog_flag(?atom, ?nonvar) is nondet", current_prolog_flag)
         .called()
         .modes(&["(nonvar, any) is semidet"])
         .access(Access::InspectsSystem),

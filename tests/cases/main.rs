@@ -8,7 +8,8 @@
 //! - `findings`, all that `oldt check` reports, each as its line and its code.
 //!
 //! It may also have `command` (a subcommand), `flags`, `files` (more files by name), `status`, `stdout`, `stdout_has`,
-//! `stderr_has` and `stderr`. `cargo test --test cases -- WORD` runs the cases with WORD in their name or file name.
+//! `stdout_lacks`, `stderr_has` and `stderr`. `cargo test --test cases -- WORD` runs the cases with WORD in their name or
+//! file name.
 
 mod inference;
 
@@ -116,6 +117,9 @@ fn check(case: &Value, run: &Run) {
         }
         for piece in items(&case[format!("{stream}_has")]).iter().map(text) {
             assert!(printed.contains(piece), "{stream} lacks {piece:?}:\n{printed}");
+        }
+        for piece in items(&case[format!("{stream}_lacks")]).iter().map(text) {
+            assert!(!printed.contains(piece), "{stream} has {piece:?}:\n{printed}");
         }
     }
     let objects = run.stdout.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());

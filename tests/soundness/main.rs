@@ -1,8 +1,10 @@
 //! The analyses against the machine, on seeded random programs.
 
+mod outdated;
 mod programs;
 mod reuse;
 mod signatures;
+mod targets;
 
 use oldt::{Engine, Options, TableMode};
 use programs::{Generator, THEMES};

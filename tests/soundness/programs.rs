@@ -216,6 +216,41 @@ pub const THEMES: &[Theme] = &[
             "(is_dict(X) -> del_dict(a, X, V, _) ; true)",
         ],
     },
+    // Goals that raise an error unless their inputs are bound, also where they fail.
+    Theme {
+        clauses: "least(X, Y, Z) :- X =< Y, !, Z = X.\nleast(_, Y, Y).\nsign(X, a) :- X > 0, !.\nsign(_, z).\n\
+                  safe(X) :- catch(X > 1, _, fail).\n",
+        goals: &[
+            "catch(least(V, 1, V), _, true)", "catch(least(1, V, V), _, true)", "catch(sign(V, T), _, true)", "sign(V, z)",
+            "(safe(V) -> G ; G)", "(catch(V > 1, _, fail) -> G ; G)", "catch((V > 1 -> G ; G), V, true)", "V = 1", "V = 1",
+            "(nonvar(X), X > 1 -> G ; G)", "\\+ (atom(X), atom_length(V, 3))", "catch(\\+ arg(1, V, a), _, true)",
+            "catch(forall(between(1, V, _), G), _, true)", "catch(findall(W, sub_atom(V, 0, 1, _, W), V), _, true)",
+            "catch(((G ; V > 1) -> true ; G), _, true)", "catch((get_assoc(a, V, V) -> G ; G), _, true)",
+            "catch(format(atom(V), '~a~w~d', [V, V, 1]), _, true)", "format(atom(_), '~i~`at~w~4|', [V, V])",
+            "option(k(V), V, a)", "catch(V, W, V = W)", "(atom_json_term('{\"a\": [1, null, \"b\"], \"2\": {}}', W, []), sub_term(V, W))",
+            "(atom_json_dict('[{\"a\": 1.5}, true]', W, [true(V)]), member(V, W))",
+        ],
+    },
+    // Closures that are one of a few.
+    Theme {
+        clauses: "rule(same). rule(wrap(a)). rule(wrap(_)). rule(user:same). rule(=).\nsame(X, X).\nwrap(X, Y, f(X, Y)).\n\
+                  body(true). body(!). body(fail). body((true, !)). body((true -> fail)). body(same(_, a)).\n",
+        goals: &[
+            "(rule(W), call(W, T, V))", "(rule(W), maplist(W, [T], V))", "(rule(W), call(user:W, V, T))", "(body(W), W)",
+            "(body(W), call((W ; V = T)))", "(body(W), call((member(V, [a, z]), W)))", "(member(W, [atom, var]), call(W, V))",
+            "(member(W, [same(X), wrap(X, Y)]), call(W, V))", "(member(N, [same, =]), W =.. [N, T, V], W)",
+        ],
+    },
+    // Terms that are ground in some of their arguments only.
+    Theme {
+        clauses: "chart([a-_, z-1]). chart([]). chart([1-X, a-X|[z-s(_)]]).\nentry(K, E, [K-E|_]).\n\
+                  entry(K, E, [_|L]) :- entry(K, E, L).\npush(K, L, [K-_|L]).\nnest(z, z).\nnest(s(N), f(X, _)) :- nest(N, X).\n",
+        goals: &[
+            "chart(V)", "(chart(W), entry(V, V, W))", "(chart(W), push(T, W, V))", "(chart(W), push(T, W, L), entry(V, V, L))",
+            "entry(V, V, X), !", "(chart(W), W = [_-T|_], entry(_, V, W))", "(nest(s(s(z)), W), W = f(V, V))", "push(a, V, V)",
+            "(chart(W), W = [_-X|_], X = V-V, entry(V, _, [X|W]))", "V = [V-V|V]", "V = f(V, V)", "(chart(W), copy_term(W, V))",
+        ],
+    },
 ];
 
 /// The goals that go with a theme, none of which makes an analysis give up.

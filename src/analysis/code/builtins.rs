@@ -21,6 +21,8 @@ pub struct Builtin {
     /// The predicate of `models.pl` that is analysed in its place.
     pub(super) model: Option<PredicateId>,
     primitive: Option<Primitive>,
+    /// Its last two arguments are a template of `format/2` and the list for that.
+    has_template: bool,
 }
 
 /// An operation that only models may call. The header of `models.pl` explains each.
@@ -28,6 +30,7 @@ pub struct Builtin {
 enum Primitive {
     Some,
     Disturb,
+    Catch,
     Constrain,
     Expose,
     Link,
@@ -42,6 +45,7 @@ enum Primitive {
 const PRIMITIVES: &[(&str, Primitive)] = &[
     ("$some", Primitive::Some),
     ("$disturb", Primitive::Disturb),
+    ("$catch", Primitive::Catch),
     ("$constrain", Primitive::Constrain),
     ("$expose", Primitive::Expose),
     ("$link", Primitive::Link),
@@ -234,6 +238,7 @@ impl Code<'_> {
             outputs: descriptions(summary.outputs).unwrap_or_default(),
             model,
             primitive,
+            has_template: name == "format" && functor.arity > 1,
         })
     }
 
@@ -269,6 +274,13 @@ impl Code<'_> {
         if !self.imprecision.evaluates_unknown_term {
             self.imprecision.evaluates_unknown_term =
                 builtin.evaluates_unknown_term(&self.program.types, space, &arguments);
+        }
+
+        if builtin.has_template
+            && let [.., template, list] = *arguments
+            && !self.assume_formatted(space, template, list)
+        {
+            return Effect::Fail;
         }
 
         // What it calls or stores may be all that it does.
@@ -398,7 +410,10 @@ impl Code<'_> {
             self.imprecision.has_hidden_sharing |= !is_ground;
         }
         space.disturb(arguments);
-        true
+        match (primitive, arguments) {
+            (Primitive::Catch, &[ball]) => space.assume(&self.program.types, ball, &Description::Nonvar),
+            _ => true,
+        }
     }
 
     /// The effect that the signature and the outputs of a row promise. Tells whether the call can succeed.

@@ -89,7 +89,11 @@ impl Code<'_> {
             None => argument,
         };
 
-        if space.terms.leaf(deciding).is_some() && !space.entails(&self.program.types, deciding, &Description::Var) {
+        let may_hide_module = space.terms.leaf(deciding).is_some()
+            && !space.entails(&self.program.types, deciding, &Description::Var)
+            && (space.terms.matching::<2>(argument, atom::COLON).is_some()
+                || space.functors(deciding).is_none_or(|functors| functors.contains(&Functor::new(atom::COLON, 2))));
+        if may_hide_module {
             let qualified = space.fresh();
             space.disturb(&[argument, qualified]);
             qualified
@@ -110,10 +114,10 @@ impl Code<'_> {
     ) -> Effect {
         loop {
             let stripped = self.program.strip_module(&space.terms, context, closure).ok();
-            let Some((module, goal)) = stripped.filter(|(_, goal)| !goal.is_var()) else {
-                self.imprecision.calls_unknown_term = true;
-                extra.push(closure);
-                return self.call_unknown(space, &extra);
+            let (module, goal) = match stripped {
+                Some((module, goal)) if !goal.is_var() => (module, goal),
+                Some((module, leaf)) if let Some(effect) = self.dispatch(space, module, leaf, &extra) => return effect,
+                _ => return self.call_unknown_term(space, closure, extra),
             };
             let Some((name, given)) = space.terms.callable(goal) else { return Effect::Fail };
             let mut arguments = [given, &extra].concat();
@@ -139,6 +143,25 @@ impl Code<'_> {
             }
             return self.call(space, predicate, module, arguments);
         }
+    }
+
+    /// The effect of `call/N` where the name of the closure is not known.
+    fn call_unknown_term<D: Domain>(
+        &mut self,
+        space: &mut Workspace<'_, D>,
+        closure: Cell,
+        extra: Vec<Cell>,
+    ) -> Effect {
+        self.imprecision.calls_unknown_term = true;
+        self.call_unknown(space, &[&extra[..], &[closure]].concat());
+
+        // Calling a variable is an error.
+        let mut goal = closure;
+        while let Some([module, inner]) = space.terms.matching(goal, atom::COLON) {
+            space.assume(&self.program.types, module, &Description::Nonvar);
+            goal = inner;
+        }
+        space.assume(&self.program.types, goal, &Description::Nonvar).into()
     }
 
     /// The effect of a goal of which only the arguments are known.

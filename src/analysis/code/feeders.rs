@@ -1,9 +1,9 @@
 //! The predicates from which a program may fill its storages, besides the goal that is asked about.
 
 use super::{Code, RoutineId};
-use crate::program::PredicateId;
 use crate::program::builtin::{Access, Purity};
 use crate::program::graph::Graph;
+use crate::program::{ModuleId, PredicateId};
 use crate::term::{Atom, Cell, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -80,8 +80,19 @@ impl Code<'_> {
 
     /// The routines of the initialization goals that have not been run. They have no arguments.
     pub fn initializations(&mut self) -> Vec<RoutineId> {
+        self.initializations_where(|_| true)
+    }
+
+    /// Those of them that are in a module, and so may call what is not public.
+    pub fn initializations_in_modules(&mut self) -> Vec<RoutineId> {
+        self.entry_initializations = self.initializations_where(|module| module != ModuleId::USER);
+        self.entry_initializations.clone()
+    }
+
+    fn initializations_where(&mut self, is_wanted: impl Fn(ModuleId) -> bool) -> Vec<RoutineId> {
         let mut routines = Vec::new();
-        for (module, mut term) in self.program.outset.initializations.clone() {
+        let goals = self.program.outset.initializations.clone();
+        for (module, mut term) in goals.into_iter().filter(|&(module, _)| is_wanted(module)) {
             let goal = term.root();
             let whole = term.store.compound(atom::NECK, &[Cell::TRUE, goal]);
             term.store.set(0, whole);

@@ -178,12 +178,33 @@ impl Code<'_> {
 
     /// Keeps the calls with `arguments` for which the clause `earlier` does not reach its cut. Tells whether any is left.
     pub fn pass_over<D: Domain>(&self, space: &mut Workspace<'_, D>, earlier: &Routine, arguments: &[Cell]) -> bool {
+        if !self.assume_compared(space, earlier, arguments) {
+            return false;
+        }
         match self.conditions_to_commit(space, earlier, arguments).as_deref() {
             Some([]) => false,
             Some([only]) => self.refute(space, only),
             // With several, it is not known which has failed.
             _ => true,
         }
+    }
+
+    /// Takes in that a clause which begins by comparing numbers has raised no error. Tells whether that can be.
+    fn assume_compared<D: Domain>(&self, space: &mut Workspace<'_, D>, routine: &Routine, arguments: &[Cell]) -> bool {
+        let Some([Condition::Compares(Comparison { sides, evaluates: true, .. }), ..]) = routine.guard.as_deref()
+        else {
+            return true;
+        };
+        let types = &self.program.types;
+        if self.is_lenient || arguments.iter().all(|&cell| space.entails(types, cell, &Description::Ground)) {
+            return true;
+        }
+        let matched = self.match_surely(space, routine, arguments).filter(|matched| matched.conditions.is_empty());
+        let Some(matched) = matched.filter(|_| !self.may_check_occurs()) else { return true };
+        sides.iter().all(|&side| {
+            let value = matched.value(space, &routine.rule.terms, side);
+            value.is_none_or(|value| space.assume(types, value, &Description::Ground))
+        })
     }
 
     /// What is still open for a call to reach the cut of a clause. `None` if that cannot be put as conditions.

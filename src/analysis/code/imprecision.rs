@@ -16,6 +16,8 @@ pub struct Imprecision {
     pub reads_terms: bool,
     /// Some atom is made from text, and so may be a name that the program has not.
     pub makes_atoms: bool,
+    /// Some file is loaded whose goals may call any predicate.
+    pub loads_goals: bool,
     /// Some expression is evaluated that has a part which is not known, and need not be a number.
     pub evaluates_unknown_term: bool,
     /// A built-in that may overwrite terms.

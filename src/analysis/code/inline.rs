@@ -99,7 +99,7 @@ impl Inliner<'_, '_> {
 
     /// `catch(Goal, Ball, Recovery)` has the answers of `Goal`, and those of `Recovery` with any `Ball`.
     fn catch(&mut self, call: &Call, depth: usize) -> GoalKind {
-        let ball = unplaced(self.code.unknown_call(vec![call.arguments[1]]));
+        let ball = unplaced(self.code.model_call("$catch", vec![call.arguments[1]]));
         let recovery = self.open(call.context, call.arguments[2], depth);
         let goal = self.open(call.context, call.arguments[0], depth);
         GoalKind::Branch(vec![unconditional(goal), unconditional(unplaced(GoalKind::And(vec![ball, recovery])))])

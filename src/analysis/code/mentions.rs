@@ -5,6 +5,7 @@
 //! reads terms, the goal may be a declaration about any predicate.
 
 use super::imprecision::Extent;
+use super::targets::Targets;
 use super::{Code, Imprecision, Routine, RoutineId};
 use crate::program::builtin::{Access, Makes, Purity};
 use crate::program::ir::{GoalKind, Rule};
@@ -25,7 +26,8 @@ pub struct Mentions {
     pub has_modules: bool,
     has_write_hook: Option<bool>,
     has_occurs_check: OnceCell<bool>,
-    has_surveyed: bool,
+    pub has_surveyed: bool,
+    pub targets: Option<Targets>,
 }
 
 impl Mentions {
@@ -82,6 +84,15 @@ impl Code<'_> {
         found
     }
 
+    /// Whether some template of the program has `~@`, which calls an argument.
+    pub fn formats_goals(&self) -> bool {
+        self.any_subterm("goal in a format", |store, part| match store.view(part) {
+            View::Atom(name) => self.program.atoms.name(name).contains("~@"),
+            View::String(text) => text.contains("~@"),
+            _ => false,
+        })
+    }
+
     /// Whether the flag `occurs_check` is set, or may be. A unification that the domains take to succeed may then fail.
     pub fn may_check_occurs(&self) -> bool {
         let is_mentioned = |flag| self.any_subterm("occurs check", |store, part| store.as_atom(part) == Some(flag));
@@ -96,7 +107,7 @@ impl Code<'_> {
     }
 
     /// The routines of the queries, and of the program's own predicates that are more than facts.
-    fn own_routines(&mut self) -> Vec<Rc<Routine>> {
+    pub(super) fn own_routines(&mut self) -> Vec<Rc<Routine>> {
         let mut ids: Vec<RoutineId> = self.queries.keys().copied().collect();
         for predicate in self.own_predicates() {
             if !self.has_only_facts(predicate) {
@@ -140,7 +151,8 @@ impl Code<'_> {
 
         // The goal may be one of the system's with unknown arguments.
         let mut seen = FxHashSet::default();
-        let named = self.system_predicates_named_by_data();
+        let mut named = self.system_predicates_named_by_data();
+        named.retain(|&predicate| self.is_named_by_data(self.program[predicate].functor.name));
         for &predicate in &named {
             self.survey_call(predicate, None);
             self.survey_storing(self.access_of(predicate), None);
@@ -148,6 +160,9 @@ impl Code<'_> {
         self.survey_libraries(named, &mut seen, true);
 
         // Or it may be one of the program's own predicates. What those store is found by analysing them.
+        if self.solves_targets {
+            return;
+        }
         let mut reached = Vec::new();
         for routine in self.own_routines() {
             self.survey_rule(&routine.rule, &mut reached, false);
@@ -170,7 +185,7 @@ impl Code<'_> {
         }
     }
 
-    fn access_of(&self, predicate: PredicateId) -> Access {
+    pub(super) fn access_of(&self, predicate: PredicateId) -> Access {
         self.program[self.program.origin(predicate)].summary.map_or(Access::None, |summary| summary.access)
     }
 

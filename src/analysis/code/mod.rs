@@ -1,12 +1,13 @@
 //! The program as the abstract interpreter sees it, and the abstract effect of each of its goals.
 //!
 //! - `routine`: a clause as a graph of steps; `inline`, `subsumption` and `counters` rewrite it first;
-//! - `calls`, `closures`, `lambdas`, `bags` and `equivalents`: what a goal calls;
+//! - `calls`, `closures`, `dispatch`, `lambdas`, `bags` and `equivalents`: what a goal calls;
 //! - `directions` and `positions`: what the key of that call should know;
-//! - `signature`, `builtins`, `transfer`, `structure`, `dicts`, `text`, `arithmetic`, `integers`, `constraints` and
-//!   `misfits`: what a built-in does;
-//! - `conditions` and `guards`: what the failure of a test tells later clauses and branches;
-//! - `imprecision`, `redefinition` and `mentions`: what the analysis cannot follow, and what it assumes instead;
+//! - `signature`, `builtins`, `transfer`, `structure`, `dicts`, `text`, `directives`, `arithmetic`, `integers`,
+//!   `constraints` and `misfits`: what a built-in does;
+//! - `conditions`, `guards` and `inputs`: what the failure of a goal tells later clauses and branches;
+//! - `imprecision`, `redefinition`, `mentions`, `targets` and `operands`: what the analysis cannot follow, and what
+//!   it assumes instead;
 //! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
 //! - `table_options`: the tables that may give other answers than their clauses;
 //! - `source`: what only the text of a clause tells;
@@ -23,12 +24,15 @@ mod constraints;
 mod counters;
 mod dicts;
 mod directions;
+mod directives;
+mod dispatch;
 mod equivalents;
 mod feeders;
 mod fingerprint;
 mod guards;
 mod imprecision;
 mod inline;
+mod inputs;
 mod integers;
 mod lambdas;
 mod limits;
@@ -36,6 +40,7 @@ mod lowered;
 mod mentions;
 mod misfits;
 mod mutation;
+mod operands;
 mod positions;
 mod redefinition;
 mod routine;
@@ -45,6 +50,7 @@ mod storage;
 mod structure;
 mod subsumption;
 mod table_options;
+mod targets;
 mod text;
 mod transfer;
 
@@ -57,6 +63,7 @@ pub use limits::{ResourceLimits, Usage};
 pub use lowered::Lowered;
 pub use mentions::data_functors;
 pub use mutation::Mutation;
+pub use operands::{CalledVariable, Naming, Operands};
 pub use routine::{Action, Routine, RoutineId, Step};
 pub use signature::{Mode, Signature, Verdict, is_fresh};
 pub use storage::Storage;
@@ -95,6 +102,8 @@ pub struct Code<'p> {
     pub is_lenient: bool,
     /// No goal is asked about, so the results are of the definitions as they are loaded, whatever may be loaded later.
     pub keeps_definitions: bool,
+    /// The predicates that an unknown goal may call are solved too, so their text need not be surveyed.
+    pub solves_targets: bool,
     pub open_storages: OpenStorages,
     pub usage: Usage,
     /// Routines that it has in common with other analyses, which have the same settings.
@@ -105,6 +114,8 @@ pub struct Code<'p> {
     equivalents: FxHashMap<(Atom, Functor), PredicateId>,
     table_options: table_options::TableOptions,
     queries: FxHashMap<RoutineId, Clause>,
+    /// The initialization goals that are solved as entries.
+    entry_initializations: Vec<RoutineId>,
     mentions: Mentions,
     routines: Vec<Rc<Routine>>,
     by_predicate: FxHashMap<PredicateId, Rc<[RoutineId]>>,
@@ -133,11 +144,13 @@ impl<'p> Code<'p> {
             incomplete: FxHashSet::default(),
             is_lenient: false,
             keeps_definitions: false,
+            solves_targets: false,
             open_storages: OpenStorages::default(),
             usage: Usage::new(limits),
             lowered: None,
             models,
             queries: FxHashMap::default(),
+            entry_initializations: Vec::new(),
             mentions: Mentions::default(),
             routines: Vec::new(),
             by_predicate: FxHashMap::default(),

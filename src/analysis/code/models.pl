@@ -3,7 +3,8 @@
 %
 %   '$some'(Type, X)    X is unified with some term of Type that shares with nothing
 %   '$disturb'(X)       the variables of X may be bound to anything
-%   '$constrain'(X)     the same, and they get attributes, so that binding them later may fail
+%   '$catch'(X)         the same, and X is not left unbound
+%   '$constrain'(X)     like '$disturb', and they get attributes, so that binding them later may fail
 %   '$expose'(X)        the variables of X may be bound to anything, now or at any later time
 %   '$link'(X)          the variables of X may come to share
 %   '$deliver'(Sink)    some text is written to a sink such as atom(A)
@@ -102,3 +103,34 @@ stamp_date_time(Stamp, Date, Zone) :-
     number(Stamp),
     '$some'(date(int, int, int, int, int, float, int, atom, atom), Date),
     '$some'((atom|int), Zone).
+
+'$json_read'(Stream, settings(Null, True, False, _, Objects, AtEnd, _), Term) :-
+    ground(Stream),
+    (   '$member'(Value, AtEnd)
+    ;   '$json'(Objects, [Null, True, False], Value)
+    ),
+    Term = Value.
+
+% Text in the form of codes or characters is one of the lists.
+'$json'(_, Constants, Value) :-
+    '$member'(Value, Constants).
+'$json'(_, _, Value) :-
+    '$some'((int|float|atom|string), Value).
+'$json'(Objects, Constants, Values) :-
+    '$json_values'(Objects, Constants, Values).
+'$json'(pairs, Constants, json(Pairs)) :-
+    '$json_pairs'(Constants, Pairs).
+'$json'(dicts(_, Tag), Constants, Dict) :-
+    '$some'(compound, Dict),
+    '$disturb'(Dict-Tag-Constants).
+
+'$json_values'(_, _, []).
+'$json_values'(Objects, Constants, [Value|Values]) :-
+    '$json'(Objects, Constants, Value),
+    '$json_values'(Objects, Constants, Values).
+
+'$json_pairs'(_, []).
+'$json_pairs'(Constants, [Key=Value|Pairs]) :-
+    '$some'((atom|int), Key),
+    '$json'(pairs, Constants, Value),
+    '$json_pairs'(Constants, Pairs).

@@ -151,7 +151,7 @@ impl Code<'_> {
                 || matches!(name, "error" | "context")
                 || imprecision.constructed.contains(&Some(slot.name))
         };
-        imprecision.calls_anything
+        imprecision.calls_anything && !self.keeps_definitions
             || imprecision.reads_terms
             || imprecision.constructed.contains(&None)
             || imprecision.mutation.own_slots().any(is_made_by_builtins)

@@ -65,6 +65,7 @@ impl Code<'_> {
             (Access::LoadsText, _) => {
                 self.imprecision.calls_anything = true;
                 if !arguments.first().is_some_and(|&file| self.is_library_file(terms, file)) {
+                    self.imprecision.loads_goals |= !self.keeps_definitions;
                     self.allow_for_foreign_goals();
                 }
             }

@@ -63,7 +63,7 @@ impl Context<'_> {
             DomainName::Clauses => self.run_in(domain, PerLeaf(clauses::TypeSets::new(types)), job),
             DomainName::Declared => self.run_in(domain, PerLeaf(declared::Declared::new(types)), job),
             DomainName::Ground => self.run_in(domain, PerLeaf(ground::Ground(types)), job),
-            DomainName::Modes | DomainName::Det => self.run_in(domain, modes::Modes::new(types), job),
+            DomainName::Modes | DomainName::Det => self.run_in(domain, modes::Modes::with_slots(types), job),
             DomainName::Termination => self.run_in(domain, sizes::Sizes::quick(types), job),
             DomainName::Descriptive => self.run_in(domain, modes::Modes::descriptive(types), job),
             DomainName::Depth(depth) => self.run_in(domain, depth::Depth(depth), job),

@@ -49,6 +49,33 @@ struct Group {
     is_broken: bool,
 }
 
+/// Breaks the lines of an explanation or of a solution table, so that none is wider than `width` columns.
+///
+/// ```
+/// let text = oldt::fit_to_width("edge(a, X) : [edge(a, b), edge(a, c)]  % 2 solutions\n", 30);
+/// assert_eq!(text, "edge(a, X) : [edge(a, b),\n              edge(a, c)]\n    % 2 solutions\n");
+/// ```
+pub fn fit_to_width(text: &str, width: usize) -> String {
+    let mut page = Page::new(width);
+    for line in text.lines() {
+        let rest = line.trim_start();
+        let indent = &line[..line.len() - rest.len()];
+        if line.width() <= page.width {
+            page.text.extend([line, "\n"]);
+        } else if let Some(comment) = rest.strip_prefix("% ") {
+            page.indented_comment(indent, comment);
+        } else {
+            let is_remark = |&(_, remark): &(&str, &str)| !remark.contains(['\'', '"']);
+            let remarked = rest.rsplit_once("  % ").filter(is_remark);
+            page.term(indent, indent, remarked.map_or(rest, |(term, _)| term));
+            if let Some((_, remark)) = remarked {
+                page.indented_comment(&format!("{indent}{:INDENT$}", ""), remark);
+            }
+        }
+    }
+    page.into_text()
+}
+
 impl Page {
     pub fn new(width: usize) -> Self {
         Self { width: width.max(MIN_WIDTH), text: String::new() }
@@ -114,7 +141,11 @@ impl Page {
 
     /// Adds a comment in words, which is broken between those.
     pub fn comment(&mut self, text: &str) {
-        self.words("% ", "%   ", text);
+        self.indented_comment("", text);
+    }
+
+    fn indented_comment(&mut self, indent: &str, text: &str) {
+        self.words(&format!("{indent}% "), &format!("{indent}%   "), text);
     }
 
     /// Adds `lead`, and then a text that is broken at its spaces. Later lines start with `margin`.

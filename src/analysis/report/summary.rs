@@ -7,7 +7,7 @@ use crate::analysis::domains::Job;
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::solver::Solver;
 use crate::analysis::state::{Domain, PatternId, Strategy};
-use crate::program::{ModuleId, PredicateId};
+use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::Result;
@@ -77,17 +77,18 @@ impl<D: Domain> Solver<'_, D> {
         // Without entries, whatever can be called from outside is called with any terms.
         let mut calls: Vec<_> = entries.iter().filter_map(|entry| entry.call(self)).collect();
         if entries.is_empty() {
-            let public: Vec<PredicateId> = all.iter().copied().filter(|&id| self.is_public(id)).collect();
+            let public: Vec<PredicateId> = all.iter().copied().filter(|&id| self.code.is_public(id)).collect();
             calls = self.unknown_calls(&public);
+            for routine in self.code.initializations_in_modules() {
+                calls.push((Callee::Body(routine), self.unknown(0)));
+            }
             self.code.imprecision.has_open_inputs = true;
             self.code.keeps_definitions = true;
         }
+        self.code.solves_targets = true;
         let mut roots = self.solve(&calls)?;
-
-        // A goal that is not known may call the other predicates too.
         if self.code.imprecision.calls_anything {
-            calls.extend(self.unknown_calls(&all));
-            roots = self.solve(&calls)?;
+            roots = self.solve_targets(calls, roots, &all)?;
         }
 
         let mut reached = self.call_graph(roots.iter().copied()).nodes().to_vec();
@@ -96,11 +97,47 @@ impl<D: Domain> Solver<'_, D> {
         Ok(if D::STRATEGY == Strategy::PerPredicate { reached } else { self.widest(reached, &roots) })
     }
 
-    fn is_public(&self, id: PredicateId) -> bool {
-        let predicate = &self.code.program[id];
-        predicate.module == ModuleId::USER
-            || predicate.is_multifile
-            || self.code.program[predicate.module].exports.contains(&predicate.functor)
+    /// Solves some calls together with those that an unknown goal may make, and returns the tables of all.
+    ///
+    /// A predicate that none of those reaches may be a hook, or be meant for a directive that has not run. It is called
+    /// with any terms too.
+    fn solve_targets(
+        &mut self,
+        mut calls: Vec<(Callee, PatternId)>,
+        mut roots: Vec<TableId>,
+        all: &[PredicateId],
+    ) -> Result<Vec<TableId>> {
+        let mut waiting = all.to_vec();
+        let mut targets = Vec::new();
+        loop {
+            // Call the targets that are new. `targets` has their positions among the calls.
+            let mut has_changed = self.widen_targets(&roots);
+            let is_target = |id: &mut PredicateId| {
+                self.code.is_public(*id) || self.code.may_name_goal(self.code.program[*id].functor.name)
+            };
+            let mut added: Vec<PredicateId> = waiting.extract_if(.., is_target).collect();
+            targets.extend(calls.len()..calls.len() + added.len());
+
+            // Once there are none, see to what they overwrite and to what they leave out.
+            if added.is_empty() && !has_changed {
+                let tables: Vec<TableId> = targets.iter().map(|&position| roots[position]).collect();
+                has_changed = self.allow_for_overwriting_by(&tables);
+                added = self.first_unreached(&roots, &waiting);
+                if added.is_empty() && !has_changed {
+                    return Ok(roots);
+                }
+            }
+            calls.extend(self.unknown_calls(&added));
+            roots = self.solve(&calls)?;
+        }
+    }
+
+    /// Those of some predicates that `roots` do not lead to, and that no other such predicate names.
+    fn first_unreached(&mut self, roots: &[TableId], predicates: &[PredicateId]) -> Vec<PredicateId> {
+        let graph = self.call_graph(roots.iter().copied());
+        let reached: FxHashSet<PredicateId> = graph.nodes().iter().filter_map(|&id| self.predicate_of(id)).collect();
+        let unreached: Vec<PredicateId> = predicates.iter().copied().filter(|id| !reached.contains(id)).collect();
+        self.code.unnamed_among(unreached)
     }
 
     /// The most general call of each predicate.

@@ -175,7 +175,7 @@ impl<D: Domain> Solver<'_, D> {
     ///
     /// What the solver has to assume for that rest is forgotten afterwards, since it is not what was asked about.
     pub(super) fn feed(&mut self, calls: &[(Callee, PatternId)]) -> Result<bool> {
-        let calls_anything = self.code.imprecision.calls_anything;
+        let calls_anything = self.code.imprecision.calls_anything && !self.code.solves_targets;
         let sources = if calls_anything { Sources::AllPredicates } else { Sources::UncalledPredicates };
         if self.database.read.is_empty() || self.database.exhausted >= sources {
             return Ok(false);

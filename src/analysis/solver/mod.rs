@@ -7,6 +7,7 @@
 //! - `steps`: what each goal does to the bindings;
 //! - `keys` and `budget`: how many calls are kept apart;
 //! - `assumptions`: starting again when a goal breaks one; `database` and `exposure` are two of those;
+//! - `targets` and `provenance`: which predicates a goal that is not known may call;
 //! - `facts`: large tables of facts;
 //! - `reexecution` and `monotonicity`: later goals narrow earlier ones;
 //! - `history`, `archive` and `replay`: reusing the components that an edit has not changed; `results`: keeping those
@@ -25,11 +26,13 @@ mod holders;
 mod inspection;
 mod keys;
 mod monotonicity;
+mod provenance;
 mod reexecution;
 mod replay;
 mod results;
 mod steps;
 mod tables;
+mod targets;
 #[cfg(test)]
 mod tests;
 

@@ -160,6 +160,10 @@ impl<D: Domain> Solver<'_, D> {
         if !step.failed.iter().all(|call| self.code.assume_failed(&mut space, terms, call)) {
             return Request::Nothing;
         }
+        let has_attempted = !is_exposed && (solution.is_some() || !matches!(step.action, Action::FindAll { .. }));
+        if has_attempted && !step.attempted.iter().all(|goal| self.code.assume_attempted(&mut space, terms, goal)) {
+            return Request::Nothing;
+        }
         if is_exposed && self.exposure.mutation.resumes {
             space.distrust_new_variables(terms, &step.action.terms());
         }
@@ -285,6 +289,7 @@ impl<D: Domain> Solver<'_, D> {
         let step = &routine.steps[visit.step];
         let changes_nothing = matches!(step.action, Action::Pass)
             && step.failed.is_empty()
+            && step.attempted.is_empty()
             && !self.keeps_variables
             && step.next.iter().all(|&next| routine.steps[next].live == step.live);
         if changes_nothing {

@@ -32,7 +32,7 @@ impl<D: Domain> Workspace<'_, D> {
     }
 
     /// The keys of which a term certainly has one, if they are known and few.
-    fn principal_functors(&mut self, term: Cell) -> Option<Vec<Cell>> {
+    pub fn principal_functors(&mut self, term: Cell) -> Option<Vec<Cell>> {
         let keys = self.domain.principal_functors(&self.leaves, self.terms.leaf(term)?)?;
         let is_small = |key: &Cell| key.is_immediate() || key.to_functor().arity <= MAX_ARITY;
         (keys.len() <= MAX_FUNCTORS && keys.iter().all(is_small)).then_some(keys)

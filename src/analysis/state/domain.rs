@@ -142,6 +142,11 @@ pub trait Domain {
     /// also the order.
     fn join(&mut self, old: &Self::Leaves, new: &Self::Leaves) -> Self::Leaves;
 
+    /// Whether two values differ so little that one key should stand for both.
+    fn are_alike(&self, _old: &Self::Leaves, _new: &Self::Leaves) -> bool {
+        false
+    }
+
     /// An upper bound of `joined`, which covers `old`, such that repeated widening comes to an end.
     fn widen(&mut self, _old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
         joined

@@ -231,13 +231,19 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
             return Admission::Covered(position);
         }
 
-        // Find a pattern to combine it with: one that it covers, or the last of a full list.
+        // Find a pattern to combine it with: one that it covers or resembles, or the last of a full list.
         let mut partner = None;
         if limit.drops_covered && limit.count > 1 {
             if let Some(position) = list.iter().position(|&old| self.covers(domain, old, new)) {
                 return Admission::Covered(position);
             }
             partner = list.iter().position(|&old| self.covers(domain, new, old));
+        }
+        if !limit.drops_covered {
+            let new = &self[new];
+            let is_alike =
+                |old: &Pattern<L>| Arc::ptr_eq(&old.terms, &new.terms) && domain.are_alike(&old.leaves, &new.leaves);
+            partner = list.iter().position(|&old| is_alike(&self[old]));
         }
         let last_if_full = (list.len() >= limit.count).then(|| list.len() - 1);
         let Some(position) = partner.or(last_if_full) else { return Admission::Add };

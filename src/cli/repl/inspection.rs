@@ -5,7 +5,7 @@ use super::state::{Repl, Setback};
 use super::{input, paths};
 use crate::output::{print, print_line};
 use crate::session::{Halt, INFER};
-use crate::text;
+use crate::{terminal, text};
 use colored::Colorize;
 use oldt::{Error, Topic};
 
@@ -20,9 +20,14 @@ fn explanation(repl: &mut Repl<'_>, query: &str, topic: Topic<'_>) -> Result<Opt
     }
 }
 
+/// Prints an explanation or a solution table, in lines that fit the terminal.
+fn print_fitted(lines: &str) {
+    print(text::colored(oldt::fit_to_width(lines, terminal::width())));
+}
+
 fn explain(repl: &mut Repl<'_>, query: &str, topic: Topic<'_>) -> Result<(), Halt> {
     if let Some(explanation) = explanation(repl, query, topic)? {
-        print(text::colored(explanation));
+        print_fitted(&explanation);
     }
     Ok(())
 }
@@ -40,7 +45,7 @@ pub fn trace(repl: &mut Repl<'_>, goal: &str) -> Result<(), Halt> {
     let query = repl.prefixed(goal);
     let table = if query.starts_with(INFER) { trace_inference(repl, &query)? } else { trace_run(repl, &query)? };
     if let Some(table) = table {
-        print(text::colored(format_args!("% solution table\n{table}")));
+        print_fitted(&format!("% solution table\n{table}"));
     }
     Ok(())
 }
@@ -104,7 +109,7 @@ pub fn tables(repl: &mut Repl<'_>, count: &str) -> Result<(), Halt> {
         Ok(max_solutions) if repl.last_query.starts_with(INFER) => {
             explain_last_inference(repl, Topic::SolutionTable { max_solutions })?;
         }
-        Ok(max_solutions) => print(text::colored(repl.session.engine.solution_table(max_solutions))),
+        Ok(max_solutions) => print_fitted(&repl.session.engine.solution_table(max_solutions)),
         Err(_) => {
             repl.session.messages.complain("`:tables` takes the number of solutions to show, as in `:tables 100`")
         }
@@ -142,7 +147,7 @@ fn explain_last_query(repl: &mut Repl<'_>) -> Result<(), Halt> {
             session.messages.warn(&reason);
             // An analysis needs no run, and may yet show that the query had to fail.
             if !was_stopped && let Ok(explanation) = session.engine.explain(&goal, Topic::Failure) {
-                print(text::colored(explanation));
+                print_fitted(&explanation);
             }
         }
         Err(error) => session.report(&error)?,

@@ -26,7 +26,9 @@ select_option(Option, Options, Rest) :-
 %! select_option(+Option, +Options, -Rest, ?Default) is semidet.
 %  Like option/3, and Rest has the other options.
 select_option(Option, Options, Rest, Default) :-
-    (   take(Option, Options, Found, Others)
+    (   var(Options)
+    ->  select_option(Option, Options, Rest)
+    ;   take(Option, Options, Found, Others)
     ->  Option = Found,
         Rest = Others
     ;   arg(1, Option, Default),

@@ -51,6 +51,9 @@ pub struct Step {
     pub next: SmallVec<[usize; 2]>,
     /// At the start of an arm: the conditions of earlier arms that are single tests.
     pub failed: Vec<GoalKind>,
+    /// The goals that have been called without an error: those that earlier conditions begin with, at the start of an
+    /// arm, and the first goal of a `findall/3` that has ended.
+    pub attempted: Box<[GoalKind]>,
     /// The variables, in ascending order, that may have come up before this step and may be needed from it on.
     pub live: Vec<usize>,
     /// A term that an earlier branch has built is yet to be filled in. Joining the arms now would lose track of that.
@@ -169,6 +172,21 @@ impl Routine {
         cuts
     }
 
+    /// Whether the step `end` can be reached only through the earlier step `through`.
+    pub fn is_on_every_way(&self, through: usize, end: usize) -> bool {
+        let mut is_reached = vec![false; self.steps.len()];
+        is_reached[0] = true;
+        for (number, step) in self.steps[..end].iter().enumerate() {
+            if is_reached[number] && number != through {
+                let inner = matches!(step.action, Action::FindAll { .. }).then_some(number + 1);
+                for next in step.next.iter().copied().chain(inner) {
+                    is_reached[next] = true;
+                }
+            }
+        }
+        !is_reached[end]
+    }
+
     /// Its goals that name their predicate.
     pub fn calls(&self) -> impl Iterator<Item = &Call> {
         self.steps.iter().filter_map(|step| if let Action::Call(call) = &step.action { Some(call) } else { None })
@@ -179,6 +197,19 @@ impl Routine {
         let step_bytes =
             |step: &Step| size_of::<Step>() + size_of::<Goal>() + size_of_val(&*step.live) + STEP_LIST_BYTES;
         size_of::<Self>() + 2 * size_of_val(self.rule.terms.cells()) + self.steps.iter().map(step_bytes).sum::<usize>()
+    }
+}
+
+/// The call that a goal is sure to begin with, unless its errors may be caught.
+fn first_call(mut goal: &Goal) -> Option<&GoalKind> {
+    loop {
+        goal = match &goal.kind {
+            GoalKind::Call(_) | GoalKind::Closure { .. } => return Some(&goal.kind),
+            GoalKind::And(goals) => goals.first()?,
+            GoalKind::Branch(arms) => arms.first()?.condition.as_ref()?,
+            GoalKind::FindAll { goal, .. } => goal,
+            _ => return None,
+        };
     }
 }
 
@@ -212,6 +243,7 @@ impl Builder<'_> {
             span,
             next: SmallVec::new(),
             failed: Vec::new(),
+            attempted: Box::default(),
             live: Vec::new(),
             keeps_arms_apart: false,
         });
@@ -231,6 +263,7 @@ impl Builder<'_> {
                 ends
             }
             GoalKind::FindAll { template, goal: inner, .. } => {
+                self.steps[own[0]].attempted = first_call(inner).into_iter().cloned().collect();
                 let ends = self.goal(inner, Vec::new());
                 self.add(Action::Gather { template: *template }, goal.span, &[*template], ends);
                 own
@@ -280,6 +313,7 @@ impl Builder<'_> {
     fn arms(&mut self, arms: &[Arm], previous: &[usize]) -> Vec<usize> {
         let mut ends = Vec::new();
         let mut failed: Vec<&Goal> = Vec::new();
+        let mut attempted: Vec<GoalKind> = Vec::new();
         for arm in arms {
             let start = self.steps.len();
             for test in failed.iter().flat_map(|condition| condition.conjuncts()) {
@@ -288,7 +322,11 @@ impl Builder<'_> {
             let goals = arm.condition.iter().chain([&arm.body]);
             ends.extend(goals.fold(previous.to_vec(), |ends, goal| self.goal(goal, ends)));
             self.steps[start].failed = failed.iter().map(|test| test.kind.clone()).collect();
+            self.steps[start].attempted = [&attempted, &*self.steps[start].attempted].concat().into();
 
+            if attempted.len() < MAX_FAILED {
+                attempted.extend(arm.condition.as_ref().and_then(first_call).cloned());
+            }
             if failed.len() < MAX_FAILED {
                 failed.extend(arm.condition.as_ref().filter(|condition| self.may_be_test(condition)));
             }

@@ -2,6 +2,7 @@
 
 use super::bits::Bits;
 use super::positions::Positions;
+use super::slots::{Content, Slots};
 use super::supports::{self, Supports};
 use crate::analysis::state::{Few, Terms};
 use crate::term::Cell;
@@ -43,6 +44,8 @@ pub struct Leaf {
     pub sharers: Bits,
     /// Its groundness dependencies.
     supports: Supports,
+    /// With `Mode::Nonvar`: where its variables may be, if that is known.
+    pub slots: Option<Slots>,
 }
 
 impl Leaf {
@@ -54,6 +57,7 @@ impl Leaf {
             is_linear: true,
             sharers: Bits::default(),
             supports: Supports::ground(),
+            slots: None,
         }
     }
 
@@ -69,6 +73,7 @@ impl Leaf {
             is_linear: mode == Mode::Var,
             sharers: Bits::of(number),
             supports: Supports::default(),
+            slots: None,
         }
     }
 
@@ -118,6 +123,7 @@ impl Leaves {
         let shifted = |leaf: &Leaf| Leaf {
             sharers: leaf.sharers.shifted(offset),
             supports: leaf.supports.shifted(offset),
+            slots: leaf.slots.clone(),
             ..*leaf
         };
         self.each.extend(other.each.iter().map(shifted));
@@ -256,6 +262,62 @@ impl Leaves {
         self.each[leaf].supports.insert(other.leaves);
     }
 
+    /// Takes in that a term has been unified with a leaf that has these slots.
+    pub fn impose(&mut self, slots: &Slots, terms: &Terms, term: Cell) {
+        let mut ground = Vec::new();
+        let mut work = vec![term];
+
+        // Shared structure is looked at only so far.
+        for _ in 0..terms.len() {
+            let Some(cell) = work.pop() else { break };
+            let cell = terms.resolve(cell);
+            if let Some(leaf) = terms.leaf(cell).filter(|&leaf| !self.is_ground(leaf)) {
+                let leaf = &mut self.each[leaf];
+                leaf.mode = Mode::Nonvar;
+                if leaf.slots.as_ref().is_none_or(|own| own.covers(slots)) {
+                    leaf.slots = Some(slots.clone());
+                }
+            }
+            for (position, &argument) in (0..).zip(terms.arguments(cell)) {
+                match slots.content(terms.key(cell), position) {
+                    None => ground.push(argument),
+                    Some(Content::Bound) => work.push(argument),
+                    Some(Content::Any) => {}
+                }
+            }
+        }
+        self.make_ground(self.side_of(&terms.occurrences(&ground)).leaves);
+    }
+
+    /// The slots of a term that is bound and not ground, if they are known.
+    pub fn slots_of(&self, terms: &Terms, term: Cell) -> Option<Slots> {
+        if let Some(leaf) = terms.leaf(term) {
+            return self.each[leaf].slots.clone();
+        }
+        let mut slots = Vec::new();
+        terms.fold(term, |cell, contents: &[Option<Content>]| {
+            if let Some(leaf) = terms.leaf(cell) {
+                let known = self.each[leaf].slots.as_ref();
+                slots.extend(known.map_or(&[][..], Slots::as_slice));
+                let content = if known.is_some() { Content::Bound } else { Content::Any };
+                return (!self.is_ground(leaf)).then_some(content);
+            }
+            let open = (0..).zip(contents).filter_map(|(at, &content)| Some((terms.key(cell), at, content?)));
+            slots.extend(open);
+            contents.iter().any(Option::is_some).then_some(Content::Bound)
+        });
+        Some(Slots::new(slots))
+    }
+
+    /// Whether two tuples differ in their slots at most.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let are_alike = |(left, right): (&Leaf, &Leaf)| {
+            (left.mode, left.is_unbound, left.is_plain, left.is_linear, &left.sharers, &left.supports)
+                == (right.mode, right.is_unbound, right.is_plain, right.is_linear, &right.sharers, &right.supports)
+        };
+        self.positions == other.positions && self.each.iter().zip(&other.each).all(are_alike)
+    }
+
     /// Makes some leaves ground, and all that depend on them. Tells whether none of them was thought to be free.
     pub fn make_ground(&mut self, mut leaves: Bits) -> bool {
         let mut is_consistent = true;
@@ -312,7 +374,8 @@ impl Leaves {
             let is_unbound = terms.leaf(cells[new]).is_some_and(|leaf| self.each[leaf].is_unbound);
             let sharers = (0..sides.len()).filter(|&other| side.sharers.intersects(&sides[other].leaves)).collect();
             let is_plain = self.are_plain(&side.leaves);
-            each.push(Leaf { mode: side.mode, is_unbound, is_plain, is_linear: side.is_linear, sharers, supports });
+            let Side { mode, is_linear, .. } = *side;
+            each.push(Leaf { mode, is_unbound, is_plain, is_linear, sharers, supports, slots: None });
         });
         Self { each, positions: Positions::default() }
     }
@@ -325,6 +388,11 @@ impl Leaves {
             is_linear: old.is_linear && new.is_linear,
             sharers: old.sharers.union(&new.sharers),
             supports: old.supports.join(&new.supports, number),
+            slots: match (old.mode, new.mode) {
+                (Mode::Ground, _) => new.slots.clone(),
+                (_, Mode::Ground) => old.slots.clone(),
+                _ => old.slots.as_ref().zip(new.slots.as_ref()).map(|(old, new)| old.join(new)),
+            },
         };
         let each = self.each.iter().zip(&other.each).enumerate().map(leaf).collect();
         Self { each, positions: self.join_positions(other) }

@@ -7,6 +7,7 @@ mod bits;
 mod leaves;
 mod positions;
 mod ranges;
+mod slots;
 mod supports;
 
 use crate::analysis::domains::notation::{anonymous_names, write_named};
@@ -22,11 +23,18 @@ pub struct Modes {
     is_descriptive: bool,
     /// Patterns tell which leaves are plain. That keeps more of them apart, so it is only done where it matters.
     tracks_attributes: bool,
+    /// Leaves tell where their variables may be.
+    tracks_slots: bool,
 }
 
 impl Modes {
     pub fn new(types: Types) -> Self {
-        Self { types, is_descriptive: false, tracks_attributes: false }
+        Self { types, is_descriptive: false, tracks_attributes: false, tracks_slots: false }
+    }
+
+    /// The domain that also knows which parts of a bound term are ground. It costs more.
+    pub fn with_slots(types: Types) -> Self {
+        Self { tracks_slots: true, ..Self::new(types) }
     }
 
     pub fn descriptive(types: Types) -> Self {
@@ -104,7 +112,11 @@ impl Domain for Modes {
     }
 
     fn bind(&mut self, leaves: &mut Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        let slots = leaves.each[leaf].slots.clone();
         leaves.bind(leaf, terms, term);
+        if let Some(slots) = slots {
+            leaves.impose(&slots, terms, term);
+        }
         true
     }
 
@@ -115,6 +127,11 @@ impl Domain for Modes {
         };
         if !self.tracks_attributes {
             projected.forget_plainness();
+        }
+        for (leaf, &cell) in projected.each.iter_mut().zip(cells) {
+            if self.tracks_slots && leaf.mode == Mode::Nonvar {
+                leaf.slots = leaves.slots_of(terms, cell);
+            }
         }
         projected
     }
@@ -167,6 +184,10 @@ impl Domain for Modes {
             joined.forget_plainness();
         }
         joined
+    }
+
+    fn are_alike(&self, old: &Leaves, new: &Leaves) -> bool {
+        self.tracks_slots && old.is_like(new)
     }
 
     fn note_position(&mut self, leaves: &mut Leaves, fact: PositionFact) {

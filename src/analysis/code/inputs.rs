@@ -1,0 +1,77 @@
+//! What is known of the inputs of a goal that has not raised an error, even if it has failed.
+//!
+//! In `( X > 0 -> Sign = 1 ; Sign = 0 )`, the second arm is reached only with a ground `X`.
+
+use super::{Code, Mode};
+use crate::analysis::state::{Description, Domain, Workspace};
+use crate::program::PredicateId;
+use crate::program::builtin::{Purity, Transfer};
+use crate::program::ir::GoalKind;
+use crate::term::{Cell, Store};
+
+/// The predicates of the libraries that begin by checking an argument, each with its position.
+const CHECKED_ARGUMENTS: [(&str, &str, usize); 3] =
+    [("library(assoc)", "get_assoc", 1), ("library(assoc)", "del_assoc", 1), ("library(assoc)", "gen_assoc", 1)];
+
+impl Code<'_> {
+    /// Takes in that a goal of a clause has been called, with the bindings as they are now, and has raised no error.
+    /// Tells whether that can be.
+    pub fn assume_attempted<D: Domain>(
+        &mut self,
+        space: &mut Workspace<'_, D>,
+        clause: &Store,
+        goal: &GoalKind,
+    ) -> bool {
+        match goal {
+            // `check` reports the error itself, and not all that it cuts off.
+            _ if self.is_lenient => true,
+            GoalKind::Call(call) => call.arguments.iter().enumerate().all(|(position, &argument)| {
+                let needed = self.needed_input(call.predicate, position);
+                needed.is_none_or(|needed| self.assume_input(space, clause, argument, &needed))
+            }),
+            GoalKind::Closure { closure, .. } => self.assume_input(space, clause, *closure, &Description::Nonvar),
+            _ => true,
+        }
+    }
+
+    /// Takes in that a term of a clause is ground, or is bound. Tells whether that can be.
+    fn assume_input<D: Domain>(
+        &self,
+        space: &mut Workspace<'_, D>,
+        clause: &Store,
+        input: Cell,
+        needed: &Description,
+    ) -> bool {
+        if *needed != Description::Ground && !clause.resolve(input).is_var() {
+            return true;
+        }
+
+        // A variable without a value is one that no later goal needs.
+        let mut variables = clause.variables(input);
+        variables.retain(|&variable| space.has_come_up(variable));
+        variables.into_iter().all(|variable| {
+            let value = space.import(clause, variable);
+            space.assume(&self.program.types, value, needed)
+        })
+    }
+
+    /// What an argument must fit for a predicate to do anything but raise an error.
+    fn needed_input(&mut self, predicate: PredicateId, position: usize) -> Option<Description> {
+        if self.is_own(predicate) || self.may_be_redefined(predicate) {
+            return None;
+        }
+        let Some(builtin) = self.builtin(predicate) else {
+            let declared = &self.program[predicate];
+            let [module, name] =
+                [self.program[declared.module].name, declared.functor.name].map(|name| self.program.atoms.name(name));
+            return CHECKED_ARGUMENTS.contains(&(module, name, position)).then_some(Description::Nonvar);
+        };
+
+        let evaluates = matches!(builtin.summary.transfer, Some(Transfer::Evaluate | Transfer::CompareValues(_)));
+        match builtin.signature.arguments[position].0 {
+            Mode::Ground if evaluates => Some(Description::Ground),
+            Mode::Ground | Mode::Bound if builtin.summary.purity == Purity::Pure => Some(Description::Nonvar),
+            _ => None,
+        }
+    }
+}

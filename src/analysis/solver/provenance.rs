@@ -1,0 +1,190 @@
+//! Where the goals that are not known get their names from.
+//!
+//! Each variable that is called is followed backwards: to a goal of its clause that settles its name, or to the head of
+//! the clause and on to the callers. All is well if it ends at names that the program has written, or at a meta-argument
+//! of an entry, which has the module of a caller outside. Any other name, such as one that is made from text or comes
+//! in a plain argument, may be that of any predicate.
+
+use super::{Solver, Visit};
+use crate::analysis::code::{Action, CalledVariable, Callee, Naming, Operands, Routine};
+use crate::analysis::state::{Domain, Workspace};
+use crate::program::PredicateId;
+use crate::resolution::TableId;
+use crate::term::{Atom, Cell, atom};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The visits that call each table.
+pub type Callers = FxHashMap<TableId, Vec<Visit>>;
+
+/// A name has come from somewhere that is not followed.
+struct AnyName;
+
+/// The state of one search.
+struct Trail<'a> {
+    callers: &'a Callers,
+    entries: &'a FxHashSet<TableId>,
+    /// Each variable with the activation and the step at which its name matters.
+    seen: FxHashSet<(usize, usize, CalledVariable)>,
+    work: Vec<(Visit, CalledVariable)>,
+}
+
+impl Trail<'_> {
+    fn follow(&mut self, visit: Visit, called: CalledVariable) {
+        if self.seen.insert((visit.activation, visit.step, called)) {
+            self.work.push((visit, called));
+        }
+    }
+
+    /// Follows the variables that are goals in the terms of a visit.
+    fn follow_all(&mut self, visit: Visit, operands: &Operands) -> Result<(), AnyName> {
+        for &called in &operands.variables {
+            self.follow(visit, called);
+        }
+        if operands.has_hidden_goals { Err(AnyName) } else { Ok(()) }
+    }
+}
+
+/// The position at which a head has a variable that is called, with the module that it has there.
+fn head_position(routine: &Routine, called: CalledVariable) -> Option<usize> {
+    let terms = &routine.rule.terms;
+    routine.rule.head.iter().position(|&argument| {
+        let inner = terms.matching(argument, atom::COLON).filter(|_| called.has_module);
+        terms.resolve(inner.map_or(argument, |[_, goal]| goal)) == called.variable
+    })
+}
+
+impl<D: Domain> Solver<'_, D> {
+    /// Whether the unknown goals of some visits may have other names than those of the targets and of public predicates.
+    pub(super) fn may_call_any_name(&mut self, sites: &[Visit], callers: &Callers, entries: &[TableId]) -> bool {
+        let entries = &entries.iter().copied().collect();
+        let mut trail = Trail { callers, entries, seen: FxHashSet::default(), work: Vec::new() };
+        self.code.imprecision.loads_goals || self.code.formats_goals() || self.trace_names(&mut trail, sites).is_err()
+    }
+
+    fn trace_names(&mut self, trail: &mut Trail<'_>, sites: &[Visit]) -> Result<(), AnyName> {
+        for &visit in sites {
+            let routine = self.routine_of(visit);
+            let operands = self.code.unknown_goals(&routine, &routine.steps[visit.step].action);
+            trail.follow_all(visit, &operands)?;
+        }
+        while let Some((visit, called)) = trail.work.pop() {
+            if self.is_stopped() {
+                return Err(AnyName);
+            }
+            self.trace_variable(trail, visit, called)?;
+        }
+        Ok(())
+    }
+
+    fn trace_variable(&mut self, trail: &mut Trail<'_>, visit: Visit, called: CalledVariable) -> Result<(), AnyName> {
+        let routine = self.routine_of(visit);
+        let table = self.activations[visit.activation].table;
+        if let Some(names) = self.names_at(&routine, visit, called.variable).filter(|names| self.code.are_plain(names))
+        {
+            self.code.add_targets(names);
+            return Ok(());
+        }
+
+        // The goal of a `findall/3` is part of the clause that calls it.
+        if let Callee::FindAll(..) = self.table(table).callee {
+            for &caller in trail.callers.get(&table).into_iter().flatten() {
+                trail.follow(caller, called);
+            }
+            return Ok(());
+        }
+
+        match self.code.naming(&routine, visit.step, called) {
+            Some(Naming::Facts) => Ok(()),
+            Some(Naming::Term(step, term)) => {
+                let earlier = self.activations[visit.activation].visits[step].iter().map(|&id| self.visit(id));
+                for earlier in earlier.collect::<Vec<_>>() {
+                    self.trace_term(trail, earlier, term, called.has_module)?;
+                }
+                Ok(())
+            }
+            None => {
+                self.trace_argument(trail, table, head_position(&routine, called).ok_or(AnyName)?, called.has_module)
+            }
+        }
+    }
+
+    /// The names that a variable may have at a visit, if the domain can list them.
+    fn names_at(&mut self, routine: &Routine, visit: Visit, variable: Cell) -> Option<Vec<Atom>> {
+        let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &routine.steps[visit.step].live);
+        let value = space.import(&routine.rule.terms, variable);
+        Some(space.functors(value)?.into_iter().map(|functor| functor.name).collect())
+    }
+
+    /// Follows a term of the clause of a visit that is handed on as a closure.
+    fn trace_term(&mut self, trail: &mut Trail<'_>, visit: Visit, term: Cell, has_module: bool) -> Result<(), AnyName> {
+        let routine = self.routine_of(visit);
+        let terms = &routine.rule.terms;
+        if terms.resolve(term).is_var() {
+            trail.follow(visit, CalledVariable { variable: terms.resolve(term), has_module });
+            return Ok(());
+        }
+
+        // It is not known how many arguments it will get, so it must be no closure that calls those.
+        let operands = self.code.closure_operands(terms, term);
+        let names: Vec<Atom> = operands.closure_names(terms).collect();
+        if !self.code.are_plain(&names) {
+            return Err(AnyName);
+        }
+        trail.follow_all(visit, &operands)
+    }
+
+    /// Follows an argument of a table to the goals that pass it.
+    fn trace_argument(
+        &mut self,
+        trail: &mut Trail<'_>,
+        table: TableId,
+        position: usize,
+        has_module: bool,
+    ) -> Result<(), AnyName> {
+        let predicate = self.own_predicate_of(table).ok_or(AnyName)?;
+        let is_qualified = self.code.program.qualified_arguments(predicate).any(|other| other == position);
+        if trail.entries.contains(&table) {
+            let is_called_from_inside = self.code.may_name_goal(self.code.program[predicate].functor.name);
+            if !is_qualified || is_called_from_inside {
+                return Err(AnyName);
+            }
+        }
+
+        let direct = trail.callers.get(&table).cloned().unwrap_or_default();
+        for caller in self.written_goals_above(direct, trail.callers) {
+            let routine = self.routine_of(caller);
+            let is_outside = is_qualified && self.code.is_query(self.activations[caller.activation].routine);
+            for term in self.terms_passed(&routine, caller, predicate, position)? {
+                let is_input = is_outside && routine.rule.head.contains(&routine.rule.terms.resolve(term));
+                if !is_input {
+                    self.trace_term(trail, caller, term, has_module)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The terms that a goal writes for an argument of a predicate, which it calls itself or through a library.
+    fn terms_passed(
+        &mut self,
+        routine: &Routine,
+        visit: Visit,
+        predicate: PredicateId,
+        position: usize,
+    ) -> Result<Vec<Cell>, AnyName> {
+        let action = &routine.steps[visit.step].action;
+        if let Action::Call(call) = action
+            && call.predicate == predicate
+        {
+            return Ok(vec![call.arguments[position]]);
+        }
+
+        let terms = &routine.rule.terms;
+        let operands = self.code.operands(routine, action);
+        let name = self.code.program[predicate].functor.name;
+        let closures = operands.closures.iter().filter_map(|&closure| terms.callable(closure));
+        let passed = closures.filter(|&(own, _)| own == name).map(|(_, given)| given.get(position).copied());
+        let is_all_written = operands.variables.is_empty() && !operands.has_hidden_goals;
+        passed.collect::<Option<Vec<Cell>>>().filter(|passed| is_all_written && !passed.is_empty()).ok_or(AnyName)
+    }
+}
