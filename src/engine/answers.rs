@@ -4,7 +4,7 @@ use super::limits::QueryLimits;
 use super::term::Export;
 use super::{Answer, Engine, Error, Notation, Term, Undefined, closures, trace};
 use crate::builtins::{coroutines, debugger, io};
-use crate::machine::{self, Machine};
+use crate::machine::{self, Allowance, Machine};
 use crate::program::ModuleId;
 use crate::term::{self, Cell, atom};
 use rustc_hash::FxHashSet;
@@ -79,6 +79,20 @@ impl OpenQuery {
         });
         self.has_panicked = matches!(outcome, Err(Error::Internal(_)));
         outcome.transpose()
+    }
+
+    /// Gives the machine back its own limits for other work, and returns what is left of the query's.
+    pub fn suspend(&self, machine: &mut Machine) -> Allowance {
+        let allowance = machine.allowance();
+        machine.limits.memory = self.usual_memory;
+        allowance
+    }
+
+    /// Makes it the machine's task again.
+    pub fn resume(&self, machine: &mut Machine, allowance: Allowance) {
+        machine.resume_task(allowance);
+        debugger::begin_query(machine, &self.names);
+        machine.take_backtrace();
     }
 
     /// Ends it, and runs the cleanup goals that are pending.

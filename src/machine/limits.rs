@@ -40,6 +40,14 @@ impl Default for Limits {
     }
 }
 
+/// What is left of the limits of a task, while other tasks run.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    memory: usize,
+    inferences: Option<u64>,
+    time: Option<Duration>,
+}
+
 /// When the machine was made.
 struct Birth(Instant);
 
@@ -141,6 +149,26 @@ impl Machine {
         self.limits.interrupt.clear();
         self.budget.renew(&self.limits);
         self.request_poll();
+    }
+
+    /// What is left for a query that has just given an answer.
+    pub fn allowance(&mut self) -> Allowance {
+        // Copying the answer may have started the clock again.
+        if self.budget.task.deadline.is_some() {
+            self.budget.stop_clock();
+        }
+        let inferences = self.budget.task.last_inference.map(|last| last.saturating_sub(self.inferences()));
+        Allowance { memory: self.limits.memory, inferences, time: self.budget.time_left }
+    }
+
+    /// Goes on with a task after others. Their interrupts and their spending do not apply to it.
+    pub fn resume_task(&mut self, Allowance { memory, inferences, time }: Allowance) {
+        let usual_inferences = std::mem::replace(&mut self.limits.inferences, inferences);
+        let usual_time = std::mem::replace(&mut self.limits.time, time);
+        self.begin_task();
+        self.limits.inferences = usual_inferences;
+        self.limits.time = usual_time;
+        self.limits.memory = memory;
     }
 
     /// When the running work must end, if there is a limit on its time.

@@ -46,7 +46,7 @@ mod wam;
 mod watching;
 
 pub use database::Purpose;
-pub use limits::Limits;
+pub use limits::{Allowance, Limits};
 pub use memory_budget::MemoryBudget;
 pub use query::Query;
 pub use wam::{Address, Control, Deterministic, Heap, Native};

@@ -7,6 +7,7 @@ mod clones;
 mod clones_model;
 mod closures;
 mod conversions;
+mod cursors;
 mod data;
 mod engines;
 mod facts;
