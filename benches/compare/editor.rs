@@ -24,8 +24,7 @@ const EDITS_PER_PAUSE: usize = 100;
 /// The file that is edited.
 const EDITED: &str = "part0.pl";
 
-/// The clause that is edited, and a variable and a predicate of another.
-const CLAUSE: &str = "flat2(nil, L, L).";
+/// A variable and a predicate in that file.
 const VARIABLE: &str = "size1(Xs, ^B, S)";
 const PREDICATE: &str = "^size1(Xs, B, S)";
 
@@ -87,10 +86,12 @@ fn print_times(lines: usize, files: usize, rounds: usize) {
         editor
     });
 
-    let mut clause = CLAUSE.to_owned();
+    // The edited clause is of the last layer in the first twentieth. Of 1,000 layers, some 30 depend on it.
+    let name = format!("flat{}", lines / 200);
+    let broken = &format!("{name}(nil, L, L) :- (");
+    let mut clause = format!("{name}(nil, L, L).");
     for round in 0..rounds {
         settle(&mut editor);
-        let broken = "flat2(nil, L, L) :- (";
         let first = timed(syntax, || {
             let number = editor.edit(EDITED, &clause, broken);
             editor.first_diagnostics(EDITED, number)
@@ -105,7 +106,7 @@ fn print_times(lines: usize, files: usize, rounds: usize) {
         }
 
         settle(&mut editor);
-        clause = format!("flat2(nil, L, [end{round}|L]) :- missing{round}(L).");
+        clause = format!("{name}(nil, L, [end{round}|L]) :- missing{round}(L).");
         timed(fresh, || {
             let all = timed(findings, || {
                 editor.edit(EDITED, broken, &clause);
