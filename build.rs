@@ -11,6 +11,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         std::fs::write(generated.join(format!("{folder}.rs")), embed(folder)?)?;
     }
     detect_tail_calls()?;
+    detect_jit()?;
     lalrpop::Configuration::new().set_out_dir(generated).emit_rerun_directives(true).process_dir("grammar")
 }
 
@@ -20,6 +21,16 @@ fn detect_tail_calls() -> Result<(), Box<dyn Error>> {
     let (level, architecture) = (std::env::var("OPT_LEVEL")?, std::env::var("CARGO_CFG_TARGET_ARCH")?);
     if matches!((level.as_str(), architecture.as_str()), ("2" | "3", "x86_64" | "aarch64")) {
         println!("cargo::rustc-cfg=tail_calls");
+    }
+    Ok(())
+}
+
+/// Native code is made for x86-64 under the System V calling convention. Elsewhere the feature `jit` adds nothing.
+fn detect_jit() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rustc-check-cfg=cfg(jit)");
+    let is_set = |name: &str| std::env::var_os(name).is_some();
+    if is_set("CARGO_FEATURE_JIT") && is_set("CARGO_CFG_UNIX") && std::env::var("CARGO_CFG_TARGET_ARCH")? == "x86_64" {
+        println!("cargo::rustc-cfg=jit");
     }
     Ok(())
 }

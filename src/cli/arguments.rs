@@ -161,6 +161,10 @@ pub struct Shared {
     #[arg(global = true, long)]
     pub iso: bool,
 
+    /// Run bytecode only, and make no native code
+    #[arg(global = true, long)]
+    pub no_jit: bool,
+
     /// Limit memory, as in 512M or 4G
     #[arg(global = true, long, value_name = "SIZE", default_value = "2G", value_parser = parse_size)]
     pub max_memory: usize,
@@ -249,6 +253,7 @@ impl Arguments {
             Table::All => TableMode::All,
         };
         options.iso = shared.iso;
+        options.jit = !shared.no_jit;
         options.max_memory = shared.max_memory;
         options.max_inferences = shared.max_inferences;
         options.timeout = shared.timeout;

@@ -2,7 +2,7 @@
 
 use crate::builtins::flags;
 use crate::builtins::host::{Host, Inspection};
-use crate::machine::{Limits, Machine};
+use crate::machine::{JitMode, Limits, Machine};
 use crate::program::TableMode;
 use crate::syntax::DoubleQuotes;
 use std::time::Duration;
@@ -36,6 +36,9 @@ pub struct Options {
     /// files that they load, which needs `system_access`. An import that is not found is no error. Singleton
     /// variables and scattered clauses are left for [`Engine::check`](super::Engine::check) to report.
     pub inspect: bool,
+    /// Compiles predicates that run for long to native code, on a thread that ends when it has done so. It is on by
+    /// default. It changes nothing but the speed, and needs the feature `jit` and x86-64 under Unix.
+    pub jit: bool,
     /// The value of the flag `argv`.
     pub argv: Vec<String>,
 }
@@ -50,6 +53,7 @@ impl Default for Options {
             timeout: None,
             system_access: false,
             inspect: false,
+            jit: true,
             argv: Vec::new(),
         }
     }
@@ -59,6 +63,9 @@ impl Options {
     /// Sets up a new machine.
     pub(super) fn apply(&self, machine: &mut Machine) {
         machine.program.table_mode = self.table_mode;
+        if !self.jit {
+            machine.set_jit_mode(JitMode::Off);
+        }
         if self.iso {
             machine.program.read_options.iso = true;
             machine.program.read_options.double_quotes = DoubleQuotes::Codes;

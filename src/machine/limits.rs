@@ -218,6 +218,7 @@ impl Machine {
         if self.is_look_for_joins_due() && self.look_for_joins()? {
             return Ok(stubs::FAIL.address());
         }
+        self.tend_native_code();
         self.refill();
         Ok(self.procedures.entries[self.registers.callee.index()])
     }

@@ -1,7 +1,7 @@
 //! Finds out where a call starts, compiles clauses on demand, and follows changes to the program.
 
 use super::procedures::CodeStyle;
-use super::wam::{Address, Code, stubs};
+use super::wam::{Address, Code, JitMode, stubs};
 use super::{Machine, compiler};
 use crate::program::{Change, ClauseId, Definition, ModuleId, Predicate, PredicateId};
 use crate::term::{Cell, Error, Result, atom};
@@ -82,6 +82,15 @@ impl Machine {
     /// Sets what a call of an undefined predicate does.
     pub fn fail_on_unknown(&mut self, fails: bool) {
         self.procedures.unknown_fails = fails;
+    }
+
+    /// Says when native code is made. What has been made so far is dropped.
+    pub fn set_jit_mode(&mut self, mode: JitMode) {
+        if mode != self.procedures.jit.mode {
+            self.procedures.jit.mode = mode;
+            self.program.changes.push(Change::Rebound);
+            self.synchronize();
+        }
     }
 
     /// Whether a call of an undefined predicate fails, instead of raising an error.
@@ -175,7 +184,9 @@ impl Machine {
         }
         let clauses: Vec<ClauseId> = self.program[predicate].clauses.ids().collect();
         let code = self.compile(predicate, &clauses);
-        self.procedures.add_whole(predicate, code)
+        let entry = self.procedures.add_whole(predicate, code);
+        self.note_new_code(entry);
+        entry
     }
 
     /// Where one rule of a predicate that is run clause by clause starts.

@@ -2,7 +2,7 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | `wam` | the stacks, unification and the instruction handlers; all unchecked access is private to it |
+//! | `wam` | the stacks, unification, the instruction handlers and native code; all unchecked access is private to it |
 //! | `compiler`, `instruction`, `linker`, `procedures` | bytecode, and when it is made and freed |
 //! | `calls`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
 //! | `delimited`, `depth_limit`, `occurs_check` | ways of running that a program asks for, and others do not pay for |
@@ -49,7 +49,7 @@ pub use database::Purpose;
 pub use limits::{Allowance, Limits};
 pub use memory_budget::MemoryBudget;
 pub use query::Query;
-pub use wam::{Address, Control, Deterministic, Heap, Native};
+pub use wam::{Address, Control, Deterministic, Heap, JitMode, Native};
 pub use watching::{Action, CallTree, Invocation, Polarity, Port, Site, Watcher};
 
 use crate::program::{ModuleId, Program};

@@ -4,7 +4,7 @@
 //! collector frees it once no running call does.
 
 use super::index::IndexUse;
-use super::wam::{Address, Code, CodePosition, Origin, stubs};
+use super::wam::{Address, Code, CodePosition, Jit, Origin, stubs};
 use crate::program::{ClauseId, PredicateId};
 use crate::term::atom::LiveAtoms;
 use rustc_hash::FxHashMap;
@@ -66,6 +66,8 @@ pub struct Procedures {
     pub unknown_fails: bool,
     /// See `Machine::observe`.
     pub observer: Option<PredicateId>,
+    /// The native code. It must hear of every entry point that is unlinked, and of all code before it is retired.
+    pub jit: Jit,
 }
 
 /// Entry points.
@@ -99,6 +101,7 @@ impl Procedures {
 
     /// Makes the next call of `predicate` find out anew where it starts.
     pub fn unlink(&mut self, predicate: PredicateId) {
+        self.jit.forget(predicate);
         for entries in [&mut self.entries, &mut self.other_entries] {
             if let Some(entry) = entries.get_mut(predicate.index()) {
                 *entry = stubs::LINK.address();
@@ -107,6 +110,7 @@ impl Procedures {
     }
 
     pub fn unlink_all(&mut self) {
+        self.jit.forget_all();
         self.entries.fill(stubs::LINK.address());
         self.other_entries.clear();
     }
@@ -159,6 +163,12 @@ impl Procedures {
         self.compiled(predicate).whole.as_ref().map(Code::entry)
     }
 
+    /// The ordinary code for all clauses of a predicate, which is the only kind that native code is made from.
+    #[cfg(jit)]
+    pub fn ordinary_code(&self, predicate: PredicateId) -> Option<&Code> {
+        self.all.get(predicate.index())?.as_ref()?.compiled[CodeStyle::Inlined as usize].whole.as_ref()
+    }
+
     pub fn add_whole(&mut self, predicate: PredicateId, code: Code) -> Address {
         self.bytes += code.bytes();
         self.compiled(predicate).whole.insert(code).entry()
@@ -183,7 +193,7 @@ impl Procedures {
     }
 
     pub fn bytes(&self) -> usize {
-        self.bytes
+        self.bytes + self.jit.bytes()
     }
 }
 
@@ -191,6 +201,7 @@ impl Procedures {
 impl Procedures {
     /// Retires the code for all clauses of a predicate. That of single rules lasts as long as they do.
     pub fn retire(&mut self, predicate: PredicateId) {
+        self.jit.forget(predicate);
         if let Some(Some(procedure)) = self.all.get_mut(predicate.index()) {
             self.retired.extend(procedure.compiled.iter_mut().filter_map(|compiled| compiled.whole.take()));
         }
@@ -204,6 +215,7 @@ impl Procedures {
     }
 
     pub fn retire_all(&mut self) {
+        self.jit.forget_all();
         for compiled in self.all.iter_mut().flatten().flat_map(|procedure| &mut procedure.compiled) {
             self.retired.extend(compiled.whole.take());
             self.retired.extend(compiled.rules.drain().map(|(_, code)| code));

@@ -10,6 +10,8 @@
 //! It may also have `command` (a subcommand), `flags`, `files` (more files by name), `status`, `stdout`, `stdout_has`,
 //! `stdout_lacks`, `stderr_has` and `stderr`. `cargo test --test cases -- WORD` runs the cases with WORD in their name or
 //! file name.
+//!
+//! With `OLDT_NATIVE=1`, the cases that run a program do so with every predicate compiled to native code at its first call.
 
 mod inference;
 
@@ -37,17 +39,22 @@ fn main() -> ExitCode {
 fn trials(file: &Path) -> Vec<Trial> {
     let suite: Value = toml::from_str(&std::fs::read_to_string(file).unwrap())
         .unwrap_or_else(|error| panic!("{}: {error}", file.display()));
+    let is_native = std::env::var_os("OLDT_NATIVE").is_some();
     let trial = |case: &Value| {
         let program = text(&case["program"]);
         let program = suite["programs"][program].as_str().unwrap_or(program).to_owned();
         let name = format!("{}: {}", file.file_stem().unwrap().display(), text(&case["name"]));
         let case = case.clone();
         Trial::test(name, move || {
-            check(&case, &run(&case, &program));
+            check(&case, &if is_native { run_natively(&case, &program) } else { run(&case, &program, None) });
             Ok(())
         })
     };
-    items(&suite["case"]).iter().map(trial).collect()
+    items(&suite["case"]).iter().filter(|case| !is_native || runs_a_program(case)).map(trial).collect()
+}
+
+fn runs_a_program(case: &Value) -> bool {
+    case["command"].is_null() && case["findings"].is_null() && !text(&case["query"]).starts_with("??-")
 }
 
 fn text(value: &Value) -> &str {
@@ -73,7 +80,23 @@ fn unordered<'a>(values: impl IntoIterator<Item = &'a Value>) -> Vec<String> {
     texts
 }
 
-fn run(case: &Value, program: &str) -> Run {
+/// Collections are forced too, unless the case is too long for that.
+fn run_natively(case: &Value, program: &str) -> Run {
+    let native = ":- system:'$jit_mode'(all).\n";
+    let flags = items(&case["flags"]);
+    if !flags.iter().any(|flag| flag == "--max-inferences" || flag == "--timeout") {
+        let mut short = case.clone();
+        short["flags"] = [flags, &[json!("--max-inferences"), json!("20000")]].concat().into();
+        let forced = run(&short, program, Some(&format!("{native}:- system:'$force_collection'(true).\n")));
+        if ![&forced.stdout, &forced.stderr].iter().any(|printed| printed.contains("limit")) {
+            return forced;
+        }
+    }
+    run(case, program, Some(native))
+}
+
+/// `setup` is a text to load first.
+fn run(case: &Value, program: &str, setup: Option<&str>) -> Run {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("case.pl"), program).unwrap();
     for (name, contents) in entries(&case["files"]) {
@@ -84,6 +107,10 @@ fn run(case: &Value, program: &str) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_oldt"));
     if case["findings"].is_array() {
         command.args(["check", "--format", "json"]);
+    }
+    if let Some(setup) = setup {
+        std::fs::write(folder.path().join("setup.pl"), setup).unwrap();
+        command.arg("setup.pl");
     }
     command.args(case["command"].as_str()).arg("case.pl");
     if let Some(goal) = case["goal"].as_str() {

@@ -171,3 +171,13 @@ fn random_programs_agree_under_the_debugger_and_the_profiler_while_garbage_is_co
 fn random_programs_agree_while_garbage_is_collected_at_every_call() {
     compare_many(1_000_000, "system:'$force_collection'(true)");
 }
+
+#[test]
+fn random_programs_agree_as_native_code() {
+    compare_many(4_000_000, "system:'$jit_mode'(all)");
+}
+
+#[test]
+fn random_programs_agree_as_native_code_while_garbage_is_collected() {
+    compare_many(5_000_000, "system:'$jit_mode'(all), system:'$force_collection'(true)");
+}

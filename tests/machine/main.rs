@@ -5,6 +5,7 @@ mod generator;
 mod interpreter;
 mod limits;
 mod memory;
+mod native;
 mod shortcuts;
 mod stops;
 mod term;

@@ -50,49 +50,64 @@ impl Functions {
     }
 }
 
+#[cfg(jit)]
+impl UnaryId {
+    pub const NEGATE: Self = Self(0);
+    pub const ABSOLUTE: Self = Self(2);
+}
+
 impl BinaryId {
     pub const ADD: Self = Self(0);
     pub const SUBTRACT: Self = Self(1);
     pub const MULTIPLY: Self = Self(2);
     pub const INTEGER_DIVIDE: Self = Self(3);
     pub const MODULO: Self = Self(4);
-    const DIVIDE: Self = Self(14);
+    pub const MINIMUM: Self = Self(5);
+    pub const MAXIMUM: Self = Self(6);
+    pub const AND: Self = Self(7);
+    pub const OR: Self = Self(8);
+    pub const XOR: Self = Self(9);
+    pub const SHIFT_RIGHT: Self = Self(10);
+    pub const SHIFT_LEFT: Self = Self(11);
+    pub const REMAINDER: Self = Self(12);
+    pub const FLOORED_DIVIDE: Self = Self(13);
+    pub const DIVIDE: Self = Self(14);
 
     /// Applies one of the first rows of the table to small integers, if the result is small too.
     #[inline(always)]
     pub(super) fn on_small(self, left: i64, right: i64) -> Option<Cell> {
-        Cell::try_int(match self.0 {
-            0 => left + right,
-            1 => left - right,
-            2 => left.checked_mul(right)?,
-            3 if right > 0 => left / right,
-            4 if right > 0 => left.rem_euclid(right),
-            5 => left.min(right),
-            6 => left.max(right),
-            7 => left & right,
-            8 => left | right,
-            9 => left ^ right,
-            10 if (0..64).contains(&right) => left >> right,
-            11 if (0..62).contains(&right) => left.checked_mul(1 << right)?,
-            12 if right > 0 => left % right,
-            13 if right > 0 => left.div_euclid(right),
+        Cell::try_int(match self {
+            Self::ADD => left + right,
+            Self::SUBTRACT => left - right,
+            Self::MULTIPLY => left.checked_mul(right)?,
+            Self::INTEGER_DIVIDE if right > 0 => left / right,
+            Self::MODULO if right > 0 => left.rem_euclid(right),
+            Self::MINIMUM => left.min(right),
+            Self::MAXIMUM => left.max(right),
+            Self::AND => left & right,
+            Self::OR => left | right,
+            Self::XOR => left ^ right,
+            Self::SHIFT_RIGHT if (0..64).contains(&right) => left >> right,
+            Self::SHIFT_LEFT if (0..62).contains(&right) => left.checked_mul(1 << right)?,
+            Self::REMAINDER if right > 0 => left % right,
+            Self::FLOORED_DIVIDE if right > 0 => left.div_euclid(right),
             _ => return None,
         })
     }
 
     /// Applies the function to integers of up to 128 bits, which hashes and random number generators make all the time.
     fn on_wide(self, left: i128, right: i128) -> Option<i128> {
-        Some(match self.0 {
-            0 => left.checked_add(right)?,
-            1 => left.checked_sub(right)?,
-            2 => left.checked_mul(right)?,
-            3 if right > 0 => left / right,
-            4 if right > 0 => left.rem_euclid(right),
-            7 => left & right,
-            8 => left | right,
-            9 => left ^ right,
-            10 if (0..128).contains(&right) => left >> right,
-            11 if (0..127).contains(&right) => left.checked_mul(1 << right)?,
+        Some(match self {
+            Self::ADD => left.checked_add(right)?,
+            Self::SUBTRACT => left.checked_sub(right)?,
+            Self::MULTIPLY => left.checked_mul(right)?,
+            Self::INTEGER_DIVIDE if right > 0 => left / right,
+            Self::MODULO if right > 0 => left.rem_euclid(right),
+            Self::AND => left & right,
+            Self::OR => left | right,
+            Self::XOR => left ^ right,
+            Self::SHIFT_RIGHT if (0..128).contains(&right) => left >> right,
+            Self::SHIFT_LEFT if (0..127).contains(&right) => left.checked_mul(1 << right)?,
             _ => return None,
         })
     }

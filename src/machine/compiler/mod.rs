@@ -70,7 +70,7 @@ pub fn compile(
 
     let atoms = rules.iter().flat_map(|rule| atom::atoms_in(rule.terms.cells()));
     assembler.code.atoms = atoms.filter(|&atom| !target.program.atoms.is_pinned(atom)).collect();
-    assembler.code.with_instructions(&assembler.instructions)
+    assembler.code.with_instructions(&assembler.instructions, predicate)
 }
 
 /// Emits one instruction that hands the whole clause to the interpreter.

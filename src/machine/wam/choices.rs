@@ -34,9 +34,9 @@ pub struct Shallow {
 /// The choice points, oldest first. A *level* is a position in this stack, or the height that a cut goes back to.
 pub struct Choices {
     /// Never empty: the first lies under every query.
-    points: Vec<ChoicePoint>,
+    pub(super) points: Vec<ChoicePoint>,
     /// The registers of all choice points, end to end.
-    saved: Vec<Cell>,
+    pub(super) saved: Vec<Cell>,
     pub shallow: Shallow,
     /// One more than the level of the newest choice point that has a cleanup goal.
     pub cleanup_level: usize,

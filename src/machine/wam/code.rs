@@ -1,6 +1,7 @@
 //! Compiled code, and addresses in it.
 
 use super::handlers::{self, Handler};
+use super::jit::Ticket;
 use crate::machine::instruction::{Instruction, Offset, Service, Site};
 use crate::program::{PredicateId, SourceId};
 use crate::syntax::Span;
@@ -9,6 +10,7 @@ use std::any::Any;
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 /// What a value that code owns takes besides its own size, with the small arrays that it may point to.
 const OWNED_OVERHEAD: usize = 96;
@@ -23,10 +25,19 @@ pub struct Origin {
 }
 
 /// An instruction, and the function that runs it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct Operation {
-    handler: Handler,
+    /// A `Handler`. It is replaced where native code takes over.
+    handler: AtomicPtr<()>,
     instruction: Instruction,
+    #[cfg_attr(not(jit), expect(dead_code))]
+    pub(super) ticket: Ticket,
+}
+
+impl Operation {
+    const fn new(handler: Handler, instruction: Instruction, owner: Option<PredicateId>) -> Self {
+        Self { handler: AtomicPtr::new(handler as *mut ()), instruction, ticket: Ticket::new(owner) }
+    }
 }
 
 /// Compiled instructions, and all that they point to. It must outlive every [`Address`] in it that the machine holds.
@@ -61,10 +72,10 @@ impl Code {
         size_of::<Self>() + size_of_val(&*self.operations) + size_of_val(&*self.origins) + self.owned_bytes
     }
 
-    pub fn with_instructions(self, instructions: &[Instruction]) -> Self {
-        let operation = |(position, &instruction)| Operation {
-            handler: handlers::handler_for(instructions, position),
-            instruction,
+    /// Completes the code of the predicate `owner`.
+    pub fn with_instructions(self, instructions: &[Instruction], owner: PredicateId) -> Self {
+        let operation = |(position, &instruction)| {
+            Operation::new(handlers::handler_for(instructions, position), instruction, Some(owner))
         };
         Self { operations: instructions.iter().enumerate().map(operation).collect(), ..self }
     }
@@ -93,12 +104,43 @@ impl Code {
     }
 }
 
+/// What the translator to native code reads and changes.
+#[cfg(jit)]
+impl Code {
+    pub(super) fn instructions(&self) -> impl Iterator<Item = Instruction> {
+        self.operations.iter().map(|operation| operation.instruction)
+    }
+
+    /// What the instructions point to. A copy of them can be read for as long as this is kept.
+    pub(super) fn owned_values(&self) -> Vec<Arc<dyn Any + Send + Sync>> {
+        self.owned.clone()
+    }
+
+    pub(super) fn contains(&self, address: Address) -> bool {
+        self.positions().contains(&address.position())
+    }
+}
+
+#[cfg(jit)]
+impl Address {
+    #[inline(always)]
+    pub(super) fn ticket(&self) -> &Ticket {
+        &self.0.get().ticket
+    }
+
+    /// Makes `handler` run the instruction here. It must do what the present handler does.
+    pub(super) fn set_handler(self, handler: Handler) {
+        self.0.get().handler.store(handler as *mut (), Ordering::Relaxed);
+    }
+}
+
 /// Where an instruction lies or lay. Unlike an [`Address`] it cannot be followed, so it may outlive its code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CodePosition(usize);
 
 /// A pointer to something immutable that a [`Code`] or a static owns.
 #[derive(Debug)]
+#[repr(transparent)]
 pub struct Shared<T>(NonNull<T>);
 
 // SAFETY: the target is never changed, and is itself `Sync`.
@@ -125,6 +167,7 @@ impl<T> Shared<T> {
 
 /// The address of an instruction.
 #[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
 pub struct Address(Shared<Operation>);
 
 impl PartialEq for Address {
@@ -159,7 +202,9 @@ impl Address {
 
     #[inline(always)]
     pub(super) fn handler(self) -> Handler {
-        self.0.get().handler
+        let pointer = self.0.get().handler.load(Ordering::Relaxed);
+        // SAFETY: nothing but a `Handler` is ever stored there.
+        unsafe { std::mem::transmute::<*mut (), Handler>(pointer) }
     }
 
     #[inline(always)]
@@ -256,8 +301,8 @@ pub mod stubs {
     impl Stub {
         const fn new(service: Service, on_backtracking: Handler, handler: Handler) -> Self {
             Self([
-                Operation { handler: on_backtracking, instruction: Instruction::Service(Service::WholeFrame) },
-                Operation { handler, instruction: Instruction::Service(service) },
+                Operation::new(on_backtracking, Instruction::Service(Service::WholeFrame), None),
+                Operation::new(handler, Instruction::Service(service), None),
             ])
         }
 
@@ -281,6 +326,9 @@ pub mod stubs {
     });
     /// Never runs: it ends the loop in `Machine::run`.
     pub static STOP: Stub = Stub::new(Service::Fail, handlers::reenter, handlers::fail);
+    /// Runs one instruction that native code has left to the bytecode, or that is being profiled.
+    #[cfg(jit)]
+    pub static SINGLE_STEP: Stub = Stub::new(Service::Fail, handlers::reenter, |machine, _| machine.single_step());
 
     stubs! {
         LINK = Link, NATIVE = Native, REDO = Redo, CLAUSES = Clauses, SUCCEED = Succeed,

@@ -14,7 +14,7 @@ pub struct Frames {
     /// The frame of the running clause: the WAM's E.
     pub current: usize,
     /// Longer than the part that is in use, so that allocating a frame seldom has to grow it.
-    words: Vec<Cell>,
+    pub(super) words: Vec<Cell>,
 }
 
 impl Index<usize> for Frames {

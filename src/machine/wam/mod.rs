@@ -23,7 +23,8 @@
 //! 2. Every instruction names registers below [`REGISTERS`], slots within its frame, and predicates that have an entry.
 //! 3. Every code address that the machine will go to lies in a stub, or in code that has not been freed.
 //!
-//! The compiler keeps the second part, and the collector the first and the third. The rest of `machine` uses the checked
+//! The compiler keeps the second part, and the collector the first and the third. The native code that `jit` makes does
+//! what the handlers do, and rests on the same invariant. The rest of `machine` uses the checked
 //! accessors of these types. A built-in sees only [`Heap`] and the public methods of `Machine`, which refuse a cell that
 //! points outside the heap. Debug builds check every access.
 #![allow(unsafe_code)]
@@ -35,6 +36,8 @@ mod code;
 mod frames;
 mod handlers;
 mod heap;
+#[cfg_attr(not(jit), path = "jit/absent.rs")]
+mod jit;
 mod natives;
 mod registers;
 mod run;
@@ -47,6 +50,7 @@ pub use choices::{ChoicePoint, Choices};
 pub use code::{Address, Code, CodePosition, Origin, Shared, stubs};
 pub use frames::{FRAME_HEADER, Frames};
 pub use heap::Heap;
+pub use jit::{Jit, JitMode};
 pub use natives::{Control, Deterministic, Native, Natives};
 pub use registers::{REGISTERS, Registers};
 pub use run::Run;

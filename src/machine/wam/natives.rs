@@ -169,6 +169,9 @@ impl Machine {
         if self.budget.fuel <= 0 && self.is_collection_due() {
             self.collect(restored);
         }
+        if self.budget.fuel <= 0 {
+            self.tend_native_code();
+        }
         let state = self.resolved_registers(3..restored);
         self.allow_for_walk();
         self.tick()?;

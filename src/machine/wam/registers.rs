@@ -18,7 +18,7 @@ pub struct Registers {
     pub cut_level: usize,
     /// The predicate that was called last.
     pub callee: PredicateId,
-    x: [Cell; REGISTERS],
+    pub(super) x: [Cell; REGISTERS],
 }
 
 impl Deref for Registers {

@@ -21,6 +21,12 @@ impl SwitchTable {
         table
     }
 
+    /// Each key with its jump, and the jump for all other keys.
+    #[cfg(jit)]
+    pub(super) fn cases(&self) -> (Vec<(Cell, Offset)>, Offset) {
+        (self.entries.iter().copied().filter(|&(_, offset)| offset != 0).collect(), self.otherwise)
+    }
+
     #[inline(always)]
     fn position(&self, key: Cell) -> usize {
         let mask = self.entries.len() - 1;

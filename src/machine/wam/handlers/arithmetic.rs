@@ -170,8 +170,8 @@ pub fn has_type<Then: Successor>(machine: &mut Machine, at: At) -> Address {
 }
 
 #[inline(never)]
-fn test_slowly(machine: &mut Machine, at: At) -> Address {
-    use Instruction::{Compare, CompareConstant, Identical, Order};
+pub fn test_slowly(machine: &mut Machine, at: At) -> Address {
+    use Instruction::{Compare, CompareConstant, HasType, Identical, Order};
     machine.allow_for_walk();
     let (outcome, otherwise): (Result<bool>, _) = match *at.here.instruction() {
         Compare { relation, left, right, otherwise } => {
@@ -187,6 +187,10 @@ fn test_slowly(machine: &mut Machine, at: At) -> Address {
         }
         Identical { expected, left, right, otherwise } => {
             (Ok(machine.heap.identical(machine.registers.x(left), machine.registers.x(right)) == expected), otherwise)
+        }
+        HasType { register, types, otherwise } => {
+            let cell = machine.heap.dereference(machine.registers.x(register));
+            (Ok(type_bit(&machine.heap, cell) & types != 0), otherwise)
         }
         other => unreachable!("{other:?} tests nothing"),
     };

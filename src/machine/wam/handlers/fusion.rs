@@ -225,6 +225,25 @@ pub fn handler_for(code: &[Instruction], position: usize) -> Handler {
     patterns(&first).iter().find_map(|matcher| matcher(&code[position..])).unwrap_or_else(|| alone(first))
 }
 
+/// The handler that runs just this instruction.
+#[cfg(jit)]
+pub fn unfused_handler_for(instruction: Instruction) -> Handler {
+    patterns(&instruction).iter().find_map(|matcher| matcher(&[instruction])).unwrap_or_else(|| alone(instruction))
+}
+
+/// A handler that deals with every case of this instruction and then returns, so that native code can call it.
+#[cfg(jit)]
+pub fn general_handler_for(instruction: Instruction) -> Option<Handler> {
+    Some(match instruction {
+        Add { .. } | Subtract { .. } | AddConstant { .. } => calculate_slowly,
+        Binary { .. } | BinaryConstant { .. } | Unary { .. } | Evaluate { .. } => calculate_slowly,
+        Compare { .. } | CompareConstant { .. } | Order { .. } | Identical { .. } | HasType { .. } => test_slowly,
+        PutTerm { .. } | Qualify { .. } | Inline { .. } | SoftCut { .. } => alone(instruction),
+        OpenBag { .. } | AddToBag { .. } | CloseBag { .. } => alone(instruction),
+        _ => return None,
+    })
+}
+
 /// For an instruction that is in no group.
 fn alone(instruction: Instruction) -> Handler {
     match instruction {

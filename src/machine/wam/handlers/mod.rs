@@ -46,6 +46,8 @@ mod transfers;
 pub use calls::serve;
 pub use choices::{count_on, fail, reenter, reenter_and_keep};
 pub use fusion::handler_for;
+#[cfg(jit)]
+pub use fusion::{general_handler_for, unfused_handler_for};
 
 use crate::machine::Machine;
 use crate::machine::exceptions::Culprit;
@@ -56,7 +58,7 @@ use crate::term::Result;
 const HAS_TAIL_CALLS: bool = cfg!(all(tail_calls, not(debug_assertions)));
 
 /// In place of the address of the next argument: the structure is new, and its arguments are pushed.
-const WRITING: usize = 0;
+pub const WRITING: usize = 0;
 
 /// Runs some instructions, and returns where to go on.
 pub type Handler = fn(&mut Machine, At) -> Address;
@@ -71,6 +73,13 @@ pub struct At {
 }
 
 impl At {
+    /// Runs the handler that is stored here, at once if that takes no stack.
+    #[cfg(jit)]
+    #[inline(always)]
+    pub fn dispatch(self, machine: &mut Machine) -> Address {
+        Dispatch::run(machine, self)
+    }
+
     #[inline(always)]
     fn next(self) -> Self {
         self.plus(1)
@@ -82,7 +91,7 @@ impl At {
     }
 
     #[inline(always)]
-    fn to(self, here: Address) -> Self {
+    pub fn to(self, here: Address) -> Self {
         Self { here, ..self }
     }
 
