@@ -37,7 +37,7 @@ impl Machine {
         copy.natives.clone_from(&self.natives);
         copy.limits = Limits { interrupt: Default::default(), ..self.limits.clone() };
         copy.procedures.unknown_fails = self.procedures.unknown_fails;
-        copy.procedures.jit.mode = self.procedures.jit.mode;
+        copy.procedures.jit.set_mode(self.procedures.jit.mode());
         copy.resume_points = self.resume_points.for_copy();
         copy.extensions = self.extensions.inheritance();
         copy.program.result_bytes = 0;

@@ -86,8 +86,8 @@ impl Machine {
 
     /// Says when native code is made. What has been made so far is dropped.
     pub fn set_jit_mode(&mut self, mode: JitMode) {
-        if mode != self.procedures.jit.mode {
-            self.procedures.jit.mode = mode;
+        if mode != self.procedures.jit.mode() {
+            self.procedures.jit.set_mode(mode);
             self.program.changes.push(Change::Rebound);
             self.synchronize();
         }

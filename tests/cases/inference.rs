@@ -34,6 +34,6 @@ fn check_members(case: &Value, result: &Value) {
             program.extend(items(terms).iter().map(|term| format!("claim({verdict}, ({found}), ({})).\n", text(term))));
         }
     }
-    let judged = run(&json!({"goal": "print_false_claims"}), &program);
+    let judged = run(&json!({"goal": "print_false_claims"}), &program, None);
     assert_eq!((judged.status, judged.stdout.as_str(), judged.stderr.as_str()), (Some(0), "", ""), "{result}");
 }

@@ -135,7 +135,9 @@ fn new_engine(setup: &str) -> Engine {
 }
 
 fn compare_many(first_seed: u64, setup: &'static str) {
-    let seeds = std::env::var("SEEDS").map_or(200, |count| count.parse().unwrap());
+    // Compiling every case of every instruction is slow.
+    let usual = if setup.contains("$jit_mode") { 50 } else { 200 };
+    let seeds = std::env::var("SEEDS").map_or(usual, |count| count.parse().unwrap());
     let batch = move |first| {
         let mut engine = new_engine(setup);
         let compare = |seed| {

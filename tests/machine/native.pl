@@ -46,6 +46,10 @@ wide(_, _, _, _, _, _, _, _, _, _, _, third).
 
 nth_argument(N, Term, Argument) :- arg(N, Term, Argument), nonvar(Argument).
 
+blank(Term, Copy) :- functor(Term, Name, Arity), functor(Copy, Name, Arity).
+
+order(X, Y, is(Order)) :- compare(Found, X, Y), Order = Found.
+
 overwrite(0, _) :- !.
 overwrite(N, Term) :- arg(1, Term, Old), New is Old + N, setarg(1, Term, New), M is N - 1, overwrite(M, Term).
 
@@ -114,6 +118,15 @@ scenario(arguments, Answers) :-
     warm(nth_argument(2, f(a, b), _)),
     Calls = [0-f(a), 1-f(a), 2-f(a), -1-f(a), 2-[a], _-f(a, b), 1-a],
     findall(A, (member(N-T, Calls), catch(nth_argument(N, T, A), error(A, _), true)), Answers).
+scenario(built_ins, [Copies, Orders]) :-
+    warm((blank(f(1, 2), _), blank(a, _), order(1, 2, _))),
+    length(Many, 17),
+    Large =.. [large|Many],
+    findall(C, (member(T, [g(1), a, 7, 2.5, [1], Large, f(), _]), catch(blank(T, C), error(C, _), true)), Copies),
+    findall(O, (member(A-B, [1-2, 2-2, 3-(-2), 1-1.0, a-1, f(X)-f(X)]), order(A, B, O)), Orders).
+scenario(counters, [Odd, Last]) :-
+    findall(X, (between(1, 300, X), X mod 100 =:= 1), Odd),
+    findall(X, (between(1152921504606846900, 1152921504606846980, X), X mod 20 =:= 0), Last).
 scenario(assignments, [Counter, Kept]) :-
     Counter = count(0),
     overwrite(200, Counter),

@@ -36,7 +36,7 @@ fn native_bytes(engine: &mut Engine) -> i64 {
 
 /// The first answer or the error of a goal, and the inferences that the engine has made by then.
 fn outcome(engine: &mut Engine, goal: &str) -> (String, i64) {
-    let first = engine.query(Query::from(goal).max_inferences(200_000)).unwrap().next();
+    let first = engine.query(Query::from(goal).max_inferences(50_000)).unwrap().next();
     let shown = first.map(|answer| answer.map(|answer| answer.to_string()));
     (format!("{shown:?}"), number(engine, "statistics(inferences, N)"))
 }
@@ -66,11 +66,15 @@ fn code_that_was_compiled_for_one_use_is_right_for_others() {
         let mut engines = ["off", "eager", "all"].map(loaded);
         assert_agreement(&mut engines, setup, "");
         let names = PROGRAM.lines().filter_map(|line| line.strip_prefix("scenario(")?.split(',').next());
+        let mut with_native_code = [0; 3];
         for name in names {
             let found = assert_agreement(&mut engines, &format!("scenario({name}, Result)"), setup);
             assert!(found.starts_with("Some(Ok("), "{name}: {found}");
+            for (count, engine) in with_native_code.iter_mut().zip(&mut engines) {
+                *count += u32::from(native_bytes(engine) > 0);
+            }
         }
-        assert_eq!(engines.each_mut().map(|engine| native_bytes(engine) > 0), [false, true, true]);
+        assert!(matches!(with_native_code, [0, (15..), (15..)]), "{with_native_code:?}");
     }
 }
 

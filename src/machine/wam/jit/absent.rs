@@ -21,10 +21,18 @@ impl Ticket {
 
 #[derive(Default)]
 pub struct Jit {
-    pub mode: JitMode,
+    mode: JitMode,
 }
 
 impl Jit {
+    pub fn mode(&self) -> JitMode {
+        self.mode
+    }
+
+    pub fn set_mode(&mut self, mode: JitMode) {
+        self.mode = mode;
+    }
+
     pub fn forget(&mut self, _predicate: PredicateId) {}
 
     pub fn forget_all(&mut self) {}

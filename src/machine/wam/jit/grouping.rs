@@ -14,6 +14,9 @@ use std::cmp::Reverse;
 /// Units are not joined beyond so many instructions that are not cold.
 const MAX_UNIT_SIZE: usize = 1_500;
 
+/// The same in the mode `Eager`, which compiles them again and again.
+const MAX_EAGER_UNIT_SIZE: usize = 50;
+
 /// A unit is compiled once its instructions have run as bytecode so many times each, on average.
 const PAYBACK: u64 = 3_000;
 
@@ -122,11 +125,12 @@ impl Machine {
         }
         calls.sort_unstable();
 
+        let max_size = if jit.mode == JitMode::Eager { MAX_EAGER_UNIT_SIZE } else { MAX_UNIT_SIZE };
         let mut sizes: Vec<usize> = groups.iter().map(|members| jit.size_of_group(members)).collect();
         for (_, caller, callee) in calls {
             let into = group_of[&caller];
             let Some(&from) = group_of.get(&callee) else { continue };
-            if from != into && sizes[from] + sizes[into] <= MAX_UNIT_SIZE {
+            if from != into && sizes[from] + sizes[into] <= max_size {
                 let moved = std::mem::take(&mut groups[from]);
                 group_of.extend(moved.iter().map(|&member| (member, into)));
                 groups[into].extend(moved);

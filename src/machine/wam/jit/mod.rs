@@ -78,7 +78,7 @@ struct Unit {
 /// The profiles and the native code of a machine.
 #[derive(Default)]
 pub struct Jit {
-    pub mode: JitMode,
+    mode: JitMode,
     schedule: schedule::Schedule,
     profiles: FxHashMap<PredicateId, Profile>,
     /// The predicates that native code calls without looking at their entry points.
@@ -93,6 +93,17 @@ pub struct Jit {
 }
 
 impl Jit {
+    pub fn mode(&self) -> JitMode {
+        self.mode
+    }
+
+    /// Starts again in another mode.
+    pub fn set_mode(&mut self, mode: JitMode) {
+        self.forget_all();
+        self.mode = mode;
+        self.schedule = schedule::Schedule::default();
+    }
+
     /// Drops whatever assumes that this predicate keeps its code and its entry point.
     #[inline]
     pub fn forget(&mut self, predicate: PredicateId) {

@@ -28,8 +28,8 @@ const MAX_STEPS: u64 = 80_000;
 /// It closes early once so many instructions in a row have met nothing new.
 const QUIET_STEPS: u64 = 5_000;
 
-/// In the mode `Eager`, the instructions of a window. The next opens at the next poll.
-const EAGER_STEPS: u64 = 40;
+/// In the mode `Eager`, the instructions of a window. The next opens at once.
+const EAGER_STEPS: u64 = 50;
 
 /// What is being done for the sake of native code.
 #[derive(Default)]
@@ -92,7 +92,10 @@ impl Machine {
                 jit.schedule.last_window = now;
                 jit.schedule.wait_for_next_window();
             }
-            Phase::Waiting => self.open_window(),
+            Phase::Waiting => {
+                self.open_window();
+                self.profile_running_predicates();
+            }
             Phase::Recording { since, .. } if now > *since + WINDOW_INFERENCES => self.close_window(),
             Phase::Recording { .. } => self.profile_running_predicates(),
             Phase::Compiling(batch) => {
@@ -116,7 +119,6 @@ impl Machine {
         for profile in jit.profiles.values_mut().filter(|profile| !profile.is_rejected) {
             profile.set_recording(true);
         }
-        self.profile_running_predicates();
     }
 
     fn profile_running_predicates(&mut self) {
@@ -200,6 +202,7 @@ impl Machine {
         let plans = self.plan_units();
         if self.procedures.jit.mode == JitMode::Eager {
             self.compile_at_once(plans);
+            self.open_window();
         } else if !plans.is_empty()
             && let Some(batch) = Batch::start(plans)
         {

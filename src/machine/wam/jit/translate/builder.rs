@@ -176,7 +176,9 @@ impl<'a> Builder<'a> {
     }
 
     pub fn return_word(&mut self, word: impl Into<Word>) {
-        let value = self.value(word);
+        // A result must be in a fixed register. If it were the very parameter that hundreds of jumps pass, allocating that
+        // would take quadratic time.
+        let value = self.apply(word, 0, |builder, word, zero| builder.ins().iadd(word, zero));
         self.ins().return_(&[value]);
     }
 

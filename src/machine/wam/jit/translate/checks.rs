@@ -5,12 +5,11 @@ use super::builder::{Test, Word};
 use super::state::{Field, Progress, Term, UNBOUND};
 use crate::machine::wam::jit::layout::{self, CELL};
 use crate::machine::wam::jit::plan::{Callee, Routine};
-use crate::machine::wam::jit::runtime::BROKEN_FACT;
 use crate::term::Tag;
 
 impl Translator<'_> {
     fn check(&mut self, test: Test) {
-        self.builder.branch(test.negated(), self.blocks.returning, &[BROKEN_FACT.into()]);
+        self.builder.branch(test.negated(), self.blocks.broken, &[]);
     }
 
     /// Checks that a term leads to what the state says.

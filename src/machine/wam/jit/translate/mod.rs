@@ -33,7 +33,7 @@ mod switches;
 mod terms;
 
 use super::flow::{self, Flow, Live};
-use super::layout::Vectors;
+use super::layout::{self, Vectors};
 use super::plan::{Plan, Routine};
 use super::profile::Feedback;
 use super::runtime::TRAIL_ROOM;
@@ -90,6 +90,10 @@ pub fn function(plan: &Plan, convention: CallConv) -> Function {
     let start = builder.block(false);
     let [machine, number, here] = [(); 3].map(|()| builder.parameter(start));
     builder.switch_to(start);
+    // The machine is addressed from the middle. Besides short offsets, that gives a value which no call wants in a fixed
+    // register, so that it can stay in one register throughout.
+    let middle = Word::from(builder.value(machine.plus(layout::REGISTERS)));
+    let machine = middle.plus(-layout::REGISTERS);
     let blocks = Blocks::new(&mut builder);
     let header = |routine| Header { routine, young: Vec::new(), block: builder.block(false) };
     let headers = (0..plan.routines.len()).map(header).collect();
