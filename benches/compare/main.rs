@@ -2,14 +2,15 @@
 //!
 //! `cargo bench -- [--no-peers] [--once] [--cpu] [WORD...]` runs the workloads with any WORD in `suite/name`. `--cpu`
 //! gives processor time instead of elapsed time, which is steadier on a busy machine. The suites are `tabling`,
-//! `updates`, `datalog`, `classic`, `general`, `constraints`, `loading`, `starting`, `scaling`, `analyses`,
-//! `editor` and `embedding`.
+//! `updates`, `datalog`, `classic`, `general`, `constraints`, `loading`, `starting`, `scaling`, `native`,
+//! `analyses`, `editor` and `embedding`.
 
 mod analyses;
 mod datalog;
 mod editor;
 mod embedding;
 mod library;
+mod native;
 mod report;
 mod systems;
 mod workloads;
@@ -57,6 +58,12 @@ fn main() -> ExitCode {
     let rules = Vec::from_iter(workloads::own("datalog").filter(|one| is_wanted(&one.full_name())));
     if !rules.is_empty() {
         all_agree &= datalog::print(&rules, &settings);
+    }
+    let mut compiled = workloads::all();
+    compiled.retain(|one| matches!(one.suite, "classic" | "general" | "tabling"));
+    compiled.retain(|one| is_wanted(&format!("native/{}", one.name)));
+    if !compiled.is_empty() {
+        all_agree &= native::print(&compiled, &settings);
     }
     let mut scaled = workloads::scaled();
     scaled.retain(|one| is_wanted(&format!("scaling/{}", one.sizes[0].name)));

@@ -72,6 +72,11 @@ fn a_limit_may_strike_at_any_poll_of_a_watched_run() {
 }
 
 #[test]
+fn a_limit_may_strike_at_any_poll_of_native_code() {
+    stop_all_goals_everywhere("system:'$jit_mode'(all)");
+}
+
+#[test]
 fn a_poll_may_free_the_clause_that_it_stops() {
     for limit in 0..8 {
         let mut engine = Engine::new();

@@ -87,7 +87,7 @@ impl Machine {
         let mut groups = self.group_by_calls();
         groups.retain(|members| {
             let work = jit.work_of_group(members);
-            let cost = PAYBACK * (jit.size_of_group(members) + UNIT_OVERHEAD) as u64;
+            let cost = PAYBACK * jit.schedule.reluctance() * (jit.size_of_group(members) + UNIT_OVERHEAD) as u64;
             if jit.mode == JitMode::Eager { work > 0 } else { work > cost && self.gains_from_native_code(members) }
         });
         groups.sort_by_cached_key(|members| Reverse(jit.work_of_group(members) / jit.size_of_group(members) as u64));

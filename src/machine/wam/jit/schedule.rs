@@ -55,14 +55,21 @@ pub struct Schedule {
     last_window: u64,
     /// The length of the next wait, or 0 before the first.
     wait: u64,
-    /// How often all has been dropped. A program that keeps changing must run for longer each time.
+    /// Something has been compiled since the last restart.
+    has_compiled: bool,
+    /// How often compiled code has been dropped.
     restarts: u32,
 }
 
 impl Schedule {
     /// Starts again as in a new machine. Code that is being compiled will not be used.
     pub fn restart(&mut self) {
-        *self = Self { restarts: self.restarts.saturating_add(1), ..Self::default() };
+        *self = Self { restarts: self.restarts.saturating_add(self.has_compiled.into()), ..Self::default() };
+    }
+
+    /// How many times longer than usual a program must run before it is compiled, since it keeps changing.
+    pub fn reluctance(&self) -> u64 {
+        1 << self.restarts.min(4)
     }
 
     fn wait_for_next_window(&mut self) {
@@ -88,7 +95,7 @@ impl Machine {
         match &mut jit.schedule.phase {
             _ if matches!(jit.mode, JitMode::Off | JitMode::All) => {}
             Phase::Waiting if jit.schedule.wait == 0 && jit.mode == JitMode::Adaptive => {
-                jit.schedule.wait = FIRST_WAIT << jit.schedule.restarts.min(8);
+                jit.schedule.wait = FIRST_WAIT * jit.schedule.reluctance();
                 jit.schedule.last_window = now;
                 jit.schedule.wait_for_next_window();
             }
@@ -208,6 +215,7 @@ impl Machine {
         {
             let schedule = &mut self.procedures.jit.schedule;
             schedule.phase = Phase::Compiling(batch);
+            schedule.has_compiled = true;
             schedule.due = now;
         }
     }
