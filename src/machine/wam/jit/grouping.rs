@@ -104,7 +104,16 @@ impl Machine {
     /// Joins the present units and the warm predicates outside them, along the most frequent calls and returns first.
     fn group_by_calls(&self) -> Vec<Vec<PredicateId>> {
         let jit = &self.procedures.jit;
-        let mut groups: Vec<Vec<PredicateId>> = jit.units.iter().flatten().map(|unit| unit.members.clone()).collect();
+
+        // A unit stays together, unless so much more of it has run that it is far too large.
+        let mut groups: Vec<Vec<PredicateId>> = Vec::new();
+        for unit in jit.units.iter().flatten() {
+            if jit.size_of_group(&unit.members) <= 2 * MAX_UNIT_SIZE {
+                groups.push(unit.members.clone());
+            } else {
+                groups.extend(unit.members.iter().map(|&member| vec![member]));
+            }
+        }
         let least_runs = if jit.mode == JitMode::Eager { 0 } else { PAYBACK / FOLLOWER_DISCOUNT };
         for (&predicate, profile) in &jit.profiles {
             if profile.unit.is_none() && !profile.is_rejected && profile.work > least_runs * profile.size() as u64 {
@@ -112,6 +121,7 @@ impl Machine {
             }
         }
 
+        // The edges between them, the most frequent first.
         let mut group_of = FxHashMap::default();
         let mut calls = Vec::new();
         for (group, members) in groups.iter().enumerate() {

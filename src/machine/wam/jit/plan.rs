@@ -8,7 +8,7 @@ use crate::program::{ModuleId, PredicateId};
 use std::any::Any;
 use std::sync::Arc;
 
-/// Longer code stays bytecode. So a unit has fewer entries than a ticket can number.
+/// Longer code stays bytecode. With the bound on units, that keeps their entries fewer than a ticket can number.
 const MAX_INSTRUCTIONS: usize = 4_000;
 
 /// The copy of one predicate's code, and its profile.
