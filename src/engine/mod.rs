@@ -68,7 +68,7 @@ use reading::query_error;
 use std::fmt;
 use std::sync::Arc;
 
-/// A Prolog system: a program, its tables, and the machine that runs it. It owns all of its state, and is `Send`.
+/// A Prolog system: a program, its tables, and the machine that runs it. It is `Send`, and no other engine can change it.
 ///
 /// A clone has the same program, closures, flags, global variables and options, and writes to the same places. From then
 /// on the two are independent. Tables and open files are not cloned.

@@ -363,7 +363,11 @@ impl Machine {
         // What the error leaves behind must not count against whatever runs next.
         self.request_collection();
         self.budget.overdraft = self.limits.memory / 8;
-        Err(Error::resource("memory").explained(format!("the limit is {} MiB", self.limits.memory >> 20)))
+        let limit = match self.limits.memory {
+            bytes @ ..0x10_0000 => format!("{bytes} bytes"),
+            bytes => format!("{} MiB", bytes >> 20),
+        };
+        Err(Error::resource("memory").explained(format!("the limit is {limit}")))
     }
 
     /// The bytes that count towards the memory limit.
