@@ -42,6 +42,9 @@ enum Primitive {
     Fetch,
 }
 
+/// The built-ins whose models have exponentially many answers up to a given depth.
+const BRANCHING_MODELS: &[&str] = &["$json_read"];
+
 const PRIMITIVES: &[(&str, Primitive)] = &[
     ("$some", Primitive::Some),
     ("$disturb", Primitive::Disturb),
@@ -223,6 +226,7 @@ impl Code<'_> {
         let is_modelled = |&model: &PredicateId| model != predicate && self.program[model].is_defined();
         let model = self.program.find(self.models, functor).filter(is_modelled).filter(|_| !self.is_own(predicate));
         let name = self.program.atoms.name(functor.name);
+        let model = model.filter(|_| !(self.lists_solutions && BRANCHING_MODELS.contains(&name)));
         let primitive = PRIMITIVES.iter().find(|(known, _)| self.is_model(predicate) && *known == name);
         if summary.is_none() && model.is_none() && primitive.is_none() {
             return None;

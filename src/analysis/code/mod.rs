@@ -104,6 +104,8 @@ pub struct Code<'p> {
     pub keeps_definitions: bool,
     /// The predicates that an unknown goal may call are solved too, so their text need not be surveyed.
     pub solves_targets: bool,
+    /// The domain lists solutions one by one, so it does without the models that have too many.
+    pub lists_solutions: bool,
     pub open_storages: OpenStorages,
     pub usage: Usage,
     /// Routines that it has in common with other analyses, which have the same settings.
@@ -145,6 +147,7 @@ impl<'p> Code<'p> {
             is_lenient: false,
             keeps_definitions: false,
             solves_targets: false,
+            lists_solutions: false,
             open_storages: OpenStorages::default(),
             usage: Usage::new(limits),
             lowered: None,

@@ -16,6 +16,8 @@ pub struct Depth(pub usize);
 impl Domain for Depth {
     type Leaves = ();
 
+    const LISTS_SOLUTIONS: bool = true;
+
     fn policy(&self) -> Policy {
         let cut = Cut { depth: self.0, keeps_constants: true, skips_ground: false, size: MAX_SIZE };
         let limit = Limit::distinct(MAX_SIZE);

@@ -123,10 +123,12 @@ pub struct Solver<'p, D: Domain> {
 
 impl<'p, D: Domain> Solver<'p, D> {
     pub fn new(program: &'p mut Program, limits: &ResourceLimits, domain: D) -> Result<Self> {
+        let mut code = Code::new(program, limits)?;
+        code.lists_solutions = D::LISTS_SOLUTIONS;
         Ok(Self {
             policy: domain.policy(),
             domain,
-            code: Code::new(program, limits)?,
+            code,
             patterns: Patterns::default(),
             tables: Vec::new(),
             activations: Vec::new(),

@@ -19,6 +19,9 @@ pub trait Domain {
     /// Whether it relates the values of integers, so that `constrain` and `proves` are worth calling.
     const IS_NUMERIC: bool = false;
 
+    /// Whether it lists the solutions of a call one by one, however many there are.
+    const LISTS_SOLUTIONS: bool = false;
+
     /// Whether it gives names to its values, so that `note_origin` and `note_holder` are worth calling.
     const NAMES_VALUES: bool = false;
 
