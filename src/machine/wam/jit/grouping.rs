@@ -12,10 +12,14 @@ use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 
 /// Units are not joined beyond so many instructions that are not cold.
-const MAX_UNIT_SIZE: usize = 1_500;
+const MAX_UNIT_SIZE: usize = 500;
 
 /// The same in the mode `Eager`, which compiles them again and again.
 const MAX_EAGER_UNIT_SIZE: usize = 50;
+
+/// A window leads to the compiling of one instruction for so many inferences since the last, or of one unit. So the thread
+/// is mostly idle, since it may share a processor with the program.
+const INFERENCES_PER_INSTRUCTION: u64 = 1_000;
 
 /// A unit is compiled once its instructions have run as bytecode so many times each, on average.
 const PAYBACK: u64 = 3_000;
@@ -81,8 +85,8 @@ impl Jit {
 }
 
 impl Machine {
-    /// The plans for the units that are worth compiling now, the most urgent first.
-    pub(super) fn plan_units(&mut self) -> Vec<Plan> {
+    /// The plans for the units that are worth compiling now, the most urgent first, after a wait of so many inferences.
+    pub(super) fn plan_units(&mut self, wait: u64) -> Vec<Plan> {
         let jit = &self.procedures.jit;
         let mut groups = self.group_by_calls();
         groups.retain(|members| {
@@ -91,6 +95,15 @@ impl Machine {
             if jit.mode == JitMode::Eager { work > 0 } else { work > cost && self.gains_from_native_code(members) }
         });
         groups.sort_by_cached_key(|members| Reverse(jit.work_of_group(members) / jit.size_of_group(members) as u64));
+
+        let allowed =
+            if jit.mode == JitMode::Eager { usize::MAX } else { (wait / INFERENCES_PER_INSTRUCTION) as usize };
+        let mut planned = 0;
+        groups.retain(|members| {
+            let has_room = planned <= allowed;
+            planned += jit.size_of_group(members);
+            has_room
+        });
         self.plans_for(groups)
     }
 
@@ -108,7 +121,7 @@ impl Machine {
         // A unit stays together, unless so much more of it has run that it is far too large.
         let mut groups: Vec<Vec<PredicateId>> = Vec::new();
         for unit in jit.units.iter().flatten() {
-            if jit.size_of_group(&unit.members) <= 2 * MAX_UNIT_SIZE {
+            if jit.size_of_group(&unit.members) <= 4 * MAX_UNIT_SIZE {
                 groups.push(unit.members.clone());
             } else {
                 groups.extend(unit.members.iter().map(|&member| vec![member]));

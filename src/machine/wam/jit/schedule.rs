@@ -206,7 +206,7 @@ impl Machine {
         jit.schedule.wait = (2 * jit.schedule.wait).min(LONGEST_WAIT);
         jit.schedule.wait_for_next_window();
 
-        let plans = self.plan_units();
+        let plans = self.plan_units(stands_for);
         if self.procedures.jit.mode == JitMode::Eager {
             self.compile_at_once(plans);
             self.open_window();
