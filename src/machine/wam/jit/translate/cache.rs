@@ -29,11 +29,12 @@ impl Translator<'_> {
     }
 
     /// The byte address of the heap cell with this number.
-    pub fn to_bytes(&mut self, cells: Word) -> Word {
+    pub fn in_bytes(&mut self, cells: Word) -> Word {
         self.builder.multiply(cells, CELL)
     }
 
-    pub fn to_cells(&mut self, bytes: Word) -> Word {
+    /// The number of the heap cell at this byte address.
+    pub fn in_cells(&mut self, bytes: Word) -> Word {
         self.builder.shift_right(bytes, CELL.trailing_zeros().into())
     }
 
@@ -45,7 +46,7 @@ impl Translator<'_> {
             Field::HeapStart => self.read(self.vectors.heap.start),
             Field::HeapTop => {
                 let len = self.read(self.vectors.heap.len);
-                self.to_bytes(len)
+                self.in_bytes(len)
             }
             Field::Fuel => self.read(layout::FUEL),
             Field::Continuation => self.read(layout::CONTINUATION),
@@ -74,7 +75,7 @@ impl Translator<'_> {
         let Some(cached) = self.state.field(field).filter(|cached| cached.is_dirty) else { return };
         match field {
             Field::HeapTop => {
-                let len = self.to_cells(cached.word);
+                let len = self.in_cells(cached.word);
                 self.write(self.vectors.heap.len, len);
             }
             Field::Fuel => self.write(layout::FUEL, cached.word),
@@ -214,7 +215,7 @@ impl Translator<'_> {
     pub fn need_heap(&mut self, cells: usize) {
         if self.state.heap_room < cells {
             let capacity = self.read(self.vectors.heap.capacity);
-            let end = self.to_bytes(capacity);
+            let end = self.in_bytes(capacity);
             let top = self.field(Field::HeapTop);
             self.exit_if(Test::below(end, top.plus(HEAP_ROOM.max(cells) as i64 * CELL)));
             self.state.heap_room = HEAP_ROOM.max(cells);
@@ -253,7 +254,7 @@ impl Translator<'_> {
         }
         let mut entry = self.element(self.vectors.trail, len, layout::TRAIL_ENTRY);
         for &variable in variables {
-            let address = self.to_cells(variable);
+            let address = self.in_cells(variable);
             self.builder.store(entry.plus(layout::TRAILED_ADDRESS), address);
             self.builder.store(entry.plus(layout::TRAILED_CELL), variable);
             entry = entry.plus(layout::TRAIL_ENTRY);
@@ -265,7 +266,7 @@ impl Translator<'_> {
 
     /// Whether the binding of this variable must be trailed.
     pub fn is_old(&mut self, variable: Word) -> Test {
-        let address = self.to_cells(variable);
+        let address = self.in_cells(variable);
         Test::below(address, self.read(layout::BOUNDARY))
     }
 
@@ -297,7 +298,7 @@ impl Translator<'_> {
         let Progress::Deferred { heap_top, bound } = guard.progress.clone() else { return };
         guard.progress = Progress::Stored;
 
-        let heap = self.to_cells(heap_top);
+        let heap = self.in_cells(heap_top);
         let trail = self.trail(&bound);
         self.write(layout::SHALLOW_ALTERNATIVE, self.routine.address(alternative));
         self.write(layout::SHALLOW_HEAP, heap);

@@ -42,7 +42,7 @@ impl Translator<'_> {
         let misalignment = self.builder.and(address, CELL - 1);
         self.check(Test::equal(misalignment, 0));
         let capacity = self.read(self.vectors.heap.capacity);
-        let end = self.to_bytes(capacity);
+        let end = self.in_bytes(capacity);
         self.check(Test::below(address, end));
 
         // Caching anything here would hide a missing load from the tests.

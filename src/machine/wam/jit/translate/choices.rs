@@ -73,7 +73,7 @@ impl Translator<'_> {
         self.state.guard = None;
         let (heap, trail) = match progress {
             Progress::Deferred { heap_top, bound } => {
-                let heap = self.to_cells(heap_top);
+                let heap = self.in_cells(heap_top);
                 self.write(layout::BOUNDARY, heap);
                 (heap, self.trail(&bound))
             }
@@ -144,7 +144,7 @@ impl Translator<'_> {
     /// Has the bindings of all present variables trailed. Returns the length of the heap.
     pub fn protect_heap(&mut self) -> Word {
         let top = self.field(Field::HeapTop);
-        let len = self.to_cells(top);
+        let len = self.in_cells(top);
         self.write(layout::BOUNDARY, len);
         self.state.age_variables();
         len
@@ -188,7 +188,7 @@ impl Translator<'_> {
         self.builder.switch_to(head);
         let address = self.builder.load(entry.plus(layout::TRAILED_ADDRESS));
         let old = self.builder.load(entry.plus(layout::TRAILED_CELL));
-        let address = self.to_bytes(address);
+        let address = self.in_bytes(address);
         let address = self.builder.add(heap_start, address);
         self.builder.store(address, old);
         let entry = self.builder.value(entry).into();
@@ -212,7 +212,7 @@ impl Translator<'_> {
         self.builder.jump(done, &[len]);
 
         self.builder.switch_to(done);
-        let top = self.to_bytes(new_len);
+        let top = self.in_bytes(new_len);
         self.set_field(Field::HeapTop, top);
     }
 

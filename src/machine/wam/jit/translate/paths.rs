@@ -220,7 +220,7 @@ impl Translator<'_> {
             Some(structure) if structure.is_new => Some(Word::from(WRITING as i64)),
             Some(_) => {
                 let address = self.field(Field::Argument);
-                Some(self.to_cells(address))
+                Some(self.in_cells(address))
             }
         };
         if let Some(argument) = argument {
