@@ -16,7 +16,7 @@ fn engine_in_mode(mode: &str) -> Engine {
     let mut options = Options::default();
     options.table_mode = TableMode::Declared;
     let mut engine = Engine::with_options(&options);
-    assert!(engine.run(&format!("system:'$jit_mode'({mode})")).unwrap());
+    assert!(engine.run(format!("system:'$jit_mode'({mode})")).unwrap());
     engine
 }
 
@@ -105,7 +105,7 @@ fn random_programs_agree_after_short_profiles() {
         let mut engines = ["off", "eager"].map(engine_in_mode);
         for engine in &mut engines {
             engine.load_text("random", &text).unwrap();
-            assert!(engine.run(&format!("system:'$force_collection'({})", seed % 4 == 0)).unwrap());
+            assert!(engine.run(format!("system:'$force_collection'({})", seed % 4 == 0)).unwrap());
         }
         for _ in 0..20 {
             let (goal, answer) = generator.query();
@@ -183,7 +183,7 @@ fn the_option_turns_it_off_also_for_copies() {
     options.jit = false;
     let mut engine = Engine::with_options(&options).clone();
     engine.load_text("native", PROGRAM).unwrap();
-    assert!(engine.run(&format!("forall(between(1, 100, _), ({HOT_LOOP}))")).unwrap());
+    assert!(engine.run(format!("forall(between(1, 100, _), ({HOT_LOOP}))")).unwrap());
     assert_eq!(native_bytes(&mut engine), 0);
 }
 
