@@ -10,7 +10,7 @@ use crate::syntax::Location;
 use crate::term::{Attributes, Cell, Error, Result, Term};
 use std::collections::VecDeque;
 
-pub const BUILTINS: &[Builtin] = &[Builtin::effect("at_halt(@callable) is det", |machine, arguments| {
+pub const BUILTINS: &[Builtin] = &[Builtin::effect("at_halt(:callable) is det", |machine, arguments| {
     if let Some(hook) = make_hook(machine, machine.context, arguments[0])? {
         machine.inherited::<Hooks>().queue.push_front(hook);
     }

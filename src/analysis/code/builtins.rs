@@ -22,7 +22,7 @@ pub struct Builtin {
     pub(super) model: Option<PredicateId>,
     primitive: Option<Primitive>,
     /// Its last two arguments are a template of `format/2` and the list for that.
-    has_template: bool,
+    pub(super) has_template: bool,
 }
 
 /// An operation that only models may call. The header of `models.pl` explains each.
@@ -282,9 +282,11 @@ impl Code<'_> {
 
         if builtin.has_template
             && let [.., template, list] = *arguments
-            && !self.assume_formatted(space, template, list)
         {
-            return Effect::Fail;
+            self.imprecision.calls_anything |= self.may_format_goal(&space.terms, context, template, list);
+            if !self.assume_formatted(space, template, list) {
+                return Effect::Fail;
+            }
         }
 
         // What it calls or stores may be all that it does.

@@ -10,7 +10,7 @@ use super::{Code, Imprecision, Routine, RoutineId};
 use crate::program::builtin::{Access, Makes, Purity};
 use crate::program::ir::{GoalKind, Rule};
 use crate::program::{Clause, ModuleId, OccursCheck, PredicateId};
-use crate::term::{Atom, Cell, Functor, Store, View};
+use crate::term::{Atom, Cell, Functor, Store, View, atom};
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -91,6 +91,22 @@ impl Code<'_> {
             View::String(text) => text.contains("~@"),
             _ => false,
         })
+    }
+
+    /// Whether a template is not known, and so may have `~@`, while its list has a goal for a predicate of the program.
+    pub(super) fn may_format_goal(&self, terms: &Store, context: ModuleId, template: Cell, list: Cell) -> bool {
+        if matches!(terms.view(template), View::Atom(_) | View::String(_)) {
+            return false;
+        }
+        let is_own_goal = |argument: Cell| {
+            let (module, goal) = match terms.matching(argument, atom::COLON) {
+                Some([prefix, goal]) => (self.program.find_module(terms.as_atom(prefix)?)?, goal),
+                None => (context, argument),
+            };
+            let predicate = self.program.find(module, terms.functor(goal)?)?;
+            Some(self.is_own(predicate) && self.program[predicate].is_defined())
+        };
+        terms.elements(list).chain([list]).any(|argument| is_own_goal(argument) == Some(true))
     }
 
     /// Whether the flag `occurs_check` is set, or may be. A unification that the domains take to succeed may then fail.

@@ -30,6 +30,7 @@ mod equivalents;
 mod feeders;
 mod fingerprint;
 mod guards;
+mod handouts;
 mod imprecision;
 mod inline;
 mod inputs;

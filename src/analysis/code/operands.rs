@@ -105,6 +105,15 @@ impl Code<'_> {
         }
     }
 
+    /// The terms of a routine that are not called, with those of its head.
+    pub(super) fn data_of(&mut self, routine: &Routine) -> Vec<Cell> {
+        let mut data = routine.rule.head.clone();
+        for step in &routine.steps {
+            data.extend(self.operands(routine, &step.action).data);
+        }
+        data
+    }
+
     fn sort_called(&mut self, terms: &Store, mut work: Vec<Called>, mut operands: Operands) -> Operands {
         while let Some(called @ Called { context, term, calling }) = work.pop() {
             let term = terms.resolve(term);
@@ -247,6 +256,15 @@ impl Code<'_> {
         clauses.ids().map(name_in).collect::<Option<Vec<Atom>>>().is_some_and(|names| self.are_plain(&names))
     }
 
+    /// Whether none of some closures makes the system call the arguments that it is yet to get. A `format` with
+    /// arguments counts as a goal that is written out.
+    pub fn are_plain_closures(&mut self, terms: &Store, closures: &[Cell]) -> bool {
+        let is_format = |functor: &Functor| functor.arity > 0 && self.program.atoms.name(functor.name) == "format";
+        let functors = closures.iter().filter_map(|&closure| terms.functor(closure));
+        let names: Vec<Atom> = functors.filter(|functor| !is_format(functor)).map(|functor| functor.name).collect();
+        self.are_plain(&names)
+    }
+
     /// Whether no goal or clause with one of some names makes the system call its arguments.
     pub fn are_plain(&mut self, names: &[Atom]) -> bool {
         let is_syntax = |&name: &Atom| {
@@ -260,6 +278,7 @@ impl Code<'_> {
                 let mut positions = 0..self.program[id].functor.arity;
                 self.program[id].meta_arguments.is_none()
                     && !matches!(self.access_of(id), Access::AddsClause | Access::LoadsText)
+                    && !self.builtin(id).is_some_and(|builtin| builtin.has_template)
                     && positions.all(|position| self.calling(id, position).is_none())
             })
     }

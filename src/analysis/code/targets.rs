@@ -113,10 +113,7 @@ impl Code<'_> {
 
         // The terms of the other rules.
         for routine in self.own_routines() {
-            let mut data = routine.rule.head.clone();
-            for step in &routine.steps {
-                data.extend(self.operands(&routine, &step.action).data);
-            }
+            let data = self.data_of(&routine);
             names.extend(data.into_iter().flat_map(|term| names_in(&routine.rule.terms, term)));
         }
         Targets { names, has_all }

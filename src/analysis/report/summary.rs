@@ -77,7 +77,7 @@ impl<D: Domain> Solver<'_, D> {
         // Without entries, whatever can be called from outside is called with any terms.
         let mut calls: Vec<_> = entries.iter().filter_map(|entry| entry.call(self)).collect();
         if entries.is_empty() {
-            let public: Vec<PredicateId> = all.iter().copied().filter(|&id| self.code.is_public(id)).collect();
+            let public = self.code.entries_among(&all);
             calls = self.unknown_calls(&public);
             for routine in self.code.initializations_in_modules() {
                 calls.push((Callee::Body(routine), self.unknown(0)));

@@ -126,8 +126,7 @@ impl<D: Domain> Solver<'_, D> {
 
         // It is not known how many arguments it will get, so it must be no closure that calls those.
         let operands = self.code.closure_operands(terms, term);
-        let names: Vec<Atom> = operands.closure_names(terms).collect();
-        if !self.code.are_plain(&names) {
+        if !self.code.are_plain_closures(terms, &operands.closures) {
             return Err(AnyName);
         }
         trail.follow_all(visit, &operands)
