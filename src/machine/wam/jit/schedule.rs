@@ -17,6 +17,10 @@ use crate::machine::wam::handlers::{self, At, Handler};
 const FIRST_WAIT: u64 = 50_000;
 const LONGEST_WAIT: u64 = 1 << 25;
 
+/// A wait ends early after so many exits, since the program has changed its ways. More are needed after windows that
+/// have led to no new code.
+const TOLERATED_EXITS: u64 = 20_000;
+
 /// A window closes after so many inferences.
 const WINDOW_INFERENCES: u64 = 8_000;
 
@@ -55,6 +59,10 @@ pub struct Schedule {
     last_window: u64,
     /// The length of the next wait, or 0 before the first.
     wait: u64,
+    /// The exits since the last window, apart from those for a poll.
+    exits: u64,
+    /// The windows since one has led to new code.
+    fruitless_windows: u32,
     /// Something has been compiled since the last restart.
     has_compiled: bool,
     /// How often compiled code has been dropped.
@@ -70,6 +78,13 @@ impl Schedule {
     /// How many times longer than usual a program must run before it is compiled, since it keeps changing.
     pub fn reluctance(&self) -> u64 {
         1 << self.restarts.min(4)
+    }
+
+    fn note_exit(&mut self) {
+        self.exits += 1;
+        if self.exits > TOLERATED_EXITS << self.fruitless_windows.min(4) {
+            self.due = 0;
+        }
     }
 
     fn wait_for_next_window(&mut self) {
@@ -149,6 +164,10 @@ impl Machine {
 
     /// Notes what an instruction is about to meet, if a window is open. Returns the handler that runs it alone.
     pub(super) fn record(&mut self, at: At, is_exit: bool) -> Handler {
+        let is_surprise = is_exit && self.budget.fuel > 0;
+        if is_surprise {
+            self.procedures.jit.schedule.note_exit();
+        }
         let owner = at.here.ticket().owner;
         let profile = self.procedures.jit.profiles.get(&owner);
         let Some((profile, position)) = profile.and_then(|profile| Some((profile, profile.position(at.here)?))) else {
@@ -160,10 +179,9 @@ impl Machine {
         }
 
         let met = self.feedback(at);
-        let is_poll = self.budget.fuel <= 0;
         let profile = self.procedures.jit.profile_mut(owner);
         let is_new = profile.note(position, met);
-        profile.exits += u64::from(is_exit && !is_poll);
+        profile.exits += u64::from(is_surprise);
         self.follow_control(at.here);
 
         if let Phase::Recording { steps_left, quiet_steps, .. } = &mut self.procedures.jit.schedule.phase {
@@ -207,6 +225,9 @@ impl Machine {
         jit.schedule.wait_for_next_window();
 
         let plans = self.plan_units(stands_for);
+        let schedule = &mut self.procedures.jit.schedule;
+        schedule.exits = 0;
+        schedule.fruitless_windows = if plans.is_empty() { schedule.fruitless_windows.saturating_add(1) } else { 0 };
         if self.procedures.jit.mode == JitMode::Eager {
             self.compile_at_once(plans);
             self.open_window();
