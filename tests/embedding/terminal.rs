@@ -292,10 +292,26 @@ impl Terminal {
     /// Presses a key of the debugger, checks the port at which that stops next, and returns what came before.
     #[track_caller]
     fn step(&mut self, key: &str, port: &str) -> String {
+        if key.len() == 1 {
+            self.wait_for_raw_mode();
+        }
         let before = self.press(key).expect(" ? ");
         let (earlier, line) = before.rsplit_once('\n').unwrap();
         assert!(line.ends_with(port), "{line:?} is not {port:?}");
         earlier.to_owned()
+    }
+
+    /// The debugger shows its prompt just before it starts to read. Until then, the terminal itself would act on a key.
+    fn wait_for_raw_mode(&self) {
+        let is_raw = || {
+            let terminal = std::os::fd::AsFd::as_fd(&*self.pty).try_clone_to_owned().unwrap();
+            let settings = std::process::Command::new("stty").arg("-a").stdin(terminal).output().unwrap();
+            String::from_utf8_lossy(&settings.stdout).contains("-icanon")
+        };
+        let start = std::time::Instant::now();
+        while !is_raw() {
+            assert!(start.elapsed() < PATIENCE, "the debugger does not read single keys");
+        }
     }
 }
 
@@ -338,12 +354,14 @@ fn the_debugger_leaps_to_spy_points_and_aborts() {
     terminal.step("call_cleanup(warm(C, N), writeln(cleaned)).\r", "* Call: (3) colour(Colour)  [steps.pl:2]");
     terminal.step("l", "* Exit: (3) colour(red)  [steps.pl:2]");
     terminal.step("l", "* Redo: (3) colour(Colour)  [steps.pl:2]");
+    terminal.wait_for_raw_mode();
     terminal.check("a", "abort\ncleaned\nerror: interrupted");
 
     // The tracer stays on for the next query, and Ctrl-C at a port aborts too.
     terminal.check("trace.\r", "true.");
     terminal.expect("[trace] ?- ");
     terminal.step("warm(C, N).\r", "Call: (1) warm(C,N)");
+    terminal.wait_for_raw_mode();
     terminal.check("\x03", "interrupted");
     terminal.check("nodebug.\r", "true.");
     terminal.check("colour(blue).\r", "true.");
