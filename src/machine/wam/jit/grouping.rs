@@ -3,28 +3,18 @@
 //! Calls, exits and backtracking within a unit are jumps, and cost less than leaving it. So predicates that call each
 //! other often are joined, up to a size at which compiling is still quick.
 
+use super::Jit;
 use super::plan::{Plan, callee};
-use super::{Jit, JitMode};
 use crate::machine::Machine;
 use crate::machine::instruction::{Instruction, Offset};
 use crate::program::PredicateId;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 
-/// Units are not joined beyond so many instructions that are not cold.
-const MAX_UNIT_SIZE: usize = 500;
+/// A unit is taken apart once it has grown to so many times the size up to which units are joined.
+const MAX_GROWTH: usize = 4;
 
-/// The same in the mode `Eager`, which compiles them again and again.
-const MAX_EAGER_UNIT_SIZE: usize = 50;
-
-/// A window leads to the compiling of one instruction for so many inferences since the last, or of one unit. So the thread
-/// is mostly idle, since it may share a processor with the program.
-const INFERENCES_PER_INSTRUCTION: u64 = 1_000;
-
-/// A unit is compiled once its instructions have run as bytecode so many times each, on average.
-const PAYBACK: u64 = 3_000;
-
-/// A predicate joins a unit if it has run this many times less than that.
+/// A predicate joins a unit if it has run this many times less than would repay its compilation.
 const FOLLOWER_DISCOUNT: u64 = 16;
 
 /// What a function costs to compile besides its instructions, in instructions.
@@ -36,6 +26,15 @@ const CROSSING_COST: u64 = 6;
 /// An exit costs as much as so many instructions of bytecode.
 const EXIT_COST: u64 = 12;
 
+/// A unit is given up if it exits more often than once in so many inferences.
+const INFERENCES_PER_EXIT: u64 = 3;
+
+/// A call within a unit saves as much as so many other instructions.
+const INNER_CALL_GAIN: u64 = 2;
+
+/// So many calls of a handler from native code cost as much as leaving it once.
+const HANDLER_CALLS_PER_CROSSING: u64 = 4;
+
 impl Jit {
     /// Ends a window of so many inferences, which is a sample of the last `stands_for`.
     pub(super) fn review_window(&mut self, inferences: u64, stands_for: u64) {
@@ -44,7 +43,8 @@ impl Jit {
             let Some(unit) = &self.units[number] else { continue };
             let profiles = || unit.members.iter().map(|member| &self.profiles[member]);
             let exits: u64 = profiles().map(|profile| profile.exits).sum();
-            if self.mode == JitMode::Adaptive && 3 * exits > inferences && !profiles().any(|profile| profile.is_stale) {
+            let keeps_exiting = INFERENCES_PER_EXIT * exits > inferences;
+            if keeps_exiting && self.mode.thresholds().avoids_losses && !profiles().any(|profile| profile.is_stale) {
                 self.reject(&unit.members.clone());
             }
         }
@@ -88,16 +88,17 @@ impl Machine {
     /// The plans for the units that are worth compiling now, the most urgent first, after a wait of so many inferences.
     pub(super) fn plan_units(&mut self, wait: u64) -> Vec<Plan> {
         let jit = &self.procedures.jit;
+        let thresholds = jit.mode.thresholds();
         let mut groups = self.group_by_calls();
         groups.retain(|members| {
             let work = jit.work_of_group(members);
-            let cost = PAYBACK * jit.schedule.reluctance() * (jit.size_of_group(members) + UNIT_OVERHEAD) as u64;
-            if jit.mode == JitMode::Eager { work > 0 } else { work > cost && self.gains_from_native_code(members) }
+            let size = (jit.size_of_group(members) + UNIT_OVERHEAD) as u64;
+            work > thresholds.payback * jit.schedule.reluctance() * size
+                && (!thresholds.avoids_losses || self.gains_from_native_code(members))
         });
         groups.sort_by_cached_key(|members| Reverse(jit.work_of_group(members) / jit.size_of_group(members) as u64));
 
-        let allowed =
-            if jit.mode == JitMode::Eager { usize::MAX } else { (wait / INFERENCES_PER_INSTRUCTION) as usize };
+        let allowed = wait.checked_div(thresholds.inferences_per_instruction).unwrap_or(u64::MAX) as usize;
         let mut planned = 0;
         groups.retain(|members| {
             let has_room = planned <= allowed;
@@ -117,17 +118,18 @@ impl Machine {
     /// Joins the present units and the warm predicates outside them, along the most frequent calls and returns first.
     fn group_by_calls(&self) -> Vec<Vec<PredicateId>> {
         let jit = &self.procedures.jit;
+        let thresholds = jit.mode.thresholds();
 
         // A unit stays together, unless so much more of it has run that it is far too large.
         let mut groups: Vec<Vec<PredicateId>> = Vec::new();
         for unit in jit.units.iter().flatten() {
-            if jit.size_of_group(&unit.members) <= 4 * MAX_UNIT_SIZE {
+            if jit.size_of_group(&unit.members) <= MAX_GROWTH * thresholds.max_unit_size {
                 groups.push(unit.members.clone());
             } else {
                 groups.extend(unit.members.iter().map(|&member| vec![member]));
             }
         }
-        let least_runs = if jit.mode == JitMode::Eager { 0 } else { PAYBACK / FOLLOWER_DISCOUNT };
+        let least_runs = thresholds.payback / FOLLOWER_DISCOUNT;
         for (&predicate, profile) in &jit.profiles {
             if profile.unit.is_none() && !profile.is_rejected && profile.work > least_runs * profile.size() as u64 {
                 groups.push(vec![predicate]);
@@ -148,12 +150,11 @@ impl Machine {
         }
         calls.sort_unstable();
 
-        let max_size = if jit.mode == JitMode::Eager { MAX_EAGER_UNIT_SIZE } else { MAX_UNIT_SIZE };
         let mut sizes: Vec<usize> = groups.iter().map(|members| jit.size_of_group(members)).collect();
         for (_, caller, callee) in calls {
             let into = group_of[&caller];
             let Some(&from) = group_of.get(&callee) else { continue };
-            if from != into && sizes[from] + sizes[into] <= max_size {
+            if from != into && sizes[from] + sizes[into] <= thresholds.max_unit_size {
                 let moved = std::mem::take(&mut groups[from]);
                 group_of.extend(moved.iter().map(|&member| (member, into)));
                 groups[into].extend(moved);
@@ -180,11 +181,11 @@ impl Machine {
                 match instruction {
                     _ if self.profiled_callee(instruction).is_some_and(|callee| members.contains(&callee)) => {
                         inner_calls += count;
-                        native += 2 * count;
+                        native += INNER_CALL_GAIN * count;
                     }
                     Instruction::Call { .. } | Instruction::CallClosure { .. } => crossings += count.max(returns),
                     Instruction::Inline { .. } | Instruction::PutTerm { .. } | Instruction::Qualify { .. } => {
-                        crossings += count / 4;
+                        crossings += count / HANDLER_CALLS_PER_CROSSING;
                     }
                     _ => native += count,
                 }

@@ -7,7 +7,7 @@
 //!
 //! | Part | Job |
 //! |---|---|
-//! | `schedule` | opens a short *window* now and then, in which the bytecode is profiled |
+//! | `schedule`, `thresholds` | opens a short *window* now and then, in which the bytecode is profiled |
 //! | `profile` | what each instruction has met |
 //! | `grouping` | joins predicates that call each other into *units*, and picks those that will repay their compilation |
 //! | `plan`, `flow` | a copy of a unit's bytecode and profile; its control flow and live registers |
@@ -26,6 +26,7 @@ mod plan;
 mod profile;
 mod runtime;
 mod schedule;
+mod thresholds;
 mod translate;
 
 pub use mode::JitMode;

@@ -13,8 +13,7 @@ use crate::machine::instruction::Instruction;
 use crate::machine::wam::code::Address;
 use crate::machine::wam::handlers::{self, At, Handler};
 
-/// The inferences before the first window, which take about a millisecond. Each wait is twice as long, up to the longest.
-const FIRST_WAIT: u64 = 50_000;
+/// The most inferences between two windows.
 const LONGEST_WAIT: u64 = 1 << 25;
 
 /// A wait ends early after so many exits, since the program has changed its ways. More are needed after windows that
@@ -24,16 +23,11 @@ const TOLERATED_EXITS: u64 = 20_000;
 /// A window closes after so many inferences.
 const WINDOW_INFERENCES: u64 = 8_000;
 
-/// It may profile one instruction for so many inferences of the wait before it, within these bounds.
+/// It may profile one instruction for so many inferences of the wait before it, within the bounds of the mode.
 const INFERENCES_PER_STEP: u64 = 8;
-const MIN_STEPS: u64 = 8_000;
-const MAX_STEPS: u64 = 80_000;
 
 /// It closes early once so many instructions in a row have met nothing new.
 const QUIET_STEPS: u64 = 5_000;
-
-/// In the mode `Eager`, the instructions of a window. The next opens at once.
-const EAGER_STEPS: u64 = 50;
 
 /// What is being done for the sake of native code.
 #[derive(Default)]
@@ -108,9 +102,9 @@ impl Machine {
         let jit = &mut self.procedures.jit;
         jit.free_dropped_code();
         match &mut jit.schedule.phase {
-            _ if matches!(jit.mode, JitMode::Off | JitMode::All) => {}
-            Phase::Waiting if jit.schedule.wait == 0 && jit.mode == JitMode::Adaptive => {
-                jit.schedule.wait = FIRST_WAIT * jit.schedule.reluctance();
+            _ if matches!(jit.mode, JitMode::Off | JitMode::All) => jit.schedule.due = u64::MAX,
+            Phase::Waiting if jit.schedule.wait < jit.mode.thresholds().first_wait => {
+                jit.schedule.wait = jit.mode.thresholds().first_wait * jit.schedule.reluctance();
                 jit.schedule.last_window = now;
                 jit.schedule.wait_for_next_window();
             }
@@ -135,8 +129,8 @@ impl Machine {
     fn open_window(&mut self) {
         let since = self.inferences();
         let jit = &mut self.procedures.jit;
-        let steps = (jit.schedule.wait / INFERENCES_PER_STEP).clamp(MIN_STEPS, MAX_STEPS);
-        let steps_left = if jit.mode == JitMode::Eager { EAGER_STEPS } else { steps };
+        let bounds = &jit.mode.thresholds().steps;
+        let steps_left = (jit.schedule.wait / INFERENCES_PER_STEP).clamp(*bounds.start(), *bounds.end());
         jit.schedule.phase = Phase::Recording { since, steps_left, quiet_steps: 0 };
         for profile in jit.profiles.values_mut().filter(|profile| !profile.is_rejected) {
             profile.set_recording(true);
