@@ -44,7 +44,7 @@ impl OpenQuery {
         // Drop the backtrace of any exception that an earlier query caught.
         machine.take_backtrace();
         let handle = machine.open(ModuleId::USER, goal, &variables);
-        let budget = limits.added_memory.map(machine::MemoryBudget);
+        let budget = limits.added_memory.map(machine::MemoryBudget::new);
         Self { handle, names, usual_memory, budget, has_panicked: false }
     }
 
@@ -90,7 +90,7 @@ impl OpenQuery {
 
     /// Makes it the machine's task again.
     pub fn resume(&self, machine: &mut Machine, allowance: Allowance) {
-        machine.resume_task(allowance);
+        machine.begin_task_with(allowance);
         debugger::begin_query(machine, &self.names);
         machine.take_backtrace();
     }

@@ -1,6 +1,6 @@
 //! The limits that one query has in place of its engine's.
 
-use crate::machine::Machine;
+use crate::machine::{Allowance, Machine};
 use std::time::Duration;
 
 /// Each limit that is `None` is the engine's.
@@ -20,17 +20,12 @@ impl QueryLimits {
 
     /// Begins a task under these limits, and returns the memory limit to go back to when it ends.
     pub fn begin_task(self, machine: &mut Machine) -> usize {
-        // The machine reads the limits on inferences and time only as a task begins.
-        let usual_inferences = machine.limits.inferences;
-        let usual_time = machine.limits.time;
-        machine.limits.inferences = self.inferences.or(usual_inferences);
-        machine.limits.time = self.time.or(usual_time);
-        machine.begin_task();
-        machine.limits.inferences = usual_inferences;
-        machine.limits.time = usual_time;
-
         let usual_memory = machine.limits.memory;
-        machine.limits.memory = self.memory.unwrap_or(usual_memory);
+        machine.begin_task_with(Allowance {
+            memory: self.memory.unwrap_or(usual_memory),
+            inferences: self.inferences.or(machine.limits.inferences),
+            time: self.time.or(machine.limits.time),
+        });
         usual_memory
     }
 }

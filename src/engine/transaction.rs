@@ -59,7 +59,7 @@ impl Transaction<'_> {
     /// Keeps the changes. The only error is [`Error::Internal`].
     pub fn commit(self) -> Result<(), Error> {
         self.engine.on_machine(|machine| {
-            machine.program.end_journal();
+            machine.program.commit_journal();
             Ok(())
         })
     }

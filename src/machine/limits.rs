@@ -1,6 +1,7 @@
 //! Limits on memory, inferences and time, and the poll that enforces them.
 
 use super::Machine;
+use super::memory_budget::Lowered;
 use super::wam::{Address, stubs};
 use crate::term::{Cell, Error, ErrorKind, Interrupt, Limit, Result};
 use std::time::{Duration, Instant};
@@ -40,12 +41,12 @@ impl Default for Limits {
     }
 }
 
-/// What is left of the limits of a task, while other tasks run.
+/// The limits of one task, or what is left of them while other tasks run.
 #[derive(Clone, Copy)]
 pub struct Allowance {
-    memory: usize,
-    inferences: Option<u64>,
-    time: Option<Duration>,
+    pub memory: usize,
+    pub inferences: Option<u64>,
+    pub time: Option<Duration>,
 }
 
 /// When the machine was made.
@@ -105,6 +106,8 @@ pub struct Budget {
     /// Bytes allowed beyond the limit from a memory error until memory is freed. Without them, a program whose clauses
     /// fill the memory could neither handle the error nor retract them.
     overdraft: usize,
+    /// While a query with a memory budget runs.
+    pub(super) lowered_memory: Option<Lowered>,
     /// The most cells that walks over terms can have passed since the clock was last read.
     walked: usize,
 }
@@ -161,8 +164,8 @@ impl Machine {
         Allowance { memory: self.limits.memory, inferences, time: self.budget.time_left }
     }
 
-    /// Goes on with a task after others. Their interrupts and their spending do not apply to it.
-    pub fn resume_task(&mut self, Allowance { memory, inferences, time }: Allowance) {
+    /// Begins or resumes a task with limits of its own. The interrupts and spending of other tasks do not apply to it.
+    pub fn begin_task_with(&mut self, Allowance { memory, inferences, time }: Allowance) {
         let usual_inferences = std::mem::replace(&mut self.limits.inferences, inferences);
         let usual_time = std::mem::replace(&mut self.limits.time, time);
         self.begin_task();
@@ -363,11 +366,7 @@ impl Machine {
         // What the error leaves behind must not count against whatever runs next.
         self.request_collection();
         self.budget.overdraft = self.limits.memory / 8;
-        let limit = match self.limits.memory {
-            bytes @ ..0x10_0000 => format!("{bytes} bytes"),
-            bytes => format!("{} MiB", bytes >> 20),
-        };
-        Err(Error::resource("memory").explained(format!("the limit is {limit}")))
+        Err(Error::resource("memory").explained(self.describe_memory_limit()))
     }
 
     /// The bytes that count towards the memory limit.

@@ -55,6 +55,15 @@ impl Program {
         journal.entries.into_values().filter(|entry| entry.is_dynamic || self[entry.predicate].is_dynamic).collect()
     }
 
+    /// Ends the record, and keeps the changes.
+    pub fn commit_journal(&mut self) {
+        // The record has shared these lists, so the changes lie in a layer of their own, which is slower to read.
+        let changed: Vec<PredicateId> = self.end_journal().into_iter().map(|entry| entry.predicate).collect();
+        for predicate in changed {
+            self[predicate].clauses.merge();
+        }
+    }
+
     /// Records a predicate that is about to be defined or to get other clauses, unless that has been done.
     #[inline(always)]
     pub(super) fn journal_before_change(&mut self, predicate: PredicateId) {

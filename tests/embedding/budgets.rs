@@ -56,6 +56,15 @@ fn all_that_a_query_makes_counts() {
 }
 
 #[test]
+fn the_error_names_the_limit_that_was_reached() {
+    let mut engine = with_facts(Engine::new());
+    let mut message = |query: Query| engine.run(query).unwrap_err().to_string();
+    let goal = Query::from("length(_, 10000000)");
+    assert!(message(goal.clone().max_added_memory(3 << 20)).contains("the query may add 3 MiB"));
+    assert!(message(goal.max_added_memory(1 << 30).max_memory(20 << 20)).contains("the limit is 20 MiB"));
+}
+
+#[test]
 fn it_holds_for_all_answers_together() {
     let mut engine = Engine::new();
     let goal = Query::from("between(1, 100, _), length(L, 1000), assertz(kept(L))").max_added_memory(BUDGET);

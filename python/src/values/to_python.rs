@@ -84,7 +84,7 @@ impl<'py, 't> ToPython<'py, 't> {
         }
 
         let is_list_cell = name == CONS && arguments.len() == 2;
-        if let Some(elements) = is_list_cell.then(|| elements(term)).flatten() {
+        if let Some(elements) = is_list_cell.then(|| term.elements()).flatten() {
             self.charge(elements.len() * size_of::<usize>())?;
             self.work.push(Task::List { address, length: elements.len() });
             self.work.extend(elements.into_iter().rev().map(Task::Enter));
@@ -178,17 +178,6 @@ impl<'py, 't> ToPython<'py, 't> {
         self.steps += 1;
         if self.steps.is_multiple_of(POLL_INTERVAL) { self.py.check_signals() } else { Ok(()) }
     }
-}
-
-/// The elements of a proper list.
-fn elements(list: &Term) -> Option<Vec<&Term>> {
-    let mut elements = Vec::new();
-    let mut rest = list;
-    while let TermView::Compound(CONS, [head, tail]) = rest.view() {
-        elements.push(head);
-        rest = tail;
-    }
-    (rest.view() == TermView::Atom(NIL)).then_some(elements)
 }
 
 /// Whether a Python dict can stand for these parts. A program can put anything into a `'$dict'` term.

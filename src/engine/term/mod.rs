@@ -258,7 +258,7 @@ impl Term {
     }
 
     /// The elements, if this is a proper list.
-    pub(super) fn elements(&self) -> Option<Vec<&Self>> {
+    pub fn elements(&self) -> Option<Vec<&Self>> {
         let mut elements = Vec::new();
         let mut rest = self;
         while let TermView::Compound(CONS, [head, tail]) = rest.view() {

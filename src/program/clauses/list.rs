@@ -83,7 +83,7 @@ impl ClauseList {
     }
 
     /// See `Program::merge_changes`. The indexes come first, since their ancestor shares the store.
-    pub(super) fn merge(&mut self) {
+    pub fn merge(&mut self) {
         if let Some(indexes) = self.indexes.as_mut().and_then(Arc::get_mut) {
             indexes.merge(&self.store);
         }
