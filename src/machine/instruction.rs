@@ -9,6 +9,12 @@ pub use super::wam::{Address, Code, Shared, SwitchTable, stubs};
 pub type Register = u16;
 pub type Slot = u16;
 
+/// The register that takes values which nothing reads.
+pub const SCRATCH: Register = (super::wam::REGISTERS - 1) as Register;
+
+/// How far a `TryUnify` or a `MayMatch` jumps if it holds: over the `Wake` and the test that follow it.
+pub const PAST_WAKING: Offset = 3;
+
 /// A jump, counted in instructions from the one that makes it. Where a test may jump, 0 means backtrack.
 pub type Offset = i32;
 
@@ -24,6 +30,9 @@ pub const TYPE_FLOAT: u16 = 1 << 8;
 pub const TYPE_BIG: u16 = 1 << 9;
 pub const TYPE_STRING: u16 = 1 << 10;
 pub const TYPE_RATIO: u16 = 1 << 11;
+
+/// The types that `var/1` tests for.
+pub const UNBOUND_TYPES: u16 = 1 << Tag::Var as u16 | 1 << Tag::AttributedVar as u16;
 
 /// The bit that a resolved term has in a type test.
 #[inline(always)]
@@ -206,6 +215,21 @@ pub enum Instruction {
         register: Register,
         types: u16,
         otherwise: Offset,
+    },
+
+    // The unification in a condition, without a choice point. Woken goals may fail, and do need one. So if it would wake
+    // any, it leaves `ignore(A = B)` pending, and the two instructions behind it run that and test what has come of it.
+    /// Unifies two terms, or else leaves them as they were.
+    TryUnify {
+        left: Register,
+        right: Register,
+        otherwise: Offset,
+    },
+    /// Tests that a term is unbound, or has the key of a small constant or a compound term.
+    MayMatch {
+        register: Register,
+        otherwise: Offset,
+        key: Cell,
     },
 
     // Calls.

@@ -93,17 +93,27 @@ const FUNCTOR: u64 = 0b00_111;
 const BLOB: u64 = 0b01_111;
 const MARK: u64 = 0b10_111;
 const DIGEST: u64 = 0b11_111;
-const HEADER_MASK: u64 = 0b11_111;
+
+/// The layout, which native code needs too.
+impl Cell {
+    pub const TAG_BITS: u32 = 3;
+    /// The bits that tell the kinds of header from each other and from terms.
+    pub const HEADER_MASK: u64 = 0b11_111;
+    /// Where the arity and the name of a functor start, and the number of a mark.
+    pub const ARITY_SHIFT: u32 = 5;
+    pub const NAME_SHIFT: u32 = 32;
+    pub const MARK_SHIFT: u32 = 8;
+}
 
 impl Cell {
     pub const NIL: Self = Self::atom(atom::NIL);
     pub const TRUE: Self = Self::atom(atom::TRUE);
-    pub const MAX_INT: i64 = i64::MAX >> 3;
-    pub const MIN_INT: i64 = i64::MIN >> 3;
+    pub const MAX_INT: i64 = i64::MAX >> Self::TAG_BITS;
+    pub const MIN_INT: i64 = i64::MIN >> Self::TAG_BITS;
 
     #[inline(always)]
     pub const fn pointer(tag: Tag, address: usize) -> Self {
-        Self((address as u64) << 3 | tag as u64)
+        Self((address as u64) << Self::TAG_BITS | tag as u64)
     }
 
     #[inline(always)]
@@ -113,19 +123,19 @@ impl Cell {
 
     #[inline(always)]
     pub const fn atom(atom: Atom) -> Self {
-        Self((atom.0 as u64) << 3 | Tag::Atom as u64)
+        Self((atom.0 as u64) << Self::TAG_BITS | Tag::Atom as u64)
     }
 
     /// `value` must lie between `MIN_INT` and `MAX_INT`; `Store::int` takes any.
     #[inline(always)]
     pub const fn int(value: i64) -> Self {
         debug_assert!(Self::MIN_INT <= value && value <= Self::MAX_INT);
-        Self((value << 3) as u64 | Tag::Int as u64)
+        Self((value << Self::TAG_BITS) as u64 | Tag::Int as u64)
     }
 
     #[inline(always)]
     pub const fn try_int(value: i64) -> Option<Self> {
-        if (value << 3) >> 3 == value { Some(Self::int(value)) } else { None }
+        if (value << Self::TAG_BITS) >> Self::TAG_BITS == value { Some(Self::int(value)) } else { None }
     }
 
     /// A count or position, as an integer.
@@ -136,12 +146,12 @@ impl Cell {
 
     #[inline(always)]
     pub const fn functor(functor: Functor) -> Self {
-        Self((functor.name.0 as u64) << 32 | (functor.arity as u64) << 5 | FUNCTOR)
+        Self((functor.name.0 as u64) << Self::NAME_SHIFT | (functor.arity as u64) << Self::ARITY_SHIFT | FUNCTOR)
     }
 
     #[inline(always)]
     pub const fn mark(mark: Mark, value: usize) -> Self {
-        Self((value as u64) << 8 | (mark as u64) << 5 | MARK)
+        Self((value as u64) << Self::MARK_SHIFT | (mark as u64) << 5 | MARK)
     }
 
     #[inline(always)]
@@ -202,34 +212,34 @@ impl Cell {
 
     #[inline(always)]
     pub const fn address(self) -> usize {
-        (self.0 >> 3) as usize
+        (self.0 >> Self::TAG_BITS) as usize
     }
 
     #[inline(always)]
     pub const fn with_address(self, address: usize) -> Self {
-        Self((address as u64) << 3 | self.0 & 7)
+        Self((address as u64) << Self::TAG_BITS | self.0 & 7)
     }
 
     /// The same term after its store has moved up by `offset` cells.
     #[inline(always)]
     pub const fn relocated(self, offset: usize) -> Self {
-        if self.is_pointer() { Self(self.0 + ((offset as u64) << 3)) } else { self }
+        if self.is_pointer() { Self(self.0 + ((offset as u64) << Self::TAG_BITS)) } else { self }
     }
 
     #[inline(always)]
     pub const fn as_atom(self) -> Option<Atom> {
-        if matches!(self.tag(), Tag::Atom) { Some(Atom((self.0 >> 3) as u32)) } else { None }
+        if matches!(self.tag(), Tag::Atom) { Some(Atom((self.0 >> Self::TAG_BITS) as u32)) } else { None }
     }
 
     /// The atom that this cell is, or that it names as a functor.
     #[inline(always)]
     pub const fn name(self) -> Option<Atom> {
-        if self.0 & HEADER_MASK == FUNCTOR { Some(self.to_functor().name) } else { self.as_atom() }
+        if self.0 & Self::HEADER_MASK == FUNCTOR { Some(self.to_functor().name) } else { self.as_atom() }
     }
 
     #[inline(always)]
     pub const fn as_int(self) -> Option<i64> {
-        if matches!(self.tag(), Tag::Int) { Some(self.0 as i64 >> 3) } else { None }
+        if matches!(self.tag(), Tag::Int) { Some(self.0 as i64 >> Self::TAG_BITS) } else { None }
     }
 
     #[inline(always)]
@@ -240,7 +250,7 @@ impl Cell {
     /// The inverse of `Cell::int`.
     #[inline(always)]
     pub const fn to_int(self) -> i64 {
-        self.0 as i64 >> 3
+        self.0 as i64 >> Self::TAG_BITS
     }
 
     /// The sum of two small integers, if that is small too. It is computed without taking the tags off.
@@ -270,12 +280,15 @@ impl Cell {
     /// The inverse of `Cell::functor`.
     #[inline(always)]
     pub const fn to_functor(self) -> Functor {
-        Functor { name: Atom((self.0 >> 32) as u32), arity: (self.0 as u32 >> 5) as usize }
+        Functor {
+            name: Atom((self.0 >> Self::NAME_SHIFT) as u32),
+            arity: (self.0 as u32 >> Self::ARITY_SHIFT) as usize,
+        }
     }
 
     #[inline(always)]
     pub const fn as_mark(self) -> Option<(Mark, usize)> {
-        if self.0 & HEADER_MASK != MARK {
+        if self.0 & Self::HEADER_MASK != MARK {
             return None;
         }
         let mark = match self.0 >> 5 & 3 {
@@ -284,13 +297,13 @@ impl Cell {
             2 => Mark::Numbered,
             _ => Mark::Condition,
         };
-        Some((mark, (self.0 >> 8) as usize))
+        Some((mark, (self.0 >> Self::MARK_SHIFT) as usize))
     }
 
     /// How many raw words follow this cell: none, unless it starts a blob.
     #[inline(always)]
     pub const fn raw_words(self) -> usize {
-        if self.0 & HEADER_MASK == BLOB { ((self.0 >> 8) as usize).div_ceil(8) } else { 0 }
+        if self.0 & Self::HEADER_MASK == BLOB { ((self.0 >> 8) as usize).div_ceil(8) } else { 0 }
     }
 
     #[inline(always)]

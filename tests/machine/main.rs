@@ -1,5 +1,6 @@
 //! The machine itself: what it computes, the memory it takes, and its limits.
 
+mod conditions;
 mod differential;
 mod generator;
 mod interpreter;

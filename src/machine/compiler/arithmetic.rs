@@ -95,7 +95,7 @@ impl Emitter<'_> {
         let right = held[held.len() - 1].register;
         // The test backtracks if it fails, unless a branch makes it jump.
         let otherwise = 0;
-        let position = self.emit(match (test, constant) {
+        self.emit_test(match (test, constant) {
             (Test::Compare(relation), Some(right)) => Instruction::CompareConstant { relation, left, otherwise, right },
             (Test::Compare(relation), None) => Instruction::Compare { relation, left, right, otherwise },
             (Test::Identical(expected), Some(right)) => {
@@ -105,10 +105,14 @@ impl Emitter<'_> {
             (Test::Order(relation), _) => Instruction::Order { relation, left, right, otherwise },
             (Test::HasType(types), _) => Instruction::HasType { register: left, types, otherwise },
         });
+        self.release_all(&held);
+    }
 
+    /// Emits an instruction that jumps to the next arm if it fails, or backtracks where there is none.
+    pub fn emit_test(&mut self, test: Instruction) {
+        let position = self.emit(test);
         if let Some(jumps) = &mut self.test_jumps {
             jumps.push(position);
         }
-        self.release_all(&held);
     }
 }

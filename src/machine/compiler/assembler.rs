@@ -51,6 +51,8 @@ impl Assembler {
             | Order { otherwise: offset, .. }
             | Identical { otherwise: offset, .. }
             | IdenticalConstant { otherwise: offset, .. }
+            | TryUnify { otherwise: offset, .. }
+            | MayMatch { otherwise: offset, .. }
             | HasType { otherwise: offset, .. } => *offset = to as Offset - from as Offset,
             other => unreachable!("{other:?} does not jump"),
         }

@@ -2,8 +2,9 @@
 
 use super::clause::Emitter;
 use super::plan::{Node, Variable};
-use super::registers::Home;
-use crate::machine::instruction::Instruction;
+use super::registers::{Home, Place};
+use crate::machine::instruction::{Instruction, UNBOUND_TYPES};
+use crate::term::Cell;
 use std::collections::BTreeSet;
 
 impl Emitter<'_> {
@@ -94,5 +95,37 @@ impl Emitter<'_> {
         if clobbers_registers {
             self.save_live();
         }
+    }
+}
+
+/// The unification at the end of a condition.
+impl Emitter<'_> {
+    pub fn try_unify(&mut self, sides: [Cell; 2]) {
+        self.prepare_unification();
+        let held = sides.map(|side| self.build(side, Place::Anywhere));
+        let [left, right] = held.map(|held| held.register);
+        self.emit_test(Instruction::TryUnify { left, right, otherwise: 0 });
+        self.test_after_waking(Instruction::Identical { expected: true, left, right, otherwise: 0 });
+        self.release_all(&held);
+    }
+
+    pub fn may_match(&mut self, term: Cell, key: Cell) {
+        self.prepare_unification();
+        let held = self.build(term, Place::Anywhere);
+        self.emit_test(Instruction::MayMatch { register: held.register, otherwise: 0, key });
+        self.test_after_waking(Instruction::HasType { register: held.register, types: !UNBOUND_TYPES, otherwise: 0 });
+        self.release(held);
+    }
+
+    /// Forgets the variables that only earlier arms have used. The collector may have run there without them.
+    fn prepare_unification(&mut self) {
+        self.before(self.position..self.position + 1, Self::forget_dead);
+        self.wake();
+    }
+
+    fn test_after_waking(&mut self, test: Instruction) {
+        let site = self.site();
+        self.emit(Instruction::Wake { site });
+        self.emit_test(test);
     }
 }

@@ -3,8 +3,8 @@
 use super::Target;
 use super::assembler::Assembler;
 use super::plan::{Node, Plan, Primitive, Variable, as_variable};
-use super::registers::{Held, Home, Place, SCRATCH, State};
-use crate::machine::instruction::{Instruction, Register, Slot};
+use super::registers::{Held, Home, Place, State};
+use crate::machine::instruction::{Instruction, Register, SCRATCH, Slot};
 use crate::machine::procedures::CodeStyle;
 use crate::program::ir::Rule;
 use crate::program::{Definition, ModuleId, PredicateId};
@@ -144,6 +144,8 @@ impl Emitter<'_> {
             Primitive::Evaluate { result, expression } => self.evaluate(result, expression),
             Primitive::Argument { position, term, result } => self.argument(position, term, result),
             Primitive::Test(test, ref arguments) => self.test(test, arguments),
+            Primitive::TryUnify(left, right) => self.try_unify([left, right]),
+            Primitive::MayMatch { term, key } => self.may_match(term, key),
 
             Primitive::Inline { native, context, ref arguments } => self.inline(native, context, arguments),
             Primitive::Call { predicate, context, ref arguments } => self.call(predicate, context, arguments, is_last),

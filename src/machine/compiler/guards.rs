@@ -2,7 +2,7 @@
 
 use super::plan::{Test, test};
 use super::{Target, constraints};
-use crate::machine::instruction::{Operand, Register, Relation};
+use crate::machine::instruction::{Operand, Register, Relation, UNBOUND_TYPES};
 use crate::program::ir::{GoalKind, Rule};
 use crate::term::{Cell, Functor, Tag};
 
@@ -51,7 +51,7 @@ impl Guard {
                     Some(key) if key.is_immediate() => 1 << key.tag() as u16,
                     Some(key) if key == Cell::functor(Functor::LIST) => 1 << Tag::List as u16,
                     Some(key) if key.name().is_some() => 1 << Tag::Struct as u16,
-                    _ => !(1 << Tag::Var as u16 | 1 << Tag::AttributedVar as u16),
+                    _ => !UNBOUND_TYPES,
                 };
                 types & possible != 0
             }

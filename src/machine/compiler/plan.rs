@@ -2,13 +2,14 @@
 
 use super::Target;
 use crate::machine::Native;
-use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_RATIO, TYPE_STRING};
+use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_RATIO, TYPE_STRING, UNBOUND_TYPES};
 use crate::machine::procedures::CodeStyle;
 use crate::machine::watching::site::AT;
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{Definition, ModuleId, PredicateId};
 use crate::syntax::Span;
 use crate::term::{Cell, Mark, Tag};
+use rustc_hash::FxHashSet;
 use std::ops::Range;
 
 /// A variable of the rule, or one added to hold a level of the choice stack.
@@ -41,6 +42,13 @@ pub enum Primitive {
         result: Cell,
     },
     Test(Test, Vec<Cell>),
+    /// As a test: unifies two variables, or else leaves them as they were.
+    TryUnify(Cell, Cell),
+    /// Tests that a variable can be unified with a term that has this key, and new variables as its arguments.
+    MayMatch {
+        term: Cell,
+        key: Cell,
+    },
     Inline {
         native: u16,
         context: ModuleId,
@@ -128,6 +136,8 @@ struct Planner<'a> {
     has_clobbered_registers: bool,
     /// The goal after the current one is a unification.
     precedes_unification: bool,
+    /// The positions of the arms before those that the current goal is in. They leave no variable with a value.
+    earlier_arms: Vec<Range<usize>>,
 }
 
 pub fn plan(target: Target<'_>, rule: &Rule) -> Plan {
@@ -147,6 +157,7 @@ pub fn plan(target: Target<'_>, rule: &Rule) -> Plan {
         cut_level: entry_level,
         has_clobbered_registers: false,
         precedes_unification: false,
+        earlier_arms: Vec::new(),
     };
     planner.note(&rule.head);
     let steps = vec![planner.leaf(Primitive::EntryLevel(entry_level)), planner.goal(&rule.body)];
@@ -180,9 +191,9 @@ impl Planner<'_> {
     fn leaf(&mut self, primitive: Primitive) -> Node {
         let position = match &primitive {
             Primitive::Sequence(_) | Primitive::Branch(_) | Primitive::Fail | Primitive::Commit => self.note(&[]),
-            &(Primitive::Unify(left, right) | Primitive::Evaluate { result: left, expression: right }) => {
-                self.note(&[left, right])
-            }
+            &(Primitive::Unify(left, right)
+            | Primitive::TryUnify(left, right)
+            | Primitive::Evaluate { result: left, expression: right }) => self.note(&[left, right]),
             &Primitive::Argument { position, term, result } => self.note(&[position, term, result]),
             Primitive::Test(_, arguments)
             | Primitive::Inline { arguments, .. }
@@ -194,7 +205,7 @@ impl Planner<'_> {
             | Primitive::SoftCut(variable)
             | Primitive::OpenBag(variable)) => self.note(&[variable_cell(variable)]),
             &Primitive::AddToBag(bag, template) => self.note(&[variable_cell(bag), template]),
-            &Primitive::CloseBag(result) => self.note(&[result]),
+            &(Primitive::CloseBag(term) | Primitive::MayMatch { term, .. }) => self.note(&[term]),
         };
 
         let mut clobbers_registers = false;
@@ -250,8 +261,13 @@ impl Planner<'_> {
             }
             GoalKind::Branch(ref arms) => {
                 let start = self.plan.variables_at.len();
-                let arms = arms.iter().enumerate().map(|(nth, arm)| self.arm(arm, nth + 1 == arms.len())).collect();
-                return self.branch(start, arms);
+                let mut planned = Vec::with_capacity(arms.len());
+                for (nth, arm) in arms.iter().enumerate() {
+                    self.earlier_arms.push(start..self.plan.variables_at.len());
+                    planned.push(self.arm(arm, nth + 1 == arms.len()));
+                    self.earlier_arms.pop();
+                }
+                return self.branch(start, planned);
             }
             GoalKind::FindAll { template, ref goal, result } => return self.find_all(template, goal, result),
             GoalKind::Fail => Primitive::Fail,
@@ -313,6 +329,9 @@ impl Planner<'_> {
             }
             condition => condition,
         };
+        if let Some(planned) = self.unifying_arm(arm) {
+            return planned;
+        }
 
         self.has_clobbered_registers |= !is_last;
         let mut nodes = Vec::new();
@@ -332,6 +351,52 @@ impl Planner<'_> {
         }
         nodes.push(self.goal(&arm.body));
         (None, self.sequence(nodes))
+    }
+
+    /// Like `arm`, if its condition is tests and then a simple unification, which needs no choice point either.
+    fn unifying_arm(&mut self, arm: &Arm) -> Option<(Option<Node>, Node)> {
+        let (last, tests) = arm.condition.as_ref()?.conjuncts().split_last()?;
+        let GoalKind::Unify(left, right) = last.kind else { return None };
+        if arm.is_soft
+            || self.target.style != CodeStyle::Inlined
+            || !tests.iter().all(|goal| self.as_test(goal).is_some())
+        {
+            return None;
+        }
+
+        let [left, right] = [left, right].map(|side| self.rule.terms.resolve(side));
+        let (variable, other) = if left.is_var() { (left, right) } else { (right, left) };
+        let decision = match other {
+            _ if !variable.is_var() => return None,
+            _ if other.is_var() => Primitive::TryUnify(variable, other),
+            _ if self.is_skeleton(other, variable, tests) => {
+                Primitive::MayMatch { term: variable, key: self.rule.terms.key(other) }
+            }
+            _ => return None,
+        };
+
+        // A skeleton is unified once the arm has been chosen, since that cannot fail any more.
+        let mut condition: Vec<Node> = tests.iter().map(|test| self.goal(test)).collect();
+        condition.push(Node { span: last.span, ..self.leaf(decision) });
+        let condition = self.sequence(condition);
+        let rest = (!other.is_var()).then_some(last).into_iter().chain([&arm.body]);
+        let rest = rest.map(|goal| self.goal(goal)).collect();
+        Some((Some(condition), self.sequence(rest)))
+    }
+
+    /// Whether a term is a small constant, or its arguments are distinct variables that come here first: not before, not
+    /// as the `other` side, and not in the `tests`.
+    fn is_skeleton(&self, term: Cell, other: Cell, tests: &[Goal]) -> bool {
+        let terms = &self.rule.terms;
+        let tested = tests.iter().filter_map(|test| self.as_test(test)).flat_map(|(_, call)| &call.arguments);
+        let mut seen: FxHashSet<Cell> = tested.flat_map(|&term| terms.variables(term)).chain([other]).collect();
+        let is_in_earlier_arm = |position| self.earlier_arms.iter().any(|arms| arms.contains(position));
+        let is_new = |argument: Cell| {
+            argument.is_var()
+                && seen.insert(argument)
+                && self.plan.occurrences[argument.address()].iter().all(is_in_earlier_arm)
+        };
+        term.tag() != Tag::Boxed && terms.arguments(term).iter().map(|&argument| terms.resolve(argument)).all(is_new)
     }
 
     /// `findall/3` as a failure-driven loop: `open, ( Goal, add, fail ; close )`.
@@ -390,7 +455,6 @@ pub fn test(target: Target<'_>, call: &Call) -> Option<Test> {
 /// The test that a built-in of this name and arity is, if any.
 pub fn named_test(name: &str, arity: usize) -> Option<Test> {
     let tags = |tags: &[Tag]| tags.iter().map(|&tag| 1 << tag as u16).sum::<u16>();
-    let unbound = tags(&[Tag::Var, Tag::AttributedVar]);
     let integer = tags(&[Tag::Int]) | TYPE_BIG;
 
     Some(match (name, arity) {
@@ -406,8 +470,8 @@ pub fn named_test(name: &str, arity: usize) -> Option<Test> {
         ("@>=", 2) => Test::Order(0b110),
         ("==", 2) => Test::Identical(true),
         ("\\==", 2) => Test::Identical(false),
-        ("var", 1) => Test::HasType(unbound),
-        ("nonvar", 1) => Test::HasType(!unbound),
+        ("var", 1) => Test::HasType(UNBOUND_TYPES),
+        ("nonvar", 1) => Test::HasType(!UNBOUND_TYPES),
         ("atom", 1) => Test::HasType(tags(&[Tag::Atom])),
         ("integer", 1) => Test::HasType(integer),
         ("float", 1) => Test::HasType(TYPE_FLOAT),

@@ -3,13 +3,9 @@
 
 use super::clause::Emitter;
 use super::plan::Variable;
-use crate::machine::instruction::{Instruction, Register, Shared, Site, Slot};
-use crate::machine::wam::REGISTERS;
+use crate::machine::instruction::{Instruction, Register, SCRATCH, Shared, Site, Slot};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-
-/// Takes values that nothing reads.
-pub const SCRATCH: Register = (REGISTERS - 1) as Register;
 
 /// Where a variable's value is: in a register, in the frame, or in both.
 #[derive(Clone, Copy, Default)]

@@ -2,8 +2,8 @@
 
 use super::clause::Emitter;
 use super::plan::as_variable;
-use super::registers::{Held, Place, SCRATCH};
-use crate::machine::instruction::Instruction;
+use super::registers::{Held, Place};
+use crate::machine::instruction::{Instruction, SCRATCH};
 use crate::term::{Attributes, Cell, Number, Tag};
 
 /// A ground term with more parts than this is copied as a block.

@@ -135,6 +135,22 @@ impl Machine {
         self.unify_shallow(left, right).unwrap_or_else(|| self.unify_deep(left, right))
     }
 
+    /// Unifies two terms, or else leaves them as they were. It also leaves them, with `None`, if goals would be woken.
+    pub(super) fn unify_unless_waking(&mut self, left: Cell, right: Cell) -> Option<bool> {
+        let trail = self.trail.len();
+        let pending = self.pending.len();
+        let boundary = std::mem::replace(&mut self.trail.boundary, self.heap.len());
+        let unifies = self.unify_inline(left, right);
+        self.trail.boundary = boundary;
+        if unifies && self.pending.len() == pending {
+            return Some(true);
+        }
+
+        self.undo_bindings(trail);
+        self.pending.truncate(pending);
+        (!unifies).then_some(false)
+    }
+
     /// Unifies two resolved cells, unless it takes a look at what they point to.
     #[inline(always)]
     fn unify_shallow(&mut self, left: Cell, right: Cell) -> Option<bool> {

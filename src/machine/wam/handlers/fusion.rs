@@ -6,6 +6,7 @@
 use super::arithmetic::*;
 use super::calls::*;
 use super::choices::*;
+use super::conditions::*;
 use super::terms::*;
 use super::transfers::*;
 use super::{At, Dispatch, Handler, Successor};
@@ -256,6 +257,8 @@ fn alone(instruction: Instruction) -> Handler {
             [inline::<0>, inline::<1>, inline::<2>, inline::<3>, inline::<4>, inline::<5>][usize::from(arity)]
         }
         Interpret { .. } => interpret,
+        TryUnify { .. } => try_unify,
+        MayMatch { .. } => may_match,
         Switch { .. } => switch,
         SwitchList { .. } => switch_list,
         SwitchOrder { .. } => switch_order,

@@ -39,6 +39,7 @@ macro_rules! push {
 mod arithmetic;
 mod calls;
 mod choices;
+mod conditions;
 mod fusion;
 mod terms;
 mod transfers;

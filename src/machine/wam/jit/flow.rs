@@ -1,14 +1,11 @@
 //! The control flow within a predicate's bytecode, and the registers that are live at each instruction.
 
 use super::plan::Routine;
-use crate::machine::instruction::{Instruction, Offset, Operand, Register};
-use crate::machine::wam::REGISTERS;
+use crate::machine::instruction::{Instruction, Offset, Operand, PAST_WAKING, Register, SCRATCH};
 use smallvec::{SmallVec, smallvec};
 
 /// Code that names a higher register is not translated. The compiler's scratch register is the exception.
 pub const MAX_REGISTERS: usize = 120;
-
-const SCRATCH: Register = (REGISTERS - 1) as Register;
 
 /// A set of X registers, which may also hold the cut level of the running clause.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -57,6 +54,7 @@ fn operands(instruction: Instruction) -> (Registers, Registers) {
         | GetList { register }
         | UnifyValue { register }
         | HasType { register, .. }
+        | MayMatch { register, .. }
         | Switch { register, .. }
         | SwitchList { register, .. }
         | SoftCut { register }
@@ -67,6 +65,7 @@ fn operands(instruction: Instruction) -> (Registers, Registers) {
         GetValue { register: left, other: right }
         | Compare { left, right, .. }
         | Order { left, right, .. }
+        | TryUnify { left, right, .. }
         | Identical { left, right, .. } => (smallvec![left, right], none()),
         GetListVariables { register, head, tail } => (smallvec![register], smallvec![head, tail]),
         GetListValueVariable { register, head, tail } => (smallvec![register, head], smallvec![tail]),
@@ -153,6 +152,11 @@ fn successors(code: &[Instruction], position: usize) -> SmallVec<[usize; 4]> {
     offsets.into_iter().map(|offset| target(position, offset)).collect()
 }
 
+/// The jump that a test or a unification makes if it holds.
+pub fn then(instruction: Instruction) -> Offset {
+    if matches!(instruction, Instruction::TryUnify { .. } | Instruction::MayMatch { .. }) { PAST_WAKING } else { 1 }
+}
+
 /// The jump that a test makes if it fails, unless it backtracks.
 pub fn otherwise(instruction: Instruction) -> Option<Offset> {
     use Instruction::*;
@@ -162,6 +166,8 @@ pub fn otherwise(instruction: Instruction) -> Option<Offset> {
         | Order { otherwise, .. }
         | Identical { otherwise, .. }
         | IdenticalConstant { otherwise, .. }
+        | TryUnify { otherwise, .. }
+        | MayMatch { otherwise, .. }
         | HasType { otherwise, .. } => Some(otherwise).filter(|&offset| offset != 0),
         _ => None,
     }

@@ -1,4 +1,4 @@
-//! Where native code finds the fields of the machine, in bytes from its start.
+//! Where native code finds the fields of the machine, in bytes from its start, and the parts of a cell.
 
 use super::Ticket;
 use crate::machine::Machine;
@@ -45,6 +45,17 @@ offsets! {
 }
 
 pub const OPERATION_ENTRY: i64 = (offset_of!(Operation, ticket) + offset_of!(Ticket, entry)) as i64;
+
+// The layout of a cell.
+pub const TAG_BITS: i64 = Cell::TAG_BITS as i64;
+pub const TAG_MASK: i64 = (1 << TAG_BITS) - 1;
+pub const HEADER_MASK: i64 = Cell::HEADER_MASK as i64;
+pub const ARITY_SHIFT: i64 = Cell::ARITY_SHIFT as i64;
+pub const NAME_SHIFT: i64 = Cell::NAME_SHIFT as i64;
+pub const MARK_SHIFT: i64 = Cell::MARK_SHIFT as i64;
+
+// Native code takes a pointer without its tag for a distance in bytes.
+const _: () = assert!(1 << TAG_BITS == CELL);
 
 pub const CELL: i64 = size_of::<Cell>() as i64;
 pub const OPERATION: i64 = size_of::<Operation>() as i64;

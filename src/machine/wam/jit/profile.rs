@@ -240,6 +240,7 @@ impl Machine {
             | GetListVariables { register, .. }
             | Switch { register, .. }
             | SwitchList { register, .. }
+            | MayMatch { register, .. }
             | HasType { register, .. } => [x(register), None, None],
             Unary { operand, .. } | Evaluate { operand, .. } => [x(operand), None, None],
             AddConstant { left, .. }
@@ -253,6 +254,7 @@ impl Machine {
             | Binary { left, right, .. }
             | Compare { left, right, .. }
             | Order { left, right, .. }
+            | TryUnify { left, right, .. }
             | Identical { left, right, .. } => [x(left), x(right), None],
             GetListValueVariable { register, head, .. } => {
                 [x(register), first_of(register), first_of(register).and(x(head))]

@@ -174,3 +174,19 @@ pub unsafe extern "C" fn unify(machine: *mut Machine, left: u64, right: u64) -> 
     // SAFETY: the caller's promise.
     unsafe { for_native_code(machine, work) }
 }
+
+/// Like `unify`, for a `TryUnify`. Unless it has succeeded, the terms are as they were.
+///
+/// # Safety
+///
+/// As for `unify`.
+pub unsafe extern "C" fn try_unify(machine: *mut Machine, left: u64, right: u64) -> i64 {
+    let work = |machine: &mut Machine| match machine.unify_unless_waking(Cell::from_bits(left), Cell::from_bits(right))
+    {
+        Some(true) => SUCCEEDED,
+        Some(false) => FAILED,
+        None => HAS_WOKEN,
+    };
+    // SAFETY: the caller's promise.
+    unsafe { for_native_code(machine, work) }
+}

@@ -5,7 +5,7 @@ use super::builder::{Builder, Test, Word};
 use super::state::{Resolved, tags_of};
 use crate::machine::arithmetic::{BinaryId, UnaryId};
 use crate::machine::instruction::{Instruction, Register};
-use crate::machine::wam::jit::layout::CELL;
+use crate::machine::wam::jit::layout::{CELL, TAG_BITS};
 use crate::machine::wam::jit::profile::{Feedback, Kinds};
 use crate::term::{Cell, Tag};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
@@ -13,7 +13,6 @@ use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 const INT_TAG: i64 = Tag::Int as i64;
-const TAG_BITS: i64 = 3;
 
 /// An operand of arithmetic, with the kinds of term that it has been.
 #[derive(Clone, Copy)]

@@ -6,13 +6,9 @@ use super::cache::MAX_CACHED_REGISTERS;
 use super::state::{CutLevel, Field, Guard, Progress, Resolved, Term, UNBOUND, tags_of};
 use crate::machine::instruction::{Instruction, Offset, Register};
 use crate::machine::wam::jit::flow;
-use crate::machine::wam::jit::layout::{self, CELL};
+use crate::machine::wam::jit::layout::{self, CELL, HEADER_MASK, MARK_SHIFT};
 use crate::term::{Cell, Mark, Tag};
 use smallvec::SmallVec;
-
-/// Where the number of a `Mark` starts in its cell, and the bits that tell a mark from other cells.
-const MARK_SHIFT: i64 = 8;
-const HEADER_MASK: i64 = 0b11_111;
 
 /// Guards.
 impl Translator<'_> {

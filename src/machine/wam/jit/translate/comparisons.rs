@@ -8,7 +8,7 @@ use super::terms::POINTERS;
 use crate::machine::instruction::{Register, Relation, TYPE_BIG, TYPE_FLOAT, TYPE_RATIO, TYPE_STRING};
 use crate::machine::wam::jit::flow;
 use crate::machine::wam::jit::profile::Kinds;
-use crate::term::{Cell, Tag};
+use crate::term::{Cell, Functor, Tag};
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 
@@ -29,19 +29,26 @@ pub fn relation_test(relation: Relation, left: Word, right: Word) -> Test {
 }
 
 impl Translator<'_> {
-    /// Ends the path of a test whose outcome is known.
-    fn conclude(&mut self, holds: bool) {
-        match flow::otherwise(self.routine.instructions[self.position]) {
-            _ if holds => self.go_on(),
+    /// Ends the path of a test or a unification whose outcome is known.
+    pub fn conclude(&mut self, holds: bool) {
+        let instruction = self.routine.instructions[self.position];
+        match flow::otherwise(instruction) {
+            _ if holds => self.go_to(flow::target(self.position, flow::then(instruction))),
             Some(offset) => self.go_to(flow::target(self.position, offset)),
             None => self.fail(),
         }
     }
 
+    /// Ends the path on which `test` holds with that outcome, and stays on the other.
+    pub fn conclude_if(&mut self, test: Test, holds: bool) {
+        self.when(test, |translator| translator.conclude(holds));
+    }
+
     /// Ends the path of a test. The outcome that has been more frequent falls through.
     fn decide(&mut self, test: Test) {
-        let usually_holds = self.routine.count(self.position + 1) >= self.routine.count(self.position) / 2;
-        self.when(if usually_holds { test.negated() } else { test }, |translator| translator.conclude(!usually_holds));
+        let then = flow::target(self.position, flow::then(self.routine.instructions[self.position]));
+        let usually_holds = self.routine.count(then) >= self.routine.count(self.position) / 2;
+        self.conclude_if(if usually_holds { test.negated() } else { test }, !usually_holds);
         self.conclude(usually_holds);
     }
 
@@ -75,7 +82,7 @@ impl Translator<'_> {
         let exit = self.exit_block();
         let left = self.resolve(registers[0], met[0], exit);
         let right = self.resolve(registers[1], met[1], exit);
-        self.when(Test::equal(left.cell, right.cell), |translator| translator.conclude(expected));
+        self.conclude_if(Test::equal(left.cell, right.cell), expected);
 
         // Different cells are different terms, unless both point to the same kind of thing.
         if left.tags & right.tags & POINTERS != 0 {
@@ -95,6 +102,25 @@ impl Translator<'_> {
         let exit = self.exit_block();
         let is_identical = Test::equal(self.resolve(register, met, exit).cell, constant);
         self.decide(if expected { is_identical } else { is_identical.negated() });
+    }
+
+    pub fn may_match(&mut self, register: Register, key: Cell, met: Kinds) {
+        let tag = if key == Cell::functor(Functor::LIST) { Tag::List } else { Tag::Struct };
+        let cases = self.cases(register, (!key.is_immediate()).then_some(tag), met);
+        self.on(cases.unbound, |translator| translator.conclude(true));
+        self.on(cases.other, |translator| match key.is_immediate() {
+            true => translator.decide(Test::equal(translator.state.resolved(register).cell, key)),
+            false => translator.conclude(false),
+        });
+        self.on(cases.matching, |translator| {
+            if tag == Tag::Struct {
+                let term = translator.state.resolved(register);
+                let functor = translator.load_cell(term.cell.plus(-(Tag::Struct as i64)));
+                translator.conclude_if(Test::different(functor, key), false);
+                translator.state.learn(register, Resolved { functor: Some(key), ..term });
+            }
+            translator.conclude(true);
+        });
     }
 
     pub fn has_type(&mut self, register: Register, types: u16, met: Kinds) {

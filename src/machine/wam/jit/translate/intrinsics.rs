@@ -5,7 +5,7 @@ use super::arithmetic::Number;
 use super::builder::{Test, Word};
 use super::state::{Field, IMMEDIATE, Resolved, Tags, UNBOUND, tags_of};
 use crate::machine::instruction::Register;
-use crate::machine::wam::jit::layout::CELL;
+use crate::machine::wam::jit::layout::{ARITY_SHIFT, CELL, NAME_SHIFT};
 use crate::machine::wam::jit::plan::Intrinsic;
 use crate::machine::wam::jit::profile::Kinds;
 use crate::term::{Cell, Functor, Tag, atom};
@@ -13,10 +13,6 @@ use cranelift_codegen::ir::condcodes::IntCC;
 
 /// The greatest arity of a term that `functor/3` makes in native code.
 const MAX_MADE_ARITY: i64 = 16;
-
-// A functor has its name in the upper half, and its arity above the five bits that tell it from other cells.
-const NAME_SHIFT: i64 = 32;
-const ARITY_SHIFT: i64 = 5;
 
 impl Translator<'_> {
     /// Translates a call of a built-in with three arguments.

@@ -226,7 +226,7 @@ impl Translator<'_> {
         let met @ [first, second, _] = self.feedback().operands;
         match instruction {
             GetConstant { register, constant } => self.get_constant(register, constant, first),
-            GetValue { register, other } => {
+            GetValue { register, other } | TryUnify { left: register, right: other, .. } => {
                 let terms = [register, other].map(|register| self.get(register));
                 self.unify(terms, [first, second]);
             }
@@ -265,6 +265,7 @@ impl Translator<'_> {
             Identical { expected, left, right, .. } => self.identical(expected, [left, right], [first, second]),
             IdenticalConstant { expected, left, right, .. } => self.identical_constant(expected, left, right, first),
             HasType { register, types, .. } => self.has_type(register, types, first),
+            MayMatch { register, key, .. } => self.may_match(register, key, first),
 
             Allocate { slots } => {
                 self.allocate(slots);

@@ -5,11 +5,10 @@ use super::builder::{Test, Word};
 use super::paths::Path;
 use super::state::{BOUND, Field, IMMEDIATE, Resolved, Tags, UNBOUND, tags_of};
 use crate::machine::instruction::Register;
+use crate::machine::wam::jit::layout::TAG_MASK;
 use crate::machine::wam::jit::profile::Kinds;
 use crate::term::Tag;
 use cranelift_codegen::ir::{Block, InstBuilder};
-
-const TAG_MASK: i64 = 7;
 
 /// The paths on which a register has been resolved. Each is missing if it cannot happen, or has not been met.
 #[derive(Default)]

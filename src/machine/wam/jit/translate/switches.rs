@@ -6,6 +6,7 @@ use super::comparisons::relation_test;
 use super::state::{IMMEDIATE, LEFT, RIGHT, Resolved, Tags, Term, tags_of};
 use crate::machine::instruction::{Offset, Operand, OrderTable, Register};
 use crate::machine::wam::jit::flow;
+use crate::machine::wam::jit::layout::{NAME_SHIFT, TAG_BITS};
 use crate::machine::wam::jit::profile::Kinds;
 use crate::term::{Cell, Functor, Tag};
 use std::cmp::Reverse;
@@ -120,7 +121,7 @@ impl Translator<'_> {
         let mut chains = vec![(self.builder.current(), cases.clone())];
         if cases.len() > MAX_COMPARED_KEYS {
             let size = (2 * cases.len()).next_power_of_two();
-            let shift = if cases[0].0.is_immediate() { 3 } else { 32 };
+            let shift = if cases[0].0.is_immediate() { TAG_BITS } else { NAME_SHIFT };
             let mut buckets = vec![missing; size];
             chains.clear();
             for (hash, bucket) in buckets.iter_mut().enumerate() {

@@ -5,7 +5,7 @@ use super::builder::{Test, Word};
 use super::paths::Path;
 use super::resolve::Cases;
 use super::state::{Field, IMMEDIATE, LEFT, Progress, RIGHT, Resolved, Structure, Term, UNBOUND, tags_of};
-use crate::machine::instruction::Register;
+use crate::machine::instruction::{Instruction, Register};
 use crate::machine::wam::jit::layout::CELL;
 use crate::machine::wam::jit::profile::Kinds;
 use crate::machine::wam::jit::runtime::{self, FAILED, HAS_WOKEN, SUCCEEDED};
@@ -74,7 +74,7 @@ impl Translator<'_> {
         if self.join(bindings) {
             let value = self.peek(RIGHT);
             self.bind(self.state.resolved(LEFT), value, met[0] | met[1]);
-            self.go_on();
+            self.conclude(true);
         }
     }
 
@@ -89,7 +89,7 @@ impl Translator<'_> {
     /// Of two variables, the younger is bound to the older.
     fn about_to_alias(&mut self) -> Path {
         let [left, right] = [LEFT, RIGHT].map(|register| self.state.resolved(register));
-        self.when(Test::equal(left.cell, right.cell), Self::go_on);
+        self.conclude_if(Test::equal(left.cell, right.cell), true);
         let younger = self.builder.maximum(left.cell, right.cell);
         let older = self.builder.select(Test::below(left.cell, right.cell), left.cell, right.cell);
         self.state.set(LEFT, Resolved { is_young: left.is_young || right.is_young, ..Resolved::new(younger, UNBOUND) });
@@ -101,19 +101,19 @@ impl Translator<'_> {
     fn unify_bound(&mut self, shared: u8) {
         let [left, right] = [LEFT, RIGHT].map(|register| self.state.resolved(register));
         let different = self.split(Test::different(left.cell, right.cell));
-        self.go_on();
+        self.conclude(true);
 
         self.resume(different);
         if left.tags & right.tags & POINTERS == 0 {
-            return self.fail();
+            return self.conclude(false);
         }
         if left.tags & IMMEDIATE != 0 {
             let is_immediate = self.is_immediate(left.cell);
-            self.fail_if(is_immediate);
+            self.conclude_if(is_immediate, false);
         }
         let difference = self.builder.xor(left.cell, right.cell);
         let have_same_tag = self.has_tag(difference, Tag::Var);
-        self.fail_if(have_same_tag.negated());
+        self.conclude_if(have_same_tag.negated(), false);
         if shared & POINTERS == 0 { self.exit() } else { self.unify_deeply(left.cell, right.cell) }
     }
 
@@ -121,7 +121,9 @@ impl Translator<'_> {
         self.store_guard();
         self.flush_field(Field::HeapTop);
         self.flush_field(Field::Fuel);
-        let outcome = self.builder.call(runtime::unify as *const (), &[self.machine, left, right]);
+        let is_trial = matches!(self.routine.instructions[self.position], Instruction::TryUnify { .. });
+        let function = if is_trial { runtime::try_unify } else { runtime::unify };
+        let outcome = self.builder.call(function as *const (), &[self.machine, left, right]);
         self.state.forget_field(Field::Fuel);
         self.state.trail_room = 0;
         self.state.unlearn(|_, known| known.tags & UNBOUND != 0);
@@ -129,13 +131,13 @@ impl Translator<'_> {
         self.when(Test::different(outcome, SUCCEEDED), |translator| {
             let rare = Path { block: translator.builder.block(true), state: translator.state.clone() };
             translator.builder.branch(Test::different(outcome, FAILED), rare.block, &[]);
-            translator.fail();
+            translator.conclude(false);
 
             translator.resume(rare);
             translator.builder.branch(Test::different(outcome, HAS_WOKEN), translator.blocks.returning, &[outcome]);
-            translator.exit_to(translator.position + 1);
+            translator.exit_to(translator.position + usize::from(!is_trial));
         });
-        self.go_on();
+        self.conclude(true);
     }
 }
 
