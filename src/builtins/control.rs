@@ -112,6 +112,9 @@ fn phrase(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
         return Err(Error::expected("list", odd));
     }
 
+    if machine.heap.functor(body).is_some_and(dcg::is_nonterminal) {
+        return machine.call(module, body, &arguments[1..]);
+    }
     machine.reserve(dcg::cells_needed(&machine.heap, body)?)?;
     let goal = machine.heap.build(|heap| dcg::translate_body(heap, body, arguments[1], arguments[2]))?;
     machine.call(module, goal, &[])

@@ -5,7 +5,7 @@ use crate::machine::{Address, Machine, Purpose};
 use crate::program::builtin::{Access, Calls};
 use crate::program::matching::Parts;
 use crate::program::{ClauseId, ClauseList, Definition, ModuleId, Predicate, PredicateId};
-use crate::term::{Attributes, Cell, Error, Functor, Result, atom};
+use crate::term::{Cell, Error, Functor, Result, atom};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::effect("assert(@nonvar) is det", |m, a| add(m, a[0], false).map(|_| true)).access(Access::AddsClause),
@@ -37,10 +37,7 @@ pub fn add(machine: &mut Machine, clause: Cell, at_front: bool) -> Result<(Predi
     if let Some(added) = add_if_packed(machine, clause, at_front)? {
         return Ok(added);
     }
-    if machine.heap.is_cyclic(clause) {
-        return Err(Error::representation("acyclic_term"));
-    }
-    let mut term = machine.heap.detach(clause, Attributes::Drop);
+    let mut term = machine.detach_if_acyclic(clause).ok_or_else(|| Error::representation("acyclic_term"))?;
     machine.reserve(term.store.len())?;
 
     let made = machine.program.make_clause_or_rule(&mut term, machine.context, &mut Vec::new());
@@ -137,7 +134,7 @@ fn retractall(machine: &mut Machine, arguments: &[Cell]) -> Result<Address> {
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
 
     // Afterwards the predicate exists and is dynamic, even if it has never had a clause.
-    let mut predicate = machine.program.resolve(module, functor);
+    let mut predicate = machine.resolve(module, functor);
     if !machine.program[predicate].is_dynamic {
         predicate = machine.heap.build(|heap| machine.program.define(heap, module, functor))?;
         make_dynamic(machine, predicate)?;
@@ -181,8 +178,7 @@ pub fn search(machine: &mut Machine, head: Cell, body: Cell, purpose: Purpose) -
 /// The predicate of this head, if it is defined. It is an error if its clauses are not open to this purpose.
 pub fn readable(machine: &mut Machine, module: ModuleId, head: Cell, purpose: Purpose) -> Result<Option<PredicateId>> {
     let functor = machine.heap.functor(head).ok_or_else(|| Error::expected("callable", head))?;
-    let id = machine.program.resolve(module, functor);
-    machine.synchronize();
+    let id = machine.resolve(module, functor);
     let predicate = &machine.program[id];
     if predicate.definition == Definition::Undefined && !machine.program.is_standard(functor) {
         return Ok(None);

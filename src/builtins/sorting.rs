@@ -2,7 +2,7 @@
 
 use super::{Builtin, arguments};
 use crate::machine::Machine;
-use crate::term::{Cell, Error, Result, Tag, View, atom};
+use crate::term::{Cell, Error, Number, Result, Tag, View, atom};
 use std::cmp::Ordering;
 
 pub const BUILTINS: &[Builtin] = &[
@@ -105,6 +105,7 @@ impl Sorter<'_> {
 }
 
 /// A number that orders terms roughly: the term with the smaller one comes first in the standard order.
+#[inline]
 fn prefix(machine: &Machine, cell: Cell) -> u64 {
     let of_float = |value: f64| {
         let bits = (value + 0.0).to_bits();
@@ -113,6 +114,7 @@ fn prefix(machine: &Machine, cell: Cell) -> u64 {
     let of_text = |text: &str| text.bytes().zip((0..8).rev()).map(|(byte, nth)| u64::from(byte) << (8 * nth)).sum();
     let (rank, bits) = match machine.heap.view(cell) {
         View::Var(address) => (0, (address as u64) << 3),
+        View::Number(Number::Int(value)) => (1, of_float(value as f64)),
         View::Number(number) => (1, of_float(number.to_float())),
         View::String(text) => (2, of_text(text)),
         View::Atom(name) => (3, of_text(machine.program.atoms.name(name))),

@@ -35,8 +35,7 @@ pub const BUILTINS: &[Builtin] = &[
         .makes(Makes::Compounds),
     Builtin::pure("copy_term(@any, -any) is det", copy_term).transfer(Transfer::Copy),
     Builtin::pure("copy_term_nat(@any, -any) is det", |machine, arguments| {
-        let term = machine.heap.detach(arguments[0], Attributes::Drop);
-        let copy = machine.reserve(term.store.len()).map(|()| machine.heap.attach(&term))?;
+        let copy = machine.copy_on_heap(arguments[0], Attributes::Drop)?;
         Ok(machine.unify(arguments[1], copy))
     })
     .transfer(Transfer::Copy),
@@ -143,8 +142,9 @@ fn univ(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
         refuse_empty_compound(machine, term)?;
         arguments::partial_list(machine, list)?;
         machine.reserve(2 * machine.heap.arguments(term).len())?;
-        let parts = machine.heap.callable(term).map_or(vec![term], |(name, parts)| [&[name.into()], parts].concat());
-        let parts = machine.heap.list(parts);
+        let name = machine.heap.functor(term).map_or(term, |functor| functor.name.into());
+        let parts = machine.heap.list_of_arguments(term);
+        let parts = machine.heap.list_onto([name], parts);
         return Ok(machine.unify(list, parts));
     }
     let made = match proper_list(&machine.heap, list)?[..] {

@@ -47,20 +47,6 @@ impl Bags {
 }
 
 impl Machine {
-    /// A copy of a resolved term, with fresh variables that have the same attributes.
-    #[inline]
-    pub fn duplicate(&mut self, term: Cell) -> Result<Cell> {
-        if term.is_immediate() {
-            return Ok(term);
-        }
-        let copy = self.heap.detach(term, Attributes::Keep);
-        self.reserve(copy.store.len())?;
-        let start = self.heap.len();
-        let copy = self.heap.attach(&copy);
-        self.note_residue_from(start);
-        Ok(copy)
-    }
-
     /// Starts a bag, and returns the barrier that marks the aggregation in its clause's frame.
     pub(super) fn open_bag(&mut self) -> Cell {
         let mut store = Store::with_capacity(32);

@@ -1,5 +1,6 @@
 //! Meta-calls: calls whose target is a term.
 
+use super::callees::{Callee, Name};
 use super::instruction::{Address, stubs};
 use super::{Heap, Machine};
 use crate::program::{
@@ -28,7 +29,33 @@ impl Machine {
 
     /// Like `call`, where the `extra` arguments are in the first registers.
     pub(super) fn enter_closure(&mut self, context: ModuleId, closure: Cell, extra: usize) -> Result<Address> {
-        let (context, closure) = self.program.strip_module(&self.heap, context, closure)?;
+        let known =
+            self.name_of(context, closure, extra).and_then(|(name, goal)| Some((self.known_callee(name)?, goal)));
+        let Some((Callee { context, predicate }, goal)) = known else {
+            return self.enter_new_closure(context, closure, extra);
+        };
+        self.registers.prepend(&self.heap.cells()[self.heap.slots(goal)], extra);
+        self.pass_context(predicate, context);
+        self.enter(predicate)
+    }
+
+    /// The name that a closure with `extra` more arguments calls, and the closure without its first prefix.
+    #[inline(always)]
+    fn name_of(&self, context: ModuleId, closure: Cell, extra: usize) -> Option<(Name, Cell)> {
+        let mut module = context.to_cell();
+        let mut goal = self.heap.resolve(closure);
+        if self.heap.is_qualified(goal) {
+            module = self.heap.as_atom(self.heap.get(goal.address() + 1))?.into();
+            goal = self.heap.resolve(self.heap.get(goal.address() + 2));
+        }
+        let functor = self.heap.functor(goal)?;
+        Some((Name { module, functor: Functor::new(functor.name, functor.arity + extra) }, goal))
+    }
+
+    /// The general case of `enter_closure`.
+    #[inline(never)]
+    fn enter_new_closure(&mut self, outer: ModuleId, written: Cell, extra: usize) -> Result<Address> {
+        let (context, closure) = self.program.strip_module(&self.heap, outer, written)?;
         let name = self.heap.functor(closure).ok_or_else(|| Error::expected("callable", closure))?.name;
         let given = self.heap.slots(closure);
         let functor = Functor::new(name, given.len() + extra);
@@ -53,8 +80,9 @@ impl Machine {
             let body = if extra == 0 { closure } else { self.heap.compound(name, &self.registers[..2]) };
             return self.enter_body(context, body, self.choices.len());
         }
-        let predicate = self.program.resolve(context, functor);
-        self.synchronize();
+        let has_prefix = closure != self.heap.resolve(written);
+        let module = if has_prefix { self.program[context].name.into() } else { context.to_cell() };
+        let predicate = self.find_callee(Name { module, functor }, context);
         self.pass_context(predicate, context);
         self.enter(predicate)
     }
@@ -71,9 +99,16 @@ impl Machine {
     }
 
     /// Lets the predicate, whose arguments are in the registers, know the module that it is called from.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pass_context(&mut self, predicate: PredicateId, context: ModuleId) {
         self.context = context;
+        if self.program[predicate].is_transparent || self.program[predicate].meta_arguments.is_some() {
+            self.pass_context_in_terms(predicate, context);
+        }
+    }
+
+    #[inline(never)]
+    fn pass_context_in_terms(&mut self, predicate: PredicateId, context: ModuleId) {
         if self.program[predicate].is_transparent {
             self.note_caller(context);
         }
@@ -116,8 +151,7 @@ impl Machine {
             return self.call(context, body, &[]);
         }
 
-        let predicate = self.program.resolve(context, functor);
-        self.synchronize();
+        let predicate = self.resolve(context, functor);
         self.registers.set_arguments(self.heap.arguments(goal));
         self.pass_context(predicate, caller);
         self.enter(predicate)
@@ -185,7 +219,7 @@ impl Machine {
 }
 
 fn qualified(heap: &mut Heap, module: Cell, term: Cell) -> Cell {
-    if heap.matching::<2>(term, atom::COLON).is_none() {
+    if !heap.is_qualified(heap.resolve(term)) {
         return heap.compound(atom::COLON, &[module, term]);
     }
     without_outer_modules(heap, term)

@@ -151,10 +151,9 @@ fn unbound(call: &Keys, arity: usize) -> Features {
     !call.bound & ((1 << arity) - 1)
 }
 
-/// The keys of the arguments in the registers, which it leaves resolved.
+/// Notes the keys of the arguments in the registers, which it leaves resolved. Returning the keys would copy them.
 #[inline(always)]
-fn call_keys(heap: &Store, arguments: &mut [Cell]) -> Keys {
-    let mut call = Keys { bound: 0, keys: [Cell::NIL; ClauseList::KEYED_ARGUMENTS] };
+fn note_keys(call: &mut Keys, heap: &Store, arguments: &mut [Cell]) {
     for (position, (argument, key)) in arguments.iter_mut().zip(&mut call.keys).enumerate() {
         *argument = heap.resolve(*argument);
         if !argument.is_var() {
@@ -162,7 +161,6 @@ fn call_keys(heap: &Store, arguments: &mut [Cell]) -> Keys {
             *key = heap.key(*argument);
         }
     }
-    call
 }
 
 impl Machine {
@@ -282,7 +280,8 @@ impl Machine {
         }
 
         // Choose an index: on the arguments' own keys, or else on parts of them.
-        let mut call = call_keys(&self.heap, &mut self.registers[..arity]);
+        let mut call = Keys::default();
+        note_keys(&mut call, &self.heap, &mut self.registers[..arity]);
         let mut selection = indexes.select(call.bound, clauses);
         if selection.is_poor {
             selection = indexes.select(call.bound | call.bound_parts(&self.heap, &self.registers[..]), clauses);
@@ -336,7 +335,8 @@ impl Machine {
         self.tick()?;
         let arity = self.program[cursor.predicate].functor.arity;
         let clauses = &self.program[cursor.predicate].clauses;
-        let mut call = call_keys(&self.heap, &mut self.registers[..arity]);
+        let mut call = Keys::default();
+        note_keys(&mut call, &self.heap, &mut self.registers[..arity]);
 
         let index = cursor.index.map(|position| clauses.index_at(position));
         let mut search = Search::new(clauses, index, &call, cursor.generation);

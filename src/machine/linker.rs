@@ -22,6 +22,7 @@ impl Machine {
     fn apply_changes(&mut self) {
         self.procedures.entries.resize(self.program.predicate_ids().len(), stubs::LINK.address());
         while let Some(change) = self.program.changes.pop() {
+            self.procedures.callees.clear();
             match change {
                 Change::Redefined(predicate) => {
                     // Other entries may lead straight to the code of a library: see `link_by_name`.

@@ -4,7 +4,8 @@
 //! |---|---|
 //! | `wam` | the stacks, unification, the instruction handlers and native code; all unchecked access is private to it |
 //! | `compiler`, `instruction`, `linker`, `procedures` | bytecode, and when it is made and freed |
-//! | `calls`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
+//! | `calls`, `callees`, `exceptions`, `backtrace`, `bags`, `globals`, `query` | control that is not compiled |
+//! | `copies` | copies of terms on the heap |
 //! | `delimited`, `depth_limit`, `occurs_check` | ways of running that a program asks for, and others do not pay for |
 //! | `watching` | the ports of calls for a debugger, and the profiler |
 //! | `database`, `index` | running dynamic and large predicates clause by clause |
@@ -19,10 +20,12 @@
 pub mod arithmetic;
 mod backtrace;
 mod bags;
+mod callees;
 mod calls;
 mod collector;
 mod compiler;
 pub mod constraints;
+mod copies;
 mod database;
 mod delimited;
 mod depth_limit;
@@ -53,7 +56,7 @@ pub use wam::{Address, Control, Deterministic, Heap, JitMode, Native};
 pub use watching::{Action, CallTree, Invocation, Polarity, Port, Site, Watcher};
 
 use crate::program::{ModuleId, Program};
-use crate::term::Cell;
+use crate::term::{Cell, Store};
 
 /// A program, and all the state of running it. Built-ins use its public fields and methods.
 pub struct Machine {
@@ -72,6 +75,8 @@ pub struct Machine {
     /// Attributed variables that were bound, and goals, which must run before the machine goes on.
     pending: Vec<Cell>,
     bags: bags::Bags,
+    /// An empty store for `copies`.
+    spare_store: Store,
     run: wam::Run,
     backtrace: backtrace::Backtrace,
     watch: watching::Watch,
@@ -104,6 +109,7 @@ impl Machine {
             push_down_list: wam::PushDownList::new(),
             pending: Vec::new(),
             bags: bags::Bags::default(),
+            spare_store: Store::default(),
             run: wam::Run::default(),
             backtrace: backtrace::Backtrace::default(),
             watch: watching::Watch::default(),

@@ -3,6 +3,7 @@
 //! Code is made at the first call. When the program changes, the code is *retired*: no new call will use it, and the
 //! collector frees it once no running call does.
 
+use super::callees::Callees;
 use super::index::IndexUse;
 use super::wam::{Address, Code, CodePosition, Jit, Origin, stubs};
 use crate::program::{ClauseId, PredicateId};
@@ -55,6 +56,7 @@ pub struct Procedures {
     /// The style while no depth is counted.
     base_style: CodeStyle,
     all: Vec<Option<Box<Procedure>>>,
+    pub callees: Callees,
     /// The predicates that may have many erased clauses which still take up room.
     pub unswept: Vec<PredicateId>,
     retired: Vec<Code>,

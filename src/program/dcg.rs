@@ -2,7 +2,7 @@
 
 use super::body::is_control;
 use crate::syntax::Span;
-use crate::term::{Atom, Cell, Error, ErrorKind, Result, Store, Tag, View, atom};
+use crate::term::{Atom, Cell, Error, ErrorKind, Functor, Result, Store, Tag, View, atom};
 use rustc_hash::FxHashMap;
 
 /// A grammar body still to translate: it stands at `source`, and its translation goes to `target`.
@@ -68,6 +68,15 @@ fn own_cells(store: &Store, cell: Cell) -> usize {
         _ => store.arguments(cell).len(),
     };
     PART_CELLS + 2 * items
+}
+
+/// Whether a body with this functor is translated by just adding the two lists to its arguments.
+pub fn is_nonterminal(functor: Functor) -> bool {
+    !is_control(functor)
+        && !matches!(
+            (functor.name, functor.arity),
+            (atom::NOT, 1) | (atom::CURLY, 0 | 1) | (atom::CUT | atom::NIL, 0) | (atom::COLON | atom::DOT, 2)
+        )
 }
 
 /// The clause for `rule`, a term `Head --> Body`. `spans` may be empty; if not, each goal keeps the span it had.

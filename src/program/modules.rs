@@ -147,9 +147,13 @@ impl Program {
     }
 
     /// Takes the `Module:` prefixes off a term.
-    #[inline]
-    pub fn strip_module(&mut self, store: &Store, mut context: ModuleId, cell: Cell) -> Result<(ModuleId, Cell)> {
-        let mut cell = store.resolve(cell);
+    #[inline(always)]
+    pub fn strip_module(&mut self, store: &Store, context: ModuleId, cell: Cell) -> Result<(ModuleId, Cell)> {
+        let cell = store.resolve(cell);
+        if store.is_qualified(cell) { self.strip_prefixes(store, context, cell) } else { Ok((context, cell)) }
+    }
+
+    fn strip_prefixes(&mut self, store: &Store, mut context: ModuleId, mut cell: Cell) -> Result<(ModuleId, Cell)> {
         // The bound ends the loop on a cyclic term.
         for _ in 0..store.len() {
             let Some([module, inner]) = store.matching(cell, atom::COLON) else { break };

@@ -424,8 +424,6 @@ pub fn text_term(store: &mut Store, atoms: &mut Atoms, text: &str, form: DoubleQ
         DoubleQuotes::String => store.string(text),
         DoubleQuotes::Atom => atoms.intern(text).into(),
         DoubleQuotes::Codes => store.list(text.chars().map(|character| Cell::size(character as usize))),
-        DoubleQuotes::Chars => {
-            store.list(text.chars().map(|character| atoms.intern(character.encode_utf8(&mut [0; 4])).into()))
-        }
+        DoubleQuotes::Chars => store.list(text.chars().map(|character| atoms.character(character).into())),
     }
 }

@@ -81,6 +81,8 @@ pub struct Atoms {
     by_name: CowMap<Named, ()>,
     /// The indexes of long names beyond ASCII.
     indexes: CowMap<Atom, Box<[Cell]>>,
+    /// The atoms of the ASCII characters that have been asked for, which are pinned, and `NIL` for the others.
+    characters: [Atom; 128],
     /// The start of the list of free entries.
     first_free: u32,
     /// The collectable atoms made since [`begin_generation`](Self::begin_generation), if that has been called.
@@ -100,6 +102,7 @@ impl Default for Atoms {
             entries: Vec::with_capacity(2048).into(),
             by_name: CowMap::with_capacity(2048),
             indexes: CowMap::default(),
+            characters: [NIL; 128],
             first_free: NO_ENTRY,
             young: None,
             bytes: 0,
@@ -148,6 +151,24 @@ impl Atoms {
             }
             atom
         })
+    }
+
+    /// Like [`intern`](Self::intern), for the name that is one character.
+    #[inline]
+    pub fn character(&mut self, character: char) -> Atom {
+        match self.characters.get(character as usize) {
+            Some(&known) if known != NIL => known,
+            _ => self.intern_character(character),
+        }
+    }
+
+    fn intern_character(&mut self, character: char) -> Atom {
+        let atom = self.intern(character.encode_utf8(&mut [0; 4]));
+        if character.is_ascii() {
+            self.pin(atom);
+            self.characters[character as usize] = atom;
+        }
+        atom
     }
 
     /// Brings into the processor's cache what looking these names up will read.

@@ -128,9 +128,8 @@ impl Store {
 
     pub fn string(&mut self, text: &str) -> Cell {
         let words = text.as_bytes().chunks(8).map(|chunk| {
-            let mut word = [0; 8];
-            word[..chunk.len()].copy_from_slice(chunk);
-            u64::from_ne_bytes(word)
+            let padded = || chunk.iter().rev().fold(0, |word: u64, &byte| word << 8 | u64::from(byte)).to_le_bytes();
+            u64::from_ne_bytes(chunk.try_into().unwrap_or_else(|_| padded()))
         });
         if text.is_ascii() {
             return self.boxed(Blob::Ascii, text.len(), words);
@@ -147,7 +146,7 @@ impl Store {
     /// Adds a blob taken from any store.
     #[inline]
     pub fn push_blob(&mut self, blob: &[Cell]) -> Cell {
-        self.cells_mut().extend_from_slice(blob);
+        self.push_all(blob);
         Cell::pointer(Tag::Boxed, self.len() - blob.len())
     }
 

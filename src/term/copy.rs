@@ -28,26 +28,39 @@ impl Store {
     /// Adds all of `source`, and returns the address at which it starts.
     pub fn append(&mut self, source: &Store) -> usize {
         let offset = self.len();
-        self.cells_mut().extend_from_slice(source.cells());
-        let copied = &mut self.cells_mut()[offset..];
-        let mut next = 0;
-        while let Some(cell) = copied.get_mut(next) {
-            next += 1 + cell.raw_words();
-            *cell = cell.relocated(offset);
-        }
+        // The words of a blob that are still to come, and only look like cells.
+        let mut raw = 0;
+        self.cells_mut().extend(source.cells().iter().map(|&cell| {
+            if raw > 0 {
+                raw -= 1;
+                return cell;
+            }
+            raw = cell.raw_words();
+            cell.relocated(offset)
+        }));
         offset
     }
 
     /// Copies `roots` to consecutive cells, and returns the address of the first.
     pub fn copy_from(&mut self, source: &Store, roots: &[Cell], attributes: Attributes) -> usize {
         let start = self.len();
-        // A copy that outgrows its source is of a cyclic or much shared term, and attributes share state that is
-        // changed in place. In both cases, start again and keep the sharing.
-        if !self.copy_breadth_first::<false>(source, roots, attributes) {
-            self.truncate(start);
+        if !self.copy_trees_from(source, roots, attributes) {
             self.copy_breadth_first::<true>(source, roots, attributes);
         }
         start
+    }
+
+    /// Like `copy_from`, but it adds nothing and returns `false` if the copy would have to keep what its parts share.
+    ///
+    /// A copy that outgrows its source is of a cyclic or much shared term, and attributes share state that is changed in
+    /// place.
+    pub fn copy_trees_from(&mut self, source: &Store, roots: &[Cell], attributes: Attributes) -> bool {
+        let start = self.len();
+        let is_copied = self.copy_breadth_first::<false>(source, roots, attributes);
+        if !is_copied {
+            self.truncate(start);
+        }
+        is_copied
     }
 
     /// Cheney's algorithm: the cells that are copied but not yet scanned are the queue.
@@ -58,40 +71,44 @@ impl Store {
         let mut copies = CellMap::new();
         let mut next = self.len();
         let limit = next + roots.len() + source.len();
-        self.cells_mut().extend_from_slice(roots);
+        self.push_all(roots);
 
         while next < self.len() {
             let cell = source.resolve(self.get(next));
-            if !SHARE && cell.tag() == Tag::AttributedVar && keep == Attributes::Keep {
-                return false;
-            }
-
-            let end = self.len();
-            let mut copy = || match cell.tag() {
-                Tag::AttributedVar if keep == Attributes::Keep => {
+            let copy = match cell.tag() {
+                _ if !cell.is_pointer() => {
+                    self.set(next, cell);
+                    next += 1 + cell.raw_words();
+                    continue;
+                }
+                Tag::AttributedVar if keep == Attributes::Keep && !SHARE => return false,
+                Tag::AttributedVar if keep == Attributes::Keep => copies.get_or_insert(cell, || {
                     // The scan will come to these two cells, and make the first refer to itself.
-                    self.cells_mut().extend([cell, source.get(cell.address() + 1)]);
-                    cell.with_address(end)
-                }
-                Tag::Var | Tag::AttributedVar => Cell::var(next),
-                Tag::Boxed => self.push_blob(source.blob(cell)),
-                _ => {
-                    self.cells_mut().extend_from_slice(&source.cells()[cell.address()..source.slots(cell).end]);
-                    cell.with_address(end)
-                }
+                    self.push_all(&[cell, source.get(cell.address() + 1)]);
+                    cell.with_address(self.len() - 2)
+                }),
+                Tag::Var | Tag::AttributedVar => copies.get_or_insert(cell, || Cell::var(next)),
+                _ if SHARE => copies.get_or_insert(cell, || self.copy_outermost(source, cell)),
+                _ => self.copy_outermost(source, cell),
             };
-
-            let copied = match cell.is_pointer() {
-                false => cell,
-                true if SHARE || cell.is_var() => copies.get_or_insert(cell, copy),
-                true => copy(),
-            };
-            self.set(next, copied);
-            next += 1 + cell.raw_words();
+            self.set(next, copy);
+            next += 1;
             if !SHARE && self.len() > limit {
                 return false;
             }
         }
         true
+    }
+
+    /// Adds the cells that a compound term or a boxed constant points to, as they are, and returns the new pointer.
+    #[inline(always)]
+    fn copy_outermost(&mut self, source: &Store, cell: Cell) -> Cell {
+        let copy = cell.with_address(self.len());
+        match cell.tag() {
+            Tag::List => self.cells_mut().extend([source.get(cell.address()), source.get(cell.address() + 1)]),
+            Tag::Boxed => self.push_all(source.blob(cell)),
+            _ => self.push_all(&source.cells()[cell.address()..source.slots(cell).end]),
+        }
+        copy
     }
 }

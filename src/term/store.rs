@@ -76,6 +76,17 @@ impl Store {
         self.cells.push(cell);
     }
 
+    /// Adds cells. A few are copied one by one: that is quicker than `memcpy`, whose wide stores stall the next load.
+    #[inline(always)]
+    pub fn push_all(&mut self, cells: &[Cell]) {
+        if cells.len() > 8 {
+            return self.cells.extend_from_slice(cells);
+        }
+        for &cell in cells {
+            self.push(cell);
+        }
+    }
+
     #[inline(always)]
     pub fn truncate(&mut self, len: usize) {
         self.cells.truncate(len);
@@ -98,10 +109,11 @@ impl Store {
     #[inline]
     pub fn view(&self, cell: Cell) -> View<'_> {
         let cell = self.resolve(cell);
-        if let Some((name, arguments)) = self.callable(cell) {
-            return if cell.is_compound() { View::Compound(name, arguments) } else { View::Atom(name) };
+        if let Some(name) = cell.as_atom() {
+            return View::Atom(name);
         }
         match cell.tag() {
+            Tag::Struct | Tag::List => View::Compound(self.key(cell).to_functor().name, &self.cells[self.slots(cell)]),
             Tag::Boxed => self.unbox(cell),
             Tag::Var | Tag::AttributedVar => View::Var(cell.address()),
             _ => View::Number(Number::Int(cell.to_int())),
@@ -116,7 +128,7 @@ impl Store {
     }
 
     /// The name and arity of an atom or a compound term.
-    #[inline]
+    #[inline(always)]
     pub fn functor(&self, cell: Cell) -> Option<Functor> {
         let cell = self.resolve(cell);
         match cell.tag() {
@@ -157,12 +169,19 @@ impl Store {
         Some(std::array::from_fn(|nth| self.resolve(self.get(first + nth))))
     }
 
+    /// Whether a resolved cell is `Module:Term`.
+    #[inline(always)]
+    pub fn is_qualified(&self, cell: Cell) -> bool {
+        cell.tag() == Tag::Struct && self.get(cell.address()) == Cell::functor(Functor::new(super::atom::COLON, 2))
+    }
+
     /// Whether a resolved cell is a compound term without arguments, such as `f()`.
     #[inline]
     pub fn is_empty_compound(&self, cell: Cell) -> bool {
         cell.tag() == Tag::Struct && self.slots(cell).is_empty()
     }
 
+    #[inline(always)]
     pub fn as_atom(&self, cell: Cell) -> Option<Atom> {
         self.resolve(cell).as_atom()
     }
@@ -206,7 +225,7 @@ impl Store {
             return Cell::atom(name);
         }
         let cell = self.open_compound(Functor::new(name, arguments.len()));
-        self.cells.extend_from_slice(arguments);
+        self.push_all(arguments);
         cell
     }
 
@@ -216,7 +235,7 @@ impl Store {
             return key;
         }
         let cell = self.open_compound(key.to_functor());
-        self.cells.extend_from_slice(arguments);
+        self.push_all(arguments);
         cell
     }
 

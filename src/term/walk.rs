@@ -2,6 +2,7 @@
 
 use super::{Cell, Store, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use std::hash::Hash;
 use std::ops::Range;
 
@@ -80,17 +81,42 @@ impl Store {
     pub fn variables(&self, root: Cell) -> Vec<Cell> {
         let mut seen = CellMap::new();
         let mut variables = Vec::new();
-        for variable in self.subterms(root).filter(|cell| cell.is_var()) {
+        self.any_variable(root, |variable| {
             seen.get_or_insert(variable, || {
                 variables.push(variable);
                 variable
             });
-        }
+            false
+        });
         variables
     }
 
     pub fn is_ground(&self, root: Cell) -> bool {
-        !self.subterms(root).any(Cell::is_var)
+        !self.any_variable(root, |_| true)
+    }
+
+    /// Whether one of the variables among the [`subterms`](Self::subterms) passes a test. It is quicker than that walk.
+    #[inline(always)]
+    fn any_variable(&self, root: Cell, mut passes: impl FnMut(Cell) -> bool) -> bool {
+        let mut guard = CycleGuard::new(self);
+        let mut siblings = std::slice::from_ref(&root);
+        let mut outer: SmallVec<[&[Cell]; 8]> = SmallVec::new();
+        loop {
+            while let [first, rest @ ..] = siblings {
+                let cell = self.resolve(*first);
+                siblings = rest;
+                if cell.is_compound() && guard.enter(cell, self.slots(cell).len()) {
+                    if !rest.is_empty() {
+                        outer.push(rest);
+                    }
+                    siblings = &self.cells()[self.slots(cell)];
+                } else if cell.is_var() && passes(cell) {
+                    return true;
+                }
+            }
+            let Some(rest) = outer.pop() else { return false };
+            siblings = rest;
+        }
     }
 
     pub fn is_cyclic(&self, root: Cell) -> bool {

@@ -77,3 +77,14 @@ fn indexes_inside_arguments_keep_every_answer_in_order() {
         forall(retract(fact(p(7), _)), true), \\+ fact(p(7), _),
         asserta(fact(p(8), first)), findall(N, fact(p(8), N), [first, 8])"]);
 }
+
+#[test]
+fn a_meta_call_sees_each_new_meaning_of_its_name() {
+    holds([
+        "G = last([1, 2]), call(G, 2), assertz(last(_, own)), call(G, X), X == own",
+        "G = fresh, assertz(G), G, abolish(G/0), catch((G, fail), error(existence_error(_, _), _), true)",
+        "assertz(where(user)), G = inner:where, call(G, user), assertz(inner:where(inner)), \\+ call(G, user)",
+        "G = where(X), outer:inner:G, X == inner, inner:outer:where(user)",
+        "G = where(_), G, member(M, [0, 1]), catch((M:G, fail), error(type_error(module, M), _), true)",
+    ]);
+}

@@ -6,6 +6,7 @@ use crate::machine::Machine;
 use crate::program::builtin::Makes;
 use crate::syntax::parse_number;
 use crate::term::{Cell, Error, Number, Result, Tag, View};
+use compact_str::{CompactString, ToCompactString};
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_codes(?atomic, ?list(int)|list(atom)|string) is semidet", |m, a| {
@@ -114,22 +115,25 @@ fn unify_letters(machine: &mut Machine, list: Cell, text: &str, form: Form) -> R
 fn atom_letters(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result<bool> {
     if arguments[0].is_var() {
         let mut buffer = [0; 64];
-        if let Some(text) = short_ascii(machine, arguments[1], &mut buffer).filter(|_| form == Form::Codes) {
+        if let Some(text) = short_ascii(machine, arguments[1], form, &mut buffer) {
             return unify(machine, arguments[0], text, Form::Atom);
         }
         let text = letters(machine, arguments[1], form)?;
         return unify(machine, arguments[0], &text, Form::Atom);
     }
-    let text = of_atom(machine, arguments[0])?.into_owned();
+    let text = CompactString::from(of_atom(machine, arguments[0])?);
     unify_letters(machine, arguments[1], &text, form)
 }
 
-/// The text of a list of ASCII codes that fits a buffer. Most do, and they take one pass and no allocation.
-fn short_ascii<'a>(machine: &Machine, mut list: Cell, buffer: &'a mut [u8]) -> Option<&'a str> {
+/// The text of a list of ASCII codes or characters that fits a buffer. Most do, and they take one pass and no allocation.
+fn short_ascii<'a>(machine: &Machine, mut list: Cell, form: Form, buffer: &'a mut [u8]) -> Option<&'a str> {
     let mut length = 0;
     while list.tag() == Tag::List {
-        let [code, rest] = [0, 1].map(|slot| machine.heap.resolve(machine.heap.get(list.address() + slot)));
-        *buffer.get_mut(length)? = u8::try_from(code.as_int()?).ok().filter(u8::is_ascii)?;
+        let [letter, rest] = [0, 1].map(|slot| machine.heap.resolve(machine.heap.get(list.address() + slot)));
+        *buffer.get_mut(length)? = match form {
+            Form::Codes => u8::try_from(letter.as_int()?).ok().filter(u8::is_ascii)?,
+            _ => u8::from_ne_bytes(machine.program.atoms.name(letter.as_atom()?).as_bytes().try_into().ok()?),
+        };
         length += 1;
         list = rest;
     }
@@ -137,6 +141,12 @@ fn short_ascii<'a>(machine: &Machine, mut list: Cell, buffer: &'a mut [u8]) -> O
 }
 
 fn read_number(machine: &mut Machine, text: &str) -> Result<Option<Number>> {
+    // Most are a few digits, which need no lexer.
+    if text.bytes().all(|byte| byte.is_ascii_digit())
+        && let Ok(value) = text.parse()
+    {
+        return Ok(Some(Number::Int(value)));
+    }
     machine.check_digits(text)?;
     Ok(parse_number(text, arguments::is_strict(machine)))
 }
@@ -152,6 +162,9 @@ fn number_argument(machine: &Machine, cell: Cell) -> Result<Number> {
 fn number_letters(machine: &mut Machine, arguments: &[Cell], form: Form) -> Result<bool> {
     let given = arguments::optional(machine, arguments[0], number_argument)?;
     match given {
+        Some(Number::Int(value)) if arguments[1].is_var() => {
+            unify(machine, arguments[1], &value.to_compact_string(), form)
+        }
         Some(number) if !machine.heap.is_ground(arguments[1]) => {
             unify_letters(machine, arguments[1], &number.to_string(), form)
         }
@@ -221,12 +234,12 @@ fn convert(machine: &mut Machine, arguments: &[Cell], forms: [Form; 2]) -> Resul
         _ => of_any_or_empty(machine, arguments[nth]),
     };
     let from = usize::from(arguments[0].is_var());
-    let text = read(from)?.into_owned();
+    let text = CompactString::from(read(from)?);
     let target = arguments[1 - from];
     if !target.is_var()
         && let Ok(given) = read(1 - from)
     {
-        return Ok(given == text);
+        return Ok(*given == *text);
     }
     unify(machine, target, &text, forms[1 - from])
 }

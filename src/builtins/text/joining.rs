@@ -5,9 +5,9 @@ use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::builtin::Makes;
 use crate::term::{Cell, Error, Result, Tag, View};
+use compact_str::{CompactString, CompactStringExt, ToCompactString};
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
-use std::fmt::Write;
 
 pub const BUILTINS: &[Builtin] = &[
     Builtin::pure("atom_concat(?atomic, ?atomic, ?atomic) is nondet", |m, a| concat(m, a, Form::Atom, of_atom)).outputs("(atom, atom, atom)")
@@ -58,9 +58,9 @@ fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: TextReade
     let given = |nth: usize| (!arguments[nth].is_var()).then(|| read(machine, arguments[nth])).transpose();
     let (target, text) = match (given(0)?, given(1)?, given(2)?) {
         (Some(left), Some(right), Some(whole)) => return Ok(whole.strip_prefix(&*left) == Some(&right)),
-        (Some(left), Some(right), None) => (2, Some([left, right].concat())),
-        (Some(left), None, Some(whole)) => (1, whole.strip_prefix(&*left).map(str::to_owned)),
-        (None, Some(right), Some(whole)) => (0, whole.strip_suffix(&*right).map(str::to_owned)),
+        (Some(left), Some(right), None) => (2, Some([left, right].concat_compact())),
+        (Some(left), None, Some(whole)) => (1, whole.strip_prefix(&*left).map(CompactString::new)),
+        (None, Some(right), Some(whole)) => (0, whole.strip_suffix(&*right).map(CompactString::new)),
         (_, _, whole) => {
             let is_empty = whole.is_some_and(|whole| whole.is_empty());
             let whole = if is_empty { machine.heap.string("") } else { parts::indexable(machine, arguments[2])? };
@@ -108,7 +108,7 @@ fn join(machine: &mut Machine, list: Cell, separator: &str, target: Cell, form: 
             text.push_str(separator);
         }
         match item.as_int() {
-            Some(value) => _ = write!(text, "{value}"),
+            Some(value) => text.push_str(&value.to_compact_string()),
             None => text.push_str(&of_constant(machine, item)?),
         }
 
@@ -125,7 +125,7 @@ fn join(machine: &mut Machine, list: Cell, separator: &str, target: Cell, form: 
 /// `atomic_list_concat/3`.
 fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
     let [list, separator, whole] = [arguments[0], arguments[1], arguments[2]];
-    let atomic = |cell: Cell| of_constant(machine, cell).map(String::from);
+    let atomic = |cell: Cell| of_constant(machine, cell).map(CompactString::from);
     let between = atomic(separator)?;
     if whole.is_var() || !machine.heap.skip_list(list).1.is_var() && !machine.heap.elements(list).any(Cell::is_var) {
         return join(machine, list, &between, whole, Form::Atom);
@@ -136,7 +136,7 @@ fn join_or_split(machine: &mut Machine, arguments: &[Cell]) -> Result<bool> {
 
     let text = atomic(whole)?;
     let mut rest = list;
-    for piece in text.split(&between) {
+    for piece in text.split(&*between) {
         machine.tick()?;
         // Two variables side by side are a list cell.
         let item = machine.heap.new_var();

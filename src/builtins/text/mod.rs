@@ -7,7 +7,7 @@ pub mod parts;
 
 use super::arguments;
 use crate::machine::Machine;
-use crate::term::{Cell, Error, ErrorKind, Result, Tag, View};
+use crate::term::{Cell, Error, ErrorKind, Number, Result, Tag, View};
 use std::borrow::Cow;
 
 pub use crate::syntax::DoubleQuotes as Form;
@@ -28,6 +28,7 @@ pub fn of_atomic(machine: &Machine, cell: Cell) -> Option<Cow<'_, str>> {
     }
     match machine.heap.view(cell) {
         View::String(text) => Some(text.into()),
+        View::Number(Number::Int(value)) => Some(value.to_string().into()),
         View::Number(number) => Some(number.to_string().into()),
         _ => None,
     }
@@ -107,7 +108,8 @@ pub fn make(machine: &mut Machine, text: &str, form: Form) -> Result<Cell> {
 }
 
 pub fn make_character(machine: &mut Machine, character: char) -> Result<Cell> {
-    make(machine, character.encode_utf8(&mut [0; 4]), Form::Atom)
+    machine.reserve(0)?;
+    Ok(machine.program.atoms.collectably(|atoms| atoms.character(character)).into())
 }
 
 /// Unifies a term with a text in the given form.

@@ -1,5 +1,6 @@
 //! Mark, then slide. Sliding keeps cells in order of age, which backtracking depends on.
 
+use crate::machine::wam::prefetch;
 use crate::program::indexing::members;
 use crate::term::{Cell, Store, Tag};
 
@@ -61,22 +62,24 @@ impl<'a> Marker<'a> {
 
     fn trace(&mut self, root: Cell) {
         let base = self.base;
+        let cells = self.heap.cells();
+        let mut steps_left = self.steps_left;
         let mut next = Some(root);
         while let Some(cell) = next.take().or_else(|| self.work.pop()) {
-            self.steps_left -= 1;
-            if self.steps_left == 0 {
+            steps_left -= 1;
+            if steps_left == 0 {
                 if (self.gives_up)() {
-                    return;
+                    break;
                 }
-                self.steps_left = STRIDE;
+                steps_left = STRIDE;
             }
 
             // Find the cells that it points to.
             let address = cell.address();
             let traced = match cell.tag() {
+                Tag::Struct if self.live.insert(address - base) => self.heap.slots(cell),
                 Tag::Var => address..address + 1,
                 Tag::AttributedVar | Tag::List => address..address + 2,
-                Tag::Struct if self.live.insert(address - base) => self.heap.slots(cell),
                 Tag::Boxed if self.live.insert(address - base) => {
                     for word in 0..self.heap.blob(cell).len() {
                         self.live.insert(address - base + word);
@@ -88,16 +91,17 @@ impl<'a> Marker<'a> {
 
             // Mark them. The last argument waits longest, so that a list takes no room in `work`.
             for slot in traced.rev() {
-                let content = self.heap.get(slot);
-                if self.live.insert(slot - base)
-                    && content.is_pointer()
-                    && content.address() >= base
-                    && let Some(later) = next.replace(content)
-                {
-                    self.work.push(later);
+                let content = cells[slot];
+                if self.live.insert(slot - base) && content.is_pointer() && content.address() >= base {
+                    // By the time that its turn comes, it will be in the processor's cache.
+                    prefetch(cells.as_ptr().wrapping_add(content.address()).cast());
+                    if let Some(later) = next.replace(content) {
+                        self.work.push(later);
+                    }
                 }
             }
         }
+        self.steps_left = steps_left;
     }
 
     /// `None` if it has given up.
@@ -124,7 +128,7 @@ impl Forwarding {
         address < self.unmoved || self.live.contains(address - self.base)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn address(&self, old: usize) -> usize {
         if old < self.unmoved {
             return old;
@@ -134,7 +138,7 @@ impl Forwarding {
         self.before_word[word] + (self.live.0[word] & ((1 << bit) - 1)).count_ones() as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn update(&self, cell: &mut Cell) {
         if cell.is_pointer() {
             *cell = cell.with_address(self.address(cell.address()));
@@ -148,6 +152,7 @@ impl Forwarding {
     }
 
     /// Moves the live cells down, and updates the pointers among them.
+    #[inline(always)]
     pub fn slide(&self, heap: &mut Store) {
         let cells = heap.cells_mut().as_mut_slice();
         let mut kept = self.base;

@@ -8,7 +8,7 @@ mod compaction;
 mod roots;
 
 use super::Machine;
-use super::wam::{Address, CodePosition};
+use super::wam::{Address, CodePosition, with_bit_counting};
 use crate::term::Cell;
 use compaction::{Bits, Forwarding, Marker};
 
@@ -160,7 +160,10 @@ impl Machine {
         self.update_roots(&forwarding, arity, slots);
         self.follow_moved_terms(base == 1, |address| forwarding.is_live(address).then(|| forwarding.address(address)));
 
-        forwarding.slide(&mut self.heap.store);
+        with_bit_counting(
+            #[inline(always)]
+            || forwarding.slide(&mut self.heap.store),
+        );
         self.heap.old_top = self.heap.len();
         self.reset_trail_boundary();
         Some(())

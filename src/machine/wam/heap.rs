@@ -1,7 +1,7 @@
 //! The heap, and the checked interface through which built-ins add to it.
 
 use crate::syntax::{DoubleQuotes, text_term};
-use crate::term::{Atom, Atoms, Cell, Functor, Number, Store, Term};
+use crate::term::{Atom, Atoms, Cell, Functor, Number, Store, Tag, Term};
 use std::ops::Deref;
 
 /// The store that holds all terms and variables of a running program.
@@ -71,6 +71,17 @@ impl Heap {
     pub fn list_onto(&mut self, items: impl IntoIterator<Item = Cell>, tail: Cell) -> Cell {
         let len = self.len();
         self.store.list_onto(items.into_iter().map(|item| check(item, len)), check(tail, len))
+    }
+
+    /// The list of the arguments of a resolved term.
+    pub fn list_of_arguments(&mut self, term: Cell) -> Cell {
+        let mut list = Cell::NIL;
+        for slot in self.slots(term).rev() {
+            let pair = [self.get(slot), list];
+            list = Cell::pointer(Tag::List, self.len());
+            self.store.cells_mut().extend(pair);
+        }
+        list
     }
 
     /// A list of `length` fresh variables.

@@ -56,5 +56,5 @@ pub use registers::{REGISTERS, Registers};
 pub use run::Run;
 pub use switch_table::SwitchTable;
 pub use trail::{Trail, TrailEntry};
-pub use unchecked::prefetch;
+pub use unchecked::{prefetch, with_bit_counting};
 pub use unify::PushDownList;

@@ -58,3 +58,18 @@ pub fn prefetch(_address: *const i8) {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address);
     }
 }
+
+/// Runs `work` with the processor's instruction for counting bits, if it has one. Rust does not assume that on x86-64.
+#[inline(always)]
+pub fn with_bit_counting(work: impl FnOnce()) {
+    #[cfg(target_arch = "x86_64")]
+    if std::arch::is_x86_feature_detected!("popcnt") {
+        #[target_feature(enable = "popcnt")]
+        fn run(work: impl FnOnce()) {
+            work();
+        }
+        // SAFETY: the processor has just been asked.
+        return unsafe { run(work) };
+    }
+    work();
+}

@@ -30,6 +30,7 @@ pub fn members(mut features: Features) -> impl Iterator<Item = usize> {
 }
 
 /// The keys of a call's arguments. The places of the unbound ones are free for other uses.
+#[derive(Default)]
 pub struct Keys {
     pub bound: Features,
     pub keys: [Cell; OWN_KEYS],
