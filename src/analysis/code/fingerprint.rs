@@ -30,6 +30,13 @@ impl Code<'_> {
             && self.builtin(predicate).is_some_and(|builtin| builtin.is_inert(evaluates_unknown_term))
     }
 
+    /// Whether a predicate is a built-in that can leave no trace which the analysis does not have already.
+    pub fn leaves_no_new_trace(&mut self, predicate: PredicateId) -> bool {
+        self.imprecision.evaluates_unknown_term
+            && self.program.origin(predicate) == predicate
+            && self.builtin(predicate).is_some_and(|builtin| builtin.is_inert(false))
+    }
+
     /// Whether a goal that calls a predicate does nothing but look up a pattern, which follows from the bindings and
     /// from the fingerprint of the goal's routine.
     pub fn is_plain(&self, predicate: PredicateId) -> bool {

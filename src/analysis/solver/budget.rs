@@ -55,7 +55,7 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// The steps that it may spend at full precision. Unless a budget has been given, a large program gets more.
-    fn allowed(&self) -> usize {
+    pub(super) fn allowed(&self) -> usize {
         let per_clause = if self.budget == BUDGET { BUDGET_PER_CLAUSE } else { 0 };
         self.budget.max(per_clause * self.code.routine_count())
     }
@@ -70,6 +70,24 @@ impl<D: Domain> Solver<'_, D> {
         self.budget = self.spent() + steps;
         self.is_over_budget = false;
         self.policy = self.domain.policy();
+
+        // A table in which the budget ends cannot be replayed, so it ends before the first one.
+        if steps == 0 {
+            self.exceed_budget();
+        }
+    }
+
+    /// Keeps one pattern in each list from now on, and no structure.
+    fn exceed_budget(&mut self) {
+        self.is_over_budget = true;
+        self.policy = Policy {
+            call_cut: Cut::LEAVES,
+            exit_cut: Cut::LEAVES,
+            calls: Limit::ONE,
+            solutions: Limit::ONE,
+            states: Limit::ONE,
+            ..self.policy
+        };
     }
 
     /// Takes the work since the solver had spent `before` out of the account, since its tables have been dropped.
@@ -88,15 +106,7 @@ impl<D: Domain> Solver<'_, D> {
     pub(super) fn count_step(&mut self) -> Result<()> {
         self.steps += 1;
         if !self.is_over_budget && self.spent() > self.allowed() {
-            self.is_over_budget = true;
-            self.policy = Policy {
-                call_cut: Cut::LEAVES,
-                exit_cut: Cut::LEAVES,
-                calls: Limit::ONE,
-                solutions: Limit::ONE,
-                states: Limit::ONE,
-                ..self.policy
-            };
+            self.exceed_budget();
         }
         self.unpolled_steps = (self.unpolled_steps + 1) % STEPS_PER_POLL;
         if self.unpolled_steps == 0 { self.poll() } else { Ok(()) }

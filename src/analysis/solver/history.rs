@@ -7,7 +7,7 @@ use super::{Solver, VisitId};
 use crate::analysis::code::{Callee, RoutineId};
 use crate::analysis::state::{Domain, Few, PatternId};
 use crate::resolution::TableId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
@@ -54,6 +54,10 @@ struct Opening {
     open_work: usize,
     /// If its component has been replayed, the work that this stands for.
     replayed_work: Option<u32>,
+    /// The fingerprint under which a replay of it has begun, even if that was abandoned.
+    replayed_as: Option<u64>,
+    /// The solver was within its budget.
+    is_within_budget: bool,
     /// Its events are out of order, so its component gets no records.
     is_spoiled: bool,
 }
@@ -93,6 +97,13 @@ impl History {
     pub fn fill_in(&mut self, place: usize, outcome: Outcome) {
         if let Some(event) = self.pending.get_mut(place) {
             event.outcome = outcome;
+        }
+    }
+
+    /// Takes in that the newest incomplete table is being replayed.
+    pub fn begin_replay(&mut self, fingerprint: u64) {
+        if let Some(opening) = self.openings.last_mut() {
+            opening.replayed_as = Some(fingerprint);
         }
     }
 
@@ -152,6 +163,8 @@ impl<D: Domain> Solver<'_, D> {
                 spent: self.spent(),
                 open_work: self.open_work(),
                 replayed_work: None,
+                replayed_as: None,
+                is_within_budget: !self.is_over_budget,
                 is_spoiled: false,
             });
         }
@@ -183,13 +196,19 @@ impl<D: Domain> Solver<'_, D> {
             return;
         };
         let Opening { pending_events, stamp, spent, open_work, replayed_work, .. } = self.history.openings[first];
-        let is_spoiled = self.history.openings.drain(first..).any(|opening| opening.is_spoiled);
+        let is_spoiled = self.history.openings[first..].iter().any(|opening| opening.is_spoiled);
 
         // A replay is charged as the analysis was, so that later calls get the keys that they would have got.
         let counted = self.open_work().saturating_sub(open_work);
         let own_work = replayed_work.map_or(counted, |work| work as usize);
         self.recount(counted, own_work);
         self.history.closed_work += own_work;
+
+        // A replay does its work in another order, so it cannot tell at which step the analysis would have kept less apart.
+        if let Some(fingerprint) = self.history.openings[first..].iter().find_map(|opening| self.outrun(opening)) {
+            self.refute(fingerprint);
+        }
+        self.history.openings.truncate(first);
 
         let mut fingerprints = Few::new();
         if !is_spoiled && stamp == self.stamp() {
@@ -210,6 +229,27 @@ impl<D: Domain> Solver<'_, D> {
             let record = Record { fingerprint, leader, events: events.clone(), steps, own_work, is_mutual };
             self.table_mut(member).record = Some(record);
         }
+    }
+
+    /// The fingerprint of a table that has begun as a replay, if the solver has come to keep less apart since then.
+    fn outrun(&self, opening: &Opening) -> Option<u64> {
+        let has_spent_budget = || opening.is_within_budget && self.spent() > self.allowed();
+        opening.replayed_as.filter(|_| has_spent_budget() || opening.stamp.strain != self.strain())
+    }
+
+    /// A hash of a complete table: its clauses, its key, the bindings at its goals, and its solutions. It is the same in
+    /// a solver that has taken over these patterns. A table that cannot be replayed has none.
+    pub fn digest(&self, table: TableId) -> Option<u64> {
+        let mut hasher = FxHasher::default();
+        (self.table(table).record.as_ref()?.fingerprint, self.table(table).key).hash(&mut hasher);
+        for visit in self.visits_of(table) {
+            let position = self.activations[visit.activation].position;
+            (position, visit.step, visit.state, visit.has_succeeded, visit.callee.is_some()).hash(&mut hasher);
+        }
+        for solution in self.solutions(table) {
+            solution.hash(&mut hasher);
+        }
+        Some(hasher.finish())
     }
 
     /// The routines of a callee's clauses, in order.

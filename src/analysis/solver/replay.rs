@@ -7,7 +7,7 @@
 //!
 //! That is exact as long as the calls so far are all that the analysis would have done. It is not if other tables have
 //! joined the component by then, since those would have met solutions and lookup nodes that the replay has not made. The
-//! solver then stops, and the analysis is done again without that replay.
+//! solver then stops, and the analysis is done again without that replay. So it is if the budget ends during a replay.
 //!
 //! So an edit costs the analysis of what was edited, and of its callers only as far up as solutions change.
 
@@ -103,6 +103,7 @@ impl<D: Domain> Solver<'_, D> {
         let Some(record) = run.table(old).record.clone().filter(|record| self.may_replay(&run, record)) else {
             return false;
         };
+        self.history.begin_replay(fingerprint);
         self.restore_activations(&run, old, table);
         self.work.push(Work::Replay);
         let members = SmallVec::from_buf([(old, table)]);
@@ -201,6 +202,10 @@ impl<D: Domain> Solver<'_, D> {
         while let Some(number) = frame.events.next() {
             let event = frame.run.events[number as usize];
             let Some(visit) = self.restored_visit(&frame, event.visit) else { return self.abandon_replay(frame) };
+            if matches!(event.outcome, Outcome::Done(_)) && self.is_settled(visit) {
+                self.note_event(visit, event.outcome);
+                continue;
+            }
             let outcome = match (self.repeat_step(visit, event.outcome), event.outcome) {
                 (Request::Call(callee, pattern), Outcome::Call { pattern: old_pattern, table: old, is_exposed })
                     if pattern == old_pattern && is_exposed == self.exposure.has(callee) =>
@@ -233,6 +238,13 @@ impl<D: Domain> Solver<'_, D> {
         }
         let (old, leader) = frame.members[0];
         self.note_replay(leader, frame.run.table(old).record.as_ref().map_or(0, |record| record.own_work));
+    }
+
+    /// Whether the goal of a restored visit would do what it did before, and would tell the solver nothing new.
+    fn is_settled(&mut self, id: VisitId) -> bool {
+        let visit = self.visit(id);
+        let routine = self.routine_of(visit);
+        matches!(&routine.steps[visit.step].action, Action::Call(call) if self.code.leaves_no_new_trace(call.predicate))
     }
 
     /// Takes the step of a restored visit, unless its fingerprint shows that it would come to the same `outcome`.
@@ -301,12 +313,8 @@ impl<D: Domain> Solver<'_, D> {
             self.rewind_record();
         } else {
             self.history.spoil();
-            let record = frame.run.table(frame.members[0].0).record.as_ref();
-            if let Some((refuted, record)) = self.archive.refuted.as_mut().zip(record)
-                && !std::mem::replace(&mut self.archive.is_misled, true)
-            {
-                refuted.push(record.fingerprint);
-                self.code.usage.give_up();
+            if let Some(record) = &frame.run.table(frame.members[0].0).record {
+                self.refute(record.fingerprint);
             }
         }
         if frame.members.len() == 1 && !frame.calls.is_empty() {
@@ -318,6 +326,16 @@ impl<D: Domain> Solver<'_, D> {
                 self.activations[activation].forget_visits();
             }
             self.resolve(table);
+        }
+    }
+
+    /// Stops the solver, if the analysis can be done again without replaying the components that have this fingerprint.
+    pub(super) fn refute(&mut self, fingerprint: u64) {
+        if let Some(refuted) = &mut self.archive.refuted
+            && !std::mem::replace(&mut self.archive.is_misled, true)
+        {
+            refuted.push(fingerprint);
+            self.code.usage.give_up();
         }
     }
 
