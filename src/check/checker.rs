@@ -3,6 +3,7 @@
 use super::finding::{Fault, Findings, Trail};
 use super::late_definitions::LateDefinitions;
 use super::overwriting::Overwriting;
+use super::points::{self, Kind, Point, Points};
 use super::surroundings::{self, Surroundings};
 use super::undefined;
 use super::vocabulary::Vocabulary;
@@ -27,6 +28,9 @@ const PLANNED_FACTS: usize = 5_000;
 const WALK_BUDGET: usize = 2_000_000;
 const SHORT_WALK: usize = 200;
 
+/// One poll in so many counts the memory of the tables and the findings. The others only look at the clock.
+const POLLS_PER_COUNT: usize = 32;
+
 /// The bindings at a goal, in the domain of modes and types.
 pub type Space<'a> = Workspace<'a, Product>;
 
@@ -38,6 +42,14 @@ pub struct Roots {
     pub general: BTreeMap<PredicateId, TableId>,
     /// Where each entry or initialization goal stands.
     pub entries: FxHashMap<RoutineId, Location>,
+}
+
+/// What is read off the program and its tables once, for all families.
+pub struct Survey {
+    pub roots: Roots,
+    pub overwriting: Overwriting,
+    pub vocabulary: Vocabulary,
+    pub points: Points,
 }
 
 /// A check in progress.
@@ -54,18 +66,23 @@ pub struct Checker<'m> {
     pub blamed: FxHashSet<Place>,
     pub findings: Findings,
     pub vocabulary: Vocabulary,
+    pub points: Points,
+    /// For each table, once it is asked: whether no goal of it has a fault that rests on its bindings alone.
+    pub is_faultless: Vec<Option<bool>>,
+    /// For each table, once it is asked: its digest, if it has one.
+    pub digests: Vec<Option<Option<u64>>>,
+    /// Those of the clauses that have no points.
     surroundings: FxHashMap<RoutineId, Vec<Surroundings>>,
     walked: usize,
+    polls: usize,
 }
 
 impl<'m> Checker<'m> {
     pub fn new(
         mut solver: Solver<'m, Product>,
-        roots: Roots,
+        Survey { roots, overwriting, vocabulary, points }: Survey,
         late: LateDefinitions,
         undefined: undefined::Messages,
-        overwriting: Overwriting,
-        vocabulary: Vocabulary,
         mut findings: Findings,
     ) -> Self {
         if let Some(builtin) = solver.code.imprecision.destructive {
@@ -80,7 +97,11 @@ impl<'m> Checker<'m> {
             sites: sites(&solver, &overwriting, &roots.tables).into(),
             blamed: FxHashSet::default(),
             surroundings: FxHashMap::default(),
+            is_faultless: vec![None; solver.tables.len()],
+            digests: vec![None; solver.tables.len()],
             walked: 0,
+            polls: 0,
+            points,
             solver,
             determinism,
             roots,
@@ -94,7 +115,26 @@ impl<'m> Checker<'m> {
 
     /// Ends the check if a limit of the host is reached.
     pub fn poll(&mut self) -> Result<()> {
-        self.findings.poll(&mut self.solver)
+        self.polls += 1;
+        if self.polls.is_multiple_of(POLLS_PER_COUNT) {
+            return self.findings.poll(&mut self.solver);
+        }
+        self.solver.code.usage.poll()
+    }
+
+    /// What the text says of the goal of a visit.
+    pub fn point(&self, visit: Visit) -> Point {
+        self.points[self.point_number(visit)]
+    }
+
+    /// The number of the point of a visit.
+    pub fn point_number(&self, visit: Visit) -> usize {
+        self.points.number(self.solver.activations[visit.activation].routine, visit.step)
+    }
+
+    /// The visits of the sites that a family is about.
+    pub fn sites_where(&self, is_wanted: impl Fn(Visit, Point) -> bool) -> Vec<Visit> {
+        self.sites.iter().copied().filter(|&visit| is_wanted(visit, self.point(visit))).collect()
     }
 
     /// How many goals the next walk below a site may pass. It must tell `end_walk` how many it did.
@@ -132,12 +172,15 @@ impl<'m> Checker<'m> {
     }
 
     /// The control constructs around the goal of a visit.
-    pub fn around(&mut self, visit: Visit) -> Surroundings {
-        self.around_step(self.place(visit).routine, visit.step)
+    pub fn around(&self, visit: Visit) -> Surroundings {
+        self.point(visit).around
     }
 
     /// The control constructs around a step of a clause.
     pub fn around_step(&mut self, routine: RoutineId, step: usize) -> Surroundings {
+        if let Some(point) = self.points.get(Place::step(routine, step)) {
+            return point.around;
+        }
         let all = self.surroundings.entry(routine).or_insert_with(|| surroundings::of_steps(&self.solver, routine));
         all.get(step).copied().unwrap_or_default()
     }
@@ -164,22 +207,25 @@ impl<'m> Checker<'m> {
 
     /// Whether a goal has no answer, and is no test.
     pub fn is_dead_end(&mut self, visit: Visit) -> bool {
+        if visit.has_succeeded || self.point(visit).kind == Kind::Exit {
+            return false;
+        }
         let step = &self.routine(visit).steps[visit.step];
         let is_goal = match step.action {
             Action::Pass => step.next.is_empty(),
-            Action::Gather { .. } | Action::Exit => false,
+            Action::Gather { .. } => false,
             _ => true,
         };
-        is_goal && !visit.has_succeeded && !self.around(visit).is_test && !self.is_preempted(visit)
+        is_goal && !self.around(visit).is_test && !self.is_preempted(visit)
     }
 
     /// Whether a goal starts an arm that is never taken, since the condition of an earlier arm is true.
     pub fn is_preempted(&mut self, visit: Visit) -> bool {
-        let routine = self.routine(visit);
-        let step = &routine.steps[visit.step];
-        if step.failed.is_empty() {
+        if !self.point(visit).follows_tests {
             return false;
         }
+        let routine = self.routine(visit);
+        let step = &routine.steps[visit.step];
         let solver = &mut self.solver;
         let mut space = Workspace::open(&mut solver.domain, &solver.patterns[visit.state], &step.live);
         !step.failed.iter().all(|call| solver.code.assume_failed(&mut space, &routine.rule.terms, call))
@@ -195,10 +241,12 @@ impl<'m> Checker<'m> {
     }
 
     /// Whether a goal or a clause stands in the text as it is. An expansion may well make code that is never used.
-    pub fn is_written(&self, Place { routine, step }: Place) -> bool {
-        let written = self.solver.code.routine(routine);
-        let Some((_, whole)) = written.origin else { return self.roots.entries.contains_key(&routine) };
-        step.map_or(whole.start < whole.end, |step| written.steps[step].span.is_some_and(|span| span != whole))
+    pub fn is_written(&self, place: Place) -> bool {
+        if let Some(point) = self.points.get(place) {
+            return point.is_written;
+        }
+        let is_entry = self.roots.entries.contains_key(&place.routine);
+        points::is_written(&self.solver.code.routine(place.routine), place.step, is_entry)
     }
 
     /// Makes a finding, unless the place has one.

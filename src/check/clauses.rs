@@ -2,6 +2,7 @@
 
 use super::checker::Checker;
 use super::finding::{Fault, code};
+use super::memo::Claim;
 use crate::analysis::code::{Routine, RoutineId};
 use crate::analysis::det::Place;
 use crate::program::PredicateId;
@@ -17,20 +18,26 @@ impl Checker<'_> {
     pub(super) fn report_hidden_clauses(&mut self) -> Result<()> {
         for (predicate, table) in self.roots.general.clone() {
             if !self.solver.code.has_only_facts(predicate) && !self.overwriting.tables.contains(&table) {
-                self.report_hidden_clauses_of(predicate, table)?;
+                let claim = Claim::AllClausesTried { setting: self.determinism.hash_for_cases(&self.solver, table) };
+                self.holds(&claim, table, |checker| {
+                    checker.report_hidden_clauses_of(predicate, table).unwrap_or(false)
+                });
+                self.poll()?;
             }
         }
         Ok(())
     }
 
-    fn report_hidden_clauses_of(&mut self, predicate: PredicateId, table: TableId) -> Result<()> {
-        let Some(clauses) = self.determinism.cases(&mut self.solver, table)? else { return Ok(()) };
+    /// Tells whether it has made sure that no clause is hidden.
+    fn report_hidden_clauses_of(&mut self, predicate: PredicateId, table: TableId) -> Result<bool> {
+        let Some(clauses) = self.determinism.cases(&mut self.solver, table)? else { return Ok(false) };
         let members = clauses.cases.iter().flat_map(|case| &case.members);
         let tried: FxHashSet<RoutineId> = members.map(|&(one, _)| clauses.alternatives[one].place.routine).collect();
 
         // The clauses so far that start with a cut, and whether any has one.
         let mut committing: Vec<RoutineId> = Vec::new();
         let mut follows_cut = false;
+        let mut are_all_tried = true;
         for &id in self.solver.code.routines_of(predicate).iter() {
             self.poll()?;
             let code = &self.solver.code;
@@ -44,13 +51,14 @@ impl Checker<'_> {
                 self.report_hidden_clause(place, hider, follows_cut);
             }
 
+            are_all_tried &= hider.is_none() && tried.contains(&id);
             let cut = cut_position(&routine);
             follows_cut |= cut.is_some();
             if cut == Some(0) && committing.len() < MAX_COMMITTING {
                 committing.push(id);
             }
         }
-        Ok(())
+        Ok(are_all_tried)
     }
 
     /// `hider` is an earlier clause that takes all its calls and cuts.

@@ -7,6 +7,7 @@ use super::checker::Checker;
 use super::faults::Flaw;
 use super::finding::{Fault, Trail};
 use super::negations::certainly_unify;
+use super::points::Faults;
 use crate::analysis::Description;
 use crate::analysis::Verdict;
 use crate::analysis::code::{Action, Callee};
@@ -50,7 +51,7 @@ enum Reached {
 impl Checker<'_> {
     /// Reports the sites that get a list of the wrong elements, unless a test may let only the empty one through.
     pub(super) fn report_wrong_elements(&mut self) -> Result<()> {
-        for &visit in self.sites.clone().iter() {
+        for visit in self.sites_where(|_, point| point.faults != Faults::None) {
             self.poll()?;
             let place = self.place(visit);
             if let Some(flaw) = self.element_flaw(visit)
@@ -66,22 +67,23 @@ impl Checker<'_> {
     /// Reports the sites that lead to an error, and returns all tables that do.
     pub(super) fn report_raising_calls(&mut self) -> Result<Raises> {
         // Start from the built-ins and library calls that raise under a key which is narrower than the most general one.
-        let sites: FxHashSet<usize> = self.sites.iter().map(|visit| visit.activation).collect();
-        let mut callers: FxHashMap<TableId, Vec<Visit>> = FxHashMap::default();
+        let mut is_site = vec![false; self.solver.activations.len()];
+        for site in self.sites.iter() {
+            is_site[site.activation] = true;
+        }
         let mut work = VecDeque::new();
-        for table in (0..self.solver.tables.len() as u32).map(TableId) {
-            if self.solver.predicate_of(table).is_some_and(|predicate| self.solver.code.is_model(predicate)) {
-                continue;
+        for visit in self.visits_where(|visit| !is_site[visit.activation] && self.may_raise(visit)) {
+            self.poll()?;
+            if let Some(flaw) = self.raising_flaw(visit) {
+                work.push_back(Raise { visit, fault: flaw.fault, is_on_retry: false });
             }
-            for visit in self.solver.visits_of(table).collect::<Vec<_>>() {
-                self.poll()?;
+        }
+
+        let mut callers: FxHashMap<TableId, Vec<Visit>> = FxHashMap::default();
+        if !work.is_empty() {
+            for visit in self.visits_where(|visit| visit.callee.is_some()) {
                 if let Some(callee) = visit.callee {
                     callers.entry(callee).or_default().push(visit);
-                }
-                if !sites.contains(&visit.activation)
-                    && let Some(flaw) = self.raising_flaw(visit)
-                {
-                    work.push_back(Raise { visit, fault: flaw.fault, is_on_retry: false });
                 }
             }
         }
@@ -107,7 +109,7 @@ impl Checker<'_> {
                 if around.is_caught || is_on_retry && around.is_pruned {
                     continue;
                 }
-                if !sites.contains(&caller.activation) {
+                if !is_site[caller.activation] {
                     work.push_back(Raise { visit: caller, fault: fault.clone(), is_on_retry });
                 } else if self.is_written(place) {
                     let (fault, trail) = self.explain_raise(&raises, table, &self.solver.code.quote(place));
@@ -118,11 +120,26 @@ impl Checker<'_> {
         Ok(raises)
     }
 
+    /// Some of the visits of all tables but those of models.
+    fn visits_where(&self, is_wanted: impl Fn(Visit) -> bool) -> Vec<Visit> {
+        let solver = &self.solver;
+        let is_model = |table| solver.predicate_of(table).is_some_and(|predicate| solver.code.is_model(predicate));
+        let tables = solver.table_ids().filter(|&table| !is_model(table));
+        tables.flat_map(|table| solver.visits_of(table)).filter(|&visit| is_wanted(visit)).collect()
+    }
+
+    /// Whether a goal calls a built-in or a closure, or a table without a solution.
+    fn may_raise(&self, visit: Visit) -> bool {
+        self.point(visit).faults != Faults::None || visit.callee.is_some_and(|table| !self.solver.has_solutions(table))
+    }
+
     /// The error that a goal raises itself: that of a built-in, or of a library predicate that the program calls.
     fn raising_flaw(&mut self, visit: Visit) -> Option<Flaw> {
-        let is_own = self.routine(visit).clause.is_none_or(|(owner, _)| self.solver.code.is_own(owner));
-        let flaw = self.flaw(visit).or_else(|| self.element_flaw(visit));
-        let flaw = flaw.or_else(|| if is_own { self.library_flaw(visit) } else { None })?;
+        let flaw = self.flaw(visit).or_else(|| self.element_flaw(visit)).or_else(|| {
+            visit.callee?;
+            let is_own = self.routine(visit).clause.is_none_or(|(owner, _)| self.solver.code.is_own(owner));
+            if is_own { self.library_flaw(visit) } else { None }
+        })?;
         (flaw.is_blatant && flaw.fault.is_error()).then_some(flaw)
     }
 

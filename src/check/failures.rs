@@ -3,6 +3,7 @@
 use super::checker::Checker;
 use super::faults::Flaw;
 use super::finding::{Fault, Trail, code};
+use super::points::Kind;
 use super::wording::describe;
 use crate::analysis::Verdict;
 use crate::analysis::code::{Action, Callee};
@@ -61,7 +62,7 @@ impl Checker<'_> {
     pub(super) fn report_failures(&mut self) -> Result<()> {
         let indispensable = self.indispensable_predicates()?;
         let mut suspects = Vec::new();
-        for &visit in self.sites.clone().iter() {
+        for visit in self.sites_where(|visit, point| !visit.has_succeeded && point.kind != Kind::Exit) {
             self.poll()?;
             let place = self.place(visit);
             if !self.is_dead_end(visit) || !self.is_written(place) || self.gives_up(visit) || self.is_idiom(visit) {

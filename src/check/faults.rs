@@ -2,6 +2,8 @@
 
 use super::checker::{Checker, Space};
 use super::finding::{Fault, code};
+use super::memo::Claim;
+use super::points::Faults;
 use super::undefined::indicator;
 use super::wording::{describe, notation, variable_names};
 use crate::analysis::code::{Action, Builtin, Code, Mode};
@@ -37,7 +39,7 @@ impl Flaw {
 impl Checker<'_> {
     /// Reports the sites that are wrong in themselves.
     pub(super) fn report_faults(&mut self) -> Result<()> {
-        for &visit in self.sites.clone().iter() {
+        for visit in self.sites_where(|_, point| point.faults != Faults::None) {
             self.poll()?;
             let Some(Flaw { fault, is_blatant }) = self.flaw(visit) else { continue };
             let place = self.place(visit);
@@ -52,6 +54,40 @@ impl Checker<'_> {
 
     /// What is wrong with the goal of a visit, if it calls a built-in or a closure.
     pub(super) fn flaw(&mut self, visit: Visit) -> Option<Flaw> {
+        if self.may_have_fault(visit) { self.find_flaw(visit) } else { None }
+    }
+
+    /// The flaw of a built-in whose input list fits only if it is empty, as one from the wrong `findall/3` does.
+    pub(super) fn element_flaw(&mut self, visit: Visit) -> Option<Flaw> {
+        if self.may_have_fault(visit) { self.find_element_flaw(visit) } else { None }
+    }
+
+    /// Whether a goal is worth a closer look. Most are in a table that is known to be in order.
+    fn may_have_fault(&mut self, visit: Visit) -> bool {
+        let faults = self.point(visit).faults;
+        if faults != Faults::Local {
+            return faults == Faults::Global;
+        }
+        let table = self.owner(visit);
+        if let Some(is_faultless) = self.is_faultless[table.0 as usize] {
+            return !is_faultless;
+        }
+
+        let knows_all_functions = !self.late.lacks_files;
+        let has_format_directives = !self.solver.code.program().format_directives.is_empty();
+        let claim = Claim::NoLocalFaults { knows_all_functions, has_format_directives };
+        let is_faultless = self.holds(&claim, table, |checker| {
+            let mut visits: Vec<Visit> = checker.solver.visits_of(table).collect();
+            visits.retain(|&one| checker.point(one).faults == Faults::Local);
+            visits.into_iter().all(|one| {
+                checker.poll().is_ok() && checker.find_flaw(one).is_none() && checker.find_element_flaw(one).is_none()
+            })
+        });
+        self.is_faultless[table.0 as usize] = Some(is_faultless);
+        !is_faultless
+    }
+
+    fn find_flaw(&mut self, visit: Visit) -> Option<Flaw> {
         let routine = self.routine(visit);
         let (context, extra) = match &routine.steps[visit.step].action {
             Action::Call(call) if self.solver.code.builtin(call.predicate).is_some() => (Some(call.context), 0),
@@ -81,8 +117,7 @@ impl Checker<'_> {
         })
     }
 
-    /// The flaw of a built-in whose input list fits only if it is empty, as one from the wrong `findall/3` does.
-    pub(super) fn element_flaw(&mut self, visit: Visit) -> Option<Flaw> {
+    fn find_element_flaw(&mut self, visit: Visit) -> Option<Flaw> {
         let routine = self.routine(visit);
         let Action::Call(call) = &routine.steps[visit.step].action else { return None };
         let builtin = self.solver.code.builtin(call.predicate)?;

@@ -25,7 +25,7 @@ struct Rejection {
 
 impl Checker<'_> {
     pub(super) fn report_refused_arguments(&mut self) -> Result<()> {
-        for &visit in self.sites.clone().iter() {
+        for visit in self.sites_where(|visit, _| visit.callee.is_some_and(|table| !self.solver.has_solutions(table))) {
             self.poll()?;
             let Some(Flaw { fault, is_blatant }) = self.library_flaw(visit) else { continue };
             let place = self.place(visit);

@@ -17,7 +17,8 @@
 //! - `contracts`: declarations and comments that the code contradicts;
 //! - `hints`: what is very likely wrong, but not certainly.
 //!
-//! `late_definitions`, `switches`, `surroundings` and `overwriting` tell working code from a defect.
+//! `late_definitions`, `switches`, `surroundings` and `overwriting` tell working code from a defect. `points` lets each
+//! family pass over the goals that it is not about, and `memo` over the tables that an earlier check has found in order.
 
 mod checker;
 mod clauses;
@@ -34,9 +35,11 @@ mod hints;
 mod late_definitions;
 mod libraries;
 mod loops;
+mod memo;
 mod names;
 mod negations;
 mod overwriting;
+mod points;
 mod spelling;
 mod surroundings;
 mod switches;
@@ -59,11 +62,12 @@ use crate::program::{Clause, ModuleId, PredicateId};
 use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::{Cell, ErrorKind, Limit, Result, Term, atom};
-use checker::{Checker, Roots};
+use checker::{Checker, Roots, Survey};
 use contracts::Contract;
 use finding::Findings;
 use late_definitions::LateDefinitions;
 use overwriting::Overwriting;
+use points::Points;
 use rustc_hash::{FxHashMap, FxHashSet};
 use texts::Texts;
 use vocabulary::Vocabulary;
@@ -112,29 +116,30 @@ pub fn check(
     // The tables are kept whatever happens, since an editor interrupts many checks.
     let analysis = report_load_warnings(&mut solver, load_log, &inspection, &mut findings)
         .and_then(|()| analyse(&mut solver, entries, &inspection, &mut late, &mut findings));
-    let Analysis { roots, contracts, contract_tables, undefined, overwriting, vocabulary } = match analysis {
+    let Analysis { survey, contracts, contract_tables, undefined } = match analysis {
         Ok(analysis) => analysis,
         Err(error) => {
             solver.keep(&mut cache.results, KEPT_AS);
             return Err(error);
         }
     };
-    let mut checker = Checker::new(solver, roots, late, undefined, overwriting, vocabulary, findings);
+    let mut checker = Checker::new(solver, survey, late, undefined, findings);
     let outcome = report_certain(&mut checker, &inspection, &loops, &contracts, &contract_tables)
         .and_then(|()| report_hints(&mut checker, hints));
+    if outcome.is_ok() {
+        checker.solver.domain.observations.age();
+    }
     checker.solver.keep(&mut cache.results, KEPT_AS);
     outcome.map(|()| checker.findings.into_report(hints))
 }
 
 /// What the families of findings read, besides the solver.
 struct Analysis {
-    roots: Roots,
+    survey: Survey,
     contracts: Vec<Contract>,
     /// The table of the call that each contract stands for.
     contract_tables: Vec<TableId>,
     undefined: undefined::Messages,
-    overwriting: Overwriting,
-    vocabulary: Vocabulary,
 }
 
 /// Makes the findings that need only the text, and completes the tables that the others need.
@@ -169,9 +174,11 @@ fn analyse(
 
     // Analyse the most general call of each predicate, the entries, and the call that each contract stands for.
     let mut calls = Vec::new();
+    let mut general_keys = FxHashMap::default();
     for &predicate in &predicates {
         let arity = solver.code.program()[predicate].functor.arity;
-        calls.push((Callee::Predicate(predicate), solver.unknown(arity)));
+        let key = *general_keys.entry(arity).or_insert_with(|| solver.unknown(arity));
+        calls.push((Callee::Predicate(predicate), key));
     }
     calls.extend(starts.iter().map(|&(call, _)| call));
     calls.extend(contracts.iter().map(|contract| contract.call(solver)));
@@ -188,7 +195,9 @@ fn analyse(
     let roots = Roots { tables, general, entries: locations };
     let overwriting = Overwriting::new(solver)?;
     let vocabulary = Vocabulary::new(solver, roots.entries.keys().copied())?;
-    Ok(Analysis { roots, contracts, contract_tables, undefined, overwriting, vocabulary })
+    let points = Points::new(solver, &roots.entries)?;
+    let survey = Survey { roots, overwriting, vocabulary, points };
+    Ok(Analysis { survey, contracts, contract_tables, undefined })
 }
 
 /// Reads the certain findings off the tables. A goal gets one finding, so the more exact families come first.
@@ -211,7 +220,7 @@ fn report_certain(
     checker.report_hidden_clauses()?;
     checker.find_broken_promises(contracts, contract_tables, &raises, &mut breaches)?;
     checker.report_breaches(breaches);
-    checker.poll()
+    checker.findings.poll(&mut checker.solver)
 }
 
 fn report_hints(checker: &mut Checker<'_>, hints: Hints) -> Result<()> {

@@ -92,6 +92,8 @@ struct Survey {
     first_callers: FxHashMap<PredicateId, Vec<PredicateId>>,
     /// The arguments that a predicate passes to `catch/3` as its goal.
     caught_arguments: FxHashSet<(PredicateId, usize)>,
+    /// The predicates that have a goal which names no predicate, in order.
+    callers_of_undefined: Vec<PredicateId>,
 }
 
 /// A goal that names no predicate.
@@ -120,7 +122,7 @@ pub fn check(
     }
 
     let mut missing = Vec::new();
-    for_each_clause(solver, predicates, queries, |code, subject| {
+    for_each_clause(solver, &survey.callers_of_undefined, queries, |code, subject| {
         survey.find_missing(code, subject, late, &mut missing)
     })?;
 
@@ -239,6 +241,11 @@ impl Survey {
             self.add_goal(code, store, goal);
         }
         let Some(predicate) = predicate else { return };
+
+        let calls_undefined = goals.iter().any(|goal| !code.program[goal.predicate].is_defined());
+        if calls_undefined && self.callers_of_undefined.last() != Some(&predicate) {
+            self.callers_of_undefined.push(predicate);
+        }
 
         // A helper that tests for something starts with the test, in each of its clauses.
         match goals.iter().find(|goal| !goal.is_meta_call) {

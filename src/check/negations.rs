@@ -2,6 +2,7 @@
 
 use super::checker::{Checker, Space};
 use super::finding::{Fault, code};
+use super::points::Kind;
 use crate::analysis::Description;
 use crate::analysis::code::Action;
 use crate::analysis::report::wording::Wording;
@@ -15,7 +16,7 @@ const MAX_PAIRS: usize = 256;
 
 impl Checker<'_> {
     pub(super) fn report_futile_negations(&mut self) -> Result<()> {
-        for &visit in self.sites.clone().iter() {
+        for visit in self.sites_where(|_, point| point.around.is_negation || point.kind == Kind::SystemCall) {
             self.poll()?;
             let place = self.place(visit);
             // Under a further negation, it is a way to try a goal without keeping its bindings.

@@ -1,5 +1,6 @@
-//! `det` and `check` against the machine, on seeded random programs; and `check` on folders.
+//! `det` and `check` against the machine, on seeded random programs; and `check` on folders and after edits.
 
+mod edits;
 mod programs;
 mod projects;
 #[cfg(feature = "cli")]

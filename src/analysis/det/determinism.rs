@@ -138,6 +138,11 @@ impl Determinism {
         Ok(obstacle.is_none().then_some(clauses))
     }
 
+    /// A hash of all that the [`cases`](Self::cases) of a predicate's table rest on, besides that table itself.
+    pub fn hash_for_cases(&self, solver: &Solver<'_, Product>, table: TableId) -> u64 {
+        self.setting.hash_for_cases(solver, table)
+    }
+
     /// The choice among the clauses of a table that has been counted.
     pub(super) fn choice(&self, table: TableId) -> &Choice {
         &self.plans[&table].clauses

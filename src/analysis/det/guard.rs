@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 const MAX_DEPTH: usize = 8;
 
 /// What may make the same test come out differently, anywhere in a program.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Hazards {
     /// An expression may have another value each time, as `random(6)` has.
     pub has_impure_functions: bool,

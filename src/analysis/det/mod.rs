@@ -1,6 +1,6 @@
 //! `det`: how many answers a call has (TR-485 §8), counted on the finished tables of modes and types.
 //!
-//! - `product`: the domain;
+//! - `product`: the domain, and `observations`: the memo that goes with its patterns;
 //! - `symbols`, `guard` and `cases`: which clauses exclude each other, and whether they cover all calls;
 //! - `goals`, `builtins`, `moded` and `waking`: how many answers a single goal has;
 //! - `setting`: what holds for the whole program, and what each table leads to;
@@ -16,6 +16,7 @@ mod goals;
 pub mod guard;
 mod moded;
 mod notes;
+mod observations;
 mod plan;
 mod planner;
 mod product;
@@ -28,6 +29,7 @@ pub use crate::analysis::code::Verdict;
 pub use count::{Count, Place};
 pub use determinism::Determinism;
 pub use goals::Target;
+pub use observations::Instantiation;
 pub use plan::Choice;
 pub use product::Product;
 

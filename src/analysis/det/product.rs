@@ -1,5 +1,6 @@
 //! Modes and types of the same leaves, each sharpened by the other.
 
+use super::observations::Observations;
 use crate::analysis::domains::modes::Modes;
 use crate::analysis::domains::types::TypeDomain;
 use crate::analysis::domains::types::graph::{Graph, Type};
@@ -16,6 +17,7 @@ const MAX_OPEN_LEAVES: usize = 20;
 pub struct Product {
     modes: Modes,
     types: TypeDomain,
+    pub observations: Observations,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -26,7 +28,11 @@ pub struct Leaves {
 
 impl Product {
     pub fn new(types: &Types) -> Self {
-        Self { modes: Modes::new(types.clone()), types: TypeDomain::beside_modes(types) }
+        Self {
+            modes: Modes::new(types.clone()),
+            types: TypeDomain::beside_modes(types),
+            observations: Observations::default(),
+        }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -84,7 +90,7 @@ impl Domain for Product {
     }
 
     fn bytes(&self) -> usize {
-        self.types.bytes()
+        self.types.bytes() + self.observations.bytes()
     }
 
     fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
@@ -177,6 +183,7 @@ impl Domain for Product {
 
     fn inherit(&mut self, earlier: Self) {
         self.types.inherit(earlier.types);
+        self.observations = earlier.observations;
     }
 
     fn coarsen(&mut self, leaves: &Leaves) -> Option<Leaves> {

@@ -34,7 +34,13 @@ pub fn idle_calls(program: &mut Program, limits: &ResourceLimits) -> Result<Vec<
             continue;
         }
         let clauses = &declared.clauses;
-        let rules: Vec<ClauseId> = clauses.ids().filter(|&id| !clauses.is_fact(id)).collect();
+        let names_itself = |&id: &ClauseId| {
+            let clause = clauses.peek(id);
+            let store = &clause.term.store;
+            let mut functors = store.subterms(clause.body()).filter_map(|part| store.functor(part));
+            functors.any(|functor| functor.name == declared.functor.name)
+        };
+        let rules: Vec<ClauseId> = clauses.rule_ids().filter(names_itself).collect();
         for clause in rules {
             limits.check(0)?;
             if let Some((span, has_fresh)) = idle_call(&program.lower(predicate, clause), predicate) {

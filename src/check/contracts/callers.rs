@@ -34,8 +34,10 @@ impl Checker<'_> {
         }
 
         // In the order of the text, so that the first breach of a contract is the first that a reader meets.
-        let mut sites = self.sites.to_vec();
-        sites.sort_by_key(|&visit| (self.routine(visit).origin.map(|(_, clause)| clause.start), visit.step));
+        let has_contract =
+            |visit| self.called_predicate(visit).is_some_and(|callee| by_predicate.contains_key(&callee));
+        let mut sites = self.sites_where(|visit, _| has_contract(visit));
+        sites.sort_by_cached_key(|&visit| (self.routine(visit).origin.map(|(_, clause)| clause.start), visit.step));
 
         let mut breaches = Breaches::new();
         for visit in sites {

@@ -3,28 +3,36 @@
 
 use super::code;
 use super::hinter::Hinter;
-use super::outline::{MAX_STEPS, evaluation, goal_variables, goals_by_step, variables_in};
+use super::outline::{MAX_STEPS, evaluation, goal_at, goal_variables, variables_in};
 use crate::analysis::Description;
 use crate::analysis::code::{Action, Routine};
 use crate::analysis::det::Place;
 use crate::analysis::det::guard::negated;
 use crate::analysis::solver::Visit;
 use crate::check::finding::Fault;
+use crate::check::points::{Kind, Point};
+use crate::check::vocabulary::key_of;
 use crate::program::ir::{Goal, GoalKind};
-use crate::term::{Cell, Result, Store, atom};
+use crate::term::{Atom, Cell, Functor, Result, Store, atom};
 
 /// The functions that compute a new value. With others, as in `X is abs(X)`, the goal is a test.
 const OPERATIONS: [&str; 7] = ["+", "-", "*", "/", "//", "max", "min"];
 
 impl Hinter<'_, '_> {
     pub fn report_bound_variables(&mut self) -> Result<()> {
-        for (place, visits) in self.calls.clone().steps() {
+        let is_written = |&arrow: &Atom| self.checker.vocabulary.count(key_of(Functor::new(arrow, 2))) > 0;
+        let arrow = self.program().atoms.find(">>").filter(is_written);
+        let may_bind = |point: Point| match point.kind {
+            Kind::StaticCall | Kind::DynamicCall => arrow.is_some(),
+            kind => kind != Kind::Exit,
+        };
+        for (place, visits) in self.calls.clone().steps(may_bind) {
             self.checker.poll()?;
             let routine = self.routine(place.routine);
             if routine.steps.len() > MAX_STEPS || !self.checker.is_written(place) {
                 continue;
             }
-            let Some(goal) = goals_by_step(&routine)[visits[0].step] else { continue };
+            let Some(goal) = goal_at(&routine, visits[0].step) else { continue };
 
             let around = self.checker.around(visits[0]);
             if let Some(variable) = self.updated_variable(&routine.rule.terms, goal).filter(|_| !around.is_test) {
@@ -33,7 +41,7 @@ impl Hinter<'_, '_> {
                 self.hint(place, Fault::new(code::ALREADY_BOUND, message), []);
             }
 
-            for (variable, role) in self.local_variables(&routine.rule.terms, goal) {
+            for (variable, role) in self.local_variables(&routine.rule.terms, goal, arrow) {
                 if let Some(binder) = self.earlier_binder(visits, &routine, goal, variable) {
                     let name = self.variable_name(place.routine, variable);
                     let fault = Fault::new(code::ALREADY_BOUND, format!("{name} is already bound, so {role}"));
@@ -71,8 +79,9 @@ impl Hinter<'_, '_> {
         }
     }
 
-    /// The variables that a goal means to give many values, each with what happens if it has one already.
-    fn local_variables(&self, terms: &Store, goal: &Goal) -> Vec<(Cell, &'static str)> {
+    /// The variables that a goal means to give many values, each with what happens if it has one already. `arrow` is
+    /// the name of lambdas, if the program has any.
+    fn local_variables(&self, terms: &Store, goal: &Goal, arrow: Option<Atom>) -> Vec<(Cell, &'static str)> {
         const COLLECTS: &str = "this collects only that one value";
         match &goal.kind {
             GoalKind::FindAll { template, goal: inner, .. } => {
@@ -98,20 +107,11 @@ impl Hinter<'_, '_> {
                 }
             }
             GoalKind::Call(call) => {
-                let parameters = call.arguments.iter().flat_map(|&argument| self.parameters(terms, argument));
+                let parameters = call.arguments.iter().flat_map(|&argument| parameters(terms, argument, arrow));
                 parameters.map(|variable| (variable, "this lambda applies only to that one value")).collect()
             }
             _ => Vec::new(),
         }
-    }
-
-    /// The parameters of a lambda that are plain variables.
-    fn parameters(&self, terms: &Store, lambda: Cell) -> Vec<Cell> {
-        let arrow = self.program().atoms.find(">>");
-        let Some([head, _]) = arrow.and_then(|arrow| terms.matching(lambda, arrow)) else { return Vec::new() };
-        let [free, parameters] = terms.matching(head, atom::SLASH).unwrap_or([Cell::NIL, head]);
-        let free = terms.variables(free);
-        terms.elements(parameters).filter(|parameter| parameter.is_var() && !free.contains(parameter)).collect()
     }
 
     /// The head or the earlier goal that has given a variable its value, if all visits find it with one.
@@ -146,4 +146,12 @@ impl Hinter<'_, '_> {
         let is_ground = visits.iter().all(|&visit| self.checker.fits(visit, variable, &Description::Ground));
         binder.filter(|_| is_ground || repeats_call && matches!(goal.kind, GoalKind::FindAll { .. }))
     }
+}
+
+/// The parameters of a lambda that are plain variables.
+fn parameters(terms: &Store, lambda: Cell, arrow: Option<Atom>) -> Vec<Cell> {
+    let Some([head, _]) = arrow.and_then(|arrow| terms.matching(lambda, arrow)) else { return Vec::new() };
+    let [free, parameters] = terms.matching(head, atom::SLASH).unwrap_or([Cell::NIL, head]);
+    let free = terms.variables(free);
+    terms.elements(parameters).filter(|parameter| parameter.is_var() && !free.contains(parameter)).collect()
 }

@@ -15,6 +15,7 @@ use crate::check::finding::Fault;
 use crate::program::PredicateId;
 use crate::program::builtin::Transfer;
 use crate::program::ir::{Call, Goal, GoalKind};
+use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::{Cell, Result, atom};
 
@@ -23,7 +24,7 @@ const MAX_CASES: usize = 8;
 
 impl Hinter<'_, '_> {
     pub fn report_extra_answers(&mut self) -> Result<()> {
-        for (predicate, clauses) in self.plain_predicates()? {
+        for &(predicate, ref clauses) in self.plain_predicates.clone().iter() {
             self.checker.poll()?;
             if clauses.len() < 2 || self.is_suspect(predicate) {
                 continue;
@@ -40,23 +41,22 @@ impl Hinter<'_, '_> {
                 continue;
             }
 
-            let origin = entrances.first().and_then(|visit| self.origins(visit.callee?).first().copied());
-            let caller = origin.and_then(|visit| self.label(self.checker.place(visit), "may ask for more answers"));
+            let retried = entrances.first().and_then(|visit| visit.callee);
             let modes = self.modes_of(predicate);
-            self.report_overrun(&clauses, &modes, &caller);
-            self.report_catch_all(predicate, &clauses, &modes, &caller);
+            self.report_overrun(clauses, &modes, retried);
+            self.report_catch_all(predicate, clauses, &modes, retried);
         }
         Ok(())
     }
 
+    /// The entry of a trail for a goal that may backtrack into a table.
+    fn label_retry(&self, table: Option<TableId>) -> Option<(Location, String)> {
+        let &origin = self.origins(table?).first()?;
+        self.label(self.checker.place(origin), "may ask for more answers")
+    }
+
     /// Reports a clause without a test that also takes the inputs which an earlier clause singles out.
-    fn report_catch_all(
-        &mut self,
-        predicate: PredicateId,
-        clauses: &Clauses,
-        modes: &Modes,
-        caller: &Option<(Location, String)>,
-    ) {
+    fn report_catch_all(&mut self, predicate: PredicateId, clauses: &Clauses, modes: &Modes, retried: Option<TableId>) {
         let inputs = modes.inputs();
         let outputs: Vec<usize> = (0..modes.outputs.len()).filter(|&position| modes.outputs[position]).collect();
         let is_table = self.checker.solver.code.has_only_facts(predicate);
@@ -86,7 +86,11 @@ impl Hinter<'_, '_> {
             };
             let message = "on backtracking, this clause also answers for the inputs that an earlier one is for";
             let first = self.label(Place::clause(special), "answers first, and does not cut");
-            return self.hint(Place::clause(*id), Fault::new(code::CATCH_ALL, message), [first, caller.clone()]);
+            return self.hint(
+                Place::clause(*id),
+                Fault::new(code::CATCH_ALL, message),
+                [first, self.label_retry(retried)],
+            );
         }
     }
 
@@ -169,7 +173,7 @@ impl Hinter<'_, '_> {
     }
 
     /// Reports a clause that counts towards a base case which does not cut, and has no test of its own.
-    fn report_overrun(&mut self, clauses: &Clauses, modes: &Modes, caller: &Option<(Location, String)>) {
+    fn report_overrun(&mut self, clauses: &Clauses, modes: &Modes, retried: Option<TableId>) {
         for (position, (id, routine)) in clauses.iter().enumerate() {
             if clauses[..position].iter().any(|(_, earlier)| earlier.rule.body.may_cut()) {
                 return;
@@ -182,7 +186,11 @@ impl Hinter<'_, '_> {
             let name = self.variable_name(*id, routine.rule.head[counter]);
             let message = format!("nothing tests {name}, so on backtracking this clause counts on past the base case");
             let first = self.label(Place::clause(base), "the base case");
-            return self.hint(Place::clause(*id), Fault::new(code::PAST_BASE_CASE, message), [first, caller.clone()]);
+            return self.hint(
+                Place::clause(*id),
+                Fault::new(code::PAST_BASE_CASE, message),
+                [first, self.label_retry(retried)],
+            );
         }
     }
 

@@ -13,29 +13,38 @@ use crate::analysis::solver::Visit;
 use crate::check::finding::Fault;
 use crate::resolution::TableId;
 use crate::term::Result;
-use rustc_hash::FxHashSet;
 
 impl Hinter<'_, '_> {
     pub fn report_bad_calls(&mut self) -> Result<()> {
         let calls = self.calls.clone();
-        let below_findings = self.tables_below_findings();
+        let mut suspects = Vec::new();
+        for (place, visits) in calls.steps(|point| point.is_written) {
+            self.checker.poll()?;
+            if visits.iter().all(|visit| !visit.has_succeeded && visit.callee.is_some())
+                || visits.iter().any(|&visit| self.checker.flaw(visit).is_some())
+            {
+                suspects.push((place, visits));
+            }
+        }
+        if suspects.is_empty() {
+            return Ok(());
+        }
+
+        // Keep those that only runs reach.
+        let is_below_finding = self.tables_below_findings();
         let solver = &self.checker.solver;
         let is_closed =
             |&root: &TableId| solver.predicate_of(root).is_none_or(|one| self.program()[one].functor.arity == 0);
-        let runs = solver.call_graph(calls.roots.iter().copied().filter(is_closed));
-        let runs: FxHashSet<TableId> = runs.nodes().iter().copied().collect();
+        let is_in_run = self.tables_below(calls.roots.iter().copied().filter(is_closed).collect());
 
         let mut failures = Vec::new();
-        for (place, visits) in calls.steps() {
+        for (place, visits) in suspects {
             self.checker.poll()?;
             let is_left_out = |&visit: &Visit| {
-                let table = self.checker.owner(visit);
-                below_findings.contains(&table) || !runs.contains(&table)
+                let table = self.checker.owner(visit).0 as usize;
+                is_below_finding[table] || !is_in_run[table]
             };
-            if !self.checker.is_written(place)
-                || self.routine(place.routine).steps.len() > MAX_STEPS
-                || visits.iter().any(is_left_out)
-            {
+            if self.routine(place.routine).steps.len() > MAX_STEPS || visits.iter().any(is_left_out) {
                 continue;
             }
             self.report_likely_error(place, visits);
@@ -59,14 +68,26 @@ impl Hinter<'_, '_> {
         Ok(())
     }
 
-    /// The tables that may get wrong arguments from a predicate that has a finding.
-    fn tables_below_findings(&self) -> FxHashSet<TableId> {
+    /// For each table, whether it is one of `roots`, or those lead to it.
+    fn tables_below(&self, mut roots: Vec<TableId>) -> Vec<bool> {
+        let solver = &self.checker.solver;
+        let mut is_reached = vec![false; solver.tables.len()];
+        while let Some(table) = roots.pop() {
+            if !std::mem::replace(&mut is_reached[table.0 as usize], true) {
+                roots.extend(solver.visits_of(table).filter_map(|visit| visit.callee));
+            }
+        }
+        is_reached
+    }
+
+    /// For each table, whether it may get wrong arguments from a predicate that has a finding.
+    fn tables_below_findings(&self) -> Vec<bool> {
         let suspects = self.calls.tables.iter().filter(|&(&predicate, _)| self.is_suspect(predicate));
         let mut roots: Vec<TableId> = suspects.flat_map(|(_, tables)| tables).copied().collect();
-        for (_, visits) in self.calls.steps().filter(|(_, visits)| visits[0].callee.is_some()) {
+        for (_, visits) in self.calls.steps(|_| true).filter(|(_, visits)| visits[0].callee.is_some()) {
             roots.extend(visits.iter().filter(|&&visit| self.is_explained(visit)).filter_map(|visit| visit.callee));
         }
-        self.checker.solver.call_graph(roots).nodes().iter().copied().collect()
+        self.tables_below(roots)
     }
 
     fn report_likely_error(&mut self, place: Place, visits: &[Visit]) {

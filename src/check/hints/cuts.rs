@@ -3,6 +3,7 @@
 use super::code;
 use super::hinter::{Clauses, Hinter};
 use super::outline::{head_key, is_grammar_rule, is_test, occurrences, starts_with_test, transfer_of};
+use super::shapes::types_in;
 use crate::analysis::code::Routine;
 use crate::analysis::det::Place;
 use crate::analysis::solver::Visit;
@@ -17,11 +18,11 @@ use std::rc::Rc;
 
 impl Hinter<'_, '_> {
     pub fn report_misplaced_cuts(&mut self) -> Result<()> {
-        for (predicate, clauses) in self.plain_predicates()? {
+        for &(predicate, ref clauses) in self.plain_predicates.clone().iter() {
             self.checker.poll()?;
             if clauses.iter().any(|(_, routine)| routine.rule.body.may_cut()) {
-                self.report_early_cuts(predicate, &clauses);
-                self.report_late_cut(predicate, &clauses);
+                self.report_early_cuts(predicate, clauses);
+                self.report_late_cut(predicate, clauses);
             }
         }
         Ok(())
@@ -97,10 +98,11 @@ impl Hinter<'_, '_> {
         let taken = self.written_type(&last.rule.terms, last.rule.head[result]);
         for visit in self.calls.entrances(self.checker, predicate) {
             let table = visit.callee?;
-            if !self.key_fits(table, result, &Description::Ground) {
+            if !self.checker.key_fits(table, result, &Description::Ground) {
                 continue;
             }
-            let passed = self.types_in(self.checker.solver.table(table).key)[result];
+            let key = self.checker.solver.table(table).key;
+            let passed = types_in(self.checker, key)[result];
             if self.clash(taken, passed).is_none() {
                 return self.origins(table).first().copied();
             }

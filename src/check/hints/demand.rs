@@ -6,7 +6,7 @@ use super::outline::{goals_by_step, heads_differ, starts_with_test};
 use crate::analysis::Description;
 use crate::analysis::code::Callee;
 use crate::analysis::solver::Visit;
-use crate::program::ir::GoalKind;
+use crate::program::ir::{Goal, GoalKind};
 use crate::term::Result;
 
 /// With more clauses than this that fit a call, any of them is taken to have a rival.
@@ -71,8 +71,8 @@ impl Hinter<'_, '_> {
         // A clause that has passed a cut, or its guard, is the one for this call.
         let id = self.checker.place(visit).routine;
         let routine = self.routine(id);
-        let goals = goals_by_step(&routine);
-        let has_cut = goals[..visit.step].iter().flatten().any(|goal| matches!(goal.kind, GoalKind::Cut));
+        let is_cut = |goal: &&Goal| matches!(goal.kind, GoalKind::Cut);
+        let has_cut = routine.rule.body.may_cut() && goals_by_step(&routine)[..visit.step].iter().flatten().any(is_cut);
         if has_cut
             || starts_with_test(&solver.code, &routine) && visit.step > 1 && !self.checker.around(visit).is_pruned
         {
@@ -80,7 +80,7 @@ impl Hinter<'_, '_> {
         }
 
         let mut inputs: Vec<usize> = (0..routine.rule.head.len()).collect();
-        inputs.retain(|&position| !self.key_fits(table, position, &Description::Var));
+        inputs.retain(|&position| !self.checker.key_fits(table, position, &Description::Var));
         activations.into_iter().any(|activation| {
             let other_id = self.checker.solver.activations[activation].routine;
             let other = self.routine(other_id);

@@ -5,7 +5,7 @@
 
 use super::code;
 use super::hinter::Hinter;
-use super::outline::{head_key, recursive_calls};
+use super::outline::{head_key, occurrences, recursive_calls};
 use super::shapes::is_no_list;
 use crate::analysis::code::Routine;
 use crate::analysis::det::Place;
@@ -14,22 +14,22 @@ use crate::analysis::solver::Visit;
 use crate::analysis::{Description, ordinal};
 use crate::check::finding::Fault;
 use crate::program::ir::Call;
-use crate::term::Result;
+use crate::term::{Cell, Result};
 
 /// The arguments of a wider predicate are not compared.
 const MAX_ARITY: usize = 32;
 
 impl Hinter<'_, '_> {
     pub fn report_exchanged_arguments(&mut self) -> Result<()> {
-        for (predicate, clauses) in self.plain_predicates()? {
+        for &(predicate, ref clauses) in self.plain_predicates.clone().iter() {
             let declared = &self.program()[predicate];
             if declared.is_declared_tabled || declared.functor.arity > MAX_ARITY {
                 continue;
             }
             for (id, routine) in clauses {
-                for (step, call) in recursive_calls(&routine) {
+                for (step, call) in recursive_calls(routine) {
                     self.checker.poll()?;
-                    self.report_exchange(Place::step(id, step), &routine, call);
+                    self.report_exchange(Place::step(*id, step), routine, call);
                 }
             }
         }
@@ -45,12 +45,13 @@ impl Hinter<'_, '_> {
         // Look for a variable of one argument of the head that the call passes as another.
         let calls = self.calls.clone();
         for from in 0..rule.head.len() {
-            let variables = rule.terms.variables(rule.head[from]);
-            if variables.contains(&call.arguments[from]) {
+            let has =
+                |variable: Cell| variable.is_var() && occurrences(&rule.terms, &rule.head[from..=from], variable) > 0;
+            if has(call.arguments[from]) {
                 continue;
             }
-            for to in (0..rule.head.len()).filter(|&to| to != from && variables.contains(&call.arguments[to])) {
-                let mut visits = calls.visits(place).iter();
+            for to in (0..rule.head.len()).filter(|&to| to != from && has(call.arguments[to])) {
+                let mut visits = calls.visits(self.checker, place).iter();
                 let found = visits.find_map(|&visit| Some((visit, self.misfit(visit, routine, call, [from, to])?)));
                 let Some((visit, reason)) = found else { continue };
 
@@ -69,8 +70,8 @@ impl Hinter<'_, '_> {
         let intruder = call.arguments[from];
 
         let is_reversed = modes.given[from]
-            && self.key_fits(table, from, &Description::Nonvar)
-            && self.key_fits(table, to, &Description::Var)
+            && self.checker.key_fits(table, from, &Description::Nonvar)
+            && self.checker.key_fits(table, to, &Description::Var)
             && self.checker.fits(visit, intruder, &Description::Var)
             && self.checker.fits(visit, call.arguments[to], &Description::Nonvar);
         if is_reversed {

@@ -7,14 +7,23 @@ use super::outline::{locate_slot, occurrences, whole};
 use crate::analysis::code::{Routine, RoutineId};
 use crate::analysis::det::Place;
 use crate::check::finding::{Fault, Fix};
+use crate::check::vocabulary::key_of;
 use crate::program::is_control;
-use crate::term::{Cell, Result, Store, atom};
+use crate::term::{Atom, Cell, Functor, Result, Store, atom};
+
+/// The predicates with three arguments that group their answers.
+const GROUPING: [&str; 3] = ["bagof", "setof", "aggregate"];
 
 /// A body with more goals than this is not searched to its end.
 const MAX_GOALS: usize = 1000;
 
 impl Hinter<'_, '_> {
     pub fn report_free_variables(&mut self) -> Result<()> {
+        let is_written = |name: Atom| self.checker.vocabulary.count(key_of(Functor::new(name, 3))) > 0;
+        if !GROUPING.iter().filter_map(|name| self.program().atoms.find(name)).any(is_written) {
+            return Ok(());
+        }
+
         for &predicate in self.calls.clone().tables.keys() {
             let code = &mut self.checker.solver.code;
             if code.has_only_facts(predicate) {
@@ -56,10 +65,7 @@ impl Hinter<'_, '_> {
     fn report_split(&mut self, id: RoutineId, routine: &Routine, slot: usize) {
         let terms = &routine.rule.terms;
         let Some((name, &[template, goal, _])) = terms.callable(terms.get(slot)) else { return };
-        let name = self.program().atoms.name(name).to_owned();
-        if !matches!(name.as_str(), "bagof" | "setof" | "aggregate") {
-            return;
-        }
+        let Some(&name) = GROUPING.iter().find(|&&known| known == self.program().atoms.name(name)) else { return };
 
         let goal_slot = terms.slots(terms.resolve(terms.get(slot))).start + 1;
         let Some(variable) = self.idle_variable(routine, template, goal, goal_slot) else { return };

@@ -2,7 +2,7 @@
 
 use super::demand::Demand;
 use super::modes::Modes;
-use super::own_calls::{OwnCalls, is_in_own_text};
+use super::own_calls::OwnCalls;
 use crate::analysis::code::{Routine, RoutineId};
 use crate::analysis::det::Place;
 use crate::analysis::report::wording::Wording;
@@ -31,6 +31,8 @@ pub type Clauses = Vec<(RoutineId, Rc<Routine>)>;
 pub struct Hinter<'c, 'm> {
     pub checker: &'c mut Checker<'m>,
     pub calls: Rc<OwnCalls>,
+    /// The predicates that the program calls, and whose clauses are all known, few, and from its text.
+    pub plain_predicates: Rc<[(PredicateId, Clauses)]>,
     pub demands: FxHashMap<TableId, Demand>,
     pub modes: FxHashMap<PredicateId, Rc<Modes>>,
     /// The predicates that have a finding.
@@ -42,9 +44,11 @@ pub struct Hinter<'c, 'm> {
 impl<'c, 'm> Hinter<'c, 'm> {
     pub fn new(checker: &'c mut Checker<'m>) -> Result<Self> {
         let calls = Rc::new(OwnCalls::new(checker)?);
+        let plain_predicates = plain_predicates(checker, &calls)?.into();
         let mut hinter = Self {
             checker,
             calls,
+            plain_predicates,
             demands: FxHashMap::default(),
             modes: FxHashMap::default(),
             suspects: FxHashSet::default(),
@@ -70,23 +74,6 @@ impl<'c, 'm> Hinter<'c, 'm> {
     /// The predicate whose clause has a place.
     pub fn predicate_at(&self, place: Place) -> Option<PredicateId> {
         self.routine(place.routine).clause.map(|(predicate, _)| predicate)
-    }
-
-    /// The predicates that the program calls, and whose clauses are all known, few, and from its text.
-    pub fn plain_predicates(&mut self) -> Result<Vec<(PredicateId, Clauses)>> {
-        let mut found = Vec::new();
-        for &predicate in self.calls.clone().tables.keys() {
-            self.checker.poll()?;
-            let code = &mut self.checker.solver.code;
-            if code.is_open(predicate) || code.program()[predicate].clauses.len() > MAX_CLAUSES {
-                continue;
-            }
-            let clauses: Clauses = code.routines_of(predicate).iter().map(|&id| (id, code.routine(id))).collect();
-            if clauses.iter().all(|&(id, _)| self.checker.is_written(Place::clause(id))) {
-                found.push((predicate, clauses));
-            }
-        }
-        Ok(found)
     }
 
     /// The name of a predicate of the system. One of the program's own has none here, whatever it is called.
@@ -124,7 +111,7 @@ impl<'c, 'm> Hinter<'c, 'm> {
             for &caller in self.calls.callers(callee).iter().take(MAX_CALLERS) {
                 let place = self.checker.place(caller);
                 let is_outside = self.predicate_at(place) != predicate || predicate.is_none();
-                if is_outside && is_in_own_text(self.checker, caller) && self.checker.is_written(place) {
+                if is_outside && self.checker.point(caller).is_own && self.checker.is_written(place) {
                     found.push(caller);
                 } else if seen.insert(self.checker.owner(caller)) {
                     work.push_back(self.checker.owner(caller));
@@ -184,8 +171,26 @@ impl<'c, 'm> Hinter<'c, 'm> {
 
     /// Whether a finding may explain what happens at a goal: one in its predicate, or below it or an earlier goal.
     pub fn is_explained(&self, visit: Visit) -> bool {
-        let mut callees = self.checker.earlier_visits(visit).into_iter().chain([visit]).filter_map(|one| one.callee);
+        let solver = &self.checker.solver;
+        let earlier = solver.activations[visit.activation].visits[..visit.step].iter().flatten();
+        let mut callees = earlier.filter_map(|&id| solver.visit(id).callee).chain(visit.callee);
         self.predicate_at(self.checker.place(visit)).is_some_and(|owner| self.is_suspect(owner))
             || callees.any(|table| self.tainted.contains(&table))
     }
+}
+
+fn plain_predicates(checker: &mut Checker<'_>, calls: &OwnCalls) -> Result<Vec<(PredicateId, Clauses)>> {
+    let mut found = Vec::new();
+    for &predicate in calls.tables.keys() {
+        checker.poll()?;
+        let code = &mut checker.solver.code;
+        if code.is_open(predicate) || code.program()[predicate].clauses.len() > MAX_CLAUSES {
+            continue;
+        }
+        let clauses: Clauses = code.routines_of(predicate).iter().map(|&id| (id, code.routine(id))).collect();
+        if clauses.iter().all(|&(id, _)| checker.is_written(Place::clause(id))) {
+            found.push((predicate, clauses));
+        }
+    }
+    Ok(found)
 }

@@ -12,6 +12,7 @@ use crate::analysis::det::Place;
 use crate::analysis::domains::types::graph::CONS;
 use crate::analysis::solver::Visit;
 use crate::check::finding::{Fault, Fix};
+use crate::check::points::Kind;
 use crate::syntax::Location;
 use crate::term::{Cell, Result, atom};
 use rustc_hash::FxHashSet;
@@ -52,7 +53,7 @@ impl Hinter<'_, '_> {
 
     /// Reports the goals that make a list end in something which is no list.
     pub fn report_improper_lists(&mut self) -> Result<()> {
-        for (place, visits) in self.calls.clone().steps() {
+        for (place, visits) in self.calls.clone().steps(|point| point.has_open_list || point.kind == Kind::SystemCall) {
             self.checker.poll()?;
             let routine = self.routine(place.routine);
             let is_exit = matches!(routine.steps[visits[0].step].action, Action::Exit);
@@ -75,8 +76,13 @@ impl Hinter<'_, '_> {
     fn tails(&self, routine: &Routine, step: usize) -> Vec<Cell> {
         let terms = &routine.rule.terms;
         let action = &routine.steps[step].action;
-        let written = if matches!(action, Action::Exit) { routine.rule.head.clone() } else { action.terms() };
-        let parts = written.iter().flat_map(|&term| terms.subterms(term));
+        let written = match action {
+            Action::Exit => &routine.rule.head,
+            Action::Call(call) => &call.arguments,
+            _ => &action.terms(),
+        };
+        let parts =
+            written.iter().filter(|term| terms.resolve(**term).is_compound()).flat_map(|&term| terms.subterms(term));
         let mut tails: Vec<Cell> =
             parts.filter_map(|part| terms.matching(part, atom::DOT)).map(|[_, tail]| tail).collect();
         tails.retain(|tail| tail.is_var());
@@ -102,7 +108,7 @@ impl Hinter<'_, '_> {
         let table = self.checker.owner(visit);
         routine.rule.head.iter().enumerate().any(|(position, &argument)| {
             let mut cells = terms.subterms(argument).filter_map(|part| terms.matching(part, atom::DOT));
-            cells.any(|[_, rest]| rest == tail) && self.key_fits(table, position, &Description::Var)
+            cells.any(|[_, rest]| rest == tail) && self.checker.key_fits(table, position, &Description::Var)
         })
     }
 

@@ -6,16 +6,17 @@
 use super::code;
 use super::hinter::{Clauses, Hinter};
 use super::outline::head_key;
-use super::shapes::{Clash, ClashKind};
+use super::shapes::{Clash, ClashKind, types_in};
 use crate::analysis::code::{Action, RoutineId};
 use crate::analysis::det::Place;
 use crate::analysis::domains::types::graph::{CONS, Type, arity};
 use crate::analysis::solver::Visit;
+use crate::check::points::Kind;
 use crate::check::vocabulary::keys_in;
 use crate::program::PredicateId;
 use crate::program::builtin::{Relation, Transfer};
 use crate::term::{Cell, Result};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// How many elements of a list are compared one by one.
 const MAX_ELEMENTS: usize = 32;
@@ -25,27 +26,31 @@ const MAX_VISITS: usize = 32;
 
 impl Hinter<'_, '_> {
     pub fn report_mismatches(&mut self) -> Result<()> {
-        let mut sites: FxHashMap<Place, Visit> = FxHashMap::default();
-        sites.extend(self.checker.sites.iter().map(|&site| (self.checker.place(site), site)));
-        for (place, visits) in self.calls.clone().steps() {
-            self.checker.poll()?;
-            let is_new = self.checker.is_written(place) && !self.checker.blamed.contains(&place);
-            if is_new && visits.len() <= MAX_VISITS {
-                self.report_mismatch(place, visits, sites.get(&place).copied());
+        let mut sites = vec![None; self.checker.points.len()];
+        for (position, &site) in self.checker.sites.iter().enumerate() {
+            sites[self.checker.point_number(site)] = Some(position);
+        }
+        for (place, visits) in self.calls.clone().steps(|point| point.is_written && point.kind != Kind::Fork) {
+            // Only a comparison may succeed although its sides clash.
+            let may_clash = !visits[0].has_succeeded || self.checker.point(visits[0]).kind == Kind::SystemCall;
+            if may_clash && !self.checker.blamed.contains(&place) && visits.len() <= MAX_VISITS {
+                self.checker.poll()?;
+                let site = sites[self.checker.point_number(visits[0])].map(|position| self.checker.sites[position]);
+                self.report_mismatch(place, visits, site);
             }
         }
 
         let makes_codes = self.makes_codes();
-        for (predicate, clauses) in self.plain_predicates()? {
+        for &(predicate, ref clauses) in self.plain_predicates.clone().iter() {
             self.checker.poll()?;
-            self.report_unmatched_heads(predicate, &clauses, makes_codes);
+            self.report_unmatched_heads(predicate, clauses, makes_codes);
         }
         Ok(())
     }
 
     /// Whether the program calls a predicate of the system that gives character codes, such as `atom_codes/2`.
     fn makes_codes(&self) -> bool {
-        self.calls.steps().any(|(place, visits)| {
+        self.calls.steps(|point| point.kind == Kind::SystemCall).any(|(place, visits)| {
             let routine = self.routine(place.routine);
             let Action::Call(call) = &routine.steps[visits[0].step].action else { return false };
             self.system_name(call.predicate).split('_').any(|word| word == "code" || word == "codes")
@@ -129,9 +134,7 @@ impl Hinter<'_, '_> {
     fn clash_at(&mut self, visit: Visit) -> Option<Clash> {
         let routine = self.checker.routine(visit);
         let call = match &routine.steps[visit.step].action {
-            &Action::Unify(left, right) => {
-                return self.clash_of_sides(visit, [left, right]).filter(|_| !visit.has_succeeded);
-            }
+            &Action::Unify(left, right) if !visit.has_succeeded => return self.clash_of_sides(visit, [left, right]),
             Action::Call(call) => call,
             _ => return None,
         };
@@ -159,7 +162,7 @@ impl Hinter<'_, '_> {
                 let &general = self.checker.roots.general.get(&call.predicate)?;
                 let answers = self.checker.solver.success(general)?;
                 let mut clashes = Vec::new();
-                for (&argument, taken) in call.arguments.iter().zip(self.types_in(answers)) {
+                for (&argument, taken) in call.arguments.iter().zip(types_in(self.checker, answers)) {
                     let passed = self.type_at(visit, argument);
                     clashes.extend(self.clash(passed, taken));
                 }
@@ -193,8 +196,12 @@ impl Hinter<'_, '_> {
 
     /// Reports the clauses that no call enters because of a slip in their head.
     fn report_unmatched_heads(&mut self, predicate: PredicateId, clauses: &Clauses, makes_codes: bool) {
-        let tables = self.calls.tables_of(predicate).to_vec();
         let solver = &self.checker.solver;
+        let tables = self.calls.tables_of(predicate);
+        if tables.iter().any(|&table| solver.table(table).activations.len() == clauses.len()) {
+            return;
+        }
+        let tables = tables.to_vec();
         let activations = tables.iter().flat_map(|&table| &solver.table(table).activations);
         let entered: FxHashSet<RoutineId> = activations.map(|&one| solver.activations[one].routine).collect();
         if entered.len() == clauses.len() || tables.len() > MAX_VISITS || self.is_suspect(predicate) {
@@ -213,7 +220,8 @@ impl Hinter<'_, '_> {
             if origins.iter().any(|&origin| self.checker.blamed.contains(&self.checker.place(origin))) {
                 continue;
             }
-            let passed = self.types_in(self.checker.solver.table(table).key);
+            let key = self.checker.solver.table(table).key;
+            let passed = types_in(self.checker, key);
             for (id, routine) in clauses.iter().filter(|(id, _)| !entered.contains(id)) {
                 for position in (0..passed.len()).filter(|&position| head_key(routine, position).is_some()) {
                     let written = self.written_type(&routine.rule.terms, routine.rule.head[position]);

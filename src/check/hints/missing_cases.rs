@@ -5,22 +5,24 @@
 
 use super::code;
 use super::demand::Demand;
-use super::hinter::Hinter;
+use super::hinter::{Clauses, Hinter};
 use super::missing_guards::ORDERS;
 use super::outline::{is_grammar_rule, whole};
-use super::shapes::is_list_key;
+use super::shapes::{is_list_key, types_in};
 use crate::analysis::code::{Action, Routine};
 use crate::analysis::det::Place;
 use crate::analysis::domains::types::graph::{Node, Type, arity};
 use crate::analysis::solver::Visit;
 use crate::analysis::{Description, ordinal};
+use crate::check::checker::Checker;
 use crate::check::finding::{Fault, Fix};
+use crate::check::memo::Claim;
 use crate::check::vocabulary::keys_in;
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::term::{Cell, Result};
 use rustc_hash::FxHashSet;
-use std::sync::Arc;
+use std::cell::OnceCell;
 
 /// How many pairs of types are compared for one argument.
 const MAX_PAIRS: usize = 128;
@@ -41,27 +43,35 @@ struct Loss {
     /// It is the argument itself, and no part of it.
     is_outermost: bool,
     /// What goes in, and what comes out, at its place.
-    passed: Arc<Node>,
-    kept: Arc<Node>,
+    passed: Node,
+    kept: Node,
 }
 
 /// A predicate whose cases are looked at.
-struct Dispatcher {
+struct Dispatcher<'a> {
     predicate: PredicateId,
+    clauses: &'a Clauses,
     /// The keys that its clauses mention.
-    keys: FxHashSet<Cell>,
+    keys: OnceCell<FxHashSet<Cell>>,
     last_clause: Place,
+}
+
+impl Dispatcher<'_> {
+    fn mentions(&self, key: Cell) -> bool {
+        let keys =
+            || self.clauses.iter().flat_map(|(_, routine)| keys_in(&routine.rule.terms, whole(routine))).collect();
+        self.keys.get_or_init(keys).contains(&key)
+    }
 }
 
 impl Hinter<'_, '_> {
     pub fn report_missing_cases(&mut self) -> Result<()> {
         let mut reported = FxHashSet::default();
-        for (predicate, clauses) in self.plain_predicates()? {
+        for &(predicate, ref clauses) in self.plain_predicates.clone().iter() {
             let Some(&(last, _)) = clauses.last().filter(|_| !self.is_suspect(predicate)) else { continue };
-            let keys = clauses.iter().flat_map(|(_, routine)| keys_in(&routine.rule.terms, whole(routine))).collect();
-            let dispatcher = Dispatcher { predicate, keys, last_clause: Place::clause(last) };
+            let dispatcher = Dispatcher { predicate, clauses, keys: OnceCell::new(), last_clause: Place::clause(last) };
 
-            for table in self.calls.tables_of(predicate).to_vec() {
+            for &table in self.calls.clone().tables_of(predicate) {
                 self.checker.poll()?;
                 for loss in self.losses(&dispatcher, table) {
                     if !self.is_suspect(predicate)
@@ -76,42 +86,21 @@ impl Hinter<'_, '_> {
         Ok(())
     }
 
-    fn losses(&mut self, dispatcher: &Dispatcher, table: TableId) -> Vec<Loss> {
-        let general = self.checker.roots.general.get(&dispatcher.predicate).copied();
-        let solver = &mut self.checker.solver;
-        let Some(answers) = solver.success(table).or_else(|| solver.success(general?)) else { return Vec::new() };
-        let key = solver.table(table).key;
-
-        let mut losses = Vec::new();
-        for (position, whole) in self.types_in(key).into_iter().zip(self.types_in(answers)).enumerate() {
-            let mut seen: FxHashSet<(Type, Type)> = FxHashSet::default();
-            let mut pairs = vec![whole];
-            while let Some(pair) = pairs.pop().filter(|_| seen.len() < MAX_PAIRS) {
-                if pair.0 == pair.1 || !seen.insert(pair) {
-                    continue;
-                }
-                let passed = self.node(pair.0);
-                let kept = self.node(pair.1);
-                for (key, parts) in passed.cases() {
-                    match kept.arguments(key) {
-                        Some(kept_parts) => pairs.extend(parts.iter().copied().zip(kept_parts)),
-                        None if is_list_key(key) || key.is_int() || dispatcher.keys.contains(&key) => {}
-                        None => losses.push(Loss {
-                            key,
-                            position,
-                            is_outermost: pair == whole,
-                            passed: passed.clone(),
-                            kept: kept.clone(),
-                        }),
-                    }
-                }
-            }
+    fn losses(&mut self, dispatcher: &Dispatcher<'_>, table: TableId) -> Vec<Loss> {
+        // The key of a table without solutions is compared with the answers of another, which a claim would not cover.
+        if !self.checker.solver.has_solutions(table) {
+            return find_losses(self.checker, dispatcher, table);
         }
+        let mut losses = Vec::new();
+        self.checker.holds(&Claim::NoKeyLost, table, |checker| {
+            losses = find_losses(checker, dispatcher, table);
+            losses.is_empty()
+        });
         losses
     }
 
     /// Reports a loss, unless it may be meant. Tells whether it has.
-    fn report_loss(&mut self, dispatcher: &Dispatcher, table: TableId, loss: &Loss) -> bool {
+    fn report_loss(&mut self, dispatcher: &Dispatcher<'_>, table: TableId, loss: &Loss) -> bool {
         let origins = self.origins(table);
         let Some(&first) = origins.first() else { return false };
         let taken = self.taken_keys(dispatcher, loss);
@@ -152,12 +141,12 @@ impl Hinter<'_, '_> {
     }
 
     /// The keys that a predicate tells apart at the place of a loss.
-    fn taken_keys(&self, dispatcher: &Dispatcher, loss: &Loss) -> Vec<Cell> {
-        let mut taken: Vec<Cell> = loss.kept.keys.iter().copied().filter(|key| dispatcher.keys.contains(key)).collect();
+    fn taken_keys(&self, dispatcher: &Dispatcher<'_>, loss: &Loss) -> Vec<Cell> {
+        let mut taken: Vec<Cell> = loss.kept.keys.iter().copied().filter(|&key| dispatcher.mentions(key)).collect();
         if loss.is_outermost {
             let clauses = &self.program()[dispatcher.predicate].clauses;
             let heads = clauses.ids().filter_map(|id| clauses.peek(id).key(loss.position));
-            taken.extend(heads.filter(|key| dispatcher.keys.contains(key)));
+            taken.extend(heads.filter(|&key| dispatcher.mentions(key)));
         }
         taken.retain(|&key| !is_list_key(key));
         taken.sort_unstable();
@@ -179,7 +168,7 @@ impl Hinter<'_, '_> {
     }
 
     /// Reports the one of two near keys that is written only once, or else the call at which they meet.
-    fn report_slip(&mut self, dispatcher: &Dispatcher, origin: Visit, lost: Cell, taken: Cell) {
+    fn report_slip(&mut self, dispatcher: &Dispatcher<'_>, origin: Visit, lost: Cell, taken: Cell) {
         let name = self.name_of(dispatcher.predicate);
         let [lost_text, taken_text] = [lost, taken].map(|key| self.key_text(key));
         let message = format!("{lost_text} is passed to {name}, which takes {taken_text} instead");
@@ -203,12 +192,12 @@ impl Hinter<'_, '_> {
     }
 
     /// Whether a predicate is a function of the argument that loses a key, and no filter or join.
-    fn must_take_all(&mut self, dispatcher: &Dispatcher, table: TableId, loss: &Loss, taken: &[Cell]) -> bool {
+    fn must_take_all(&mut self, dispatcher: &Dispatcher<'_>, table: TableId, loss: &Loss, taken: &[Cell]) -> bool {
         let demand = self.demands.get(&table).copied().unwrap_or(Demand::Tested);
         let modes = self.modes_of(dispatcher.predicate);
         let mut outputs =
             (0..modes.outputs.len()).filter(|&position| modes.outputs[position] && position != loss.position);
-        let has_output = outputs.any(|position| !self.key_fits(table, position, &Description::Ground));
+        let has_output = outputs.any(|position| !self.checker.key_fits(table, position, &Description::Ground));
         let is_order = modes.is_guessed
             && loss.key.as_atom().is_some_and(|name| ORDERS.contains(&self.program().atoms.name(name)));
         let does_something = has_output && !is_order || self.checker.determinism.has_effects(table);
@@ -229,7 +218,7 @@ impl Hinter<'_, '_> {
     }
 
     /// Whether a predicate has a way to give up on purpose, as a last clause that raises an error is.
-    fn fails_loudly(&mut self, dispatcher: &Dispatcher, table: TableId) -> bool {
+    fn fails_loudly(&mut self, dispatcher: &Dispatcher<'_>, table: TableId) -> bool {
         let solver = &self.checker.solver;
         let last = solver.table(table).activations.iter().map(|&one| &solver.activations[one]);
         let mut last = last.filter(|activation| activation.routine == dispatcher.last_clause.routine);
@@ -283,13 +272,13 @@ impl Hinter<'_, '_> {
         };
 
         let variables = routine.rule.terms.variables(element);
-        let visits = self.calls.visits(place).to_vec();
+        let visits = self.calls.visits(self.checker, place).to_vec();
         let is_unbound = |visit| variables.iter().all(|&one| self.checker.fits(visit, one, &Description::Var));
         (!variables.is_empty() && visits.into_iter().all(is_unbound)).then_some(element)
     }
 
     /// The edit that adds the head of the missing clause.
-    fn new_clause(&self, dispatcher: &Dispatcher, loss: &Loss) -> Option<Fix> {
+    fn new_clause(&self, dispatcher: &Dispatcher<'_>, loss: &Loss) -> Option<Fix> {
         let last = self.routine(dispatcher.last_clause.routine);
         if !loss.is_outermost || is_grammar_rule(self.program(), &last) {
             return None;
@@ -299,4 +288,39 @@ impl Hinter<'_, '_> {
         let name = self.key_text(self.program()[dispatcher.predicate].functor.name.into());
         Some(Fix::add_line(self.checker.locate(dispatcher.last_clause)?, &format!("{name}({}).", arguments.join(", "))))
     }
+}
+
+/// The keys that the calls of a table pass, and that are neither in its answers nor in its clauses.
+fn find_losses(checker: &mut Checker<'_>, dispatcher: &Dispatcher<'_>, table: TableId) -> Vec<Loss> {
+    let general = checker.roots.general.get(&dispatcher.predicate).copied();
+    let solver = &mut checker.solver;
+    let Some(answers) = solver.success(table).or_else(|| solver.success(general?)) else { return Vec::new() };
+    let key = solver.table(table).key;
+
+    let mut losses = Vec::new();
+    for (position, whole) in types_in(checker, key).into_iter().zip(types_in(checker, answers)).enumerate() {
+        let mut seen: FxHashSet<(Type, Type)> = FxHashSet::default();
+        let mut pairs = vec![whole];
+        while let Some(pair) = pairs.pop().filter(|_| seen.len() < MAX_PAIRS) {
+            if pair.0 == pair.1 || !seen.insert(pair) {
+                continue;
+            }
+            let passed: &Node = &checker.solver.domain.graph()[pair.0];
+            let kept: &Node = &checker.solver.domain.graph()[pair.1];
+            for (key, parts) in passed.cases() {
+                match kept.arguments(key) {
+                    Some(kept_parts) => pairs.extend(parts.iter().copied().zip(kept_parts)),
+                    None if is_list_key(key) || key.is_int() || dispatcher.mentions(key) => {}
+                    None => losses.push(Loss {
+                        key,
+                        position,
+                        is_outermost: pair == whole,
+                        passed: passed.clone(),
+                        kept: kept.clone(),
+                    }),
+                }
+            }
+        }
+    }
+    losses
 }

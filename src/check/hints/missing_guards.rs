@@ -4,9 +4,7 @@ use super::code;
 use super::demand::Demand;
 use super::hinter::{Clauses, Hinter};
 use super::modes::Modes;
-use super::outline::{
-    descends, goals_by_step, head_key, heads_differ, is_recursive, is_test, recursive_calls, transfer_of,
-};
+use super::outline::{descends, goal_at, head_key, heads_differ, is_recursive, is_test, recursive_calls, transfer_of};
 use crate::analysis::code::Routine;
 use crate::analysis::det::Place;
 use crate::analysis::det::guard::orders_of;
@@ -14,6 +12,7 @@ use crate::analysis::det::symbols::order;
 use crate::analysis::domains::types::graph::CONS;
 use crate::analysis::ordinal;
 use crate::check::finding::{Fault, Fix};
+use crate::check::points::Kind;
 use crate::program::PredicateId;
 use crate::program::builtin::Transfer;
 use crate::program::ir::{Goal, GoalKind};
@@ -45,7 +44,7 @@ struct Comparison {
 
 impl Hinter<'_, '_> {
     pub fn report_missing_guards(&mut self) -> Result<()> {
-        for (predicate, clauses) in self.plain_predicates()? {
+        for &(predicate, ref clauses) in self.plain_predicates.clone().iter() {
             self.checker.poll()?;
             let modes = self.modes_of(predicate);
             let tables = self.calls.tables_of(predicate);
@@ -53,17 +52,15 @@ impl Hinter<'_, '_> {
                 tables.iter().any(|table| self.demands.get(table).is_some_and(|&demand| demand > Demand::Tested));
             let acts = tables.iter().any(|&table| self.checker.determinism.has_effects(table));
             if is_needed && (modes.has_output() || acts) && !self.is_suspect(predicate) {
-                self.report_missing_order(predicate, &clauses, &modes);
-                self.report_missing_order_atom(predicate, &clauses, &modes);
-                self.report_missing_list_end(predicate, &clauses, &modes);
+                self.report_missing_order(predicate, clauses, &modes);
+                self.report_missing_order_atom(predicate, clauses, &modes);
+                self.report_missing_list_end(predicate, clauses, &modes);
             }
         }
 
-        for (place, visits) in self.calls.clone().steps() {
+        for (place, visits) in self.calls.clone().steps(|point| point.kind == Kind::Fork) {
             self.checker.poll()?;
-            if self.routine(place.routine).steps[visits[0].step].next.len() > 1
-                && self.demand(visits[0]) > Demand::Tested
-            {
+            if self.demand(visits[0]) > Demand::Tested {
                 self.report_missing_arm(place, visits[0].step);
             }
         }
@@ -152,7 +149,7 @@ impl Hinter<'_, '_> {
     /// Reports an if-then-else without an else whose conditions all compare the same two terms.
     fn report_missing_arm(&mut self, place: Place, step: usize) {
         let routine = self.routine(place.routine);
-        let Some(Goal { kind: GoalKind::Branch(arms), .. }) = goals_by_step(&routine)[step] else { return };
+        let Some(Goal { kind: GoalKind::Branch(arms), .. }) = goal_at(&routine, step) else { return };
         let operand = |term: Cell| term.is_var().then_some(Operand::Variable(term));
         let tests: Option<Vec<Comparison>> =
             arms.iter().map(|arm| self.comparison(arm.condition.as_ref()?, operand)).collect();

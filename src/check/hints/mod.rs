@@ -93,5 +93,6 @@ pub fn report(checker: &mut Checker<'_>) -> Result<()> {
     hinter.report_missing_cases()?;
     hinter.report_lone_names(&mut flow)?;
     hinter.report_missing_guards()?;
-    hinter.report_bad_calls()
+    hinter.report_bad_calls()?;
+    checker.findings.poll(&mut checker.solver)
 }

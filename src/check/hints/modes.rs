@@ -3,7 +3,6 @@
 use super::hinter::{Hinter, MAX_CLAUSES};
 use super::outline::{is_test, occurrences, variables_in};
 use crate::analysis::Description;
-use crate::analysis::state::Workspace;
 use crate::program::PredicateId;
 use crate::program::ir::{Goal, GoalKind};
 use crate::resolution::TableId;
@@ -47,8 +46,8 @@ impl Hinter<'_, '_> {
         let mut outputs = vec![false; arity];
         for table in tables {
             for position in 0..arity {
-                given[position] &= self.key_fits(table, position, &Description::Nonvar);
-                outputs[position] |= self.key_fits(table, position, &Description::Var);
+                given[position] &= self.checker.key_fits(table, position, &Description::Nonvar);
+                outputs[position] |= self.checker.key_fits(table, position, &Description::Var);
             }
         }
         let is_guessed = !outputs.contains(&true);
@@ -77,13 +76,5 @@ impl Hinter<'_, '_> {
             let mut tested = tests.flat_map(|goal| variables_in(terms, &goal.terms()));
             is_ignored || tested.any(|variable| occurrences(terms, &[last], variable) > 0 && occurrences(terms, others, variable) == 0)
         })
-    }
-
-    /// Whether an argument of every call that a table stands for fits a description.
-    pub fn key_fits(&mut self, table: TableId, position: usize, description: &Description) -> bool {
-        let solver = &mut self.checker.solver;
-        let key = &solver.patterns[solver.tables[table.0 as usize].key];
-        let mut space = Workspace::open(&mut solver.domain, key, &[]);
-        space.entails(&solver.code.program.types, key.roots()[position], description)
     }
 }

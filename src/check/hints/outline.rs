@@ -16,8 +16,33 @@ pub fn goals_by_step(routine: &Routine) -> Vec<Option<&Goal>> {
     let mut goals = Vec::new();
     routine.rule.body.for_each(&mut |goal| goals.push(goal));
     let mut goals = goals.into_iter();
-    let has_goal = |action: &Action| !matches!(action, Action::Gather { .. } | Action::Reexecute { .. } | Action::Exit);
     routine.steps.iter().map(|step| if has_goal(&step.action) { goals.next() } else { None }).collect()
+}
+
+/// The goal of one step.
+pub fn goal_at(routine: &Routine, step: usize) -> Option<&Goal> {
+    let goals_before = routine.steps[..step].iter().filter(|earlier| has_goal(&earlier.action)).count();
+    let mut number = 0;
+    let mut found = None;
+    routine.rule.body.for_each(&mut |goal| {
+        if number == goals_before {
+            found = Some(goal);
+        }
+        number += 1;
+    });
+    found.filter(|_| has_goal(&routine.steps[step].action))
+}
+
+fn has_goal(action: &Action) -> bool {
+    !matches!(action, Action::Gather { .. } | Action::Reexecute { .. } | Action::Exit)
+}
+
+/// How often a variable is written in the goal of a step.
+pub fn occurrences_at(routine: &Routine, step: usize, variable: Cell) -> usize {
+    match &routine.steps[step].action {
+        Action::Call(call) => occurrences(&routine.rule.terms, &call.arguments, variable),
+        action => occurrences(&routine.rule.terms, &action.terms(), variable),
+    }
 }
 
 /// The variables of some terms.
@@ -34,7 +59,11 @@ pub fn goal_variables(terms: &Store, goal: &Goal) -> Vec<Cell> {
 
 /// How often a variable is written in some terms.
 pub fn occurrences(terms: &Store, cells: &[Cell], variable: Cell) -> usize {
-    cells.iter().flat_map(|&cell| terms.subterms(cell)).filter(|&part| part == variable).count()
+    let in_term = |term: Cell| match terms.resolve(term) {
+        compound if compound.is_compound() => terms.subterms(compound).filter(|&part| part == variable).count(),
+        simple => usize::from(simple == variable),
+    };
+    cells.iter().copied().map(in_term).sum()
 }
 
 /// The whole term of a clause.
@@ -95,16 +124,22 @@ pub fn starts_with_test(code: &Code<'_>, routine: &Routine) -> bool {
 
 /// The result and the expression of a goal that is `is/2`.
 pub fn evaluation(code: &Code<'_>, goal: &Goal) -> Option<[Cell; 2]> {
-    goal.terms().try_into().ok().filter(|_| transfer_of(code, goal) == Some(Transfer::Evaluate))
+    let GoalKind::Call(call) = &goal.kind else { return None };
+    call.arguments.as_slice().try_into().ok().filter(|_| code.transfer_of(call.predicate) == Some(Transfer::Evaluate))
 }
 
 /// Whether a goal only writes something.
 pub fn is_output(code: &Code<'_>, goal: &Goal) -> bool {
-    let GoalKind::Call(call) = &goal.kind else { return false };
+    matches!(&goal.kind, GoalKind::Call(call) if writes(code, call.predicate))
+}
+
+/// Whether a predicate only writes something.
+pub fn writes(code: &Code<'_>, predicate: PredicateId) -> bool {
     let program = code.program();
-    let called = &program[call.predicate];
-    let is_named = matches!(program.atoms.name(called.functor.name), "format" | "print") && called.functor.arity <= 2;
-    !code.is_own(call.predicate) && (is_named || called.summary.is_some_and(|row| row.purity == Purity::Output))
+    let called = &program[predicate];
+    let is_named =
+        || matches!(program.atoms.name(called.functor.name), "format" | "print") && called.functor.arity <= 2;
+    !code.is_own(predicate) && (is_named() || called.summary.is_some_and(|row| row.purity == Purity::Output))
 }
 
 /// Whether a clause is written as a grammar rule.

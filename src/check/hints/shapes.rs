@@ -6,7 +6,7 @@ use crate::analysis::Cut;
 use crate::analysis::domains::types::graph::{CONS, Node, Type, arity, class};
 use crate::analysis::solver::Visit;
 use crate::analysis::state::{PatternId, Workspace};
-use crate::check::checker::Space;
+use crate::check::checker::{Checker, Space};
 use crate::check::finding::{Fault, Fix};
 use crate::check::spelling::are_near;
 use crate::check::texts::find_word;
@@ -47,7 +47,17 @@ pub enum ClashKind {
 
 /// The type of a term.
 pub fn type_of(space: &mut Space<'_>, term: Cell) -> Type {
-    space.pattern(&[term], |_| Cut::LEAVES).leaves.types[0]
+    match space.terms.leaf(space.terms.resolve(term)) {
+        Some(leaf) => space.leaves.types[leaf],
+        None => space.pattern(&[term], |_| Cut::LEAVES).leaves.types[0],
+    }
+}
+
+/// The type of each argument of a key or a solution.
+pub fn types_in(checker: &mut Checker<'_>, pattern: PatternId) -> Vec<Type> {
+    let pattern = &checker.solver.patterns[pattern];
+    let mut space = Workspace::open(&mut checker.solver.domain, pattern, &[]);
+    pattern.roots().iter().map(|&root| type_of(&mut space, root)).collect()
 }
 
 pub fn is_list_key(key: Cell) -> bool {
@@ -82,6 +92,12 @@ impl Hinter<'_, '_> {
 
     /// The type that a term of a visit's goal has there.
     pub fn type_at(&mut self, visit: Visit, term: Cell) -> Type {
+        let routine = self.checker.routine(visit);
+        let state = &self.checker.solver.patterns[visit.state];
+        let position = routine.steps[visit.step].live.iter().position(|&variable| Cell::var(variable) == term);
+        if let Some(leaf) = position.and_then(|position| state.terms.leaf(state.roots()[position])) {
+            return state.leaves.types[leaf];
+        }
         self.checker.with_value(visit, term, |_, space, value| type_of(space, value))
     }
 
@@ -90,14 +106,6 @@ impl Hinter<'_, '_> {
         let mut space = Workspace::empty(&mut self.checker.solver.domain);
         let value = space.import(terms, term);
         type_of(&mut space, value)
-    }
-
-    /// The type of each argument of a key or a solution.
-    pub fn types_in(&mut self, pattern: PatternId) -> Vec<Type> {
-        let solver = &mut self.checker.solver;
-        let pattern = &solver.patterns[pattern];
-        let mut space = Workspace::open(&mut solver.domain, pattern, &[]);
-        pattern.roots().iter().map(|&root| type_of(&mut space, root)).collect()
     }
 
     /// Why no term has both types, if that can be told at one place.

@@ -7,6 +7,7 @@ use crate::analysis::det::Place;
 use crate::analysis::solver::Visit;
 use crate::check::database::{ClauseUse, clause_use, first_clause, head_of};
 use crate::check::finding::Fault;
+use crate::check::points::Kind;
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::term::Result;
@@ -58,7 +59,7 @@ impl Hinter<'_, '_> {
     fn report_late_change(&mut self, tabled: PredicateId, facts: PredicateId) -> Result<()> {
         let calls = self.calls.clone();
         let mut changes = Vec::new();
-        for (place, visits) in calls.steps() {
+        for (place, visits) in calls.steps(|point| point.kind == Kind::SystemCall) {
             self.checker.poll()?;
             let routine = self.routine(place.routine);
             let Action::Call(call) = &routine.steps[visits[0].step].action else { continue };

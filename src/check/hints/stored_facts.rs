@@ -9,6 +9,7 @@ use crate::analysis::domains::types::graph::Type;
 use crate::analysis::solver::Visit;
 use crate::check::database::{ClauseUse, clause_use, head_of};
 use crate::check::finding::Fault;
+use crate::check::points::Kind;
 use crate::check::vocabulary::key_of;
 use crate::program::PredicateId;
 use crate::term::Result;
@@ -38,7 +39,9 @@ impl Hinter<'_, '_> {
     pub fn report_unmatched_facts(&mut self) -> Result<()> {
         let mut all: BTreeMap<PredicateId, Accesses> = BTreeMap::new();
         let mut writes_unknown = false;
-        for (place, visits) in self.calls.clone().steps() {
+        for (place, visits) in
+            self.calls.clone().steps(|point| matches!(point.kind, Kind::SystemCall | Kind::DynamicCall))
+        {
             self.checker.poll()?;
             writes_unknown |= !self.add_accesses(&mut all, place, visits);
         }

@@ -11,6 +11,7 @@ use crate::analysis::det::Place;
 use crate::analysis::det::guard::negated;
 use crate::analysis::solver::Visit;
 use crate::check::finding::Fault;
+use crate::check::points::{Kind, Point};
 use crate::program::Purity;
 use crate::program::builtin::{Relation, Transfer};
 use crate::program::ir::{Call, Goal, GoalKind};
@@ -30,7 +31,9 @@ enum Use {
 
 impl Hinter<'_, '_> {
     pub fn report_early_goals(&mut self) -> Result<()> {
-        for (place, visits) in self.calls.clone().steps() {
+        let may_look =
+            |point: Point| point.around.is_negation || point.kind == Kind::SystemCall || point.recurses_on_new_variable;
+        for (place, visits) in self.calls.clone().steps(may_look) {
             self.checker.poll()?;
             let routine = self.routine(place.routine);
             if routine.steps.len() > MAX_STEPS || !self.checker.is_written(place) {

@@ -6,8 +6,8 @@
 use super::code;
 use super::hinter::{Clauses, Hinter};
 use super::outline::{
-    MAX_STEPS, evaluation, goal_variables, goals_by_step, is_output, is_recursive, occurrences, recursive_calls,
-    transfer_of, variables_in, whole,
+    MAX_STEPS, evaluation, goal_variables, goals_by_step, is_output, is_recursive, occurrences, occurrences_at,
+    recursive_calls, variables_in, whole, writes,
 };
 use crate::analysis::code::{Action, Mode, Routine};
 use crate::analysis::det::Place;
@@ -16,6 +16,7 @@ use crate::analysis::solver::Visit;
 use crate::analysis::{Description, ordinal};
 use crate::check::database::{ClauseUse, clause_use};
 use crate::check::finding::Fault;
+use crate::check::points::Kind;
 use crate::program::builtin::Transfer;
 use crate::program::ir::{Arm, Goal, GoalKind};
 use crate::resolution::TableId;
@@ -46,7 +47,7 @@ type Gaps = FxHashMap<(TableId, usize), Option<Way>>;
 impl Hinter<'_, '_> {
     pub fn report_unbound_outputs(&mut self) -> Result<()> {
         let mut gaps = Gaps::default();
-        for (place, visits) in self.calls.clone().steps() {
+        for (place, visits) in self.calls.clone().steps(|point| point.uses_local_variable || point.kind == Kind::Fork) {
             self.checker.poll()?;
             let routine = self.routine(place.routine);
             if routine.steps.len() > MAX_STEPS {
@@ -59,10 +60,13 @@ impl Hinter<'_, '_> {
             if around.is_optional && around.negations == 0 || around.is_caught {
                 continue;
             }
-            for variable in self.needed_variables(visits[0], 0) {
-                if occurrences(&routine.rule.terms, &routine.rule.head, variable) > 0 {
-                    continue;
-                }
+
+            // Only an earlier goal can have failed to bind a variable that is not in the head.
+            let is_local = |variable: Cell| {
+                routine.steps[visits[0].step].live.contains(&variable.address())
+                    && occurrences(&routine.rule.terms, &routine.rule.head, variable) == 0
+            };
+            for variable in self.needed_variables(visits[0], &is_local, 0) {
                 self.report_lost_binding(place, visits, variable);
                 for &visit in visits {
                     self.checker.poll()?;
@@ -76,9 +80,9 @@ impl Hinter<'_, '_> {
             }
         }
 
-        for (predicate, clauses) in self.plain_predicates()? {
+        for &(predicate, ref clauses) in self.plain_predicates.clone().iter() {
             if !self.is_suspect(predicate) {
-                self.report_dropped_accumulator(&clauses);
+                self.report_dropped_accumulator(clauses);
             }
         }
         Ok(())
@@ -88,8 +92,7 @@ impl Hinter<'_, '_> {
     fn report_lost_binding(&mut self, place: Place, visits: &[Visit], variable: Cell) {
         let routine = self.routine(place.routine);
         let own = self.checker.around(visits[0]);
-        let has_variable =
-            |&step: &usize| occurrences(&routine.rule.terms, &routine.steps[step].action.terms(), variable) > 0;
+        let has_variable = |&step: &usize| occurrences_at(&routine, step, variable) > 0;
         let Some(first) = (0..visits[0].step).find(has_variable) else { return };
         let around = self.checker.around_step(place.routine, first);
         let is_undone = around.negations > own.negations || around.is_collected && !own.is_collected;
@@ -105,36 +108,41 @@ impl Hinter<'_, '_> {
         }
     }
 
-    /// The variables whose values the goal of a visit cannot do without.
-    fn needed_variables(&mut self, visit: Visit, depth: usize) -> Vec<Cell> {
+    /// Those of some variables whose values the goal of a visit cannot do without.
+    fn needed_variables(&mut self, visit: Visit, is_wanted: &dyn Fn(Cell) -> bool, depth: usize) -> Vec<Cell> {
         let routine = self.checker.routine(visit);
         let terms = &routine.rule.terms;
+        let wanted_in = |cells: &[Cell]| {
+            let mut variables = variables_in(terms, cells);
+            variables.retain(|&variable| is_wanted(variable));
+            variables
+        };
         let call = match &routine.steps[visit.step].action {
-            &Action::Gather { template } => return if template.is_var() { vec![template] } else { Vec::new() },
+            &Action::Gather { template } if template.is_var() => return wanted_in(&[template]),
             Action::Call(call) => call,
             _ => return Vec::new(),
         };
 
-        let goal = Goal { kind: GoalKind::Call(call.clone()), span: None };
         let code = &mut self.checker.solver.code;
-        match transfer_of(code, &goal) {
-            Some(Transfer::Evaluate) => return variables_in(terms, &call.arguments[1..]),
-            Some(Transfer::CompareValues(_)) => return variables_in(terms, &call.arguments),
-            _ if is_output(code, &goal) => return variables_in(terms, &call.arguments),
+        match code.transfer_of(call.predicate) {
+            Some(Transfer::Evaluate) => return wanted_in(&call.arguments[1..]),
+            Some(Transfer::CompareValues(_)) => return wanted_in(&call.arguments),
+            _ if writes(code, call.predicate) => return wanted_in(&call.arguments),
             _ => {}
         }
 
         if clause_use(code, call.predicate) == Some(ClauseUse::Adds)
             && terms.matching::<2>(call.arguments[0], atom::NECK).is_none()
         {
-            return terms.variables(call.arguments[0]);
+            return wanted_in(&call.arguments[..1]);
         }
 
         let builtin = code.builtin(call.predicate);
         let folds_numbers = FOLDS.contains(&self.system_name(call.predicate));
         let mut needed = Vec::new();
-        for (position, &argument) in call.arguments.iter().enumerate().filter(|(_, argument)| argument.is_var()) {
+        for (position, &argument) in call.arguments.iter().enumerate() {
             let is_needed = match (&builtin, visit.callee) {
+                _ if !argument.is_var() || !is_wanted(argument) => false,
                 _ if folds_numbers => position == 0,
                 (Some(builtin), _) => matches!(builtin.signature.arguments[position].0, Mode::Ground | Mode::Bound),
                 (None, Some(table)) => depth < 2 && self.needs_argument(table, position, depth + 1),
@@ -154,10 +162,9 @@ impl Hinter<'_, '_> {
             return false;
         };
 
-        let has_variable = |action: &Action| variables_in(&routine.rule.terms, &action.terms()).contains(&variable);
-        let first = routine.steps.iter().take(MAX_STEPS).position(|step| has_variable(&step.action));
+        let first = (0..routine.steps.len().min(MAX_STEPS)).find(|&step| occurrences_at(&routine, step, variable) > 0);
         let visit = first.and_then(|step| self.visit_of(activation, step));
-        visit.is_some_and(|visit| self.needed_variables(visit, depth).contains(&variable))
+        visit.is_some_and(|visit| !self.needed_variables(visit, &|other| other == variable, depth).is_empty())
     }
 
     fn visit_of(&self, activation: usize, step: usize) -> Option<Visit> {
@@ -195,8 +202,7 @@ impl Hinter<'_, '_> {
             }
 
             // A goal that has the variable ends the way, unless it hands it to a clause that passes over it.
-            let written = step.action.terms();
-            let count = occurrences(terms, &written, variable);
+            let count = occurrences_at(&routine, number, variable);
             if count > 0 {
                 let Some((table, position)) = self.receiver(visit, variable).filter(|_| count == 1) else { continue };
                 let Some(inner) = self.gap(table, position, gaps, depth + 1) else { continue };
@@ -255,11 +261,14 @@ impl Hinter<'_, '_> {
             let argument = routine.rule.head[position];
             argument.is_var() && occurrences(&routine.rule.terms, &[whole(routine)], argument) == 1
         };
+        let may_drop_result =
+            |routine: &Routine| routine.rule.head.len() > 2 && is_void(routine, routine.rule.head.len() - 1);
+        if !clauses.iter().any(|(_, routine)| may_drop_result(routine)) {
+            return;
+        }
         let (steps, bases): (Vec<_>, Vec<_>) = clauses.iter().partition(|(_, routine)| is_recursive(routine));
         let (&[(base_id, base)], Some((step_id, step))) = (bases.as_slice(), steps.first()) else { return };
-        let Some(result) = base.rule.head.len().checked_sub(1).filter(|&last| last >= 2 && is_void(base, last)) else {
-            return;
-        };
+        let Some(result) = may_drop_result(base).then(|| base.rule.head.len() - 1) else { return };
 
         // Each step only passes the result along, and some step extends the accumulator.
         let passes_on = |routine: &Routine| {
