@@ -23,6 +23,7 @@ fn each_quick_fix_mends_its_finding() {
     let cases = [
         ("a(L) :- ^lenght(L, 2).", "Write `length`", "a(L) :- length(L, 2)."),
         ("a(X, ^Y, Z) :- print(X-Z).", "Write `_Y` for `Y`", "a(X, _Y, Z) :- print(X-Z)."),
+        ("a(_A, ^A) :- print(_A).", "Write `_` for `A`", "a(_A, _) :- print(_A)."),
         ("a(Total, Total) :- print(^Totl).", "Write `Total` for `Totl`", "a(Total, Total) :- print(Total)."),
         ("n(0).\na :- ^retract(n(_)).", "Add `:- dynamic n/1.`", ":- dynamic n/1.\nn(0).\na :- retract(n(_))."),
         ("a :- ^seen(_).", "Add `:- dynamic seen/1.`", ":- dynamic seen/1.\n\na :- seen(_)."),

@@ -67,7 +67,7 @@ fn a_part_has_the_operators_and_the_unsaved_texts_of_its_program() {
 #[test]
 fn changes_on_the_disk_are_noticed_without_being_reported() {
     let mut editor = editing(&[("main.pl", ":- use_module(util, [help/0]).\nmain :- help, more.\n")]);
-    editor.await_codes("main.pl", &["undefined"]);
+    editor.await_codes("main.pl", &["missing-file", "undefined"]);
     editor.save("util.pl", ":- module(util, [help/0]).\nhelp :- oops.\nuser:more.\n");
     editor.await_codes("util.pl", &["undefined"]);
     assert_eq!(editor.problems("main.pl"), NONE);
@@ -76,6 +76,14 @@ fn changes_on_the_disk_are_noticed_without_being_reported() {
     editor.await_codes("main.pl", &["undefined"]);
     std::fs::remove_file(editor.root.join("util.pl")).unwrap();
     editor.await_codes("util.pl", &[]);
+    assert_eq!(editor.problems("main.pl"), ["missing-file 1 :- use_module(util, [help/0])", "undefined 2 more"]);
+}
+
+#[test]
+fn an_import_that_cannot_be_made_is_reported_once() {
+    let util = ("util.pl", ":- module(util, [help/0]).\nhelp.\n");
+    let mut editor = editing(&[("main.pl", ":- use_module(util, [help/0, more/0]).\nmain :- help.\n"), util]);
+    assert_eq!(editor.problems("main.pl"), ["undefined 1 :- use_module(util, [help/0, more/0])"]);
 }
 
 #[test]

@@ -16,7 +16,7 @@ mod plan;
 mod survey;
 
 use super::{Engine, Error, Finding, Hints, Interrupter, Report};
-use crate::builtins::host::{Diagnostic, Host, Severity};
+use crate::builtins::host::{Diagnostic, Host, Severity, UnresolvedImport, inspection};
 use crate::loading::{self, Workspace, absolute};
 use crate::syntax::Location;
 use crate::term::Limit;
@@ -26,7 +26,7 @@ use plan::{Loader, Plan};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use survey::Survey;
 
 /// Some folders of Prolog files, and the unsaved texts that stand in for files there.
@@ -59,6 +59,8 @@ pub struct Project {
     roots: Vec<PathBuf>,
     buffers: BTreeMap<PathBuf, Arc<str>>,
     kept: Kept,
+    /// While files are being edited: the engine of the last check. Freeing it takes time, which the findings need not wait for.
+    retired: Mutex<Option<Engine>>,
 }
 
 /// One program of a [`Project`]. Its files have the names that findings call them by.
@@ -82,6 +84,9 @@ pub struct ProjectReport {
     pub report: Report,
     /// The errors and warnings of loading, each once. A program that a limit has ended is an error with the code `limit`.
     pub diagnostics: Vec<Diagnostic>,
+    /// The directives that name a file which was not found, each with the code `missing-file`. The notes tell of them too.
+    /// One for a library is only a hint, since another Prolog may have that.
+    pub missing_files: Vec<Diagnostic>,
 }
 
 impl Project {
@@ -99,6 +104,7 @@ impl Project {
             roots: paths.into_iter().map(Into::into).collect(),
             buffers: BTreeMap::new(),
             kept: Kept::default(),
+            retired: Mutex::default(),
         }
     }
 
@@ -160,6 +166,7 @@ impl Project {
         self.begin();
         let mut findings = Consensus::new();
         let mut diagnostics = Consensus::new();
+        let mut missing_files = Consensus::new();
         let mut limits = Vec::new();
         let mut report = Report::default();
         let mut unused = entries.to_vec();
@@ -173,6 +180,7 @@ impl Project {
 
             let (ended, loaded): (Vec<_>, Vec<_>) = loaded.into_iter().partition(|found| found.code == LIMIT);
             diagnostics.add(loaded, &program.files, &program.checked_files);
+            missing_files.add(files_not_found(&mut engine), &program.files, &program.checked_files);
             if !ended.is_empty() {
                 limits.extend(ended);
                 continue;
@@ -184,6 +192,7 @@ impl Project {
                 }
                 Err(error) => limits.push(limit_reached(error, &program.starts[0])?),
             }
+            self.retire((!self.buffers.is_empty()).then_some(engine));
         }
         if let Some(entry) = unused.first() {
             return Err(Error::Invalid(format!("the entry `{entry}` is not a goal that any of the programs defines")));
@@ -196,10 +205,17 @@ impl Project {
         }
         let mut noted = FxHashSet::default();
         report.notes.retain(|note| noted.insert(note.clone()));
-        Ok(ProjectReport { report, diagnostics: [diagnostics.into_remarks(), limits].concat() })
+
+        // A warning of the loader that the check has made a finding of is said once.
+        let mut diagnostics = [diagnostics.into_remarks(), limits].concat();
+        let said: FxHashSet<_> = report.findings.iter().map(|found| remark(&found.location, &found.message)).collect();
+        diagnostics
+            .retain(|found| !found.location.as_ref().is_some_and(|at| said.contains(&remark(at, &found.message))));
+        Ok(ProjectReport { report, diagnostics, missing_files: missing_files.into_remarks() })
     }
 
     fn load_program(&self, program: &ProjectProgram) -> Result<(Engine, Vec<Diagnostic>), Error> {
+        self.retire(None);
         let session = Session { project: self, workspace: &program.workspace };
         let mut engine = session.copy(None);
         let results = self.kept.results_of(&program.starts, !self.buffers.is_empty(), engine.machine.limits.memory);
@@ -212,6 +228,11 @@ impl Project {
             diagnostics.extend(loaded.into_iter().filter(|diagnostic| nth == 0 || !plan::is_clash(diagnostic)));
         }
         Ok((engine, diagnostics))
+    }
+
+    /// Frees the engine that was retired before, and keeps another until the next load.
+    fn retire(&self, engine: Option<Engine>) {
+        *self.retired.lock().unwrap_or_else(PoisonError::into_inner) = engine;
     }
 
     /// The entries that a program can read, and whose predicates it defines.
@@ -263,6 +284,23 @@ fn limit_reached(error: Error, file: &Path) -> Result<Diagnostic, Error> {
     let message = format!("this program was not checked: {error}");
     let location = Some(Location::of_line(file.display().to_string(), 1));
     Ok(Diagnostic { severity: Severity::Error, code: LIMIT, message, location })
+}
+
+/// What is said, and where.
+fn remark<'a>(location: &'a Location, message: &'a str) -> (&'a str, usize, usize, &'a str) {
+    (&location.file, location.line, location.column, message)
+}
+
+/// A diagnostic for each directive of a loaded program that names a file which was not found.
+fn files_not_found(engine: &mut Engine) -> Vec<Diagnostic> {
+    let diagnostic = |UnresolvedImport { file, location, .. }: &UnresolvedImport| Diagnostic {
+        severity: if file.starts_with("library(") { Severity::Hint } else { Severity::Warning },
+        code: "missing-file",
+        message: format!("{file} was not found, so anything is assumed of what it defines"),
+        location: location.clone(),
+    };
+    let imports = inspection(&mut engine.machine).into_iter().flat_map(|found| &found.unresolved);
+    imports.filter(|import| import.location.is_some()).map(diagnostic).collect()
 }
 
 /// For each plan, the files of the project for which no other plan outranks it.

@@ -51,7 +51,8 @@ pub fn by_file(
 ) -> BTreeMap<PathBuf, Vec<Problem>> {
     let unread = Unread::new(&checked.diagnostics, versions);
     let findings = checked.report.findings.into_iter().filter(|finding| !unread.may_explain(finding));
-    let problems = checked.diagnostics.into_iter().map(Problem::from).chain(findings.map(Problem::from));
+    let diagnostics = checked.diagnostics.into_iter().chain(checked.missing_files);
+    let problems = diagnostics.map(Problem::from).chain(findings.map(Problem::from));
 
     let files = programs.iter().flat_map(|program| &program.checked_files);
     let mut by_file: BTreeMap<PathBuf, Vec<Problem>> = files.map(|file| (file.clone(), Vec::new())).collect();

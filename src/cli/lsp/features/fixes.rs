@@ -40,7 +40,7 @@ pub fn of(workspace: &mut Workspace, file: &Path, version: &Arc<Version>, diagno
 /// For each variable that occurs once: the names that it may be a slip for, and the mark that it is meant so.
 fn singletons(cursor: &Cursor) -> Vec<Fix> {
     let mut names: Vec<&str> = cursor.variables().map(|variable| cursor.written(variable)).collect();
-    names.retain(|name| !name.starts_with('_'));
+    let marked: Vec<&str> = names.extract_if(.., |name| name.starts_with('_')).collect();
     names.sort_unstable();
     let counted: Vec<(&str, usize)> = names.chunk_by(PartialEq::eq).map(|same| (same[0], same.len())).collect();
 
@@ -51,7 +51,10 @@ fn singletons(cursor: &Cursor) -> Vec<Fix> {
             |other: &&str| *other != name && strsim::osa_distance(name, other) <= (name.len() / 3).clamp(1, 2);
         let near =
             counted.iter().map(|&(other, _)| other).filter(is_near).filter(|other| other.len().max(name.len()) > 1);
-        for new in near.map(str::to_owned).chain([format!("_{name}")]) {
+
+        // The mark must not make it one with a variable that has that name already.
+        let mark = Some(format!("_{name}")).filter(|mark| !marked.contains(&mark.as_str()));
+        for new in near.map(str::to_owned).chain([mark.unwrap_or_else(|| "_".to_owned())]) {
             fixes.push((format!("write `{new}` for `{name}`"), cursor.version.text.edit(variable.clone(), &new)));
         }
     }
