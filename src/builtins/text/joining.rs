@@ -5,7 +5,7 @@ use crate::builtins::{Builtin, arguments};
 use crate::machine::Machine;
 use crate::program::builtin::Makes;
 use crate::term::{Cell, Error, Result, Tag, View};
-use compact_str::{CompactString, CompactStringExt, ToCompactString};
+use compact_str::{CompactString, ToCompactString};
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 
@@ -58,9 +58,9 @@ fn concat(machine: &mut Machine, arguments: &[Cell], form: Form, read: TextReade
     let given = |nth: usize| (!arguments[nth].is_var()).then(|| read(machine, arguments[nth])).transpose();
     let (target, text) = match (given(0)?, given(1)?, given(2)?) {
         (Some(left), Some(right), Some(whole)) => return Ok(whole.strip_prefix(&*left) == Some(&right)),
-        (Some(left), Some(right), None) => (2, Some([left, right].concat_compact())),
-        (Some(left), None, Some(whole)) => (1, whole.strip_prefix(&*left).map(CompactString::new)),
-        (None, Some(right), Some(whole)) => (0, whole.strip_suffix(&*right).map(CompactString::new)),
+        (Some(left), Some(right), None) => (2, Some([left, right].concat())),
+        (Some(left), None, Some(whole)) => (1, whole.strip_prefix(&*left).map(str::to_owned)),
+        (None, Some(right), Some(whole)) => (0, whole.strip_suffix(&*right).map(str::to_owned)),
         (_, _, whole) => {
             let is_empty = whole.is_some_and(|whole| whole.is_empty());
             let whole = if is_empty { machine.heap.string("") } else { parts::indexable(machine, arguments[2])? };
