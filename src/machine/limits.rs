@@ -256,6 +256,14 @@ impl Machine {
         }
     }
 
+    /// Follows a step that may have taken any time, such as a call of the host's code. The next call heeds the limits.
+    #[inline]
+    pub fn allow_for_delay(&mut self) {
+        if self.limits.interrupt.was_raised() || self.budget.bounds().exceeded(self.inferences()).is_some() {
+            self.request_poll();
+        }
+    }
+
     #[cold]
     fn poll_if_stop_is_due(&mut self) {
         self.budget.walked = 0;

@@ -3,6 +3,7 @@
 use super::Machine;
 use super::exceptions::Culprit;
 use super::instruction::stubs;
+use super::wam::CodePosition;
 use crate::program::ModuleId;
 use crate::term::{Cell, Error, ErrorKind, Result};
 
@@ -41,6 +42,8 @@ impl Machine {
         if self.run.nesting == 0 {
             self.budget.start_clock();
             self.watch.resume();
+            // An error of this query must not get the place of a call that another has made.
+            self.backtrace.call_site = CodePosition::default();
         }
         // The Rust code that runs a nested query may hold atoms of its own.
         let era = (self.run.nesting > 0).then(|| self.program.atoms.shelter());

@@ -23,10 +23,16 @@ impl Interrupt {
         self.flag.store(false, Ordering::Relaxed);
     }
 
+    /// Like `is_raised`, without asking the host.
+    #[inline]
+    pub fn was_raised(&self) -> bool {
+        self.flag.load(Ordering::Relaxed)
+    }
+
     /// Whether the work must stop. Once it is true, it stays so until the flag is cleared.
     #[inline]
     pub fn is_raised(&self) -> bool {
-        if self.flag.load(Ordering::Relaxed) {
+        if self.was_raised() {
             return true;
         }
         let is_wanted = self.probe.as_ref().is_some_and(|probe| probe());

@@ -1,6 +1,8 @@
 use crate::{answers, formal, loaded, term};
 use oldt::{Engine, Error, Head, HostError, Limit, Query, Term};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 fn with_range() -> Engine {
     let mut engine = Engine::new();
@@ -158,4 +160,30 @@ fn a_wide_table_does_not_answer_for_a_pure_closure() {
     let kind = |(given,): (Term,)| Ok(Some((given.name().is_some(),)));
     engine.define_with(Head::new("kind", 1, 1).pure(), kind).unwrap();
     assert_eq!(answers(&mut engine, "kinds(_, A), kinds(a, B)"), ["A = false, B = true"]);
+}
+
+#[test]
+fn a_slow_closure_is_not_called_again_once_the_query_must_stop() {
+    let mut engine = Engine::new();
+    let calls = Arc::new(AtomicUsize::new(0));
+    let counted = Arc::clone(&calls);
+    let interrupter = engine.interrupter();
+    let slow = move |(interrupts,): (bool,)| {
+        counted.fetch_add(1, Ordering::Relaxed);
+        if interrupts {
+            interrupter.interrupt()
+        } else {
+            std::thread::sleep(Duration::from_millis(60))
+        }
+        Ok(Some(()))
+    };
+    engine.define("slow", slow).unwrap();
+
+    for (interrupts, time, limit) in
+        [(true, Duration::MAX, Limit::Interrupt), (false, Duration::from_millis(50), Limit::Time)]
+    {
+        let query = Query::from(format!("between(1, 100, _), slow({interrupts}), fail")).timeout(time);
+        assert_eq!(engine.run(query), Err(Error::Stopped(limit)));
+        assert!(calls.swap(0, Ordering::Relaxed) <= 1);
+    }
 }

@@ -195,3 +195,12 @@ fn a_flag_of_the_solver_says_that_it_changes_nothing() {
         assert_eq!(engine.run(format!("current_prolog_flag({flag}, {value})")), Ok(false));
     }
 }
+
+#[test]
+fn an_error_does_not_get_its_place_from_an_earlier_query() {
+    let mut engine = Engine::new();
+    engine.load_text("rules", "test(Goal) :- Goal, true.").unwrap();
+    assert_eq!(engine.run("test(true)"), Ok(true));
+    let Err(Error::Exception { backtrace, .. }) = engine.run("missing") else { panic!() };
+    assert_eq!(backtrace, []);
+}

@@ -140,7 +140,10 @@ fn run_host<T>(machine: &mut Machine, work: impl FnOnce() -> std::result::Result
     // What the program has written comes before what the host writes.
     io::flush(machine);
     match catch_unwind(AssertUnwindSafe(|| work().map_err(as_exception))) {
-        Ok(Ok(made)) => Ok(made),
+        Ok(Ok(made)) => {
+            machine.allow_for_delay();
+            Ok(made)
+        }
         Ok(Err(error)) => {
             // If the closure has interrupted the query, no `catch/3` may see its error.
             let raised = machine.check_limits().err().unwrap_or_else(|| exception(machine, &error));
