@@ -109,6 +109,16 @@ pub trait Lattice {
 /// The domain that describes each leaf by one value of a lattice, whatever the other leaves are.
 pub struct PerLeaf<L>(pub L);
 
+/// Combines each new value with the old one for the same leaf, if the two differ.
+fn combine<V: Copy + Eq>(old: &[V], mut new: Values<V>, mut operation: impl FnMut(V, V) -> V) -> Values<V> {
+    for (&old, new) in old.iter().zip(&mut new) {
+        if old != *new {
+            *new = operation(old, *new);
+        }
+    }
+    new
+}
+
 impl<L: Lattice> Domain for PerLeaf<L> {
     type Leaves = Values<L::Value>;
 
@@ -149,6 +159,9 @@ impl<L: Lattice> Domain for PerLeaf<L> {
     }
 
     fn bind(&mut self, leaves: &mut Self::Leaves, leaf: usize, terms: &Terms, term: Cell) -> bool {
+        if leaves[leaf] == L::ANY {
+            return true;
+        }
         let mut first = Some((term, leaves[leaf]));
         let mut rest = Few::new();
         let mut guard = CycleGuard::new(terms);
@@ -162,26 +175,33 @@ impl<L: Lattice> Domain for PerLeaf<L> {
                 leaves[inner] = met;
             } else {
                 let Some(parts) = self.0.destruct(terms, cell, value) else { return false };
-                rest.extend(terms.arguments(cell).iter().copied().zip(parts));
+                for (&argument, &part) in terms.arguments(cell).iter().zip(&parts) {
+                    rest.push((argument, part));
+                }
             }
         }
         true
     }
 
     fn project(&mut self, leaves: &Self::Leaves, terms: &Terms, cells: &[Cell]) -> Self::Leaves {
+        let leaves = leaves.as_slice();
         let mut subterms = 0;
-        let mut combine = |cell, arguments: &[L::Value]| {
-            subterms += 1;
-            match terms.leaf(cell) {
-                Some(leaf) => leaves[leaf],
-                None if subterms > MAX_EXACT_SUBTERMS => self.0.construct_coarsely(terms, cell, arguments),
-                None => self.0.construct(terms, cell, arguments),
-            }
-        };
         let mut values = Values::with_capacity(cells.len());
         for &cell in cells {
-            let cell = terms.resolve(cell);
-            values.push(if cell.is_compound() { terms.fold(cell, &mut combine) } else { combine(cell, &[]) });
+            if let Some(leaf) = terms.leaf(cell) {
+                values.push(leaves[leaf]);
+                continue;
+            }
+            values.push(terms.fold(cell, |part, arguments| {
+                subterms += 1;
+                if part.is_var() {
+                    leaves[terms.number_of(part)]
+                } else if subterms > MAX_EXACT_SUBTERMS {
+                    self.0.construct_coarsely(terms, part, arguments)
+                } else {
+                    self.0.construct(terms, part, arguments)
+                }
+            }));
         }
         values
     }
@@ -207,19 +227,15 @@ impl<L: Lattice> Domain for PerLeaf<L> {
     fn disturb(&mut self, _: &mut Self::Leaves, _: &[usize]) {}
 
     fn join(&mut self, old: &Self::Leaves, new: &Self::Leaves) -> Self::Leaves {
-        old.iter().zip(new).map(|(&old, &new)| if old == new { old } else { self.0.join(old, new) }).collect()
+        combine(old, Values::from_slice(new), |old, new| self.0.join(old, new))
     }
 
     fn widen(&mut self, old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
-        old.iter()
-            .zip(joined)
-            .map(|(&old, joined)| if old == joined { old } else { self.0.widen(old, joined) })
-            .collect()
+        combine(old, joined, |old, joined| self.0.widen(old, joined))
     }
 
     fn widen_hastily(&mut self, old: &Self::Leaves, joined: Self::Leaves) -> Self::Leaves {
-        let pairs = old.iter().zip(joined);
-        pairs.map(|(&old, joined)| if old == joined { old } else { self.0.widen_hastily(old, joined) }).collect()
+        combine(old, joined, |old, joined| self.0.widen_hastily(old, joined))
     }
 
     fn inherit(&mut self, earlier: Self) {

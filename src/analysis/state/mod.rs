@@ -4,7 +4,7 @@
 //! - `domain`, `description`, `linear`, `positions` and `policy`: what a domain must say of leaves, and what it is told;
 //! - `named`: the type names of a result, read back as descriptions;
 //! - `structures`: the types of what the libraries build, such as `assoc(K, V)`;
-//! - `patterns`: interning, joining and widening;
+//! - `patterns`: interning, joining and widening; `memo`: remembering their results;
 //! - `workspace` and `cases`: unification, and case analysis;
 //! - `overwriting`: what stays true where `setarg/3` is used.
 
@@ -12,6 +12,7 @@ mod cases;
 mod description;
 mod domain;
 mod linear;
+mod memo;
 mod named;
 mod overwriting;
 mod pattern;
@@ -25,6 +26,7 @@ mod workspace;
 pub use description::Description;
 pub use domain::{Domain, Holder, Shown};
 pub use linear::Linear;
+pub use memo::Memo;
 pub use named::{Definitions, Named, Scope};
 pub use overwriting::{Overwritten, Slot};
 pub use pattern::Pattern;

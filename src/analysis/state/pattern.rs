@@ -1,7 +1,7 @@
 //! Patterns: canonical descriptions of tuples of terms. Keys, solutions and the bindings at a goal are all patterns.
 
 use super::Cut;
-use super::terms::Terms;
+use super::terms::{Few, Terms};
 use crate::term::Cell;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -51,6 +51,16 @@ impl Hasher for ByteCount {
     }
 }
 
+/// Terms that are to be copied into adjacent slots.
+#[derive(Clone, Copy)]
+struct Layer<'a> {
+    first_slot: usize,
+    cells: &'a [Cell],
+    /// The position of the root that they are under, unless they are the roots.
+    root: Option<usize>,
+    depth: usize,
+}
+
 impl Terms {
     /// A canonical copy of `roots`, each as far as its cut allows, and the term that each new leaf stands for.
     pub fn canonical(&self, roots: &[Cell], cut_of: impl Fn(usize) -> Cut) -> (Self, Vec<Cell>) {
@@ -71,47 +81,59 @@ impl Terms {
         (copy, sources): (&mut Self, &mut Scratch<Cell>),
     ) {
         copy.reset(roots.len());
-        let mut copied_leaves = Scratch::new();
-        copied_leaves.resize(self.leaf_cells().len(), None);
+        // The copy of each leaf, or `[]` while there is none.
+        let mut copied_leaves = Scratch::from_elem(Cell::NIL, self.leaf_cells().len());
         let mut copied_parts = FxHashMap::default();
         let mut size = 0;
 
-        // Each item is a slot of the copy, the term for it, the root that it is under, and its depth.
-        let mut work = Scratch::new();
-        work.extend(roots.iter().enumerate().map(|(slot, &cell)| (slot, cell, slot, 0)));
-        let mut next = 0;
-        while let Some(&(slot, cell, root, depth)) = work.get(next) {
-            next += 1;
-            let cell = self.resolve(cell);
-            let cut = cut_of(root);
-            let arguments = self.arguments(cell);
-
-            // Decide whether its outermost layer stays.
-            let is_within_cut = match arguments.len() {
-                0 => depth < cut.depth || cut.keeps_constants,
-                arity => depth < cut.depth && size + arity <= cut.size,
-            };
-            let mut has_variable =
-                || self.subterms(cell).filter_map(|part| self.leaf(part)).any(|leaf| !is_ground(leaf));
-            let is_kept = is_within_cut && (!cut.skips_ground || cell.is_var() || has_variable());
-
-            // Copy that layer, or put a leaf for the whole term.
-            let mut new_leaf = || {
-                sources.push(cell);
-                copy.new_leaf()
-            };
-            let copied = match self.leaf(cell) {
-                Some(leaf) => *copied_leaves[leaf].get_or_insert_with(new_leaf),
-                None if is_kept => {
-                    let layer = copy.copy_layer(self, cell);
-                    size += arguments.len();
-                    work.extend(copy.slots(layer).zip(arguments).map(|(slot, &part)| (slot, part, root, depth + 1)));
-                    layer
+        // The roots are the first layer. A later one has the arguments of a term, which is under one root.
+        let mut layers = Few::new();
+        let mut layer = Layer { first_slot: 0, cells: roots, root: None, depth: 0 };
+        for next in 0.. {
+            for (slot, &cell) in (layer.first_slot..).zip(layer.cells) {
+                let cell = self.resolve(cell);
+                let mut new_leaf = |copy: &mut Self| {
+                    sources.push(cell);
+                    copy.new_leaf()
+                };
+                if cell.is_var() {
+                    let copied = &mut copied_leaves[self.number_of(cell)];
+                    if *copied == Cell::NIL {
+                        *copied = new_leaf(copy);
+                    }
+                    copy.set(slot, *copied);
+                    continue;
                 }
-                None if shares_parts && cell.is_compound() => *copied_parts.entry(cell).or_insert_with(new_leaf),
-                None => new_leaf(),
-            };
-            copy.set(slot, copied);
+
+                // Decide whether its outermost layer stays.
+                let root = layer.root.unwrap_or(slot);
+                let cut = cut_of(root);
+                let arguments = self.arguments(cell);
+                let is_within_cut = match arguments.len() {
+                    0 => layer.depth < cut.depth || cut.keeps_constants,
+                    arity => layer.depth < cut.depth && size + arity <= cut.size,
+                };
+                let mut has_variable =
+                    || self.subterms(cell).filter_map(|part| self.leaf(part)).any(|leaf| !is_ground(leaf));
+                let is_kept = is_within_cut && (!cut.skips_ground || has_variable());
+
+                // Copy that layer, or put a leaf for the whole term.
+                let copied = if is_kept {
+                    copy.copy_layer(self, cell)
+                } else if shares_parts && cell.is_compound() {
+                    *copied_parts.entry(cell).or_insert_with(|| new_leaf(copy))
+                } else {
+                    new_leaf(copy)
+                };
+                copy.set(slot, copied);
+                if is_kept && !arguments.is_empty() {
+                    size += arguments.len();
+                    let first_slot = copy.slots(copied).start;
+                    layers.push(Layer { first_slot, cells: arguments, root: Some(root), depth: layer.depth + 1 });
+                }
+            }
+            let Some(&deeper) = layers.get(next) else { return };
+            layer = deeper;
         }
     }
 
@@ -133,6 +155,12 @@ pub(super) fn generalize<L>(
     let other = &right.terms;
     common.reset(left.width);
 
+    // A pair that has a leaf which is met for the first time is new, and needs no search.
+    let mut is_met = [one, other].map(|terms| Scratch::from_elem(false, terms.leaf_cells().len()));
+    let mut meets_first = |side: usize, terms: &Terms, cell: Cell| {
+        cell.is_var() && !std::mem::replace(&mut is_met[side][terms.number_of(cell)], true)
+    };
+
     let mut work = Scratch::new();
     work.extend((0..left.width).map(|slot| (slot, one.get(slot), other.get(slot))));
     let mut next = 0;
@@ -140,6 +168,7 @@ pub(super) fn generalize<L>(
         next += 1;
         let have_same_key = !a.is_var() && !b.is_var() && one.key(a) == other.key(b);
         let agree = have_same_key && (a.is_immediate() || a.is_compound() || one.blob(a) == other.blob(b));
+        let is_new = meets_first(0, one, a) | meets_first(1, other, b);
         let is_this_pair = |&leaf: &usize| one.is_same(lefts[leaf], a) && other.is_same(rights[leaf], b);
 
         let cell = if agree {
@@ -147,7 +176,7 @@ pub(super) fn generalize<L>(
             let pairs = one.arguments(a).iter().zip(other.arguments(b));
             work.extend(common.slots(layer).zip(pairs).map(|(slot, (&a, &b))| (slot, a, b)));
             layer
-        } else if let Some(leaf) = (0..lefts.len()).find(is_this_pair) {
+        } else if !is_new && let Some(leaf) = (0..lefts.len()).find(is_this_pair) {
             common.leaf_cells()[leaf]
         } else {
             lefts.push(a);

@@ -1,10 +1,10 @@
 //! Interned patterns, and the lattice operations on them.
 
 use super::pattern::{Pattern, Scratch, generalize};
-use super::{Cut, Domain, Limit, Terms, Widening, Workspace};
+use super::{Cut, Domain, Limit, Memo, Terms, Widening, Workspace};
 use crate::term::Cell;
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 use std::hash::{BuildHasher, Hash};
 use std::ops::Index;
 use std::sync::Arc;
@@ -30,7 +30,7 @@ pub struct Patterns<L> {
     /// The structures of all patterns, each with its hash.
     structures: HashTable<(u64, Arc<Terms>)>,
     /// The joins and widenings that have been computed.
-    joins: FxHashMap<(PatternId, PatternId, Widening), PatternId>,
+    joins: Memo<(PatternId, PatternId, Widening), PatternId>,
     /// The structure of the pattern that is being made. Most are known, and so need no memory of their own.
     draft: Terms,
     cells: usize,
@@ -44,7 +44,7 @@ impl<L> Default for Patterns<L> {
             patterns: Vec::new(),
             ids: HashTable::new(),
             structures: HashTable::new(),
-            joins: FxHashMap::default(),
+            joins: Memo::default(),
             draft: Terms::default(),
             cells: 0,
             bytes: 0,
@@ -69,6 +69,11 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         self.cells
     }
 
+    /// Counts work that a memo has saved.
+    pub fn count_cells(&mut self, cells: usize) {
+        self.cells += cells;
+    }
+
     /// Starts to count the work anew, for another analysis.
     pub fn forget_work(&mut self) {
         self.cells = 0;
@@ -77,12 +82,12 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
 
     /// Drops the joins that are remembered, since the domain has begun to keep more apart.
     pub fn forget_joins(&mut self) {
-        self.joins = FxHashMap::default();
+        self.joins = Memo::default();
     }
 
     /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
-        self.bytes + self.joins.capacity() * size_of::<[PatternId; 5]>() + self.ids.capacity() * size_of::<[u32; 3]>()
+        self.bytes + self.joins.bytes(0) + self.ids.capacity() * size_of::<[u32; 3]>()
     }
 
     pub fn intern(&mut self, pattern: Pattern<L>) -> PatternId {
@@ -108,7 +113,9 @@ impl<L: Clone + Eq + Hash> Patterns<L> {
         cut: Cut,
     ) -> PatternId {
         let mut roots = Scratch::new();
-        roots.extend(live.iter().map(|&variable| space.variable(variable)));
+        for &variable in live {
+            roots.push(space.variable(variable));
+        }
         self.of_terms(space, &roots, |_| cut)
     }
 

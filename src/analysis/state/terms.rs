@@ -6,8 +6,11 @@ use smallvec::{SmallVec, smallvec};
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
+/// How many items a `Few` holds without allocating.
+pub(super) const FEW: usize = 16;
+
 /// A list for the length of one operation, which seldom needs to allocate.
-pub type Few<T> = SmallVec<[T; 16]>;
+pub type Few<T> = SmallVec<[T; FEW]>;
 
 /// A store in which every variable is a leaf. A leaf's number is in the cell behind its variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,18 +27,12 @@ impl Hash for Terms {
 }
 
 impl Terms {
-    pub(super) fn with_capacity(cells: usize) -> Self {
-        let mut terms = Self::default();
-        terms.cells_mut().reserve_exact(cells);
-        terms
-    }
-
     /// A copy that has room for what a step usually adds.
     pub(super) fn working_copy(&self) -> Self {
-        let mut copy = Self::with_capacity(self.len() + 64);
-        copy.cells_mut().extend_from_slice(self.cells());
-        copy.leaves.extend_from_slice(&self.leaves);
-        copy
+        // With few different capacities, the allocator can hand the same blocks out again.
+        let mut store = Store::with_capacity((self.len() + 48).next_multiple_of(32));
+        store.cells_mut().extend_from_slice(self.cells());
+        Self { store, leaves: Few::from_slice(&self.leaves) }
     }
 
     /// Starts again with `width` cells that are yet to be set.
@@ -48,8 +45,8 @@ impl Terms {
 
     #[inline]
     pub fn new_leaf(&mut self) -> Cell {
-        let leaf = self.store.new_var();
-        self.store.push(Cell::size(self.leaves.len()));
+        let leaf = Cell::var(self.len());
+        self.store.cells_mut().extend([leaf, Cell::size(self.leaves.len())]);
         self.leaves.push(leaf);
         leaf
     }
@@ -63,7 +60,13 @@ impl Terms {
     #[inline]
     pub fn leaf(&self, cell: Cell) -> Option<usize> {
         let cell = self.resolve(cell);
-        cell.is_var().then(|| self.get(cell.address() + 1).to_size())
+        cell.is_var().then(|| self.number_of(cell))
+    }
+
+    /// The number of the leaf that an unbound variable is.
+    #[inline]
+    pub fn number_of(&self, variable: Cell) -> usize {
+        self.get(variable.address() + 1).to_size()
     }
 
     /// Adds all of `other`, with new leaves, and returns the address at which it starts.
@@ -86,27 +89,34 @@ impl Terms {
 
     /// Shows the leaves in `cells` to `visit`. One that occurs more than once is shown more than once.
     pub fn visit_leaves(&self, cells: &[Cell], mut visit: impl FnMut(usize)) {
-        let mut rest = Few::from_slice(cells);
+        let mut siblings = cells;
+        let mut compounds = Few::new();
 
         // A walk that passes more cells than the store has is in shared terms. From then on, each term is entered at
         // most twice, which is enough to tell that its leaves are repeated.
         let mut free_cells = self.len();
         let mut visits: FxHashMap<Cell, u8> = FxHashMap::default();
-        while let Some(cell) = rest.pop() {
-            let cell = self.resolve(cell);
-            free_cells = free_cells.saturating_sub(1);
-            if let Some(leaf) = self.leaf(cell) {
-                visit(leaf);
-                continue;
-            }
-            if cell.is_compound() && free_cells == 0 {
-                let count = visits.entry(cell).or_default();
-                if *count == 2 {
-                    continue;
+        loop {
+            for &cell in siblings {
+                let cell = self.resolve(cell);
+                if cell.is_var() {
+                    visit(self.number_of(cell));
+                } else if cell.is_compound() {
+                    compounds.push(cell);
                 }
-                *count += 1;
             }
-            rest.extend(self.arguments(cell).iter().copied());
+
+            let Some(compound) = compounds.pop() else { return };
+            siblings = self.arguments(compound);
+            free_cells = free_cells.saturating_sub(siblings.len());
+            if free_cells == 0 {
+                let count = visits.entry(compound).or_default();
+                if *count == 2 {
+                    siblings = &[];
+                } else {
+                    *count += 1;
+                }
+            }
         }
     }
 
@@ -128,7 +138,9 @@ impl Terms {
         let mut values: Few<T> = Few::new();
         let parts = self.arguments(root).iter().map(|&argument| self.resolve(argument));
         if parts.clone().all(|part| !part.is_compound()) {
-            values.extend(parts.map(|part| combine(part, &[])));
+            for part in parts {
+                values.push(combine(part, &[]));
+            }
             return combine(root, &values);
         }
 
@@ -162,9 +174,12 @@ impl Terms {
     }
 
     /// Copies the outermost layer of a resolved, bound term. Its arguments are for the caller to set.
+    #[inline]
     pub fn copy_layer(&mut self, source: &Store, cell: Cell) -> Cell {
+        if cell.is_immediate() {
+            return cell;
+        }
         match source.functor(cell) {
-            _ if cell.is_immediate() => cell,
             Some(functor) => self.compound_skeleton(functor),
             None => self.push_blob(source.blob(cell)),
         }

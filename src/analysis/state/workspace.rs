@@ -1,7 +1,7 @@
 //! The bindings of one clause while a step changes them.
 
 use super::pattern::Scratch;
-use super::terms::Few;
+use super::terms::{FEW, Few};
 use super::{Cut, Description, Domain, Pattern, Strategy, Terms};
 use crate::program::Types;
 use crate::term::{Cell, CycleGuard, Functor, Store};
@@ -20,8 +20,11 @@ pub struct Workspace<'a, D: Domain> {
 
 impl<'a, D: Domain> Workspace<'a, D> {
     /// Starts from `pattern`, whose terms are the values of the clause's variables `live`.
+    #[inline]
     pub fn open(domain: &'a mut D, pattern: &Pattern<D::Leaves>, live: &[usize]) -> Self {
-        let mut variables = Few::from_elem(None, live.last().map_or(0, |last| last + 1));
+        // Filling all the room on the stack is faster than filling a part of it.
+        let count = live.last().map_or(0, |last| last + 1);
+        let mut variables = if count <= FEW { Few::from_buf([None; FEW]) } else { Few::from_elem(None, count) };
         for (&variable, &value) in live.iter().zip(pattern.roots()) {
             variables[variable] = Some(value);
         }
@@ -94,6 +97,7 @@ impl<'a, D: Domain> Workspace<'a, D> {
         cells
     }
 
+    #[inline]
     fn slot(&mut self, variable: usize) -> &mut Option<Cell> {
         if variable >= self.variables.len() {
             self.variables.resize(variable + 1, None);
@@ -102,10 +106,15 @@ impl<'a, D: Domain> Workspace<'a, D> {
     }
 
     /// The value of a variable of the clause, which is fresh if it has not come up yet.
+    #[inline]
     pub fn variable(&mut self, variable: usize) -> Cell {
-        if let Some(value) = *self.slot(variable) {
-            return value;
+        match self.variables.get(variable) {
+            Some(&Some(value)) => value,
+            _ => self.new_variable(variable),
         }
+    }
+
+    fn new_variable(&mut self, variable: usize) -> Cell {
         let value = self.fresh();
         self.new_variables.push(value);
         *self.slot(variable).insert(value)
@@ -130,12 +139,17 @@ impl<'a, D: Domain> Workspace<'a, D> {
     }
 
     /// The value of a term of the clause, whose terms are in `clause`.
+    #[inline]
     pub fn import(&mut self, clause: &Store, cell: Cell) -> Cell {
         let cell = clause.resolve(cell);
         if cell.is_var() {
             let value = self.variable(cell.address());
             return self.terms.resolve(value);
         }
+        if cell.is_immediate() { cell } else { self.import_structure(clause, cell) }
+    }
+
+    fn import_structure(&mut self, clause: &Store, cell: Cell) -> Cell {
         let mut work = Few::new();
         let root = self.import_layer(clause, cell, &mut work);
         while let Some((slot, cell)) = work.pop() {
@@ -157,13 +171,16 @@ impl<'a, D: Domain> Workspace<'a, D> {
         cells.iter().map(|&cell| self.import(clause, cell)).collect()
     }
 
+    #[inline]
     fn import_layer(&mut self, clause: &Store, cell: Cell, work: &mut Few<(usize, Cell)>) -> Cell {
         let cell = clause.resolve(cell);
         if cell.is_var() {
             return self.variable(cell.address());
         }
         let layer = self.terms.copy_layer(clause, cell);
-        work.extend(self.terms.slots(layer).zip(clause.arguments(cell).iter().copied()));
+        for (slot, &argument) in self.terms.slots(layer).zip(clause.arguments(cell)) {
+            work.push((slot, argument));
+        }
         layer
     }
 
@@ -198,6 +215,30 @@ impl<'a, D: Domain> Workspace<'a, D> {
 
     /// Abstract unification. Tells whether it may succeed.
     pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        let left = self.terms.resolve(left);
+        let right = self.terms.resolve(right);
+        if left.is_compound() && right.is_compound() {
+            self.unify_compounds(left, right)
+        } else {
+            self.unify_simply(left, right)
+        }
+    }
+
+    /// Unifies two resolved terms that are not both compound.
+    #[inline]
+    fn unify_simply(&mut self, left: Cell, right: Cell) -> bool {
+        let terms = &self.terms;
+        let leaf = |cell: Cell| cell.is_var().then(|| terms.number_of(cell));
+        match (leaf(left), leaf(right)) {
+            _ if left == right => true,
+            (Some(older), Some(newer)) if older < newer => self.bind(newer, left),
+            (Some(leaf), _) => self.bind(leaf, right),
+            (_, Some(leaf)) => self.bind(leaf, left),
+            _ => terms.key(left) == terms.key(right) && terms.blob(left) == terms.blob(right),
+        }
+    }
+
+    fn unify_compounds(&mut self, left: Cell, right: Cell) -> bool {
         let mut guard = CycleGuard::new(&self.terms);
         let mut first = Some((left, right));
         let mut rest = Few::new();
@@ -206,23 +247,16 @@ impl<'a, D: Domain> Workspace<'a, D> {
             let terms = &self.terms;
             let left = terms.resolve(left);
             let right = terms.resolve(right);
-            let holds = match (terms.leaf(left), terms.leaf(right)) {
-                _ if left == right => true,
-                (Some(older), Some(newer)) if older < newer => self.bind(newer, left),
-                (Some(leaf), _) => self.bind(leaf, right),
-                (_, Some(leaf)) => self.bind(leaf, left),
-                _ if terms.key(left) != terms.key(right) => false,
-                _ if left.is_compound() => {
-                    let pairs = terms.arguments(left).iter().copied().zip(terms.arguments(right).iter().copied());
-                    if guard.enter((left, right), pairs.len()) {
-                        rest.extend(pairs.rev());
-                    }
-                    true
+            if !left.is_compound() || !right.is_compound() {
+                if !self.unify_simply(left, right) {
+                    return false;
                 }
-                _ => terms.blob(left) == terms.blob(right),
-            };
-            if !holds {
+            } else if terms.key(left) != terms.key(right) {
                 return false;
+            } else if left != right && guard.enter((left, right), terms.slots(left).len()) {
+                for (&left, &right) in terms.arguments(left).iter().zip(terms.arguments(right)).rev() {
+                    rest.push((left, right));
+                }
             }
         }
         true

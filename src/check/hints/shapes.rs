@@ -87,7 +87,7 @@ fn text_kind(node: &Node) -> Option<&'static str> {
 
 impl Hinter<'_, '_> {
     pub fn node(&self, of: Type) -> Arc<Node> {
-        self.checker.solver.domain.graph()[of].clone()
+        Arc::new(self.checker.solver.domain.graph()[of].clone())
     }
 
     /// The type that a term of a visit's goal has there.

@@ -11,8 +11,11 @@ pub struct Bits {
 
 impl Bits {
     /// The set of one leaf.
+    #[inline]
     pub fn of(leaf: usize) -> Self {
-        Self::from_iter([leaf])
+        let mut bits = Self::default();
+        bits.insert(leaf);
+        bits
     }
 
     fn high(&self) -> &[u64] {

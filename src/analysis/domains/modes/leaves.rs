@@ -144,7 +144,11 @@ impl Leaves {
     }
 
     fn leaf_side(&self, leaf: usize) -> Side {
-        Side { mode: self.each[leaf].mode, ..self.side_of(&[leaf]) }
+        let Leaf { mode, is_linear, ref sharers, .. } = self.each[leaf];
+        if mode == Mode::Ground {
+            return self.side_of(&[]);
+        }
+        Side { leaves: Bits::of(leaf), sharers: sharers.clone(), mode, is_linear }
     }
 
     fn side(&self, terms: &Terms, term: Cell) -> Side {
@@ -367,12 +371,31 @@ impl Leaves {
             return Self { each, positions: Positions::default() };
         }
 
+        // A new leaf shares with those that have one of its old sharers in them.
+        let mut holders = Few::from_elem(Bits::default(), self.each.len());
+        for (new, side) in sides.iter().enumerate() {
+            for leaf in side.leaves.iter() {
+                holders[leaf].insert(new);
+            }
+        }
+        let holders = holders.as_slice();
+        let mut last_sharers = (&Bits::default(), Bits::default());
+
         let mut old = Few::new();
         old.extend(self.each.iter().map(|leaf| (leaf.mode != Mode::Ground).then_some(&leaf.supports)));
         supports::project(&old, sides.iter().map(|side| &side.leaves), |new, supports| {
             let side = &sides[new];
+            if side.mode == Mode::Ground {
+                return each.push(Leaf::ground());
+            }
+            if *last_sharers.0 != side.sharers {
+                last_sharers = (&side.sharers, Bits::default());
+                for leaf in side.sharers.iter() {
+                    last_sharers.1.add(&holders[leaf]);
+                }
+            }
             let is_unbound = terms.leaf(cells[new]).is_some_and(|leaf| self.each[leaf].is_unbound);
-            let sharers = (0..sides.len()).filter(|&other| side.sharers.intersects(&sides[other].leaves)).collect();
+            let sharers = last_sharers.1.clone();
             let is_plain = self.are_plain(&side.leaves);
             let Side { mode, is_linear, .. } = *side;
             each.push(Leaf { mode, is_unbound, is_plain, is_linear, sharers, supports, slots: None });

@@ -45,7 +45,9 @@ impl Supports {
         if self.0.iter().any(|known| known.is_subset(&support)) {
             return false;
         }
-        self.0.retain(|known| !support.is_subset(known));
+        if !self.0.is_empty() {
+            self.0.retain(|known| !support.is_subset(known));
+        }
         let has_room = self.0.len() < MAX_SUPPORTS;
         if has_room {
             self.0.push(support);
@@ -66,6 +68,9 @@ impl Supports {
 
     /// The supports of the leaf `own` in canonical order, without those that have it in them, which say nothing.
     pub fn normalized(mut self, own: usize) -> Self {
+        if let [only] = self.0.as_slice() {
+            return if only.contains(own) { Self::default() } else { self };
+        }
         self.0.retain(|support| !support.contains(own));
         self.0.sort_by(|left, right| (left.len(), left).cmp(&(right.len(), right)));
         self

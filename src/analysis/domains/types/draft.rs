@@ -1,14 +1,11 @@
 //! From any deterministic graph to its interned, minimal form.
 
 use super::graph::{Graph, Node, Type};
+use super::numbering::Numbering;
 use crate::analysis::state::Few;
 use crate::program::graph::visit_components;
-use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::hash::Hash;
-
-/// So many states of a graph that is being made are searched without an index.
-const FEW_STATES: usize = 16;
 
 /// An argument in a graph that is being made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -29,28 +26,6 @@ impl Part {
     }
 }
 
-/// The states of a graph that is being made, numbered as they come up.
-struct States<State> {
-    all: Few<State>,
-    /// The numbers of those after the first few.
-    numbers: FxHashMap<State, usize>,
-}
-
-impl<State: Copy + Eq + Hash> States<State> {
-    fn number(&mut self, state: State) -> usize {
-        let mut number = self.all.len();
-        match self.all.iter().take(FEW_STATES).position(|&known| known == state) {
-            Some(known) => return known,
-            None if number >= FEW_STATES => number = *self.numbers.entry(state).or_insert(number),
-            None => {}
-        }
-        if number == self.all.len() {
-            self.all.push(state);
-        }
-        number
-    }
-}
-
 impl Graph {
     /// The type of the state `root`, where `expand` gives the node of each state.
     pub fn unfold<State: Copy + Eq + Hash>(
@@ -58,9 +33,9 @@ impl Graph {
         root: State,
         mut expand: impl FnMut(&mut Self, State) -> Node<Part<State>>,
     ) -> Type {
-        let mut states = States { all: smallvec![root], numbers: FxHashMap::default() };
+        let mut states = Numbering::starting_with(root);
         let mut nodes: SmallVec<[Node<Part>; 8]> = SmallVec::new();
-        while let Some(&state) = states.all.get(nodes.len()) {
+        while let Some(&state) = states.items().get(nodes.len()) {
             nodes.push(expand(self, state).map(|&part| match part {
                 Part::Known(known) => Part::Known(known),
                 Part::Open(state) => Part::Open(states.number(state)),
@@ -71,7 +46,24 @@ impl Graph {
 
     /// Interns a graph, and returns the type of its first node.
     pub fn finish(&mut self, nodes: &mut [Node<Part>]) -> Type {
-        self.finish_all(nodes)[0]
+        // Many graphs are a path or a tree, and can be interned from the last node to the first.
+        let leads_on = |(number, node): (usize, &Node<Part>)| {
+            node.parts.iter().all(|&part| match part {
+                Part::Known(known) => known != Type::NONE,
+                Part::Open(later) => later > number && (nodes[later].classes != 0 || !nodes[later].keys.is_empty()),
+            })
+        };
+        if !nodes.iter().enumerate().all(leads_on) {
+            return self.finish_all(nodes)[0];
+        }
+        let mut types = Few::from_elem(Type::NONE, nodes.len());
+        for (number, node) in nodes.iter().enumerate().rev() {
+            types[number] = self.intern(node.map(|&part| match part {
+                Part::Known(known) => known,
+                Part::Open(later) => types[later],
+            }));
+        }
+        types[0]
     }
 
     /// Interns a graph, and returns the type of each node. One that the first does not lead to gets `none`.

@@ -5,14 +5,13 @@
 //! A *parameter* stands for a type that is not known, which may be `any`. It is a case whose key is a variable, and it
 //! may overlap the other cases. Each operation is sound for every choice of the parameters.
 
-use crate::analysis::state::{Description, spread};
+use crate::analysis::state::{Description, Memo, spread};
 use crate::term::{Atom, Cell, Functor};
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::hash::BuildHasher;
 use std::ops::Index;
-use std::sync::Arc;
 
 /// The number of a type in its `Graph`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -92,7 +91,9 @@ impl<Part> Node<Part> {
 
     pub fn push(&mut self, key: Cell, parts: impl IntoIterator<Item = Part>) {
         self.keys.push(key);
-        self.parts.extend(parts);
+        for part in parts {
+            self.parts.push(part);
+        }
     }
 
     /// Each key, with the types of its arguments.
@@ -137,11 +138,11 @@ impl Node {
 }
 
 /// Roughly what a node takes besides its cases, with its entries in the maps.
-const NODE_BYTES: usize = 192;
+const NODE_BYTES: usize = 160;
 
 /// An interned node, and what has been computed of it.
 struct Entry {
-    node: Arc<Node>,
+    node: Node,
     is_ground: bool,
     /// The longest path from here, on which a cycle counts as one node.
     height: u32,
@@ -153,6 +154,8 @@ struct Entry {
     most_cases: u8,
     /// A memo for `coarsen`.
     coarse: Option<Type>,
+    /// A memo for `elements`.
+    elements: Option<Option<Type>>,
 }
 
 fn hash_of(node: &Node) -> u32 {
@@ -167,11 +170,12 @@ pub struct Graph {
     all_keys: FxHashSet<Cell>,
     /// The memory of the nodes.
     node_bytes: usize,
-    pub(super) inclusions: FxHashMap<(Type, Type), bool>,
-    pub(super) meets: FxHashMap<(Type, Type), Type>,
-    pub(super) joins: FxHashMap<(Type, Type), Type>,
-    pub(super) widenings: FxHashMap<(Type, Type), Type>,
-    pub(super) list_elements: FxHashMap<Type, Option<Type>>,
+    pub(super) inclusions: Memo<(Type, Type), bool>,
+    pub(super) meets: Memo<(Type, Type), Type>,
+    pub(super) joins: Memo<(Type, Type), Type>,
+    pub(super) widenings: Memo<(Type, Type), Type>,
+    /// What hasty widening makes of the result of careful widening.
+    pub(super) hasty_widenings: Memo<Type, Type>,
     /// The name of each parameter, by the address of its key.
     pub(super) parameters: Vec<Atom>,
     /// The first type of each cycle, by the canonical form of its nodes.
@@ -188,11 +192,11 @@ impl Default for Graph {
             by_node: HashTable::new(),
             all_keys: FxHashSet::default(),
             node_bytes: 0,
-            inclusions: FxHashMap::default(),
-            meets: FxHashMap::default(),
-            joins: FxHashMap::default(),
-            widenings: FxHashMap::default(),
-            list_elements: FxHashMap::default(),
+            inclusions: Memo::default(),
+            meets: Memo::default(),
+            joins: Memo::default(),
+            widenings: Memo::default(),
+            hasty_widenings: Memo::default(),
             parameters: Vec::new(),
             cycles: FxHashMap::default(),
             declared: FxHashSet::default(),
@@ -208,9 +212,8 @@ impl Default for Graph {
 impl Graph {
     /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
-        let cached =
-            self.inclusions.capacity() + self.meets.capacity() + self.joins.capacity() + self.widenings.capacity();
-        self.node_bytes + cached * size_of::<[Type; 4]>()
+        let of_pairs: usize = [&self.meets, &self.joins, &self.widenings].map(|memo| memo.bytes(0)).iter().sum();
+        self.node_bytes + of_pairs + self.inclusions.bytes(0) + self.hasty_widenings.bytes(0)
     }
 
     pub fn of_classes(&mut self, classes: u8) -> Type {
@@ -222,9 +225,7 @@ impl Graph {
         if parts.contains(&Type::NONE) {
             return Type::NONE;
         }
-        let mut node = Node::of_classes(0);
-        node.push(key, parts.iter().copied());
-        self.intern(node)
+        self.intern(Node { classes: 0, keys: SmallVec::from_slice(&[key]), parts: SmallVec::from_slice(parts) })
     }
 
     /// The parameter of this name.
@@ -251,7 +252,7 @@ impl Graph {
     /// The type of a node that is not recursive. None of its parts may be empty.
     pub(super) fn intern(&mut self, node: Node) -> Type {
         let hash = hash_of(&node);
-        let known = self.by_node.find(spread(hash), |&(other, one)| other == hash && *self[one] == node);
+        let known = self.by_node.find(spread(hash), |&(other, one)| other == hash && self[one] == node);
         known.map(|&(_, one)| one).unwrap_or_else(|| self.add([node], false))
     }
 
@@ -276,13 +277,22 @@ impl Graph {
         let own_cases = nodes.iter().map(|node| at_most(node.keys.len()));
         let most_cases = below().map(|entry| entry.most_cases).chain(own_cases).max().unwrap_or(0);
 
-        for node in new.into_iter().map(Arc::new) {
+        for node in new {
             self.node_bytes += NODE_BYTES + size_of_val(&*node.keys) + size_of_val(&*node.parts);
             self.all_keys.extend(&node.keys);
             let hash = hash_of(&node);
             self.by_node.insert_unique(spread(hash), (hash, Type(self.next())), |&(hash, _)| spread(hash));
             let cycle = cycle.clone();
-            self.entries.push(Entry { node, is_ground, height, cycle, most_nodes, most_cases, coarse: None });
+            self.entries.push(Entry {
+                node,
+                is_ground,
+                height,
+                cycle,
+                most_nodes,
+                most_cases,
+                coarse: None,
+                elements: None,
+            });
         }
         Type(first)
     }
@@ -302,6 +312,11 @@ impl Graph {
         &mut self.entries[of.0 as usize].coarse
     }
 
+    /// What `elements` has found for a type, if it has met it.
+    pub(super) fn known_elements(&mut self, of: Type) -> &mut Option<Option<Type>> {
+        &mut self.entries[of.0 as usize].elements
+    }
+
     pub fn height(&self, of: Type) -> u32 {
         self.entries[of.0 as usize].height
     }
@@ -318,9 +333,10 @@ impl Graph {
 }
 
 impl Index<Type> for Graph {
-    type Output = Arc<Node>;
+    type Output = Node;
 
-    fn index(&self, of: Type) -> &Arc<Node> {
+    #[inline]
+    fn index(&self, of: Type) -> &Node {
         &self.entries[of.0 as usize].node
     }
 }

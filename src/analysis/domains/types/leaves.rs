@@ -10,7 +10,7 @@ use crate::term::{Cell, Functor};
 use std::ops::Index;
 
 /// What `types` knows of a tuple of leaves.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub struct Leaves {
     pub(super) types: Values<Type>,
     /// A bit for each of the first leaves that is *fresh*: an unbound variable, without attributes, that occurs in no
@@ -18,6 +18,14 @@ pub struct Leaves {
     fresh: u64,
     /// In ascending order of their ends.
     pub(super) segments: Vec<Segment>,
+}
+
+impl Clone for Leaves {
+    /// Each step copies its leaves. A derived copy would go through the types one by one.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { types: Values::from_slice(&self.types), fresh: self.fresh, segments: self.segments.clone() }
+    }
 }
 
 /// The bit of a leaf in `Leaves::fresh`. A late leaf has none, and so is never fresh.
@@ -39,6 +47,24 @@ impl Leaves {
         for &leaf in touched {
             self.fresh &= !bit(leaf);
         }
+    }
+
+    /// The projection onto `cells`, if those are distinct leaves without segments, as they mostly are.
+    fn selection(&self, terms: &Terms, cells: &[Cell]) -> Option<Self> {
+        if !self.segments.is_empty() {
+            return None;
+        }
+        let mut selection = Self { types: Values::with_capacity(cells.len()), ..Self::default() };
+        let mut unseen = u64::MAX;
+        for (position, &cell) in cells.iter().enumerate() {
+            let leaf = terms.leaf(cell).filter(|&leaf| unseen & bit(leaf) != 0)?;
+            unseen &= !bit(leaf);
+            selection.types.push(self.types[leaf]);
+            if self.is_fresh(leaf) {
+                selection.fresh |= bit(position);
+            }
+        }
+        Some(selection)
     }
 
     /// Which of `cells` are fresh as leaves of a new tuple.
@@ -112,8 +138,12 @@ impl Domain for TypeDomain {
     }
 
     fn add(&mut self, leaves: &mut Leaves, description: &Description) -> bool {
-        if *description == Description::Var && self.tracks_freshness {
-            leaves.fresh |= bit(leaves.len());
+        if matches!(description, Description::Var) {
+            if self.tracks_freshness {
+                leaves.fresh |= bit(leaves.len());
+            }
+            leaves.types.push(Type::ANY);
+            return true;
         }
         let found = self.each.0.type_of(description);
         leaves.types.extend((found != Type::NONE).then_some(found));
@@ -133,6 +163,10 @@ impl Domain for TypeDomain {
         let offset = leaves.len();
         leaves.fresh |= other.fresh.wrapping_mul(bit(offset));
         leaves.segments.extend(other.segments.iter().map(|segment| segment.shifted(offset)));
+        if leaves.types.capacity() < offset + other.len() {
+            // The step may add some more, and should not have to move them again.
+            leaves.types.grow((offset + other.len() + 8).next_multiple_of(16));
+        }
         leaves.types.extend_from_slice(&other.types);
     }
 
@@ -145,6 +179,9 @@ impl Domain for TypeDomain {
     }
 
     fn project(&mut self, leaves: &Leaves, terms: &Terms, cells: &[Cell]) -> Leaves {
+        if let Some(selection) = leaves.selection(terms, cells) {
+            return selection;
+        }
         let closed = self.close_segments(leaves, terms);
         let leaves = closed.as_ref().unwrap_or(leaves);
         let types = self.each.project(&leaves.types, terms, cells);

@@ -1,6 +1,6 @@
 //! `types`: Bansal and Sterling's type expressions, found without declarations.
 //!
-//! - `graph` and `draft`: types as interned, minimal graphs;
+//! - `graph` and `draft`: types as interned, minimal graphs; `numbering`: what a walk over one has met;
 //! - `operations` and `widening`: the lattice;
 //! - `effects`: the types of terms that are asserted or overwritten;
 //! - `leaves` and `segments`: the domain, which also knows fresh variables and difference lists;
@@ -14,6 +14,7 @@ pub mod graph;
 mod leaves;
 mod names;
 mod naming;
+mod numbering;
 mod operations;
 mod recursive;
 mod segments;
@@ -25,7 +26,7 @@ mod widening;
 pub use leaves::TypeDomain;
 
 use super::per_leaf::{Lattice, Values};
-use crate::analysis::state::{Cut, Description, Holder, Limit, Overwritten, Policy, Strategy, Terms};
+use crate::analysis::state::{Cut, Description, Few, Holder, Limit, Overwritten, Policy, Strategy, Terms};
 use crate::program::{Program, TypeId, Types};
 use crate::term::{Cell, Functor};
 use draft::Part;
@@ -160,7 +161,7 @@ impl Lattice for Inferred {
     }
 
     fn bytes(&self) -> usize {
-        self.graph.bytes() + self.names.uses.bytes()
+        self.graph.bytes() + self.names.bytes()
     }
 
     fn admits_var(&self, value: Type) -> bool {
@@ -253,7 +254,10 @@ impl Lattice for Inferred {
 
     fn show(&mut self, program: &mut Program, value: Type) -> String {
         let value = self.graph.coarsen(value);
-        let roots = [self.names.uses.roots.as_slice(), &[value]].concat();
+        if let Some(text) = self.names.known_text(value) {
+            return text.to_owned();
+        }
+        let roots: Few<Type> = self.names.uses.roots.iter().copied().chain([value]).collect();
         self.names.holdings.survey(&mut self.graph, program, &roots);
         self.names.write(&self.graph, program, value)
     }

@@ -4,7 +4,7 @@ use super::graph::{Graph, Type, class, class_of};
 use super::naming::{Rank, Uses, is_union, plain_name, speaks_for_itself, word_of_letter};
 use super::structures::{Holding, Holdings};
 use crate::analysis::domains::notation;
-use crate::analysis::state::{Description, Shape, Structure};
+use crate::analysis::state::{Description, Memo, Shape, Structure};
 use crate::program::{Program, TypeId};
 use crate::term::{Atom, Cell, Store, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,8 +19,8 @@ const MAX_UNNAMED: usize = 48;
 /// A repeated union gets a name if it is longer than a name would be. It must be a good one, unless the union is twice that.
 const MAX_REPEATED: usize = 10;
 
-/// The most texts that are remembered.
-const MAX_TEXTS: usize = 256;
+/// Roughly what the text of a type takes.
+const TEXT_BYTES: usize = 64;
 
 /// The words for classes, wider ones first. There is none for compound terms, so `nonvar` and `ground` stand for them.
 const CLASSES: [(&str, u8); 9] = [
@@ -55,8 +55,12 @@ pub struct Names {
     numbered: FxHashMap<String, usize>,
     /// The declared types that have been written.
     used: Vec<TypeId>,
-    /// The texts of the types that have been written since a name was last given.
-    texts: FxHashMap<Type, String>,
+    /// The texts of the types that have been written lately.
+    texts: Memo<Type, Box<str>>,
+    /// The types that are written out in those texts, which a name for one of them would outdate.
+    written_out: FxHashSet<Type>,
+    /// Each of `CLASSES` as an atom.
+    class_words: Option<[(Atom, u8); CLASSES.len()]>,
 }
 
 impl Names {
@@ -71,22 +75,30 @@ impl Names {
         }
     }
 
+    /// Roughly the memory in use.
+    pub fn bytes(&self) -> usize {
+        self.uses.bytes() + self.texts.bytes(TEXT_BYTES) + self.written_out.capacity() * size_of::<[Type; 2]>()
+    }
+
+    /// What `write` would give, if that is remembered.
+    pub fn known_text(&self, of: Type) -> Option<&str> {
+        self.texts.get(&of).filter(|_| self.uses.roots.is_empty()).map(|text| &**text)
+    }
+
+    fn forget_texts(&mut self) {
+        self.texts = Memo::default();
+        self.written_out = FxHashSet::default();
+    }
+
     /// Writes a type. It must be coarsened, which bounds the recursion here.
     pub fn write(&mut self, graph: &Graph, program: &mut Program, root: Type) -> String {
-        if !self.uses.roots.is_empty() {
-            self.texts.clear();
-        }
-        if let Some(known) = self.texts.get(&root) {
-            return known.clone();
-        }
-
         let name_count = self.given.len();
         let mut writer = Writer {
             names: self,
             graph,
             program,
-            store: Store::default(),
-            path: Vec::new(),
+            store: Store::with_capacity(64),
+            path: Vec::with_capacity(16),
             unnamed: None,
             parameters: Vec::new(),
         };
@@ -94,10 +106,10 @@ impl Names {
         let (term, _) = writer.term(root);
         let text = writer.text(term);
 
-        if self.given.len() > name_count || self.texts.len() >= MAX_TEXTS {
-            self.texts.clear();
+        // A name that has just been given may make this text shorter the next time.
+        if self.given.len() == name_count {
+            self.texts.insert(root, text.as_str().into());
         }
-        self.texts.insert(root, text.clone());
         text
     }
 
@@ -142,6 +154,7 @@ impl Writer<'_> {
             self.store.truncate(0);
             self.parameters.clear();
         }
+        self.names.forget_texts();
         self.names.given.truncate(count);
         self.names.positions.retain(|_, position| *position < count);
 
@@ -156,7 +169,7 @@ impl Writer<'_> {
     fn text(&mut self, term: Cell) -> String {
         let names = self.parameters.iter().map(|&(cell, name)| (cell, self.program.atoms.name(name).to_owned()));
         let names = names.collect();
-        notation::write_named(self.program, &self.store, &[term], names).concat()
+        notation::write_named(self.program, &self.store, &[term], names).swap_remove(0)
     }
 
     /// A type as a term, and the number of its symbols.
@@ -181,6 +194,9 @@ impl Writer<'_> {
         // A type that has come again inside itself, or is a long part of another, gets a definition.
         let is_long = size > MAX_INLINE && !self.path.is_empty() && !self.path.contains(&of);
         if !is_long && !self.names.positions.contains_key(&of) && !self.deserves_name(of, body) {
+            if self.unnamed.is_none() {
+                self.names.written_out.insert(of);
+            }
             return (body, size);
         }
         let name = self.name(of);
@@ -332,15 +348,16 @@ impl Writer<'_> {
 
         // Ratios have no word of their own.
         let wanted = if wanted & class::RATIO == 0 { wanted } else { wanted | class::NUMBER };
-        let words = CLASSES.map(|(word, classes)| (self.program.atoms.intern(word), classes));
+        let intern = || CLASSES.map(|(word, classes)| (self.program.atoms.intern(word), classes));
+        let words = *self.names.class_words.get_or_insert_with(intern);
         let free = || words.into_iter().filter(|&(word, _)| self.program.types.named(word).is_none());
         // `int|float` is written `number`.
         let is_whole = |classes: u8| classes & !wanted == 0 || classes & !wanted == class::RATIO;
 
         let mut chosen = Vec::new();
         let mut covered = 0;
-        for (word, classes) in free() {
-            if is_whole(classes) && classes & !covered != 0 {
+        for (word, classes) in words {
+            if is_whole(classes) && classes & !covered != 0 && self.program.types.named(word).is_none() {
                 chosen.push(word.into());
                 covered |= classes;
             }
@@ -363,6 +380,9 @@ impl Writer<'_> {
                 unnamed.push((of, words));
                 self.program.atoms.intern("unnamed")
             });
+            if self.names.written_out.contains(&of) {
+                self.names.forget_texts();
+            }
             self.names.positions.insert(of, self.names.given.len());
             self.names.given.push((name, String::new()));
         }

@@ -4,7 +4,7 @@
 //! variables that hold it, then its own shape, and last any other predicate that builds it.
 
 use super::graph::{CONS, Graph, Type, class};
-use crate::analysis::state::{Description, Holder};
+use crate::analysis::state::{Description, Few, Holder};
 use crate::program::Program;
 use crate::term::{Atom, Cell};
 use rustc_hash::FxHashMap;
@@ -111,7 +111,7 @@ impl Uses {
         if self.count(root) == 0 {
             self.roots.push(root);
         }
-        let mut work = vec![root];
+        let mut work = Few::from_slice(&[root]);
         while let Some(one) = work.pop() {
             let count = self.announced.entry(one).or_default();
             // A union that comes twice has a name, so its parts are written once.
@@ -120,7 +120,7 @@ impl Uses {
             if is_written_out {
                 match graph.element(one) {
                     Some(element) => work.push(element),
-                    None => work.extend(&graph[one].parts),
+                    None => work.extend_from_slice(&graph[one].parts),
                 }
             }
         }
@@ -198,7 +198,7 @@ impl Mention {
 }
 
 fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|one| one == word)
+    words.as_bytes().split(|&byte| byte == b' ').any(|one| one == word.as_bytes())
 }
 
 /// The words of a name such as `NewEnv0` or `parse_expr`, in lower case and without numbers. `None` for a symbol.

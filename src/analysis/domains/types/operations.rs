@@ -2,9 +2,9 @@
 
 use super::draft::Part;
 use super::graph::{CONS, Graph, Node, Type, arity, class, class_of};
+use super::numbering::Numbering;
 use crate::analysis::state::Few;
 use crate::term::Cell;
-use rustc_hash::FxHashSet;
 
 /// Beyond this many pairs of nodes, an operation settles for an upper bound.
 const MAX_PAIRS: usize = 2048;
@@ -22,7 +22,7 @@ impl Graph {
         }
 
         // Inclusion is a greatest fixpoint: a pair that is being tested is assumed to hold.
-        let mut assumed = FxHashSet::default();
+        let mut assumed = Numbering::new();
         let mut work = Few::from_slice(&[(wide, narrow)]);
         while let Some(pair @ (outer, inner)) = work.pop() {
             let holds = self.known_inclusion(outer, inner).unwrap_or_else(|| {
@@ -38,7 +38,9 @@ impl Graph {
                 return false;
             }
         }
-        self.inclusions.extend(assumed.into_iter().map(|pair| (pair, true)));
+        for &pair in assumed.items() {
+            self.inclusions.insert(pair, true);
+        }
         true
     }
 
@@ -48,6 +50,8 @@ impl Graph {
             _ if wide == narrow || wide == Type::ANY => Some(true),
             Type::GROUND => Some(self.is_ground(narrow)),
             _ if self[narrow].classes & !self[wide].classes != 0 => Some(false),
+            _ if self[narrow].keys.is_empty() => Some(true),
+            _ if self[wide].classes == 0 && self[narrow].keys.len() > self[wide].keys.len() => Some(false),
             _ => self.inclusions.get(&(wide, narrow)).copied(),
         }
     }
@@ -171,15 +175,15 @@ impl Graph {
         if self[of].classes != 0 {
             return None;
         }
-        if let Some(&known) = self.list_elements.get(&of) {
+        if let Some(known) = *self.known_elements(of) {
             return known;
         }
 
         let mut elements = Some(Type::NONE);
-        let mut seen = FxHashSet::default();
+        let mut seen = Numbering::new();
         let mut next = Some(of);
         while let Some(tail) = next.take().filter(|&tail| seen.insert(tail)) {
-            let node = self[tail].clone();
+            let node = &self[tail];
             if node.classes != 0 || node.keys.iter().any(|key| ![Cell::NIL, CONS].contains(key)) {
                 elements = None;
             } else if let Some(&[head, rest]) = node.case(CONS) {
@@ -187,13 +191,16 @@ impl Graph {
                 next = Some(rest);
             }
         }
-        self.list_elements.insert(of, elements);
+        *self.known_elements(of) = Some(elements);
         elements
     }
 
     /// The keys that any of some types has, in ascending order.
     fn keys(&self, types: &[Type]) -> Few<Cell> {
-        let mut keys: Few<Cell> = types.iter().flat_map(|&one| &self[one].keys).copied().collect();
+        let mut keys = Few::new();
+        for &one in types {
+            keys.extend_from_slice(&self[one].keys);
+        }
         keys.sort_unstable();
         keys.dedup();
         keys
@@ -206,7 +213,9 @@ impl Graph {
             classes |= class::COMPOUND;
         }
         let mut keys = self.keys(types);
-        keys.retain(|&mut key| classes & class_of(key) == 0);
+        if classes != 0 {
+            keys.retain(|&mut key| classes & class_of(key) == 0);
+        }
         (classes, keys)
     }
 }

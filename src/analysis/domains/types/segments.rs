@@ -83,6 +83,12 @@ impl TypeDomain {
         cells: &[Cell],
         projected: &[Type],
     ) -> Vec<Segment> {
+        // A segment joins two open lists.
+        let mut open_lists = projected.iter().filter(|&&one| is_open_list(&mut self.each.0.graph, one));
+        if open_lists.nth(1).is_none() {
+            return Vec::new();
+        }
+
         // A leaf leads to another cell only if it is listed again, or if a segment starts at it.
         let mut ways_on: SmallVec<[u8; 64]> = smallvec![0; terms.leaf_cells().len()];
         let starts = leaves.segments.iter().map(|segment| terms.leaf_cells()[segment.start]);
@@ -142,6 +148,10 @@ impl TypeDomain {
 
     /// The segments that two tuples have in common.
     pub(super) fn join_segments(&mut self, old: &Leaves, new: &Leaves) -> Vec<Segment> {
+        if old.segments.is_empty() && new.segments.is_empty() {
+            return Vec::new();
+        }
+
         // Where the old tuple has a list, the new one decides. So a join that changes no type adds no segment.
         let mut candidates = old.segments.clone();
         candidates

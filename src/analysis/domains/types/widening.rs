@@ -4,9 +4,11 @@
 
 use super::draft::Part;
 use super::graph::{CONS, Graph, Node, Type, arity, class, class_of};
+use super::numbering::Numbering;
+use crate::analysis::domains::per_leaf::Values;
 use crate::analysis::state::Few;
 use crate::term::Cell;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// The most nodes with arguments that a type may have.
 const MAX_NODES: usize = 32;
@@ -64,48 +66,63 @@ impl Graph {
         if self[widened].parts.is_empty() || self.declared.contains(&widened) {
             return widened;
         }
+        if let Some(&known) = self.hasty_widenings.get(&widened) {
+            return known;
+        }
+
         let keys = self.nodes(widened).flat_map(|one| &self[one].keys);
         let functors: FxHashSet<&Cell> = keys.filter(|&&key| arity(key) > 0).collect();
         let is_varied = functors.len() > MAX_HASTY_FUNCTORS;
         let merged = self.merge_roles(widened, is_varied);
-        self.coarsen(merged)
+        let coarse = self.coarsen(merged);
+        self.hasty_widenings.insert(widened, coarse);
+        coarse
     }
 
     /// Walks both types in step. A node that has grown becomes a reference to the nearest node above it that has the
     /// same cases and includes it. So a list stays apart from its elements, and a period is kept.
     fn fold(&mut self, old: Type, new: Type) -> Type {
-        let mut parents: FxHashMap<(Type, Type), Option<(Type, Type)>> = FxHashMap::from_iter([((old, new), None)]);
-        self.unfold((old, new), |graph, pair @ (old, new)| {
-            let before = graph[old].clone();
-            let after = graph[new].clone();
-            let mut fold_part = |old: Type, new: Type| {
-                if old == new || graph[new].parts.is_empty() {
-                    return Part::Known(new);
+        // Each pair of nodes that has been met, and the number of the pair under which it was met first.
+        let mut pairs = Numbering::starting_with((old, new));
+        let mut parents = Few::from_slice(&[None]);
+        self.unfold(0, |graph, number| {
+            let (old, new) = pairs.items()[number];
+            let mut node = graph[new].map(|&part| Part::Known(part));
+            let mut olds = Few::new();
+            for (key, parts) in graph[new].cases() {
+                match graph[old].case(key) {
+                    Some(parts) => olds.extend_from_slice(parts),
+                    None => olds.resize(olds.len() + parts.len(), Type::NONE),
                 }
-                let mut ancestors = std::iter::successors(Some(pair), |pair| parents[pair]);
-                let repeated =
-                    ancestors.find(|&(_, wide)| graph[wide].looks_like(&graph[new]) && graph.includes(wide, new));
-                if repeated.is_none() {
-                    parents.entry((old, new)).or_insert(Some(pair));
-                }
-                Part::Open(repeated.unwrap_or((old, new)))
-            };
+            }
 
-            let mut node = Node::of_classes(after.classes);
-            for (key, parts) in after.cases() {
-                let old_part = |position: usize| before.case(key).map_or(Type::NONE, |olds| olds[position]);
-                node.push(key, parts.iter().enumerate().map(|(position, &new)| fold_part(old_part(position), new)));
+            for (position, &old_part) in olds.iter().enumerate() {
+                let new_part = graph[new].parts[position];
+                if old_part == new_part || graph[new_part].parts.is_empty() {
+                    continue;
+                }
+                let repeated = std::iter::successors(Some(number), |&inner| parents[inner]).find(|&ancestor| {
+                    let (_, wide) = pairs.items()[ancestor];
+                    graph[wide].looks_like(&graph[new_part]) && graph.includes(wide, new_part)
+                });
+                let target = repeated.unwrap_or_else(|| pairs.number((old_part, new_part)));
+                if target == parents.len() {
+                    parents.push(Some(number));
+                }
+                node.parts[position] = Part::Open(target);
             }
             node
         })
     }
 
     /// The type itself if it is small, and otherwise a small one that includes it.
+    #[inline]
     pub fn coarsen(&mut self, original: Type) -> Type {
-        if let Some(known) = *self.coarsening(original) {
-            return known;
-        }
+        let known = *self.coarsening(original);
+        known.unwrap_or_else(|| self.coarsen_anew(original))
+    }
 
+    fn coarsen_anew(&mut self, original: Type) -> Type {
         let max_nodes = if self.height(original) > MAX_HEIGHT { MAX_HEIGHT as usize } else { MAX_NODES };
         let coarse = if self.is_within(original, max_nodes, FEW_CASES) {
             original
@@ -168,7 +185,7 @@ impl Graph {
 
     /// The nodes of a type, short of declared types.
     fn nodes(&self, root: Type) -> impl Iterator<Item = Type> {
-        let mut seen = FxHashSet::from_iter([root]);
+        let mut seen = Numbering::starting_with(root);
         let mut work = Few::from_slice(&[root]);
         std::iter::from_fn(move || {
             let one = std::iter::from_fn(|| work.pop()).find(|one| !self.declared.contains(one))?;
@@ -216,9 +233,10 @@ impl Graph {
         };
 
         // Sort the nodes by their roles. One node may have several.
-        let mut members: FxHashMap<Role, Vec<Type>> = FxHashMap::default();
-        let mut seen = FxHashSet::default();
-        let mut work = vec![(Role::default(), root)];
+        let mut members: FxHashMap<Role, Values<Type>> = FxHashMap::default();
+        members.reserve(MAX_NODES);
+        let mut seen = FxHashSet::with_capacity_and_hasher(3 * MAX_NODES, FxBuildHasher);
+        let mut work = Few::from_slice(&[(Role::default(), root)]);
         while let Some((role, one)) = work.pop() {
             if seen.insert((role, one)) {
                 members.entry(role).or_default().push(one);
