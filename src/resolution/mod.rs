@@ -252,6 +252,13 @@ impl<W: Word, K> Resolution<W, K> {
         task
     }
 
+    /// Frees the solutions of a complete table that others have replaced. The rest get new positions.
+    pub fn drop_retired(&mut self, table: TableId) {
+        if self.status(table) == Status::Complete {
+            self.tables.change(table, SolutionList::drop_retired);
+        }
+    }
+
     /// Notes that a table wants no more solutions, though its clauses might give some.
     pub fn cut_off(&mut self, table: TableId) {
         self.tables[table].is_cut_off = true;

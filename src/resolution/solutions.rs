@@ -265,6 +265,14 @@ impl<W: Word> SolutionList<W> {
         self.words.shrink_to_fit();
     }
 
+    /// Removes the retired solutions of a sealed list, unless the rules of conditional ones refer to its positions.
+    pub(super) fn drop_retired(&mut self) {
+        if self.extra.as_ref().is_some_and(|extra| !extra.has_had_conditions) {
+            let words = self.iter().flat_map(|(_, row)| row).cloned().collect();
+            *self = Self { words, width: self.width, len: self.iter().count() as u32, extra: None };
+        }
+    }
+
     /// Makes a sealed list without groups ready to take solutions again.
     pub(super) fn unseal(&mut self) {
         if self.len() > SHORT {

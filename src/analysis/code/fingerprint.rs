@@ -77,11 +77,13 @@ impl Code<'_> {
         let signature = self.program[predicate].summary.map(|summary| summary.signature);
         let names = [predicate, self.program.origin(predicate)].map(|one| self.name_of(one));
         (names, self.program[context].name, arguments, signature, self.may_be_redefined(predicate)).hash(hasher);
-        if !self.is_plain(predicate) {
-            return;
+        if self.is_plain(predicate) {
+            self.hash_callee::<D>(predicate, hasher);
         }
+    }
 
-        // All that `call` and the solver know of the callee when they make the pattern.
+    /// Hashes all that `call` and the solver know of a plain callee when they make the pattern of a call to it.
+    pub fn hash_callee<D: Domain>(&mut self, predicate: PredicateId, hasher: &mut impl Hasher) {
         self.called_arguments(Callee::Predicate(predicate)).hash(hasher);
         for position in self.program.qualified_arguments(predicate) {
             position.hash(hasher);

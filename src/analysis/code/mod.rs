@@ -12,6 +12,7 @@
 //! - `table_options`: the tables that may give other answers than their clauses;
 //! - `source`: what only the text of a clause tells;
 //! - `fingerprint`: recognising a clause again; `lowered`: sharing routines between analyses;
+//! - `predicate_map`: what is remembered of each predicate;
 //! - `limits`: time and memory.
 
 mod arithmetic;
@@ -43,6 +44,7 @@ mod misfits;
 mod mutation;
 mod operands;
 mod positions;
+mod predicate_map;
 mod redefinition;
 mod routine;
 mod signature;
@@ -65,6 +67,7 @@ pub use lowered::Lowered;
 pub use mentions::data_functors;
 pub use mutation::Mutation;
 pub use operands::{CalledVariable, Naming, Operands};
+pub use predicate_map::PredicateMap;
 pub use routine::{Action, Routine, RoutineId, Step};
 pub use signature::{Mode, Signature, Verdict, is_fresh};
 pub use storage::Storage;
@@ -121,13 +124,13 @@ pub struct Code<'p> {
     entry_initializations: Vec<RoutineId>,
     mentions: Mentions,
     routines: Vec<Rc<Routine>>,
-    by_predicate: FxHashMap<PredicateId, Rc<[RoutineId]>>,
+    by_predicate: PredicateMap<Rc<[RoutineId]>>,
     by_fact: FxHashMap<(PredicateId, usize), RoutineId>,
     by_body: FxHashMap<(ModuleId, Term), RoutineId>,
-    builtins: FxHashMap<PredicateId, Option<Rc<Builtin>>>,
-    closure_arguments: FxHashMap<PredicateId, Rc<[usize]>>,
-    directed: FxHashMap<PredicateId, directions::Positions>,
-    loops: FxHashMap<PredicateId, Rc<[(positions::Role, usize)]>>,
+    builtins: PredicateMap<Option<Rc<Builtin>>>,
+    closure_arguments: PredicateMap<Rc<[usize]>>,
+    directed: PredicateMap<directions::Positions>,
+    loops: PredicateMap<Rc<[(positions::Role, usize)]>>,
 }
 
 impl<'p> Code<'p> {
@@ -157,13 +160,13 @@ impl<'p> Code<'p> {
             entry_initializations: Vec::new(),
             mentions: Mentions::default(),
             routines: Vec::new(),
-            by_predicate: FxHashMap::default(),
+            by_predicate: PredicateMap::default(),
             by_fact: FxHashMap::default(),
             by_body: FxHashMap::default(),
-            builtins: FxHashMap::default(),
-            closure_arguments: FxHashMap::default(),
-            directed: FxHashMap::default(),
-            loops: FxHashMap::default(),
+            builtins: PredicateMap::default(),
+            closure_arguments: PredicateMap::default(),
+            directed: PredicateMap::default(),
+            loops: PredicateMap::default(),
         })
     }
 
@@ -187,6 +190,14 @@ impl<'p> Code<'p> {
 
     pub fn routine(&self, id: RoutineId) -> Rc<Routine> {
         self.routines[id.index()].clone()
+    }
+
+    /// Frees all routines, once only the keys and solutions of the tables are still needed.
+    pub fn forget_routines(&mut self) {
+        self.by_predicate = PredicateMap::default();
+        for routine in std::mem::take(&mut self.routines) {
+            self.usage.charged_bytes = self.usage.charged_bytes.saturating_sub(routine.bytes());
+        }
     }
 
     fn push_routine(&mut self, routine: impl Into<Rc<Routine>>) -> RoutineId {
@@ -265,8 +276,8 @@ impl<'p> Code<'p> {
     /// The routines of the first clauses of a predicate. A large table of facts is not lowered for this.
     pub fn first_routines(&mut self, predicate: PredicateId, count: usize) -> Vec<RoutineId> {
         let clauses = &self.program[predicate].clauses;
-        let first: Vec<ClauseId> = clauses.ids().take(count).collect();
-        if clauses.len() > count && first.iter().all(|&id| clauses.is_fact(id)) {
+        if clauses.len() > count && clauses.ids().take(count).all(|id| clauses.is_fact(id)) {
+            let first: Vec<ClauseId> = clauses.ids().take(count).collect();
             return first.into_iter().map(|id| self.routine_of_fact(predicate, id)).collect();
         }
         self.routines_of(predicate).iter().take(count).copied().collect()

@@ -127,6 +127,7 @@ impl<D: Domain> Solver<'_, D> {
             + self.patterns.bytes()
             + self.table_bytes()
             + self.archive.bytes()
+            + self.transfers.bytes()
             + self.ports.len() * size_of::<Visit>()
             + size_of_val(&*self.work);
         self.code.usage.note_steps(self.spent());

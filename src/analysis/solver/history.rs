@@ -3,6 +3,7 @@
 //! The tables of a component follow from its clauses, the solver's assumptions, and what its goals have met outside it.
 //! The first two go into a *fingerprint*. Each of the last is an *event*.
 
+use super::words::Words;
 use super::{Solver, VisitId};
 use crate::analysis::code::{Callee, RoutineId};
 use crate::analysis::state::{Domain, Few, PatternId};
@@ -122,6 +123,12 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     pub(super) fn stamp(&self) -> Stamp {
+        Stamp { strain: self.strain(), ..self.settings() }
+    }
+
+    /// The stamp without the strain, which changes the choice of keys but not what a step does to the bindings.
+    #[inline]
+    pub(super) fn settings(&self) -> Stamp {
         let code = &self.code;
         let flags = [
             code.imprecision.has_hidden_sharing,
@@ -134,7 +141,7 @@ impl<D: Domain> Solver<'_, D> {
             self.budget == usize::MAX,
         ];
         let redefinitions = (code.imprecision.redefined.len(), code.imprecision.redefines as u8);
-        Stamp { flags, strain: self.strain(), redefinitions }
+        Stamp { flags, strain: 0, redefinitions }
     }
 
     pub(super) fn note_event(&mut self, visit: VisitId, outcome: Outcome) {
@@ -285,7 +292,7 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     fn hash_clauses(&mut self, callee: Callee) -> Option<u64> {
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = Words(Vec::with_capacity(120));
         match callee {
             Callee::Predicate(predicate) if self.code.is_open(predicate) || self.is_large_fact_table(predicate) => {
                 return None;

@@ -4,14 +4,14 @@
 //! solution, in `perform`; and (C) leaving through a call-exit marker, in `exit`.
 //!
 //! - `tables`: what is recorded of each call, clause and goal;
-//! - `steps`: what each goal does to the bindings;
+//! - `steps`: what each goal does to the bindings; `transfers`: remembering that;
 //! - `keys` and `budget`: how many calls are kept apart;
 //! - `assumptions`: starting again when a goal breaks one; `database` and `exposure` are two of those;
 //! - `targets` and `provenance`: which predicates a goal that is not known may call;
 //! - `facts`: large tables of facts;
 //! - `reexecution` and `monotonicity`: later goals narrow earlier ones;
 //! - `history`, `archive` and `replay`: reusing the components that an edit has not changed; `results`: keeping those
-//!   between analyses;
+//!   between analyses; `words`: what fingerprints and shapes are made of;
 //! - `holders`: what the domain may name its values after;
 //! - `inspection`: tables and traces as text.
 
@@ -35,6 +35,8 @@ mod tables;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod transfers;
+mod words;
 
 pub use database::Writer;
 pub use inspection::Port;
@@ -50,6 +52,7 @@ use crate::term::{Cell, Result};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use tables::{StepVisits, Visits};
+use transfers::{Input, Place};
 
 /// How often the solutions of a table are widened carefully.
 const SOLUTION_PATIENCE: usize = 12;
@@ -97,6 +100,7 @@ pub struct Solver<'p, D: Domain> {
     /// With `keeps_variables`: the values of all variables, each time that a visit has come to a port.
     ports: FxHashMap<(VisitId, Port), Vec<PatternId>>,
     work: Vec<Work>,
+    transfers: transfers::Transfers,
 
     /// `None` for a predicate that is no large table of facts.
     facts: FxHashMap<PredicateId, Option<facts::Facts>>,
@@ -140,6 +144,7 @@ impl<'p, D: Domain> Solver<'p, D> {
             visits: Visits::default(),
             ports: FxHashMap::default(),
             work: Vec::new(),
+            transfers: transfers::Transfers::default(),
             facts: FxHashMap::default(),
             reexecution: reexecution::Reexecution::default(),
             database: database::Database::default(),
@@ -199,6 +204,18 @@ impl<'p, D: Domain> Solver<'p, D> {
         Graph::explore(roots, |table| self.visits_of(table).filter_map(|visit| visit.callee))
     }
 
+    /// The nodes of that graph, in ascending order.
+    pub fn reached_from(&self, roots: &[TableId]) -> Vec<TableId> {
+        let mut is_reached = vec![false; self.tables.len()];
+        let mut work: Vec<TableId> = roots.iter().rev().copied().collect();
+        while let Some(table) = work.pop() {
+            if !std::mem::replace(&mut is_reached[table.0 as usize], true) {
+                work.extend(self.visits_of(table).filter_map(|visit| visit.callee));
+            }
+        }
+        self.table_ids().filter(|table| is_reached[table.0 as usize]).collect()
+    }
+
     /// The current solutions of a table.
     pub fn solutions(&self, table: TableId) -> impl Iterator<Item = PatternId> {
         self.resolution.solutions(table).iter().map(|(_, row)| PatternId(row[0]))
@@ -211,7 +228,7 @@ impl<'p, D: Domain> Solver<'p, D> {
 
     /// The join of all solutions of a table, if there are any.
     pub fn success(&mut self, table: TableId) -> Option<PatternId> {
-        let solutions: Vec<PatternId> = self.solutions(table).collect();
+        let solutions = self.resolution.solutions(table).iter().map(|(_, row)| PatternId(row[0]));
         self.patterns.join_all(&mut self.domain, solutions)
     }
 
@@ -336,6 +353,11 @@ impl<'p, D: Domain> Solver<'p, D> {
         let start = self.keys.open.partition_point(|&table| table < leader);
         let members: Few<TableId> = self.keys.open.drain(start..).collect();
         self.end_record(&members);
+        if !self.resolution.is_tracing() {
+            for member in members {
+                self.resolution.drop_retired(member);
+            }
+        }
     }
 
     /// Schedules the clauses of a new solution node.
@@ -396,20 +418,44 @@ impl<'p, D: Domain> Solver<'p, D> {
     /// Step A: unifies the key of a table with the head of a clause.
     fn enter(&mut self, table: TableId, id: RoutineId, position: u32) {
         self.plan_reexecution(id);
-        let routine = self.code.routine(id);
-        let key = &self.patterns[self.table(table).key];
-        let mut space = Workspace::open(&mut self.domain, key, &[]);
-
-        // Leave out the calls to which an earlier clause commits.
-        let is_reached = self.exposure.has(self.tables[table.0 as usize].callee)
-            || self.code.guarded_before(id).all(|earlier| self.code.pass_over(&mut space, earlier, key.roots()));
-
-        let mut pairs = routine.rule.head.iter().zip(key.roots());
-        if is_reached && pairs.all(|(&head, &argument)| space.unify_imported(&routine.rule.terms, head, argument)) {
-            let state = self.patterns.of_variables(&mut space, &routine.steps[0].live, self.policy.state_cut);
+        let Table { callee, key, .. } = *self.table(table);
+        if self.clashes(id, key) {
+            return;
+        }
+        let state = match self.shape(id, Place::Head) {
+            Some(shape) => self.transfer(shape, key, Input::Nothing, |this| this.unify_head(id, callee, key)),
+            None => self.unify_head(id, callee, key),
+        };
+        if let Some(state) = state {
             let activation = self.activate(table, id, position);
             self.arrive(activation, 0, state);
         }
+    }
+
+    /// Whether an argument of a head and that of a key have different principal functors.
+    fn clashes(&self, id: RoutineId, key: PatternId) -> bool {
+        let rule = &self.code.routine(id).rule;
+        let key = &self.patterns[key];
+        rule.head.iter().zip(key.roots()).any(|(&head, &argument)| {
+            let head = rule.terms.resolve(head);
+            !argument.is_var() && !head.is_var() && rule.terms.key(head) != key.terms.key(argument)
+        })
+    }
+
+    /// The bindings with which a key enters a clause, if it can.
+    fn unify_head(&mut self, id: RoutineId, callee: Callee, key: PatternId) -> Option<PatternId> {
+        let routine = self.code.routine(id);
+        let key = &self.patterns[key];
+        let mut space = Workspace::open(&mut self.domain, key, &[]);
+
+        // Leave out the calls to which an earlier clause commits.
+        let is_reached = self.exposure.has(callee)
+            || self.code.guarded_before(id).all(|earlier| self.code.pass_over(&mut space, earlier, key.roots()));
+
+        let mut pairs = routine.rule.head.iter().zip(key.roots());
+        let fits =
+            is_reached && pairs.all(|(&head, &argument)| space.unify_imported(&routine.rule.terms, head, argument));
+        fits.then(|| self.patterns.of_variables(&mut space, &routine.steps[0].live, self.policy.state_cut))
     }
 
     /// What a table may keep of a pattern that has just been made.
@@ -427,7 +473,10 @@ impl<'p, D: Domain> Solver<'p, D> {
             limit.count = limit.count.max(ARMS_KEPT_APART);
         }
         let present = &mut self.activations[activation].visits[step];
-        let states: Few<PatternId> = present.iter().map(|&visit| self.visits.get(visit).state).collect();
+        let mut states = Few::new();
+        for &visit in &*present {
+            states.push(self.visits.get(visit).state);
+        }
 
         let id = match self.patterns.admit(&mut self.domain, &states, state, limit) {
             Admission::Covered(_) => return,
@@ -449,8 +498,12 @@ impl<'p, D: Domain> Solver<'p, D> {
     /// Step C: adds a solution, from the clause `source`, to a solution list, or widens one that is there.
     fn exit(&mut self, table: TableId, solution: PatternId, mut source: Option<RoutineId>) {
         let solution = self.retained(table, solution);
-        let (positions, current): (Few<usize>, Few<PatternId>) =
-            self.resolution.solutions(table).iter().map(|(position, row)| (position, PatternId(row[0]))).unzip();
+        let mut positions = Few::new();
+        let mut current = Few::new();
+        for (position, row) in self.resolution.solutions(table).iter() {
+            positions.push(position);
+            current.push(PatternId(row[0]));
+        }
         let widenings = self.resolution.solutions(table).len() - current.len();
         let limit = self.policy.solutions.after(widenings, SOLUTION_PATIENCE);
         let mut admission = self.patterns.admit(&mut self.domain, &current, solution, limit);

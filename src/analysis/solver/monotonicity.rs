@@ -2,11 +2,11 @@
 //!
 //! Those are the Horn clauses over built-ins such as `=/2`, `atom/1` and `is/2`, without cuts, negation or `var/1`.
 
-use crate::analysis::code::Code;
+use crate::analysis::code::{Code, PredicateMap};
 use crate::program::graph::Graph;
 use crate::program::ir::{Call, Goal, GoalKind};
 use crate::program::{Definition, PredicateId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy)]
 struct Nature {
@@ -18,7 +18,7 @@ struct Nature {
 /// What is known of the predicates that have been asked about, and of all that those call.
 #[derive(Default)]
 pub struct Monotonicity {
-    natures: FxHashMap<PredicateId, Nature>,
+    natures: PredicateMap<Nature>,
 }
 
 /// Whether a goal has no cut, condition, negation, aggregation or closure.

@@ -10,7 +10,7 @@
 use super::monotonicity::Monotonicity;
 use super::{Solver, VisitId, Work};
 use crate::analysis::code::{Action, Callee, Routine, RoutineId};
-use crate::analysis::state::{Domain, PatternId, Strategy};
+use crate::analysis::state::{Domain, Few, PatternId, Strategy};
 use crate::program::PredicateId;
 use crate::program::ir::{Call, GoalKind};
 use crate::syntax::Span;
@@ -33,12 +33,20 @@ pub struct Reexecution {
     pub alternatives: FxHashMap<RoutineId, Vec<RoutineId>>,
     /// The first clause of each conjunction, which stands for it.
     conjunctions: FxHashMap<[PredicateId; 2], RoutineId>,
-    /// The routines that have their final steps.
-    planned: FxHashSet<RoutineId>,
+    /// Whether each routine has its final steps.
+    is_planned: Vec<bool>,
     monotonicity: Monotonicity,
 }
 
 impl Reexecution {
+    /// Notes that a routine has its final steps, and tells whether that is new.
+    fn mark_planned(&mut self, routine: RoutineId) -> bool {
+        if self.is_planned.len() <= routine.index() {
+            self.is_planned.resize(routine.index() + 1, false);
+        }
+        !std::mem::replace(&mut self.is_planned[routine.index()], true)
+    }
+
     /// The predicates of the conjunction that a routine stands for, if it does.
     pub fn conjuncts(&self, routine: RoutineId) -> Option<[PredicateId; 2]> {
         self.conjunctions.iter().find(|&(_, &first)| first == routine).map(|(&pair, _)| pair)
@@ -67,7 +75,7 @@ impl<D: Domain> Solver<'_, D> {
     /// Gives a routine its final steps, before it is first entered.
     pub(super) fn plan_reexecution(&mut self, id: RoutineId) {
         let reexecutes = D::STRATEGY == Strategy::Reexecuting;
-        if (reexecutes || self.keeps_variables) && self.reexecution.planned.insert(id) {
+        if (reexecutes || self.keeps_variables) && self.reexecution.mark_planned(id) {
             let routine = self.code.routine(id);
             let ending = if reexecutes { self.ending(&routine) } else { Vec::new() };
             if !ending.is_empty() || self.keeps_variables {
@@ -85,6 +93,9 @@ impl<D: Domain> Solver<'_, D> {
 
         // Two recursive goals go together if they take at least two variables apart that they have in common.
         candidates.retain(|candidate| self.reexecution.monotonicity.recurses(&mut self.code, candidate.call));
+        if candidates.len() < 2 {
+            return ending;
+        }
         let inspected: Vec<_> = candidates.iter().map(|candidate| self.inspected(routine, candidate.call)).collect();
         let mut pairs = Vec::new();
         for (second, rights) in candidates.iter().zip(&inspected) {
@@ -160,7 +171,7 @@ impl<D: Domain> Solver<'_, D> {
                     let monotonicity = &mut self.reexecution.monotonicity;
                     let (both, next) = self.code.conjoin([left, right], |code, call| monotonicity.recurses(code, call));
                     pairs.extend(next.filter(|next| !pairs.contains(next)));
-                    self.reexecution.planned.insert(both);
+                    self.reexecution.mark_planned(both);
                     clauses.push(both);
                 }
             }
@@ -190,7 +201,7 @@ impl<D: Domain> Solver<'_, D> {
 
         let visits = original.map_or(&[][..], |step| &self.activations[self.visit(id).activation].visits[step]);
         let tables = visits.iter().filter_map(|&visit| self.visit(visit).callee);
-        let known: Vec<PatternId> = tables.flat_map(|table| self.solutions(table)).collect();
+        let known: Few<PatternId> = tables.flat_map(|table| self.solutions(table)).collect();
         if !known.is_empty() && known.iter().all(|&one| self.patterns.covers(&mut self.domain, key, one)) {
             self.work.push(Work::Skip(id));
         } else {

@@ -3,9 +3,10 @@
 use super::database::{fact_of, fetch};
 use super::history::Outcome;
 use super::keys::cut_of;
+use super::transfers::{Input, Place, Shape};
 use super::{Activation, Port, Solver, Visit, VisitId, Work};
 use crate::analysis::code::{Action, Callee, Code, Effect, Routine, Storage};
-use crate::analysis::state::{Cut, Domain, Pattern, PatternId, Patterns, Workspace};
+use crate::analysis::state::{Cut, Domain, Few, Pattern, PatternId, Patterns, Workspace};
 use crate::resolution::TableId;
 use crate::term::{Atom, Cell, Functor, Store};
 use smallvec::SmallVec;
@@ -18,6 +19,19 @@ pub enum Request {
     Call(Callee, PatternId),
     /// To take the step again with the value of a global.
     Fetch(Atom),
+    /// To add this solution to the table.
+    Exit(PatternId),
+}
+
+impl Request {
+    /// The pattern that comes of a step which has a shape.
+    fn pattern(&self) -> Option<PatternId> {
+        match *self {
+            Self::Nothing | Self::Fetch(_) => None,
+            Self::Depart(ref departure) => departure.first_state(),
+            Self::Call(_, pattern) | Self::Exit(pattern) => Some(pattern),
+        }
+    }
 }
 
 /// The bindings with which a step is left.
@@ -43,6 +57,13 @@ impl Departure {
             states.push((next, patterns.of_variables(space, &routine.steps[next].live, cut)));
         }
         Self { states, all_variables }
+    }
+
+    /// The departure from a step that one step follows.
+    fn to(next: usize, state: PatternId) -> Self {
+        let mut states = SmallVec::new();
+        states.push((next, state));
+        Self { states, all_variables: None }
     }
 
     /// The bindings for one of the steps that follow. A call has no others.
@@ -113,6 +134,10 @@ impl<D: Domain> Solver<'_, D> {
                 self.note_event(id, Outcome::Fetch(value));
                 return self.work.extend(value.map(|value| Work::Resume(id, value)));
             }
+            Request::Exit(solution) => {
+                let Activation { table, routine, .. } = self.activations[visit.activation];
+                return self.exit(table, solution, Some(routine));
+            }
             Request::Depart(departure) => Some(departure),
             Request::Nothing => None,
         };
@@ -147,6 +172,41 @@ impl<D: Domain> Solver<'_, D> {
 
     /// Does what a step does to the bindings of a visit, with a `solution` of its call if it is given one.
     pub(super) fn take_step(&mut self, id: VisitId, solution: Option<PatternId>) -> Request {
+        let visit = self.visit(id);
+        let routine = self.routine_of(visit);
+        let step = &routine.steps[visit.step];
+        let callee = self.plain_callee(&step.action);
+        let Some(shape) = self.shape_of(visit, &step.action, callee) else { return self.compute_step(id, solution) };
+
+        let input = solution.map_or(Input::Nothing, Input::Solution);
+        let pattern = self.transfer(shape, visit.state, input, |this| {
+            let request = this.compute_step(id, solution);
+            debug_assert!(
+                callee.is_some() || !matches!(request, Request::Call(..) | Request::Fetch(_)),
+                "an inert built-in does more than change the bindings"
+            );
+            request.pattern()
+        });
+        match (pattern, callee.filter(|_| solution.is_none()), step.next.first()) {
+            (None, _, _) => Request::Nothing,
+            (Some(pattern), Some(callee), _) => Request::Call(callee, pattern),
+            (Some(state), None, Some(&next)) => Request::Depart(Departure::to(next, state)),
+            (Some(solution), None, None) => Request::Exit(solution),
+        }
+    }
+
+    /// The shape of a visit's step, unless what the step does also depends on the table that it is taken for.
+    fn shape_of(&mut self, visit: Visit, action: &Action, callee: Option<Callee>) -> Option<Shape> {
+        let Activation { table, routine, .. } = self.activations[visit.activation];
+        let owner = self.table(table).callee;
+        let is_special = self.exposure.has(owner)
+            || callee.is_some_and(|callee| self.exposure.has(callee))
+            || matches!(action, Action::Exit) && !self.code.called_arguments(owner).is_empty();
+        if is_special { None } else { self.shape(routine, Place::Step(visit.step)) }
+    }
+
+    /// Takes a step in a workspace.
+    fn compute_step(&mut self, id: VisitId, solution: Option<PatternId>) -> Request {
         let visit = self.visit(id);
         let Activation { table, routine: routine_id, .. } = self.activations[visit.activation];
         let routine = self.code.routine(routine_id);
@@ -198,12 +258,14 @@ impl<D: Domain> Solver<'_, D> {
                 None => Effect::Proceed,
             },
             (Action::Exit, _) => {
-                let head = space.import_all(terms, &routine.rule.head);
+                let mut head = Few::new();
+                for &argument in &routine.rule.head {
+                    head.push(space.import(terms, argument));
+                }
                 let called = self.code.called_arguments(self.tables[table.0 as usize].callee);
                 let solution =
                     self.patterns.of_terms(&mut space, &head, |position| cut_of(position, &called, policy.exit_cut));
-                self.exit(table, solution, Some(routine_id));
-                return Request::Nothing;
+                return Request::Exit(solution);
             }
             (action, _) => {
                 let goal = |code: &mut Code<'_>| goal_effect(code, &mut space, terms, action);
@@ -275,10 +337,20 @@ impl<D: Domain> Solver<'_, D> {
     pub(super) fn skip(&mut self, id: VisitId) {
         let visit = self.visit(id);
         let routine = self.routine_of(visit);
-        let cut = self.policy.state_cut;
-        let mut space = Workspace::open(&mut self.domain, &self.patterns[visit.state], &routine.steps[visit.step].live);
-        let departure = Departure::new(&mut self.patterns, &mut space, &routine, visit.step, cut, self.keeps_variables);
-        self.depart(id, departure);
+        let step = &routine.steps[visit.step];
+        let compute = |this: &mut Self| {
+            let cut = this.policy.state_cut;
+            let mut space = Workspace::open(&mut this.domain, &this.patterns[visit.state], &step.live);
+            Departure::new(&mut this.patterns, &mut space, &routine, visit.step, cut, this.keeps_variables)
+        };
+
+        let Some(shape) = self.shape_of(visit, &step.action, None) else {
+            let departure = compute(self);
+            return self.depart(id, departure);
+        };
+        if let Some(state) = self.transfer(shape, visit.state, Input::Skip, |this| compute(this).first_state()) {
+            self.depart(id, Departure::to(step.next[0], state));
+        }
     }
 
     /// The quick way through a control construct that changes nothing, not even which variables are live. Tells whether

@@ -158,69 +158,83 @@ impl Visit {
     }
 }
 
-/// A `Visit` as it is stored. A missing table or pattern is `u32::MAX`.
+/// Stands for a missing table or pattern.
+const MISSING: u32 = u32::MAX;
+
+/// How many flags a visit has.
+const FLAGS: usize = 4;
+
+/// A `Visit` as it is stored, without its transition.
 #[derive(Clone, Copy)]
 struct PackedVisit {
     activation: u32,
-    step: u32,
+    /// The flags are the lowest bits.
+    step_and_flags: u32,
     state: PatternId,
     callee: u32,
-    transition: u32,
-    flags: [bool; 4],
 }
 
 impl From<Visit> for PackedVisit {
     fn from(visit: Visit) -> Self {
+        let flags = [visit.is_replaced, visit.calls_anything, visit.overwrites, visit.has_succeeded];
         Self {
             activation: visit.activation as u32,
-            step: visit.step as u32,
+            step_and_flags: flags.into_iter().fold(visit.step as u32, |bits, flag| bits << 1 | u32::from(flag)),
             state: visit.state,
-            callee: visit.callee.map_or(u32::MAX, |table| table.0),
-            transition: visit.transition.map_or(u32::MAX, |pattern| pattern.0),
-            flags: [visit.has_succeeded, visit.overwrites, visit.calls_anything, visit.is_replaced],
+            callee: visit.callee.map_or(MISSING, |table| table.0),
         }
     }
 }
 
 /// All visits, current or replaced.
 #[derive(Default)]
-pub(super) struct Visits(Vec<PackedVisit>);
+pub(super) struct Visits {
+    packed: Vec<PackedVisit>,
+    /// That of each visit, as far as any has one. Most domains leave it empty.
+    transitions: Vec<u32>,
+}
 
 impl Visits {
+    /// Adds a visit that has no transition yet.
     pub fn push(&mut self, visit: Visit) -> VisitId {
-        self.0.push(visit.into());
-        VisitId(self.0.len() as u32 - 1)
+        self.packed.push(visit.into());
+        VisitId(self.packed.len() as u32 - 1)
     }
 
+    #[inline]
     pub fn get(&self, id: VisitId) -> Visit {
-        let PackedVisit { activation, step, state, callee, transition, flags } = self.0[id.0 as usize];
-        let [has_succeeded, overwrites, calls_anything, is_replaced] = flags;
+        let PackedVisit { activation, step_and_flags, state, callee } = self.packed[id.0 as usize];
+        let flag = |position: usize| step_and_flags >> position & 1 == 1;
         Visit {
             activation: activation as usize,
-            step: step as usize,
+            step: (step_and_flags >> FLAGS) as usize,
             state,
-            callee: (callee != u32::MAX).then_some(TableId(callee)),
-            transition: (transition != u32::MAX).then_some(PatternId(transition)),
-            has_succeeded,
-            overwrites,
-            calls_anything,
-            is_replaced,
+            callee: (callee != MISSING).then_some(TableId(callee)),
+            transition: self.transitions.get(id.0 as usize).copied().filter(|&one| one != MISSING).map(PatternId),
+            has_succeeded: flag(0),
+            overwrites: flag(1),
+            calls_anything: flag(2),
+            is_replaced: flag(3),
         }
     }
 
     pub fn update<T>(&mut self, id: VisitId, change: impl FnOnce(&mut Visit) -> T) -> T {
         let mut visit = self.get(id);
         let output = change(&mut visit);
-        self.0[id.0 as usize] = visit.into();
+        self.packed[id.0 as usize] = visit.into();
+        if let Some(transition) = visit.transition {
+            self.transitions.resize(self.packed.len(), MISSING);
+            self.transitions[id.0 as usize] = transition.0;
+        }
         output
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.packed.len()
     }
 
     /// Roughly the memory in use, with room to grow.
     pub fn bytes(&self) -> usize {
-        3 * size_of_val(&*self.0) / 2
+        3 * (size_of_val(&*self.packed) + size_of_val(&*self.transitions)) / 2
     }
 }

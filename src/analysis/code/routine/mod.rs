@@ -55,7 +55,7 @@ pub struct Step {
     /// arm, and the first goal of a `findall/3` that has ended.
     pub attempted: Box<[GoalKind]>,
     /// The variables, in ascending order, that may have come up before this step and may be needed from it on.
-    pub live: Vec<usize>,
+    pub live: SmallVec<[usize; 4]>,
     /// A term that an earlier branch has built is yet to be filled in. Joining the arms now would lose track of that.
     pub keeps_arms_apart: bool,
 }
@@ -244,7 +244,7 @@ impl Builder<'_> {
             next: SmallVec::new(),
             failed: Vec::new(),
             attempted: Box::default(),
-            live: Vec::new(),
+            live: SmallVec::new(),
             keeps_arms_apart: false,
         });
         vec![number]
