@@ -33,7 +33,7 @@ fn infer(session: &mut Session, arguments: &Infer) -> Result<bool, Error> {
     let wants_patterns = arguments.patterns || arguments.sites;
     let signatures = match wants_patterns {
         true => session.engine.patterns(&entries, domain)?,
-        false => session.engine.signatures(&entries, domain)?,
+        false => session.engine.signatures_without_sites(&entries, domain)?,
     };
 
     let has_sites = arguments.sites || signatures.domain == "descriptive";
@@ -44,6 +44,9 @@ fn infer(session: &mut Session, arguments: &Infer) -> Result<bool, Error> {
         _ => print(text::colored_signatures(&signatures.text(width))),
     }
     session.advise(&signatures.advice);
+
+    // The command ends here, and the system takes the memory back faster.
+    std::mem::forget(signatures);
     Ok(true)
 }
 

@@ -95,10 +95,25 @@ impl Engine {
     /// `domain` is written as after `using`. In `types`, the default, each predicate also gets a
     /// [`PredicateSignature`](crate::PredicateSignature).
     pub fn signatures(&mut self, entries: &[&str], domain: Option<&str>) -> Result<Signatures, Error> {
+        self.find_signatures(entries, domain, true)
+    }
+
+    /// Like [`signatures`](Self::signatures), but in `types` it leaves the [`sites`](crate::PredicatePatterns::sites)
+    /// empty. For a large program, that saves much time and memory.
+    pub fn signatures_without_sites(&mut self, entries: &[&str], domain: Option<&str>) -> Result<Signatures, Error> {
+        self.find_signatures(entries, domain, false)
+    }
+
+    fn find_signatures(
+        &mut self,
+        entries: &[&str],
+        domain: Option<&str>,
+        has_sites: bool,
+    ) -> Result<Signatures, Error> {
         self.summarize(entries, domain, |context, entries, domain| match domain {
             DomainName::Types => {
                 let declared = check::declared_modes(context.program);
-                analysis::signature::signatures(context, entries, &declared)
+                analysis::signature::signatures(context, entries, &declared, has_sites)
             }
             _ => analysis::signatures(context, entries, domain),
         })

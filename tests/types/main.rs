@@ -4,6 +4,7 @@ mod cache;
 mod explanations;
 mod invariance;
 mod layout;
+mod signatures;
 mod usual_calls;
 
 use oldt::Engine;

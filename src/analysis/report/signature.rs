@@ -76,7 +76,8 @@ impl fmt::Display for ArgumentMode {
 
 impl fmt::Display for SignatureArgument {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{}", self.mode, self.name)?;
+        self.mode.fmt(out)?;
+        out.write_str(&self.name)?;
         match self.description.as_str() {
             "any" => Ok(()),
             description => write!(out, ":{}", spelling::tidy_operand(description)),
@@ -102,9 +103,13 @@ impl PredicateSignature {
 impl fmt::Display for PredicateSignature {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.name)?;
-        let arguments: Vec<String> = self.written_arguments().iter().map(ToString::to_string).collect();
+        let arguments = self.written_arguments();
+        for (position, argument) in arguments.iter().enumerate() {
+            out.write_str(if position == 0 { "(" } else { ", " })?;
+            argument.fmt(out)?;
+        }
         if !arguments.is_empty() {
-            write!(out, "({})", arguments.join(", "))?;
+            out.write_str(")")?;
         }
         if self.is_nonterminal {
             out.write_str("//")?;

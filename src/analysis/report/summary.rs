@@ -1,18 +1,21 @@
 //! Analyses a whole program, and reads the patterns of each predicate off the tables.
 
 use super::failure;
-use super::signatures::{CallPattern, PredicatePatterns, Signatures};
+use super::signatures::{Arguments, CallPattern, PredicatePatterns, Signatures};
 use crate::analysis::code::{Action, Callee};
 use crate::analysis::domains::Job;
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::solver::Solver;
-use crate::analysis::state::{Domain, PatternId, Strategy};
+use crate::analysis::state::{Domain, Few, PatternId, Shown, Strategy};
 use crate::program::PredicateId;
 use crate::resolution::TableId;
 use crate::syntax::Location;
 use crate::term::Result;
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::{BTreeMap, BTreeSet};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
 /// How many of the keys of a goal are tried as a wider one.
 const MAX_RIVALS: usize = 64;
@@ -41,6 +44,22 @@ impl Job for Summarize<'_> {
             solver.announce_patterns(&reached);
         }
         solver.summarize(&reached, self.domain)
+    }
+}
+
+/// The entries of a sorted list that have the same key as the one at `position`.
+fn run_around<K: Ord, V>(sorted: &[(K, V)], position: usize) -> &[(K, V)] {
+    // Most runs are short, so the search starts nearby.
+    let key = &sorted[position].0;
+    let mut reach = 4;
+    loop {
+        let start = position.saturating_sub(reach);
+        let end = sorted.len().min(position + reach + 1);
+        if (start == 0 || sorted[start].0 < *key) && (end == sorted.len() || sorted[end - 1].0 > *key) {
+            let near = &sorted[start..end];
+            return &near[near.partition_point(|entry| entry.0 < *key)..near.partition_point(|entry| entry.0 <= *key)];
+        }
+        reach *= 4;
     }
 }
 
@@ -91,8 +110,7 @@ impl<D: Domain> Solver<'_, D> {
             roots = self.solve_targets(calls, roots, &all)?;
         }
 
-        let mut reached = self.call_graph(roots.iter().copied()).nodes().to_vec();
-        reached.sort_unstable();
+        let reached = self.reached_from(&roots);
         self.introduce_holders(reached.iter().copied());
         Ok(if D::STRATEGY == Strategy::PerPredicate { reached } else { self.widest(reached, &roots) })
     }
@@ -134,8 +152,7 @@ impl<D: Domain> Solver<'_, D> {
 
     /// Those of some predicates that `roots` do not lead to, and that no other such predicate names.
     fn first_unreached(&mut self, roots: &[TableId], predicates: &[PredicateId]) -> Vec<PredicateId> {
-        let graph = self.call_graph(roots.iter().copied());
-        let reached: FxHashSet<PredicateId> = graph.nodes().iter().filter_map(|&id| self.predicate_of(id)).collect();
+        let reached: FxHashSet<_> = self.reached_from(roots).iter().filter_map(|&id| self.predicate_of(id)).collect();
         let unreached: Vec<PredicateId> = predicates.iter().copied().filter(|id| !reached.contains(id)).collect();
         self.code.unnamed_among(unreached)
     }
@@ -150,28 +167,43 @@ impl<D: Domain> Solver<'_, D> {
 
     /// Leaves out a table if all the goals that call it also call one with a wider key, as the stages of a loop do.
     fn widest(&mut self, mut reached: Vec<TableId>, roots: &[TableId]) -> Vec<TableId> {
-        let mut tables_of_goal: FxHashMap<_, BTreeSet<TableId>> = FxHashMap::default();
-        let mut goals_of_table: FxHashMap<TableId, FxHashSet<_>> = FxHashMap::default();
+        // Which goals call which tables, sorted both ways. A goal counts once for each predicate that it calls.
+        let mut by_goal = Vec::new();
         for visit in reached.iter().flat_map(|&table| self.visits_of(table)) {
-            if let Some(table) = visit.callee.filter(|&table| self.own_predicate_of(table).is_some()) {
-                let goal = (self.activations[visit.activation].routine, visit.step, self.table(table).callee);
-                tables_of_goal.entry(goal).or_default().insert(table);
-                goals_of_table.entry(table).or_default().insert(goal);
+            if let Some(table) = visit.callee
+                && let Some(predicate) = self.own_predicate_of(table)
+            {
+                by_goal.push(([self.activations[visit.activation].routine.0, visit.step as u32, predicate.0], table));
             }
         }
+        by_goal.sort_unstable();
+        by_goal.dedup();
+        let mut by_table: Vec<_> = by_goal.iter().enumerate().map(|(edge, &(_, table))| (table, edge)).collect();
+        by_table.sort_unstable();
 
-        let roots: FxHashSet<&TableId> = roots.iter().collect();
-        let mut is_wider = |wide: TableId, narrow: TableId| {
-            let [wide, narrow] = [wide, narrow].map(|table| self.table(table).key);
-            self.patterns.covers(&mut self.domain, wide, narrow)
-                && !self.patterns.covers(&mut self.domain, narrow, wide)
-        };
-        reached.retain(|table| {
-            let Some(callers) = goals_of_table.get(table).filter(|_| !roots.contains(table)) else { return true };
-            let mut rivals = callers.iter().take(1).flat_map(|goal| tables_of_goal[goal].iter().rev()).take(MAX_RIVALS);
-            !rivals.any(|rival| callers.is_subset(&goals_of_table[rival]) && is_wider(*rival, *table))
-        });
+        let mut is_covered = vec![false; self.tables.len()];
+        for edges in by_table.chunk_by(|one, next| one.0 == next.0) {
+            let (table, first_edge) = edges[0];
+            let rivals = run_around(&by_goal, first_edge).iter().rev().take(MAX_RIVALS);
+            let has_all_callers = |rival: &TableId| {
+                edges.iter().all(|&(_, edge)| {
+                    run_around(&by_goal, edge).binary_search_by_key(rival, |&(_, called)| called).is_ok()
+                })
+            };
+            let mut rivals = rivals.map(|&(_, rival)| rival).filter(|&rival| rival != table).filter(has_all_callers);
+            is_covered[table.0 as usize] = rivals.any(|rival| self.has_wider_key(rival, table));
+        }
+
+        for root in roots {
+            is_covered[root.0 as usize] = false;
+        }
+        reached.retain(|table| !is_covered[table.0 as usize]);
         reached
+    }
+
+    fn has_wider_key(&mut self, wide: TableId, narrow: TableId) -> bool {
+        let [wide, narrow] = [wide, narrow].map(|table| self.table(table).key);
+        self.patterns.covers(&mut self.domain, wide, narrow) && !self.patterns.covers(&mut self.domain, narrow, wide)
     }
 
     /// The patterns of the program's own predicates among some tables, in the order of the source. `verdict` says what
@@ -181,19 +213,35 @@ impl<D: Domain> Solver<'_, D> {
         reached: &[TableId],
         verdict: impl Fn(&[TableId]) -> Option<String>,
     ) -> Vec<PredicatePatterns> {
-        let mut all_sites = self.sites(reached);
-        let mut signatures = Vec::new();
-        for (predicate, tables) in self.by_predicate(reached) {
+        self.pattern_lists(self.by_predicate(reached), self.sites(reached), verdict)
+    }
+
+    /// The same for some predicates, each with its tables, and for the given sites. It needs no routines.
+    pub fn pattern_lists(
+        &mut self,
+        predicates: Vec<(PredicateId, Vec<TableId>)>,
+        mut all_sites: BTreeMap<PredicateId, Sites>,
+        verdict: impl Fn(&[TableId]) -> Option<String>,
+    ) -> Vec<PredicatePatterns> {
+        let mut signatures = Vec::with_capacity(predicates.len());
+        for (predicate, tables) in predicates {
             let sites = all_sites.remove(&predicate).unwrap_or_default();
             self.code.charge(PATTERN_BYTES * (tables.len() + sites.len()));
             if self.is_stopped() {
                 break;
             }
 
-            let groups = self.groups_that_look_alike(tables);
+            let groups = self.groups_that_look_alike(&tables);
+            let mut patterns = Vec::with_capacity(groups.len());
+            for (first_call, tables) in groups {
+                let (call, exit) = self.joined_patterns(&tables);
+                let call = if tables.len() == 1 { Some(first_call.into()) } else { self.arguments(call) };
+                let exit = self.arguments(exit);
+                patterns.push(CallPattern { call: call.unwrap_or_default(), exit, verdict: verdict(&tables) });
+            }
+
             let mut pattern =
                 |tables: &[TableId]| CallPattern { verdict: verdict(tables), ..self.call_pattern(tables) };
-            let patterns = groups.iter().map(|tables| pattern(tables)).collect();
             let sites = sites.into_values().map(|(place, tables)| (place, pattern(&tables))).collect();
             let name = self.code.program.indicator_text(predicate);
             signatures.push(PredicatePatterns { name, patterns, sites, signature: None });
@@ -204,13 +252,10 @@ impl<D: Domain> Solver<'_, D> {
     /// The program's own predicates among some tables, each with its tables, in the order of the source.
     /// Those without a clause come last.
     pub fn by_predicate(&self, reached: &[TableId]) -> Vec<(PredicateId, Vec<TableId>)> {
-        let mut by_predicate: BTreeMap<PredicateId, Vec<TableId>> = BTreeMap::new();
-        for &table in reached {
-            if let Some(predicate) = self.own_predicate_of(table) {
-                by_predicate.entry(predicate).or_default().push(table);
-            }
-        }
-        let mut predicates = Vec::from_iter(by_predicate);
+        let mut owned: Vec<_> = reached.iter().filter_map(|&id| Some((self.own_predicate_of(id)?, id))).collect();
+        owned.sort_by_key(|&(predicate, _)| predicate);
+        let groups = owned.chunk_by(|one, next| one.0 == next.0);
+        let mut predicates: Vec<_> = groups.map(|all| (all[0].0, all.iter().map(|one| one.1).collect())).collect();
         predicates.sort_by_cached_key(|&(predicate, _)| {
             let start = self.start_of(predicate);
             (start.is_none(), start)
@@ -218,31 +263,34 @@ impl<D: Domain> Solver<'_, D> {
         predicates
     }
 
-    /// Groups tables by how their keys look to a person.
-    fn groups_that_look_alike(&mut self, tables: Vec<TableId>) -> Vec<Vec<TableId>> {
-        let mut groups: Vec<Vec<TableId>> = Vec::new();
-        let mut positions = FxHashMap::default();
-        for table in tables {
+    /// Groups tables by how their keys look to a person. Each group comes with its first key.
+    fn groups_that_look_alike(&mut self, tables: &[TableId]) -> Vec<(Shown, SmallVec<[TableId; 4]>)> {
+        let mut groups: Vec<(Shown, SmallVec<[TableId; 4]>)> = Vec::new();
+        let mut positions = HashTable::with_capacity(tables.len());
+        for &table in tables {
             let key = self.table(table).key;
-            let look = self.show(key, self.patterns[key].width).descriptions;
-            let position = *positions.entry(look).or_insert(groups.len());
+            let look = self.show(key, self.patterns[key].width);
+            let hash = FxBuildHasher.hash_one(&look.descriptions);
+            let is_alike = |&(_, position): &(u64, usize)| groups[position].0.descriptions == look.descriptions;
+            let (_, position) =
+                *positions.entry(hash, is_alike, |&(hash, _)| hash).or_insert((hash, groups.len())).get();
             if position == groups.len() {
-                groups.push(Vec::new());
+                groups.push((look, SmallVec::new()));
             }
-            groups[position].push(table);
+            groups[position].1.push(table);
         }
         groups
     }
 
-    /// Where the first clause of a predicate stands.
-    fn start_of(&self, predicate: PredicateId) -> Option<SourceOrder> {
+    /// Where the first clause of a predicate stands: the name of a file, and an offset.
+    fn start_of(&self, predicate: PredicateId) -> Option<(&str, u32)> {
         let clauses = &self.code.program[predicate].clauses;
         let (source, span) = clauses.peek(clauses.ids().next()?).origin?;
-        Some((self.code.program.source(source).name.clone(), span.start))
+        Some((&self.code.program.source(source).name, span.start))
     }
 
     /// The sites of each of the program's own predicates.
-    fn sites(&self, reached: &[TableId]) -> BTreeMap<PredicateId, Sites> {
+    pub fn sites(&self, reached: &[TableId]) -> BTreeMap<PredicateId, Sites> {
         let mut sites: BTreeMap<PredicateId, Sites> = BTreeMap::new();
         for visit in reached.iter().flat_map(|&table| self.visits_of(table)) {
             let routine = self.routine_of(visit);
@@ -262,14 +310,17 @@ impl<D: Domain> Solver<'_, D> {
 
     /// The join of the keys of some tables, and that of their solutions.
     pub fn joined_patterns(&mut self, tables: &[TableId]) -> (Option<PatternId>, Option<PatternId>) {
-        let keys: Vec<PatternId> = tables.iter().map(|&table| self.table(table).key).collect();
-        let solutions: Vec<PatternId> = tables.iter().flat_map(|&table| self.solutions(table)).collect();
+        let keys: Few<PatternId> = tables.iter().map(|&table| self.table(table).key).collect();
+        let solutions: Few<PatternId> = tables.iter().flat_map(|&table| self.solutions(table)).collect();
         (self.patterns.join_all(&mut self.domain, keys), self.patterns.join_all(&mut self.domain, solutions))
     }
 
     fn call_pattern(&mut self, tables: &[TableId]) -> CallPattern {
         let (call, exit) = self.joined_patterns(tables);
-        let mut show = |pattern: PatternId| self.show(pattern, self.patterns[pattern].width).into();
-        CallPattern { call: call.map(&mut show).unwrap_or_default(), exit: exit.map(show), verdict: None }
+        CallPattern { call: self.arguments(call).unwrap_or_default(), exit: self.arguments(exit), verdict: None }
+    }
+
+    fn arguments(&mut self, pattern: Option<PatternId>) -> Option<Arguments> {
+        pattern.map(|pattern| self.show(pattern, self.patterns[pattern].width).into())
     }
 }

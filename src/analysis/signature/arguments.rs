@@ -1,12 +1,13 @@
 //! Names the arguments of a predicate after the variables that stand for them.
 
 use super::{Draft, MAX_CLAUSES};
-use crate::analysis::code::{Code, RoutineId};
+use crate::analysis::code::{Code, PredicateMap, RoutineId};
 use crate::analysis::report::spelling::{self, Token};
-use crate::analysis::state::Description;
-use crate::program::PredicateId;
+use crate::analysis::state::{Description, Few};
 use crate::term::{Atom, Cell, Store, atom};
+use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use std::cmp::Reverse;
 
 /// How many names are remembered for one argument.
@@ -34,14 +35,14 @@ enum Source {
 
 /// The names for one argument, each with how often it was found.
 #[derive(Clone, Default)]
-struct Votes(Vec<(Source, String, usize)>);
+struct Votes(SmallVec<[(Source, CompactString, u32); 2]>);
 
 impl Votes {
     fn add(&mut self, source: Source, name: &str) {
         if let Some((_, _, count)) = self.0.iter_mut().find(|vote| vote.0 == source && vote.1 == name) {
             *count += 1;
         } else if self.0.len() < MAX_NAMES || source == Source::Type {
-            self.0.push((source, name.to_owned(), 1));
+            self.0.push((source, name.into(), 1));
         }
     }
 
@@ -66,7 +67,7 @@ struct Owners<'a> {
 /// Gives each argument of each draft a name. `types` defines the names in their types.
 pub fn set_names(code: &mut Code<'_>, types: &[(String, String)], drafts: &mut [Draft]) {
     let no_votes = |draft: &Draft| (draft.predicate, vec![Votes::default(); draft.signature.arguments.len()]);
-    let mut votes: FxHashMap<PredicateId, Vec<Votes>> = drafts.iter().map(no_votes).collect();
+    let mut votes: PredicateMap<Vec<Votes>> = drafts.iter().map(no_votes).collect();
 
     // Heads come first, so that no number of callers can crowd them out.
     let mut routines = Vec::new();
@@ -90,7 +91,7 @@ pub fn set_names(code: &mut Code<'_>, types: &[(String, String)], drafts: &mut [
         }
     }
     for draft in drafts {
-        choose(draft, &owners, votes.remove(&draft.predicate).unwrap_or_default());
+        choose(draft, &owners, votes.slot(draft.predicate).take().unwrap_or_default());
     }
 }
 
@@ -117,7 +118,7 @@ fn vote_in_head(code: &mut Code<'_>, id: RoutineId, votes: &mut [Votes]) {
     }
 }
 
-fn vote_in_calls(code: &Code<'_>, id: RoutineId, votes: &mut FxHashMap<PredicateId, Vec<Votes>>) {
+fn vote_in_calls(code: &Code<'_>, id: RoutineId, votes: &mut PredicateMap<Vec<Votes>>) {
     let routine = code.routine(id);
     let names = code.names_by_number(id);
     // A recursive call passes a part, whose name is not that of the whole.
@@ -180,15 +181,10 @@ fn name_of_type(description: &str, owners: &Owners<'_>) -> Option<String> {
 fn choose(draft: &mut Draft, owners: &Owners<'_>, mut votes: Vec<Votes>) {
     let arguments = &mut draft.signature.arguments;
     let written = arguments.len() - if draft.signature.is_nonterminal { 2 } else { 0 };
-    let mut claims = Vec::new();
+    let mut claims = Few::new();
     for (position, votes) in votes.iter_mut().enumerate() {
         if position >= written {
-            claims.push((
-                Source::Letter,
-                Reverse(0),
-                position,
-                if position == written { "S0" } else { "S" }.to_owned(),
-            ));
+            claims.push((Source::Letter, Reverse(0), position, if position == written { "S0" } else { "S" }.into()));
             continue;
         }
         if let Some(name) = name_of_type(&arguments[position].description, owners) {
@@ -199,14 +195,14 @@ fn choose(draft: &mut Draft, owners: &Owners<'_>, mut votes: Vec<Votes>) {
     claims.sort_by_key(|&(source, count, position, _)| (source, count, position));
 
     // An argument whose best name is taken gets its next best, if that is no mere letter, and else a number.
-    let mut fallbacks = vec![None; arguments.len()];
+    let mut fallbacks = Few::from_elem(None, arguments.len());
     for (source, _, position, name) in claims {
         let is_taken = arguments.iter().any(|argument| argument.name == name);
         let is_worse_than_number = source == Source::Letter && fallbacks[position].is_some();
         if is_taken {
             fallbacks[position].get_or_insert(name);
         } else if arguments[position].name.is_empty() && !is_worse_than_number {
-            arguments[position].name = name;
+            arguments[position].name = name.into();
         }
     }
     for (position, fallback) in fallbacks.into_iter().enumerate() {

@@ -8,19 +8,20 @@ use super::passing::{Passed, note_passed};
 use super::reading::{Guess, Guesses, Reading};
 use super::written::written_calls;
 use super::{Draft, MAX_CLAUSES, Modes};
-use crate::analysis::code::{Code, RoutineId};
+use crate::analysis::code::{Code, PredicateMap, RoutineId};
 use crate::analysis::report::ArgumentMode;
+use crate::analysis::state::Few;
 use crate::program::PredicateId;
 use crate::program::graph::Graph;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// Gives the arguments of each draft their modes.
 pub fn set_modes(code: &mut Code<'_>, declared: &Modes, drafts: &mut [Draft]) {
     // Find the clauses to read, those of the libraries too.
-    let mut routines: FxHashMap<PredicateId, Vec<RoutineId>> = FxHashMap::default();
+    let mut routines: PredicateMap<Vec<RoutineId>> = PredicateMap::default();
     let graph = Graph::explore(drafts.iter().map(|draft| draft.predicate), |predicate| {
         let own = code.first_routines(predicate, MAX_CLAUSES);
-        let mut callees = Vec::new();
+        let mut callees = Few::new();
         for &id in &own {
             let routine = code.routine(id);
             for call in routine.calls() {
@@ -28,7 +29,7 @@ pub fn set_modes(code: &mut Code<'_>, declared: &Modes, drafts: &mut [Draft]) {
                 callees.extend(written_calls(code, &routine.rule, call).iter().map(|inner| inner.predicate));
             }
         }
-        callees.retain(|&callee| code.builtin(callee).is_none());
+        callees.retain(|&mut callee| code.builtin(callee).is_none());
         routines.insert(predicate, own);
         callees
     });
@@ -39,9 +40,9 @@ pub fn set_modes(code: &mut Code<'_>, declared: &Modes, drafts: &mut [Draft]) {
     // The second time, a caller is known to pass its own inputs on.
     let mut guesses = Guesses::default();
     for _ in 0..2 {
-        let mut passed = FxHashMap::default();
+        let mut passed = PredicateMap::default();
         for draft in drafts.iter() {
-            let guess = guesses.get(&draft.predicate).map_or(&[][..], Vec::as_slice);
+            let guess = guesses.get(&draft.predicate).map_or(&[][..], Few::as_slice);
             for &id in &survey.routines[&draft.predicate] {
                 note_passed(&survey.code.routine(id).rule, guess, &mut passed);
             }
@@ -64,7 +65,7 @@ pub fn set_modes(code: &mut Code<'_>, declared: &Modes, drafts: &mut [Draft]) {
 struct Survey<'a, 'p> {
     code: &'a mut Code<'p>,
     declared: &'a Modes,
-    routines: FxHashMap<PredicateId, Vec<RoutineId>>,
+    routines: PredicateMap<Vec<RoutineId>>,
     nonterminals: FxHashSet<PredicateId>,
     /// The recursions of the program, callees first.
     components: Vec<Vec<PredicateId>>,
@@ -72,7 +73,7 @@ struct Survey<'a, 'p> {
 
 impl Survey<'_, '_> {
     /// A guess for each predicate, given what its callers pass.
-    fn guess_all(&mut self, passed: &FxHashMap<PredicateId, Vec<Passed>>) -> Guesses {
+    fn guess_all(&mut self, passed: &PredicateMap<Few<Passed>>) -> Guesses {
         let Self { code, declared, routines, nonterminals, components } = self;
         let mut guesses = Guesses::default();
         for component in components.iter() {
@@ -80,7 +81,7 @@ impl Survey<'_, '_> {
                 break;
             }
             for &predicate in component {
-                let passed = passed.get(&predicate).filter(|_| code.is_own(predicate)).map_or(&[][..], Vec::as_slice);
+                let passed = passed.get(&predicate).filter(|_| code.is_own(predicate)).map_or(&[][..], Few::as_slice);
                 let is_nonterminal = nonterminals.contains(&predicate);
                 let mut guess = first_guess(code, predicate, &routines[&predicate], passed, is_nonterminal);
                 let written = guess.len() - if is_nonterminal { 2 } else { 0 };
@@ -96,6 +97,10 @@ impl Survey<'_, '_> {
                 let mut has_changed = false;
                 for (&predicate, &id) in component.iter().flat_map(|one| routines[one].iter().map(move |id| (one, id)))
                 {
+                    // A reading only decides the modes that are open.
+                    if !guesses[&predicate].contains(&None) {
+                        continue;
+                    }
                     let routine = code.routine(id);
                     let guess = Reading::new(code, &guesses, &routine.rule, guesses[&predicate].clone()).finish();
                     has_changed |= guess != guesses[&predicate];
@@ -140,7 +145,7 @@ fn first_guess(
 ) -> Guess {
     let arity = code.program()[predicate].functor.arity;
     let is_table = is_table(code, routines);
-    let mut guess = vec![None; arity];
+    let mut guess = Guess::from_elem(None, arity);
     for (guessed, passed) in guess.iter_mut().zip(passed) {
         *guessed = match (passed.is_ever_new, passed.is_ever_bound) {
             (true, true) if is_table => Some(ArgumentMode::Either),

@@ -22,11 +22,13 @@ use crate::analysis::domains::{Context, Job};
 use crate::analysis::query::{DomainName, Query};
 use crate::analysis::report::{ArgumentMode, PredicateSignature, SignatureArgument, Signatures};
 use crate::analysis::solver::{Series, Solver};
-use crate::analysis::state::{Definitions, Description, Domain, PatternId, Workspace};
+use crate::analysis::state::{Definitions, Description, Domain, Few, PatternId, Workspace};
 use crate::program::{ModuleId, PredicateId};
 use crate::syntax::WriteOptions;
 use crate::term::{Atom, Result, Store};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::collections::BTreeMap;
 use verdicts::Counter;
 
 /// How many clauses of a predicate are read for its names, its mode and its callees.
@@ -43,9 +45,9 @@ struct Draft {
     /// The types of the arguments at the calls, if the determinism must cover those too.
     call_types: Option<Vec<String>>,
     /// The predicates that its first clauses call by name.
-    callees: Vec<PredicateId>,
+    callees: SmallVec<[PredicateId; 4]>,
     /// Whether the type of each argument has only ground terms.
-    has_ground_types: Vec<bool>,
+    has_ground_types: Few<bool>,
 }
 
 impl Draft {
@@ -61,10 +63,12 @@ impl Draft {
 }
 
 /// The patterns of `types`, and the signature of each predicate. `declared` has the modes that the program states.
-pub fn signatures(context: Context<'_>, entries: &[Query], declared: &Modes) -> Result<Signatures> {
+///
+/// The sites of each predicate are left out unless it `has_sites`.
+pub fn signatures(context: Context<'_>, entries: &[Query], declared: &Modes, has_sites: bool) -> Result<Signatures> {
     let Context { program, limits, cache } = context;
     let context = Context { program: &mut *program, limits, cache: &mut *cache };
-    let (mut signatures, mut drafts) = context.run(DomainName::Types, Outline { entries, declared })?;
+    let (mut signatures, mut drafts) = context.run(DomainName::Types, Outline { entries, declared, has_sites })?;
 
     let mut may_meet_attributes = false;
     if !entries.is_empty() {
@@ -86,10 +90,8 @@ pub fn signatures(context: Context<'_>, entries: &[Query], declared: &Modes) -> 
         signatures.notes.push(note);
     }
 
-    let mut by_name: FxHashMap<String, PredicateSignature> =
-        drafts.into_iter().map(|draft| (program.indicator_text(draft.predicate), draft.finish())).collect();
-    for predicate in &mut signatures.predicates {
-        predicate.signature = by_name.remove(&predicate.name);
+    for (predicate, draft) in signatures.predicates.iter_mut().zip(drafts) {
+        predicate.signature = Some(draft.finish());
     }
     Ok(signatures)
 }
@@ -98,20 +100,23 @@ pub fn signatures(context: Context<'_>, entries: &[Query], declared: &Modes) -> 
 struct Outline<'a> {
     entries: &'a [Query],
     declared: &'a Modes,
+    has_sites: bool,
 }
 
 impl Job for Outline<'_> {
+    /// There is a draft for each of the predicates, in the same order.
     type Output = (Signatures, Vec<Draft>);
 
     fn run<D: Domain>(self, solver: &mut Solver<'_, D>) -> Result<Self::Output> {
         let reached = solver.solve_program(self.entries)?;
 
         // Join the tables of each predicate. Only these types decide which unions get a name.
-        let mut joined = Vec::new();
-        for (predicate, tables) in solver.by_predicate(&reached) {
+        let predicates = solver.by_predicate(&reached);
+        let mut joined = Vec::with_capacity(predicates.len());
+        for &(predicate, ref tables) in &predicates {
             solver.poll()?;
-            let (call, exit) = solver.joined_patterns(&tables);
-            let Some(shown) = exit.or(call) else { continue };
+            let (call, exit) = solver.joined_patterns(tables);
+            let shown = exit.or(call).unwrap_or(solver.table(tables[0]).key);
             let is_nonterminal = solver.code.is_nonterminal(predicate);
             if let Some((call, exit)) = call.zip(exit) {
                 solver.introduce_builder(predicate, is_nonterminal, call, exit);
@@ -121,7 +126,7 @@ impl Job for Outline<'_> {
             joined.push(Joined { predicate, shown, call, succeeds: exit.is_some(), is_nonterminal });
         }
 
-        let mut drafts = Vec::new();
+        let mut drafts = Vec::with_capacity(joined.len());
         for one in &joined {
             solver.poll()?;
             drafts.push(draft(solver, one, !self.entries.is_empty()));
@@ -131,7 +136,14 @@ impl Job for Outline<'_> {
         if self.entries.is_empty() {
             intended::set_modes(&mut solver.code, self.declared, &mut drafts);
         }
-        Ok((solver.summarize(&reached, DomainName::Types)?, drafts))
+
+        // The patterns as text take much memory, so the clauses make room for them.
+        let sites = if self.has_sites { solver.sites(&reached) } else { BTreeMap::new() };
+        let notes = solver.notes();
+        solver.code.forget_routines();
+        let predicates = solver.pattern_lists(predicates, sites, |_| None);
+        let types = solver.domain.definitions(solver.code.program);
+        Ok((Signatures { domain: DomainName::Types.to_string(), predicates, types, notes, advice: Vec::new() }, drafts))
     }
 }
 
@@ -146,7 +158,7 @@ struct Joined {
 }
 
 /// Whether each term of a pattern certainly fits a description.
-fn fitting<D: Domain>(solver: &mut Solver<'_, D>, pattern: PatternId, description: &Description) -> Vec<bool> {
+fn fitting<D: Domain>(solver: &mut Solver<'_, D>, pattern: PatternId, description: &Description) -> Few<bool> {
     let pattern = &solver.patterns[pattern];
     let mut space = Workspace::open(&mut solver.domain, pattern, &[]);
     pattern.roots().iter().map(|&root| space.entails(&solver.code.program.types, root, description)).collect()
@@ -172,7 +184,7 @@ fn draft<D: Domain>(solver: &mut Solver<'_, D>, joined: &Joined, covers_calls: b
         }
     }
 
-    let mut callees = Vec::new();
+    let mut callees = SmallVec::new();
     for id in solver.code.first_routines(joined.predicate, MAX_CLAUSES) {
         callees.extend(solver.code.routine(id).calls().map(|call| call.predicate));
     }

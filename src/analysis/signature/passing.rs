@@ -1,11 +1,11 @@
 //! What the goals of a program pass for each argument: a new variable, or a term that is bound.
 
 use super::reading::{is_input, variables};
+use crate::analysis::code::PredicateMap;
 use crate::analysis::report::ArgumentMode;
-use crate::program::PredicateId;
+use crate::analysis::state::Few;
 use crate::program::ir::{Goal, GoalKind, Rule};
 use crate::term::Cell;
-use rustc_hash::FxHashMap;
 
 /// What the callers pass for one argument.
 #[derive(Clone, Copy, Default)]
@@ -24,8 +24,8 @@ enum Binding {
 }
 
 /// Takes in what the goals of a clause pass. `modes` are those of its head, as far as they are known.
-pub fn note_passed(rule: &Rule, modes: &[Option<ArgumentMode>], passed: &mut FxHashMap<PredicateId, Vec<Passed>>) {
-    let mut bindings = vec![Binding::New; rule.variables];
+pub fn note_passed(rule: &Rule, modes: &[Option<ArgumentMode>], passed: &mut PredicateMap<Few<Passed>>) {
+    let mut bindings = Few::from_elem(Binding::New, rule.variables);
     for variable in rule.head.iter().flat_map(|&argument| variables(rule, argument)) {
         bindings[variable] = Binding::Unknown;
     }
@@ -36,12 +36,7 @@ pub fn note_passed(rule: &Rule, modes: &[Option<ArgumentMode>], passed: &mut FxH
     note_passed_by(rule, &rule.body, &mut bindings, passed);
 }
 
-fn note_passed_by(
-    rule: &Rule,
-    goal: &Goal,
-    bindings: &mut [Binding],
-    passed: &mut FxHashMap<PredicateId, Vec<Passed>>,
-) {
+fn note_passed_by(rule: &Rule, goal: &Goal, bindings: &mut [Binding], passed: &mut PredicateMap<Few<Passed>>) {
     let is_bound =
         |term: Cell, bindings: &[Binding]| variables(rule, term).iter().all(|&one| bindings[one] == Binding::Bound);
     let mut outcome = Binding::Bound;
@@ -68,7 +63,9 @@ fn note_passed_by(
             outcome = Binding::Unknown
         }
         GoalKind::Call(call) => {
-            let passed = passed.entry(call.predicate).or_insert_with(|| vec![Passed::default(); call.arguments.len()]);
+            let passed = passed
+                .slot(call.predicate)
+                .get_or_insert_with(|| Few::from_elem(Passed::default(), call.arguments.len()));
             for (&argument, passed) in call.arguments.iter().zip(passed) {
                 let argument = rule.terms.resolve(argument);
                 passed.is_ever_bound |= is_bound(argument, bindings);

@@ -1,30 +1,49 @@
 //! Reads one clause from the left, to find the arguments that it needs as inputs.
 
 use super::written::{meta_argument, written_calls};
-use crate::analysis::code::{Code, Mode};
+use crate::analysis::code::{Code, Mode, PredicateMap};
 use crate::analysis::report::ArgumentMode;
-use crate::analysis::state::Description;
-use crate::program::PredicateId;
+use crate::analysis::state::{Description, Few};
 use crate::program::builtin::Transfer;
 use crate::program::ir::{Call, Goal, GoalKind, Rule};
 use crate::term::{Cell, Functor, atom};
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 /// How many unifications of unbound variables are remembered in a clause.
 const MAX_EQUATIONS: usize = 32;
 
-/// The mode of each argument, or `None` while nothing speaks for any.
-pub type Guess = Vec<Option<ArgumentMode>>;
+/// So many variables of a term are told apart by comparing each with each.
+const FEW_VARIABLES: usize = 16;
 
-pub type Guesses = FxHashMap<PredicateId, Guess>;
+/// The mode of each argument, or `None` while nothing speaks for any.
+pub type Guess = Few<Option<ArgumentMode>>;
+
+pub type Guesses = PredicateMap<Guess>;
+
+/// The numbers of some variables of a rule.
+type Variables = SmallVec<[usize; 4]>;
 
 pub fn is_input(mode: Option<ArgumentMode>) -> bool {
     matches!(mode, Some(ArgumentMode::Input | ArgumentMode::Ground))
 }
 
 /// The numbers of the variables in a term of a rule.
-pub fn variables(rule: &Rule, term: Cell) -> Vec<usize> {
-    rule.terms.variables(term).into_iter().map(Cell::address).collect()
+pub fn variables(rule: &Rule, term: Cell) -> Variables {
+    let mut found = Variables::new();
+    let term = rule.terms.resolve(term);
+    if term.is_var() {
+        found.push(term.address());
+    } else if term.is_compound() {
+        for variable in rule.terms.subterms(term).filter(|part| part.is_var()) {
+            if found.len() > FEW_VARIABLES {
+                return rule.terms.variables(term).into_iter().map(Cell::address).collect();
+            }
+            if !found.contains(&variable.address()) {
+                found.push(variable.address());
+            }
+        }
+    }
+    found
 }
 
 /// Follows the bindings through one clause.
@@ -34,23 +53,31 @@ pub struct Reading<'a, 'p> {
     rule: &'a Rule,
     guess: Guess,
     /// The variables of each argument of the head.
-    head: Vec<Vec<usize>>,
-    is_bound: Vec<bool>,
+    head: SmallVec<[Variables; 4]>,
+    is_bound: Few<bool>,
     /// The variables on the two sides of each unification that has bound neither.
-    equations: Vec<[Vec<usize>; 2]>,
+    equations: Vec<[Variables; 2]>,
 }
 
 impl<'a, 'p> Reading<'a, 'p> {
     pub fn new(code: &'a mut Code<'p>, guesses: &'a Guesses, rule: &'a Rule, guess: Guess) -> Self {
         let head = rule.head.iter().map(|&argument| variables(rule, argument)).collect();
-        Self { code, guesses, rule, guess, head, is_bound: vec![false; rule.variables], equations: Vec::new() }
+        Self {
+            code,
+            guesses,
+            rule,
+            guess,
+            head,
+            is_bound: Few::from_elem(false, rule.variables),
+            equations: Vec::new(),
+        }
     }
 
     /// The guess, with the inputs that this clause needs.
     pub fn finish(mut self) -> Guess {
         for position in 0..self.head.len() {
             if !matches!(self.guess[position], None | Some(ArgumentMode::Output)) {
-                self.bind(&self.head[position].clone());
+                self.bind(&Variables::from_slice(&self.head[position]));
             }
         }
         self.goal(&self.rule.body);
@@ -66,7 +93,7 @@ impl<'a, 'p> Reading<'a, 'p> {
 
     /// An argument without a mode that has an unbound variable: one that alone has such a variable, or else the first.
     fn next_input(&self) -> Option<usize> {
-        let mut holders = vec![0; self.is_bound.len()];
+        let mut holders = Few::from_elem(0, self.is_bound.len());
         let open = || (0..self.head.len()).filter(|&position| self.guess[position].is_none());
         let unbound = |position: usize| self.head[position].iter().filter(|&&variable| !self.is_bound[variable]);
         for &variable in open().flat_map(unbound) {
@@ -78,7 +105,7 @@ impl<'a, 'p> Reading<'a, 'p> {
 
     fn make_input(&mut self, position: usize) {
         self.guess[position] = Some(ArgumentMode::Input);
-        self.bind(&self.head[position].clone());
+        self.bind(&Variables::from_slice(&self.head[position]));
     }
 
     fn are_bound(&self, variables: &[usize]) -> bool {
@@ -86,14 +113,13 @@ impl<'a, 'p> Reading<'a, 'p> {
     }
 
     fn bind(&mut self, variables: &[usize]) {
-        let mut work = variables.to_vec();
-        loop {
-            for variable in work.drain(..) {
+        for &variable in variables {
+            self.is_bound[variable] = true;
+        }
+        while let Some(solved) = self.equations.iter().position(|sides| sides.iter().any(|side| self.are_bound(side))) {
+            for variable in self.equations.swap_remove(solved).into_iter().flatten() {
                 self.is_bound[variable] = true;
             }
-            let is_solved = |sides: &[Vec<usize>; 2]| sides.iter().any(|side| self.are_bound(side));
-            let Some(solved) = self.equations.iter().position(is_solved) else { return };
-            work = self.equations.swap_remove(solved).concat();
         }
     }
 
@@ -166,8 +192,8 @@ impl<'a, 'p> Reading<'a, 'p> {
     }
 
     fn call(&mut self, call: &Call) {
-        let mut inputs = Vec::new();
-        let mut others = Vec::new();
+        let mut inputs = Few::new();
+        let mut others = Few::new();
         let mut is_reversible = !self.code.is_own(call.predicate);
         if let Some(builtin) = self.code.builtin(call.predicate) {
             let skipped = usize::from(self.has_sink(call));
@@ -195,7 +221,7 @@ impl<'a, 'p> Reading<'a, 'p> {
 
         // A library takes a compound term such as `size(N)` for a pattern, and binds its variables.
         if !self.code.is_own(call.predicate) && self.code.builtin(call.predicate).is_none() {
-            inputs.retain(|&input| self.rule.terms.functor(input).is_none_or(|functor| functor == Functor::LIST));
+            inputs.retain(|&mut input| self.rule.terms.functor(input).is_none_or(|functor| functor == Functor::LIST));
         }
         let runs_backwards = is_reversible && !others.is_empty() && self.cost(&others) < self.cost(&inputs);
         for term in if runs_backwards { others } else { inputs } {

@@ -22,6 +22,9 @@ fn goal_arguments(code: &Code<'_>, call: &Call) -> Vec<Cell> {
 pub fn written_calls(code: &mut Code<'_>, rule: &Rule, call: &Call) -> Vec<Call> {
     let terms = &rule.terms;
     let mut found = Vec::new();
+    if code.program()[call.predicate].meta_arguments.is_none() {
+        return found;
+    }
     let mut rest: Vec<_> = goal_arguments(code, call).into_iter().map(|goal| (call.context, goal)).collect();
 
     // A body that shares its parts could be too large to go through.

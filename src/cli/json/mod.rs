@@ -1,9 +1,10 @@
 //! How results look as JSON. Scripts depend on these keys.
 
-use oldt::{
-    Answer, Arguments, Audit, CallPattern, Finding, Fix, Inference, Location, Notation, PredicatePatterns,
-    PredicateSignature, SignatureArgument, Signatures, Violation,
-};
+mod signatures;
+
+pub use signatures::signatures;
+
+use oldt::{Answer, Audit, Finding, Fix, Inference, Location, Notation, Violation};
 use serde_json::{Value, json};
 
 /// An answer to a `?-` query.
@@ -35,65 +36,6 @@ pub fn inference(inference: &Inference) -> Value {
     add_optional(&mut object, "witness", inference.witness.as_deref());
     add_remarks(&mut object, "notes", &inference.notes);
     add_remarks(&mut object, "advice", &inference.advice);
-    object
-}
-
-/// The result of `oldt infer`.
-///
-/// It is text already, since the values for all predicates of a large program would take many times the memory.
-pub fn signatures(signatures: &Signatures, has_sites: bool) -> String {
-    let mut text =
-        format!(r#"{{"domain":{},"types":{},"predicates":["#, json!(signatures.domain), named(&signatures.types));
-    for (position, one) in signatures.predicates.iter().enumerate() {
-        text += if position == 0 { "" } else { "," };
-        text += &predicate(one, has_sites).to_string();
-    }
-    text += "]";
-    for (key, remarks) in [("notes", &signatures.notes), ("advice", &signatures.advice)] {
-        if !remarks.is_empty() {
-            text += &format!(r#","{key}":{}"#, json!(remarks));
-        }
-    }
-    text + "}"
-}
-
-fn predicate(predicate: &PredicatePatterns, has_sites: bool) -> Value {
-    let mut object = json!({ "name": predicate.name });
-    object["patterns"] = predicate.patterns.iter().map(pattern).collect();
-    add_optional(&mut object, "signature", predicate.signature.as_ref().map(signature));
-    if has_sites {
-        object["sites"] = predicate.sites.iter().map(|(at, call)| placed(at, "pattern", pattern(call))).collect();
-    }
-    object
-}
-
-fn signature(signature: &PredicateSignature) -> Value {
-    let argument = |SignatureArgument { name, mode, description, .. }: &SignatureArgument| json!({ "name": name, "mode": mode.to_string(), "type": description });
-    let text = json!(signature.to_string());
-    let mut object = match &signature.location {
-        Some(location) => placed(location, "text", text),
-        None => json!({ "text": text }),
-    };
-    object["arguments"] = signature.arguments.iter().map(argument).collect();
-    object["succeeds"] = json!(signature.succeeds);
-    object["nonterminal"] = json!(signature.is_nonterminal);
-    add_optional(&mut object, "determinism", signature.determinism.as_deref());
-    object
-}
-
-fn pattern(CallPattern { call, exit, verdict, .. }: &CallPattern) -> Value {
-    // As in `arg/3`, positions count from 1.
-    let sharing = |arguments: &Arguments| -> Option<Value> {
-        Some(arguments.sharing.as_ref()?.iter().map(|(left, right)| json!([left + 1, right + 1])).collect())
-    };
-    let shapes = |arguments: &Arguments| arguments.shapes.clone();
-
-    let mut object = json!({ "call": call.descriptions, "exit": exit.as_ref().map(|exit| &exit.descriptions) });
-    add_optional(&mut object, "call_sharing", sharing(call));
-    add_optional(&mut object, "exit_sharing", exit.as_ref().and_then(sharing));
-    add_optional(&mut object, "call_shapes", shapes(call));
-    add_optional(&mut object, "exit_shapes", exit.as_ref().and_then(shapes));
-    add_optional(&mut object, "verdict", verdict.as_deref());
     object
 }
 
