@@ -101,20 +101,22 @@ fn with_verdict(mut inference: Inference, verdict: &str, notes: Vec<String>) -> 
 /// Marks each call pattern `terminates` or `unknown`. Only a query describes its inputs well enough for a witness.
 pub fn signatures(program: &mut Program, limits: &ResourceLimits, entries: &[Query]) -> Result<Signatures> {
     let domain = Sizes::quick(program.types.clone());
-    let (quick, is_proved) = summarize(Solver::new(program, limits, domain)?, entries)?;
-    if is_proved || entries.is_empty() {
+    let mut solver = Solver::new(program, limits, domain)?;
+    let (quick, is_proved) = summarize(&mut solver, entries)?;
+    if is_proved || entries.is_empty() || solver.is_over_budget {
         return Ok(quick);
     }
 
+    drop(solver);
     let domain = thorough(program, entries);
-    let (thorough, is_proved) = summarize(Solver::new(program, limits, domain)?, entries)?;
+    let (thorough, is_proved) = summarize(&mut Solver::new(program, limits, domain)?, entries)?;
     Ok(if is_proved { thorough } else { quick })
 }
 
 /// The signatures in one domain, and whether all of them terminate.
-fn summarize(mut solver: Solver<'_, Sizes>, entries: &[Query]) -> Result<(Signatures, bool)> {
+fn summarize(solver: &mut Solver<'_, Sizes>, entries: &[Query]) -> Result<(Signatures, bool)> {
     let reached = solver.solve_program(entries)?;
-    let proof = Proof::new(&mut solver, &reached);
+    let proof = Proof::new(solver, &reached);
     let predicates = solver.signatures(&reached, |tables: &[TableId]| {
         let verdict = if tables.iter().all(|&table| proof.covers(table)) { "terminates" } else { "unknown" };
         Some(verdict.to_owned())

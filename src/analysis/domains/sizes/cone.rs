@@ -1,5 +1,6 @@
 //! Polyhedral cones, and Chernikova's conversion between their generators and their constraints.
 
+use crate::analysis::state::Few;
 use num_integer::Integer;
 
 /// The most rays or inequalities of a cone, so that the set of those which a ray saturates fits a `u128`.
@@ -21,18 +22,24 @@ pub fn product(left: &[i64], right: &[i64]) -> Option<i64> {
     left.iter().zip(right).try_fold(0_i64, |sum, (&a, &b)| sum.checked_add(a.checked_mul(b)?))
 }
 
-/// The shortest vector in the direction of `a * left - b * right`.
-pub fn combination(a: i64, left: &[i64], b: i64, right: &[i64]) -> Option<Vector> {
-    let coordinate =
-        |(&x, &y): (&i64, &i64)| a.checked_mul(x)?.checked_sub(b.checked_mul(y)?).filter(|&n| n != i64::MIN);
-    let mut vector: Vector = left.iter().zip(right).map(coordinate).collect::<Option<_>>()?;
-    let divisor = vector.iter().fold(0, |divisor: i64, coordinate| divisor.gcd(coordinate));
-    if divisor > 1 {
-        for coordinate in &mut vector {
-            *coordinate /= divisor;
+/// Makes `left` the shortest vector in the direction of `a * left - b * right`, unless that overflows.
+pub fn combine(a: i64, left: &mut [i64], b: i64, right: &[i64]) -> Option<()> {
+    for (x, &y) in left.iter_mut().zip(right) {
+        *x = a.checked_mul(*x)?.checked_sub(b.checked_mul(y)?).filter(|&n| n != i64::MIN)?;
+    }
+    shorten(left, 1);
+    Some(())
+}
+
+/// Divides a vector by the common divisor of its coordinates, and multiplies it by a sign. No coordinate is `i64::MIN`.
+pub fn shorten(vector: &mut [i64], sign: i64) {
+    let has_unit = vector.iter().any(|coordinate| coordinate.abs() == 1);
+    let divisor = if has_unit { 1 } else { vector.iter().fold(0, |divisor: i64, coordinate| divisor.gcd(coordinate)) };
+    if divisor > 1 || sign < 0 {
+        for coordinate in vector {
+            *coordinate /= sign * divisor.max(1);
         }
     }
-    Some(vector)
 }
 
 impl Cone {
@@ -48,7 +55,7 @@ impl Cone {
 
         // Start from the whole space, and cut it with one constraint after another.
         let unit = |axis| (0..dimension).map(|other| i64::from(other == axis)).collect();
-        let mut cut = Cutting { lines: (0..dimension).map(unit).collect(), rays: Vec::new() };
+        let mut cut = Cutting { lines: (0..dimension).map(unit).collect(), rays: Vec::with_capacity(dimension) };
         for equality in &self.lines {
             cut.take_line(equality, 0)?;
         }
@@ -87,8 +94,9 @@ impl Cutting {
         let Some(at) = self.lines.iter().position(|line| product(line, constraint) != Some(0)) else {
             return Some(None);
         };
-        let line = self.lines.swap_remove(at);
-        let pivot = combination(product(&line, constraint)?.signum(), &line, 0, &line)?;
+        let mut pivot = self.lines.swap_remove(at);
+        let sign = product(&pivot, constraint)?.signum();
+        shorten(&mut pivot, sign);
         let slope = product(&pivot, constraint)?;
 
         for (_, saturated) in &mut self.rays {
@@ -97,7 +105,7 @@ impl Cutting {
         for vector in self.lines.iter_mut().chain(self.rays.iter_mut().map(|(ray, _)| ray)) {
             let height = product(vector, constraint)?;
             if height != 0 {
-                *vector = combination(slope, vector, height, &pivot)?;
+                combine(slope, vector, height, &pivot)?;
             }
         }
         Some(Some(pivot))
@@ -105,7 +113,10 @@ impl Cutting {
 
     /// Cuts the cone with an inequality that no line crosses. `bit` is its place in the sets of saturated ones.
     fn cut_rays(&mut self, constraint: &[i64], bit: u128) -> Option<()> {
-        let heights: Vec<i64> = self.rays.iter().map(|(ray, _)| product(ray, constraint)).collect::<Option<_>>()?;
+        let mut heights = Few::new();
+        for (ray, _) in &self.rays {
+            heights.push(product(ray, constraint)?);
+        }
         let on_side = |sign: i64| heights.iter().enumerate().filter(move |(_, height)| height.signum() == sign);
 
         // Find where the edges from an outer ray to an inner one cross the boundary.
@@ -115,7 +126,8 @@ impl Cutting {
                 let common = self.rays[outer].1 & self.rays[inner].1;
                 // Only two rays that span an edge give a ray that no others imply.
                 if self.rays.iter().filter(|(_, saturated)| saturated & common == common).nth(2).is_none() {
-                    let crossing = combination(height, &self.rays[outer].0, depth, &self.rays[inner].0)?;
+                    let mut crossing = self.rays[outer].0.clone();
+                    combine(height, &mut crossing, depth, &self.rays[inner].0)?;
                     crossings.push((crossing, common | bit));
                 }
             }

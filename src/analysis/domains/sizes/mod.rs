@@ -2,6 +2,7 @@
 //!
 //! Only rigid leaves are related. Those are finite, so a program that makes a cyclic term breaks no relation.
 
+mod blocks;
 mod cone;
 mod leaves;
 mod norms;
@@ -15,6 +16,7 @@ use super::modes::Modes;
 use crate::analysis::state::{Cut, Description, Domain, Limit, Linear, Policy, Shown, Terms};
 use crate::program::{Program, Types};
 use crate::term::{Cell, Functor};
+use blocks::Images;
 use num_integer::Integer;
 use polyhedron::{Axes, Polyhedron, orderings};
 
@@ -27,17 +29,19 @@ pub struct Sizes {
     norms: &'static [Norm],
     /// What its operations have cost, in steps of the solver.
     effort: usize,
+    images: Images,
 }
 
 impl Sizes {
     /// The domain for a first attempt, which most proofs need no more than.
     pub fn quick(types: Types) -> Self {
-        Self { modes: Modes::new(types), limits: None, norms: &Norm::ALL[..Norm::LeftWeight as usize], effort: 0 }
+        let norms = &Norm::ALL[..Norm::LeftWeight as usize];
+        Self { modes: Modes::new(types), limits: None, norms, effort: 0, images: Images::default() }
     }
 
     /// The domain for a second attempt. `limits` are the integers that a counter may be bounded by.
     pub fn thorough(types: Types, limits: Vec<i64>) -> Self {
-        Self { modes: Modes::new(types), limits: Some(limits), norms: &Norm::ALL, effort: 0 }
+        Self { limits: Some(limits), norms: &Norm::ALL, ..Self::quick(types) }
     }
 
     pub fn norms(&self) -> &'static [Norm] {
@@ -49,24 +53,17 @@ impl Sizes {
         let constraints: usize = leaves.relations.iter().map(|one| one.equalities.len() + one.inequalities.len()).sum();
         self.effort += self.norms.len() + leaves.classes.len() * (leaves.classes.len() + constraints) / 8;
     }
+}
 
-    /// Computes the relations of `leaves` anew, norm by norm.
-    fn relate(&self, mut leaves: Leaves, relation: impl Fn(Norm, Axes<'_>) -> Polyhedron) -> Leaves {
-        for &norm in self.norms() {
-            let measured = leaves.measured(norm);
-            let axes = Axes { leaves: &measured, are_natural: norm.is_natural() };
-            leaves.relations[norm as usize] =
-                if measured.is_empty() { Polyhedron::default() } else { relation(norm, axes) };
-        }
-        leaves
+/// Computes the relations of `leaves` anew, norm by norm.
+fn relate(norms: &[Norm], mut leaves: Leaves, mut relation: impl FnMut(Norm, Axes<'_>) -> Polyhedron) -> Leaves {
+    for &norm in norms {
+        let measured = leaves.measured(norm);
+        let axes = Axes { leaves: &measured, are_natural: norm.is_natural() };
+        leaves.relations[norm as usize] =
+            if measured.is_empty() { Polyhedron::default() } else { relation(norm, axes) };
     }
-
-    /// The set of values that the terms `cells[leaf]` take in a norm.
-    fn image(leaves: &Leaves, terms: &Terms, cells: &[Cell], norm: Norm, axes: Axes<'_>) -> Polyhedron {
-        let known = axes.leaves.iter().filter_map(|&leaf| Some((leaf, norm.of(leaves, terms, cells[leaf])?)));
-        let (known, forms): (Vec<usize>, Vec<Linear>) = known.unzip();
-        Polyhedron::enclosing(leaves.image(norm, &forms), Axes { leaves: &known, ..axes })
-    }
+    leaves
 }
 
 /// Whether no cyclic term passes a test for it, as one does pass `ground/1`.
@@ -99,6 +96,10 @@ impl Domain for Sizes {
 
     fn effort(&self) -> usize {
         self.effort
+    }
+
+    fn bytes(&self) -> usize {
+        self.images.bytes()
     }
 
     fn economize(&mut self) {
@@ -149,8 +150,8 @@ impl Domain for Sizes {
             let difference = measures[norm as usize].as_ref().and_then(|own| own.minus(&norm.of(leaves, terms, term)?));
             let Some(difference) = difference.filter(|form| *form != Linear::default()) else { continue };
             let relation = &mut leaves.relations[norm as usize];
-            relation.equalities.push(difference);
-            if relation.is_empty(norm.is_natural()) {
+            relation.equalities.push(difference.clone());
+            if relation.is_emptied_by(&difference, norm.is_natural()) {
                 return false;
             }
         }
@@ -163,8 +164,10 @@ impl Domain for Sizes {
         let classes = cells.iter().map(|&cell| leaves.class_of(terms, cell)).collect();
         let may_be_cyclic = |&cell: &Cell| terms.leaves_in(&[cell]).into_iter().any(|leaf| leaves.may_be_cyclic(leaf));
         let cyclic = cells.iter().map(may_be_cyclic).collect();
-        self.relate(Leaves { modes, classes, cyclic, ..Leaves::default() }, |norm, axes| {
-            Self::image(leaves, terms, cells, norm, axes)
+        relate(self.norms, Leaves { modes, classes, cyclic, ..Leaves::default() }, |norm, axes| {
+            let known = axes.leaves.iter().filter_map(|&leaf| Some((leaf, norm.of(leaves, terms, cells[leaf])?)));
+            let (known, forms): (Vec<usize>, Vec<Linear>) = known.unzip();
+            self.images.image(&leaves.relations[norm as usize], &forms, Axes { leaves: &known, ..axes })
         })
     }
 
@@ -189,8 +192,8 @@ impl Domain for Sizes {
         };
         let Some(form) = form.filter(|_| self.norms.contains(&Norm::Length)) else { return true };
         let relation = &mut leaves.relations[Norm::Length as usize];
-        relation.inequalities.push(form);
-        !relation.is_empty(true)
+        relation.inequalities.push(form.clone());
+        !relation.is_emptied_by(&form, true)
     }
 
     fn assume_acyclic(&mut self, leaves: &mut Leaves) {
@@ -226,8 +229,8 @@ impl Domain for Sizes {
             form.constant = form.constant.div_euclid(divisor);
         }
         let relation = &mut leaves.relations[Norm::Value as usize];
-        relation.inequalities.push(form);
-        !relation.is_empty(false)
+        relation.inequalities.push(form.clone());
+        !relation.is_emptied_by(&form, false)
     }
 
     fn proves(&mut self, leaves: &Leaves, form: Linear) -> bool {
@@ -240,7 +243,7 @@ impl Domain for Sizes {
         let modes = self.modes.join(&old.modes, &new.modes);
         let classes = old.classes.iter().zip(&new.classes).map(|(old, &new)| old.join(new)).collect();
         let cyclic = (0..old.cyclic.len()).map(|leaf| old.may_be_cyclic(leaf) || new.may_be_cyclic(leaf)).collect();
-        self.relate(Leaves { modes, classes, cyclic, ..Leaves::default() }, |norm, axes| {
+        relate(self.norms, Leaves { modes, classes, cyclic, ..Leaves::default() }, |norm, axes| {
             // An integer has no coordinate in a natural norm, so say that its measure there is 0.
             let [old, new] = [old, new].map(|side| {
                 let mut relation = side.relations[norm as usize].clone();
@@ -248,7 +251,7 @@ impl Domain for Sizes {
                 relation.equalities.extend(ints.map(|&leaf| Linear::leaf(leaf)));
                 relation
             });
-            old.hull(&new, axes)
+            old.hull_by_blocks(&new, axes)
         })
     }
 
@@ -257,22 +260,32 @@ impl Domain for Sizes {
             return joined;
         }
         let relations = joined.relations.clone();
-        self.relate(joined, |norm, axes| old.relations[norm as usize].widened(relations[norm as usize].clone(), axes))
+        relate(self.norms, joined, |norm, axes| {
+            old.relations[norm as usize].widened(relations[norm as usize].clone(), axes)
+        })
     }
 
     /// Forgets all sizes, and keeps of integers only what can be said in finitely many ways.
     fn as_key(&mut self, leaves: &Leaves) -> Option<Leaves> {
-        Some(self.relate(leaves.clone(), |norm, axes| {
+        Some(relate(self.norms, leaves.clone(), |norm, axes| {
             if norm.is_natural() {
                 return Polyhedron::default();
             }
+
+            // No bound holds of an integer that is in no constraint.
+            let relation = &leaves.relations[norm as usize];
+            let is_constrained =
+                |leaf: &usize| relation.constraints().flat_map(|form| &form.terms).any(|term| term.0 == *leaf);
+            let constrained: Vec<usize> = axes.leaves.iter().copied().filter(is_constrained).collect();
+            let axes = Axes { leaves: &constrained, ..axes };
+
             let bounds = self.limits.iter().flat_map(|limits| {
                 axes.leaves.iter().flat_map(move |&leaf| {
                     let upper = limits.iter().map(move |&limit| Linear::constant(limit).minus(&Linear::leaf(leaf)));
                     upper.chain([Linear::leaf(leaf).offset(-1)]).flatten()
                 })
             });
-            leaves.relations[norm as usize].rounded(orderings(axes.leaves).chain(bounds), axes)
+            relation.rounded(orderings(axes.leaves).chain(bounds), axes)
         }))
     }
 

@@ -1,6 +1,6 @@
 //! Convex sets of tuples of numbers. Whatever gets too large to compute with becomes the set of all tuples.
 
-use super::cone::{Cone, Vector, combination};
+use super::cone::{Cone, Vector, combine, product, shorten};
 use crate::analysis::state::Linear;
 
 /// The tuples that satisfy some constraints. Those that `enclosing` makes are canonical.
@@ -50,10 +50,38 @@ impl Polyhedron {
         self.inequalities.extend(other.inequalities.iter().map(|form| form.shifted(offset)));
     }
 
+    /// Adds the constraints of another tuple, whose leaves get new numbers in the same order.
+    pub fn append_renamed(&mut self, other: &Self, new_number: impl Fn(usize) -> usize) {
+        let renamed = |form: &Linear| Linear {
+            terms: form.terms.iter().map(|&(leaf, coefficient)| (new_number(leaf), coefficient)).collect(),
+            constant: form.constant,
+        };
+        self.equalities.extend(other.equalities.iter().map(renamed));
+        self.inequalities.extend(other.inequalities.iter().map(renamed));
+    }
+
+    /// The forms of its equalities and inequalities.
+    pub fn constraints(&self) -> impl Iterator<Item = &Linear> {
+        self.equalities.iter().chain(&self.inequalities)
+    }
+
+    /// The polyhedron that has only some of these constraints.
+    pub fn filtered(&self, is_kept: impl Fn(&&Linear) -> bool) -> Self {
+        let kept = |forms: &[Linear]| forms.iter().filter(&is_kept).cloned().collect();
+        Self { equalities: kept(&self.equalities), inequalities: kept(&self.inequalities) }
+    }
+
+    /// The same, with its constraints in canonical order.
+    pub fn sorted(mut self) -> Self {
+        self.equalities.sort_unstable();
+        self.inequalities.sort_unstable();
+        self
+    }
+
     /// The generators of the set of values that `forms` take together.
     pub fn image(&self, forms: &[Linear], are_natural: bool) -> Option<Cone> {
         // There is an axis for each leaf that occurs.
-        let all = self.equalities.iter().chain(&self.inequalities).chain(forms);
+        let all = self.constraints().chain(forms);
         let mut leaves: Vec<usize> = all.flat_map(|form| &form.terms).map(|&(leaf, _)| leaf).collect();
         leaves.sort_unstable();
         leaves.dedup();
@@ -73,8 +101,12 @@ impl Polyhedron {
         let rows = vectors(forms);
         let mapped = |vectors: &[Vector]| {
             let map = |vector: &Vector| {
-                let values = rows.iter().map(|row| super::cone::product(row, vector));
-                std::iter::once(Some(vector[0])).chain(values).collect::<Option<Vector>>()
+                let mut image = Vector::with_capacity(forms.len() + 1);
+                image.push(vector[0]);
+                for row in &rows {
+                    image.push(product(row, vector)?);
+                }
+                Some(image)
             };
             let mut images: Vec<Vector> = vectors.iter().map(map).collect::<Option<_>>()?;
             images.retain(|image| image.iter().any(|&coordinate| coordinate != 0));
@@ -96,19 +128,18 @@ impl Polyhedron {
     pub fn enclosing(generators: Option<Cone>, axes: Axes<'_>) -> Self {
         let constraints = generators.and_then(|cone| reduced(cone.dual(axes.leaves.len() + 1)?)).unwrap_or_default();
         let forms = |vectors: &[Vector]| vectors.iter().map(|vector| axes.form(vector)).collect::<Vec<_>>();
-        let mut equalities = forms(&constraints.lines);
+        let equalities = forms(&constraints.lines);
         let mut inequalities = forms(&constraints.rays);
         inequalities.retain(|form| !axes.implies(form));
-        equalities.sort_unstable();
-        inequalities.sort_unstable();
-        Self { equalities, inequalities }
+        Self { equalities, inequalities }.sorted()
     }
 
     /// The convex hull of the two.
     pub fn hull(&self, other: &Self, axes: Axes<'_>) -> Self {
-        let both = self.projection(axes).zip(other.projection(axes)).map(|(one, other)| Cone {
-            lines: [one.lines, other.lines].concat(),
-            rays: [one.rays, other.rays].concat(),
+        let both = self.projection(axes).zip(other.projection(axes)).map(|(mut one, other)| {
+            one.lines.extend(other.lines);
+            one.rays.extend(other.rays);
+            one
         });
         Self::enclosing(both, axes)
     }
@@ -147,10 +178,12 @@ fn reduced(Cone { lines: mut pending, mut rays }: Cone) -> Option<Cone> {
     let mut lines: Vec<Vector> = Vec::new();
     for axis in (0..pending.first().map_or(0, Vec::len)).rev() {
         let Some(at) = pending.iter().position(|line| line[axis] != 0) else { continue };
-        let line = pending.swap_remove(at);
-        let pivot = combination(line[axis].signum(), &line, 0, &line)?;
+        let mut pivot = pending.swap_remove(at);
+        let sign = pivot[axis].signum();
+        shorten(&mut pivot, sign);
         for vector in pending.iter_mut().chain(&mut lines).chain(&mut rays).filter(|vector| vector[axis] != 0) {
-            *vector = combination(pivot[axis], vector, vector[axis], &pivot)?;
+            let height = vector[axis];
+            combine(pivot[axis], vector, height, &pivot)?;
         }
         lines.push(pivot);
     }
