@@ -11,8 +11,12 @@ use fastrand::Rng;
 const WIDTH: usize = 3;
 
 struct Laws {
-    /// Whether `covers` sees every inclusion. With the slots of `modes` it does not: `f(g(X))` adds a slot of `g` to a join,
-    /// even if that says already that `f` may hold anything. So joins are upper bounds, but their order matters.
+    /// Whether a set of terms has a least description, so that `covers` sees every inclusion.
+    ///
+    /// With the slots of `modes` it has none. `f(g(X))` fits "the argument of `f` is anything", and it fits "that of `f` is
+    /// bound, and that of `g` is anything". Neither includes the other: only the first has `f(X)`, and only the second has
+    /// `g(X)`. A join that gives up structure takes the first for `f(X)` and the second for `f(g(X))`, so the leaf for the
+    /// narrower pattern is not the narrower one. Joins are upper bounds, but their order matters.
     has_exact_order: bool,
 }
 
