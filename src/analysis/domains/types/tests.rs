@@ -60,7 +60,7 @@ fn operations_agree_with_membership() {
         let mut graph = Graph::default();
         let trees: Vec<Tree> = (0..40).map(|_| random_tree(&mut rng, 3)).collect();
         let members = |graph: &Graph, of: Type| -> u64 {
-            trees.iter().fold(0, |bits, tree| bits << 1 | u64::from(tree.is_in(of, &|of| (*graph[of]).clone())))
+            trees.iter().fold(0, |bits, tree| bits << 1 | u64::from(tree.is_in(of, &|of| graph[of].clone())))
         };
         let mut types = vec![Type::NONE, Type::ANY, Type::GROUND];
         for _ in 0..6 {
