@@ -65,6 +65,7 @@ absolute_file_name(Name, Path, Options) :-
         \+ is_list(Options)
     ->  absolute_file_name(Name, Options, Path)
     ;   must_be(list, Options),
+        must_be(nonvar, Name),
         (   option(solutions(all), Options)
         ->  findall(Found, fitting_file(Name, Options, Found), All)
         ;   findall(Found, once(fitting_file(Name, Options, Found)), All)

@@ -87,7 +87,7 @@ write_part(Prefix, Part) :-
     ;   (   Part = Format-Arguments
         ;   Part = ansi(_, Format, Arguments)
         )
-    ->  format(Format, Arguments)
+    ->  user:format(Format, Arguments)
     ;   Part = url(Place)
     ->  write(Place)
     ;   format(Part, [])

@@ -60,26 +60,24 @@ canonical(Written, Option) :-
 %! merge_options(+New, +Old, -Merged) is det.
 %  Merged has the options of both lists, as Name(Value). Where both have one, that of New is taken.
 merge_options(New, Old, Merged) :-
-    is_dict(Old),
-    !,
-    dict_options(Old, Options),
-    merge_options(New, Options, Merged).
-merge_options(New, Old, Merged) :-
-    is_dict(New),
-    !,
-    dict_options(New, Options),
-    merge_options(Options, Old, Merged).
-merge_options([], Old, Merged) :-
-    !,
-    maplist(canonical, Old, Merged).
-merge_options(New, [], Merged) :-
-    !,
-    maplist(canonical, New, Merged).
-merge_options(New, Old, Merged) :-
-    append(New, Old, All),
-    maplist(keyed, All, Keyed),
-    sort(1, @<, Keyed, Unique),
-    pairs_values(Unique, Merged).
+    option_list(New, News),
+    option_list(Old, Olds),
+    append(News, Olds, All),
+    (   (   News == []
+        ;   Olds == []
+        )
+    ->  maplist(canonical, All, Merged)
+    ;   maplist(keyed, All, Keyed),
+        sort(1, @<, Keyed, Unique),
+        pairs_values(Unique, Merged)
+    ).
+
+option_list(Options, List) :-
+    (   is_dict(Options)
+    ->  dict_options(Options, List)
+    ;   must_be(list, Options),
+        List = Options
+    ).
 
 keyed(Written, Arity/Name-Option) :-
     canonical(Written, Option),
