@@ -1,14 +1,38 @@
-//! How much `oldt infer` says of real programs: the files of SWI-Prolog's `library/`, each analysed by itself.
+//! How much `oldt infer` says of real programs: the files of SWI-Prolog's `library/`, and some larger packages and
+//! applications, each analysed by itself.
 
 use crate::Settings;
 use crate::analyses::{items, typed_positions};
 use crate::systems;
 use serde_json::Value;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 const FOLDER: &str = "/usr/lib/swi-prolog/library";
+
+/// Packages in the subfolders of that library.
+const PACKAGES: [&str; 12] = [
+    "clp/bounds.pl",
+    "clp/clpb.pl",
+    "clp/clpq.pl",
+    "clp/simplex.pl",
+    "http/html_write.pl",
+    "http/http_header.pl",
+    "http/json.pl",
+    "latex2html/latex2html.pl",
+    "lynx/html_text.pl",
+    "pldoc/doc_wiki.pl",
+    "semweb/rdf_turtle_write.pl",
+    "semweb/rdfa.pl",
+];
+
+/// Applications, where Debian's swi-prolog-test, swi-prolog-doc and logol install them.
+const APPLICATIONS: [&str; 3] = [
+    "/usr/lib/swi-prolog/test/Tests/xsb/ptq/ptq.P",
+    "/usr/lib/swi-prolog/xpce/prolog/contrib/rubik/rubik.pl",
+    "/usr/share/logol/prolog/logol.pl",
+];
 
 /// The seconds after which a file counts as not analysed.
 const TIMEOUT: &str = "20";
@@ -46,24 +70,33 @@ impl Totals {
     }
 }
 
-fn files() -> Vec<PathBuf> {
-    let folder = std::env::var_os("SWI_PROLOG_LIBRARY").map_or(FOLDER.into(), PathBuf::from);
+fn library_files(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<PathBuf> = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     files.retain(|file| file.extension().is_some_and(|extension| extension == "pl") && !file.ends_with("INDEX.pl"));
     files.sort();
     files
 }
 
-/// Prints one row. `OLDT_BINARY` names another build of `oldt` to measure, such as an earlier one.
+/// Prints a row for the library and one for the programs. `OLDT_BINARY` names another build of `oldt` to measure, such as an earlier one.
 pub fn print_shares(settings: &Settings) {
-    let files = files();
+    let folder = std::env::var_os("SWI_PROLOG_LIBRARY").map_or(FOLDER.into(), PathBuf::from);
+    let files = library_files(&folder);
     if files.is_empty() {
         return eprintln!("SWI-Prolog's library is left out: install swi-prolog-nox, or set SWI_PROLOG_LIBRARY.");
     }
 
+    let packages = PACKAGES.iter().map(|file| folder.join(file));
+    let programs: Vec<PathBuf> = packages.chain(APPLICATIONS.map(PathBuf::from)).collect();
+    println!("\n| | files analysed | with no type | typed | det or semidet | seconds |\n|---|--:|--:|--:|--:|--:|");
+    print_row("library", &files, settings);
+    print_row("programs", &programs, settings);
+}
+
+/// A file that is not installed counts as not analysed.
+fn print_row(name: &str, files: &[PathBuf], settings: &Settings) {
     let binary = std::env::var_os("OLDT_BINARY").unwrap_or(env!("CARGO_BIN_EXE_oldt").into());
     let mut totals = Totals::default();
-    for file in &files {
+    for file in files.iter().filter(|file| file.exists()) {
         let mut command = Command::new(&binary);
         command.arg("infer").arg(file).args(["--format", "json", "--timeout", TIMEOUT]);
         let Ok(run) = systems::measure(&mut command, LOAD_ERROR, settings.uses_cpu_time) else { continue };
@@ -75,9 +108,8 @@ pub fn print_shares(settings: &Settings) {
     }
 
     let Totals { blank_files, typed, positions, predicates, deterministic, time, .. } = totals;
-    println!("\n| library files analysed | with no type | typed | det or semidet | seconds |\n|--:|--:|--:|--:|--:|");
     println!(
-        "| {} of {} | {blank_files} | {:.1}% of {positions} | {:.1}% of {predicates} | {:.1} |",
+        "| {name} | {} of {} | {blank_files} | {:.1}% of {positions} | {:.1}% of {predicates} | {:.1} |",
         totals.files,
         files.len(),
         100.0 * typed as f64 / positions as f64,
