@@ -87,6 +87,8 @@ pub struct Inspection {
     /// The exports that their modules do not define, each with the place of its `module/2` directive.
     pub undefined_exports: Vec<(ModuleId, Functor, Location)>,
     pub initializations: Vec<Initialization>,
+    /// The goals of the directives, each with its module.
+    pub directives: Vec<(ModuleId, Term)>,
     /// The directives and expansions that were cut short, and so may have left something undefined.
     pub unfinished: Vec<Location>,
     /// How often access to the system has been refused.

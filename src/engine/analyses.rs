@@ -29,6 +29,9 @@ fn outset(machine: &mut Machine) -> Outset {
     for goal in machine.state::<Host>().inspection.iter().flat_map(|inspection| &inspection.initializations) {
         outset.initializations.push((goal.module, goal.goal.clone()));
     }
+    if let Some(inspection) = &machine.state::<Host>().inspection {
+        outset.directives.clone_from(&inspection.directives);
+    }
     outset.outdated_tables = machine.outdated_tables();
     outset
 }

@@ -13,7 +13,7 @@ use crate::builtins::host::{Initialization, Severity, inspection, report_as};
 use crate::builtins::{Builtin, arguments, text};
 use crate::machine::Machine;
 use crate::program::builtin::Access;
-use crate::program::functional;
+use crate::program::{ModuleId, functional};
 use crate::syntax::{Operator, OperatorKind, Read, Reader, Source, SyntaxError};
 use crate::term::{Attributes, Cell, Error, Result, Store, Term, atom};
 
@@ -233,10 +233,25 @@ fn run_directive(machine: &mut Machine, directive: &Term, goal: Cell) -> Result<
 
     let module = current(machine).module;
     let goal = goal.relocated(machine.heap.append(&directive.store));
+    note_directive(machine, module, goal);
     if goals::solve(machine, module, goal, &mut [], None)? == Outcome::Failed {
         report_here(machine, Severity::Warning, "directive-failed", "the directive failed".to_owned());
     }
     Ok(())
+}
+
+/// Keeps the goal of a directive for the analyses, if the text is being inspected.
+fn note_directive(machine: &mut Machine, module: ModuleId, goal: Cell) {
+    // The goal of `initialization/1,2` is kept when that runs.
+    let name = machine.heap.functor(goal).map(|functor| machine.program.atoms.name(functor.name));
+    if name.is_none_or(|name| name == "initialization") || inspection(machine).is_none() {
+        return;
+    }
+    let goal = machine.heap.detach(goal, Attributes::Drop);
+    machine.program.atoms.pin_all(goal.store.cells());
+    if let Some(inspection) = inspection(machine) {
+        inspection.directives.push((module, goal));
+    }
 }
 
 /// `include/1`: reads the terms of another file as if they stood here.

@@ -20,6 +20,8 @@ pub struct Outset {
     pub globals: FxHashMap<Atom, Option<Term>>,
     /// The initialization goals that have not been run, each with its module.
     pub initializations: Vec<(ModuleId, Term)>,
+    /// The directives that have run while the program was inspected, each with its module.
+    pub directives: Vec<(ModuleId, Term)>,
     /// The predicates whose declared tables may be out of date.
     pub outdated_tables: FxHashMap<PredicateId, Staleness>,
     /// A memo for `recall`.

@@ -1,6 +1,9 @@
 //! The analyses against the machine, on seeded random programs.
 
+mod idioms;
 mod outdated;
+#[cfg(feature = "cli")]
+mod private;
 mod programs;
 mod reuse;
 mod signatures;

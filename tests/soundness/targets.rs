@@ -103,6 +103,9 @@ const SCENES: &[&str] = &[
     "assertz((rule(X) :- hidden(X))), rule(a)",
     "reset(hidden(a), _, _)",
     "opaque(app, Module), Module:hidden(a)",
+    "atom_concat(~, @, Text), atom_concat(hid, den, Name), Goal =.. [Name, a], format(Text, [Goal])",
+    "atom_concat(~, @, Text), opaque([hidden(a)], List), with_output_to(string(_), format(Text, List))",
+    "atom_concat(~, @, Text), maplist(format, [Text], [[hidden(a)]])",
 ];
 
 fn audit(scene: &str) {

@@ -3,6 +3,7 @@
 
 use crate::analysis::state::{Description, Domain};
 use crate::program::builtin::{Relation, Transfer};
+use crate::program::ir::{Arm, Goal, GoalKind};
 use crate::term::{Cell, Store};
 use rustc_hash::FxHashSet;
 
@@ -10,6 +11,8 @@ use rustc_hash::FxHashSet;
 pub enum Condition {
     /// The term fits the description.
     Fits(Cell, Description),
+    /// The term does not fit the description.
+    Misfits(Cell, Description),
     Compares(Comparison),
     /// The second term has an argument at the position that the first is.
     HasArgument(Cell, Cell),
@@ -38,11 +41,35 @@ pub fn shape_of(terms: &Store, pattern: Cell) -> Option<Description> {
     is_skeleton.then(|| Description::Constructor(functor, vec![Description::Any; functor.arity]))
 }
 
+/// The goal that some arms negate, if they are those of `\+ Goal`.
+pub fn negated_goal(arms: &[Arm]) -> Option<&Goal> {
+    let [Arm { condition: Some(goal), is_soft: false, body }, Arm { condition: None, body: otherwise, .. }] = arms
+    else {
+        return None;
+    };
+    (matches!(body.kind, GoalKind::Fail) && otherwise.conjuncts().is_empty()).then_some(goal)
+}
+
+/// Whether some arms are those of a plain disjunction.
+pub fn is_disjunction(arms: &[Arm]) -> bool {
+    arms.iter().all(|arm| arm.condition.is_none())
+}
+
 impl Condition {
+    /// The test that succeeds exactly if this one fails, if this is a test of a type or a principal functor.
+    pub fn opposite(self) -> Option<Self> {
+        match self {
+            Self::Fits(subject, description) => Some(Self::Misfits(subject, description)),
+            Self::Misfits(subject, description) => Some(Self::Fits(subject, description)),
+            Self::Compares(_) | Self::HasArgument(..) => None,
+        }
+    }
+
     /// The same test of other terms, unless `value` lacks one.
     pub fn map(&self, mut value: impl FnMut(Cell) -> Option<Cell>) -> Option<Self> {
         Some(match self {
             Self::Fits(subject, description) => Self::Fits(value(*subject)?, description.clone()),
+            Self::Misfits(subject, description) => Self::Misfits(value(*subject)?, description.clone()),
             Self::HasArgument(position, term) => Self::HasArgument(value(*position)?, value(*term)?),
             Self::Compares(comparison) => {
                 let [left, right] = comparison.sides;
@@ -54,7 +81,7 @@ impl Condition {
     /// Whether a domain can learn anything from its failure.
     pub fn matters_in<D: Domain>(&self) -> bool {
         match self {
-            Self::Fits(..) => true,
+            Self::Fits(..) | Self::Misfits(..) => true,
             Self::Compares(_) => D::IS_NUMERIC || D::FOLLOWS_POSITIONS,
             Self::HasArgument(..) => D::FOLLOWS_POSITIONS,
         }

@@ -4,7 +4,7 @@ use super::{Code, RoutineId};
 use crate::program::builtin::{Access, Purity};
 use crate::program::graph::Graph;
 use crate::program::{ModuleId, PredicateId};
-use crate::term::{Atom, Cell, atom};
+use crate::term::{Atom, Cell, Term, atom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A predicate of the program that may lead to a goal which stores or overwrites a term.
@@ -12,6 +12,12 @@ pub struct Feeder {
     pub predicate: PredicateId,
     /// A goal of the query, or of a predicate outside its own recursion, names it.
     pub is_called: bool,
+}
+
+/// Whether a goal stands in another module than `user`, or has a prefix that may lead to one.
+fn may_leave_user(module: ModuleId, goal: &Term) -> bool {
+    let is_prefixed = |part: Cell| goal.store.matching::<2>(part, atom::COLON).is_some();
+    module != ModuleId::USER || goal.store.subterms(goal.root()).any(is_prefixed)
 }
 
 impl Code<'_> {
@@ -80,24 +86,48 @@ impl Code<'_> {
 
     /// The routines of the initialization goals that have not been run. They have no arguments.
     pub fn initializations(&mut self) -> Vec<RoutineId> {
-        self.initializations_where(|_| true)
-    }
-
-    /// Those of them that are in a module, and so may call what is not public.
-    pub fn initializations_in_modules(&mut self) -> Vec<RoutineId> {
-        self.entry_initializations = self.initializations_where(|module| module != ModuleId::USER);
-        self.entry_initializations.clone()
-    }
-
-    fn initializations_where(&mut self, is_wanted: impl Fn(ModuleId) -> bool) -> Vec<RoutineId> {
-        let mut routines = Vec::new();
         let goals = self.program.outset.initializations.clone();
-        for (module, mut term) in goals.into_iter().filter(|&(module, _)| is_wanted(module)) {
-            let goal = term.root();
-            let whole = term.store.compound(atom::NECK, &[Cell::TRUE, goal]);
-            term.store.set(0, whole);
-            routines.push(self.add_called_body(&Self::clause_of(term, module)));
+        goals.into_iter().map(|(module, goal)| self.add_load_goal(module, goal)).collect()
+    }
+
+    /// The routines of the initialization goals and directives that may call a predicate which is not public.
+    pub fn load_goals_in_modules(&mut self) -> Vec<RoutineId> {
+        let mut routines = Vec::new();
+        for (module, goal) in self.program.outset.initializations.clone() {
+            if may_leave_user(module, &goal) {
+                routines.push(self.add_load_goal(module, goal));
+            }
         }
+
+        // Most directives are declarations, which call nothing of the program.
+        let own = self.own_predicates().into_iter().filter(|&id| self.program[id].is_defined());
+        let own_names: FxHashSet<Atom> = own.map(|id| self.program[id].functor.name).collect();
+        for (module, goal) in self.program.outset.directives.clone() {
+            if may_leave_user(module, &goal) {
+                let id = self.add_load_goal(module, goal);
+                routines.extend(self.may_call_program(id, &own_names).then_some(id));
+            }
+        }
+        self.entry_initializations.clone_from(&routines);
         routines
+    }
+
+    /// Whether a routine calls one of the program's predicates, hands one to the system, or calls a variable.
+    fn may_call_program(&mut self, id: RoutineId, own_names: &FxHashSet<Atom>) -> bool {
+        let routine = self.routine(id);
+        routine.calls().any(|call| self.is_own(call.predicate) && self.program[call.predicate].is_defined())
+            || routine.steps.iter().any(|step| {
+                let operands = self.operands(&routine, &step.action);
+                operands.has_hidden_goals
+                    || !operands.variables.is_empty()
+                    || operands.closure_names(&routine.rule.terms).any(|name| own_names.contains(&name))
+            })
+    }
+
+    fn add_load_goal(&mut self, module: ModuleId, mut term: Term) -> RoutineId {
+        let goal = term.root();
+        let whole = term.store.compound(atom::NECK, &[Cell::TRUE, goal]);
+        term.store.set(0, whole);
+        self.add_called_body(&Self::clause_of(term, module))
     }
 }

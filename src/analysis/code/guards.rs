@@ -3,7 +3,7 @@
 //! Only tests of a type or a principal functor, and comparisons of integers, are looked at.
 //! Everywhere else a cut is ignored.
 
-use super::conditions::{Comparison, Condition, shape_of};
+use super::conditions::{Comparison, Condition, is_disjunction, negated_goal, shape_of};
 use super::{Code, Routine, is_fresh};
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::builtin::{Relation, Transfer};
@@ -46,7 +46,19 @@ impl Code<'_> {
             (_, Transfer::CompareTerms(Relation::Equal), &[term, name]) if clause.as_atom(name).is_some() => {
                 Some(Condition::Fits(term, shape_of(clause, name)?))
             }
+            (_, Transfer::CompareTerms(Relation::Different), &[term, name]) if clause.as_atom(name).is_some() => {
+                Some(Condition::Misfits(term, shape_of(clause, name)?))
+            }
             (_, transfer, sides) => Comparison::of(transfer, sides).map(Condition::Compares),
+        }
+    }
+
+    /// The condition that a goal is: a test, or the negation of one.
+    fn condition_of_goal(&mut self, clause: &Store, goal: &Goal) -> Option<Condition> {
+        match &goal.kind {
+            GoalKind::Call(call) => self.condition(clause, call),
+            GoalKind::Branch(arms) => self.condition_of_goal(clause, negated_goal(arms)?)?.opposite(),
+            _ => None,
         }
     }
 
@@ -92,8 +104,25 @@ impl Code<'_> {
                     _ => true,
                 }
             }
+            GoalKind::Branch(ref arms) if is_disjunction(arms) => {
+                arms.iter().all(|arm| self.assume_failed(space, clause, &arm.body.kind))
+            }
+            GoalKind::Branch(ref arms) => negated_goal(arms).is_none_or(|goal| self.assume_held(space, clause, goal)),
             _ => true,
         }
+    }
+
+    /// Takes in that a goal has succeeded, and that its bindings have been undone. Tells whether it can have.
+    fn assume_held<D: Domain>(&mut self, space: &mut Workspace<'_, D>, clause: &Store, goal: &Goal) -> bool {
+        // Only the tests that it begins with have seen the bindings as they are.
+        for test in goal.conjuncts() {
+            let Some(opposite) = self.condition_of_goal(clause, test).and_then(Condition::opposite) else { break };
+            let opposite = opposite.map(|cell| Some(space.import(clause, cell)));
+            if opposite.is_some_and(|opposite| !self.refute(space, &opposite)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Whether a goal of a clause is a type test that succeeds now, and would after any other goal.
@@ -107,6 +136,7 @@ impl Code<'_> {
     fn refute<D: Domain>(&self, space: &mut Workspace<'_, D>, condition: &Condition) -> bool {
         match condition {
             Condition::Fits(value, description) => self.test(space, *value, description, false),
+            Condition::Misfits(value, description) => self.test(space, *value, description, true),
             Condition::Compares(comparison) => {
                 space.note_comparison(comparison.negated());
                 self.compare(space, comparison.negated())
@@ -155,7 +185,7 @@ impl Code<'_> {
         }
     }
 
-    /// The tests of a clause that has nothing else before a cut.
+    /// The tests of a clause that has nothing else before a cut that may fail.
     pub(super) fn guard(&mut self, rule: &Rule) -> Option<Vec<Condition>> {
         let clause = &rule.terms;
         let is_new = |cell: Cell| {
@@ -164,21 +194,27 @@ impl Code<'_> {
         let goals = rule.body.conjuncts();
         let cut = goals.iter().position(|goal| matches!(goal.kind, GoalKind::Cut))?;
         let mut conditions = Vec::new();
+        let mut aliases = Vec::new();
         for goal in &goals[..cut] {
-            let GoalKind::Call(call) = &goal.kind else { return None };
-            conditions.push(match (self.transfer_of(call.predicate), call.arguments.as_slice()) {
-                (Some(Transfer::Arg), &[position, term, value]) if cut == 1 && is_new(value) => {
-                    Condition::HasArgument(position, term)
+            match goal.kind {
+                // A grammar rule passes its list on to a new variable after `{Test}`, which cannot fail.
+                GoalKind::Unify(left, right) if left.is_var() && right.is_var() => {
+                    [left, right].into_iter().find(|side| is_new(*side) && !aliases.contains(side))?;
+                    aliases.extend([left, right]);
                 }
-                _ => self.condition(clause, call)?,
-            });
+                GoalKind::Call(ref call) if self.transfer_of(call.predicate) == Some(Transfer::Arg) => {
+                    let &[position, term, value] = call.arguments.as_slice() else { return None };
+                    conditions.push((cut == 1 && is_new(value)).then_some(Condition::HasArgument(position, term))?);
+                }
+                _ => conditions.push(self.condition_of_goal(clause, goal)?),
+            }
         }
         Some(conditions)
     }
 
     /// Keeps the calls with `arguments` for which the clause `earlier` does not reach its cut. Tells whether any is left.
     pub fn pass_over<D: Domain>(&self, space: &mut Workspace<'_, D>, earlier: &Routine, arguments: &[Cell]) -> bool {
-        if !self.assume_compared(space, earlier, arguments) {
+        if !self.assume_checked(space, earlier, arguments) {
             return false;
         }
         match self.conditions_to_commit(space, earlier, arguments).as_deref() {
@@ -189,21 +225,20 @@ impl Code<'_> {
         }
     }
 
-    /// Takes in that a clause which begins by comparing numbers has raised no error. Tells whether that can be.
-    fn assume_compared<D: Domain>(&self, space: &mut Workspace<'_, D>, routine: &Routine, arguments: &[Cell]) -> bool {
-        let Some([Condition::Compares(Comparison { sides, evaluates: true, .. }), ..]) = routine.guard.as_deref()
-        else {
-            return true;
-        };
+    /// Takes in that the first goal of an earlier clause has raised no error. Tells whether that can be.
+    fn assume_checked<D: Domain>(&self, space: &mut Workspace<'_, D>, routine: &Routine, arguments: &[Cell]) -> bool {
+        let Some(checked) = routine.checked.as_ref().filter(|_| !self.is_lenient) else { return true };
         let types = &self.program.types;
-        if self.is_lenient || arguments.iter().all(|&cell| space.entails(types, cell, &Description::Ground)) {
+        if self.may_be_redefined(checked.predicate)
+            || arguments.iter().all(|&cell| space.entails(types, cell, &Description::Ground))
+        {
             return true;
         }
         let matched = self.match_surely(space, routine, arguments).filter(|matched| matched.conditions.is_empty());
         let Some(matched) = matched.filter(|_| !self.may_check_occurs()) else { return true };
-        sides.iter().all(|&side| {
-            let value = matched.value(space, &routine.rule.terms, side);
-            value.is_none_or(|value| space.assume(types, value, &Description::Ground))
+        checked.inputs.iter().all(|(input, needed)| {
+            let value = matched.value(space, &routine.rule.terms, *input);
+            value.is_none_or(|value| space.assume(types, value, needed))
         })
     }
 
@@ -230,7 +265,7 @@ impl Code<'_> {
         open.extend(matched.conditions);
         open.retain(|condition| match condition {
             Condition::Fits(value, wanted) => !space.entails(&self.program.types, *value, wanted),
-            Condition::Compares(_) | Condition::HasArgument(..) => true,
+            Condition::Misfits(..) | Condition::Compares(_) | Condition::HasArgument(..) => true,
         });
         Some(open)
     }

@@ -2,18 +2,62 @@
 //!
 //! In `( X > 0 -> Sign = 1 ; Sign = 0 )`, the second arm is reached only with a ground `X`.
 
+use super::routine::{Checked, first_call};
 use super::{Code, Mode};
 use crate::analysis::state::{Description, Domain, Workspace};
 use crate::program::PredicateId;
 use crate::program::builtin::{Purity, Transfer};
-use crate::program::ir::GoalKind;
+use crate::program::ir::{GoalKind, Rule};
 use crate::term::{Cell, Store};
 
 /// The predicates of the libraries that begin by checking an argument, each with its position.
-const CHECKED_ARGUMENTS: [(&str, &str, usize); 3] =
-    [("library(assoc)", "get_assoc", 1), ("library(assoc)", "del_assoc", 1), ("library(assoc)", "gen_assoc", 1)];
+const CHECKED_ARGUMENTS: [(&str, &str, usize); 9] = [
+    ("library(assoc)", "del_assoc", 1),
+    ("library(assoc)", "del_min_assoc", 0),
+    ("library(assoc)", "gen_assoc", 1),
+    ("library(assoc)", "get_assoc", 1),
+    ("library(assoc)", "max_assoc", 0),
+    ("library(assoc)", "min_assoc", 0),
+    ("library(hashtable)", "ht_get", 0),
+    ("library(rbtrees)", "rb_delete", 0),
+    ("library(rbtrees)", "rb_lookup", 2),
+];
+
+/// The built-ins with effects that raise an error if their first argument, a file or a stream, is unbound.
+const CHECKING_BUILTINS: [(&str, usize); 14] = [
+    ("access_file", 2),
+    ("at_end_of_stream", 1),
+    ("exists_directory", 1),
+    ("exists_file", 1),
+    ("get_byte", 2),
+    ("get_char", 2),
+    ("get_code", 2),
+    ("getenv", 2),
+    ("peek_byte", 2),
+    ("peek_char", 2),
+    ("peek_code", 2),
+    ("read_line_to_codes", 2),
+    ("read_line_to_string", 2),
+    ("same_file", 2),
+];
 
 impl Code<'_> {
+    /// What the first goal of a rule needs of the variables of its head, if it needs anything.
+    pub(super) fn checked_inputs(&mut self, rule: &Rule) -> Option<Box<Checked>> {
+        let GoalKind::Call(call) = first_call(&rule.body)? else { return None };
+        let mut inputs = Vec::new();
+        for (position, &argument) in call.arguments.iter().enumerate() {
+            match self.needed_input(call.predicate, position) {
+                Some(Description::Ground) => {
+                    inputs.extend(rule.terms.variables(argument).into_iter().map(|part| (part, Description::Ground)));
+                }
+                Some(needed) if rule.terms.resolve(argument).is_var() => inputs.push((argument, needed)),
+                _ => {}
+            }
+        }
+        (!inputs.is_empty()).then(|| Box::new(Checked { predicate: call.predicate, inputs }))
+    }
+
     /// Takes in that a goal of a clause has been called, with the bindings as they are now, and has raised no error.
     /// Tells whether that can be.
     pub fn assume_attempted<D: Domain>(
@@ -68,9 +112,12 @@ impl Code<'_> {
         };
 
         let evaluates = matches!(builtin.summary.transfer, Some(Transfer::Evaluate | Transfer::CompareValues(_)));
+        let functor = self.program[predicate].functor;
+        let is_checked = || CHECKING_BUILTINS.contains(&(self.program.atoms.name(functor.name), functor.arity));
         match builtin.signature.arguments[position].0 {
             Mode::Ground if evaluates => Some(Description::Ground),
             Mode::Ground | Mode::Bound if builtin.summary.purity == Purity::Pure => Some(Description::Nonvar),
+            _ if position == 0 && is_checked() => Some(Description::Nonvar),
             _ => None,
         }
     }

@@ -8,6 +8,7 @@
 //! - `conditions`, `guards` and `inputs`: what the failure of a goal tells later clauses and branches;
 //! - `imprecision`, `redefinition`, `mentions`, `targets` and `operands`: what the analysis cannot follow, and what
 //!   it assumes instead;
+//! - `handouts`, `escapes` and `templates`: the ways in which a private predicate is called unseen;
 //! - `storage` and `feeders`: the database and globals; `mutation`: overwriting;
 //! - `table_options`: the tables that may give other answers than their clauses;
 //! - `source`: what only the text of a clause tells;
@@ -28,6 +29,7 @@ mod directions;
 mod directives;
 mod dispatch;
 mod equivalents;
+mod escapes;
 mod feeders;
 mod fingerprint;
 mod guards;
@@ -54,6 +56,7 @@ mod structure;
 mod subsumption;
 mod table_options;
 mod targets;
+mod templates;
 mod text;
 mod transfer;
 
@@ -211,7 +214,8 @@ impl<'p> Code<'p> {
     fn add_routine(&mut self, clause: &Clause, owner: Option<(PredicateId, ClauseId)>) -> RoutineId {
         let rule = self.lower(clause);
         let guard = self.guard(&rule);
-        self.push_routine(Routine { guard, ..Routine::new(rule, owner, clause.origin) })
+        let checked = self.checked_inputs(&rule);
+        self.push_routine(Routine { guard, checked, ..Routine::new(rule, owner, clause.origin) })
     }
 
     pub fn add_query(&mut self, clause: &Clause) -> RoutineId {
@@ -241,7 +245,8 @@ impl<'p> Code<'p> {
         of_libraries.flat_map(|routine| routine.calls()).map(|call| call.predicate).collect()
     }
 
-    /// The earlier clauses of the same predicate that may commit after tests, as far as they are worth looking at.
+    /// The earlier clauses of the same predicate that may commit after tests or raise an error at once, as far as they
+    /// are worth looking at.
     pub fn guarded_before(&self, id: RoutineId) -> impl Iterator<Item = &Routine> {
         let siblings: &[RoutineId] = match self.routines[id.index()].clause {
             Some((predicate, _)) if !self.is_open(predicate) => &self.by_predicate[&predicate],
@@ -252,7 +257,7 @@ impl<'p> Code<'p> {
             .take(MAX_GUARDS)
             .take_while(move |&&sibling| sibling != id)
             .map(|sibling| &*self.routines[sibling.index()])
-            .filter(|routine| routine.guard.is_some())
+            .filter(|routine| routine.guard.is_some() || routine.checked.is_some())
     }
 
     /// The routines of a predicate's clauses, in order.
@@ -302,6 +307,12 @@ impl<'p> Code<'p> {
     /// Whether a predicate is part of `models.pl`.
     pub fn is_model(&self, predicate: PredicateId) -> bool {
         self.program[predicate].module == self.models
+    }
+
+    /// Whether a routine is a clause of a model or an equivalent, whose choice points are not those of the real goal.
+    pub fn is_stand_in(&self, routine: &Routine) -> bool {
+        let is_equivalent = |owner| self.equivalents.values().any(|&equivalent| equivalent == owner);
+        routine.clause.is_some_and(|(owner, _)| self.is_model(owner) || !self.is_own(owner) && is_equivalent(owner))
     }
 
     /// Whether a predicate may have answers that its clauses do not give, or lose some that they do.

@@ -9,6 +9,7 @@ use crate::program::builtin::{Calls, Makes, Purity, Summary};
 use crate::program::{ModuleId, PredicateId};
 use crate::term::{Cell, Functor, Store};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// The libraries that hand out terms which they overwrite, with the names of those terms.
 const LIBRARY_TERMS: [(&str, [&str; 2]); 2] =
@@ -53,6 +54,19 @@ impl Code<'_> {
     pub fn may_overwrite_terms(&mut self) -> bool {
         self.allow_for_unknown_goals();
         self.imprecision.destructive.is_some() || self.may_check_occurs()
+    }
+
+    /// Whether `:- record` has defined a predicate to overwrite a field, and the program does not mention its name. Like
+    /// `setarg/3` itself, it is then no goal that is not known.
+    pub fn is_unmentioned_setter(&mut self, predicate: PredicateId) -> bool {
+        let Some(library) = self.program.loaded_library("record") else { return false };
+        let name = self.program[predicate].functor.name;
+        let is_setter = |routine: Rc<Routine>| routine.calls().last().is_some_and(|call| call.context == library);
+        self.program[predicate].clauses.len() == 1
+            && self.routines_of(predicate).iter().all(|&id| is_setter(self.routine(id)))
+            && !self.is_public(predicate)
+            && !self.own_routines().iter().any(|routine| routine.calls().any(|call| call.predicate == predicate))
+            && !self.is_data(name)
     }
 
     /// Takes in a call of a built-in, if that changes terms or makes compound ones.

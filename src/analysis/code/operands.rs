@@ -19,6 +19,8 @@ pub struct CalledVariable {
 pub struct Operands {
     /// The closures that are written out.
     pub closures: Vec<Cell>,
+    /// The predicate that each of those calls.
+    pub callees: Vec<PredicateId>,
     pub variables: Vec<CalledVariable>,
     /// The terms that are not called.
     pub data: Vec<Cell>,
@@ -54,6 +56,8 @@ pub enum Naming {
     Facts,
     /// This term of this step.
     Term(usize, Cell),
+    /// This term of this step, which is the name from which the step builds the goal.
+    Name(usize, Cell),
 }
 
 /// Whether the first of some arguments is written as a term that is no rule.
@@ -155,6 +159,7 @@ impl Code<'_> {
                     let functor = Functor::new(name, arguments.len() + extra);
                     let predicate = self.program.resolve(context, functor);
                     operands.closures.push(term);
+                    operands.callees.push(predicate);
                     operands.has_hidden_goals |= is_control(functor)
                         || matches!(name, atom::COLON | atom::CALL) && arguments.len() < 2 && extra > 0
                         || self.access_of(predicate) == Access::AddsClause && !is_written_fact(terms, arguments)
@@ -237,7 +242,8 @@ impl Code<'_> {
                 !source.is_var() || earlier.live.contains(&source.address())
             };
             if let Some(source) = source.filter(is_older) {
-                return Some(Naming::Term(step, source));
+                let is_whole = matches!(earlier.action, Action::Unify(..));
+                return Some(if is_whole { Naming::Term(step, source) } else { Naming::Name(step, source) });
             }
         }
         None

@@ -4,11 +4,12 @@
 //! closure that is written out for a library, as in `maplist(double, Xs, Ys)`, is no data as long as the analysis can
 //! follow that closure to its calls. The solver adds to the targets what else it finds, which may be every name.
 
-use super::{Code, RoutineId, data_functors};
+use super::{Code, Routine, RoutineId, data_functors};
 use crate::program::builtin::Access;
 use crate::program::{ModuleId, PredicateId};
 use crate::term::{Atom, Cell, Store};
 use rustc_hash::FxHashSet;
+use std::rc::Rc;
 
 /// The predicates that the system looks for in any module.
 const HOOKS: [&str; 9] = [
@@ -29,6 +30,8 @@ pub struct Targets {
     names: FxHashSet<Atom>,
     /// Some name is called of which it is not known where it comes from.
     has_all: bool,
+    /// Some goal that is not known is no meta-argument of a caller outside, and so may run in a module of the program.
+    has_inner_goals: bool,
 }
 
 fn names_in(store: &Store, term: Cell) -> impl Iterator<Item = Atom> {
@@ -50,10 +53,22 @@ impl Code<'_> {
         targets.has_all || targets.names.contains(&name)
     }
 
+    /// Whether a goal that is not known may call a private predicate of this name.
+    pub fn may_name_private_goal(&mut self, name: Atom) -> bool {
+        let is_hook = HOOKS.contains(&self.program.atoms.name(name));
+        let targets = self.targets();
+        is_hook || targets.has_all || targets.has_inner_goals && targets.names.contains(&name)
+    }
+
+    /// Whether the clauses of the program or a query have a name as data.
+    pub(super) fn is_data(&mut self, name: Atom) -> bool {
+        self.collect_data_names();
+        self.mentions.has_data(name)
+    }
+
     /// Whether the text of the program gives this name to goals that are not known.
     pub(super) fn is_named_by_data(&mut self, name: Atom) -> bool {
-        self.collect_data_names();
-        self.mentions.has_data(name) && (!self.solves_targets || self.may_name_goal(name))
+        self.is_data(name) && (!self.solves_targets || self.may_name_goal(name))
     }
 
     /// Takes in that goals which are not known may have these names.
@@ -69,6 +84,11 @@ impl Code<'_> {
         self.mentions.has_surveyed = false;
     }
 
+    /// Takes in that a goal which is not known may run in a module of the program.
+    pub fn note_inner_goals(&mut self) {
+        self.targets().has_inner_goals = true;
+    }
+
     /// How many names such a goal may have. `None` if it may have any.
     pub fn target_count(&mut self) -> Option<usize> {
         let targets = self.targets();
@@ -79,6 +99,14 @@ impl Code<'_> {
     pub fn is_written(&self, id: RoutineId) -> bool {
         let is_own_clause = self.routine(id).clause.is_some_and(|(owner, _)| self.is_own(owner));
         is_own_clause || self.is_query(id) || self.entry_initializations.contains(&id)
+    }
+
+    /// The routines of the program's rules, of the queries, and of the goals that run while it is loaded, if those are
+    /// entries.
+    pub(super) fn written_routines(&mut self) -> Vec<Rc<Routine>> {
+        let mut routines = self.own_routines();
+        routines.extend(self.entry_initializations.iter().map(|&id| self.routine(id)));
+        routines
     }
 
     fn targets(&mut self) -> &mut Targets {
@@ -112,11 +140,11 @@ impl Code<'_> {
         }
 
         // The terms of the other rules.
-        for routine in self.own_routines() {
+        for routine in self.written_routines() {
             let data = self.data_of(&routine);
             names.extend(data.into_iter().flat_map(|term| names_in(&routine.rule.terms, term)));
         }
-        Targets { names, has_all }
+        Targets { names, has_all, has_inner_goals: false }
     }
 
     /// The names in the arguments of a predicate's facts.

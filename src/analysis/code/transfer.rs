@@ -1,6 +1,6 @@
 //! Transfer functions for the built-ins that pass on more of their arguments than a signature can say.
 
-use super::{Builtin, Code, structure};
+use super::{Builtin, Code, Mode, structure};
 use crate::analysis::state::{Cut, Description, Domain, Workspace};
 use crate::program::Types;
 use crate::program::builtin::{Relation, Transfer};
@@ -16,7 +16,20 @@ impl Code<'_> {
         arguments: &[Cell],
     ) -> Option<bool> {
         let types = &self.program.types;
-        Some(match (builtin.summary.transfer?, arguments) {
+        let transfer = builtin.summary.transfer?;
+
+        // A goal on dicts raises an error if it lacks an input, whether or not its keys are known.
+        if matches!(
+            transfer,
+            Transfer::DeleteKey | Transfer::SelectDict | Transfer::MatchDicts | Transfer::PutDict | Transfer::MakeDict
+        ) {
+            let mut described = arguments.iter().zip(&builtin.signature.arguments);
+            if !described.all(|(&argument, (mode, fits))| *mode != Mode::Bound || space.assume(types, argument, fits)) {
+                return Some(false);
+            }
+        }
+
+        Some(match (transfer, arguments) {
             (Transfer::TypeTest, &[term]) => self.test(space, term, builtin.tested_type()?, true),
             (Transfer::Unify, &[left, right]) => space.unify(left, right),
             (Transfer::CompareTerms(Relation::Equal), &[left, right]) => identical(types, space, left, right),

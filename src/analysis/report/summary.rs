@@ -96,9 +96,10 @@ impl<D: Domain> Solver<'_, D> {
         // Without entries, whatever can be called from outside is called with any terms.
         let mut calls: Vec<_> = entries.iter().filter_map(|entry| entry.call(self)).collect();
         if entries.is_empty() {
+            let load_goals = self.code.load_goals_in_modules();
             let public = self.code.entries_among(&all);
             calls = self.unknown_calls(&public);
-            for routine in self.code.initializations_in_modules() {
+            for routine in load_goals {
                 calls.push((Callee::Body(routine), self.unknown(0)));
             }
             self.code.imprecision.has_open_inputs = true;
@@ -106,6 +107,9 @@ impl<D: Domain> Solver<'_, D> {
         }
         self.code.solves_targets = true;
         let mut roots = self.solve(&calls)?;
+        if !entries.is_empty() || !all.iter().all(|&id| self.code.is_public(id)) {
+            self.allow_for_unknown_templates(&roots);
+        }
         if self.code.imprecision.calls_anything {
             roots = self.solve_targets(calls, roots, &all)?;
         }
@@ -131,15 +135,17 @@ impl<D: Domain> Solver<'_, D> {
             // Call the targets that are new. `targets` has their positions among the calls.
             let mut has_changed = self.widen_targets(&roots);
             let is_target = |id: &mut PredicateId| {
-                self.code.is_public(*id) || self.code.may_name_goal(self.code.program[*id].functor.name)
+                self.code.is_public(*id) || self.code.may_name_private_goal(self.code.program[*id].functor.name)
             };
             let mut added: Vec<PredicateId> = waiting.extract_if(.., is_target).collect();
-            targets.extend(calls.len()..calls.len() + added.len());
+            let positions = (calls.len()..).zip(&added);
+            targets.extend(positions.filter(|&(_, &id)| !self.code.is_unmentioned_setter(id)).map(|(at, _)| at));
 
             // Once there are none, see to what they overwrite and to what they leave out.
             if added.is_empty() && !has_changed {
                 let tables: Vec<TableId> = targets.iter().map(|&position| roots[position]).collect();
                 has_changed = self.allow_for_overwriting_by(&tables);
+                has_changed |= !waiting.is_empty() && self.allow_for_unknown_templates(&roots);
                 added = self.first_unreached(&roots, &waiting);
                 if added.is_empty() && !has_changed {
                     return Ok(roots);

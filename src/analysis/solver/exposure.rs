@@ -7,6 +7,7 @@
 use super::{Solver, Visit};
 use crate::analysis::code::{Action, Callee, Mutation, RoutineId, Storage};
 use crate::analysis::state::{Cut, Description, Domain, PatternId, Workspace};
+use crate::program::graph::Graph;
 use crate::resolution::TableId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -126,13 +127,13 @@ impl<D: Domain> Solver<'_, D> {
                 let overwrites = if follows_unknown_goals { overwrites(visit) } else { visit.overwrites };
                 overwrites || visit.callee.is_some_and(|id| lasting.contains(&id))
             };
-            let Some(last) = visits.iter().rposition(leads_there) else { continue };
-            for visit in self.open_choices(activation.routine, &visits[..last], &leads_there) {
+            for visit in self.open_choices(activation.routine, &visits, &leads_there) {
                 redone.extend(visit.callee);
                 redoes_unknown_goal |= self.is_unknown_goal(visit);
             }
         }
-        let redone: FxHashSet<TableId> = graph.reached_from(redone).into_iter().collect();
+        let redone = Graph::explore(redone, |table| self.callees_with_choices(table));
+        let redone: FxHashSet<TableId> = redone.nodes().iter().copied().collect();
         redoes_unknown_goal |= unknown.iter().any(|table| redone.contains(table));
 
         self.exposure.has_all_callees |=
@@ -142,15 +143,36 @@ impl<D: Domain> Solver<'_, D> {
         }
     }
 
-    /// Those of some visits of a clause, in order, that may still have a choice point when a later one overwrites.
-    ///
-    /// A cut that is a conjunct of the body removes the choice points before it, unless the overwriting comes first.
+    /// Those of the visits of a clause, in order, that may still have a choice point when a later one overwrites.
     fn open_choices(&self, routine: RoutineId, visits: &[Visit], overwrites: &impl Fn(&Visit) -> bool) -> Vec<Visit> {
-        let cuts = self.code.routine(routine).outer_cuts();
-        let first_overwriting = visits.iter().find(|&visit| overwrites(visit)).map_or(usize::MAX, |visit| visit.step);
-        let end = visits.last().map_or(0, |visit| visit.step + 1).min(first_overwriting);
-        let last_cut = cuts.into_iter().filter(|&cut| cut < end).max().unwrap_or(0);
-        visits.iter().copied().filter(|visit| visit.step >= last_cut).collect()
+        let commit_points = self.commit_points(routine);
+        let mut open = Vec::new();
+        let mut next_overwriting = None;
+        for visit in visits.iter().rev() {
+            if next_overwriting.is_some_and(|next| commit_points[visit.step].is_none_or(|point| next < point)) {
+                open.push(*visit);
+            }
+            if overwrites(visit) {
+                next_overwriting = Some(visit.step);
+            }
+        }
+        open
+    }
+
+    /// The tables that a table calls, and that may still have a choice point when it has an answer.
+    fn callees_with_choices(&self, table: TableId) -> Vec<TableId> {
+        let mut callees = Vec::new();
+        for activation in self.table(table).activations.iter().map(|&one| &self.activations[one]) {
+            let commit_points = self.commit_points(activation.routine);
+            let visits = activation.visits.iter().flatten().map(|&visit| self.visits.get(visit));
+            callees.extend(visits.filter(|visit| commit_points[visit.step].is_none()).filter_map(|visit| visit.callee));
+        }
+        callees
+    }
+
+    fn commit_points(&self, id: RoutineId) -> Vec<Option<usize>> {
+        let routine = self.code.routine(id);
+        if self.code.is_stand_in(&routine) { vec![None; routine.steps.len()] } else { routine.commit_points() }
     }
 
     /// Whether the calls of a table may run a goal that is not known: one of its own, or a clause that is yet to come.

@@ -26,10 +26,20 @@ struct Trail<'a> {
     /// Each variable with the activation and the step at which its name matters.
     seen: FxHashSet<(usize, usize, CalledVariable)>,
     work: Vec<(Visit, CalledVariable)>,
+    /// Some goal has not come straight from a meta-argument of an entry, and so may run in a module of the program.
+    has_inner_goals: bool,
+    /// Some goal has come from the meta-argument of an entry that such a goal may call.
+    has_named_entry: bool,
 }
 
-impl Trail<'_> {
+impl<'a> Trail<'a> {
+    fn new(callers: &'a Callers, entries: &'a FxHashSet<TableId>) -> Self {
+        let seen = FxHashSet::default();
+        Self { callers, entries, seen, work: Vec::new(), has_inner_goals: false, has_named_entry: false }
+    }
+
     fn follow(&mut self, visit: Visit, called: CalledVariable) {
+        self.has_inner_goals |= called.has_module;
         if self.seen.insert((visit.activation, visit.step, called)) {
             self.work.push((visit, called));
         }
@@ -57,16 +67,46 @@ impl<D: Domain> Solver<'_, D> {
     /// Whether the unknown goals of some visits may have other names than those of the targets and of public predicates.
     pub(super) fn may_call_any_name(&mut self, sites: &[Visit], callers: &Callers, entries: &[TableId]) -> bool {
         let entries = &entries.iter().copied().collect();
-        let mut trail = Trail { callers, entries, seen: FxHashSet::default(), work: Vec::new() };
-        self.code.imprecision.loads_goals || self.code.formats_goals() || self.trace_names(&mut trail, sites).is_err()
+        let mut trail = Trail::new(callers, entries);
+        if self.code.imprecision.loads_goals
+            || self.code.formats_goals()
+            || self.trace_names(&mut trail, sites).is_err()
+        {
+            return true;
+        }
+        if trail.has_inner_goals || sites.is_empty() {
+            self.code.note_inner_goals();
+        }
+        trail.has_inner_goals && trail.has_named_entry
+    }
+
+    /// Whether some goal of the program may write with a template that the program does not have as a text of its own.
+    pub(super) fn may_have_any_template(&mut self, visits: &[Visit], callers: &Callers, entries: &[TableId]) -> bool {
+        let entries = &entries.iter().copied().collect();
+        let mut trail = Trail::new(callers, entries);
+        for &visit in visits {
+            let routine = self.routine_of(visit);
+            let Some(templates) = self.code.unknown_templates(&routine, &routine.steps[visit.step].action) else {
+                return true;
+            };
+            for template in templates {
+                trail.follow(visit, template);
+            }
+        }
+        self.trace_variables(&mut trail).is_err()
     }
 
     fn trace_names(&mut self, trail: &mut Trail<'_>, sites: &[Visit]) -> Result<(), AnyName> {
         for &visit in sites {
             let routine = self.routine_of(visit);
             let operands = self.code.unknown_goals(&routine, &routine.steps[visit.step].action);
+            trail.has_inner_goals |= operands.variables.is_empty() || !operands.closures.is_empty();
             trail.follow_all(visit, &operands)?;
         }
+        self.trace_variables(trail)
+    }
+
+    fn trace_variables(&mut self, trail: &mut Trail<'_>) -> Result<(), AnyName> {
         while let Some((visit, called)) = trail.work.pop() {
             if self.is_stopped() {
                 return Err(AnyName);
@@ -82,6 +122,7 @@ impl<D: Domain> Solver<'_, D> {
         if let Some(names) = self.names_at(&routine, visit, called.variable).filter(|names| self.code.are_plain(names))
         {
             self.code.add_targets(names);
+            trail.has_inner_goals = true;
             return Ok(());
         }
 
@@ -94,18 +135,35 @@ impl<D: Domain> Solver<'_, D> {
         }
 
         match self.code.naming(&routine, visit.step, called) {
-            Some(Naming::Facts) => Ok(()),
-            Some(Naming::Term(step, term)) => {
-                let earlier = self.activations[visit.activation].visits[step].iter().map(|&id| self.visit(id));
-                for earlier in earlier.collect::<Vec<_>>() {
-                    self.trace_term(trail, earlier, term, called.has_module)?;
-                }
+            Some(Naming::Facts) => {
+                trail.has_inner_goals = true;
                 Ok(())
             }
+            Some(Naming::Name(step, name)) => {
+                trail.has_inner_goals = true;
+                self.trace_earlier_term(trail, visit, step, name, called.has_module)
+            }
+            Some(Naming::Term(step, term)) => self.trace_earlier_term(trail, visit, step, term, called.has_module),
             None => {
                 self.trace_argument(trail, table, head_position(&routine, called).ok_or(AnyName)?, called.has_module)
             }
         }
+    }
+
+    /// Follows a term of an earlier step in the clause of a visit.
+    fn trace_earlier_term(
+        &mut self,
+        trail: &mut Trail<'_>,
+        visit: Visit,
+        step: usize,
+        term: Cell,
+        has_module: bool,
+    ) -> Result<(), AnyName> {
+        let earlier = self.activations[visit.activation].visits[step].iter().map(|&id| self.visit(id));
+        for earlier in earlier.collect::<Vec<_>>() {
+            self.trace_term(trail, earlier, term, has_module)?;
+        }
+        Ok(())
     }
 
     /// The names that a variable may have at a visit, if the domain can list them.
@@ -125,6 +183,7 @@ impl<D: Domain> Solver<'_, D> {
         }
 
         // It is not known how many arguments it will get, so it must be no closure that calls those.
+        trail.has_inner_goals = true;
         let operands = self.code.closure_operands(terms, term);
         if !self.code.are_plain_closures(terms, &operands.closures) {
             return Err(AnyName);
@@ -143,10 +202,10 @@ impl<D: Domain> Solver<'_, D> {
         let predicate = self.own_predicate_of(table).ok_or(AnyName)?;
         let is_qualified = self.code.program.qualified_arguments(predicate).any(|other| other == position);
         if trail.entries.contains(&table) {
-            let is_called_from_inside = self.code.may_name_goal(self.code.program[predicate].functor.name);
-            if !is_qualified || is_called_from_inside {
+            if !is_qualified {
                 return Err(AnyName);
             }
+            trail.has_named_entry |= self.code.may_name_goal(self.code.program[predicate].functor.name);
         }
 
         let direct = trail.callers.get(&table).cloned().unwrap_or_default();

@@ -5,22 +5,14 @@ use super::{Solver, Visit};
 use crate::analysis::code::Action;
 use crate::analysis::state::Domain;
 use crate::resolution::TableId;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 impl<D: Domain> Solver<'_, D> {
     /// Adds to the targets what the tables show of the goals that are not known. Tells whether that is news.
     pub fn widen_targets(&mut self, entries: &[TableId]) -> bool {
         let Some(before) = self.code.target_count() else { return false };
-        let mut callers = Callers::default();
-        let mut unknown = Vec::new();
-        for visit in self.table_ids().flat_map(|table| self.visits_of(table)) {
-            if let Some(callee) = visit.callee {
-                callers.entry(callee).or_default().push(visit);
-            }
-            if visit.calls_anything || self.keeps_term(visit) {
-                unknown.push(visit);
-            }
-        }
+        let callers = self.callers();
+        let unknown = self.all_visits().filter(|&visit| visit.calls_anything || self.keeps_term(visit)).collect();
 
         // A closure that is not followed may be called in any way.
         let sites = self.written_goals_above(unknown, &callers);
@@ -34,6 +26,47 @@ impl<D: Domain> Solver<'_, D> {
             self.code.add_all_targets();
         }
         self.code.target_count() != Some(before)
+    }
+
+    /// Takes in that any predicate may be called, if some template for `format/2` may be any text, and so have `~@`.
+    /// Tells whether that is news.
+    pub fn allow_for_unknown_templates(&mut self, entries: &[TableId]) -> bool {
+        let mut has_templates = FxHashMap::default();
+        let mut writing = Vec::new();
+        for visit in self.all_visits().filter(|&visit| self.is_written(visit)).collect::<Vec<_>>() {
+            let id = self.activations[visit.activation].routine;
+            let has_template = has_templates.entry((id, visit.step)).or_insert_with(|| {
+                let routine = self.code.routine(id);
+                let templates = self.code.unknown_templates(&routine, &routine.steps[visit.step].action);
+                templates.is_none_or(|templates| !templates.is_empty())
+            });
+            writing.extend(has_template.then_some(visit));
+        }
+
+        let is_assumed = self.code.imprecision.calls_anything && self.code.target_count().is_none();
+        if writing.is_empty() || is_assumed {
+            return false;
+        }
+        let is_news = self.may_have_any_template(&writing, &self.callers(), entries);
+        if is_news {
+            self.code.imprecision.calls_anything = true;
+            self.code.add_all_targets();
+        }
+        is_news
+    }
+
+    fn all_visits(&self) -> impl Iterator<Item = Visit> {
+        self.table_ids().flat_map(|table| self.visits_of(table))
+    }
+
+    fn callers(&self) -> Callers {
+        let mut callers = Callers::default();
+        for visit in self.all_visits() {
+            if let Some(callee) = visit.callee {
+                callers.entry(callee).or_default().push(visit);
+            }
+        }
+        callers
     }
 
     /// Takes in that a goal which is not known may be one of `roots`, and overwrite what they do. Tells whether that is

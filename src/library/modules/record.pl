@@ -84,6 +84,7 @@ record_clause(Name, _, Clause) :-
     Head =.. Parts,
     Clause = (Head :- Body).
 
+% The analyses know a predicate that overwrites a field by the prefix on its last goal.
 field_clause(get, Name, place(Field, _, Record, Old, _, _, _), Head) :-
     named([Name, Field], [Record, Old], Head).
 field_clause(data, Name, place(Field, _, Record, Old, _, _, _), Head) :-
@@ -93,7 +94,9 @@ field_clause(set, Name, place(Field, _, Record, _, Changed, New, Check), (Head :
 field_clause(set_field, Name, place(Field, _, Record, _, Changed, New, Check), (Head :- Check)) :-
     Item =.. [Field, New],
     named([set, Name, field], [Item, Record, Changed], Head).
-field_clause(set_in_place, Name, place(Field, At, _, _, _, New, Check), (Head :- Check, setarg(At, Record, New))) :-
+field_clause(set_in_place, Name, place(Field, At, _, _, _, New, Check), (Head :- Check, !, Store)) :-
+    Store = 'library(record)':setarg(At, Record, New),
     named([set, Field, of, Name], [New, Record], Head).
-field_clause(set_for_good, Name, place(Field, At, _, _, _, New, Check), (Head :- Check, nb_setarg(At, Record, New))) :-
+field_clause(set_for_good, Name, place(Field, At, _, _, _, New, Check), (Head :- Check, !, Store)) :-
+    Store = 'library(record)':nb_setarg(At, Record, New),
     named([nb_set, Field, of, Name], [New, Record], Head).

@@ -7,12 +7,14 @@
 
 mod reexecution;
 
-use super::conditions::{Condition, shape_of};
+use super::conditions::{Condition, is_disjunction, negated_goal, shape_of};
+use crate::analysis::state::Description;
 use crate::program::ir::{Arm, Call, Goal, GoalKind, Rule};
 use crate::program::{ClauseId, ModuleId, PredicateId, Program, SourceId};
 use crate::syntax::{Location, Span};
 use crate::term::{Cell, Functor};
 use smallvec::SmallVec;
+use std::ops::Range;
 
 /// The most failed conditions of earlier arms that an arm remembers.
 const MAX_FAILED: usize = 16;
@@ -41,6 +43,15 @@ pub struct Routine {
     pub origin: Option<(SourceId, Span)>,
     /// The tests before its cut, if it starts with nothing else.
     pub guard: Option<Vec<Condition>>,
+    pub checked: Option<Box<Checked>>,
+}
+
+/// What the first goal of a clause needs in order to do anything but raise an error.
+#[derive(Clone)]
+pub struct Checked {
+    pub predicate: PredicateId,
+    /// Terms of the clause, each with what it must fit.
+    pub inputs: Vec<(Cell, Description)>,
 }
 
 /// A program point: a goal, or a control construct.
@@ -149,7 +160,7 @@ impl Routine {
             }
         }
         steps.shrink_to_fit();
-        Self { rule, steps, clause: None, origin: None, guard: None }
+        Self { rule, steps, clause: None, origin: None, guard: None, checked: None }
     }
 
     /// Where a step is written, or else the clause.
@@ -159,17 +170,20 @@ impl Routine {
         Some(program.source(source).locate(span))
     }
 
-    /// The steps of the cuts that are conjuncts of its body.
-    pub fn outer_cuts(&self) -> Vec<usize> {
-        let mut cuts = Vec::new();
+    /// For each step of its body, a later one at which the choice points that it has left are certainly gone, if there
+    /// is one: the end of its condition or `findall/3`, or a cut that is a conjunct of the body.
+    pub fn commit_points(&self) -> Vec<Option<usize>> {
+        let mut points = vec![None; self.steps.len()];
         let mut step = usize::from(matches!(self.rule.body.kind, GoalKind::And(_)));
+        let mut last_cut = 0;
         for conjunct in self.rule.body.conjuncts() {
             if matches!(conjunct.kind, GoalKind::Cut) {
-                cuts.push(step);
+                commit(&mut points, last_cut..step);
+                last_cut = step;
             }
-            conjunct.for_each(&mut |goal| step += 1 + usize::from(matches!(goal.kind, GoalKind::FindAll { .. })));
+            step = add_commit_points(conjunct, step, &mut points);
         }
-        cuts
+        points
     }
 
     /// Whether the step `end` can be reached only through the earlier step `through`.
@@ -200,8 +214,46 @@ impl Routine {
     }
 }
 
+/// Notes that the choice points of some steps are gone behind the last of them, unless they are gone earlier.
+fn commit(points: &mut [Option<usize>], steps: Range<usize>) {
+    let end = steps.end;
+    for point in &mut points[steps] {
+        point.get_or_insert(end);
+    }
+}
+
+/// Notes the commit points inside a goal whose first step is `first`, and returns the step behind its last.
+fn add_commit_points(goal: &Goal, first: usize, points: &mut [Option<usize>]) -> usize {
+    let mut step = first + 1;
+    match &goal.kind {
+        GoalKind::And(goals) => {
+            for goal in goals {
+                step = add_commit_points(goal, step, points);
+            }
+        }
+        GoalKind::Branch(arms) => {
+            for arm in arms {
+                let start = step;
+                if let Some(condition) = &arm.condition {
+                    step = add_commit_points(condition, step, points);
+                }
+                if !arm.is_soft {
+                    commit(points, start..step);
+                }
+                step = add_commit_points(&arm.body, step, points);
+            }
+        }
+        GoalKind::FindAll { goal, .. } => {
+            step = add_commit_points(goal, step, points) + 1;
+            commit(points, first..step);
+        }
+        _ => {}
+    }
+    step
+}
+
 /// The call that a goal is sure to begin with, unless its errors may be caught.
-fn first_call(mut goal: &Goal) -> Option<&GoalKind> {
+pub(super) fn first_call(mut goal: &Goal) -> Option<&GoalKind> {
     loop {
         goal = match &goal.kind {
             GoalKind::Call(_) | GoalKind::Closure { .. } => return Some(&goal.kind),
@@ -305,6 +357,10 @@ impl Builder<'_> {
             GoalKind::Unify(left, right) => {
                 [left, right].iter().any(|&side| shape_of(&self.rule.terms, side).is_some())
             }
+            GoalKind::Branch(ref arms) if is_disjunction(arms) => {
+                arms.len() <= MAX_TESTS && arms.iter().all(|arm| self.may_be_test(&arm.body))
+            }
+            GoalKind::Branch(ref arms) => negated_goal(arms).is_some_and(|goal| self.may_be_test(goal)),
             _ => false,
         }
     }
@@ -316,8 +372,8 @@ impl Builder<'_> {
         let mut attempted: Vec<GoalKind> = Vec::new();
         for arm in arms {
             let start = self.steps.len();
-            for test in failed.iter().flat_map(|condition| condition.conjuncts()) {
-                self.note_uses(&test.terms(), start + 1);
+            for condition in &failed {
+                condition.for_each(&mut |test| self.note_uses(&test.terms(), start + 1));
             }
             let goals = arm.condition.iter().chain([&arm.body]);
             ends.extend(goals.fold(previous.to_vec(), |ends, goal| self.goal(goal, ends)));

@@ -14,8 +14,9 @@ impl Code<'_> {
         let old = self.routine(id);
         let new = Routine::with_ending(old.rule.clone(), ending, keeps_variables);
         self.charge(new.bytes().saturating_sub(old.bytes()));
-        self.routines[id.index()] =
-            Rc::new(Routine { clause: old.clause, origin: old.origin, guard: old.guard.clone(), ..new });
+        let guard = old.guard.clone();
+        let checked = old.checked.clone();
+        self.routines[id.index()] = Rc::new(Routine { clause: old.clause, origin: old.origin, guard, checked, ..new });
     }
 
     /// Makes one clause for the conjunction of two pure ones, whose head has the arguments of both.
