@@ -11,7 +11,8 @@ pub(super) fn push_if_room<T: Copy, const COUNT: usize>(stack: &mut Vec<T>, item
     }
     // SAFETY: there is room for the items, and the length takes them in once they are written.
     unsafe {
-        for (nth, item) in items.into_iter().enumerate() {
+        // An iterator by value has a destructor. Where that is not inlined, the handler's last call is no longer a jump.
+        for (nth, &item) in items.iter().enumerate() {
             stack.as_mut_ptr().add(len + nth).write(item);
         }
         stack.set_len(len + COUNT);
