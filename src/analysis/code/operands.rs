@@ -10,8 +10,8 @@ use crate::term::{Atom, Cell, Functor, Store, atom};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct CalledVariable {
     pub variable: Cell,
-    /// It is called as `Module:Variable`, where the module is a variable too.
-    pub has_module: bool,
+    /// If it is called as `Module:Variable`, the variable for that module.
+    pub module: Option<Cell>,
 }
 
 /// The terms of one goal, sorted by what becomes of them.
@@ -122,9 +122,7 @@ impl Code<'_> {
         while let Some(called @ Called { context, term, calling }) = work.pop() {
             let term = terms.resolve(term);
             let Some((name, arguments)) = terms.callable(term) else {
-                operands
-                    .variables
-                    .extend(term.is_var().then_some(CalledVariable { variable: term, has_module: false }));
+                operands.variables.extend(term.is_var().then_some(CalledVariable { variable: term, module: None }));
                 continue;
             };
             let extra = if let Calling::Closure(extra) = calling { extra } else { 2 };
@@ -132,7 +130,9 @@ impl Code<'_> {
 
             match (self.program.atoms.name(name), arguments) {
                 (":", &[module, goal]) if terms.resolve(module).is_var() && terms.resolve(goal).is_var() => {
-                    operands.variables.push(CalledVariable { variable: terms.resolve(goal), has_module: true });
+                    operands
+                        .variables
+                        .push(CalledVariable { variable: terms.resolve(goal), module: Some(terms.resolve(module)) });
                 }
                 (":", &[_, goal]) => {
                     let context = self.program.strip_module(terms, context, term).map_or(context, |(module, _)| module);
@@ -222,8 +222,8 @@ impl Code<'_> {
                     (Some(Transfer::Univ | Transfer::Functor | Transfer::CompoundFunctor), &[term, name, _]) => {
                         is_called(term).then_some(name)
                     }
-                    (Some(Transfer::StripModule), &[whole, _, plain]) => {
-                        (is_called(plain) && called.has_module).then_some(whole)
+                    (Some(Transfer::StripModule), &[whole, module, plain]) => {
+                        (is_called(plain) && called.module == Some(terms.resolve(module))).then_some(whole)
                     }
                     (_, arguments) => {
                         let position = arguments.iter().position(|&argument| is_called(argument))?;

@@ -32,7 +32,7 @@ impl Code<'_> {
             let position = self.program[predicate].functor.arity - 2;
             let template = terms.resolve(*given.get(position)?);
             if template.is_var() && !given.get(position + 1).is_some_and(|&list| has_no_goal(terms, list)) {
-                variables.push(CalledVariable { variable: template, has_module: false });
+                variables.push(CalledVariable { variable: template, module: None });
             }
         }
         Some(variables)

@@ -39,7 +39,7 @@ impl<'a> Trail<'a> {
     }
 
     fn follow(&mut self, visit: Visit, called: CalledVariable) {
-        self.has_inner_goals |= called.has_module;
+        self.has_inner_goals |= called.module.is_some();
         if self.seen.insert((visit.activation, visit.step, called)) {
             self.work.push((visit, called));
         }
@@ -54,13 +54,24 @@ impl<'a> Trail<'a> {
     }
 }
 
-/// The position at which a head has a variable that is called, with the module that it has there.
-fn head_position(routine: &Routine, called: CalledVariable) -> Option<usize> {
+/// Where a head has a variable that is called.
+#[derive(Clone, Copy)]
+struct Positions {
+    /// That of the variable. If it has a prefix there, that is the module in which it is called.
+    goal: usize,
+    /// That of the module in which it is called, if that is an argument of its own.
+    module: Option<usize>,
+}
+
+fn head_positions(routine: &Routine, called: CalledVariable) -> Option<Positions> {
     let terms = &routine.rule.terms;
-    routine.rule.head.iter().position(|&argument| {
-        let inner = terms.matching(argument, atom::COLON).filter(|_| called.has_module);
-        terms.resolve(inner.map_or(argument, |[_, goal]| goal)) == called.variable
-    })
+    let head = || routine.rule.head.iter().map(|&argument| terms.resolve(argument));
+    let is_whole = |argument: Cell| {
+        let parts = terms.matching(argument, atom::COLON);
+        parts.is_some_and(|[module, goal]| Some(module) == called.module && goal == called.variable)
+    };
+    let goal = head().position(|argument| argument == called.variable || is_whole(argument))?;
+    Some(Positions { goal, module: head().position(|argument| Some(argument) == called.module) })
 }
 
 impl<D: Domain> Solver<'_, D> {
@@ -141,12 +152,10 @@ impl<D: Domain> Solver<'_, D> {
             }
             Some(Naming::Name(step, name)) => {
                 trail.has_inner_goals = true;
-                self.trace_earlier_term(trail, visit, step, name, called.has_module)
+                self.trace_earlier_term(trail, visit, step, name, called.module)
             }
-            Some(Naming::Term(step, term)) => self.trace_earlier_term(trail, visit, step, term, called.has_module),
-            None => {
-                self.trace_argument(trail, table, head_position(&routine, called).ok_or(AnyName)?, called.has_module)
-            }
+            Some(Naming::Term(step, term)) => self.trace_earlier_term(trail, visit, step, term, called.module),
+            None => self.trace_argument(trail, table, head_positions(&routine, called).ok_or(AnyName)?),
         }
     }
 
@@ -157,11 +166,11 @@ impl<D: Domain> Solver<'_, D> {
         visit: Visit,
         step: usize,
         term: Cell,
-        has_module: bool,
+        module: Option<Cell>,
     ) -> Result<(), AnyName> {
         let earlier = self.activations[visit.activation].visits[step].iter().map(|&id| self.visit(id));
         for earlier in earlier.collect::<Vec<_>>() {
-            self.trace_term(trail, earlier, term, has_module)?;
+            self.trace_term(trail, earlier, term, module)?;
         }
         Ok(())
     }
@@ -174,11 +183,17 @@ impl<D: Domain> Solver<'_, D> {
     }
 
     /// Follows a term of the clause of a visit that is handed on as a closure.
-    fn trace_term(&mut self, trail: &mut Trail<'_>, visit: Visit, term: Cell, has_module: bool) -> Result<(), AnyName> {
+    fn trace_term(
+        &mut self,
+        trail: &mut Trail<'_>,
+        visit: Visit,
+        term: Cell,
+        module: Option<Cell>,
+    ) -> Result<(), AnyName> {
         let routine = self.routine_of(visit);
         let terms = &routine.rule.terms;
         if terms.resolve(term).is_var() {
-            trail.follow(visit, CalledVariable { variable: terms.resolve(term), has_module });
+            trail.follow(visit, CalledVariable { variable: terms.resolve(term), module });
             return Ok(());
         }
 
@@ -196,8 +211,7 @@ impl<D: Domain> Solver<'_, D> {
         &mut self,
         trail: &mut Trail<'_>,
         table: TableId,
-        position: usize,
-        has_module: bool,
+        Positions { goal: position, module }: Positions,
     ) -> Result<(), AnyName> {
         let predicate = self.own_predicate_of(table).ok_or(AnyName)?;
         let is_qualified = self.code.program.qualified_arguments(predicate).any(|other| other == position);
@@ -212,10 +226,16 @@ impl<D: Domain> Solver<'_, D> {
         for caller in self.written_goals_above(direct, trail.callers) {
             let routine = self.routine_of(caller);
             let is_outside = is_qualified && self.code.is_query(self.activations[caller.activation].routine);
+            let module = match (&routine.steps[caller.step].action, module) {
+                (Action::Call(call), Some(at)) if call.predicate == predicate => {
+                    Some(routine.rule.terms.resolve(call.arguments[at])).filter(|module| module.is_var())
+                }
+                _ => None,
+            };
             for term in self.terms_passed(&routine, caller, predicate, position)? {
                 let is_input = is_outside && routine.rule.head.contains(&routine.rule.terms.resolve(term));
                 if !is_input {
-                    self.trace_term(trail, caller, term, has_module)?;
+                    self.trace_term(trail, caller, term, module)?;
                 }
             }
         }
